@@ -1,0 +1,150 @@
+"""Everything that deserves an alert, worked out afresh from the state.
+
+Nothing here remembers anything, so an alert lasts exactly as long as its cause.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from station.core import placement
+from station.core.model import Crew, Miscount, Person, State
+from station.core.rules import Rules
+
+# A passport and its name tags are lifted a poll or two apart; that is not worth an alert.
+MOVE_GRACE = 2_000
+
+
+@dataclass(frozen=True)
+class Concern:
+    kind: str
+    subject: str
+    text: str
+    slots: tuple[str, ...] = ()
+    start: int = 0  # no alert before this time
+
+
+def concerns(rules: Rules, state: State) -> Iterator[Concern]:
+    for kind, text in state.troubles.items():
+        yield Concern(kind, rules.station, text)
+    yield from _readers(state)
+    for crew in state.crews.values():
+        yield from _par(crew)
+        yield from _whereabouts(rules, state, crew)
+    yield from _people(state)
+    for slot in rules.slots:
+        yield from _slot(state, slot)
+    yield from _loose(state)
+
+
+def _who(person: Person) -> str:
+    return f"{person.name} ({person.id})"
+
+
+def _lit(*slots: str | None) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(slot for slot in slots if slot is not None))
+
+
+def _counted(crew: Crew, miscount: Miscount) -> str:
+    of = "" if miscount.expected is None else f" of {miscount.expected}"
+    return f"{crew.id} counted {miscount.count}{of}"
+
+
+def _readers(state: State) -> Iterator[Concern]:
+    for slot, cause in state.faults.items():
+        yield Concern("reader_fault", slot, f"The reader of slot {slot} is not working: {cause}")
+    for slot in state.blocked:
+        text = f"A tag on slot {slot} may be hiding others. Remove any phone or foreign card."
+        yield Concern("reader_blocked", slot, text, (slot,))
+    for slot, uids in state.contested.items():
+        for uid in uids:
+            if (resting := state.resting.get(uid)) and resting.slot != slot:
+                text = (
+                    f"Tag {uid} is read on slots {resting.slot} and {slot}, and counts on slot "
+                    f"{resting.slot}. Centre it on the slot that you mean."
+                )
+                yield Concern("tag_conflict", uid, text, (resting.slot, slot))
+
+
+def _par(crew: Crew) -> Iterator[Concern]:
+    if crew.missing:
+        absent = [_who(m.person) for m in crew.members if m.person.id in crew.missing.absent]
+        text = f"{_counted(crew, crew.missing)}. Missing: {', '.join(absent) or 'not named'}."
+        yield Concern("member_missing", crew.id, text)
+    if crew.clock and crew.clock.status == "overdue":
+        yield Concern("par_overdue", crew.id, f"PAR is overdue for {crew.id} in {crew.assignment}.")
+    if crew.surplus:
+        text = f"{_counted(crew, crew.surplus)}. Someone with them is not on the crew list."
+        yield Concern("count_high", crew.id, text, _lit(crew.slot))
+
+
+def _whereabouts(rules: Rules, state: State, crew: Crew) -> Iterator[Concern]:
+    if crew.slot is not None and rules.slots.get(crew.slot) != crew.assignment:
+        text = (
+            f"{crew.id} is still in {crew.assignment}, which slot {crew.slot} no longer stands "
+            "for. Assign the crew again."
+        )
+        yield Concern("slot_changed", crew.id, text, _lit(crew.slot))
+    watched = rules.mode == "place" and crew.hazard
+    if watched and crew.lifted_at is not None and not state.is_placed(crew):
+        text = f"{crew.id} is in {crew.assignment}, but its passport is off the board."
+        start = crew.lifted_at + rules.lifted_alert
+        yield Concern("passport_lifted", crew.id, text, _lit(crew.slot), start)
+
+
+def _people(state: State) -> Iterator[Concern]:
+    crews_of: dict[str, list[Crew]] = defaultdict(list)
+    for crew in state.crews.values():
+        for member in crew.members:
+            crews = crews_of[member.person.id]
+            crews.append(crew)
+            if len(crews) > 1:
+                places = " and ".join(f"{c.id} ({c.assignment})" for c in crews)
+                text = f"{_who(member.person)} is on {places}."
+                slots = _lit(*(c.slot for c in crews))
+                yield Concern("member_on_two_crews", member.person.id, text, slots)
+
+
+def _slot(state: State, slot: str) -> Iterator[Concern]:
+    tags = state.tags_on(slot)
+    if idle := placement.leftovers(state, slot):
+        passports = [tag.passport.crew for tag in idle if tag.passport]
+        names = ", ".join(passports or [_who(tag.person) for tag in idle if tag.person])
+        text = (
+            f"{names} lies on slot {slot} but is not in an incident. "
+            "Press the slot's button to take it in, or remove it."
+        )
+        yield Concern("passport_left", slot, text, (slot,))
+    passports = [tag.passport.crew for tag in tags if tag.passport]
+    for tag in tags:
+        crew = state.crews.get(tag.crew or "")
+        if crew and crew.slot != slot and (tag.passport or not passports):
+            text = f"{crew.id} is in {crew.assignment}, but its passport lies on slot {slot}."
+            yield Concern("passport_misplaced", crew.id, text, (slot,))
+        elif crew and tag.person and len(set(passports)) > 1:
+            text = (
+                f"{_who(tag.person)} was read with several passports on slot {slot}, and is "
+                "tracked alone. Put the tag and its own passport on a slot by themselves."
+            )
+            yield Concern("crew_unclear", tag.person.id, text, (slot,))
+        elif not crew and tag.person and not passports:
+            own = state.crews_of(tag.person.id)
+            if own and all(c.slot != slot for c in own):
+                yield _stray(tag.person, slot, own[0], own[0].moved_at + MOVE_GRACE)
+
+
+def _loose(state: State) -> Iterator[Concern]:
+    for loose in state.loose.values():
+        if loose.person is None:
+            text = f"Unknown tag {loose.uid} on slot {loose.slot} ({loose.assignment})."
+            yield Concern("unknown_tag", loose.uid, text, (loose.slot,))
+        elif own := state.crews_of(loose.person.id):
+            yield _stray(loose.person, loose.slot, own[0], 0)
+
+
+def _stray(person: Person, slot: str, crew: Crew, start: int) -> Concern:
+    text = (
+        f"The name tag of {_who(person)} was read on slot {slot} without its passport. "
+        f"They stay on {crew.id} in {crew.assignment}."
+    )
+    return Concern("stray_name_tag", person.id, text, (slot,), start)

@@ -1,0 +1,70 @@
+"""What readers, buttons and the daemon tell the core. People's orders are in `commands`."""
+
+from dataclasses import dataclass
+
+from station.core.model import Anchor, Tag
+
+
+class Input:
+    pass
+
+
+@dataclass(frozen=True)
+class Tick(Input):
+    """Time has passed."""
+
+
+@dataclass(frozen=True)
+class Started(Input):
+    version: str
+    anchor: Anchor
+    gap_known: bool  # whether the time since the last event could be measured
+
+
+@dataclass(frozen=True)
+class Stopping(Input):
+    pass
+
+
+@dataclass(frozen=True)
+class ClockChanged(Input):
+    anchor: Anchor
+
+
+@dataclass(frozen=True)
+class Trouble(Input):
+    """A part of the station has a problem, or with no text has it no longer."""
+
+    kind: str
+    text: str | None
+
+
+@dataclass(frozen=True)
+class ReaderHealth(Input):
+    slot: str
+    fault: str | None
+
+
+@dataclass(frozen=True)
+class Touch(Input):
+    """The first read of a tag, which may only be passing by."""
+
+    slot: str
+    uid: str
+
+
+@dataclass(frozen=True)
+class Sighting(Input):
+    """Everything that now rests on a slot. A UID rests on one slot at most."""
+
+    slot: str
+    tags: tuple[Tag, ...]
+    fading: frozenset[str] = frozenset()  # not yet lifted, but not read with the new arrivals
+    contested: tuple[str, ...] = ()  # read here while resting on another slot
+    blocked: bool = False  # the reader cannot list past one of the tags
+
+
+@dataclass(frozen=True)
+class SlotButton(Input):
+    slot: str
+    down: bool

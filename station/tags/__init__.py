@@ -1,0 +1,1 @@
+"""What a tag is and what is written on it. No I/O."""

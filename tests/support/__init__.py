@@ -1,0 +1,1 @@
+"""What several test files share: a board on a fake clock, a broker, and a running station."""

@@ -1,0 +1,148 @@
+"""The pure core on a fake clock, worked the way a commander works a board."""
+
+from dataclasses import replace
+from functools import reduce
+
+from station import wire
+from station.core import inputs as i
+from station.core.apply import apply
+from station.core.decide import decide, next_moment
+from station.core.draft import Refusal
+from station.core.model import Anchor, Now, Passport, Person, State, Tag
+from station.core.rules import Directory, Rules
+from station.core.view import view
+
+SECOND, MINUTE = 1_000, 60_000
+WALL = 1_772_375_000_000
+PEOPLE = {
+    "ADA": Person("MBL/101", "Ada Example", "Lieutenant"),
+    "BEN": Person("MBL/102", "Ben Sample", "Driver"),
+    "CLEO": Person("MBL/103", "Cleo Placeholder", "Firefighter"),
+    "OTHER-ADA": Person("OAK/101", "Ada Example", "Firefighter"),
+}
+PASSPORTS = {
+    "E91": Passport("MBL/E91"),
+    "E91-BACKUP": Passport("MBL/E91", "backup"),
+    "L92": Passport("MBL/L92"),
+    "OAK-E91": Passport("OAK/E91"),
+    "SPARE": Passport("MBL/GREEN", "general"),
+}
+TAGS = {uid: Tag(uid, person=person) for uid, person in PEOPLE.items()}
+TAGS["ADA-2"] = Tag("ADA-2", person=PEOPLE["ADA"])
+TAGS |= {uid: Tag(uid, passport=passport) for uid, passport in PASSPORTS.items()}
+RULES = Rules(
+    station="board-1",
+    slots={"1": "Division A", "2": "Division A", "3": "Roof", "4": "Rehab", "5": "Staging"},
+    hazard={"Division A": True, "Roof": True, "Rehab": False, "Staging": False, "Cellar": True},
+    directory=Directory(
+        TAGS, {p.id: p for p in PEOPLE.values()}, frozenset(p.crew for p in PASSPORTS.values())
+    ),
+    par_interval=20 * MINUTE,
+    par_warning=MINUTE,
+    answer_within=MINUTE,
+    lifted_alert=MINUTE,
+    silence_for=MINUTE,
+)
+
+
+class Board:
+    def __init__(self, rules=RULES, **changes):
+        self.rules = replace(rules, **changes)
+        self.state = State()
+        self.at = 0
+        self.journal = []
+        self.field = {slot: {} for slot in self.rules.slots}
+        self._decided_at = 0
+        self.restart()
+
+    @property
+    def now(self):
+        return Now(self.at, WALL + self.at)
+
+    def give(self, given, source="tag"):
+        """Hand the core one input. Gives the refusal's text, or None."""
+        result = decide(self.rules, self.state, given, source, self.now)
+        if isinstance(result, Refusal):
+            return str(result)
+        self._decided_at = self.at
+        self.journal += [wire.encode_record("board-1", "test", record) for record in result]
+        self.state = reduce(apply, result, self.state)
+        return None
+
+    def replayed(self):
+        """The state that a restart would read from the stored text."""
+        records = [wire.decode_record(text) for text in self.journal]
+        summaries = [n for n, r in enumerate(records) if r.event.TYPE == "station.summary"]
+        return reduce(apply, records[max(summaries, default=0) :], State())
+
+    def restart(self, after=0, gap_known=True):
+        self.state = self.replayed()
+        self.at += after
+        self.give(i.Started("test", Anchor("boot", 0, WALL, True), gap_known), "station")
+        for slot in self.rules.slots:
+            self.report(slot)
+
+    def wait(self, span):
+        """Let time pass, with a tick only when the core asks for one, as in the daemon."""
+        end = self.at + span
+        while (at := next_moment(self.rules, self.state, self._decided_at)) is not None:
+            if at > end:
+                break
+            self.at = max(self.at, at)
+            self.give(i.Tick(), "clock")
+        self.at = end
+
+    def report(self, slot, **details):
+        self.give(i.Sighting(slot, tuple(self.field[slot].values()), **details))
+
+    def place(self, slot, *tags):
+        """Each tag is a UID, or a Tag as it was read."""
+        tags = [Tag(tag) if isinstance(tag, str) else tag for tag in tags]
+        self.lift(*(tag.uid for tag in tags if tag.uid not in self.field[slot]))
+        for tag in tags:
+            self.give(i.Touch(slot, tag.uid))
+            self.field[slot][tag.uid] = tag
+        self.report(slot)
+
+    def lift(self, *uids):
+        for slot, tags in self.field.items():
+            if [tags.pop(uid) for uid in uids if uid in tags]:
+                self.report(slot)
+
+    def hold(self, slot, down=True):
+        self.give(i.SlotButton(slot, down), "button")
+
+    def press(self, slot):
+        self.hold(slot)
+        self.hold(slot, False)
+
+    def refusal(self, do, **keys):
+        return self.give(wire.parse_command({"do": do, **keys}), "mqtt")
+
+    def send(self, do, **keys):
+        assert self.refusal(do, **keys) is None
+
+    @property
+    def view(self):
+        return view(self.rules, self.state, self.now)
+
+    @property
+    def crews(self):
+        return {crew.id: crew for crew in self.view.crews}
+
+    @property
+    def alerts(self):
+        return [(alert.kind, alert.subject) for alert in self.view.alerts]
+
+    def light(self, slot):
+        return next(entry.light for entry in self.view.slots if entry.id == slot)
+
+    def members(self, crew):
+        return [member.id for member in self.crews[crew].members]
+
+    def records(self, kind):
+        records = map(wire.decode_record, self.journal)
+        return [record for record in records if kind == record.event.TYPE]
+
+    def events(self, kind):
+        return [record.event for record in self.records(kind)]
