@@ -1,0 +1,21 @@
+from station.cli.common import DEFAULT_CONFIG, ConfigOption, harmless, warn
+
+
+def check(config: ConfigOption = DEFAULT_CONFIG) -> None:
+    """Check the station file, roster and passport list. No device is touched."""
+    from station.mqtt.endpoint import endpoint
+    from station.settings.config import load_settings
+
+    settings = load_settings(config)
+    endpoint(settings.config)  # reads the password and the certificates
+    warn(settings.warnings)
+    rules = settings.rules
+    tags = rules.directory.tags.values()
+    counts = {
+        "slots": len(rules.slots),
+        "members": len(rules.directory.people),
+        "name tags": sum(tag.person is not None for tag in tags),
+        "passports": sum(tag.passport is not None for tag in tags),
+    }
+    summary = ", ".join(f"{what}: {count}" for what, count in counts.items())
+    print(harmless(f"{config} is good. {rules.role.capitalize()} {rules.station}, {summary}."))

@@ -1,0 +1,64 @@
+import signal
+import time
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from station.cli.common import complain
+
+if TYPE_CHECKING:
+    from station.sim.scene import Scene
+
+
+def demo(
+    mqtt_port: Annotated[
+        int | None, typer.Option(min=1, max=65535, help="The broker's port; 1883 if it is free.")
+    ] = None,
+    pause: Annotated[
+        float, typer.Option(min=0, max=3, help="Seconds to read each step of the story.")
+    ] = 2.5,
+    stay: Annotated[bool, typer.Option("--stay", help="Keep running after the fire.")] = False,
+) -> None:
+    """Play a short house fire on simulated hardware."""
+    import logging
+
+    from station.sim.scene import Stuck, scene
+
+    logging.getLogger("station").setLevel(logging.ERROR)  # the picture shows the alerts
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        with scene(mqtt_port) as fireground:
+            print(f"Follow along with: mosquitto_sub -p {fireground.mqtt_port} -t '#' -v")
+            print(f"or: station status --config {fireground.board.config_path}\n", flush=True)
+            _play(fireground, pause, stay)
+    except KeyboardInterrupt:
+        return
+    except Stuck as error:
+        complain(str(error))
+        raise typer.Exit(1) from None
+
+
+def _play(scene: "Scene", pause: float, stay: bool) -> None:
+    from rich.console import Console, Group, RenderableType
+    from rich.live import Live
+    from rich.text import Text
+
+    from station.cli.picture import picture
+    from station.sim.fire import house_fire
+
+    console, board = Console(), scene.board
+
+    def draw() -> RenderableType:
+        lamps = {slot.id: board.lit(slot.led) for slot in board.config.slot}
+        return Group(Text(), picture(board.state, lamps if console.is_terminal else None))
+
+    with Live(console=console, get_renderable=draw, refresh_per_second=12):
+        for line in house_fire(scene):
+            console.print(Text(line, "cyan"))
+            if not console.is_terminal:
+                console.print(draw())
+            time.sleep(pause)
+        if stay:
+            console.print("The board stays on. Press Ctrl-C to stop.")
+            while True:
+                time.sleep(60)

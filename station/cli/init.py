@@ -1,0 +1,23 @@
+from importlib.resources import files
+
+from station.cli.common import DEFAULT_CONFIG, ConfigOption
+from station.errors import UserError
+
+
+def init(config: ConfigOption = DEFAULT_CONFIG) -> None:
+    """Write a starting station file, with a made-up roster and passport list beside it."""
+    if config.exists():
+        raise UserError(f"{config} already exists. Move it, or name another file with --config.")
+    starter = files("station.settings").joinpath("starter")
+    targets = {name: config.with_name(name) for name in ("roster.csv", "passports.csv")}
+    try:
+        config.parent.mkdir(parents=True, exist_ok=True)
+        for name, target in {"station.toml": config, **targets}.items():
+            if target.exists():
+                print(f"Kept {target}")
+            else:
+                target.write_bytes(starter.joinpath(name).read_bytes())
+                print(f"Wrote {target}")
+    except OSError as error:
+        raise UserError(f"{error.filename}: {error.strerror}. Choose another folder.") from None
+    print(f"Put in your readers, members and passports, then run: station check --config {config}")

@@ -1,0 +1,76 @@
+"""A station's `state` payload, drawn for a terminal."""
+
+from collections.abc import Mapping
+from datetime import UTC, datetime
+from typing import Any
+
+from rich import box
+from rich.console import Group, RenderableType
+from rich.table import Table
+from rich.text import Text
+
+from station.cli.common import harmless
+
+STYLES = {
+    "ok": "green",
+    "due": "yellow",
+    "overdue": "bold red",
+    "missing": "bold white on red",
+    "emergency": "bold white on red",
+    "attention": "blue",
+    "fault": "magenta",
+}
+
+
+def picture(state: Mapping[str, Any], lamps: Mapping[str, bool] | None = None) -> RenderableType:
+    """`lamps` gives each slot's LED as it is this instant, where that can be seen."""
+    table = Table("Slot", "Assignment", "Light", "Crew", "PAR", box=box.SIMPLE_HEAD)
+    table.add_column("Members", overflow="fold")
+    crews = {crew["id"]: crew for crew in state["crews"]}
+    for slot in state["slots"]:
+        lamp = "" if lamps is None else "● " if lamps[slot["id"]] else "○ "
+        light = _text(f"{lamp}{slot['light']}", STYLES.get(slot["light"], "dim"))
+        first: list[Text] = [_text(slot["id"]), _text(slot["assignment"]), light]
+        for cells in [_crew(crews.pop(crew)) for crew in slot["crews"]] or [[]]:
+            table.add_row(*first, *cells)
+            first = [Text()] * 3
+    for crew in crews.values():
+        table.add_row("-", _text(crew["assignment"] or "-"), "", *_crew(crew))
+    alerts = [_text(f"! {alert['text']}", "bold") for alert in state["alerts"]]
+    return Group(_headline(state), table, *alerts)
+
+
+def _text(value: object, style: str = "") -> Text:
+    return Text(harmless(value), style)
+
+
+def _headline(state: Mapping[str, Any]) -> Text:
+    incident, counts = state["incident"], state["counts"]
+    if incident is None:
+        return _text(f"{state['station']}: no incident is open", "bold")
+    line = (
+        f"{state['station']}: {incident['name'] or 'incident'} open {_span(incident['started'])}, "
+        f"{counts['on_scene']} on scene, {counts['in_hazard']} in the hazard zone"
+    )
+    if unknown := counts["strength_unknown"]:
+        line += f", plus {unknown} crew{'s' if unknown > 1 else ''} of unknown strength"
+    return _text(line + ("" if state["buzzer"] == "off" else "  BUZZER"), "bold")
+
+
+def _crew(crew: Mapping[str, Any]) -> list[Text]:
+    par = crew["par"]
+    if crew["par_due"] and par != "missing":
+        par += (
+            f" by {_span(crew['par_due'])}" if par == "overdue" else f", {_span(crew['par_due'])}"
+        )
+    elif par == "ok":
+        par = "-"
+    passport = "" if crew["passport"] == "placed" else f" (passport {crew['passport']})"
+    names = ", ".join(member["name"] for member in crew["members"]) or "strength unknown"
+    return [_text(crew["id"] + passport), _text(par, STYLES.get(crew["par"], "")), _text(names)]
+
+
+def _span(moment: str) -> str:
+    """The time between then and now, either way, as minutes and seconds."""
+    seconds = round(abs((datetime.fromisoformat(moment) - datetime.now(UTC)).total_seconds()))
+    return f"{seconds // 60}:{seconds % 60:02}"

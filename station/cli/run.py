@@ -1,0 +1,40 @@
+import logging
+import signal
+import threading
+from typing import Annotated
+
+import typer
+
+from station.cli.background_log import background_log
+from station.cli.common import DEFAULT_CONFIG, ConfigOption
+
+log = logging.getLogger(__name__)
+
+
+def run(
+    config: ConfigOption = DEFAULT_CONFIG,
+    verbose: Annotated[bool, typer.Option("--verbose", "-v", help="Log every event.")] = False,
+) -> None:
+    """Run the station until it is stopped."""
+    from station.daemon import Daemon
+    from station.settings.config import load_settings
+
+    settings = load_settings(config)
+    daemon = Daemon(settings)
+    crashed = threading.Event()
+
+    def thread_died(failure: threading.ExceptHookArgs) -> None:
+        # Half a station looks like a whole one, so stop and let the service manager restart it.
+        log.critical("%s died", failure.thread, exc_info=failure.exc_value)
+        crashed.set()
+        daemon.stop()
+
+    threading.excepthook = thread_died
+    for number in (signal.SIGTERM, signal.SIGINT):
+        signal.signal(number, lambda *_: daemon.stop())
+    with background_log(verbose):
+        for warning in settings.warnings:
+            log.warning("%s", warning)
+        daemon.run()
+    if crashed.is_set():
+        raise typer.Exit(1)

@@ -1,0 +1,55 @@
+import json
+from typing import Annotated, Any, get_args, get_origin
+
+import typer
+
+from station.cli import common
+from station.cli.common import DEFAULT_CONFIG, ConfigOption, JsonOption, TimeoutOption
+from station.core.commands import COMMANDS
+from station.errors import UserError
+
+BOOLEANS = {"true": True, "yes": True, "false": False, "no": False}
+
+
+def send(
+    do: Annotated[str, typer.Argument(metavar="COMMAND", help=f"One of: {', '.join(COMMANDS)}.")],
+    keys: Annotated[list[str] | None, typer.Argument(metavar="[KEY=VALUE]...")] = None,
+    config: ConfigOption = DEFAULT_CONFIG,
+    as_json: JsonOption = False,
+    timeout: TimeoutOption = 5,
+) -> None:
+    """Send a command, such as: par.answer crew=MBL/E91 count=3. Exits 1 if it is refused."""
+    from station import wire
+
+    types = wire.command_keys(do) if do in COMMANDS else {}
+    command: dict[str, Any] = {"do": do}
+    for pair in keys or []:
+        key, equals, value = pair.partition("=")
+        if not equals or key in command:
+            raise UserError(
+                f'"{pair}": give each key once, as KEY=VALUE. Put quotes around a value with '
+                'spaces, as in assignment="Division A".'
+            )
+        command[key] = _typed(value, types.get(key))
+    wire.parse_command(command)
+    with common.running_station(config, timeout) as station:
+        reply = station.send(command)
+    if as_json:
+        print(json.dumps(reply, ensure_ascii=False))
+    elif reply["ok"]:
+        print("ok")
+    else:
+        common.complain(reply["error"], "refused")
+    raise typer.Exit(0 if reply["ok"] else 1)
+
+
+def _typed(value: str, annotation: Any) -> object:
+    """Go by the key's type, so that reason=42 stays text. What will not convert is left to fail."""
+    kinds = {get_origin(kind) or kind for kind in (annotation, *get_args(annotation))}
+    if tuple in kinds:
+        return [item.strip() for item in value.split(",") if item.strip()]
+    if bool in kinds:
+        return BOOLEANS.get(value.lower(), value)
+    if int in kinds and value.removeprefix("-").isdecimal() and len(value) < 10:
+        return int(value)
+    return value

@@ -1,0 +1,72 @@
+"""Station time: the kernel's boot clock, carried across restarts and reboots by an anchor.
+
+The wall clock only labels events. It measures a gap in one case: across a reboot, when it was
+known to be right both before and after.
+"""
+
+import ctypes
+import time
+from dataclasses import replace
+from pathlib import Path
+
+from station.core.model import Anchor, Now
+
+STEP = 1_000  # a smaller disagreement with the wall clock is not worth an event
+TIME_ERROR = 5  # adjtimex: the clock is not synchronised
+
+
+class Machine:
+    """The operating system's clocks, in milliseconds."""
+
+    def __init__(self) -> None:
+        self._libc = ctypes.CDLL(None)
+
+    def boot(self) -> str:
+        return Path("/proc/sys/kernel/random/boot_id").read_text().strip()
+
+    def uptime(self) -> int:
+        return time.clock_gettime_ns(time.CLOCK_BOOTTIME) // 1_000_000
+
+    def wall(self) -> int:
+        return time.time_ns() // 1_000_000
+
+    def synchronised(self) -> bool:
+        timex = ctypes.create_string_buffer(512)  # all zeros: read the status, set nothing
+        return self._libc.adjtimex(timex) not in (-1, TIME_ERROR)
+
+
+class Clock:
+    def __init__(
+        self, machine: Machine, last: Anchor | None, last_at: int, *, trust: bool = False
+    ) -> None:
+        """Resume from the journal's anchor and the time of its last event."""
+        self._machine = machine
+        self._trust = trust
+        boot, trusted = machine.boot(), self._trusted()
+        boot_wall = machine.wall() - machine.uptime()
+        boot_at, self.gap_known = last_at, last is None
+        if last and last.boot == boot:
+            boot_at, self.gap_known = last.boot_at, True
+        elif last and last.trusted and trusted and boot_wall - last.wall_offset >= last_at:
+            boot_at, self.gap_known = boot_wall - last.wall_offset, True
+        # Keeping the old offset keeps every published deadline the same to the millisecond.
+        offset = last.wall_offset if last else boot_wall - boot_at
+        self.anchor = Anchor(boot, boot_at, offset, trusted)
+        self.follow_wall()
+
+    def now(self) -> Now:
+        at = self.anchor.boot_at + self._machine.uptime()
+        return Now(at, at + self.anchor.wall_offset)
+
+    def follow_wall(self) -> bool:
+        """Take up a step of the wall clock or a change in its trust; say whether there was one."""
+        before, wall, after = self.now().at, self._machine.wall(), self.now().at
+        old = self.anchor
+        # The wall clock was read somewhere between the two, however long this thread paused.
+        stepped = not before - STEP < wall - old.wall_offset < after + STEP
+        offset = wall - after if stepped else old.wall_offset
+        self.anchor = replace(old, wall_offset=offset, trusted=self._trusted())
+        return self.anchor != old
+
+    def _trusted(self) -> bool:
+        return self._trust or self._machine.synchronised()

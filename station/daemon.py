@@ -1,0 +1,202 @@
+"""The one loop that owns the state: decide, store, apply, show.
+
+Every other thread only puts inputs on the queue and reads finished views.
+"""
+
+import logging
+import time
+from contextlib import ExitStack, closing, suppress
+from dataclasses import dataclass, replace
+from functools import partial, reduce
+from hashlib import sha256
+from queue import Empty, SimpleQueue
+from typing import Any
+
+from station import __version__, wire
+from station.clock import Clock, Machine
+from station.core import events as e
+from station.core import inputs as i
+from station.core.apply import apply
+from station.core.commands import Command
+from station.core.decide import decide, next_moment
+from station.core.draft import Refusal
+from station.core.view import view
+from station.mqtt.broker import embedded_broker
+from station.mqtt.endpoint import PORT_FILE, Endpoint, endpoint
+from station.mqtt.link import Link
+from station.panel.panel import Panel
+from station.readers.bank import Bank
+from station.records import lock
+from station.records.journal import Journal
+from station.records.store import Outcome
+from station.settings.config import Settings
+
+HOUSEKEEPING = 0.5
+STALLED_AFTER = 5.0  # longer than a slow SD card takes to sync
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Message:
+    given: i.Input
+    source: e.Source
+    command_id: str | None = None
+
+
+class Daemon:
+    def __init__(
+        self, settings: Settings, *, pin_factory: Any = None, machine: Machine | None = None
+    ) -> None:
+        self._config = settings.config
+        self._rules = settings.rules
+        self._pin_factory = pin_factory
+        self._machine = machine or Machine()
+        self._queue: SimpleQueue[Message | None] = SimpleQueue()
+        self._stopping = False
+        self._beat = time.monotonic()
+        self._wake_at: int | None = None
+
+    def stop(self) -> None:
+        """Safe in a signal handler and on any thread."""
+        self._stopping = True
+        self._queue.put(None)
+
+    def run(self) -> None:
+        with ExitStack() as stack:
+            self._start(stack)
+            with closing(self._start_readers()):
+                self._loop()
+            self._drain()
+            self._handle(Message(i.Stopping(), "station"))
+
+    def _start(self, stack: ExitStack) -> None:
+        station = self._config.station
+        broker = endpoint(self._config)
+        stack.enter_context(lock.hold(station.data_dir))
+        self._journal = stack.enter_context(closing(Journal(station.data_dir, station.id)))
+        self._state = state = self._journal.restored
+        self._clock = Clock(self._machine, state.anchor, state.at, trust=station.trust_clock)
+        if self._config.mqtt.embedded:
+            broker = self._embed(stack, broker)
+        self._link = stack.enter_context(
+            closing(Link(broker, self._journal, self._command, self._alive))
+        )
+        pressed = partial(self._submit, "button")
+        self._panel = stack.enter_context(
+            closing(Panel(self._config, pressed, self._alive, self._pin_factory))
+        )
+        gap_known = self._clock.gap_known and not self._journal.damage
+        self._decide(Message(i.Started(__version__, self._clock.anchor, gap_known), "station"))
+        self._handle(Message(i.Trouble("journal_damaged", self._journal.damage), "station"))
+        self._beat = time.monotonic()
+        self._panel.start()
+        self._link.start()
+
+    def _embed(self, stack: ExitStack, broker: Endpoint) -> Endpoint:
+        port = stack.enter_context(embedded_broker(self._config.mqtt.port))
+        with suppress(OSError):  # only `status` and `send` need it
+            (self._config.station.data_dir / PORT_FILE).write_text(f"{port}\n")
+        return replace(broker, port=port)
+
+    def _start_readers(self) -> Bank:
+        resting = {slot: self._state.tags_on(slot) for slot in self._rules.slots}
+        bank = Bank(self._config, resting, partial(self._submit, "tag"))
+        bank.start()
+        return bank
+
+    def _submit(self, source: e.Source, given: i.Input) -> None:
+        self._queue.put(Message(given, source))
+
+    def _command(self, command_id: str, command: Command) -> None:
+        self._queue.put(Message(command, "mqtt", command_id))
+
+    def _alive(self) -> bool:
+        return time.monotonic() - self._beat < STALLED_AFTER
+
+    def _loop(self) -> None:
+        tidied = 0.0
+        while not self._stopping:
+            self._beat = time.monotonic()
+            if self._beat - tidied >= HOUSEKEEPING:
+                tidied = self._beat
+                self._housekeeping()
+            wait = HOUSEKEEPING
+            if self._wake_at is not None:
+                wait = min(wait, (self._wake_at - self._clock.now().at) / 1000)
+            if wait <= 0:  # a deadline goes before whatever is queued
+                self._handle(Message(i.Tick(), "clock"))
+                continue
+            with suppress(Empty):
+                if message := self._queue.get(timeout=wait):
+                    self._handle(message)
+
+    def _drain(self) -> None:
+        """A press or placement made just before the stop still counts."""
+        for _ in range(self._queue.qsize()):
+            if message := self._queue.get():
+                self._handle(message)
+
+    def _housekeeping(self) -> None:
+        if self._clock.follow_wall():
+            self._handle(Message(i.ClockChanged(self._clock.anchor), "clock"))
+        self._journal.save()
+        self._report_journal()
+
+    def _handle(self, message: Message) -> None:
+        self._decide(message)
+        self._report_journal()
+
+    def _report_journal(self) -> None:
+        if self._journal.fault != self._state.troubles.get("journal_fault"):
+            self._decide(Message(i.Trouble("journal_fault", self._journal.fault), "station"))
+
+    def _decide(self, message: Message) -> None:
+        command_id, digest = message.command_id, ""
+        if command_id is not None:
+            digest = _digest(message.given)
+            if earlier := self._journal.outcome(command_id):
+                reused = "This id was already used for another command. Send a new id."
+                self._link.reply(command_id, earlier.error if earlier.digest == digest else reused)
+                return
+        now = self._clock.now()
+        try:
+            result = decide(self._rules, self._state, message.given, message.source, now)
+        except Exception:
+            if message.source in ("clock", "station"):
+                raise  # the timers themselves are broken, so the station must not look alive
+            # One input that meets a bug must not take everyone else off the board.
+            log.exception("could not handle %r", message.given)
+            text = "The station failed to handle a tag, button or command. Check the board by eye."
+            self._submit("station", i.Trouble("software_fault", text))
+            result = Refusal("The station failed to handle this command; see its log.")
+        error, records = (str(result), []) if isinstance(result, Refusal) else (None, result)
+        command = None if command_id is None else (command_id, Outcome(digest, error))
+        self._journal.append(records, command)
+        if records:
+            self._link.nudge()
+            self._state = reduce(apply, records, self._state)
+            picture = view(self._rules, self._state, now)
+            self._panel.show(picture)
+            self._link.show(picture)
+            _log(records)
+        if error is None:
+            self._wake_at = next_moment(self._rules, self._state, now.at)
+        if command_id is not None:
+            self._link.reply(command_id, error)
+
+
+def _digest(command: i.Input) -> str:
+    """Of what was given, so that it stays the same when a later release adds optional keys."""
+    assert isinstance(command, Command)
+    given = wire.adapter(type(command)).dump_json(command, exclude_defaults=True)
+    return sha256(command.DO.encode() + given).hexdigest()[:16]
+
+
+def _log(records: list[e.Record]) -> None:
+    for record in records:
+        if isinstance(record.event, e.AlertRaised):
+            log.warning("%s", record.event.text)
+        elif isinstance(record.event, e.CrewAssigned):
+            log.info("%s is assigned to %s", record.event.crew, record.event.assignment)
+        else:
+            log.debug("%r", record.event)

@@ -1,0 +1,1 @@
+"""The station on MQTT: its topics, its connection, its commands and its embedded broker."""

@@ -1,0 +1,71 @@
+"""The embedded broker, for a station with no other. It listens on loopback only."""
+
+import asyncio
+import logging
+import socket
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+from station.errors import UserError
+from station.mqtt.endpoint import PLAIN_PORT
+
+HOST = "127.0.0.1"
+log = logging.getLogger(__name__)
+
+
+@contextmanager
+def embedded_broker(wanted: int | None) -> Iterator[int]:
+    """Run a broker and give its port. With no port asked for, any will do if 1883 is taken."""
+    try:
+        port = _free(PLAIN_PORT if wanted is None else wanted)
+    except OSError as error:
+        if wanted is not None:
+            raise UserError(
+                f"The embedded broker cannot listen on port {wanted}: {error.strerror}. "
+                "Choose another port."
+            ) from None
+        port = _free(0)
+        log.warning("port %d is taken, so the embedded broker uses port %d", PLAIN_PORT, port)
+    stopping = threading.Event()
+    listening = threading.Event()
+    thread = threading.Thread(
+        target=lambda: asyncio.run(_serve(port, listening, stopping)), name="broker", daemon=True
+    )
+    thread.start()
+    listening.wait(5)
+    try:
+        yield port
+    finally:
+        stopping.set()
+        thread.join(2)
+
+
+def _free(port: int) -> int:
+    with socket.create_server((HOST, port)) as probe:
+        return int(probe.getsockname()[1])
+
+
+async def _serve(port: int, listening: threading.Event, stopping: threading.Event) -> None:
+    from amqtt.broker import Broker  # large, and a station with Mosquitto never needs it
+    from amqtt.errors import BrokerError
+
+    for noisy in ("amqtt", "transitions", "asyncio"):
+        logging.getLogger(noisy).setLevel(logging.CRITICAL)
+    broker = Broker(
+        {
+            "listeners": {"default": {"type": "tcp", "bind": f"{HOST}:{port}"}},
+            "plugins": {"amqtt.plugins.authentication.AnonymousAuthPlugin": {}},
+        }
+    )
+    try:
+        await broker.start()
+    except BrokerError as error:
+        log.error("the embedded broker did not start: %s. The station carries on.", error)
+        return
+    finally:
+        listening.set()
+    while not stopping.is_set():
+        await asyncio.sleep(0.2)
+    with suppress(TimeoutError):
+        await asyncio.wait_for(broker.shutdown(), 1)

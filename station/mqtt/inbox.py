@@ -1,0 +1,90 @@
+"""Checking what arrives on the `command` topic, before it can cost the main loop anything."""
+
+import json
+import re
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+from station import wire
+from station.core.commands import Command
+from station.errors import UserError
+
+MAX_BYTES = 4096
+MAX_ID = 128
+PER_SECOND, BURST = 20, 100
+
+
+class Inbox:
+    def __init__(
+        self,
+        accept: Callable[[str, Command], None],
+        refuse: Callable[[str | None, str], None],
+        seconds: Callable[[], float] = time.monotonic,
+    ) -> None:
+        self._accept = accept
+        self._refuse = refuse
+        self._seconds = seconds
+        self._allowance, self._counted_at = float(BURST), seconds()
+
+    def receive(self, payload: bytes) -> None:
+        command_id = None
+        try:
+            if len(payload) > MAX_BYTES:
+                command_id = _leading_id(payload)
+                raise UserError(
+                    f"The command is too large: {len(payload):,} bytes, over the limit of "
+                    f"{MAX_BYTES:,}."
+                )
+            data = _json_object(payload)
+            command_id = _valid_id(data.get("id"))
+            if command_id is None:
+                raise UserError(f'A command needs an "id": text of 1 to {MAX_ID} characters.')
+            command = wire.parse_command(data)
+            self._count()
+        except UserError as error:
+            self._refuse(command_id, str(error))
+        else:
+            self._accept(command_id, command)
+
+    def _count(self) -> None:
+        now = self._seconds()
+        self._allowance = min(BURST, self._allowance + (now - self._counted_at) * PER_SECOND)
+        self._counted_at = now
+        if self._allowance < 1:
+            raise UserError(f"Over the limit of {PER_SECOND} commands a second. Send it again.")
+        self._allowance -= 1
+
+
+def _json_object(payload: bytes) -> dict[str, Any]:
+    try:
+        data = json.loads(payload, object_pairs_hook=_no_repeats)
+    except (ValueError, RecursionError) as error:
+        raise UserError(f"The command is not valid JSON: {error}.") from None
+    if not isinstance(data, dict):
+        raise UserError('A command is a JSON object, such as {"id": "1", "do": "incident.start"}.')
+    return data
+
+
+def _no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    data = dict(pairs)
+    if len(data) < len(pairs):
+        raise ValueError("a key is given twice")
+    return data
+
+
+def _valid_id(value: object) -> str | None:
+    # Half a surrogate pair is valid in JSON, but cannot be stored or sent back.
+    if isinstance(value, str) and re.fullmatch(f"[^\ud800-\udfff]{{1,{MAX_ID}}}", value):
+        return value
+    return None
+
+
+def _leading_id(payload: bytes) -> str | None:
+    """The id of a command too large to parse, so that its sender still hears why."""
+    ends = payload[:MAX_BYTES] + payload[-MAX_BYTES:]
+    if found := re.search(rb'"id"\s*:\s*("(?:[^"\\]|\\.)*")', ends):
+        with suppress(ValueError):
+            return _valid_id(json.loads(found[1]))
+    return None

@@ -1,0 +1,1 @@
+"""Lights, buzzer and buttons, through gpiozero."""

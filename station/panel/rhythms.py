@@ -1,0 +1,55 @@
+"""How each state looks and sounds. No two share a rhythm, so none depends on colour."""
+
+from dataclasses import dataclass
+from math import inf
+
+from station.core.alerts import Sound
+from station.core.view import Light
+
+Colour = tuple[int, int, int]
+DARK, WHITE = (0, 0, 0), (1, 1, 1)
+RED, GREEN, BLUE = (1, 0, 0), (0, 1, 0), (0, 0, 1)
+YELLOW, MAGENTA = (1, 1, 0), (1, 0, 1)
+
+
+@dataclass(frozen=True)
+class Rhythm:
+    steps: tuple[tuple[Colour, float], ...]  # each colour with its seconds
+
+    @property
+    def length(self) -> float:
+        return sum(seconds for _, seconds in self.steps)
+
+    def at(self, elapsed: float) -> tuple[Colour, float]:
+        """The colour after `elapsed` seconds, and how much longer it stays."""
+        elapsed %= self.length
+        for colour, seconds in self.steps:
+            if elapsed < seconds:
+                return colour, seconds - elapsed
+            elapsed -= seconds
+        return self.steps[0]
+
+
+def _blink(colour: Colour, *seconds: float) -> Rhythm:
+    """On for the first time, off for the second, and so on."""
+    return Rhythm(tuple((DARK if n % 2 else colour, time) for n, time in enumerate(seconds)))
+
+
+OFF = _blink(DARK, inf)
+LIGHTS: dict[Light, Rhythm] = {
+    "off": OFF,
+    "ok": _blink(GREEN, inf),
+    "due": _blink(YELLOW, 1.0, 1.0),
+    "overdue": _blink(RED, 0.25, 0.25),
+    "emergency": _blink(RED, 0.08, 0.08, 0.08, 0.08, 0.08, 0.4),
+    "attention": _blink(BLUE, 0.12, 0.18, 0.12, 1.58),
+    "fault": _blink(MAGENTA, 1.0, 0.25, 0.15, 1.6),
+}
+SOUNDS: dict[Sound, Rhythm] = {
+    "off": OFF,
+    "alarm": _blink(WHITE, 0.25, 0.75),
+    "emergency": LIGHTS["emergency"],
+}
+HEARTBEAT = _blink(WHITE, 0.1, 0.9)
+LAMP_TEST = Rhythm(((RED, 0.2), (GREEN, 0.2), (BLUE, 0.2), (DARK, 0.1)))
+BUZZER_TEST = _blink(WHITE, 0.1, 0.1)

@@ -1,0 +1,71 @@
+"""Opening the pins that a config names. gpiozero is not even imported if it names none."""
+
+import time
+from collections.abc import Callable
+from contextlib import ExitStack
+from typing import Any
+
+from station.errors import UserError
+from station.panel.outputs import Output
+from station.panel.rhythms import DARK, Colour
+from station.settings.schema import Rgb
+
+# lgpio reports a level only once it has held this long, which also filters a keyed radio.
+STEADY = 0.03
+# Not every pin library debounces, and a second press could mean something else than the first.
+PRESS_GAP = 0.25
+
+
+class Wiring:
+    def __init__(self, pin_factory: Any = None) -> None:
+        self._factory = pin_factory
+        self._devices = ExitStack()
+
+    def close(self) -> None:
+        self._devices.close()
+
+    def plain(self, pin: int) -> Output:
+        device = self._open("DigitalOutputDevice", pin)
+
+        def write(colour: Colour) -> None:
+            device.value = colour != DARK
+
+        return Output(write)
+
+    def rgb(self, pins: Rgb) -> Output:
+        device = self._open(
+            "RGBLED", pins.red, pins.green, pins.blue, active_high=not pins.common_anode, pwm=False
+        )
+
+        def write(colour: Colour) -> None:
+            device.value = colour
+
+        return Output(write)
+
+    def button(self, pin: int, changed: Callable[[bool], None]) -> None:
+        """Report presses and releases. A button that is down at start was not pressed."""
+        device = self._open("DigitalInputDevice", pin, pull_up=True, bounce_time=STEADY)
+        last_edge = -PRESS_GAP
+
+        def edge(down: bool) -> None:
+            nonlocal last_edge
+            now = time.monotonic()
+            if not down or now - last_edge >= PRESS_GAP:
+                changed(down)
+            last_edge = now
+
+        device.when_activated = lambda: edge(True)
+        device.when_deactivated = lambda: edge(False)
+
+    def _open(self, kind: str, *pins: int, **options: Any) -> Any:
+        import gpiozero
+
+        try:
+            device = getattr(gpiozero, kind)(*pins, pin_factory=self._factory, **options)
+        except Exception as error:  # each pin library raises errors of its own
+            raise UserError(
+                f"GPIO {', '.join(map(str, pins))} cannot be opened: {error}. On a Pi, install "
+                "the `pi` extra, join the gpio group and stop whatever else uses the pin. "
+                "Elsewhere, set GPIOZERO_PIN_FACTORY=mock or take the pins out of the config."
+            ) from None
+        return self._devices.enter_context(device)

@@ -1,0 +1,1 @@
+"""The journal: the record, the outbox and the restart."""

@@ -1,0 +1,132 @@
+"""The journal as the daemon uses it: it stores what it can, and never stops the board.
+
+When the disk fails, events wait in memory, `fault` says why, and every later `save` tries again.
+"""
+
+import logging
+import sqlite3
+import threading
+from collections import deque
+from collections.abc import Sequence
+from functools import reduce
+from pathlib import Path
+
+from station import wire
+from station.core.apply import apply
+from station.core.events import Record
+from station.core.model import State
+from station.records import recovery
+from station.records.store import Entry, Outcome, Store, new_id
+
+FILE_NAME = "journal.sqlite3"
+RECENT = 256  # stored events kept in memory, so a broker that keeps up costs no read
+log = logging.getLogger(__name__)
+
+
+class Journal:
+    """Belongs to the main loop, except for `after` and `sent`, which the MQTT link uses."""
+
+    def __init__(self, data_dir: Path, station: str) -> None:
+        self._station = station
+        self._path = data_dir / FILE_NAME
+        self._store: Store | None = None
+        self._lock = threading.Lock()
+        self._recent: deque[Entry] = deque()
+        self._unsaved: list[Entry] = []
+        self._outcomes: dict[str, Outcome] = {}
+        self._id = new_id()
+        self.restored = State()
+        self.sent = 0  # the last event that the broker has acknowledged
+        self.fault: str | None = None
+        self.damage: str | None = None
+        try:
+            self._open()
+        except (sqlite3.Error, OSError, *recovery.BAD_EVENT) as error:
+            self._drop_store()
+            self.fault = (
+                f"The journal {self._path} cannot be opened ({error}). Nothing is being stored, "
+                "and crews from before this start may be missing. Mend the disk, then restart."
+            )
+
+    def _open(self) -> None:
+        try:
+            self._attach()
+        except (sqlite3.Error, *recovery.BAD_EVENT) as error:
+            if not recovery.is_damage(error):
+                raise
+            self._drop_store()
+            records = recovery.salvage(self._path, self._station)
+            kept = recovery.set_aside(self._path)
+            self.damage = (
+                f"The journal was damaged ({error}) and is kept as {kept.name}. Crews may be "
+                "missing from the picture: check it against the passports on the board."
+            )
+            self._attach()
+            self.restored = reduce(apply, records, State())
+            self.append(records)
+
+    def _attach(self) -> None:
+        self._store = Store(self._path, self._station)
+        self.restored = recovery.replay(self._store)
+        self._id, self.sent = self._store.id, self._store.sent
+
+    def _drop_store(self) -> None:
+        if self._store:
+            self._store.close()
+        self._store = None
+
+    def close(self) -> None:
+        self.save()
+        self._drop_store()
+
+    def append(self, records: Sequence[Record], command: tuple[str, Outcome] | None = None) -> None:
+        entries = [
+            Entry(r.seq, r.event.TYPE, wire.encode_record(self._station, self._id, r))
+            for r in records
+        ]
+        self._unsaved += entries
+        if command:
+            self._outcomes[command[0]] = command[1]
+        if self._unsaved or self._outcomes:
+            self.save()
+        with self._lock:  # only now may the link send them
+            self._recent.extend(entries)
+            while len(self._recent) > RECENT + len(self._unsaved):
+                self._recent.popleft()
+
+    def save(self) -> None:
+        store = self._store
+        if store is None or not (self._unsaved or self._outcomes or self.sent != store.sent):
+            return
+        try:
+            store.write(self._unsaved, self._outcomes, self.sent)
+        except sqlite3.Error as error:
+            self.fault = self.fault or (
+                f"The journal cannot be written ({error}). The board carries on from memory, "
+                "and a restart would lose what happens now. Free or mend the disk."
+            )
+        else:
+            self._unsaved, self._outcomes, self.fault = [], {}, None
+
+    def outcome(self, command_id: str) -> Outcome | None:
+        """What came of an earlier command with this id, if there was one."""
+        try:
+            stored = self._store.outcome(command_id) if self._store else None
+        except sqlite3.Error as error:
+            log.error("cannot look up command %r: %s", command_id, error)
+            stored = None
+        return self._outcomes.get(command_id, stored)
+
+    def after(self, seq: int, limit: int) -> list[tuple[int, str]]:
+        """The next events for the broker, as their sequence numbers and payloads."""
+        with self._lock:
+            if not self._recent or self._recent[-1].seq <= seq:
+                return []
+            recent = [entry for entry in self._recent if entry.seq > seq][:limit]
+        if recent[0].seq > seq + 1 and (store := self._store):
+            try:
+                recent = store.after(seq, limit) or recent
+            except sqlite3.Error as error:
+                # Subscribers can see a gap in `seq`; they could not see an outbox that had stuck.
+                log.error("events after %d cannot be read for the broker: %s", seq, error)
+        return [(entry.seq, entry.body) for entry in recent]

@@ -1,0 +1,122 @@
+"""The journal's SQLite file. Methods raise sqlite3.Error; `journal` decides what follows."""
+
+import sqlite3
+import uuid
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import closing
+from pathlib import Path
+from typing import NamedTuple
+
+from station.core.events import StationSummary
+from station.errors import UserError
+
+FORMAT = 1
+IS_SUMMARY = f"type = '{StationSummary.TYPE}'"
+SCHEMA = (
+    "CREATE TABLE meta (key TEXT PRIMARY KEY, value NOT NULL)",
+    """CREATE TABLE events (station TEXT NOT NULL, seq INTEGER NOT NULL, type TEXT NOT NULL,
+       body TEXT NOT NULL, PRIMARY KEY (station, seq))""",
+    f"CREATE INDEX summaries ON events (station, seq) WHERE {IS_SUMMARY}",
+    "CREATE TABLE commands (id TEXT PRIMARY KEY, digest TEXT NOT NULL, error TEXT)",
+    *(
+        f"""CREATE TRIGGER no_{verb} BEFORE {verb} ON events
+            BEGIN SELECT RAISE(ABORT, 'the journal is append-only'); END"""
+        for verb in ("update", "delete")
+    ),
+    f"PRAGMA user_version = {FORMAT}",
+)
+
+
+class Entry(NamedTuple):
+    seq: int
+    type: str
+    body: str
+
+
+class Outcome(NamedTuple):
+    """What came of a command, kept so that its id acts only once."""
+
+    digest: str
+    error: str | None
+
+
+def new_id() -> str:
+    return uuid.uuid4().hex[:12]
+
+
+class Store:
+    def __init__(self, path: Path, station: str) -> None:
+        self._path = path
+        self._station = station
+        # No waiting for a lock: a reader never blocks in WAL mode, and the loop must not stall.
+        self._db = sqlite3.connect(path, isolation_level=None, timeout=0.1)
+        try:
+            self._prepare()
+        except BaseException:
+            self._db.close()
+            raise
+
+    def _prepare(self) -> None:
+        (version,) = self._db.execute("PRAGMA user_version").fetchone()
+        if version > FORMAT:
+            raise UserError(
+                f"{self._path}: this journal has format {version}, from a newer release. "
+                "Upgrade the station, or give it another data_dir."
+            )
+        self._db.execute("PRAGMA journal_mode = WAL")
+        self._db.execute("PRAGMA synchronous = FULL")
+        if version == 0:
+            with self._db:
+                self._db.execute("BEGIN IMMEDIATE")
+                for statement in SCHEMA:
+                    self._db.execute(statement)
+                meta = {"station": self._station, "journal": new_id(), "sent": 0}
+                self._db.executemany("INSERT INTO meta VALUES (?, ?)", meta.items())
+        meta = dict(self._db.execute("SELECT key, value FROM meta"))
+        if meta["station"] != self._station:
+            raise UserError(
+                f'{self._path}: this journal belongs to station "{meta["station"]}", not '
+                f'"{self._station}". Put that id back, or give this station its own data_dir.'
+            )
+        self.id, self.sent = str(meta["journal"]), int(str(meta["sent"]))
+
+    def close(self) -> None:
+        self._db.close()
+
+    def write(self, entries: Iterable[Entry], outcomes: Mapping[str, Outcome], sent: int) -> None:
+        """One transaction: a decision is stored whole or not at all."""
+        with self._db:
+            self._db.execute("BEGIN IMMEDIATE")
+            # A commit can report failure and still have landed, so a retry may repeat rows.
+            self._db.executemany(
+                "INSERT OR IGNORE INTO events VALUES (?, ?, ?, ?)",
+                ((self._station, *entry) for entry in entries),
+            )
+            self._db.executemany(
+                "INSERT OR IGNORE INTO commands VALUES (?, ?, ?)",
+                ((command, *outcome) for command, outcome in outcomes.items()),
+            )
+            self._db.execute("UPDATE meta SET value = ? WHERE key = 'sent'", (sent,))
+        self.sent = sent
+
+    def outcome(self, command_id: str) -> Outcome | None:
+        query = "SELECT digest, error FROM commands WHERE id = ?"
+        row = self._db.execute(query, (command_id,)).fetchone()
+        return Outcome(*row) if row else None
+
+    def current(self) -> Iterator[Entry]:
+        """The events that make up the present: those from the latest summary on."""
+        latest = f"SELECT max(seq) FROM events WHERE station = ? AND {IS_SUMMARY}"
+        (start,) = self._db.execute(latest, (self._station,)).fetchone()
+        return _select(self._db, self._station, (start or 1) - 1, -1)
+
+    def after(self, seq: int, limit: int) -> list[Entry]:
+        """Safe on any thread, because it has a connection of its own."""
+        uri = f"{self._path.absolute().as_uri()}?mode=ro"
+        with closing(sqlite3.connect(uri, uri=True)) as db:
+            return list(_select(db, self._station, seq, limit))
+
+
+def _select(db: sqlite3.Connection, station: str, after: int, limit: int) -> Iterator[Entry]:
+    query = "SELECT seq, type, body FROM events WHERE station = ? AND seq > ? ORDER BY seq LIMIT ?"
+    return map(Entry._make, db.execute(query, (station, after, limit)))

@@ -1,0 +1,61 @@
+"""The passport list, and the directory that it makes together with the roster."""
+
+from pathlib import Path
+from typing import cast, get_args
+
+from station.core.model import Passport, PassportKind, Tag
+from station.core.rules import Directory
+from station.errors import suggest
+from station.settings import roster
+from station.settings.schema import StationSection
+from station.settings.table import Layout, Row, read_table
+
+LAYOUT = Layout(
+    headings={
+        "unit": ("unit", "unitid", "unitno", "apparatus", "company", "rig", "callsign"),
+        "department": roster.DEPARTMENT_HEADINGS,
+        "kind": ("kind", "type", "passportkind", "passporttype"),
+        "uid": roster.TAG_HEADINGS,
+    },
+    repeatable=("uid",),
+    complete=lambda columns: "unit" in columns and "uid" in columns,
+    needs='the columns "unit" and "uid"',
+)
+
+
+def load_directory(station: StationSection) -> tuple[Directory, list[str]]:
+    """The directory, and warnings about how its files were read."""
+    listed = roster.Roster()
+    if station.roster:
+        listed = roster.read_roster(station.roster, station.department, station.encoding)
+    tags, people = {}, {}
+    for entry in listed.entries:
+        person = entry.person(station.department)
+        people[person.id] = person
+        tags.update({uid: Tag(uid, person=person) for uid in entry.tags})
+    crews: dict[str, str] = {}
+    if station.passports:
+        passports, warnings = _passports(station.passports, station, listed.rows_by_uid, crews)
+        tags.update({tag.uid: tag for tag in passports})
+        listed.warnings += warnings
+    return Directory(tags, people, frozenset(crews.values())), listed.warnings
+
+
+def _passports(
+    path: Path, station: StationSection, owners: dict[str, Row], crews: dict[str, str]
+) -> tuple[list[Tag], list[str]]:
+    table = read_table(path, LAYOUT, station.encoding)
+    tags = []
+    for row in table.rows:
+        crew = roster.qualified(
+            roster.department(row), roster.code(row, "unit"), station.department
+        )
+        if crews.setdefault(crew.casefold(), crew) != crew:
+            raise row.error(f"{crew} is spelt {crews[crew.casefold()]} above. Use one spelling")
+        kind = row["kind"].casefold().replace("-", "").replace(" ", "") or "primary"
+        if kind not in get_args(PassportKind):
+            hint = suggest(kind, get_args(PassportKind)).rstrip(".")
+            raise row.error(f'"{row["kind"]}" is not a kind of passport. {hint}')
+        passport = Passport(crew, cast(PassportKind, kind))
+        tags += [Tag(uid, passport=passport) for uid in roster.claim_uids(row, "uid", owners)]
+    return tags, table.warnings

@@ -1,0 +1,101 @@
+"""The cells of a CSV or xlsx file, as text."""
+
+import csv
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from station.errors import UserError
+
+MAX_ROWS = 100_000
+MAX_COLUMNS = 200
+MAX_UNPACKED = 200 * 2**20
+SEPARATORS = ",;\t|"
+
+
+@dataclass(frozen=True)
+class Sheet:
+    name: str  # of a workbook's sheet; empty for CSV
+    rows: Iterator[tuple[int, list[str]]]  # with the row numbers that a spreadsheet shows
+
+
+def csv_readings(path: Path, text: str) -> list[Sheet]:
+    """The file split by each separator. The one that shows the headings is the right one."""
+    declared = re.match(r'"?sep=(.)"?\n', text)
+    return [
+        Sheet("", _csv_rows(path, text, sep)) for sep in (declared[1] if declared else SEPARATORS)
+    ]
+
+
+def _csv_rows(path: Path, text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
+    # Padding outside quotes is harmless, but strict parsing would stop at it.
+    pad = "[ ]" if separator == "\t" else "[ \t]"
+    text = re.sub(f'"{pad}+(?={re.escape(separator)}|\n|$)', '"', text)
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
+    number = 0
+    while True:
+        number += 1
+        try:
+            yield number, next(reader)
+        except StopIteration:
+            return
+        except csv.Error:
+            yield number, [BROKEN_QUOTE]
+
+
+# Stand-ins for what cannot be read. NUL is refused in files, so no real cell equals them.
+BROKEN_QUOTE = "\0a quotation mark is not closed. Close it or remove it"
+DATE = "\0a spreadsheet turned this into a date. Format the column as text and enter it again"
+
+
+def workbook_sheets(path: Path, data: bytes) -> list[Sheet]:
+    import openpyxl  # slow to import, and most rosters are CSV
+
+    try:
+        if (
+            sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).filelist)
+            > MAX_UNPACKED
+        ):
+            raise UserError(f"{path}: it unpacks to over {MAX_UNPACKED >> 20} MiB. Save it as CSV.")
+        with warnings.catch_warnings(action="ignore"):
+            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+            return [Sheet(sheet.title, iter(_sheet_rows(sheet))) for sheet in book.worksheets]
+    except UserError:
+        raise
+    except Exception as error:  # openpyxl lets out whatever its zip and XML parsers raise
+        raise UserError(
+            f"{path}: this is not a readable xlsx workbook ({error}). Save it as xlsx or CSV."
+        ) from None
+
+
+def _sheet_rows(sheet: Any) -> list[tuple[int, list[str]]]:
+    sheet.reset_dimensions()  # some programs write a size that leaves rows out
+    rows = []
+    for number, cells in enumerate(sheet.iter_rows(), 1):
+        if any(cell.value is not None for cell in cells):
+            rows.append((number, [_cell_text(cell) for cell in cells[:MAX_COLUMNS]]))
+        if len(rows) > 2 * MAX_ROWS:
+            break  # enough for the table reader to refuse it
+    return rows
+
+
+def _cell_text(cell: Any) -> str:
+    value = cell.value
+    if value is None:
+        return ""
+    if isinstance(value, str | bool):
+        return str(value)
+    if not isinstance(value, int | float):
+        return DATE
+    if abs(value) >= 1e15:  # a spreadsheet keeps 15 digits, so the rest are gone
+        return f"{value:.5E}"
+    if value != int(value):
+        return str(value)
+    # 7 in a cell formatted 000 is shown, and meant, as 007.
+    padded = re.fullmatch("0+", cell.number_format or "")
+    return str(int(value)).zfill(len(padded[0]) if padded else 1)

@@ -1,0 +1,75 @@
+"""The kinds of value that config keys take. Each check says what to write instead."""
+
+import re
+from pathlib import Path
+from typing import Annotated
+
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo
+
+UNITS = {"h": 3_600_000, "m": 60_000, "s": 1_000}
+MAX_DURATION = 7 * 24 * UNITS["h"]
+DRIVERS = ("pn532",)
+
+
+def _duration(value: object) -> int:
+    part = r"(\d{1,7}(?:\.\d+)?) ?([hms]) ?"
+    if not isinstance(value, str) or not re.fullmatch(f"(?:{part})+", value):
+        raise ValueError('write a duration in quotes with s, m or h, such as "20m" or "1m30s"')
+    total = round(sum(float(number) * UNITS[unit] for number, unit in re.findall(part, value)))
+    if not UNITS["s"] <= total <= MAX_DURATION:
+        raise ValueError('write a duration from "1s" to "168h"')
+    return total
+
+
+def _topic_level(value: object) -> str:
+    text = str(value) if type(value) is int else value
+    if not isinstance(text, str) or not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_.-]{0,39}", text):
+        raise ValueError(
+            "it becomes part of an MQTT topic, so use 1 to 40 letters, digits, dots, "
+            "hyphens or underscores"
+        )
+    return text
+
+
+def _prefix(value: str) -> str:
+    if not re.fullmatch(r"[\w.-]+(/[\w.-]+)*", value) or len(value) > 100:
+        raise ValueError('use up to 100 letters, digits, dots or hyphens, as in "county/fire"')
+    return value
+
+
+def _label(value: str) -> str:
+    if not 0 < len(value) <= 40 or not value.isprintable() or value != value.strip():
+        raise ValueError("use 1 to 40 printable characters with no space at either end")
+    return value
+
+
+def _department(value: str) -> str:
+    if re.search("[/:]", value):
+        raise ValueError('use a short code without "/" or ":", such as "MBL"')
+    return value
+
+
+def _path(value: object, info: ValidationInfo) -> Path:
+    if not isinstance(value, str) or not value or "\0" in value:
+        raise ValueError("write a path in quotes")
+    assert info.context is not None
+    return Path(info.context["folder"], value)
+
+
+def _reader(value: str, info: ValidationInfo) -> str:
+    driver, _, address = value.partition(":")
+    if driver not in DRIVERS or not address:
+        raise ValueError('write the driver and the device, as in "pn532:/dev/ttyUSB0"')
+    return f"pn532:{_path(address, info)}"
+
+
+Duration = Annotated[int, BeforeValidator(_duration)]  # milliseconds
+TopicLevel = Annotated[str, BeforeValidator(_topic_level)]
+Prefix = Annotated[str, AfterValidator(_prefix)]
+Label = Annotated[str, AfterValidator(_label)]
+Department = Annotated[Label, AfterValidator(_department)]
+FilePath = Annotated[Path, BeforeValidator(_path)]
+ReaderAddress = Annotated[str, AfterValidator(_reader)]
+Pin = Annotated[int, Field(ge=0, le=27)]  # the GPIO numbers on a Pi's header
+Port = Annotated[int, Field(ge=1, le=65535)]
+Position = Annotated[list[float], Field(min_length=2, max_length=2)]

@@ -1,0 +1,67 @@
+"""A short house fire. The script only moves tags, presses buttons and sends commands.
+
+It yields each line of the story once the station shows that it is true.
+"""
+
+from collections.abc import Iterator
+
+from station.sim.scene import Scene
+
+ENGINE, LADDER = "MBL/E91", "MBL/L92"
+RIDERS = {ENGINE: ("MBL/101", "MBL/102", "MBL/103"), LADDER: ("MBL/201", "MBL/202")}
+
+
+def house_fire(scene: Scene) -> Iterator[str]:
+    board = scene.board
+    buttons = {slot.id: slot.button for slot in board.config.slot}
+
+    def put(crew: str, slot: str) -> None:
+        tags = [scene.tags[name] for name in (crew, *RIDERS[crew])]
+        for reader in board.readers.values():
+            reader.lift(*tags)
+        board.readers[slot].place(*tags)
+        board.until(lambda: board.crew(crew).get("slot") == slot)
+
+    def wait_for(crew: str, par: str) -> None:
+        board.until(lambda: board.crew(crew)["par"] == par)
+
+    def give_par(crew: str) -> None:
+        board.press(buttons[board.crew(crew)["slot"]])
+        wait_for(crew, "ok")
+
+    yield "A kitchen fire at 12 Example Street. The board is on, and empty."
+    put(ENGINE, "1")
+    yield "Engine 91's passport goes on Division A. The incident opens and its PAR clock starts."
+    put(LADDER, "3")
+    yield "Ladder 92 waits in Staging, where no clock runs."
+    put(LADDER, "2")
+    yield "Ladder 92 goes to the roof."
+    board.readers["1"].unplug()
+    board.until(lambda: board.slot("1")["reader"] == "fault")
+    yield "Someone trips over a cable. Slot 1 shows a fault, and Engine 91 stays where it was."
+    board.readers["1"].plug()
+    board.until(lambda: board.slot("1")["reader"] == "ok")
+    yield "The cable is back, and so is the reader."
+    wait_for(ENGINE, "due")
+    yield "Engine 91's PAR is due: its light blinks slowly."
+    board.press(buttons["2"])
+    wait_for(ENGINE, "overdue")
+    yield "Ladder 92 has reported, but Engine 91 is overdue. Its light flashes; the buzzer sounds."
+    board.press(board.config.panel.silence_button)
+    board.until(lambda: board.state["buzzer"] == "off")
+    yield "Command silences the buzzer. That answers nothing, so the light flashes on."
+    give_par(ENGINE)
+    yield '"Engine 91, PAR three." Command presses the slot\'s button.'
+    put(ENGINE, "4")
+    put(LADDER, "3")
+    board.send("par.call", reason="fire under control")
+    wait_for(LADDER, "due")
+    yield "The fire is under control and both crews come out. Command calls a PAR over MQTT."
+    give_par(ENGINE)
+    give_par(LADDER)
+    yield "Both crews answer. Out of the hazard zone, their clocks stop."
+    board.send("incident.end")
+    for reader in board.readers.values():
+        reader.lift()
+    board.until(lambda: not board.state["incident"] and not board.state["alerts"])
+    yield "The incident ends and the crews collect their passports. Everyone goes home."

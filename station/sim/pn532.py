@@ -1,0 +1,152 @@
+"""A virtual PN532 on a pseudo-terminal, with a serial line's timing and its faults."""
+
+import os
+import select
+import termios
+import threading
+import time
+import tty
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from random import Random
+from typing import Self
+
+from station.sim import frames
+from station.sim.chip import Chip
+from station.sim.tags import Card
+
+
+@dataclass
+class Faults:
+    """Change these at any time. Rates are the chance for each frame that the chip sends."""
+
+    damage_rate: float = 0.0  # one bit is flipped
+    cut_rate: float = 0.0  # the frame stops partway
+    noise_rate: float = 0.0  # stray bytes come first
+    stale_rate: float = 0.0  # the previous reply comes again first
+    delay: float = 0.0  # seconds before each reply
+    silent: bool = False  # hung: hears nothing, says nothing
+    babbling: bool = False  # acknowledges over and over, and never replies
+
+
+class VirtualPN532:
+    """`path` becomes a link to the terminal, as udev would make one for a real reader."""
+
+    def __init__(self, path: Path, *, seed: int = 0, wire_timing: bool = True) -> None:
+        self.path = path
+        self.faults = Faults()
+        self._random = Random(seed)
+        self.chip = Chip(self._random)
+        self._wire_timing = wire_timing
+        self._plugged = threading.Event()
+        self._thread: threading.Thread | None = None
+        self._last_reply = b""
+
+    def __enter__(self) -> Self:
+        self.plug()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.unplug()
+
+    def place(self, *tags: Card) -> None:
+        self.chip.place(*tags)
+
+    def lift(self, *tags: Card) -> None:
+        self.chip.lift(*tags)
+
+    def plug(self) -> None:
+        if self._thread:
+            return
+        # Holding the far end open keeps the line up between one user and the next.
+        self._master, self._slave = os.openpty()
+        tty.setraw(self._slave)
+        os.set_blocking(self._master, False)
+        self.path.unlink(missing_ok=True)
+        self.path.symlink_to(os.ttyname(self._slave))
+        self._plugged.set()
+        self._thread = threading.Thread(target=self._serve, name="virtual PN532", daemon=True)
+        self._thread.start()
+
+    def unplug(self) -> None:
+        if not self._thread:
+            return
+        self._plugged.clear()
+        self._thread.join()
+        self._thread = None
+        self.path.unlink(missing_ok=True)
+        os.close(self._master)
+        os.close(self._slave)
+        self.chip.reset()
+
+    def _serve(self) -> None:
+        stream = b""
+        while self._plugged.is_set():
+            if not select.select([self._master], [], [], 0.05)[0]:
+                stream = b""  # the chip gives up on a frame that stops partway
+                continue
+            heard = os.read(self._master, 4096)
+            speed = termios.tcgetattr(self._slave)[5]
+            # The host's ACK to a change of speed is sent just before the host itself changes.
+            switching = self.chip.next_baud != self.chip.baud
+            if self.faults.silent or not (switching or speed == _speed(self.chip.baud)):
+                continue
+            self._spend(self._wire_time(heard))
+            body, stream = frames.take(stream + heard)
+            while body is not None:
+                self._answer(body)
+                body, stream = frames.take(stream)
+
+    def _answer(self, body: bytes) -> None:
+        if body == frames.ACK:
+            self.chip.baud = self.chip.next_baud
+        elif body == frames.NACK:
+            self._send(self._last_reply)
+        elif len(body) >= 2 and body[0] == 0xD4:
+            if self._chance(self.faults.stale_rate):
+                self._send(self._last_reply)
+            self._send(frames.ACK)
+            while self.faults.babbling and self._plugged.is_set():
+                self._send(frames.ACK)
+                time.sleep(0.002)
+            self._reply(body[1], body[2:])
+
+    def _reply(self, code: int, data: bytes) -> None:
+        try:
+            reply = self.chip.execute(code, data)
+            if reply is None:
+                return
+            self._last_reply = frames.frame(bytes([0xD5, code + 1]) + reply)
+        except ValueError:
+            self._last_reply = frames.SYNTAX_ERROR
+        # Anything that the host sends meanwhile cancels the command, as on the real chip.
+        if self.faults.delay and select.select([self._master], [], [], self.faults.delay)[0]:
+            return
+        self._send(self._last_reply, self.chip.air_time)
+
+    def _send(self, frame: bytes, after: float = 0.0) -> None:
+        data, random = bytearray(frame), self._random
+        if data and self._chance(self.faults.damage_rate):
+            data[random.randrange(len(data))] ^= 1 << random.randrange(8)
+        if data and self._chance(self.faults.cut_rate):
+            del data[random.randrange(len(data)) :]
+        if self._chance(self.faults.noise_rate):
+            data[:0] = random.randbytes(random.randint(1, 12))
+        self._spend(after + self._wire_time(data))
+        with suppress(BlockingIOError):  # nobody is reading, so the bytes are lost
+            os.write(self._master, data)
+
+    def _chance(self, rate: float) -> bool:
+        return rate > 0 and self._random.random() < rate
+
+    def _wire_time(self, data: bytes | bytearray) -> float:
+        return len(data) * 10 / self.chip.baud
+
+    def _spend(self, seconds: float) -> None:
+        if self._wire_timing:
+            time.sleep(seconds)
+
+
+def _speed(baud: int) -> int:
+    return int(getattr(termios, f"B{baud}"))

@@ -1,0 +1,100 @@
+"""Virtual tags. NTAG memory, commands and lock bits follow NXP's NTAG213/215/216 data sheet."""
+
+from dataclasses import dataclass
+from functools import reduce
+from operator import xor
+from random import Random
+
+READ, FAST_READ, WRITE, COMPATIBLE_WRITE, GET_VERSION = 0x30, 0x3A, 0xA2, 0xA0, 0x60
+
+
+class Card:
+    """A card that shows a UID and keeps the rest to itself, such as a MIFARE Classic."""
+
+    def __init__(self, uid: str, *, sak: int = 0x08, atqa: bytes = b"\x00\x04") -> None:
+        self.uid = uid
+        self.sak = sak
+        self.atqa = atqa
+        self.halts = True  # set False for a tag that ignores the halt command
+
+    def wake(self) -> bytes:
+        """The UID that it gives when selected."""
+        return bytes.fromhex(self.uid)
+
+    def exchange(self, command: bytes) -> bytes | None:
+        """The answer to a command; None for a refusal, after which it must be selected again."""
+        return None
+
+
+class Phone(Card):
+    def __init__(self, seed: int = 0) -> None:
+        super().__init__("08000000", sak=0x20)
+        self.halts = False
+        self._random = Random(seed)
+
+    def wake(self) -> bytes:
+        return b"\x08" + self._random.randbytes(3)
+
+
+@dataclass(frozen=True)
+class Model:
+    pages: int
+    size_byte: int  # of the capability container: the NDEF area in units of 8 bytes
+    storage_byte: int  # of GET_VERSION
+    pages_a_lock_bit: int
+
+
+MODELS = {
+    "NTAG213": Model(45, 0x12, 0x0F, 2),
+    "NTAG215": Model(135, 0x3E, 0x11, 16),
+    "NTAG216": Model(231, 0x6D, 0x13, 16),
+}
+
+
+class Ntag(Card):
+    def __init__(self, uid: str, model: str = "NTAG213") -> None:
+        super().__init__(uid, sak=0x00, atqa=b"\x00\x44")
+        self.model = MODELS[model]
+        self.writes = 0
+        raw = bytes.fromhex(uid)
+        head = raw[:3] + bytes([reduce(xor, raw[:3], 0x88)]) + raw[3:]
+        head += bytes([reduce(xor, raw[3:]), 0x48, 0, 0, 0xE1, 0x10, self.model.size_byte, 0])
+        head += bytes.fromhex("0103A00C340300FE" if model == "NTAG213" else "0300FE00")
+        tail = bytes.fromhex("000000BD 040000FF 00050000 00000000 00000000")
+        self.memory = bytearray(head.ljust(4 * self.model.pages - len(tail), b"\0") + tail)
+
+    def lock(self) -> None:
+        """Make it read-only for good, as a phone's tag app would."""
+        dynamic = 4 * (self.model.pages - 5)
+        self.memory[10:12] = self.memory[dynamic : dynamic + 2] = b"\xff\xff"
+        self.memory[15] = 0x0F
+
+    def exchange(self, command: bytes) -> bytes | None:
+        pages = self.model.pages
+        match tuple(command):
+            case (code,) if code == GET_VERSION:
+                return bytes([0, 4, 4, 2, 1, 0, self.model.storage_byte, 3])
+            case (code, page) if code == READ and page < pages:
+                return bytes((self.memory * 2)[4 * page : 4 * page + 16])  # reads roll over
+            case (code, first, last) if code == FAST_READ and first <= last < pages:
+                return bytes(self.memory[4 * first : 4 * last + 4])
+            case (code, page, *data) if (code, len(data)) in ((WRITE, 4), (COMPATIBLE_WRITE, 16)):
+                return self._write(page, bytes(data[:4]))
+        return None
+
+    def _write(self, page: int, data: bytes) -> bytes | None:
+        if not 2 <= page < self.model.pages or self._locked(page):
+            return None
+        old = self.memory[4 * page : 4 * page + 4]
+        if page in (2, 3, self.model.pages - 5):  # lock and capability bits can only be set
+            data = bytes(a | b for a, b in zip(old, data, strict=True))
+        self.memory[4 * page : 4 * page + 4] = old[:2] + data[2:] if page == 2 else data
+        self.writes += 1
+        return b""
+
+    def _locked(self, page: int) -> bool:
+        dynamic = self.model.pages - 5
+        if 3 <= page < 16:
+            return bool(int.from_bytes(self.memory[10:12], "little") >> page & 1)
+        bits = int.from_bytes(self.memory[4 * dynamic : 4 * dynamic + 2], "little")
+        return 16 <= page < dynamic and bool(bits >> (page - 16) // self.model.pages_a_lock_bit & 1)

@@ -1,0 +1,110 @@
+"""A folder with a station's files, its virtual readers and pins, and `station run` as a process."""
+
+import os
+import subprocess
+import sys
+from contextlib import ExitStack
+
+from station.sim.pins import PinBoard
+from station.sim.pn532 import VirtualPN532
+from station.sim.tags import Ntag
+
+STATION = [sys.executable, "-m", "station"]
+ADA, BEN, CLEO = "04A10000000101", "04A10000000102", "04A10000000103"
+E91, L92 = "04B20000000091", "04B20000000092"
+ROSTER = f"""id,last_name,first_name,rank,department,qualifications,tags
+101,Example,Ada,Lieutenant,,FF2 RIT,{ADA}
+102,Sample,Ben,Driver,,FF2,{BEN}
+103,Placeholder,Cleo,Firefighter,,FF1,{CLEO}
+"""
+PASSPORTS = f"unit,department,kind,uid\nE91,,primary,{E91}\nL92,,primary,{L92}\n"
+LED, BUTTON, BUZZER, SILENCE, HEARTBEAT = 17, 27, 20, 21, 26
+BOARD = f"""
+[station]
+id = "board-1"
+role = "board"
+department = "MBL"
+roster = "roster.csv"
+passports = "passports.csv"
+
+[panel]
+buzzer = {BUZZER}
+silence_button = {SILENCE}
+heartbeat = {HEARTBEAT}
+
+[[assignment]]
+name = "Division A"
+hazard = true
+
+[[assignment]]
+name = "Rehab"
+hazard = false
+
+[[slot]]
+id = "1"
+assignment = "Division A"
+reader = "pn532:reader 1"
+led = {LED}
+button = {BUTTON}
+
+[[slot]]
+id = "2"
+assignment = "Rehab"
+reader = "pn532:reader 2"
+"""
+
+
+def passport(uid=E91):
+    return Ntag(uid, "NTAG215")
+
+
+def write_files(folder, config=BOARD, roster=ROSTER, passports=PASSPORTS):
+    folder.mkdir(exist_ok=True)
+    (folder / "roster.csv").write_text(roster)
+    (folder / "passports.csv").write_text(passports)
+    (folder / "station.toml").write_text(config)
+    return folder / "station.toml"
+
+
+def station(*arguments, command=STATION, **options):
+    return subprocess.run(
+        [*command, *map(str, arguments)], capture_output=True, text=True, timeout=150, **options
+    )
+
+
+class Site(ExitStack):
+    def __init__(self, folder, config=BOARD, readers=("1", "2"), **lists):
+        super().__init__()
+        self.folder = folder
+        self.config = write_files(folder, config, **lists)
+        self.readers = {
+            name: self.enter_context(VirtualPN532(folder / f"reader {name}")) for name in readers
+        }
+        self.pins = self.enter_context(PinBoard(folder / "pins"))
+        self.process = None
+        self.callback(self.kill)
+
+    def configure(self, more):
+        self.config.write_text(f"{self.config.read_text()}\n{more}\n")
+
+    def start(self, command=STATION, environment=(), **options):
+        with (self.folder / "log").open("a") as log:
+            self.process = subprocess.Popen(
+                [*command, "run", "--config", self.config],
+                env=os.environ | self.pins.environment | dict(environment),
+                cwd=self.folder,
+                **{"stderr": log, **options},
+            )
+
+    @property
+    def log(self):
+        return (self.folder / "log").read_text()
+
+    def stop(self):
+        self.process.terminate()
+        return self.process.wait(30)
+
+    def kill(self):
+        if self.process:
+            self.process.kill()
+            self.process.wait()
