@@ -1,12 +1,13 @@
 """The `station` command. Each subcommand imports what it needs only when it runs."""
 
+import io
 import sys
 from typing import Annotated
 
 import typer
 
 from station import __version__
-from station.cli import check, demo, init, run, send, status
+from station.cli import check, demo, init, roster, run, send, status
 from station.cli.common import complain
 from station.errors import UserError
 
@@ -18,6 +19,7 @@ app = typer.Typer(
 )
 for command in (demo.demo, init.init, check.check, run.run, status.status, send.send):
     app.command()(command)
+app.add_typer(roster.app, name="roster")
 
 
 def _version(wanted: bool) -> None:
@@ -36,6 +38,8 @@ def _station(
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a name must print in any locale
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="station")
     except UserError as error:

@@ -64,7 +64,7 @@ def make_rules(config: Config, directory: Directory) -> Rules:
 def _load(path: Path) -> tuple[Config, list[str]]:
     content, warning = text.decode(path, text.read_bytes(path, MAX_BYTES))
     try:
-        raw = tomllib.loads(content)
+        raw = tomllib.loads(content.replace("\xa0", " "))  # as pasted from a web page
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         curly = any(mark in content for mark in "“”‘’")
         remedy = 'Use straight quotation marks (")' if curly else "Correct that line"

@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from pathlib import Path
+from unicodedata import normalize
 
 from station.core.model import Person
 from station.settings.table import Layout, Row, read_table
@@ -70,7 +71,7 @@ class Roster:
 
 def qualified(department: str, code: str, own_department: str) -> str:
     """MBL/101 or MBL/E91. An empty department is the station's own."""
-    own = department.casefold() in ("", own_department.casefold())
+    own = normalize("NFKC", department).casefold().rstrip(".") in ("", own_department.casefold())
     return f"{own_department if own else department}/{code}"
 
 

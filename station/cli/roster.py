@@ -1,0 +1,34 @@
+import json
+from dataclasses import asdict, astuple, fields
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from station.cli.common import JsonOption, harmless, warn
+
+app = typer.Typer(help="Work with rosters.", no_args_is_help=True, rich_markup_mode=None)
+
+
+@app.command()
+def show(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A CSV or xlsx roster.")],
+    as_json: JsonOption = False,
+    encoding: Annotated[str | None, typer.Option(help="A code page, such as cp1250.")] = None,
+) -> None:
+    """Show a roster's members as the station reads them."""
+    from station.settings.roster import Entry, read_roster
+
+    roster = read_roster(file, encoding=encoding)
+    warn(roster.warnings)
+    if as_json:
+        print(json.dumps([asdict(entry) for entry in roster.entries], indent=1))
+        return
+    rows = [tuple(field.name for field in fields(Entry))]
+    for entry in roster.entries:
+        *cells, qualifications, tags = astuple(entry)
+        rows.append((*cells, " ".join(qualifications), " ".join(tags)))
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        print(harmless("  ".join(map(str.ljust, row, widths))).rstrip())
+    print(f"Members: {len(roster.entries)}")
