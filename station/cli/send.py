@@ -35,7 +35,7 @@ def send(
     with common.running_station(config, timeout) as station:
         reply = station.send(command)
     if as_json:
-        print(json.dumps(reply, ensure_ascii=False))
+        print(json.dumps(reply))
     elif reply["ok"]:
         print("ok")
     else:

@@ -17,7 +17,7 @@ def status(
     with common.running_station(config, timeout) as station:
         online, state = station.online(), station.state()
     if as_json:
-        print(json.dumps(state, ensure_ascii=False, indent=2))
+        print(json.dumps(state, indent=2))
     else:
         if not online:
             print("OFFLINE. This is the last picture, and no clock in it is being watched.")

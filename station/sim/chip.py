@@ -7,6 +7,8 @@ from random import Random
 from station.sim.tags import COMPATIBLE_WRITE, WRITE, Card
 
 OK, TIMED_OUT, REFUSED = b"\x00", b"\x01", b"\x14"
+CRC_ERROR = b"\x02"
+TX_MODE, RX_MODE, CRC_ON = b"\x63\x02", b"\x63\x03", 0x80
 BAUDS = (9600, 19200, 38400, 57600, 115200, 230400, 460800, 921600)
 # Seconds on the air, estimated from ISO 14443-3 timing and the NTAG data sheet.
 SEARCH_TRY, SELECT, HALT = 0.0015, 0.003, 0.001
@@ -33,7 +35,7 @@ class Chip:
         self.air_time = 0.0
         self._selected: Card | None = None
         self._retries = 0xFF
-        self._registers: dict[bytes, int] = {}
+        self._registers = {TX_MODE: CRC_ON, RX_MODE: CRC_ON}
 
     @property
     def tags(self) -> list[Card]:
@@ -83,7 +85,7 @@ class Chip:
                 case 0x40, (1, _, *_):  # InDataExchange
                     return self._exchange(data[1:])
                 case 0x42, _:  # InCommunicateThru
-                    return self._exchange(data)
+                    return self._exchange_raw(data)
         raise ValueError(f"command {code:#04x}")
 
     def _configure(self, item: int, values: list[int]) -> bytes:
@@ -123,6 +125,17 @@ class Chip:
         self._selected, self.air_time = None, HALT
         return OK
 
+    def _exchange_raw(self, frame: bytes) -> bytes:
+        """The host may take over the checksums, and must if it expects a four-bit ACK."""
+        if not self._registers[TX_MODE] & CRC_ON:
+            frame = frame[:-2] if _crc(frame[:-2]) == frame[-2:] else b""
+        reply = self._exchange(frame)
+        if self._registers[RX_MODE] & CRC_ON:
+            return CRC_ERROR if reply == OK else reply
+        if reply == OK:
+            return OK + b"\x0a"
+        return reply + _crc(reply[1:]) if reply.startswith(OK) else reply
+
     def _exchange(self, command: bytes) -> bytes:
         if self._selected:
             self.on_exchange(self._selected, command)  # which may lift it
@@ -136,3 +149,13 @@ class Chip:
             return REFUSED
         self.air_time += PAGE_WRITE if command[0] in (WRITE, COMPATIBLE_WRITE) else 0
         return OK + answer
+
+
+def _crc(data: bytes) -> bytes:
+    """CRC_A of ISO 14443-3."""
+    crc = 0x6363
+    for byte in data:
+        crc ^= byte
+        for _ in range(8):
+            crc = crc >> 1 ^ (0x8408 if crc & 1 else 0)
+    return crc.to_bytes(2, "little")

@@ -54,7 +54,9 @@ class Mosquitto:
         self.stop()
 
     def start(self):
-        self.process = subprocess.Popen([tool("mosquitto"), "-c", self._config])
+        self.process = subprocess.Popen(
+            [tool("mosquitto"), "-c", self._config], stderr=subprocess.DEVNULL
+        )
         until(lambda: listening(self.port))
 
     def stop(self):

@@ -1,0 +1,84 @@
+import json
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from station.core.commands import COMMANDS, AnswerPar
+from station.mqtt.inbox import BURST, PER_SECOND, Inbox
+
+
+class Desk:
+    def __init__(self):
+        self.accepted, self.refused, self.seconds = [], [], 0.0
+        self.inbox = Inbox(
+            lambda *command: self.accepted.append(command),
+            lambda *refusal: self.refused.append(refusal),
+            lambda: self.seconds,
+        )
+
+
+def answer(**keys):
+    return json.dumps({"id": "a", "do": "par.answer", "crew": "MBL/E91"} | keys).encode()
+
+
+def test_a_good_command_is_passed_on_with_its_id():
+    desk = Desk()
+    desk.inbox.receive(answer(members=["MBL/101"]))
+    assert desk.accepted == [("a", AnswerPar("MBL/E91", members=("MBL/101",)))]
+
+
+@pytest.mark.parametrize(
+    ("payload", "command_id", "says"),
+    [
+        (b"", None, "not valid JSON"),
+        (b"\xff\xfe\xfd", None, "not valid JSON"),
+        (b"[" * 4000, None, "not valid JSON"),
+        (b'{"id": "a", "do": "incident.end", "do": "par.call"}', None, "given twice"),
+        (b"[1]", None, "JSON object"),
+        (answer(id=7), None, 'needs an "id"'),
+        (answer(id="\ud800"), None, 'needs an "id"'),
+        (answer(id="x" * 129), None, 'needs an "id"'),
+        (answer(do=None), "a", '"do" must name'),
+        (answer(do="par.anwser"), "a", 'mean "par.answer"'),
+        (answer(cuont=2), "a", 'mean "count"'),
+        (answer(count="2"), "a", '"count" is wrong'),
+        (answer(count=True), "a", '"count" is wrong'),
+        (answer(count=2.5), "a", '"count" is wrong'),
+        (answer(members="MBL/101"), "a", '"members" is wrong'),
+        (answer(crew="x" * 201), "a", "at most 200"),
+        (answer(crew="\x1b[2J"), "a", "control character"),
+        (b'{"id": "a", "do": "par.answer"}', "a", 'needs "crew"'),
+        (answer(crew="x" * 1_000_000), "a", "too large"),
+    ],
+    ids=lambda value: str(value)[:30],
+)
+def test_a_bad_command_gets_its_cause(payload, command_id, says):
+    desk = Desk()
+    desk.inbox.receive(payload)
+    assert (desk.accepted, desk.refused[0][0]) == ([], command_id)
+    assert says in desk.refused[0][1]
+
+
+values = st.recursive(
+    st.none() | st.booleans() | st.integers() | st.floats() | st.text(st.characters()), st.lists
+)
+keys = st.sampled_from(["id", "crew", "count", "members", "reason", "force"]) | st.text()
+
+
+@given(st.sampled_from(sorted(COMMANDS)), st.dictionaries(keys, values), st.binary())
+def test_anything_at_all_gets_exactly_one_sendable_outcome(do, rest, noise):
+    desk = Desk()
+    desk.inbox.receive(json.dumps({"id": "a", "do": do} | rest).encode())
+    desk.inbox.receive(noise)
+    assert len(desk.accepted) + len(desk.refused) == 2
+    assert json.dumps(desk.refused, ensure_ascii=False).encode()
+
+
+def test_commands_past_the_rate_limit_are_refused_until_it_refills():
+    desk = Desk()
+    for desk.seconds in (0, 1):
+        for _ in range(BURST + 1):
+            desk.inbox.receive(answer())
+    assert len(desk.accepted) == BURST + PER_SECOND
+    assert "commands a second" in desk.refused[0][1]

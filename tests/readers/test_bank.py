@@ -1,0 +1,97 @@
+from contextlib import ExitStack, closing
+from functools import partial
+
+import pytest
+
+from station.core.inputs import ReaderHealth, Sighting
+from station.readers.bank import Bank
+from station.readers.turns import neighbours
+from station.settings.config import load_config
+from station.sim.pn532 import VirtualPN532
+from station.sim.tags import Ntag
+from tests.support.site import ADA, BOARD, E91, passport, write_files
+from tests.support.waiting import until
+
+POSITIONS = {"1": [0, 0], "2": [100, 0], "3": [200, 0], "4": [900, 0]}
+
+
+class Readers(ExitStack):
+    def __init__(self, folder):
+        super().__init__()
+        slots = "".join(
+            f'[[slot]]\nid = "{slot}"\nassignment = "Rehab"\nreader = "pn532:{slot}"\nat = {at}\n'
+            for slot, at in POSITIONS.items()
+        )
+        self.config = load_config(write_files(folder, BOARD.split("[[slot]]")[0] + slots))
+        self.virtual = {slot: self.enter_context(VirtualPN532(folder / slot)) for slot in POSITIONS}
+        self.reports = []
+
+    def start(self):
+        bank = Bank(self.config, {slot: [] for slot in POSITIONS}, self.reports.append)
+        self.enter_context(closing(bank)).start()
+
+    def of(self, kind, slot):
+        return [r for r in list(self.reports) if isinstance(r, kind) and r.slot == slot]
+
+    def faults(self, slot):
+        return [report.fault for report in self.of(ReaderHealth, slot)]
+
+    def on(self, slot):
+        return {tag.uid for sighting in self.of(Sighting, slot)[-1:] for tag in sighting.tags}
+
+
+@pytest.fixture
+def readers(tmp_path):
+    with Readers(tmp_path) as bench:
+        yield bench
+
+
+def test_a_reader_with_no_position_is_close_to_all():
+    near = neighbours({"a": (0, 0), "b": (159, 0), "c": (0, 160), "d": None}, 160)
+    assert near == {"a": {"b", "d"}, "b": {"a", "d"}, "c": {"d"}, "d": {"a", "b", "c"}}
+
+
+def test_close_readers_never_radiate_together_and_distant_ones_do(readers):
+    together = set()
+
+    def field_changed(slot, on):
+        lit = [other for other, device in readers.virtual.items() if device.chip.field]
+        together.update("".join(sorted(slot + other)) for other in lit if on and other != slot)
+
+    for slot, device in readers.virtual.items():
+        device.chip.on_field = partial(field_changed, slot)
+        device.faults.damage_rate = 0.02
+    readers.virtual["2"].place(passport(), Ntag(ADA))
+    readers.start()
+    until(lambda: all(device.chip.polls > 20 for device in readers.virtual.values()))
+    assert "14" in together
+    assert not together & {"12", "23"}
+
+
+def test_a_field_left_on_by_a_crash_is_turned_off_before_a_neighbour_starts(readers):
+    readers.virtual["2"].chip.execute(0x32, b"\x01\x01")
+    readers.virtual["2"].faults.delay = 0.05
+    others = []
+    readers.virtual["1"].chip.on_field = lambda on: others.append(readers.virtual["2"].chip.field)
+    readers.start()
+    assert until(lambda: others[:1]) == [False]
+
+
+@pytest.mark.parametrize("how", ["missing at start", "unplugged", "silent"])
+def test_a_failed_reader_is_a_fault_holds_up_no_other_and_comes_back(readers, how):
+    broken = readers.virtual["1"]
+    broken.place(passport())
+    if how == "missing at start":
+        broken.unplug()
+    readers.start()
+    if how != "missing at start":
+        until(lambda: readers.on("1") == {E91})
+        broken.unplug() if how == "unplugged" else setattr(broken.faults, "silent", True)
+    until(lambda: any(readers.faults("1")))
+    readers.virtual["2"].place(Ntag(ADA))
+    until(lambda: readers.on("2") == {ADA})
+    broken.plug()
+    broken.faults.silent = False
+    until(lambda: readers.faults("1")[-1] is None and readers.on("1") == {E91})
+    assert readers.faults("2") == [None]
+    assert [len(s.tags) for s in readers.of(Sighting, "1")] == [0, 1], "it was lifted on the way"

@@ -1,0 +1,138 @@
+"""The driver, with nfcpy and pyserial, against serial bytes."""
+
+from contextlib import closing, suppress
+from pathlib import Path
+
+import nfc.clf.pn532
+import nfc.clf.transport
+import pytest
+
+from station.readers.driver import Listing, ReaderError
+from station.readers.pn532 import Pn532
+from station.sim.pn532 import Faults, VirtualPN532
+from station.sim.tags import Card, Ntag, Phone
+from tests.support.waiting import until
+
+UIDS = [f"04A1000000010{n}" for n in range(8)]
+
+
+@pytest.fixture
+def virtual(tmp_path):
+    with VirtualPN532(tmp_path / "a reader; $(touch oops)", wire_timing=False) as device:
+        yield device
+
+
+@pytest.fixture
+def reader(virtual):
+    with closing(Pn532(str(virtual.path))) as driver:
+        until(lambda: opens(driver))
+        yield driver
+
+
+def opens(driver):
+    with suppress(ReaderError):
+        driver.open()
+        return True
+    return False
+
+
+def scan(reader, expected=()):
+    found = []
+    try:
+        return reader.scan(found.append, expected), sorted(found)
+    finally:
+        reader.rest()
+
+
+def test_it_lists_a_passport_with_seven_name_tags_and_leaves_the_field_off(virtual, reader):
+    assert scan(reader) == (Listing.COMPLETE, [])
+    virtual.place(*map(Ntag, UIDS))
+    assert scan(reader) == scan(reader) == (Listing.COMPLETE, UIDS)
+    assert (virtual.chip.field, virtual.chip.baud) == (False, 115200)
+
+
+def test_uids_of_every_length_are_spelt_alike(virtual, reader):
+    uids = ["04A10000000101", "04A1000000010199AABB", "A1B2C3D4"]
+    virtual.place(*map(Card, uids))
+    assert scan(reader)[1] == uids
+
+
+@pytest.mark.parametrize("fault", ["damage_rate", "cut_rate", "noise_rate", "stale_rate"])
+def test_bad_frames_are_retried_and_never_make_a_short_list_look_complete(virtual, reader, fault):
+    virtual.place(*map(Ntag, UIDS[:3]))
+    virtual.faults = Faults(**{fault: 0.05})
+    complete = []
+    for _ in range(40):
+        with suppress(ReaderError):
+            listing, found = scan(reader)
+            complete += [found] if listing is Listing.COMPLETE else []
+    assert len(complete) >= 30
+    assert all(found == UIDS[:3] for found in complete)
+
+
+@pytest.mark.parametrize("blocker", ["phone", "stubborn"])
+def test_a_tag_that_will_not_halt_cannot_hide_a_resting_passport(virtual, reader, blocker):
+    tag = Phone() if blocker == "phone" else Card("FFB2C3D4")
+    tag.halts = False
+    virtual.place(tag, Ntag(UIDS[0]))
+    listing, found = scan(reader, expected=UIDS[:2])
+    assert (listing, UIDS[0] in found, UIDS[1] in found) == (Listing.BLOCKED, True, False)
+
+
+def test_a_heap_of_tags_ends_the_list(virtual, reader):
+    virtual.place(*(Ntag(f"04A100000001{n:02}") for n in range(60)))
+    listing, found = scan(reader)
+    assert listing is not Listing.COMPLETE
+    assert len(found) < 20
+
+
+@pytest.mark.parametrize(
+    ("faults", "says"),
+    [
+        (Faults(silent=True), "does not answer"),
+        (Faults(babbling=True), "answers badly"),
+        (Faults(delay=5), "answers badly"),
+        (Faults(damage_rate=1), "answers badly"),
+    ],
+)
+def test_a_misbehaving_chip_is_an_error_and_recovers(virtual, reader, faults, says):
+    virtual.faults = faults
+    with pytest.raises(ReaderError, match=says):
+        scan(reader)
+    assert not opens(reader)
+    virtual.faults = Faults()
+    until(lambda: opens(reader))
+    assert scan(reader) == (Listing.COMPLETE, [])
+
+
+def test_unplugging_is_an_error_and_leaks_no_descriptor(virtual, reader):
+    descriptors = len(list(Path("/proc/self/fd").iterdir()))
+    for _ in range(3):
+        virtual.unplug()
+        with pytest.raises(ReaderError, match="unplugged"):
+            scan(reader)
+        assert not opens(reader)
+        with pytest.raises(ReaderError, match="does not exist"):
+            reader.open()
+        virtual.plug()
+        until(lambda: opens(reader))
+    assert len(list(Path("/proc/self/fd").iterdir())) <= descriptors
+
+
+def test_a_chip_that_nfcpy_left_at_high_speed_is_brought_back(tmp_path):
+    with VirtualPN532(tmp_path / "reader") as virtual:
+        transport = nfc.clf.transport.TTY(str(virtual.path))
+        nfc.clf.pn532.init(transport)
+        transport.close()
+        assert virtual.chip.baud == 921600
+        with closing(Pn532(str(virtual.path))) as driver:
+            until(lambda: opens(driver))
+        assert virtual.chip.baud == 115200
+
+
+def test_a_port_in_use_or_a_plain_file_names_its_cause(virtual, reader, tmp_path):
+    with pytest.raises(ReaderError, match="in use by another program"):
+        Pn532(str(virtual.path)).open()
+    (tmp_path / "file").touch()
+    with pytest.raises(ReaderError, match="not a working serial port"):
+        Pn532(str(tmp_path / "file")).open()

@@ -1,0 +1,120 @@
+import json
+import sqlite3
+from contextlib import closing
+
+import pytest
+
+from station import wire
+from station.errors import UserError
+from station.records.journal import FILE_NAME, RECENT, Journal
+from station.records.store import Outcome
+
+
+@pytest.fixture
+def records(board):
+    board.place("4", "L92")
+    board.send("incident.end")
+    board.place("1", "E91", "ADA")
+    board.place("3", "OAK-E91")
+    return [wire.decode_record(text) for text in board.journal]
+
+
+def opened(folder, station="board-1"):
+    return closing(Journal(folder, station))
+
+
+def tamper(folder, *statements):
+    with closing(sqlite3.connect(folder / FILE_NAME)) as db, db:
+        for statement in statements:
+            db.execute(statement)
+
+
+@pytest.fixture
+def stored(tmp_path, records):
+    with opened(tmp_path) as journal:
+        journal.append(records, ("c1", Outcome("digest", "refused")))
+        journal.sent = 2
+    return tmp_path
+
+
+def test_the_state_the_outbox_and_command_ids_come_back(stored, board):
+    with opened(stored) as journal:
+        assert (journal.restored, journal.sent) == (board.state, 2)
+        assert (journal.outcome("c1"), journal.outcome("c2")) == (("digest", "refused"), None)
+        assert (journal.fault, journal.damage) == (None, None)
+
+
+def test_start_up_does_not_read_earlier_incidents(stored, board):
+    tamper(stored, "DROP TRIGGER no_update", "UPDATE events SET body = '' WHERE seq < 3")
+    with opened(stored) as journal:
+        assert (journal.restored, journal.damage) == (board.state, None)
+
+
+@pytest.mark.parametrize("statement", ["DELETE FROM events", "UPDATE events SET body = ''"])
+def test_it_is_append_only(stored, statement):
+    with pytest.raises(sqlite3.IntegrityError, match="append-only"):
+        tamper(stored, statement)
+
+
+def test_the_outbox_gives_every_event_in_order_from_disk_and_memory(tmp_path, board):
+    while len(board.journal) < 2 * RECENT:
+        board.place("1", "SPARE")
+        board.lift("SPARE")
+    with opened(tmp_path) as journal:
+        journal.append([wire.decode_record(text) for text in board.journal])
+        heard = []
+        while batch := journal.after(len(heard), 50):
+            heard += [json.loads(payload)["seq"] for _, payload in batch]
+    assert heard == list(range(1, len(board.journal) + 1))
+
+
+def test_events_wait_in_memory_while_the_file_cannot_be_written(tmp_path, records, board):
+    with opened(tmp_path) as journal:
+        with closing(sqlite3.connect(tmp_path / FILE_NAME)) as other:
+            other.execute("BEGIN EXCLUSIVE")
+            journal.append(records, ("c1", Outcome("digest", None)))
+            assert "cannot be written" in journal.fault
+            assert len(journal.after(0, 1000)) == len(records)
+            assert journal.outcome("c1")
+        journal.save()
+        assert journal.fault is None
+    with opened(tmp_path) as journal:
+        assert journal.restored == board.state
+
+
+def test_a_journal_that_cannot_be_opened_is_a_fault_and_no_crash(tmp_path, records):
+    with opened(tmp_path / "no such folder") as journal:
+        journal.append(records)
+        assert "cannot be opened" in journal.fault
+        assert len(journal.after(0, 1000)) == len(records)
+
+
+def test_a_file_that_is_no_database_is_kept_and_replaced(stored):
+    (stored / FILE_NAME).write_bytes(b"rubbish" * 1000)
+    with opened(stored) as journal:
+        assert (journal.fault, journal.restored.seq) == (None, 0)
+        assert f"damaged-1-{FILE_NAME}" in journal.damage
+    assert (stored / f"damaged-1-{FILE_NAME}").read_bytes() == b"rubbish" * 1000
+
+
+@pytest.mark.parametrize("harm", ["DELETE FROM events", "UPDATE events SET body = '{}'"])
+def test_one_bad_event_costs_only_that_event(stored, harm):
+    triggers = ("DROP TRIGGER no_update", "DROP TRIGGER no_delete")
+    tamper(stored, *triggers, f"{harm} WHERE type = 'member.joined'")
+    with opened(stored) as journal:
+        assert (list(journal.restored.crews), bool(journal.damage)) == (
+            ["MBL/E91", "OAK/E91"],
+            True,
+        )
+        salvaged = journal.restored
+    with opened(stored) as journal:
+        assert (journal.restored, journal.damage) == (salvaged, None)
+
+
+def test_another_stations_journal_or_a_newer_one_is_refused_untouched(stored):
+    with pytest.raises(UserError, match='belongs to station "board-1"'):
+        Journal(stored, "board-2")
+    tamper(stored, "PRAGMA user_version = 99")
+    with pytest.raises(UserError, match="newer release"):
+        Journal(stored, "board-1")
+    assert not list(stored.glob("damaged*"))

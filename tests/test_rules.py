@@ -1,0 +1,130 @@
+"""The rules that need a whole daemon. tests/core/test_rules.py has the others."""
+
+import resource
+import signal
+import sqlite3
+import subprocess
+import threading
+from contextlib import closing
+
+import pytest
+from gpiozero.pins.mock import MockFactory
+
+from station import daemon
+from station.records.journal import FILE_NAME
+from station.records.store import Store
+from station.settings.config import load_settings
+from tests.support.site import BUTTON, BUZZER, HEARTBEAT, L92, LED, STATION, passport, station
+from tests.support.waiting import until
+
+
+@pytest.fixture
+def in_process(site):
+    """The daemon on a thread of the test, so that its disk can be made to hang."""
+    pins = MockFactory()
+    running = daemon.Daemon(load_settings(site.config), pin_factory=pins)
+    thread = threading.Thread(target=running.run)
+    thread.start()
+    yield pins
+    running.stop()
+    thread.join()
+    pins.reset()
+
+
+@pytest.fixture
+def disk(monkeypatch):
+    """Clear `moving` and the next write of a crew's assignment hangs, with `stuck` set."""
+    moving, stuck, write = threading.Event(), threading.Event(), Store.write
+
+    def slow_write(self, entries, *rest):
+        if any(entry.type == "crew.assigned" for entry in entries) and not moving.is_set():
+            stuck.set()
+            moving.wait(60)
+        write(self, entries, *rest)
+
+    monkeypatch.setattr(Store, "write", slow_write)
+    monkeypatch.setattr(daemon, "STALLED_AFTER", 2)
+    yield moving, stuck
+    moving.set()
+
+
+def test_rules_5_and_8_nothing_shows_before_it_is_stored_and_a_stall_looks_dead(
+    site, listener, in_process, disk
+):
+    moving, stuck = disk
+    listener.online()
+    until(lambda: len(in_process.pin(HEARTBEAT).states) > 3)
+    flashes = len(in_process.pin(LED).states)
+    site.readers["1"].place(passport())
+    until(stuck.is_set)
+    listener.until(lambda: listener.last("status") == {"state": "offline"})
+    assert (listener.crew("MBL/E91"), listener.events("crew.assigned")) == ({}, [])
+    assert len(in_process.pin(LED).states) == flashes
+    moving.set()
+    listener.online()
+    listener.until(lambda: listener.crew("MBL/E91") and in_process.pin(LED).state)
+
+
+def test_rule_5_on_a_full_disk_the_station_carries_on_says_so_and_catches_up(site, listener):
+    site.start(stderr=subprocess.DEVNULL)
+    listener.online()
+    unlimited = resource.prlimit(site.process.pid, resource.RLIMIT_FSIZE)
+    resource.prlimit(site.process.pid, resource.RLIMIT_FSIZE, (1, unlimited[1]))
+    site.readers["1"].place(passport())
+    listener.until(lambda: listener.crew("MBL/E91") and "journal_fault" in listener.alerts())
+    assert listener.last("state")["buzzer"] == "alarm"
+    resource.prlimit(site.process.pid, resource.RLIMIT_FSIZE, unlimited)
+    listener.until(lambda: listener.alerts() == [])
+    site.kill()
+    with closing(sqlite3.connect(site.folder / "data" / FILE_NAME)) as db:
+        stored = [seq for (seq,) in db.execute("SELECT seq FROM events ORDER BY seq")]
+    assert stored == list(range(1, listener.last("state")["seq"] + 1))
+
+
+def test_rule_6_the_board_does_its_whole_job_with_no_broker(site, broker):
+    broker.stop()
+    site.configure('[par]\ninterval = "2s"')
+    site.start()
+    site.readers["1"].place(passport())
+    until(lambda: "overdue" in site.log and len(site.pins.edges[BUZZER]) > 4)
+    site.pins.press(BUTTON)
+    until(lambda: site.log.count("overdue") == 2)  # answered, and late once more
+    assert site.stop() == 0
+
+
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGINT])
+def test_rule_8_a_stopped_station_is_dark_and_offline(site, listener, number):
+    site.start()
+    site.readers["1"].place(passport())
+    listener.until(lambda: listener.crew("MBL/E91") and len(site.pins.edges[HEARTBEAT]) > 2)
+    until(lambda: site.pins.level(LED))
+    site.process.send_signal(number)
+    assert site.process.wait(30) == 0
+    listener.until(lambda: listener.last("status") == {"state": "offline"})
+    until(lambda: not any(map(site.pins.level, (LED, HEARTBEAT, BUZZER))))
+    shown = station("status", "--config", site.config)
+    assert (shown.returncode, "OFFLINE" in shown.stdout) == (1, True)
+
+
+def patched(statement):
+    """`station`, with a bug planted before it starts."""
+    return [STATION[0], "-c", f"{statement}\nfrom station.cli import main\nmain()"]
+
+
+def test_rule_8_a_dead_thread_takes_the_station_down(site, listener):
+    site.start(patched("import station.readers.presence as p; p.Presence.read = None"))
+    listener.online()
+    site.readers["1"].place(passport())
+    assert site.process.wait(30) == 1
+    listener.until(lambda: listener.last("status") == {"state": "offline"})
+    assert "reader 1" in site.log
+
+
+def test_rule_1_a_bug_met_by_one_input_loses_nobody_else(site, listener):
+    site.start(patched("import station.core.par as p; p.accept = None"))
+    site.readers["1"].place(passport())
+    listener.until(lambda: listener.crew("MBL/E91"))
+    assert "failed to handle" in listener.send("par.answer", crew="MBL/E91")["error"]
+    site.readers["2"].place(passport(L92))
+    listener.until(lambda: listener.crew("MBL/L92"))
+    assert (bool(listener.crew("MBL/E91")), listener.alerts()) == (True, ["software_fault"])
