@@ -56,7 +56,7 @@ class Clock:
 
     def now(self) -> Now:
         at = self.anchor.boot_at + self._machine.uptime()
-        return Now(at, at + self.anchor.wall_offset)
+        return Now(at, at + self.anchor.wall_offset, self.anchor.trusted)
 
     def follow_wall(self) -> bool:
         """Take up a step of the wall clock or a change in its trust; say whether there was one."""

@@ -18,8 +18,11 @@ from station.core import events as e
 from station.core import inputs as i
 from station.core.apply import apply
 from station.core.commands import Command
+from station.core.cues import cue
 from station.core.decide import decide, next_moment
 from station.core.draft import Refusal
+from station.core.rig.passports import orders
+from station.core.rules import Directory
 from station.core.view import view
 from station.mqtt.broker import embedded_broker
 from station.mqtt.endpoint import PORT_FILE, Endpoint, endpoint
@@ -30,6 +33,7 @@ from station.records import lock
 from station.records.journal import Journal
 from station.records.store import Outcome
 from station.settings.config import Settings
+from station.settings.reloader import Reloader
 
 HOUSEKEEPING = 0.5
 STALLED_AFTER = 5.0  # longer than a slow SD card takes to sync
@@ -51,20 +55,26 @@ class Daemon:
         self._rules = settings.rules
         self._pin_factory = pin_factory
         self._machine = machine or Machine()
-        self._queue: SimpleQueue[Message | None] = SimpleQueue()
+        self._queue: SimpleQueue[Message | Directory | None] = SimpleQueue()
         self._stopping = False
         self._beat = time.monotonic()
         self._wake_at: int | None = None
+        self._reloader = Reloader(self._config.station, self._queue.put, self._reload_failed)
 
     def stop(self) -> None:
         """Safe in a signal handler and on any thread."""
         self._stopping = True
         self._queue.put(None)
 
+    def reload(self) -> None:
+        """Read the roster and the other lists again. Safe in a signal handler."""
+        self._reloader.request()
+
     def run(self) -> None:
         with ExitStack() as stack:
             self._start(stack)
-            with closing(self._start_readers()):
+            with closing(self._bank), self._reloader:
+                self._bank.start()
                 self._loop()
             self._drain()
             self._handle(Message(i.Stopping(), "station"))
@@ -85,8 +95,10 @@ class Daemon:
         self._panel = stack.enter_context(
             closing(Panel(self._config, pressed, self._alive, self._pin_factory))
         )
-        gap_known = self._clock.gap_known and not self._journal.damage
-        self._decide(Message(i.Started(__version__, self._clock.anchor, gap_known), "station"))
+        self._bank = Bank(self._config, state, partial(self._submit, "tag"))
+        lost = bool(self._journal.damage or self._journal.fault)
+        started = i.Started(__version__, self._clock.anchor, self._clock.gap_known, lost)
+        self._decide(Message(started, "station"))
         self._handle(Message(i.Trouble("journal_damaged", self._journal.damage), "station"))
         self._beat = time.monotonic()
         self._panel.start()
@@ -97,12 +109,6 @@ class Daemon:
         with suppress(OSError):  # only `status` and `send` need it
             (self._config.station.data_dir / PORT_FILE).write_text(f"{port}\n")
         return replace(broker, port=port)
-
-    def _start_readers(self) -> Bank:
-        resting = {slot: self._state.tags_on(slot) for slot in self._rules.slots}
-        bank = Bank(self._config, resting, partial(self._submit, "tag"))
-        bank.start()
-        return bank
 
     def _submit(self, source: e.Source, given: i.Input) -> None:
         self._queue.put(Message(given, source))
@@ -142,7 +148,15 @@ class Daemon:
         self._journal.save()
         self._report_journal()
 
-    def _handle(self, message: Message) -> None:
+    def _reload_failed(self, problem: str) -> None:
+        text = f"The lists were not reloaded, and the old ones stay in use. {problem}"
+        self._submit("station", i.Trouble("roster_fault", text))
+
+    def _handle(self, message: Message | Directory) -> None:
+        if isinstance(message, Directory):
+            self._rules = replace(self._rules, directory=message)
+            self._bank.report_again()  # a resting tag may be known now
+            message = Message(i.ListsLoaded(), "station")
         self._decide(message)
         self._report_journal()
 
@@ -176,11 +190,12 @@ class Daemon:
             self._link.nudge()
             self._state = reduce(apply, records, self._state)
             picture = view(self._rules, self._state, now)
-            self._panel.show(picture)
+            self._panel.show(picture, cue(records))
             self._link.show(picture)
+            self._bank.write(orders(self._rules, self._state))
             _log(records)
         if error is None:
-            self._wake_at = next_moment(self._rules, self._state, now.at)
+            self._wake_at = next_moment(self._rules, self._state, now)
         if command_id is not None:
             self._link.reply(command_id, error)
 

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from station import __version__
-from station.cli import check, demo, init, roster, run, send, status
+from station.cli import check, demo, init, roster, run, send, status, tag
 from station.cli.common import complain
 from station.errors import UserError
 
@@ -20,6 +20,7 @@ app = typer.Typer(
 for command in (demo.demo, init.init, check.check, run.run, status.status, send.send):
     app.command()(command)
 app.add_typer(roster.app, name="roster")
+app.add_typer(tag.app, name="tag")
 
 
 def _version(wanted: bool) -> None:

@@ -12,7 +12,7 @@ def check(config: ConfigOption = DEFAULT_CONFIG) -> None:
     rules = settings.rules
     tags = rules.directory.tags.values()
     counts = {
-        "slots": len(rules.slots),
+        "readers" if rules.rig else "slots": len(rules.readers),
         "members": len(rules.directory.people),
         "name tags": sum(tag.person is not None for tag in tags),
         "passports": sum(tag.passport is not None for tag in tags),

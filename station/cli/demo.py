@@ -50,7 +50,8 @@ def _play(scene: "Scene", pause: float, stay: bool) -> None:
 
     def draw() -> RenderableType:
         lamps = {slot.id: board.lit(slot.led) for slot in board.config.slot}
-        return Group(Text(), picture(board.state, lamps if console.is_terminal else None))
+        rigs = (picture(rig.state) for rig in scene.rigs.values())
+        return Group(Text(), *rigs, picture(board.state, lamps if console.is_terminal else None))
 
     with Live(console=console, get_renderable=draw, refresh_per_second=12):
         for line in house_fire(scene):

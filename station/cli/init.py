@@ -1,10 +1,16 @@
 from importlib.resources import files
+from typing import Annotated, Literal
+
+import typer
 
 from station.cli.common import DEFAULT_CONFIG, ConfigOption
 from station.errors import UserError
 
 
-def init(config: ConfigOption = DEFAULT_CONFIG) -> None:
+def init(
+    config: ConfigOption = DEFAULT_CONFIG,
+    role: Annotated[Literal["board", "rig"], typer.Option(help="What the station is.")] = "board",
+) -> None:
     """Write a starting station file, with a made-up roster and passport list beside it."""
     if config.exists():
         raise UserError(f"{config} already exists. Move it, or name another file with --config.")
@@ -12,7 +18,7 @@ def init(config: ConfigOption = DEFAULT_CONFIG) -> None:
     targets = {name: config.with_name(name) for name in ("roster.csv", "passports.csv")}
     try:
         config.parent.mkdir(parents=True, exist_ok=True)
-        for name, target in {"station.toml": config, **targets}.items():
+        for name, target in {f"{role}.toml": config, **targets}.items():
             if target.exists():
                 print(f"Kept {target}")
             else:

@@ -24,6 +24,9 @@ STYLES = {
 
 def picture(state: Mapping[str, Any], lamps: Mapping[str, bool] | None = None) -> RenderableType:
     """`lamps` gives each slot's LED as it is this instant, where that can be seen."""
+    alerts = [_text(f"! {alert['text']}", "bold") for alert in state["alerts"]]
+    if state["rig"]:
+        return Group(_rig(state), *alerts)
     table = Table("Slot", "Assignment", "Light", "Crew", "PAR", box=box.SIMPLE_HEAD)
     table.add_column("Members", overflow="fold")
     crews = {crew["id"]: crew for crew in state["crews"]}
@@ -36,12 +39,30 @@ def picture(state: Mapping[str, Any], lamps: Mapping[str, bool] | None = None) -
             first = [Text()] * 3
     for crew in crews.values():
         table.add_row("-", _text(crew["assignment"] or "-"), "", *_crew(crew))
-    alerts = [_text(f"! {alert['text']}", "bold") for alert in state["alerts"]]
     return Group(_headline(state), table, *alerts)
 
 
 def _text(value: object, style: str = "") -> Text:
     return Text(harmless(value), style)
+
+
+def _rig(state: Mapping[str, Any]) -> Text:
+    rig = state["rig"]
+    passports = "current" if rig["passports_current"] else "NOT CURRENT"
+    line = _text(
+        f"{rig['crew']}, passports {passports if rig['passports'] else 'unseen'}: ", "bold"
+    )
+    return Text.assemble(line, _text(_names(state["crews"][0]) or "nobody aboard"))
+
+
+def _names(crew: Mapping[str, Any]) -> str:
+    def named(member: Mapping[str, Any]) -> str:
+        marks = [member["role"]] if member["role"] != "member" else []
+        marks += ["with the rig"] * member["with_apparatus"]
+        marks += ["unconfirmed"] * (not member["confirmed"])
+        return str(member["name"]) + (f" ({', '.join(marks)})" if marks else "")
+
+    return ", ".join(map(named, crew["members"]))
 
 
 def _headline(state: Mapping[str, Any]) -> Text:
@@ -66,7 +87,7 @@ def _crew(crew: Mapping[str, Any]) -> list[Text]:
     elif par == "ok":
         par = "-"
     passport = "" if crew["passport"] == "placed" else f" (passport {crew['passport']})"
-    names = ", ".join(member["name"] for member in crew["members"]) or "strength unknown"
+    names = _names(crew) or "strength unknown"
     return [_text(crew["id"] + passport), _text(par, STYLES.get(crew["par"], "")), _text(names)]
 
 

@@ -15,7 +15,7 @@ def run(
     config: ConfigOption = DEFAULT_CONFIG,
     verbose: Annotated[bool, typer.Option("--verbose", "-v", help="Log every event.")] = False,
 ) -> None:
-    """Run the station until it is stopped."""
+    """Run the station until it is stopped. SIGHUP reloads the roster."""
     from station.daemon import Daemon
     from station.settings.config import load_settings
 
@@ -30,8 +30,9 @@ def run(
         daemon.stop()
 
     threading.excepthook = thread_died
-    for number in (signal.SIGTERM, signal.SIGINT):
+    for number in (signal.SIGTERM, signal.SIGINT, signal.SIGQUIT):
         signal.signal(number, lambda *_: daemon.stop())
+    signal.signal(signal.SIGHUP, lambda *_: daemon.reload())
     with background_log(verbose):
         for warning in settings.warnings:
             log.warning("%s", warning)

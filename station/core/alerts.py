@@ -18,10 +18,13 @@ KINDS: dict[str, Sound] = {
     "par_overdue": "alarm",
     "journal_fault": "alarm",
     "software_fault": "alarm",
+    "passport_failed": "alarm",
     "journal_damaged": "off",
     "reader_fault": "off",
     "unknown_tag": "off",
     "count_high": "off",
+    "crew_changed": "off",
+    "crew_list_doubtful": "off",
     "passport_lifted": "off",
     "tag_conflict": "off",
     "member_on_two_crews": "off",
@@ -31,6 +34,11 @@ KINDS: dict[str, Sound] = {
     "passport_misplaced": "off",
     "passport_left": "off",
     "reader_blocked": "off",
+    "tag_mismatch": "off",
+    "roster_fault": "off",
+    "passport_unwritten": "off",
+    "over_seats": "off",
+    "other_passport": "off",
 }
 _RANK = {kind: rank for rank, kind in enumerate(KINDS)}
 

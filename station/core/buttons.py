@@ -8,7 +8,7 @@ from station.core import events as e
 from station.core import par, placement
 from station.core.draft import Draft
 from station.core.inputs import SlotButton, Touch
-from station.core.model import Tag
+from station.core.model import ARRIVING, Crew, Tag
 
 # After this long a button is stuck rather than held, and touches answer nothing.
 HOLD_LIMIT = 15_000
@@ -23,7 +23,7 @@ def press(draft: Draft, button: SlotButton) -> None:
     tags, crews = state.tags_on(slot), state.crews_on(slot)
     if idle := placement.leftovers(state, slot):
         placement.take_in(draft, slot, idle, tags)
-    elif len(crews) > 1:
+    elif len(crews) > 1 or (crews and _stranger(draft, crews[0])):
         draft.emit(e.ButtonHeld(slot))
     elif crews:
         if not crews[0].missing:
@@ -34,6 +34,21 @@ def press(draft: Draft, button: SlotButton) -> None:
         for loose in state.loose.values():
             if loose.slot == slot and loose.uid not in state.resting:
                 draft.emit(e.TagCleared(loose.uid))
+
+
+def _stranger(draft: Draft, crew: Crew) -> bool:
+    """Whether the press may be meant for a passport that is just arriving, or is not known."""
+    state = draft.state
+    for uid, (slot, at) in state.touched.items():
+        if slot == crew.slot and draft.now.at - at < ARRIVING and uid != crew.token:
+            tag = draft.rules.directory.identify(Tag(uid))
+            if tag.crew != crew.id and not (tag.person and crew.has(tag.person.id)):
+                return True
+    return any(
+        loose.uid in state.resting or draft.rules.mode == "tap"
+        for loose in state.loose.values()
+        if loose.slot == crew.slot and loose.person is None and not loose.carried
+    )
 
 
 def touch(draft: Draft, touched: Touch) -> None:

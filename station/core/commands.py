@@ -1,7 +1,7 @@
 """What people can order. A class's name is its `do`, and its fields are the other keys."""
 
 from dataclasses import dataclass
-from typing import ClassVar, dataclass_transform
+from typing import ClassVar, Literal, dataclass_transform
 
 from station.core.inputs import Input
 
@@ -44,6 +44,36 @@ class AssignCrew(Command, name="crew.assign"):
 
 class ReleaseCrew(Command, name="crew.release"):
     crew: str
+
+
+class SetRole(Command, name="member.role"):
+    member: str
+    with_apparatus: bool | None = None
+    role: Literal["officer", "driver", "member"] | None = None
+
+
+class ConfirmMember(Command, name="member.confirm"):
+    member: str
+    crew: str | None = None
+
+
+class StrikeMember(Command, name="member.strike"):
+    member: str
+    crew: str | None = None
+
+
+class BoardMember(Command, name="member.board"):
+    member: str
+    name: str | None = None
+    rank: str | None = None
+
+
+class SignOff(Command, name="member.sign_off"):
+    member: str
+
+
+class ClearCrew(Command, name="crew.clear"):
+    pass
 
 
 class StartIncident(Command, name="incident.start"):

@@ -5,31 +5,27 @@ Nothing here remembers anything, so an alert lasts exactly as long as its cause.
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 from station.core import placement
-from station.core.model import Crew, Miscount, Person, State
+from station.core.concern import MEMORY_PROBLEMS, Concern, lit, who, why_unknown
+from station.core.model import SOLO, Crew, Miscount, Person, State
+from station.core.rig import concerns as rig
 from station.core.rules import Rules
 
 # A passport and its name tags are lifted a poll or two apart; that is not worth an alert.
 MOVE_GRACE = 2_000
 
 
-@dataclass(frozen=True)
-class Concern:
-    kind: str
-    subject: str
-    text: str
-    slots: tuple[str, ...] = ()
-    start: int = 0  # no alert before this time
-
-
 def concerns(rules: Rules, state: State) -> Iterator[Concern]:
     for kind, text in state.troubles.items():
         yield Concern(kind, rules.station, text)
-    yield from _readers(state)
+    yield from _readers(rules, state)
+    if rules.rig:
+        yield from rig.concerns(rules, state)
+        return
     for crew in state.crews.values():
         yield from _par(crew)
+        yield from _crew_list(crew)
         yield from _whereabouts(rules, state, crew)
     yield from _people(state)
     for slot in rules.slots:
@@ -37,22 +33,23 @@ def concerns(rules: Rules, state: State) -> Iterator[Concern]:
     yield from _loose(state)
 
 
-def _who(person: Person) -> str:
-    return f"{person.name} ({person.id})"
-
-
-def _lit(*slots: str | None) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(slot for slot in slots if slot is not None))
-
-
 def _counted(crew: Crew, miscount: Miscount) -> str:
     of = "" if miscount.expected is None else f" of {miscount.expected}"
     return f"{crew.id} counted {miscount.count}{of}"
 
 
-def _readers(state: State) -> Iterator[Concern]:
+def _readers(rules: Rules, state: State) -> Iterator[Concern]:
     for slot, cause in state.faults.items():
-        yield Concern("reader_fault", slot, f"The reader of slot {slot} is not working: {cause}")
+        reader = f'The "{slot}" reader' if rules.rig else f"The reader of slot {slot}"
+        yield Concern("reader_fault", slot, f"{reader} is not working: {cause}")
+    for uid, here in state.resting.items():
+        listed, written = rules.directory.tags.get(uid), here.tag.crew
+        if listed and written and listed.crew != written:
+            names = [crew.removeprefix(SOLO) for crew in (written, listed.crew or "")]
+            text = (
+                f"Tag {uid} counts as {names[0]}, as written on it, but is listed for {names[1]}."
+            )
+            yield Concern("tag_mismatch", uid, text, (here.slot,))
     for slot in state.blocked:
         text = f"A tag on slot {slot} may be hiding others. Remove any phone or foreign card."
         yield Concern("reader_blocked", slot, text, (slot,))
@@ -68,14 +65,27 @@ def _readers(state: State) -> Iterator[Concern]:
 
 def _par(crew: Crew) -> Iterator[Concern]:
     if crew.missing:
-        absent = [_who(m.person) for m in crew.members if m.person.id in crew.missing.absent]
+        absent = [who(m.person) for m in crew.members if m.person.id in crew.missing.absent]
         text = f"{_counted(crew, crew.missing)}. Missing: {', '.join(absent) or 'not named'}."
         yield Concern("member_missing", crew.id, text)
     if crew.clock and crew.clock.status == "overdue":
         yield Concern("par_overdue", crew.id, f"PAR is overdue for {crew.id} in {crew.assignment}.")
     if crew.surplus:
         text = f"{_counted(crew, crew.surplus)}. Someone with them is not on the crew list."
-        yield Concern("count_high", crew.id, text, _lit(crew.slot))
+        yield Concern("count_high", crew.id, text, lit(crew.slot))
+
+
+def _crew_list(crew: Crew) -> Iterator[Concern]:
+    if crew.doubt:
+        why = MEMORY_PROBLEMS[crew.doubt]
+        text = f"Check {crew.id}'s crew by eye. Its passport counts, but {why}."
+        yield Concern("crew_list_doubtful", crew.id, text, lit(crew.slot))
+    if disputed := [who(member.person) for member in crew.members if member.disputed]:
+        text = (
+            f"A newer passport of {crew.id} leaves out {', '.join(disputed)}. They stay on the "
+            "crew until you confirm or strike them."
+        )
+        yield Concern("crew_changed", crew.id, text, lit(crew.slot))
 
 
 def _whereabouts(rules: Rules, state: State, crew: Crew) -> Iterator[Concern]:
@@ -84,12 +94,20 @@ def _whereabouts(rules: Rules, state: State, crew: Crew) -> Iterator[Concern]:
             f"{crew.id} is still in {crew.assignment}, which slot {crew.slot} no longer stands "
             "for. Assign the crew again."
         )
-        yield Concern("slot_changed", crew.id, text, _lit(crew.slot))
+        yield Concern("slot_changed", crew.id, text, lit(crew.slot))
+    if crew.also_read_on is not None and rules.mode == "tap":
+        text = (
+            f"{crew.id} was read on slots {crew.slot} and {crew.also_read_on} at once, and counts "
+            f"in {crew.assignment}. Touch the middle of the slot that you mean."
+        )
+        yield Concern(
+            "tag_conflict", crew.token or crew.id, text, lit(crew.slot, crew.also_read_on)
+        )
     watched = rules.mode == "place" and crew.hazard
     if watched and crew.lifted_at is not None and not state.is_placed(crew):
         text = f"{crew.id} is in {crew.assignment}, but its passport is off the board."
         start = crew.lifted_at + rules.lifted_alert
-        yield Concern("passport_lifted", crew.id, text, _lit(crew.slot), start)
+        yield Concern("passport_lifted", crew.id, text, lit(crew.slot), start)
 
 
 def _people(state: State) -> Iterator[Concern]:
@@ -100,8 +118,8 @@ def _people(state: State) -> Iterator[Concern]:
             crews.append(crew)
             if len(crews) > 1:
                 places = " and ".join(f"{c.id} ({c.assignment})" for c in crews)
-                text = f"{_who(member.person)} is on {places}."
-                slots = _lit(*(c.slot for c in crews))
+                text = f"{who(member.person)} is on {places}."
+                slots = lit(*(c.slot for c in crews))
                 yield Concern("member_on_two_crews", member.person.id, text, slots)
 
 
@@ -109,7 +127,7 @@ def _slot(state: State, slot: str) -> Iterator[Concern]:
     tags = state.tags_on(slot)
     if idle := placement.leftovers(state, slot):
         passports = [tag.passport.crew for tag in idle if tag.passport]
-        names = ", ".join(passports or [_who(tag.person) for tag in idle if tag.person])
+        names = ", ".join(passports or [who(tag.person) for tag in idle if tag.person])
         text = (
             f"{names} lies on slot {slot} but is not in an incident. "
             "Press the slot's button to take it in, or remove it."
@@ -123,7 +141,7 @@ def _slot(state: State, slot: str) -> Iterator[Concern]:
             yield Concern("passport_misplaced", crew.id, text, (slot,))
         elif crew and tag.person and len(set(passports)) > 1:
             text = (
-                f"{_who(tag.person)} was read with several passports on slot {slot}, and is "
+                f"{who(tag.person)} was read with several passports on slot {slot}, and is "
                 "tracked alone. Put the tag and its own passport on a slot by themselves."
             )
             yield Concern("crew_unclear", tag.person.id, text, (slot,))
@@ -136,7 +154,8 @@ def _slot(state: State, slot: str) -> Iterator[Concern]:
 def _loose(state: State) -> Iterator[Concern]:
     for loose in state.loose.values():
         if loose.person is None:
-            text = f"Unknown tag {loose.uid} on slot {loose.slot} ({loose.assignment})."
+            why = why_unknown(loose.memory, loose.revoked)
+            text = f"Unknown tag {loose.uid} on slot {loose.slot} ({loose.assignment}): {why}."
             yield Concern("unknown_tag", loose.uid, text, (loose.slot,))
         elif own := state.crews_of(loose.person.id):
             yield _stray(loose.person, loose.slot, own[0], 0)
@@ -144,7 +163,7 @@ def _loose(state: State) -> Iterator[Concern]:
 
 def _stray(person: Person, slot: str, crew: Crew, start: int) -> Concern:
     text = (
-        f"The name tag of {_who(person)} was read on slot {slot} without its passport. "
+        f"The name tag of {who(person)} was read on slot {slot} without its passport. "
         f"They stay on {crew.id} in {crew.assignment}."
     )
     return Concern("stray_name_tag", person.id, text, (slot,), start)

@@ -1,11 +1,14 @@
 """Moving crews, by tag or by order, and releasing them."""
 
 from station.core import events as e
-from station.core import incident, par
+from station.core import incident, members, par
 from station.core.commands import AssignCrew, ReleaseCrew
 from station.core.draft import Draft, Refusal
-from station.core.model import SOLO, Member, Person
+from station.core.model import SOLO, Person
 from station.errors import suggest
+
+HISTORY_LOST = "the station has lost part of its journal"
+AMNESIA = 60_000
 
 
 def move(draft: Draft, crew_id: str, assignment: str, slot: str | None, uid: str | None) -> None:
@@ -14,11 +17,10 @@ def move(draft: Draft, crew_id: str, assignment: str, slot: str | None, uid: str
     crew = draft.state.crews.get(crew_id)
     timer = None if crew and crew.clock else par.timer(draft.rules, hazard)
     draft.emit(e.CrewAssigned(crew_id, assignment, slot, hazard, uid, timer))
-
-
-def enlist(draft: Draft, crew_id: str, person: Person) -> None:
-    if not draft.state.crews[crew_id].has(person.id):
-        draft.emit(e.MemberJoined(person.id, crew_id, Member(person)))
+    # Passports found just after such a start may have been overdue on the board for an hour.
+    since = draft.state.amnesia_at
+    if crew is None and hazard and since is not None and draft.now.at - since < AMNESIA:
+        par.ask(draft, HISTORY_LOST, [crew_id])
 
 
 def assign(draft: Draft, command: AssignCrew) -> None:
@@ -26,7 +28,7 @@ def assign(draft: Draft, command: AssignCrew) -> None:
     person = _newcomer(draft, command.crew)
     move(draft, command.crew, command.assignment, _slot_for(draft, command), None)
     if person:
-        enlist(draft, command.crew, person)
+        members.enlist(draft, command.crew, person)
 
 
 def release(draft: Draft, command: ReleaseCrew) -> None:

@@ -3,7 +3,7 @@
 from station.core.apply import apply
 from station.core.events import Event, Record, Source
 from station.core.model import Crew, Now, State
-from station.core.rules import Rules
+from station.core.rules import RigRules, Rules
 from station.errors import suggest
 
 
@@ -23,6 +23,11 @@ class Draft:
         record = Record(self.state.seq + 1, self.now.at, self.now.iso(), self.source, event)
         self.state = apply(self.state, record)
         self.records.append(record)
+
+    @property
+    def rig(self) -> RigRules:
+        assert self.rules.rig is not None
+        return self.rules.rig
 
     def crew(self, crew_id: str) -> Crew:
         """The crew that a command names, which must be on scene."""

@@ -7,7 +7,7 @@ Deadlines are spans from the event's own time, so they mean the same on any cloc
 from dataclasses import dataclass
 from typing import ClassVar, Literal, dataclass_transform
 
-from station.core.model import Anchor, Lasting, Member, Person, Tag
+from station.core.model import Anchor, Armed, Lasting, Member, Memory, Person, Tag
 
 Source = Literal["tag", "button", "mqtt", "clock", "station"]
 EVENTS: dict[str, type["Event"]] = {}
@@ -42,6 +42,7 @@ class Timer:
 class StationStarted(Event, name="station.started"):
     version: str
     anchor: Anchor
+    history_lost: bool
 
 
 class StationStopped(Event, name="station.stopped"):
@@ -56,6 +57,10 @@ class StationSummary(Event, name="station.summary"):
 
 class ClockSet(Event, name="clock.set"):
     anchor: Anchor
+
+
+class ListsLoaded(Event, name="roster.loaded"):
+    members: int
 
 
 class TroubleBegan(Event, name="trouble.began"):
@@ -92,6 +97,13 @@ class TagPlaced(Event, name="tag.placed"):
     tag: Tag
 
 
+class TagRead(Event, name="tag.read"):
+    """A resting tag was read more fully, or written."""
+
+    slot: str
+    tag: Tag
+
+
 class TagLifted(Event, name="tag.lifted"):
     uid: str
     slot: str
@@ -103,6 +115,9 @@ class TagFlagged(Event, name="tag.flagged"):
     assignment: str
     hazard: bool
     person: Person | None
+    memory: Memory
+    revoked: bool
+    carried: bool
 
 
 class TagCleared(Event, name="tag.cleared"):
@@ -126,6 +141,7 @@ class IncidentEnded(Event, name="incident.ended"):
     incident: str
     forced: bool
     reason: str | None
+    unanswered: tuple[str, ...]
 
 
 class CrewAssigned(Event, name="crew.assigned"):
@@ -150,6 +166,81 @@ class MemberJoined(Event, name="member.joined"):
     member: str
     crew: str
     entry: Member
+
+
+class MemberChanged(Event, name="member.changed"):
+    member: str
+    crew: str
+    entry: Member
+
+
+class MemberStruck(Event, name="member.struck"):
+    member: str
+    crew: str
+
+
+class CrewListed(Event, name="crew.listed"):
+    crew: str
+    revision: int | None
+    members: tuple[str, ...]
+    doubt: Memory | None
+
+
+class MemberBoarded(Event, name="member.boarded"):
+    member: str
+    crew: str
+    entry: Member
+    wall: int | None
+
+
+class MemberTapped(Event, name="member.tapped"):
+    """Someone already on the rig's crew has shown that they are still there."""
+
+    member: str
+    crew: str
+    wall: int | None
+
+
+class MemberSignedOff(Event, name="member.signed_off"):
+    member: str
+    crew: str
+
+
+class RiderChanged(Event, name="rig.member_changed"):
+    member: str
+    entry: Member
+
+
+class CrewCleared(Event, name="crew.cleared"):
+    crew: str
+    stale: bool
+
+
+class RigRevised(Event, name="rig.revised"):
+    crew: str
+    revision: int
+    members: tuple[Member, ...]
+
+
+class RigArmed(Event, name="rig.armed"):
+    action: Armed | None
+
+
+class PassportRead(Event, name="passport.read"):
+    """What one of the rig's own passports holds."""
+
+    tag: Tag
+    current: bool
+
+
+class TagStuck(Event, name="tag.stuck"):
+    uid: str
+    passport: str | None
+
+
+class TapRefused(Event, name="tap.refused"):
+    uid: str
+    failed: bool  # it could not be read, as opposed to belonging to nobody
 
 
 class ParCalled(Event, name="par.called"):

@@ -39,4 +39,5 @@ def end(draft: Draft, command: EndIncident) -> None:
             f"The incident cannot end: {'; '.join(unsafe)}. "
             "Account for them and move them out of the hazard zone, or send force with a reason."
         )
-    draft.emit(e.IncidentEnded(state.incident.id, command.force, command.reason))
+    unanswered = tuple(c.id for c in state.crews.values() if c.clock and c.clock.status != "ok")
+    draft.emit(e.IncidentEnded(state.incident.id, command.force, command.reason, unanswered))

@@ -1,6 +1,7 @@
 """What readers, buttons and the daemon tell the core. People's orders are in `commands`."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 from station.core.model import Anchor, Tag
 
@@ -19,6 +20,7 @@ class Started(Input):
     version: str
     anchor: Anchor
     gap_known: bool  # whether the time since the last event could be measured
+    history_lost: bool = False
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,7 @@ class Sighting(Input):
 
     slot: str
     tags: tuple[Tag, ...]
-    fading: frozenset[str] = frozenset()  # not yet lifted, but not read with the new arrivals
+    fading: frozenset[str] = frozenset()  # not yet lifted, but no longer being read
     contested: tuple[str, ...] = ()  # read here while resting on another slot
     blocked: bool = False  # the reader cannot list past one of the tags
 
@@ -68,3 +70,13 @@ class Sighting(Input):
 class SlotButton(Input):
     slot: str
     down: bool
+
+
+@dataclass(frozen=True)
+class RigButton(Input):
+    name: Literal["sign_off", "driver"]
+
+
+@dataclass(frozen=True)
+class ListsLoaded(Input):
+    """The rules now have a new directory."""

@@ -11,6 +11,13 @@ from typing import Literal
 PassportKind = Literal["primary", "backup", "reserve", "rit", "general"]
 SPARE_KINDS = ("reserve", "rit", "general")
 SOLO = "solo:"
+ARRIVING = 3_000  # a tag that was seen this recently may still turn out to have been placed
+ID = r"[^/:]{1,40}/.{1,40}"  # of a person or a unit
+# What came of reading a tag. `torn` is a passport that still holds the crew before a cut-off
+# write, `newer` a later format, and `none` a card whose memory is not ours to read.
+Memory = Literal["ok", "torn", "blank", "foreign", "half_read", "corrupt", "newer", "none"]
+# Why a write did not happen.
+Unwritten = Literal["locked", "too_small", "overflow", "occupied", "refused"]
 
 
 @dataclass(frozen=True)
@@ -19,6 +26,7 @@ class Now:
 
     at: int
     wall: int  # Unix time in milliseconds, for people to read
+    trusted: bool = False  # whether `wall` is known to be right
 
     def iso(self, at: int | None = None) -> str:
         """The wall-clock text of a station time; of this instant by default."""
@@ -42,7 +50,7 @@ class Person:
     id: str  # department and number: MBL/101
     name: str
     rank: str = ""
-    qualifications: tuple[str, ...] = ()
+    qualifications: tuple[str, ...] | None = None  # None when nothing read has said
 
 
 @dataclass(frozen=True)
@@ -51,12 +59,25 @@ class Member:
 
     person: Person
     with_apparatus: bool = False
+    officer: bool = False
+    driver: bool = False
+    confirmed: bool = True  # False if they may be left over from another shift
+    disputed: bool = False  # a newer crew list leaves them out
+
+
+@dataclass(frozen=True)
+class CrewList:
+    """A crew as its rig wrote it. A higher revision is a later one."""
+
+    revision: int
+    members: tuple[Member, ...]
 
 
 @dataclass(frozen=True)
 class Passport:
     crew: str  # department and unit: MBL/E91
     kind: PassportKind = "primary"
+    written: CrewList | None = None
 
 
 @dataclass(frozen=True)
@@ -66,6 +87,9 @@ class Tag:
     uid: str
     person: Person | None = None
     passport: Passport | None = None
+    memory: Memory = "none"
+    unwritten: Unwritten | None = None
+    revoked: bool = False
 
     @property
     def crew(self) -> str | None:
@@ -79,6 +103,8 @@ class Tag:
 class Resting:
     slot: str
     tag: Tag
+    since: int
+    shed: tuple[str, ...] = ()  # UIDs that were read with this passport and are not now
 
 
 @dataclass(frozen=True)
@@ -90,6 +116,9 @@ class Loose:
     assignment: str
     hazard: bool
     person: Person | None  # None for an unknown tag
+    memory: Memory
+    revoked: bool
+    carried: bool  # it came with a passport, so it is not a crew of its own
 
 
 @dataclass(frozen=True)
@@ -126,18 +155,52 @@ class Crew:
     slot: str | None
     token: str | None  # the UID that placed it; None after a manual move
     moved_at: int
+    joined_at: int
     members: tuple[Member, ...] = ()  # empty means strength unknown, not nobody
     lifted_at: int | None = None
+    also_read_on: str | None = None  # a second slot that read its passport at the same time
     clock: ParClock | None = None
     missing: Miscount | None = None
     surplus: Miscount | None = None
+    revision: int | None = None  # of the newest crew list read
+    listed: tuple[str, ...] = ()  # whom that list names
+    struck: tuple[str, ...] = ()  # whom command has said never came
+    doubt: Memory | None = None  # why the passport's list cannot be relied on
 
     @property
     def solo(self) -> bool:
         return self.id.startswith(SOLO)
 
+    def member(self, person_id: str) -> Member | None:
+        return next((member for member in self.members if member.person.id == person_id), None)
+
     def has(self, person_id: str) -> bool:
-        return any(member.person.id == person_id for member in self.members)
+        return self.member(person_id) is not None
+
+
+@dataclass(frozen=True)
+class Rider:
+    member: Member
+    tapped_at: int
+    tapped_wall: int | None  # only if the wall clock could be trusted then
+
+
+Armed = Literal["sign_off", "driver", "driver_stays"]
+
+
+@dataclass(frozen=True)
+class Rig:
+    """A rig's own crew, and what it knows of its passports."""
+
+    riders: tuple[Rider, ...] = ()
+    crew_list: CrewList = CrewList(0, ())  # what its passports should hold
+    passports: Mapping[str, Tag] = field(default_factory=dict)  # by UID, as last read
+    stuck: Mapping[str, str] = field(default_factory=dict)  # name tag UID to its passport's UID
+    armed: Armed | None = None  # what the next tap will do
+    armed_at: int = 0
+
+    def rider(self, person_id: str) -> Rider | None:
+        return next((rider for rider in self.riders if rider.member.person.id == person_id), None)
 
 
 @dataclass(frozen=True)
@@ -169,6 +232,7 @@ class Lasting:
     blocked: tuple[str, ...] = ()  # slots where one tag may hide others
     troubles: Mapping[str, str] = field(default_factory=dict)  # alert kind to text
     alerts: tuple[Alert, ...] = ()
+    rig: Rig = Rig()
 
 
 @dataclass(frozen=True)
@@ -176,6 +240,8 @@ class State(Lasting):
     seq: int = 0
     at: int = 0  # of the latest event
     summary_seq: int = 0
+    amnesia_at: int | None = None  # when the station started with part of its history lost
+    touched: Mapping[str, tuple[str, int]] = field(default_factory=dict)  # UID to slot and time
     incident: Incident | None = None
     crews: Mapping[str, Crew] = field(default_factory=dict)
     held: Mapping[str, int] = field(default_factory=dict)  # slot to when its button went down

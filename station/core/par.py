@@ -77,10 +77,13 @@ def answer(draft: Draft, command: AnswerPar) -> None:
     named = command.members
     absent = () if named is None else tuple(p for p in expected if p not in named)
     # A crew of unknown strength is still at least one person.
-    if not absent and count >= (len(expected) if crew.members else 1):
+    needed = len(expected) if crew.members else 1
+    if crew.missing:  # a change of role since then finds nobody
+        needed = max(needed, crew.missing.expected or 0)
+    if not absent and count >= needed:
         accept(draft, crew, count)
         return
-    draft.emit(e.ParShort(crew.id, count, len(expected) if crew.members else None, absent))
+    draft.emit(e.ParShort(crew.id, count, needed if crew.members else None, absent))
     if not crew.missing:
         ask(draft, f"{crew.id} has someone missing", draft.state.crews)
 

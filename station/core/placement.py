@@ -6,7 +6,7 @@ changes what is shown about the passport: the last assignment stands.
 
 from collections.abc import Sequence
 
-from station.core import crews
+from station.core import crews, members, resting
 from station.core import events as e
 from station.core.commands import DismissTag
 from station.core.draft import Draft, Refusal
@@ -14,21 +14,26 @@ from station.core.inputs import Sighting
 from station.core.model import SOLO, SPARE_KINDS, Person, State, Tag
 from station.errors import suggest
 
+# Someone assigned alone for this long is really here, whatever the crew that they join lists.
+ESTABLISHED = 10_000
+
 
 def sight(draft: Draft, sighting: Sighting) -> None:
-    slot = sighting.slot
-    present = {tag.uid: draft.rules.directory.identify(tag) for tag in sighting.tags}
-    for tag in draft.state.tags_on(slot):
-        if tag.uid not in present:
-            _lift(draft, tag.uid)
-    idle = leftovers(draft.state, slot)
-    arrived = [tag for tag in present.values() if _place(draft, slot, tag)]
-    if arrived:
-        beside = [tag for tag in draft.state.tags_on(slot) if tag.uid not in sighting.fading]
-        take_in(draft, slot, arrived, beside, idle)
-    known = (draft.state.contested.get(slot, ()), slot in draft.state.blocked)
-    if (sighting.contested, sighting.blocked) != known:
-        draft.emit(e.ReaderInterference(slot, sighting.contested, sighting.blocked))
+    slot, before = sighting.slot, draft.state
+    changes = resting.record(draft, sighting)
+    for gone in changes.lifted:
+        loose = draft.state.loose.get(gone.tag.uid)
+        # Taking a stray name tag away mends the mistake. In tap mode every tag is taken away.
+        if loose and loose.person and draft.rules.mode == "place":
+            draft.emit(e.TagCleared(loose.uid))
+    for tag in changes.reread:
+        members.read_passport(draft, tag)
+        if tag.crew is None and tag.uid in draft.state.loose:
+            _flag(draft, slot, tag, draft.state.loose[tag.uid].carried)
+    if changes.arrived:
+        idle = {tag.uid for tag in leftovers(before, slot)}
+        stayed = [tag for tag in changes.beside if tag.uid in idle]
+        take_in(draft, slot, changes.arrived, changes.beside, stayed)
 
 
 def leftovers(state: State, slot: str) -> list[Tag]:
@@ -49,7 +54,10 @@ def leftovers(state: State, slot: str) -> list[Tag]:
 
 
 def is_empty_spare(tag: Tag) -> bool:
-    return tag.passport is not None and tag.passport.kind in SPARE_KINDS
+    passport = tag.passport
+    if passport is None or passport.kind not in SPARE_KINDS:
+        return False
+    return not (passport.written and passport.written.members)
 
 
 def take_in(
@@ -58,7 +66,7 @@ def take_in(
     """Act on `arrived`. `beside` is all that was read with them, `idle` the leftovers there."""
     for tag in arrived:
         if tag.crew is None:
-            _flag(draft, slot, tag)
+            _flag(draft, slot, tag, any(other.passport for other in arrived))
     passports = [tag for tag in beside if tag.passport]
     # A spare that was lying here empty carries these name tags only if nothing else can.
     active = [t for t in passports if t in arrived or t in idle or t.crew in draft.state.crews]
@@ -76,7 +84,14 @@ def take_in(
             _assign(draft, slot, tag)
 
     if carriers and all(tag in idle and tag.crew not in draft.state.crews for tag in carriers):
-        return  # a name tag that flickers on last fire's passport must not bring that crew back
+        # Last fire's passport carries nobody, and a name tag that flickers on it is no arrival.
+        shed = {uid for tag in carriers for uid in draft.state.resting[tag.uid].shed}
+        names = [
+            tag
+            for tag in names
+            if tag.person and (tag.uid not in shed or draft.state.crews_of(tag.person.id))
+        ]
+        single = False
     for tag in names:
         assert tag.person is not None
         if single:
@@ -92,30 +107,14 @@ def dismiss(draft: Draft, command: DismissTag) -> None:
     draft.emit(e.TagCleared(command.uid))
 
 
-def _lift(draft: Draft, uid: str) -> None:
-    draft.emit(e.TagLifted(uid, draft.state.resting[uid].slot))
-    loose = draft.state.loose.get(uid)
-    # Taking a stray name tag away mends the mistake. In tap mode every tag is taken away.
-    if loose and loose.person and draft.rules.mode == "place":
-        draft.emit(e.TagCleared(uid))
-
-
-def _place(draft: Draft, slot: str, tag: Tag) -> bool:
-    """Record where the tag rests, and say whether that is an arrival."""
-    old = draft.state.resting.get(tag.uid)
-    if old and old.slot != slot:
-        _lift(draft, tag.uid)
-    elif old and (old.tag.crew is not None or tag.crew is None):
-        return False  # it has not moved; only learning what an unknown tag is counts as news
-    draft.emit(e.TagPlaced(slot, tag))
-    if tag.crew is not None and tag.uid in draft.state.loose:
-        draft.emit(e.TagCleared(tag.uid))
-    return True
-
-
-def _flag(draft: Draft, slot: str, tag: Tag) -> None:
+def _flag(draft: Draft, slot: str, tag: Tag, carried: bool = False) -> None:
     assignment = draft.rules.slots[slot]
-    draft.emit(e.TagFlagged(tag.uid, slot, assignment, draft.rules.hazard[assignment], tag.person))
+    hazard = draft.rules.hazard[assignment]
+    draft.emit(
+        e.TagFlagged(
+            tag.uid, slot, assignment, hazard, tag.person, tag.memory, tag.revoked, carried
+        )
+    )
 
 
 def _assign(draft: Draft, slot: str, tag: Tag) -> None:
@@ -125,6 +124,7 @@ def _assign(draft: Draft, slot: str, tag: Tag) -> None:
     place = (slot, assignment, draft.rules.hazard[assignment], tag.uid)
     if crew is None or (crew.slot, crew.assignment, crew.hazard, crew.token) != place:
         crews.move(draft, tag.crew, assignment, slot, tag.uid)
+    members.read_passport(draft, tag)
 
 
 def _join(draft: Draft, slot: str, tag: Tag, person: Person, crew_id: str) -> None:
@@ -132,8 +132,10 @@ def _join(draft: Draft, slot: str, tag: Tag, person: Person, crew_id: str) -> No
     # People own several tags. Another of them, left on a passport in Staging, must not pull
     # someone who is working alone out of the hazard zone.
     if solo and (solo.slot == slot or solo.token == tag.uid):
+        if draft.now.at - solo.joined_at < ESTABLISHED:
+            members.enlist(draft, crew_id, person)
         draft.emit(e.CrewMerged(solo.id, crew_id))
-    crews.enlist(draft, crew_id, person)
+    members.enlist(draft, crew_id, person)
     if tag.uid in draft.state.loose:
         draft.emit(e.TagCleared(tag.uid))
 
@@ -147,4 +149,4 @@ def _alone(draft: Draft, slot: str, tag: Tag, person: Person, here: list[str | N
         _flag(draft, slot, tag)
         return
     _assign(draft, slot, tag)
-    crews.enlist(draft, SOLO + person.id, person)
+    members.enlist(draft, SOLO + person.id, person)

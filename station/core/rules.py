@@ -5,7 +5,8 @@ replays to the same state after the config or the roster has changed.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from datetime import UTC, time, tzinfo
 from typing import Literal
 
 from station.core.model import Person, Tag
@@ -17,10 +18,36 @@ class Directory:
 
     tags: Mapping[str, Tag] = field(default_factory=dict)  # by UID
     people: Mapping[str, Person] = field(default_factory=dict)  # by id
-    crews: frozenset[str] = frozenset()
+    crews: Mapping[str, Mapping[str, Tag]] = field(default_factory=dict)
+    revoked: frozenset[str] = frozenset()  # UIDs
 
     def identify(self, tag: Tag) -> Tag:
-        return self.tags.get(tag.uid, tag)
+        """What is written on a tag comes first, as it does at every other department's board."""
+        if tag.uid in self.revoked:
+            return replace(tag, person=None, passport=None, revoked=True)
+        if tag.crew is None or tag.memory in ("blank", "foreign", "none"):
+            listed = self.tags.get(tag.uid, Tag(tag.uid))
+            return replace(tag, person=listed.person, passport=listed.passport, revoked=False)
+        return replace(tag, person=self.current(tag.person)) if tag.person else tag
+
+    def of(self, crew: str) -> Mapping[str, Tag]:
+        """A unit's listed passports, by UID."""
+        return self.crews.get(crew, {})
+
+    def current(self, person: Person) -> Person:
+        """The roster's entry where there is one: a tag may be years old, or have cut a name."""
+        return self.people.get(person.id, person)
+
+
+@dataclass(frozen=True, kw_only=True)
+class RigRules:
+    crew: str
+    readers: tuple[str, ...]  # the one that takes taps, then the docks
+    seats: int | None = None
+    stale_after: int | None = None
+    shift_changes: tuple[time, ...] = ()
+    early_tap: int = 0
+    zone: tzinfo = UTC
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,7 +55,7 @@ class Rules:
     """Durations are in milliseconds."""
 
     station: str
-    role: Literal["board", "rig"] = "board"
+    rig: RigRules | None = None
     mode: Literal["place", "tap"] = "place"
     slots: Mapping[str, str]  # slot id to assignment, in board order
     hazard: Mapping[str, bool]  # every assignment, and whether it is in the hazard zone
@@ -38,3 +65,11 @@ class Rules:
     answer_within: int
     lifted_alert: int
     silence_for: int
+
+    @property
+    def role(self) -> Literal["board", "rig"]:
+        return "rig" if self.rig else "board"
+
+    @property
+    def readers(self) -> tuple[str, ...]:
+        return self.rig.readers if self.rig else tuple(self.slots)

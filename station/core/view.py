@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 from station.core.alerts import Sound, ranked, sound
-from station.core.model import Crew, Now, State
+from station.core.model import Crew, Member, Now, State
+from station.core.rig.view import RigView, rig_view
 from station.core.rules import Rules
 
 Light = Literal["off", "ok", "due", "overdue", "emergency", "attention", "fault"]
@@ -36,6 +37,8 @@ class MemberView:
     name: str
     rank: str
     with_apparatus: bool
+    role: Literal["officer", "driver", "member"]
+    confirmed: bool
 
 
 @dataclass(frozen=True)
@@ -80,10 +83,12 @@ class View:
     counts: Counts
     alerts: tuple[AlertView, ...]
     buzzer: Sound
+    rig: RigView | None
 
 
 def view(rules: Rules, state: State, now: Now) -> View:
-    incident = state.incident
+    incident, rig = state.incident, rig_view(rules, state)
+    crews = tuple(_crew(rules, state, crew, now) for crew in state.crews.values())
     return View(
         station=rules.station,
         role=rules.role,
@@ -95,13 +100,14 @@ def view(rules: Rules, state: State, now: Now) -> View:
             else None
         ),
         slots=tuple(_slot(rules, state, slot) for slot in rules.slots),
-        crews=tuple(_crew(rules, state, crew, now) for crew in state.crews.values()),
+        crews=(_own_crew(rig, state),) if rig else crews,
         counts=_counts(state),
         alerts=tuple(
             AlertView(alert.kind, alert.subject, alert.text, now.iso(alert.since))
             for alert in ranked(state)
         ),
         buzzer=sound(state),
+        rig=rig,
     )
 
 
@@ -153,10 +159,33 @@ def _crew(rules: Rules, state: State, crew: Crew, now: Now) -> CrewView:
         par=_par(crew),
         par_due=now.iso(crew.clock.overdue_at) if crew.clock else None,
         strength=len(crew.members) or None,
-        members=tuple(
-            MemberView(m.person.id, m.person.name, m.person.rank, m.with_apparatus)
-            for m in crew.members
-        ),
+        members=tuple(map(_member, crew.members)),
+    )
+
+
+def _own_crew(rig: RigView, state: State) -> CrewView:
+    members = state.rig.crew_list.members
+    return CrewView(
+        id=rig.crew,
+        assignment=None,
+        hazard=False,
+        slot=None,
+        passport="placed" if any(passport.in_reach for passport in rig.passports) else "lifted",
+        par="ok",
+        par_due=None,
+        strength=len(members),
+        members=tuple(map(_member, members)),
+    )
+
+
+def _member(member: Member) -> MemberView:
+    return MemberView(
+        id=member.person.id,
+        name=member.person.name,
+        rank=member.person.rank,
+        with_apparatus=member.with_apparatus,
+        role="officer" if member.officer else "driver" if member.driver else "member",
+        confirmed=member.confirmed,
     )
 
 

@@ -52,7 +52,17 @@ async def _serve(port: int, listening: threading.Event, stopping: threading.Even
 
     for noisy in ("amqtt", "transitions", "asyncio"):
         logging.getLogger(noisy).setLevel(logging.CRITICAL)
-    broker = Broker(
+
+    class Mended(Broker):  # type: ignore[misc]
+        """amqtt 0.12 sends each new client the retained messages of everyone's subscriptions."""
+
+        async def _publish_retained_messages_for_subscription(
+            self, subscription: tuple[str, int], session: object
+        ) -> None:
+            if any(session is other for other, _ in self._subscriptions.get(subscription[0], ())):
+                await super()._publish_retained_messages_for_subscription(subscription, session)
+
+    broker = Mended(
         {
             "listeners": {"default": {"type": "tcp", "bind": f"{HOST}:{port}"}},
             "plugins": {"amqtt.plugins.authentication.AnonymousAuthPlugin": {}},

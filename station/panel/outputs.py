@@ -1,5 +1,6 @@
 """One light or buzzer that plays a rhythm."""
 
+from collections import deque
 from collections.abc import Callable
 
 from station.panel.rhythms import DARK, OFF, Colour, Rhythm
@@ -10,7 +11,7 @@ class Output:
         self._write = write
         self._colour = DARK
         self._rhythm, self._began = OFF, 0.0
-        self._cue: tuple[Rhythm, float] | None = None
+        self._cues: deque[tuple[Rhythm, float]] = deque(maxlen=3)
 
     def play(self, rhythm: Rhythm, now: float) -> None:
         if rhythm != self._rhythm:
@@ -19,15 +20,18 @@ class Output:
             self._rhythm, self._began = rhythm, now - (rhythm.steps[0][1] + 1e-6 if skip else 0)
 
     def cue(self, rhythm: Rhythm, now: float) -> None:
-        """Play a rhythm once, then go back to the standing one."""
-        self._cue = (rhythm, now)
+        """Play a rhythm once, after a gap that sets it apart from the one before."""
+        if self._cues or self._colour != DARK:
+            rhythm = Rhythm(((DARK, 0.2), *rhythm.steps))
+        ends = (began + earlier.length for earlier, began in self._cues)
+        self._cues.append((rhythm, max([now, *ends])))
 
     def drive(self, now: float) -> float:
         """Set the pin for this instant, and give the seconds until it next changes."""
-        if self._cue and now - self._cue[1] >= self._cue[0].length:
-            self._cue = None
-        rhythm, began = self._cue or (self._rhythm, self._began)
-        colour, remaining = rhythm.at(now - began)
+        while self._cues and now - self._cues[0][1] >= self._cues[0][0].length:
+            self._cues.popleft()
+        rhythm, began = self._cues[0] if self._cues else (self._rhythm, self._began)
+        colour, remaining = rhythm.at(max(0, now - began))
         self.set(colour)
         return remaining
 

@@ -6,15 +6,17 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from station.core.commands import Silence
-from station.core.inputs import Input, SlotButton
-from station.core.view import View
+from station.core.commands import ClearCrew, Silence
+from station.core.cues import Cue
+from station.core.inputs import Input, RigButton, SlotButton
+from station.core.view import Light, View
 from station.panel import rhythms
 from station.panel.outputs import Output
 from station.panel.wiring import Wiring
 from station.settings.schema import Config
 
 LONGEST_SLEEP = 0.5
+TAPS, PASSPORTS = "rig taps", "rig passports"  # a rig's lamps; no slot id holds a space
 
 
 class Panel:
@@ -42,13 +44,19 @@ class Panel:
 
     def _connect(self, config: Config) -> None:
         wiring, panel = self._wiring, config.panel
+        lamps = {slot.id: wiring.lamp(slot.led, slot.rgb) for slot in config.slot}
         for slot in config.slot:
-            if slot.rgb:
-                self._lamps[slot.id] = wiring.rgb(slot.rgb)
-            elif slot.led is not None:
-                self._lamps[slot.id] = wiring.plain(slot.led)
             if slot.button is not None:
                 wiring.button(slot.button, partial(self._slot_button, slot.id))
+        if rig := config.rig:
+            lamps = {
+                TAPS: wiring.lamp(rig.led, rig.rgb),
+                PASSPORTS: wiring.lamp(rig.passport_led, None),
+            }
+            self._on_press(rig.sign_off_button, RigButton("sign_off"))
+            self._on_press(rig.driver_button, RigButton("driver"))
+            self._on_hold(rig.clear_button, ClearCrew())
+        self._lamps = {name: lamp for name, lamp in lamps.items() if lamp}
         self._outputs += self._lamps.values()
         if panel.heartbeat is not None:
             self._outputs.append(wiring.plain(panel.heartbeat))
@@ -56,8 +64,7 @@ class Panel:
         if panel.buzzer is not None:
             self._buzzer = wiring.plain(panel.buzzer)
             self._outputs.append(self._buzzer)
-        if panel.silence_button is not None:
-            wiring.button(panel.silence_button, self._silence_button)
+        self._on_press(panel.silence_button, Silence())
 
     def start(self) -> None:
         now = time.monotonic()
@@ -65,14 +72,17 @@ class Panel:
             output.cue(rhythms.BUZZER_TEST if output is self._buzzer else rhythms.LAMP_TEST, now)
         self._thread.start()
 
-    def show(self, view: View) -> None:
+    def show(self, view: View, cue: Cue | None = None) -> None:
         with self._changed:
             now = time.monotonic()
-            for slot in view.slots:
-                if lamp := self._lamps.get(slot.id):
-                    lamp.play(rhythms.LIGHTS[slot.light], now)
+            for name, rhythm in _standing(view).items():
+                if lamp := self._lamps.get(name):
+                    lamp.play(rhythm, now)
             if self._buzzer:
                 self._buzzer.play(rhythms.SOUNDS[view.buzzer], now)
+            for output in (self._buzzer, self._lamps.get(TAPS)):
+                if output and cue:
+                    output.cue(rhythms.CUES[cue], now)
             self._changed.notify()
 
     def close(self) -> None:
@@ -102,6 +112,24 @@ class Panel:
     def _slot_button(self, slot: str, down: bool) -> None:
         self._pressed(SlotButton(slot, down))
 
-    def _silence_button(self, down: bool) -> None:
-        if down:
-            self._pressed(Silence())
+    def _on_press(self, pin: int | None, meaning: Input) -> None:
+        if pin is not None:
+            self._wiring.button(pin, lambda down: self._pressed(meaning) if down else None)
+
+    def _on_hold(self, pin: int | None, meaning: Input) -> None:
+        if pin is not None:
+            self._wiring.hold(pin, partial(self._pressed, meaning))
+
+
+def _standing(view: View) -> dict[str, rhythms.Rhythm]:
+    """Each lamp's rhythm."""
+    if (rig := view.rig) is None:
+        return {slot.id: rhythms.LIGHTS[slot.light] for slot in view.slots}
+    faulty = any(reader.reader == "fault" for reader in rig.readers)
+    idle: Light = "fault" if faulty else "attention" if view.alerts else "off"
+    statuses = {passport.status for passport in rig.passports}
+    passports: Light = "overdue" if "failed" in statuses else "due" if statuses else "off"
+    return {
+        TAPS: rhythms.ARMED[rig.armed] if rig.armed else rhythms.LIGHTS[idle],
+        PASSPORTS: rhythms.LIGHTS["ok" if rig.passports_current else passports],
+    }

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from math import inf
 
 from station.core.alerts import Sound
+from station.core.cues import Cue
+from station.core.model import Armed
 from station.core.view import Light
 
 Colour = tuple[int, int, int]
@@ -49,6 +51,19 @@ SOUNDS: dict[Sound, Rhythm] = {
     "off": OFF,
     "alarm": _blink(WHITE, 0.25, 0.75),
     "emergency": LIGHTS["emergency"],
+}
+CUES: dict[Cue, Rhythm] = {
+    "accepted": _blink(GREEN, 0.15, 0.05),
+    "signed_off": _blink(YELLOW, 0.4, 0.1, 0.1, 0.05),
+    "unknown": _blink(BLUE, 0.07, 0.07, 0.07, 0.07, 0.07, 0.05),
+    "failed": _blink(RED, 1.0, 0.05),
+    "crowded": _blink(YELLOW, 0.15, 0.2, 0.4, 0.1, 0.4, 0.05),
+    "written": _blink(WHITE, 0.07, 0.07, 0.3, 0.05),
+}
+ARMED: dict[Armed, Rhythm] = {
+    "sign_off": _blink(YELLOW, 0.25, 0.25),
+    "driver": _blink(BLUE, 0.15, 0.85),
+    "driver_stays": _blink(BLUE, 0.15, 0.15, 0.15, 0.55),
 }
 HEARTBEAT = _blink(WHITE, 0.1, 0.9)
 LAMP_TEST = Rhythm(((RED, 0.2), (GREEN, 0.2), (BLUE, 0.2), (DARK, 0.1)))

@@ -14,6 +14,7 @@ from station.settings.schema import Rgb
 STEADY = 0.03
 # Not every pin library debounces, and a second press could mean something else than the first.
 PRESS_GAP = 0.25
+HOLD = 2.0
 
 
 class Wiring:
@@ -42,6 +43,9 @@ class Wiring:
 
         return Output(write)
 
+    def lamp(self, led: int | None, rgb: Rgb | None) -> Output | None:
+        return self.rgb(rgb) if rgb else None if led is None else self.plain(led)
+
     def button(self, pin: int, changed: Callable[[bool], None]) -> None:
         """Report presses and releases. A button that is down at start was not pressed."""
         device = self._open("DigitalInputDevice", pin, pull_up=True, bounce_time=STEADY)
@@ -56,6 +60,11 @@ class Wiring:
 
         device.when_activated = lambda: edge(True)
         device.when_deactivated = lambda: edge(False)
+
+    def hold(self, pin: int, held: Callable[[], None]) -> None:
+        """Report a button once it has been kept down. One that is down at start does not count."""
+        device = self._open("Button", pin, bounce_time=STEADY, hold_time=HOLD)
+        device.when_held = lambda: held()
 
     def _open(self, kind: str, *pins: int, **options: Any) -> Any:
         import gpiozero

@@ -3,6 +3,7 @@
 Threads only report. What a tag means is the main loop's business.
 """
 
+import math
 import threading
 import time
 from collections.abc import Callable, Mapping
@@ -11,12 +12,14 @@ from dataclasses import dataclass
 from functools import partial
 
 from station.core.inputs import Input, ReaderHealth
-from station.core.model import Tag
-from station.readers.driver import Listing, Reader, ReaderError
-from station.readers.pn532 import Pn532
-from station.readers.presence import SETTLE, Pace, Presence
-from station.readers.turns import Turns, neighbours
+from station.core.model import Passport, State
+from station.readers.addresses import make_reader
+from station.readers.driver import Listing, Pages, Reader, ReaderError
+from station.readers.memory import Errand
+from station.readers.presence import Pace, Presence
+from station.readers.turns import Turns
 from station.settings.schema import Config
+from station.tags import uid as uids
 
 FAULT_AFTER = 1.0
 RETRY_AFTER = (0.02, 0.1, 0.25, 0.5)
@@ -27,10 +30,9 @@ PACES = {
     Pace.CHANGING: (0.03, 1.0),
     Pace.RESTING: (0.15, -0.1),
 }
-
-
-def make_reader(address: str) -> Reader:
-    return Pn532(address.removeprefix("pn532:"))
+# Where a touch is enough, no pause may be long enough to hide one.
+TOUCH_PAUSE = {"rig": 0.006, "board": 0.025}
+MEMORY_A_POLL = 0.12  # seconds of reading and writing, after which the neighbours get their turn
 
 
 @dataclass
@@ -41,15 +43,14 @@ class Health:
 
 
 class Bank:
-    def __init__(
-        self, config: Config, resting: Mapping[str, list[Tag]], report: Callable[[Input], None]
-    ) -> None:
+    def __init__(self, config: Config, known: State, report: Callable[[Input], None]) -> None:
         self._report = report
-        self._readers = {slot.id: make_reader(slot.reader) for slot in config.slot}
-        positions = {slot.id: slot.at for slot in config.slot}
-        self._turns = Turns(neighbours(positions, config.board.rf_clearance_mm))
-        settle = SETTLE if config.board.mode == "place" else 0
-        self._presence = Presence(resting, settle, time.monotonic())
+        self._readers = {reader.id: make_reader(reader.address) for reader in config.readers}
+        self._turns = Turns(config.neighbours())
+        touch = config.rig is not None or config.board.mode == "tap"
+        self._longest_pause = TOUCH_PAUSE[config.station.role] if touch else math.inf
+        self._presence = Presence(self._readers, known, touch=touch, now=time.monotonic())
+        self._orders: Mapping[str, Passport] = {}
         self._health = {slot: Health() for slot in self._readers}
         self._lock = threading.Lock()  # over presence and health, so reports keep their order
         self._stopping = threading.Event()
@@ -63,6 +64,14 @@ class Bank:
     def start(self) -> None:
         for thread in self._threads:
             thread.start()
+
+    def write(self, orders: Mapping[str, Passport]) -> None:
+        """Keep these passports, by UID, written whenever they are in reach."""
+        self._orders = orders
+
+    def report_again(self) -> None:
+        with self._lock:
+            self._presence.report_again()
 
     def close(self) -> None:
         self._stopping.set()
@@ -78,8 +87,9 @@ class Bank:
         with suppress(threading.BrokenBarrierError):
             self._greeted.wait(FIRST_GREETING)
         failures = 0
+        errands: dict[str, Errand] = {}
         while not self._stopping.is_set():
-            ready = (ready or self._open(slot, reader)) and self._poll(slot, reader)
+            ready = (ready or self._open(slot, reader)) and self._poll(slot, reader, errands)
             failures = 0 if ready else min(failures + 1, len(RETRY_AFTER))
             self._stopping.wait(RETRY_AFTER[failures - 1] if failures else self._pace(slot)[0])
         reader.close()
@@ -93,7 +103,7 @@ class Bank:
             return False
         return True
 
-    def _poll(self, slot: str, reader: Reader) -> bool:
+    def _poll(self, slot: str, reader: Reader, errands: dict[str, Errand]) -> bool:
         health = self._health[slot]
         if health.cause is None:
             health.trying_since = None  # a sound reader is not at fault for its neighbours' turns
@@ -104,8 +114,12 @@ class Bank:
                 self._trying(slot)
                 with self._lock:
                     expected = self._presence.expected(slot)
+                # A tag that has been away, or out of our sight, may have been written meanwhile.
+                for uid in errands.keys() - (() if self._at_fault(slot) else expected):
+                    del errands[uid]
+                visit = partial(self._visit, slot, errands, time.monotonic() + MEMORY_A_POLL)
                 try:
-                    listing = reader.scan(partial(self._found, slot), expected)
+                    listing = reader.scan(visit, expected)
                 finally:
                     reader.rest()
         except ReaderError as error:
@@ -116,16 +130,29 @@ class Bank:
 
     def _pace(self, slot: str) -> tuple[float, float]:
         with self._lock:
-            return PACES[self._presence.pace(slot)]
+            pause, head_start = PACES[self._presence.pace(slot)]
+        return min(pause, self._longest_pause), head_start
+
+    def _at_fault(self, slot: str) -> bool:
+        reported = self._health[slot].reported
+        return reported is not None and reported.fault is not None
 
     def _trying(self, slot: str) -> None:
         health = self._health[slot]
         health.trying_since = health.trying_since or time.monotonic()
 
-    def _found(self, slot: str, uid: str) -> None:
+    def _visit(
+        self, slot: str, errands: dict[str, Errand], until: float, uid: str, pages: Pages | None
+    ) -> None:
+        if uids.is_random(uid):
+            return
         with self._lock:
             for report in self._presence.read(slot, uid, time.monotonic()):
                 self._report(report)
+        errand = errands.setdefault(uid, Errand(uid))
+        errand.work(pages, self._orders.get(uid), until)
+        with self._lock:
+            self._presence.learn(slot, uid, errand.tag, errand.partial, errand.busy)
 
     def _polled(self, slot: str, listing: Listing) -> None:
         with self._lock:
@@ -141,8 +168,11 @@ class Bank:
             with self._lock:
                 for slot, health in self._health.items():
                     since = health.trying_since
-                    known = health.reported and health.reported.fault
-                    if since and time.monotonic() - since > FAULT_AFTER and not known:
+                    if (
+                        since
+                        and time.monotonic() - since > FAULT_AFTER
+                        and not self._at_fault(slot)
+                    ):
                         self._presence.fail(slot)
                         self._say(slot, health.cause or "it has stopped responding.")
 

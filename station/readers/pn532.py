@@ -6,7 +6,6 @@ program left faster.
 """
 
 import errno
-import logging
 from contextlib import suppress
 from itertools import cycle
 from pathlib import Path
@@ -15,7 +14,7 @@ from nfc.clf import pn532
 
 from station.readers.driver import ReaderError
 from station.readers.line import BAUD, Line
-from station.readers.pn53x import LINK_ERRORS, Pn53x
+from station.readers.pn53x import LINK_ERRORS, Pn53x, chip_log
 
 WAKE = b"\x55\x55" + bytes(14)
 OTHER_BAUDS = (921_600, 460_800, 230_400)
@@ -29,13 +28,10 @@ OPEN_ERRORS = {
     errno.EBUSY: "is in use by another program. Stop that program",
 }
 
-# nfcpy logs every damaged frame as an error, but they are retried here.
-chip_log = logging.getLogger("nfc.clf.pn532")
-chip_log.setLevel(logging.CRITICAL)
-
 
 class Pn532(Pn53x):
     def __init__(self, path: str) -> None:
+        super().__init__()
         self._path = path
         self._line: Line | None = None
         self._failures = 0

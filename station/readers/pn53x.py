@@ -4,6 +4,7 @@ nfcpy's `sense` drops the field first and so always finds the same tag. Here eac
 once it is read, which lets the next one answer; only an explicit "no target" ends the list.
 """
 
+import logging
 import termios
 import time
 from collections.abc import Callable, Collection
@@ -11,49 +12,91 @@ from typing import Any
 
 from nfc.clf.pn53x import Chipset
 
-from station.readers.driver import Listing, ReaderError
+from station.readers.driver import Listing, ReaderError, TagError, Visit
 from station.tags import uid as uids
 
 IN_LIST_PASSIVE_TARGET, IN_DESELECT, RF_CONFIGURATION = 0x4A, 0x44, 0x32
+IN_DATA_EXCHANGE, IN_COMMUNICATE_THRU = 0x40, 0x42
+READ, FAST_READ, WRITE = 0x30, 0x3A, 0xA2
+FAST_READ_PAGES = 48  # the reply must fit the smallest chip frame
+NTAG_SAK = 0
 TRIES = 4
 MAX_TAGS = 16
 SCAN_WITHIN = 0.6
 # What nfcpy and pyserial raise for a damaged frame or a vanished port.
 LINK_ERRORS = (OSError, termios.error, IndexError, ValueError, Chipset.Error)
+Target = tuple[str, int]  # UID and SAK
+
+# nfcpy logs every damaged frame as an error, but they are retried here.
+chip_log = logging.getLogger("nfc.clf")
+chip_log.setLevel(logging.CRITICAL)
 
 
 class Pn53x:
     """Subclasses open the chip and set `chipset`."""
 
-    chipset: Any = None
+    def __init__(self) -> None:
+        self.chipset: Any = None
+        self._selected = ""
+        self._dropped: set[str] = set()
+        self._slow_tags: set[str] = set()
 
-    def scan(self, found: Callable[[str], None], expected: Collection[str]) -> Listing:
+    def scan(self, visit: Visit, expected: Collection[str]) -> Listing:
         deadline = time.monotonic() + SCAN_WITHIN
         listed: set[str] = set()
         wasted = 0
+        self._dropped.clear()
         while wasted < 3 and len(listed) <= MAX_TAGS:
             if time.monotonic() > deadline:
                 return Listing.CUT_SHORT
-            if (uid := self._search()) is None:
+            if (target := self._search()) is None:
+                self._slow_tags &= listed
                 return Listing.COMPLETE
-            # Some tags ignore the halt, and a phone comes back under a new UID each time.
-            wasted += uid in listed or uids.is_random(uid)
-            if uid not in listed:
-                listed.add(uid)
-                found(uid)
-            self._command(IN_DESELECT, b"\x00")
+            uid = target[0]
+            # Some tags ignore the halt, and a phone comes back under a new UID each time. A tag
+            # that has refused a command also comes back once, because it was no longer listening.
+            wasted += uids.is_random(uid) or (uid in listed and uid not in self._dropped)
+            self._dropped.discard(uid)
+            self._meet(target, None if uid in listed else visit)
+            listed.add(uid)
         for uid in expected:
             if time.monotonic() > deadline:
                 return Listing.CUT_SHORT
-            if uid not in listed and self._search(uid) == uid:
-                found(uid)
-                self._command(IN_DESELECT, b"\x00")
+            if uid not in listed and (target := self._search(uid)) and target[0] == uid:
+                self._meet(target, visit)
         return Listing.BLOCKED
+
+    def _meet(self, target: Target, visit: Visit | None) -> None:
+        self._selected, sak = target
+        if visit:
+            visit(self._selected, self if sak == NTAG_SAK else None)
+        self._command(IN_DESELECT, b"\x00")
+
+    def read(self, page: int, count: int) -> bytes:
+        if count <= 4 or self._selected in self._slow_tags:
+            return self._exchange(IN_DATA_EXCHANGE, bytes([1, READ, page]), 16)
+        count = min(count, FAST_READ_PAGES)
+        try:
+            command = bytes([FAST_READ, page, page + count - 1])
+            return self._exchange(IN_COMMUNICATE_THRU, command, 4 * count)
+        except TagError:  # not every tag has FAST_READ, and a weak one manages only short frames
+            self._slow_tags.add(self._selected)
+            raise
+
+    def write(self, page: int, data: bytes) -> None:
+        self._exchange(IN_DATA_EXCHANGE, bytes([1, WRITE, page]) + data, 0)
+
+    def _exchange(self, code: int, command: bytes, size: int) -> bytes:
+        reply = self._command(code, command, bool)
+        if reply[0] != 0 or len(reply) <= size:
+            self._dropped.add(self._selected)
+            raise TagError
+        return reply[1 : 1 + size]
 
     def rest(self) -> None:
         self._command(RF_CONFIGURATION, b"\x01\x02")
 
-    def _search(self, uid: str = "") -> str | None:
+    def _search(self, uid: str = "") -> Target | None:
         """Select one tag that is not halted; with a UID, that tag only."""
         wanted = bytes.fromhex(uid)
         if len(wanted) > 4:  # longer UIDs go in three-byte cascade levels, each marked 88
@@ -61,7 +104,7 @@ class Pn53x:
         if len(wanted) > 8:
             wanted = wanted[:4] + b"\x88" + wanted[4:]
         reply = self._command(IN_LIST_PASSIVE_TARGET, b"\x01\x00" + wanted, _is_target_list)
-        return uids.from_bytes(reply[6 : 6 + reply[5]]) if reply[0] else None
+        return (uids.from_bytes(reply[6 : 6 + reply[5]]), reply[4]) if reply[0] else None
 
     def _command(
         self, code: int, data: bytes, valid: Callable[[bytes], bool] | None = None

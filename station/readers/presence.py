@@ -1,28 +1,30 @@
 """From raw reads to what rests where. No I/O and no clock: times come in as seconds.
 
-- A tag has arrived once it has been read for `settle`, here and nowhere else.
+- A tag has arrived once it has been read for SETTLE, here and nowhere else.
 - It is lifted after both LIFT_MISSES complete polls and LIFT_AFTER without a read. A reader that
   is not working makes no polls, so it lifts nothing.
 - A UID rests on one slot at most. While that slot still holds it, reads elsewhere are either the
   start of a move or cross-talk, and only time tells which.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 
 from station.core.inputs import Input, Sighting, Touch
-from station.core.model import Tag
+from station.core.model import State, Tag
 from station.readers.driver import Listing
-from station.tags import uid as uids
 
 SETTLE = 0.3
 LIFT_MISSES, LIFT_AFTER = 10, 1.0  # with one poll in five missed, 10 in a row is 1 in 10 million
 GAP_MISSES, GAP = 2, 0.12  # a newcomer unread for this long was passing, and starts again
-GATHER_POLLS = 3  # tags put down together are reported together, though one misses a poll
+# Tags put down together are reported together, though one of them misses a poll.
+GATHER_POLLS, GATHER = 3, 0.1
 GATHER_LIMIT = 0.5
-CONTEST_AFTER = 1.5
+CONTEST_AFTER, TOUCH_CONTEST_AFTER = 1.5, 0.1  # of being read on two slots at once
 BLOCKED_AFTER = 2.0
+READ_WITHIN = 1.0  # after this a tag arrives with as much of its memory as has been read
+FADING_MISSES = 3
 
 
 class Pace(Enum):
@@ -42,12 +44,9 @@ class Track:
     polls: int = 0
     misses: int = 0
     resting: bool = False
+    busy: bool = False  # its memory is being read or written
     shared_until: float | None = None  # when the slot that holds it last read it too
-
-    @property
-    def contested(self) -> bool:
-        shared = self.shared_until
-        return shared is not None and min(shared, self.last) - self.first > CONTEST_AFTER
+    contested: bool = False
 
 
 @dataclass
@@ -61,20 +60,27 @@ class Field:
 
 
 class Presence:
-    def __init__(self, resting: Mapping[str, list[Tag]], settle: float, now: float) -> None:
-        """`resting` is each slot's tags as last recorded: they have not arrived, only stayed."""
-        self._settle = settle
-        self._fields = {
-            slot: Field({tag.uid: Track(tag, now, now, now, resting=True) for tag in tags})
-            for slot, tags in resting.items()
-        }
+    def __init__(self, slots: Iterable[str], known: State, *, touch: bool, now: float) -> None:
+        """Tags in `known` have not arrived, only stayed. With `touch`, none has to rest."""
+        self._settle = 0 if touch else SETTLE
+        self._contest_after = TOUCH_CONTEST_AFTER if touch else CONTEST_AFTER
+        self._fields = {slot: Field() for slot in slots}
+        for slot, here in self._fields.items():
+            for uid in known.contested.get(slot, ()):
+                here.tracks[uid] = Track(Tag(uid), now, now, now, shared_until=now, contested=True)
+            for tag in known.tags_on(slot):
+                here.tracks[tag.uid] = Track(tag, now, now, now, resting=True)
 
     def expected(self, slot: str) -> list[str]:
         return list(self._fields[slot].tracks)
 
+    def report_again(self) -> None:
+        for here in self._fields.values():
+            here.reported = None
+
     def pace(self, slot: str) -> Pace:
         tracks = self._fields[slot].tracks.values()
-        if any(t.misses or not (t.resting or t.contested) for t in tracks):
+        if any(t.misses or t.busy or not (t.resting or t.contested) for t in tracks):
             return Pace.CHANGING
         return Pace.RESTING if tracks else Pace.EMPTY
 
@@ -82,11 +88,11 @@ class Presence:
         """The reader is at fault. What it held stands, unless it turns up on another slot."""
         here = self._fields[slot]
         here.working = False
-        here.tracks = {uid: track for uid, track in here.tracks.items() if track.resting}
+        here.tracks = {
+            uid: track for uid, track in here.tracks.items() if track.resting or track.contested
+        }
 
     def read(self, slot: str, uid: str, now: float) -> list[Input]:
-        if uids.is_random(uid):
-            return []
         here = self._fields[slot]
         here.read.add(uid)
         track = here.tracks.get(uid)
@@ -98,8 +104,15 @@ class Presence:
         track.last, track.misses = now, 0
         if track.resting:
             for rival in self._rivals(slot, track):
-                rival.shared_until = now
+                self._share(rival, track)
         return []
+
+    def learn(self, slot: str, uid: str, tag: Tag | None, partial: Tag, busy: bool) -> None:
+        """What the tag's memory holds. Until that is known, a newcomer makes do with `partial`."""
+        if track := self._fields[slot].tracks.get(uid):
+            track.busy = busy
+            if tag or not track.resting or track.tag.memory == "half_read":
+                track.tag = tag or partial
 
     def polled(self, slot: str, listing: Listing, now: float) -> list[Input]:
         here = self._fields[slot]
@@ -115,10 +128,10 @@ class Presence:
         here.read.clear()
         arrivals = self._arrivals(slot, now)
         for track in arrivals:
-            track.resting, track.shared_until = True, None
+            track.resting, track.shared_until, track.contested = True, None, False
             for rival in self._rivals(slot, track):
                 if rival.first <= track.last:
-                    rival.shared_until = track.last
+                    self._share(rival, track)
             for other in self._fields.values():  # only a failed reader can still have it resting
                 if other is not here and not other.working:
                     other.tracks.pop(track.tag.uid, None)
@@ -128,6 +141,11 @@ class Presence:
             if gone and track not in arrivals and (track.resting or not self._rested(track)):
                 del here.tracks[uid]
         return self._report(slot, arrivals, now)
+
+    def _share(self, track: Track, holder: Track) -> None:
+        track.shared_until = holder.last
+        overlap = min(track.last, holder.last) - max(track.first, holder.first)
+        track.contested |= overlap > self._contest_after
 
     def _rivals(self, slot: str, track: Track) -> list[Track]:
         """The same UID on other readers. Known cross-talk is no move though its source fails."""
@@ -156,7 +174,10 @@ class Presence:
                 rival.resting or (rival.first < track.first and self._rested(rival))
                 for rival in self._rivals(slot, track)
             )
-            if self._rested(track) and not held and track.polls >= GATHER_POLLS:
+            age = now - track.first
+            gathered = track.polls >= GATHER_POLLS and age >= GATHER
+            reading = track.busy and track.misses < FADING_MISSES and age < READ_WITHIN
+            if self._rested(track) and gathered and not (held or reading):
                 ready.append(track)
             elif track.misses < GAP_MISSES and not track.contested:
                 coming = True
@@ -182,6 +203,9 @@ class Presence:
         if sighting == here.reported and not arrivals:
             return []
         here.reported = sighting
-        began = min((track.steady_since for track in arrivals), default=0)
-        fading = frozenset(track.tag.uid for track in resting if track.last < began)
-        return [replace(sighting, fading=fading)]
+        if arrivals:
+            began = min(track.steady_since for track in arrivals)
+            fading = [track for track in resting if track.last < began]
+        else:
+            fading = [track for track in resting if track.misses >= FADING_MISSES]
+        return [replace(sighting, fading=frozenset(track.tag.uid for track in fading))]

@@ -4,28 +4,13 @@ Each waiter has a rank, a time. It goes when no neighbour has the field and none
 rank is waiting, so every reader's turn comes.
 """
 
-import math
 import threading
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
 # Drivers bound every turn well within this. One that is stuck must not blind its neighbours.
 LONGEST_TURN = 1.5
-
-
-def neighbours(
-    positions: Mapping[str, Sequence[float] | None], clearance: float
-) -> dict[str, set[str]]:
-    """A reader with no position counts as close to all others."""
-
-    def close(one: Sequence[float] | None, other: Sequence[float] | None) -> bool:
-        return one is None or other is None or math.dist(one, other) < clearance
-
-    return {
-        slot: {other for other, there in positions.items() if other != slot and close(here, there)}
-        for slot, here in positions.items()
-    }
 
 
 class Turns:

@@ -50,6 +50,8 @@ class Journal:
 
     def _open(self) -> None:
         try:
+            if self._path.exists() and self._path.stat().st_size == 0:
+                raise ValueError("the file is empty")  # SQLite would take it for a new one
             self._attach()
         except (sqlite3.Error, *recovery.BAD_EVENT) as error:
             if not recovery.is_damage(error):

@@ -47,6 +47,8 @@ def salvage(path: Path, station: str) -> list[Record]:
     """Every current event that can still be read and applied, numbered afresh from 1."""
     records: list[Record] = []
     state = State()
+    if path.stat().st_size == 0:  # opening it would write to it
+        return records
     with suppress(sqlite3.Error, *BAD_EVENT), closing(Store(path, station)) as store:
         for entry in store.current():
             with suppress(*BAD_EVENT):

@@ -4,12 +4,11 @@ import os
 from collections.abc import Iterable, Iterator
 
 from station.errors import suggest
-from station.settings.schema import Config, MqttSection
+from station.settings.schema import Config, MqttSection, Rgb, Section
 
 
 def problems(config: Config) -> Iterator[str]:
-    if not config.slot:
-        yield "a board needs at least one [[slot]]. `station init` writes an example."
+    yield from _role(config)
     names = [assignment.name for assignment in config.assignment]
     yield from _twice(
         "name", ((f"[[assignment]] number {n}", name) for n, name in enumerate(names, 1))
@@ -21,9 +20,11 @@ def problems(config: Config) -> Iterator[str]:
                 f'slot "{slot.id}", assignment: "{slot.assignment}" is not defined by any '
                 f"[[assignment]]. {suggest(slot.assignment, names)}"
             )
-        if slot.led is not None and slot.rgb:
-            yield f'slot "{slot.id}" has both led and rgb. Keep one.'
-    yield from _twice("reader", ((f'slot "{s.id}"', _device(s.reader)) for s in config.slot))
+    for name, part in _parts(config):
+        if getattr(part, "rgb", None) and getattr(part, "led", None) is not None:
+            yield f"{name} has both led and rgb. Keep one."
+    kind = "reader" if config.rig else "slot"
+    yield from _twice("reader", ((f'{kind} "{r.id}"', _device(r.address)) for r in config.readers))
     yield from _twice("pin", pins(config))
     if (config.par.warning or 0) > config.par.interval:
         yield "[par], warning: it is longer than the interval. Make it shorter."
@@ -38,6 +39,13 @@ def doubts(config: Config) -> Iterator[str]:
                 f'assignment "{assignment.name}" does not say hazard = true or false. It counts '
                 "as safe, so crews there get no PAR clock."
             )
+    for one in config.readers:
+        close = [other.id for other in config.readers if config.close_together(one, other)]
+        if config.slot and close and one.address.startswith("pcsc:"):
+            yield (
+                f'slot "{one.id}" is a PC/SC reader, whose field is always on, and is within '
+                f'rf_clearance_mm of slot "{close[0]}". Move them apart and give both `at`.'
+            )
     if config.station.profile:
         yield "[station], profile: this version has no profiles. Only this file's values apply."
     if config.web:
@@ -46,16 +54,31 @@ def doubts(config: Config) -> Iterator[str]:
 
 def pins(config: Config) -> Iterator[tuple[str, int]]:
     """Every GPIO pin in use, with what uses it."""
-    uses = [(f"[panel] {key}", getattr(config.panel, key)) for key in _PANEL_PINS]
-    for slot in config.slot:
-        uses += [(f'slot "{slot.id}" {key}', getattr(slot, key)) for key in ("led", "button")]
-        if slot.rgb:
-            uses += [(f'slot "{slot.id}" {key}', getattr(slot.rgb, key)) for key in _COLOURS]
-    return ((user, pin) for user, pin in uses if pin is not None)
+    for name, part in _parts(config):
+        for key, value in part:
+            if isinstance(value, Rgb):
+                yield from ((f"{name} {c}", getattr(value, c)) for c in ("red", "green", "blue"))
+            elif key.endswith(("led", "button", "buzzer", "heartbeat")) and value is not None:
+                yield f"{name} {key}", value
 
 
-_PANEL_PINS = ("buzzer", "silence_button", "heartbeat")
-_COLOURS = ("red", "green", "blue")
+def _parts(config: Config) -> Iterator[tuple[str, Section]]:
+    yield "[panel]", config.panel
+    if config.rig:
+        yield "[rig]", config.rig
+    yield from ((f'slot "{slot.id}"', slot) for slot in config.slot)
+
+
+def _role(config: Config) -> Iterator[str]:
+    if config.station.role == "rig":
+        if not config.rig:
+            yield "a rig needs a [rig] section with unit and reader. Add it."
+        if config.slot or config.assignment:
+            yield 'a rig has no [[slot]] or [[assignment]]. Remove them, or set role = "board".'
+    elif config.rig:
+        yield 'a board has no [rig] section. Remove it, or set role = "rig".'
+    elif not config.slot:
+        yield "a board needs at least one [[slot]]. `station init` writes an example."
 
 
 def _device(reader: str) -> str:

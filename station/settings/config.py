@@ -3,12 +3,14 @@
 import tomllib
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import UTC, tzinfo
 from pathlib import Path
 from typing import Any, get_args
+from zoneinfo import ZoneInfo
 
 from pydantic import BaseModel, ValidationError
 
-from station.core.rules import Directory, Rules
+from station.core.rules import Directory, RigRules, Rules
 from station.errors import UserError, suggest
 from station.settings import checks, text
 from station.settings.directory import load_directory
@@ -48,7 +50,7 @@ def make_rules(config: Config, directory: Directory) -> Rules:
     par = config.par
     return Rules(
         station=config.station.id,
-        role=config.station.role,
+        rig=_rig_rules(config),
         mode=config.board.mode,
         slots={slot.id: slot.assignment for slot in config.slot},
         hazard={assignment.name: assignment.hazard for assignment in config.assignment},
@@ -59,6 +61,30 @@ def make_rules(config: Config, directory: Directory) -> Rules:
         lifted_alert=config.board.lifted_alert,
         silence_for=config.panel.silence_for,
     )
+
+
+def _rig_rules(config: Config) -> RigRules | None:
+    if (rig := config.rig) is None:
+        return None
+    return RigRules(
+        crew=f"{config.station.department}/{rig.unit}",
+        readers=tuple(reader.id for reader in config.readers),
+        seats=rig.seats,
+        stale_after=rig.stale_after,
+        shift_changes=tuple(rig.shift_change),
+        early_tap=rig.early_tap,
+        zone=local_zone(config),
+    )
+
+
+def local_zone(config: Config) -> tzinfo:
+    if config.station.timezone:
+        return ZoneInfo(config.station.timezone)
+    try:
+        with Path("/etc/localtime").open("rb") as file:
+            return ZoneInfo.from_file(file)
+    except (OSError, ValueError):
+        return UTC  # as the C library does
 
 
 def _load(path: Path) -> tuple[Config, list[str]]:

@@ -1,4 +1,4 @@
-"""The passport list, and the directory that it makes together with the roster."""
+"""The passport list, and the directory that it makes together with the roster and the ledger."""
 
 from pathlib import Path
 from typing import cast, get_args
@@ -7,6 +7,7 @@ from station.core.model import Passport, PassportKind, Tag
 from station.core.rules import Directory
 from station.errors import suggest
 from station.settings import roster
+from station.settings.ledger import read_ledger
 from station.settings.schema import StationSection
 from station.settings.table import Layout, Row, read_table
 
@@ -33,25 +34,39 @@ def load_directory(station: StationSection) -> tuple[Directory, list[str]]:
         person = entry.person(station.department)
         people[person.id] = person
         tags.update({uid: Tag(uid, person=person) for uid in entry.tags})
-    crews: dict[str, str] = {}
+    crews: dict[str, dict[str, Tag]] = {}
     if station.passports:
         passports, warnings = _passports(station.passports, station, listed.rows_by_uid, crews)
         tags.update({tag.uid: tag for tag in passports})
         listed.warnings += warnings
-    return Directory(tags, people, frozenset(crews.values())), listed.warnings
+    revoked = set()
+    for line in read_ledger(station.issued).values():
+        tags.pop(line.uid, None)
+        if line.action == "revoked":
+            revoked.add(line.uid)
+        elif line.action != "issued":
+            tags[line.uid] = Tag(line.uid, passport=Passport(line.holder, line.action))
+        elif line.holder in people:  # otherwise the tag says who it is, or is unknown
+            tags[line.uid] = Tag(line.uid, person=people[line.holder])
+    for tag in tags.values():
+        if tag.passport:
+            crews.setdefault(tag.passport.crew, {})[tag.uid] = tag
+    return Directory(tags, people, crews, frozenset(revoked)), listed.warnings
 
 
 def _passports(
-    path: Path, station: StationSection, owners: dict[str, Row], crews: dict[str, str]
+    path: Path, station: StationSection, owners: dict[str, Row], crews: dict[str, dict[str, Tag]]
 ) -> tuple[list[Tag], list[str]]:
     table = read_table(path, LAYOUT, station.encoding)
     tags = []
+    spellings: dict[str, str] = {}
     for row in table.rows:
         crew = roster.qualified(
             roster.department(row), roster.code(row, "unit"), station.department
         )
-        if crews.setdefault(crew.casefold(), crew) != crew:
-            raise row.error(f"{crew} is spelt {crews[crew.casefold()]} above. Use one spelling")
+        if spellings.setdefault(crew.casefold(), crew) != crew:
+            raise row.error(f"{crew} is spelt {spellings[crew.casefold()]} above. Use one spelling")
+        crews.setdefault(crew, {})  # a unit with no tag yet can still be assigned by hand
         kind = row["kind"].casefold().replace("-", "").replace(" ", "") or "primary"
         if kind not in get_args(PassportKind):
             hint = suggest(kind, get_args(PassportKind)).rstrip(".")

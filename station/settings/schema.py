@@ -1,8 +1,10 @@
 """The sections and keys of a station file."""
 
+import math
+from dataclasses import dataclass
 from typing import Annotated, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from station.settings import values as v
 
@@ -15,13 +17,15 @@ class Section(BaseModel):
 
 class StationSection(Section):
     id: v.TopicLevel
-    role: Literal["board"] = "board"
+    role: Literal["board", "rig"] = "board"
     department: v.Department
     profile: str | None = None
     data_dir: Annotated[v.FilePath, Field(default="data", validate_default=True)]
     roster: v.FilePath | None = None
     passports: v.FilePath | None = None
+    issued: Annotated[v.FilePath, Field(default="issued-tags.csv", validate_default=True)]
     encoding: str | None = None
+    timezone: v.Zone | None = None
     trust_clock: bool = False
 
 
@@ -84,8 +88,34 @@ class Slot(Section):
     button: v.Pin | None = None
 
 
+class RigSection(Section):
+    unit: v.Label
+    reader: v.ReaderAddress
+    docks: list[v.ReaderAddress] = Field(default_factory=list, max_length=8)
+    seats: Annotated[int, Field(ge=1)] | None = None
+    shift_change: Annotated[list[v.TimeOfDay], BeforeValidator(v.one_or_many)] = Field(
+        default_factory=list
+    )
+    early_tap: v.Duration = 30 * 60_000
+    stale_after: v.Duration | None = None
+    led: v.Pin | None = None
+    rgb: Rgb | None = None
+    passport_led: v.Pin | None = None
+    sign_off_button: v.Pin | None = None
+    driver_button: v.Pin | None = None
+    clear_button: v.Pin | None = None
+
+
+@dataclass(frozen=True)
+class ReaderPlace:
+    id: str
+    address: str
+    at: list[float] | None = None
+
+
 class Config(Section):
     station: StationSection
+    rig: RigSection | None = None
     mqtt: MqttSection = MqttSection(embedded=True)
     web: WebSection | None = None
     par: ParSection = ParSection()
@@ -93,3 +123,23 @@ class Config(Section):
     panel: PanelSection = PanelSection()
     assignment: list[Assignment] = Field(default_factory=list)
     slot: list[Slot] = Field(default_factory=list, max_length=MAX_SLOTS)
+
+    @property
+    def readers(self) -> list[ReaderPlace]:
+        if self.rig is None:
+            return [ReaderPlace(slot.id, slot.reader, slot.at) for slot in self.slot]
+        docks = (ReaderPlace(f"dock-{n}", dock) for n, dock in enumerate(self.rig.docks, 1))
+        return [ReaderPlace("rig", self.rig.reader), *docks]
+
+    def close_together(self, one: ReaderPlace, other: ReaderPlace) -> bool:
+        """A reader with no position counts as close to all others."""
+        apart = math.dist(one.at, other.at) if one.at and other.at else 0
+        return one != other and apart < self.board.rf_clearance_mm
+
+    def neighbours(self) -> dict[str, set[str]]:
+        """Who takes turns with whom. A PC/SC reader cannot: its field is always on."""
+        able = [reader for reader in self.readers if not reader.address.startswith("pcsc:")]
+        return {
+            one.id: {other.id for other in able if one in able and self.close_together(one, other)}
+            for one in self.readers
+        }

@@ -1,14 +1,16 @@
 """The kinds of value that config keys take. Each check says what to write instead."""
 
 import re
+from datetime import time
 from pathlib import Path
 from typing import Annotated
+from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo
 
 UNITS = {"h": 3_600_000, "m": 60_000, "s": 1_000}
 MAX_DURATION = 7 * 24 * UNITS["h"]
-DRIVERS = ("pn532",)
+USB_DEVICE = r"|[0-9a-f]{4}(:[0-9a-f]{4})?|\d{1,3}:\d{1,3}|\d+-\d+(\.\d+)*"
 
 
 def _duration(value: object) -> int:
@@ -44,7 +46,7 @@ def _label(value: str) -> str:
 
 
 def _department(value: str) -> str:
-    if re.search("[/:]", value):
+    if re.search("[/:]", value) or not value[0].isalnum():
         raise ValueError('use a short code without "/" or ":", such as "MBL"')
     return value
 
@@ -56,11 +58,44 @@ def _path(value: object, info: ValidationInfo) -> Path:
     return Path(info.context["folder"], value)
 
 
+def reader_address(value: str, folder: Path) -> str:
+    """Raises ValueError."""
+    driver, _, device = value.partition(":")
+    if driver == "pn532" and device and "\0" not in device:
+        return f"pn532:{folder / device}"
+    if driver == "usb" and re.fullmatch(USB_DEVICE, device.lower()):
+        return f"usb:{device.lower()}"
+    if driver == "pcsc":
+        return f"pcsc:{device}"
+    raise ValueError(
+        'write the driver and the device, as in "pn532:/dev/ttyUSB0", "usb:072f:2200" or '
+        '"pcsc:ACR122U"'
+    )
+
+
 def _reader(value: str, info: ValidationInfo) -> str:
-    driver, _, address = value.partition(":")
-    if driver not in DRIVERS or not address:
-        raise ValueError('write the driver and the device, as in "pn532:/dev/ttyUSB0"')
-    return f"pn532:{_path(address, info)}"
+    assert info.context is not None
+    return reader_address(value, Path(info.context["folder"]))
+
+
+def _time_of_day(value: object) -> time:
+    if isinstance(value, time):
+        return value
+    if isinstance(value, str) and (clock := re.fullmatch(r"([01]?\d|2[0-3]):?([0-5]\d)", value)):
+        return time(int(clock[1]), int(clock[2]))
+    raise ValueError('write a 24-hour time in quotes, such as "07:00"')
+
+
+def one_or_many(value: object) -> object:
+    return value if isinstance(value, list) else [value]
+
+
+def _zone(value: str) -> str:
+    try:
+        ZoneInfo(value)
+    except (LookupError, ValueError, OSError):
+        raise ValueError('write the name of a time zone, such as "America/Detroit"') from None
+    return value
 
 
 Duration = Annotated[int, BeforeValidator(_duration)]  # milliseconds
@@ -69,6 +104,8 @@ Prefix = Annotated[str, AfterValidator(_prefix)]
 Label = Annotated[str, AfterValidator(_label)]
 Department = Annotated[Label, AfterValidator(_department)]
 FilePath = Annotated[Path, BeforeValidator(_path)]
+TimeOfDay = Annotated[time, BeforeValidator(_time_of_day)]
+Zone = Annotated[str, AfterValidator(_zone)]
 ReaderAddress = Annotated[str, AfterValidator(_reader)]
 Pin = Annotated[int, Field(ge=0, le=27)]  # the GPIO numbers on a Pi's header
 Port = Annotated[int, Field(ge=1, le=65535)]

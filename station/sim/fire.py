@@ -7,19 +7,32 @@ from collections.abc import Iterator
 
 from station.sim.scene import Scene
 
-ENGINE, LADDER = "MBL/E91", "MBL/L92"
-RIDERS = {ENGINE: ("MBL/101", "MBL/102", "MBL/103"), LADDER: ("MBL/201", "MBL/202")}
+ENGINE, LADDER = "MBL/E91", "OAK/L92"
+RIDERS = {ENGINE: ("MBL/101", "MBL/102", "MBL/103"), LADDER: ("OAK/201", "OAK/202")}
 
 
 def house_fire(scene: Scene) -> Iterator[str]:
     board = scene.board
     buttons = {slot.id: slot.button for slot in board.config.slot}
 
+    def tap(crew: str, member: str) -> None:
+        rig = scene.rigs[crew]
+        rig.readers["rig"].place(scene.tags[member])
+        rig.until(lambda: member in [entry["id"] for entry in rig.crew(crew)["members"]])
+        rig.readers["rig"].lift()
+
+    def mount(crew: str) -> None:
+        rig = scene.rigs[crew]
+        rig.readers["dock-1"].place(scene.tags[crew])
+        for member in RIDERS[crew]:
+            tap(crew, member)
+        rig.until(lambda: rig.state["rig"]["passports_current"])
+
     def put(crew: str, slot: str) -> None:
-        tags = [scene.tags[name] for name in (crew, *RIDERS[crew])]
-        for reader in board.readers.values():
-            reader.lift(*tags)
-        board.readers[slot].place(*tags)
+        for station in (board, *scene.rigs.values()):
+            for reader in station.readers.values():
+                reader.lift(scene.tags[crew])
+        board.readers[slot].place(scene.tags[crew])
         board.until(lambda: board.crew(crew).get("slot") == slot)
 
     def wait_for(crew: str, par: str) -> None:
@@ -30,10 +43,14 @@ def house_fire(scene: Scene) -> Iterator[str]:
         wait_for(crew, "ok")
 
     yield "A kitchen fire at 12 Example Street. The board is on, and empty."
+    mount(ENGINE)
+    yield "Three firefighters tap their helmet tags in Engine 91, which writes its passport."
+    mount(LADDER)
+    yield "Two tap in Ladder 92. It is mutual aid: the board has never heard of them."
     put(ENGINE, "1")
     yield "Engine 91's passport goes on Division A. The incident opens and its PAR clock starts."
     put(LADDER, "3")
-    yield "Ladder 92 waits in Staging, where no clock runs."
+    yield "Ladder 92 waits in Staging, where no clock runs. Its names came on the passport."
     put(LADDER, "2")
     yield "Ladder 92 goes to the roof."
     board.readers["1"].unplug()

@@ -19,7 +19,7 @@ from station.mqtt.caller import call
 from station.mqtt.endpoint import endpoint
 from station.settings.config import load_settings
 from station.sim.pn532 import VirtualPN532
-from station.sim.tags import Card, Ntag
+from station.sim.tags import Ntag
 
 PATIENCE = 60
 
@@ -38,8 +38,8 @@ class Station:
         self.state: dict[str, Any] = {}
         self.pins = MockFactory()
         self.readers = {
-            slot.id: stack.enter_context(VirtualPN532(Path(slot.reader.removeprefix("pn532:"))))
-            for slot in self.config.slot
+            one.id: stack.enter_context(VirtualPN532(Path(one.address.removeprefix("pn532:"))))
+            for one in self.config.readers
         }
         self._endpoint = endpoint(self.config)
         self._follow(stack)
@@ -97,11 +97,16 @@ class Scene:
             broker = f"\n[mqtt]\nport = {self.mqtt_port}\n" if source.name.endswith(".toml") else ""
             (folder / source.name).write_text(source.read_text() + broker)
         self.board = Station(stack, folder / "board.toml")
-        self.tags: dict[str, Card] = {
-            tag.crew.removeprefix("solo:"): Ntag(uid, "NTAG215" if tag.passport else "NTAG213")
-            for uid, tag in self.board.settings.rules.directory.tags.items()
-            if tag.crew
-        }
+        self.rigs: dict[str, Station] = {}
+        self.tags: dict[str, Ntag] = {}  # by member or crew id
+        for path in sorted(folder.glob("rig-*.toml")):
+            rig = Station(stack, path)
+            self.rigs[rig.state["rig"]["crew"]] = rig
+            for uid, tag in rig.settings.rules.directory.tags.items():
+                if tag.person:
+                    self.tags[tag.person.id] = Ntag(uid).holding(tag.person)
+                elif tag.passport:
+                    self.tags[tag.passport.crew] = Ntag(uid, "NTAG215")
 
 
 @contextmanager

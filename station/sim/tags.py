@@ -4,6 +4,10 @@ from dataclasses import dataclass
 from functools import reduce
 from operator import xor
 from random import Random
+from typing import Self
+
+from station.core.model import Passport, Person
+from station.tags import plans
 
 READ, FAST_READ, WRITE, COMPATIBLE_WRITE, GET_VERSION = 0x30, 0x3A, 0xA2, 0xA0, 0x60
 
@@ -62,6 +66,12 @@ class Ntag(Card):
         head += bytes.fromhex("0103A00C340300FE" if model == "NTAG213" else "0300FE00")
         tail = bytes.fromhex("000000BD 040000FF 00050000 00000000 00000000")
         self.memory = bytearray(head.ljust(4 * self.model.pages - len(tail), b"\0") + tail)
+
+    def holding(self, holder: Person | Passport) -> Self:
+        """This tag as `station tag write` would leave it."""
+        for page, data in plans.issue(bytes(self.memory), holder):
+            self.memory[4 * page : 4 * page + 4] = data
+        return self
 
     def lock(self) -> None:
         """Make it read-only for good, as a phone's tag app would."""

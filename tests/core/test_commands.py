@@ -72,6 +72,6 @@ def test_a_summary_follows_each_incident_and_every_long_quiet_spell(board):
 
 
 def test_every_command_is_handled_and_no_event_hides_an_envelope_key():
-    assert set(COMMANDS.values()) <= set(HANDLERS)
+    assert set(COMMANDS.values()) <= {*HANDLERS["board"], *HANDLERS["rig"]}
     envelope = {"v", "station", "journal", "seq", "time", "at", "source", "type"}
     assert [kind for kind in EVENTS.values() if envelope & {f.name for f in fields(kind)}] == []

@@ -1,6 +1,7 @@
 import pytest
 
 from station.core.buttons import HOLD_LIMIT
+from station.core.inputs import Touch
 from tests.support.board import MINUTE, SECOND
 
 E91, L92 = "MBL/E91", "MBL/L92"
@@ -83,6 +84,28 @@ def test_a_held_button_turns_no_ordinary_placement_into_a_par(shared, what):
         shared.restart()
     shared.place("1", "OAK-E91" if what == "newcomer" else "L92")
     assert shared.events("par.answered") == []
+
+
+@pytest.mark.parametrize(
+    ("uid", "answers"), [("L92", 0), ("UNKNOWN", 0), ("E91-BACKUP", 1), ("ADA-2", 1)]
+)
+def test_a_press_just_after_another_passport_lands_answers_for_nobody(board, uid, answers):
+    board.place("1", "E91", "ADA")
+    board.give(Touch("1", uid))
+    board.wait(SECOND)
+    board.press("1")
+    assert len(board.events("par.answered")) == answers
+
+
+@pytest.mark.parametrize(
+    ("steps", "answers"), [([("E91",), ("UNKNOWN",)], 0), ([("E91", "UNKNOWN")], 1)]
+)
+def test_an_unknown_tag_shares_the_slot_unless_it_came_on_the_passport(board, steps, answers):
+    for tags in steps:
+        board.place("1", *tags)
+    board.wait(MINUTE)
+    board.press("1")
+    assert len(board.events("par.answered")) == answers
 
 
 def test_a_press_meant_for_a_leftover_passport_answers_for_nobody(shared):

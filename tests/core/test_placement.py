@@ -230,3 +230,22 @@ def test_a_changed_config_moves_nobody(board, slots):
     board.restart()
     assert board.crews[E91].assignment == "Division A"
     assert board.alerts == [("slot_changed", E91)]
+
+
+def test_a_name_tag_put_on_a_leftover_passport_is_a_person_assigned_alone(board):
+    board.place("1", "E91")
+    board.send("crew.release", crew=E91)
+    board.place("4", "ADA")
+    board.place("1", "ADA")
+    assert [(crew.id, crew.assignment) for crew in board.view.crews] == [(SOLO_ADA, "Division A")]
+
+
+def test_in_tap_mode_a_conflict_outlasts_the_touch():
+    board = Board(mode="tap")
+    board.place("4", "E91")
+    board.report("1", contested=("E91",))
+    board.lift("E91")
+    board.report("1")
+    assert board.alerts == [("tag_conflict", "E91")]
+    board.place("4", "E91")
+    assert board.alerts == []

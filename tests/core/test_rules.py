@@ -1,6 +1,9 @@
 """The rules that the core alone decides. tests/test_rules.py has those that need a daemon."""
 
+from dataclasses import replace
+
 from station.core.inputs import ReaderHealth
+from station.core.model import Tag
 from tests.support.board import MINUTE, SECOND
 
 E91 = "MBL/E91"
@@ -36,7 +39,7 @@ def test_rule_3_unknown_is_its_own_state(board):
     assert [board.light(slot) for slot in "123"] == ["attention", "fault", "off"]
     board.lift("04DEAD0000BEEF")
     board.restart()
-    assert board.view.alerts[1].text == "Unknown tag 04DEAD0000BEEF on slot 1 (Division A)."
+    assert board.view.alerts[1].text.startswith("Unknown tag 04DEAD0000BEEF on slot 1 (Division A)")
     board.place("3", "04DEAD0000BEEF")
     assert "slot 3" in board.view.alerts[1].text
     board.send("incident.start")
@@ -95,3 +98,26 @@ def test_rule_10_people_are_ids(board):
     board.place("3", "OAK-E91", "OTHER-ADA")
     assert (board.members(E91), board.members("OAK/E91")) == (["MBL/101"], ["OAK/101"])
     assert (board.view.counts.on_scene, board.alerts) == (2, [])
+
+
+def test_rule_3_an_unknown_tag_that_stays_on_the_board_outlasts_the_incident(board):
+    board.place("4", "04DEAD0000BEEF")
+    board.send("incident.start")
+    board.send("incident.end")
+    board.restart()
+    assert board.light("4") == "attention"
+
+
+def test_rule_7_passports_found_after_losing_the_journal_are_due_at_once(board):
+    board.field["1"] = {"E91": Tag("E91")}
+    board.restart(history_lost=True)
+    board.wait(MINUTE)
+    board.place("2", "L92")
+    assert [crew.par for crew in board.view.crews] == ["overdue", "ok"]
+
+
+def test_rule_7_a_crew_in_a_place_that_the_config_now_calls_a_hazard_is_due_at_once(board):
+    board.place("5", "E91", "ADA")
+    board.rules = replace(board.rules, hazard={**board.rules.hazard, "Staging": True})
+    board.restart()
+    assert (board.crews[E91].par, board.view.counts.in_hazard) == ("due", 1)

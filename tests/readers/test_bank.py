@@ -3,12 +3,12 @@ from functools import partial
 
 import pytest
 
-from station.core.inputs import ReaderHealth, Sighting
+from station.core.inputs import ReaderHealth, Sighting, Touch
+from station.core.model import State
 from station.readers.bank import Bank
-from station.readers.turns import neighbours
 from station.settings.config import load_config
 from station.sim.pn532 import VirtualPN532
-from station.sim.tags import Ntag
+from station.sim.tags import Ntag, Phone
 from tests.support.site import ADA, BOARD, E91, passport, write_files
 from tests.support.waiting import until
 
@@ -27,7 +27,7 @@ class Readers(ExitStack):
         self.reports = []
 
     def start(self):
-        bank = Bank(self.config, {slot: [] for slot in POSITIONS}, self.reports.append)
+        bank = Bank(self.config, State(), self.reports.append)
         self.enter_context(closing(bank)).start()
 
     def of(self, kind, slot):
@@ -46,9 +46,23 @@ def readers(tmp_path):
         yield bench
 
 
-def test_a_reader_with_no_position_is_close_to_all():
-    near = neighbours({"a": (0, 0), "b": (159, 0), "c": (0, 160), "d": None}, 160)
+def test_a_reader_with_no_position_is_close_to_all(tmp_path):
+    places = {"a": "at = [0, 0]", "b": "at = [159, 0]", "c": "at = [0, 160]", "d": ""}
+    slots = "".join(
+        f'[[slot]]\nid = "{slot}"\nassignment = "Rehab"\nreader = "pn532:{slot}"\n{at}\n'
+        for slot, at in places.items()
+    )
+    near = load_config(write_files(tmp_path, BOARD.split("[[slot]]")[0] + slots)).neighbours()
     assert near == {"a": {"b", "d"}, "b": {"a", "d"}, "c": {"d"}, "d": {"a", "b", "c"}}
+
+
+def test_a_phone_is_ignored(readers):
+    phone = Phone()
+    phone.halts = True
+    readers.virtual["1"].place(phone, passport())
+    readers.start()
+    until(lambda: readers.on("1") == {E91})
+    assert [touch.uid for touch in readers.of(Touch, "1")] == [E91]
 
 
 def test_close_readers_never_radiate_together_and_distant_ones_do(readers):

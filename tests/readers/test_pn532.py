@@ -39,7 +39,7 @@ def opens(driver):
 def scan(reader, expected=()):
     found = []
     try:
-        return reader.scan(found.append, expected), sorted(found)
+        return reader.scan(lambda uid, pages: found.append(uid), expected), sorted(found)
     finally:
         reader.rest()
 

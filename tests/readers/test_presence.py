@@ -5,20 +5,22 @@ from random import Random
 import pytest
 
 from station.core.inputs import Sighting, Touch
-from station.core.model import Tag
-from station.readers.bank import PACES
+from station.core.model import Resting, State, Tag
+from station.readers.bank import PACES, TOUCH_PAUSE
 from station.readers.driver import Listing
-from station.readers.presence import SETTLE, Presence
+from station.readers.presence import Presence
 
 P, Q, N = "04B20000000091", "04B20000000092", "04A10000000101"
 
 
 class Bench:
-    def __init__(self, settle=SETTLE, resting=None, miss_rate=0.0):
+    def __init__(self, touch=False, resting=None, contested=None, miss_rate=0.0):
         self.now = 0.0
         self.field = {slot: [] for slot in "123"}
-        seeded = {slot: [Tag(uid) for uid in (resting or {}).get(slot, ())] for slot in self.field}
-        self.presence = Presence(seeded, settle, self.now)
+        held = {u: Resting(slot, Tag(u), 0) for slot, uids in (resting or {}).items() for u in uids}
+        known = State(resting=held, contested=contested or {})
+        self.presence = Presence(self.field, known, touch=touch, now=self.now)
+        self._pause = TOUCH_PAUSE["board"] if touch else 1
         self.reports = []
         self.polls = 0
         self.down = set()
@@ -34,7 +36,7 @@ class Bench:
             slot, self.now = min(self._due, key=self._due.get), due
             if slot not in self.down:
                 self._poll(slot)
-            self._due[slot] = due + 0.015 + PACES[self.presence.pace(slot)][0]
+            self._due[slot] = due + 0.015 + min(PACES[self.presence.pace(slot)][0], self._pause)
         self.now = end
 
     def _poll(self, slot):
@@ -95,10 +97,10 @@ def test_missed_polls_give_no_false_lift_and_cross_talk_no_false_move():
     assert any(sighting.contested == (P,) for sighting in bench.sightings)
 
 
-@pytest.mark.parametrize("settle", [SETTLE, 0])
+@pytest.mark.parametrize("touch", [False, True])
 @pytest.mark.parametrize("lag", [0, 0.05, 0.1])
-def test_lifting_a_passport_that_two_readers_see_is_no_move(settle, lag):
-    bench = Bench(settle)
+def test_lifting_a_passport_that_two_readers_see_is_no_move(touch, lag):
+    bench = Bench(touch)
     bench.run(1, s1=[P])
     bench.run(3, s2=[P])
     bench.run(lag, s1=[])
@@ -152,7 +154,7 @@ def test_a_failed_reader_or_a_listing_cut_short_lifts_nothing():
 
 
 def test_in_tap_mode_quick_touches_all_count_in_their_order():
-    bench = Bench(settle=0)
+    bench = Bench(touch=True)
     for slot in "123":
         bench.run(0.06, **{f"s{slot}": [P]})
         bench.run(0.3, **{f"s{slot}": []})
@@ -174,7 +176,17 @@ def test_a_passport_swapped_out_a_moment_ago_is_marked_as_fading():
     assert bench.sightings[-1].fading == {P}
 
 
-def test_a_phone_is_ignored():
-    bench = Bench()
-    bench.run(2, s1=["08A1B2C3"])
-    assert bench.reports == [Sighting(slot, ()) for slot in "123"]
+def test_cross_talk_known_before_a_restart_is_still_no_move():
+    bench = Bench(resting={"1": [P]}, contested={"2": (P,)})
+    bench.down.add("1")
+    bench.presence.fail("1")
+    bench.run(5, s2=[P])
+    assert (bench.placed, bench.sightings[0].contested) == ([], (P,))
+
+
+def test_one_touch_that_two_slots_read_is_a_conflict():
+    bench = Bench(touch=True)
+    bench.run(0.3, s1=[P], s2=[P])
+    bench.run(3, s1=[], s2=[])
+    assert bench.placed == [("1", [P])]
+    assert any(sighting.contested == (P,) for sighting in bench.sightings)

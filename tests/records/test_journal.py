@@ -89,12 +89,13 @@ def test_a_journal_that_cannot_be_opened_is_a_fault_and_no_crash(tmp_path, recor
         assert len(journal.after(0, 1000)) == len(records)
 
 
-def test_a_file_that_is_no_database_is_kept_and_replaced(stored):
-    (stored / FILE_NAME).write_bytes(b"rubbish" * 1000)
+@pytest.mark.parametrize("content", [b"rubbish" * 1000, b""], ids=["rubbish", "empty"])
+def test_a_file_that_is_no_database_is_kept_and_replaced(stored, content):
+    (stored / FILE_NAME).write_bytes(content)
     with opened(stored) as journal:
         assert (journal.fault, journal.restored.seq) == (None, 0)
         assert f"damaged-1-{FILE_NAME}" in journal.damage
-    assert (stored / f"damaged-1-{FILE_NAME}").read_bytes() == b"rubbish" * 1000
+    assert (stored / f"damaged-1-{FILE_NAME}").read_bytes() == content
 
 
 @pytest.mark.parametrize("harm", ["DELETE FROM events", "UPDATE events SET body = '{}'"])

@@ -30,13 +30,15 @@ PASSPORTS = {
 TAGS = {uid: Tag(uid, person=person) for uid, person in PEOPLE.items()}
 TAGS["ADA-2"] = Tag("ADA-2", person=PEOPLE["ADA"])
 TAGS |= {uid: Tag(uid, passport=passport) for uid, passport in PASSPORTS.items()}
+CREWS = {
+    passport.crew: {uid: tag for uid, tag in TAGS.items() if tag.crew == passport.crew}
+    for passport in PASSPORTS.values()
+}
 RULES = Rules(
     station="board-1",
     slots={"1": "Division A", "2": "Division A", "3": "Roof", "4": "Rehab", "5": "Staging"},
     hazard={"Division A": True, "Roof": True, "Rehab": False, "Staging": False, "Cellar": True},
-    directory=Directory(
-        TAGS, {p.id: p for p in PEOPLE.values()}, frozenset(p.crew for p in PASSPORTS.values())
-    ),
+    directory=Directory(TAGS, {p.id: p for p in PEOPLE.values()}, CREWS),
     par_interval=20 * MINUTE,
     par_warning=MINUTE,
     answer_within=MINUTE,
@@ -50,21 +52,22 @@ class Board:
         self.rules = replace(rules, **changes)
         self.state = State()
         self.at = 0
+        self.wall, self.trusted = WALL, True  # the wall clock at station time 0
         self.journal = []
-        self.field = {slot: {} for slot in self.rules.slots}
-        self._decided_at = 0
+        self.field = {slot: {} for slot in self.rules.readers}
+        self._decided = self.now
         self.restart()
 
     @property
     def now(self):
-        return Now(self.at, WALL + self.at)
+        return Now(self.at, self.wall + self.at, self.trusted)
 
     def give(self, given, source="tag"):
         """Hand the core one input. Gives the refusal's text, or None."""
         result = decide(self.rules, self.state, given, source, self.now)
         if isinstance(result, Refusal):
             return str(result)
-        self._decided_at = self.at
+        self._decided = self.now
         self.journal += [wire.encode_record("board-1", "test", record) for record in result]
         self.state = reduce(apply, result, self.state)
         return None
@@ -75,17 +78,18 @@ class Board:
         summaries = [n for n, r in enumerate(records) if r.event.TYPE == "station.summary"]
         return reduce(apply, records[max(summaries, default=0) :], State())
 
-    def restart(self, after=0, gap_known=True):
+    def restart(self, after=0, gap_known=True, history_lost=False):
         self.state = self.replayed()
         self.at += after
-        self.give(i.Started("test", Anchor("boot", 0, WALL, True), gap_known), "station")
-        for slot in self.rules.slots:
+        anchor = Anchor("boot", 0, self.wall, self.trusted)
+        self.give(i.Started("test", anchor, gap_known, history_lost), "station")
+        for slot in self.rules.readers:
             self.report(slot)
 
     def wait(self, span):
         """Let time pass, with a tick only when the core asks for one, as in the daemon."""
         end = self.at + span
-        while (at := next_moment(self.rules, self.state, self._decided_at)) is not None:
+        while (at := next_moment(self.rules, self.state, self._decided)) is not None:
             if at > end:
                 break
             self.at = max(self.at, at)

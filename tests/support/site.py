@@ -52,6 +52,18 @@ id = "2"
 assignment = "Rehab"
 reader = "pn532:reader 2"
 """
+RIG = """
+[station]
+id = "rig-1"
+role = "rig"
+department = "MBL"
+roster = "roster.csv"
+passports = "passports.csv"
+
+[rig]
+unit = "E91"
+reader = "pn532:reader rig"
+"""
 
 
 def passport(uid=E91):
@@ -87,10 +99,10 @@ class Site(ExitStack):
     def configure(self, more):
         self.config.write_text(f"{self.config.read_text()}\n{more}\n")
 
-    def start(self, command=STATION, environment=(), **options):
+    def start(self, command=STATION, environment=(), arguments=(), **options):
         with (self.folder / "log").open("a") as log:
             self.process = subprocess.Popen(
-                [*command, "run", "--config", self.config],
+                [*command, "run", "--config", self.config, *arguments],
                 env=os.environ | self.pins.environment | dict(environment),
                 cwd=self.folder,
                 **{"stderr": log, **options},

@@ -1,0 +1,111 @@
+"""What the tag commands share: choosing a reader, describing a tag, and issuing one."""
+
+import sys
+from pathlib import Path
+
+import typer
+
+from station.cli.common import harmless
+from station.core.concern import MEMORY_PROBLEMS, who
+from station.core.model import Passport, Person, Tag
+from station.core.rules import Directory
+from station.errors import UserError
+from station.readers.desk import Desk, Lifted
+from station.settings import ledger
+from station.settings.schema import Config
+from station.settings.values import reader_address
+
+UNWRITTEN = {
+    "locked": "it is locked. Use another tag",
+    "too_small": "it is too small or not formatted. A passport needs an NTAG215 or NTAG216",
+    "overflow": "the id and qualifications do not fit. Shorten them, or use an NTAG215",
+    "refused": "it refuses to be written, so it may be locked or have a password. Use another tag",
+}
+
+
+class NotIssued(Exception):
+    """This tag was left as it is, or needs to be put down again."""
+
+
+def say(line: str) -> None:
+    print(harmless(line), file=sys.stderr, flush=True)
+
+
+def open_desk(reader: str | None, config: Config | None) -> Desk:
+    if reader is None:
+        if config is None:
+            raise UserError("Name a reader with --reader, or a station file with --config.")
+        return Desk(config.readers[0].address)
+    try:
+        return Desk(reader_address(reader, Path.cwd()))
+    except ValueError as error:
+        raise UserError(f"--reader: {error}.") from None
+
+
+def next_tag(desk: Desk, timeout: float) -> Tag:
+    uid = desk.wait(timeout, lambda: say("There are several tags on the reader. Leave just one."))
+    if uid is None:
+        say(f"No single tag came within {timeout:g} seconds.")
+        raise typer.Exit(1)
+    return desk.read(uid)
+
+
+def holder_id(holder: Person | Passport) -> str:
+    return holder.id if isinstance(holder, Person) else holder.crew
+
+
+def describe(holder: Person | Passport) -> str:
+    if isinstance(holder, Person):
+        return f"a name tag of {who(holder)}"
+    return f"the {holder.kind} passport of {holder.crew}"
+
+
+def objections(tag: Tag, holder: Person | Passport, directory: Directory) -> list[str]:
+    """What someone should know before this tag is given to this holder."""
+    found = []
+    if written := tag.person or tag.passport:
+        if not (isinstance(written, Person) and written.id == holder_id(holder)):
+            found.append(f"it holds {describe(written)}")
+    elif tag.memory not in ("blank", "none"):
+        found.append(MEMORY_PROBLEMS[tag.memory])
+    listed = directory.tags.get(tag.uid, Tag(tag.uid))
+    if (owner := listed.person or listed.passport) and holder_id(owner) != holder_id(holder):
+        found.append(f"it is listed as {describe(owner)}")
+    if tag.uid in directory.revoked:
+        found.append("it has been revoked")
+    return found
+
+
+def issue(
+    desk: Desk,
+    tag: Tag,
+    holder: Person | Passport,
+    directory: Directory,
+    book: Path | None,
+    yes: bool,
+) -> None:
+    """Write the tag and enter it in the ledger, asking first if that would replace anything."""
+    if tag.memory == "half_read":
+        raise NotIssued(f"Tag {tag.uid} could not be read to the end. Put it down again.")
+    if (reasons := objections(tag, holder, directory)) and not yes:
+        question = harmless(f"Tag {tag.uid}: {', and '.join(reasons)}. Use it all the same?")
+        if not typer.confirm(question, err=True):
+            raise NotIssued(f"Tag {tag.uid} is left as it was.")
+    if tag.memory != "none":
+        _write(desk, tag.uid, holder)
+    elif book is None or (isinstance(holder, Person) and holder.id not in directory.people):
+        raise NotIssued(f"Card {tag.uid} cannot be written, and works only for a listed holder.")
+    if book:
+        action = holder.kind if isinstance(holder, Passport) else "issued"
+        ledger.record(book, ledger.Line(tag.uid, action, holder_id(holder)))
+    by_uid = " It cannot be written, so only stations with this ledger know it."
+    say(f"Tag {tag.uid} is now {describe(holder)}.{by_uid if tag.memory == 'none' else ''}")
+
+
+def _write(desk: Desk, uid: str, holder: Person | Passport) -> None:
+    try:
+        written = desk.write(uid, holder)
+    except Lifted:
+        raise NotIssued(f"Tag {uid} left before it was written. Put it down again.") from None
+    if written.unwritten:
+        raise NotIssued(f"Tag {uid} was not written: {UNWRITTEN[written.unwritten]}.")

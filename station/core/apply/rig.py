@@ -1,0 +1,69 @@
+"""A rig's own crew and passports."""
+
+from dataclasses import replace
+from typing import Any
+
+from station.core import events as e
+from station.core.apply.table import change, without
+from station.core.model import CrewList, Rider, State
+
+
+def _edit(state: State, **changes: Any) -> State:
+    return replace(state, rig=replace(state.rig, **changes))
+
+
+def _edit_rider(state: State, person: str, **changes: Any) -> State:
+    riders = (
+        replace(r, **changes) if r.member.person.id == person else r for r in state.rig.riders
+    )
+    return _edit(state, riders=tuple(riders))
+
+
+@change.register
+def _(event: e.MemberBoarded, state: State) -> State:
+    rider = Rider(event.entry, state.at, event.wall)
+    return _edit(state, riders=(*state.rig.riders, rider))
+
+
+@change.register
+def _(event: e.MemberTapped, state: State) -> State:
+    return _edit_rider(state, event.member, tapped_at=state.at, tapped_wall=event.wall)
+
+
+@change.register
+def _(event: e.RiderChanged, state: State) -> State:
+    return _edit_rider(state, event.member, member=event.entry)
+
+
+@change.register
+def _(event: e.MemberSignedOff, state: State) -> State:
+    riders = tuple(rider for rider in state.rig.riders if rider.member.person.id != event.member)
+    return _edit(state, riders=riders)
+
+
+@change.register
+def _(event: e.CrewCleared, state: State) -> State:
+    # Passports out of reach are forgotten too, or a lost one would be out of date for ever.
+    here = {uid: tag for uid, tag in state.rig.passports.items() if uid in state.resting}
+    return _edit(replace(state, loose={}), riders=(), passports=here)
+
+
+@change.register
+def _(event: e.RigRevised, state: State) -> State:
+    return _edit(state, crew_list=CrewList(event.revision, event.members))
+
+
+@change.register
+def _(event: e.RigArmed, state: State) -> State:
+    return _edit(state, armed=event.action, armed_at=state.at)
+
+
+@change.register
+def _(event: e.PassportRead, state: State) -> State:
+    return _edit(state, passports={**state.rig.passports, event.tag.uid: event.tag})
+
+
+@change.register
+def _(event: e.TagStuck, state: State) -> State:
+    stuck = without(state.rig.stuck, event.uid)
+    return _edit(state, stuck=stuck | ({event.uid: event.passport} if event.passport else {}))

@@ -1,0 +1,82 @@
+"""Readers, the tags on them and the buttons beside them."""
+
+from dataclasses import replace
+
+from station.core import events as e
+from station.core.apply.table import change, edit_crew, without
+from station.core.model import ARRIVING, Loose, Resting, State
+
+
+@change.register
+def _(event: e.ReaderFault, state: State) -> State:
+    return replace(state, faults={**state.faults, event.slot: event.cause})
+
+
+@change.register
+def _(event: e.ReaderOk, state: State) -> State:
+    return replace(state, faults=without(state.faults, event.slot))
+
+
+@change.register
+def _(event: e.ReaderInterference, state: State) -> State:
+    contested = without(state.contested, event.slot)
+    if event.contested:
+        contested[event.slot] = event.contested
+    blocked = {*state.blocked, event.slot} if event.blocked else {*state.blocked} - {event.slot}
+    for uid in event.contested:
+        if uid in state.resting and (crew := state.resting[uid].tag.crew or "") in state.crews:
+            state = edit_crew(state, crew, also_read_on=event.slot)
+    return replace(state, contested=contested, blocked=tuple(sorted(blocked)))
+
+
+@change.register
+def _(event: e.TagSeen, state: State) -> State:
+    recent = {uid: seen for uid, seen in state.touched.items() if state.at - seen[1] < ARRIVING}
+    return replace(state, touched=recent | {event.uid: (event.slot, state.at)})
+
+
+@change.register
+def _(event: e.TagPlaced, state: State) -> State:
+    if (crew := event.tag.crew or "") in state.crews:
+        state = edit_crew(state, crew, also_read_on=None)
+    state = replace(state, touched=without(state.touched, event.tag.uid))
+    resting = {**state.resting, event.tag.uid: Resting(event.slot, event.tag, state.at)}
+    return replace(state, resting=resting)
+
+
+@change.register
+def _(event: e.TagRead, state: State) -> State:
+    resting = replace(state.resting[event.tag.uid], tag=event.tag)
+    return replace(state, resting={**state.resting, event.tag.uid: resting})
+
+
+@change.register
+def _(event: e.TagLifted, state: State) -> State:
+    crew = state.crews.get(state.resting[event.uid].tag.crew or "")
+    if crew and crew.slot == event.slot:
+        state = edit_crew(state, crew.id, lifted_at=state.at)
+    resting = without(state.resting, event.uid)
+    for uid, other in resting.items():
+        if other.slot == event.slot and other.tag.passport and event.uid not in other.shed:
+            resting[uid] = replace(other, shed=(*other.shed[-15:], event.uid))
+    return replace(state, resting=resting)
+
+
+@change.register
+def _(event: e.TagFlagged, state: State) -> State:
+    return replace(state, loose={**state.loose, event.uid: Loose(**vars(event))})
+
+
+@change.register
+def _(event: e.TagCleared, state: State) -> State:
+    return replace(state, loose=without(state.loose, event.uid))
+
+
+@change.register
+def _(event: e.ButtonHeld, state: State) -> State:
+    return replace(state, held={**state.held, event.slot: state.at})
+
+
+@change.register
+def _(event: e.ButtonReleased, state: State) -> State:
+    return replace(state, held=without(state.held, event.slot))

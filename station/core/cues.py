@@ -1,0 +1,29 @@
+"""The one-off beep and flash that answers what someone has just done at a rig."""
+
+from collections.abc import Iterable, Iterator
+from typing import Literal, get_args
+
+from station.core import events as e
+
+Cue = Literal["failed", "unknown", "crowded", "signed_off", "accepted", "written"]  # worst first
+
+
+def cue(records: Iterable[e.Record]) -> Cue | None:
+    cues = [cue for record in records for cue in _cues(record.event)]
+    return min(cues, key=get_args(Cue).index, default=None)
+
+
+def _cues(event: e.Event) -> Iterator[Cue]:
+    match event:
+        case e.TapRefused(failed=True) | e.AlertRaised(kind="passport_failed"):
+            yield "failed"
+        case e.TapRefused():
+            yield "unknown"
+        case e.AlertRaised(kind="over_seats"):
+            yield "crowded"
+        case e.MemberSignedOff() | e.CrewCleared(stale=False):
+            yield "signed_off"
+        case e.MemberBoarded() | e.MemberTapped():
+            yield "accepted"
+        case e.PassportRead(current=True):
+            yield "written"

@@ -1,0 +1,45 @@
+"""Keeping the record of what rests on a reader. What that means is up to the station's role."""
+
+from dataclasses import dataclass, replace
+
+from station.core import events as e
+from station.core.draft import Draft
+from station.core.inputs import Sighting
+from station.core.model import Resting, Tag
+
+
+@dataclass(frozen=True)
+class Changes:
+    lifted: list[Resting]
+    arrived: list[Tag]
+    reread: list[Tag]  # not moved, but holding something new
+    beside: list[Tag]  # all that is being read there now
+
+
+def record(draft: Draft, sighting: Sighting) -> Changes:
+    slot = sighting.slot
+    present = {tag.uid: draft.rules.directory.identify(tag) for tag in sighting.tags}
+    # Those that are gone from here, and those that have come here from another slot.
+    lifted = [r for uid, r in draft.state.resting.items() if (r.slot == slot) != (uid in present)]
+    for resting in lifted:
+        draft.emit(e.TagLifted(resting.tag.uid, resting.slot))
+    arrived, reread = [], []
+    for tag in present.values():
+        old = draft.state.resting.get(tag.uid)
+        # Learning whose a resting tag is counts as its arrival.
+        if old is None or tag.crew not in (None, old.tag.crew):
+            draft.emit(e.TagPlaced(slot, tag))
+            arrived.append(tag)
+            if tag.crew is not None and tag.uid in draft.state.loose:
+                draft.emit(e.TagCleared(tag.uid))
+            continue
+        if tag.crew is None:  # struck from a list, or unreadable now: it is still the same tag
+            tag = replace(tag, person=old.tag.person, passport=old.tag.passport)
+        if tag != old.tag:
+            draft.emit(e.TagRead(slot, tag))
+            reread.append(tag)
+    known = (draft.state.contested.get(slot, ()), slot in draft.state.blocked)
+    if (sighting.contested, sighting.blocked) != known:
+        draft.emit(e.ReaderInterference(slot, sighting.contested, sighting.blocked))
+    beside = [tag for tag in draft.state.tags_on(slot) if tag.uid not in sighting.fading]
+    return Changes(lifted, arrived, reread, beside)

@@ -1,0 +1,39 @@
+"""What deserves an alert on a rig."""
+
+from collections.abc import Iterator
+
+from station.core.concern import MEMORY_PROBLEMS, Concern, why_unknown
+from station.core.model import State
+from station.core.rig import passports
+from station.core.rules import Rules
+
+UNWRITTEN = {
+    "locked": "it is locked. Replace it",
+    "too_small": "it is too small. Use an NTAG215 or NTAG216",
+    "overflow": "the crew does not fit. Sign off those who are not riding, or use an NTAG216",
+    "occupied": "it holds something else. Issue it again with `station tag write`",
+    "refused": "it refuses to be written. Put it down again, or replace it",
+}
+
+
+def concerns(rules: Rules, state: State) -> Iterator[Concern]:
+    assert rules.rig is not None
+    unit, seats = rules.rig.crew, rules.rig.seats
+    aboard = sum(rider.member.confirmed for rider in state.rig.riders)
+    if seats is not None and aboard > seats:
+        yield Concern("over_seats", unit, f"{unit} has {aboard} people for {seats} seats.")
+    for tag in passports.known(rules, state):
+        if passports.status(state, tag) == "failed":
+            why = UNWRITTEN.get(tag.unwritten or "") or MEMORY_PROBLEMS[tag.memory]
+            text = f"Passport {tag.uid} does not hold the crew: {why}."
+            # The buzzer is for while the passport is in hand, and for what can be mended there.
+            urgent = tag.uid in state.resting and tag.memory != "none"
+            yield Concern("passport_failed" if urgent else "passport_unwritten", tag.uid, text)
+    for resting in state.resting.values():
+        tag = resting.tag
+        if tag.passport and tag.crew != unit:
+            text = f"The passport of {tag.crew} is on {unit}'s reader. It is left as it is."
+            yield Concern("other_passport", tag.uid, text)
+    for loose in state.loose.values():
+        why = why_unknown(loose.memory, loose.revoked)
+        yield Concern("unknown_tag", loose.uid, f"Tag {loose.uid} put nobody on the crew: {why}.")

@@ -1,0 +1,54 @@
+"""The `rig` part of a rig's picture."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from station.core.model import Armed, PassportKind, State
+from station.core.rig import passports
+from station.core.rules import Rules
+
+
+@dataclass(frozen=True)
+class ReaderView:
+    id: str
+    reader: Literal["ok", "fault"]
+
+
+@dataclass(frozen=True)
+class PassportView:
+    uid: str
+    kind: PassportKind
+    status: passports.Status
+    in_reach: bool
+
+
+@dataclass(frozen=True)
+class RigView:
+    crew: str
+    revision: int
+    seats: int | None
+    armed: Armed | None
+    readers: tuple[ReaderView, ...]
+    passports: tuple[PassportView, ...]
+    passports_current: bool
+
+
+def rig_view(rules: Rules, state: State) -> RigView | None:
+    if rules.rig is None:
+        return None
+    known = tuple(
+        PassportView(
+            tag.uid, tag.passport.kind, passports.status(state, tag), tag.uid in state.resting
+        )
+        for tag in passports.known(rules, state)
+        if tag.passport
+    )
+    return RigView(
+        crew=rules.rig.crew,
+        revision=state.rig.crew_list.revision,
+        seats=rules.rig.seats,
+        armed=state.rig.armed,
+        readers=tuple(ReaderView(r, "fault" if r in state.faults else "ok") for r in rules.readers),
+        passports=known,
+        passports_current=bool(known) and all(one.status == "current" for one in known),
+    )

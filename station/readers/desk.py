@@ -1,0 +1,109 @@
+"""One reader at a desk, working on one tag at a time."""
+
+import time
+from collections.abc import Callable
+from typing import Self
+
+from station.core.model import Passport, Person, Tag
+from station.errors import UserError
+from station.readers.addresses import make_reader
+from station.readers.driver import Pages, ReaderError
+from station.readers.memory import Errand
+from station.tags import uid as uids
+
+PAUSE = 0.01
+GONE_AFTER = 0.6
+OPEN_TRIES = 4  # enough to try every speed that a PN532 may have been left at
+
+
+class Lifted(Exception):
+    """The tag left before the work was done."""
+
+
+class Desk:
+    def __init__(self, address: str) -> None:
+        self._reader = make_reader(address)
+
+    def __enter__(self) -> Self:
+        self._open()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._reader.close()
+
+    def wait(self, timeout: float, crowded: Callable[[], None]) -> str | None:
+        """The UID of the only tag on the reader, or None if there was none in time."""
+        deadline, warned = time.monotonic() + timeout, False
+        alone: list[str] = []
+        while time.monotonic() < deadline:
+            found = self._poll()
+            if len(found) > 1 and not warned:
+                warned = True
+                crowded()
+            # Three polls, so that one of two tags missing a poll does not pass for alone.
+            alone = [*alone[-2:], found[0]] if len(found) == 1 else []
+            if len(alone) == 3 and len(set(alone)) == 1:
+                return alone[0]
+        return None
+
+    def wait_until_gone(self, uid: str) -> None:
+        seen = time.monotonic()
+        while time.monotonic() - seen < GONE_AFTER:
+            seen = time.monotonic() if uid in self._poll() else seen
+
+    def read(self, uid: str) -> Tag:
+        errand = Errand(uid)
+        try:
+            self._finish(errand, uid, None)
+        except Lifted:
+            return errand.partial
+        return errand.tag or errand.partial
+
+    def write(self, uid: str, holder: Person | Passport) -> Tag:
+        """Replace what the tag holds, and give what was read back. Raises Lifted."""
+        errand = Errand(uid, reissue=True)
+        self._finish(errand, uid, None)
+        self._finish(errand, uid, holder)
+        if errand.unfinished or errand.tag is None:
+            raise Lifted
+        return errand.tag
+
+    def _finish(self, errand: Errand, uid: str, order: Person | Passport | None) -> None:
+        def work(found: str, pages: Pages | None) -> None:
+            if found == uid:
+                errand.work(pages, order, time.monotonic() + 0.2)
+
+        seen = time.monotonic()
+        while True:
+            if uid in self._poll(work):
+                if not errand.busy:
+                    return
+                seen = time.monotonic()
+            elif time.monotonic() - seen > GONE_AFTER:
+                raise Lifted
+
+    def _poll(self, work: Callable[[str, Pages | None], None] | None = None) -> list[str]:
+        found = []
+
+        def visit(uid: str, pages: Pages | None) -> None:
+            if not uids.is_random(uid):
+                found.append(uid)
+                if work:
+                    work(uid, pages)
+
+        time.sleep(PAUSE)
+        try:
+            self._reader.scan(visit, ())
+            self._reader.rest()
+        except ReaderError:
+            self._open()
+        return found
+
+    def _open(self) -> None:
+        for tries_left in reversed(range(OPEN_TRIES)):
+            try:
+                self._reader.open()
+                return
+            except ReaderError as error:
+                if not tries_left:
+                    raise UserError(f"The reader cannot be used: {error}") from None

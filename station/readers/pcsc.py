@@ -1,0 +1,138 @@
+"""A PC/SC reader, such as an ACR122U or ACR1252U, through pcscd.
+
+Such a reader shows one tag at a time and keeps its field on. pyscard's `scard` layer is used
+directly, because its higher one hands out connections whose context it has already released.
+"""
+
+from collections.abc import Collection
+from typing import Any
+
+from smartcard import scard
+
+from station.readers.driver import Listing, ReaderError, TagError, Visit
+from station.tags import uid as uids
+
+GET_UID, READ, WRITE = [0xFF, 0xCA, 0, 0, 0], [0xFF, 0xB0, 0], [0xFF, 0xD6, 0]
+# PC/SC part 3 puts this in the ATR of a memory card, and the card's name two bytes after it.
+MEMORY_CARD = bytes.fromhex("A000000306")
+MIFARE_CLASSIC = (b"\x00\x01", b"\x00\x02", b"\x00\x26")
+NO_PCSCD = "pcscd is not running. Install the Debian package pcscd, and start pcscd.socket."
+IN_USE = "another program has the reader to itself. Stop that program."
+REMEDIES = {
+    scard.SCARD_E_NO_SERVICE: NO_PCSCD,
+    scard.SCARD_E_SERVICE_STOPPED: NO_PCSCD,
+    scard.SCARD_E_SHARING_VIOLATION: IN_USE,
+    scard.SCARD_W_SECURITY_VIOLATION: (
+        "pcscd refuses this user. Add a polkit rule that allows it "
+        "org.debian.pcsc-lite.access_pcsc and org.debian.pcsc-lite.access_card."
+    ),
+}
+GONE = scard.SCARD_STATE_UNKNOWN | scard.SCARD_STATE_UNAVAILABLE
+
+
+class Pcsc:
+    def __init__(self, wanted: str) -> None:
+        self._wanted = wanted
+        self._name = ""
+        self._context: Any = None
+        self._card: tuple[Any, int] | None = None  # handle and protocol
+
+    def open(self) -> None:
+        self.close()  # a restart of pcscd ends every context
+        result, context = scard.SCardEstablishContext(scard.SCARD_SCOPE_USER)
+        _check(result)
+        self._context = context
+        result, names = scard.SCardListReaders(context, [])
+        if result != scard.SCARD_E_NO_READERS_AVAILABLE:
+            _check(result)
+        self._name = choose(self._wanted, names)
+
+    def scan(self, visit: Visit, expected: Collection[str]) -> Listing:
+        asked = [(self._name, scard.SCARD_STATE_UNAWARE)]
+        result, states = scard.SCardGetStatusChange(self._context, 0, asked)
+        _check(result)
+        _, state, atr = states[0]
+        if state & GONE:
+            raise ReaderError(f'"{self._name}" was unplugged. Plug it in again.')
+        if not state & scard.SCARD_STATE_PRESENT:
+            self._disconnect()
+            return Listing.COMPLETE
+        try:
+            self._connect()
+            uid = self._transmit(GET_UID)
+        except TagError:
+            return Listing.COMPLETE  # it is leaving; pcscd takes a moment to say so
+        if len(uid) in uids.UID_BYTES:
+            _, found, rest = bytes(atr).partition(MEMORY_CARD)
+            visit(uids.from_bytes(uid), self if found and rest[1:3] not in MIFARE_CLASSIC else None)
+        return Listing.COMPLETE
+
+    def read(self, page: int, count: int) -> bytes:
+        if len(data := self._transmit([*READ, page, 16])) != 16:
+            raise TagError
+        return data
+
+    def write(self, page: int, data: bytes) -> None:
+        self._transmit([*WRITE, page, len(data), *data])
+
+    def rest(self) -> None:
+        """The reader's own firmware runs the field."""
+
+    def close(self) -> None:
+        self._disconnect()
+        if self._context is not None:
+            scard.SCardReleaseContext(self._context)
+        self._context = None
+
+    def _connect(self) -> None:
+        if self._card is None:
+            protocols = scard.SCARD_PROTOCOL_T0 | scard.SCARD_PROTOCOL_T1
+            result, *card = scard.SCardConnect(
+                self._context, self._name, scard.SCARD_SHARE_SHARED, protocols
+            )
+            self._check_card(result)
+            self._card = (card[0], card[1])
+
+    def _disconnect(self, disposition: int = scard.SCARD_LEAVE_CARD) -> None:
+        if self._card:
+            scard.SCardDisconnect(self._card[0], disposition)
+        self._card = None
+
+    def _transmit(self, apdu: list[int]) -> bytes:
+        if self._card is None:
+            raise TagError
+        result, reply = scard.SCardTransmit(*self._card, apdu)
+        self._check_card(result)
+        if reply[-2:] != [0x90, 0x00]:
+            self._disconnect(scard.SCARD_RESET_CARD)  # after a refusal an NTAG hears nothing more
+            raise TagError
+        return bytes(reply[:-2])
+
+    def _check_card(self, result: int) -> None:
+        if result in REMEDIES:
+            _check(result)
+        if result != scard.SCARD_S_SUCCESS:
+            self._disconnect()
+            raise TagError
+
+
+def choose(wanted: str, names: list[str]) -> str:
+    """The one reader that has this name, or has it in its name."""
+    matches = [wanted] if wanted in names else [n for n in names if wanted.lower() in n.lower()]
+    if len(matches) > 1:
+        choices = ", ".join(f'"{name}"' for name in matches)
+        raise ReaderError(f'"{wanted}" matches several readers. Name one of: {choices}.')
+    if not matches:
+        known = ", ".join(f'"{name}"' for name in names) or "none"
+        raise ReaderError(
+            f'no PC/SC reader matches "{wanted}" (pcscd has {known}). Plug it in, and check that '
+            "the kernel's pn533_usb module has not taken it."
+        )
+    return matches[0]
+
+
+def _check(result: int) -> None:
+    if result != scard.SCARD_S_SUCCESS:
+        raise ReaderError(
+            REMEDIES.get(result) or f"pcscd says: {scard.SCardGetErrorMessage(result)}"
+        )

@@ -1,0 +1,151 @@
+"""One set of tests for every driver, each against the nearest thing to its device."""
+
+import sys
+from contextlib import closing
+from dataclasses import replace
+
+import pytest
+import usb1
+
+from station.core.inputs import ReaderHealth, Sighting
+from station.core.model import CrewList, Member, Passport, Person, State
+from station.errors import UserError
+from station.readers.addresses import make_reader
+from station.readers.bank import Bank
+from station.readers.driver import ReaderError
+from station.settings.config import load_config
+from station.sim.pn532 import VirtualPN532
+from station.sim.tags import Card, Ntag
+from station.tags.decode import decode
+from tests.support.pcscd import VirtualPcsc
+from tests.support.site import ADA, E91, RIG, passport, write_files
+from tests.support.usb import VirtualAcr122, virtual_bus
+from tests.support.waiting import until
+
+PERSON = Person("MBL/101", "Ada Example", "Lieutenant", ("FF2",))
+WANTED = Passport(
+    "MBL/E91", "primary", CrewList(3, (Member(replace(PERSON, qualifications=None)),))
+)
+
+
+@pytest.fixture(params=["pn532", "pcsc", "usb"])
+def device(request, tmp_path, monkeypatch):
+    if request.param == "usb":
+        yield VirtualAcr122(virtual_bus(monkeypatch))
+    elif request.param == "pcsc":
+        with VirtualPcsc() as virtual:
+            yield virtual
+    else:
+        with VirtualPN532(tmp_path / "reader") as virtual:
+            virtual.address = "pn532:reader"
+            yield virtual
+
+
+class Watched:
+    def __init__(self, folder, address):
+        self.reports = []
+        config = load_config(write_files(folder, RIG.replace("pn532:reader rig", address)))
+        self.bank = Bank(config, State(), self.reports.append)
+
+    def last(self, kind):
+        return next((r for r in reversed(self.reports) if isinstance(r, kind)), None)
+
+    def tag(self, condition=lambda tag: True):
+        def matching():
+            return [tag for tag in getattr(self.last(Sighting), "tags", ()) if condition(tag)]
+
+        return until(matching, lambda: repr(self.reports[-3:]))[0]
+
+    def fault(self):
+        return until(lambda: getattr(self.last(ReaderHealth), "fault", None))
+
+
+@pytest.fixture
+def watched(device, tmp_path):
+    watcher = Watched(tmp_path, device.address)
+    with closing(watcher.bank):
+        watcher.bank.start()
+        yield watcher
+
+
+def test_a_name_tag_is_read_and_lifted(device, watched):
+    device.place(Ntag(ADA).holding(PERSON))
+    tag = watched.tag()
+    assert (tag.uid, tag.person, tag.memory) == (ADA, PERSON, "ok")
+    device.lift()
+    until(lambda: watched.last(Sighting).tags == ())
+    assert watched.last(ReaderHealth).fault is None
+
+
+def test_a_mifare_classic_works_by_uid(device, watched):
+    device.place(Card("A1B2C3D4"))
+    assert (watched.tag().uid, watched.tag().memory) == ("A1B2C3D4", "none")
+
+
+@pytest.mark.parametrize("model", ["NTAG215", "NTAG216"])
+def test_a_blank_passport_is_written_and_read_back(device, watched, model):
+    card = Ntag(E91, model)
+    watched.bank.write({E91: WANTED})
+    device.place(card)
+    assert watched.tag(lambda tag: tag.memory == "ok").passport == WANTED
+    assert decode(bytes(card.memory)).passport == WANTED
+
+
+def test_a_tag_that_refuses_writes_is_no_fault_of_the_reader(device, watched):
+    card = passport().holding(Passport("MBL/E91"))
+    card.memory[4 * 130 : 4 * 130 + 2] = b"\xff\xff"  # dynamic lock bits, which no read shows early
+    watched.bank.write({E91: WANTED})
+    device.place(card)
+    assert watched.tag(lambda tag: tag.unwritten).unwritten == "refused"
+    assert not any(isinstance(report, ReaderHealth) and report.fault for report in watched.reports)
+
+
+def test_the_reader_goes_away_and_comes_back(device, watched):
+    until(lambda: watched.last(ReaderHealth))
+    device.unplug()
+    assert watched.fault()
+    device.plug()
+    device.place(Ntag(ADA))
+    assert watched.tag().memory == "blank"
+    assert watched.last(ReaderHealth).fault is None
+
+
+def problem(address):
+    with closing(make_reader(address)) as reader, pytest.raises(ReaderError) as raised:
+        reader.open()
+    return str(raised.value)
+
+
+def test_pcsc_problems_name_their_remedies():
+    with VirtualPcsc() as virtual:
+        assert 'Name one of: "Virtual PCD 00 00", "Virtual PCD 00 01"' in problem("pcsc:virtual")
+        assert 'pcscd has "Virtual PCD 00 00"' in problem("pcsc:ACR122U")
+        virtual.unplug()
+        assert "pcscd is not running" in problem(virtual.address)
+        virtual.plug(with_reader=False)
+        assert "(pcscd has none). Plug it in" in problem(virtual.address)
+
+
+def test_a_refusal_by_polkit_names_the_rule(monkeypatch):
+    from smartcard import scard
+
+    refusal = (scard.SCARD_W_SECURITY_VIOLATION, 0)
+    monkeypatch.setattr(scard, "SCardEstablishContext", lambda scope: refusal)
+    assert "polkit rule" in problem("pcsc:ACR122U")
+
+
+def test_a_missing_extra_names_the_install_command(monkeypatch):
+    monkeypatch.delitem(sys.modules, "station.readers.pcsc", raising=False)
+    monkeypatch.setitem(sys.modules, "smartcard", None)
+    with pytest.raises(UserError, match=r'pip install "\.\[pcsc\]"'):
+        make_reader("pcsc:ACR122U")
+
+
+def test_usb_problems_name_their_remedies(monkeypatch):
+    bus = virtual_bus(monkeypatch)
+    assert "Plug it in" in problem("usb:072f:2200")
+    first, second = VirtualAcr122(bus, 3), VirtualAcr122(bus, 4)
+    assert "Name a port: usb:1-1.3, usb:1-1.4" in problem("usb:072f:2200")
+    first.refusal, second.refusal = usb1.USBErrorAccess(), usb1.USBErrorBusy()
+    assert "udev rule" in problem("usb:1-1.3")
+    assert "blacklist" in problem("usb:001:014")
