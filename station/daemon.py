@@ -190,10 +190,12 @@ class Daemon:
             self._link.nudge()
             self._state = reduce(apply, records, self._state)
             picture = view(self._rules, self._state, now)
-            self._panel.show(picture, cue(records))
+            self._panel.show(picture)
             self._link.show(picture)
             self._bank.write(orders(self._rules, self._state))
             _log(records)
+        if heard := "failed" if error and message.source == "button" else cue(records):
+            self._panel.cue(heard)
         if error is None:
             self._wake_at = next_moment(self._rules, self._state, now)
         if command_id is not None:

@@ -7,10 +7,10 @@ from pathlib import Path
 import pytest
 from pydantic import BaseModel
 
-from station.core.alerts import KINDS
+from station.core.alerts.kinds import KINDS
 from station.core.commands import COMMANDS
 from station.core.events import EVENTS
-from station.settings import schema
+from station.settings import policy, schema
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -34,8 +34,17 @@ def test_every_alert_is_documented_in_its_rank():
 
 
 def test_every_config_key_is_documented():
-    words = set(re.findall(r"\w+", (ROOT / "docs/configuration.md").read_text()))
-    models = [m for m in vars(schema).values() if isinstance(m, type) and issubclass(m, BaseModel)]
+    words = set(
+        re.findall(
+            r"\w+",
+            "".join((ROOT / "docs" / p).read_text() for p in ("configuration.md", "profiles.md")),
+        )
+    )
+    models = [
+        m
+        for m in (vars(schema) | vars(policy)).values()
+        if isinstance(m, type) and issubclass(m, BaseModel)
+    ]
     assert {key for model in models for key in model.model_fields} - words == set()
 
 

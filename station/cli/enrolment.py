@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from station.cli import issuing
 from station.cli.issuing import say
-from station.core.concern import who
+from station.core.alerts.concern import who
 from station.core.model import Person, Tag
 from station.errors import UserError, suggest
 from station.settings.config import Settings

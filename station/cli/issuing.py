@@ -6,8 +6,8 @@ from pathlib import Path
 import typer
 
 from station.cli.common import harmless
-from station.core.concern import MEMORY_PROBLEMS, who
-from station.core.model import Passport, Person, Tag
+from station.core.alerts.concern import MEMORY_PROBLEMS, who
+from station.core.model import Holder, Passport, Person, Tag
 from station.core.rules import Directory
 from station.errors import UserError
 from station.readers.desk import Desk, Lifted
@@ -50,20 +50,24 @@ def next_tag(desk: Desk, timeout: float) -> Tag:
     return desk.read(uid)
 
 
-def holder_id(holder: Person | Passport) -> str:
+def holder_id(holder: Holder) -> str:
+    if isinstance(holder, str):
+        return holder
     return holder.id if isinstance(holder, Person) else holder.crew
 
 
-def describe(holder: Person | Passport) -> str:
+def describe(holder: Holder) -> str:
+    if isinstance(holder, str):
+        return f"the card for {holder.replace('_', ' ')}"
     if isinstance(holder, Person):
         return f"a name tag of {who(holder)}"
     return f"the {holder.kind} passport of {holder.crew}"
 
 
-def objections(tag: Tag, holder: Person | Passport, directory: Directory) -> list[str]:
+def objections(tag: Tag, holder: Holder, directory: Directory) -> list[str]:
     """What someone should know before this tag is given to this holder."""
     found = []
-    if written := tag.person or tag.passport:
+    if written := tag.person or tag.passport or tag.function:
         if not (isinstance(written, Person) and written.id == holder_id(holder)):
             found.append(f"it holds {describe(written)}")
     elif tag.memory not in ("blank", "none"):
@@ -79,7 +83,7 @@ def objections(tag: Tag, holder: Person | Passport, directory: Directory) -> lis
 def issue(
     desk: Desk,
     tag: Tag,
-    holder: Person | Passport,
+    holder: Holder,
     directory: Directory,
     book: Path | None,
     yes: bool,
@@ -93,16 +97,19 @@ def issue(
             raise NotIssued(f"Tag {tag.uid} is left as it was.")
     if tag.memory != "none":
         _write(desk, tag.uid, holder)
-    elif book is None or (isinstance(holder, Person) and holder.id not in directory.people):
+    elif book is None or not (
+        isinstance(holder, Passport) or holder_id(holder) in directory.people
+    ):
         raise NotIssued(f"Card {tag.uid} cannot be written, and works only for a listed holder.")
     if book:
-        action = holder.kind if isinstance(holder, Passport) else "issued"
+        action: ledger.Action = "card" if isinstance(holder, str) else "issued"
+        action = holder.kind if isinstance(holder, Passport) else action
         ledger.record(book, ledger.Line(tag.uid, action, holder_id(holder)))
     by_uid = " It cannot be written, so only stations with this ledger know it."
     say(f"Tag {tag.uid} is now {describe(holder)}.{by_uid if tag.memory == 'none' else ''}")
 
 
-def _write(desk: Desk, uid: str, holder: Person | Passport) -> None:
+def _write(desk: Desk, uid: str, holder: Holder) -> None:
     try:
         written = desk.write(uid, holder)
     except Lifted:

@@ -25,7 +25,7 @@ STYLES = {
 def picture(state: Mapping[str, Any], lamps: Mapping[str, bool] | None = None) -> RenderableType:
     """`lamps` gives each slot's LED as it is this instant, where that can be seen."""
     alerts = [_text(f"! {alert['text']}", "bold") for alert in state["alerts"]]
-    if state["rig"]:
+    if state["rig"] and not state["incident"]:
         return Group(_rig(state), *alerts)
     table = Table("Slot", "Assignment", "Light", "Crew", "PAR", box=box.SIMPLE_HEAD)
     table.add_column("Members", overflow="fold")
@@ -39,11 +39,18 @@ def picture(state: Mapping[str, Any], lamps: Mapping[str, bool] | None = None) -
             first = [Text()] * 3
     for crew in crews.values():
         table.add_row("-", _text(crew["assignment"] or "-"), "", *_crew(crew))
-    return Group(_headline(state), table, *alerts)
+    return Group(_headline(state), table, *_open_par(state["par"]), *alerts)
 
 
 def _text(value: object, style: str = "") -> Text:
     return Text(harmless(value), style)
+
+
+def _open_par(par: Mapping[str, Any] | None) -> list[Text]:
+    if par is None:
+        return []
+    waiting = ", ".join([*par["crews"], *par["members"], *par["unknown_tags"]])
+    return [_text(f"PAR ({par['reason']}) is waiting for: {waiting}", "yellow")]
 
 
 def _rig(state: Mapping[str, Any]) -> Text:
@@ -70,7 +77,7 @@ def _headline(state: Mapping[str, Any]) -> Text:
     if incident is None:
         return _text(f"{state['station']}: no incident is open", "bold")
     line = (
-        f"{state['station']}: {incident['name'] or 'incident'} open {_span(incident['started'])}, "
+        f"{state['station']}: {incident['name'] or 'incident'} open {_span(incident['origin'])}, "
         f"{counts['on_scene']} on scene, {counts['in_hazard']} in the hazard zone"
     )
     if unknown := counts["strength_unknown"]:

@@ -1,4 +1,5 @@
 import json
+from collections.abc import Iterable
 from typing import Annotated, Any, get_args, get_origin
 
 import typer
@@ -19,19 +20,7 @@ def send(
     timeout: TimeoutOption = 5,
 ) -> None:
     """Send a command, such as: par.answer crew=MBL/E91 count=3. Exits 1 if it is refused."""
-    from station import wire
-
-    types = wire.command_keys(do) if do in COMMANDS else {}
-    command: dict[str, Any] = {"do": do}
-    for pair in keys or []:
-        key, equals, value = pair.partition("=")
-        if not equals or key in command:
-            raise UserError(
-                f'"{pair}": give each key once, as KEY=VALUE. Put quotes around a value with '
-                'spaces, as in assignment="Division A".'
-            )
-        command[key] = _typed(value, types.get(key))
-    wire.parse_command(command)
+    command = command_from(do, keys or [])
     with common.running_station(config, timeout) as station:
         reply = station.send(command)
     if as_json:
@@ -41,6 +30,23 @@ def send(
     else:
         common.complain(reply["error"], "refused")
     raise typer.Exit(0 if reply["ok"] else 1)
+
+
+def command_from(do: str, pairs: Iterable[str]) -> dict[str, Any]:
+    from station import wire
+
+    types = wire.command_keys(do) if do in COMMANDS else {}
+    command: dict[str, Any] = {"do": do}
+    for pair in pairs:
+        key, equals, value = pair.partition("=")
+        if not equals or key in command:
+            raise UserError(
+                f'"{pair}": give each key once, as KEY=VALUE. Put quotes around a value with '
+                'spaces, as in assignment="Division A".'
+            )
+        command[key] = _typed(value, types.get(key))
+    wire.parse_command(command)
+    return command
 
 
 def _typed(value: str, annotation: Any) -> object:

@@ -1,13 +1,11 @@
 import json
-import re
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, get_args
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from station.cli.common import DEFAULT_CONFIG, ConfigOption, JsonOption, harmless, warn
-from station.core.model import ID, Passport, PassportKind, Person
-from station.errors import UserError, suggest
+from station.errors import UserError
 
 if TYPE_CHECKING:
     from station.settings.config import Settings
@@ -34,7 +32,7 @@ def read(
     """Show what a tag holds, and whose it is in the station's lists."""
     from station import wire
     from station.cli import issuing
-    from station.core.concern import MEMORY_PROBLEMS, who
+    from station.core.alerts.concern import MEMORY_PROBLEMS, who
 
     settings = _settings(config)
     with issuing.open_desk(reader, settings.config if settings else None) as desk:
@@ -44,7 +42,7 @@ def read(
     if as_json:
         print(json.dumps(wire.plain(tag), indent=1))
         return
-    holder = tag.person or tag.passport
+    holder = tag.person or tag.passport or tag.function
     known = issuing.describe(holder) if holder else "revoked" if tag.revoked else "nobody's"
     problem = f"; {MEMORY_PROBLEMS[tag.memory]}" if tag.memory != "ok" else ""
     lines = [f"Tag {tag.uid} is {known}{problem}."]
@@ -66,6 +64,7 @@ def write(
     member: Annotated[str | None, typer.Option(metavar="ID", help="From the roster.")] = None,
     name: Annotated[str | None, typer.Option(help="A make-up name tag for this name.")] = None,
     unit: Annotated[str | None, typer.Option(help="A passport for this unit.")] = None,
+    function: Annotated[str | None, typer.Option(help="A card, such as defensive.")] = None,
     rank: Annotated[str, typer.Option(help="With --name.")] = "",
     kind: Annotated[str, typer.Option(help="With --unit.")] = "primary",
     department: Annotated[str | None, typer.Option(help="Default: the station's.")] = None,
@@ -74,46 +73,26 @@ def write(
     yes: Yes = False,
     timeout: Wait = 30,
 ) -> None:
-    """Write one name tag or passport."""
-    from station.cli import issuing
+    """Write one name tag, passport or function card."""
+    from station.cli import holders, issuing
     from station.core.rules import Directory
 
     settings = _settings(config)
     directory = settings.rules.directory if settings else Directory()
-    department = department or (settings.config.station.department if settings else None)
-    if (unit is not None) == (member is not None or name is not None):
-        raise UserError("Say what to write: --member ID, --name NAME or --unit UNIT.")
-    if department is None:
-        raise UserError("Give the holder's department with --department, or use --config.")
-    for typed in (member, name, unit, rank or None):
-        if typed is not None and not (typed.strip() and typed.isprintable() and len(typed) <= 100):
-            raise UserError(f"{typed!r:.60} will not do: use 1 to 100 printable characters.")
-    code = unit or member or "-"
-    holder_id = code if code in directory.people else f"{department}/{code}"
-    if not re.fullmatch(ID, holder_id) or "/" in department or not department.isprintable():
-        raise UserError(
-            f'"{holder_id}": use up to 40 characters each, and no "/" or ":" in the first.'
-        )
-    if name is None and unit is None and holder_id not in directory.people:
-        hint = suggest(holder_id, directory.people)
-        raise UserError(f'"{holder_id}" is not in the roster; add --name for a guest. {hint}')
-    kinds: dict[str, PassportKind] = {one: one for one in get_args(PassportKind)}
-    if kind not in kinds:
-        raise UserError(f'--kind: "{kind}" is not a kind of passport. {suggest(kind, kinds)}')
-
+    if sum(given is not None for given in (member or name, unit, function)) != 1:
+        raise UserError("Say what to write: --member, --name, --unit or --function.")
+    if function is not None:
+        make = holders.card(function, settings)
+    elif unit is not None:
+        make = holders.passport(unit, kind, department, settings)
+    else:
+        make = holders.person(member, name, rank, department, settings)
     with issuing.open_desk(reader, settings.config if settings else None) as desk:
         issuing.say("Put a tag on the reader.")
         tag = issuing.next_tag(desk, timeout)
-        holder: Person | Passport
-        if unit is not None:
-            holder = Passport(holder_id, kinds[kind])
-        elif name is None:
-            holder = directory.people[holder_id]
-        else:  # with no id to go by, the tag's own UID keeps two people of one name apart
-            holder = Person(holder_id if member else f"{department}/{tag.uid}", name.strip(), rank)
         book = settings.config.station.issued if settings else None
         try:
-            issuing.issue(desk, tag, holder, directory, book, yes)
+            issuing.issue(desk, tag, make(tag.uid), directory, book, yes)
         except issuing.NotIssued as outcome:
             issuing.say(str(outcome))
             raise typer.Exit(1) from None
@@ -122,7 +101,9 @@ def write(
 @app.command()
 def enrol(
     config: ConfigOption = DEFAULT_CONFIG,
-    tags: Annotated[int, typer.Option(min=1, max=20, help="Tags for each person.")] = 1,
+    tags: Annotated[
+        int | None, typer.Option(min=1, max=20, help="For each; default: the profile's.")
+    ] = None,
     start: Annotated[str | None, typer.Option("--from", metavar="ID", help="Skip ahead.")] = None,
     reader: ReaderOption = None,
     yes: Yes = False,
@@ -133,7 +114,7 @@ def enrol(
 
     settings = _settings(config)
     assert settings is not None
-    enrol_roster(settings, reader, tags, start, yes, timeout)
+    enrol_roster(settings, reader, tags or settings.config.name_tags.each, start, yes, timeout)
 
 
 @app.command()

@@ -1,11 +1,13 @@
-"""The one-off beep and flash that answers what someone has just done at a rig."""
+"""The one-off beep and flash that answers what someone has just done at a reader."""
 
 from collections.abc import Iterable, Iterator
 from typing import Literal, get_args
 
 from station.core import events as e
 
-Cue = Literal["failed", "unknown", "crowded", "signed_off", "accepted", "written"]  # worst first
+Cue = Literal[
+    "failed", "unknown", "crowded", "signed_off", "accepted", "written", "notice"
+]  # worst first
 
 
 def cue(records: Iterable[e.Record]) -> Cue | None:
@@ -17,13 +19,19 @@ def _cues(event: e.Event) -> Iterator[Cue]:
     match event:
         case e.TapRefused(failed=True) | e.AlertRaised(kind="passport_failed"):
             yield "failed"
-        case e.TapRefused():
+        case e.CardTapped(error=str()):
+            yield "failed"
+        case e.TapRefused() | e.AlertRaised(kind="name_tag_ignored"):
             yield "unknown"
         case e.AlertRaised(kind="over_seats"):
             yield "crowded"
-        case e.MemberSignedOff() | e.CrewCleared(stale=False):
+        case e.MemberSignedOff() | e.CrewCleared(stale=False) | e.MemberExited():
             yield "signed_off"
         case e.MemberBoarded() | e.MemberTapped():
             yield "accepted"
+        case e.CardTapped() | e.MemberAnswered() | e.MemberEntered():
+            yield "accepted"
+        case e.IncidentElapsed():
+            yield "notice"
         case e.PassportRead(current=True):
             yield "written"

@@ -3,14 +3,18 @@
 from collections.abc import Callable
 from typing import Any
 
-from station.core import alerts, buttons, crews, incident, members, par, placement, upkeep
 from station.core import commands as c
 from station.core import inputs as i
+from station.core import upkeep
+from station.core.alerts import review as alerts
 from station.core.draft import Draft, Refusal
 from station.core.events import Record, Source
-from station.core.model import Now, State
-from station.core.rig import crew, passports, shifts, taps
+from station.core.fire import buttons, entry, lifecycle, members, moves, placement, posts, teams
+from station.core.model import Now
+from station.core.par import answers, calls, clocks, emergencies
+from station.core.rig import crew, level_one, passports, shifts, taps
 from station.core.rules import Rules
+from station.core.state import State
 
 Handlers = dict[type[i.Input], Callable[[Draft, Any], None]]
 ANYWHERE: Handlers = {
@@ -22,34 +26,67 @@ ANYWHERE: Handlers = {
     i.ListsLoaded: upkeep.lists_loaded,
     i.ReaderHealth: upkeep.reader_health,
     i.Touch: buttons.touch,
+    c.CallPar: calls.call,
+    c.Benchmark: calls.benchmark,
+    c.AnswerPar: answers.answer,
+    c.AnswerForSelf: answers.answer_for_self,
+    c.ReportMissing: answers.report_missing,
+    c.ReportFound: answers.report_found,
+    c.ReportStatus: answers.report_status,
+    c.AcknowledgeMayday: emergencies.acknowledge,
+    c.IdentifyMayday: emergencies.identify,
+    c.ClearMayday: emergencies.clear,
+    c.Evacuate: emergencies.evacuate,
+    c.AcknowledgeEvacuation: emergencies.acknowledge_evacuation,
+    c.CancelEvacuation: emergencies.cancel_evacuation,
+    c.AssignCrew: moves.assign,
+    c.Correct: moves.correct,
+    c.ConfirmMember: members.confirm,
+    c.StrikeMember: members.strike,
+    c.ReleaseMember: members.release,
     c.DismissTag: placement.dismiss,
+    c.UpdateIncident: lifecycle.update,
+    c.ResumeIncident: lifecycle.resume,
+    c.StartAfresh: lifecycle.start_afresh,
+    c.EndIncident: lifecycle.end,
+    c.Acknowledge: alerts.acknowledge,
     c.Silence: alerts.silence,
 }
-HANDLERS: dict[str, Handlers] = {
-    "board": ANYWHERE
-    | {
-        i.Sighting: placement.sight,
-        i.SlotButton: buttons.press,
-        c.CallPar: par.call,
-        c.AnswerPar: par.answer,
-        c.AssignCrew: crews.assign,
-        c.ReleaseCrew: crews.release,
-        c.SetRole: members.set_role,
-        c.ConfirmMember: members.confirm,
-        c.StrikeMember: members.strike,
-        c.StartIncident: incident.start,
-        c.EndIncident: incident.end,
-    },
-    "rig": ANYWHERE
-    | {
-        i.Sighting: taps.sight,
-        i.RigButton: taps.press,
-        c.BoardMember: crew.board_by_hand,
-        c.SignOff: crew.sign_off,
-        c.ClearCrew: crew.clear,
-        c.SetRole: crew.set_role,
-    },
+BOARD: Handlers = {
+    i.Sighting: placement.sight,
+    i.SlotButton: buttons.press,
+    c.StartIncident: lifecycle.start,
+    c.CallMayday: emergencies.mayday,
+    c.RelieveCrew: moves.relieve,
+    c.ReleaseCrew: moves.release,
+    c.AddCrew: teams.add_crew,
+    c.SplitCrew: teams.split,
+    c.MergeCrew: teams.merge,
+    c.ReplacePassport: teams.replace_passport,
+    c.AddMember: teams.add_member,
+    c.DetailMember: teams.detail,
+    c.NameTag: teams.name_tag,
+    c.SetRole: members.set_role,
+    c.ClockIn: entry.clock_in,
+    c.ClockOut: entry.clock_out,
+    c.AddPlace: posts.add_place,
+    c.Supervise: posts.supervise,
+    c.LabelSlot: posts.label_slot,
+    c.TransferCommand: posts.transfer_command,
+    c.AssignAccountability: posts.assign_accountability,
 }
+RIG: Handlers = {
+    i.Sighting: taps.sight,
+    i.RigButton: taps.press,
+    i.IncidentButton: level_one.press,
+    c.StartIncident: level_one.start,
+    c.CallMayday: level_one.mayday,
+    c.SetRole: level_one.set_role,
+    c.BoardMember: crew.board_by_hand,
+    c.SignOff: crew.sign_off,
+    c.ClearCrew: crew.clear,
+}
+HANDLERS = {"board": ANYWHERE | BOARD, "rig": ANYWHERE | RIG}
 
 
 def decide(
@@ -59,7 +96,7 @@ def decide(
     if handler is None:
         return Refusal(f"{rules.station} is a {rules.role}, and does not take that command.")
     draft = Draft(rules, state, now)
-    par.advance(draft)  # first, so that a late answer is on the record as late
+    clocks.advance(draft)  # first, so that a late answer is on the record as late
     if rules.rig:
         shifts.advance(draft)
         taps.advance(draft)
@@ -71,6 +108,10 @@ def decide(
     draft.source = "station"
     if rules.rig:
         passports.review(draft)
+        level_one.review(draft)
+    clocks.advance(draft)  # again, because a clock that runs from earlier may be late already
+    calls.review(draft)
+    emergencies.review(draft)
     alerts.review(draft)
     upkeep.summarise(draft)
     return draft.records
@@ -78,7 +119,7 @@ def decide(
 
 def next_moment(rules: Rules, state: State, decided: Now) -> int | None:
     """When a `Tick` is next needed, given the time of the last decision that was not refused."""
-    moments = [*par.moments(state), *alerts.moments(rules, state, decided.at)]
+    moments = [*clocks.moments(rules, state), *alerts.moments(rules, state, decided.at)]
     if rules.rig:
-        moments += [*shifts.moments(rules.rig, state, decided), *taps.moments(state)]
+        moments += [*shifts.moments(rules, state, decided), *taps.moments(state)]
     return min(moments, default=None)

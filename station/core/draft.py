@@ -1,9 +1,12 @@
 """A decision in the making: each rule sees the state that the rules before it left."""
 
+from station.core import places
 from station.core.apply import apply
-from station.core.events import Event, Record, Source
-from station.core.model import Crew, Now, State
+from station.core.crew import Crew
+from station.core.events import Event, IncidentStarted, Record, Source
+from station.core.model import Now, Place
 from station.core.rules import RigRules, Rules
+from station.core.state import Incident, State
 from station.errors import suggest
 
 
@@ -14,7 +17,7 @@ class Refusal(Exception):
 class Draft:
     def __init__(self, rules: Rules, state: State, now: Now) -> None:
         self.rules = rules
-        self.state = state
+        self.began = self.state = state
         self.now = now
         self.source: Source = "clock"
         self.records: list[Record] = []
@@ -36,6 +39,26 @@ class Draft:
             raise Refusal(f'Crew "{crew_id}" is not on scene. {hint}')
         return self.state.crews[crew_id]
 
-    def check_assignment(self, name: str) -> None:
-        if name not in self.rules.hazard:
-            raise Refusal(f'There is no assignment "{name}". {suggest(name, self.rules.hazard)}')
+    def place(self, name: str) -> Place:
+        known = places.everywhere(self.rules, self.state)
+        if name not in known:
+            raise Refusal(f'There is no assignment "{name}". {suggest(name, known)}')
+        return known[name]
+
+    @property
+    def slots(self) -> dict[str, str]:
+        return places.slots(self.rules, self.state)
+
+    @property
+    def incident(self) -> Incident:
+        if self.state.incident is None:
+            raise Refusal("No incident is open.")
+        return self.state.incident
+
+    def open_incident(self, name: str | None = None, drill: bool = False) -> None:
+        """Unless one is open already."""
+        if self.state.incident is None:
+            # The sequence number keeps ids apart when the wall clock repeats itself.
+            stamp = "".join(c for c in self.now.iso()[:16] if c not in "-:")
+            incident = f"{self.rules.station}-{stamp}-{self.state.seq + 1}"
+            self.emit(IncidentStarted(incident, name, 1 if self.rules.rig else 2, drill))

@@ -80,3 +80,10 @@ class RigButton(Input):
 @dataclass(frozen=True)
 class ListsLoaded(Input):
     """The rules now have a new directory."""
+
+
+@dataclass(frozen=True)
+class IncidentButton(Input):
+    """A rig's one button for Level I."""
+
+    held: bool

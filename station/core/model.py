@@ -1,15 +1,15 @@
-"""What a station knows. Every value is frozen; `apply` makes the next one.
+"""Time, people, places and tags.
 
 All times are milliseconds of station time, which only runs forward, also across restarts.
 """
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from typing import Literal
 
 PassportKind = Literal["primary", "backup", "reserve", "rit", "general"]
 SPARE_KINDS = ("reserve", "rit", "general")
+PlaceKind = Literal["command", "division", "group", "task", "staging", "rehab", "rit"]
 SOLO = "solo:"
 ARRIVING = 3_000  # a tag that was seen this recently may still turn out to have been placed
 ID = r"[^/:]{1,40}/.{1,40}"  # of a person or a unit
@@ -80,9 +80,27 @@ class Passport:
     written: CrewList | None = None
 
 
+Holder = Person | Passport | str  # what can be written on a tag; a text is a card's function
+
+
+@dataclass(frozen=True)
+class Place:
+    """An assignment."""
+
+    name: str
+    hazard: bool
+    kind: PlaceKind = "task"
+    parent: str | None = None
+    side: str | None = None
+    floor: str | None = None
+
+
+UNASSIGNED = Place("Unassigned", hazard=False)
+
+
 @dataclass(frozen=True)
 class Tag:
-    """A name tag, a passport, or with neither a tag that nobody knows."""
+    """A name tag, a passport, a function card, or with none of them a tag that nobody knows."""
 
     uid: str
     person: Person | None = None
@@ -90,6 +108,17 @@ class Tag:
     memory: Memory = "none"
     unwritten: Unwritten | None = None
     revoked: bool = False
+    function: str | None = None
+
+    @property
+    def known(self) -> bool:
+        return bool(self.person or self.passport or self.function)
+
+    @property
+    def empty_spare(self) -> bool:
+        if self.passport is None or self.passport.kind not in SPARE_KINDS:
+            return False
+        return not (self.passport.written and self.passport.written.members)
 
     @property
     def crew(self) -> str | None:
@@ -97,164 +126,3 @@ class Tag:
         if self.passport:
             return self.passport.crew
         return SOLO + self.person.id if self.person else None
-
-
-@dataclass(frozen=True)
-class Resting:
-    slot: str
-    tag: Tag
-    since: int
-    shed: tuple[str, ...] = ()  # UIDs that were read with this passport and are not now
-
-
-@dataclass(frozen=True)
-class Loose:
-    """A tag that assigned nobody, kept in sight until someone deals with it."""
-
-    uid: str
-    slot: str
-    assignment: str
-    hazard: bool
-    person: Person | None  # None for an unknown tag
-    memory: Memory
-    revoked: bool
-    carried: bool  # it came with a passport, so it is not a crew of its own
-
-
-@dataclass(frozen=True)
-class ParClock:
-    due_at: int
-    overdue_at: int
-    status: Literal["ok", "due", "overdue"] = "ok"
-
-    def or_sooner(self, other: "ParClock | None") -> "ParClock":
-        """The stricter of two clocks in every respect, so joining them loses no urgency."""
-        if other is None:
-            return self
-        return ParClock(
-            min(self.due_at, other.due_at),
-            min(self.overdue_at, other.overdue_at),
-            max(self.status, other.status, key=("ok", "due", "overdue").index),
-        )
-
-
-@dataclass(frozen=True)
-class Miscount:
-    """A PAR answer that did not match the crew list."""
-
-    count: int
-    expected: int | None  # None when the crew's strength is unknown
-    absent: tuple[str, ...] = ()  # known only when the answer named people
-
-
-@dataclass(frozen=True)
-class Crew:
-    id: str
-    assignment: str
-    hazard: bool
-    slot: str | None
-    token: str | None  # the UID that placed it; None after a manual move
-    moved_at: int
-    joined_at: int
-    members: tuple[Member, ...] = ()  # empty means strength unknown, not nobody
-    lifted_at: int | None = None
-    also_read_on: str | None = None  # a second slot that read its passport at the same time
-    clock: ParClock | None = None
-    missing: Miscount | None = None
-    surplus: Miscount | None = None
-    revision: int | None = None  # of the newest crew list read
-    listed: tuple[str, ...] = ()  # whom that list names
-    struck: tuple[str, ...] = ()  # whom command has said never came
-    doubt: Memory | None = None  # why the passport's list cannot be relied on
-
-    @property
-    def solo(self) -> bool:
-        return self.id.startswith(SOLO)
-
-    def member(self, person_id: str) -> Member | None:
-        return next((member for member in self.members if member.person.id == person_id), None)
-
-    def has(self, person_id: str) -> bool:
-        return self.member(person_id) is not None
-
-
-@dataclass(frozen=True)
-class Rider:
-    member: Member
-    tapped_at: int
-    tapped_wall: int | None  # only if the wall clock could be trusted then
-
-
-Armed = Literal["sign_off", "driver", "driver_stays"]
-
-
-@dataclass(frozen=True)
-class Rig:
-    """A rig's own crew, and what it knows of its passports."""
-
-    riders: tuple[Rider, ...] = ()
-    crew_list: CrewList = CrewList(0, ())  # what its passports should hold
-    passports: Mapping[str, Tag] = field(default_factory=dict)  # by UID, as last read
-    stuck: Mapping[str, str] = field(default_factory=dict)  # name tag UID to its passport's UID
-    armed: Armed | None = None  # what the next tap will do
-    armed_at: int = 0
-
-    def rider(self, person_id: str) -> Rider | None:
-        return next((rider for rider in self.riders if rider.member.person.id == person_id), None)
-
-
-@dataclass(frozen=True)
-class Incident:
-    id: str
-    name: str | None
-    started_at: int
-
-
-@dataclass(frozen=True)
-class Alert:
-    kind: str
-    subject: str
-    text: str
-    slots: tuple[str, ...]  # where it lights `attention`
-    since: int
-    silenced_until: int | None = None
-
-
-@dataclass(frozen=True)
-class Lasting:
-    """What outlives an incident. A `station.summary` event carries it whole."""
-
-    anchor: Anchor | None = None
-    resting: Mapping[str, Resting] = field(default_factory=dict)  # by UID
-    loose: Mapping[str, Loose] = field(default_factory=dict)  # by UID
-    faults: Mapping[str, str] = field(default_factory=dict)  # slot to cause
-    contested: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # slot to UIDs
-    blocked: tuple[str, ...] = ()  # slots where one tag may hide others
-    troubles: Mapping[str, str] = field(default_factory=dict)  # alert kind to text
-    alerts: tuple[Alert, ...] = ()
-    rig: Rig = Rig()
-
-
-@dataclass(frozen=True)
-class State(Lasting):
-    seq: int = 0
-    at: int = 0  # of the latest event
-    summary_seq: int = 0
-    amnesia_at: int | None = None  # when the station started with part of its history lost
-    touched: Mapping[str, tuple[str, int]] = field(default_factory=dict)  # UID to slot and time
-    incident: Incident | None = None
-    crews: Mapping[str, Crew] = field(default_factory=dict)
-    held: Mapping[str, int] = field(default_factory=dict)  # slot to when its button went down
-
-    def tags_on(self, slot: str | None) -> list[Tag]:
-        return [resting.tag for resting in self.resting.values() if resting.slot == slot]
-
-    def crews_on(self, slot: str) -> list[Crew]:
-        return [crew for crew in self.crews.values() if crew.slot == slot]
-
-    def crews_of(self, person_id: str) -> list[Crew]:
-        return [crew for crew in self.crews.values() if crew.has(person_id)]
-
-    def is_placed(self, crew: Crew) -> bool:
-        """Whether a tag that stands for the crew was last seen resting on the crew's slot."""
-        return any(tag.crew == crew.id for tag in self.tags_on(crew.slot))

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 from station.core import events as e
 from station.core.draft import Draft
 from station.core.inputs import Sighting
-from station.core.model import Resting, Tag
+from station.core.model import Tag
+from station.core.state import Resting
 
 
 @dataclass(frozen=True)
@@ -27,19 +28,25 @@ def record(draft: Draft, sighting: Sighting) -> Changes:
     for tag in present.values():
         old = draft.state.resting.get(tag.uid)
         # Learning whose a resting tag is counts as its arrival.
-        if old is None or tag.crew not in (None, old.tag.crew):
+        if old is None or (tag.known and _holder(tag) != _holder(old.tag)):
             draft.emit(e.TagPlaced(slot, tag))
-            arrived.append(tag)
-            if tag.crew is not None and tag.uid in draft.state.loose:
+            arrived.append(draft.state.resolve(tag))
+            if tag.known and tag.uid in draft.state.loose:
                 draft.emit(e.TagCleared(tag.uid))
             continue
-        if tag.crew is None:  # struck from a list, or unreadable now: it is still the same tag
-            tag = replace(tag, person=old.tag.person, passport=old.tag.passport)
+        if not tag.known:  # struck from a list, or unreadable now: it is still the same tag
+            tag = replace(
+                tag, person=old.tag.person, passport=old.tag.passport, function=old.tag.function
+            )
         if tag != old.tag:
             draft.emit(e.TagRead(slot, tag))
-            reread.append(tag)
+            reread.append(draft.state.resolve(tag))
     known = (draft.state.contested.get(slot, ()), slot in draft.state.blocked)
     if (sighting.contested, sighting.blocked) != known:
         draft.emit(e.ReaderInterference(slot, sighting.contested, sighting.blocked))
     beside = [tag for tag in draft.state.tags_on(slot) if tag.uid not in sighting.fading]
     return Changes(lifted, arrived, reread, beside)
+
+
+def _holder(tag: Tag) -> str | None:
+    return tag.crew or tag.function

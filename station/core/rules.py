@@ -4,12 +4,50 @@
 replays to the same state after the config or the roster has changed.
 """
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import UTC, time, tzinfo
 from typing import Literal
 
-from station.core.model import Person, Tag
+from station.core.model import Person, Place, PlaceKind, Tag
+
+Purpose = Literal["check_in", "entry"]
+Trigger = Literal["relief", "transfer", "split"]
+ANY_BENCHMARK = "*"
+MINUTE = 60_000
+
+
+def skill(qualification: str) -> str:
+    """One spelling for FF1, FF-I and Firefighter 1."""
+    code = re.sub(r"\W", "", qualification.upper()).replace("FIREFIGHTER", "FF")
+    return {"FFI": "FF1", "FFII": "FF2"}.get(code, code)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Policy:
+    """A department's rules, with their defaults. Its triggers add to the built-in ones."""
+
+    timing: Literal["crew", "incident"] = "crew"
+    origin: Literal["dispatch", "arrival"] = "dispatch"
+    notice_every: int | None = 10 * MINUTE
+    crew_on: frozenset[Trigger] = frozenset()
+    everyone_on: frozenset[str] = frozenset()
+    count_includes_apparatus: bool = False
+    final_par: bool = False
+    resume_after: int = 120 * MINUTE
+    smallest_crew: int = 2
+    stay_whole: bool = False
+    order: tuple[str, ...] = ("officer", "driver", "member")
+    alone_reports_to: tuple[PlaceKind, ...] = ("staging", "command")
+    advice_off: frozenset[str] = frozenset()
+    advice_after: int = MINUTE
+    hazard_skills: frozenset[str] = frozenset({"FF1", "FF2"})
+    rit_skills: frozenset[str] = frozenset({"RIT"})
+    span: int = 5
+    work_limit: int = 40 * MINUTE
+    rest: int = 10 * MINUTE
+    transit: int = 5 * MINUTE
 
 
 @dataclass(frozen=True)
@@ -20,12 +58,13 @@ class Directory:
     people: Mapping[str, Person] = field(default_factory=dict)  # by id
     crews: Mapping[str, Mapping[str, Tag]] = field(default_factory=dict)
     revoked: frozenset[str] = frozenset()  # UIDs
+    skills: frozenset[str] = frozenset()  # every qualification in the roster, by `skill`
 
     def identify(self, tag: Tag) -> Tag:
         """What is written on a tag comes first, as it does at every other department's board."""
         if tag.uid in self.revoked:
-            return replace(tag, person=None, passport=None, revoked=True)
-        if tag.crew is None or tag.memory in ("blank", "foreign", "none"):
+            return replace(tag, person=None, passport=None, function=None, revoked=True)
+        if not tag.known or tag.memory in ("blank", "foreign", "none"):
             listed = self.tags.get(tag.uid, Tag(tag.uid))
             return replace(tag, person=listed.person, passport=listed.passport, revoked=False)
         return replace(tag, person=self.current(tag.person)) if tag.person else tag
@@ -47,7 +86,6 @@ class RigRules:
     stale_after: int | None = None
     shift_changes: tuple[time, ...] = ()
     early_tap: int = 0
-    zone: tzinfo = UTC
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,10 +93,14 @@ class Rules:
     """Durations are in milliseconds."""
 
     station: str
+    department: str
     rig: RigRules | None = None
     mode: Literal["place", "tap"] = "place"
     slots: Mapping[str, str]  # slot id to assignment, in board order
-    hazard: Mapping[str, bool]  # every assignment, and whether it is in the hazard zone
+    purposes: Mapping[str, Purpose] = field(default_factory=dict)  # of slots that take taps
+    places: Mapping[str, Place]
+    policy: Policy = Policy()
+    zone: tzinfo = UTC
     directory: Directory
     par_interval: int
     par_warning: int

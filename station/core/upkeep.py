@@ -2,9 +2,10 @@
 
 from dataclasses import fields
 
-from station.core import crews, par, resting
 from station.core import events as e
+from station.core import resting
 from station.core.draft import Draft
+from station.core.fire import moves
 from station.core.inputs import (
     ClockChanged,
     ListsLoaded,
@@ -14,13 +15,15 @@ from station.core.inputs import (
     Stopping,
     Trouble,
 )
-from station.core.model import Lasting
+from station.core.par import calls
+from station.core.state import Lasting
 
 # Between incidents, start-up never has to read more events than this.
 SUMMARY_EVERY = 1_000
 
 
 def start(draft: Draft, started: Started) -> None:
+    last_event_at = draft.began.at
     draft.emit(e.StationStarted(started.version, started.anchor, started.history_lost))
     state = draft.state
     for kind in state.troubles:  # whatever is still wrong is reported again
@@ -29,15 +32,25 @@ def start(draft: Draft, started: Started) -> None:
     for slot in sorted((in_use | {*state.blocked}) - {*draft.rules.readers}):
         resting.record(draft, Sighting(slot, ()))
         reader_health(draft, ReaderHealth(slot, None))
-    if timed := [crew.id for crew in state.crews.values() if crew.clock]:
+    if state.incident:
+        _come_back(draft, started, draft.now.at - last_event_at)
+
+
+def _come_back(draft: Draft, started: Started, gap: int) -> None:
+    crews = draft.state.crews.values()
+    if timed := [crew.id for crew in crews if crew.par.clock]:
         if started.history_lost:
-            par.ask(draft, crews.HISTORY_LOST, timed)
+            calls.ask(draft, moves.HISTORY_LOST, timed)
         elif not started.gap_known:
-            par.ask(draft, "the station was off for an unknown time", timed)
-    for crew in state.crews.values():
-        if draft.rules.hazard.get(crew.assignment) and not crew.hazard:
-            crews.move(draft, crew.id, crew.assignment, crew.slot, crew.token)
-            par.ask(draft, f"{crew.assignment} now counts as a hazard", [crew.id])
+            calls.ask(draft, "the station was off for an unknown time", timed)
+    for crew in crews:
+        place = draft.rules.places.get(crew.assignment)
+        if place and place.hazard and not crew.hazard:
+            moves.move(draft, crew.id, place, crew.slot, crew.token)
+            calls.ask(draft, f"{place.name} now counts as a hazard", [crew.id])
+    # The incident goes on meanwhile, because a power cut in mid-fire looks just the same.
+    if not started.gap_known or gap >= draft.rules.policy.resume_after:
+        draft.emit(e.IncidentQuestioned())
 
 
 def stop(draft: Draft, stopping: Stopping) -> None:

@@ -8,12 +8,13 @@ from contextlib import suppress
 from typing import Any
 
 from station import wire
-from station.core.commands import Command
+from station.core.commands import CallMayday, Command, Evacuate
 from station.errors import UserError
 
 MAX_BYTES = 4096
 MAX_ID = 128
 PER_SECOND, BURST = 20, 100
+RESERVE = 50  # which only a mayday or an evacuation may use, so that no flood shuts them out
 
 
 class Inbox:
@@ -42,17 +43,17 @@ class Inbox:
             if command_id is None:
                 raise UserError(f'A command needs an "id": text of 1 to {MAX_ID} characters.')
             command = wire.parse_command(data)
-            self._count()
+            self._count(urgent=isinstance(command, CallMayday | Evacuate))
         except UserError as error:
             self._refuse(command_id, str(error))
         else:
             self._accept(command_id, command)
 
-    def _count(self) -> None:
+    def _count(self, urgent: bool) -> None:
         now = self._seconds()
         self._allowance = min(BURST, self._allowance + (now - self._counted_at) * PER_SECOND)
         self._counted_at = now
-        if self._allowance < 1:
+        if self._allowance < 1 - (RESERVE if urgent else 0):
             raise UserError(f"Over the limit of {PER_SECOND} commands a second. Send it again.")
         self._allowance -= 1
 

@@ -6,9 +6,9 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from station.core.commands import ClearCrew, Silence
+from station.core import commands as c
 from station.core.cues import Cue
-from station.core.inputs import Input, RigButton, SlotButton
+from station.core.inputs import IncidentButton, Input, RigButton, SlotButton
 from station.core.view import Light, View
 from station.panel import rhythms
 from station.panel.outputs import Output
@@ -55,7 +55,8 @@ class Panel:
             }
             self._on_press(rig.sign_off_button, RigButton("sign_off"))
             self._on_press(rig.driver_button, RigButton("driver"))
-            self._on_hold(rig.clear_button, ClearCrew())
+            self._on_hold(rig.incident_button, IncidentButton(True), IncidentButton(False))
+            self._on_hold(rig.clear_button, c.ClearCrew())
         self._lamps = {name: lamp for name, lamp in lamps.items() if lamp}
         self._outputs += self._lamps.values()
         if panel.heartbeat is not None:
@@ -64,7 +65,12 @@ class Panel:
         if panel.buzzer is not None:
             self._buzzer = wiring.plain(panel.buzzer)
             self._outputs.append(self._buzzer)
-        self._on_press(panel.silence_button, Silence())
+        self._on_press(panel.silence_button, c.Silence())
+        asked = c.CallPar("command's request", roll_call=config.par.roll_call)
+        self._on_press(panel.par_button, asked)
+        self._on_press(panel.acknowledge_button, c.Acknowledge())
+        self._on_hold(panel.mayday_button, c.CallMayday())
+        self._on_hold(panel.afresh_button, c.StartAfresh())
 
     def start(self) -> None:
         now = time.monotonic()
@@ -72,7 +78,7 @@ class Panel:
             output.cue(rhythms.BUZZER_TEST if output is self._buzzer else rhythms.LAMP_TEST, now)
         self._thread.start()
 
-    def show(self, view: View, cue: Cue | None = None) -> None:
+    def show(self, view: View) -> None:
         with self._changed:
             now = time.monotonic()
             for name, rhythm in _standing(view).items():
@@ -80,9 +86,13 @@ class Panel:
                     lamp.play(rhythm, now)
             if self._buzzer:
                 self._buzzer.play(rhythms.SOUNDS[view.buzzer], now)
+            self._changed.notify()
+
+    def cue(self, cue: Cue) -> None:
+        with self._changed:
             for output in (self._buzzer, self._lamps.get(TAPS)):
-                if output and cue:
-                    output.cue(rhythms.CUES[cue], now)
+                if output:
+                    output.cue(rhythms.CUES[cue], time.monotonic())
             self._changed.notify()
 
     def close(self) -> None:
@@ -116,20 +126,19 @@ class Panel:
         if pin is not None:
             self._wiring.button(pin, lambda down: self._pressed(meaning) if down else None)
 
-    def _on_hold(self, pin: int | None, meaning: Input) -> None:
+    def _on_hold(self, pin: int | None, held: Input, short: Input | None = None) -> None:
         if pin is not None:
-            self._wiring.hold(pin, partial(self._pressed, meaning))
+            tapped = partial(self._pressed, short) if short else lambda: None
+            self._wiring.hold(pin, partial(self._pressed, held), tapped)
 
 
 def _standing(view: View) -> dict[str, rhythms.Rhythm]:
     """Each lamp's rhythm."""
     if (rig := view.rig) is None:
         return {slot.id: rhythms.LIGHTS[slot.light] for slot in view.slots}
-    faulty = any(reader.reader == "fault" for reader in rig.readers)
-    idle: Light = "fault" if faulty else "attention" if view.alerts else "off"
     statuses = {passport.status for passport in rig.passports}
     passports: Light = "overdue" if "failed" in statuses else "due" if statuses else "off"
     return {
-        TAPS: rhythms.ARMED[rig.armed] if rig.armed else rhythms.LIGHTS[idle],
+        TAPS: rhythms.ARMED[rig.armed] if rig.armed else rhythms.LIGHTS[rig.light],
         PASSPORTS: rhythms.LIGHTS["ok" if rig.passports_current else passports],
     }

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from math import inf
 
-from station.core.alerts import Sound
+from station.core.alerts.kinds import Sound
 from station.core.cues import Cue
-from station.core.model import Armed
+from station.core.state import Armed
 from station.core.view import Light
 
 Colour = tuple[int, int, int]
@@ -58,6 +58,7 @@ CUES: dict[Cue, Rhythm] = {
     "unknown": _blink(BLUE, 0.07, 0.07, 0.07, 0.07, 0.07, 0.05),
     "failed": _blink(RED, 1.0, 0.05),
     "crowded": _blink(YELLOW, 0.15, 0.2, 0.4, 0.1, 0.4, 0.05),
+    "notice": _blink(WHITE, 0.04, 0.4, 0.04, 0.05),
     "written": _blink(WHITE, 0.07, 0.07, 0.3, 0.05),
 }
 ARMED: dict[Armed, Rhythm] = {

@@ -61,10 +61,21 @@ class Wiring:
         device.when_activated = lambda: edge(True)
         device.when_deactivated = lambda: edge(False)
 
-    def hold(self, pin: int, held: Callable[[], None]) -> None:
-        """Report a button once it has been kept down. One that is down at start does not count."""
+    def hold(self, pin: int, held: Callable[[], None], tapped: Callable[[], None]) -> None:
+        """Report a long press, or on release a short one. One under way at start is neither."""
         device = self._open("Button", pin, bounce_time=STEADY, hold_time=HOLD)
-        device.when_held = lambda: held()
+        pressed_at: float | None = None
+
+        def down() -> None:
+            nonlocal pressed_at
+            pressed_at = time.monotonic()
+
+        def up() -> None:
+            if pressed_at is not None and STEADY <= time.monotonic() - pressed_at < HOLD:
+                tapped()
+
+        device.when_pressed, device.when_released = down, up
+        device.when_held = lambda: held() if pressed_at is not None else None
 
     def _open(self, kind: str, *pins: int, **options: Any) -> Any:
         import gpiozero

@@ -12,7 +12,8 @@ from dataclasses import dataclass
 from functools import partial
 
 from station.core.inputs import Input, ReaderHealth
-from station.core.model import Passport, State
+from station.core.model import Passport
+from station.core.state import State
 from station.readers.addresses import make_reader
 from station.readers.driver import Listing, Pages, Reader, ReaderError
 from station.readers.memory import Errand
@@ -47,9 +48,10 @@ class Bank:
         self._report = report
         self._readers = {reader.id: make_reader(reader.address) for reader in config.readers}
         self._turns = Turns(config.neighbours())
-        touch = config.rig is not None or config.board.mode == "tap"
-        self._longest_pause = TOUCH_PAUSE[config.station.role] if touch else math.inf
-        self._presence = Presence(self._readers, known, touch=touch, now=time.monotonic())
+        touch = {reader.id: reader.touch for reader in config.readers}
+        pause = TOUCH_PAUSE[config.station.role]
+        self._longest_pause = {slot: pause if touch[slot] else math.inf for slot in touch}
+        self._presence = Presence(touch, known, time.monotonic())
         self._orders: Mapping[str, Passport] = {}
         self._health = {slot: Health() for slot in self._readers}
         self._lock = threading.Lock()  # over presence and health, so reports keep their order
@@ -131,7 +133,7 @@ class Bank:
     def _pace(self, slot: str) -> tuple[float, float]:
         with self._lock:
             pause, head_start = PACES[self._presence.pace(slot)]
-        return min(pause, self._longest_pause), head_start
+        return min(pause, self._longest_pause[slot]), head_start
 
     def _at_fault(self, slot: str) -> bool:
         reported = self._health[slot].reported

@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable
 from typing import Self
 
-from station.core.model import Passport, Person, Tag
+from station.core.model import Holder, Tag
 from station.errors import UserError
 from station.readers.addresses import make_reader
 from station.readers.driver import Pages, ReaderError
@@ -59,7 +59,7 @@ class Desk:
             return errand.partial
         return errand.tag or errand.partial
 
-    def write(self, uid: str, holder: Person | Passport) -> Tag:
+    def write(self, uid: str, holder: Holder) -> Tag:
         """Replace what the tag holds, and give what was read back. Raises Lifted."""
         errand = Errand(uid, reissue=True)
         self._finish(errand, uid, None)
@@ -68,7 +68,7 @@ class Desk:
             raise Lifted
         return errand.tag
 
-    def _finish(self, errand: Errand, uid: str, order: Person | Passport | None) -> None:
+    def _finish(self, errand: Errand, uid: str, order: Holder | None) -> None:
         def work(found: str, pages: Pages | None) -> None:
             if found == uid:
                 errand.work(pages, order, time.monotonic() + 0.2)

@@ -7,7 +7,7 @@ reader miss a tap or keeps its neighbours waiting.
 import time
 from dataclasses import replace
 
-from station.core.model import Passport, Person, Tag, Unwritten
+from station.core.model import Holder, Passport, Tag, Unwritten
 from station.readers.driver import Pages, TagError
 from station.tags import plans, type2
 from station.tags.decode import decode
@@ -27,7 +27,7 @@ class Errand:
         self._reissue = reissue
         self._image = UNREAD
         self._reading = True
-        self._order: Person | Passport | None = None
+        self._order: Holder | None = None
         self._plan: plans.Plan = []
         self._verify: plans.Plan = []
         self._failures = self._rereads = self._rewrites = 0
@@ -41,7 +41,7 @@ class Errand:
         """Unfinished, and getting somewhere."""
         return self.unfinished and self._failures < TRIES
 
-    def work(self, pages: Pages | None, order: Person | Passport | None, until: float) -> None:
+    def work(self, pages: Pages | None, order: Holder | None, until: float) -> None:
         if pages is None:
             self._reading, self.tag = False, Tag(self._uid)
             return
@@ -79,9 +79,9 @@ class Errand:
         self._reading, self.tag = False, self.partial
         self._check()
 
-    def _prepare(self, order: Person | Passport) -> None:
+    def _prepare(self, order: Holder) -> None:
         try:
-            if self._reissue or isinstance(order, Person):
+            if self._reissue or not isinstance(order, Passport):
                 self._plan = plans.issue(self._image, order)
             else:
                 self._plan = plans.update_passport(self._image, order)
@@ -118,4 +118,10 @@ class Errand:
 
     def _decoded(self) -> Tag:
         contents = decode(self._image)
-        return Tag(self._uid, contents.person, contents.passport, contents.memory)
+        return Tag(
+            self._uid,
+            contents.person,
+            contents.passport,
+            contents.memory,
+            function=contents.function,
+        )

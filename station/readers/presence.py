@@ -7,12 +7,13 @@
   start of a move or cross-talk, and only time tells which.
 """
 
-from collections.abc import Iterable
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 
 from station.core.inputs import Input, Sighting, Touch
-from station.core.model import State, Tag
+from station.core.model import Tag
+from station.core.state import State
 from station.readers.driver import Listing
 
 SETTLE = 0.3
@@ -41,6 +42,7 @@ class Track:
     first: float
     last: float
     steady_since: float
+    touch: bool = False
     polls: int = 0
     misses: int = 0
     resting: bool = False
@@ -51,6 +53,7 @@ class Track:
 
 @dataclass
 class Field:
+    touch: bool  # a tag counts here without resting
     tracks: dict[str, Track] = field(default_factory=dict)
     read: set[str] = field(default_factory=set)  # in the poll under way
     working: bool = True
@@ -60,15 +63,13 @@ class Field:
 
 
 class Presence:
-    def __init__(self, slots: Iterable[str], known: State, *, touch: bool, now: float) -> None:
-        """Tags in `known` have not arrived, only stayed. With `touch`, none has to rest."""
-        self._settle = 0 if touch else SETTLE
-        self._contest_after = TOUCH_CONTEST_AFTER if touch else CONTEST_AFTER
-        self._fields = {slot: Field() for slot in slots}
+    def __init__(self, touch: Mapping[str, bool], known: State, now: float) -> None:
+        """Tags in `known` have not arrived, only stayed. `touch` is by slot."""
+        self._fields = {slot: Field(enough) for slot, enough in touch.items()}
         for slot, here in self._fields.items():
             for uid in known.contested.get(slot, ()):
                 here.tracks[uid] = Track(Tag(uid), now, now, now, shared_until=now, contested=True)
-            for tag in known.tags_on(slot):
+            for tag in (resting.tag for resting in known.resting.values() if resting.slot == slot):
                 here.tracks[tag.uid] = Track(tag, now, now, now, resting=True)
 
     def expected(self, slot: str) -> list[str]:
@@ -97,7 +98,7 @@ class Presence:
         here.read.add(uid)
         track = here.tracks.get(uid)
         if track is None:
-            here.tracks[uid] = Track(Tag(uid), now, now, now)
+            here.tracks[uid] = Track(Tag(uid), now, now, now, here.touch)
             return [Touch(slot, uid)]
         if track.misses >= GAP_MISSES and now - track.last > GAP:
             track.steady_since = now
@@ -145,7 +146,7 @@ class Presence:
     def _share(self, track: Track, holder: Track) -> None:
         track.shared_until = holder.last
         overlap = min(track.last, holder.last) - max(track.first, holder.first)
-        track.contested |= overlap > self._contest_after
+        track.contested |= overlap > (TOUCH_CONTEST_AFTER if track.touch else CONTEST_AFTER)
 
     def _rivals(self, slot: str, track: Track) -> list[Track]:
         """The same UID on other readers. Known cross-talk is no move though its source fails."""
@@ -161,7 +162,7 @@ class Presence:
             # Two readers had it at once. When it is lifted from both, one of them reads it last,
             # and that must not look like a move.
             return track.last - max(track.steady_since, track.shared_until) >= SETTLE
-        return track.last - track.steady_since >= self._settle
+        return track.touch or bool(track.tag.function) or track.last - track.steady_since >= SETTLE
 
     def _arrivals(self, slot: str, now: float) -> list[Track]:
         here = self._fields[slot]

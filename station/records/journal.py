@@ -14,7 +14,7 @@ from pathlib import Path
 from station import wire
 from station.core.apply import apply
 from station.core.events import Record
-from station.core.model import State
+from station.core.state import State
 from station.records import recovery
 from station.records.store import Entry, Outcome, Store, new_id
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from station import wire
 from station.core.apply import apply
 from station.core.events import Record
-from station.core.model import State
+from station.core.state import State
 from station.records.store import Store
 
 # What decoding or applying a damaged event can raise.

@@ -3,8 +3,10 @@
 import os
 from collections.abc import Iterable, Iterator
 
+from station.core.model import UNASSIGNED
 from station.errors import suggest
-from station.settings.schema import Config, MqttSection, Rgb, Section
+from station.settings.policy import Assignment, Section
+from station.settings.schema import Config, MqttSection, Rgb
 
 
 def problems(config: Config) -> Iterator[str]:
@@ -20,6 +22,7 @@ def problems(config: Config) -> Iterator[str]:
                 f'slot "{slot.id}", assignment: "{slot.assignment}" is not defined by any '
                 f"[[assignment]]. {suggest(slot.assignment, names)}"
             )
+    yield from _nesting(config.assignment)
     for name, part in _parts(config):
         if getattr(part, "rgb", None) and getattr(part, "led", None) is not None:
             yield f"{name} has both led and rgb. Keep one."
@@ -46,8 +49,6 @@ def doubts(config: Config) -> Iterator[str]:
                 f'slot "{one.id}" is a PC/SC reader, whose field is always on, and is within '
                 f'rf_clearance_mm of slot "{close[0]}". Move them apart and give both `at`.'
             )
-    if config.station.profile:
-        yield "[station], profile: this version has no profiles. Only this file's values apply."
     if config.web:
         yield "[web]: this version serves no page."
 
@@ -67,6 +68,20 @@ def _parts(config: Config) -> Iterator[tuple[str, Section]]:
     if config.rig:
         yield "[rig]", config.rig
     yield from ((f'slot "{slot.id}"', slot) for slot in config.slot)
+
+
+def _nesting(assignments: list[Assignment]) -> Iterator[str]:
+    parents = {assignment.name: assignment.parent for assignment in assignments}
+    for name, parent in parents.items():
+        if name == UNASSIGNED.name:
+            yield f'assignment "{name}": the station keeps that name for itself. Choose another.'
+        if parent is not None and parent not in parents:
+            hint = suggest(parent, parents)
+            yield f'assignment "{name}", parent: "{parent}" is not defined. {hint}'
+        for _ in parents:
+            if parent == name:
+                yield f'assignment "{name}" is its own parent, or its parent\'s. Remove one parent.'
+            parent = parents.get(parent or "")
 
 
 def _role(config: Config) -> Iterator[str]:

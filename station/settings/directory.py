@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import cast, get_args
 
-from station.core.model import Passport, PassportKind, Tag
-from station.core.rules import Directory
+from station.core.model import SOLO, Passport, PassportKind, Tag
+from station.core.rules import Directory, skill
 from station.errors import suggest
 from station.settings import roster
 from station.settings.ledger import read_ledger
@@ -41,9 +41,17 @@ def load_directory(station: StationSection) -> tuple[Directory, list[str]]:
         listed.warnings += warnings
     revoked = set()
     for line in read_ledger(station.issued).values():
-        tags.pop(line.uid, None)
+        overruled = tags.pop(line.uid, Tag(line.uid)).crew
+        if line.action != "revoked" and overruled not in (None, line.holder, SOLO + line.holder):
+            row = listed.rows_by_uid[line.uid]
+            listed.warnings.append(
+                f"{row.place}, row {row.number}: tag {line.uid} counts as {line.holder}'s, to whom "
+                f"{station.issued} says it was issued. Remove it from this row, or issue it again."
+            )
         if line.action == "revoked":
             revoked.add(line.uid)
+        elif line.action == "card":
+            continue  # it says what it is
         elif line.action != "issued":
             tags[line.uid] = Tag(line.uid, passport=Passport(line.holder, line.action))
         elif line.holder in people:  # otherwise the tag says who it is, or is unknown
@@ -51,7 +59,10 @@ def load_directory(station: StationSection) -> tuple[Directory, list[str]]:
     for tag in tags.values():
         if tag.passport:
             crews.setdefault(tag.passport.crew, {})[tag.uid] = tag
-    return Directory(tags, people, crews, frozenset(revoked)), listed.warnings
+    skills = frozenset(
+        map(skill, {one for entry in listed.entries for one in entry.qualifications})
+    )
+    return Directory(tags, people, crews, frozenset(revoked), skills), listed.warnings
 
 
 def _passports(

@@ -17,8 +17,8 @@ from station.settings import roster
 from station.settings.table import Layout, read_table
 
 # `issued` is for a name tag. A passport's line has its kind.
-Action = Literal["issued", "revoked"] | PassportKind
-ACTIONS = ("issued", "revoked", *get_args(PassportKind))
+Action = Literal["issued", "card", "revoked"] | PassportKind
+ACTIONS = ("issued", "card", "revoked", *get_args(PassportKind))
 COLUMNS = ("uid", "action", "holder", "time")
 LAYOUT = Layout(
     headings={column: (column,) for column in COLUMNS},
@@ -41,7 +41,7 @@ def read_ledger(path: Path) -> dict[str, Line]:
         action, holder = row["action"], row["holder"].removeprefix("'")
         if action not in ACTIONS:
             raise row.error(f'"{action}" is not an action. Use one of: {", ".join(ACTIONS)}')
-        if action != "revoked" and not re.fullmatch(ID, holder):
+        if action not in ("card", "revoked") and not re.fullmatch(ID, holder):
             raise row.error("the holder needs a department and an id, such as MBL/101")
         for uid in roster.claim_uids(row, "uid", {}):
             lines[uid] = Line(uid, cast(Action, action), holder)

@@ -12,12 +12,17 @@ from station.tags import uid
 
 MAX_CODE = 40  # an id, a unit or a department
 MAX_NAME = 100
+NOT_BEFORE_NUMERAL = r"\n| (?!(?:\d|I{1,3})\b)"  # "Firefighter II" is one qualification
 DEPARTMENT_HEADINGS = ("department", "dept", "agency", "departmentcode", "deptcode", "fd")
 TAG_HEADINGS = (
     *("uid", "uids", "tags", "tag", "taguid", "taguids", "tagid", "tagids"),
     *("nfc", "nfctag", "nfctags", "nfcuid", "nfcid", "rfid", "carduid", "helmettag", "helmettags"),
 )
-_WHO = ("member", "employee", "emp", "badge", "personnel", "staff", "firefighter", "ff", "payroll")
+_WHO = (
+    *("member", "employee", "emp", "badge", "personnel", "staff", "firefighter", "ff"),
+    *("payroll", "volunteer", "vol", "reg", "registration", "roster"),
+)
+SUFFIX = r"(?:Jr|Sr|II|III|IV)\.?"
 
 
 def _complete(columns: Collection[str]) -> bool:
@@ -26,9 +31,23 @@ def _complete(columns: Collection[str]) -> bool:
 
 LAYOUT = Layout(
     headings={
-        "id": ("id", "idno", "badge", *(who + end for who in _WHO for end in ("id", "no")), "no"),
-        "last_name": ("lastname", "last", "surname", "familyname", "lname"),
-        "first_name": ("firstname", "first", "givenname", "forename", "fname", "givennames"),
+        "id": (
+            "id",
+            "idno",
+            "badge",
+            *(who + end for who in _WHO for end in ("id", "no", "idno")),
+            "no",
+        ),
+        "last_name": ("lastname", "last", "surname", "familyname", "lname", "namelast"),
+        "first_name": (
+            "firstname",
+            "first",
+            "givenname",
+            "forename",
+            "fname",
+            "givennames",
+            "namefirst",
+        ),
         "name": ("name", "fullname", "lastfirst", "namelastfirst", *(f"{w}name" for w in _WHO)),
         "rank": ("rank", "position", "title", "jobtitle", "grade", "ranktitle"),
         "department": DEPARTMENT_HEADINGS,
@@ -81,7 +100,7 @@ def read_roster(path: Path, own_department: str = "", encoding: str | None = Non
     rows_by_id: dict[str, Row] = {}
     for row in table.rows:
         last, first = _names(row)
-        separator = r"[,;|\n]" if re.search("[,;|]", row["qualifications"]) else r"\s"
+        separator = r"[,;|\n]" if re.search("[,;|]", row["qualifications"]) else NOT_BEFORE_NUMERAL
         skills = (skill.strip() for skill in re.split(separator, row["qualifications"]))
         entry = Entry(
             id=code(row, "id"),
@@ -111,6 +130,8 @@ def code(row: Row, column: str) -> str:
             f'a spreadsheet turned the {column} into "{value}". Format the column as text and '
             "enter it again"
         )
+    if re.match(r"(grand |sub)?total\b|count\b", value, re.IGNORECASE):
+        raise row.error(f'"{value}" looks like a total, not a member. Remove the row')
     if re.fullmatch(r"\d+[.,]0+", value):
         raise row.error(
             f'the {column} "{value}" was saved as a decimal number, which would not match the '
@@ -146,11 +167,13 @@ def _limited(row: Row, column: str, limit: int) -> str:
 
 def _names(row: Row) -> tuple[str, str]:
     last, first, whole = (_limited(row, c, MAX_NAME) for c in ("last_name", "first_name", "name"))
-    if last:
-        return last, first
+    if last:  # "Name" beside "Surname" is the first name
+        return last, first or ("" if last in whole else whole)
     if first and whole and first not in whole:  # "Name" beside "First name" is the surname
         return whole, first
-    if comma := re.fullmatch(r"([^,]+(?:, ?(?:Jr|Sr|II|III|IV)\.?)?) ?, ?(.*)", whole, re.I):
+    if suffixed := re.fullmatch(f"([^,]+) ([^, ]+,? {SUFFIX})", whole, re.IGNORECASE):
+        return suffixed[2], suffixed[1]
+    if comma := re.fullmatch(f"([^,]+(?:, ?{SUFFIX})?) ?, ?(.*)", whole, re.IGNORECASE):
         return comma[1].strip(), comma[2]
     if not whole.strip(", "):
         raise row.error("the surname is empty. Fill it in, or remove the row")

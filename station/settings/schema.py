@@ -4,15 +4,13 @@ import math
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import BeforeValidator, Field
 
+from station.core.rules import Purpose
 from station.settings import values as v
+from station.settings.policy import DEFAULT, Profile, Section
 
 MAX_SLOTS = 48
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", strict=True, frozen=True, allow_inf_nan=False)
 
 
 class StationSection(Section):
@@ -47,16 +45,11 @@ class WebSection(Section):
     port: v.Port = 8080
 
 
-class ParSection(Section):
-    interval: v.Duration = 20 * 60_000
-    warning: v.Duration | None = None
-    answer_within: v.Duration = 60_000
-
-
 class BoardSection(Section):
     mode: Literal["place", "tap"] = "place"
     rf_clearance_mm: Annotated[float, Field(ge=0)] = 160
     lifted_alert: v.Duration = 60_000
+    resume_after: v.Duration = DEFAULT.resume_after
 
 
 class PanelSection(Section):
@@ -64,11 +57,10 @@ class PanelSection(Section):
     silence_button: v.Pin | None = None
     silence_for: v.Duration = 60_000
     heartbeat: v.Pin | None = None
-
-
-class Assignment(Section):
-    name: v.Label
-    hazard: bool = False
+    par_button: v.Pin | None = None
+    mayday_button: v.Pin | None = None
+    acknowledge_button: v.Pin | None = None
+    afresh_button: v.Pin | None = None
 
 
 class Rgb(Section):
@@ -82,6 +74,7 @@ class Slot(Section):
     id: v.TopicLevel
     assignment: str
     reader: v.ReaderAddress
+    purpose: Purpose | None = None
     at: v.Position | None = None
     led: v.Pin | None = None
     rgb: Rgb | None = None
@@ -104,32 +97,37 @@ class RigSection(Section):
     sign_off_button: v.Pin | None = None
     driver_button: v.Pin | None = None
     clear_button: v.Pin | None = None
+    incident_button: v.Pin | None = None
 
 
 @dataclass(frozen=True)
 class ReaderPlace:
     id: str
     address: str
+    touch: bool  # a tag counts without resting
     at: list[float] | None = None
 
 
-class Config(Section):
+class Config(Profile):
     station: StationSection
     rig: RigSection | None = None
     mqtt: MqttSection = MqttSection(embedded=True)
     web: WebSection | None = None
-    par: ParSection = ParSection()
     board: BoardSection = BoardSection()
     panel: PanelSection = PanelSection()
-    assignment: list[Assignment] = Field(default_factory=list)
     slot: list[Slot] = Field(default_factory=list, max_length=MAX_SLOTS)
 
     @property
     def readers(self) -> list[ReaderPlace]:
         if self.rig is None:
-            return [ReaderPlace(slot.id, slot.reader, slot.at) for slot in self.slot]
-        docks = (ReaderPlace(f"dock-{n}", dock) for n, dock in enumerate(self.rig.docks, 1))
-        return [ReaderPlace("rig", self.rig.reader), *docks]
+            return [
+                ReaderPlace(
+                    slot.id, slot.reader, self.board.mode == "tap" or bool(slot.purpose), slot.at
+                )
+                for slot in self.slot
+            ]
+        docks = (ReaderPlace(f"dock-{n}", dock, True) for n, dock in enumerate(self.rig.docks, 1))
+        return [ReaderPlace("rig", self.rig.reader, True), *docks]
 
     def close_together(self, one: ReaderPlace, other: ReaderPlace) -> bool:
         """A reader with no position counts as close to all others."""

@@ -15,6 +15,7 @@ from station.errors import UserError
 MAX_ROWS = 100_000
 MAX_COLUMNS = 200
 MAX_UNPACKED = 200 * 2**20
+UNCALCULATED = re.compile(rb'<c (?![^>]*t="str")[^>]*><f[ >][^<]*</f>(<v ?/>|<v></v>)?</c>')
 SEPARATORS = ",;\t|"
 
 
@@ -22,17 +23,19 @@ SEPARATORS = ",;\t|"
 class Sheet:
     name: str  # of a workbook's sheet; empty for CSV
     rows: Iterator[tuple[int, list[str]]]  # with the row numbers that a spreadsheet shows
+    separator: str | None = None
+    empty: bool = False
 
 
-def csv_readings(path: Path, text: str) -> list[Sheet]:
+def csv_readings(text: str) -> list[Sheet]:
     """The file split by each separator. The one that shows the headings is the right one."""
     declared = re.match(r'"?sep=(.)"?\n', text)
     return [
-        Sheet("", _csv_rows(path, text, sep)) for sep in (declared[1] if declared else SEPARATORS)
+        Sheet("", _csv_rows(text, sep), sep) for sep in (declared[1] if declared else SEPARATORS)
     ]
 
 
-def _csv_rows(path: Path, text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
+def _csv_rows(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
     # Padding outside quotes is harmless, but strict parsing would stop at it.
     pad = "[ ]" if separator == "\t" else "[ \t]"
     text = re.sub(f'"{pad}+(?={re.escape(separator)}|\n|$)', '"', text)
@@ -57,14 +60,15 @@ def workbook_sheets(path: Path, data: bytes) -> list[Sheet]:
     import openpyxl  # slow to import, and most rosters are CSV
 
     try:
-        if (
-            sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).filelist)
-            > MAX_UNPACKED
-        ):
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        if sum(part.file_size for part in archive.filelist) > MAX_UNPACKED:
             raise UserError(f"{path}: it unpacks to over {MAX_UNPACKED >> 20} MiB. Save it as CSV.")
+        if any(UNCALCULATED.search(archive.read(n)) for n in archive.namelist() if "/sheet" in n):
+            raise UserError(f"{path}: its formulas have no values yet. Open it, and save it again.")
         with warnings.catch_warnings(action="ignore"):
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            return [Sheet(sheet.title, iter(_sheet_rows(sheet))) for sheet in book.worksheets]
+            cells = {sheet.title: _sheet_rows(sheet) for sheet in book.worksheets}
+            return [Sheet(name, iter(rows), empty=not rows) for name, rows in cells.items()]
     except UserError:
         raise
     except Exception as error:  # openpyxl lets out whatever its zip and XML parsers raise
@@ -97,5 +101,9 @@ def _cell_text(cell: Any) -> str:
     if value != int(value):
         return str(value)
     # 7 in a cell formatted 000 is shown, and meant, as 007.
-    padded = re.fullmatch("0+", cell.number_format or "")
-    return str(int(value)).zfill(len(padded[0]) if padded else 1)
+    pattern = re.sub(r'[\\"]', "", (cell.number_format or "").partition(";")[0])
+    if not re.fullmatch(r"0[0 -]*", pattern):
+        return str(int(value))
+    digits = list(str(int(value)).zfill(pattern.count("0")))
+    shown = [digits.pop() if mark == "0" else mark for mark in reversed(pattern)]
+    return "".join([*digits, *reversed(shown)])

@@ -23,6 +23,10 @@ def _duration(value: object) -> int:
     return total
 
 
+def duration_or_off(value: object) -> int | None:
+    return None if value is False else _duration(value)
+
+
 def _topic_level(value: object) -> str:
     text = str(value) if type(value) is int else value
     if not isinstance(text, str) or not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_.-]{0,39}", text):

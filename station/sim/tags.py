@@ -6,7 +6,7 @@ from operator import xor
 from random import Random
 from typing import Self
 
-from station.core.model import Passport, Person
+from station.core.model import Holder
 from station.tags import plans
 
 READ, FAST_READ, WRITE, COMPATIBLE_WRITE, GET_VERSION = 0x30, 0x3A, 0xA2, 0xA0, 0x60
@@ -67,7 +67,7 @@ class Ntag(Card):
         tail = bytes.fromhex("000000BD 040000FF 00050000 00000000 00000000")
         self.memory = bytearray(head.ljust(4 * self.model.pages - len(tail), b"\0") + tail)
 
-    def holding(self, holder: Person | Passport) -> Self:
+    def holding(self, holder: Holder) -> Self:
         """This tag as `station tag write` would leave it."""
         for page, data in plans.issue(bytes(self.memory), holder):
             self.memory[4 * page : 4 * page + 4] = data

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import ndef
 
 from station.core.model import CrewList, Memory, Passport, Person
+from station.tags import card, name_tag, passport, type2
 from station.tags import fields as f
-from station.tags import name_tag, passport, type2
 from station.tags.passport import Header
 
 RECORD_TYPE = "unknown"  # NDEF's type for data that only its writer can name
@@ -18,6 +18,7 @@ class Contents:
     memory: Memory
     person: Person | None = None
     passport: Passport | None = None
+    function: str | None = None
     header: Header | None = None
     spare_at: int | None = None  # where in the image the next crew goes
 
@@ -54,6 +55,8 @@ def _record(record: bytes, end: int) -> Contents:
         return Contents("newer")
     if kind == f.NAME_TAG:
         return Contents("ok", person=name_tag.decode(record))
+    if kind == f.CARD:
+        return Contents("ok", function=card.decode(record))
     if kind != f.PASSPORT:
         raise f.Damaged
     head = passport.decode_header(record)

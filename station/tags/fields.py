@@ -7,7 +7,7 @@ from station.core.model import ID
 
 MAGIC = b"PSTN"
 VERSION = 1
-NAME_TAG, PASSPORT = b"N", b"P"
+NAME_TAG, PASSPORT, CARD = b"N", b"P", b"F"
 
 
 class Damaged(Exception):

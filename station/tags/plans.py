@@ -1,10 +1,12 @@
 """Which pages to write, and in what order, so that a lift at any point does no harm."""
 
+from collections.abc import Iterable
+
 import ndef
 
-from station.core.model import CrewList, Passport, Person, Unwritten
+from station.core.model import CrewList, Holder, Passport, Person, Unwritten
+from station.tags import card, name_tag, passport, type2
 from station.tags import fields as f
-from station.tags import name_tag, passport, type2
 from station.tags.decode import RECORD_TYPE, decode
 
 Plan = list[tuple[int, bytes]]
@@ -32,13 +34,14 @@ def update_passport(image: bytes, wanted: Passport) -> Plan:
     return [(page, data) for page, data in plan if image[4 * page : 4 * page + 4] != data]
 
 
-def issue(image: bytes, holder: Person | Passport) -> Plan:
+def issue(image: bytes, holder: Holder) -> Plan:
     """Replace whatever the tag holds. It reads as blank until the last page is written."""
     capacity = _writable(image)
-    if isinstance(holder, Person):
-        first, *rest = type2.pages(type2.DATA, _name_tag(holder, capacity))
-    else:
+    if isinstance(holder, Passport):
         first, *rest = _passport(holder, capacity)
+    else:
+        forms = name_tag.forms(holder) if isinstance(holder, Person) else [card.form(holder)]
+        first, *rest = type2.pages(type2.DATA, _first_that_fits(forms, capacity))
     return [(first[0], type2.EMPTY), *rest, first]
 
 
@@ -57,9 +60,9 @@ def _message(line: str, record: bytes) -> bytes:
     )
 
 
-def _name_tag(person: Person, capacity: int) -> bytes:
+def _first_that_fits(forms: Iterable[tuple[str, bytes]], capacity: int) -> bytes:
     try:
-        areas = (type2.wrap(_message(*form)) for form in name_tag.forms(person))
+        areas = (type2.wrap(_message(*form)) for form in forms)
         return next(area for area in areas if len(area) <= capacity)
     except (f.DoesNotFit, StopIteration):
         raise CannotWrite("overflow") from None

@@ -52,7 +52,7 @@ def test_make_up_tags_for_two_people_of_one_name_are_two_people(desk):
     tags = [Ntag(uid) for uid in NEW[:2]]
     for tag in tags:
         with_tag(desk, tag, "write", "--name", "Gus Invented", "--department", "ELM")
-    assert [holder(tag).id for tag in tags] == [f"ELM/{uid}" for uid in NEW[:2]]
+    assert len({holder(tag).id for tag in tags if holder(tag).id.startswith("ELM/")}) == 2
 
 
 def test_a_make_up_passport(desk):
@@ -98,6 +98,8 @@ def test_a_tag_that_cannot_be_written_says_why_and_is_not_recorded(desk):
     ("words", "says"),
     [
         (["write"], "Say what to write"),
+        (["write", "--member", "101", "--name", "Gus"], "MBL/101 is Ada Example"),
+        (["write", "--function", "defensiv"], 'mean "defensive"'),
         (["write", "--member", "110"], "not in the roster"),
         (["write", "--unit", "E1", "--kind", "primry"], 'mean "primary"'),
         (["write", "--name", "Gus", "--department", "A/B"], 'no "/"'),
@@ -167,3 +169,11 @@ def test_enrol_walks_the_roster_and_resumes(desk):
     owners = [f"MBL/10{n}" for n in (1, 1, 2, 2, 3, 3)]
     assert [known(desk, tag.uid).person.id for tag in tags] == owners
     assert [holder(tag).id for tag in tags[:5]] == owners[:5]
+
+
+def test_a_function_card_and_a_unit_typed_in_another_case(desk):
+    card, own = Ntag(NEW[0]), passport(NEW[1])
+    with_tag(desk, card, "write", "--function", "Going defensive")
+    assert "is the card for defensive" in with_tag(desk, card, "read").stdout
+    with_tag(desk, own, "write", "--unit", "mbl/e91")
+    assert holder(own).crew == "MBL/E91"

@@ -35,12 +35,12 @@ def test_the_roster_restores_a_name_that_was_shortened(board):
     assert board.crews[T1].members[0].name == "Ada Example"
 
 
-def test_an_older_revision_changes_nothing(board):
+def test_an_older_revision_changes_no_crew_but_says_whom_it_would_add(board):
     board.place("1", written(5, GUS, HAL))
     board.lift("P")
     board.place("3", written(4, GUS, IDA, uid="BACKUP"))
     assert (board.crews[T1].assignment, list(standing(board))) == ("Roof", ["ELM/1", "ELM/2"])
-    assert board.alerts == []
+    assert "also lists Guest 3" in board.view.alerts[0].text
 
 
 @pytest.mark.parametrize(("do", "left"), [("member.confirm", 3), ("member.strike", 2)])
@@ -135,3 +135,15 @@ def test_a_change_of_role_does_not_lower_the_count_that_finds_someone(board):
     board.send("member.role", member="ELM/2", with_apparatus=True)
     board.send("par.answer", crew=T1, count=1)
     assert board.crews[T1].par == "missing"
+
+
+def test_another_crew_under_the_same_revision_is_not_ignored(board):
+    board.place("1", written(2, GUS, HAL))
+    board.place("1", written(2, GUS, IDA, uid="BACKUP"))
+    assert (board.view.counts.in_hazard, board.alerts) == (3, [("crew_changed", T1)])
+
+
+def test_a_passport_that_cannot_be_read_this_time_is_in_doubt_again(board):
+    board.place("5", written(2, GUS))
+    board.place("1", Tag("P", passport=Passport(T1), memory="half_read"))
+    assert (board.crews[T1].strength, board.alerts) == (1, [("crew_list_doubtful", T1)])

@@ -8,8 +8,9 @@ import pytest
 from station import wire
 from station.core import ranks
 from station.core.cues import cue
-from station.core.inputs import RigButton
+from station.core.inputs import IncidentButton, RigButton
 from station.core.model import CrewList, Member, Passport, Person, Tag
+from station.core.rig.level_one import PLACES
 from station.core.rig.passports import orders
 from station.core.rules import RigRules
 from tests.support.board import MINUTE, RULES, SECOND, Board
@@ -23,7 +24,12 @@ BLANK = Tag("E91", memory="blank")
 
 class Rig(Board):
     def __init__(self, **rules):
-        super().__init__(slots={}, rig=RigRules(crew=E91, readers=("rig", "dock-1"), **rules))
+        super().__init__(
+            slots={},
+            places=PLACES,
+            zone=ZONE,
+            rig=RigRules(crew=E91, readers=("rig", "dock-1"), **rules),
+        )
 
     def hear(self, act, *arguments):
         """The cue that an act gives."""
@@ -50,10 +56,11 @@ class Rig(Board):
 
     @property
     def aboard(self):
-        return self.members(E91)
+        return [rider.member.person.id for rider in self.state.rig.riders]
 
     def each(self, key):
-        return [getattr(member, key) for member in self.crews[E91].members]
+        shown = {member.id: member for member in self.crews[E91].members}
+        return [getattr(shown[person], key) for person in self.aboard]
 
 
 @pytest.fixture
@@ -148,7 +155,7 @@ def test_each_tap_has_a_command(rig):
     assert "give their name" in rig.refusal("member.board", member="MBL/999")
     assert "such as OAK/17" in rig.refusal("member.board", member="7", name="Gus")
     assert "is not on MBL/E91" in rig.refusal("member.sign_off", member=BEN)
-    assert "is a rig" in rig.refusal("crew.assign", crew=E91, assignment="Roof")
+    assert "is a rig" in rig.refusal("crew.release", crew=E91)
     rig.send("member.sign_off", member=ADA)
     assert rig.aboard == ["ELM/7"]
     rig.send("crew.clear")
@@ -177,7 +184,7 @@ def test_those_who_do_not_tap_again_go_stale_and_then_a_tap_starts_a_new_crew():
 
 @pytest.fixture
 def shifts():
-    return Rig(shift_changes=(time(7),), early_tap=30 * MINUTE, zone=ZONE)
+    return Rig(shift_changes=(time(7),), early_tap=30 * MINUTE)
 
 
 def test_the_shift_changes_by_local_time_and_spares_whoever_came_early(shifts):
@@ -187,8 +194,9 @@ def test_the_shift_changes_by_local_time_and_spares_whoever_came_early(shifts):
     shifts.tap("BEN")
     assert shifts.each("confirmed") == [True, True]
     shifts.wait(15 * MINUTE)
+    assert shifts.each("confirmed") == [False, True]
     shifts.tap("CLEO")
-    assert shifts.each("confirmed") == [False, True, True]
+    assert shifts.aboard == [BEN, CLEO]
 
 
 def test_a_power_cut_ages_nobody_until_a_trusted_clock_says_how_long_it_was(shifts):
@@ -266,3 +274,37 @@ def test_overflow_is_an_error_that_the_officer_hears(rig):
     assert (rig.view.buzzer, "does not fit" in rig.view.alerts[0].text) == ("alarm", True)
     rig.lift("E91")
     assert (rig.view.buzzer, rig.alerts) == ("off", [("passport_unwritten", "E91")])
+
+
+def test_a_name_tag_that_was_ignored_on_the_passport_is_pointed_out(rig):
+    rig.tap("BEN")
+    assert rig.hear(rig.place, "rig", BLANK, "ADA", "BEN") == "unknown"
+    assert rig.alerts == [("name_tag_ignored", ADA)]
+
+
+def test_a_passport_that_was_only_seen_stays_out_of_date_until_it_is_dismissed(rig):
+    rig.tap("ADA")
+    rig.place("dock-1", Tag("UNLISTED", passport=Passport(E91, "backup"), memory="ok"))
+    rig.carry_out_orders()
+    rig.lift("UNLISTED")
+    rig.send("crew.clear")
+    assert ("UNLISTED", "outdated") in [(p.uid, p.status) for p in rig.view.rig.passports]
+    rig.send("tag.dismiss", uid="UNLISTED")
+    assert len(rig.view.rig.passports) == 2
+
+
+def test_level_one_is_one_button(rig):
+    rig.tap("ADA", "BEN")
+    rig.give(IncidentButton(held=False))
+    assert (rig.view.incident.level, rig.view.counts.in_hazard, rig.view.rig.light) == (1, 2, "ok")
+    rig.tap("CLEO")
+    rig.send("member.sign_off", member=ADA)
+    rig.wait(20 * MINUTE)
+    assert (rig.view.counts.in_hazard, rig.view.rig.light) == (3, "overdue"), "rule 1"
+    rig.give(IncidentButton(held=False))
+    assert rig.crews[E91].par == "ok"
+    rig.send("mayday")
+    assert "mayday is open" in rig.give(IncidentButton(held=True))
+    rig.send("mayday.clear")
+    rig.give(IncidentButton(held=True))
+    assert (rig.view.incident, rig.members(E91)) == (None, [BEN, CLEO])

@@ -1,76 +1,183 @@
 """Rules 1 and 2 under any order of placements, presses, commands, faults and restarts.
 
-The checks compare the published picture before and after each step, and know from the step
-itself, not from the core's events, whom a person may have released or answered for.
+The checks compare the published picture before and after each step, person by person. They know
+from the step itself, not from the core's events, whom someone may have released or answered for.
 """
 
 from contextlib import contextmanager
+from dataclasses import replace
 
 from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule
 
+from station.core.commands import COMMANDS
 from station.core.inputs import ReaderHealth
-from tests.support.board import MINUTE, PASSPORTS, RULES, SECOND, TAGS, Board
+from station.core.model import CrewList, Member, Passport, Tag
+from station.core.rules import Policy
+from tests.support.board import MINUTE, PEOPLE, RULES, SECOND, TAGS, Board
 
-slots = st.sampled_from(sorted(RULES.slots))
-uids = st.sampled_from([*sorted(TAGS), "UNKNOWN"])
-crews = st.sampled_from(sorted({tag.crew for tag in TAGS.values()}))
-assignments = st.sampled_from(sorted(RULES.hazard))
-spans = st.sampled_from([1, SECOND, 20 * SECOND, MINUTE, 10 * MINUTE, 19 * MINUTE])
-URGENCY = ["ok", "due", "overdue", "missing"]
+STALE = replace(Member(PEOPLE["CLEO"]), confirmed=False)
+DRIVER = Member(PEOPLE["BEN"], with_apparatus=True)
+WRITTEN = [
+    Tag(uid, passport=Passport("MBL/L92", "primary", CrewList(n, members)), memory="ok")
+    for uid, n, members in [("W1", 1, (Member(PEOPLE["ADA"]), DRIVER, STALE)), ("W2", 2, (DRIVER,))]
+]
+OTHERS = [Tag("UNKNOWN"), Tag("BLANK", memory="blank"), Tag("CARD", memory="ok", function="par")]
+CARDS = {tag.uid: tag for tag in (*map(Tag, TAGS), *WRITTEN, *OTHERS)}
+POLICIES = [
+    Policy(),
+    Policy(timing="incident", final_par=True, everyone_on=frozenset("*"), stay_whole=True),
+    Policy(crew_on=frozenset({"relief", "transfer", "split"}), count_includes_apparatus=True),
+]
+URGENCY = ["ok", "due", "overdue"]
+
+slots = st.sampled_from([*sorted(RULES.slots), "check-in", "entry"])
+uids = st.sampled_from(sorted(CARDS))
+assignments = st.sampled_from(sorted(RULES.places))
+spans = st.sampled_from([1, SECOND, 3 * SECOND, 20 * SECOND, MINUTE, 10 * MINUTE, 19 * MINUTE])
+picks = st.integers(0, 20)  # an index into whoever is on scene at the time
+
+# Commands that may take nobody away, move nobody and answer for nobody, with keys to fill in.
+HARMLESS = {
+    "par.call": [{"reason": "x"}, {"reason": "x", "roll_call": True}, {"reason": "x", "crew": ...}],
+    "benchmark": [{"name": "collapse"}, {"name": "under_control"}],
+    "status.report": [{"crew": ..., "text": "fine"}],
+    "member.missing": [{"member": ...}],
+    "mayday": [{}, {"crew": ...}, {"member": ...}],
+    "mayday.ack": [{}],
+    "mayday.identify": [{"member": ...}],
+    "evacuation": [{}],
+    "evacuation.ack": [{}],
+    "evacuation.cancel": [{"reason": "x"}],
+    "crew.relieve": [{"crew": ..., "assignment": ...}],
+    "crew.add": [{"crew": "ELM/T3", "assignment": ..., "names": ["Gus", "Gus"]}, {"crew": "T4"}],
+    "passport.replace": [{"crew": ...}, {"crew": ..., "uid": "BLANK"}],
+    "member.add": [{"name": "Hal"}, {"member": "MBL/103", "crew": ...}],
+    "member.role": [{"member": ..., "with_apparatus": True}, {"member": ..., "role": "driver"}],
+    "member.confirm": [{"member": ...}],
+    "member.enter": [{"member": ...}],
+    "member.exit": [{"member": ...}],
+    "tag.name": [{"uid": "UNKNOWN", "crew": "ELM/T9"}, {"uid": "UNKNOWN", "name": "Ida"}],
+    "tag.dismiss": [{"uid": "UNKNOWN"}],
+    "assignment.add": [{"name": "Attic", "hazard": True, "parent": ...}],
+    "assignment.supervise": [{"assignment": ..., "member": "MBL/101"}],
+    "slot.label": [{"slot": "1", "assignment": ...}],
+    "command.transfer": [{"name": "Chief Invented"}],
+    "accountability.assign": [{"member": "MBL/102"}],
+    "incident.start": [{}],
+    "incident.update": [{"dispatched": "30m"}, {"level": 3, "drill": True}],
+    "incident.resume": [{}],
+    "alert.ack": [{}],
+    "alarm.silence": [{}],
+}
+# Commands that may move people, and still take nobody away and answer for nobody.
+MOVING = {
+    "crew.assign": [{"crew": ..., "assignment": ...}],
+    "crew.split": [{"crew": ..., "members": ..., "assignment": ...}, {"crew": ..., "members": ...}],
+    "crew.merge": [{"crew": ...}, {"crew": ..., "into": ...}],
+    "member.detail": [{"member": ..., "crew": ...}],
+    "slot.label": [{"slot": "1", "assignment": ..., "move": True}],
+    "event.correct": [{"seq": ...}, {"seq": ..., "assignment": ...}],
+}
+BY_THEIR_OWN_RULES = {
+    *("par.answer", "member.answer", "member.found", "mayday.clear", "incident.afresh"),
+    *("crew.release", "member.release", "member.strike", "incident.end"),
+}
+AT_THE_RIG = {"member.board", "member.sign_off", "crew.clear"}
+
+
+def test_the_machine_gives_every_command_that_a_board_takes():
+    assert {*HARMLESS, *MOVING, *BY_THEIR_OWN_RULES, *AT_THE_RIG} == set(COMMANDS)
+
+
+def choices(table):
+    return st.sampled_from([(do, keys) for do, forms in table.items() for keys in forms])
 
 
 def people(crew):
-    return {member.id for member in crew.members}
+    """A crew of unknown strength stands for its people."""
+    return {member.id for member in crew.members} | ({crew.id} if not crew.members else set())
 
 
 class Fireground(RuleBasedStateMachine):
-    @initialize(mode=st.sampled_from(["place", "tap"]), first=st.sampled_from(sorted(PASSPORTS)))
-    def set_up(self, mode, first):
-        self.board = Board(mode=mode)
-        self.board.place("1", first, "BEN")
+    @initialize(mode=st.sampled_from(["place", "tap"]), policy=st.sampled_from(POLICIES))
+    def set_up(self, mode, policy):
+        purposes = {"check-in": "check_in", "entry": "entry"}
+        slots = {**RULES.slots, "check-in": "Staging", "entry": "Division A"}
+        self.board = Board(mode=mode, policy=policy, slots=slots, purposes=purposes)
+        self.board.place("1", "E91", "ADA", "BEN", "OTHER-ADA")
         self.held = set()
 
+    def crews_of(self, view, someone):
+        return [crew for crew in view.crews if someone in people(crew) or someone == crew.id]
+
+    def everyone(self, crews=None):
+        chosen = [crew for crew in self.board.view.crews if crews is None or crew.id in crews]
+        return set().union(*map(people, chosen))
+
     @contextmanager
-    def step(self, released=(), answered=(), moved=()):
-        before = self.board.crews
+    def step(self, released=(), answered=(), moves=False, finds=False, clears=False):
+        before, everyone = self.board.view, self.everyone()
         yield
-        after = self.board.crews
-        for crew in before.values():
-            if crew.id in released:
-                continue
-            heirs = [after[crew.id]] if crew.id in after else self.absorbers(crew, after)
-            assert any(people(crew) <= people(heir) for heir in heirs), "rule 1: someone vanished"
-            if crew.id not in moved:
-                assert any(h.assignment == crew.assignment for h in heirs), "rule 1: a crew moved"
-            if crew.id not in answered:
-                assert any(self.no_easier(crew, heir) for heir in heirs), "rule 2: a PAR was eased"
+        after = self.board.view
+        for someone in everyone - {*released}:
+            was, now = self.crews_of(before, someone), self.crews_of(after, someone)
+            assert now, "rule 1: someone vanished"
+            if not moves:
+                assert {c.assignment for c in was} <= {c.assignment for c in now}, "rule 1: a move"
+            if someone not in answered:
+                assert self.no_easier(was, now), "rule 2: a PAR was eased"
+        if after.incident and before.incident and after.incident.id == before.incident.id:
+            short = [sum(c.missing.short for c in v.crews if c.missing) for v in (before, after)]
+            assert finds or short[1] >= short[0], "someone stopped being missing"
+            pinned = {(m.id, m.since, m.assignment) for m in before.maydays if m.crew}
+            assert clears or pinned <= {(m.id, m.since, m.assignment) for m in after.maydays}
 
     @staticmethod
-    def absorbers(crew, after):
-        assert crew.id.startswith("solo:"), "rule 1: a crew vanished"
-        return [other for other in after.values() if people(crew) <= people(other)]
+    def no_easier(was, now):
+        def deadline(crews):
+            return min((crew.par_due for crew in crews if crew.par_due), default="never")
 
-    @staticmethod
-    def no_easier(old, new):
-        in_time = old.par_due is None or (new.par_due is not None and new.par_due <= old.par_due)
-        return in_time and URGENCY.index(new.par) >= URGENCY.index(old.par)
+        def urgency(crews):
+            return max((URGENCY.index(c.par) for c in crews if c.par != "missing"), default=None)
+
+        calmer = None not in (urgency(was), urgency(now)) and urgency(now) < urgency(was)
+        return deadline(now) <= deadline(was) and not (calmer and len(was) == len(now) == 1)
 
     def on(self, slot):
         return [crew.id for crew in self.board.view.crews if crew.slot == slot]
 
-    def stand_for(self, tags):
-        return {TAGS[uid].crew for uid in tags if uid in TAGS}
+    def pick(self, n, among):
+        return sorted(among)[n % len(among)] if among else "nobody"
+
+    def fill(self, keys, first, second, assignment):
+        crews = self.board.crews
+        crew = self.pick(first, crews)
+        own = people(crews[crew]) if crews and "members" in keys else self.everyone()
+        seqs = {seq for c in crews.values() for seq in (c.last_answer, c.last_move) if seq}
+        values = {
+            "crew": crew,
+            "into": self.pick(second, crews),
+            "member": self.pick(second, own),
+            "members": [self.pick(second, own)],
+            "assignment": assignment,
+            "parent": assignment,
+            "seq": self.pick(first, seqs or {0}),
+        }
+        return {key: values[key] if value is ... else value for key, value in keys.items()}
 
     @rule(slot=slots, tags=st.lists(uids, min_size=1, max_size=3, unique=True))
     def place(self, slot, tags):
-        new = self.stand_for(uid for uid in tags if uid not in self.board.field[slot])
-        touched = new & set(self.on(slot)) if slot in self.held else ()
-        beside = {crew for crew in self.stand_for(self.board.field[slot]) if "solo:" in crew}
-        beside |= {crew for crew in self.on(slot) if "solo:" in crew}
-        with self.step(answered=touched, moved=new | beside if new else ()):
-            self.board.place(slot, *tags)
+        answered = self.everyone(self.on(slot)) if slot in self.held else set()
+        if slot == "check-in" and len(tags) == 1:
+            owner = self.board.state.resolve(TAGS.get(tags[0], Tag(tags[0]))).person
+            if owner:  # the last of a crew to answer a roll call completes its PAR
+                own = self.crews_of(self.board.view, owner.id)
+                answered |= self.everyone([crew.id for crew in own])
+        moves = any(uid not in self.board.field[slot] for uid in tags)
+        with self.step(answered=answered, moves=moves):
+            self.board.place(slot, *(CARDS[uid] for uid in tags))
 
     @rule(tags=st.lists(uids, min_size=1, max_size=4))
     def lift(self, tags):
@@ -80,10 +187,8 @@ class Fireground(RuleBasedStateMachine):
     @rule(slot=slots, keep_held=st.booleans())
     def press(self, slot, keep_held):
         here = self.on(slot)
-        lone = {
-            crew for crew in {*here, *self.stand_for(self.board.field[slot])} if "solo:" in crew
-        }
-        with self.step(answered=here if len(here) == 1 else (), moved=lone):
+        answered = self.everyone(here) if len(here) == 1 else ()
+        with self.step(answered=answered, moves=bool(self.board.field[slot])):
             self.board.hold(slot) if keep_held else self.board.press(slot)
         (self.held.add if keep_held else self.held.discard)(slot)
 
@@ -106,57 +211,98 @@ class Fireground(RuleBasedStateMachine):
         assert set(self.board.crews) == here, "a resting passport acted"
         self.held.clear()
 
-    @rule(crew=crews, assignment=assignments)
-    def assign(self, crew, assignment):
-        with self.step(moved=[crew]):
-            self.board.send("crew.assign", crew=crew, assignment=assignment)
-        assert self.board.crews[crew].assignment == assignment
-
-    @rule(crew=crews, count=st.none() | st.integers(0, 4))
-    def answer(self, crew, count):
-        known = self.board.crews.get(crew)
-        full = known and (known.par != "missing" if count is None else count >= len(known.members))
-        with self.step(answered=[crew] if full else ()):
-            self.board.refusal("par.answer", crew=crew, count=count)
-
-    @rule(crew=st.none() | crews)
-    def call(self, crew):
+    @rule(command=choices(HARMLESS), first=picks, second=picks, assignment=assignments)
+    def harmless(self, command, first, second, assignment):
+        do, keys = command
         with self.step():
-            self.board.refusal("par.call", reason="check", crew=crew)
+            refusal = self.board.refusal(do, **self.fill(keys, first, second, assignment))
+        assert not (refusal and do in ("mayday", "evacuation")), "rule 4"
 
-    @rule(do=st.sampled_from(["alarm.silence", "incident.start"]))
-    def other_command(self, do):
-        with self.step():
-            self.board.refusal(do)
+    @rule(command=choices(MOVING), first=picks, second=picks, assignment=assignments)
+    def moving(self, command, first, second, assignment):
+        do, keys = command
+        filled = self.fill(keys, first, second, assignment)
+        with self.step(moves=True):
+            refusal = self.board.refusal(do, **filled)
+        assert not (refusal and do == "crew.assign" and filled["crew"] != "nobody"), "rule 4"
 
-    @rule(crew=crews)
-    def release(self, crew):
-        with self.step(released=[crew]):
+    @rule(n=picks, count=st.none() | st.integers(0, 4))
+    def answer(self, n, count):
+        crew = self.board.crews.get(name := self.pick(n, self.board.crews))
+        needed = crew and (sum(not member.with_apparatus for member in crew.members) or 1)
+        full = crew and (crew.par != "missing" if count is None else count >= needed)
+        with self.step(answered=people(crew) if full else (), finds=full and count is not None):
+            self.board.refusal("par.answer", crew=name, count=count)
+
+    @rule(n=picks)
+    def answer_for_self(self, n):
+        someone = self.pick(n, self.everyone())
+        own = [crew.id for crew in self.crews_of(self.board.view, someone)]
+        with self.step(answered=self.everyone(own)):
+            self.board.refusal("member.answer", member=someone)
+
+    @rule(n=picks, named=st.booleans())
+    def find(self, n, named):
+        with self.step(finds=True):
+            self.board.refusal(
+                "member.found", member=self.pick(n, self.everyone()) if named else None
+            )
+
+    @rule()
+    def clear_mayday(self):
+        with self.step(clears=True):
+            self.board.refusal("mayday.clear")
+
+    @rule(n=picks)
+    def release_crew(self, n):
+        crew = self.pick(n, self.board.crews)
+        with self.step(released=self.everyone([crew])):
             self.board.refusal("crew.release", crew=crew)
 
-    @rule(force=st.booleans())
-    def end(self, force):
-        safe = not any(crew.hazard or crew.par == "missing" for crew in self.board.view.crews)
-        with self.step(released=list(self.board.crews) if force or safe else ()):
+    @rule(n=picks, do=st.sampled_from(["member.release", "member.strike"]))
+    def take_off(self, n, do):
+        someone = self.pick(n, self.everyone())
+        own = self.crews_of(self.board.view, someone)
+        # Striking someone who never came lets the count that was already given stand.
+        counted = [c.id for c in own if ("confirm_members", c.id) in self.board.alerts]
+        with self.step(released=[someone], answered=self.everyone(counted)):
+            self.board.refusal(do, member=someone)
+
+    @rule(force=st.booleans(), really=st.integers(0, 3))
+    def end(self, force, really):
+        view = self.board.view
+        safe = not (view.maydays or any(crew.hazard or crew.missing for crew in view.crews))
+        force = force and not really
+        with self.step(released=self.everyone() if force or safe else ()):
             self.board.refusal("incident.end", force=force, reason="drill")
 
+    @rule()
+    def start_afresh(self):
+        asked = any(kind == "resume_incident" for kind, _ in self.board.alerts)
+        with self.step(released=self.everyone() if asked else ()):
+            self.board.refusal("incident.afresh")
+
     @invariant()
-    def a_late_par_never_looks_fine(self):
+    def trouble_never_looks_fine(self):
         view = self.board.view
+        lights = {slot.id: slot.light for slot in view.slots}
         for crew in view.crews:
             assert crew.par_due or not crew.hazard
             if crew.par_due and crew.par_due <= view.time:
                 assert crew.par in ("overdue", "missing")
                 assert ("par_overdue", crew.id) in self.board.alerts
-                assert not crew.slot or self.board.light(crew.slot) in ("overdue", "emergency")
+                assert lights.get(crew.slot) in ("overdue", "emergency", None)
+            if crew.missing:
+                assert lights.get(crew.slot) in ("emergency", None)
+        assert not view.maydays or view.alerts[0].kind.startswith("mayday")
 
     @invariant()
     def everyone_counts_once(self):
         view = self.board.view
-        assert view.counts.on_scene == len(set().union(*map(people, view.crews)))
+        assert view.counts.on_scene == len({m.id for crew in view.crews for m in crew.members})
 
 
 TestRules1And2 = Fireground.TestCase
 TestRules1And2.settings = settings(
-    max_examples=max(200, settings().max_examples), stateful_step_count=50
+    max_examples=max(250, settings().max_examples), stateful_step_count=50
 )

@@ -82,3 +82,11 @@ def test_commands_past_the_rate_limit_are_refused_until_it_refills():
             desk.inbox.receive(answer())
     assert len(desk.accepted) == BURST + PER_SECOND
     assert "commands a second" in desk.refused[0][1]
+
+
+def test_rule_4_a_flood_does_not_shut_out_a_mayday():
+    desk = Desk()
+    for _ in range(10 * BURST):
+        desk.inbox.receive(answer())
+    desk.inbox.receive(b'{"id": "m", "do": "mayday"}')
+    assert desk.accepted[-1][0] == "m"

@@ -4,7 +4,7 @@ from functools import partial
 import pytest
 
 from station.core.inputs import ReaderHealth, Sighting, Touch
-from station.core.model import State
+from station.core.state import State
 from station.readers.bank import Bank
 from station.settings.config import load_config
 from station.sim.pn532 import VirtualPN532

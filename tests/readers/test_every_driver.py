@@ -8,7 +8,8 @@ import pytest
 import usb1
 
 from station.core.inputs import ReaderHealth, Sighting
-from station.core.model import CrewList, Member, Passport, Person, State
+from station.core.model import CrewList, Member, Passport, Person
+from station.core.state import State
 from station.errors import UserError
 from station.readers.addresses import make_reader
 from station.readers.bank import Bank

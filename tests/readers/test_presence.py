@@ -5,7 +5,8 @@ from random import Random
 import pytest
 
 from station.core.inputs import Sighting, Touch
-from station.core.model import Resting, State, Tag
+from station.core.model import Tag
+from station.core.state import Resting, State
 from station.readers.bank import PACES, TOUCH_PAUSE
 from station.readers.driver import Listing
 from station.readers.presence import Presence
@@ -19,7 +20,7 @@ class Bench:
         self.field = {slot: [] for slot in "123"}
         held = {u: Resting(slot, Tag(u), 0) for slot, uids in (resting or {}).items() for u in uids}
         known = State(resting=held, contested=contested or {})
-        self.presence = Presence(self.field, known, touch=touch, now=self.now)
+        self.presence = Presence(dict.fromkeys(self.field, touch), known, self.now)
         self._pause = TOUCH_PAUSE["board"] if touch else 1
         self.reports = []
         self.polls = 0

@@ -81,7 +81,12 @@ def test_rosters_as_people_keep_them(read, content):
 
 @pytest.mark.parametrize(
     ("name", "last", "first"),
-    [("Ada Example", "Example", "Ada"), ("Example, Jr., Al", "Example, Jr.", "Al"), ("X", "X", "")],
+    [
+        ("Ada Example", "Example", "Ada"),
+        ("Example, Jr., Al", "Example, Jr.", "Al"),
+        ("X", "X", ""),
+        ("Al Example, Jr.", "Example, Jr.", "Al"),
+    ],
 )
 def test_only_id_and_name_are_needed(read, name, last, first):
     assert read(f'ID,Name\n1,"{name}"').entries == [Entry("1", last, first, "", "", (), ())]
@@ -102,11 +107,14 @@ def test_a_column_that_is_not_used_is_named(read):
         ("1,A,08112233", "random UID"),
         ("1,A,lost", "not a UID"),
         ("1.2E+15,A,", "a spreadsheet turned the id"),
+        ('1,A,"\n2,B,"\n3,C,', "row 2: a cell holds other rows"),
+        ("1,A,\nName,ID,UID", "row 3: this is a second heading row"),
+        ("1,A,\nTotal members,1", 'row 3: "Total members" looks like a total'),
         (",A,", "row 2: the id is empty"),
         ("1,,", "row 2: the surname is empty"),
         ("1,Example, Ada,04A10000000101", "more cells than the heading"),
         ('1,"A,\n2,B,', "row 2: a quotation mark is not closed"),
-        ('1,"A,\n2,B",', "row 2: name runs over several lines"),
+        ('1,"A\nB",', "row 2: name runs over several lines"),
         ("1,\x1b[31mA,", "control character"),
         (f"1,{'A' * 101},", "longer than 100"),
     ],
@@ -182,3 +190,36 @@ def test_roster_show_needs_no_config_and_no_utf_8_locale(tmp_path):
     assert list(member) == HEAD.split(",")
     assert (member["first_name"], member["rank"], member["tags"]) == ("José", "Lt.", [ADA, BEN])
     assert "Members: 1" in station("roster", "show", "r.csv", **options).stdout
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "No.,Reg. No.,Name,Surname,Dept,Cert 1\n1,007,Ada,Example,NULL,Firefighter II",
+        "#,Employee ID Number,Name (Last),Name (First),Certs\n1,007,Example,Ada,Firefighter II",
+        'Member ID #,Name,Notes,Certs\n007,Ada Example,"two\nlines",Firefighter II',
+    ],
+)
+def test_exports_of_records_systems(read, content):
+    assert read(content).entries == [
+        Entry("007", "Example", "Ada", "", "", ("Firefighter II",), ())
+    ]
+
+
+@pytest.mark.parametrize(("number_format", "shown"), [("0000;@", "0007"), ("00\\-000", "00-007")])
+def test_a_workbook_id_is_as_it_is_shown_and_other_sheets_are_named(tmp_path, number_format, shown):
+    roster = read_roster(workbook(tmp_path, [["id", "name"], [7, "A"]], {"A2": number_format}))
+    assert (roster.entries[0].id, '"Sheet"' in roster.warnings[0]) == (shown, True)
+
+
+def test_formulas_with_no_values_are_not_an_empty_row(tmp_path):
+    with pytest.raises(UserError, match="no values yet"):
+        read_roster(workbook(tmp_path, [["id", "name"], ["=1+1", "=A1"]]))
+
+
+def test_a_uid_that_the_ledger_gives_to_someone_else_is_pointed_out(tmp_path):
+    (tmp_path / "issued-tags.csv").write_text(f"uid,action,holder\n{ADA},issued,MBL/102\n")
+    assert (
+        "row 2: tag 04A10000000101 counts as MBL/102's"
+        in load_settings(write_files(tmp_path)).warnings[0]
+    )

@@ -5,11 +5,14 @@ from functools import reduce
 
 from station import wire
 from station.core import inputs as i
+from station.core.alerts.kinds import ADVICE
 from station.core.apply import apply
 from station.core.decide import decide, next_moment
 from station.core.draft import Refusal
-from station.core.model import Anchor, Now, Passport, Person, State, Tag
-from station.core.rules import Directory, Rules
+from station.core.model import Anchor, Now, Passport, Person, Place, Tag
+from station.core.places import kind_of
+from station.core.rules import Directory, Policy, Rules
+from station.core.state import State
 from station.core.view import view
 
 SECOND, MINUTE = 1_000, 60_000
@@ -34,10 +37,13 @@ CREWS = {
     passport.crew: {uid: tag for uid, tag in TAGS.items() if tag.crew == passport.crew}
     for passport in PASSPORTS.values()
 }
+HAZARD = {"Division A": True, "Roof": True, "Rehab": False, "Staging": False, "Cellar": True}
 RULES = Rules(
     station="board-1",
     slots={"1": "Division A", "2": "Division A", "3": "Roof", "4": "Rehab", "5": "Staging"},
-    hazard={"Division A": True, "Roof": True, "Rehab": False, "Staging": False, "Cellar": True},
+    department="MBL",
+    places={name: Place(name, hazard, kind_of(name)) for name, hazard in HAZARD.items()},
+    policy=Policy(advice_off=frozenset(ADVICE)),
     directory=Directory(TAGS, {p.id: p for p in PEOPLE.values()}, CREWS),
     par_interval=20 * MINUTE,
     par_warning=MINUTE,

@@ -7,10 +7,10 @@ incident, and only `par.answered` makes a deadline later.
 
 from dataclasses import replace
 
-from station.core.apply import crews, rig, station, tags  # noqa: F401 (each adds its rules)
+from station.core.apply import crews, incident, par, rig, station, tags  # noqa: F401 (each adds its rules)
 from station.core.apply.table import change
 from station.core.events import Record
-from station.core.model import State
+from station.core.state import State
 
 
 def apply(state: State, record: Record) -> State:

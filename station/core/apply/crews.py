@@ -1,72 +1,148 @@
-"""The incident, its crews and their PAR clocks."""
+"""Crews, and who is on them. Wherever people go, their PAR standing goes with them."""
 
+from collections.abc import Collection
 from dataclasses import replace
 
 from station.core import events as e
-from station.core.apply.table import change, edit_crew, without
-from station.core.model import Crew, Incident, Miscount, ParClock, State
+from station.core.apply.table import change, clock, edit_crew, edit_incident, without
+from station.core.crew import Crew, Fix, Moved, Stay, sooner
+from station.core.model import Member, Passport
+from station.core.state import EntryClock, State
 
 
-def _clock(timer: e.Timer | None, at: int) -> ParClock | None:
-    return ParClock(at + timer.due_in_ms, at + timer.overdue_in_ms) if timer else None
+def _put(state: State, crew: Crew) -> State:
+    return replace(state, crews={**state.crews, crew.id: crew})
 
 
-def _sooner(one: ParClock | None, other: ParClock | None) -> ParClock | None:
-    return one.or_sooner(other) if one else other
+def _less(crew: Crew, people: Collection[str]) -> Crew:
+    members = tuple(member for member in crew.members if member.person.id not in people)
+    return replace(crew, members=members, struck=(*crew.struck, *people))
 
 
-@change.register
-def _(event: e.IncidentStarted, state: State) -> State:
-    return replace(state, incident=Incident(event.incident, event.name, state.at))
+def _plus(crew: Crew, members: Collection[Member], came_from: Crew) -> Crew:
+    new = [member for member in members if not crew.has(member.person.id)]
+    if any(member.officer for member in crew.members):
+        new = [replace(member, officer=False) for member in new]
+    ids = {member.person.id for member in members}
+    return replace(
+        crew,
+        members=(*crew.members, *new),
+        struck=tuple(person for person in crew.struck if person not in ids),
+        par=crew.par.joined(came_from.par),
+    )
 
 
-@change.register
-def _(event: e.IncidentEnded, state: State) -> State:
-    unknown = {u: t for u, t in state.loose.items() if u in state.resting and not t.person}
-    return replace(state, incident=None, crews={}, loose=unknown, held={})
+def _forget_absent(state: State) -> State:
+    """Nobody waits for a person who has left the incident."""
+    fire = state.fire
+    asked = {person: c for person, c in fire.asked.items() if state.crews_of(person)}
+    entries = {p: c for p, c in fire.entries.items() if not c.inside or state.crews_of(p)}
+    return edit_incident(state, asked=asked, entries=entries)
+
+
+def _stay(event: e.CrewAssigned, old: Crew | None, at: int) -> Stay:
+    """Another slot of the same assignment, or a wrong move taken back, starts no new stay."""
+    before = old.last_move.before if old and old.last_move and event.corrects else None
+    for stay in (old and old.stay, before):
+        if stay and (stay.assignment, stay.hazard) == (event.assignment, event.hazard):
+            return stay
+    return Stay(event.assignment, event.hazard, event.kind, at, event.worked_ms, event.short_rest)
 
 
 @change.register
 def _(event: e.CrewAssigned, state: State) -> State:
-    place = (event.assignment, event.hazard, event.slot, event.uid, state.at, state.at)
-    old = state.crews.get(event.crew) or Crew(event.crew, *place)
-    crew = replace(
-        old,
-        assignment=event.assignment,
-        hazard=event.hazard,
-        slot=event.slot,
-        token=event.uid,
+    fire, old = state.fire, state.crews.get(event.crew)
+    stay, here = _stay(event, old, state.at), Fix(event.assignment, event.slot, state.at)
+    crew = old
+    if crew is None:
+        tour = fire.tours.get(event.crew, 0) + 1
+        state = edit_incident(state, tours={**fire.tours, event.crew: tour})
+        crew = Crew(id=event.crew, stay=stay, joined_at=state.at, accounted=here, tour=tour)
+    if old is None or stay is not old.stay:
+        moved = Moved(state.seq, old.stay if old else None, crew.slot)
+        crew = replace(crew, last_move=moved, heading=None)
+    par = replace(crew.par, clock=sooner(crew.par.clock, clock(event.timer, state.at)))
+    if event.hazard and fire.evacuation:
+        par = replace(par, evacuating=par.evacuating or event.assignment)
+    if event.hazard and old and old.stay.kind == "rit" and event.kind != "rit":
+        state = edit_incident(state, rit_sent_at=state.at)
+    if event.hazard and "under_control" not in fire.benchmarks:
+        call = fire.round and replace(fire.round, final=False)
+        state = edit_incident(state, final_par=False, round=call)
+    crew = replace(crew, stay=stay, par=par, slot=event.slot, token=event.uid, moved_at=state.at)
+    # A crew that comes out is last known inside until it has given its PAR.
+    accounted = here if event.hazard or par.clock is None else crew.accounted
+    return _put(state, replace(crew, accounted=accounted, lifted_at=None, also_read_on=None))
+
+
+@change.register
+def _(event: e.CrewRelieved, state: State) -> State:
+    return edit_crew(state, event.crew, heading=Fix(event.assignment, None, state.at))
+
+
+@change.register
+def _(event: e.CrewSplit, state: State) -> State:
+    crew = state.crews[event.crew]
+    missing = crew.par.missing
+    team = Crew(
+        id=event.team,
+        stay=crew.stay,
+        slot=crew.slot,
         moved_at=state.at,
-        lifted_at=None,
-        also_read_on=None,
-        clock=_sooner(old.clock, _clock(event.timer, state.at)),
+        joined_at=crew.joined_at,
+        accounted=crew.accounted,
+        team_of=crew.team_of or crew.id,
+        members=tuple(member for member in crew.members if member.person.id in event.members),
+        par=replace(crew.par, missing=None, query=None),
     )
-    return replace(state, crews={**state.crews, crew.id: crew})
+    crew = replace(_less(crew, event.members), broken=True, surplus=None, last_answer=None)
+    state = _put(_put(state, replace(crew, par=replace(team.par, missing=missing))), team)
+    if (call := state.fire.round) and crew.id in call.crews:
+        state = edit_incident(state, round=replace(call, crews=(*call.crews, team.id)))
+    return state
 
 
 @change.register
 def _(event: e.CrewMerged, state: State) -> State:
     gone, into = state.crews[event.crew], state.crews[event.into]
-    state = edit_crew(
-        state,
-        into.id,
-        members=into.members + tuple(m for m in gone.members if not into.has(m.person.id)),
-        clock=_sooner(into.clock, gone.clock),
-        missing=into.missing or gone.missing,
-    )
+    merged = _plus(into, gone.members, gone)
+    others = (c for c in state.crews.values() if c.team_of == into.id and c is not gone)
+    stay = replace(into.stay, worked=max(into.stay.worked, gone.stay.worked))
+    broken = any(others) if gone.team_of == into.id else into.broken
+    merged = replace(merged, stay=stay, broken=broken, surplus=None, last_answer=None)
+    bound = {
+        uid: holder
+        for uid, holder in state.fire.bound.items()
+        if not (isinstance(holder, Passport) and holder.crew == gone.id)
+    }
+    state = edit_incident(_put(state, merged), bound=bound)
     return replace(state, crews=without(state.crews, gone.id))
 
 
 @change.register
 def _(event: e.CrewReleased, state: State) -> State:
-    return replace(state, crews=without(state.crews, event.crew))
+    return _forget_absent(replace(state, crews=without(state.crews, event.crew)))
+
+
+@change.register
+def _(event: e.CrewListed, state: State) -> State:
+    return edit_crew(
+        state,
+        event.crew,
+        revision=event.revision,
+        listed=event.members,
+        doubt=event.doubt,
+        others=event.others,
+    )
 
 
 @change.register
 def _(event: e.MemberJoined, state: State) -> State:
     crew = state.crews[event.crew]
     struck = tuple(person for person in crew.struck if person != event.member)
-    return edit_crew(state, crew.id, members=(*crew.members, event.entry), struck=struck)
+    members = (*crew.members, event.entry)
+    surplus = crew.surplus if crew.surplus and crew.surplus.count > len(members) else None
+    return edit_crew(state, crew.id, members=members, struck=struck, surplus=surplus)
 
 
 @change.register
@@ -77,47 +153,25 @@ def _(event: e.MemberChanged, state: State) -> State:
 
 
 @change.register
-def _(event: e.MemberStruck, state: State) -> State:
-    crew = state.crews[event.crew]
-    members = tuple(member for member in crew.members if member.person.id != event.member)
-    return edit_crew(state, crew.id, members=members, struck=(*crew.struck, event.member))
+def _(event: e.MemberStruck | e.MemberReleased, state: State) -> State:
+    return _forget_absent(_put(state, _less(state.crews[event.crew], [event.member])))
 
 
 @change.register
-def _(event: e.CrewListed, state: State) -> State:
-    return edit_crew(
-        state, event.crew, revision=event.revision, listed=event.members, doubt=event.doubt
-    )
+def _(event: e.MemberDetailed, state: State) -> State:
+    crew, into = state.crews[event.crew], state.crews[event.into]
+    # In their new crew they have no role, and whoever sent them has seen them.
+    lent = [Member(member.person) for member in crew.members if member.person.id == event.member]
+    source = replace(crew, par=replace(crew.par, missing=None))
+    state = _put(state, _plus(into, lent, source))
+    return _put(state, replace(_less(crew, [event.member]), broken=True))
 
 
 @change.register
-def _(event: e.ParCalled, state: State) -> State:
-    call = ParClock(state.at, state.at + event.answer_within_ms, "due")
-    crews = dict(state.crews)
-    for crew in event.crews:
-        crews[crew] = replace(crews[crew], clock=call.or_sooner(crews[crew].clock))
-    return replace(state, crews=crews)
-
-
-@change.register
-def _(event: e.ParDue | e.ParOverdue, state: State) -> State:
-    clock = state.crews[event.crew].clock
-    assert clock is not None
-    late = isinstance(event, e.ParOverdue)
-    return edit_crew(state, event.crew, clock=replace(clock, status="overdue" if late else "due"))
-
-
-@change.register
-def _(event: e.ParAnswered, state: State) -> State:
-    state = edit_crew(state, event.crew, clock=_clock(event.timer, state.at))
-    if event.count is None:
-        return state
-    too_many = event.expected is not None and event.count > event.expected
-    surplus = Miscount(event.count, event.expected) if too_many else None
-    return edit_crew(state, event.crew, missing=None, surplus=surplus)
-
-
-@change.register
-def _(event: e.ParShort, state: State) -> State:
-    missing = Miscount(event.count, event.expected, event.absent)
-    return edit_crew(state, event.crew, missing=missing, surplus=None)
+def _(event: e.MemberEntered | e.MemberExited, state: State) -> State:
+    old = state.fire.entries.get(event.member)
+    total = old.total if old else 0
+    if isinstance(event, e.MemberExited):
+        total += event.inside_ms
+    entry = EntryClock(isinstance(event, e.MemberEntered), state.at, total)
+    return edit_incident(state, entries={**state.fire.entries, event.member: entry})

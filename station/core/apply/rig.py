@@ -5,7 +5,8 @@ from typing import Any
 
 from station.core import events as e
 from station.core.apply.table import change, without
-from station.core.model import CrewList, Rider, State
+from station.core.model import CrewList
+from station.core.state import Rider, State
 
 
 def _edit(state: State, **changes: Any) -> State:
@@ -43,9 +44,8 @@ def _(event: e.MemberSignedOff, state: State) -> State:
 
 @change.register
 def _(event: e.CrewCleared, state: State) -> State:
-    # Passports out of reach are forgotten too, or a lost one would be out of date for ever.
-    here = {uid: tag for uid, tag in state.rig.passports.items() if uid in state.resting}
-    return _edit(replace(state, loose={}), riders=(), passports=here)
+    riders = tuple(rider for rider in state.rig.riders if event.stale and rider.member.confirmed)
+    return _edit(replace(state, loose={}), riders=riders)
 
 
 @change.register

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from station.core import events as e
 from station.core.apply.table import change, without
-from station.core.model import Alert, State
+from station.core.state import Alert, State
 
 
 @change.register
@@ -53,3 +53,12 @@ def _(event: e.AlertCleared, state: State) -> State:
 def _(event: e.AlarmSilenced | e.AlarmResumed, state: State) -> State:
     until = state.at + event.for_ms if isinstance(event, e.AlarmSilenced) else None
     return replace(state, alerts=tuple(replace(a, silenced_until=until) for a in state.alerts))
+
+
+@change.register
+def _(event: e.AlertAcknowledged, state: State) -> State:
+    key = (event.kind, event.subject)
+    alerts = (
+        replace(a, acknowledged=True) if (a.kind, a.subject) == key else a for a in state.alerts
+    )
+    return replace(state, alerts=tuple(alerts))

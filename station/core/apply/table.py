@@ -5,8 +5,9 @@ from dataclasses import replace
 from functools import singledispatch
 from typing import Any, TypeVar
 
-from station.core.events import Event
-from station.core.model import State
+from station.core.crew import ParClock
+from station.core.events import Event, Timer
+from station.core.state import State
 
 V = TypeVar("V")
 
@@ -25,3 +26,16 @@ def without(mapping: Mapping[str, V], key: str) -> dict[str, V]:
 
 def edit_crew(state: State, crew: str, **changes: Any) -> State:
     return replace(state, crews={**state.crews, crew: replace(state.crews[crew], **changes)})
+
+
+def edit_par(state: State, crew: str, **changes: Any) -> State:
+    return edit_crew(state, crew, par=replace(state.crews[crew].par, **changes))
+
+
+def edit_incident(state: State, **changes: Any) -> State:
+    assert state.incident is not None
+    return replace(state, incident=replace(state.incident, **changes))
+
+
+def clock(timer: Timer | None, at: int) -> ParClock | None:
+    return ParClock(at + timer.due_in_ms, at + timer.overdue_in_ms) if timer else None

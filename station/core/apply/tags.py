@@ -3,8 +3,9 @@
 from dataclasses import replace
 
 from station.core import events as e
-from station.core.apply.table import change, edit_crew, without
-from station.core.model import ARRIVING, Loose, Resting, State
+from station.core.apply.table import change, edit_crew, edit_incident, without
+from station.core.model import ARRIVING
+from station.core.state import Loose, Resting, State
 
 
 @change.register
@@ -24,7 +25,10 @@ def _(event: e.ReaderInterference, state: State) -> State:
         contested[event.slot] = event.contested
     blocked = {*state.blocked, event.slot} if event.blocked else {*state.blocked} - {event.slot}
     for uid in event.contested:
-        if uid in state.resting and (crew := state.resting[uid].tag.crew or "") in state.crews:
+        if (
+            uid in state.resting
+            and (crew := state.resolve(state.resting[uid].tag).crew or "") in state.crews
+        ):
             state = edit_crew(state, crew, also_read_on=event.slot)
     return replace(state, contested=contested, blocked=tuple(sorted(blocked)))
 
@@ -37,7 +41,7 @@ def _(event: e.TagSeen, state: State) -> State:
 
 @change.register
 def _(event: e.TagPlaced, state: State) -> State:
-    if (crew := event.tag.crew or "") in state.crews:
+    if (crew := state.resolve(event.tag).crew or "") in state.crews:
         state = edit_crew(state, crew, also_read_on=None)
     state = replace(state, touched=without(state.touched, event.tag.uid))
     resting = {**state.resting, event.tag.uid: Resting(event.slot, event.tag, state.at)}
@@ -52,7 +56,7 @@ def _(event: e.TagRead, state: State) -> State:
 
 @change.register
 def _(event: e.TagLifted, state: State) -> State:
-    crew = state.crews.get(state.resting[event.uid].tag.crew or "")
+    crew = state.crews.get(state.resolve(state.resting[event.uid].tag).crew or "")
     if crew and crew.slot == event.slot:
         state = edit_crew(state, crew.id, lifted_at=state.at)
     resting = without(state.resting, event.uid)
@@ -64,12 +68,15 @@ def _(event: e.TagLifted, state: State) -> State:
 
 @change.register
 def _(event: e.TagFlagged, state: State) -> State:
-    return replace(state, loose={**state.loose, event.uid: Loose(**vars(event))})
+    old = state.loose.get(event.uid)
+    since = old.since if old and old.hazard == event.hazard else state.at
+    return replace(state, loose={**state.loose, event.uid: Loose(**vars(event), since=since)})
 
 
 @change.register
 def _(event: e.TagCleared, state: State) -> State:
-    return replace(state, loose=without(state.loose, event.uid))
+    rig = replace(state.rig, passports=without(state.rig.passports, event.uid))
+    return replace(state, loose=without(state.loose, event.uid), rig=rig)
 
 
 @change.register
@@ -80,3 +87,18 @@ def _(event: e.ButtonHeld, state: State) -> State:
 @change.register
 def _(event: e.ButtonReleased, state: State) -> State:
     return replace(state, held=without(state.held, event.slot))
+
+
+@change.register
+def _(event: e.TagBound, state: State) -> State:
+    bound, awaiting = without(state.fire.bound, event.uid), state.fire.awaiting
+    if holder := event.passport or event.person:
+        bound[event.uid] = holder
+    if awaiting and event.passport and awaiting[0] == event.passport.crew:
+        awaiting = None
+    return edit_incident(state, bound=bound, awaiting=awaiting)
+
+
+@change.register
+def _(event: e.PassportAwaited, state: State) -> State:
+    return edit_incident(state, awaiting=(event.crew, state.at))

@@ -1,13 +1,15 @@
 """The rig's crew. A tap only ever adds; leaving takes a button and a tap, or a command."""
 
-import re
 from dataclasses import replace
 
 from station.core import events as e
-from station.core import members, ranks
+from station.core import ranks
 from station.core.commands import BoardMember, ClearCrew, SetRole, SignOff
 from station.core.draft import Draft, Refusal
-from station.core.model import ID, Member, Person, Rider, Rig
+from station.core.fire import members
+from station.core.model import Member, Person
+from station.core.rig import shifts
+from station.core.state import Rider, Rig
 from station.errors import suggest
 
 MAX_RIDERS = 50
@@ -16,7 +18,9 @@ MAX_RIDERS = 50
 def board(draft: Draft, person: Person) -> None:
     crew, riders = draft.rig.crew, draft.state.rig.riders
     wall = draft.now.wall if draft.now.trusted else None
-    if riders and not any(rider.member.confirmed for rider in riders):
+    # Someone who came in early is of the new shift, and does not keep the old crew going.
+    staying = [r for r in riders if r.member.confirmed and not shifts.came_early(draft, r)]
+    if not staying and not all(rider.member.confirmed for rider in riders):
         draft.emit(e.CrewCleared(crew, stale=True))
     if rider := draft.state.rig.rider(person.id):
         draft.emit(e.MemberTapped(person.id, crew, wall))
@@ -34,7 +38,12 @@ def board_by_hand(draft: Draft, command: BoardMember) -> None:
     rider = draft.state.rig.rider(command.member)
     if not rider and len(draft.state.rig.riders) >= MAX_RIDERS:
         raise Refusal(f"The crew is at its limit of {MAX_RIDERS}. Sign someone off first.")
-    board(draft, rider.member.person if rider else _person(draft, command))
+    board(
+        draft,
+        rider.member.person
+        if rider
+        else members.person(draft, command.member, command.name, command.rank),
+    )
 
 
 def sign_off(draft: Draft, command: SignOff) -> None:
@@ -68,13 +77,3 @@ def _rider(draft: Draft, person: str) -> Rider:
         return rider
     hint = suggest(person, (rider.member.person.id for rider in draft.state.rig.riders))
     raise Refusal(f'"{person}" is not on {draft.rig.crew}. {hint}')
-
-
-def _person(draft: Draft, command: BoardMember) -> Person:
-    if known := draft.rules.directory.people.get(command.member):
-        return known
-    if not (command.name or "").strip():
-        raise Refusal(f'"{command.member}" is not in the roster. To add a guest, give their name.')
-    if not re.fullmatch(ID, command.member):
-        raise Refusal("A member is a department and an id, such as OAK/17.")
-    return Person(command.member, (command.name or "").strip(), command.rank or "")

@@ -5,9 +5,10 @@ from typing import Literal
 
 from station.core import events as e
 from station.core.draft import Draft
-from station.core.model import SPARE_KINDS, CrewList, Passport, State, Tag
+from station.core.model import SPARE_KINDS, CrewList, Passport, Tag
 from station.core.rig import crew
 from station.core.rules import Rules
+from station.core.state import State
 
 Status = Literal["current", "outdated", "failed"]
 

@@ -10,9 +10,11 @@ from station.core import events as e
 from station.core import resting
 from station.core.commands import SetRole, SignOff
 from station.core.draft import Draft
+from station.core.fire import cards
 from station.core.inputs import RigButton, Sighting
-from station.core.model import Armed, Person, State, Tag
+from station.core.model import Person, Tag
 from station.core.rig import crew
+from station.core.state import Armed, State
 
 ARMED_FOR = 10_000
 HAND_HELD = 3_500  # a tag that stays on a passport for longer is not being held there
@@ -37,8 +39,10 @@ def sight(draft: Draft, sighting: Sighting) -> None:
             draft.emit(e.TagStuck(uid, None))
     carrier = next((tag for tag in changes.arrived if tag.passport), None)
     for tag in changes.arrived:
-        if tag.passport:
-            if tag.crew != draft.rig.crew:
+        if tag.function:
+            cards.tap(draft, sighting.slot, tag)
+        elif tag.passport:
+            if draft.state.resting[tag.uid].tag.crew != draft.rig.crew:
                 draft.emit(e.TapRefused(tag.uid, failed=False))
         elif carrier and takes_taps:
             draft.emit(e.TagStuck(tag.uid, carrier.uid))

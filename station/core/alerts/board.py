@@ -1,78 +1,35 @@
-"""Everything that deserves an alert, worked out afresh from the state.
-
-Nothing here remembers anything, so an alert lasts exactly as long as its cause.
-"""
+"""Alerts about a picture that may be wrong: where crews are, and who is on them."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
-from station.core import placement
-from station.core.concern import MEMORY_PROBLEMS, Concern, lit, who, why_unknown
-from station.core.model import SOLO, Crew, Miscount, Person, State
-from station.core.rig import concerns as rig
+from station.core import places
+from station.core.alerts.concern import MEMORY_PROBLEMS, Concern, lit, who, why_unknown
+from station.core.crew import Crew
+from station.core.fire.leftovers import leftovers
+from station.core.model import Person
 from station.core.rules import Rules
+from station.core.state import State
 
 # A passport and its name tags are lifted a poll or two apart; that is not worth an alert.
 MOVE_GRACE = 2_000
 
 
 def concerns(rules: Rules, state: State) -> Iterator[Concern]:
-    for kind, text in state.troubles.items():
-        yield Concern(kind, rules.station, text)
-    yield from _readers(rules, state)
-    if rules.rig:
-        yield from rig.concerns(rules, state)
-        return
+    slots = places.slots(rules, state)
+    if state.fire.questioned_at is not None:
+        text = "An incident was still open when the station came on. Resume it, or start afresh?"
+        occupied = lit(*(crew.slot for crew in state.crews.values()))
+        yield Concern("resume_incident", state.fire.id, text, occupied)
     for crew in state.crews.values():
-        yield from _par(crew)
         yield from _crew_list(crew)
-        yield from _whereabouts(rules, state, crew)
+        yield from _whereabouts(rules, state, slots, crew)
     yield from _people(state)
-    for slot in rules.slots:
-        yield from _slot(state, slot)
-    yield from _loose(state)
-
-
-def _counted(crew: Crew, miscount: Miscount) -> str:
-    of = "" if miscount.expected is None else f" of {miscount.expected}"
-    return f"{crew.id} counted {miscount.count}{of}"
-
-
-def _readers(rules: Rules, state: State) -> Iterator[Concern]:
-    for slot, cause in state.faults.items():
-        reader = f'The "{slot}" reader' if rules.rig else f"The reader of slot {slot}"
-        yield Concern("reader_fault", slot, f"{reader} is not working: {cause}")
-    for uid, here in state.resting.items():
-        listed, written = rules.directory.tags.get(uid), here.tag.crew
-        if listed and written and listed.crew != written:
-            names = [crew.removeprefix(SOLO) for crew in (written, listed.crew or "")]
-            text = (
-                f"Tag {uid} counts as {names[0]}, as written on it, but is listed for {names[1]}."
-            )
-            yield Concern("tag_mismatch", uid, text, (here.slot,))
-    for slot in state.blocked:
-        text = f"A tag on slot {slot} may be hiding others. Remove any phone or foreign card."
-        yield Concern("reader_blocked", slot, text, (slot,))
-    for slot, uids in state.contested.items():
-        for uid in uids:
-            if (resting := state.resting.get(uid)) and resting.slot != slot:
-                text = (
-                    f"Tag {uid} is read on slots {resting.slot} and {slot}, and counts on slot "
-                    f"{resting.slot}. Centre it on the slot that you mean."
-                )
-                yield Concern("tag_conflict", uid, text, (resting.slot, slot))
-
-
-def _par(crew: Crew) -> Iterator[Concern]:
-    if crew.missing:
-        absent = [who(m.person) for m in crew.members if m.person.id in crew.missing.absent]
-        text = f"{_counted(crew, crew.missing)}. Missing: {', '.join(absent) or 'not named'}."
-        yield Concern("member_missing", crew.id, text)
-    if crew.clock and crew.clock.status == "overdue":
-        yield Concern("par_overdue", crew.id, f"PAR is overdue for {crew.id} in {crew.assignment}.")
-    if crew.surplus:
-        text = f"{_counted(crew, crew.surplus)}. Someone with them is not on the crew list."
-        yield Concern("count_high", crew.id, text, lit(crew.slot))
+    for slot in slots:
+        if slot not in rules.purposes:
+            yield from _slot(state, slot)
+    if not rules.rig:
+        yield from _loose(state)
 
 
 def _crew_list(crew: Crew) -> Iterator[Concern]:
@@ -80,6 +37,9 @@ def _crew_list(crew: Crew) -> Iterator[Concern]:
         why = MEMORY_PROBLEMS[crew.doubt]
         text = f"Check {crew.id}'s crew by eye. Its passport counts, but {why}."
         yield Concern("crew_list_doubtful", crew.id, text, lit(crew.slot))
+    elif others := [who(person) for person in crew.others if not crew.has(person.id)]:
+        text = f"An older passport of {crew.id} also lists {', '.join(others)}. Did they come?"
+        yield Concern("crew_list_doubtful", crew.id, text)
     if disputed := [who(member.person) for member in crew.members if member.disputed]:
         text = (
             f"A newer passport of {crew.id} leaves out {', '.join(disputed)}. They stay on the "
@@ -88,8 +48,10 @@ def _crew_list(crew: Crew) -> Iterator[Concern]:
         yield Concern("crew_changed", crew.id, text, lit(crew.slot))
 
 
-def _whereabouts(rules: Rules, state: State, crew: Crew) -> Iterator[Concern]:
-    if crew.slot is not None and rules.slots.get(crew.slot) != crew.assignment:
+def _whereabouts(
+    rules: Rules, state: State, slots: Mapping[str, str], crew: Crew
+) -> Iterator[Concern]:
+    if crew.slot is not None and slots.get(crew.slot) != crew.assignment:
         text = (
             f"{crew.id} is still in {crew.assignment}, which slot {crew.slot} no longer stands "
             "for. Assign the crew again."
@@ -103,7 +65,11 @@ def _whereabouts(rules: Rules, state: State, crew: Crew) -> Iterator[Concern]:
         yield Concern(
             "tag_conflict", crew.token or crew.id, text, lit(crew.slot, crew.also_read_on)
         )
-    watched = rules.mode == "place" and crew.hazard
+    if crew.heading:
+        text = f"{crew.id} was sent to {crew.heading.assignment}, and nobody has received it."
+        start = crew.heading.at + rules.policy.transit
+        yield Concern("handover_pending", crew.id, text, lit(crew.slot), start)
+    watched = rules.mode == "place" and crew.hazard and not crew.heading
     if watched and crew.lifted_at is not None and not state.is_placed(crew):
         text = f"{crew.id} is in {crew.assignment}, but its passport is off the board."
         start = crew.lifted_at + rules.lifted_alert
@@ -125,7 +91,7 @@ def _people(state: State) -> Iterator[Concern]:
 
 def _slot(state: State, slot: str) -> Iterator[Concern]:
     tags = state.tags_on(slot)
-    if idle := placement.leftovers(state, slot):
+    if idle := leftovers(state, slot):
         passports = [tag.passport.crew for tag in idle if tag.passport]
         names = ", ".join(passports or [who(tag.person) for tag in idle if tag.person])
         text = (

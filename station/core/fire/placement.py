@@ -6,12 +6,14 @@ changes what is shown about the passport: the last assignment stands.
 
 from collections.abc import Sequence
 
-from station.core import crews, members, resting
 from station.core import events as e
+from station.core import resting
 from station.core.commands import DismissTag
 from station.core.draft import Draft, Refusal
+from station.core.fire import cards, entry, members, moves, teams
+from station.core.fire.leftovers import leftovers
 from station.core.inputs import Sighting
-from station.core.model import SOLO, SPARE_KINDS, Person, State, Tag
+from station.core.model import SOLO, Passport, Person, Tag
 from station.errors import suggest
 
 # Someone assigned alone for this long is really here, whatever the crew that they join lists.
@@ -28,44 +30,28 @@ def sight(draft: Draft, sighting: Sighting) -> None:
             draft.emit(e.TagCleared(loose.uid))
     for tag in changes.reread:
         members.read_passport(draft, tag)
-        if tag.crew is None and tag.uid in draft.state.loose:
+        if not tag.known and tag.uid in draft.state.loose:
             _flag(draft, slot, tag, draft.state.loose[tag.uid].carried)
-    if changes.arrived:
+    for tag in changes.arrived:
+        if tag.function:
+            cards.tap(draft, slot, tag)
+    arrived = [tag for tag in changes.arrived if not tag.function]
+    beside = [tag for tag in changes.beside if not tag.function]
+    # Only a name tag by itself is its owner's tap. With anything else it is being carried.
+    if slot in draft.rules.purposes and len(beside) == 1 and arrived and arrived[0].person:
+        entry.tap(draft, slot, arrived[0].person)
+    elif arrived:
         idle = {tag.uid for tag in leftovers(before, slot)}
-        stayed = [tag for tag in changes.beside if tag.uid in idle]
-        take_in(draft, slot, changes.arrived, changes.beside, stayed)
-
-
-def leftovers(state: State, slot: str) -> list[Tag]:
-    """Known tags that rest on a slot and are no part of the open incident.
-
-    An empty spare passport lives on the board, so it is not one of them. Nor is a name tag on a
-    working crew's passport: there it must not get between the button and that crew's PAR.
-    """
-    tags = state.tags_on(slot)
-    passports = [tag for tag in tags if tag.passport]
-    idle = [tag for tag in passports if tag.crew not in state.crews]
-    if passports and not idle:
-        return []
-    names = [tag for tag in tags if tag.person and not state.crews_of(tag.person.id)]
-    if not names or len(idle) < len(passports):
-        idle = [tag for tag in idle if not is_empty_spare(tag)]
-    return idle + names if idle or not passports else []
-
-
-def is_empty_spare(tag: Tag) -> bool:
-    passport = tag.passport
-    if passport is None or passport.kind not in SPARE_KINDS:
-        return False
-    return not (passport.written and passport.written.members)
+        take_in(draft, slot, arrived, beside, [tag for tag in beside if tag.uid in idle])
 
 
 def take_in(
     draft: Draft, slot: str, arrived: Sequence[Tag], beside: Sequence[Tag], idle: Sequence[Tag] = ()
 ) -> None:
     """Act on `arrived`. `beside` is all that was read with them, `idle` the leftovers there."""
+    arrived, beside = _adopt(draft, arrived, beside)
     for tag in arrived:
-        if tag.crew is None:
+        if not tag.known:
             _flag(draft, slot, tag, any(other.passport for other in arrived))
     passports = [tag for tag in beside if tag.passport]
     # A spare that was lying here empty carries these name tags only if nothing else can.
@@ -78,7 +64,7 @@ def take_in(
     for tag in carriers:
         filled = single and bool(names)
         if tag in arrived:
-            if filled or draft.state.incident or not is_empty_spare(tag):
+            if filled or draft.state.incident or not tag.empty_spare:
                 _assign(draft, slot, tag)
         elif filled and not active:
             _assign(draft, slot, tag)
@@ -100,16 +86,34 @@ def take_in(
             _alone(draft, slot, tag, tag.person, [carrier.crew for carrier in carriers])
 
 
+def _adopt(
+    draft: Draft, arrived: Sequence[Tag], beside: Sequence[Tag]
+) -> tuple[Sequence[Tag], Sequence[Tag]]:
+    """A blank or an empty spare that comes by itself into an incident may be someone's passport."""
+    others = [tag for tag in arrived if not tag.person]
+    if len(others) != 1 or draft.state.incident is None:
+        return arrived, beside
+    blank = not others[0].known and others[0].memory == "blank" and not others[0].revoked
+    if not (blank or others[0].empty_spare):
+        return arrived, beside
+    adopted = teams.adopt(draft, others[0], [tag for tag in arrived if tag.person])
+
+    def swapped(tags: Sequence[Tag]) -> list[Tag]:
+        return [adopted if tag.uid == adopted.uid else tag for tag in tags]
+
+    return swapped(arrived), swapped(beside)
+
+
 def dismiss(draft: Draft, command: DismissTag) -> None:
-    if command.uid not in draft.state.loose:
+    if command.uid not in {*draft.state.loose, *draft.state.rig.passports}:
         hint = suggest(command.uid, draft.state.loose)
         raise Refusal(f'Tag "{command.uid}" is not an unknown or stray tag. {hint}')
     draft.emit(e.TagCleared(command.uid))
 
 
 def _flag(draft: Draft, slot: str, tag: Tag, carried: bool = False) -> None:
-    assignment = draft.rules.slots[slot]
-    hazard = draft.rules.hazard[assignment]
+    assignment = draft.slots[slot]
+    hazard = draft.place(assignment).hazard
     draft.emit(
         e.TagFlagged(
             tag.uid, slot, assignment, hazard, tag.person, tag.memory, tag.revoked, carried
@@ -119,11 +123,12 @@ def _flag(draft: Draft, slot: str, tag: Tag, carried: bool = False) -> None:
 
 def _assign(draft: Draft, slot: str, tag: Tag) -> None:
     assert tag.crew is not None
-    assignment = draft.rules.slots[slot]
-    crew = draft.state.crews.get(tag.crew)
-    place = (slot, assignment, draft.rules.hazard[assignment], tag.uid)
-    if crew is None or (crew.slot, crew.assignment, crew.hazard, crew.token) != place:
-        crews.move(draft, tag.crew, assignment, slot, tag.uid)
+    place, crew = draft.place(draft.slots[slot]), draft.state.crews.get(tag.crew)
+    wanted = (slot, place.name, place.hazard, tag.uid)
+    if tag.passport and tag.empty_spare:  # from now on it is that crew's, and no longer spare
+        teams.bind(draft, tag.uid, Passport(tag.crew))
+    if crew is None or (crew.slot, crew.assignment, crew.hazard, crew.token) != wanted:
+        moves.move(draft, tag.crew, place, slot, tag.uid)
     members.read_passport(draft, tag)
 
 

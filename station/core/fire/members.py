@@ -4,13 +4,16 @@ Tags only ever add. A crew list that leaves someone out marks them as disputed, 
 which is right.
 """
 
+import re
 from collections.abc import Iterable
 from dataclasses import replace
 
 from station.core import events as e
-from station.core.commands import ConfirmMember, SetRole, StrikeMember
+from station.core.commands import ConfirmMember, ReleaseMember, SetRole, StrikeMember
+from station.core.crew import Crew
 from station.core.draft import Draft, Refusal
-from station.core.model import Crew, CrewList, Member, Person, Tag
+from station.core.model import ID, CrewList, Member, Memory, Person, Tag
+from station.core.par import answers, calls, emergencies
 from station.errors import suggest
 
 
@@ -32,16 +35,22 @@ def read_passport(draft: Draft, tag: Tag) -> None:
     crew = draft.state.crews.get(tag.crew or "")
     if crew is None or tag.passport is None:
         return
-    written, revision, listed, doubt = tag.passport.written, crew.revision, crew.listed, crew.doubt
-    if written and (revision is None or written.revision >= revision):
-        if written.revision != revision:
-            _merge(draft, crew, written)
-            revision, listed = written.revision, tuple(m.person.id for m in written.members)
-        doubt = "torn" if tag.memory == "torn" else None
-    elif revision is None:
-        doubt = tag.memory if tag.memory in ("half_read", "corrupt", "newer") else None
-    if (revision, doubt) != (crew.revision, crew.doubt):
-        draft.emit(e.CrewListed(crew.id, revision, listed, doubt))
+    written, revision, listed = tag.passport.written, crew.revision, crew.listed
+    doubt: Memory | None = (
+        tag.memory if tag.memory in ("half_read", "corrupt", "newer", "torn") else None
+    )
+    named = tuple(member.person.id for member in written.members) if written else ()
+    others: tuple[Person, ...] = ()
+    if written and revision is not None and written.revision < revision:
+        # Revisions start again when a rig loses its SD card, so say whom this one would add.
+        people = (member.person for member in written.members)
+        others = tuple(p for p in people if not crew.has(p.id) and p.id not in crew.struck)
+        doubt = crew.doubt
+    elif written and (written.revision, named) != (revision, listed):
+        _merge(draft, crew, written)
+        revision, listed = written.revision, named
+    if (revision, listed, doubt, others) != (crew.revision, crew.listed, crew.doubt, crew.others):
+        draft.emit(e.CrewListed(crew.id, revision, listed, doubt, others))
 
 
 def _merge(draft: Draft, crew: Crew, written: CrewList) -> None:
@@ -56,7 +65,9 @@ def _merge(draft: Draft, crew: Crew, written: CrewList) -> None:
                 with_apparatus=member.with_apparatus and outside,
                 confirmed=member.confirmed or (old.confirmed and bool(crew.listed)),
             )
-        if old or member.confirmed or member.person.id not in crew.struck:
+        # Whoever command took off this crew is back only if fresh, and on no other.
+        back = member.confirmed and not draft.state.crews_of(member.person.id)
+        if old or back or member.person.id not in crew.struck:
             put(draft, crew.id, member)
     named = {member.person.id for member in written.members}
     for member in crew.members:
@@ -93,23 +104,84 @@ def set_role(draft: Draft, command: SetRole) -> None:
     for crew, _ in places(draft, command.member, None):
         for member in with_role(crew.members, command):
             put(draft, crew.id, member)
+        open_par = draft.state.fire.round
+        # The crew's answer will no longer cover them, so they are asked for themselves.
+        apart = command.with_apparatus and calls.answers_apart(draft, draft.state.crews[crew.id])
+        if apart and crew.par.called and open_par and open_par.everyone:
+            within = draft.rules.answer_within
+            draft.emit(e.ParCalled(open_par.reason, (), (command.member,), within))
 
 
 def confirm(draft: Draft, command: ConfirmMember) -> None:
     crew, member = place(draft, command.member, command.crew)
     put(draft, crew.id, replace(member, confirmed=True, disputed=False))
+    answers.reconsider(draft, crew.id)
 
 
 def strike(draft: Draft, command: StrikeMember) -> None:
     crew, member = place(draft, command.member, command.crew)
-    if crew.missing:
-        raise Refusal(f"{crew.id} has someone missing. Nobody is struck until they are found.")
+    check_safe(draft, crew, command.member, "struck")
     elsewhere = len(draft.state.crews_of(command.member)) > 1
     if member.confirmed and not member.disputed and not elsewhere:
         raise Refusal(
             f"{command.member} is confirmed on {crew.id}, so only a release removes them."
         )
     draft.emit(e.CrewReleased(crew.id) if crew.solo else e.MemberStruck(command.member, crew.id))
+    answers.reconsider(draft, crew.id)
+
+
+def release(draft: Draft, command: ReleaseMember) -> None:
+    for crew, _ in places(draft, command.member, None):
+        check_safe(draft, crew, command.member, "released")
+        if crew.par.query:
+            raise Refusal(
+                f"{crew.id} counted short. Confirm or strike its unconfirmed members first."
+            )
+        last = len(crew.members) == 1
+        draft.emit(e.CrewReleased(crew.id) if last else e.MemberReleased(command.member, crew.id))
+
+
+def at_risk(draft: Draft, crew: Crew, person: str | None, leaving: bool) -> str | None:
+    """Why taking this person off the crew, or the crew off the board, would hide an emergency."""
+    missing = crew.par.missing
+    if missing and (
+        person is None or person in missing.absent or missing.short > len(missing.absent)
+    ):
+        return f"{crew.id} has someone missing"
+    if not leaving:
+        return None
+    callers = [m.person.id if m.person else m.crew for m in draft.state.fire.maydays.values()]
+    if {person, crew.id} & {*callers} - {None} or (
+        not person and emergencies.in_distress(draft.state, crew)
+    ):
+        return f"{crew.id} has a mayday open"
+    if crew.par.evacuating:
+        return f"{crew.id} has not given its PAR since the evacuation"
+    return f"{crew.id} has counted short" if crew.par.query and person is None else None
+
+
+def check_safe(
+    draft: Draft, crew: Crew, person: str | None, verb: str, leaving: bool = True
+) -> None:
+    if reason := at_risk(draft, crew, person, leaving):
+        raise Refusal(f"{reason}, so {person or 'it'} cannot be {verb} yet.")
+
+
+def person(draft: Draft, member: str | None, name: str | None, rank: str | None = None) -> Person:
+    """Someone named in a command: on scene, in the roster, or typed in."""
+    on_scene = (m.person for crew in draft.state.crews_of(member or "") for m in crew.members)
+    known = next((one for one in on_scene if one.id == member), None)
+    if known := known or draft.rules.directory.people.get(member or ""):
+        return known
+    if not (name or "").strip():
+        if member is None:
+            raise Refusal("Say who, with member or name.")
+        raise Refusal(f'"{member}" is not in the roster. To add a guest, give their name.')
+    if member is not None and not re.fullmatch(ID, member):
+        raise Refusal("A member is a department and an id, such as OAK/17.")
+    # Two people of one name are still two people.
+    person_id = member or f"{draft.rules.station}/{draft.state.seq + 1}"
+    return Person(person_id, (name or "").strip(), rank or "")
 
 
 def places(draft: Draft, person: str, crew_id: str | None) -> list[tuple[Crew, Member]]:

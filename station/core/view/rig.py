@@ -3,9 +3,11 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from station.core.model import Armed, PassportKind, State
+from station.core.model import PassportKind
 from station.core.rig import passports
 from station.core.rules import Rules
+from station.core.state import Armed, State
+from station.core.view.slots import Light, light
 
 
 @dataclass(frozen=True)
@@ -31,11 +33,13 @@ class RigView:
     readers: tuple[ReaderView, ...]
     passports: tuple[PassportView, ...]
     passports_current: bool
+    light: Light
 
 
 def rig_view(rules: Rules, state: State) -> RigView | None:
     if rules.rig is None:
         return None
+    attention = any(not alert.acknowledged for alert in state.alerts)
     known = tuple(
         PassportView(
             tag.uid, tag.passport.kind, passports.status(state, tag), tag.uid in state.resting
@@ -50,5 +54,6 @@ def rig_view(rules: Rules, state: State) -> RigView | None:
         armed=state.rig.armed,
         readers=tuple(ReaderView(r, "fault" if r in state.faults else "ok") for r in rules.readers),
         passports=known,
+        light=light(state, state.crews.values(), bool(state.faults), attention),
         passports_current=bool(known) and all(one.status == "current" for one in known),
     )

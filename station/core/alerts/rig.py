@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from station.core.concern import MEMORY_PROBLEMS, Concern, why_unknown
-from station.core.model import State
+from station.core.alerts.concern import MEMORY_PROBLEMS, Concern, who, why_unknown
 from station.core.rig import passports
 from station.core.rules import Rules
+from station.core.state import State
 
 UNWRITTEN = {
     "locked": "it is locked. Replace it",
@@ -34,6 +34,11 @@ def concerns(rules: Rules, state: State) -> Iterator[Concern]:
         if tag.passport and tag.crew != unit:
             text = f"The passport of {tag.crew} is on {unit}'s reader. It is left as it is."
             yield Concern("other_passport", tag.uid, text)
+    for uid in state.rig.stuck:
+        person = state.resting[uid].tag.person if uid in state.resting else None
+        if person and not state.rig.rider(person.id):
+            text = f"{who(person)} is on the passport, not the crew. Tap, or take the tag off."
+            yield Concern("name_tag_ignored", person.id, text)
     for loose in state.loose.values():
         why = why_unknown(loose.memory, loose.revoked)
         yield Concern("unknown_tag", loose.uid, f"Tag {loose.uid} put nobody on the crew: {why}.")

@@ -1,0 +1,115 @@
+"""A department's rules, as advice. It lights no slot and refuses nothing.
+
+What the board cannot know, such as the strength of an unlisted crew, is given the benefit of the
+doubt: advice that is often wrong is soon ignored.
+"""
+
+from collections import Counter
+from collections.abc import Collection, Iterator
+from itertools import pairwise
+
+from station.core import places
+from station.core.alerts.concern import Concern, who
+from station.core.crew import Crew
+from station.core.model import UNASSIGNED, Member
+from station.core.rules import MINUTE, Rules, skill
+from station.core.state import State
+
+OUTSIDE_NEEDED = 2
+
+
+def concerns(rules: Rules, state: State) -> Iterator[Concern]:
+    inside = [crew for crew in state.crews.values() if crew.hazard and crew.stay.kind != "rit"]
+    yield from _lone(rules, state, inside)
+    for crew in inside:
+        yield from _working(rules, crew)
+    for crew in state.crews.values():
+        if crew.stay.kind == "rit" and (names := _lacking(rules, crew, rules.policy.rit_skills)):
+            yield Concern("rit_uncertified", crew.id, f"On the RIT but not certified: {names}.")
+        if crew.assignment == UNASSIGNED.name:
+            text = f"{crew.id} is on scene with no assignment."
+            yield Concern(
+                "unassigned", crew.id, text, (), crew.stay.since + rules.policy.advice_after
+            )
+        if crew.broken and rules.policy.stay_whole:
+            yield Concern(
+                "crew_broken", crew.id, f"{crew.id} has been broken up. Crews stay whole."
+            )
+    if inside and not rules.rig:  # a rig cannot see who else is on scene
+        yield from _two_out(rules, state, inside)
+    yield from _span(rules, state)
+
+
+def _lone(rules: Rules, state: State, inside: list[Crew]) -> Iterator[Concern]:
+    supervisors = {person.id for person in state.fire.supervisors.values()}
+    # People assigned alone to one place are taken to be working together.
+    together = Counter(crew.assignment for crew in inside if crew.solo)
+    for crew in inside:
+        size = together[crew.assignment] if crew.solo else len(crew.working)
+        led = crew.solo and any(member.person.id in supervisors for member in crew.members)
+        if crew.working and size < rules.policy.smallest_crew and not led:
+            names = ", ".join(who(member.person) for member in crew.working)
+            text = (
+                f"{names}: fewer than {rules.policy.smallest_crew} together in {crew.assignment}."
+            )
+            yield Concern("lone_member", crew.id, text)
+
+
+def _working(rules: Rules, crew: Crew) -> Iterator[Concern]:
+    policy = rules.policy
+    if names := _lacking(rules, crew, policy.hazard_skills):
+        yield Concern("uncertified", crew.id, f"In {crew.assignment} but not certified: {names}.")
+    text = f"{crew.id} has worked {policy.work_limit // MINUTE} minutes without rehab."
+    yield Concern(
+        "rehab_due", crew.id, text, (), crew.stay.since + policy.work_limit - crew.stay.worked
+    )
+    if crew.stay.short_rest:
+        text = f"{crew.id} went back in with less than {policy.rest // MINUTE} minutes of rest."
+        yield Concern("short_rest", crew.id, text)
+
+
+def _lacking(rules: Rules, crew: Crew, wanted: Collection[str]) -> str:
+    """A roster that gives nobody the qualification does not record it, so says nothing."""
+    if rules.directory.skills.isdisjoint(wanted):
+        return ""
+
+    def lacks(member: Member) -> bool:
+        held = member.person.qualifications
+        known = bool(held) or (held is not None and member.person.id in rules.directory.people)
+        return known and not any(skill(one) in wanted for one in held or ())
+
+    return ", ".join(who(member.person) for member in crew.working if lacks(member))
+
+
+def _two_out(rules: Rules, state: State, inside: list[Crew]) -> Iterator[Concern]:
+    ready, changed = 0, min(crew.stay.since for crew in inside)
+    for crew in state.crews.values():
+        if crew.stay.kind == "rit" or not (crew.hazard or crew.stay.kind == "rehab"):
+            ready += len(crew.members) or OUTSIDE_NEEDED
+        elif crew.hazard:
+            ready += len(crew.members) - len(crew.working)
+    if ready < OUTSIDE_NEEDED:
+        text = (
+            f"Crews are in the hazard zone with fewer than {OUTSIDE_NEEDED} people ready outside."
+        )
+        yield Concern("two_out", state.fire.id, text, (), changed + rules.policy.advice_after)
+
+
+def _span(rules: Rules, state: State) -> Iterator[Concern]:
+    known, fire = places.everywhere(rules, state), state.fire
+    reports: dict[str, set[str]] = {}
+    for crew in state.crews.values():
+        if crew.stay.kind in ("staging", "rehab", "command") or crew.assignment == UNASSIGNED.name:
+            continue
+        above = [name for name in places.chain(known, crew.assignment) if name in known]
+        above = [name for name in above if known[name].kind != "command"]
+        led = [n for n in above if known[n].kind in ("division", "group") or n in fire.supervisors]
+        boss = fire.supervisors.get(crew.assignment)
+        own = [] if crew.solo and boss and crew.has(boss.id) else [crew.id]
+        line = [*own, *led, "Command"]
+        for report, supervisor in pairwise(line):
+            reports.setdefault(supervisor, set()).add(report)
+    for supervisor, direct in reports.items():
+        if len(direct) > rules.policy.span:
+            text = f"{supervisor} has more than {rules.policy.span} crews or units reporting to it."
+            yield Concern("span_of_control", supervisor, text)

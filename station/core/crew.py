@@ -1,0 +1,159 @@
+"""A crew in an incident."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from station.core.model import SOLO, Member, Memory, Person, PlaceKind
+
+
+@dataclass(frozen=True)
+class ParClock:
+    due_at: int
+    overdue_at: int
+    status: Literal["ok", "due", "overdue"] = "ok"
+
+
+def sooner(one: ParClock | None, other: ParClock | None) -> ParClock | None:
+    """The stricter of two clocks in every respect, so joining them loses no urgency."""
+    if one is None or other is None:
+        return one or other
+    return ParClock(
+        min(one.due_at, other.due_at),
+        min(one.overdue_at, other.overdue_at),
+        max(one.status, other.status, key=("ok", "due", "overdue").index),
+    )
+
+
+@dataclass(frozen=True)
+class Fix:
+    """Where someone was known to be, and when."""
+
+    assignment: str
+    slot: str | None
+    at: int
+
+
+@dataclass(frozen=True)
+class Miscount:
+    """A PAR answer that did not match the crew list."""
+
+    count: int
+    expected: int | None  # None when the crew's strength is unknown
+    absent: tuple[str, ...]  # known only when the answer named people
+    at: int
+
+
+@dataclass(frozen=True)
+class Shortfall:
+    """People who are missing. It stays pinned, whatever moves afterwards."""
+
+    short: int
+    absent: tuple[str, ...]  # those of them who are known by name
+    roll: tuple[str, ...]  # whom a full count must cover, whatever their role has become
+    last_known: Fix
+    at: int
+    found: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Standing:
+    """All that a PAR answer settles, and that taking the answer back restores."""
+
+    clock: ParClock | None = None
+    called: bool = False  # asked in the open PAR, and yet to answer
+    missing: Shortfall | None = None
+    query: Miscount | None = None  # short only by unconfirmed members
+    evacuating: str | None = None  # where it was when ordered out
+
+    def joined(self, other: "Standing") -> "Standing":
+        missing = self.missing or other.missing
+        if self.missing and other.missing:
+            one, two = self.missing, other.missing
+            short, absent, roll = (
+                one.short + two.short,
+                one.absent + two.absent,
+                one.roll + two.roll,
+            )
+            missing = Shortfall(short, absent, roll, one.last_known, min(one.at, two.at))
+        return Standing(
+            clock=sooner(self.clock, other.clock),
+            called=self.called or other.called,
+            missing=missing,
+            evacuating=self.evacuating or other.evacuating,
+        )
+
+
+@dataclass(frozen=True)
+class Stay:
+    """A crew's time in one assignment."""
+
+    assignment: str
+    hazard: bool
+    kind: PlaceKind
+    since: int
+    worked: int = 0  # in the hazard zone since its last proper rest, before this stay
+    short_rest: bool = False
+
+
+@dataclass(frozen=True)
+class Answered:
+    seq: int
+    before: Standing
+    accounted: Fix
+
+
+@dataclass(frozen=True)
+class Moved:
+    seq: int
+    before: Stay | None
+    slot: str | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Crew:
+    id: str
+    stay: Stay
+    slot: str | None = None
+    token: str | None = None  # the UID that placed it; None after a manual move
+    moved_at: int = 0
+    joined_at: int
+    accounted: Fix  # its last PAR, or its entry into the hazard zone since then
+    tour: int = 1  # a unit that is released and comes back is a new crew
+    team_of: str | None = None
+    broken: bool = False  # it has been split, or has lent a member
+    members: tuple[Member, ...] = ()  # empty means strength unknown, not nobody
+    par: Standing = Standing()
+    surplus: Miscount | None = None
+    heading: Fix | None = None  # relieved, and sent there at that time
+    lifted_at: int | None = None
+    also_read_on: str | None = None  # a second slot that read its passport at the same time
+    revision: int | None = None  # of the newest crew list read
+    listed: tuple[str, ...] = ()  # whom that list names
+    struck: tuple[str, ...] = ()  # whom command has taken off it
+    doubt: Memory | None = None  # why the passport's list cannot be relied on
+    others: tuple[Person, ...] = ()  # whom only an older passport lists
+    last_answer: Answered | None = None
+    last_move: Moved | None = None
+
+    @property
+    def assignment(self) -> str:
+        return self.stay.assignment
+
+    @property
+    def hazard(self) -> bool:
+        return self.stay.hazard
+
+    @property
+    def solo(self) -> bool:
+        return self.id.startswith(SOLO)
+
+    @property
+    def working(self) -> list[Member]:
+        """Those who go where the crew goes."""
+        return [member for member in self.members if not member.with_apparatus]
+
+    def member(self, person_id: str) -> Member | None:
+        return next((member for member in self.members if member.person.id == person_id), None)
+
+    def has(self, person_id: str) -> bool:
+        return self.member(person_id) is not None

@@ -1,0 +1,59 @@
+"""The incident, its places and its posts."""
+
+from typing import Literal
+
+from station.core.events.base import Event
+from station.core.model import Person, Place
+
+
+class IncidentStarted(Event, name="incident.started"):
+    incident: str
+    name: str | None
+    level: int
+    drill: bool
+
+
+class IncidentUpdated(Event, name="incident.updated"):
+    name: str | None
+    level: int
+    drill: bool
+    dispatched_ms_ago: int | None
+
+
+class IncidentElapsed(Event, name="incident.elapsed"):
+    minutes: int
+
+
+class IncidentQuestioned(Event, name="incident.questioned"):
+    """The station has come back after a long or unknown time with this incident still open."""
+
+
+class IncidentResumed(Event, name="incident.resumed"):
+    pass
+
+
+class IncidentEnded(Event, name="incident.ended"):
+    incident: str
+    forced: bool
+    reason: str | None
+    unanswered: tuple[str, ...]
+
+
+class BenchmarkReached(Event, name="benchmark.reached"):
+    name: str
+
+
+class PlaceAdded(Event, name="assignment.added"):
+    place: Place
+
+
+class SlotLabelled(Event, name="slot.labelled"):
+    slot: str
+    assignment: str
+
+
+class PostFilled(Event, name="post.filled"):
+    post: Literal["command", "accountability", "supervisor"]
+    assignment: str | None
+    person: Person
+    previous: str | None

@@ -1,0 +1,126 @@
+"""Opening, resuming and ending an incident."""
+
+import re
+from datetime import datetime
+
+from station.core import commands as c
+from station.core import events as e
+from station.core.draft import Draft, Refusal
+from station.core.fire import members, moves, teams
+from station.core.par import calls, clocks
+from station.core.rules import MINUTE
+
+LONGEST_AGO = 24 * 60 * MINUTE
+
+
+def start(draft: Draft, command: c.StartIncident) -> None:
+    if incident := draft.state.incident:
+        raise Refusal(f"Incident {incident.id} is already open. Use incident.update, or end it.")
+    draft.open_incident(command.name, command.drill)
+    if command.dispatched is not None:
+        update(draft, c.UpdateIncident(dispatched=command.dispatched))
+
+
+def update(draft: Draft, command: c.UpdateIncident) -> None:
+    incident = draft.incident
+    if command.level not in (None, 1, 2, 3):
+        raise Refusal("level is 1, 2 or 3.")
+    draft.emit(
+        e.IncidentUpdated(
+            name=incident.name if command.name is None else command.name,
+            level=command.level or incident.level,
+            drill=incident.drill if command.drill is None else command.drill,
+            dispatched_ms_ago=None
+            if command.dispatched is None
+            else _ago(draft, command.dispatched),
+        )
+    )
+    if command.dispatched is not None and draft.rules.policy.timing == "incident":
+        for crew in draft.state.crews.values():
+            if timer := clocks.timer(draft, crew.hazard):
+                draft.emit(e.ParRetimed(crew.id, timer))
+
+
+def end(draft: Draft, command: c.EndIncident) -> None:
+    incident = draft.incident
+    if command.force and not (command.reason or "").strip():
+        raise Refusal("Ending by force needs a reason for the record.")
+    if not command.force and (reasons := _unfinished(draft)):
+        raise Refusal(f"The incident cannot end: {'; '.join(reasons)}. Or force it, with a reason.")
+    crews = draft.state.crews.values()
+    late = tuple(crew.id for crew in crews if crew.par.clock and crew.par.clock.status != "ok")
+    draft.emit(e.IncidentEnded(incident.id, command.force, command.reason, late))
+
+
+def resume(draft: Draft, command: c.ResumeIncident) -> None:
+    _questioned(draft)
+    draft.emit(e.IncidentResumed())
+
+
+def start_afresh(draft: Draft, command: c.StartAfresh) -> None:
+    """Crews that were placed since the station came back are at the new fire, and carry over."""
+    since = _questioned(draft)
+    if any(mayday.at > since for mayday in draft.incident.maydays.values()):
+        raise Refusal("A mayday has been called since the station came back. Clear it first.")
+    carried = [crew for crew in draft.state.crews.values() if crew.moved_at > since]
+    if any(crew.par.missing and crew.par.missing.at > since for crew in draft.state.crews.values()):
+        raise Refusal("Someone has been reported missing since the station came back.")
+    known = {crew.id: draft.place(crew.assignment) for crew in carried}
+    added, bound = draft.incident.places, draft.incident.bound
+    end(draft, c.EndIncident(True, "left open when the station was last switched off"))
+    for crew in carried:
+        draft.open_incident()
+        if crew.assignment in added:
+            draft.emit(e.PlaceAdded(added[crew.assignment]))
+        moves.move(draft, crew.id, known[crew.id], crew.slot, crew.token, since=crew.moved_at)
+        for member in crew.members:
+            if not member.disputed:  # the last fire's crew, whom today's passport does not list
+                members.put(draft, crew.id, member)
+        draft.emit(e.CrewListed(crew.id, crew.revision, crew.listed, crew.doubt))
+        if crew.token and crew.token in bound:
+            teams.bind(draft, crew.token, bound[crew.token])
+
+
+def _questioned(draft: Draft) -> int:
+    if (since := draft.incident.questioned_at) is None:
+        raise Refusal("The open incident is not in question. To close it, use incident.end.")
+    return since
+
+
+def _unfinished(draft: Draft) -> list[str]:
+    state, incident = draft.state, draft.incident
+    reasons = ["a mayday is open"] if incident.maydays else []
+    for crew in state.crews.values():
+        if crew.par.missing:
+            reasons.append(f"{crew.id} has someone missing")
+        elif crew.hazard:
+            reasons.append(f"{crew.id} is in {crew.assignment}")
+        elif crew.par.evacuating or crew.par.query:
+            reasons.append(f"{crew.id} has not been accounted for")
+    reasons += [f"{p} is clocked in" for p, entry in incident.entries.items() if entry.inside]
+    reasons += [
+        f"unknown tag {uid} is in {state.loose[uid].assignment}"
+        for uid in calls.unknown_inside(state)
+    ]
+    if draft.rules.policy.final_par and state.crews and not incident.final_par:
+        reasons.append("everyone has yet to give the final PAR")
+    return reasons
+
+
+def _ago(draft: Draft, text: str) -> int:
+    """A dispatch time as "7m" ago, or as a time with its zone."""
+    if span := re.fullmatch(r"(\d{1,5}) ?([hms])( ago)?", text.strip()):
+        ago = int(span[1]) * {"h": 60 * MINUTE, "m": MINUTE, "s": 1000}[span[2]]
+    else:
+        try:
+            moment = datetime.fromisoformat(text.strip())
+            moment = moment if moment.tzinfo else moment.replace(tzinfo=draft.rules.zone)
+            ago = draft.now.wall - round(moment.timestamp() * 1000)
+        except (ValueError, OverflowError):
+            raise Refusal('dispatched is how long ago, as "7m", or 2026-03-01T14:07:00Z.') from None
+    if not draft.now.at - draft.incident.started_at - MINUTE <= ago <= LONGEST_AGO:
+        raise Refusal(
+            "dispatched must be within the day before the incident opened. The station's clock "
+            f'says {draft.now.iso()}; if that is wrong, say how long ago, as "7m".'
+        )
+    return max(ago, draft.now.at - draft.incident.started_at)

@@ -1,0 +1,1 @@
+"""Personnel accountability reports, and the emergencies that go with them."""

@@ -1,0 +1,199 @@
+"""What a station knows. Every value is frozen; `apply` makes the next one."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+from station.core.crew import Crew, Fix, ParClock
+from station.core.model import Anchor, CrewList, Member, Memory, Passport, Person, Place, Tag
+
+NO_CREW = CrewList(0, ())
+SPARE = " (spare)"
+
+
+@dataclass(frozen=True)
+class Resting:
+    slot: str
+    tag: Tag
+    since: int
+    shed: tuple[str, ...] = ()  # UIDs that were read with this passport and are not now
+
+
+@dataclass(frozen=True)
+class Loose:
+    """A tag that assigned nobody, kept in sight until someone deals with it."""
+
+    uid: str
+    slot: str
+    assignment: str
+    hazard: bool
+    person: Person | None  # None for an unknown tag
+    memory: Memory
+    revoked: bool
+    carried: bool  # it came with a passport, so it is not a crew of its own
+    since: int  # when it came to a place as hazardous as this
+
+
+@dataclass(frozen=True)
+class Rider:
+    member: Member
+    tapped_at: int
+    tapped_wall: int | None  # only if the wall clock could be trusted then
+
+
+Armed = Literal["sign_off", "driver", "driver_stays"]
+
+
+@dataclass(frozen=True)
+class Rig:
+    """A rig's own crew, and what it knows of its passports."""
+
+    riders: tuple[Rider, ...] = ()
+    crew_list: CrewList = NO_CREW  # what its passports should hold
+    passports: Mapping[str, Tag] = field(default_factory=dict)  # by UID, as last read
+    stuck: Mapping[str, str] = field(default_factory=dict)  # name tag UID to its passport's UID
+    armed: Armed | None = None  # what the next tap will do
+    armed_at: int = 0
+
+    def rider(self, person_id: str) -> Rider | None:
+        return next((rider for rider in self.riders if rider.member.person.id == person_id), None)
+
+
+@dataclass(frozen=True)
+class Round:
+    """A called PAR, open until everyone asked has answered. Later calls join it."""
+
+    reason: str
+    at: int
+    everyone: bool
+    roll_call: bool
+    final: bool  # completing it allows the incident to end
+    crews: tuple[str, ...]
+    members: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Mayday:
+    id: str
+    crew: str | None
+    person: Person | None
+    last_known: Fix | None
+    note: str | None
+    at: int
+    acknowledged_at: int | None = None
+
+
+@dataclass(frozen=True)
+class Evacuation:
+    reason: str | None
+    at: int
+    acknowledged_at: int | None = None
+
+
+@dataclass(frozen=True)
+class EntryClock:
+    """One person's time in the hot zone, at Level III."""
+
+    inside: bool
+    at: int  # of their last tap
+    total: int  # before that tap
+
+
+@dataclass(frozen=True)
+class Incident:
+    id: str
+    started_at: int
+    name: str | None = None
+    dispatched_at: int | None = None
+    level: int = 2
+    drill: bool = False
+    benchmarks: tuple[str, ...] = ()
+    noticed_at: int | None = None  # the last elapsed-time notice
+    timed_at: int | None = None  # the last timed PAR for everyone
+    final_par: bool = False
+    rit_sent_at: int | None = None
+    questioned_at: int | None = None  # the station has asked whether to resume it
+    round: Round | None = None
+    asked: Mapping[str, ParClock] = field(default_factory=dict)  # people who answer for themselves
+    maydays: Mapping[str, Mayday] = field(default_factory=dict)
+    evacuation: Evacuation | None = None
+    entries: Mapping[str, EntryClock] = field(default_factory=dict)
+    commander: Person | None = None
+    accountability: Person | None = None
+    supervisors: Mapping[str, Person] = field(default_factory=dict)  # by assignment
+    places: Mapping[str, Place] = field(default_factory=dict)  # added to the config's
+    labels: Mapping[str, str] = field(default_factory=dict)  # slots that stand for something else
+    bound: Mapping[str, Passport | Person] = field(default_factory=dict)  # UIDs lent to a holder
+    awaiting: tuple[str, int] | None = None  # a crew that takes the next spare passport, and since
+    tours: Mapping[str, int] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Alert:
+    kind: str
+    subject: str
+    text: str
+    slots: tuple[str, ...]  # where it lights `attention`
+    since: int
+    silenced_until: int | None = None
+    acknowledged: bool = False
+
+
+@dataclass(frozen=True)
+class Lasting:
+    """What outlives an incident. A `station.summary` event carries it whole."""
+
+    anchor: Anchor | None = None
+    resting: Mapping[str, Resting] = field(default_factory=dict)  # by UID
+    loose: Mapping[str, Loose] = field(default_factory=dict)  # by UID
+    faults: Mapping[str, str] = field(default_factory=dict)  # slot to cause
+    contested: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # slot to UIDs
+    blocked: tuple[str, ...] = ()  # slots where one tag may hide others
+    troubles: Mapping[str, str] = field(default_factory=dict)  # alert kind to text
+    alerts: tuple[Alert, ...] = ()
+    rig: Rig = Rig()
+
+
+@dataclass(frozen=True)
+class State(Lasting):
+    seq: int = 0
+    at: int = 0  # of the latest event
+    summary_seq: int = 0
+    amnesia_at: int | None = None  # when the station started with part of its history lost
+    touched: Mapping[str, tuple[str, int]] = field(default_factory=dict)  # UID to slot and time
+    incident: Incident | None = None
+    crews: Mapping[str, Crew] = field(default_factory=dict)
+    held: Mapping[str, int] = field(default_factory=dict)  # slot to when its button went down
+
+    @property
+    def fire(self) -> Incident:
+        """The open incident, or an empty one, for looking things up in either case."""
+        return self.incident or NO_INCIDENT
+
+    def resolve(self, tag: Tag) -> Tag:
+        """Whom a tag stands for in this incident, which may have lent it to someone."""
+        holder = self.fire.bound.get(tag.uid)
+        if isinstance(holder, Person):
+            return replace(tag, person=holder, passport=None)
+        if holder:
+            return replace(tag, person=None, passport=holder)
+        if tag.passport and tag.empty_spare and tag.crew in self.crews:
+            # Its unit is here on another passport, and a spare lying about must not move it.
+            return replace(tag, passport=replace(tag.passport, crew=tag.passport.crew + SPARE))
+        return tag
+
+    def tags_on(self, slot: str | None) -> list[Tag]:
+        return [self.resolve(r.tag) for r in self.resting.values() if r.slot == slot]
+
+    def crews_on(self, slot: str) -> list[Crew]:
+        return [crew for crew in self.crews.values() if crew.slot == slot]
+
+    def crews_of(self, person_id: str) -> list[Crew]:
+        return [crew for crew in self.crews.values() if crew.has(person_id)]
+
+    def is_placed(self, crew: Crew) -> bool:
+        """Whether a tag that stands for the crew was last seen resting on the crew's slot."""
+        return any(tag.crew == crew.id for tag in self.tags_on(crew.slot))
+
+
+NO_INCIDENT = Incident("", 0)

@@ -1,0 +1,89 @@
+"""The picture that everything shows. `View` is the payload of the `state` topic."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from station.core.alerts.kinds import LIFE, Sound, ranked, sound
+from station.core.model import Now
+from station.core.rules import Rules
+from station.core.state import State
+from station.core.view.crews import Counts, CrewView, counts, crew_views
+from station.core.view.incident import (
+    IncidentView,
+    MaydayView,
+    ParView,
+    PlaceView,
+    incident_view,
+    mayday_views,
+    par_view,
+    place_views,
+)
+from station.core.view.rig import RigView, rig_view
+from station.core.view.slots import Light, SlotView, slot_views
+
+__all__ = ["Light", "SlotView", "View", "view"]
+
+
+@dataclass(frozen=True)
+class AlertView:
+    kind: str
+    subject: str
+    text: str
+    since: str
+    urgent: bool  # about a life
+    acknowledged: bool
+
+
+@dataclass(frozen=True)
+class UnknownView:
+    uid: str
+    slot: str
+    assignment: str
+    since: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class View:
+    v: int = 1
+    station: str
+    role: Literal["board", "rig"]
+    seq: int
+    time: str
+    incident: IncidentView | None
+    maydays: tuple[MaydayView, ...]
+    par: ParView | None
+    assignments: tuple[PlaceView, ...]
+    slots: tuple[SlotView, ...]
+    crews: tuple[CrewView, ...]
+    unknown_tags: tuple[UnknownView, ...]
+    counts: Counts
+    alerts: tuple[AlertView, ...]
+    buzzer: Sound
+    rig: RigView | None
+
+
+def view(rules: Rules, state: State, now: Now) -> View:
+    return View(
+        station=rules.station,
+        role=rules.role,
+        seq=state.seq,
+        time=now.iso(),
+        incident=incident_view(rules, state, now),
+        maydays=mayday_views(state, now),
+        par=par_view(rules, state, now),
+        assignments=place_views(rules, state),
+        slots=slot_views(rules, state),
+        crews=crew_views(rules, state, now),
+        unknown_tags=tuple(
+            UnknownView(loose.uid, loose.slot, loose.assignment, now.iso(loose.since))
+            for loose in state.loose.values()
+            if loose.person is None
+        ),
+        counts=counts(state),
+        alerts=tuple(
+            AlertView(a.kind, a.subject, a.text, now.iso(a.since), a.kind in LIFE, a.acknowledged)
+            for a in ranked(state)
+        ),
+        buzzer=sound(state),
+        rig=rig_view(rules, state),
+    )

@@ -1,0 +1,159 @@
+"""What each crew shows, and the head count."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+from station.core.crew import Crew, Shortfall
+from station.core.model import Member, Now
+from station.core.rules import Rules
+from station.core.state import State
+
+Par = Literal["ok", "due", "overdue", "missing"]
+Whereabouts = Literal["placed", "lifted", "unknown", "manual"]
+
+
+@dataclass(frozen=True)
+class MemberView:
+    id: str
+    name: str
+    rank: str
+    qualifications: tuple[str, ...] | None
+    with_apparatus: bool
+    role: Literal["officer", "driver", "member"]
+    confirmed: bool
+    disputed: bool
+    par: Par | None  # only while they are asked for themselves, or are missing
+    inside_since: str | None
+    inside_ms: int  # before that
+
+
+@dataclass(frozen=True)
+class MissingView:
+    short: int
+    absent: tuple[str, ...]
+    since: str
+    assignment: str
+    last_known: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class CrewView:
+    id: str
+    assignment: str | None = None
+    hazard: bool = False
+    slot: str | None = None
+    passport: Whereabouts
+    par: Par = "ok"
+    par_due: str | None = None
+    strength: int | None  # None: unknown
+    members: tuple[MemberView, ...]
+    since: str | None = None
+    worked_ms: int = 0
+    rested_at: str | None = None
+    heading_to: str | None = None
+    team_of: str | None = None
+    tour: int = 1
+    missing: MissingView | None = None
+    last_answer: int | None = None
+    last_move: int | None = None
+
+
+@dataclass(frozen=True)
+class Counts:
+    on_scene: int
+    in_hazard: int
+    strength_unknown: int  # crews that add an unknown number to the two above
+    unknown_tags: int
+
+
+def crew_views(rules: Rules, state: State, now: Now) -> tuple[CrewView, ...]:
+    views = [_crew(rules, state, crew, now) for crew in state.crews.values()]
+    if rules.rig and rules.rig.crew not in state.crews:
+        aboard = state.rig.crew_list.members
+        in_reach = any(resting.tag.crew == rules.rig.crew for resting in state.resting.values())
+        own = CrewView(
+            id=rules.rig.crew,
+            passport="placed" if in_reach else "lifted",
+            strength=len(aboard),
+            members=member_views(rules, state, aboard, (), now),
+        )
+        views.insert(0, own)
+    return tuple(views)
+
+
+def counts(state: State) -> Counts:
+    crews = state.crews.values()
+    inside = {member.person.id for crew in crews if crew.hazard for member in crew.working}
+    inside |= {person for person, entry in state.fire.entries.items() if entry.inside}
+    return Counts(
+        on_scene=len({member.person.id for crew in crews for member in crew.members}),
+        in_hazard=len(inside),
+        strength_unknown=sum(not crew.members for crew in crews),
+        unknown_tags=sum(loose.person is None for loose in state.loose.values()),
+    )
+
+
+def member_views(
+    rules: Rules, state: State, members: Iterable[Member], absent: tuple[str, ...], now: Now
+) -> tuple[MemberView, ...]:
+    """In the order that the department puts name tags on a passport."""
+    views = []
+    for member in members:
+        person = member.person
+        asked, entry = state.fire.asked.get(person.id), state.fire.entries.get(person.id)
+        views.append(
+            MemberView(
+                id=person.id,
+                name=person.name,
+                rank=person.rank,
+                qualifications=person.qualifications,
+                with_apparatus=member.with_apparatus,
+                role="officer" if member.officer else "driver" if member.driver else "member",
+                confirmed=member.confirmed,
+                disputed=member.disputed,
+                par="missing" if person.id in absent else asked.status if asked else None,
+                inside_since=now.iso(entry.at) if entry and entry.inside else None,
+                inside_ms=entry.total if entry else 0,
+            )
+        )
+    return tuple(sorted(views, key=lambda view: rules.policy.order.index(view.role)))
+
+
+def _whereabouts(rules: Rules, state: State, crew: Crew) -> Whereabouts:
+    placed = state.is_placed(crew)
+    if not placed and crew.token is None and crew.lifted_at is None:
+        return "manual"
+    if crew.slot in state.faults or crew.slot not in rules.slots:
+        return "unknown"
+    return "placed" if placed else "lifted"
+
+
+def _crew(rules: Rules, state: State, crew: Crew, now: Now) -> CrewView:
+    clock, missing, stay = crew.par.clock, crew.par.missing, crew.stay
+    return CrewView(
+        id=crew.id,
+        assignment=crew.assignment,
+        hazard=crew.hazard,
+        slot=crew.slot,
+        passport=_whereabouts(rules, state, crew),
+        par="missing" if missing else clock.status if clock else "ok",
+        par_due=now.iso(clock.overdue_at) if clock else None,
+        strength=len(crew.members) or None,
+        members=member_views(rules, state, crew.members, missing.absent if missing else (), now),
+        since=now.iso(stay.since),
+        worked_ms=stay.worked,
+        rested_at=now.iso(stay.since + rules.policy.rest) if stay.kind == "rehab" else None,
+        heading_to=crew.heading.assignment if crew.heading else None,
+        team_of=crew.team_of,
+        tour=crew.tour,
+        missing=_missing(missing, now) if missing else None,
+        last_answer=crew.last_answer.seq if crew.last_answer else None,
+        last_move=crew.last_move.seq if crew.last_move else None,
+    )
+
+
+def _missing(missing: Shortfall, now: Now) -> MissingView:
+    fix = missing.last_known
+    since = now.iso(missing.at)
+    return MissingView(missing.short, missing.absent, since, fix.assignment, now.iso(fix.at))
