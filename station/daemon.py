@@ -5,12 +5,13 @@ Every other thread only puts inputs on the queue and reads finished views.
 
 import logging
 import time
+from collections.abc import Sequence
 from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass, replace
 from functools import partial, reduce
 from hashlib import sha256
 from queue import Empty, SimpleQueue
-from typing import Any
+from typing import Any, Protocol
 
 from station import __version__, wire
 from station.clock import Clock, Machine
@@ -23,7 +24,8 @@ from station.core.decide import decide, next_moment
 from station.core.draft import Refusal
 from station.core.rig.passports import orders
 from station.core.rules import Directory
-from station.core.view import view
+from station.core.view import View, view
+from station.inbox import Reply
 from station.mqtt.broker import embedded_broker
 from station.mqtt.endpoint import PORT_FILE, Endpoint, endpoint
 from station.mqtt.link import Link
@@ -37,6 +39,7 @@ from station.settings.reloader import Reloader
 
 HOUSEKEEPING = 0.5
 STALLED_AFTER = 5.0  # longer than a slow SD card takes to sync
+TIMELINE = 2_000  # events
 log = logging.getLogger(__name__)
 
 
@@ -45,16 +48,23 @@ class Message:
     given: i.Input
     source: e.Source
     command_id: str | None = None
+    reply: Reply | None = None
+
+
+class Display(Protocol):
+    def start(self) -> None: ...
+    def show(self, view: View) -> None: ...
+    def close(self) -> None: ...
 
 
 class Daemon:
     def __init__(
-        self, settings: Settings, *, pin_factory: Any = None, machine: Machine | None = None
+        self, settings: Settings, *, pin_factory: Any = None, extra_routes: Sequence[Any] = ()
     ) -> None:
         self._config = settings.config
         self._rules = settings.rules
         self._pin_factory = pin_factory
-        self._machine = machine or Machine()
+        self._extra_routes = extra_routes
         self._queue: SimpleQueue[Message | Directory | None] = SimpleQueue()
         self._stopping = False
         self._beat = time.monotonic()
@@ -85,24 +95,41 @@ class Daemon:
         stack.enter_context(lock.hold(station.data_dir))
         self._journal = stack.enter_context(closing(Journal(station.data_dir, station.id)))
         self._state = state = self._journal.restored
-        self._clock = Clock(self._machine, state.anchor, state.at, trust=station.trust_clock)
+        self._clock = Clock(Machine(), state.anchor, state.at, trust=station.trust_clock)
         if self._config.mqtt.embedded:
             broker = self._embed(stack, broker)
         self._link = stack.enter_context(
-            closing(Link(broker, self._journal, self._command, self._alive))
+            closing(Link(broker, self._journal, partial(self._command, "mqtt"), self._alive))
         )
         pressed = partial(self._submit, "button")
         self._panel = stack.enter_context(
             closing(Panel(self._config, pressed, self._alive, self._pin_factory))
         )
-        self._bank = Bank(self._config, state, partial(self._submit, "tag"))
+        self._displays: list[Display] = [self._panel, self._link]
+        if self._config.web:
+            self._displays.append(stack.enter_context(closing(self._page())))
+        self._bank = Bank(self._config, state, self._reader_report)
         lost = bool(self._journal.damage or self._journal.fault)
         started = i.Started(__version__, self._clock.anchor, self._clock.gap_known, lost)
         self._decide(Message(started, "station"))
         self._handle(Message(i.Trouble("journal_damaged", self._journal.damage), "station"))
         self._beat = time.monotonic()
-        self._panel.start()
-        self._link.start()
+        for display in self._displays:
+            display.start()
+
+    def _page(self) -> Display:
+        from station.web.routes import Station  # a station with no page never loads the server
+        from station.web.server import Page
+
+        station = Station(
+            rules=lambda: self._rules,
+            accept=partial(self._command, "page"),
+            alive=self._alive,
+            wall=lambda: self._clock.now().wall,
+            link_problem=lambda: self._link.problem,
+            recent=lambda: self._journal.latest(self._state.seq, TIMELINE),
+        )
+        return Page(self._config, station, partial(self._trouble, "page_fault"), self._extra_routes)
 
     def _embed(self, stack: ExitStack, broker: Endpoint) -> Endpoint:
         port = stack.enter_context(embedded_broker(self._config.mqtt.port))
@@ -113,8 +140,14 @@ class Daemon:
     def _submit(self, source: e.Source, given: i.Input) -> None:
         self._queue.put(Message(given, source))
 
-    def _command(self, command_id: str, command: Command) -> None:
-        self._queue.put(Message(command, "mqtt", command_id))
+    def _reader_report(self, report: i.Input) -> None:
+        self._submit("station" if isinstance(report, i.ReaderHealth) else "tag", report)
+
+    def _trouble(self, kind: str, text: str | None) -> None:
+        self._submit("station", i.Trouble(kind, text))
+
+    def _command(self, source: e.Source, command_id: str, command: Command, reply: Reply) -> None:
+        self._queue.put(Message(command, source, command_id, reply))
 
     def _alive(self) -> bool:
         return time.monotonic() - self._beat < STALLED_AFTER
@@ -150,7 +183,7 @@ class Daemon:
 
     def _reload_failed(self, problem: str) -> None:
         text = f"The lists were not reloaded, and the old ones stay in use. {problem}"
-        self._submit("station", i.Trouble("roster_fault", text))
+        self._trouble("roster_fault", text)
 
     def _handle(self, message: Message | Directory) -> None:
         if isinstance(message, Directory):
@@ -166,11 +199,11 @@ class Daemon:
 
     def _decide(self, message: Message) -> None:
         command_id, digest = message.command_id, ""
-        if command_id is not None:
+        if command_id is not None and message.reply:
             digest = _digest(message.given)
             if earlier := self._journal.outcome(command_id):
                 reused = "This id was already used for another command. Send a new id."
-                self._link.reply(command_id, earlier.error if earlier.digest == digest else reused)
+                message.reply(command_id, earlier.error if earlier.digest == digest else reused)
                 return
         now = self._clock.now()
         try:
@@ -181,7 +214,7 @@ class Daemon:
             # One input that meets a bug must not take everyone else off the board.
             log.exception("could not handle %r", message.given)
             text = "The station failed to handle a tag, button or command. Check the board by eye."
-            self._submit("station", i.Trouble("software_fault", text))
+            self._trouble("software_fault", text)
             result = Refusal("The station failed to handle this command; see its log.")
         error, records = (str(result), []) if isinstance(result, Refusal) else (None, result)
         command = None if command_id is None else (command_id, Outcome(digest, error))
@@ -190,16 +223,16 @@ class Daemon:
             self._link.nudge()
             self._state = reduce(apply, records, self._state)
             picture = view(self._rules, self._state, now)
-            self._panel.show(picture)
-            self._link.show(picture)
+            for display in self._displays:
+                display.show(picture)
             self._bank.write(orders(self._rules, self._state))
             _log(records)
         if heard := "failed" if error and message.source == "button" else cue(records):
             self._panel.cue(heard)
         if error is None:
             self._wake_at = next_moment(self._rules, self._state, now)
-        if command_id is not None:
-            self._link.reply(command_id, error)
+        if message.reply:
+            message.reply(command_id, error)
 
 
 def _digest(command: i.Input) -> str:

@@ -81,6 +81,10 @@ def parse_command(data: Mapping[str, Any]) -> Command:
     return command
 
 
+def reply(command_id: str | None, error: str | None) -> dict[str, Any]:
+    return {"id": command_id, "ok": error is None} | ({"error": error} if error else {})
+
+
 def command_keys(do: str) -> dict[str, Any]:
     """The keys that a command takes, with their types."""
     kind: Any = COMMANDS[do]

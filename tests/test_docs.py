@@ -37,7 +37,10 @@ def test_every_config_key_is_documented():
     words = set(
         re.findall(
             r"\w+",
-            "".join((ROOT / "docs" / p).read_text() for p in ("configuration.md", "profiles.md")),
+            "".join(
+                (ROOT / "docs" / p).read_text()
+                for p in ("configuration.md", "profiles.md", "page.md")
+            ),
         )
     )
     models = [

@@ -5,9 +5,12 @@ def check(config: ConfigOption = DEFAULT_CONFIG) -> None:
     """Check the station file, roster and passport list. No device is touched."""
     from station.mqtt.endpoint import endpoint
     from station.settings.config import load_settings
+    from station.settings.secrets import page_pin
 
     settings = load_settings(config)
     endpoint(settings.config)  # reads the password and the certificates
+    if settings.config.web:
+        page_pin(settings.config.web)
     warn(settings.warnings)
     rules = settings.rules
     tags = rules.directory.tags.values()

@@ -1,5 +1,4 @@
 import signal
-import time
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -14,12 +13,16 @@ def demo(
     mqtt_port: Annotated[
         int | None, typer.Option(min=1, max=65535, help="The broker's port; 1883 if it is free.")
     ] = None,
+    web_port: Annotated[
+        int | None, typer.Option(min=1, max=65535, help="The page's port; 8080 if it is free.")
+    ] = None,
     pause: Annotated[
         float, typer.Option(min=0, max=3, help="Seconds to read each step of the story.")
     ] = 2.5,
-    stay: Annotated[bool, typer.Option("--stay", help="Keep running after the fire.")] = False,
+    play: Annotated[bool, typer.Option(help="Start with the scripted fire.")] = True,
+    once: Annotated[bool, typer.Option("--once", help="Exit after the scripted fire.")] = False,
 ) -> None:
-    """Play a short house fire on simulated hardware."""
+    """Run two rigs and a board on simulated hardware: watch a house fire, or work it yourself."""
     import logging
 
     from station.sim.scene import Stuck, scene
@@ -27,10 +30,14 @@ def demo(
     logging.getLogger("station").setLevel(logging.ERROR)  # the picture shows the alerts
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        with scene(mqtt_port) as fireground:
+        with scene(mqtt_port, web_port) as fireground:
+            page = f"http://127.0.0.1:{fireground.web_port}/"
+            print(f"The commander's page: {page}\nTry it with your own hands: {page}demo/")
             print(f"Follow along with: mosquitto_sub -p {fireground.mqtt_port} -t '#' -v")
             print(f"or: station status --config {fireground.board.config_path}\n", flush=True)
-            _play(fireground, pause, stay)
+            if play or once:
+                fireground.wanted.set()
+            _play(fireground, pause, once)
     except KeyboardInterrupt:
         return
     except Stuck as error:
@@ -38,7 +45,7 @@ def demo(
         raise typer.Exit(1) from None
 
 
-def _play(scene: "Scene", pause: float, stay: bool) -> None:
+def _play(scene: "Scene", pause: float, once: bool) -> None:
     from rich.console import Console, Group, RenderableType
     from rich.live import Live
     from rich.text import Text
@@ -54,12 +61,14 @@ def _play(scene: "Scene", pause: float, stay: bool) -> None:
         return Group(Text(), *rigs, picture(board.state, lamps if console.is_terminal else None))
 
     with Live(console=console, get_renderable=draw, refresh_per_second=12):
-        for line in house_fire(scene):
-            console.print(Text(line, "cyan"))
-            if not console.is_terminal:
-                console.print(draw())
-            time.sleep(pause)
-        if stay:
-            console.print("The board stays on. Press Ctrl-C to stop.")
-            while True:
-                time.sleep(60)
+        while scene.wanted.wait():
+            with scene.script():
+                for line in house_fire(scene):
+                    scene.story = line
+                    console.print(Text(scene.story, "cyan"))
+                    if not console.is_terminal:
+                        console.print(draw())
+                    scene.pause(pause)
+            if once:
+                return
+            console.print("The stations stay on for you to try. Press Ctrl-C to stop.")

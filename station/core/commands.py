@@ -209,6 +209,10 @@ class LabelSlot(Command, name="slot.label"):
     move: bool = False
 
 
+class TakeIn(Command, name="slot.take_in"):
+    slot: str
+
+
 class TransferCommand(Command, name="command.transfer"):
     member: str | None = None
     name: str | None = None

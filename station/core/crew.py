@@ -1,6 +1,6 @@
 """A crew in an incident."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from station.core.model import SOLO, Member, Memory, Person, PlaceKind
@@ -34,13 +34,22 @@ class Fix:
 
 
 @dataclass(frozen=True)
-class Miscount:
-    """A PAR answer that did not match the crew list."""
+class Surplus:
+    """A count that was higher than the crew list."""
 
     count: int
-    expected: int | None  # None when the crew's strength is unknown
-    absent: tuple[str, ...]  # known only when the answer named people
+    expected: int | None
+
+
+@dataclass(frozen=True)
+class Query:
+    """A count that is short only by unconfirmed members."""
+
+    count: int
+    roll: tuple[str, ...]  # whom it was held against
+    absent: tuple[str, ...]
     at: int
+    outdated: bool = False  # a PAR has been called since, which this count cannot answer
 
 
 @dataclass(frozen=True)
@@ -52,6 +61,7 @@ class Shortfall:
     roll: tuple[str, ...]  # whom a full count must cover, whatever their role has become
     last_known: Fix
     at: int
+    worse_at: int  # when the latest of them went missing
     found: tuple[str, ...] = ()
 
 
@@ -62,7 +72,7 @@ class Standing:
     clock: ParClock | None = None
     called: bool = False  # asked in the open PAR, and yet to answer
     missing: Shortfall | None = None
-    query: Miscount | None = None  # short only by unconfirmed members
+    query: Query | None = None
     evacuating: str | None = None  # where it was when ordered out
 
     def joined(self, other: "Standing") -> "Standing":
@@ -74,11 +84,19 @@ class Standing:
                 one.absent + two.absent,
                 one.roll + two.roll,
             )
-            missing = Shortfall(short, absent, roll, one.last_known, min(one.at, two.at))
+            missing = Shortfall(
+                short,
+                absent,
+                roll,
+                one.last_known,
+                min(one.at, two.at),
+                max(one.worse_at, two.worse_at),
+            )
         return Standing(
             clock=sooner(self.clock, other.clock),
             called=self.called or other.called,
             missing=missing,
+            query=self.query and replace(self.query, outdated=True),
             evacuating=self.evacuating or other.evacuating,
         )
 
@@ -107,6 +125,7 @@ class Moved:
     seq: int
     before: Stay | None
     slot: str | None
+    accounted: Fix
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -123,7 +142,7 @@ class Crew:
     broken: bool = False  # it has been split, or has lent a member
     members: tuple[Member, ...] = ()  # empty means strength unknown, not nobody
     par: Standing = Standing()
-    surplus: Miscount | None = None
+    surplus: Surplus | None = None
     heading: Fix | None = None  # relieved, and sent there at that time
     lifted_at: int | None = None
     also_read_on: str | None = None  # a second slot that read its passport at the same time

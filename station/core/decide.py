@@ -9,7 +9,17 @@ from station.core import upkeep
 from station.core.alerts import review as alerts
 from station.core.draft import Draft, Refusal
 from station.core.events import Record, Source
-from station.core.fire import buttons, entry, lifecycle, members, moves, placement, posts, teams
+from station.core.fire import (
+    afresh,
+    buttons,
+    entry,
+    lifecycle,
+    members,
+    moves,
+    placement,
+    posts,
+    teams,
+)
 from station.core.model import Now
 from station.core.par import answers, calls, clocks, emergencies
 from station.core.rig import crew, level_one, passports, shifts, taps
@@ -47,7 +57,7 @@ ANYWHERE: Handlers = {
     c.DismissTag: placement.dismiss,
     c.UpdateIncident: lifecycle.update,
     c.ResumeIncident: lifecycle.resume,
-    c.StartAfresh: lifecycle.start_afresh,
+    c.StartAfresh: afresh.start_afresh,
     c.EndIncident: lifecycle.end,
     c.Acknowledge: alerts.acknowledge,
     c.Silence: alerts.silence,
@@ -72,6 +82,7 @@ BOARD: Handlers = {
     c.AddPlace: posts.add_place,
     c.Supervise: posts.supervise,
     c.LabelSlot: posts.label_slot,
+    c.TakeIn: placement.take_leftovers,
     c.TransferCommand: posts.transfer_command,
     c.AssignAccountability: posts.assign_accountability,
 }

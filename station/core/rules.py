@@ -5,7 +5,7 @@ replays to the same state after the config or the roster has changed.
 """
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import UTC, time, tzinfo
 from typing import Literal
@@ -68,6 +68,13 @@ class Directory:
             listed = self.tags.get(tag.uid, Tag(tag.uid))
             return replace(tag, person=listed.person, passport=listed.passport, revoked=False)
         return replace(tag, person=self.current(tag.person)) if tag.person else tag
+
+    def lacks(self, person: Person, wanted: Collection[str]) -> bool:
+        """Known to hold none of these. A roster that gives them to nobody does not record them."""
+        held = person.qualifications
+        known = bool(held) or (held is not None and person.id in self.people)
+        recorded = not self.skills.isdisjoint(wanted)
+        return known and recorded and not any(skill(one) in wanted for one in held or ())
 
     def of(self, crew: str) -> Mapping[str, Tag]:
         """A unit's listed passports, by UID."""

@@ -87,6 +87,7 @@ class Mayday:
 class Evacuation:
     reason: str | None
     at: int
+    anyone: bool  # whether any crew was known to be inside
     acknowledged_at: int | None = None
 
 
@@ -97,6 +98,7 @@ class EntryClock:
     inside: bool
     at: int  # of their last tap
     total: int  # before that tap
+    where: Fix | None = None  # the entry point that they tapped at
 
 
 @dataclass(frozen=True)
@@ -190,6 +192,11 @@ class State(Lasting):
 
     def crews_of(self, person_id: str) -> list[Crew]:
         return [crew for crew in self.crews.values() if crew.has(person_id)]
+
+    def last_known(self, crew: Crew, person: str | None) -> Fix:
+        """Someone who has clocked in went in there, even if their crew is outside."""
+        entry = self.fire.entries.get(person or "")
+        return entry.where if entry and entry.where and not crew.hazard else crew.accounted
 
     def is_placed(self, crew: Crew) -> bool:
         """Whether a tag that stands for the crew was last seen resting on the crew's slot."""

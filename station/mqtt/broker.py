@@ -17,16 +17,7 @@ log = logging.getLogger(__name__)
 @contextmanager
 def embedded_broker(wanted: int | None) -> Iterator[int]:
     """Run a broker and give its port. With no port asked for, any will do if 1883 is taken."""
-    try:
-        port = _free(PLAIN_PORT if wanted is None else wanted)
-    except OSError as error:
-        if wanted is not None:
-            raise UserError(
-                f"The embedded broker cannot listen on port {wanted}: {error.strerror}. "
-                "Choose another port."
-            ) from None
-        port = _free(0)
-        log.warning("port %d is taken, so the embedded broker uses port %d", PLAIN_PORT, port)
+    port = free_port("The embedded broker", wanted, PLAIN_PORT)
     stopping = threading.Event()
     listening = threading.Event()
     thread = threading.Thread(
@@ -41,9 +32,18 @@ def embedded_broker(wanted: int | None) -> Iterator[int]:
         thread.join(2)
 
 
-def _free(port: int) -> int:
-    with socket.create_server((HOST, port)) as probe:
-        return int(probe.getsockname()[1])
+def free_port(user: str, wanted: int | None, usual: int) -> int:
+    try:
+        with socket.create_server((HOST, usual if wanted is None else wanted)) as probe:
+            return int(probe.getsockname()[1])
+    except OSError as error:
+        if wanted is not None:
+            raise UserError(
+                f"{user} cannot listen on port {wanted}: {error.strerror}. Choose another port."
+            ) from None
+    port = free_port(user, 0, usual)
+    log.warning("port %d is taken. %s uses port %d.", usual, user, port)
+    return port
 
 
 async def _serve(port: int, listening: threading.Event, stopping: threading.Event) -> None:

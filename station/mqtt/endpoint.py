@@ -1,6 +1,5 @@
 """Where the broker is, how to log in, and what the topics are called."""
 
-import os
 import socket
 import ssl
 from contextlib import suppress
@@ -11,8 +10,8 @@ from paho.mqtt.client import Client, MQTTv311
 from paho.mqtt.enums import CallbackAPIVersion
 
 from station.errors import UserError
-from station.settings import text
 from station.settings.schema import Config, MqttSection
+from station.settings.secrets import secret
 
 PLAIN_PORT, TLS_PORT = 1883, 8883
 # The broker sends the will after one and a half of these without a word.
@@ -64,18 +63,8 @@ def endpoint(config: Config) -> Endpoint:
         with suppress(OSError, ValueError):  # the daemon notes the port that it got
             port = int((config.station.data_dir / PORT_FILE).read_text())
     root = f"{mqtt.prefix}/{config.station.id}"
-    return Endpoint(mqtt.host, port, root, mqtt.username, _password(mqtt), _tls(mqtt))
-
-
-def _password(mqtt: MqttSection) -> str | None:
-    if path := mqtt.password_file:
-        return text.decode(path, text.read_bytes(path, 4096))[0].rstrip("\n")
-    if mqtt.password_env and mqtt.password_env not in os.environ:
-        raise UserError(
-            f"[mqtt], password_env: the variable {mqtt.password_env} is not set. "
-            "Set it, or use password_file."
-        )
-    return os.environ[mqtt.password_env] if mqtt.password_env else None
+    password = secret("mqtt", "password", mqtt.password_file, mqtt.password_env)
+    return Endpoint(mqtt.host, port, root, mqtt.username, password, _tls(mqtt))
 
 
 def _tls(mqtt: MqttSection) -> ssl.SSLContext | None:

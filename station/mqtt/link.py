@@ -9,10 +9,9 @@ from collections.abc import Callable
 from contextlib import closing, suppress
 
 from station import wire
-from station.core.commands import Command
 from station.core.view import View
+from station.inbox import Accept, Inbox
 from station.mqtt.endpoint import Endpoint
-from station.mqtt.inbox import Inbox
 from station.mqtt.session import Outbox, Session
 
 RETRY = 0.5
@@ -25,20 +24,20 @@ class Link:
         self,
         endpoint: Endpoint,
         outbox: Outbox,
-        accept: Callable[[str, Command], None],
+        accept: Accept,
         alive: Callable[[], bool],
     ) -> None:
         self._endpoint = endpoint
         self._outbox = outbox
         self._alive = alive
-        self._inbox = Inbox(accept, self.reply)
+        self._inbox = Inbox(accept)
         self._latest: View | None = None
         self._views: deque[View] = deque(maxlen=16)  # a slow broker skips to newer pictures
         self._replies: deque[str] = deque(maxlen=1000)
         self._lock = threading.Lock()
         self._wake = os.eventfd(0, os.EFD_NONBLOCK | os.EFD_CLOEXEC)
         self._stopping = threading.Event()
-        self._problem: str | None = None
+        self.problem: str | None = "not connected yet"
         self._thread = threading.Thread(target=self._run, name="mqtt", daemon=True)
 
     def start(self) -> None:
@@ -62,20 +61,23 @@ class Link:
             self._views.append(view)
         self.nudge()
 
-    def reply(self, command_id: str | None, error: str | None) -> None:
-        reply = {"id": command_id, "ok": error is None} | ({"error": error} if error else {})
-        self._replies.append(wire.dumps(reply))
+    def _command(self, payload: bytes) -> None:
+        self._inbox.receive(payload, self._reply)
+
+    def _reply(self, command_id: str | None, error: str | None) -> None:
+        self._replies.append(wire.dumps(wire.reply(command_id, error)))
         self.nudge()
 
     def _run(self) -> None:
         while not self._stopping.is_set():
             try:
-                with closing(Session(self._endpoint, self._outbox, self._inbox.receive)) as session:
+                with closing(Session(self._endpoint, self._outbox, self._command)) as session:
                     self._serve(session)
             except OSError as error:
                 self._note(f"no broker at {self._endpoint}: {error}. The station carries on.")
             except Exception:  # whatever a broker sent, the next connection starts clean
                 log.exception("the MQTT connection failed")
+                self.problem = "the connection failed"
             self._stopping.wait(RETRY)
 
     def _serve(self, session: Session) -> None:
@@ -117,6 +119,6 @@ class Link:
     def _note(self, problem: str | None) -> None:
         if problem is None:
             log.info("connected to %s, publishing under %s/", self._endpoint, self._endpoint.root)
-        elif problem != self._problem:
+        elif problem != self.problem:
             log.warning("%s", problem)
-        self._problem = problem
+        self.problem = problem

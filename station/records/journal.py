@@ -24,7 +24,7 @@ log = logging.getLogger(__name__)
 
 
 class Journal:
-    """Belongs to the main loop, except for `after` and `sent`, which the MQTT link uses."""
+    """Belongs to the main loop, except for `latest`, `after` and `sent`."""
 
     def __init__(self, data_dir: Path, station: str) -> None:
         self._station = station
@@ -118,6 +118,14 @@ class Journal:
             log.error("cannot look up command %r: %s", command_id, error)
             stored = None
         return self._outcomes.get(command_id, stored)
+
+    def latest(self, seq: int, count: int) -> list[str]:
+        """The payloads of the last events up to `seq`, for a timeline."""
+        payloads, start = [], max(0, seq - count)
+        while start < seq and (batch := self.after(start, seq - start)):
+            payloads += [payload for _, payload in batch]
+            start = batch[-1][0]
+        return payloads
 
     def after(self, seq: int, limit: int) -> list[tuple[int, str]]:
         """The next events for the broker, as their sequence numbers and payloads."""

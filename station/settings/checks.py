@@ -32,6 +32,10 @@ def problems(config: Config) -> Iterator[str]:
     if (config.par.warning or 0) > config.par.interval:
         yield "[par], warning: it is longer than the interval. Make it shorter."
     yield from _mqtt(config.mqtt)
+    if (web := config.web) and not (web.loopback or web.pin_file or web.pin_env):
+        yield f"[web], host: on {web.host} others can reach the page. Add pin_file or pin_env."
+    if web and web.pin_file and web.pin_env:
+        yield "[web] has both pin_file and pin_env. Keep one."
 
 
 def doubts(config: Config) -> Iterator[str]:
@@ -49,8 +53,6 @@ def doubts(config: Config) -> Iterator[str]:
                 f'slot "{one.id}" is a PC/SC reader, whose field is always on, and is within '
                 f'rf_clearance_mm of slot "{close[0]}". Move them apart and give both `at`.'
             )
-    if config.web:
-        yield "[web]: this version serves no page."
 
 
 def pins(config: Config) -> Iterator[tuple[str, int]]:

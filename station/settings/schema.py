@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from ipaddress import ip_address
 from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field
@@ -42,7 +43,16 @@ class MqttSection(Section):
 
 
 class WebSection(Section):
+    host: v.Address = "127.0.0.1"
     port: v.Port = 8080
+    pin_file: v.FilePath | None = None
+    pin_env: str | None = None
+    open_view: bool = False
+    hosts: list[Annotated[str, Field(pattern=r"^[A-Za-z0-9.-]+$")]] = Field(default_factory=list)
+
+    @property
+    def loopback(self) -> bool:
+        return ip_address(self.host).is_loopback
 
 
 class BoardSection(Section):

@@ -56,8 +56,8 @@ def _place(location: Sequence[int | str]) -> str:
 def _explain(error: Any, model: type[BaseModel]) -> str:
     kind, (*parents, key) = error["type"], error["loc"]
     if kind == "extra_forbidden":
-        if parents == ["mqtt"] and key == "password":
-            return "a password does not belong in this file. Use password_file or password_env."
+        if (parents, key) in ((["mqtt"], "password"), (["web"], "pin")):
+            return f"a secret does not belong in this file. Use {key}_file or {key}_env."
         what = "key" if parents else "section"
         return f"unknown {what}. {suggest(key, _model_at(model, parents).model_fields)}"
     remedy = REMEDIES.get(kind) or error["msg"].removeprefix("Value error, ").replace("Input", "it")

@@ -2,6 +2,7 @@
 
 import re
 from datetime import time
+from ipaddress import ip_address
 from pathlib import Path
 from typing import Annotated
 from zoneinfo import ZoneInfo
@@ -94,6 +95,13 @@ def one_or_many(value: object) -> object:
     return value if isinstance(value, list) else [value]
 
 
+def _address(value: str) -> str:
+    try:
+        return str(ip_address("127.0.0.1" if value == "localhost" else value))
+    except ValueError:
+        raise ValueError('write an IP address, or "0.0.0.0" for every one') from None
+
+
 def _zone(value: str) -> str:
     try:
         ZoneInfo(value)
@@ -109,6 +117,7 @@ Label = Annotated[str, AfterValidator(_label)]
 Department = Annotated[Label, AfterValidator(_department)]
 FilePath = Annotated[Path, BeforeValidator(_path)]
 TimeOfDay = Annotated[time, BeforeValidator(_time_of_day)]
+Address = Annotated[str, AfterValidator(_address)]
 Zone = Annotated[str, AfterValidator(_zone)]
 ReaderAddress = Annotated[str, AfterValidator(_reader)]
 Pin = Annotated[int, Field(ge=0, le=27)]  # the GPIO numbers on a Pi's header

@@ -4,8 +4,9 @@ It yields each line of the story once the station shows that it is true.
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 
-from station.sim.scene import Scene
+from station.sim.scene import Scene, Stuck
 
 ENGINE, LADDER = "MBL/E91", "OAK/L92"
 RIDERS = {ENGINE: ("MBL/101", "MBL/102", "MBL/103"), LADDER: ("OAK/201", "OAK/202")}
@@ -29,9 +30,7 @@ def house_fire(scene: Scene) -> Iterator[str]:
         rig.until(lambda: rig.state["rig"]["passports_current"])
 
     def put(crew: str, slot: str) -> None:
-        for station in (board, *scene.rigs.values()):
-            for reader in station.readers.values():
-                reader.lift(scene.tags[crew])
+        scene.lift(scene.tags[crew])
         board.readers[slot].place(scene.tags[crew])
         board.until(lambda: board.crew(crew).get("slot") == slot)
 
@@ -42,6 +41,7 @@ def house_fire(scene: Scene) -> Iterator[str]:
         board.press(buttons[board.crew(crew)["slot"]])
         wait_for(crew, "ok")
 
+    _tidy(scene)
     yield "A kitchen fire at 12 Example Street. The board is on, and empty."
     mount(ENGINE)
     yield "Three firefighters tap their helmet tags in Engine 91, which writes its passport."
@@ -78,7 +78,23 @@ def house_fire(scene: Scene) -> Iterator[str]:
     give_par(LADDER)
     yield "Both crews answer. Out of the hazard zone, their clocks stop."
     board.send("incident.end")
-    for reader in board.readers.values():
-        reader.lift()
+    scene.lift()
     board.until(lambda: not board.state["incident"] and not board.state["alerts"])
     yield "The incident ends and the crews collect their passports. Everyone goes home."
+
+
+def _tidy(scene: Scene) -> None:
+    """Undo whatever was done by hand, so that the story can start from the beginning."""
+    scene.lift()
+    for station in scene.stations.values():
+        for reader in station.readers.values():
+            reader.plug()
+        if station.state["incident"]:
+            scene.pause(1.5)  # until the tags are seen to have gone
+            station.send("incident.end", force=True, reason="the demo starts again")
+        for tag in station.state["unknown_tags"]:
+            with suppress(Stuck):  # the end of the incident may have cleared it
+                station.send("tag.dismiss", uid=tag["uid"])
+    for crew, rig in scene.rigs.items():
+        if rig.crew(crew)["members"]:
+            rig.send("crew.clear")

@@ -18,10 +18,17 @@ from gpiozero.pins.mock import MockFactory, MockPin
 VARIABLE = "STATION_SIM_PINS"
 
 
-class RemotePin(MockPin):  # type: ignore[misc]
+class ForgetfulPin(MockPin):  # type: ignore[misc]
+    """A mock pin would remember every flash for ever."""
+
     def _change_state(self, value: bool) -> bool:
-        changed = bool(super()._change_state(value))
-        del self.states[:-1]  # a mock pin would remember every flash for ever
+        del self.states[:-1]
+        return bool(super()._change_state(value))
+
+
+class RemotePin(ForgetfulPin):
+    def _change_state(self, value: bool) -> bool:
+        changed = super()._change_state(value)
         if changed and self.function == "output":
             self.factory.report(self.info.name.removeprefix("GPIO"), value)
         return changed

@@ -56,6 +56,10 @@ class VirtualPN532:
     def lift(self, *tags: Card) -> None:
         self.chip.lift(*tags)
 
+    @property
+    def plugged(self) -> bool:
+        return self._plugged.is_set()
+
     def plug(self) -> None:
         if self._thread:
             return

@@ -78,6 +78,7 @@ MOVING = {
     "crew.merge": [{"crew": ...}, {"crew": ..., "into": ...}],
     "member.detail": [{"member": ..., "crew": ...}],
     "slot.label": [{"slot": "1", "assignment": ..., "move": True}],
+    "slot.take_in": [{"slot": "1"}, {"slot": "4"}],
     "event.correct": [{"seq": ...}, {"seq": ..., "assignment": ...}],
 }
 BY_THEIR_OWN_RULES = {
@@ -170,7 +171,7 @@ class Fireground(RuleBasedStateMachine):
     @rule(slot=slots, tags=st.lists(uids, min_size=1, max_size=3, unique=True))
     def place(self, slot, tags):
         answered = self.everyone(self.on(slot)) if slot in self.held else set()
-        if slot == "check-in" and len(tags) == 1:
+        if slot in ("check-in", "entry") and len(tags) == 1:
             owner = self.board.state.resolve(TAGS.get(tags[0], Tag(tags[0]))).person
             if owner:  # the last of a crew to answer a roll call completes its PAR
                 own = self.crews_of(self.board.view, owner.id)

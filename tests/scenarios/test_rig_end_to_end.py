@@ -163,4 +163,4 @@ def test_sighup_reloads_the_roster_and_a_bad_one_leaves_the_old_in_use(rig, hear
     heard.until(lambda: heard.alerts() == ["roster_fault"])
     assert "row 5" in heard.last("state")["alerts"][0]["text"]
     tap(rig, heard, Ntag(ADA))
-    assert aboard(heard) == ["Dee Newcomer", "Ada Example"]
+    assert aboard(heard) == ["Ada Example", "Dee Newcomer"]

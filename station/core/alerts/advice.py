@@ -11,8 +11,8 @@ from itertools import pairwise
 from station.core import places
 from station.core.alerts.concern import Concern, who
 from station.core.crew import Crew
-from station.core.model import UNASSIGNED, Member
-from station.core.rules import MINUTE, Rules, skill
+from station.core.model import UNASSIGNED
+from station.core.rules import MINUTE, Rules
 from station.core.state import State
 
 OUTSIDE_NEEDED = 2
@@ -69,16 +69,8 @@ def _working(rules: Rules, crew: Crew) -> Iterator[Concern]:
 
 
 def _lacking(rules: Rules, crew: Crew, wanted: Collection[str]) -> str:
-    """A roster that gives nobody the qualification does not record it, so says nothing."""
-    if rules.directory.skills.isdisjoint(wanted):
-        return ""
-
-    def lacks(member: Member) -> bool:
-        held = member.person.qualifications
-        known = bool(held) or (held is not None and member.person.id in rules.directory.people)
-        return known and not any(skill(one) in wanted for one in held or ())
-
-    return ", ".join(who(member.person) for member in crew.working if lacks(member))
+    people = (member.person for member in crew.working)
+    return ", ".join(who(person) for person in people if rules.directory.lacks(person, wanted))
 
 
 def _two_out(rules: Rules, state: State, inside: list[Crew]) -> Iterator[Concern]:

@@ -41,6 +41,7 @@ NOTICES: dict[str, Sound] = {
     "reader_blocked": "off",
     "tag_mismatch": "off",
     "roster_fault": "off",
+    "page_fault": "off",
     "passport_unwritten": "off",
     "name_tag_ignored": "off",
     "over_seats": "off",

@@ -18,7 +18,7 @@ def concerns(rules: Rules, state: State) -> Iterator[Concern]:
     if fire.evacuation:
         waiting = ", ".join(emergencies.not_out(state))
         kind = "evacuation" + ("_unacknowledged" if fire.evacuation.acknowledged_at is None else "")
-        yield Concern(kind, fire.id, f"EVACUATION. Not yet out with a PAR: {waiting}.")
+        yield Concern(kind, fire.id, f"EVACUATION. Not yet out with a PAR: {waiting or 'nobody'}.")
     for crew in state.crews.values():
         yield from _crew(rules, state, crew)
     yield from _rit(state)
@@ -54,7 +54,7 @@ def _crew(rules: Rules, state: State, crew: Crew) -> Iterator[Concern]:
     if par.query:
         doubtful = ", ".join(who(m.person) for m in crew.members if not m.confirmed)
         text = (
-            f"{crew.id} counted {par.query.count} of {par.query.expected}. Did {doubtful} come? "
+            f"{crew.id} counted {par.query.count} of {len(par.query.roll)}. Did {doubtful} come? "
             "Confirm them, which reports them missing, or strike them."
         )
         yield Concern("confirm_members", crew.id, text)
@@ -77,7 +77,7 @@ def _crew(rules: Rules, state: State, crew: Crew) -> Iterator[Concern]:
 def _rit(state: State) -> Iterator[Concern]:
     fire = state.fire
     calls = [(m.at, m.last_known) for m in fire.maydays.values()]
-    calls += [(m.at, m.last_known) for c in state.crews.values() if (m := c.par.missing)]
+    calls += [(m.worse_at, m.last_known) for c in state.crews.values() if (m := c.par.missing)]
     waiting = [fix for at, fix in calls if fire.rit_sent_at is None or fire.rit_sent_at < at]
     if waiting:
         teams = " or ".join(c.id for c in state.crews.values() if c.stay.kind == "rit")

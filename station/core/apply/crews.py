@@ -24,11 +24,13 @@ def _plus(crew: Crew, members: Collection[Member], came_from: Crew) -> Crew:
     if any(member.officer for member in crew.members):
         new = [replace(member, officer=False) for member in new]
     ids = {member.person.id for member in members}
+    unreported = came_from.hazard or came_from.accounted.assignment != came_from.assignment
     return replace(
         crew,
         members=(*crew.members, *new),
         struck=tuple(person for person in crew.struck if person not in ids),
         par=crew.par.joined(came_from.par),
+        accounted=came_from.accounted if unreported and not crew.hazard else crew.accounted,
     )
 
 
@@ -59,7 +61,7 @@ def _(event: e.CrewAssigned, state: State) -> State:
         state = edit_incident(state, tours={**fire.tours, event.crew: tour})
         crew = Crew(id=event.crew, stay=stay, joined_at=state.at, accounted=here, tour=tour)
     if old is None or stay is not old.stay:
-        moved = Moved(state.seq, old.stay if old else None, crew.slot)
+        moved = Moved(state.seq, old.stay if old else None, crew.slot, crew.accounted)
         crew = replace(crew, last_move=moved, heading=None)
     par = replace(crew.par, clock=sooner(crew.par.clock, clock(event.timer, state.at)))
     if event.hazard and fire.evacuation:
@@ -72,6 +74,8 @@ def _(event: e.CrewAssigned, state: State) -> State:
     crew = replace(crew, stay=stay, par=par, slot=event.slot, token=event.uid, moved_at=state.at)
     # A crew that comes out is last known inside until it has given its PAR.
     accounted = here if event.hazard or par.clock is None else crew.accounted
+    if event.corrects and old and old.last_move and not event.hazard:  # it never went there
+        accounted = old.last_move.accounted if old.last_move.before else here
     return _put(state, replace(crew, accounted=accounted, lifted_at=None, also_read_on=None))
 
 
@@ -115,7 +119,11 @@ def _(event: e.CrewMerged, state: State) -> State:
         for uid, holder in state.fire.bound.items()
         if not (isinstance(holder, Passport) and holder.crew == gone.id)
     }
-    state = edit_incident(_put(state, merged), bound=bound)
+    maydays = {
+        key: replace(mayday, crew=into.id) if mayday.crew == gone.id else mayday
+        for key, mayday in state.fire.maydays.items()
+    }
+    state = edit_incident(_put(state, merged), bound=bound, maydays=maydays)
     return replace(state, crews=without(state.crews, gone.id))
 
 
@@ -149,6 +157,10 @@ def _(event: e.MemberJoined, state: State) -> State:
 def _(event: e.MemberChanged, state: State) -> State:
     members = state.crews[event.crew].members
     changed = tuple(event.entry if m.person.id == event.member else m for m in members)
+    crew, call = state.crews[event.crew], state.fire.round
+    if crew.par.called and call and not call.roll_call and not event.entry.with_apparatus:
+        # They have joined a crew that has yet to answer, and its answer will cover them.
+        state = edit_incident(state, asked=without(state.fire.asked, event.member))
     return edit_crew(state, event.crew, members=changed)
 
 
@@ -173,5 +185,8 @@ def _(event: e.MemberEntered | e.MemberExited, state: State) -> State:
     total = old.total if old else 0
     if isinstance(event, e.MemberExited):
         total += event.inside_ms
-    entry = EntryClock(isinstance(event, e.MemberEntered), state.at, total)
+        entry = EntryClock(False, state.at, total)
+    else:
+        where = Fix(event.assignment, event.slot, state.at) if event.assignment else None
+        entry = EntryClock(True, state.at, total, where)
     return edit_incident(state, entries={**state.fire.entries, event.member: entry})

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from station.core import events as e
 from station.core.apply.table import change, clock, edit_crew, edit_incident, edit_par, without
-from station.core.crew import Answered, Fix, Miscount, ParClock, Shortfall, Standing, sooner
+from station.core.crew import Answered, Fix, ParClock, Query, Shortfall, Standing, Surplus, sooner
 from station.core.state import Evacuation, Mayday, Round, State
 
 
@@ -17,7 +17,8 @@ def _(event: e.ParCalled, state: State) -> State:
     fire, crews = state.fire, dict(state.crews)
     call = ParClock(state.at, state.at + event.answer_within_ms, "due")
     for crew in map(crews.__getitem__, event.crews):
-        par = replace(crew.par, clock=sooner(call, crew.par.clock), called=True)
+        query = crew.par.query and replace(crew.par.query, outdated=True)
+        par = replace(crew.par, clock=sooner(call, crew.par.clock), called=True, query=query)
         crews[crew.id] = replace(crew, par=par)
     asked = {**fire.asked, **{p: sooner(call, fire.asked.get(p)) or call for p in event.members}}
     new = Round(
@@ -66,7 +67,7 @@ def _(event: e.ParAnswered, state: State) -> State:
     surplus = crew.surplus
     if event.count is not None:
         too_many = event.expected is not None and event.count > event.expected
-        surplus = Miscount(event.count, event.expected, (), state.at) if too_many else None
+        surplus = Surplus(event.count, event.expected) if too_many else None
     return edit_crew(
         state,
         crew.id,
@@ -89,7 +90,7 @@ def _(event: e.ParRetracted, state: State) -> State:
     par = replace(before.joined(crew.par), missing=crew.par.missing or before.missing)
     state = edit_incident(state, final_par=False)
     if before.evacuating and not state.fire.evacuation:
-        state = edit_incident(state, evacuation=Evacuation(None, state.at))
+        state = edit_incident(state, evacuation=Evacuation(None, state.at, True))
     return edit_crew(
         state,
         crew.id,
@@ -102,16 +103,22 @@ def _(event: e.ParRetracted, state: State) -> State:
 
 @change.register
 def _(event: e.ParQueried, state: State) -> State:
-    query = Miscount(event.count, event.expected, event.absent, state.at)
-    return edit_par(state, event.crew, query=query)
+    return edit_par(state, event.crew, query=Query(event.count, event.roll, event.absent, state.at))
+
+
+@change.register
+def _(event: e.QuerySettled, state: State) -> State:
+    return edit_par(state, event.crew, query=None)
 
 
 @change.register
 def _(event: e.ParShort, state: State) -> State:
     crew = state.crews[event.crew]
-    missing = Shortfall(event.short, event.absent, event.roll, crew.accounted, state.at)
+    place = state.last_known(crew, event.absent[0] if event.absent else None)
+    missing = Shortfall(event.short, event.absent, event.roll, place, state.at, state.at)
     if old := crew.par.missing:
-        missing = replace(missing, last_known=old.last_known, at=old.at)
+        worse_at = state.at if event.short > old.short else old.worse_at
+        missing = replace(missing, last_known=old.last_known, at=old.at, worse_at=worse_at)
     return edit_par(edit_crew(state, crew.id, surplus=None), crew.id, missing=missing, query=None)
 
 
@@ -171,8 +178,8 @@ def _(event: e.EvacuationOrdered, state: State) -> State:
         inside = crew.hazard or crew.accounted.assignment != crew.assignment
         if inside and not crew.par.evacuating:
             state = edit_par(state, crew.id, evacuating=crew.accounted.assignment)
-    since = state.fire.evacuation.at if state.fire.evacuation else state.at
-    return edit_incident(state, evacuation=Evacuation(event.reason, since))
+    anyone = any(crew.par.evacuating for crew in state.crews.values())
+    return edit_incident(state, evacuation=Evacuation(event.reason, state.at, anyone))
 
 
 @change.register
@@ -186,4 +193,7 @@ def _(event: e.EvacuationEnded, state: State) -> State:
     for crew in state.crews.values():
         if crew.par.evacuating:
             state = edit_par(state, crew.id, evacuating=None)
+        if event.cancelled and (last := crew.last_answer):  # no correction brings it back
+            before = replace(last.before, evacuating=None)
+            state = edit_crew(state, crew.id, last_answer=replace(last, before=before))
     return edit_incident(state, evacuation=None)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import ClassVar, Literal, dataclass_transform
 
-Source = Literal["tag", "button", "mqtt", "clock", "station"]
+Source = Literal["tag", "button", "page", "mqtt", "clock", "station"]
 EVENTS: dict[str, type["Event"]] = {}
 
 

@@ -75,6 +75,8 @@ class MemberReleased(Event, name="member.released"):
 
 class MemberEntered(Event, name="member.entered"):
     member: str
+    assignment: str | None
+    slot: str | None
 
 
 class MemberExited(Event, name="member.exited"):

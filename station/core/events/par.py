@@ -44,8 +44,14 @@ class ParRetracted(Event, name="par.retracted"):
 class ParQueried(Event, name="par.queried"):
     crew: str
     count: int
-    expected: int
+    roll: tuple[str, ...]
     absent: tuple[str, ...]
+
+
+class QuerySettled(Event, name="par.settled"):
+    """Nobody was missing, but the count is too old to answer the open PAR."""
+
+    crew: str
 
 
 class ParShort(Event, name="par.short"):

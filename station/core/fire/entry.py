@@ -3,8 +3,8 @@
 from station.core import commands as c
 from station.core import events as e
 from station.core.draft import Draft, Refusal
-from station.core.fire import members, teams
-from station.core.model import Person
+from station.core.fire import members, moves, teams
+from station.core.model import SOLO, Person
 from station.core.par import answers
 
 # A second read within this time is the same tap, and must not clock someone straight out again.
@@ -22,7 +22,12 @@ def tap(draft: Draft, slot: str, person: Person) -> None:
         return
     entry = draft.state.fire.entries.get(person.id)
     if entry is None or draft.now.at - entry.at >= SAME_TAP:
-        _clock(draft, person.id, inside=not (entry and entry.inside))
+        _clock(draft, person.id, inside=not (entry and entry.inside), slot=slot)
+        alone = draft.state.crews.get(SOLO + person.id)
+        # Someone who is assigned only by having tapped in here is out, in their own word.
+        if entry and entry.inside and alone and alone.slot == slot:
+            moves.move_by_hand(draft, alone.id, teams.reports_to(draft))
+            answers.answer_for_self(draft, c.AnswerForSelf(person.id))
 
 
 def clock_in(draft: Draft, command: c.ClockIn) -> None:
@@ -33,7 +38,7 @@ def clock_out(draft: Draft, command: c.ClockOut) -> None:
     _clock(draft, command.member, inside=False)
 
 
-def _clock(draft: Draft, person: str, inside: bool) -> None:
+def _clock(draft: Draft, person: str, inside: bool, slot: str | None = None) -> None:
     members.places(draft, person, None)
     incident = draft.incident
     entry = incident.entries.get(person)
@@ -44,4 +49,4 @@ def _clock(draft: Draft, person: str, inside: bool) -> None:
     if entry and entry.inside:
         draft.emit(e.MemberExited(person, draft.now.at - entry.at))
     else:
-        draft.emit(e.MemberEntered(person))
+        draft.emit(e.MemberEntered(person, draft.slots[slot] if slot else None, slot))

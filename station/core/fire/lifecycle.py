@@ -6,7 +6,6 @@ from datetime import datetime
 from station.core import commands as c
 from station.core import events as e
 from station.core.draft import Draft, Refusal
-from station.core.fire import members, moves, teams
 from station.core.par import calls, clocks
 from station.core.rules import MINUTE
 
@@ -53,35 +52,11 @@ def end(draft: Draft, command: c.EndIncident) -> None:
 
 
 def resume(draft: Draft, command: c.ResumeIncident) -> None:
-    _questioned(draft)
+    questioned(draft)
     draft.emit(e.IncidentResumed())
 
 
-def start_afresh(draft: Draft, command: c.StartAfresh) -> None:
-    """Crews that were placed since the station came back are at the new fire, and carry over."""
-    since = _questioned(draft)
-    if any(mayday.at > since for mayday in draft.incident.maydays.values()):
-        raise Refusal("A mayday has been called since the station came back. Clear it first.")
-    carried = [crew for crew in draft.state.crews.values() if crew.moved_at > since]
-    if any(crew.par.missing and crew.par.missing.at > since for crew in draft.state.crews.values()):
-        raise Refusal("Someone has been reported missing since the station came back.")
-    known = {crew.id: draft.place(crew.assignment) for crew in carried}
-    added, bound = draft.incident.places, draft.incident.bound
-    end(draft, c.EndIncident(True, "left open when the station was last switched off"))
-    for crew in carried:
-        draft.open_incident()
-        if crew.assignment in added:
-            draft.emit(e.PlaceAdded(added[crew.assignment]))
-        moves.move(draft, crew.id, known[crew.id], crew.slot, crew.token, since=crew.moved_at)
-        for member in crew.members:
-            if not member.disputed:  # the last fire's crew, whom today's passport does not list
-                members.put(draft, crew.id, member)
-        draft.emit(e.CrewListed(crew.id, crew.revision, crew.listed, crew.doubt))
-        if crew.token and crew.token in bound:
-            teams.bind(draft, crew.token, bound[crew.token])
-
-
-def _questioned(draft: Draft) -> int:
+def questioned(draft: Draft) -> int:
     if (since := draft.incident.questioned_at) is None:
         raise Refusal("The open incident is not in question. To close it, use incident.end.")
     return since

@@ -7,14 +7,17 @@ which is right.
 import re
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import Literal
 
 from station.core import events as e
 from station.core.commands import ConfirmMember, ReleaseMember, SetRole, StrikeMember
 from station.core.crew import Crew
 from station.core.draft import Draft, Refusal
 from station.core.model import ID, CrewList, Member, Memory, Person, Tag
-from station.core.par import answers, calls, emergencies
+from station.core.par import answers, calls
 from station.errors import suggest
+
+Act = Literal["moved", "struck", "released"]
 
 
 def enlist(draft: Draft, crew_id: str, person: Person) -> None:
@@ -106,7 +109,9 @@ def set_role(draft: Draft, command: SetRole) -> None:
             put(draft, crew.id, member)
         open_par = draft.state.fire.round
         # The crew's answer will no longer cover them, so they are asked for themselves.
-        apart = command.with_apparatus and calls.answers_apart(draft, draft.state.crews[crew.id])
+        apart = command.with_apparatus and calls.answers_apart(
+            draft.rules, draft.state.crews[crew.id]
+        )
         if apart and crew.par.called and open_par and open_par.everyone:
             within = draft.rules.answer_within
             draft.emit(e.ParCalled(open_par.reason, (), (command.member,), within))
@@ -133,38 +138,36 @@ def strike(draft: Draft, command: StrikeMember) -> None:
 def release(draft: Draft, command: ReleaseMember) -> None:
     for crew, _ in places(draft, command.member, None):
         check_safe(draft, crew, command.member, "released")
-        if crew.par.query:
-            raise Refusal(
-                f"{crew.id} counted short. Confirm or strike its unconfirmed members first."
-            )
-        last = len(crew.members) == 1
-        draft.emit(e.CrewReleased(crew.id) if last else e.MemberReleased(command.member, crew.id))
+        whole = is_whole(crew)
+        draft.emit(e.CrewReleased(crew.id) if whole else e.MemberReleased(command.member, crew.id))
 
 
-def at_risk(draft: Draft, crew: Crew, person: str | None, leaving: bool) -> str | None:
-    """Why taking this person off the crew, or the crew off the board, would hide an emergency."""
+def is_whole(crew: Crew) -> bool:
+    """Whether its one known member is known to be all of it. If not, the crew outlasts them."""
+    return len(crew.members) == 1 and bool(crew.solo or crew.team_of or crew.listed)
+
+
+def at_risk(draft: Draft, crew: Crew, person: str | None, act: Act) -> str | None:
+    """Why doing this to the person, or with none to the crew, would hide an emergency."""
     missing = crew.par.missing
-    if missing and (
-        person is None or person in missing.absent or missing.short > len(missing.absent)
-    ):
+    unnamed = missing and missing.short > len(missing.absent)
+    if missing and (person is None or person in missing.absent or unnamed):
         return f"{crew.id} has someone missing"
-    if not leaving:
+    if crew.par.query and act != "struck":
+        return f"{crew.id} has counted short, and its unconfirmed members need settling"
+    if act == "moved":
         return None
-    callers = [m.person.id if m.person else m.crew for m in draft.state.fire.maydays.values()]
-    if {person, crew.id} & {*callers} - {None} or (
-        not person and emergencies.in_distress(draft.state, crew)
-    ):
+    callers = {m.person.id if m.person else m.crew for m in draft.state.fire.maydays.values()}
+    if callers & {crew.id, *([person] if person else (m.person.id for m in crew.members))}:
         return f"{crew.id} has a mayday open"
-    if crew.par.evacuating:
+    if crew.par.evacuating and act == "released":
         return f"{crew.id} has not given its PAR since the evacuation"
-    return f"{crew.id} has counted short" if crew.par.query and person is None else None
+    return None
 
 
-def check_safe(
-    draft: Draft, crew: Crew, person: str | None, verb: str, leaving: bool = True
-) -> None:
-    if reason := at_risk(draft, crew, person, leaving):
-        raise Refusal(f"{reason}, so {person or 'it'} cannot be {verb} yet.")
+def check_safe(draft: Draft, crew: Crew, person: str | None, act: Act) -> None:
+    if reason := at_risk(draft, crew, person, act):
+        raise Refusal(f"{reason}, so {person or 'it'} cannot be {act} yet.")
 
 
 def person(draft: Draft, member: str | None, name: str | None, rank: str | None = None) -> Person:

@@ -1,5 +1,7 @@
 """Moving crews, by tag or by order. A move always goes through, and never eases a PAR."""
 
+from dataclasses import replace
+
 from station.core import commands as c
 from station.core import events as e
 from station.core import places
@@ -111,6 +113,8 @@ def correct(draft: Draft, command: c.Correct) -> None:
             slot = crew.last_move.slot if same else best_slot(draft, crew.id, place)
             # It has been in the right place all along, so its clock runs from the wrong move.
             move(draft, crew.id, place, slot, since=crew.stay.since, corrects=command.seq)
+            if before:
+                ask_after_move(draft, replace(crew, stay=before), crew.id)
             return
     raise Refusal(
         f"Event {command.seq} is not a crew's latest move or PAR answer, and only those can be "

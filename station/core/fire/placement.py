@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from station.core import events as e
 from station.core import resting
-from station.core.commands import DismissTag
+from station.core.commands import DismissTag, TakeIn
 from station.core.draft import Draft, Refusal
 from station.core.fire import cards, entry, members, moves, teams
 from station.core.fire.leftovers import leftovers
@@ -104,6 +104,12 @@ def _adopt(
     return swapped(arrived), swapped(beside)
 
 
+def take_leftovers(draft: Draft, command: TakeIn) -> None:
+    if not (idle := leftovers(draft.state, command.slot)):
+        raise Refusal(f'Nothing lies on slot "{command.slot}" that is not in the incident.')
+    take_in(draft, command.slot, idle, draft.state.tags_on(command.slot))
+
+
 def dismiss(draft: Draft, command: DismissTag) -> None:
     if command.uid not in {*draft.state.loose, *draft.state.rig.passports}:
         hint = suggest(command.uid, draft.state.loose)
@@ -140,6 +146,7 @@ def _join(draft: Draft, slot: str, tag: Tag, person: Person, crew_id: str) -> No
         if draft.now.at - solo.joined_at < ESTABLISHED:
             members.enlist(draft, crew_id, person)
         draft.emit(e.CrewMerged(solo.id, crew_id))
+        moves.ask_after_move(draft, solo, crew_id)
     members.enlist(draft, crew_id, person)
     if tag.uid in draft.state.loose:
         draft.emit(e.TagCleared(tag.uid))

@@ -33,7 +33,7 @@ def split(draft: Draft, command: c.SplitCrew) -> None:
 
 def form_team(draft: Draft, crew: Crew, people: Collection[str]) -> str:
     for person in people:
-        members.check_safe(draft, crew, person, "moved to another crew", leaving=False)
+        members.check_safe(draft, crew, person, "moved")
     team = team_id(draft, crew.team_of or crew.id)
     draft.emit(e.CrewSplit(crew.id, team, tuple(dict.fromkeys(people))))
     for part in (draft.state.crews[crew.id], draft.state.crews[team]):
@@ -58,6 +58,8 @@ def merge(draft: Draft, command: c.MergeCrew) -> None:
     for part in (crew, into):
         if not part.members or (into.solo and part is into):
             raise Refusal(f"{part.id} is not a crew of known members. Add them with member.add.")
+    if crew.par.query:
+        raise Refusal(f"{crew.id} has counted short. Settle its unconfirmed members first.")
     draft.emit(e.CrewMerged(crew.id, into.id))
     moves.ask_after_move(draft, crew, into.id)
 
@@ -70,10 +72,10 @@ def detail(draft: Draft, command: c.DetailMember) -> None:
     if not others:
         raise Refusal(f"{command.member} is on {into.id} already.")
     for crew in others:
-        if len(crew.members) == 1:
+        if members.is_whole(crew) and not crew.par.query:
             draft.emit(e.CrewMerged(crew.id, into.id))
         else:
-            members.check_safe(draft, crew, command.member, "moved to another crew", leaving=False)
+            members.check_safe(draft, crew, command.member, "moved")
             draft.emit(e.MemberDetailed(command.member, crew.id, into.id))
         moves.ask_after_move(draft, crew, into.id)
 
@@ -117,7 +119,9 @@ def reports_to(draft: Draft) -> Place:
 
 
 def replace_passport(draft: Draft, command: c.ReplacePassport) -> None:
-    lend(draft, draft.crew(command.crew).id, command.uid)
+    if (crew := draft.crew(command.crew)).solo:
+        raise Refusal(f"{crew.id} is one person, who has no passport. Any of their tags will do.")
+    lend(draft, crew.id, command.uid)
 
 
 def lend(draft: Draft, crew_id: str, uid: str | None) -> None:
@@ -155,7 +159,7 @@ def adopt(draft: Draft, tag: Tag, names: Collection[Tag]) -> Tag:
     # Some of one crew's name tags on a spare are a team. Taking the spare for the whole crew's
     # would move those who stayed behind.
     part = len(own) == 1 and people < {member.person.id for member in own[0].members}
-    if part and not any(members.at_risk(draft, own[0], person, False) for person in people):
+    if part and not any(members.at_risk(draft, own[0], person, "moved") for person in people):
         crew_id = form_team(draft, own[0], sorted(people))
     elif waiting := awaited(draft):
         crew_id = waiting
@@ -199,6 +203,6 @@ def _crew_id(draft: Draft, typed: str) -> str:
     crew_id = (
         typed if "/" in typed or typed in draft.state.crews else f"{draft.rules.department}/{typed}"
     )
-    if crew_id not in draft.state.crews and not re.fullmatch(ID, crew_id):
+    if crew_id.startswith(SOLO) or not (crew_id in draft.state.crews or re.fullmatch(ID, crew_id)):
         raise Refusal("A crew is a department and a unit, such as ELM/T3.")
     return crew_id

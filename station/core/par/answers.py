@@ -5,6 +5,7 @@ from station.core.commands import AnswerForSelf, AnswerPar, ReportFound, ReportM
 from station.core.crew import Crew
 from station.core.draft import Draft, Refusal
 from station.core.par import calls, clocks
+from station.core.rules import Rules
 from station.errors import suggest
 
 MAX_COUNT = 999
@@ -23,7 +24,7 @@ def accept(
     location: str | None = None,
     given_at: int | None = None,
 ) -> None:
-    expected = len(_roll(draft, crew)) if crew.members else None
+    expected = len(counted(draft.rules, crew)) if crew.members else None
     timer = clocks.timer(draft, crew.hazard, given_at)
     draft.emit(e.ParAnswered(crew.id, count, expected, timer, location))
 
@@ -31,7 +32,7 @@ def accept(
 def answer(draft: Draft, command: AnswerPar) -> None:
     crew = draft.crew(command.crew)
     _check(crew, command)
-    roll = _roll(draft, crew)
+    roll = counted(draft.rules, crew)
     if command.members is not None:
         for person in command.members:
             if person in draft.state.fire.asked:
@@ -55,7 +56,7 @@ def answer_for_self(draft: Draft, command: AnswerForSelf) -> None:
     by_name = command.member in draft.state.fire.asked
     draft.emit(e.MemberAnswered(command.member))
     for crew in crews:
-        roll = _roll(draft, crew)
+        roll = counted(draft.rules, crew)
         open_par, asked = draft.state.fire.round, draft.state.fire.asked
         named = open_par.members if by_name and open_par else (command.member,)
         # The crew has answered once each of its people has, in their own voice.
@@ -67,9 +68,18 @@ def answer_for_self(draft: Draft, command: AnswerForSelf) -> None:
 def reconsider(draft: Draft, crew_id: str) -> None:
     """Command has confirmed or struck someone, so a count that was in question may be settled."""
     crew = draft.state.crews.get(crew_id)
-    if crew and (query := crew.par.query):
-        absent = tuple(person for person in query.absent if crew.has(person))
-        _judge(draft, crew, query.count, absent, None, query.at)
+    if crew is None or (query := crew.par.query) is None:
+        return
+    roll = [person for person in query.roll if crew.has(person)]
+    absent = tuple(person for person in query.absent if crew.has(person))
+    short = max(len(absent), (len(roll) or 1) - query.count)
+    if short > 0:
+        if not _in_doubt(crew, roll, short, absent):
+            _short(draft, crew, query.count, short, absent)
+    elif query.outdated or roll != counted(draft.rules, crew):
+        draft.emit(e.QuerySettled(crew.id))
+    else:
+        accept(draft, crew, query.count, given_at=query.at)
 
 
 def report_missing(draft: Draft, command: ReportMissing) -> None:
@@ -92,7 +102,8 @@ def report_found(draft: Draft, command: ReportFound) -> None:
         assert missing is not None
         unnamed = missing.short > len(missing.absent)
         who = person or (missing.absent[0] if missing.short == 1 and not unnamed else None)
-        if who in missing.found or not (who in missing.absent or unnamed):
+        could_be = unnamed and (who is None or who in missing.roll)
+        if who in missing.found or not (who in missing.absent or could_be):
             still = ", ".join(missing.absent) or "someone else"
             raise Refusal(f"{crew.id} is missing {still}. Say which of them was found.")
         draft.emit(e.MemberFound(who, crew.id))
@@ -102,34 +113,33 @@ def report_status(draft: Draft, command: ReportStatus) -> None:
     draft.emit(e.StatusReported(draft.crew(command.crew).id, command.text))
 
 
-def _roll(draft: Draft, crew: Crew) -> list[str]:
+def counted(rules: Rules, crew: Crew) -> list[str]:
     """Whom the crew's number stands for. A change of role finds nobody who is missing."""
-    counted = crew.working if calls.answers_apart(draft, crew) else crew.members
+    members = crew.working if calls.answers_apart(rules, crew) else crew.members
     pinned = [p for p in crew.par.missing.roll if crew.has(p)] if crew.par.missing else []
-    return list(dict.fromkeys([*(member.person.id for member in counted), *pinned]))
+    return list(dict.fromkeys([*(member.person.id for member in members), *pinned]))
 
 
 def _judge(
-    draft: Draft,
-    crew: Crew,
-    count: int,
-    absent: tuple[str, ...],
-    location: str | None,
-    given_at: int | None = None,
+    draft: Draft, crew: Crew, count: int, absent: tuple[str, ...], location: str | None
 ) -> None:
-    roll = _roll(draft, crew)
+    roll = counted(draft.rules, crew)
     # A crew of unknown strength is still at least one person.
-    short = max(len(absent), (len(roll) if crew.members else 1) - count)
-    doubtful = {m.person.id for m in crew.members if not m.confirmed and m.person.id in roll}
+    short = max(len(absent), (len(roll) or 1) - count)
     if short <= 0:
-        accept(draft, crew, count, location=location, given_at=given_at)
-    elif short <= len(doubtful) and doubtful.issuperset(absent) and not crew.par.missing:
-        if given_at is None:
-            draft.emit(e.ParQueried(crew.id, count, len(roll), absent))
+        accept(draft, crew, count, location=location)
+    elif _in_doubt(crew, roll, short, absent):
         if not crew.par.called:
             calls.ask(draft, "a short count to settle", [crew.id])
+        draft.emit(e.ParQueried(crew.id, count, tuple(roll), absent))
     else:
         _short(draft, crew, count, short, absent)
+
+
+def _in_doubt(crew: Crew, roll: list[str], short: int, absent: tuple[str, ...]) -> bool:
+    """Whether people who may never have come could explain the whole shortfall."""
+    doubtful = {m.person.id for m in crew.members if not m.confirmed and m.person.id in roll}
+    return short <= len(doubtful) and doubtful.issuperset(absent) and not crew.par.missing
 
 
 def _short(
@@ -139,7 +149,7 @@ def _short(
     if old:  # a second short count can make things worse, but finds nobody
         absent, short = tuple(dict.fromkeys(old.absent + absent)), max(short, old.short)
     short = max(short, len(absent))
-    roll = tuple(dict.fromkeys([*_roll(draft, crew), *absent]))
+    roll = tuple(dict.fromkeys([*counted(draft.rules, crew), *absent]))
     draft.emit(e.ParShort(crew.id, count, short, absent, roll))
     if old is None or short > old.short:
         calls.ask_everyone(draft, f"{crew.id} has someone missing")

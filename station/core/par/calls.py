@@ -9,7 +9,7 @@ from station.core import places
 from station.core.commands import Benchmark, CallPar
 from station.core.crew import Crew
 from station.core.draft import Draft, Refusal
-from station.core.rules import ANY_BENCHMARK, Trigger
+from station.core.rules import ANY_BENCHMARK, Rules, Trigger
 from station.core.state import State
 
 # Every department's PAR for everyone: a change of strategy, or a sudden hazard.
@@ -20,8 +20,9 @@ SPELLINGS = {"going_defensive": "defensive", "vapor_cloud": "vapour_cloud"}
 
 
 def ask(draft: Draft, reason: str, crews: Collection[str], roll_call: bool = False) -> None:
-    named = [draft.state.crews[crew] for crew in crews] if roll_call else []
-    people = tuple(dict.fromkeys(member.person.id for crew in named for member in crew.members))
+    named, again = (draft.state.crews[crew] for crew in crews), _on_the_roll(draft.state)
+    everyone = (member.person.id for crew in named for member in crew.members)
+    people = tuple(dict.fromkeys(p for p in everyone if roll_call or p in again))
     within = draft.rules.answer_within
     draft.emit(e.ParCalled(reason, tuple(crews), people, within, roll_call=roll_call))
 
@@ -40,12 +41,14 @@ def ask_everyone(
     timed: bool = False,
 ) -> None:
     """Those who have answered an open PAR are asked again: their answer came before this."""
-    crews = draft.state.crews.values()
+    crews, again = draft.state.crews.values(), _on_the_roll(draft.state)
     people = (
         member.person.id
         for crew in crews
         for member in crew.members
-        if roll_call or (member.with_apparatus and answers_apart(draft, crew))
+        if roll_call
+        or member.person.id in again
+        or (member.with_apparatus and answers_apart(draft.rules, crew))
     )
     settled = "under_control" in draft.state.fire.benchmarks or not any(c.hazard for c in crews)
     draft.emit(
@@ -62,9 +65,15 @@ def ask_everyone(
     )
 
 
-def answers_apart(draft: Draft, crew: Crew) -> bool:
+def _on_the_roll(state: State) -> set[str]:
+    """Those in an open roll call. What they said before a new call does not answer it."""
+    open_par = state.fire.round
+    return {*open_par.members} if open_par and open_par.roll_call else set()
+
+
+def answers_apart(rules: Rules, crew: Crew) -> bool:
     """Whether the crew's PAR leaves out those with the rig. A crew of only those answers as one."""
-    return bool(crew.working) and not draft.rules.policy.count_includes_apparatus
+    return bool(crew.working) and not rules.policy.count_includes_apparatus
 
 
 def call(draft: Draft, command: CallPar) -> None:

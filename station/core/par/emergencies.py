@@ -13,11 +13,14 @@ Chooser = c.AcknowledgeMayday | c.ClearMayday
 def mayday(draft: Draft, command: c.CallMayday) -> None:
     draft.open_incident()
     raised = _raised(draft, str(draft.state.seq + 1), command.crew, command.member, command.note)
-    for old in draft.state.fire.maydays.values():
-        # The same caller again is the same mayday, with its first clock and its pinned place.
-        if (old.crew, old.person) == (raised.crew, raised.person) != (None, None):
-            break
-    else:
+    # The same call again, before anyone has heard it, is the same mayday. Later it is news.
+    repeated = any(
+        (old.crew, old.person) == (raised.crew, raised.person) != (None, None)
+        and old.acknowledged_at is None
+        and raised.note in (None, old.note)
+        for old in draft.state.fire.maydays.values()
+    )
+    if not repeated:
         draft.emit(raised)
     calls.ask_everyone(draft, "mayday")
 
@@ -72,7 +75,9 @@ def not_out(state: State) -> list[str]:
 
 
 def review(draft: Draft) -> None:
-    if draft.state.fire.evacuation and not not_out(draft.state):
+    order = draft.state.fire.evacuation
+    # With nobody known to be inside, it still sounds until someone has heard it.
+    if order and (order.anyone or order.acknowledged_at is not None) and not not_out(draft.state):
         draft.emit(e.EvacuationEnded(None))
 
 
@@ -94,7 +99,7 @@ def _raised(
         name for name, known in ((crew_id, crew), (member, person)) if name and not known
     ]:
         note = "; ".join(filter(None, [f"called as {' '.join(unknown)}", note]))
-    place = crew.accounted if crew else None
+    place = state.last_known(crew, member) if crew else None
     return e.MaydayRaised(
         mayday_id,
         crew.id if crew else None,

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 from station.core.crew import Crew, Shortfall
-from station.core.model import Member, Now
+from station.core.model import Member, Now, PassportKind
+from station.core.par import answers
 from station.core.rules import Rules
 from station.core.state import State
 
@@ -48,6 +49,8 @@ class CrewView:
     par_due: str | None = None
     strength: int | None  # None: unknown
     members: tuple[MemberView, ...]
+    expected: int | None = None  # the number that its PAR should give
+    kind: PassportKind = "primary"
     since: str | None = None
     worked_ms: int = 0
     rested_at: str | None = None
@@ -131,6 +134,7 @@ def _whereabouts(rules: Rules, state: State, crew: Crew) -> Whereabouts:
 
 def _crew(rules: Rules, state: State, crew: Crew, now: Now) -> CrewView:
     clock, missing, stay = crew.par.clock, crew.par.missing, crew.stay
+    held = state.resting.get(crew.token or "")
     return CrewView(
         id=crew.id,
         assignment=crew.assignment,
@@ -141,6 +145,8 @@ def _crew(rules: Rules, state: State, crew: Crew, now: Now) -> CrewView:
         par_due=now.iso(clock.overdue_at) if clock else None,
         strength=len(crew.members) or None,
         members=member_views(rules, state, crew.members, missing.absent if missing else (), now),
+        expected=len(answers.counted(rules, crew)) or None,
+        kind=held.tag.passport.kind if held and held.tag.passport else "primary",
         since=now.iso(stay.since),
         worked_ms=stay.worked,
         rested_at=now.iso(stay.since + rules.policy.rest) if stay.kind == "rehab" else None,

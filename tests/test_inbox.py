@@ -5,17 +5,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from station.core.commands import COMMANDS, AnswerPar
-from station.mqtt.inbox import BURST, PER_SECOND, Inbox
+from station.inbox import BURST, PER_SECOND, Inbox
 
 
 class Desk:
     def __init__(self):
         self.accepted, self.refused, self.seconds = [], [], 0.0
-        self.inbox = Inbox(
-            lambda *command: self.accepted.append(command),
-            lambda *refusal: self.refused.append(refusal),
-            lambda: self.seconds,
-        )
+        self._inbox = Inbox(lambda *given: self.accepted.append(given[:2]), lambda: self.seconds)
+
+    def receive(self, payload):
+        self._inbox.receive(payload, lambda *refusal: self.refused.append(refusal))
 
 
 def answer(**keys):
@@ -24,7 +23,7 @@ def answer(**keys):
 
 def test_a_good_command_is_passed_on_with_its_id():
     desk = Desk()
-    desk.inbox.receive(answer(members=["MBL/101"]))
+    desk.receive(answer(members=["MBL/101"]))
     assert desk.accepted == [("a", AnswerPar("MBL/E91", members=("MBL/101",)))]
 
 
@@ -55,7 +54,7 @@ def test_a_good_command_is_passed_on_with_its_id():
 )
 def test_a_bad_command_gets_its_cause(payload, command_id, says):
     desk = Desk()
-    desk.inbox.receive(payload)
+    desk.receive(payload)
     assert (desk.accepted, desk.refused[0][0]) == ([], command_id)
     assert says in desk.refused[0][1]
 
@@ -69,8 +68,8 @@ keys = st.sampled_from(["id", "crew", "count", "members", "reason", "force"]) | 
 @given(st.sampled_from(sorted(COMMANDS)), st.dictionaries(keys, values), st.binary())
 def test_anything_at_all_gets_exactly_one_sendable_outcome(do, rest, noise):
     desk = Desk()
-    desk.inbox.receive(json.dumps({"id": "a", "do": do} | rest).encode())
-    desk.inbox.receive(noise)
+    desk.receive(json.dumps({"id": "a", "do": do} | rest).encode())
+    desk.receive(noise)
     assert len(desk.accepted) + len(desk.refused) == 2
     assert json.dumps(desk.refused, ensure_ascii=False).encode()
 
@@ -79,7 +78,7 @@ def test_commands_past_the_rate_limit_are_refused_until_it_refills():
     desk = Desk()
     for desk.seconds in (0, 1):
         for _ in range(BURST + 1):
-            desk.inbox.receive(answer())
+            desk.receive(answer())
     assert len(desk.accepted) == BURST + PER_SECOND
     assert "commands a second" in desk.refused[0][1]
 
@@ -87,6 +86,6 @@ def test_commands_past_the_rate_limit_are_refused_until_it_refills():
 def test_rule_4_a_flood_does_not_shut_out_a_mayday():
     desk = Desk()
     for _ in range(10 * BURST):
-        desk.inbox.receive(answer())
-    desk.inbox.receive(b'{"id": "m", "do": "mayday"}')
+        desk.receive(answer())
+    desk.receive(b'{"id": "m", "do": "mayday"}')
     assert desk.accepted[-1][0] == "m"

@@ -1,4 +1,4 @@
-"""Checking what arrives on the `command` topic, before it can cost the main loop anything."""
+"""Checking a command from MQTT or the page, before it can cost the main loop anything."""
 
 import json
 import re
@@ -15,21 +15,17 @@ MAX_BYTES = 4096
 MAX_ID = 128
 PER_SECOND, BURST = 20, 100
 RESERVE = 50  # which only a mayday or an evacuation may use, so that no flood shuts them out
+Reply = Callable[[str | None, str | None], None]  # the command's id, and its error if it has one
+Accept = Callable[[str, Command, Reply], None]
 
 
 class Inbox:
-    def __init__(
-        self,
-        accept: Callable[[str, Command], None],
-        refuse: Callable[[str | None, str], None],
-        seconds: Callable[[], float] = time.monotonic,
-    ) -> None:
+    def __init__(self, accept: Accept, seconds: Callable[[], float] = time.monotonic) -> None:
         self._accept = accept
-        self._refuse = refuse
         self._seconds = seconds
         self._allowance, self._counted_at = float(BURST), seconds()
 
-    def receive(self, payload: bytes) -> None:
+    def receive(self, payload: bytes, reply: Reply) -> None:
         command_id = None
         try:
             if len(payload) > MAX_BYTES:
@@ -45,9 +41,9 @@ class Inbox:
             command = wire.parse_command(data)
             self._count(urgent=isinstance(command, CallMayday | Evacuate))
         except UserError as error:
-            self._refuse(command_id, str(error))
+            reply(command_id, str(error))
         else:
-            self._accept(command_id, command)
+            self._accept(command_id, command, reply)
 
     def _count(self, urgent: bool) -> None:
         now = self._seconds()

@@ -1,0 +1,140 @@
+"""Events in plain words, for a timeline. Those that only keep the books have none."""
+
+from collections.abc import Callable
+
+from station.core import events as e
+from station.core.model import SOLO
+
+POSTS = {"command": "has command", "accountability": "is the accountability officer"}
+
+
+def narrate(event: e.Event, name: Callable[[str], str]) -> str | None:
+    """`name` gives a person's name from their id."""
+
+    def crew(crew_id: str) -> str:
+        return name(crew_id.removeprefix(SOLO)) if crew_id.startswith(SOLO) else crew_id
+
+    return _crews(event, name, crew) or _par(event, name, crew) or _station(event, name)
+
+
+def _crews(event: e.Event, name: Callable[[str], str], crew: Callable[[str], str]) -> str | None:
+    match event:
+        case e.CrewAssigned(corrects=int()):
+            return f"Correction: {crew(event.crew)} is in {event.assignment}"
+        case e.CrewAssigned():
+            return f"{crew(event.crew)} assigned to {event.assignment}"
+        case e.CrewRelieved():
+            return f"{crew(event.crew)} relieved, and sent to {event.assignment}"
+        case e.CrewSplit():
+            return f"{event.team} formed: {', '.join(map(name, event.members))}"
+        case e.CrewMerged():
+            return f"{crew(event.crew)} merged into {event.into}"
+        case e.CrewReleased():
+            return f"{crew(event.crew)} released"
+        case e.MemberJoined() | e.MemberBoarded() if not event.crew.startswith(SOLO):
+            return f"{event.entry.person.name} is on {event.crew}"
+        case e.MemberChanged() | e.RiderChanged():
+            entry = event.entry
+            facts = {"officer": entry.officer, "driver": entry.driver}
+            facts |= {"with the rig": entry.with_apparatus, "unconfirmed": not entry.confirmed}
+            said = ", ".join(fact for fact, true in facts.items() if true)
+            return f"{entry.person.name}: {said or 'confirmed, and with the crew'}"
+        case e.MemberDetailed():
+            return f"{name(event.member)} detailed from {event.crew} to {event.into}"
+        case e.MemberStruck():
+            return f"{name(event.member)} struck from {event.crew}"
+        case e.MemberReleased():
+            return f"{name(event.member)} released"
+        case e.MemberSignedOff():
+            return f"{name(event.member)} signed off"
+        case e.CrewCleared():
+            return f"{event.crew} starts a new crew"
+        case e.MemberEntered() | e.MemberExited():
+            way = "in" if isinstance(event, e.MemberEntered) else "out"
+            return f"{name(event.member)} clocked {way}"
+        case e.StatusReported():
+            return f"{crew(event.crew)}: {event.text or 'asked for a status report'}"
+    return None
+
+
+def _par(event: e.Event, name: Callable[[str], str], crew: Callable[[str], str]) -> str | None:
+    match event:
+        case e.ParCalled():
+            asked = [*map(crew, event.crews)] or [*map(name, event.members)]
+            whom = "everyone" if event.everyone else ", ".join(asked)
+            return f"{'Roll call' if event.roll_call else 'PAR called'} for {whom}: {event.reason}"
+        case e.ParOverdue():
+            return f"PAR overdue: {crew(event.crew)}"
+        case e.MemberOverdue():
+            return f"PAR overdue: {name(event.member)}"
+        case e.ParAnswered():
+            details = [str(event.count)] * (event.count is not None) + [event.location or ""]
+            return ", ".join(filter(None, [f"{crew(event.crew)} gave PAR", *details]))
+        case e.MemberAnswered():
+            return f"{name(event.member)} answered"
+        case e.ParRetracted():
+            return f"Correction: {crew(event.crew)} did not give PAR"
+        case e.ParQueried():
+            return f"{event.crew} counted {event.count} of {len(event.roll)}, some unconfirmed"
+        case e.ParShort():
+            missing = ", ".join(map(name, event.absent)) or f"{event.short} not named"
+            return f"MISSING from {crew(event.crew)}: {missing}"
+        case e.MemberFound():
+            return f"Found: {name(event.member) if event.member else f'one of {event.crew}'}"
+        case e.ParCompleted():
+            return f"PAR complete after {event.took_ms // 1000} s"
+        case e.MaydayRaised():
+            caller = event.person.name if event.person else crew(event.crew or "an unknown caller")
+            place = f", last known in {event.assignment}" if event.assignment else ""
+            return f"MAYDAY {event.mayday} from {caller}{place}"
+        case e.MaydayAcknowledged():
+            return f"Mayday {event.mayday} acknowledged"
+        case e.MaydayCleared():
+            return f"Mayday {event.mayday} cleared"
+        case e.EvacuationOrdered():
+            return f"EVACUATION ordered{f': {event.reason}' if event.reason else ''}"
+        case e.EvacuationAcknowledged():
+            return "Evacuation acknowledged"
+        case e.EvacuationEnded():
+            return (
+                f"Evacuation cancelled: {event.cancelled}" if event.cancelled else "Everyone is out"
+            )
+    return None
+
+
+def _station(event: e.Event, name: Callable[[str], str]) -> str | None:
+    match event:
+        case e.IncidentStarted():
+            return f"{'Drill' if event.drill else 'Incident'} opened {event.name or ''}".strip()
+        case e.IncidentEnded():
+            return f"Incident ended{f' by force: {event.reason}' if event.forced else ''}"
+        case e.IncidentElapsed():
+            return f"{event.minutes} minutes elapsed"
+        case e.IncidentResumed():
+            return "Incident resumed"
+        case e.BenchmarkReached():
+            return f"Benchmark: {event.name.replace('_', ' ')}"
+        case e.PostFilled():
+            return (
+                f"{event.person.name} {POSTS.get(event.post) or f'supervises {event.assignment}'}"
+            )
+        case e.SlotLabelled():
+            return f"Slot {event.slot} now stands for {event.assignment}"
+        case e.TagFlagged():
+            tag = (
+                f"Stray tag of {event.person.name}" if event.person else f"Unknown tag {event.uid}"
+            )
+            return f"{tag} on {event.slot}"
+        case e.PassportRead(current=True):
+            return f"Passport {event.tag.uid} is current"
+        case e.ReaderFault():
+            return f"Reader {event.slot} failed: {event.cause}"
+        case e.ReaderOk():
+            return f"Reader {event.slot} works again"
+        case e.AlarmSilenced():
+            return "Buzzer silenced"
+        case e.TroubleBegan():
+            return event.text
+        case e.StationStarted() | e.StationStopped():
+            return f"Station {'started' if isinstance(event, e.StationStarted) else 'stopped'}"
+    return None

@@ -1,0 +1,83 @@
+"""The thread that serves the page. If it cannot listen, the board carries on and says so."""
+
+import asyncio
+import logging
+import threading
+from collections.abc import Callable, Sequence
+
+from aiohttp import web
+
+from station.core.view import View
+from station.settings.schema import Config
+from station.settings.secrets import page_pin
+from station.web.guard import Guard
+from station.web.routes import Routes, Station
+
+RETRY = 2.0
+log = logging.getLogger(__name__)
+
+
+class Page:
+    def __init__(
+        self,
+        config: Config,
+        station: Station,
+        trouble: Callable[[str | None], None],
+        extra_routes: Sequence[web.AbstractRouteDef] = (),
+    ) -> None:
+        assert config.web is not None
+        self._config = config
+        self._address = (config.web.host, config.web.port)
+        self._guard = Guard(config.web, page_pin(config.web), config.station.data_dir)
+        self._station = station
+        self._trouble = trouble
+        self._extra_routes = extra_routes
+        self._routes: Routes | None = None
+        self._loop = asyncio.new_event_loop()
+        self._stopping = asyncio.Event()
+        self._thread = threading.Thread(target=self._run, name="page", daemon=True)
+
+    def show(self, view: View) -> None:
+        if self._routes is None:
+            self._routes = Routes(self._config, self._guard, self._station, view)
+        self._loop.call_soon_threadsafe(self._routes.show, view)
+
+    def start(self) -> None:
+        self._thread.start()
+
+    def close(self) -> None:
+        if self._thread.is_alive():
+            self._loop.call_soon_threadsafe(self._stopping.set)
+            self._thread.join(3)
+        if not self._thread.is_alive():
+            self._loop.close()
+
+    def _run(self) -> None:
+        self._loop.run_until_complete(self._serve())
+
+    async def _serve(self) -> None:
+        assert self._routes is not None
+        app = self._routes.app()
+        app.add_routes(self._extra_routes)
+        runner = web.AppRunner(app, access_log=None, shutdown_timeout=0.2, keepalive_timeout=15)
+        await runner.setup()
+        listening = asyncio.create_task(self._listen(runner))
+        await self._stopping.wait()
+        listening.cancel()
+        await runner.cleanup()
+
+    async def _listen(self, runner: web.AppRunner) -> None:
+        """Tried for ever: an access point's address may not exist yet at boot."""
+        host, port = self._address
+        while True:
+            site = web.TCPSite(runner, host, port)
+            try:
+                await site.start()
+            except OSError as error:
+                await site.stop()
+                self._trouble(f"The page cannot be served on {host}:{port}: {error.strerror}.")
+                await asyncio.sleep(RETRY)
+            else:
+                log.info("the page is at http://%s:%d/", f"[{host}]" if ":" in host else host, port)
+                self._trouble(None)
+                return

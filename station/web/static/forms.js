@@ -1,0 +1,132 @@
+// A form for any command, built from the keys that the station says it takes.
+
+import { button, h } from "./dom.js";
+import { get, live } from "./live.js";
+import { mayOrder, open, order, row, section } from "./sheet.js";
+import { crewById, crewName, everyone, sentence } from "./words.js";
+
+const GROUPS = {
+  PAR: {
+    "par.call": "Call a PAR", "par.answer": "Answer for a crew", "member.answer": "Answer for one person",
+    "member.missing": "Report missing", "member.found": "Report found", "status.report": "Status report",
+    benchmark: "Benchmark",
+  },
+  Emergency: {
+    mayday: "Mayday", "mayday.ack": "Acknowledge a mayday", "mayday.identify": "Identify a caller",
+    "mayday.clear": "Clear a mayday", evacuation: "Evacuate", "evacuation.ack": "Acknowledge the evacuation",
+    "evacuation.cancel": "Cancel the evacuation",
+  },
+  Crews: {
+    "crew.assign": "Assign a crew", "crew.add": "Make up a crew", "crew.relieve": "Relieve", "crew.split": "Split",
+    "crew.merge": "Merge", "passport.replace": "Replace a passport", "crew.release": "Release a crew",
+    "crew.clear": "Clear the crew",
+  },
+  People: {
+    "member.add": "Add a person", "member.board": "Put someone aboard", "member.sign_off": "Sign someone off",
+    "member.detail": "Detail to a crew", "member.role": "Set a role", "member.confirm": "Confirm",
+    "member.strike": "Strike", "member.enter": "Clock in", "member.exit": "Clock out",
+    "member.release": "Release a person",
+  },
+  "Places and posts": {
+    "command.transfer": "Transfer command", "accountability.assign": "Accountability officer",
+    "assignment.supervise": "Name a supervisor", "assignment.add": "Add an assignment",
+    "slot.label": "Re-label a slot", "slot.take_in": "Take in a passport",
+  },
+  Incident: {
+    "incident.start": "Start", "incident.update": "Name, dispatch time, level", "incident.resume": "Resume",
+    "incident.afresh": "Start afresh", "incident.end": "End the incident",
+  },
+  Other: {
+    "tag.name": "Name a tag", "tag.dismiss": "Dismiss a tag", "event.correct": "Correct an event",
+    "alert.ack": "Acknowledge an alert", "alarm.silence": "Silence the buzzer",
+  },
+};
+const TITLES = Object.assign({}, ...Object.values(GROUPS));
+const LABELS = {
+  dispatched: "Dispatched how long ago (7m)", names: "Names, with commas between", uid: "Tag",
+  seq: "Event number", with_apparatus: "Stays with the rig", move: "Move its crews too",
+  force: "Force it (give a reason)", hazard: "In the hazard zone", member: "Person", into: "Merge into",
+};
+// Where a key may name something that the board does not have yet.
+const TYPED = { crew: ["crew.add", "tag.name"] };
+const FROM_ROSTER = ["member.add", "member.board", "tag.name", "command.transfer", "accountability.assign", "assignment.supervise"];
+
+export const formButton = (name, given, label, style) =>
+  mayOrder(name) && button(label ?? TITLES[name] ?? name, () => openForm(name, given), style, { "data-do": name });
+
+export function allCommands() {
+  const rest = Object.keys(live.setup.commands).filter((name) => !(name in TITLES));
+  return Object.entries(GROUPS).map(([title, group]) =>
+    section(title, [...Object.keys(group), ...(title === "Other" ? rest : [])].map((name) => formButton(name))),
+  );
+}
+
+function openForm(name, given = {}) {
+  const keys = live.setup.commands[name].filter(({ key }) => !(key in given));
+  const title = [TITLES[name] ?? name, given.crew && crewName(given.crew)].filter(Boolean).join(": ");
+  // Built once: choices that shifted under a finger would be worse than stale ones.
+  const form = h(
+    "form",
+    { onsubmit: (event) => (event.preventDefault(), order({ do: name, ...given, ...read(form, keys) }, title)) },
+    name === "member.add" && h("p", {}, live.setup.crews.alone),
+    name === "incident.update" && live.setup.crews.levels.map((text, n) => h("p", {}, `Level ${n + 1}: ${text}`)),
+    keys.map((key) => field(name, key, given)),
+    row(h("button.primary", { type: "submit" }, TITLES[name] ?? "Send")),
+  );
+  open(() => ({ title, body: form }));
+}
+
+function options(name, { key, choices }, given) {
+  const { state, setup } = live;
+  const members = (crewById(given.crew)?.members ?? everyone()).map((m) => [m.id, `${m.name} (${m.id})`]);
+  const crews = state.crews.map((crew) => crew.id);
+  if (choices.length) return choices.map((choice) => [choice, sentence(choice)]);
+  if (TYPED[key]?.includes(name) || (key === "member" && FROM_ROSTER.includes(name))) return null;
+  if (key === "crew" && name === "crew.assign") crews.push(...setup.units.filter((id) => !crewById(id)));
+  return {
+    crew: crews.map((id) => [id, crewName(id)]),
+    into: crews.map((id) => [id, crewName(id)]),
+    member: members,
+    members,
+    assignment: state.assignments.map((place) => [place.name, place.name]),
+    parent: state.assignments.map((place) => [place.name, place.name]),
+    slot: state.slots.map((slot) => [slot.id, `${slot.id}: ${slot.assignment}`]),
+    mayday: state.maydays.map((m) => [m.id, m.member?.name ?? crewName(m.crew ?? `Unknown caller ${m.id}`)]),
+    uid: name === "tag.name" ? state.unknown_tags.map((tag) => [tag.uid, `${tag.uid} in ${tag.assignment}`]) : null,
+  }[key];
+}
+
+function field(name, spec, given) {
+  const { key, type, required } = spec;
+  const label = LABELS[key] ?? sentence(key);
+  const choices = type === "flag" ? [["true", "Yes"], ["false", "No"]] : options(name, spec, given);
+  if (choices && type === "list") {
+    const boxes = choices.map(([value, text]) => h("label.tick", {}, h("input", { type: "checkbox", name: key, value }), text));
+    return h("fieldset", {}, h("legend", {}, label), row(boxes));
+  }
+  if (choices) {
+    const list = [["", required ? "Choose" : "–"], ...choices].map(([value, text]) => h("option", { value }, text));
+    return h("label", {}, label, h("select", { name: key, required }, list));
+  }
+  const hints = h("datalist", { id: `hints-${key}` });
+  const oninput = key === "member" ? ({ target }) => suggestPeople(target.value, hints) : null;
+  const input = h("input", { name: key, required, type: type === "number" ? "number" : "text", maxlength: 200, list: hints.id, autocomplete: "off", oninput });
+  return h("label", {}, key === "member" ? "From the roster (name or id)" : label, input, hints);
+}
+
+async function suggestPeople(words, hints) {
+  const response = await get(`/api/people?q=${encodeURIComponent(words)}`).catch(() => null);
+  if (response?.ok) hints.replaceChildren(...(await response.json()).map((p) => h("option", { value: p.id }, p.name)));
+}
+
+function read(form, keys) {
+  const data = new FormData(form);
+  const convert = {
+    list: (all) => (form.querySelector("[type=checkbox]") ? all : all[0].split(",").map((item) => item.trim()).filter(Boolean)),
+    flag: ([value]) => value === "true",
+    number: ([value]) => Number(value),
+    text: ([value]) => value.trim(),
+  };
+  const filled = keys.filter(({ key }) => data.get(key)?.trim());
+  return Object.fromEntries(filled.map(({ key, type }) => [key, convert[type](data.getAll(key))]));
+}

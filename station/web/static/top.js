@@ -1,0 +1,99 @@
+// Everything above the board: emergencies, the clock and counts, the open PAR and the alerts.
+
+import { button, h } from "./dom.js";
+import { formButton } from "./forms.js";
+import { live } from "./live.js";
+import { openAlerts, openHealth, openMayday, openMenu, openPar, openTimeline } from "./panels.js";
+import { mayOrder, orderButton } from "./sheet.js";
+import { crewById, crewName, personName, since, timeOfDay } from "./words.js";
+
+const ON_A_BANNER = /^(mayday|evacuation|member_missing)/;
+
+export function emergencies() {
+  const { maydays, crews, incident } = live.state;
+  return h(
+    "div.emergencies",
+    { role: "alert", "aria-atomic": "false" },
+    maydays.map(mayday),
+    crews.filter((crew) => crew.missing).map(missing),
+    incident?.evacuation && evacuation(incident.evacuation),
+  );
+}
+
+const banner = (key, title, detail, began, ...buttons) =>
+  h("div.banner", { "data-key": key }, h("div", {}, h("strong", {}, title), h("span", {}, detail)), h("b.clock", { "aria-hidden": "true" }, since(began)), buttons);
+
+function mayday(call) {
+  const crew = call.crew && !(call.member && call.crew.startsWith("solo:")) && crewName(call.crew);
+  const caller = [call.member?.name, crew].filter(Boolean).join(", ");
+  const place = call.assignment ? `Last known: ${call.assignment}` : "Place unknown";
+  return banner(
+    `mayday ${call.id}`,
+    `MAYDAY: ${caller || "unknown caller"}`,
+    [place, call.acknowledged ? "acknowledged" : "NOT ACKNOWLEDGED", call.note].filter(Boolean).join(" · "),
+    call.since,
+    !caller && formButton("mayday.identify", { mayday: call.id }, "Who?"),
+    call.acknowledged
+      ? orderButton("Clear", { do: "mayday.clear", mayday: call.id }, "", `Mayday: ${caller || "unknown caller"}`)
+      : orderButton("Acknowledge", { do: "mayday.ack", mayday: call.id }),
+  );
+}
+
+function missing(crew) {
+  const { short, absent, assignment, last_known, since: began } = crew.missing;
+  const names = [...absent.map(personName), short > absent.length && `${short - absent.length} not named`];
+  const found = short === 1 ? orderButton("Found", { do: "member.found", crew: crew.id }) : formButton("member.found", { crew: crew.id }, "Found…");
+  const title = `MISSING from ${crewName(crew.id)}: ${names.filter(Boolean).join(", ")}`;
+  return banner(`missing ${crew.id}`, title, `Last known: ${assignment} at ${timeOfDay(last_known)}`, began, found);
+}
+
+const evacuation = (order) =>
+  banner("evacuation", "EVACUATE", `Not yet out: ${order.not_out.map((id) => crewName(personName(id))).join(", ")}`, order.since,
+    !order.acknowledged && orderButton("Acknowledge", { do: "evacuation.ack" }));
+
+export function header() {
+  const { incident, counts, slots, rig, station } = live.state;
+  const unsure = counts.strength_unknown + counts.unknown_tags > 0 ? "+?" : "";
+  const figure = (value, label, style) => h("div.figure", { class: style }, h("b", {}, value), h("small", {}, label));
+  const faults = (rig?.readers ?? slots).filter((one) => one.reader === "fault").length + Boolean(live.linkProblem);
+  return h(
+    "header.top",
+    {},
+    incident
+      ? figure(since(incident.origin), [incident.drill ? "DRILL" : "elapsed", incident.name].filter(Boolean).join(" · "), "incident")
+      : figure("No incident", station, "incident"),
+    incident && figure(`${counts.on_scene}${unsure}`, "on scene"),
+    incident && figure(`${counts.in_hazard}${unsure}`, "in hazard"),
+    h(
+      "nav",
+      {},
+      button("Timeline", openTimeline),
+      button(faults ? `⊘ Health ${faults}` : "Health", openHealth),
+      button("Menu", openMenu),
+      incident && mayOrder("par.call") && button("Call PAR", openPar, "primary"),
+      mayOrder("mayday") && button("Mayday", openMayday, "danger"),
+    ),
+  );
+}
+
+const inDangerFirst = (ids) => [...ids].sort((a, b) => crewById(b).hazard - crewById(a).hazard || a.localeCompare(b, "en", { numeric: true }));
+
+// Always there, so that the board below does not jump when something comes up.
+export function strip() {
+  const { par, alerts, buzzer } = live.state;
+  const pending = alerts.filter((alert) => !alert.acknowledged && !ON_A_BANNER.test(alert.kind));
+  const waiting = par && [...inDangerFirst(par.crews).map(crewName), ...par.members.map(personName), ...par.unknown_tags.map((uid) => `tag ${uid}`)];
+  const [first] = pending;
+  return h(
+    "div.strip",
+    {},
+    par && button([h("b", {}, `◔ ${par.roll_call ? "Roll call" : "PAR"} ${since(par.called)}`), h("span", {}, `Waiting for ${waiting.length}: ${waiting.join(", ")}`)], openPar, "", { "data-state": "due", "data-key": "par" }),
+    button(
+      first ? [h("b", {}, `${first.urgent ? "‼" : "◆"} ${pending.length}`), h("span", { "aria-live": "polite" }, first.text)] : h("span", {}, alerts.length ? "No other alerts" : "No alerts"),
+      openAlerts,
+      "",
+      { "data-state": first && (first.urgent ? "overdue" : "attention"), "data-key": "alerts" },
+    ),
+    buzzer !== "off" && orderButton("Silence", { do: "alarm.silence" }, "risky"),
+  );
+}
