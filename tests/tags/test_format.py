@@ -233,3 +233,22 @@ def test_any_crew_of_eight_comes_back_whole(people):
     assert [replace(m, person=m.person.id) for m in read] == [
         replace(m, person=m.person.id) for m in members
     ]
+
+
+@pytest.mark.parametrize(
+    ("model", "code", "whole", "most"),
+    [
+        ("NTAG215", "MBL/{:03}", 8, 18),
+        ("NTAG216", "MBL/{:03}", 17, 35),
+        ("NTAG215", "OAK/{:013}", 5, 8),
+    ],
+)
+def test_the_documented_capacities(model, code, whole, most):
+    def names(size):
+        tag = Ntag(UID, model).holding(crew(size, name="Cleo Invention", code=code))
+        return {member.person.name for member in decode(image(tag)).passport.written.members}
+
+    assert names(whole) == {"Cleo Invention"} != names(whole + 1)
+    assert names(most)
+    with pytest.raises(plans.CannotWrite):
+        names(most + 1)
