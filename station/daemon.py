@@ -7,7 +7,7 @@ import logging
 import time
 from collections.abc import Sequence
 from contextlib import ExitStack, closing, suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial, reduce
 from hashlib import sha256
 from queue import Empty, SimpleQueue
@@ -18,7 +18,7 @@ from station.clock import Clock, Machine
 from station.core import events as e
 from station.core import inputs as i
 from station.core.apply import apply
-from station.core.commands import Command
+from station.core.commands import AnswerForSelf, AnswerPar, Command
 from station.core.cues import cue
 from station.core.decide import decide, next_moment
 from station.core.draft import Refusal
@@ -49,6 +49,7 @@ class Message:
     source: e.Source
     command_id: str | None = None
     reply: Reply | None = None
+    made: float = field(default_factory=time.monotonic)
 
 
 class Display(Protocol):
@@ -201,6 +202,11 @@ class Daemon:
         command_id, digest = message.command_id, ""
         if command_id is not None and message.reply:
             digest = _digest(message.given)
+            answer = isinstance(message.given, AnswerPar | AnswerForSelf)
+            if answer and time.monotonic() - message.made > STALLED_AFTER:
+                # It would answer whatever has been asked meanwhile, and start its clock late.
+                message.reply(command_id, "The station had stalled. Give that PAR again.")
+                return
             if earlier := self._journal.outcome(command_id):
                 reused = "This id was already used for another command. Send a new id."
                 message.reply(command_id, earlier.error if earlier.digest == digest else reused)

@@ -5,6 +5,7 @@ import signal
 import sqlite3
 import subprocess
 import threading
+import time
 from contextlib import closing
 
 import pytest
@@ -60,7 +61,10 @@ def test_rules_5_and_8_nothing_shows_before_it_is_stored_and_a_stall_looks_dead(
     listener.until(lambda: listener.last("status") == {"state": "offline"})
     assert (listener.crew("MBL/E91"), listener.events("crew.assigned")) == ({}, [])
     assert len(in_process.pin(LED).states) == flashes
+    listener.publish('{"id": "late", "do": "par.answer", "crew": "MBL/E91"}')
+    time.sleep(daemon.STALLED_AFTER + 1.5)
     moving.set()
+    assert "had stalled" in listener.until(lambda: listener.all("reply"))[0]["error"]
     listener.online()
     listener.until(lambda: listener.crew("MBL/E91") and in_process.pin(LED).state)
 

@@ -29,7 +29,7 @@ def embedded_broker(wanted: int | None) -> Iterator[int]:
         yield port
     finally:
         stopping.set()
-        thread.join(2)
+        thread.join(2.5)
 
 
 def free_port(user: str, wanted: int | None, usual: int) -> int:
@@ -77,5 +77,6 @@ async def _serve(port: int, listening: threading.Event, stopping: threading.Even
         listening.set()
     while not stopping.is_set():
         await asyncio.sleep(0.2)
+    await asyncio.sleep(0.5)  # amqtt acknowledges the last `offline` before it has passed it on
     with suppress(TimeoutError):
         await asyncio.wait_for(broker.shutdown(), 1)

@@ -62,7 +62,7 @@ def test_every_way_that_notepad_saves(tmp_path, encoding):
         ("[panel]", "[par]\ninterval = 20\n[panel]", "[par], interval: 20 will not do"),
         ("[panel]", '[par]\ninterval = "0s"\n[panel]', 'from "1s"'),
         ("[panel]", '[par]\nwarning = "21m"\n[panel]', "longer than the interval"),
-        ("[panel]", '[mqtt]\npassword = "secret"\n[panel]', "Use password_file"),
+        ("[panel]", '[mqtt]\npassword = "hunter2"\n[panel]', "Use password_file"),
         ("[panel]", '[mqtt]\nprefix = "a/#"\n[panel]', "[mqtt], prefix"),
         ("[panel]", '[mqtt]\nca_file = "ca"\n[panel]', "tls = true"),
         ("[panel]", '[mqtt]\ntls = true\nca_file = "ca"\n[panel]', "ca_file: cannot load"),
@@ -76,7 +76,7 @@ def test_a_mistake_names_its_place_cause_and_remedy(tmp_path, old, new, says):
     with pytest.raises(UserError) as raised:
         endpoint(load_settings(write_files(tmp_path, BOARD.replace(old, new))).config)
     assert says in str(raised.value)
-    assert "secret" not in str(raised.value)
+    assert "hunter2" not in str(raised.value)
 
 
 def test_an_assignment_that_forgets_hazard_is_pointed_out(tmp_path):

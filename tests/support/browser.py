@@ -81,8 +81,8 @@ def fill(site, heard):
 
 
 def touch(page, label, within="dialog"):
-    """A sheet is deaf for a moment after it opens, as no person is that quick."""
+    """A button gives no order until it has stood still for a moment."""
     target = page.locator(within).get_by_role("button", name=label, exact=True)
     target.wait_for()
-    page.wait_for_timeout(400 if within == "dialog" else 0)
+    page.wait_for_timeout(700 if target.get_attribute("data-order") is not None else 0)
     target.click()

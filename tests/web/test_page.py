@@ -76,6 +76,7 @@ def test_an_incident_from_tap_to_mayday_to_release(page, serve, site, broker, li
     for answer, left in (("No", 1), ("Yes", 0)):
         page.click(E91)
         touch(page, "Release")
+        expect(page.locator("#sheet-title")).to_have_text("E91")
         touch(page, answer)
         expect(page.locator("dialog")).to_be_hidden()
         expect(page.locator(E91)).to_have_count(left)
@@ -141,24 +142,53 @@ def test_the_pin(page, serve, site, listener, open_view):
     expect(page.get_by_text("NOT LIVE")).to_have_count(0)
     page.click(E91)
     touch(page, "PAR")  # with no need to type it again
+    expect(page.locator("dialog")).to_be_hidden()
     listener.until(lambda: listener.events("par.answered"))
 
 
-def test_rule_2_a_double_touch_on_a_crew_answers_nothing(crewed, listener):
+# Acts, and in the same instant puts a finger down on the first order that matches.
+TOO_SOON = """async ([opener, selector]) => {
+    if (opener) document.querySelector(opener).click();
+    await new Promise((resolve) => {
+        const look = () => document.querySelector(selector) && resolve();
+        new MutationObserver(look).observe(document.body, { subtree: true, childList: true });
+        look();
+    });
+    const target = document.querySelector(selector);
+    target.dispatchEvent(new PointerEvent("pointerdown", { bubbles: true }));
+    await new Promise((resolve) => setTimeout(resolve, 800));
+    target.dispatchEvent(new MouseEvent("click", { bubbles: true, detail: 1 }));
+}"""
+
+
+def test_rule_2_a_touch_that_lands_on_what_has_just_appeared_orders_nothing(crewed, listener):
+    crewed.evaluate(TOO_SOON, [E91, "dialog .primary"])
+    crewed.evaluate(f"() => {{ window.done = ({TOO_SOON})([null, '.banner [data-order]']); }}")
+    listener.send("mayday")
+    crewed.evaluate("window.done")
+    touch(crewed, "Silence", ".strip")
+    listener.until(lambda: listener.events("alarm.silenced"))
+    assert listener.events("par.answered") == listener.events("mayday.acknowledged") == []
+
+
+def test_an_order_that_is_lost_with_the_connection_stays_on_the_screen(crewed, site):
     crewed.click(E91)
-    box = crewed.locator("dialog .primary").bounding_box()
-    crewed.keyboard.press("Escape")
-    expect(crewed.locator("dialog")).to_be_hidden()
-    crewed.evaluate(
-        """([selector, x, y]) => {
-            document.querySelector(selector).click();
-            document.elementFromPoint(x, y).dispatchEvent(new MouseEvent("click", {bubbles: true, detail: 1}));
-        }""",
-        [E91, box["x"] + 9, box["y"] + 9],
-    )
-    touch(crewed, "Ask for PAR")
-    listener.until(lambda: listener.events("par.called"))
-    assert listener.events("par.answered") == []
+    crewed.route("**/api/command", lambda route: site.process.send_signal(signal.SIGSTOP))
+    touch(crewed, "PAR")
+    expect(crewed.locator(".failed")).to_contain_text("NOT DONE: par.answer E91: No answer")
+    site.process.send_signal(signal.SIGCONT)
+    expect(crewed.get_by_text("NOT LIVE")).to_have_count(0)
+    expect(crewed.locator(".failed")).to_be_visible()
+
+
+def test_the_newest_of_many_emergencies_is_on_top_and_the_rest_are_counted(crewed, listener):
+    listener.send("evacuation")
+    for n in range(4):
+        listener.send("mayday", note=f"caller {n}")
+    expect(crewed.locator(".banner").first).to_contain_text("caller 3")
+    expect(crewed.locator(".more")).to_contain_text(re.compile("3 MORE: .*EVACUATE"))
+    crewed.click(".more")
+    expect(crewed.locator("dialog .banner")).to_have_count(5)
 
 
 def test_a_par_and_a_refusal_by_keyboard(crewed, listener):

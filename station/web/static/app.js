@@ -1,12 +1,13 @@
 // Draws the page from the station's last word, and says so when there has been none.
 
 import { board } from "./board.js";
-import { h, patch } from "./dom.js";
+import { button, h, patch } from "./dom.js";
 import { isLost, live, silence, stayConnected } from "./live.js";
 import { pinForm } from "./panels.js";
 import { sound } from "./preferences.js";
 import * as sheet from "./sheet.js";
-import { emergencies, header, strip } from "./top.js";
+import { notePlaces } from "./steady.js";
+import { banners, emergencies, header, strip } from "./top.js";
 import { span } from "./words.js";
 
 const page = document.getElementById("page");
@@ -19,22 +20,27 @@ const lost = () =>
     h("strong", {}, "NOT LIVE: no connection to the station"),
     h("span", {}, live.state ? `This picture is ${span(silence())} old, and its clocks have stopped. Go by the board.` : "Trying again…"));
 
+const failed = () =>
+  sheet.failures.map((text, index) =>
+    h("div.line.failed", { role: "alert" }, h("p", {}, `NOT DONE: ${text}`), button("Understood", () => (sheet.failures.splice(index, 1), draw()))));
+
 function content() {
   if (live.needsPin) return [gate];
   if (!live.state) return [performance.now() > 1500 && lost()];
   // A new emergency must not be hidden behind a sheet, or above where the page is scrolled to.
-  const banners = emergencies();
-  const keys = [...banners.children].map((banner) => banner.dataset.key);
+  const urgent = banners();
+  const keys = urgent.map((banner) => banner.dataset.key);
   if (keys.some((key) => !known.has(key))) (sheet.close(), scrollTo(0, 0));
   known = new Set(keys);
   document.title = isLost() ? "NOT LIVE" : keys.length ? "EMERGENCY" : live.state.station;
-  return [h("div.notice", {}, isLost() && lost()), h("div.picture", { inert: isLost() }, banners, header(), strip(), board())];
+  return [h("div.notice", {}, isLost() && lost(), failed()), h("div.picture", { inert: isLost() }, emergencies(urgent), header(), strip(), board())];
 }
 
 function draw() {
   try {
     patch(page, content());
     sheet.draw();
+    notePlaces();
     broken = false;
   } catch (error) {
     // A picture that has stopped being drawn must not pass for a live one.

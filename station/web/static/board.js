@@ -17,8 +17,9 @@ export function board() {
   const others = state.crews.filter((crew) => !placed.has(crew.id));
   const { columns, cell } = layout(state.slots);
   return [
+    // Above the board, because no LED speaks for these crews.
+    h("section.no-slot", { "aria-label": "On no slot", hidden: !others.length }, h("h2", {}, "On no slot"), others.map((crew) => passport(crew, true))),
     h("main.board", { style: `--columns: ${columns}` }, state.slots.map((one) => slot(one, cell(one)))),
-    others.length > 0 && h("section.no-slot", { "aria-label": "On no slot" }, h("h2", {}, "On no slot"), others.map((crew) => passport(crew, true))),
   ];
 }
 
@@ -71,7 +72,7 @@ function footnotes(crew, showAssignment) {
   const kind = live.state.assignments.find(({ name }) => name === crew.assignment)?.kind;
   const rest = crew.rested_at && (Date.parse(crew.rested_at) > now() ? `rest ${until(crew.rested_at)} more` : "rested");
   return [
-    showAssignment && `in ${crew.assignment}`,
+    showAssignment && `in ${crew.hazard ? "▲ " : ""}${crew.assignment}`,
     kind === "staging" ? `arrived ${timeOfDay(crew.since).slice(0, 5)}` : rest || `${since(crew.since)} on task`,
     crew.heading_to && `sent to ${crew.heading_to}`,
     !live.state.rig && PASSPORT[crew.passport],
@@ -81,7 +82,7 @@ function footnotes(crew, showAssignment) {
 function nameTag(member) {
   const look = live.looks[member.id];
   const calling = live.state.maydays.some((mayday) => mayday.member?.id === member.id);
-  const said = [...(calling ? ["✖ MAYDAY"] : []), ...(live.state.rig && member.role !== "member" ? [member.role] : []), ...notes(member)];
+  const said = [...(calling ? ["✖ MAYDAY"] : []), ...(live.state.rig && member.role !== "member" ? [member.role] : []), ...notes(member, true)];
   return h(
     "span.tag",
     { "data-colour": look.colour, "data-mark": look.mark, "data-lost": calling || member.par === "missing", title: member.name },
@@ -125,6 +126,6 @@ const openUnknown = (uid) =>
     const tag = live.state.unknown_tags.find((one) => one.uid === uid);
     return tag && {
       title: `Unknown tag ${uid}`,
-      body: [h("p", {}, `In ${tag.assignment} for ${since(tag.since)}.`), row(formButton("tag.name", { uid }, "Say whose it is…", "primary"), orderButton("Dismiss", { do: "tag.dismiss", uid }, "risky", `Tag ${uid}`))],
+      body: [h("p", {}, `In ${tag.assignment} for ${since(tag.since)}.`), row(formButton("tag.name", { uid }, "Say whose it is…", "primary"), orderButton("Dismiss", { do: "tag.dismiss", uid }, "risky"))],
     };
   });

@@ -18,7 +18,7 @@ export const openCrew = (id) =>
         atFire && section("PAR", answers(crew)),
         atFire && section("Move to", moves(crew)),
         section("People", crew.members.map((member) => personButton(crew, member)), formButton("member.add", { crew: id, assignment: null }, "Add…")),
-        atFire && section("More", more(crew, name)),
+        atFire && section("More", more(crew)),
       ],
     };
   });
@@ -48,7 +48,7 @@ const moves = (crew) =>
     ),
   );
 
-function more(crew, name) {
+function more(crew) {
   const id = crew.id;
   return [
     orderButton("Mayday", { do: "mayday", crew: id }, "danger"),
@@ -60,13 +60,13 @@ function more(crew, name) {
     crew.team_of && orderButton(`Merge into ${crewName(crew.team_of)}`, { do: "crew.merge", crew: id }),
     crew.last_answer && orderButton("Undo its PAR", { do: "event.correct", seq: crew.last_answer }),
     crew.last_move && formButton("event.correct", { seq: crew.last_move }, "Undo its move…"),
-    orderButton("Release", { do: "crew.release", crew: id }, "risky", name),
+    orderButton("Release", { do: "crew.release", crew: id }, "risky"),
   ];
 }
 
-export function notes(member) {
+export function notes(member, brief) {
   return [
-    member.par && STATES[member.par],
+    member.par && (brief && member.par !== "missing" ? STATES[member.par][0] : STATES[member.par]),
     member.with_apparatus && "at the rig",
     !member.confirmed && "unconfirmed",
     member.disputed && "not on the passport",
@@ -82,7 +82,7 @@ const openPerson = (crewId, id) =>
     const crew = crewById(crewId);
     const member = crew?.members.find((one) => one.id === id);
     if (!member) return null;
-    const give = (label, name, keys, style) => orderButton(label, { do: name, member: id, ...keys }, style, member.name);
+    const give = (label, name, keys, style) => orderButton(label, { do: name, member: id, ...keys }, style);
     const atFire = crew.assignment !== null;
     const mayStay = live.setup.crews.upside_down === "anyone" || member.role === "driver" || member.with_apparatus;
     const facts = [member.rank, id, ...(member.qualifications ?? []), ...notes(member), member.inside_ms && `${span(member.inside_ms)} inside earlier`];

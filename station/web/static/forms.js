@@ -67,11 +67,11 @@ function openForm(name, given = {}) {
   // Built once: choices that shifted under a finger would be worse than stale ones.
   const form = h(
     "form",
-    { onsubmit: (event) => (event.preventDefault(), order({ do: name, ...given, ...read(form, keys) }, title)) },
+    { onsubmit: (event) => (event.preventDefault(), order({ do: name, ...given, ...read(form, keys) })) },
     name === "member.add" && h("p", {}, live.setup.crews.alone),
     name === "incident.update" && live.setup.crews.levels.map((text, n) => h("p", {}, `Level ${n + 1}: ${text}`)),
     keys.map((key) => field(name, key, given)),
-    row(h("button.primary", { type: "submit" }, TITLES[name] ?? "Send")),
+    row(h("button.primary", { type: "submit", "data-order": true }, TITLES[name] ?? "Send")),
   );
   open(() => ({ title, body: form }));
 }

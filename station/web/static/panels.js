@@ -22,8 +22,11 @@ export const openPar = () =>
         par && section(
           "Waiting for",
           par.crews.map((id) => button(crewName(id), () => openCrew(id), "", { "data-key": id })),
-          par.members.map((id) => orderButton(`${personName(id)} answers`, { do: "member.answer", member: id })),
-          par.unknown_tags.map((uid) => formButton("tag.name", { uid }, `Unknown tag ${uid}`)),
+          par.members.map((id) => {
+            const who = `${personName(id)} (${crews.filter((crew) => crew.members.some((m) => m.id === id)).map((crew) => crewName(crew.id)).join(", ")})`;
+            return orderButton(`${who} answers`, { do: "member.answer", member: id }) || h("b.badge", { "data-state": "due" }, who);
+          }),
+          par.unknown_tags.map((uid) => formButton("tag.name", { uid }, `Unknown tag ${uid}`) || h("b.badge", { "data-state": "due" }, `Unknown tag ${uid}`)),
         ),
         par && section("Answered", par.assignments.map((one) => h("b.badge", { "data-state": one.outstanding ? "due" : "ok" }, `${one.outstanding ? "◔" : "✓"} ${one.assignment} ${one.asked - one.outstanding} of ${one.asked}`))),
         section(par ? "Ask again" : "Ask", call("Everyone", {}, byName ? "" : "primary wide"), call("Roll call by name", { roll_call: true }, byName ? "primary wide" : ""),
@@ -37,11 +40,10 @@ export const openMayday = () =>
   open(() => ({
     title: "Mayday from",
     body: [
-      row(orderButton("An unknown caller", { do: "mayday" }, "danger wide")),
+      row(orderButton("An unknown caller", { do: "mayday" }, "danger wide"), orderButton("EVACUATE everyone", { do: "evacuation" }, "risky wide")),
       [...live.state.crews].sort((a, b) => b.hazard - a.hazard).map((crew) =>
         section(crew.assignment ?? "Aboard", orderButton(crewName(crew.id), { do: "mayday", crew: crew.id }, "danger"),
           !crew.id.startsWith("solo:") && crew.members.map((member) => orderButton(member.name, { do: "mayday", member: member.id }, "risky")))),
-      section("Everyone out", orderButton("Evacuate", { do: "evacuation" }, "danger")),
     ],
   }));
 
@@ -108,11 +110,14 @@ export const openMenu = () =>
     const choice = (label, key, value) =>
       button(label, () => (setPreference(key, value), draw()), preference(key) === value ? "chosen" : "", { "aria-pressed": String(preference(key) === value) });
     const { has_pin, may_command } = live.setup;
+    const { commander, accountability } = live.state.incident ?? {};
+    const posts = [commander && `Command: ${commander.name}`, accountability && `Accountability: ${accountability.name}`].filter(Boolean).join(" · ");
     return {
       title: "Menu",
       body: [
         section("This screen", choice("Day", "theme", "light"), choice("Night", "theme", "dark"), choice("Sound on", "sound", "on"), choice("Sound off", "sound", "off"),
           has_pin && (may_command ? button("Lock", lock) : button("Enter the PIN", openPin, "primary"))),
+        posts && h("p", {}, posts),
         allCommands(),
       ],
     };

@@ -2,26 +2,28 @@
 
 import { button, h, patch } from "./dom.js";
 import { isLost, live, send } from "./live.js";
+import { notePlaces } from "./steady.js";
+import { crewName, personName } from "./words.js";
 
 const dialog = document.getElementById("sheet");
 const head = h("div.head");
 const content = h("div.content");
 // Sheets that are left open would hide the board, so they close themselves.
 const IDLE = 45_000;
-// A glove often touches twice. The second touch must not land on what the first one opened.
-const DEAF_FOR = 350;
 const ASK_FIRST = {
   "crew.release": "Release this crew? Nobody will keep track of them any more.",
   "member.release": "Release this person? Nobody will keep track of them any more.",
   "member.strike": "Strike this person, as never having come?",
   "incident.end": "End the incident, and release everyone?",
   "incident.afresh": "Close the old incident, and release its crews?",
+  "member.found": "Have they been found, and seen to be safe?",
   "mayday.clear": "Clear this mayday? Everyone in it must be safe.",
   "evacuation.cancel": "Cancel the evacuation?",
   "tag.dismiss": "Dismiss this tag? Make sure that it stands for nobody.",
   "member.sign_off": "Sign this person off the rig?",
   "crew.clear": "Clear the whole crew?",
 };
+export const failures = []; // orders that did not go through, until someone has read them
 let current = null;
 let drawn = null;
 
@@ -36,24 +38,29 @@ export function close() {
   dialog.close();
 }
 
-export function order(command, about) {
+export function order(command) {
   if (!ASK_FIRST[command.do]) return carryOut(command);
-  open(() => ({
-    title: about ?? "Are you sure?",
-    body: [h("p", {}, ASK_FIRST[command.do]), row(button("No", close), button("Yes", () => carryOut(command), "danger"))],
-  }));
+  const title = about(command) || "Are you sure?";
+  const yes = () => button("Yes", () => carryOut(command), "danger", { "data-order": true });
+  open(() => ({ title, body: [h("p", {}, ASK_FIRST[command.do]), row(button("No", close), yes())] }));
+}
+
+function about({ crew, member, uid, mayday }) {
+  const call = live.state.maydays.find(({ id }) => id === mayday);
+  const names = [call?.member?.id ?? member, call?.crew ?? crew];
+  return [names[0] && personName(names[0]), names[1] && crewName(names[1]), uid].filter(Boolean).join(", ");
 }
 
 async function carryOut(command) {
-  const from = current;
+  const [from, subject] = [current, about(command)];
   if (from?.busy) return; // a double touch is one order
   if (from) from.busy = true;
   const error = await send(command);
   if (from) from.busy = false;
-  if (!error) return current === from && close();
-  if (current !== from || !current) open(() => ({ title: "Not done", body: [] }));
-  current.error = error;
-  draw();
+  if (from && from === current) error ? (from.error = error) : close();
+  // With its sheet gone, a failure would look just like a success.
+  else if (error) failures.push(`${command.do} ${subject}: ${error}`);
+  live.changed();
 }
 
 export const row = (...children) => h("div.row", {}, children);
@@ -61,8 +68,8 @@ export const section = (title, ...children) =>
   children.flat(9).some(Boolean) && h("section", {}, h("h3", {}, title), row(children));
 
 // A button that gives an order, or nothing where this station or this viewer cannot give it.
-export const orderButton = (label, command, style, about) =>
-  mayOrder(command.do) && button(label, () => order(command, about), style, { "data-key": JSON.stringify(command) });
+export const orderButton = (label, command, style) =>
+  mayOrder(command.do) && button(label, () => order(command), style, { "data-order": true, "data-key": JSON.stringify(command) });
 export const mayOrder = (name) => live.setup.may_command && name in live.setup.commands;
 
 export function draw() {
@@ -77,14 +84,12 @@ export function draw() {
   patch(content, [shown.body]);
   if (!dialog.open) dialog.showModal();
   else if (!dialog.contains(document.activeElement)) dialog.querySelector("button").focus();
+  notePlaces();
 }
 
 dialog.append(head, content);
 dialog.addEventListener("close", () => dialog.open || (current = null));
-dialog.addEventListener("click", (event) => {
-  if (event.detail && performance.now() - current?.opened < DEAF_FOR) (event.stopImmediatePropagation(), event.preventDefault());
-}, { capture: true });
-dialog.addEventListener("click", ({ target }) => target === dialog && close());
+dialog.addEventListener("click", ({ target }) => target === dialog && performance.now() - current?.opened > 500 && close());
 for (const kind of ["pointerdown", "keydown"]) {
   dialog.addEventListener(kind, () => current && (current.touched = performance.now()));
 }

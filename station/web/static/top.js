@@ -4,20 +4,31 @@ import { button, h } from "./dom.js";
 import { formButton } from "./forms.js";
 import { live } from "./live.js";
 import { openAlerts, openHealth, openMayday, openMenu, openPar, openTimeline } from "./panels.js";
-import { mayOrder, orderButton } from "./sheet.js";
+import { mayOrder, open, orderButton } from "./sheet.js";
 import { crewById, crewName, personName, since, timeOfDay } from "./words.js";
 
 const ON_A_BANNER = /^(mayday|evacuation|member_missing)/;
 
-export function emergencies() {
+const SHOWN = 3;
+
+// What nobody has acknowledged comes first, and the newest of that.
+export function banners() {
   const { maydays, crews, incident } = live.state;
-  return h(
-    "div.emergencies",
-    { role: "alert", "aria-atomic": "false" },
-    maydays.map(mayday),
+  const calls = [...maydays].reverse();
+  return [
+    calls.filter((call) => !call.acknowledged).map(mayday),
+    incident?.evacuation ? [evacuation(incident.evacuation)] : [],
     crews.filter((crew) => crew.missing).map(missing),
-    incident?.evacuation && evacuation(incident.evacuation),
-  );
+    calls.filter((call) => call.acknowledged).map(mayday),
+  ].flat();
+}
+
+export function emergencies(all) {
+  const shown = all.length > SHOWN ? all.slice(0, SHOWN - 1) : all;
+  const rest = all.slice(shown.length).map((node) => node.querySelector("strong").textContent);
+  const openAll = () => open(() => ({ title: "Every emergency", body: banners() }));
+  return h("div.emergencies", { role: "alert", "aria-atomic": "false" }, shown,
+    rest.length > 0 && button(`${rest.length} MORE: ${rest.join(" · ")}`, openAll, "danger more"));
 }
 
 const banner = (key, title, detail, began, ...buttons) =>
@@ -34,7 +45,7 @@ function mayday(call) {
     call.since,
     !caller && formButton("mayday.identify", { mayday: call.id }, "Who?"),
     call.acknowledged
-      ? orderButton("Clear", { do: "mayday.clear", mayday: call.id }, "", `Mayday: ${caller || "unknown caller"}`)
+      ? orderButton("Clear", { do: "mayday.clear", mayday: call.id })
       : orderButton("Acknowledge", { do: "mayday.ack", mayday: call.id }),
   );
 }
@@ -64,6 +75,7 @@ export function header() {
       : figure("No incident", station, "incident"),
     incident && figure(`${counts.on_scene}${unsure}`, "on scene"),
     incident && figure(`${counts.in_hazard}${unsure}`, "in hazard"),
+    incident?.commander && h("div.figure.post", {}, h("small", {}, "command"), h("span", {}, incident.commander.name)),
     h(
       "nav",
       {},
