@@ -64,6 +64,10 @@ class Shortfall:
     worse_at: int  # when the latest of them went missing
     found: tuple[str, ...] = ()
 
+    @property
+    def unnamed(self) -> int:
+        return self.short - len(self.absent)
+
 
 @dataclass(frozen=True)
 class Standing:

@@ -39,6 +39,14 @@ class Draft:
             raise Refusal(f'Crew "{crew_id}" is not on scene. {hint}')
         return self.state.crews[crew_id]
 
+    def crews_of(self, person: str, crew_id: str | None = None) -> list[Crew]:
+        """The crews of a person whom a command names, who must be on scene, or on that crew."""
+        crews = self.state.crews.values() if crew_id is None else [self.crew(crew_id)]
+        if found := [crew for crew in crews if crew.has(person)]:
+            return found
+        hint = suggest(person, (member.person.id for crew in crews for member in crew.members))
+        raise Refusal(f'"{person}" is not on {crew_id or "scene"}. {hint}')
+
     def place(self, name: str) -> Place:
         known = places.everywhere(self.rules, self.state)
         if name not in known:

@@ -42,8 +42,8 @@ def _crew(rules: Rules, state: State, crew: Crew) -> Iterator[Concern]:
     par = crew.par
     if missing := par.missing:
         names = [who(m.person) for m in crew.members if m.person.id in missing.absent]
-        if unnamed := missing.short - len(missing.absent):
-            names.append(f"{unnamed} not named")
+        if missing.unnamed:
+            names.append(f"{missing.unnamed} not named")
         text = (
             f"MISSING from {crew.id}: {', '.join(names)}. "
             f"Last known in {_when(rules, state, missing.last_known)}."

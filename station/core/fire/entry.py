@@ -3,7 +3,7 @@
 from station.core import commands as c
 from station.core import events as e
 from station.core.draft import Draft, Refusal
-from station.core.fire import members, moves, teams
+from station.core.fire import moves, teams
 from station.core.model import SOLO, Person
 from station.core.par import answers
 
@@ -39,7 +39,7 @@ def clock_out(draft: Draft, command: c.ClockOut) -> None:
 
 
 def _clock(draft: Draft, person: str, inside: bool, slot: str | None = None) -> None:
-    members.places(draft, person, None)
+    draft.crews_of(person)
     incident = draft.incident
     entry = incident.entries.get(person)
     if inside == bool(entry and entry.inside):

@@ -15,7 +15,6 @@ from station.core.crew import Crew
 from station.core.draft import Draft, Refusal
 from station.core.model import ID, CrewList, Member, Memory, Person, Tag
 from station.core.par import answers, calls
-from station.errors import suggest
 
 Act = Literal["moved", "struck", "released"]
 
@@ -104,7 +103,7 @@ def with_role(members: Iterable[Member], command: SetRole) -> list[Member]:
 
 
 def set_role(draft: Draft, command: SetRole) -> None:
-    for crew, _ in places(draft, command.member, None):
+    for crew in draft.crews_of(command.member):
         for member in with_role(crew.members, command):
             put(draft, crew.id, member)
         open_par = draft.state.fire.round
@@ -118,13 +117,13 @@ def set_role(draft: Draft, command: SetRole) -> None:
 
 
 def confirm(draft: Draft, command: ConfirmMember) -> None:
-    crew, member = place(draft, command.member, command.crew)
+    crew, member = _one_crew(draft, command.member, command.crew)
     put(draft, crew.id, replace(member, confirmed=True, disputed=False))
     answers.reconsider(draft, crew.id)
 
 
 def strike(draft: Draft, command: StrikeMember) -> None:
-    crew, member = place(draft, command.member, command.crew)
+    crew, member = _one_crew(draft, command.member, command.crew)
     check_safe(draft, crew, command.member, "struck")
     elsewhere = len(draft.state.crews_of(command.member)) > 1
     if member.confirmed and not member.disputed and not elsewhere:
@@ -136,7 +135,7 @@ def strike(draft: Draft, command: StrikeMember) -> None:
 
 
 def release(draft: Draft, command: ReleaseMember) -> None:
-    for crew, _ in places(draft, command.member, None):
+    for crew in draft.crews_of(command.member):
         check_safe(draft, crew, command.member, "released")
         whole = is_whole(crew)
         draft.emit(e.CrewReleased(crew.id) if whole else e.MemberReleased(command.member, crew.id))
@@ -150,8 +149,7 @@ def is_whole(crew: Crew) -> bool:
 def at_risk(draft: Draft, crew: Crew, person: str | None, act: Act) -> str | None:
     """Why doing this to the person, or with none to the crew, would hide an emergency."""
     missing = crew.par.missing
-    unnamed = missing and missing.short > len(missing.absent)
-    if missing and (person is None or person in missing.absent or unnamed):
+    if missing and (person is None or person in missing.absent or missing.unnamed):
         return f"{crew.id} has someone missing"
     if crew.par.query and act != "struck":
         return f"{crew.id} has counted short, and its unconfirmed members need settling"
@@ -187,18 +185,11 @@ def person(draft: Draft, member: str | None, name: str | None, rank: str | None 
     return Person(person_id, (name or "").strip(), rank or "")
 
 
-def places(draft: Draft, person: str, crew_id: str | None) -> list[tuple[Crew, Member]]:
-    crews = draft.state.crews.values() if crew_id is None else [draft.crew(crew_id)]
-    found = [(crew, member) for crew in crews if (member := crew.member(person))]
-    if not found:
-        hint = suggest(person, (member.person.id for crew in crews for member in crew.members))
-        raise Refusal(f'"{person}" is not on {crew_id or "scene"}. {hint}')
-    return found
-
-
-def place(draft: Draft, person: str, crew_id: str | None) -> tuple[Crew, Member]:
-    found = places(draft, person, crew_id)
+def _one_crew(draft: Draft, person: str, crew_id: str | None) -> tuple[Crew, Member]:
+    found = draft.crews_of(person, crew_id)
     if len(found) > 1:
-        crews = " and ".join(crew.id for crew, _ in found)
+        crews = " and ".join(crew.id for crew in found)
         raise Refusal(f"{person} is on {crews}. Say which with crew.")
-    return found[0]
+    member = found[0].member(person)
+    assert member is not None
+    return found[0], member

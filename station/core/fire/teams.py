@@ -22,7 +22,7 @@ AWAITED_FOR = 120_000
 def split(draft: Draft, command: c.SplitCrew) -> None:
     crew = draft.crew(command.crew)
     for person in command.members:
-        members.place(draft, person, crew.id)
+        draft.crews_of(person, crew.id)
     if not 0 < len({*command.members}) < len(crew.members):
         raise Refusal(f"A team is some of {crew.id}'s members, but not all of them.")
     team = form_team(draft, crew, command.members)
@@ -68,7 +68,7 @@ def detail(draft: Draft, command: c.DetailMember) -> None:
     into = draft.crew(command.crew)
     if into.solo or not into.members:
         raise Refusal(f"{into.id} is not a crew of known members. Add them with member.add.")
-    others = [crew for crew, _ in members.places(draft, command.member, None) if crew is not into]
+    others = [crew for crew in draft.crews_of(command.member) if crew is not into]
     if not others:
         raise Refusal(f"{command.member} is on {into.id} already.")
     for crew in others:

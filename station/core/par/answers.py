@@ -6,7 +6,6 @@ from station.core.crew import Crew
 from station.core.draft import Draft, Refusal
 from station.core.par import calls, clocks
 from station.core.rules import Rules
-from station.errors import suggest
 
 MAX_COUNT = 999
 
@@ -31,7 +30,7 @@ def accept(
 
 def answer(draft: Draft, command: AnswerPar) -> None:
     crew = draft.crew(command.crew)
-    _check(crew, command)
+    _check(draft, crew, command)
     roll = counted(draft.rules, crew)
     if command.members is not None:
         for person in command.members:
@@ -52,7 +51,7 @@ def answer(draft: Draft, command: AnswerPar) -> None:
 
 
 def answer_for_self(draft: Draft, command: AnswerForSelf) -> None:
-    crews = _crews_of(draft, command.member)
+    crews = draft.crews_of(command.member)
     by_name = command.member in draft.state.fire.asked
     draft.emit(e.MemberAnswered(command.member))
     for crew in crews:
@@ -72,7 +71,7 @@ def reconsider(draft: Draft, crew_id: str) -> None:
         return
     roll = [person for person in query.roll if crew.has(person)]
     absent = tuple(person for person in query.absent if crew.has(person))
-    short = max(len(absent), (len(roll) or 1) - query.count)
+    short = _short_by(roll, query.count, absent)
     if short > 0:
         if not _in_doubt(crew, roll, short, absent):
             _short(draft, crew, query.count, short, absent)
@@ -83,7 +82,7 @@ def reconsider(draft: Draft, crew_id: str) -> None:
 
 
 def report_missing(draft: Draft, command: ReportMissing) -> None:
-    crew = max(_crews_of(draft, command.member), key=lambda crew: crew.hazard)
+    crew = max(draft.crews_of(command.member), key=lambda crew: crew.hazard)
     _short(draft, crew, None, 0, (command.member,))
 
 
@@ -100,9 +99,8 @@ def report_found(draft: Draft, command: ReportFound) -> None:
     for crew in crews:
         missing = crew.par.missing
         assert missing is not None
-        unnamed = missing.short > len(missing.absent)
-        who = person or (missing.absent[0] if missing.short == 1 and not unnamed else None)
-        could_be = unnamed and (who is None or who in missing.roll)
+        who = person or (missing.absent[0] if missing.short == 1 and not missing.unnamed else None)
+        could_be = missing.unnamed and (who is None or who in missing.roll)
         if who in missing.found or not (who in missing.absent or could_be):
             still = ", ".join(missing.absent) or "someone else"
             raise Refusal(f"{crew.id} is missing {still}. Say which of them was found.")
@@ -124,8 +122,7 @@ def _judge(
     draft: Draft, crew: Crew, count: int, absent: tuple[str, ...], location: str | None
 ) -> None:
     roll = counted(draft.rules, crew)
-    # A crew of unknown strength is still at least one person.
-    short = max(len(absent), (len(roll) or 1) - count)
+    short = _short_by(roll, count, absent)
     if short <= 0:
         accept(draft, crew, count, location=location)
     elif _in_doubt(crew, roll, short, absent):
@@ -134,6 +131,11 @@ def _judge(
         draft.emit(e.ParQueried(crew.id, count, tuple(roll), absent))
     else:
         _short(draft, crew, count, short, absent)
+
+
+def _short_by(roll: list[str], count: int, absent: tuple[str, ...]) -> int:
+    """A crew of unknown strength is still at least one person."""
+    return max(len(absent), (len(roll) or 1) - count)
 
 
 def _in_doubt(crew: Crew, roll: list[str], short: int, absent: tuple[str, ...]) -> bool:
@@ -155,19 +157,10 @@ def _short(
         calls.ask_everyone(draft, f"{crew.id} has someone missing")
 
 
-def _crews_of(draft: Draft, person: str) -> list[Crew]:
-    if crews := draft.state.crews_of(person):
-        return crews
-    everyone = (m.person.id for crew in draft.state.crews.values() for m in crew.members)
-    raise Refusal(f'"{person}" is not on scene. {suggest(person, everyone)}')
-
-
-def _check(crew: Crew, command: AnswerPar) -> None:
+def _check(draft: Draft, crew: Crew, command: AnswerPar) -> None:
     if command.count is not None and command.members is not None:
         raise Refusal("Give either count or members, not both.")
     if command.count is not None and not 0 <= command.count <= MAX_COUNT:
         raise Refusal(f"count must be from 0 to {MAX_COUNT}.")
     for person in command.members or ():
-        if not crew.has(person):
-            hint = suggest(person, (member.person.id for member in crew.members))
-            raise Refusal(f'"{person}" is not on {crew.id}. {hint}')
+        draft.crews_of(person, crew.id)
