@@ -202,18 +202,15 @@ class Daemon:
         command_id, digest = message.command_id, ""
         if command_id is not None and message.reply:
             digest = _digest(message.given)
-            answer = isinstance(message.given, AnswerPar | AnswerForSelf)
-            if answer and time.monotonic() - message.made > STALLED_AFTER:
-                # It would answer whatever has been asked meanwhile, and start its clock late.
-                message.reply(command_id, "The station had stalled. Give that PAR again.")
-                return
             if earlier := self._journal.outcome(command_id):
                 reused = "This id was already used for another command. Send a new id."
                 message.reply(command_id, earlier.error if earlier.digest == digest else reused)
                 return
         now = self._clock.now()
         try:
-            result = decide(self._rules, self._state, message.given, message.source, now)
+            result = _too_late(message) or decide(
+                self._rules, self._state, message.given, message.source, now
+            )
         except Exception:
             if message.source in ("clock", "station"):
                 raise  # the timers themselves are broken, so the station must not look alive
@@ -239,6 +236,15 @@ class Daemon:
             self._wake_at = next_moment(self._rules, self._state, now)
         if message.reply:
             message.reply(command_id, error)
+
+
+def _too_late(message: Message) -> Refusal | None:
+    """A PAR that waited out a stall would answer what fell due meanwhile, and run on too long."""
+    match message.given:
+        case AnswerPar() | AnswerForSelf() | i.SlotButton(down=True) | i.IncidentButton(held=False):
+            if time.monotonic() - message.made > STALLED_AFTER:
+                return Refusal("The station had stalled. Give that PAR again, with a new id.")
+    return None
 
 
 def _digest(command: i.Input) -> str:

@@ -132,3 +132,17 @@ def test_rule_1_a_bug_met_by_one_input_loses_nobody_else(site, listener):
     site.readers["2"].place(passport(L92))
     listener.until(lambda: listener.crew("MBL/L92"))
     assert (bool(listener.crew("MBL/E91")), listener.alerts()) == (True, ["software_fault"])
+
+
+def test_rule_2_a_press_that_waited_out_a_stall_answers_nothing(site, listener, in_process, disk):
+    moving, stuck = disk
+    listener.online()
+    site.readers["1"].place(passport())
+    until(stuck.is_set)
+    in_process.pin(BUTTON).drive_low()
+    in_process.pin(BUTTON).drive_high()
+    time.sleep(daemon.STALLED_AFTER + 0.5)
+    moving.set()
+    listener.until(lambda: listener.crew("MBL/E91"))
+    assert listener.send("status.report", crew="MBL/E91")["ok"]
+    assert listener.events("par.answered") == []

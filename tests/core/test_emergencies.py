@@ -170,3 +170,22 @@ def test_starting_afresh_eases_and_hides_nothing_from_the_new_fire(inside):
     inside.send("incident.afresh")
     assert (inside.crews[L92].par, inside.view.counts.unknown_tags) == ("overdue", 1)
     assert inside.view.incident.commander.name == "Jo Storybook"
+
+
+def test_a_missing_driver_is_not_the_one_whom_a_count_left_out(inside):
+    inside.send("member.role", member=BEN, with_apparatus=True)
+    inside.send("par.answer", crew=E91, count=1)
+    inside.send("member.missing", member=BEN)
+    assert inside.crews[E91].missing.short == 2
+    inside.send("member.found", member=BEN)
+    assert (inside.crews[E91].par, inside.crews[E91].missing.short) == ("missing", 1)
+
+
+def test_rule_1_a_released_person_whose_tag_is_on_a_working_passport_is_pointed_out(inside):
+    inside.send("member.release", member=CLEO)
+    inside.lift("CLEO")
+    assert inside.alerts == []
+    inside.place("1", "CLEO")  # she may have come back
+    assert inside.alerts == [("name_tag_ignored", CLEO)]
+    inside.send("member.add", member=CLEO, crew=E91)
+    assert (inside.alerts, inside.view.counts.in_hazard) == ([], 3)

@@ -100,6 +100,7 @@ def _slot(state: State, slot: str) -> Iterator[Concern]:
         )
         yield Concern("passport_left", slot, text, (slot,))
     passports = [tag.passport.crew for tag in tags if tag.passport]
+    taken_off = {p for unit in passports if unit in state.crews for p in state.crews[unit].struck}
     for tag in tags:
         crew = state.crews.get(tag.crew or "")
         if crew and crew.slot != slot and (tag.passport or not passports):
@@ -111,6 +112,12 @@ def _slot(state: State, slot: str) -> Iterator[Concern]:
                 "tracked alone. Put the tag and its own passport on a slot by themselves."
             )
             yield Concern("crew_unclear", tag.person.id, text, (slot,))
+        elif tag.person and tag.person.id in taken_off and not state.crews_of(tag.person.id):
+            text = (
+                f"{who(tag.person)} was released or struck, but their tag is on slot {slot}. "
+                "Add them if they are here, or take the tag off."
+            )
+            yield Concern("name_tag_ignored", tag.person.id, text)
         elif not crew and tag.person and not passports:
             own = state.crews_of(tag.person.id)
             if own and all(c.slot != slot for c in own):

@@ -149,7 +149,8 @@ def _short(
 ) -> None:
     old = crew.par.missing
     if old:  # a second short count can make things worse, but finds nobody
-        absent, short = tuple(dict.fromkeys(old.absent + absent)), max(short, old.short)
+        uncounted = sum(person not in old.roll for person in absent)  # so not one of those short
+        absent, short = tuple(dict.fromkeys(old.absent + absent)), max(short, old.short + uncounted)
     short = max(short, len(absent))
     roll = tuple(dict.fromkeys([*counted(draft.rules, crew), *absent]))
     draft.emit(e.ParShort(crew.id, count, short, absent, roll))
