@@ -8,7 +8,7 @@ import time
 from collections.abc import Sequence
 from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass, field, replace
-from functools import partial, reduce
+from functools import partial
 from hashlib import sha256
 from queue import Empty, SimpleQueue
 from typing import Any, Protocol
@@ -17,19 +17,21 @@ from station import __version__, wire
 from station.clock import Clock, Machine
 from station.core import events as e
 from station.core import inputs as i
-from station.core.apply import apply
 from station.core.commands import AnswerForSelf, AnswerPar, Command
 from station.core.cues import cue
-from station.core.decide import decide, next_moment
+from station.core.decide import next_moment
 from station.core.draft import Refusal
+from station.core.model import Now
 from station.core.rig.passports import orders
 from station.core.rules import Directory
 from station.core.view import View, view
 from station.inbox import Reply
+from station.keeper import Keeper
 from station.mqtt.broker import embedded_broker
 from station.mqtt.endpoint import PORT_FILE, Endpoint, endpoint
 from station.mqtt.link import Link
 from station.panel.panel import Panel
+from station.peers.exchange import Exchange
 from station.readers.bank import Bank
 from station.records import lock
 from station.records.journal import Journal
@@ -39,6 +41,7 @@ from station.settings.reloader import Reloader
 
 HOUSEKEEPING = 0.5
 STALLED_AFTER = 5.0  # longer than a slow SD card takes to sync
+MAIL_TIME = 0.05
 TIMELINE = 2_000  # events
 log = logging.getLogger(__name__)
 
@@ -63,13 +66,14 @@ class Daemon:
         self, settings: Settings, *, pin_factory: Any = None, extra_routes: Sequence[Any] = ()
     ) -> None:
         self._config = settings.config
-        self._rules = settings.rules
+        self._settings = settings
         self._pin_factory = pin_factory
         self._extra_routes = extra_routes
         self._queue: SimpleQueue[Message | Directory | None] = SimpleQueue()
         self._stopping = False
         self._beat = time.monotonic()
         self._wake_at: int | None = None
+        self._shown: View | None = None
         self._reloader = Reloader(self._config.station, self._queue.put, self._reload_failed)
 
     def stop(self) -> None:
@@ -95,13 +99,17 @@ class Daemon:
         broker = endpoint(self._config)
         stack.enter_context(lock.hold(station.data_dir))
         self._journal = stack.enter_context(closing(Journal(station.data_dir, station.id)))
-        self._state = state = self._journal.restored
+        self._keeper = Keeper(self._settings.rules, self._journal)
+        state = self._keeper.state
         self._clock = Clock(Machine(), state.anchor, state.at, trust=station.trust_clock)
         if self._config.mqtt.embedded:
             broker = self._embed(stack, broker)
+        accept, wake = partial(self._command, "mqtt"), partial(self._queue.put, None)
         self._link = stack.enter_context(
-            closing(Link(broker, self._journal, partial(self._command, "mqtt"), self._alive))
+            closing(Link(broker, self._journal, accept, self._alive, wake))
         )
+        at = self._clock.now().at
+        self._exchange = Exchange(self._keeper.rules, self._journal, self._link.mailbox, at)
         pressed = partial(self._submit, "button")
         self._panel = stack.enter_context(
             closing(Panel(self._config, pressed, self._alive, self._pin_factory))
@@ -123,14 +131,21 @@ class Daemon:
         from station.web.server import Page
 
         station = Station(
-            rules=lambda: self._rules,
+            rules=lambda: self._keeper.rules,
             accept=partial(self._command, "page"),
             alive=self._alive,
             wall=lambda: self._clock.now().wall,
             link_problem=lambda: self._link.problem,
-            recent=lambda: self._journal.latest(self._state.seq, TIMELINE),
+            recent=self._recent,
         )
         return Page(self._config, station, partial(self._trouble, "page_fault"), self._extra_routes)
+
+    def _recent(self) -> list[e.Record]:
+        """For the page's timeline, with other boards' times as our clock has them."""
+        now, journal = self._clock.now(), self._journal
+        own = map(wire.decode_record, journal.latest(self._keeper.state.seq, TIMELINE))
+        heard = (replace(r, time=now.iso(r.at)) for r in journal.history.heard(TIMELINE))
+        return sorted((*own, *heard), key=lambda record: record.at)
 
     def _embed(self, stack: ExitStack, broker: Endpoint) -> Endpoint:
         port = stack.enter_context(embedded_broker(self._config.mqtt.port))
@@ -160,7 +175,10 @@ class Daemon:
             if self._beat - tidied >= HOUSEKEEPING:
                 tidied = self._beat
                 self._housekeeping()
-            wait = HOUSEKEEPING
+            if self._link.mailbox or self._clock.now().at >= self._exchange.wake_at:
+                self._trade()
+            wait = min(HOUSEKEEPING, (self._exchange.wake_at - self._clock.now().at) / 1000)
+            wait = 0.001 if self._link.mailbox else max(0.001, wait)
             if self._wake_at is not None:
                 wait = min(wait, (self._wake_at - self._clock.now().at) / 1000)
             if wait <= 0:  # a deadline goes before whatever is queued
@@ -169,6 +187,24 @@ class Daemon:
             with suppress(Empty):
                 if message := self._queue.get(timeout=wait):
                     self._handle(message)
+
+    def _trade(self) -> None:
+        """Read other stations' messages, for no longer than an alarm can wait."""
+        until, records = time.monotonic() + MAIL_TIME, None
+        try:
+            while time.monotonic() < until and (mail := self._link.mailbox.collect()):
+                self._exchange.receive(*mail, self._clock.now().at)
+            now = self._clock.now()
+            records = self._keeper.hear(self._exchange.turn(now.at), now)
+        except Exception:  # the board must stand alone, whatever it is sent
+            log.exception("could not take in another station's word")
+            text = "The station failed to take in another's word. Check the boards by radio."
+            self._trouble("software_fault", text)
+        if records is not None:
+            self._show(records, now)
+            self._wake_at = next_moment(self._keeper.rules, self._keeper.state, now)
+            self._report_journal()
+        self._exchange.speak(self._clock.now().at)
 
     def _drain(self) -> None:
         """A press or placement made just before the stop still counts."""
@@ -188,14 +224,14 @@ class Daemon:
 
     def _handle(self, message: Message | Directory) -> None:
         if isinstance(message, Directory):
-            self._rules = replace(self._rules, directory=message)
+            self._keeper.rules = replace(self._keeper.rules, directory=message)
             self._bank.report_again()  # a resting tag may be known now
             message = Message(i.ListsLoaded(), "station")
         self._decide(message)
         self._report_journal()
 
     def _report_journal(self) -> None:
-        if self._journal.fault != self._state.troubles.get("journal_fault"):
+        if self._journal.fault != self._keeper.state.troubles.get("journal_fault"):
             self._decide(Message(i.Trouble("journal_fault", self._journal.fault), "station"))
 
     def _decide(self, message: Message) -> None:
@@ -208,9 +244,7 @@ class Daemon:
                 return
         now = self._clock.now()
         try:
-            result = _too_late(message) or decide(
-                self._rules, self._state, message.given, message.source, now
-            )
+            result = _too_late(message) or self._keeper.decide(message.given, message.source, now)
         except Exception:
             if message.source in ("clock", "station"):
                 raise  # the timers themselves are broken, so the station must not look alive
@@ -221,21 +255,27 @@ class Daemon:
             result = Refusal("The station failed to handle this command; see its log.")
         error, records = (str(result), []) if isinstance(result, Refusal) else (None, result)
         command = None if command_id is None else (command_id, Outcome(digest, error))
-        self._journal.append(records, command)
+        self._keeper.commit(records, command)
         if records:
-            self._link.nudge()
-            self._state = reduce(apply, records, self._state)
-            picture = view(self._rules, self._state, now)
-            for display in self._displays:
-                display.show(picture)
-            self._bank.write(orders(self._rules, self._state))
-            _log(records)
+            self._show(records, now)
+            self._exchange.speak(now.at)
         if heard := "failed" if error and message.source == "button" else cue(records):
             self._panel.cue(heard)
         if error is None:
-            self._wake_at = next_moment(self._rules, self._state, now)
+            self._wake_at = next_moment(self._keeper.rules, self._keeper.state, now)
         if message.reply:
             message.reply(command_id, error)
+
+    def _show(self, records: list[e.Record], now: Now) -> None:
+        rules, state = self._keeper.rules, self._keeper.state
+        self._link.nudge()
+        picture = view(rules, state, now)
+        if self._shown is None or replace(self._shown, time=picture.time) != picture:
+            self._shown = picture
+            for display in self._displays:
+                display.show(picture)
+        self._bank.write(orders(rules, state))
+        _log(records)
 
 
 def _too_late(message: Message) -> Refusal | None:

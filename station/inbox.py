@@ -19,11 +19,26 @@ Reply = Callable[[str | None, str | None], None]  # the command's id, and its er
 Accept = Callable[[str, Command, Reply], None]
 
 
+class Allowance:
+    """A limit on how often something may happen."""
+
+    def __init__(self, per_second: int, burst: int) -> None:
+        self._per_second, self._burst = per_second, burst
+        self._left, self._counted_at = float(burst), 0.0
+
+    def take(self, now: float, reserve: int = 0) -> bool:
+        earned = max(0.0, now - self._counted_at) * self._per_second
+        self._left, self._counted_at = min(self._burst, self._left + earned), now
+        if allowed := self._left >= 1 - reserve:
+            self._left -= 1
+        return allowed
+
+
 class Inbox:
     def __init__(self, accept: Accept, seconds: Callable[[], float] = time.monotonic) -> None:
         self._accept = accept
         self._seconds = seconds
-        self._allowance, self._counted_at = float(BURST), seconds()
+        self._allowance = Allowance(PER_SECOND, BURST)
 
     def receive(self, payload: bytes, reply: Reply) -> None:
         command_id = None
@@ -46,12 +61,8 @@ class Inbox:
             self._accept(command_id, command, reply)
 
     def _count(self, urgent: bool) -> None:
-        now = self._seconds()
-        self._allowance = min(BURST, self._allowance + (now - self._counted_at) * PER_SECOND)
-        self._counted_at = now
-        if self._allowance < 1 - (RESERVE if urgent else 0):
+        if not self._allowance.take(self._seconds(), RESERVE if urgent else 0):
             raise UserError(f"Over the limit of {PER_SECOND} commands a second. Send it again.")
-        self._allowance -= 1
 
 
 def _json_object(payload: bytes) -> dict[str, Any]:

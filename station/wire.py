@@ -2,13 +2,14 @@
 
 import json
 from collections.abc import Iterator, Mapping
-from dataclasses import fields
-from typing import Any
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, Literal, NamedTuple
 
 from pydantic import TypeAdapter, ValidationError
 
 from station.core.commands import COMMANDS, Command
-from station.core.events import EVENTS, Record
+from station.core.events import EVENTS, Event, Record, Source
+from station.core.stamps import Spans, Stamp, united
 from station.errors import UserError, suggest
 
 VERSION = 1
@@ -31,28 +32,74 @@ def dumps(value: object) -> str:
     return json.dumps(value, ensure_ascii=False, separators=(",", ":"))
 
 
-def encode_record(station: str, journal: str, record: Record) -> str:
+def loads(text: str) -> dict[str, Any]:
+    data: dict[str, Any] = json.loads(text)
+    return data
+
+
+@dataclass(frozen=True)
+class Envelope:
+    """What every event carries beside its own keys."""
+
+    v: Literal[1]
+    station: str
+    journal: str
+    seq: int
+    time: str
+    at: int
+    source: Source
+    type: str
+    tick: int
+    part: str | None
+    seen: Mapping[str, Spans] = field(default_factory=dict)
+
+
+class Received(NamedTuple):
+    """Another station's event."""
+
+    record: Record
+    type: str
+    body: str
+
+
+def encode_record(record: Record) -> str:
+    stamp = record.stamp
     envelope = {
         "v": VERSION,
-        "station": station,
-        "journal": journal,
-        "seq": record.seq,
+        "station": stamp.station,
+        "journal": stamp.journal,
+        "seq": stamp.seq,
         "time": record.time,
         "at": record.at,
         "source": record.source,
         "type": record.event.TYPE,
+        "tick": stamp.tick,
+        "part": stamp.part,
     }
-    return dumps(envelope | plain(record.event))
+    return dumps(envelope | ({"seen": stamp.seen} if stamp.seen else {}) | plain(record.event))
 
 
-def decode_record(text: str) -> Record:
-    """Raises ValueError for anything but an event of this version."""
-    try:
-        data = json.loads(text)
-        event = adapter(EVENTS[data["type"]]).validate_python(data)
-        return Record(int(data["seq"]), int(data["at"]), data["time"], data["source"], event)
-    except (KeyError, TypeError) as error:
-        raise ValueError(f"not an event: {error!r}") from None
+def decode_record(text: str, heard_at: int | None = None) -> Record:
+    """`heard_at` is the time of another station's event on our clock."""
+    record = record_from(json.loads(text), heard=heard_at is not None)
+    return record if heard_at is None else replace(record, at=heard_at)
+
+
+def record_from(data: object, heard: bool) -> Record:
+    """Raises ValueError for anything but an event of this version.
+
+    A later release may have more types. One that is heard is kept, and changes nothing.
+    """
+    on: Envelope = adapter(Envelope).validate_python(data)
+    if on.type in EVENTS:
+        event = adapter(EVENTS[on.type]).validate_python(data)
+    elif heard:
+        event = Event()
+    else:
+        raise ValueError(f"there is no event {on.type!r}")
+    seen = {journal: united(spans) for journal, spans in on.seen.items()}
+    stamp = Stamp(on.station, on.journal, on.seq, on.tick, on.part, seen, heard)
+    return Record(stamp, on.at, on.time, on.source, event)
 
 
 def parse_command(data: Mapping[str, Any]) -> Command:
@@ -88,7 +135,7 @@ def reply(command_id: str | None, error: str | None) -> dict[str, Any]:
 def command_keys(do: str) -> dict[str, Any]:
     """The keys that a command takes, with their types."""
     kind: Any = COMMANDS[do]
-    return {field.name: field.type for field in fields(kind)}
+    return {key.name: key.type for key in fields(kind)}
 
 
 def _texts(value: object) -> Iterator[str]:

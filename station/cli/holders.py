@@ -6,21 +6,28 @@ from collections.abc import Callable, Collection
 from typing import get_args
 
 from station.core.fire.cards import FUNCTIONS
-from station.core.model import ID, Holder, Passport, PassportKind, Person
+from station.core.model import ID, JOIN, Holder, Passport, PassportKind, Person
 from station.core.par import calls
 from station.core.rules import ANY_BENCHMARK, Directory
 from station.errors import UserError, suggest
 from station.settings.config import Settings
 from station.settings.roster import qualified
+from station.tags.card import FUNCTION
 
 Maker = Callable[[str], Holder]  # from the tag's UID
 
 
 def card(function: str, settings: Settings | None) -> Maker:
+    if function.startswith(JOIN):
+        if not (re.fullmatch(FUNCTION, function) and function.isprintable()):
+            raise UserError('--function: write join:board-1, or "join:board-1/Division A".')
+        return lambda uid: function
     own = settings.rules.policy.everyone_on - {ANY_BENCHMARK} if settings else ()
     known = {*FUNCTIONS, *calls.STRATEGY, *calls.SUDDEN, *calls.PROGRESS, *own}
     if (name := calls.benchmark_name(function)) not in known:
-        raise UserError(f'--function: there is no card "{function}". {suggest(name, known)}')
+        raise UserError(
+            f'--function: there is no card "{function}". {suggest(name, known | {JOIN})}'
+        )
     return lambda uid: name
 
 

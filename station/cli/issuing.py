@@ -14,6 +14,7 @@ from station.readers.desk import Desk, Lifted
 from station.settings import ledger
 from station.settings.schema import Config
 from station.settings.values import reader_address
+from station.tags import card
 
 UNWRITTEN = {
     "locked": "it is locked. Use another tag",
@@ -58,7 +59,7 @@ def holder_id(holder: Holder) -> str:
 
 def describe(holder: Holder) -> str:
     if isinstance(holder, str):
-        return f"the card for {holder.replace('_', ' ')}"
+        return f"the card for {card.title(holder)}"
     if isinstance(holder, Person):
         return f"a name tag of {who(holder)}"
     return f"the {holder.kind} passport of {holder.crew}"

@@ -236,6 +236,11 @@ class UpdateIncident(Command, name="incident.update"):
     level: int | None = None
 
 
+class JoinIncident(Command, name="incident.join"):
+    station: str
+    assignment: str | None = None
+
+
 class ResumeIncident(Command, name="incident.resume"):
     pass
 

@@ -3,7 +3,8 @@
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from station.core.model import SOLO, Member, Memory, Person, PlaceKind
+from station.core.model import SOLO, Member, Memory, Person, PlaceKind, Whereabouts
+from station.core.stamps import Stamp
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,7 @@ def sooner(one: ParClock | None, other: ParClock | None) -> ParClock | None:
 
 @dataclass(frozen=True)
 class Fix:
-    """Where someone was known to be, and when."""
+    """Where someone was known to be, and when. As everywhere in the state, the slot is our own."""
 
     assignment: str
     slot: str | None
@@ -62,6 +63,7 @@ class Shortfall:
     last_known: Fix
     at: int
     worse_at: int  # when the latest of them went missing
+    worse: Stamp  # and the event that said so
     found: tuple[str, ...] = ()
 
     @property
@@ -95,6 +97,7 @@ class Standing:
                 one.last_known,
                 min(one.at, two.at),
                 max(one.worse_at, two.worse_at),
+                max(one.worse, two.worse, key=lambda stamp: stamp.order),
             )
         return Standing(
             clock=sooner(self.clock, other.clock),
@@ -118,15 +121,24 @@ class Stay:
 
 
 @dataclass(frozen=True)
+class Spot:
+    """One board's placement of a crew."""
+
+    stamp: Stamp
+    stay: Stay
+    passport: Whereabouts  # as that board last said
+
+
+@dataclass(frozen=True)
 class Answered:
-    seq: int
+    seq: int | None  # None if another board took it, which alone can correct it
     before: Standing
     accounted: Fix
 
 
 @dataclass(frozen=True)
 class Moved:
-    seq: int
+    seq: int | None
     before: Stay | None
     slot: str | None
     accounted: Fix
@@ -136,6 +148,8 @@ class Moved:
 class Crew:
     id: str
     stay: Stay
+    spots: tuple[Spot, ...]  # the one that counts comes first
+    formed: Stamp
     slot: str | None = None
     token: str | None = None  # the UID that placed it; None after a manual move
     moved_at: int = 0
@@ -174,6 +188,9 @@ class Crew:
     def working(self) -> list[Member]:
         """Those who go where the crew goes."""
         return [member for member in self.members if not member.with_apparatus]
+
+    def spot(self, journal: str) -> Spot | None:
+        return next((spot for spot in self.spots if spot.stamp.journal == journal), None)
 
     def member(self, person_id: str) -> Member | None:
         return next((member for member in self.members if member.person.id == person_id), None)

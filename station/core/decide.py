@@ -24,6 +24,7 @@ from station.core.model import Now
 from station.core.par import answers, calls, clocks, emergencies
 from station.core.rig import crew, level_one, passports, shifts, taps
 from station.core.rules import Rules
+from station.core.sharing import joining, reports, rigs
 from station.core.state import State
 
 Handlers = dict[type[i.Input], Callable[[Draft, Any], None]]
@@ -36,6 +37,7 @@ ANYWHERE: Handlers = {
     i.ListsLoaded: upkeep.lists_loaded,
     i.ReaderHealth: upkeep.reader_health,
     i.Touch: buttons.touch,
+    i.Heard: joining.heard,
     c.CallPar: calls.call,
     c.Benchmark: calls.benchmark,
     c.AnswerPar: answers.answer,
@@ -66,6 +68,7 @@ BOARD: Handlers = {
     i.Sighting: placement.sight,
     i.SlotButton: buttons.press,
     c.StartIncident: lifecycle.start,
+    c.JoinIncident: joining.join,
     c.CallMayday: emergencies.mayday,
     c.RelieveCrew: moves.relieve,
     c.ReleaseCrew: moves.release,
@@ -120,6 +123,10 @@ def decide(
     if rules.rig:
         passports.review(draft)
         level_one.review(draft)
+    else:
+        joining.review(draft)
+        rigs.review(draft)
+        reports.review(draft)
     clocks.advance(draft)  # again, because a clock that runs from earlier may be late already
     calls.review(draft)
     emergencies.review(draft)
@@ -131,6 +138,7 @@ def decide(
 def next_moment(rules: Rules, state: State, decided: Now) -> int | None:
     """When a `Tick` is next needed, given the time of the last decision that was not refused."""
     moments = [*clocks.moments(rules, state), *alerts.moments(rules, state, decided.at)]
+    moments += upkeep.moments(state)
     if rules.rig:
         moments += [*shifts.moments(rules, state, decided), *taps.moments(state)]
     return min(moments, default=None)

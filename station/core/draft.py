@@ -1,12 +1,15 @@
 """A decision in the making: each rule sees the state that the rules before it left."""
 
+from dataclasses import fields
+
+from station.core import events as e
 from station.core import places
 from station.core.apply import apply
 from station.core.crew import Crew
-from station.core.events import Event, IncidentStarted, Record, Source
 from station.core.model import Now, Place
 from station.core.rules import RigRules, Rules
-from station.core.state import Incident, State
+from station.core.stamps import Stamp
+from station.core.state import Incident, Lasting, State
 from station.errors import suggest
 
 
@@ -19,13 +22,23 @@ class Draft:
         self.rules = rules
         self.began = self.state = state
         self.now = now
-        self.source: Source = "clock"
-        self.records: list[Record] = []
+        self.source: e.Source = "clock"
+        self.records: list[e.Record] = []
 
-    def emit(self, event: Event) -> None:
-        record = Record(self.state.seq + 1, self.now.at, self.now.iso(), self.source, event)
-        self.state = apply(self.state, record)
+    def emit(self, event: e.Event) -> None:
+        rules, state = self.rules, self.state
+        seq, part = state.seq + 1, state.part
+        if isinstance(event, e.IncidentStarted) or (part and not part.startswith(f"{rules.run}-")):
+            part = f"{rules.run}-{seq}"
+        seen = state.seen if isinstance(event, e.Shared) else {}
+        stamp = Stamp(rules.station, rules.journal, seq, state.tick + 1, part, seen)
+        record = e.Record(stamp, self.now.at, self.now.iso(), self.source, event)
+        self.state = apply(state, record)
         self.records.append(record)
+
+    def new_id(self) -> str:
+        """For what the next event makes. No other station, nor this one's earlier self, has it."""
+        return f"{self.rules.run[:4]}-{self.state.seq + 1}"
 
     @property
     def rig(self) -> RigRules:
@@ -66,7 +79,16 @@ class Draft:
     def open_incident(self, name: str | None = None, drill: bool = False) -> None:
         """Unless one is open already."""
         if self.state.incident is None:
+            if self.state.part:
+                self.summarise()
             # The sequence number keeps ids apart when the wall clock repeats itself.
             stamp = "".join(c for c in self.now.iso()[:16] if c not in "-:")
             incident = f"{self.rules.station}-{stamp}-{self.state.seq + 1}"
-            self.emit(IncidentStarted(incident, name, 1 if self.rules.rig else 2, drill))
+            self.emit(e.IncidentStarted(incident, name, 1 if self.rules.rig else 2, drill))
+
+    def summarise(self) -> None:
+        """Close the books between incidents. Nothing from before this is read again at a start."""
+        if self.state.seen and not any(isinstance(r.event, e.IncidentLeft) for r in self.records):
+            self.emit(e.IncidentLeft(self.state.closed or "", None))
+        lasting = {field.name: getattr(self.state, field.name) for field in fields(Lasting)}
+        self.emit(e.StationSummary(Lasting(**lasting)))

@@ -83,6 +83,13 @@ class ListsLoaded(Input):
 
 
 @dataclass(frozen=True)
+class Heard(Input):
+    """The state has other boards' events in it now, or the rules have news of other stations."""
+
+    unaged: tuple[str, ...] = ()  # crews whose clocks were set by events of unknown age
+
+
+@dataclass(frozen=True)
 class IncidentButton(Input):
     """A rig's one button for Level I."""
 

@@ -3,6 +3,7 @@
 All times are milliseconds of station time, which only runs forward, also across restarts.
 """
 
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from typing import Literal
@@ -10,7 +11,10 @@ from typing import Literal
 PassportKind = Literal["primary", "backup", "reserve", "rit", "general"]
 SPARE_KINDS = ("reserve", "rit", "general")
 PlaceKind = Literal["command", "division", "group", "task", "staging", "rehab", "rit"]
+Whereabouts = Literal["placed", "unknown", "lifted", "manual"]  # of a passport, best first
 SOLO = "solo:"
+JOIN = "join:"  # a card's function: join:board-1, or join:board-1/Division A
+STATION = r"[A-Za-z0-9][A-Za-z0-9_.-]{0,39}"  # safe as a level of an MQTT topic
 ARRIVING = 3_000  # a tag that was seen this recently may still turn out to have been placed
 ID = r"[^/:]{1,40}/.{1,40}"  # of a person or a unit
 # What came of reading a tag. `torn` is a passport that still holds the crew before a cut-off
@@ -96,6 +100,26 @@ class Place:
 
 
 UNASSIGNED = Place("Unassigned", hazard=False)
+
+
+def chain(known: Mapping[str, Place], name: str) -> Iterator[str]:
+    """An assignment, then each that it reports to."""
+    current: str | None = name
+    passed = set()
+    while current is not None and current not in passed:  # two boards' configs can make a loop
+        yield current
+        passed.add(current)
+        current = known[current].parent if current in known else None
+
+
+@dataclass(frozen=True)
+class UnknownTag:
+    """As one board tells the others of it."""
+
+    uid: str
+    slot: str
+    assignment: str
+    hazard: bool
 
 
 @dataclass(frozen=True)

@@ -108,6 +108,15 @@ def _station(event: e.Event, name: Callable[[str], str]) -> str | None:
             return f"{'Drill' if event.drill else 'Incident'} opened {event.name or ''}".strip()
         case e.IncidentEnded():
             return f"Incident ended{f' by force: {event.reason}' if event.forced else ''}"
+        case e.IncidentJoined():
+            role = f" as {event.assignment}" if event.assignment else ""
+            return f"Asked to join {event.board}{role}"
+        case e.BoardAdmitted():
+            return f"{event.board} joined"
+        case e.IncidentLeft():
+            return f"Left the incident{f': {event.reason}' if event.reason else ''}"
+        case e.CrewCarried():
+            return f"Level I of {event.crew} carried over from {event.rig}"
         case e.IncidentElapsed():
             return f"{event.minutes} minutes elapsed"
         case e.IncidentResumed():

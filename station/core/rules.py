@@ -11,6 +11,7 @@ from datetime import UTC, time, tzinfo
 from typing import Literal
 
 from station.core.model import Person, Place, PlaceKind, Tag
+from station.core.neighbours import NOBODY, Neighbours
 
 Purpose = Literal["check_in", "entry"]
 Trigger = Literal["relief", "transfer", "split"]
@@ -100,7 +101,12 @@ class Rules:
     """Durations are in milliseconds."""
 
     station: str
+    journal: str = ""  # these two are known only once the daemon runs
+    run: str = ""
     department: str
+    join: str | None = None  # the board whose incidents this one is part of
+    division: str | None = None
+    neighbours: Neighbours = NOBODY
     rig: RigRules | None = None
     mode: Literal["place", "tap"] = "place"
     slots: Mapping[str, str]  # slot id to assignment, in board order

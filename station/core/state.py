@@ -5,7 +5,18 @@ from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from station.core.crew import Crew, Fix, ParClock
-from station.core.model import Anchor, CrewList, Member, Memory, Passport, Person, Place, Tag
+from station.core.model import (
+    Anchor,
+    CrewList,
+    Member,
+    Memory,
+    Passport,
+    Person,
+    Place,
+    Tag,
+    UnknownTag,
+)
+from station.core.stamps import NO_STAMP, Spans, Stamp
 
 NO_CREW = CrewList(0, ())
 SPARE = " (spare)"
@@ -70,6 +81,9 @@ class Round:
     final: bool  # completing it allows the incident to end
     crews: tuple[str, ...]
     members: tuple[str, ...]
+    call: Stamp  # the widest of its calls
+    assignment: str | None  # which that was for
+    named: tuple[str, ...]  # and the crews that it has been put to
 
 
 @dataclass(frozen=True)
@@ -80,6 +94,7 @@ class Mayday:
     last_known: Fix | None
     note: str | None
     at: int
+    stamp: Stamp
     acknowledged_at: int | None = None
 
 
@@ -102,6 +117,47 @@ class EntryClock:
 
 
 @dataclass(frozen=True)
+class Join:
+    board: str
+    request: int  # the seq of the `incident.joined`
+
+
+@dataclass(frozen=True)
+class Admission:
+    host: str  # journals
+    guest: str
+    request: int
+
+
+@dataclass(frozen=True)
+class Board:
+    """One of the boards in an incident, which may be this one."""
+
+    station: str
+    opened: str = ""  # the id that it gave the incident
+    tick: int = 0  # of that event
+    drill: bool = False
+    join: Join | None = None
+    division: str | None = None  # what it was joined as
+    places: Mapping[str, Place] = field(default_factory=dict)
+    divisions: tuple[str, ...] = ()  # crews sent to these are its to receive
+    joined_at: int = 0
+    unknown: Mapping[UnknownTag, int] = field(default_factory=dict)  # and since when
+    faults: tuple[str, ...] = ()
+    left: bool = False
+
+
+@dataclass(frozen=True)
+class Clash:
+    """Two boards recorded things at once that cannot both stand."""
+
+    yielded: str  # event types
+    stood: str
+    yielded_by: Stamp
+    stood_by: Stamp
+
+
+@dataclass(frozen=True)
 class Incident:
     id: str
     started_at: int
@@ -113,7 +169,7 @@ class Incident:
     noticed_at: int | None = None  # the last elapsed-time notice
     timed_at: int | None = None  # the last timed PAR for everyone
     final_par: bool = False
-    rit_sent_at: int | None = None
+    rit_sent: tuple[Stamp, ...] = ()
     questioned_at: int | None = None  # the station has asked whether to resume it
     round: Round | None = None
     asked: Mapping[str, ParClock] = field(default_factory=dict)  # people who answer for themselves
@@ -128,6 +184,21 @@ class Incident:
     bound: Mapping[str, Passport | Person] = field(default_factory=dict)  # UIDs lent to a holder
     awaiting: tuple[str, int] | None = None  # a crew that takes the next spare passport, and since
     tours: Mapping[str, int] = field(default_factory=dict)
+    boards: Mapping[str, Board] = field(default_factory=dict)  # by journal
+    admitted: tuple[Admission, ...] = ()
+    clashes: Mapping[str, Clash] = field(default_factory=dict)  # by whom they are about
+    carried: frozenset[str] = frozenset()  # what has come over from rigs' Level I incidents
+
+    @property
+    def lead(self) -> Board | None:
+        """The board that the others joined. Of a station and its earlier self, the earlier."""
+        guests = {admission.guest for admission in self.admitted}
+
+        def rank(journal: str) -> tuple[bool, bool, int, str]:
+            board = self.boards[journal]
+            return not board.opened, bool(board.join) or journal in guests, -board.tick, journal
+
+        return self.boards[min(self.boards, key=rank)] if self.boards else None
 
 
 @dataclass(frozen=True)
@@ -154,12 +225,17 @@ class Lasting:
     troubles: Mapping[str, str] = field(default_factory=dict)  # alert kind to text
     alerts: tuple[Alert, ...] = ()
     rig: Rig = Rig()
+    closed: str | None = None  # the last incident, which is not to be joined again unasked
 
 
 @dataclass(frozen=True)
 class State(Lasting):
-    seq: int = 0
+    own: Stamp = NO_STAMP  # of this station's latest event
+    stamp: Stamp = field(default=NO_STAMP, compare=False)  # of the event being applied
+    tick: int = 0  # the highest of any event held
+    seen: Mapping[str, Spans] = field(default_factory=dict)  # what is held from other journals
     at: int = 0  # of the latest event
+    ended_at: int = 0
     summary_seq: int = 0
     amnesia_at: int | None = None  # when the station started with part of its history lost
     touched: Mapping[str, tuple[str, int]] = field(default_factory=dict)  # UID to slot and time
@@ -168,9 +244,55 @@ class State(Lasting):
     held: Mapping[str, int] = field(default_factory=dict)  # slot to when its button went down
 
     @property
+    def seq(self) -> int:
+        return self.own.seq
+
+    @property
+    def part(self) -> str | None:
+        """Set from the opening of an incident to the summary after it."""
+        return self.own.part if self.seq > self.summary_seq else None
+
+    @property
+    def mine(self) -> bool:
+        """Whether the event being applied was made on this board."""
+        return self.stamp.journal == self.own.journal
+
+    @property
+    def board(self) -> Board:
+        return self.fire.boards.get(self.own.journal) or Board(self.own.station)
+
+    @property
+    def others(self) -> dict[str, Board]:
+        return {j: board for j, board in self.fire.boards.items() if j != self.own.journal}
+
+    @property
+    def linked(self) -> bool:
+        """Whether another board is, or is about to be, in the incident."""
+        return bool(self.seen or self.board.join or self.fire.admitted)
+
+    @property
     def fire(self) -> Incident:
         """The open incident, or an empty one, for looking things up in either case."""
         return self.incident or NO_INCIDENT
+
+    @property
+    def joining(self) -> str | None:
+        """The board that this one has asked to join, until word of being admitted comes back."""
+        join, journal = self.board.join, self.own.journal
+        admitted = {(admission.guest, admission.request) for admission in self.fire.admitted}
+        return join.board if join and (journal, join.request) not in admitted else None
+
+    @property
+    def leads(self) -> bool:
+        """Whether this board may end the incident for all."""
+        lead = self.fire.lead
+        return not self.others or (lead is not None and lead.station == self.own.station)
+
+    @property
+    def awaits_answers(self) -> bool:
+        return bool(self.fire.asked) or any(
+            c.par.called or c.par.missing for c in self.crews.values()
+        )
 
     def resolve(self, tag: Tag) -> Tag:
         """Whom a tag stands for in this incident, which may have lent it to someone."""

@@ -1,6 +1,6 @@
 """The station's own life: starts, stops, its clock, its health and its summaries."""
 
-from dataclasses import fields
+from collections.abc import Iterator
 
 from station.core import events as e
 from station.core import resting
@@ -16,10 +16,12 @@ from station.core.inputs import (
     Trouble,
 )
 from station.core.par import calls
-from station.core.state import Lasting
+from station.core.state import State
 
 # Between incidents, start-up never has to read more events than this.
 SUMMARY_EVERY = 1_000
+# For this long after a shared incident has ended, a board that was cut off can still reopen it.
+LINGER = 2 * 60 * 60_000
 
 
 def start(draft: Draft, started: Started) -> None:
@@ -45,7 +47,8 @@ def _come_back(draft: Draft, started: Started, gap: int) -> None:
             calls.ask(draft, "the station was off for an unknown time", timed)
     for crew in crews:
         place = draft.rules.places.get(crew.assignment)
-        if place and place.hazard and not crew.hazard:
+        ours = crew.spots[0].stamp.journal == draft.rules.journal
+        if ours and place and place.hazard and not crew.hazard:
             moves.move(draft, crew.id, place, crew.slot, crew.token)
             calls.ask(draft, f"{place.name} now counts as a hazard", [crew.id])
     # The incident goes on meanwhile, because a power cut in mid-fire looks just the same.
@@ -80,7 +83,17 @@ def reader_health(draft: Draft, health: ReaderHealth) -> None:
 
 def summarise(draft: Draft) -> None:
     state = draft.state
-    just_ended = any(isinstance(record.event, e.IncidentEnded) for record in draft.records)
-    if state.incident is None and (just_ended or state.seq - state.summary_seq >= SUMMARY_EVERY):
-        lasting = Lasting(**{field.name: getattr(state, field.name) for field in fields(Lasting)})
-        draft.emit(e.StationSummary(lasting))
+    if state.incident:
+        return
+    left = any(isinstance(record.event, e.IncidentLeft) for record in draft.records)
+    if state.seen and not left:
+        due = draft.now.at >= state.ended_at + LINGER
+    else:
+        due = bool(state.part) or state.seq - state.summary_seq >= SUMMARY_EVERY
+    if due:
+        draft.summarise()
+
+
+def moments(state: State) -> Iterator[int]:
+    if state.seen and not state.incident:
+        yield state.ended_at + LINGER

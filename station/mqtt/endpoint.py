@@ -31,6 +31,11 @@ class Endpoint:
     def __str__(self) -> str:
         return f"{self.host}:{self.port}"
 
+    @property
+    def prefix(self) -> str:
+        """With its closing slash."""
+        return self.root[: self.root.rindex("/") + 1]
+
     def topic(self, name: str) -> str:
         return f"{self.root}/{name}"
 

@@ -12,6 +12,7 @@ from station import wire
 from station.core.view import View
 from station.inbox import Accept, Inbox
 from station.mqtt.endpoint import Endpoint
+from station.mqtt.mailbox import Mailbox
 from station.mqtt.session import Outbox, Session
 
 RETRY = 0.5
@@ -26,11 +27,13 @@ class Link:
         outbox: Outbox,
         accept: Accept,
         alive: Callable[[], bool],
+        on_mail: Callable[[], None],
     ) -> None:
         self._endpoint = endpoint
         self._outbox = outbox
         self._alive = alive
         self._inbox = Inbox(accept)
+        self.mailbox = Mailbox(on_mail, self.nudge)
         self._latest: View | None = None
         self._views: deque[View] = deque(maxlen=16)  # a slow broker skips to newer pictures
         self._replies: deque[str] = deque(maxlen=1000)
@@ -71,7 +74,9 @@ class Link:
     def _run(self) -> None:
         while not self._stopping.is_set():
             try:
-                with closing(Session(self._endpoint, self._outbox, self._command)) as session:
+                with closing(
+                    Session(self._endpoint, self._outbox, self._command, self.mailbox)
+                ) as session:
                     self._serve(session)
             except OSError as error:
                 self._note(f"no broker at {self._endpoint}: {error}. The station carries on.")
@@ -105,6 +110,7 @@ class Link:
     def _send(self, session: Session) -> None:
         replies = len(self._replies)  # counted first, so each follows the picture that it changed
         session.send_events()
+        session.send_mail()
         while self._views and not session.congested:
             session.send_view(self._views.popleft())
         for _ in range(replies):

@@ -16,6 +16,7 @@ from paho.mqtt.reasoncodes import ReasonCode
 from station import wire
 from station.core.view import SlotView, View
 from station.mqtt.endpoint import Endpoint
+from station.mqtt.mailbox import Mailbox
 
 EVENT_WINDOW = 50  # unacknowledged events
 BACKLOG = 200  # unacknowledged messages of any kind; past this, pictures and replies wait
@@ -28,10 +29,19 @@ class Outbox(Protocol):
 
 
 class Session:
-    def __init__(self, endpoint: Endpoint, outbox: Outbox, on_command: Callable[[bytes], None]):
+    def __init__(
+        self,
+        endpoint: Endpoint,
+        outbox: Outbox,
+        on_command: Callable[[bytes], None],
+        mailbox: Mailbox,
+    ) -> None:
         self._endpoint = endpoint
         self._outbox = outbox
         self._on_command = on_command
+        self._mailbox = mailbox
+        self._topics: frozenset[str] = frozenset()
+        self._kept: dict[str, str] = {}
         self._unacked: dict[int, int | None] = {}  # message id to event seq, oldest first
         self._last_event = outbox.sent
         self._slots: dict[str, SlotView] = {}
@@ -84,6 +94,21 @@ class Session:
                 self._publish(f"slot/{slot.id}", wire.dumps(wire.plain(slot)), retain=True)
                 self._slots[slot.id] = slot
 
+    def send_mail(self) -> None:
+        mailbox, client, prefix = self._mailbox, self._client, self._endpoint.prefix
+        topics, kept = mailbox.topics, mailbox.kept
+        if new := topics - self._topics:
+            client.subscribe([(prefix + topic, 1) for topic in sorted(new)])
+        if old := self._topics - topics:
+            client.unsubscribe([prefix + topic for topic in old])
+        for name, payload in kept.items():
+            if self._kept.get(name) != payload:
+                self._publish(name, payload, retain=True)
+        self._topics, self._kept = topics, kept
+        while mailbox.posted and not client.want_write():  # a stalled broker gets no backlog
+            name, payload = mailbox.posted.popleft()
+            client.publish(self._endpoint.topic(name), payload, 0)
+
     def send_status(self, status: str) -> None:
         if status != self._status:
             self._publish("status", wire.dumps({"state": status}), retain=True)
@@ -114,8 +139,13 @@ class Session:
         self.ready = True
 
     def _message(self, client: Client, _: Any, message: MQTTMessage) -> None:
-        if not message.retain:  # a retained command is an old one
-            self._on_command(bytes(message.payload))
+        topic, payload = message.topic, bytes(message.payload)
+        if message.retain and not topic.endswith(("/crew", "/status")):
+            return  # an old command, or an old word that would pass for a live one
+        if topic == self._endpoint.topic("command"):
+            self._on_command(payload)
+        else:
+            self._mailbox.deliver(topic.removeprefix(self._endpoint.prefix), payload)
 
     def _acknowledged(self, client: Client, _: Any, mid: int, reason: Any, __: Any) -> None:
         if self._unacked.pop(mid, None) is not None:

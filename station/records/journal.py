@@ -7,16 +7,15 @@ import logging
 import sqlite3
 import threading
 from collections import deque
-from collections.abc import Sequence
-from functools import reduce
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
 from pathlib import Path
 
 from station import wire
-from station.core.apply import apply
-from station.core.events import Record
-from station.core.state import State
+from station.core.events import Record, StationSummary
+from station.core.sharing.history import History
 from station.records import recovery
-from station.records.store import Entry, Outcome, Store, new_id
+from station.records.store import Entry, Heard, Outcome, Store, new_id
 
 FILE_NAME = "journal.sqlite3"
 RECENT = 256  # stored events kept in memory, so a broker that keeps up costs no read
@@ -34,8 +33,9 @@ class Journal:
         self._recent: deque[Entry] = deque()
         self._unsaved: list[Entry] = []
         self._outcomes: dict[str, Outcome] = {}
-        self._id = new_id()
-        self.restored = State()
+        self._unsaved_heard: list[Heard] = []
+        self.id = new_id()
+        self.history = History(self._own)
         self.sent = 0  # the last event that the broker has acknowledged
         self.fault: str | None = None
         self.damage: str | None = None
@@ -64,13 +64,39 @@ class Journal:
                 "missing from the picture: check it against the passports on the board."
             )
             self._attach()
-            self.restored = reduce(apply, records, State())
+            records = recovery.renumbered(records, self.id)
             self.append(records)
+            self.history.append(records)
 
     def _attach(self) -> None:
         self._store = Store(self._path, self._station)
-        self.restored = recovery.replay(self._store)
-        self._id, self.sent = self._store.id, self._store.sent
+        self.rebuild()
+        self.id, self.sent = self._store.id, self._store.sent
+
+    def rebuild(self) -> None:
+        """Work the history out afresh from what is stored, or waits to be."""
+        history = History(self._own)
+        history.append(self._own())
+        log_start = history.state.summary_seq
+        heard = {
+            (one.part, one.seq): one
+            for one in (
+                *(self._store.heard(log_start) if self._store else ()),
+                *self._unsaved_heard,
+            )
+            if one.log == log_start
+        }
+        history.hear([wire.decode_record(one.body, one.at) for one in heard.values()])
+        self.history = history
+
+    def _own(self) -> Iterator[Record]:
+        """Our events from the latest summary on."""
+        unsaved = self._unsaved
+        summaries = [n for n, entry in enumerate(unsaved) if entry.type == StationSummary.TYPE]
+        if summaries or self._store is None:
+            return recovery.in_sequence(unsaved[max(summaries, default=0) :])
+        stored = (e for e in self._store.current() if not unsaved or e.seq < unsaved[0].seq)
+        return recovery.in_sequence(chain(stored, unsaved))
 
     def _drop_store(self) -> None:
         if self._store:
@@ -81,15 +107,23 @@ class Journal:
         self.save()
         self._drop_store()
 
-    def append(self, records: Sequence[Record], command: tuple[str, Outcome] | None = None) -> None:
-        entries = [
-            Entry(r.seq, r.event.TYPE, wire.encode_record(self._station, self._id, r))
-            for r in records
+    @property
+    def _pending(self) -> bool:
+        return bool(self._unsaved or self._unsaved_heard or self._outcomes)
+
+    def add_heard(self, log_start: int, events: Iterable[wire.Received]) -> None:
+        """They are stored by the next `append`, as one with whatever followed from them."""
+        self._unsaved_heard += [
+            Heard(log_start, record.stamp.part or "", record.seq, kind, record.at, body)
+            for record, kind, body in events
         ]
+
+    def append(self, records: Sequence[Record], command: tuple[str, Outcome] | None = None) -> None:
+        entries = [Entry(r.seq, r.event.TYPE, r.stamp.part, wire.encode_record(r)) for r in records]
         self._unsaved += entries
         if command:
             self._outcomes[command[0]] = command[1]
-        if self._unsaved or self._outcomes:
+        if self._pending:
             self.save()
         with self._lock:  # only now may the link send them
             self._recent.extend(entries)
@@ -98,17 +132,17 @@ class Journal:
 
     def save(self) -> None:
         store = self._store
-        if store is None or not (self._unsaved or self._outcomes or self.sent != store.sent):
+        if store is None or not (self._pending or self.sent != store.sent):
             return
         try:
-            store.write(self._unsaved, self._outcomes, self.sent)
+            store.write(self._unsaved, self._unsaved_heard, self._outcomes, self.sent)
         except sqlite3.Error as error:
             self.fault = self.fault or (
                 f"The journal cannot be written ({error}). The board carries on from memory, "
                 "and a restart would lose what happens now. Free or mend the disk."
             )
         else:
-            self._unsaved, self._outcomes, self.fault = [], {}, None
+            self._unsaved, self._unsaved_heard, self._outcomes, self.fault = [], [], {}, None
 
     def outcome(self, command_id: str) -> Outcome | None:
         """What came of an earlier command with this id, if there was one."""
@@ -118,6 +152,26 @@ class Journal:
             log.error("cannot look up command %r: %s", command_id, error)
             stored = None
         return self._outcomes.get(command_id, stored)
+
+    def excerpt(
+        self, part: str | None, after: int, until: int, limit: int
+    ) -> list[tuple[str, int | None]]:
+        """For a replay: our own events, or a part's. Those heard come with their time here."""
+        after = max(0, after)
+        if part is None:
+            return [(body, None) for seq, body in self.after(after, limit) if seq <= until]
+        rows: list[tuple[int, str, int | None]] = []
+        try:
+            if self._store:
+                rows = self._store.of_part(
+                    self.history.state.summary_seq, part, after, until, limit
+                )
+        except sqlite3.Error as error:
+            log.error("events of %r cannot be read for a replay: %s", part, error)
+        rows += [(one.seq, one.body, None) for one in self._unsaved if one.part == part]
+        rows += [(one.seq, one.body, one.at) for one in self._unsaved_heard if one.part == part]
+        found = {seq: (body, at) for seq, body, at in rows if after < seq <= until}
+        return [found[seq] for seq in sorted(found)[:limit]]
 
     def latest(self, seq: int, count: int) -> list[str]:
         """The payloads of the last events up to `seq`, for a timeline."""

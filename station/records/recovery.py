@@ -1,6 +1,7 @@
 """Rebuilding the state from the journal, and from what is left of a damaged one."""
 
 import sqlite3
+from collections.abc import Iterable, Iterator
 from contextlib import closing, suppress
 from dataclasses import replace
 from itertools import count
@@ -8,23 +9,24 @@ from pathlib import Path
 
 from station import wire
 from station.core.apply import apply
-from station.core.events import Record
+from station.core.events import Record, StationSummary
+from station.core.stamps import Stamp
 from station.core.state import State
-from station.records.store import Store
+from station.records.store import Entry, Store
 
 # What decoding or applying a damaged event can raise.
 BAD_EVENT = (ValueError, LookupError, AssertionError)
 
 
-def replay(store: Store) -> State:
-    state = State()
-    for entry in store.current():
+def in_sequence(entries: Iterable[Entry]) -> Iterator[Record]:
+    last = 0
+    for entry in entries:
         record = wire.decode_record(entry.body)
-        follows = record.seq == state.seq + 1 or (not state.seq and entry.type == "station.summary")
+        follows = record.seq == last + 1 or (not last and entry.type == StationSummary.TYPE)
         if record.seq != entry.seq or not follows:
-            raise ValueError(f"event {state.seq + 1} is missing")
-        state = apply(state, record)
-    return state
+            raise ValueError(f"event {last + 1} is missing")
+        last = record.seq
+        yield record
 
 
 def is_damage(error: Exception) -> bool:
@@ -44,15 +46,26 @@ def set_aside(path: Path) -> Path:
 
 
 def salvage(path: Path, station: str) -> list[Record]:
-    """Every current event that can still be read and applied, numbered afresh from 1."""
+    """Every current event of our own that can still be read."""
     records: list[Record] = []
-    state = State()
     if path.stat().st_size == 0:  # opening it would write to it
         return records
     with suppress(sqlite3.Error, *BAD_EVENT), closing(Store(path, station)) as store:
         for entry in store.current():
             with suppress(*BAD_EVENT):
-                record = replace(wire.decode_record(entry.body), seq=state.seq + 1)
-                state = apply(state, record)
-                records.append(record)
+                records.append(wire.decode_record(entry.body))
     return records
+
+
+def renumbered(records: Iterable[Record], journal: str) -> list[Record]:
+    """Those that still apply, as the first events of a new journal."""
+    kept, state, part = [], State(), None
+    for old in records:
+        seq = state.seq + 1
+        if old.stamp.part and not isinstance(old.event, StationSummary):
+            part = part or f"{journal}-{seq}"
+        record = replace(old, stamp=Stamp(old.stamp.station, journal, seq, old.stamp.tick, part))
+        with suppress(*BAD_EVENT):
+            state = apply(state, record)
+            kept.append(record)
+    return kept

@@ -15,13 +15,19 @@ IS_SUMMARY = f"type = '{StationSummary.TYPE}'"
 SCHEMA = (
     "CREATE TABLE meta (key TEXT PRIMARY KEY, value NOT NULL)",
     """CREATE TABLE events (station TEXT NOT NULL, seq INTEGER NOT NULL, type TEXT NOT NULL,
-       body TEXT NOT NULL, PRIMARY KEY (station, seq))""",
+       part TEXT, body TEXT NOT NULL, PRIMARY KEY (station, seq))""",
+    "CREATE INDEX parts ON events (part, seq) WHERE part IS NOT NULL",
+    # Other boards' events. `log` is the seq of our summary before them, and `at` our time of them.
+    """CREATE TABLE heard (log INTEGER NOT NULL, part TEXT NOT NULL, seq INTEGER NOT NULL,
+       type TEXT NOT NULL, at INTEGER NOT NULL, body TEXT NOT NULL,
+       PRIMARY KEY (log, part, seq))""",
     f"CREATE INDEX summaries ON events (station, seq) WHERE {IS_SUMMARY}",
     "CREATE TABLE commands (id TEXT PRIMARY KEY, digest TEXT NOT NULL, error TEXT)",
     *(
-        f"""CREATE TRIGGER no_{verb} BEFORE {verb} ON events
+        f"""CREATE TRIGGER no_{verb}_{table} BEFORE {verb} ON {table}
             BEGIN SELECT RAISE(ABORT, 'the journal is append-only'); END"""
         for verb in ("update", "delete")
+        for table in ("events", "heard")
     ),
     f"PRAGMA user_version = {FORMAT}",
 )
@@ -30,6 +36,16 @@ SCHEMA = (
 class Entry(NamedTuple):
     seq: int
     type: str
+    part: str | None
+    body: str
+
+
+class Heard(NamedTuple):
+    log: int
+    part: str
+    seq: int
+    type: str
+    at: int
     body: str
 
 
@@ -83,15 +99,22 @@ class Store:
     def close(self) -> None:
         self._db.close()
 
-    def write(self, entries: Iterable[Entry], outcomes: Mapping[str, Outcome], sent: int) -> None:
+    def write(
+        self,
+        entries: Iterable[Entry],
+        heard: Iterable[Heard],
+        outcomes: Mapping[str, Outcome],
+        sent: int,
+    ) -> None:
         """One transaction: a decision is stored whole or not at all."""
         with self._db:
             self._db.execute("BEGIN IMMEDIATE")
             # A commit can report failure and still have landed, so a retry may repeat rows.
             self._db.executemany(
-                "INSERT OR IGNORE INTO events VALUES (?, ?, ?, ?)",
+                "INSERT OR IGNORE INTO events VALUES (?, ?, ?, ?, ?)",
                 ((self._station, *entry) for entry in entries),
             )
+            self._db.executemany("INSERT OR IGNORE INTO heard VALUES (?, ?, ?, ?, ?, ?)", heard)
             self._db.executemany(
                 "INSERT OR IGNORE INTO commands VALUES (?, ?, ?)",
                 ((command, *outcome) for command, outcome in outcomes.items()),
@@ -110,6 +133,20 @@ class Store:
         (start,) = self._db.execute(latest, (self._station,)).fetchone()
         return _select(self._db, self._station, (start or 1) - 1, -1)
 
+    def heard(self, log: int) -> Iterator[Heard]:
+        return map(Heard._make, self._db.execute("SELECT * FROM heard WHERE log = ?", (log,)))
+
+    def of_part(
+        self, log: int, part: str, after: int, until: int, limit: int
+    ) -> list[tuple[int, str, int | None]]:
+        """Each event's seq and text, and if it was heard its time here."""
+        within = "part = :part AND seq > :after AND seq <= :until"
+        query = f"""SELECT seq, body, NULL FROM events WHERE {within} UNION ALL
+                    SELECT seq, body, at FROM heard WHERE log = :log AND {within}
+                    ORDER BY seq LIMIT :limit"""
+        keys = {"log": log, "part": part, "after": after, "until": until, "limit": limit}
+        return self._db.execute(query, keys).fetchall()
+
     def after(self, seq: int, limit: int) -> list[Entry]:
         """Safe on any thread, because it has a connection of its own."""
         uri = f"{self._path.absolute().as_uri()}?mode=ro"
@@ -118,5 +155,6 @@ class Store:
 
 
 def _select(db: sqlite3.Connection, station: str, after: int, limit: int) -> Iterator[Entry]:
-    query = "SELECT seq, type, body FROM events WHERE station = ? AND seq > ? ORDER BY seq LIMIT ?"
+    query = """SELECT seq, type, part, body FROM events
+               WHERE station = ? AND seq > ? ORDER BY seq LIMIT ?"""
     return map(Entry._make, db.execute(query, (station, after, limit)))

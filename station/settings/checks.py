@@ -32,6 +32,8 @@ def problems(config: Config) -> Iterator[str]:
     if (config.par.warning or 0) > config.par.interval:
         yield "[par], warning: it is longer than the interval. Make it shorter."
     yield from _mqtt(config.mqtt)
+    if config.board.join == config.station.id:
+        yield "[board], join: that is this station. Give the id of the board that it joins."
     if (web := config.web) and not (web.loopback or web.pin_file or web.pin_env):
         yield f"[web], host: on {web.host} others can reach the page. Add pin_file or pin_env."
     if web and web.pin_file and web.pin_env:
@@ -46,6 +48,8 @@ def doubts(config: Config) -> Iterator[str]:
                 f'assignment "{assignment.name}" does not say hazard = true or false. It counts '
                 "as safe, so crews there get no PAR clock."
             )
+    if config.board.join and config.mqtt.embedded:
+        yield "[board] has join, but no other machine can reach the embedded broker. Add [mqtt]."
     for one in config.readers:
         close = [other.id for other in config.readers if config.close_together(one, other)]
         if config.slot and close and one.address.startswith("pcsc:"):
@@ -92,6 +96,8 @@ def _role(config: Config) -> Iterator[str]:
             yield "a rig needs a [rig] section with unit and reader. Add it."
         if config.slot or config.assignment:
             yield 'a rig has no [[slot]] or [[assignment]]. Remove them, or set role = "board".'
+        if config.board.join:
+            yield "[board], join: a rig joins no incident; its passport does. Remove it."
     elif config.rig:
         yield 'a board has no [rig] section. Remove it, or set role = "rig".'
     elif not config.slot:

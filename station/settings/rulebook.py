@@ -22,6 +22,8 @@ def make_rules(config: Config, directory: Directory) -> Rules:
         station=config.station.id,
         department=config.station.department,
         rig=_rig_rules(config),
+        join=config.board.join,
+        division=config.board.division,
         mode=config.board.mode,
         slots={slot.id: slot.assignment for slot in config.slot},
         purposes={slot.id: slot.purpose for slot in config.slot if slot.purpose},

@@ -60,6 +60,8 @@ class BoardSection(Section):
     rf_clearance_mm: Annotated[float, Field(ge=0)] = 160
     lifted_alert: v.Duration = 60_000
     resume_after: v.Duration = DEFAULT.resume_after
+    join: v.TopicLevel | None = None
+    division: v.Label | None = None
 
 
 class PanelSection(Section):

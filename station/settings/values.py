@@ -9,6 +9,8 @@ from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo
 
+from station.core.model import STATION
+
 UNITS = {"h": 3_600_000, "m": 60_000, "s": 1_000}
 MAX_DURATION = 7 * 24 * UNITS["h"]
 USB_DEVICE = r"|[0-9a-f]{4}(:[0-9a-f]{4})?|\d{1,3}:\d{1,3}|\d+-\d+(\.\d+)*"
@@ -30,7 +32,7 @@ def duration_or_off(value: object) -> int | None:
 
 def _topic_level(value: object) -> str:
     text = str(value) if type(value) is int else value
-    if not isinstance(text, str) or not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_.-]{0,39}", text):
+    if not isinstance(text, str) or not re.fullmatch(STATION, text):
         raise ValueError(
             "it becomes part of an MQTT topic, so use 1 to 40 letters, digits, dots, "
             "hyphens or underscores"

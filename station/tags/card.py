@@ -2,15 +2,22 @@
 
 import re
 
+from station.core.model import JOIN, STATION
 from station.tags import fields as f
 
-FUNCTION = r"\w{1,40}"
+FUNCTION = rf"\w{{1,40}}|{JOIN}{STATION}(/.{{1,40}})?"
 
 
 def form(function: str) -> tuple[str, bytes]:
     """A line for phones, and the record."""
     body = f.MAGIC + bytes([f.VERSION]) + f.CARD + f.text(function)
-    return f"Card: {function.replace('_', ' ')}", body + f.checksum(body)
+    return f"Card: {title(function)}", body + f.checksum(body)
+
+
+def title(function: str) -> str:
+    if function.startswith(JOIN):
+        return "join " + function.removeprefix(JOIN).replace("/", " as ", 1)
+    return function.replace("_", " ")
 
 
 def decode(record: bytes) -> str:

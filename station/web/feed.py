@@ -8,6 +8,7 @@ from typing import Any, Literal, get_args, get_origin
 from station import __version__, wire
 from station.core.commands import COMMANDS
 from station.core.decide import HANDLERS
+from station.core.events import Record
 from station.core.model import Person
 from station.core.narration import narrate
 from station.core.par import calls
@@ -57,7 +58,7 @@ def picture(config: Config, rules: Rules, view: View) -> dict[str, Any]:
     return {"state": wire.plain(view), "looks": {key: vars(look) for key, look in looks.items()}}
 
 
-def timeline(payloads: list[str], rules: Rules, view: View) -> list[dict[str, Any]]:
+def timeline(records: list[Record], rules: Rules, view: View) -> list[dict[str, Any]]:
     """Newest first."""
     names = {member.id: member.name for crew in view.crews for member in crew.members}
 
@@ -65,10 +66,15 @@ def timeline(payloads: list[str], rules: Rules, view: View) -> list[dict[str, An
         listed = rules.directory.people.get(person)
         return names.get(person) or (listed.name if listed else person)
 
-    records = map(wire.decode_record, reversed(payloads))
     return [
-        {"seq": record.seq, "time": record.time, "source": record.source, "text": text}
-        for record in records
+        {
+            "station": record.stamp.station,
+            "seq": record.seq,
+            "time": record.time,
+            "source": record.source,
+            "text": text,
+        }
+        for record in reversed(records)
         if (text := narrate(record.event, name))
     ]
 

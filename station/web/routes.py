@@ -10,6 +10,7 @@ from typing import Any
 from aiohttp import WSMsgType, web
 
 from station import wire
+from station.core.events import Record
 from station.core.rules import Rules
 from station.core.view import View
 from station.inbox import MAX_BYTES, Accept, Inbox
@@ -33,7 +34,7 @@ class Station:
     alive: Callable[[], bool]
     wall: Callable[[], int]
     link_problem: Callable[[], str | None]
-    recent: Callable[[], list[str]]
+    recent: Callable[[], list[Record]]
 
 
 class Routes:

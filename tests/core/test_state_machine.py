@@ -68,6 +68,7 @@ HARMLESS = {
     "incident.start": [{}],
     "incident.update": [{"dispatched": "30m"}, {"level": 3, "drill": True}],
     "incident.resume": [{}],
+    "incident.join": [{"station": "board-9", "assignment": "Division A"}],
     "alert.ack": [{}],
     "alarm.silence": [{}],
 }

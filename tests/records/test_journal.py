@@ -39,15 +39,15 @@ def stored(tmp_path, records):
 
 def test_the_state_the_outbox_and_command_ids_come_back(stored, board):
     with opened(stored) as journal:
-        assert (journal.restored, journal.sent) == (board.state, 2)
+        assert (journal.history.state, journal.sent) == (board.state, 2)
         assert (journal.outcome("c1"), journal.outcome("c2")) == (("digest", "refused"), None)
         assert (journal.fault, journal.damage) == (None, None)
 
 
 def test_start_up_does_not_read_earlier_incidents(stored, board):
-    tamper(stored, "DROP TRIGGER no_update", "UPDATE events SET body = '' WHERE seq < 3")
+    tamper(stored, "DROP TRIGGER no_update_events", "UPDATE events SET body = '' WHERE seq < 3")
     with opened(stored) as journal:
-        assert (journal.restored, journal.damage) == (board.state, None)
+        assert (journal.history.state, journal.damage) == (board.state, None)
 
 
 @pytest.mark.parametrize("statement", ["DELETE FROM events", "UPDATE events SET body = ''"])
@@ -79,7 +79,7 @@ def test_events_wait_in_memory_while_the_file_cannot_be_written(tmp_path, record
         journal.save()
         assert journal.fault is None
     with opened(tmp_path) as journal:
-        assert journal.restored == board.state
+        assert journal.history.state == board.state
 
 
 def test_a_journal_that_cannot_be_opened_is_a_fault_and_no_crash(tmp_path, records):
@@ -93,23 +93,23 @@ def test_a_journal_that_cannot_be_opened_is_a_fault_and_no_crash(tmp_path, recor
 def test_a_file_that_is_no_database_is_kept_and_replaced(stored, content):
     (stored / FILE_NAME).write_bytes(content)
     with opened(stored) as journal:
-        assert (journal.fault, journal.restored.seq) == (None, 0)
+        assert (journal.fault, journal.history.state.seq) == (None, 0)
         assert f"damaged-1-{FILE_NAME}" in journal.damage
     assert (stored / f"damaged-1-{FILE_NAME}").read_bytes() == content
 
 
 @pytest.mark.parametrize("harm", ["DELETE FROM events", "UPDATE events SET body = '{}'"])
 def test_one_bad_event_costs_only_that_event(stored, harm):
-    triggers = ("DROP TRIGGER no_update", "DROP TRIGGER no_delete")
+    triggers = ("DROP TRIGGER no_update_events", "DROP TRIGGER no_delete_events")
     tamper(stored, *triggers, f"{harm} WHERE type = 'member.joined'")
     with opened(stored) as journal:
-        assert (list(journal.restored.crews), bool(journal.damage)) == (
+        assert (list(journal.history.state.crews), bool(journal.damage)) == (
             ["MBL/E91", "OAK/E91"],
             True,
         )
-        salvaged = journal.restored
+        salvaged = journal.history.state
     with opened(stored) as journal:
-        assert (journal.restored, journal.damage) == (salvaged, None)
+        assert (journal.history.state, journal.damage) == (salvaged, None)
 
 
 def test_another_stations_journal_or_a_newer_one_is_refused_untouched(stored):

@@ -40,6 +40,8 @@ CREWS = {
 HAZARD = {"Division A": True, "Roof": True, "Rehab": False, "Staging": False, "Cellar": True}
 RULES = Rules(
     station="board-1",
+    journal="test",
+    run="first",
     slots={"1": "Division A", "2": "Division A", "3": "Roof", "4": "Rehab", "5": "Staging"},
     department="MBL",
     places={name: Place(name, hazard, kind_of(name)) for name, hazard in HAZARD.items()},
@@ -74,7 +76,7 @@ class Board:
         if isinstance(result, Refusal):
             return str(result)
         self._decided = self.now
-        self.journal += [wire.encode_record("board-1", "test", record) for record in result]
+        self.journal += [wire.encode_record(record) for record in result]
         self.state = reduce(apply, result, self.state)
         return None
 

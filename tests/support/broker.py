@@ -36,15 +36,16 @@ def listening(port):
 
 
 class Mosquitto:
-    def __init__(self, folder, settings="allow_anonymous true"):
-        self.port = free_port()
+    def __init__(self, folder, settings="allow_anonymous true", whole=None, port=None):
+        self.port = port or free_port()
         self.process = None
         self._config = folder / f"mosquitto-{self.port}.conf"
         user = pwd.getpwuid(os.getuid()).pw_name
-        self._config.write_text(
-            f"user {user}\nlog_dest none\nset_tcp_nodelay true\nmax_queued_messages 100000\n"
+        usual = (
+            "set_tcp_nodelay true\nmax_queued_messages 100000\n"
             f"listener {self.port} 127.0.0.1\n{settings}\n"
         )
+        self._config.write_text(f"user {user}\nlog_dest none\n{whole or usual}")
 
     def __enter__(self):
         self.start()
@@ -67,15 +68,21 @@ class Mosquitto:
 
 
 class Listener:
-    def __init__(self, port, root="fireground/board-1"):
+    def __init__(self, port, root="fireground/board-1", login=None, ca=None, topics="#"):
         self.root = root
         self.heard = []  # (topic below the root, payload)
         subscribed = threading.Event()
         self.client = Client(CallbackAPIVersion.VERSION2)
         self.client.on_message = lambda _, __, message: self._hear(message)
         self.client.on_subscribe = lambda *_: subscribed.set()
+        wanted = [(f"{root}/{topic}", 1) for topic in topics.split()]
+        self.client.on_connect = lambda *_: self.client.subscribe(wanted)
+        self.client.reconnect_delay_set(0.2, 0.2)
+        if login:
+            self.client.username_pw_set(*login)
+        if ca:
+            self.client.tls_set(ca)
         self.client.connect("127.0.0.1", port)
-        self.client.subscribe(f"{root}/#", 1)
         self.client.loop_start()
         until(subscribed.is_set)
 

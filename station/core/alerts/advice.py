@@ -11,7 +11,7 @@ from itertools import pairwise
 from station.core import places
 from station.core.alerts.concern import Concern, who
 from station.core.crew import Crew
-from station.core.model import UNASSIGNED
+from station.core.model import UNASSIGNED, chain
 from station.core.rules import MINUTE, Rules
 from station.core.state import State
 
@@ -88,12 +88,13 @@ def _two_out(rules: Rules, state: State, inside: list[Crew]) -> Iterator[Concern
 
 
 def _span(rules: Rules, state: State) -> Iterator[Concern]:
-    known, fire = places.everywhere(rules, state), state.fire
+    fire = state.fire
     reports: dict[str, set[str]] = {}
     for crew in state.crews.values():
         if crew.stay.kind in ("staging", "rehab", "command") or crew.assignment == UNASSIGNED.name:
             continue
-        above = [name for name in places.chain(known, crew.assignment) if name in known]
+        known = places.of(rules, state, crew)
+        above = [name for name in chain(known, crew.assignment) if name in known]
         above = [name for name in above if known[name].kind != "command"]
         led = [n for n in above if known[n].kind in ("division", "group") or n in fire.supervisors]
         boss = fire.supervisors.get(crew.assignment)

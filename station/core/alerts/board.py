@@ -9,6 +9,7 @@ from station.core.crew import Crew
 from station.core.fire.leftovers import leftovers
 from station.core.model import Person
 from station.core.rules import Rules
+from station.core.sharing import handover
 from station.core.state import State
 
 # A passport and its name tags are lifted a poll or two apart; that is not worth an alert.
@@ -42,7 +43,7 @@ def _crew_list(crew: Crew) -> Iterator[Concern]:
         yield Concern("crew_list_doubtful", crew.id, text)
     if disputed := [who(member.person) for member in crew.members if member.disputed]:
         text = (
-            f"A newer passport of {crew.id} leaves out {', '.join(disputed)}. They stay on the "
+            f"A newer crew list of {crew.id} leaves out {', '.join(disputed)}. They stay on the "
             "crew until you confirm or strike them."
         )
         yield Concern("crew_changed", crew.id, text, lit(crew.slot))
@@ -51,7 +52,7 @@ def _crew_list(crew: Crew) -> Iterator[Concern]:
 def _whereabouts(
     rules: Rules, state: State, slots: Mapping[str, str], crew: Crew
 ) -> Iterator[Concern]:
-    if crew.slot is not None and slots.get(crew.slot) != crew.assignment:
+    if crew.slot is not None and not _stands_for(rules, state, slots.get(crew.slot), crew):
         text = (
             f"{crew.id} is still in {crew.assignment}, which slot {crew.slot} no longer stands "
             "for. Assign the crew again."
@@ -65,15 +66,26 @@ def _whereabouts(
         yield Concern(
             "tag_conflict", crew.token or crew.id, text, lit(crew.slot, crew.also_read_on)
         )
-    if crew.heading:
-        text = f"{crew.id} was sent to {crew.heading.assignment}, and nobody has received it."
-        start = crew.heading.at + rules.policy.transit
+    if heading := handover.heading(state, crew):
+        text = f"{crew.id} was sent to {heading.assignment}, and nobody has received it."
+        start = heading.at + rules.policy.transit
         yield Concern("handover_pending", crew.id, text, lit(crew.slot), start)
-    watched = rules.mode == "place" and crew.hazard and not crew.heading
+    elsewhere = any(
+        s.passport == "placed" and s is not crew.spot(rules.journal) for s in crew.spots
+    )
+    watched = rules.mode == "place" and crew.hazard and not (crew.heading or elsewhere)
     if watched and crew.lifted_at is not None and not state.is_placed(crew):
         text = f"{crew.id} is in {crew.assignment}, but its passport is off the board."
         start = crew.lifted_at + rules.lifted_alert
         yield Concern("passport_lifted", crew.id, text, lit(crew.slot), start)
+
+
+def _stands_for(rules: Rules, state: State, assignment: str | None, crew: Crew) -> bool:
+    """With several boards, a slot may stand for the crew's division, or be what is in dispute."""
+    if not state.others:
+        return assignment == crew.assignment
+    placed = (spot.stay.assignment for spot in crew.spots)
+    return assignment in (*placed, *places.path(rules, state, crew))
 
 
 def _people(state: State) -> Iterator[Concern]:

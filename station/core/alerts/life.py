@@ -41,7 +41,8 @@ def _when(rules: Rules, state: State, fix: Fix) -> str:
 def _crew(rules: Rules, state: State, crew: Crew) -> Iterator[Concern]:
     par = crew.par
     if missing := par.missing:
-        names = [who(m.person) for m in crew.members if m.person.id in missing.absent]
+        people = {m.person.id: who(m.person) for c in state.crews.values() for m in c.members}
+        names = [people.get(person, person) for person in missing.absent]
         if missing.unnamed:
             names.append(f"{missing.unnamed} not named")
         text = (
@@ -76,9 +77,9 @@ def _crew(rules: Rules, state: State, crew: Crew) -> Iterator[Concern]:
 
 def _rit(state: State) -> Iterator[Concern]:
     fire = state.fire
-    calls = [(m.at, m.last_known) for m in fire.maydays.values()]
-    calls += [(m.worse_at, m.last_known) for c in state.crews.values() if (m := c.par.missing)]
-    waiting = [fix for at, fix in calls if fire.rit_sent_at is None or fire.rit_sent_at < at]
+    calls = [(m.stamp, m.last_known) for m in fire.maydays.values()]
+    calls += [(m.worse, m.last_known) for c in state.crews.values() if (m := c.par.missing)]
+    waiting = [fix for call, fix in calls if not any(sent.saw(call) for sent in fire.rit_sent)]
     if waiting:
         teams = " or ".join(c.id for c in state.crews.values() if c.stay.kind == "rit")
         where = " and ".join(dict.fromkeys(fix.assignment for fix in waiting if fix))

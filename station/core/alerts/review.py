@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from station.core import events as e
-from station.core.alerts import advice, board, kinds, life, readers, rig
+from station.core.alerts import advice, board, kinds, life, peers, readers, rig
 from station.core.alerts.concern import Concern
 from station.core.commands import Acknowledge, Silence
 from station.core.draft import Draft, Refusal
@@ -17,6 +17,8 @@ def concerns(rules: Rules, state: State) -> Iterator[Concern]:
     yield from board.concerns(rules, state)
     if rules.rig:
         yield from rig.concerns(rules, state)
+    else:
+        yield from peers.concerns(rules, state)
     yield from (c for c in advice.concerns(rules, state) if c.kind not in rules.policy.advice_off)
 
 

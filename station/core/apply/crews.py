@@ -4,8 +4,9 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from station.core import events as e
-from station.core.apply.table import change, clock, edit_crew, edit_incident, without
-from station.core.crew import Crew, Fix, Moved, Stay, sooner
+from station.core import spots
+from station.core.apply.table import change, clock, edit_crew, edit_incident, own, without
+from station.core.crew import Crew, Fix, Moved, Spot, Stay, sooner
 from station.core.model import Member, Passport
 from station.core.state import EntryClock, State
 
@@ -42,65 +43,97 @@ def _forget_absent(state: State) -> State:
     return edit_incident(state, asked=asked, entries=entries)
 
 
-def _stay(event: e.CrewAssigned, old: Crew | None, at: int) -> Stay:
+def _spot(event: e.CrewAssigned, state: State, old: Crew | None) -> Spot:
     """Another slot of the same assignment, or a wrong move taken back, starts no new stay."""
-    before = old.last_move.before if old and old.last_move and event.corrects else None
-    for stay in (old and old.stay, before):
-        if stay and (stay.assignment, stay.hazard) == (event.assignment, event.hazard):
-            return stay
-    return Stay(event.assignment, event.hazard, event.kind, at, event.worked_ms, event.short_rest)
+    at, where = state.at, (event.assignment, event.hazard)
+    stay = Stay(event.assignment, event.hazard, event.kind, at, event.worked_ms, event.short_rest)
+    new = Spot(state.stamp, stay, "placed" if event.uid else "manual")
+    stays = [spot.stay for spot in (old.spots if old else ()) if spots.alike(state.fire, spot, new)]
+    if old and old.last_move and (before := old.last_move.before) and event.corrects:
+        stays += [before] if (before.assignment, before.hazard) == where else []
+    return replace(new, stay=stays[0]) if stays else new
+
+
+def _spotted(event: e.CrewAssigned, state: State, crew: Crew, spot: Spot) -> Crew:
+    """The crew with its new spot, and with or without its slot on this board."""
+    ranked = spots.placed(state.fire, crew.spots, spot)
+    crew = replace(crew, spots=ranked, stay=ranked[0].stay)
+    if state.mine:
+        crew = replace(crew, slot=event.slot, token=event.uid, moved_at=state.at)
+    elif crew.spot(state.own.journal):
+        return crew
+    else:
+        crew = replace(crew, slot=None, token=None)
+    return replace(crew, lifted_at=None, also_read_on=None)
 
 
 @change.register
 def _(event: e.CrewAssigned, state: State) -> State:
     fire, old = state.fire, state.crews.get(event.crew)
-    stay, here = _stay(event, old, state.at), Fix(event.assignment, event.slot, state.at)
-    crew = old
-    if crew is None:
-        tour = fire.tours.get(event.crew, 0) + 1
-        state = edit_incident(state, tours={**fire.tours, event.crew: tour})
-        crew = Crew(id=event.crew, stay=stay, joined_at=state.at, accounted=here, tour=tour)
-    if old is None or stay is not old.stay:
-        moved = Moved(state.seq, old.stay if old else None, crew.slot, crew.accounted)
+    spot = _spot(event, state, old)
+    was = old or Crew(
+        id=event.crew,
+        stay=spot.stay,
+        spots=(),
+        formed=state.stamp,
+        joined_at=state.at,
+        accounted=Fix(event.assignment, None, state.at),
+        tour=fire.tours.get(event.crew, 0) + 1,
+    )
+    crew = _spotted(event, state, was, spot)
+    if old is None:
+        state = edit_incident(state, tours={**fire.tours, crew.id: crew.tour})
+    if old is None or crew.stay is not old.stay:
+        moved = Moved(
+            own(state, state.stamp.seq), old.stay if old else None, was.slot, was.accounted
+        )
         crew = replace(crew, last_move=moved, heading=None)
+    elif crew.heading and crew.heading.assignment == event.assignment:
+        crew = replace(crew, heading=None)
     par = replace(crew.par, clock=sooner(crew.par.clock, clock(event.timer, state.at)))
     if event.hazard and fire.evacuation:
         par = replace(par, evacuating=par.evacuating or event.assignment)
     if event.hazard and old and old.stay.kind == "rit" and event.kind != "rit":
-        state = edit_incident(state, rit_sent_at=state.at)
+        state = edit_incident(state, rit_sent=(*fire.rit_sent, state.stamp))
     if event.hazard and "under_control" not in fire.benchmarks:
         call = fire.round and replace(fire.round, final=False)
         state = edit_incident(state, final_par=False, round=call)
-    crew = replace(crew, stay=stay, par=par, slot=event.slot, token=event.uid, moved_at=state.at)
     # A crew that comes out is last known inside until it has given its PAR.
-    accounted = here if event.hazard or par.clock is None else crew.accounted
-    if event.corrects and old and old.last_move and not event.hazard:  # it never went there
+    accounted, here = crew.accounted, Fix(crew.assignment, crew.slot, state.at)
+    if crew.stay is spot.stay and (event.hazard or par.clock is None):
+        accounted = here
+    if event.corrects and old and old.last_move and not crew.hazard:  # it never went there
         accounted = old.last_move.accounted if old.last_move.before else here
-    return _put(state, replace(crew, accounted=accounted, lifted_at=None, also_read_on=None))
+    return _put(state, replace(crew, par=par, accounted=accounted))
 
 
 @change.register
 def _(event: e.CrewRelieved, state: State) -> State:
+    if state.crews[event.crew].assignment == event.assignment:
+        return state  # another board has received it already
     return edit_crew(state, event.crew, heading=Fix(event.assignment, None, state.at))
 
 
 @change.register
 def _(event: e.CrewSplit, state: State) -> State:
     crew = state.crews[event.crew]
-    missing = crew.par.missing
     team = Crew(
         id=event.team,
         stay=crew.stay,
+        spots=tuple(replace(spot, passport="manual") for spot in crew.spots),
+        formed=state.stamp,
         slot=crew.slot,
-        moved_at=state.at,
+        moved_at=state.at if state.mine else crew.moved_at,
         joined_at=crew.joined_at,
         accounted=crew.accounted,
         team_of=crew.team_of or crew.id,
         members=tuple(member for member in crew.members if member.person.id in event.members),
         par=replace(crew.par, missing=None, query=None),
     )
+    if twin := state.crews.get(team.id):  # two boards gave a team the same name
+        team = _plus(twin, team.members, team)
     crew = replace(_less(crew, event.members), broken=True, surplus=None, last_answer=None)
-    state = _put(_put(state, replace(crew, par=replace(team.par, missing=missing))), team)
+    state = _put(_put(state, replace(crew, par=replace(crew.par, query=None))), team)
     if (call := state.fire.round) and crew.id in call.crews:
         state = edit_incident(state, round=replace(call, crews=(*call.crews, team.id)))
     return state
@@ -109,11 +142,14 @@ def _(event: e.CrewSplit, state: State) -> State:
 @change.register
 def _(event: e.CrewMerged, state: State) -> State:
     gone, into = state.crews[event.crew], state.crews[event.into]
+    if gone is into:
+        return state
     merged = _plus(into, gone.members, gone)
     others = (c for c in state.crews.values() if c.team_of == into.id and c is not gone)
     stay = replace(into.stay, worked=max(into.stay.worked, gone.stay.worked))
     broken = any(others) if gone.team_of == into.id else into.broken
-    merged = replace(merged, stay=stay, broken=broken, surplus=None, last_answer=None)
+    ranked = (replace(into.spots[0], stay=stay), *into.spots[1:])
+    merged = replace(merged, stay=stay, spots=ranked, broken=broken, surplus=None, last_answer=None)
     bound = {
         uid: holder
         for uid, holder in state.fire.bound.items()
@@ -129,11 +165,16 @@ def _(event: e.CrewMerged, state: State) -> State:
 
 @change.register
 def _(event: e.CrewReleased, state: State) -> State:
+    rest = _less(state.crews[event.crew], event.members)
+    if rest.members:  # whoever gave the order did not know that these were on the crew
+        return _forget_absent(_put(state, rest))
     return _forget_absent(replace(state, crews=without(state.crews, event.crew)))
 
 
 @change.register
 def _(event: e.CrewListed, state: State) -> State:
+    if (event.revision or 0) < (state.crews[event.crew].revision or 0):
+        return state  # another board has read a newer one
     return edit_crew(
         state,
         event.crew,
@@ -149,6 +190,13 @@ def _(event: e.MemberJoined, state: State) -> State:
     crew = state.crews[event.crew]
     struck = tuple(person for person in crew.struck if person != event.member)
     members = (*crew.members, event.entry)
+    if old := crew.member(event.member):  # two boards added them
+        both = replace(
+            old,
+            with_apparatus=old.with_apparatus and event.entry.with_apparatus,
+            confirmed=old.confirmed or event.entry.confirmed,
+        )
+        members = tuple(both if member is old else member for member in crew.members)
     surplus = crew.surplus if crew.surplus and crew.surplus.count > len(members) else None
     return edit_crew(state, crew.id, members=members, struck=struck, surplus=surplus)
 
@@ -172,6 +220,8 @@ def _(event: e.MemberStruck | e.MemberReleased, state: State) -> State:
 @change.register
 def _(event: e.MemberDetailed, state: State) -> State:
     crew, into = state.crews[event.crew], state.crews[event.into]
+    if crew is into:
+        return state
     # In their new crew they have no role, and whoever sent them has seen them.
     lent = [Member(member.person) for member in crew.members if member.person.id == event.member]
     source = replace(crew, par=replace(crew.par, missing=None))
@@ -184,9 +234,13 @@ def _(event: e.MemberEntered | e.MemberExited, state: State) -> State:
     old = state.fire.entries.get(event.member)
     total = old.total if old else 0
     if isinstance(event, e.MemberExited):
-        total += event.inside_ms
+        total += event.inside_ms if old and old.inside else 0
         entry = EntryClock(False, state.at, total)
     else:
-        where = Fix(event.assignment, event.slot, state.at) if event.assignment else None
+        where = (
+            None
+            if event.assignment is None
+            else Fix(event.assignment, own(state, event.slot), state.at)
+        )
         entry = EntryClock(True, state.at, total, where)
     return edit_incident(state, entries={**state.fire.entries, event.member: entry})

@@ -3,21 +3,35 @@
 from dataclasses import replace
 
 from station.core import events as e
-from station.core.apply.table import change, edit_incident
+from station.core.apply.table import change, edit_board, edit_incident
 from station.core.state import Incident, State
 
 
 @change.register
 def _(event: e.IncidentStarted, state: State) -> State:
-    incident = Incident(event.incident, state.at, event.name, level=event.level, drill=event.drill)
-    return replace(state, incident=incident)
+    fire = state.incident or Incident(event.incident, state.at, level=event.level)
+    state = edit_incident(
+        replace(state, incident=fire),
+        name=fire.name or event.name,
+        level=max(fire.level, event.level),
+        started_at=min(fire.started_at, state.at),
+    )
+    opened = {"opened": event.incident, "tick": state.stamp.tick, "drill": event.drill}
+    return edit_board(state, **opened, join=None, left=False)
 
 
 @change.register
 def _(event: e.IncidentUpdated, state: State) -> State:
     if event.dispatched_ms_ago is not None:
         state = edit_incident(state, dispatched_at=state.at - event.dispatched_ms_ago)
-    return edit_incident(state, name=event.name, level=event.level, drill=event.drill)
+    state = edit_incident(
+        state, name=state.fire.name if event.name is None else event.name, level=event.level
+    )
+    for journal, board in state.fire.boards.items():
+        if journal == state.stamp.journal or journal in state.stamp.seen:
+            boards = {**state.fire.boards, journal: replace(board, drill=event.drill)}
+            state = edit_incident(state, boards=boards)
+    return edit_board(state)
 
 
 @change.register
@@ -32,8 +46,13 @@ def _(event: e.IncidentQuestioned | e.IncidentResumed, state: State) -> State:
 
 
 @change.register
-def _(event: e.IncidentEnded, state: State) -> State:
+def _(event: e.IncidentEnded | e.IncidentLeft, state: State) -> State:
+    if state.incident is None:
+        return state
+    if isinstance(event, e.IncidentLeft) and state.stamp.heard:
+        return edit_board(state, left=True)
     unknown = {u: t for u, t in state.loose.items() if u in state.resting and not t.person}
+    state = replace(state, closed=state.incident.id, ended_at=state.at)
     return replace(state, incident=None, crews={}, loose=unknown, held={})
 
 

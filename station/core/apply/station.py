@@ -16,7 +16,8 @@ def _(event: e.StationStarted, state: State) -> State:
 
 @change.register
 def _(event: e.StationSummary, state: State) -> State:
-    return State(**vars(event.lasting), seq=state.seq, at=state.at, summary_seq=state.seq)
+    fresh = State(**vars(event.lasting))
+    return replace(fresh, own=state.own, tick=state.tick, at=state.at, summary_seq=state.seq)
 
 
 @change.register

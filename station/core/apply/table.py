@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from station.core.crew import ParClock
 from station.core.events import Event, Timer
-from station.core.state import State
+from station.core.state import Board, State
 
 V = TypeVar("V")
 
@@ -33,8 +33,21 @@ def edit_par(state: State, crew: str, **changes: Any) -> State:
 
 
 def edit_incident(state: State, **changes: Any) -> State:
-    assert state.incident is not None
-    return replace(state, incident=replace(state.incident, **changes))
+    return replace(state, incident=replace(state.incident, **changes)) if state.incident else state
+
+
+def edit_board(state: State, **changes: Any) -> State:
+    """The board that made the event. The incident goes by its leading board's id."""
+    stamp, fire = state.stamp, state.fire
+    board = replace(fire.boards.get(stamp.journal) or Board(stamp.station), **changes)
+    state = edit_incident(state, boards={**fire.boards, stamp.journal: board})
+    lead = state.fire.lead or board
+    return edit_incident(state, id=lead.opened or fire.id, drill=lead.drill)
+
+
+def own(state: State, value: V) -> V | None:
+    """A slot, UID or seq that means something only on the board that made the event."""
+    return value if state.mine else None
 
 
 def clock(timer: Timer | None, at: int) -> ParClock | None:

@@ -5,6 +5,7 @@ Deadlines are spans from the event's own time, so they mean the same on any cloc
 """
 
 from station.core.events.base import *  # noqa: F403
+from station.core.events.boards import *  # noqa: F403
 from station.core.events.crews import *  # noqa: F403
 from station.core.events.incident import *  # noqa: F403
 from station.core.events.par import *  # noqa: F403

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import ClassVar, Literal, dataclass_transform
 
+from station.core.stamps import Stamp
+
 Source = Literal["tag", "button", "page", "mqtt", "clock", "station"]
 EVENTS: dict[str, type["Event"]] = {}
 
@@ -11,20 +13,29 @@ EVENTS: dict[str, type["Event"]] = {}
 class Event:
     TYPE: ClassVar[str]
 
-    def __init_subclass__(cls, *, name: str) -> None:
-        cls.TYPE = name
-        EVENTS[name] = dataclass(frozen=True)(cls)
+    def __init_subclass__(cls, *, name: str | None) -> None:
+        if name:
+            cls.TYPE = name
+            EVENTS[name] = dataclass(frozen=True)(cls)
+
+
+class Shared(Event, name=None):
+    """It changes the incident on every joined board. The others concern only their own station."""
 
 
 @dataclass(frozen=True)
 class Record:
     """An event with its place in the station's history."""
 
-    seq: int
-    at: int
+    stamp: Stamp
+    at: int  # on this station's clock, also if another made it
     time: str
     source: Source
     event: Event
+
+    @property
+    def seq(self) -> int:
+        return self.stamp.seq
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,10 @@
 """Crews, and who is on them."""
 
-from station.core.events.base import Event, Timer
+from station.core.events.base import Shared, Timer
 from station.core.model import Member, Memory, Person, PlaceKind
 
 
-class CrewAssigned(Event, name="crew.assigned"):
+class CrewAssigned(Shared, name="crew.assigned"):
     crew: str
     assignment: str
     slot: str | None
@@ -17,27 +17,28 @@ class CrewAssigned(Event, name="crew.assigned"):
     corrects: int | None = None
 
 
-class CrewRelieved(Event, name="crew.relieved"):
+class CrewRelieved(Shared, name="crew.relieved"):
     crew: str
     assignment: str
 
 
-class CrewSplit(Event, name="crew.split"):
+class CrewSplit(Shared, name="crew.split"):
     crew: str
     team: str
     members: tuple[str, ...]
 
 
-class CrewMerged(Event, name="crew.merged"):
+class CrewMerged(Shared, name="crew.merged"):
     crew: str
     into: str
 
 
-class CrewReleased(Event, name="crew.released"):
+class CrewReleased(Shared, name="crew.released"):
     crew: str
+    members: tuple[str, ...]
 
 
-class CrewListed(Event, name="crew.listed"):
+class CrewListed(Shared, name="crew.listed"):
     crew: str
     revision: int | None
     members: tuple[str, ...]
@@ -45,46 +46,46 @@ class CrewListed(Event, name="crew.listed"):
     others: tuple[Person, ...] = ()
 
 
-class MemberJoined(Event, name="member.joined"):
+class MemberJoined(Shared, name="member.joined"):
     member: str
     crew: str
     entry: Member
 
 
-class MemberChanged(Event, name="member.changed"):
+class MemberChanged(Shared, name="member.changed"):
     member: str
     crew: str
     entry: Member
 
 
-class MemberStruck(Event, name="member.struck"):
+class MemberStruck(Shared, name="member.struck"):
     member: str
     crew: str
 
 
-class MemberDetailed(Event, name="member.detailed"):
+class MemberDetailed(Shared, name="member.detailed"):
     member: str
     crew: str
     into: str
 
 
-class MemberReleased(Event, name="member.released"):
+class MemberReleased(Shared, name="member.released"):
     member: str
     crew: str
 
 
-class MemberEntered(Event, name="member.entered"):
+class MemberEntered(Shared, name="member.entered"):
     member: str
     assignment: str | None
     slot: str | None
 
 
-class MemberExited(Event, name="member.exited"):
+class MemberExited(Shared, name="member.exited"):
     member: str
     inside_ms: int
 
 
-class StatusReported(Event, name="status.reported"):
+class StatusReported(Shared, name="status.reported"):
     """With no text, command has asked for one. Either way it is no PAR."""
 
     crew: str

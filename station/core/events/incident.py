@@ -2,18 +2,18 @@
 
 from typing import Literal
 
-from station.core.events.base import Event
+from station.core.events.base import Event, Shared
 from station.core.model import Person, Place
 
 
-class IncidentStarted(Event, name="incident.started"):
+class IncidentStarted(Shared, name="incident.started"):
     incident: str
     name: str | None
     level: int
     drill: bool
 
 
-class IncidentUpdated(Event, name="incident.updated"):
+class IncidentUpdated(Shared, name="incident.updated"):
     name: str | None
     level: int
     drill: bool
@@ -32,18 +32,18 @@ class IncidentResumed(Event, name="incident.resumed"):
     pass
 
 
-class IncidentEnded(Event, name="incident.ended"):
+class IncidentEnded(Shared, name="incident.ended"):
     incident: str
     forced: bool
     reason: str | None
     unanswered: tuple[str, ...]
 
 
-class BenchmarkReached(Event, name="benchmark.reached"):
+class BenchmarkReached(Shared, name="benchmark.reached"):
     name: str
 
 
-class PlaceAdded(Event, name="assignment.added"):
+class PlaceAdded(Shared, name="assignment.added"):
     place: Place
 
 
@@ -52,7 +52,7 @@ class SlotLabelled(Event, name="slot.labelled"):
     assignment: str
 
 
-class PostFilled(Event, name="post.filled"):
+class PostFilled(Shared, name="post.filled"):
     post: Literal["command", "accountability", "supervisor"]
     assignment: str | None
     person: Person

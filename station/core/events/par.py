@@ -1,10 +1,10 @@
 """PARs, and the emergencies that start from them or call them."""
 
-from station.core.events.base import Event, Timer
+from station.core.events.base import Shared, Timer
 from station.core.model import Person
 
 
-class ParCalled(Event, name="par.called"):
+class ParCalled(Shared, name="par.called"):
     reason: str
     crews: tuple[str, ...]
     members: tuple[str, ...]  # who answer for themselves
@@ -13,22 +13,23 @@ class ParCalled(Event, name="par.called"):
     roll_call: bool = False
     final: bool = False
     timed: bool = False
+    assignment: str | None = None
 
 
-class ParRetimed(Event, name="par.retimed"):
+class ParRetimed(Shared, name="par.retimed"):
     crew: str
     timer: Timer
 
 
-class ParDue(Event, name="par.due"):
+class ParDue(Shared, name="par.due"):
     crew: str
 
 
-class ParOverdue(Event, name="par.overdue"):
+class ParOverdue(Shared, name="par.overdue"):
     crew: str
 
 
-class ParAnswered(Event, name="par.answered"):
+class ParAnswered(Shared, name="par.answered"):
     crew: str
     count: int | None
     expected: int | None
@@ -36,25 +37,25 @@ class ParAnswered(Event, name="par.answered"):
     location: str | None = None
 
 
-class ParRetracted(Event, name="par.retracted"):
+class ParRetracted(Shared, name="par.retracted"):
     crew: str
     corrects: int
 
 
-class ParQueried(Event, name="par.queried"):
+class ParQueried(Shared, name="par.queried"):
     crew: str
     count: int
     roll: tuple[str, ...]
     absent: tuple[str, ...]
 
 
-class QuerySettled(Event, name="par.settled"):
+class QuerySettled(Shared, name="par.settled"):
     """Nobody was missing, but the count is too old to answer the open PAR."""
 
     crew: str
 
 
-class ParShort(Event, name="par.short"):
+class ParShort(Shared, name="par.short"):
     crew: str
     count: int | None  # None when someone was reported missing without a count
     short: int
@@ -62,25 +63,25 @@ class ParShort(Event, name="par.short"):
     roll: tuple[str, ...]
 
 
-class ParCompleted(Event, name="par.completed"):
+class ParCompleted(Shared, name="par.completed"):
     reason: str
     took_ms: int
 
 
-class MemberAnswered(Event, name="member.answered"):
+class MemberAnswered(Shared, name="member.answered"):
     member: str
 
 
-class MemberOverdue(Event, name="member.overdue"):
+class MemberOverdue(Shared, name="member.overdue"):
     member: str
 
 
-class MemberFound(Event, name="member.found"):
+class MemberFound(Shared, name="member.found"):
     member: str | None
     crew: str
 
 
-class MaydayRaised(Event, name="mayday.raised"):
+class MaydayRaised(Shared, name="mayday.raised"):
     """Sent again, with the same id, when an unknown caller is identified."""
 
     mayday: str
@@ -91,21 +92,21 @@ class MaydayRaised(Event, name="mayday.raised"):
     note: str | None
 
 
-class MaydayAcknowledged(Event, name="mayday.acknowledged"):
+class MaydayAcknowledged(Shared, name="mayday.acknowledged"):
     mayday: str
 
 
-class MaydayCleared(Event, name="mayday.cleared"):
+class MaydayCleared(Shared, name="mayday.cleared"):
     mayday: str
 
 
-class EvacuationOrdered(Event, name="evacuation.ordered"):
+class EvacuationOrdered(Shared, name="evacuation.ordered"):
     reason: str | None
 
 
-class EvacuationAcknowledged(Event, name="evacuation.acknowledged"):
+class EvacuationAcknowledged(Shared, name="evacuation.acknowledged"):
     pass
 
 
-class EvacuationEnded(Event, name="evacuation.ended"):
+class EvacuationEnded(Shared, name="evacuation.ended"):
     cancelled: str | None  # the reason, unless everyone is out

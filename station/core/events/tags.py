@@ -1,6 +1,6 @@
 """Readers, tags and buttons."""
 
-from station.core.events.base import Event
+from station.core.events.base import Event, Shared
 from station.core.model import Memory, Passport, Person, Tag
 
 
@@ -56,7 +56,7 @@ class TagCleared(Event, name="tag.cleared"):
     uid: str
 
 
-class TagBound(Event, name="tag.bound"):
+class TagBound(Shared, name="tag.bound"):
     """A blank, spare or unknown tag stands for someone until the incident ends."""
 
     uid: str

@@ -2,6 +2,7 @@
 
 from station.core import commands as c
 from station.core import events as e
+from station.core import places
 from station.core.crew import Crew
 from station.core.draft import Draft, Refusal
 from station.core.fire import lifecycle, members, moves, teams
@@ -16,9 +17,11 @@ def start_afresh(draft: Draft, command: c.StartAfresh) -> None:
     carried = {
         crew.id: draft.place(crew.assignment)
         for crew in old.crews.values()
-        if crew.moved_at > since
+        if crew.moved_at > since and crew.spot(old.own.journal)
     }
-    lifecycle.end(draft, c.EndIncident(True, "left open when the station was last switched off"))
+    # Other boards may be in the middle of that fire, so it is not this one's to end for them.
+    close = lifecycle.leave if old.linked else lifecycle.end
+    close(draft, c.EndIncident(True, "left open when the station was last switched off"))
     for crew_id, place in carried.items():
         _carry(draft, old, old.crews[crew_id], place, since)
     for loose in old.loose.values():
@@ -47,7 +50,7 @@ def _emergencies(state: State) -> list[int]:
 
 def _carry(draft: Draft, old: State, crew: Crew, place: Place, since: int) -> None:
     draft.open_incident()
-    if place.name in old.fire.places and place.name not in draft.state.fire.places:
+    if place.name not in places.everywhere(draft.rules, draft.state):
         draft.emit(e.PlaceAdded(place))
     # A crew that was at the last fire too came to this one no earlier than the station did.
     moves.move(draft, crew.id, place, crew.slot, crew.token, since=max(crew.joined_at, since))

@@ -4,8 +4,9 @@ from station.core import commands as c
 from station.core import events as e
 from station.core.alerts import review
 from station.core.draft import Draft, Refusal
-from station.core.model import Tag
+from station.core.model import JOIN, Tag
 from station.core.par import calls, emergencies
+from station.core.sharing import joining
 
 FUNCTIONS = ("par", "roll_call", "mayday", "evacuation", "acknowledge")  # any other is a benchmark
 
@@ -30,5 +31,8 @@ def _obey(draft: Draft, function: str) -> None:
         emergencies.evacuate(draft, c.Evacuate())
     elif function == "acknowledge":
         review.acknowledge(draft, c.Acknowledge())
+    elif function.startswith(JOIN):
+        station, _, assignment = function.removeprefix(JOIN).partition("/")
+        joining.join(draft, c.JoinIncident(station, assignment or None))
     else:
         calls.benchmark(draft, c.Benchmark(function))

@@ -44,11 +44,35 @@ def end(draft: Draft, command: c.EndIncident) -> None:
     incident = draft.incident
     if command.force and not (command.reason or "").strip():
         raise Refusal("Ending by force needs a reason for the record.")
+    if not draft.state.leads:
+        leave(draft, command)
+        return
     if not command.force and (reasons := _unfinished(draft)):
         raise Refusal(f"The incident cannot end: {'; '.join(reasons)}. Or force it, with a reason.")
     crews = draft.state.crews.values()
     late = tuple(crew.id for crew in crews if crew.par.clock and crew.par.clock.status != "ok")
     draft.emit(e.IncidentEnded(incident.id, command.force, command.reason, late))
+
+
+def leave(draft: Draft, command: c.EndIncident) -> None:
+    """Close the incident on this board alone. Only what no other board is known to have matters."""
+    state, contacts = draft.state, draft.rules.neighbours.boards
+    heard = any(
+        journal in contacts and contacts[journal].live and not board.left
+        for journal, board in state.others.items()
+    )
+    here = [
+        crew.id for crew in state.crews.values() if crew.hazard and crew.spot(state.own.journal)
+    ]
+    reasons = (
+        [f"{crew} is in the hazard zone on it" for crew in here] if heard else _unfinished(draft)
+    )
+    if reasons and not command.force:
+        raise Refusal(
+            f"This board cannot leave the incident: {'; '.join(reasons)}. "
+            "Or force it, with a reason."
+        )
+    draft.emit(e.IncidentLeft(draft.incident.id, command.reason))
 
 
 def resume(draft: Draft, command: c.ResumeIncident) -> None:
@@ -74,8 +98,7 @@ def _unfinished(draft: Draft) -> list[str]:
             reasons.append(f"{crew.id} has not been accounted for")
     reasons += [f"{p} is clocked in" for p, entry in incident.entries.items() if entry.inside]
     reasons += [
-        f"unknown tag {uid} is in {state.loose[uid].assignment}"
-        for uid in calls.unknown_inside(state)
+        f"unknown tag {uid} is in {where}" for uid, where in calls.unknown_inside(state).items()
     ]
     if draft.rules.policy.final_par and state.crews and not incident.final_par:
         reasons.append("everyone has yet to give the final PAR")

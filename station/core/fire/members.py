@@ -130,7 +130,7 @@ def strike(draft: Draft, command: StrikeMember) -> None:
         raise Refusal(
             f"{command.member} is confirmed on {crew.id}, so only a release removes them."
         )
-    draft.emit(e.CrewReleased(crew.id) if crew.solo else e.MemberStruck(command.member, crew.id))
+    draft.emit(released(crew) if crew.solo else e.MemberStruck(command.member, crew.id))
     answers.reconsider(draft, crew.id)
 
 
@@ -138,7 +138,11 @@ def release(draft: Draft, command: ReleaseMember) -> None:
     for crew in draft.crews_of(command.member):
         check_safe(draft, crew, command.member, "released")
         whole = is_whole(crew)
-        draft.emit(e.CrewReleased(crew.id) if whole else e.MemberReleased(command.member, crew.id))
+        draft.emit(released(crew) if whole else e.MemberReleased(command.member, crew.id))
+
+
+def released(crew: Crew) -> e.CrewReleased:
+    return e.CrewReleased(crew.id, tuple(member.person.id for member in crew.members))
 
 
 def is_whole(crew: Crew) -> bool:
@@ -181,7 +185,7 @@ def person(draft: Draft, member: str | None, name: str | None, rank: str | None 
     if member is not None and not re.fullmatch(ID, member):
         raise Refusal("A member is a department and an id, such as OAK/17.")
     # Two people of one name are still two people.
-    person_id = member or f"{draft.rules.station}/{draft.state.seq + 1}"
+    person_id = member or f"{draft.rules.station}/{draft.new_id()}"
     return Person(person_id, (name or "").strip(), rank or "")
 
 

@@ -8,7 +8,7 @@ from station.core import places
 from station.core.crew import Crew
 from station.core.draft import Draft, Refusal
 from station.core.fire import members
-from station.core.model import SOLO, Person, Place
+from station.core.model import SOLO, Person, Place, chain
 from station.core.par import calls, clocks
 from station.errors import suggest
 
@@ -55,8 +55,8 @@ def move(
 
 def ask_after_move(draft: Draft, was: Crew, crew_id: str) -> None:
     """People who were with `was` are now with this crew. Going in from outside asks nothing."""
-    crew, known = draft.state.crews[crew_id], places.everywhere(draft.rules, draft.state)
-    transfer = places.division(known, was.assignment) != places.division(known, crew.assignment)
+    rules, state, crew = draft.rules, draft.state, draft.state.crews[crew_id]
+    transfer = places.division(rules, state, was) != places.division(rules, state, crew)
     if was.hazard and not crew.hazard:
         calls.ask(draft, "leaving the hazard zone", [crew_id])
     elif was.hazard and transfer and not was.heading:
@@ -92,7 +92,7 @@ def relieve(draft: Draft, command: c.RelieveCrew) -> None:
 def release(draft: Draft, command: c.ReleaseCrew) -> None:
     crew = draft.crew(command.crew)
     members.check_safe(draft, crew, None, "released")
-    draft.emit(e.CrewReleased(crew.id))
+    draft.emit(members.released(crew))
 
 
 def correct(draft: Draft, command: c.Correct) -> None:
@@ -131,7 +131,12 @@ def best_slot(draft: Draft, crew_id: str, place: Place) -> str | None:
         return has_passport, crew_id in crews, slot not in draft.rules.purposes, -len(crews)
 
     slots = (slot for slot, name in draft.slots.items() if name == place.name)
-    return max(slots, key=fit, default=None)
+    if found := max(slots, key=fit, default=None):
+        return found
+    # For a task on another board, it keeps its slot under that task's division.
+    slot = draft.state.crews[crew_id].slot if crew_id in draft.state.crews else None
+    above = chain(places.everywhere(draft.rules, draft.state), place.name)
+    return slot if draft.state.others and draft.slots.get(slot or "", "") in above else None
 
 
 def _fatigue(draft: Draft, crew: Crew | None, place: Place) -> tuple[int, bool]:
@@ -153,7 +158,7 @@ def _newcomer(draft: Draft, crew_id: str) -> Person | None:
     crew where it was.
     """
     directory = draft.rules.directory
-    if crew_id in draft.state.crews or crew_id in directory.crews:
+    if crew_id in draft.state.crews or crew_id in {*directory.crews, *draft.rules.neighbours.rigs}:
         return None
     if crew_id.startswith(SOLO) and (person := directory.people.get(crew_id.removeprefix(SOLO))):
         return person

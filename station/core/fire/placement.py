@@ -111,6 +111,11 @@ def take_leftovers(draft: Draft, command: TakeIn) -> None:
 
 
 def dismiss(draft: Draft, command: DismissTag) -> None:
+    if any(
+        tag.uid == command.uid for board in draft.state.others.values() for tag in board.unknown
+    ):
+        draft.emit(e.TagDismissed(command.uid))
+        return
     if command.uid not in {*draft.state.loose, *draft.state.rig.passports}:
         hint = suggest(command.uid, draft.state.loose)
         raise Refusal(f'Tag "{command.uid}" is not an unknown or stray tag. {hint}')
@@ -133,7 +138,12 @@ def _assign(draft: Draft, slot: str, tag: Tag) -> None:
     wanted = (slot, place.name, place.hazard, tag.uid)
     if tag.passport and tag.empty_spare:  # from now on it is that crew's, and no longer spare
         teams.bind(draft, tag.uid, Passport(tag.crew))
-    if crew is None or (crew.slot, crew.assignment, crew.hazard, crew.token) != wanted:
+    # With several boards, putting the passport down again is how this one has the last word.
+    if (
+        crew is None
+        or len(crew.spots) > 1
+        or (crew.slot, crew.assignment, crew.hazard, crew.token) != wanted
+    ):
         moves.move(draft, tag.crew, place, slot, tag.uid)
     members.read_passport(draft, tag)
 

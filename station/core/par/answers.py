@@ -74,7 +74,7 @@ def reconsider(draft: Draft, crew_id: str) -> None:
     short = _short_by(roll, query.count, absent)
     if short > 0:
         if not _in_doubt(crew, roll, short, absent):
-            _short(draft, crew, query.count, short, absent)
+            fall_short(draft, crew, query.count, short, absent)
     elif query.outdated or roll != counted(draft.rules, crew):
         draft.emit(e.QuerySettled(crew.id))
     else:
@@ -83,13 +83,18 @@ def reconsider(draft: Draft, crew_id: str) -> None:
 
 def report_missing(draft: Draft, command: ReportMissing) -> None:
     crew = max(draft.crews_of(command.member), key=lambda crew: crew.hazard)
-    _short(draft, crew, None, 0, (command.member,))
+    fall_short(draft, crew, None, 0, (command.member,))
 
 
 def report_found(draft: Draft, command: ReportFound) -> None:
     person = command.member
     crews = [draft.crew(command.crew)] if command.crew else list(draft.state.crews.values())
-    crews = [crew for crew in crews if crew.par.missing and (person is None or crew.has(person))]
+    crews = [
+        crew
+        for crew in crews
+        if crew.par.missing
+        and (person in (None, *crew.par.missing.absent) or crew.has(person or ""))
+    ]
     if not crews:
         raise Refusal(
             f"{person or command.crew or 'The board'} has no open report of anyone missing."
@@ -130,7 +135,7 @@ def _judge(
             calls.ask(draft, "a short count to settle", [crew.id])
         draft.emit(e.ParQueried(crew.id, count, tuple(roll), absent))
     else:
-        _short(draft, crew, count, short, absent)
+        fall_short(draft, crew, count, short, absent)
 
 
 def _short_by(roll: list[str], count: int, absent: tuple[str, ...]) -> int:
@@ -144,7 +149,7 @@ def _in_doubt(crew: Crew, roll: list[str], short: int, absent: tuple[str, ...]) 
     return short <= len(doubtful) and doubtful.issuperset(absent) and not crew.par.missing
 
 
-def _short(
+def fall_short(
     draft: Draft, crew: Crew, count: int | None, short: int, absent: tuple[str, ...]
 ) -> None:
     old = crew.par.missing

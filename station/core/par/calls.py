@@ -1,7 +1,8 @@
 """Calling a PAR, by order or by benchmark, and knowing when it is complete."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
+from dataclasses import replace
 from difflib import get_close_matches
 
 from station.core import events as e
@@ -19,12 +20,32 @@ PROGRESS = ("all_clear", "water_on_fire", "rescue_started", "under_control", "lo
 SPELLINGS = {"going_defensive": "defensive", "vapor_cloud": "vapour_cloud"}
 
 
-def ask(draft: Draft, reason: str, crews: Collection[str], roll_call: bool = False) -> None:
-    named, again = (draft.state.crews[crew] for crew in crews), _on_the_roll(draft.state)
-    everyone = (member.person.id for crew in named for member in crew.members)
-    people = tuple(dict.fromkeys(p for p in everyone if roll_call or p in again))
-    within = draft.rules.answer_within
-    draft.emit(e.ParCalled(reason, tuple(crews), people, within, roll_call=roll_call))
+def ask(
+    draft: Draft,
+    reason: str,
+    crews: Collection[str],
+    roll_call: bool = False,
+    *,
+    assignment: str | None = None,
+    apart: bool = False,
+) -> None:
+    people = _by_name(draft, crews, roll_call, apart)
+    call = e.ParCalled(reason, tuple(crews), people, draft.rules.answer_within)
+    draft.emit(replace(call, roll_call=roll_call, assignment=assignment))
+
+
+def _by_name(draft: Draft, crews: Iterable[str], roll_call: bool, apart: bool) -> tuple[str, ...]:
+    """Who answers in their own voice. With `apart`, so do those who stay with the rig."""
+    again = _on_the_roll(draft.state)
+    people = (
+        member.person.id
+        for crew in map(draft.state.crews.__getitem__, crews)
+        for member in crew.members
+        if roll_call
+        or member.person.id in again
+        or (apart and member.with_apparatus and answers_apart(draft.rules, crew))
+    )
+    return tuple(dict.fromkeys(people))
 
 
 def ask_on(draft: Draft, trigger: Trigger, *crews: str) -> None:
@@ -41,21 +62,13 @@ def ask_everyone(
     timed: bool = False,
 ) -> None:
     """Those who have answered an open PAR are asked again: their answer came before this."""
-    crews, again = draft.state.crews.values(), _on_the_roll(draft.state)
-    people = (
-        member.person.id
-        for crew in crews
-        for member in crew.members
-        if roll_call
-        or member.person.id in again
-        or (member.with_apparatus and answers_apart(draft.rules, crew))
-    )
+    crews = draft.state.crews.values()
     settled = "under_control" in draft.state.fire.benchmarks or not any(c.hazard for c in crews)
     draft.emit(
         e.ParCalled(
             reason,
             tuple(draft.state.crews),
-            tuple(dict.fromkeys(people)),
+            _by_name(draft, draft.state.crews, roll_call, apart=True),
             within or draft.rules.answer_within,
             everyone=True,
             roll_call=roll_call,
@@ -84,15 +97,14 @@ def call(draft: Draft, command: CallPar) -> None:
     if command.crew is not None:
         ask(draft, command.reason, [draft.crew(command.crew).id], command.roll_call)
     elif command.assignment is not None:
-        known = places.everywhere(draft.rules, draft.state)
         crews = [
             crew.id
             for crew in draft.state.crews.values()
-            if command.assignment in places.chain(known, crew.assignment)
+            if command.assignment in places.path(draft.rules, draft.state, crew)
         ]
         if not crews:
             raise Refusal(f"No crew is in {draft.place(command.assignment).name}.")
-        ask(draft, command.reason, crews, command.roll_call)
+        ask(draft, command.reason, crews, command.roll_call, assignment=command.assignment)
     else:
         ask_everyone(draft, command.reason, roll_call=command.roll_call)
 
@@ -117,17 +129,44 @@ def benchmark(draft: Draft, command: Benchmark) -> None:
         ask_everyone(draft, name)
 
 
-def unknown_inside(state: State) -> list[str]:
+def unknown_inside(state: State) -> dict[str, str]:
     """Tags in the hazard zone that nobody knows. Everyone is not accounted for while there are."""
-    return [uid for uid, loose in state.loose.items() if loose.hazard and loose.person is None]
+    ours = (loose for loose in state.loose.values() if loose.person is None)
+    theirs = (tag for board in state.others.values() for tag in board.unknown)
+    found = {tag.uid: tag.assignment for tag in ours if tag.hazard}
+    return dict(sorted((found | {tag.uid: tag.assignment for tag in theirs if tag.hazard}).items()))
 
 
 def review(draft: Draft) -> None:
+    if draft.state.seen:
+        _ask_the_overlooked(draft)
     state = draft.state
     if (open_par := state.fire.round) is None:
         return
-    waiting = any(crew.par.called or crew.par.missing for crew in state.crews.values())
-    if not (waiting or state.fire.asked or (open_par.everyone and unknown_inside(state))):
+    if not (state.awaits_answers or (open_par.everyone and unknown_inside(state))):
         draft.emit(e.ParCompleted(open_par.reason, draft.now.at - open_par.at))
         if state.fire.questioned_at is not None and open_par.at <= state.fire.questioned_at:
             draft.emit(e.IncidentResumed())  # crews that answer are still at this fire
+
+
+def _ask_the_overlooked(draft: Draft) -> None:
+    """A call cannot name a crew that its board had not heard of, or had in another place."""
+    state = draft.state
+    if untimed := [crew.id for crew in state.crews.values() if crew.hazard and not crew.par.clock]:
+        ask(draft, "the boards' records differed", untimed)
+    if (call := state.fire.round) is None:
+        return
+
+    def meant(crew: Crew) -> bool:
+        within = call.assignment in places.path(draft.rules, state, crew)
+        return call.everyone or within or crew.team_of in call.named
+
+    overlooked = [
+        crew.id
+        for crew in state.crews.values()
+        if crew.id not in call.named
+        and any(map(call.call.crossed, (crew.formed, *(spot.stamp for spot in crew.spots))))
+        and meant(crew)
+    ]
+    if overlooked:
+        ask(draft, call.reason, overlooked, call.roll_call, apart=call.everyone)

@@ -1,5 +1,7 @@
 """Maydays and evacuations. Neither is ever refused."""
 
+from dataclasses import replace
+
 from station.core import commands as c
 from station.core import events as e
 from station.core.crew import Crew
@@ -12,16 +14,21 @@ Chooser = c.AcknowledgeMayday | c.ClearMayday
 
 def mayday(draft: Draft, command: c.CallMayday) -> None:
     draft.open_incident()
-    raised = _raised(draft, str(draft.state.seq + 1), command.crew, command.member, command.note)
+    raised = _raised(draft, draft.new_id(), command.crew, command.member, command.note)
     # The same call again, before anyone has heard it, is the same mayday. Later it is news.
-    repeated = any(
-        (old.crew, old.person) == (raised.crew, raised.person) != (None, None)
+    repeated = [
+        old
+        for old in draft.state.fire.maydays.values()
+        if (old.crew, old.person) == (raised.crew, raised.person) != (None, None)
         and old.acknowledged_at is None
         and raised.note in (None, old.note)
-        for old in draft.state.fire.maydays.values()
-    )
+    ]
     if not repeated:
         draft.emit(raised)
+    elif draft.state.linked:  # another board may just be clearing it
+        old, fix = repeated[0], repeated[0].last_known
+        pinned = replace(raised, assignment=fix.assignment, slot=fix.slot) if fix else raised
+        draft.emit(replace(pinned, mayday=old.id, note=old.note))
     calls.ask_everyone(draft, "mayday")
 
 
@@ -71,7 +78,7 @@ def not_out(state: State) -> list[str]:
     """The crews, people and unknown tags that an evacuation is still waiting for."""
     crews = [c.id for c in state.crews.values() if c.par.evacuating or c.par.missing]
     clocked_in = [person for person, entry in state.fire.entries.items() if entry.inside]
-    return crews + clocked_in + calls.unknown_inside(state)
+    return crews + clocked_in + [*calls.unknown_inside(state)]
 
 
 def review(draft: Draft) -> None:

@@ -51,6 +51,18 @@ def review(draft: Draft) -> None:
     unit = draft.rig.crew
     passport = Passport(unit, written=draft.state.rig.crew_list)
     members.read_passport(draft, Tag("", passport=passport, memory="ok"))
+    _hand_over(draft)
+
+
+def _hand_over(draft: Draft) -> None:
+    """Once a board has the clock, the rig's would only ring for PARs that were given there."""
+    state = draft.state
+    fire, emergency = state.fire, emergencies.not_out(state) or state.fire.maydays
+    for contact in draft.rules.neighbours.boards.values():
+        if contact.live and fire.id in contact.word.carried and not emergency:
+            reason = f"carried over to {contact.station}"
+            return lifecycle.end(draft, c.EndIncident(True, reason))
+    return None
 
 
 def _take_in(draft: Draft) -> None:

@@ -18,6 +18,14 @@ from station.core.view.incident import (
     par_view,
     place_views,
 )
+from station.core.view.peers import (
+    HeardRigView,
+    NearbyView,
+    PeerView,
+    nearby_views,
+    peer_views,
+    rig_views,
+)
 from station.core.view.rig import RigView, rig_view
 from station.core.view.slots import Light, SlotView, slot_views
 
@@ -37,6 +45,7 @@ class AlertView:
 @dataclass(frozen=True)
 class UnknownView:
     uid: str
+    station: str
     slot: str
     assignment: str
     since: str
@@ -60,6 +69,9 @@ class View:
     alerts: tuple[AlertView, ...]
     buzzer: Sound
     rig: RigView | None
+    peers: tuple[PeerView, ...]
+    nearby: tuple[NearbyView, ...]
+    rigs: tuple[HeardRigView, ...]
 
 
 def view(rules: Rules, state: State, now: Now) -> View:
@@ -74,11 +86,7 @@ def view(rules: Rules, state: State, now: Now) -> View:
         assignments=place_views(rules, state),
         slots=slot_views(rules, state),
         crews=crew_views(rules, state, now),
-        unknown_tags=tuple(
-            UnknownView(loose.uid, loose.slot, loose.assignment, now.iso(loose.since))
-            for loose in state.loose.values()
-            if loose.person is None
-        ),
+        unknown_tags=_unknown(rules, state, now),
         counts=counts(state),
         alerts=tuple(
             AlertView(a.kind, a.subject, a.text, now.iso(a.since), a.kind in LIFE, a.acknowledged)
@@ -86,4 +94,21 @@ def view(rules: Rules, state: State, now: Now) -> View:
         ),
         buzzer=sound(state),
         rig=rig_view(rules, state),
+        peers=peer_views(rules, state, now),
+        nearby=nearby_views(rules, state),
+        rigs=rig_views(rules),
     )
+
+
+def _unknown(rules: Rules, state: State, now: Now) -> tuple[UnknownView, ...]:
+    ours = (
+        UnknownView(tag.uid, rules.station, tag.slot, tag.assignment, now.iso(tag.since))
+        for tag in state.loose.values()
+        if tag.person is None
+    )
+    theirs = (
+        UnknownView(tag.uid, board.station, tag.slot, tag.assignment, now.iso(since))
+        for board in state.others.values()
+        for tag, since in board.unknown.items()
+    )
+    return (*ours, *theirs)

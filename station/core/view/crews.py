@@ -2,16 +2,18 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, get_args
 
+from station.core import places
 from station.core.crew import Crew, Shortfall
-from station.core.model import Member, Now, PassportKind
+from station.core.model import Member, Now, PassportKind, Whereabouts
 from station.core.par import answers
 from station.core.rules import Rules
+from station.core.sharing import handover
+from station.core.sharing.reports import whereabouts
 from station.core.state import State
 
 Par = Literal["ok", "due", "overdue", "missing"]
-Whereabouts = Literal["placed", "lifted", "unknown", "manual"]
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,9 @@ class MissingView:
 class CrewView:
     id: str
     assignment: str | None = None
+    within: tuple[str, ...] = ()  # what its assignment reports to, nearest first
     hazard: bool = False
+    station: str | None = None  # whose placement counts
     slot: str | None = None
     passport: Whereabouts
     par: Par = "ok"
@@ -93,7 +97,8 @@ def counts(state: State) -> Counts:
         on_scene=len({member.person.id for crew in crews for member in crew.members}),
         in_hazard=len(inside),
         strength_unknown=sum(not crew.members for crew in crews),
-        unknown_tags=sum(loose.person is None for loose in state.loose.values()),
+        unknown_tags=sum(loose.person is None for loose in state.loose.values())
+        + sum(len(board.unknown) for board in state.others.values()),
     )
 
 
@@ -124,21 +129,23 @@ def member_views(
 
 
 def _whereabouts(rules: Rules, state: State, crew: Crew) -> Whereabouts:
-    placed = state.is_placed(crew)
-    if not placed and crew.token is None and crew.lifted_at is None:
-        return "manual"
-    if crew.slot in state.faults or crew.slot not in rules.slots:
-        return "unknown"
-    return "placed" if placed else "lifted"
+    """The best that any board can say."""
+    said = (
+        whereabouts(rules, state, crew) if spot.stamp.journal == rules.journal else spot.passport
+        for spot in crew.spots
+    )
+    return min(said, key=get_args(Whereabouts).index)
 
 
 def _crew(rules: Rules, state: State, crew: Crew, now: Now) -> CrewView:
     clock, missing, stay = crew.par.clock, crew.par.missing, crew.stay
-    held = state.resting.get(crew.token or "")
+    held, heading = state.resting.get(crew.token or ""), handover.heading(state, crew)
     return CrewView(
         id=crew.id,
         assignment=crew.assignment,
+        within=places.path(rules, state, crew)[1:],
         hazard=crew.hazard,
+        station=crew.spots[0].stamp.station,
         slot=crew.slot,
         passport=_whereabouts(rules, state, crew),
         par="missing" if missing else clock.status if clock else "ok",
@@ -150,7 +157,7 @@ def _crew(rules: Rules, state: State, crew: Crew, now: Now) -> CrewView:
         since=now.iso(stay.since),
         worked_ms=stay.worked,
         rested_at=now.iso(stay.since + rules.policy.rest) if stay.kind == "rehab" else None,
-        heading_to=crew.heading.assignment if crew.heading else None,
+        heading_to=heading.assignment if heading else None,
         team_of=crew.team_of,
         tour=crew.tour,
         missing=_missing(missing, now) if missing else None,

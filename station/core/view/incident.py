@@ -37,6 +37,8 @@ class IncidentView:
     commander: Named | None
     accountability: Named | None
     evacuation: EvacuationView | None
+    lead: str  # the board whose incident it is
+    joining: str | None
 
 
 @dataclass(frozen=True)
@@ -100,6 +102,8 @@ def incident_view(rules: Rules, state: State, now: Now) -> IncidentView | None:
         commander=_named(incident.commander),
         accountability=_named(incident.accountability),
         evacuation=_evacuation(state, now),
+        lead=(incident.lead or state.board).station,
+        joining=state.joining,
     )
 
 
@@ -132,7 +136,7 @@ def mayday_views(state: State, now: Now) -> tuple[MaydayView, ...]:
 def par_view(rules: Rules, state: State, now: Now) -> ParView | None:
     if (call := state.fire.round) is None:
         return None
-    known, people = places.everywhere(rules, state), state.fire.asked
+    people = state.fire.asked
     waiting = [c.id for c in state.crews.values() if c.par.called or c.par.missing]
     involved = dict.fromkeys([*(c for c in call.crews if c in state.crews), *waiting])
     open_crews = {*waiting}
@@ -140,7 +144,7 @@ def par_view(rules: Rules, state: State, now: Now) -> ParView | None:
     outstanding: Counter[str] = Counter()
     for crew in map(state.crews.__getitem__, involved):
         late = crew.id in open_crews or any(m.person.id in people for m in crew.members)
-        for name in places.chain(known, crew.assignment):
+        for name in places.path(rules, state, crew):
             asked[name] += 1
             outstanding[name] += late
     return ParView(

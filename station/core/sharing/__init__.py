@@ -1,0 +1,1 @@
+"""One incident on several boards, and what boards and rigs learn from each other."""

@@ -1,0 +1,88 @@
+"""Becoming part of another board's incident.
+
+A join is recorded at once, network or none. The other board admits this one when it hears of it,
+and from then on each fetches all that the other has recorded.
+"""
+
+import re
+
+from station.core import events as e
+from station.core.commands import JoinIncident
+from station.core.draft import Draft, Refusal
+from station.core.inputs import Heard
+from station.core.model import STATION
+from station.core.par import calls
+from station.core.state import Admission
+
+MAX_BOARDS = 32
+
+
+def join(draft: Draft, command: JoinIncident) -> None:
+    rules, state = draft.rules, draft.state
+    if rules.rig:
+        raise Refusal("A rig joins no incident. Its passport does.")
+    if not re.fullmatch(STATION, command.station):
+        raise Refusal(f'"{command.station}" is not a station id, such as board-1.')
+    if command.station == rules.station:
+        raise Refusal(f"This is {rules.station}. Give the id of the board that it is to join.")
+    if any(rig.station == command.station for rig in rules.neighbours.rigs.values()):
+        raise Refusal(f"{command.station} is a rig. Its incident comes over with its passport.")
+    if state.fire.questioned_at is not None:
+        raise Refusal("An old incident may still be open here. Resume it or start afresh first.")
+    theirs = (b for b in state.others.values() if b.station == command.station and not b.left)
+    if any(theirs) and state.leads:
+        raise Refusal(f"{command.station} is in this board's incident already.")
+    division = (command.assignment or "").strip() or state.board.division or rules.division
+    if division and len(division) > 40:
+        raise Refusal("An assignment's name has 1 to 40 characters.")
+    draft.open_incident()
+    draft.emit(e.IncidentJoined(command.station, division))
+
+
+def heard(draft: Draft, news: Heard) -> None:
+    crews = draft.state.crews
+    if timed := [crew for crew in news.unaged if crew in crews and crews[crew].par.clock]:
+        calls.ask(draft, "word from another board was of unknown age", timed)
+
+
+def review(draft: Draft) -> None:
+    # Last week's incident must not be mixed into today's, whichever board has it.
+    if draft.state.fire.questioned_at is None:
+        _follow_config(draft)
+        _admit(draft)
+
+
+def _follow_config(draft: Draft) -> None:
+    rules, state = draft.rules, draft.state
+    if rules.join is None or state.board.join:
+        return
+    called = any(
+        contact.station == rules.join
+        and contact.live
+        and contact.word.incident not in (None, state.closed)
+        for contact in rules.neighbours.boards.values()
+    )
+    if called or (state.incident and not state.others):
+        draft.open_incident()
+        draft.emit(e.IncidentJoined(rules.join, rules.division))
+
+
+def _admit(draft: Draft) -> None:
+    rules = draft.rules
+    for journal, contact in rules.neighbours.boards.items():
+        joins, admitted = contact.word.joins, draft.state.fire.admitted
+        if not (contact.live and joins and joins.station == rules.station):
+            continue
+        wanted = Admission(rules.journal, journal, joins.request)
+        guests = {admission.guest for admission in admitted} | {journal}
+        if rules.journal in joins.admitted_by or wanted in admitted or len(guests) >= MAX_BOARDS:
+            continue
+        # While an ending is news, a word that is still on its way must not open another incident.
+        if draft.state.incident or journal not in draft.state.seen or _asks_anew(draft, wanted):
+            draft.open_incident()
+            draft.emit(e.BoardAdmitted(contact.station, journal, joins.request))
+
+
+def _asks_anew(draft: Draft, wanted: Admission) -> bool:
+    """Whether the request came after all that this board heard from that one before the end."""
+    return wanted.request > draft.state.seen[wanted.guest][-1][1]

@@ -1,0 +1,55 @@
+"""The rules, the journal and the state, kept in step: decide, store, apply."""
+
+from dataclasses import replace
+
+from station.core import events as e
+from station.core import inputs as i
+from station.core.decide import decide
+from station.core.draft import Refusal
+from station.core.model import Now
+from station.core.rules import Rules
+from station.core.state import State
+from station.core.view import view
+from station.peers.exchange import News
+from station.records.journal import Journal
+from station.records.store import Outcome, new_id
+
+
+class Keeper:
+    def __init__(self, rules: Rules, journal: Journal) -> None:
+        self.rules = replace(rules, journal=journal.id, run=new_id())
+        self._journal = journal
+
+    @property
+    def state(self) -> State:
+        return self._journal.history.state
+
+    def decide(self, given: i.Input, source: e.Source, now: Now) -> list[e.Record] | Refusal:
+        return decide(self.rules, self.state, given, source, now)
+
+    def commit(self, records: list[e.Record], command: tuple[str, Outcome] | None = None) -> None:
+        self._journal.append(records, command)
+        self._journal.history.append(records)
+
+    def hear(self, news: News, now: Now) -> list[e.Record] | None:
+        """Gives this station's own events that follow from the news, or None if there was none.
+
+        It is tried out before it is stored: an event that met a bug would meet it at every start.
+        """
+        if not news.events and news.neighbours == self.rules.neighbours:
+            return None
+        rules, log_start = self.rules, self.state.summary_seq
+        self.rules = replace(rules, neighbours=news.neighbours)
+        try:
+            self._journal.history.hear([received.record for received in news.events])
+            view(self.rules, self.state, now)
+            records = self.decide(i.Heard(news.unaged), "station", now)
+            assert not isinstance(records, Refusal)
+        except Exception:
+            self.rules = rules
+            if news.events:
+                self._journal.rebuild()
+            raise
+        self._journal.add_heard(log_start, news.events)
+        self.commit(records)
+        return records

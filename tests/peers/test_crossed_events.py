@@ -1,0 +1,190 @@
+"""Of two things recorded with no word of each other, the safer stands, with an alert."""
+
+import pytest
+
+from station.core.inputs import Trouble
+from tests.support.board import MINUTE, SECOND
+
+E91, L92, ADA, BEN = "MBL/E91", "MBL/L92", "MBL/101", "MBL/102"
+
+
+@pytest.fixture(params=["first", "second"])
+def apart(request, net, joined, command, division):
+    """Cuts the link. Which board's events then sort first must make no difference."""
+
+    def cut():
+        net.run()
+        net.cut(division)
+        for n in range(40):
+            later = command if request.param == "first" else division
+            later.give(Trouble("page_fault", "x" if n % 2 == 0 else None))
+
+    return cut
+
+
+@pytest.fixture
+def heal(net, command, division):
+    def healed(*alerts):
+        net.heal()
+        assert command.picture == division.picture
+        assert {*alerts} <= {*command.alerts} & {*division.alerts}
+        return command
+
+    return healed
+
+
+def test_in_the_hazard_zone_beats_out(net, apart, heal, command, division):
+    apart()
+    command.place("3", "E91", "ADA", "BEN")
+    division.place("3", "E91-BACKUP")
+    division.press("3")
+    board = heal(("placed_twice", E91), ("overruled", E91))
+    assert (board.crews[E91].assignment, board.view.counts.in_hazard) == ("Roof", 2)
+    assert board.crews[E91].par == "due"
+    command.press("3")
+    net.run()
+    assert (command.light("3"), division.light("3")) == ("attention", "attention")
+    division.lift("E91-BACKUP")
+    division.place("3", "E91-BACKUP")
+    net.run()
+    assert (command.crews[E91].assignment, "placed_twice" in command.kinds) == ("Rehab", False)
+
+
+def test_missing_beats_found_and_a_full_count(apart, heal, command, division):
+    command.send("member.missing", member=ADA)
+    apart()
+    command.send("member.found", member=ADA)
+    command.send("par.answer", crew=E91, count=2)
+    division.send("member.missing", member=ADA)
+    assert heal(("overruled", ADA), ("member_missing", E91)).crews[E91].missing.absent == (ADA,)
+
+
+def test_one_person_found_on_two_boards_is_not_two_found(apart, heal, command, division):
+    command.send("par.answer", crew=E91, count=0)
+    apart()
+    command.send("member.found")
+    division.send("member.found")
+    assert heal(("overruled", E91)).crews[E91].missing.short == 1
+
+
+def test_the_earlier_deadline_wins(net, apart, heal, command, division):
+    apart()
+    command.press("1")
+    net.skip(5 * MINUTE)
+    division.press("1")
+    heal(("overruled", E91))
+    for board in (command, division):
+        assert 0 <= 15 * MINUTE - 3 * SECOND - board.left(E91) <= 100
+
+
+def test_an_answer_given_before_a_call_was_heard_does_not_answer_it(
+    net, apart, heal, command, division
+):
+    apart()
+    command.send("benchmark", name="collapse")
+    net.run(20 * SECOND)
+    division.press("1")
+    assert heal(("overruled", E91)).view.par.crews == (E91,)
+    assert (division.light("1"), 36_900 <= division.left(E91) <= 37_000) == ("due", True)
+    division.press("1")
+    net.run()
+    assert (command.view.par, command.alerts, division.alerts) == (None, [], [])
+
+
+def test_nor_does_one_persons_answer_in_a_roll_call(apart, heal, command, division):
+    apart()
+    command.send("par.call", reason="test", roll_call=True)
+    division.send("member.answer", member=ADA)
+    assert heal(("overruled", ADA)).view.par.members == (ADA, BEN)
+
+
+def test_a_call_that_was_answered_where_it_was_made_stays_answered(apart, heal, command, division):
+    apart()
+    command.send("par.call", reason="test")
+    command.press("1")
+    division.press("1")
+    assert (heal().view.par, command.crews[E91].par) == (None, "ok")
+
+
+def test_a_crew_that_answered_in_time_elsewhere_is_not_overdue(net, apart, heal, command, division):
+    apart()
+    for _ in range(2):
+        net.skip(15 * MINUTE)
+        division.press("1")
+    assert command.crews[E91].par == "overdue"
+    assert (heal().crews[E91].par, command.alerts, division.alerts) == ("ok", [], [])
+
+
+def test_a_par_for_everyone_takes_in_a_crew_that_it_had_not_heard_of(
+    apart, heal, command, division
+):
+    apart()
+    division.place("2", "L92", "CLEO")
+    command.send("benchmark", name="collapse")
+    command.press("1")
+    assert command.view.par is None
+    assert (heal().view.par.crews, division.light("2")) == ((L92,), "due")
+
+
+def test_an_evacuation_is_not_over_while_a_crew_that_it_had_not_heard_of_is_inside(
+    apart, heal, command, division
+):
+    apart()
+    division.place("2", "L92", "CLEO")
+    command.send("evacuation")
+    command.place("4", "E91", "ADA", "BEN")
+    command.press("4")
+    assert command.view.incident.evacuation is None
+    assert heal().view.incident.evacuation.not_out == (L92,)
+
+
+@pytest.mark.parametrize(
+    ("order", "keys"), [("crew.release", {"crew": E91}), ("member.release", {"member": ADA})]
+)
+@pytest.mark.parametrize(
+    ("news", "details"),
+    [
+        ("crew.assign", {"crew": E91, "assignment": "Search"}),
+        ("mayday", {"member": ADA}),
+        ("member.missing", {"member": ADA}),
+        ("member.enter", {"member": ADA}),
+        ("crew.split", {"crew": E91, "members": [ADA]}),
+    ],
+)
+def test_rule_1_a_release_gives_way(apart, heal, command, division, order, keys, news, details):
+    apart()
+    command.send(order, **keys)
+    division.send(news, **details)
+    assert heal(("overruled", *keys.values())).view.counts.on_scene == 2
+
+
+def test_rule_1_two_teams_of_one_name_lose_nobody(apart, heal, command, division):
+    command.send("member.add", member="MBL/103", crew=E91)
+    apart()
+    command.send("crew.split", crew=E91, members=[ADA])
+    division.send("crew.split", crew=E91, members=[BEN])
+    assert heal().view.counts.on_scene == 3
+
+
+def test_a_mayday_that_is_called_again_is_not_cleared(apart, heal, command, division):
+    command.send("mayday", crew=E91)
+    apart()
+    command.send("mayday.clear")
+    division.send("mayday", crew=E91)
+    assert len(heal().view.maydays) == 1
+
+
+def test_emergencies_that_ended_before_a_join_stay_ended(net, command, division):
+    for board, passport, inside, outside in (
+        (command, "E91", "1", "4"),
+        (division, "L92", "1", "3"),
+    ):
+        board.place(inside, passport)
+        board.send("evacuation")
+        board.place(outside, passport)
+        board.press(outside)
+        board.place(inside, passport)
+    division.send("incident.join", station="board-1")
+    net.run(3 * SECOND)
+    assert (command.view.incident.evacuation, command.view.buzzer) == (None, "off")
+    assert (command.view.par, command.alerts, command.picture) == (None, [], division.picture)

@@ -1,0 +1,158 @@
+"""Becoming one incident, staying separate, and ending."""
+
+import pytest
+
+from station.core.model import Tag
+from station.core.upkeep import LINGER
+from tests.support.board import MINUTE, SECOND
+from tests.support.network import DIVISION
+
+E91, L92 = "MBL/E91", "MBL/L92"
+
+
+def test_a_join_brings_along_what_each_had_recorded_with_its_clock(net, command, division):
+    command.place("3", "E91", "ADA")
+    net.skip(4 * MINUTE)
+    division.place("2", "L92", "CLEO")
+    net.skip(6 * MINUTE)
+    incident = command.view.incident.id
+    division.send("incident.join", station="board-1")
+    net.run()
+    assert command.picture == division.picture
+    for board in (command, division):
+        assert (board.view.incident.id, board.view.incident.lead) == (incident, "board-1")
+        assert (board.members(E91), board.members(L92)) == (["MBL/101"], ["MBL/103"])
+        assert board.alerts == []
+        # Never later than on the board that set it, and earlier by no more than a round trip.
+        assert 0 <= 10 * MINUTE - SECOND - board.left(E91) <= 10
+        assert 0 <= 14 * MINUTE - SECOND - board.left(L92) <= 10
+    assert (command.crews[L92].slot, command.crews[L92].station) == (None, "board-2")
+
+
+def test_boards_that_have_not_joined_stay_separate_and_a_crew_in_both_raises_alerts(
+    net, command, division
+):
+    command.place("1", "E91")
+    division.place("1", "L92")
+    net.run(3 * SECOND)
+    assert (list(command.crews), list(division.crews)) == ([E91], [L92])
+    assert command.alerts == division.alerts == []
+    division.place("2", "E91-BACKUP")
+    net.run()
+    assert command.alerts == division.alerts == [("two_incidents", E91)]
+    division.send("crew.release", crew=E91)
+    net.run()
+    assert "two_incidents" not in command.kinds + division.kinds
+
+
+def test_a_join_with_no_network_waits_says_so_and_then_happens(net, command, division):
+    net.cut(division)
+    division.send("incident.join", station="board-1")
+    division.place("1", "E91")
+    net.run(11 * SECOND)
+    assert (division.view.incident.joining, division.kinds) == ("board-1", ["join_pending"])
+    net.heal()
+    assert (division.view.incident.joining, division.alerts) == (None, [])
+    assert list(command.crews) == [E91]
+
+
+def test_a_card_joins(net, command, division):
+    division.place("3", Tag("CARD", memory="ok", function="join:board-1/Division A"))
+    division.place("1", "E91")
+    net.run()
+    assert command.crews[E91].within == ("Division A",)
+    assert division.records("incident.joined")[0].source == "tag"
+
+
+def test_the_config_joins_each_incident_whichever_board_opens_it(net, command):
+    division = net.board("board-2", join="board-1", **DIVISION)
+    net.run(3 * SECOND)
+    assert command.view.incident is division.view.incident is None
+    for opener in (command, division, command):
+        opener.send("crew.assign", crew=E91, assignment="Rehab")
+        net.run()
+        assert list(command.crews) == list(division.crews) == [E91]
+        command.send("incident.end")
+        net.run(12 * SECOND)
+        assert command.view.incident is division.view.incident is None
+
+
+def test_a_board_that_joins_a_joined_board_is_in_the_same_incident(net, joined, command, division):
+    third = net.board("board-3", **DIVISION)
+    third.place("2", "L92")
+    third.send("incident.join", station="board-2")
+    net.run(3 * SECOND)
+    assert command.picture == division.picture == third.picture
+    assert (third.view.incident.lead, len(third.crews)) == ("board-1", 2)
+
+
+@pytest.mark.parametrize(
+    ("station", "why"),
+    [("board-1", "This is board-1"), ("a/#", "not a station id"), ("board-2", "already")],
+)
+def test_a_join_that_makes_no_sense_is_refused(joined, command, station, why):
+    assert why in command.refusal("incident.join", station=station)
+
+
+def test_only_the_lead_ends_it_for_all(net, joined, command, division):
+    assert "cannot leave" in division.refusal("incident.end")
+    division.send("incident.end", force=True, reason="the board is needed elsewhere")
+    net.run()
+    assert (division.view.incident, command.crews[E91].assignment) == (None, "Attack")
+    assert [peer.status for peer in command.view.peers] == ["left"]
+    division.send("incident.join", station="board-1")
+    net.run(3 * SECOND)
+    assert (division.picture, command.view.peers[0].status) == (command.picture, "live")
+    command.send("incident.end", force=True, reason="test")
+    net.run()
+    assert command.view.incident is division.view.incident is None
+
+
+def test_an_ending_gives_way_to_a_crew_that_it_had_not_heard_of(net, command, division):
+    division.send("incident.join", station="board-1")
+    net.run()
+    net.cut(division)
+    command.send("incident.end")
+    division.place("1", "E91", "ADA")
+    net.skip(5 * MINUTE)
+    command.restart()
+    net.heal()
+    assert command.picture == division.picture
+    assert command.view.counts.in_hazard == 1
+    assert command.alerts == division.alerts == [("overruled", "incident")]
+
+
+def test_an_old_incident_is_not_mixed_into_the_next(net, command):
+    division = net.board("board-2", join="board-1", **DIVISION)
+    command.place("4", "L92")
+    net.run()
+    net.cut(division)
+    command.send("incident.end")
+    command.lift("L92")
+    division.place("1", "E91")
+    command.place("3", "OAK-E91")
+    net.heal(15 * SECOND)
+    assert (list(command.crews), list(division.crews)) == (["OAK/E91"], [L92, E91])
+    assert ("still_open", "board-2") in command.alerts
+    assert ("overruled", "incident") in division.alerts
+
+
+def test_a_board_that_was_off_at_the_end_hears_of_it_later_and_joins_the_next(net, command):
+    division = net.board("board-2", join="board-1", **DIVISION)
+    command.send("crew.assign", crew=L92, assignment="Rehab")
+    net.run()
+    division.switch_off()
+    command.send("incident.end")
+    net.skip(LINGER + MINUTE)
+    assert command.state.part is None
+    command.place("1", "E91")
+    division.restart(gap_known=False)
+    net.run(5 * SECOND)
+    assert (list(division.crews), division.picture) == ([E91], command.picture)
+
+
+def test_starting_afresh_does_not_end_the_fire_for_the_others(net, joined, command, division):
+    command.restart(gap_known=False)
+    command.send("incident.afresh")
+    net.run(3 * SECOND)
+    assert (command.view.incident, division.members(E91)) == (None, ["MBL/101", "MBL/102"])

@@ -1,0 +1,107 @@
+"""What a board learns from rigs."""
+
+import pytest
+
+from station.core.model import CrewList, Member, Passport, Tag
+from tests.support.board import MINUTE, PEOPLE, SECOND
+
+E91, ADA, BEN, CLEO = "MBL/E91", "MBL/101", "MBL/102", "MBL/103"
+
+
+@pytest.fixture
+def rig(net, command):
+    rig = net.rig("rig-1", E91)
+    for member in (ADA, BEN):
+        rig.send("member.board", member=member)
+    net.run()
+    return rig
+
+
+def passport(revision, *names):
+    written = CrewList(revision, tuple(Member(PEOPLE[name]) for name in names))
+    return Tag("P", passport=Passport(E91, "primary", written), memory="ok")
+
+
+def standing(board):
+    return {m.id: (m.confirmed, m.disputed) for m in board.crews[E91].members}
+
+
+def test_hearing_a_rig_puts_nobody_on_scene(net, rig, command):
+    rig.send("incident.start")
+    net.run(3 * SECOND)
+    assert (command.view.incident, command.view.counts.on_scene) == (None, 0)
+    assert [(one.crew, one.members) for one in command.view.rigs] == [(E91, (ADA, BEN))]
+
+
+def test_the_higher_revision_says_who_came(rig, command):
+    command.place("1", passport(1, "ADA", "CLEO"))
+    assert standing(command) == {ADA: (True, False), BEN: (True, False), CLEO: (True, True)}
+
+
+def test_a_rigs_older_list_adds_nobody(rig, command):
+    command.place("1", passport(3, "ADA"))
+    assert (standing(command), command.alerts) == ({ADA: (True, False)}, [])
+
+
+@pytest.mark.parametrize("online", [True, False])
+def test_a_passport_with_no_list_takes_the_rigs(net, rig, command, online):
+    if not online:
+        command.hear("rig-1/status", {"state": "offline"})
+    command.place("1", "E91")
+    assert standing(command) == {ADA: (online, False), BEN: (online, False)}
+
+
+def test_rule_1_later_taps_add_only_the_unconfirmed_and_a_sign_off_removes_nobody(
+    net, rig, command
+):
+    command.place("1", passport(2, "ADA", "BEN"))
+    rig.send("member.board", member=CLEO)
+    rig.send("member.sign_off", member=BEN)
+    net.run()
+    assert standing(command) == {ADA: (True, False), BEN: (True, False), CLEO: (False, False)}
+    command.send("member.strike", member=CLEO)
+    rig.send("member.board", member=BEN)
+    net.run()
+    assert command.members(E91) == [ADA, BEN]
+
+
+def test_level_one_carries_over_clock_and_all_and_the_rig_lets_go(net, rig, command):
+    rig.send("incident.start", name="12 Example Street")
+    net.skip(8 * MINUTE)
+    command.place("1", "E91")
+    assert 0 <= rig.left(E91) - command.left(E91) <= 100
+    assert 0 <= command.at - command.state.fire.started_at - 8 * MINUTE <= 100
+    assert (command.view.incident.name, command.crews[E91].par) == ("12 Example Street", "ok")
+    command.press("1")
+    net.run(2 * SECOND)
+    assert (rig.view.incident, command.left(E91)) == (None, 20 * MINUTE - 2 * SECOND)
+
+
+def test_it_carries_over_also_if_the_rig_is_heard_only_later(net, rig, command):
+    net.cut(rig)
+    rig.send("incident.start")
+    net.skip(8 * MINUTE)
+    command.place("1", "E91")
+    net.heal()
+    assert 0 <= 12 * MINUTE - 3 * SECOND - command.left(E91) <= 100
+
+
+def test_rule_7_a_level_one_clock_that_cannot_be_read_is_due_at_once(net, rig, command):
+    rig.send("incident.start")
+    rig.switch_off()
+    net.run(3 * SECOND)
+    command.place("1", "E91")
+    assert command.crews[E91].par == "due"
+
+
+def test_a_rigs_mayday_and_missing_come_over_once(net, rig, command):
+    command.place("1", "E91")
+    rig.send("mayday", member=ADA)
+    rig.send("member.missing", member=BEN)
+    net.run(3 * SECOND)
+    assert [mayday.member.id for mayday in command.view.maydays] == [ADA]
+    assert (command.crews[E91].missing.absent, len(rig.view.maydays)) == ((BEN,), 1)
+    command.send("mayday.clear")
+    command.send("member.found")
+    net.run(3 * SECOND)
+    assert (command.view.maydays, command.crews[E91].missing) == ((), None)
