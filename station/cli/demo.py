@@ -22,7 +22,7 @@ def demo(
     play: Annotated[bool, typer.Option(help="Start with the scripted fire.")] = True,
     once: Annotated[bool, typer.Option("--once", help="Exit after the scripted fire.")] = False,
 ) -> None:
-    """Run two rigs and a board on simulated hardware: watch a house fire, or work it yourself."""
+    """Run rigs and boards on simulated hardware: watch a house fire, or work it yourself."""
     import logging
 
     from station.sim.scene import Stuck, scene
@@ -58,7 +58,9 @@ def _play(scene: "Scene", pause: float, once: bool) -> None:
     def draw() -> RenderableType:
         lamps = {slot.id: board.lit(slot.led) for slot in board.config.slot}
         rigs = (picture(rig.state) for rig in scene.rigs.values())
-        return Group(Text(), *rigs, picture(board.state, lamps if console.is_terminal else None))
+        division = [picture(scene.division.state)] if scene.division.state["incident"] else []
+        command = picture(board.state, lamps if console.is_terminal else None)
+        return Group(Text(), *rigs, command, *division)
 
     with Live(console=console, get_renderable=draw, refresh_per_second=12):
         while scene.wanted.wait():

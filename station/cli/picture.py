@@ -34,12 +34,24 @@ def picture(state: Mapping[str, Any], lamps: Mapping[str, bool] | None = None) -
         lamp = "" if lamps is None else "● " if lamps[slot["id"]] else "○ "
         light = _text(f"{lamp}{slot['light']}", STYLES.get(slot["light"], "dim"))
         first: list[Text] = [_text(slot["id"]), _text(slot["assignment"]), light]
-        for cells in [_crew(crews.pop(crew)) for crew in slot["crews"]] or [[]]:
+        for cells in [_crew(crews.pop(c), slot["assignment"]) for c in slot["crews"]] or [[]]:
             table.add_row(*first, *cells)
             first = [Text()] * 3
     for crew in crews.values():
-        table.add_row("-", _text(crew["assignment"] or "-"), "", *_crew(crew))
-    return Group(_headline(state), table, *_open_par(state["par"]), *alerts)
+        table.add_row(
+            _text(crew["station"] if state["peers"] else "-"),
+            _text(crew["assignment"] or "-"),
+            "",
+            *_crew(crew, crew["assignment"]),
+        )
+    return Group(
+        _headline(state), table, *map(_peer, state["peers"]), *_open_par(state["par"]), *alerts
+    )
+
+
+def _peer(peer: Mapping[str, Any]) -> Text:
+    age = f", last heard {_span(peer['last_heard'])} ago" if peer["last_heard"] else ""
+    return _text(f"{peer['station']}: {peer['status']}{age}", "" if not age else STYLES["fault"])
 
 
 def _text(value: object, style: str = "") -> Text:
@@ -85,7 +97,7 @@ def _headline(state: Mapping[str, Any]) -> Text:
     return _text(line + ("" if state["buzzer"] == "off" else "  BUZZER"), "bold")
 
 
-def _crew(crew: Mapping[str, Any]) -> list[Text]:
+def _crew(crew: Mapping[str, Any], shown_under: str | None) -> list[Text]:
     par = crew["par"]
     if crew["par_due"] and par != "missing":
         par += (
@@ -94,6 +106,8 @@ def _crew(crew: Mapping[str, Any]) -> list[Text]:
     elif par == "ok":
         par = "-"
     passport = "" if crew["passport"] == "placed" else f" (passport {crew['passport']})"
+    passport += f" in {crew['assignment']}" if crew["assignment"] != shown_under else ""
+    passport += f" to {crew['heading_to']}" if crew["heading_to"] else ""
     names = _names(crew) or "strength unknown"
     return [_text(crew["id"] + passport), _text(par, STYLES.get(crew["par"], "")), _text(names)]
 

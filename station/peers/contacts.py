@@ -54,7 +54,7 @@ class Contacts:
         old = self.offers.get(station)
         if old or len(self.offers) < MAX_STATIONS:
             self.offers[station] = Offer(beacon, now)
-        return old is None or now - old.at > CURRENT
+        return old is None or now - old.at > CURRENT + (0 if old.beacon.parts else IDLE)
 
     def rig(self, station: str, word: RigWord | None, now: int) -> None:
         if word is None:

@@ -48,6 +48,7 @@ class Exchange:
         self._contacts = Contacts(self._clocks, now)
         self._replays = Replays(archive, port.post)
         self._fetcher, self._log = Fetcher(self._clocks, self._contacts.offers), -1
+        self._hail = False  # a board has come into reach, and should not wait to hear of this one
         self._said: tuple[object, int] = (None, now)
         self._topics: frozenset[str] = frozenset()
         self.wake_at = now
@@ -87,6 +88,7 @@ class Exchange:
                 raise Unreadable("it has a copy of this station's journal")
             if self._contacts.board(station, beacon, now):
                 self._incident.try_again()
+                self._hail = True
         elif name == "crew":
             self._contacts.rig(station, messages.parse(RigWord, data), now)
         elif name == "status":
@@ -143,8 +145,9 @@ class Exchange:
             topics |= {"+/beacon", "+/crew", "+/status", f"+/replay/{rules.station}"}
             topics |= {f"{station}/event" for station in stations}
             news: tuple[BoardWord, set[str]] = (words.of_board(state), {*history.parts})
-            if news != said or now - said_at >= (BUSY if history.parts else IDLE):
-                self._said = (news, now)
+            pause = SOON if self._hail else BUSY if history.parts else IDLE
+            if news != said or now - said_at >= pause:
+                self._said, self._hail = (news, now), False
                 parts = {name: part.held for name, part in history.parts.items()}
                 self._port.post("beacon", messages.encode(Beacon(rules.journal, parts, news[0])))
         if topics != self._topics:

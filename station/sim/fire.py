@@ -6,14 +6,14 @@ It yields each line of the story once the station shows that it is true.
 from collections.abc import Iterator
 from contextlib import suppress
 
-from station.sim.scene import Scene, Stuck
+from station.sim.scene import JOIN_CARD, Scene, Stuck
 
 ENGINE, LADDER = "MBL/E91", "OAK/L92"
 RIDERS = {ENGINE: ("MBL/101", "MBL/102", "MBL/103"), LADDER: ("OAK/201", "OAK/202")}
 
 
 def house_fire(scene: Scene) -> Iterator[str]:
-    board = scene.board
+    board, division = scene.board, scene.division
     buttons = {slot.id: slot.button for slot in board.config.slot}
 
     def tap(crew: str, member: str) -> None:
@@ -53,6 +53,14 @@ def house_fire(scene: Scene) -> Iterator[str]:
     yield "Ladder 92 waits in Staging, where no clock runs. Its names came on the passport."
     put(LADDER, "2")
     yield "Ladder 92 goes to the roof."
+    division.readers["2"].place(scene.tags[JOIN_CARD])
+    board.until(lambda: board.crew(ENGINE)["heading_to"])
+    scene.lift(scene.tags[JOIN_CARD])
+    yield "Division A's supervisor sets up a board and taps a card. Both boards show one incident."
+    scene.lift(scene.tags[ENGINE])
+    division.readers["1"].place(scene.tags[ENGINE])
+    board.until(lambda: board.crew(ENGINE)["assignment"] == "Fire attack")
+    yield "Engine 91's passport is handed over, and goes on Fire attack. It is still one crew."
     board.readers["1"].unplug()
     board.until(lambda: board.slot("1")["reader"] == "fault")
     yield "Someone trips over a cable. Slot 1 shows a fault, and Engine 91 stays where it was."
@@ -67,8 +75,9 @@ def house_fire(scene: Scene) -> Iterator[str]:
     board.press(board.config.panel.silence_button)
     board.until(lambda: board.state["buzzer"] == "off")
     yield "Command silences the buzzer. That answers nothing, so the light flashes on."
-    give_par(ENGINE)
-    yield '"Engine 91, PAR three." Command presses the slot\'s button.'
+    division.press(division.config.slot[0].button)
+    wait_for(ENGINE, "ok")
+    yield '"Engine 91, PAR three." The division presses its button, and both boards have it.'
     put(ENGINE, "4")
     put(LADDER, "3")
     board.send("par.call", reason="fire under control")
@@ -91,7 +100,8 @@ def _tidy(scene: Scene) -> None:
             reader.plug()
         if station.state["incident"]:
             scene.pause(1.5)  # until the tags are seen to have gone
-            station.send("incident.end", force=True, reason="the demo starts again")
+            with suppress(Stuck):  # the other board may just have ended it
+                station.send("incident.end", force=True, reason="the demo starts again")
         for tag in station.state["unknown_tags"]:
             with suppress(Stuck):  # the end of the incident may have cleared it
                 station.send("tag.dismiss", uid=tag["uid"])

@@ -26,6 +26,7 @@ from station.sim.tags import Ntag
 
 PATIENCE = 60
 WEB_PORT = 8080
+JOIN_CARD = "Card: join as Division A"
 YOURS = "It is all yours. A PAR is due every 24 seconds here."
 
 
@@ -141,6 +142,8 @@ class Scene:
                     self._make(tag.passport.crew, Ntag(uid, "NTAG215"), tag.passport)
         self._make("Card: going defensive", Ntag("04C00000000001"), "defensive")
         self.tags["Blank tag"] = Ntag("04C00000000002", "NTAG215")
+        self._make(JOIN_CARD, Ntag("04C00000000003"), "join:board-1/Division A")
+        self.division = self._start(stack, folder / "division.toml", [])
         self.board = self._start(stack, folder / "board.toml", Sandbox(self).routes())
 
     def _start(self, stack: ExitStack, path: Path, routes: Sequence[Any]) -> Station:

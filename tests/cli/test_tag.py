@@ -100,6 +100,7 @@ def test_a_tag_that_cannot_be_written_says_why_and_is_not_recorded(desk):
         (["write"], "Say what to write"),
         (["write", "--member", "101", "--name", "Gus"], "MBL/101 is Ada Example"),
         (["write", "--function", "defensiv"], 'mean "defensive"'),
+        (["write", "--function", "join:a b"], "write join:board-1"),
         (["write", "--member", "110"], "not in the roster"),
         (["write", "--unit", "E1", "--kind", "primry"], 'mean "primary"'),
         (["write", "--name", "Gus", "--department", "A/B"], 'no "/"'),
@@ -175,5 +176,8 @@ def test_a_function_card_and_a_unit_typed_in_another_case(desk):
     card, own = Ntag(NEW[0]), passport(NEW[1])
     with_tag(desk, card, "write", "--function", "Going defensive")
     assert "is the card for defensive" in with_tag(desk, card, "read").stdout
+    joiner = Ntag(NEW[2])
+    with_tag(desk, joiner, "write", "--function", "join:board_1/Division A")
+    assert "join board_1 as Division A" in with_tag(desk, joiner, "read").stdout
     with_tag(desk, own, "write", "--unit", "mbl/e91")
     assert holder(own).crew == "MBL/E91"

@@ -124,7 +124,7 @@ def test_a_chip_that_nfcpy_left_at_high_speed_is_brought_back(tmp_path):
         transport = nfc.clf.transport.TTY(str(virtual.path))
         nfc.clf.pn532.init(transport)
         transport.close()
-        assert virtual.chip.baud == 921600
+        until(lambda: virtual.chip.baud == 921600)
         with closing(Pn532(str(virtual.path))) as driver:
             until(lambda: opens(driver))
         assert virtual.chip.baud == 115200

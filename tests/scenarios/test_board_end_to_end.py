@@ -108,7 +108,10 @@ def test_the_demo_plays_to_its_end(installed, tmp_path):
         cwd=tmp_path,
     )
     assert (played.returncode, played.stderr) == (0, "")
-    assert all(word in played.stdout for word in ("overdue by", "fault", "Everyone goes home"))
+    assert all(
+        word in played.stdout
+        for word in ("overdue by", "fault", "board-2: live", "in Fire attack", "Everyone goes home")
+    )
     assert list(tmp_path.iterdir()) == []
 
 

@@ -46,7 +46,8 @@ class Cable:
                 while self._ends:
                     self._hang_up(next(iter(self._ends)))
                 self.is_cut = self._mending = False
-            for end in select.select([self._server, *self._ends], [], [], 0.01)[0]:
+            doors = [] if self.is_cut else [self._server]
+            for end in select.select([*doors, *self._ends], [], [], 0.01)[0]:
                 if end is self._server:
                     self._accept()
                 elif end in self._ends:
@@ -54,14 +55,15 @@ class Cable:
 
     def _accept(self):
         near = self._server.accept()[0]
-        with suppress(OSError):
-            if not self.is_cut:
-                far = socket.create_connection(("127.0.0.1", self._far))
-                self._ends |= {near: far, far: near}
-                for end in (near, far):
-                    end.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-                return self.connected_at.append(time.monotonic())
-        return near.close()
+        try:
+            far = socket.create_connection(("127.0.0.1", self._far))
+        except OSError:
+            near.close()
+            return
+        self._ends |= {near: far, far: near}
+        for end in (near, far):
+            end.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        self.connected_at.append(time.monotonic())
 
     def _forward(self, end):
         with suppress(OSError):

@@ -5,7 +5,7 @@ import { button, h } from "./dom.js";
 import { formButton } from "./forms.js";
 import { live, now } from "./live.js";
 import { open, orderButton, row, section } from "./sheet.js";
-import { crewById, crewName, parWords, since, STATES, timeOfDay, until } from "./words.js";
+import { crewById, crewName, notOnScene, parWords, peerWords, since, STATES, timeOfDay, until } from "./words.js";
 
 const SAME_LINE = 30; // mm: slots this nearly level share a row or a column
 const PASSPORT = { lifted: "passport off", unknown: "passport unseen", manual: "by hand" };
@@ -14,14 +14,32 @@ export function board() {
   const { state } = live;
   if (state.rig) return rig(state.rig);
   const placed = new Set(state.slots.flatMap((slot) => slot.crews));
-  const others = state.crews.filter((crew) => !placed.has(crew.id));
+  const slotless = state.crews.filter((crew) => !placed.has(crew.id));
+  // A board's earlier self gets no section of its own: its crews go with the board of that name.
+  const peers = [...new Map(state.peers.filter((one) => one.status !== "replaced").map((one) => [one.station, one])).values()];
+  const others = slotless.filter((crew) => !peers.some((one) => one.station === crew.station));
   const { columns, cell } = layout(state.slots);
   return [
     // Above the board, because no LED speaks for these crews.
     h("section.no-slot", { "aria-label": "On no slot", hidden: !others.length }, h("h2", {}, "On no slot"), others.map((crew) => passport(crew, true))),
     h("main.board", { style: `--columns: ${columns}` }, state.slots.map((one) => slot(one, cell(one)))),
+    peers.map((one) => peer(one, slotless.filter((crew) => crew.station === one.station))),
   ];
 }
+
+function peer(one, crews) {
+  const [state, words] = peerWords(one);
+  return h(
+    "section.peer",
+    { "data-key": `peer ${one.station}`, "aria-label": one.station },
+    h("h2", {}, [one.station, ...one.divisions].join(" · "), h("b.badge", { "data-state": state }, words)),
+    crews.map((crew) => passport(crew, true)),
+    unknownTags(one.station).map(unknownButton),
+  );
+}
+
+const unknownTags = (station) => live.state.unknown_tags.filter((tag) => tag.station === station);
+const unknownButton = (tag) => button(`? Unknown tag ${tag.uid}`, () => openUnknown(tag.uid), "unknown", { "data-key": tag.uid });
 
 function layout(slots) {
   const at = (slot) => live.setup.positions[slot.id];
@@ -42,7 +60,7 @@ function layout(slots) {
 
 function slot(one, style) {
   const place = live.state.assignments.find(({ name }) => name === one.assignment);
-  const unknown = live.state.unknown_tags.filter((tag) => tag.slot === one.id);
+  const unknown = unknownTags(live.state.station).filter((tag) => tag.slot === one.id);
   const where = [place?.side && `side ${place.side}`, place?.floor, place?.supervisor?.name, one.purpose?.replace("_", "-")];
   // A crew's own state is on its passport. The slot says what that does not.
   const said = one.crews.some((id) => crewById(id).par === one.light) || one.light === "off";
@@ -52,7 +70,7 @@ function slot(one, style) {
     { "data-key": one.id, "data-light": one.light, "data-hazard": one.hazard, style, "aria-label": `Slot ${one.id}, ${one.assignment}` },
     h("h2", {}, h("span.name", {}, one.hazard && h("abbr", { title: "Hazard zone" }, "▲ "), one.assignment), h("small", {}, where.filter(Boolean).join(" · ")), flags.map((flag) => h("b.badge", { "data-state": flag }, STATES[flag]))),
     one.crews.map((id) => passport(crewById(id), crewById(id).assignment !== one.assignment)),
-    unknown.map((tag) => button(`? Unknown tag ${tag.uid}`, () => openUnknown(tag.uid), "unknown", { "data-key": tag.uid })),
+    unknown.map(unknownButton),
     !one.crews.length && !unknown.length && button(one.reader === "fault" ? "Unknown" : "Empty", () => openSlot(one.id), "empty", { "aria-label": `${one.assignment}: no crew. Assign one` }),
   );
 }
@@ -74,7 +92,7 @@ function footnotes(crew, showAssignment) {
   return [
     showAssignment && `in ${crew.hazard ? "▲ " : ""}${crew.assignment}`,
     kind === "staging" ? `arrived ${timeOfDay(crew.since).slice(0, 5)}` : rest || `${since(crew.since)} on task`,
-    crew.heading_to && `sent to ${crew.heading_to}`,
+    crew.heading_to && `in transit to ${crew.heading_to}`,
     !live.state.rig && PASSPORT[crew.passport],
   ].filter(Boolean);
 }
@@ -115,7 +133,7 @@ const openSlot = (id) =>
       body: [
         left && row(orderButton("Take in the passport that lies here", { do: "slot.take_in", slot: id }, "primary")),
         section("Move here", live.state.crews.map((crew) => assign(crew.id))),
-        section("Not yet on scene", live.setup.units.filter((unit) => !crewById(unit)).slice(0, 40).map(assign)),
+        section("Not yet on scene", notOnScene().slice(0, 40).map(assign)),
         section("More", formButton("crew.add", { assignment: one.assignment, uid: null }), formButton("member.add", { assignment: one.assignment, crew: null }), formButton("slot.label", { slot: id })),
       ],
     };
@@ -126,6 +144,6 @@ const openUnknown = (uid) =>
     const tag = live.state.unknown_tags.find((one) => one.uid === uid);
     return tag && {
       title: `Unknown tag ${uid}`,
-      body: [h("p", {}, `In ${tag.assignment} for ${since(tag.since)}.`), row(formButton("tag.name", { uid }, "Say whose it is…", "primary"), orderButton("Dismiss", { do: "tag.dismiss", uid }, "risky"))],
+      body: [h("p", {}, `In ${tag.assignment} for ${since(tag.since)}.`), row(tag.station === live.state.station && formButton("tag.name", { uid }, "Say whose it is…", "primary"), orderButton("Dismiss", { do: "tag.dismiss", uid }, "risky"))],
     };
   });

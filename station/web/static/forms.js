@@ -3,7 +3,7 @@
 import { button, h } from "./dom.js";
 import { get, live } from "./live.js";
 import { mayOrder, open, order, row, section } from "./sheet.js";
-import { crewById, crewName, everyone, sentence } from "./words.js";
+import { crewById, crewName, everyone, notOnScene, sentence } from "./words.js";
 
 const GROUPS = {
   PAR: {
@@ -34,7 +34,7 @@ const GROUPS = {
   },
   Incident: {
     "incident.start": "Start", "incident.update": "Name, dispatch time, level", "incident.resume": "Resume",
-    "incident.afresh": "Start afresh", "incident.end": "End the incident",
+    "incident.afresh": "Start afresh", "incident.join": "Join another board", "incident.end": "End the incident",
   },
   Other: {
     "tag.name": "Name a tag", "tag.dismiss": "Dismiss a tag", "event.correct": "Correct an event",
@@ -46,9 +46,10 @@ const LABELS = {
   dispatched: "Dispatched how long ago (7m)", names: "Names, with commas between", uid: "Tag",
   seq: "Event number", with_apparatus: "Stays with the rig", move: "Move its crews too",
   force: "Force it (give a reason)", hazard: "In the hazard zone", member: "Person", into: "Merge into",
+  station: "The board to join",
 };
 // Where a key may name something that the board does not have yet.
-const TYPED = { crew: ["crew.add", "tag.name"] };
+const TYPED = { crew: ["crew.add", "tag.name"], assignment: ["incident.join"] };
 const FROM_ROSTER = ["member.add", "member.board", "tag.name", "command.transfer", "accountability.assign", "assignment.supervise"];
 
 export const formButton = (name, given, label, style) =>
@@ -68,6 +69,7 @@ function openForm(name, given = {}) {
   const form = h(
     "form",
     { onsubmit: (event) => (event.preventDefault(), order({ do: name, ...given, ...read(form, keys) })) },
+    name === "incident.join" && h("p", {}, "As the assignment, give this board's division as the other board names it, or nothing."),
     name === "member.add" && h("p", {}, live.setup.crews.alone),
     name === "incident.update" && live.setup.crews.levels.map((text, n) => h("p", {}, `Level ${n + 1}: ${text}`)),
     keys.map((key) => field(name, key, given)),
@@ -77,12 +79,12 @@ function openForm(name, given = {}) {
 }
 
 function options(name, { key, choices }, given) {
-  const { state, setup } = live;
+  const { state } = live;
   const members = (crewById(given.crew)?.members ?? everyone()).map((m) => [m.id, `${m.name} (${m.id})`]);
   const crews = state.crews.map((crew) => crew.id);
   if (choices.length) return choices.map((choice) => [choice, sentence(choice)]);
   if (TYPED[key]?.includes(name) || (key === "member" && FROM_ROSTER.includes(name))) return null;
-  if (key === "crew" && name === "crew.assign") crews.push(...setup.units.filter((id) => !crewById(id)));
+  if (key === "crew" && name === "crew.assign") crews.push(...notOnScene());
   return {
     crew: crews.map((id) => [id, crewName(id)]),
     into: crews.map((id) => [id, crewName(id)]),
@@ -108,7 +110,8 @@ function field(name, spec, given) {
     const list = [["", required ? "Choose" : "–"], ...choices].map(([value, text]) => h("option", { value }, text));
     return h("label", {}, label, h("select", { name: key, required }, list));
   }
-  const hints = h("datalist", { id: `hints-${key}` });
+  const boards = key === "station" ? live.state.nearby : [];
+  const hints = h("datalist", { id: `hints-${key}` }, boards.map((one) => h("option", { value: one.station })));
   const oninput = key === "member" ? ({ target }) => suggestPeople(target.value, hints) : null;
   const input = h("input", { name: key, required, type: type === "number" ? "number" : "text", maxlength: 200, list: hints.id, autocomplete: "off", oninput });
   return h("label", {}, key === "member" ? "From the roster (name or id)" : label, input, hints);

@@ -6,7 +6,7 @@ import { allCommands, formButton } from "./forms.js";
 import { get, live, post, refreshSetup } from "./live.js";
 import { close, draw, open, orderButton, row, section } from "./sheet.js";
 import { preference, setPreference } from "./preferences.js";
-import { crewById, crewName, personName, sentence, since, timeOfDay } from "./words.js";
+import { crewById, crewName, peerWords, personName, sentence, since, timeOfDay } from "./words.js";
 
 const REQUEST = "command's request";
 
@@ -83,14 +83,14 @@ export function openTimeline() {
   }
   open(() => {
     if (fetched !== live.state.seq) load();
-    const line = (one) => h("tr", {}, h("td", {}, timeOfDay(one.time)), h("td", {}, one.text), h("td", {}, `${one.source} · ${one.seq}`));
+    const line = (one) => h("tr", {}, h("td", {}, timeOfDay(one.time)), h("td", {}, one.text), h("td", {}, `${one.station === live.state.station ? "" : `${one.station} · `}${one.source} · ${one.seq}`));
     return { title: "Timeline, newest first", body: lines ? h("table", { tabindex: 0 }, lines.slice(0, 500).map(line)) : h("p", {}, "Loading…") };
   });
 }
 
 export const openHealth = () =>
   open(() => {
-    const { slots, rig, alerts, station } = live.state;
+    const { slots, rig, alerts, station, peers } = live.state;
     const line = (name, problem, fine) =>
       h("div.line", {}, h("b.badge", { "data-state": problem ? "fault" : "ok" }, problem ? "⊘ FAULT" : "✓ OK"), h("p", {}, `${name}: ${problem || fine}`));
     const alert = (kind, subject) => alerts.find((one) => one.kind.startsWith(kind) && (!subject || one.subject === subject))?.text;
@@ -100,6 +100,7 @@ export const openHealth = () =>
         line("MQTT", live.linkProblem, "connected"),
         line("Journal", alert("journal"), "storing every event"),
         (rig?.readers ?? slots).map((one) => line(`Reader ${one.id}`, alert("reader_", one.id), "working")),
+        peers.filter((one) => one.status !== "replaced").map((one) => line(one.station, peerWords(one)[0] !== "ok" && peerWords(one)[1].slice(2), "in touch")),
         h("p", {}, `Version ${live.setup.version} · profile: ${live.setup.profile}`),
       ],
     };

@@ -66,12 +66,12 @@ export function header() {
   const { incident, counts, slots, rig, station } = live.state;
   const unsure = counts.strength_unknown + counts.unknown_tags > 0 ? "+?" : "";
   const figure = (value, label, style) => h("div.figure", { class: style }, h("b", {}, value), h("small", {}, label));
-  const faults = (rig?.readers ?? slots).filter((one) => one.reader === "fault").length + Boolean(live.linkProblem);
+  const faults = (rig?.readers ?? slots).filter((one) => one.reader === "fault").length + Boolean(live.linkProblem) + live.state.peers.filter((one) => one.status === "silent").length;
   return h(
     "header.top",
     {},
     incident
-      ? figure(since(incident.origin), [incident.drill ? "DRILL" : "elapsed", incident.name].filter(Boolean).join(" · "), "incident")
+      ? figure(since(incident.origin), [incident.drill ? "DRILL" : "elapsed", incident.joining && `joining ${incident.joining}`, incident.name].filter(Boolean).join(" · "), "incident")
       : figure("No incident", station, "incident"),
     incident && figure(`${counts.on_scene}${unsure}`, "on scene"),
     incident && figure(`${counts.in_hazard}${unsure}`, "in hazard"),

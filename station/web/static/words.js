@@ -36,6 +36,15 @@ export const until = (time) => span(Date.parse(time) - now());
 export const timeOfDay = (time) =>
   new Date(time).toLocaleTimeString("en-GB", { timeZone: live.setup.zone ?? undefined });
 
+export const notOnScene = () =>
+  [...new Set([...live.setup.units, ...live.state.rigs.map((rig) => rig.crew)])].filter((unit) => !crewById(unit));
+
+export function peerWords({ status, last_heard, faults }) {
+  if (status === "silent") return ["fault", `⊘ SILENT ${since(last_heard)}`];
+  if (status !== "live") return ["attention", status === "left" ? "◆ HAS LEFT" : "◆ REPLACED"];
+  return faults.length ? ["fault", `⊘ READER ${faults.join(", ")}`] : ["ok", "✓ LIVE"];
+}
+
 export function parWords(crew) {
   if (crew.par === "missing") return `✖ ${crew.missing.short} MISSING`;
   if (crew.par === "overdue") return `‼ OVERDUE ${since(crew.par_due)}`;

@@ -63,16 +63,18 @@ function reader(station, name, title, extras) {
     h("div.row", {}, extras?.button, button(plugged ? "Unplug" : "Plug in", () => act({ do: "plug", station: station.id, reader: name }), plugged ? "" : "danger")));
 }
 
+const link = (station, label) => h("a", { href: `http://${location.hostname}:${station.port}/`, target: "_blank" }, label);
+
 const rig = (station) =>
   h("section", {},
-    h("h2", {}, h("a", { href: `http://${location.hostname}:${station.port}/`, target: "_blank" }, `Rig ${station.unit}`), led(station, "[panel] buzzer", "buzzer")),
+    h("h2", {}, link(station, `Rig ${station.unit}`), led(station, "[panel] buzzer", "buzzer")),
     h("div.readers", {},
       reader(station, "rig", "Tap here", { light: led(station, "[rig] led"), button: push(station, "[rig] sign_off_button", "Sign off") }),
       reader(station, "dock-1", "Passport dock", { light: led(station, "[rig] passport_led"), button: push(station, "[rig] driver_button", "Driver") })));
 
 const board = (station) =>
   h("section", {},
-    h("h2", {}, "The board", led(station, "[panel] heartbeat", "heartbeat"), led(station, "[panel] buzzer", "buzzer")),
+    h("h2", {}, link(station, station.id === "board-1" ? "The command board" : "The division board"), led(station, "[panel] heartbeat", "heartbeat"), led(station, "[panel] buzzer", "buzzer")),
     h("div.readers", {}, Object.entries(station.slots).map(([id, assignment]) =>
       reader(station, id, assignment, { light: led(station, `slot "${id}" led`), button: push(station, `slot "${id}" button`, "Button") }))),
     h("div.row", {}, [["par", "Call PAR"], ["mayday", "Mayday (hold)"], ["acknowledge", "Acknowledge"], ["silence", "Silence"]]
@@ -84,7 +86,7 @@ function draw() {
     h("header", {}, button(scene.playing ? "Start again" : "Play the fire", () => act({ do: "play" }), "primary"), h("p", { "aria-live": "polite" }, scene.story)),
     h("section.tray", {}, h("h2", {}, "Drag a helmet tag to a rig, then its passport to the dock and on to a slot"),
       h("div.row", {}, tags(), picked && button("Put away", () => drop(picked)))),
-    h("div.stations", {}, h("div.rigs", {}, scene.stations.filter((one) => one.unit).map(rig)), scene.stations.filter((one) => !one.unit).map(board)),
+    h("div.stations", {}, h("div.rigs", {}, scene.stations.filter((one) => one.unit).map(rig)), h("div.rigs", {}, scene.stations.filter((one) => !one.unit).reverse().map(board))),
   ]);
 }
 
