@@ -6,19 +6,24 @@ known to be right both before and after.
 
 import ctypes
 import time
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import Literal
 
 from station.core.model import Anchor, Now
 
 STEP = 1_000  # a smaller disagreement with the wall clock is not worth an event
+RTC_AGREES, RTC_EVERY = 5_000, 60_000
+PLAUSIBLE = 1_735_689_600_000  # 2025
 TIME_ERROR = 5  # adjtimex: the clock is not synchronised
 
 
 class Machine:
     """The operating system's clocks, in milliseconds."""
 
-    def __init__(self) -> None:
+    def __init__(self, root: Path = Path("/")) -> None:
+        self._root = root
         self._libc = ctypes.CDLL(None)
 
     def boot(self) -> str:
@@ -34,14 +39,29 @@ class Machine:
         timex = ctypes.create_string_buffer(512)  # all zeros: read the status, set nothing
         return self._libc.adjtimex(timex) not in (-1, TIME_ERROR)
 
+    def backed(self) -> bool:
+        """Whether a real-time clock has the same time. With a flat battery it has not."""
+        for clock in self._root.glob("sys/class/rtc/rtc*/since_epoch"):
+            with suppress(OSError, ValueError):
+                theirs = int(clock.read_text()) * 1000
+                if theirs > PLAUSIBLE and abs(theirs - self.wall()) < RTC_AGREES:
+                    return True
+        return False
+
 
 class Clock:
     def __init__(
-        self, machine: Machine, last: Anchor | None, last_at: int, *, trust: bool = False
+        self,
+        machine: Machine,
+        last: Anchor | None,
+        last_at: int,
+        *,
+        trust: bool | Literal["rtc"] = False,
     ) -> None:
         """Resume from the journal's anchor and the time of its last event."""
         self._machine = machine
         self._trust = trust
+        self._backed = (-RTC_EVERY, False)  # reading it takes the I2C bus, so it is done seldom
         boot, trusted = machine.boot(), self._trusted()
         boot_wall = machine.wall() - machine.uptime()
         boot_at, self.gap_known = last_at, last is None
@@ -69,4 +89,6 @@ class Clock:
         return self.anchor != old
 
     def _trusted(self) -> bool:
-        return self._trust or self._machine.synchronised()
+        if self._trust == "rtc" and self._machine.uptime() - self._backed[0] >= RTC_EVERY:
+            self._backed = (self._machine.uptime(), self._machine.backed())
+        return self._trust is True or self._backed[1] or self._machine.synchronised()

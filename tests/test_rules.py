@@ -11,7 +11,8 @@ from contextlib import closing
 import pytest
 from gpiozero.pins.mock import MockFactory
 
-from station import daemon
+from station.daemon import queue
+from station.daemon.assembly import Daemon
 from station.records.journal import FILE_NAME
 from station.records.store import Store
 from station.settings.config import load_settings
@@ -23,7 +24,7 @@ from tests.support.waiting import until
 def in_process(site):
     """The daemon on a thread of the test, so that its disk can be made to hang."""
     pins = MockFactory()
-    running = daemon.Daemon(load_settings(site.config), pin_factory=pins)
+    running = Daemon(load_settings(site.config), pin_factory=pins)
     thread = threading.Thread(target=running.run)
     thread.start()
     yield pins
@@ -44,7 +45,7 @@ def disk(monkeypatch):
         write(self, entries, *rest)
 
     monkeypatch.setattr(Store, "write", slow_write)
-    monkeypatch.setattr(daemon, "STALLED_AFTER", 2)
+    monkeypatch.setattr(queue, "STALLED_AFTER", 2)
     yield moving, stuck
     moving.set()
 
@@ -62,7 +63,7 @@ def test_rules_5_and_8_nothing_shows_before_it_is_stored_and_a_stall_looks_dead(
     assert (listener.crew("MBL/E91"), listener.events("crew.assigned")) == ({}, [])
     assert len(in_process.pin(LED).states) == flashes
     listener.publish('{"id": "late", "do": "par.answer", "crew": "MBL/E91"}')
-    time.sleep(daemon.STALLED_AFTER + 1.5)
+    time.sleep(queue.STALLED_AFTER + 1.5)
     moving.set()
     assert "had stalled" in listener.until(lambda: listener.all("reply"))[0]["error"]
     listener.online()
@@ -141,7 +142,7 @@ def test_rule_2_a_press_that_waited_out_a_stall_answers_nothing(site, listener, 
     until(stuck.is_set)
     in_process.pin(BUTTON).drive_low()
     in_process.pin(BUTTON).drive_high()
-    time.sleep(daemon.STALLED_AFTER + 0.5)
+    time.sleep(queue.STALLED_AFTER + 0.5)
     moving.set()
     listener.until(lambda: listener.crew("MBL/E91"))
     assert listener.send("status.report", crew="MBL/E91")["ok"]

@@ -8,6 +8,7 @@ import typer
 from station.cli.background_log import background_log
 from station.cli.common import DEFAULT_CONFIG, ConfigOption
 
+POWER_OFF = 3  # the service halts the machine at this exit code
 log = logging.getLogger(__name__)
 
 
@@ -16,7 +17,7 @@ def run(
     verbose: Annotated[bool, typer.Option("--verbose", "-v", help="Log every event.")] = False,
 ) -> None:
     """Run the station until it is stopped. SIGHUP reloads the roster."""
-    from station.daemon import Daemon
+    from station.daemon.assembly import Daemon
     from station.settings.config import load_settings
 
     settings = load_settings(config)
@@ -39,3 +40,5 @@ def run(
         daemon.run()
     if crashed.is_set():
         raise typer.Exit(1)
+    if daemon.power_off:
+        raise typer.Exit(POWER_OFF)

@@ -2,98 +2,82 @@
 
 import threading
 import time
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Callable, Mapping
 from typing import Any
 
-from station.core import commands as c
 from station.core.cues import Cue
-from station.core.inputs import IncidentButton, Input, RigButton, SlotButton
+from station.core.inputs import Input
 from station.core.view import Light, View
 from station.panel import rhythms
-from station.panel.outputs import Output
+from station.panel.fittings import PASSPORTS, TAPS, Fittings
 from station.panel.wiring import Wiring
 from station.settings.schema import Config
 
 LONGEST_SLEEP = 0.5
-TAPS, PASSPORTS = "rig taps", "rig passports"  # a rig's lamps; no slot id holds a space
+BUTTON_POLL = 0.02
 
 
 class Panel:
     def __init__(
         self,
         config: Config,
-        pressed: Callable[[Input], None],
+        report: Callable[[Input], None],
         alive: Callable[[], bool],
         pin_factory: Any = None,
     ) -> None:
-        self._pressed = pressed
+        self._section = config.panel
         self._alive = alive
-        self._wiring = Wiring(pin_factory)
-        self._lamps: dict[str, Output] = {}
-        self._buzzer: Output | None = None
-        self._outputs: list[Output] = []
+        self.wiring = Wiring(pin_factory)
         self._changed = threading.Condition()
         self._stopping = False
         self._thread = threading.Thread(target=self._run, name="panel", daemon=True)
         try:
-            self._connect(config)
+            self.fittings = Fittings(config, self.wiring, report)
         except BaseException:
-            self._wiring.close()
+            self.wiring.close()
             raise
 
-    def _connect(self, config: Config) -> None:
-        wiring, panel = self._wiring, config.panel
-        lamps = {slot.id: wiring.lamp(slot.led, slot.rgb) for slot in config.slot}
-        for slot in config.slot:
-            if slot.button is not None:
-                wiring.button(slot.button, partial(self._slot_button, slot.id))
-        if rig := config.rig:
-            lamps = {
-                TAPS: wiring.lamp(rig.led, rig.rgb),
-                PASSPORTS: wiring.lamp(rig.passport_led, None),
-            }
-            self._on_press(rig.sign_off_button, RigButton("sign_off"))
-            self._on_press(rig.driver_button, RigButton("driver"))
-            self._on_hold(rig.incident_button, IncidentButton(True), IncidentButton(False))
-            self._on_hold(rig.clear_button, c.ClearCrew())
-        self._lamps = {name: lamp for name, lamp in lamps.items() if lamp}
-        self._outputs += self._lamps.values()
-        if panel.heartbeat is not None:
-            self._outputs.append(wiring.plain(panel.heartbeat))
-            self._outputs[-1].play(rhythms.HEARTBEAT, 0)
-        if panel.buzzer is not None:
-            self._buzzer = wiring.plain(panel.buzzer)
-            self._outputs.append(self._buzzer)
-        self._on_press(panel.silence_button, c.Silence())
-        asked = c.CallPar("command's request", roll_call=config.par.roll_call)
-        self._on_press(panel.par_button, asked)
-        self._on_press(panel.acknowledge_button, c.Acknowledge())
-        self._on_hold(panel.mayday_button, c.CallMayday())
-        self._on_hold(panel.afresh_button, c.StartAfresh())
-
     def start(self) -> None:
-        now = time.monotonic()
-        for output in self._outputs:
-            output.cue(rhythms.BUZZER_TEST if output is self._buzzer else rhythms.LAMP_TEST, now)
+        now, fittings = time.monotonic(), self.fittings
+        if fittings.heartbeat:
+            fittings.heartbeat.play(rhythms.HEARTBEAT, 0)
+        for output in fittings.outputs:
+            output.cue(rhythms.BUZZER_TEST if output is fittings.buzzer else rhythms.LAMP_TEST, now)
         self._thread.start()
 
     def show(self, view: View) -> None:
+        self.play(_standing(view), rhythms.SOUNDS[view.buzzer])
+
+    def play(
+        self, lamps: Mapping[str, rhythms.Rhythm], sound: rhythms.Rhythm = rhythms.OFF
+    ) -> None:
+        """Lamps that are not named go dark."""
         with self._changed:
             now = time.monotonic()
-            for name, rhythm in _standing(view).items():
-                if lamp := self._lamps.get(name):
-                    lamp.play(rhythm, now)
-            if self._buzzer:
-                self._buzzer.play(rhythms.SOUNDS[view.buzzer], now)
+            for name, lamp in self.fittings.lamps.items():
+                lamp.play(lamps.get(name, rhythms.OFF), now)
+            if self.fittings.buzzer:
+                self.fittings.buzzer.play(sound, now)
             self._changed.notify()
 
     def cue(self, cue: Cue) -> None:
         with self._changed:
-            for output in (self._buzzer, self._lamps.get(TAPS)):
+            for output in (self.fittings.buzzer, self.fittings.lamps.get(TAPS)):
                 if output:
                     output.cue(rhythms.CUES[cue], time.monotonic())
             self._changed.notify()
+
+    def pulse(self) -> None:
+        """Keep the hardware timer from cutting the lights, for a few seconds more."""
+        if (pin := self._section.pulse) is not None:
+            self.wiring.switch(pin, on=True)
+            self.wiring.switch(pin, on=False)
+
+    def power_readers(self, pin: int, on: bool) -> None:
+        self.wiring.switch(pin, on)
+
+    def grounded(self, pin: int) -> bool:
+        return bool(self.wiring.inputs[pin].is_active)
 
     def close(self) -> None:
         with self._changed:
@@ -101,35 +85,36 @@ class Panel:
             self._changed.notify()
         if self._thread.is_alive():
             self._thread.join()
-        self._go_dark()
-        self._wiring.close()
+        try:
+            self._go_dark()
+            self._send(time.monotonic())
+        finally:
+            self.wiring.close()
 
     def _run(self) -> None:
-        with self._changed:
-            while not self._stopping:
-                waits = [LONGEST_SLEEP]
+        registers = self.wiring.registers
+        while not self._stopping:
+            with self._changed:
+                now, waits = time.monotonic(), [BUTTON_POLL if registers else LONGEST_SLEEP]
                 if self._alive():
-                    now = time.monotonic()
-                    waits += [output.drive(now) for output in self._outputs]
+                    waits += [output.drive(now) for output in self.fittings.outputs]
                 else:
                     self._go_dark()  # a picture that nothing updates must not look live
-                self._changed.wait(min(waits))
+                self._send(now)
+                if registers:
+                    registers.poll(now)
+                if not self._stopping:
+                    self._changed.wait(min(waits))
+
+    def _send(self, now: float) -> None:
+        if self.wiring.pixels:
+            panel = self._section
+            night = panel.night_switch is not None and self.grounded(panel.night_switch)
+            self.wiring.pixels.send(panel.night_brightness if night else panel.brightness, now)
 
     def _go_dark(self) -> None:
-        for output in self._outputs:
+        for output in self.fittings.outputs:
             output.set(rhythms.DARK)
-
-    def _slot_button(self, slot: str, down: bool) -> None:
-        self._pressed(SlotButton(slot, down))
-
-    def _on_press(self, pin: int | None, meaning: Input) -> None:
-        if pin is not None:
-            self._wiring.button(pin, lambda down: self._pressed(meaning) if down else None)
-
-    def _on_hold(self, pin: int | None, held: Input, short: Input | None = None) -> None:
-        if pin is not None:
-            tapped = partial(self._pressed, short) if short else lambda: None
-            self._wiring.hold(pin, partial(self._pressed, held), tapped)
 
 
 def _standing(view: View) -> dict[str, rhythms.Rhythm]:

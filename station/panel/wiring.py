@@ -1,13 +1,16 @@
 """Opening the pins that a config names. gpiozero is not even imported if it names none."""
 
 import time
+import warnings
 from collections.abc import Callable
 from contextlib import ExitStack
+from functools import partial
 from typing import Any
 
 from station.errors import UserError
 from station.panel.outputs import Output
 from station.panel.rhythms import DARK, Colour
+from station.panel.spi import Pixels, ShiftRegisters
 from station.settings.schema import Rgb
 
 # lgpio reports a level only once it has held this long, which also filters a keyed radio.
@@ -17,10 +20,27 @@ PRESS_GAP = 0.25
 HOLD = 2.0
 
 
+def spaced(changed: Callable[[bool], None]) -> Callable[[bool], None]:
+    last_edge = -PRESS_GAP
+
+    def edge(down: bool) -> None:
+        nonlocal last_edge
+        now = time.monotonic()
+        if not down or now - last_edge >= PRESS_GAP:
+            changed(down)
+        last_edge = now
+
+    return edge
+
+
 class Wiring:
     def __init__(self, pin_factory: Any = None) -> None:
         self._factory = pin_factory
         self._devices = ExitStack()
+        self._switches: dict[int, Any] = {}
+        self.inputs: dict[int, Any] = {}
+        self.pixels: Pixels | None = None
+        self.registers: ShiftRegisters | None = None
 
     def close(self) -> None:
         self._devices.close()
@@ -43,27 +63,50 @@ class Wiring:
 
         return Output(write)
 
-    def lamp(self, led: int | None, rgb: Rgb | None) -> Output | None:
+    def lamp(
+        self, led: int | None, rgb: Rgb | None = None, pixel: int | None = None
+    ) -> Output | None:
+        if pixel is not None and self.pixels:
+            return Output(partial(self.pixels.set, pixel))
         return self.rgb(rgb) if rgb else None if led is None else self.plain(led)
+
+    def switch(self, pin: int, on: bool) -> None:
+        if pin not in self._switches:
+            self._switches[pin] = self._open("DigitalOutputDevice", pin, initial_value=on)
+        self._switches[pin].value = on
+
+    def sense(self, pin: int) -> Any:
+        self.inputs[pin] = self._open("DigitalInputDevice", pin, pull_up=True, bounce_time=STEADY)
+        return self.inputs[pin]
+
+    def chains(self, pixels: int, chips: int, report: Callable[[str | None], None]) -> None:
+        import gpiozero
+
+        try:
+            with warnings.catch_warnings():
+                # Bit-banging would take a whole core, and gpiozero would only warn of it.
+                warnings.simplefilter("error", gpiozero.SPISoftwareFallback)
+                if self._factory is None:
+                    gpiozero.Device.ensure_pin_factory()
+                spi = (self._factory or gpiozero.Device.pin_factory).spi(port=0, device=0)
+        except Exception as error:
+            raise UserError(
+                f"SPI cannot be opened for the pixels and inputs: {error}. On a Pi, put "
+                "dtparam=spi=on in config.txt, restart, and join the spi group."
+            ) from None
+        self._devices.callback(spi.close)
+        self.pixels = Pixels(spi, pixels) if pixels else None
+        self.registers = ShiftRegisters(spi, chips, report) if chips else None
 
     def button(self, pin: int, changed: Callable[[bool], None]) -> None:
         """Report presses and releases. A button that is down at start was not pressed."""
-        device = self._open("DigitalInputDevice", pin, pull_up=True, bounce_time=STEADY)
-        last_edge = -PRESS_GAP
-
-        def edge(down: bool) -> None:
-            nonlocal last_edge
-            now = time.monotonic()
-            if not down or now - last_edge >= PRESS_GAP:
-                changed(down)
-            last_edge = now
-
+        device, edge = self.sense(pin), spaced(changed)
         device.when_activated = lambda: edge(True)
         device.when_deactivated = lambda: edge(False)
 
     def hold(self, pin: int, held: Callable[[], None], tapped: Callable[[], None]) -> None:
         """Report a long press, or on release a short one. One under way at start is neither."""
-        device = self._open("Button", pin, bounce_time=STEADY, hold_time=HOLD)
+        device = self.inputs[pin] = self._open("Button", pin, bounce_time=STEADY, hold_time=HOLD)
         pressed_at: float | None = None
 
         def down() -> None:

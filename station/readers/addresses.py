@@ -1,7 +1,15 @@
 """From a reader's address to its driver."""
 
+from pathlib import Path
+
 from station.errors import UserError
 from station.readers.driver import Reader
+
+
+def is_plugged_in(address: str) -> bool:
+    """As far as can be told without opening it."""
+    driver, _, device = address.partition(":")
+    return driver != "pn532" or Path(device).exists()
 
 
 def make_reader(address: str) -> Reader:

@@ -14,10 +14,11 @@ from functools import partial
 from station.core.inputs import Input, ReaderHealth
 from station.core.model import Passport
 from station.core.state import State
-from station.readers.addresses import make_reader
+from station.readers.addresses import is_plugged_in, make_reader
 from station.readers.driver import Listing, Pages, Reader, ReaderError
 from station.readers.memory import Errand
 from station.readers.presence import Pace, Presence
+from station.readers.revival import Revival
 from station.readers.turns import Turns
 from station.settings.schema import Config
 from station.tags import uid as uids
@@ -44,8 +45,16 @@ class Health:
 
 
 class Bank:
-    def __init__(self, config: Config, known: State, report: Callable[[Input], None]) -> None:
-        self._report = report
+    def __init__(
+        self,
+        config: Config,
+        known: State,
+        report: Callable[[Input], None],
+        power: Callable[[int, bool], None] = lambda pin, on: None,
+    ) -> None:
+        self._report, self._power = report, power
+        self._revival = Revival(config.reader_power)
+        self._addresses = {reader.id: reader.address for reader in config.readers}
         self._readers = {reader.id: make_reader(reader.address) for reader in config.readers}
         self._turns = Turns(config.neighbours())
         touch = {reader.id: reader.touch for reader in config.readers}
@@ -166,17 +175,22 @@ class Bank:
 
     def _watch(self) -> None:
         """Apart from the readers' own threads, so that even one stuck in the kernel is noticed."""
+        off: set[int] = set()
         while not self._stopping.wait(0.1):
+            now = time.monotonic()
             with self._lock:
                 for slot, health in self._health.items():
-                    since = health.trying_since
-                    if (
-                        since
-                        and time.monotonic() - since > FAULT_AFTER
-                        and not self._at_fault(slot)
-                    ):
+                    late = health.trying_since and now - health.trying_since > FAULT_AFTER
+                    if late and not (self._at_fault(slot) or self._revival.excused(slot, now)):
                         self._presence.fail(slot)
                         self._say(slot, health.cause or "it has stopped responding.")
+                faulty = [slot for slot in self._health if self._at_fault(slot)]
+            was, off = (
+                off,
+                self._revival.off([s for s in faulty if is_plugged_in(self._addresses[s])], now),
+            )
+            for pin in was ^ off:
+                self._power(pin, pin in was)
 
     def _say(self, slot: str, fault: str | None) -> None:
         health = self._health[slot]

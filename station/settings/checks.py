@@ -5,8 +5,9 @@ from collections.abc import Iterable, Iterator
 
 from station.core.model import UNASSIGNED
 from station.errors import suggest
-from station.settings.policy import Assignment, Section
-from station.settings.schema import Config, MqttSection, Rgb
+from station.settings.pins import parts, pins
+from station.settings.policy import Assignment
+from station.settings.schema import Config, MqttSection
 
 
 def problems(config: Config) -> Iterator[str]:
@@ -23,9 +24,7 @@ def problems(config: Config) -> Iterator[str]:
                 f"[[assignment]]. {suggest(slot.assignment, names)}"
             )
     yield from _nesting(config.assignment)
-    for name, part in _parts(config):
-        if getattr(part, "rgb", None) and getattr(part, "led", None) is not None:
-            yield f"{name} has both led and rgb. Keep one."
+    yield from _fittings(config)
     kind = "reader" if config.rig else "slot"
     yield from _twice("reader", ((f'{kind} "{r.id}"', _device(r.address)) for r in config.readers))
     yield from _twice("pin", pins(config))
@@ -59,21 +58,20 @@ def doubts(config: Config) -> Iterator[str]:
             )
 
 
-def pins(config: Config) -> Iterator[tuple[str, int]]:
-    """Every GPIO pin in use, with what uses it."""
-    for name, part in _parts(config):
-        for key, value in part:
-            if isinstance(value, Rgb):
-                yield from ((f"{name} {c}", getattr(value, c)) for c in ("red", "green", "blue"))
-            elif key.endswith(("led", "button", "buzzer", "heartbeat")) and value is not None:
-                yield f"{name} {key}", value
-
-
-def _parts(config: Config) -> Iterator[tuple[str, Section]]:
-    yield "[panel]", config.panel
-    if config.rig:
-        yield "[rig]", config.rig
-    yield from ((f'slot "{slot.id}"', slot) for slot in config.slot)
+def _fittings(config: Config) -> Iterator[str]:
+    for name, part in parts(config):
+        for keys in (("led", "rgb", "pixel"), ("button", "input")):
+            if len(given := [key for key in keys if getattr(part, key, None) is not None]) > 1:
+                yield f"{name} has both {given[0]} and {given[1]}. Keep one."
+    for key in ("pixel", "input"):
+        used = ((f'slot "{slot.id}"', getattr(slot, key)) for slot in config.slot)
+        yield from _twice(key, ((name, number) for name, number in used if number is not None))
+    inputs = [slot.input for slot in config.slot if slot.input is not None]
+    if inputs and (needed := (max(inputs) + 1) // 8 + 1) > (config.panel.shift_registers or 0):
+        yield (
+            f"[panel], shift_registers: input {max(inputs)} needs at least {needed}, because the "
+            "chain's last input is kept to check it. Give the number of 74HC165s."
+        )
 
 
 def _nesting(assignments: list[Assignment]) -> Iterator[str]:

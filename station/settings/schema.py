@@ -12,6 +12,8 @@ from station.settings import values as v
 from station.settings.policy import DEFAULT, Profile, Section
 
 MAX_SLOTS = 48
+Percent = Annotated[int, Field(ge=1, le=100)]
+Link = Annotated[int, Field(ge=0, le=63)]  # a place in a chain of lights or inputs
 
 
 class StationSection(Section):
@@ -25,7 +27,7 @@ class StationSection(Section):
     issued: Annotated[v.FilePath, Field(default="issued-tags.csv", validate_default=True)]
     encoding: str | None = None
     timezone: v.Zone | None = None
-    trust_clock: bool = False
+    trust_clock: bool | Literal["rtc"] = False
 
 
 class MqttSection(Section):
@@ -60,6 +62,7 @@ class BoardSection(Section):
     rf_clearance_mm: Annotated[float, Field(ge=0)] = 160
     lifted_alert: v.Duration = 60_000
     resume_after: v.Duration = DEFAULT.resume_after
+    size: v.Position | None = None
     join: v.TopicLevel | None = None
     division: v.Label | None = None
 
@@ -73,6 +76,19 @@ class PanelSection(Section):
     mayday_button: v.Pin | None = None
     acknowledge_button: v.Pin | None = None
     afresh_button: v.Pin | None = None
+    pulse: v.Pin | None = None
+    reader_power: v.Pin | None = None
+    shift_registers: Annotated[int, Field(ge=1, le=8)] | None = None
+    brightness: Percent = 100
+    night_brightness: Percent = 10
+    night_switch: v.Pin | None = None
+
+
+class PowerSection(Section):
+    low_battery: v.Pin | None = None
+    after_low_battery: v.Duration = 60_000
+    ignition: v.Pin | None = None
+    after_ignition: v.Duration = 10 * 60_000
 
 
 class Rgb(Section):
@@ -90,7 +106,10 @@ class Slot(Section):
     at: v.Position | None = None
     led: v.Pin | None = None
     rgb: Rgb | None = None
+    pixel: Link | None = None
     button: v.Pin | None = None
+    input: Link | None = None
+    reader_power: v.Pin | None = None
 
 
 class RigSection(Section):
@@ -127,6 +146,7 @@ class Config(Profile):
     web: WebSection | None = None
     board: BoardSection = BoardSection()
     panel: PanelSection = PanelSection()
+    power: PowerSection = PowerSection()
     slot: list[Slot] = Field(default_factory=list, max_length=MAX_SLOTS)
 
     @property
@@ -140,6 +160,17 @@ class Config(Profile):
             ]
         docks = (ReaderPlace(f"dock-{n}", dock, True) for n, dock in enumerate(self.rig.docks, 1))
         return [ReaderPlace("rig", self.rig.reader, True), *docks]
+
+    @property
+    def reader_power(self) -> dict[str, int]:
+        """The pin that switches each reader that has one."""
+        own = {slot.id: slot.reader_power for slot in self.slot if slot.reader_power is not None}
+        pins = ((one.id, own.get(one.id, self.panel.reader_power)) for one in self.readers)
+        return {name: pin for name, pin in pins if pin is not None}
+
+    @property
+    def uses_spi(self) -> bool:
+        return any(slot.pixel is not None or slot.input is not None for slot in self.slot)
 
     def close_together(self, one: ReaderPlace, other: ReaderPlace) -> bool:
         """A reader with no position counts as close to all others."""

@@ -56,6 +56,11 @@ class VirtualPN532:
     def lift(self, *tags: Card) -> None:
         self.chip.lift(*tags)
 
+    def power(self, on: bool) -> None:
+        """The chip's own supply. Its USB adapter stays, and whatever had hung it is gone."""
+        self.faults.silent, self.faults.babbling = not on, False
+        self.chip.reset()
+
     @property
     def plugged(self) -> bool:
         return self._plugged.is_set()

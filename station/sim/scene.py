@@ -14,7 +14,7 @@ from gpiozero.pins.mock import MockFactory
 from paho.mqtt.client import Client, MQTTMessage
 
 from station.core.model import Holder
-from station.daemon import Daemon
+from station.daemon.assembly import Daemon
 from station.mqtt.broker import embedded_broker, free_port
 from station.mqtt.caller import call
 from station.mqtt.endpoint import endpoint

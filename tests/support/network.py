@@ -20,7 +20,7 @@ from station.core.draft import Refusal
 from station.core.model import Anchor, Place
 from station.core.rig import level_one
 from station.core.rules import RigRules
-from station.keeper import Keeper
+from station.daemon.keeper import Keeper
 from station.peers.exchange import Exchange
 from station.records.journal import Journal
 from tests.support.board import RULES, SECOND, WALL, Board

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from aiohttp import web
 
 from station.core.model import Passport, Person
-from station.settings.checks import pins
+from station.settings.pins import pins
 from station.tags.decode import decode
 
 if TYPE_CHECKING:

@@ -1,0 +1,1 @@
+"""A running station: its parts, and the one loop that owns the state."""

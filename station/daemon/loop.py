@@ -1,0 +1,206 @@
+"""The one loop that owns the state: decide, store, apply, show.
+
+Every other thread only puts inputs on the queue and reads finished views.
+"""
+
+import logging
+import time
+from dataclasses import dataclass, replace
+from hashlib import sha256
+from typing import Protocol
+
+from station import wire
+from station.clock import Clock
+from station.core import events as e
+from station.core import inputs as i
+from station.core.commands import AnswerForSelf, AnswerPar, Command
+from station.core.cues import cue
+from station.core.decide import next_moment
+from station.core.draft import Refusal
+from station.core.model import Now
+from station.core.rig.passports import orders
+from station.core.rules import Directory
+from station.core.view import View, view
+from station.daemon.keeper import Keeper
+from station.daemon.queue import Message, Queue
+from station.host.notify import Notifier
+from station.mqtt.link import Link
+from station.panel.panel import Panel
+from station.peers.exchange import Exchange
+from station.readers.bank import Bank
+from station.records.journal import Journal
+from station.records.store import Outcome
+
+HOUSEKEEPING = 0.5
+MAIL_TIME = 0.05
+log = logging.getLogger(__name__)
+
+
+class Display(Protocol):
+    def start(self) -> None: ...
+    def show(self, view: View) -> None: ...
+    def close(self) -> None: ...
+
+
+@dataclass(frozen=True)
+class Parts:
+    keeper: Keeper
+    journal: Journal
+    clock: Clock
+    link: Link
+    panel: Panel
+    bank: Bank
+    notifier: Notifier
+    displays: list[Display]
+
+
+class Loop:
+    def __init__(self, queue: Queue, parts: Parts) -> None:
+        self._queue, self._parts = queue, parts
+        self._keeper, self._journal, self._clock = parts.keeper, parts.journal, parts.clock
+        self._mailbox = parts.link.mailbox
+        self._exchange = Exchange(parts.keeper.rules, parts.journal, self._mailbox, self._at)
+        self._wake_at: int | None = None
+        self._shown: View | None = None
+
+    @property
+    def _at(self) -> int:
+        return self._clock.now().at
+
+    def run(self) -> None:
+        tidied = 0.0
+        while not self._queue.stopping:
+            if time.monotonic() - tidied >= HOUSEKEEPING:
+                tidied = time.monotonic()
+                self.beat()
+                self._housekeeping()
+            if self._mailbox or self._at >= self._exchange.wake_at:
+                self._trade()
+            wait = min(
+                tidied + HOUSEKEEPING - time.monotonic(), (self._exchange.wake_at - self._at) / 1000
+            )
+            wait = 0.001 if self._mailbox else max(0.001, wait)
+            if self._wake_at is not None:
+                wait = min(wait, (self._wake_at - self._at) / 1000)
+            if wait <= 0:  # a deadline goes before whatever is queued
+                self.handle(Message(i.Tick(), "clock"))
+            elif message := self._queue.take(wait):
+                self.handle(message)
+
+    def beat(self) -> None:
+        """Only this loop feeds the three watchdogs: ours, systemd's and the lights' timer."""
+        self._queue.beat = time.monotonic()
+        self._parts.notifier.say("WATCHDOG=1")
+        self._parts.panel.pulse()
+
+    def finish(self) -> None:
+        """A press or placement made just before the stop still counts."""
+        for _ in range(len(self._queue)):
+            if message := self._queue.take(0):
+                self.handle(message)
+        self.handle(Message(i.Stopping(), "station"))
+
+    def _trade(self) -> None:
+        """Read other stations' messages, for no longer than an alarm can wait."""
+        until, records = time.monotonic() + MAIL_TIME, None
+        try:
+            while time.monotonic() < until and (mail := self._mailbox.collect()):
+                self._exchange.receive(*mail, self._at)
+            now = self._clock.now()
+            records = self._keeper.hear(self._exchange.turn(now.at), now)
+        except Exception:  # the board must stand alone, whatever it is sent
+            log.exception("could not take in another station's word")
+            text = "The station failed to take in another's word. Check the boards by radio."
+            self._queue.trouble("software_fault", text)
+        if records is not None:
+            self._show(records, now)
+            self._wake_at = next_moment(self._keeper.rules, self._keeper.state, now)
+            self._report_journal()
+        self._exchange.speak(self._at)
+
+    def _housekeeping(self) -> None:
+        if self._clock.follow_wall():
+            self.handle(Message(i.ClockChanged(self._clock.anchor), "clock"))
+        self._journal.save()
+        self._report_journal()
+
+    def handle(self, message: Message | Directory) -> None:
+        if isinstance(message, Directory):
+            self._keeper.rules = replace(self._keeper.rules, directory=message)
+            self._parts.bank.report_again()  # a resting tag may be known now
+            message = Message(i.ListsLoaded(), "station")
+        self._decide(message)
+        self._report_journal()
+
+    def _report_journal(self) -> None:
+        if self._journal.fault != self._keeper.state.troubles.get("journal_fault"):
+            self._decide(Message(i.Trouble("journal_fault", self._journal.fault), "station"))
+
+    def _decide(self, message: Message) -> None:
+        command_id, digest = message.command_id, ""
+        if command_id is not None and message.reply:
+            digest = _digest(message.given)
+            if earlier := self._journal.outcome(command_id):
+                reused = "This id was already used for another command. Send a new id."
+                message.reply(command_id, earlier.error if earlier.digest == digest else reused)
+                return
+        now = self._clock.now()
+        try:
+            result = _too_late(message) or self._keeper.decide(message.given, message.source, now)
+        except Exception:
+            if message.source in ("clock", "station"):
+                raise  # the timers themselves are broken, so the station must not look alive
+            # One input that meets a bug must not take everyone else off the board.
+            log.exception("could not handle %r", message.given)
+            text = "The station failed to handle a tag, button or command. Check the board by eye."
+            self._queue.trouble("software_fault", text)
+            result = Refusal("The station failed to handle this command; see its log.")
+        error, records = (str(result), []) if isinstance(result, Refusal) else (None, result)
+        command = None if command_id is None else (command_id, Outcome(digest, error))
+        self._keeper.commit(records, command)
+        if records:
+            self._show(records, now)
+            self._exchange.speak(now.at)
+        if heard := "failed" if error and message.source == "button" else cue(records):
+            self._parts.panel.cue(heard)
+        if error is None:
+            self._wake_at = next_moment(self._keeper.rules, self._keeper.state, now)
+        if message.reply:
+            message.reply(command_id, error)
+
+    def _show(self, records: list[e.Record], now: Now) -> None:
+        rules, state = self._keeper.rules, self._keeper.state
+        self._parts.link.nudge()
+        picture = view(rules, state, now)
+        if self._shown is None or replace(self._shown, time=picture.time) != picture:
+            self._shown = picture
+            for display in self._parts.displays:
+                display.show(picture)
+        self._parts.bank.write(orders(rules, state))
+        _log(records)
+
+
+def _too_late(message: Message) -> Refusal | None:
+    """A PAR that waited out a stall would answer what fell due meanwhile, and run on too long."""
+    match message.given:
+        case AnswerPar() | AnswerForSelf() | i.SlotButton(down=True) | i.IncidentButton(held=False):
+            if message.stale:
+                return Refusal("The station had stalled. Give that PAR again, with a new id.")
+    return None
+
+
+def _digest(command: i.Input) -> str:
+    """Of what was given, so that it stays the same when a later release adds optional keys."""
+    assert isinstance(command, Command)
+    given = wire.adapter(type(command)).dump_json(command, exclude_defaults=True)
+    return sha256(command.DO.encode() + given).hexdigest()[:16]
+
+
+def _log(records: list[e.Record]) -> None:
+    for record in records:
+        if isinstance(record.event, e.AlertRaised):
+            log.warning("%s", record.event.text)
+        elif isinstance(record.event, e.CrewAssigned):
+            log.info("%s is assigned to %s", record.event.crew, record.event.assignment)
+        else:
+            log.debug("%r", record.event)

@@ -1,0 +1,68 @@
+"""The way into the main loop, for every other thread."""
+
+import time
+from dataclasses import dataclass, field
+from queue import Empty, SimpleQueue
+
+from station.core import inputs as i
+from station.core.commands import Command
+from station.core.events import Source
+from station.core.rules import Directory
+from station.inbox import Reply
+
+STALLED_AFTER = 5.0  # longer than a slow SD card takes to sync
+
+
+@dataclass(frozen=True)
+class Message:
+    given: i.Input
+    source: Source
+    command_id: str | None = None
+    reply: Reply | None = None
+    made: float = field(default_factory=time.monotonic)
+
+    @property
+    def stale(self) -> bool:
+        return time.monotonic() - self.made > STALLED_AFTER
+
+
+class Queue:
+    """Every method but `take` is safe on any thread, and `stop` also in a signal handler."""
+
+    def __init__(self) -> None:
+        self._items: SimpleQueue[Message | Directory | None] = SimpleQueue()
+        self.stopping = False
+        self.beat = time.monotonic()
+
+    def alive(self) -> bool:
+        return time.monotonic() - self.beat < STALLED_AFTER
+
+    def submit(self, source: Source, given: i.Input) -> None:
+        """What a part says of its own health is the station's word, not a tag's or a button's."""
+        own = isinstance(given, i.ReaderHealth | i.Trouble)
+        self._items.put(Message(given, "station" if own else source))
+
+    def trouble(self, kind: str, text: str | None) -> None:
+        self.submit("station", i.Trouble(kind, text))
+
+    def command(self, source: Source, command_id: str, command: Command, reply: Reply) -> None:
+        self._items.put(Message(command, source, command_id, reply))
+
+    def lists(self, directory: Directory) -> None:
+        self._items.put(directory)
+
+    def wake(self) -> None:
+        self._items.put(None)
+
+    def stop(self) -> None:
+        self.stopping = True
+        self.wake()
+
+    def take(self, timeout: float) -> Message | Directory | None:
+        try:
+            return self._items.get(timeout=timeout)
+        except Empty:
+            return None
+
+    def __len__(self) -> int:
+        return self._items.qsize()

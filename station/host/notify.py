@@ -1,0 +1,20 @@
+"""systemd's notify protocol: one datagram for each thing said. With no systemd it says nothing."""
+
+import os
+import socket
+from contextlib import suppress
+
+
+class Notifier:
+    def __init__(self) -> None:
+        path = os.environ.get("NOTIFY_SOCKET", "")
+        self._address = f"\0{path[1:]}" if path.startswith("@") else path
+        self._socket = socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM | socket.SOCK_NONBLOCK)
+
+    def say(self, message: str) -> None:
+        if self._address:
+            with suppress(OSError):  # a busy service manager must not hold the loop up
+                self._socket.sendto(message.encode(), self._address)
+
+    def close(self) -> None:
+        self._socket.close()

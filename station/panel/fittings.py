@@ -1,0 +1,71 @@
+"""The lights, buttons and switches that a station file names, opened and given their meanings."""
+
+from collections.abc import Callable
+from functools import partial
+
+from station.core import commands as c
+from station.core.inputs import IncidentButton, Input, RigButton, SlotButton, Trouble
+from station.panel.outputs import Output
+from station.panel.wiring import Wiring, spaced
+from station.settings.schema import Config, RigSection
+
+TAPS, PASSPORTS = "rig taps", "rig passports"  # a rig's lamps; no slot id holds a space
+
+
+class Fittings:
+    def __init__(self, config: Config, wiring: Wiring, report: Callable[[Input], None]) -> None:
+        self._wiring, self._report = wiring, report
+        panel = config.panel
+        lamps = self._rig(config.rig) if config.rig else self._slots(config)
+        self.lamps = {name: lamp for name, lamp in lamps.items() if lamp}
+        self.heartbeat, self.buzzer = wiring.lamp(panel.heartbeat), wiring.lamp(panel.buzzer)
+        self.outputs = [*self.lamps.values(), *filter(None, (self.heartbeat, self.buzzer))]
+        self._on_press(panel.silence_button, c.Silence())
+        asked = c.CallPar("command's request", roll_call=config.par.roll_call)
+        self._on_press(panel.par_button, asked)
+        self._on_press(panel.acknowledge_button, c.Acknowledge())
+        self._on_hold(panel.mayday_button, c.CallMayday())
+        self._on_hold(panel.afresh_button, c.StartAfresh())
+        for pin in (panel.night_switch, config.power.low_battery, config.power.ignition):
+            if pin is not None:
+                wiring.sense(pin)
+        for pin in config.reader_power.values():
+            wiring.switch(pin, on=True)
+        if panel.pulse is not None:
+            wiring.switch(panel.pulse, on=False)
+
+    def _slots(self, config: Config) -> dict[str, Output | None]:
+        wiring, slots = self._wiring, config.slot
+        if config.uses_spi:
+            pixels = max((slot.pixel + 1 for slot in slots if slot.pixel is not None), default=0)
+            chips = config.panel.shift_registers if any(s.input is not None for s in slots) else 0
+            wiring.chains(
+                pixels, chips or 0, lambda text: self._report(Trouble("buttons_fault", text))
+            )
+        for slot in slots:
+            changed = partial(self._slot_button, slot.id)
+            if slot.button is not None:
+                wiring.button(slot.button, changed)
+            elif slot.input is not None and wiring.registers:
+                wiring.registers.watchers[slot.input] = spaced(changed)
+        return {slot.id: wiring.lamp(slot.led, slot.rgb, slot.pixel) for slot in slots}
+
+    def _rig(self, rig: RigSection) -> dict[str, Output | None]:
+        self._on_press(rig.sign_off_button, RigButton("sign_off"))
+        self._on_press(rig.driver_button, RigButton("driver"))
+        self._on_hold(rig.incident_button, IncidentButton(True), IncidentButton(False))
+        self._on_hold(rig.clear_button, c.ClearCrew())
+        wiring = self._wiring
+        return {TAPS: wiring.lamp(rig.led, rig.rgb), PASSPORTS: wiring.lamp(rig.passport_led)}
+
+    def _slot_button(self, slot: str, down: bool) -> None:
+        self._report(SlotButton(slot, down))
+
+    def _on_press(self, pin: int | None, meaning: Input) -> None:
+        if pin is not None:
+            self._wiring.button(pin, lambda down: self._report(meaning) if down else None)
+
+    def _on_hold(self, pin: int | None, held: Input, short: Input | None = None) -> None:
+        if pin is not None:
+            tapped = partial(self._report, short) if short else lambda: None
+            self._wiring.hold(pin, partial(self._report, held), tapped)
