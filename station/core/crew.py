@@ -65,6 +65,7 @@ class Shortfall:
     worse_at: int  # when the latest of them went missing
     worse: Stamp  # and the event that said so
     found: tuple[str, ...] = ()
+    reports: int = 1
 
     @property
     def unnamed(self) -> int:
@@ -157,6 +158,7 @@ class Crew:
     accounted: Fix  # its last PAR, or its entry into the hazard zone since then
     tour: int = 1  # a unit that is released and comes back is a new crew
     team_of: str | None = None
+    split_from: str | None = None
     broken: bool = False  # it has been split, or has lent a member
     members: tuple[Member, ...] = ()  # empty means strength unknown, not nobody
     par: Standing = Standing()

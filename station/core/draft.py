@@ -76,7 +76,7 @@ class Draft:
             raise Refusal("No incident is open.")
         return self.state.incident
 
-    def open_incident(self, name: str | None = None, drill: bool = False) -> None:
+    def open_incident(self, name: str | None = None, drill: bool | None = False) -> None:
         """Unless one is open already."""
         if self.state.incident is None:
             if self.state.part:

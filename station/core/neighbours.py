@@ -19,7 +19,6 @@ class BoardWord:
     crews: tuple[str, ...] = ()
     joins: Joins | None = None
     carried: tuple[str, ...] = ()  # what it has taken over from rigs
-    outlasts: tuple[str, ...] = ()  # journals whose ending of this incident it has overruled
 
 
 @dataclass(frozen=True)
@@ -78,6 +77,7 @@ class RigContact:
     word: RigWord
     online: bool
     timed: bool  # whether its clock could be compared with ours
+    current: bool  # whether its word is known to be of today
 
 
 @dataclass(frozen=True)

@@ -96,6 +96,7 @@ class Mayday:
     at: int
     stamp: Stamp
     acknowledged_at: int | None = None
+    calls: int = 1
 
 
 @dataclass(frozen=True)
@@ -136,7 +137,7 @@ class Board:
     station: str
     opened: str = ""  # the id that it gave the incident
     tick: int = 0  # of that event
-    drill: bool = False
+    drill: bool | None = False  # None if it opened the incident only to join or admit
     join: Join | None = None
     division: str | None = None  # what it was joined as
     places: Mapping[str, Place] = field(default_factory=dict)
@@ -171,6 +172,7 @@ class Incident:
     final_par: bool = False
     rit_sent: tuple[Stamp, ...] = ()
     questioned_at: int | None = None  # the station has asked whether to resume it
+    asked_to_resume: bool = False  # and has called a PAR, whose answers will say so
     round: Round | None = None
     asked: Mapping[str, ParClock] = field(default_factory=dict)  # people who answer for themselves
     maydays: Mapping[str, Mayday] = field(default_factory=dict)
@@ -286,7 +288,9 @@ class State(Lasting):
     def leads(self) -> bool:
         """Whether this board may end the incident for all."""
         lead = self.fire.lead
-        return not self.others or (lead is not None and lead.station == self.own.station)
+        if not self.others:
+            return self.board.join is None
+        return lead is not None and lead.station == self.own.station
 
     @property
     def awaits_answers(self) -> bool:

@@ -105,14 +105,15 @@ class Contacts:
     def _rig(self, station: str, rig: Rig, now: int) -> RigContact:
         word, online = rig.word, station in self._online
         if (level_one := word.level_one) is None:
-            return RigContact(station, word, online, timed=False)
+            return RigContact(station, word, online, timed=False, current=online)
         if online:
             self._clocks.keep_fresh(station, level_one.part, now)
         if offset := self._clocks.offsets.get(level_one.part):
             word = replace(word, level_one=_on_our_clock(level_one, offset.aged(rig.at)))
         elif now - rig.at < UNTIMED and not level_one.maydays:
             word = replace(word, level_one=None)
-        return RigContact(station, word, online, timed=offset is not None)
+        lately = offset is not None and now - offset.at < FORGOTTEN
+        return RigContact(station, word, online, offset is not None, online or lately)
 
 
 def _on_our_clock(level_one: LevelOne, ms: int) -> LevelOne:

@@ -13,7 +13,7 @@ import pytest
 from station import wire
 from station.core import events as e
 from station.core.sharing.history import History
-from tests.core.test_state_machine import CARDS, HARMLESS, MOVING
+from tests.core.test_state_machine import CARDS, HARMLESS, MOVING, POLICIES
 from tests.support.board import MINUTE, SECOND
 from tests.support.network import DIVISION, Network
 
@@ -63,10 +63,9 @@ def act(dice, board):
 
 def fire(net):
     dice = net.random
+    policy = dice.choice(POLICIES)
     boards = [
-        net.board("board-1"),
-        net.board("board-2", **DIVISION),
-        net.board("board-3", **DIVISION),
+        net.board(f"board-{n}", policy=policy, **(DIVISION if n > 1 else {})) for n in (1, 2, 3)
     ]
     net.loss, net.repeats, net.delay = dice.choice([0, 0.1, 0.4]), 0.2, (1, dice.choice([5, 900]))
     joins = {dice.randrange(30): boards[1], 30 + dice.randrange(30): boards[2]}

@@ -1,9 +1,12 @@
 """Of two things recorded with no word of each other, the safer stands, with an alert."""
 
+from dataclasses import replace
+
 import pytest
 
 from station.core.inputs import Trouble
-from tests.support.board import MINUTE, SECOND
+from tests.support.board import MINUTE, RULES, SECOND
+from tests.support.network import DIVISION
 
 E91, L92, ADA, BEN = "MBL/E91", "MBL/L92", "MBL/101", "MBL/102"
 
@@ -188,3 +191,44 @@ def test_emergencies_that_ended_before_a_join_stay_ended(net, command, division)
     net.run(3 * SECOND)
     assert (command.view.incident.evacuation, command.view.buzzer) == (None, "off")
     assert (command.view.par, command.alerts, command.picture) == (None, [], division.picture)
+
+
+def test_a_split_does_not_take_anyone_out_of_a_crew_that_was_sent_in(
+    apart, heal, command, division
+):
+    apart()
+    command.send("crew.split", crew=E91, members=[BEN], assignment="Rehab")
+    division.place("2", "E91-BACKUP")
+    assert heal(("placed_twice", f"{E91} Team B")).view.counts.in_hazard == 2
+
+
+def test_two_boards_that_take_one_radio_report_raise_no_alert(net, apart, heal, command, division):
+    apart()
+    command.press("1")
+    net.run(200)
+    division.press("1")
+    assert heal().alerts == division.alerts == []
+
+
+@pytest.mark.parametrize("answers", [True, False])
+def test_each_boards_call_for_one_timed_par_is_the_same_call(net, answers):
+    policy = replace(RULES.policy, timing="incident")
+    command, division = (
+        net.board("board-1", policy=policy),
+        net.board("board-2", policy=policy, **DIVISION),
+    )
+    command.place("3", "L92", "CLEO")
+    division.place("1", "E91", "ADA", "BEN")
+    division.send("member.role", member=BEN, with_apparatus=True)
+    division.send("incident.join", station="board-1")
+    net.run()
+    net.cut(division)
+    net.skip(19 * MINUTE + 10 * SECOND)
+    command.press("3")
+    if answers:
+        division.press("1")
+        division.send("member.answer", member=BEN)
+    net.skip(2 * MINUTE)
+    net.heal()
+    late = [] if answers else [("par_overdue", E91), ("par_overdue", BEN)]
+    assert (sorted(command.alerts), command.picture) == (sorted(late), division.picture)

@@ -133,8 +133,8 @@ def test_an_old_incident_is_not_mixed_into_the_next(net, command):
     command.place("3", "OAK-E91")
     net.heal(15 * SECOND)
     assert (list(command.crews), list(division.crews)) == (["OAK/E91"], [L92, E91])
-    assert ("still_open", "board-2") in command.alerts
-    assert ("overruled", "incident") in division.alerts
+    assert ("parted", "board-2") in command.alerts
+    assert {("overruled", "incident"), ("parted", "board-1")} <= {*division.alerts}
 
 
 def test_a_board_that_was_off_at_the_end_hears_of_it_later_and_joins_the_next(net, command):
@@ -156,3 +156,61 @@ def test_starting_afresh_does_not_end_the_fire_for_the_others(net, joined, comma
     command.send("incident.afresh")
     net.run(3 * SECOND)
     assert (command.view.incident, division.members(E91)) == (None, ["MBL/101", "MBL/102"])
+
+
+def test_a_board_left_behind_in_the_old_incident_sounds_on_both(net, joined, command, division):
+    command.lift("E91", "ADA", "BEN")
+    command.restart(gap_known=False)
+    command.send("incident.afresh")
+    command.place("3", "OAK-E91")
+    net.run(3 * SECOND)
+    assert ("parted", "board-2") in command.alerts
+    assert (("parted", "board-1") in division.alerts, command.view.buzzer) == (True, "alarm")
+
+
+def test_a_board_resumes_wherever_its_restart_par_is_answered(net, joined, command, division):
+    division.restart(gap_known=False)
+    net.run()
+    assert division.kinds == ["resume_incident"]
+    command.press("1")
+    net.run()
+    assert division.alerts == []
+
+
+def test_ending_needs_force_while_a_board_is_silent(net, command, division):
+    division.send("incident.join", station="board-1")
+    net.run()
+    net.cut(division)
+    division.send("mayday")
+    assert "emergency is open" in division.refusal("incident.end")
+    net.run(6 * SECOND)
+    assert "board-2 is out of touch" in command.refusal("incident.end")
+
+
+def test_a_board_that_joins_and_ends_at_once_has_left(net, command, division):
+    command.place("5", "E91")
+    division.send("incident.join", station="board-1")
+    net.drop = lambda topic, node: node is division and topic.endswith(("beacon", "event"))
+    net.run()
+    division.send("incident.end")
+    net.drop = lambda topic, node: False
+    net.run(20 * SECOND)
+    assert ([peer.status for peer in command.view.peers], command.alerts) == (["left"], [])
+
+
+def test_a_misspelt_division_raises_an_alert(net, command, division):
+    division.send("incident.join", station="board-1", assignment="division a")
+    net.run()
+    assert 'Did you mean "Division A"' in division.view.alerts[0].text
+    division.send("incident.join", station="board-1", assignment="Division A")
+    assert division.alerts == []
+
+
+@pytest.mark.parametrize("real", [True, False])
+def test_a_drill_stays_one_unless_a_real_incident_joins_it(net, command, division, real):
+    command.send("incident.start", drill=True)
+    if real:
+        division.place("1", "E91")
+    division.send("incident.join", station="board-1")
+    net.run()
+    assert command.view.incident.drill is division.view.incident.drill is (not real)

@@ -128,3 +128,15 @@ def test_only_the_board_that_took_an_answer_offers_to_correct_it(net, command, d
     division.send("event.correct", seq=seq)
     net.run()
     assert abs(command.left(E91) - (20 * MINUTE - 4 * SECOND)) <= 10
+
+
+def test_commands_slot_works_again_when_the_crew_is_back_from_rehab(net, command, division):
+    for slot, light in (("3", "attention"), ("2", "ok"), ("3", "attention"), ("1", "ok")):
+        division.place(slot, "E91-BACKUP")
+        division.press(slot)
+        net.run(3 * SECOND)
+        assert (command.light("1"), command.picture) == (light, division.picture)
+    command.send("par.call", reason="test")
+    assert command.light("1") == "due"
+    command.press("1")
+    assert (command.view.par, command.alerts) == (None, [])

@@ -4,6 +4,7 @@ import pytest
 
 from station.core.model import CrewList, Member, Passport, Tag
 from tests.support.board import MINUTE, PEOPLE, SECOND
+from tests.support.network import DIVISION
 
 E91, ADA, BEN, CLEO = "MBL/E91", "MBL/101", "MBL/102", "MBL/103"
 
@@ -105,3 +106,45 @@ def test_a_rigs_mayday_and_missing_come_over_once(net, rig, command):
     command.send("member.found")
     net.run(3 * SECOND)
     assert (command.view.maydays, command.crews[E91].missing) == ((), None)
+    rig.send("mayday", member=ADA)
+    rig.send("member.missing", member=BEN)
+    net.run()
+    assert (len(command.view.maydays), command.crews[E91].missing.absent) == (1, (BEN,))
+
+
+def test_a_rigs_mayday_sounds_though_the_board_that_placed_its_crew_is_dead(net, rig, command):
+    division = net.board("board-2", **DIVISION)
+    division.place("1", "E91")
+    division.send("incident.join", station="board-1")
+    net.run()
+    division.switch_off()
+    command.restart(gap_known=False)  # and this one is asking whether to resume
+    rig.send("mayday")
+    net.run()
+    assert (command.view.buzzer, command.view.maydays[0].assignment) == ("emergency", "Attack")
+
+
+def test_a_level_one_begun_after_the_placement_stays_on_the_rig(net, rig, command):
+    command.place("5", "E91")
+    net.skip(10 * MINUTE)
+    rig.send("incident.start", name="99 Other Road")
+    net.run(5 * SECOND)
+    assert (command.view.incident.name, rig.crews[E91].hazard) == (None, True)
+    assert command.alerts == rig.alerts == [("two_incidents", E91)]
+    command.place("1", "E91")
+    net.run()
+    assert (rig.view.incident, command.alerts) == (None, [])
+
+
+def test_a_mayday_of_unknown_age_from_a_rig_that_is_off_is_only_an_alert(net, rig, command):
+    rig.send("mayday")
+    rig.keep("status", '{"state": "offline"}')
+    rig.switch_off()
+    command.restart()
+    net.run(3 * SECOND)
+    command.place("5", "E91")
+    assert (command.view.maydays, command.kinds, command.light("5")) == (
+        (),
+        ["rig_emergency"],
+        "due",
+    )

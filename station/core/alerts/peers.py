@@ -5,9 +5,12 @@ from collections.abc import Iterator
 from station.core import spots
 from station.core.alerts.concern import Concern, lit, who
 from station.core.crew import Crew
-from station.core.neighbours import BoardContact
+from station.core.neighbours import BoardContact, RigContact
 from station.core.rules import Rules
+from station.core.sharing import rigs
+from station.core.sharing.joining import replaced
 from station.core.state import Board, Clash, State
+from station.errors import suggest
 
 PATIENCE = 10_000
 # What gave way, and what it gave way to.
@@ -45,6 +48,11 @@ CONCERNS = {
 
 
 def concerns(rules: Rules, state: State) -> Iterator[Concern]:
+    for journal, contact in rules.neighbours.boards.items():
+        yield from _elsewhere(rules, state, journal, contact)
+    for unit, rig in rules.neighbours.rigs.items():
+        if unit in state.crews:
+            yield from _level_one(state, state.crews[unit], rig)
     for subject, clash in state.fire.clashes.items():
         yield _overruled(state, subject, clash)
     for crew in state.crews.values():
@@ -52,8 +60,7 @@ def concerns(rules: Rules, state: State) -> Iterator[Concern]:
     for journal, board in state.others.items():
         yield from _board(rules, state, journal, board)
     yield from _pending(state)
-    for journal, contact in rules.neighbours.boards.items():
-        yield from _elsewhere(rules, state, journal, contact)
+    yield from _division(state)
 
 
 def _overruled(state: State, subject: str, clash: Clash) -> Concern:
@@ -100,34 +107,51 @@ def _board(rules: Rules, state: State, journal: str, board: Board) -> Iterator[C
         yield Concern("peer_behind", board.station, text)
 
 
-def replaced(state: State, rules: Rules, journal: str) -> bool:
-    """Whether that board is in the incident again, with a new journal."""
-    boards, contacts = state.fire.boards, rules.neighbours.boards
-    live = {j for j, contact in contacts.items() if contact.live} | {state.own.journal}
-    twins = {j for j, board in boards.items() if board.station == boards[journal].station}
-    return journal not in live and not twins.isdisjoint(live)
-
-
 def _pending(state: State) -> Iterator[Concern]:
     if station := state.joining:
         text = f"{station} has not been reached. This board works alone until it is."
         yield Concern("join_pending", station, text, (), state.board.joined_at + PATIENCE)
 
 
-def _elsewhere(rules: Rules, state: State, journal: str, other: BoardContact) -> Iterator[Concern]:
-    word, fire = other.word, state.fire
-    if word.incident in (None, fire.id):
-        return
-    if rules.journal in word.outlasts and journal not in state.seen:
-        text = f"{other.station} still has crews in the incident that was ended here."
-        yield Concern("still_open", other.station, text)
-    stations = {board.station for board in fire.boards.values() if not board.left}
-    joins = word.joins if word.joins and not word.joins.admitted_by else None
-    if state.joining == other.station or (joins and joins.station in stations):
-        return  # they are about to be one incident
-    for crew in (state.crews[one] for one in word.crews if one in state.crews):
+def _division(state: State) -> Iterator[Concern]:
+    division = state.board.division
+    known = {name for board in state.others.values() for name in board.places}
+    if division and known and division not in {*known, *state.fire.places}:
+        text = f'No other board has "{division}". {suggest(division, known)} Join again with it.'
+        yield Concern("division_unknown", division, text)
+
+
+def _level_one(state: State, crew: Crew, rig: RigContact) -> Iterator[Concern]:
+    level_one = rig.word.level_one
+    if level_one and not rig.current and (level_one.maydays or level_one.missing):
+        text = f"{crew.id}'s rig had an emergency open when last heard, who knows when. Ask them."
+        yield Concern("rig_emergency", crew.id, text, lit(crew.slot))
+    if crew.spot(state.own.journal) and rigs.begun_since_placed(state, crew, rig):
         text = (
-            f"{crew.id} is also in {other.station}'s incident, which this board has not joined. "
-            "Join them, or release the crew from one."
+            f"{crew.id} has begun Level I on its rig since it was placed here. If that is this "
+            "fire, put its passport down again. If it has gone to another, release it."
         )
+        yield Concern("two_incidents", crew.id, text, lit(crew.slot))
+
+
+def _elsewhere(rules: Rules, state: State, journal: str, other: BoardContact) -> Iterator[Concern]:
+    word, fire, joins = other.word, state.fire, other.word.joins
+    if word.incident in (None, fire.id) or fire.id in word.carried:
+        return
+    followed_us = joins and rules.journal in joins.admitted_by and journal not in state.seen
+    we_follow = state.board.join and state.board.join.board == other.station and not state.joining
+    if followed_us or (we_follow and journal in fire.boards and fire.boards[journal].left):
+        text = (
+            f"{other.station} and this board are no longer in one incident, and hear nothing of "
+            "each other's crews. End the old one, or join them again."
+        )
+        yield Concern("parted", other.station, text)
+    stations = {board.station for board in fire.boards.values() if not board.left}
+    if state.joining == other.station or (
+        joins and not joins.admitted_by and joins.station in stations
+    ):
+        return  # they are about to be one incident
+    remedy = "Place its passport there again" if rules.rig else "Join them"
+    for crew in (state.crews[one] for one in word.crews if one in state.crews):
+        text = f"{crew.id} is also in {other.station}'s incident. {remedy}, or release it from one."
         yield Concern("two_incidents", crew.id, text, lit(crew.slot))

@@ -17,8 +17,7 @@ def concerns(rules: Rules, state: State) -> Iterator[Concern]:
     yield from board.concerns(rules, state)
     if rules.rig:
         yield from rig.concerns(rules, state)
-    else:
-        yield from peers.concerns(rules, state)
+    yield from peers.concerns(rules, state)
     yield from (c for c in advice.concerns(rules, state) if c.kind not in rules.policy.advice_off)
 
 

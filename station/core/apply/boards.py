@@ -62,6 +62,13 @@ def _(event: e.PassportReported, state: State) -> State:
 
 
 @change.register
+def _(event: e.CrewSlotted, state: State) -> State:
+    if event.crew not in state.crews:
+        return state
+    return edit_crew(state, event.crew, slot=event.slot, token=event.uid, lifted_at=None)
+
+
+@change.register
 def _(event: e.CrewCarried, state: State) -> State:
     fire = state.fire
     return edit_incident(

@@ -104,7 +104,13 @@ def _(event: e.CrewAssigned, state: State) -> State:
         accounted = here
     if event.corrects and old and old.last_move and not crew.hazard:  # it never went there
         accounted = old.last_move.accounted if old.last_move.before else here
-    return _put(state, replace(crew, par=par, accounted=accounted))
+    state = _put(state, replace(crew, par=par, accounted=accounted))
+    # Whoever sent the whole crew in, with no word of a split, sent the team in too.
+    for team in state.crews.values() if event.hazard and len(fire.boards) > 1 else ():
+        later = team.formed.order > crew.formed.order
+        if team.split_from == crew.id and later and team.formed.crossed(state.stamp):
+            state = change(replace(event, crew=team.id, uid=None, corrects=None), state)
+    return state
 
 
 @change.register
@@ -127,6 +133,7 @@ def _(event: e.CrewSplit, state: State) -> State:
         joined_at=crew.joined_at,
         accounted=crew.accounted,
         team_of=crew.team_of or crew.id,
+        split_from=crew.id,
         members=tuple(member for member in crew.members if member.person.id in event.members),
         par=replace(crew.par, missing=None, query=None),
     )

@@ -42,7 +42,11 @@ def _(event: e.IncidentElapsed, state: State) -> State:
 @change.register
 def _(event: e.IncidentQuestioned | e.IncidentResumed, state: State) -> State:
     asked = isinstance(event, e.IncidentQuestioned)
-    return edit_incident(state, questioned_at=state.at if asked else None)
+    return edit_incident(
+        state,
+        questioned_at=state.at if asked else None,
+        asked_to_resume=asked and state.fire.round is not None,
+    )
 
 
 @change.register

@@ -64,7 +64,7 @@ def _(event: e.ParCalled, state: State) -> State:
         replace(state, crews=crews),
         round=new,
         asked=asked,
-        timed_at=state.at if event.timed else fire.timed_at,
+        timed_at=state.at if event.mark_ms is not None else fire.timed_at,
         final_par=fire.final_par and not event.final,
     )
 
@@ -146,7 +146,14 @@ def _(event: e.ParShort, state: State) -> State:
         short = max(old.short, event.short, len(absent))
         latest = missing if short > old.short else old
         missing = Shortfall(
-            short, absent, roll, old.last_known, old.at, latest.worse_at, latest.worse
+            short,
+            absent,
+            roll,
+            old.last_known,
+            old.at,
+            latest.worse_at,
+            latest.worse,
+            reports=old.reports + 1,
         )
     return edit_par(edit_crew(state, crew.id, surplus=None), crew.id, missing=missing, query=None)
 
@@ -192,7 +199,13 @@ def _(event: e.MaydayRaised, state: State) -> State:
     fix = Fix(event.assignment, slot, state.at) if event.assignment else None
     mayday = Mayday(event.mayday, event.crew, event.person, fix, event.note, state.at, state.stamp)
     if old := state.fire.maydays.get(event.mayday):
-        mayday = replace(mayday, at=old.at, stamp=old.stamp, acknowledged_at=old.acknowledged_at)
+        mayday = replace(
+            mayday,
+            at=old.at,
+            stamp=old.stamp,
+            acknowledged_at=old.acknowledged_at,
+            calls=old.calls + 1,
+        )
     return edit_incident(state, maydays={**state.fire.maydays, mayday.id: mayday})
 
 

@@ -42,7 +42,8 @@ def edit_board(state: State, **changes: Any) -> State:
     board = replace(fire.boards.get(stamp.journal) or Board(stamp.station), **changes)
     state = edit_incident(state, boards={**fire.boards, stamp.journal: board})
     lead = state.fire.lead or board
-    return edit_incident(state, id=lead.opened or fire.id, drill=lead.drill)
+    drills = {one.drill for one in state.fire.boards.values()} - {None}
+    return edit_incident(state, id=lead.opened or fire.id, drill=drills == {True})
 
 
 def own(state: State, value: V) -> V | None:

@@ -1,6 +1,6 @@
 """Boards that share an incident, and what they tell each other about themselves."""
 
-from station.core.events.base import Shared
+from station.core.events.base import Event, Shared
 from station.core.model import Place, UnknownTag, Whereabouts
 
 
@@ -41,6 +41,14 @@ class TagDismissed(Shared, name="tag.dismissed"):
 class PassportReported(Shared, name="passport.reported"):
     crew: str
     passport: Whereabouts
+
+
+class CrewSlotted(Event, name="crew.slotted"):
+    """Another board has put a crew where its passport here says that it is, or no longer has."""
+
+    crew: str
+    slot: str | None
+    uid: str | None
 
 
 class CrewCarried(Shared, name="crew.carried"):

@@ -10,7 +10,7 @@ class IncidentStarted(Shared, name="incident.started"):
     incident: str
     name: str | None
     level: int
-    drill: bool
+    drill: bool | None  # None if it opens only so that boards can join
 
 
 class IncidentUpdated(Shared, name="incident.updated"):

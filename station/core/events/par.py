@@ -12,7 +12,7 @@ class ParCalled(Shared, name="par.called"):
     everyone: bool = False
     roll_call: bool = False
     final: bool = False
-    timed: bool = False
+    mark_ms: int | None = None  # of a timed PAR: how far into the incident it falls
     assignment: str | None = None
 
 

@@ -8,6 +8,7 @@ from station.core import events as e
 from station.core.draft import Draft, Refusal
 from station.core.par import calls, clocks
 from station.core.rules import MINUTE
+from station.core.sharing.joining import replaced
 
 LONGEST_AGO = 24 * 60 * MINUTE
 
@@ -47,7 +48,7 @@ def end(draft: Draft, command: c.EndIncident) -> None:
     if not draft.state.leads:
         leave(draft, command)
         return
-    if not command.force and (reasons := _unfinished(draft)):
+    if not command.force and (reasons := _unfinished(draft) + _out_of_touch(draft)):
         raise Refusal(f"The incident cannot end: {'; '.join(reasons)}. Or force it, with a reason.")
     crews = draft.state.crews.values()
     late = tuple(crew.id for crew in crews if crew.par.clock and crew.par.clock.status != "ok")
@@ -64,9 +65,10 @@ def leave(draft: Draft, command: c.EndIncident) -> None:
     here = [
         crew.id for crew in state.crews.values() if crew.hazard and crew.spot(state.own.journal)
     ]
-    reasons = (
-        [f"{crew} is in the hazard zone on it" for crew in here] if heard else _unfinished(draft)
-    )
+    reasons = [f"{crew} is in the hazard zone on it" for crew in here]
+    if state.fire.maydays or any(crew.par.missing for crew in state.crews.values()):
+        reasons.append("an emergency is open")
+    reasons = reasons if heard else _unfinished(draft)
     if reasons and not command.force:
         raise Refusal(
             f"This board cannot leave the incident: {'; '.join(reasons)}. "
@@ -103,6 +105,17 @@ def _unfinished(draft: Draft) -> list[str]:
     if draft.rules.policy.final_par and state.crews and not incident.final_par:
         reasons.append("everyone has yet to give the final PAR")
     return reasons
+
+
+def _out_of_touch(draft: Draft) -> list[str]:
+    rules, state = draft.rules, draft.state
+    return [
+        f"{board.station} is out of touch, and may have crews inside"
+        for journal, board in state.others.items()
+        if (contact := rules.neighbours.boards.get(journal))
+        and (contact.behind or not contact.live)
+        and not (board.left or replaced(state, rules, journal))
+    ]
 
 
 def _ago(draft: Draft, text: str) -> int:

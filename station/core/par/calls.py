@@ -59,7 +59,7 @@ def ask_everyone(
     *,
     roll_call: bool = False,
     within: int | None = None,
-    timed: bool = False,
+    mark_ms: int | None = None,
 ) -> None:
     """Those who have answered an open PAR are asked again: their answer came before this."""
     crews = draft.state.crews.values()
@@ -73,7 +73,7 @@ def ask_everyone(
             everyone=True,
             roll_call=roll_call,
             final=settled,
-            timed=timed,
+            mark_ms=mark_ms,
         )
     )
 
@@ -141,12 +141,11 @@ def review(draft: Draft) -> None:
     if draft.state.seen:
         _ask_the_overlooked(draft)
     state = draft.state
-    if (open_par := state.fire.round) is None:
-        return
-    if not (state.awaits_answers or (open_par.everyone and unknown_inside(state))):
+    open_par = state.fire.round
+    if open_par and not (state.awaits_answers or (open_par.everyone and unknown_inside(state))):
         draft.emit(e.ParCompleted(open_par.reason, draft.now.at - open_par.at))
-        if state.fire.questioned_at is not None and open_par.at <= state.fire.questioned_at:
-            draft.emit(e.IncidentResumed())  # crews that answer are still at this fire
+    if state.fire.asked_to_resume and draft.state.fire.round is None:
+        draft.emit(e.IncidentResumed())  # crews that answer, on any board, are still at this fire
 
 
 def _ask_the_overlooked(draft: Draft) -> None:

@@ -39,7 +39,9 @@ def advance(draft: Draft) -> None:
     if (notice := _next_notice(rules, incident)) is not None and notice <= now:
         draft.emit(e.IncidentElapsed((now - origin(rules, incident)) // MINUTE))
     if (timed := _next_timed(rules, incident)) is not None and timed <= now:
-        calls.ask_everyone(draft, "timed", within=rules.par_warning, timed=True)
+        elapsed = now + rules.par_warning - origin(rules, incident)
+        mark_ms = elapsed - elapsed % rules.par_interval
+        calls.ask_everyone(draft, "timed", within=rules.par_warning, mark_ms=mark_ms)
     for crew in draft.state.crews.values():
         clock = crew.par.clock
         if clock and clock.status != "overdue" and now >= clock.overdue_at:

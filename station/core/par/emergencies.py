@@ -14,7 +14,10 @@ Chooser = c.AcknowledgeMayday | c.ClearMayday
 
 def mayday(draft: Draft, command: c.CallMayday) -> None:
     draft.open_incident()
-    raised = _raised(draft, draft.new_id(), command.crew, command.member, command.note)
+    sound(draft, _raised(draft, draft.new_id(), command.crew, command.member, command.note))
+
+
+def sound(draft: Draft, raised: e.MaydayRaised) -> None:
     # The same call again, before anyone has heard it, is the same mayday. Later it is news.
     repeated = [
         old
@@ -25,7 +28,7 @@ def mayday(draft: Draft, command: c.CallMayday) -> None:
     ]
     if not repeated:
         draft.emit(raised)
-    elif draft.state.linked:  # another board may just be clearing it
+    elif draft.state.linked or draft.rules.rig:  # a board may have cleared it, unknown to us
         old, fix = repeated[0], repeated[0].last_known
         pinned = replace(raised, assignment=fix.assignment, slot=fix.slot) if fix else raised
         draft.emit(replace(pinned, mayday=old.id, note=old.note))

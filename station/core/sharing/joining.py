@@ -12,7 +12,8 @@ from station.core.draft import Draft, Refusal
 from station.core.inputs import Heard
 from station.core.model import STATION
 from station.core.par import calls
-from station.core.state import Admission
+from station.core.rules import Rules
+from station.core.state import Admission, State
 
 MAX_BOARDS = 32
 
@@ -35,7 +36,7 @@ def join(draft: Draft, command: JoinIncident) -> None:
     division = (command.assignment or "").strip() or state.board.division or rules.division
     if division and len(division) > 40:
         raise Refusal("An assignment's name has 1 to 40 characters.")
-    draft.open_incident()
+    draft.open_incident(drill=None)
     draft.emit(e.IncidentJoined(command.station, division))
 
 
@@ -63,7 +64,7 @@ def _follow_config(draft: Draft) -> None:
         for contact in rules.neighbours.boards.values()
     )
     if called or (state.incident and not state.others):
-        draft.open_incident()
+        draft.open_incident(drill=None)
         draft.emit(e.IncidentJoined(rules.join, rules.division))
 
 
@@ -79,10 +80,18 @@ def _admit(draft: Draft) -> None:
             continue
         # While an ending is news, a word that is still on its way must not open another incident.
         if draft.state.incident or journal not in draft.state.seen or _asks_anew(draft, wanted):
-            draft.open_incident()
+            draft.open_incident(drill=None)
             draft.emit(e.BoardAdmitted(contact.station, journal, joins.request))
 
 
 def _asks_anew(draft: Draft, wanted: Admission) -> bool:
     """Whether the request came after all that this board heard from that one before the end."""
     return wanted.request > draft.state.seen[wanted.guest][-1][1]
+
+
+def replaced(state: State, rules: Rules, journal: str) -> bool:
+    """Whether that board is in the incident again, with a new journal."""
+    boards, contacts = state.fire.boards, rules.neighbours.boards
+    live = {j for j, contact in contacts.items() if contact.live} | {state.own.journal}
+    twins = {j for j, board in boards.items() if board.station == boards[journal].station}
+    return journal not in live and not twins.isdisjoint(live)

@@ -4,7 +4,7 @@ from station.core import events as e
 from station.core import places
 from station.core.crew import Crew
 from station.core.draft import Draft
-from station.core.model import UnknownTag, Whereabouts
+from station.core.model import UnknownTag, Whereabouts, chain
 from station.core.rules import Rules
 from station.core.state import State
 
@@ -30,6 +30,22 @@ def review(draft: Draft) -> None:
         spot = crew.spot(rules.journal)
         if spot and spot.passport != (here := whereabouts(rules, state, crew)):
             draft.emit(e.PassportReported(crew.id, here))
+    _follow_passports(draft)
+
+
+def _follow_passports(draft: Draft) -> None:
+    """A passport that was left lying gives its crew a light and a button again. Nobody moves."""
+    rules, state, slots = draft.rules, draft.state, draft.slots
+    lying = {state.resolve(r.tag).crew: r for r in state.resting.values() if r.tag.passport}
+    for crew in state.crews.values():
+        here = lying.get(crew.id)
+        if crew.spot(rules.journal) or not (here or crew.slot):
+            continue
+        slot = here.slot if here else crew.slot
+        ours = tuple(chain(places.everywhere(rules, state), slots.get(slot or "", "")))
+        fits = places.path(rules, state, crew)[-len(ours) :] == ours
+        if crew.slot != (wanted := slot if fits else None):
+            draft.emit(e.CrewSlotted(crew.id, wanted, here.tag.uid if here and fits else None))
 
 
 def whereabouts(rules: Rules, state: State, crew: Crew) -> Whereabouts:

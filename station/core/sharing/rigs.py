@@ -8,22 +8,33 @@ from station.core.draft import Draft
 from station.core.fire import members
 from station.core.model import CrewList, Passport, Tag
 from station.core.neighbours import LevelOne, RigContact
-from station.core.par import answers, calls
+from station.core.par import answers, calls, emergencies
+from station.core.state import State
 
 
 def review(draft: Draft) -> None:
     # An incident that may be last week's must not take in today's crews and clocks.
     stale = draft.state.fire.questioned_at
     for unit, rig in draft.rules.neighbours.rigs.items():
-        crew = draft.state.crews.get(unit)
-        if crew is None or not crew.spot(draft.rules.journal):
+        if (crew := draft.state.crews.get(unit)) is None:
             continue
-        if stale is not None and crew.moved_at <= stale:
-            continue
-        if rig.word.members and rig.word.revision > (crew.revision or 0):
-            (_add_latecomers if unit in draft.began.crews else _read_list)(draft, crew, rig)
-        if rig.word.level_one:
-            _carry(draft, unit, rig, rig.word.level_one)
+        level_one = rig.word.level_one
+        if crew.spot(draft.rules.journal) and (stale is None or crew.moved_at > stale):
+            if rig.word.members and rig.word.revision > (crew.revision or 0):
+                (_add_latecomers if unit in draft.began.crews else _read_list)(draft, crew, rig)
+            if level_one and not begun_since_placed(draft.state, crew, rig):
+                _carry_clock(draft, unit, rig, level_one)
+        if level_one and rig.current:
+            _carry_emergencies(draft, unit, rig, level_one)
+
+
+def begun_since_placed(state: State, crew: Crew, rig: RigContact) -> bool:
+    """Then it may be another call, and the rig must keep its clock."""
+    level_one = rig.word.level_one
+    if level_one is None or not rig.timed or level_one.id in state.fire.carried:
+        return False
+    put_down = (r.since for r in state.resting.values() if r.tag.crew == crew.id)
+    return level_one.started_at > max(crew.moved_at, crew.stay.since, *put_down)
 
 
 def _read_list(draft: Draft, crew: Crew, rig: RigContact) -> None:
@@ -48,37 +59,34 @@ def _add_latecomers(draft: Draft, crew: Crew, rig: RigContact) -> None:
             members.put(draft, crew.id, late)
 
 
-def _carry(draft: Draft, unit: str, rig: RigContact, level_one: LevelOne) -> None:
-    """Each fact comes over once, and none eases anything here."""
+def _carry_emergencies(draft: Draft, unit: str, rig: RigContact, level_one: LevelOne) -> None:
+    """Each report comes over once, through whichever boards hear it."""
     carried = draft.state.fire.carried
-    if level_one.id not in carried:
-        _carry_clock(draft, unit, rig, level_one)
     for mayday in level_one.maydays:
         if mayday.id not in carried:
-            fix = draft.state.crews[unit].accounted
+            fix, note = draft.state.crews[unit].accounted, mayday.note or f"from {rig.station}"
             draft.emit(e.CrewCarried(unit, rig.station, mayday.id))
-            draft.emit(
-                e.MaydayRaised(
-                    mayday.id, unit, mayday.person, fix.assignment, fix.slot, mayday.note
-                )
-            )
-            calls.ask_everyone(draft, "mayday")
+            raised = e.MaydayRaised(mayday.id, unit, mayday.person, fix.assignment, fix.slot, note)
+            emergencies.sound(draft, raised)
     if (missing := level_one.missing) and missing.id not in carried:
         draft.emit(e.CrewCarried(unit, rig.station, missing.id))
         answers.fall_short(draft, draft.state.crews[unit], None, missing.short, missing.absent)
 
 
 def _carry_clock(draft: Draft, unit: str, rig: RigContact, level_one: LevelOne) -> None:
-    now = draft.now.at
+    """The rig lets go only of an incident whose own id has been carried."""
+    now, fact = draft.now.at, level_one.id if rig.timed else f"{level_one.id}?"
+    if not draft.state.fire.carried.isdisjoint((fact, level_one.id)):
+        return
     # One left open since yesterday still has its PAR overdue, but is not when this fire began.
     recent = rig.timed and now - level_one.started_at < draft.rules.policy.resume_after
     began = (level_one.name, now - level_one.started_at) if recent else (None, None)
-    draft.emit(e.CrewCarried(unit, rig.station, level_one.id, *began))
+    draft.emit(e.CrewCarried(unit, rig.station, fact, *began))
     if level_one.due_at is None or level_one.overdue_at is None:
         return
-    if rig.timed:
-        draft.emit(e.ParRetimed(unit, e.Timer(level_one.due_at - now, level_one.overdue_at - now)))
-    else:
+    if not rig.timed:
         calls.ask(draft, "its rig's PAR clock could not be read", [unit])
-    if rig.timed and level_one.hazard and not draft.state.crews[unit].hazard:
+        return
+    draft.emit(e.ParRetimed(unit, e.Timer(level_one.due_at - now, level_one.overdue_at - now)))
+    if level_one.hazard and not draft.state.crews[unit].hazard:
         calls.ask(draft, "leaving the hazard zone", [unit])

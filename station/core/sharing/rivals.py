@@ -15,6 +15,7 @@ from station.core.sharing.safer import ANYONE, Fact
 from station.core.stamps import Order, Stamp, lacking
 from station.core.state import Clash, State
 
+SAME_REPORT = 30_000
 Index = defaultdict[Fact, defaultdict[str, list[e.Record]]]  # then by journal, in order of seq
 Rival = tuple[Fact, e.Record]
 
@@ -33,6 +34,8 @@ class Rivals:
                 self._rivals[wary.stamp.order].append((fact, record))
                 changed.append(wary)
             insort(self._stated[fact][stamp.journal], record, key=_seq)
+            if fact[0] == "mark":  # it bears on the other boards' calls for that mark
+                changed += [call for calls in self._stated[fact].values() for call in calls]
         for fact in safer.gives_way(record.event):
             for rival in _crossed(self._stated, fact, stamp):
                 self._rivals[stamp.order].append((fact, rival))
@@ -44,9 +47,15 @@ class Rivals:
         rivals = sorted((r for r in found if self._counts(record, *r)), key=_order)
         if not rivals:
             return _undisputed(apply(state, record), record)
+        if isinstance(call := record.event, e.ParCalled):
+            done = {subject for (_, subject), _ in rivals}
+            crews, members = (
+                tuple(x for x in some if x not in done) for some in (call.crews, call.members)
+            )
+            return apply(state, replace(record, event=replace(call, crews=crews, members=members)))
         if isinstance(record.event, e.ParAnswered) and all(map(_only_asks, rivals)):
             state = _answer_in_part(apply(state, record), record, record.event, rivals)
-            rivals = [one for one in rivals if _sets_deadline(one[1].event) or record.event.timer]
+            rivals = [one for one in rivals if not _agree(record, one[1])]
         else:
             state = stamped(state, record)
         if not rivals or isinstance(record.event, safer.DERIVED):
@@ -60,6 +69,11 @@ class Rivals:
         event, stamp, kind = record.event, record.stamp, fact[0]
         if fact in (("placed", ANYONE), ("inside", ANYONE)):
             return rival.stamp.journal in stamp.seen  # what ended before a join stays ended
+        # Every board calls a timed PAR by itself, and an answer to any one answers them all.
+        if isinstance(event, e.ParCalled):
+            return self._saw_mark(rival.stamp, event)
+        if isinstance(rival.event, e.ParCalled) and self._saw_mark(stamp, rival.event):
+            return False
         if kind == "found":  # the same person may have been found twice
             unnamed = None in (getattr(event, "member", None), getattr(rival.event, "member", None))
             return unnamed and rival.stamp.order < stamp.order
@@ -72,6 +86,10 @@ class Rivals:
             for others in self._wary[fact].values()
             for other in reversed(others)
         )
+
+    def _saw_mark(self, stamp: Stamp, call: e.ParCalled) -> bool:
+        calls = self._stated.get(("mark", str(call.mark_ms)), {}).values()
+        return any(stamp.saw(one.stamp) for some in calls for one in some)
 
 
 def _seq(record: e.Record) -> int:
@@ -101,6 +119,16 @@ def _only_asks(rival: Rival) -> bool:
 
 def _sets_deadline(event: e.Event) -> bool:
     return isinstance(event, e.ParCalled) or getattr(event, "timer", None) is not None
+
+
+def _agree(one: e.Record, other: e.Record) -> bool:
+    """Two boards that take one radio report set much the same deadline, or neither sets any."""
+    if isinstance(other.event, e.ParCalled):
+        return False
+    ours, theirs = (clock(getattr(r.event, "timer", None), r.at) for r in (one, other))
+    if ours is None or theirs is None:
+        return ours is theirs
+    return abs(ours.overdue_at - theirs.overdue_at) < SAME_REPORT
 
 
 def _answer_in_part(

@@ -11,7 +11,7 @@ from station.core import events as e
 
 Kind = Literal[
     "placed", "inside", "timed", "called", "answered", "missing", "found", "grew", "split",
-    "mayday", "asked", "listed", "working", "entered", "evacuation", "active",
+    "mayday", "asked", "listed", "working", "entered", "evacuation", "active", "mark",
 ]  # fmt: skip
 Fact = tuple[Kind, str]  # and whom it is about
 ANYONE = ""
@@ -47,6 +47,7 @@ def _about_crews(event: e.Event) -> Iterator[Fact]:
             yield "timed", event.crew
         case e.ParCalled():
             yield from (("called", crew) for crew in event.crews)
+            yield from () if event.mark_ms is None else (("mark", str(event.mark_ms)),)
         case e.ParShort() | e.ParQueried():
             yield from (("missing", event.crew), ("inside", ANYONE))
         case e.MemberFound():
@@ -84,6 +85,8 @@ def gives_way(event: e.Event) -> Iterator[Fact]:
         case e.ParAnswered():
             yield from _each([event.crew], "called", "timed", "missing", "grew")
             yield from () if event.timer else (("inside", event.crew),)
+        case e.ParCalled(mark_ms=int()):
+            yield from _each((*event.crews, *event.members), "answered")
         case e.ParDue() | e.ParOverdue():
             yield "answered", event.crew
         case e.MemberOverdue():

@@ -1,6 +1,5 @@
 """What this station tells the others of itself."""
 
-from station.core import events as e
 from station.core.neighbours import BoardWord, Joins, LevelOne, RigMayday, RigMissing, RigWord
 from station.core.rules import Rules
 from station.core.state import State
@@ -12,13 +11,11 @@ def of_board(state: State) -> BoardWord:
         return BoardWord()
     request = (state.own.journal, join.request if join else None)
     hosts = tuple(one.host for one in fire.admitted if (one.guest, one.request) == request)
-    endings = (clash for clash in fire.clashes.values() if clash.yielded == e.IncidentEnded.TYPE)
     return BoardWord(
         incident=fire.id,
         crews=tuple(state.crews),
         joins=Joins(join.board, join.request, hosts) if join else None,
         carried=tuple(sorted(fire.carried)),
-        outlasts=tuple(clash.yielded_by.journal for clash in endings),
     )
 
 
@@ -37,7 +34,9 @@ def _level_one(unit: str, state: State) -> LevelOne | None:
     clock, short = crew.par.clock, crew.par.missing
     missing = None
     if short:
-        missing = RigMissing(f"{short.worse.part}/{short.worse.seq}", short.short, short.absent)
+        missing = RigMissing(
+            f"{short.worse.part}.{short.worse.seq}.{short.reports}", short.short, short.absent
+        )
     return LevelOne(
         id=fire.id,
         part=state.part,
@@ -46,6 +45,8 @@ def _level_one(unit: str, state: State) -> LevelOne | None:
         hazard=crew.hazard,
         due_at=clock.due_at if clock else None,
         overdue_at=clock.overdue_at if clock else None,
-        maydays=tuple(RigMayday(m.id, m.person, m.note) for m in fire.maydays.values()),
+        maydays=tuple(
+            RigMayday(f"{m.id}.{m.calls}", m.person, m.note) for m in fire.maydays.values()
+        ),
         missing=missing,
     )

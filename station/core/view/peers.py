@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from station.core.alerts.peers import replaced
 from station.core.model import Now
 from station.core.neighbours import BoardContact
 from station.core.rules import Rules
+from station.core.sharing.joining import replaced
 from station.core.state import State
 
 Status = Literal["live", "silent", "left", "replaced"]
