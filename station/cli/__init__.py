@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from station import __version__
-from station.cli import check, demo, init, roster, run, send, status, tag
+from station.cli import blank, check, demo, doctor, init, mapping, roster, run, send, status, tag
 from station.cli.common import complain
 from station.errors import UserError
 
@@ -19,6 +19,9 @@ app = typer.Typer(
 )
 for command in (demo.demo, init.init, check.check, run.run, status.status, send.send):
     app.command()(command)
+app.command("map")(mapping.map_readers)
+app.command()(doctor.doctor)
+app.command()(blank.blank)
 app.add_typer(roster.app, name="roster")
 app.add_typer(tag.app, name="tag")
 

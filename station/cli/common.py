@@ -13,7 +13,10 @@ if TYPE_CHECKING:
 
 DEFAULT_CONFIG = Path("station.toml")
 ConfigOption = Annotated[
-    Path, typer.Option("--config", "-c", metavar="FILE", help="The station file.")
+    Path,
+    typer.Option(
+        "--config", "-c", metavar="FILE", envvar="STATION_CONFIG", help="The station file."
+    ),
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 TimeoutOption = Annotated[float, typer.Option(min=0.1, help="Seconds to wait for the station.")]

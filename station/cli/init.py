@@ -10,6 +10,10 @@ from station.errors import UserError
 def init(
     config: ConfigOption = DEFAULT_CONFIG,
     role: Annotated[Literal["board", "rig"], typer.Option(help="What the station is.")] = "board",
+    build: Annotated[
+        Literal["rig-reader", "division-board", "command-board", "command-board-24"] | None,
+        typer.Option(help="One of the reference builds, with all its pins."),
+    ] = None,
 ) -> None:
     """Write a starting station file, with a made-up roster and passport list beside it."""
     if config.exists():
@@ -18,7 +22,7 @@ def init(
     targets = {name: config.with_name(name) for name in ("roster.csv", "passports.csv")}
     try:
         config.parent.mkdir(parents=True, exist_ok=True)
-        for name, target in {f"{role}.toml": config, **targets}.items():
+        for name, target in {f"{build or role}.toml": config, **targets}.items():
             if target.exists():
                 print(f"Kept {target}")
             else:
@@ -26,4 +30,6 @@ def init(
                 print(f"Wrote {target}")
     except OSError as error:
         raise UserError(f"{error.filename}: {error.strerror}. Choose another folder.") from None
+    if not build:
+        print("For a reference build, use --build. `station init --help` lists them.")
     print(f"Put in your readers, members and passports, then run: station check --config {config}")

@@ -1,6 +1,8 @@
 """What the tag commands share: choosing a reader, describing a tag, and issuing one."""
 
 import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import typer
@@ -15,6 +17,7 @@ from station.settings import ledger
 from station.settings.schema import Config
 from station.settings.values import reader_address
 from station.tags import card
+from station.workshop.bench import bench, stopped
 
 UNWRITTEN = {
     "locked": "it is locked. Use another tag",
@@ -32,15 +35,22 @@ def say(line: str) -> None:
     print(harmless(line), file=sys.stderr, flush=True)
 
 
-def open_desk(reader: str | None, config: Config | None) -> Desk:
-    if reader is None:
-        if config is None:
+@contextmanager
+def open_desk(reader: str | None, config: Config | None) -> Iterator[Desk]:
+    with ExitStack() as stack:
+        if reader is not None:
+            try:
+                address = reader_address(reader, Path.cwd())
+            except ValueError as error:
+                raise UserError(f"--reader: {error}.") from None
+        elif config is None:
             raise UserError("Name a reader with --reader, or a station file with --config.")
-        return Desk(config.readers[0].address)
-    try:
-        return Desk(reader_address(reader, Path.cwd()))
-    except ValueError as error:
-        raise UserError(f"--reader: {error}.") from None
+        else:
+            address = config.readers[0].address
+        if config and config.reader_power and address in {one.address for one in config.readers}:
+            stack.enter_context(stopped(config))
+            stack.enter_context(bench(config))  # which turns the readers on
+        yield stack.enter_context(Desk(address))
 
 
 def next_tag(desk: Desk, timeout: float) -> Tag:

@@ -46,6 +46,15 @@ class Caller:
         )
         return self._replies[message["id"]]
 
+    def echo(self) -> None:
+        """Publish, and hear it come back. A broker drops what an account may not send, unsaid."""
+        self._until(self.client.is_connected, f"{self._endpoint} does not answer. Restart it.")
+        self.client.publish(self._endpoint.topic("reply"), '{"id": "doctor", "ok": true}', 1)
+        self._until(
+            lambda: "doctor" in self._replies,
+            f"{self._endpoint} does not let this account use {self._endpoint.root}/. Mend its ACL.",
+        )
+
     def _retained(self, name: str) -> dict[str, Any]:
         self._until(
             lambda: name in self._heard,

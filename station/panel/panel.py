@@ -37,9 +37,9 @@ class Panel:
             self.wiring.close()
             raise
 
-    def start(self) -> None:
+    def start(self, heartbeat: bool = True) -> None:
         now, fittings = time.monotonic(), self.fittings
-        if fittings.heartbeat:
+        if fittings.heartbeat and heartbeat:
             fittings.heartbeat.play(rhythms.HEARTBEAT, 0)
         for output in fittings.outputs:
             output.cue(rhythms.BUZZER_TEST if output is fittings.buzzer else rhythms.LAMP_TEST, now)

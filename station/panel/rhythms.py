@@ -66,6 +66,7 @@ ARMED: dict[Armed, Rhythm] = {
     "driver": _blink(BLUE, 0.15, 0.85),
     "driver_stays": _blink(BLUE, 0.15, 0.15, 0.15, 0.55),
 }
+POINTING = _blink(WHITE, 0.4, 0.1)
 HEARTBEAT = _blink(WHITE, 0.1, 0.9)
 LAMP_TEST = Rhythm(((RED, 0.2), (GREEN, 0.2), (BLUE, 0.2), (DARK, 0.1)))
 BUZZER_TEST = _blink(WHITE, 0.1, 0.1)

@@ -9,6 +9,16 @@ from pathlib import Path
 from station.errors import UserError
 
 
+def is_held(data_dir: Path) -> bool:
+    try:
+        if data_dir.is_dir():
+            with hold(data_dir):
+                pass
+    except UserError:
+        return True
+    return False
+
+
 @contextmanager
 def hold(data_dir: Path) -> Iterator[None]:
     """Lock the directory itself: that needs no free space, and ends when the process does."""

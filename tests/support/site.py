@@ -52,6 +52,20 @@ id = "2"
 assignment = "Rehab"
 reader = "pn532:reader 2"
 """
+CHAINED = BOARD.split("[[slot]]")[0].replace(
+    "[panel]", "[panel]\npulse = 16\nreader_power = 6\nnight_switch = 12\nshift_registers = 1"
+) + "".join(
+    f"""
+[[slot]]
+id = "{n}"  # keep this comment
+assignment = "Division A"
+reader = "pn532:reader {n}"
+at = [{200 * n}, 0]
+pixel = {n - 1}
+input = {n - 1}
+"""
+    for n in (1, 2, 3)
+)
 RIG = """
 [station]
 id = "rig-1"
@@ -85,14 +99,14 @@ def station(*arguments, command=STATION, **options):
 
 
 class Site(ExitStack):
-    def __init__(self, folder, config=BOARD, readers=("1", "2"), **lists):
+    def __init__(self, folder, config=BOARD, readers=("1", "2"), shift_registers=1, **lists):
         super().__init__()
         self.folder = folder
         self.config = write_files(folder, config, **lists)
         self.readers = {
             name: self.enter_context(VirtualPN532(folder / f"reader {name}")) for name in readers
         }
-        self.pins = self.enter_context(PinBoard(folder / "pins"))
+        self.pins = self.enter_context(PinBoard(folder / "pins", shift_registers))
         self.process = None
         self.callback(self.kill)
 
@@ -107,6 +121,17 @@ class Site(ExitStack):
                 cwd=self.folder,
                 **{"stderr": log, **options},
             )
+
+    def tool(self, *arguments, **options):
+        """Another `station` command on the same hardware, left running."""
+        process = subprocess.Popen(
+            [*STATION, *map(str, arguments), "--config", self.config],
+            env=os.environ | self.pins.environment,
+            **{"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True, **options},
+        )
+        self.enter_context(process)
+        self.callback(process.kill)
+        return process
 
     @property
     def log(self):

@@ -1,0 +1,1 @@
+"""Scripts that draw the wiring and the faceplates."""

@@ -1,1 +1,0 @@
-"""`station doctor`: what can be checked of a station's hardware and machine."""

@@ -1,0 +1,1 @@
+"""The service: its unit, its user and its installer."""

@@ -1,0 +1,73 @@
+import shutil
+import time
+from types import SimpleNamespace
+
+import pytest
+
+from station.clock import Clock, Machine
+from station.host.power import Power
+from station.host.vitals import Vitals
+from station.readers.revival import Revival
+from station.settings.schema import PowerSection
+from tests.support.pi import FakePi
+
+
+def raised(troubles):
+    return [kind for kind, text in dict(troubles).items() if text]
+
+
+def test_a_sag_is_shown_for_a_minute_and_heat_until_it_has_cooled(tmp_path):
+    pi = FakePi(tmp_path)
+    vitals = Vitals(tmp_path, tmp_path / "no data yet")
+    seen = []
+    for now, sagging, degrees in ((0, 0, 79), (1, 1, 81), (30, 0, 76), (62, 0, 74)):
+        pi.set(sagging=sagging, degrees=degrees)
+        seen.append(raised(vitals.troubles(now)))
+    assert seen == [[], *[["under_voltage", "overheating"]] * 2, []]
+
+
+def test_a_filling_disk_is_warned_of_on_any_machine(tmp_path, monkeypatch):
+    monkeypatch.setattr(shutil, "disk_usage", lambda path: SimpleNamespace(free=99 << 20))
+    assert raised(Vitals(tmp_path, tmp_path).troubles(0)) == ["disk_low"]
+
+
+def story(*steps):
+    """Each step is seconds, battery low, key off and incident open."""
+    power = Power(PowerSection())
+    verdicts = (power.judge(*map(bool, rest), 1000 + at) for at, *rest in steps)
+    return [raised(one.troubles) + ["down"] * one.shut_down for one in verdicts]
+
+
+def test_a_low_battery_warns_and_then_shuts_down_also_in_an_incident():
+    assert story((0, 1, 0, 1), (1, 1, 0, 1), (60, 1, 0, 1)) == [
+        [],
+        ["battery_low"],
+        ["battery_low", "down"],
+    ]
+
+
+def test_cranking_is_no_key_off_and_a_recovery_starts_the_count_again():
+    steps = (0, 1, 1, 0), (4, 0, 1, 0), (5, 0, 0, 0), (600, 1, 1, 0)
+    assert story(*steps) == [[]] * 4
+
+
+def test_the_key_shuts_nothing_down_until_an_incident_has_been_over_for_the_delay():
+    steps = (0, 0, 1, 1), (7200, 0, 1, 1), (7799, 0, 1, 0), (7800, 0, 1, 0)
+    assert story(*steps) == [[], ["ignition_off"], ["ignition_off"], ["ignition_off", "down"]]
+
+
+@pytest.mark.parametrize(("off_by", "trusted"), [(0, True), (60, False), (None, False)])
+def test_rule_7_a_real_time_clock_is_trusted_only_while_it_has_the_time(tmp_path, off_by, trusted):
+    FakePi(tmp_path).set(rtc="Invalid argument" if off_by is None else int(time.time()) + off_by)
+    machine = Machine(tmp_path)
+    machine.synchronised = lambda: False
+    assert Clock(machine, None, 0, trust="rtc").now().trusted is trusted
+
+
+def test_a_reader_that_stays_dead_has_its_power_cut_less_and_less_often():
+    revival, cuts, off = Revival({"1": 6, "2": 6, "3": 13}), [], set()
+    for tenth in range(8000):
+        was, off = off, revival.off(["1", "no pin"], tenth / 10)
+        cuts += [(tenth / 10, *off)] * bool(off - was)
+    assert cuts == [(2, 6), (32, 6), (92, 6), (392, 6), (692, 6)]
+    assert [revival.excused(slot, 693) for slot in "123"] == [True, True, False]
