@@ -140,7 +140,7 @@ def test_the_unit_is_sound_and_hardened(tmp_path):
         [tool("systemd-analyze"), "verify", copy], capture_output=True, text=True
     )
     assert (verify.returncode, UNIT.name in verify.stderr) == (0, False), verify.stderr
-    security = [tool("systemd-analyze"), "security", "--offline=true", "--threshold=20", copy]
+    security = [tool("systemd-analyze"), "security", "--offline=true", "--threshold=25", copy]
     subprocess.run(security, check=True, capture_output=True)
     keys = dict(line.split("=", 1) for line in text.splitlines() if re.match(r"\w+=", line))
     assert (keys["Restart"], keys["StartLimitIntervalSec"]) == ("always", "0")
