@@ -44,6 +44,12 @@ class Machine:
             except (OSError, subprocess.CalledProcessError) as error:
                 raise Failure(f"{error} Mend that, and run the installer again.") from None
 
+    def systemctl(self, *words: str) -> None:
+        if self.has("/run/systemd/system"):
+            self.run("systemctl", *words, needs_live=True)
+        else:
+            print(f"Left out, as systemd is not running there: systemctl {' '.join(words)}")
+
     def write(self, path: str, text: str, mode: int = 0o644, group: str = "root") -> None:
         """Whole or not at all, and never readable by more than `mode` allows."""
         target = self / path

@@ -126,11 +126,11 @@ def _access_point(machine: Machine, station: str) -> None:
 
 def _start(machine: Machine) -> None:
     machine.run("systemctl", f"--root={machine.root}", "enable", layout.UNIT)
-    machine.run("systemctl", "daemon-reload", needs_live=True)
+    machine.systemctl("daemon-reload")
     if not machine.changed.isdisjoint((layout.BROKER, layout.ACL, layout.PASSWORDS)):
-        machine.run("systemctl", "restart", "mosquitto", needs_live=True)
+        machine.systemctl("restart", "mosquitto")
     if not _needs_reboot(machine):  # until then there is no SPI to open
-        machine.run("systemctl", "restart", "--no-block", layout.UNIT, needs_live=True)
+        machine.systemctl("restart", "--no-block", layout.UNIT)
 
 
 def _needs_reboot(machine: Machine) -> bool:
@@ -151,7 +151,7 @@ def _advise(machine: Machine, options: Namespace) -> None:
 
 def uninstall(machine: Machine) -> None:
     if machine.has(f"/etc/systemd/system/{layout.UNIT}"):
-        machine.run("systemctl", "stop", layout.UNIT, needs_live=True)
+        machine.systemctl("stop", layout.UNIT)
         machine.run("systemctl", f"--root={machine.root}", "disable", layout.UNIT)
     for path in (
         *layout.SHIPPED,
@@ -163,7 +163,7 @@ def uninstall(machine: Machine) -> None:
         machine.remove(path)
     if boot.is_pi(machine):
         boot.undo(machine)
-    machine.run("systemctl", "daemon-reload", needs_live=True)
+    machine.systemctl("daemon-reload")
     if layout.BROKER in machine.changed:
-        machine.run("systemctl", "try-restart", "mosquitto", needs_live=True)
+        machine.systemctl("try-restart", "mosquitto")
     print(f"\nKept: {machine / layout.ETC}, {machine / layout.DATA}, the user and the packages.")
