@@ -13,7 +13,10 @@ from station.core.events import EVENTS
 from station.settings import policy, schema
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [
+    ROOT / "README.md",
+    *(p for f in ("docs", "hardware", "firmware_config") for p in sorted((ROOT / f).glob("*.md"))),
+]
 
 
 def rows(page, heading):
@@ -51,7 +54,7 @@ def test_every_config_key_is_documented():
     assert {key for model in models for key in model.model_fields} - words == set()
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_links_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
         path = page.parent / target if target else page
