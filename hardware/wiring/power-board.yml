@@ -18,6 +18,7 @@ connectors:
     notes: |
       Mode B, cutting off at 11.8 V.
       The on/off switch goes across REMOTE.
+      Fuse its GND wire as its manual says.
   Regulator:
     type: "Pololu D36V50F5"
     show_pincount: false

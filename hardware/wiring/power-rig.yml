@@ -21,13 +21,15 @@ connectors:
     pinlabels: ["IN", "GND", "OUT", "ALARM"]
     notes: |
       Mode B, cutting off at 12.0 V.
+      The on/off switch goes across REMOTE.
+      Fuse its GND wire as its manual says.
   Regulator:
     type: "Pololu S18V20F5"
     show_pincount: false
     pinlabels: ["VIN", "GND", "VOUT", "GND"]
     notes: |
       A 1N5822 in the wire to VIN, band towards it.
-      1000 µF from VIN to GND.
+      220 µF from VIN to GND.
   Opto:
     type: "PC817"
     show_pincount: false

@@ -4,7 +4,7 @@ import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
@@ -19,6 +19,10 @@ ConfigOption = Annotated[
     ),
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+JournalOption = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Another journal, such as a backup.")
+]
+PaperOption = Annotated[Literal["letter", "a4"], typer.Option(help="Of a PDF.")]
 TimeoutOption = Annotated[float, typer.Option(min=0.1, help="Seconds to wait for the station.")]
 
 

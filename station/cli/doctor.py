@@ -27,24 +27,27 @@ def doctor(
 ) -> None:
     """The morning check. Exits 1 if anything fails."""
     from station.records import lock
-    from station.settings.config import load_settings
+    from station.settings.config import load_config
     from station.workshop import fittings, machine, running
     from station.workshop.bench import stopped
 
-    loaded = load_settings(config).config
+    loaded = load_config(config)
 
     def prompt(words: str) -> None:
         print(f">> {words}", file=sys.stderr, flush=True)
 
     def examine() -> Iterator["Finding"]:
         allowed = machine.permissions(loaded, root, user)
-        if lock.is_held(loaded.station.data_dir) and not hands_on:
+        is_running = lock.is_held(loaded.station.data_dir)
+        if is_running and not hands_on:
             yield from running.check(loaded)
         else:
             with stopped(loaded):
                 yield from fittings.check(loaded, prompt if hands_on else None, timeout)
         yield from (machine.broker(loaded), machine.clock(loaded, root), machine.disk(loaded, root))
         yield from (*machine.supply(root), allowed, *machine.drivers(loaded, root))
+        yield machine.lists(loaded)
+        yield from () if is_running else (machine.service(root, hands_on),)
 
     findings = []
     for found in examine():

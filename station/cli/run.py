@@ -8,7 +8,7 @@ import typer
 from station.cli.background_log import background_log
 from station.cli.common import DEFAULT_CONFIG, ConfigOption
 
-POWER_OFF = 3  # the service halts the machine at this exit code
+POWER_OFF = 3  # the service shuts the machine down at this exit code
 log = logging.getLogger(__name__)
 
 
@@ -20,7 +20,7 @@ def run(
     from station.daemon.assembly import Daemon
     from station.settings.config import load_settings
 
-    settings = load_settings(config)
+    settings = load_settings(config, fall_back=True)
     daemon = Daemon(settings)
     crashed = threading.Event()
 

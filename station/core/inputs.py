@@ -70,6 +70,7 @@ class Sighting(Input):
 class SlotButton(Input):
     slot: str
     down: bool
+    held_ms: int | None = None  # as the panel timed it, which no stall of the loop can stretch
 
 
 @dataclass(frozen=True)

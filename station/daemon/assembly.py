@@ -23,6 +23,7 @@ from station.panel.panel import Panel
 from station.readers.bank import Bank
 from station.records import lock
 from station.records.journal import Journal
+from station.settings import fallback
 from station.settings.config import Settings
 from station.settings.reloader import Reloader
 
@@ -65,6 +66,10 @@ class Daemon:
                 Message(i.Started(__version__, clock.anchor, clock.gap_known, lost), "station")
             )
             loop.handle(Message(i.Trouble("journal_damaged", journal.damage), "station"))
+            if self._settings.lists_fault:
+                self._reload_failed(self._settings.lists_fault)
+            else:
+                fallback.keep(self._config.station)
             watch = Watch(
                 self._config,
                 self._root,
@@ -126,7 +131,7 @@ class Daemon:
         return replace(broker, port=port)
 
     def _reload_failed(self, problem: str) -> None:
-        text = f"The lists were not reloaded, and the old ones stay in use. {problem}"
+        text = f"The lists cannot be read, and the old ones stay in use. {problem}"
         self._queue.trouble("roster_fault", text)
 
     def _shut_down(self) -> None:

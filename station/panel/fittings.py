@@ -1,20 +1,29 @@
 """The lights, buttons and switches that a station file names, opened and given their meanings."""
 
+import time
 from collections.abc import Callable
 from functools import partial
 
 from station.core import commands as c
-from station.core.inputs import IncidentButton, Input, RigButton, SlotButton, Trouble
+from station.core.inputs import IncidentButton, Input, RigButton
 from station.panel.outputs import Output
-from station.panel.wiring import Wiring, spaced
+from station.panel.presses import PRESS_GAP, Presses
+from station.panel.wiring import Wiring
 from station.settings.schema import Config, RigSection
 
 TAPS, PASSPORTS = "rig taps", "rig passports"  # a rig's lamps; no slot id holds a space
 
 
 class Fittings:
-    def __init__(self, config: Config, wiring: Wiring, report: Callable[[Input], None]) -> None:
-        self._wiring, self._report = wiring, report
+    def __init__(
+        self,
+        config: Config,
+        wiring: Wiring,
+        report: Callable[[Input], None],
+        wake: Callable[[], None],
+    ) -> None:
+        self._wiring, self._report, self._wake = wiring, report, wake
+        self.presses = Presses(report)
         panel = config.panel
         lamps = self._rig(config.rig) if config.rig else self._slots(config)
         self.lamps = {name: lamp for name, lamp in lamps.items() if lamp}
@@ -39,15 +48,13 @@ class Fittings:
         if config.uses_spi:
             pixels = max((slot.pixel + 1 for slot in slots if slot.pixel is not None), default=0)
             chips = config.panel.shift_registers if any(s.input is not None for s in slots) else 0
-            wiring.chains(
-                pixels, chips or 0, lambda text: self._report(Trouble("buttons_fault", text))
-            )
+            wiring.chains(pixels, chips or 0)
         for slot in slots:
             changed = partial(self._slot_button, slot.id)
-            if slot.button is not None:
-                wiring.button(slot.button, changed)
+            if slot.button is not None and wiring.button(slot.button, changed):
+                changed(True, False)
             elif slot.input is not None and wiring.registers:
-                wiring.registers.watchers[slot.input] = spaced(changed)
+                wiring.registers.watchers[slot.input] = changed
         return {slot.id: wiring.lamp(slot.led, slot.rgb, slot.pixel) for slot in slots}
 
     def _rig(self, rig: RigSection) -> dict[str, Output | None]:
@@ -58,12 +65,21 @@ class Fittings:
         wiring = self._wiring
         return {TAPS: wiring.lamp(rig.led, rig.rgb), PASSPORTS: wiring.lamp(rig.passport_led)}
 
-    def _slot_button(self, slot: str, down: bool) -> None:
-        self._report(SlotButton(slot, down))
+    def _slot_button(self, slot: str, down: bool, seen: bool = True) -> None:
+        self.presses.edge(slot, down, time.monotonic(), seen=seen)
+        self._wake()
 
     def _on_press(self, pin: int | None, meaning: Input) -> None:
+        last_edge = -PRESS_GAP
+
+        def edge(down: bool) -> None:
+            nonlocal last_edge
+            if down and time.monotonic() - last_edge >= PRESS_GAP:
+                self._report(meaning)
+            last_edge = time.monotonic()
+
         if pin is not None:
-            self._wiring.button(pin, lambda down: self._report(meaning) if down else None)
+            self._wiring.button(pin, edge)
 
     def _on_hold(self, pin: int | None, held: Input, short: Input | None = None) -> None:
         if pin is not None:

@@ -32,7 +32,7 @@ class Panel:
         self._stopping = False
         self._thread = threading.Thread(target=self._run, name="panel", daemon=True)
         try:
-            self.fittings = Fittings(config, self.wiring, report)
+            self.fittings = Fittings(config, self.wiring, report, self._wake)
         except BaseException:
             self.wiring.close()
             raise
@@ -91,6 +91,10 @@ class Panel:
         finally:
             self.wiring.close()
 
+    def _wake(self) -> None:
+        with self._changed:
+            self._changed.notify()
+
     def _run(self) -> None:
         registers = self.wiring.registers
         while not self._stopping:
@@ -103,6 +107,8 @@ class Panel:
                 self._send(now)
                 if registers:
                     registers.poll(now)
+                    self.fittings.presses.broken = registers.broken
+                waits.append(self.fittings.presses.advance(now))
                 if not self._stopping:
                     self._changed.wait(min(waits))
 

@@ -11,11 +11,6 @@ from station.panel.rhythms import DARK, Colour
 
 REFRESH = 1.0  # the lights forget when their power is cut, and a keyed radio can garble them
 FAULT_AFTER = 0.5
-MOST_AT_ONCE = 2  # more buttons going down in one reading is water or a wire, not fingers
-BROKEN = (
-    "The slot buttons cannot be read, and give no PAR. Use the page or the radio, and check the "
-    "74HC165 chain and [panel] shift_registers."
-)
 
 
 class Spi(Protocol):
@@ -49,13 +44,13 @@ class ShiftRegisters:
     one and then zeros. Without that check, a loose wire would read as every crew giving PAR.
     """
 
-    def __init__(self, spi: Spi, chips: int, report: Callable[[str | None], None]) -> None:
-        self._spi, self._chips, self._report = spi, chips, report
-        self.watchers: dict[int, Callable[[bool], None]] = {}
+    def __init__(self, spi: Spi, chips: int) -> None:
+        self._spi, self._chips = spi, chips
+        self.watchers: dict[int, Callable[[bool, bool], None]] = {}  # down, and seen to change
         self.down: frozenset[int] = frozenset()
-        self.fault: str | None = None
+        self.broken = False
         self._last: frozenset[int] | None = None
-        self._trusted = False  # whether a button that is down now was seen to be up before
+        self._trusted = False  # whether the reading before this one was sound
         self._bad_since: float | None = None
 
     def _read(self) -> frozenset[int] | None:
@@ -70,18 +65,13 @@ class ShiftRegisters:
         if reading is None:
             self._bad_since = self._bad_since or now
             if now - self._bad_since >= FAULT_AFTER:
-                self._settle(frozenset(), BROKEN)
+                self._settle(frozenset(), broken=True)
         elif reading == last:  # the same twice running, so neither a bounce nor a glitch
             self._bad_since = None
-            self._settle(reading, None)
+            self._settle(reading, broken=False)
 
-    def _settle(self, down: frozenset[int], fault: str | None) -> None:
-        pressed, released = down - self.down, self.down - down
-        real = self._trusted and len(pressed) <= MOST_AT_ONCE
-        self.down, self._trusted = down, fault is None
-        for number, watcher in self.watchers.items():
-            if number in released or (real and number in pressed):
-                watcher(number in pressed)
-        if fault != self.fault:
-            self.fault = fault
-            self._report(fault)
+    def _settle(self, down: frozenset[int], broken: bool) -> None:
+        seen, changed = self._trusted and not broken, down ^ self.down
+        self.down, self.broken, self._trusted = down, broken, not broken
+        for number in sorted(changed & self.watchers.keys()):
+            self.watchers[number](number in down, seen)

@@ -15,22 +15,7 @@ from station.settings.schema import Rgb
 
 # lgpio reports a level only once it has held this long, which also filters a keyed radio.
 STEADY = 0.03
-# Not every pin library debounces, and a second press could mean something else than the first.
-PRESS_GAP = 0.25
 HOLD = 2.0
-
-
-def spaced(changed: Callable[[bool], None]) -> Callable[[bool], None]:
-    last_edge = -PRESS_GAP
-
-    def edge(down: bool) -> None:
-        nonlocal last_edge
-        now = time.monotonic()
-        if not down or now - last_edge >= PRESS_GAP:
-            changed(down)
-        last_edge = now
-
-    return edge
 
 
 class Wiring:
@@ -79,7 +64,7 @@ class Wiring:
         self.inputs[pin] = self._open("DigitalInputDevice", pin, pull_up=True, bounce_time=STEADY)
         return self.inputs[pin]
 
-    def chains(self, pixels: int, chips: int, report: Callable[[str | None], None]) -> None:
+    def chains(self, pixels: int, chips: int) -> None:
         import gpiozero
 
         try:
@@ -96,13 +81,14 @@ class Wiring:
             ) from None
         self._devices.callback(spi.close)
         self.pixels = Pixels(spi, pixels) if pixels else None
-        self.registers = ShiftRegisters(spi, chips, report) if chips else None
+        self.registers = ShiftRegisters(spi, chips) if chips else None
 
-    def button(self, pin: int, changed: Callable[[bool], None]) -> None:
-        """Report presses and releases. A button that is down at start was not pressed."""
-        device, edge = self.sense(pin), spaced(changed)
-        device.when_activated = lambda: edge(True)
-        device.when_deactivated = lambda: edge(False)
+    def button(self, pin: int, changed: Callable[[bool], None]) -> bool:
+        """Report its edges. Gives whether it is down already."""
+        device = self.sense(pin)
+        device.when_activated = lambda: changed(True)
+        device.when_deactivated = lambda: changed(False)
+        return bool(device.is_active)
 
     def hold(self, pin: int, held: Callable[[], None], tapped: Callable[[], None]) -> None:
         """Report a long press, or on release a short one. One under way at start is neither."""

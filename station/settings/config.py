@@ -1,12 +1,13 @@
 """Loading a station file, on top of its department's profile."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from station.core.rules import Rules
+from station.core.rules import Directory, Rules
 from station.errors import UserError, suggest
-from station.settings import checks, toml
+from station.settings import checks, fallback, toml
 from station.settings.directory import load_directory
 from station.settings.policy import Profile
 from station.settings.rulebook import make_rules
@@ -20,12 +21,21 @@ class Settings:
     config: Config
     rules: Rules
     warnings: list[str]
+    lists_fault: str | None = None  # why the last good lists are in use
 
 
-def load_settings(path: Path) -> Settings:
+def load_settings(path: Path, *, fall_back: bool = False) -> Settings:
     """The station file together with the lists that it names."""
     config, warnings = _load(path)
-    directory, notes = load_directory(config.station)
+    try:
+        directory, notes = load_directory(config.station)
+    except UserError as error:
+        if not (fall_back and (earlier := fallback.kept(config.station))):
+            raise
+        directory = Directory()
+        with suppress(UserError):
+            directory = load_directory(earlier)[0]
+        return Settings(config, make_rules(config, directory), warnings, str(error))
     return Settings(config, make_rules(config, directory), warnings + notes)
 
 

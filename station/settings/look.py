@@ -22,10 +22,13 @@ def surname(name: str) -> str:
     return next((w for w in reversed(name.split()) if not re.fullmatch(r"[JS]r\.?|I+|IV", w)), name)
 
 
-def name_tag(config: Config, rules: Rules, person: Person, *, shared: bool) -> Look:
-    """`shared` is whether someone else has this surname. County and call sign are for print."""
+def name_tag(
+    config: Config, rules: Rules, person: Person, *, shared: bool, printed: bool = False
+) -> Look:
+    """`shared` is whether someone else has this surname. A screen shows less than is printed."""
     style, traits = config.name_tags, _traits(rules, person)
-    department = person.id.partition("/")[0]
+    department, _, number = person.id.partition("/")
+    ours = department == rules.department
     last = surname(person.name)
     initial = f"{person.name[:1]}." if last != person.name else ""
     parts = {
@@ -34,12 +37,14 @@ def name_tag(config: Config, rules: Rules, person: Person, *, shared: bool) -> L
         "surname": last.rstrip(","),
         "initial": initial,
         "initial_if_shared": initial if shared else "",
-        "department": "" if department == rules.department else department,
-        "department_or_ems": "EMS" if "ems" in traits else "",
+        "department": department if printed or not ours else "",
+        "department_or_ems": "EMS" if "ems" in traits else department * printed,
+        "county": config.passports.county * (printed and ours),
+        "call_sign": number * printed,
     }
     marks = [mark for mark in style.marks if mark.when in traits]
     # Another department's colour is not known here.
-    own = style.department_colour if department == rules.department else "white"
+    own = style.department_colour if ours else "white"
     plain = own if style.colour == "department" else style.colour
     return Look(
         text=" ".join(filter(None, map(parts.get, style.text))) or person.name,

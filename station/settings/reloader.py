@@ -7,6 +7,7 @@ from queue import SimpleQueue
 
 from station.core.rules import Directory
 from station.errors import UserError
+from station.settings import fallback
 from station.settings.directory import load_directory
 from station.settings.schema import StationSection
 
@@ -46,4 +47,5 @@ class Reloader:
             else:
                 for warning in warnings:
                     log.warning("%s", warning)
+                fallback.keep(self._station)
                 self._loaded(directory)

@@ -9,6 +9,7 @@ from station.core.model import Place
 from station.core.par.calls import benchmark_name
 from station.core.rig import level_one
 from station.core.rules import ANY_BENCHMARK, MINUTE, Directory, Policy, RigRules, Rules, skill
+from station.errors import UserError
 from station.settings.schema import Config
 
 
@@ -29,7 +30,7 @@ def make_rules(config: Config, directory: Directory) -> Rules:
         purposes={slot.id: slot.purpose for slot in config.slot if slot.purpose},
         places=level_one.PLACES if config.rig else assignments,
         policy=_policy(config),
-        zone=_zone(config),
+        zone=zone_named(config.station.timezone),
         directory=directory,
         par_interval=par.interval,
         par_warning=par.warning or min(MINUTE, par.interval // 2),
@@ -80,9 +81,15 @@ def _rig_rules(config: Config) -> RigRules | None:
     )
 
 
-def _zone(config: Config) -> tzinfo:
-    if config.station.timezone:
-        return ZoneInfo(config.station.timezone)
+def zone_named(name: str | None) -> tzinfo:
+    """With no name, the machine's."""
+    if name:
+        try:
+            return ZoneInfo(name)
+        except (KeyError, ValueError, OSError):
+            raise UserError(
+                f'There is no time zone "{name}". Write one like America/Detroit.'
+            ) from None
     try:
         with Path("/etc/localtime").open("rb") as file:
             return ZoneInfo.from_file(file)

@@ -1,9 +1,11 @@
 """A stopped station's lights and buttons, in a person's hands."""
 
+import sys
 import threading
 import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from pathlib import Path
 
 from station.core.inputs import Input
 from station.errors import UserError
@@ -14,6 +16,8 @@ from station.records import lock
 from station.settings.schema import Config
 
 STOP = "Stop it first, with: sudo systemctl stop passport-station"
+START = "Start it, with: sudo systemctl start passport-station"
+UNIT = "etc/systemd/system/passport-station.service"
 READERS_WAKE = 0.1
 
 
@@ -59,3 +63,5 @@ def bench(config: Config) -> Iterator[Bench]:
         finally:
             done.set()
             pulsing.join()
+            if Path("/", UNIT).exists():
+                print(f"The station is stopped, and tracks nobody. {START}", file=sys.stderr)

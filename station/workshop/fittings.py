@@ -88,7 +88,7 @@ def _at_rest(at_hand: Bench, watched: bool) -> Iterator[Finding]:
         yield passed("lights", "The station file names none.")
     elif not watched:
         yield Finding("lights", "skip", "Each was lit, but no program can see that.", HANDS_ON)
-    if (registers := panel.wiring.registers) and registers.fault:
+    if (registers := panel.wiring.registers) and registers.broken:
         remedy = "Check the 74HC165 chain's wires, and [panel] shift_registers."
         yield failed("buttons", "The slot buttons cannot be read.", remedy)
     elif stuck := sorted(_down(at_hand)):

@@ -6,14 +6,17 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
+from typing import Literal
 
 from station.clock import PLAUSIBLE, Machine
 from station.errors import UserError
 from station.host import vitals
 from station.mqtt.caller import Unreachable, call
 from station.mqtt.endpoint import endpoint
+from station.settings.directory import load_directory
 from station.settings.pins import pins
 from station.settings.schema import Config
+from station.workshop.bench import START, UNIT
 from station.workshop.findings import Finding, failed, passed
 
 SERVICE_USER = "station"
@@ -25,6 +28,22 @@ def _text(path: Path) -> str:
     with suppress(OSError):
         return path.read_text(errors="replace")
     return ""
+
+
+def service(root: Path, hands_on: bool) -> Finding:
+    """Of a station that is not running."""
+    installed = (root / UNIT).exists()
+    remedy = START if installed else "Start it, with: station run"
+    status: Literal["fail", "warn"] = "fail" if installed and not hands_on else "warn"
+    return Finding("station", status, "It is not running, and tracks nobody.", remedy)
+
+
+def lists(config: Config) -> Finding:
+    try:
+        directory = load_directory(config.station)[0]
+    except UserError as error:
+        return failed("lists", str(error), "Mend that, and reload the service.")
+    return passed("lists", f"{len(directory.people)} members and {len(directory.crews)} units.")
 
 
 def broker(config: Config) -> Finding:
@@ -50,7 +69,7 @@ def clock(config: Config, root: Path) -> Finding:
         )
         return failed("clock", "No real-time clock has the right time.", remedy)
     if trust:
-        return passed("clock", "It keeps time through a power cut.")
+        return passed("clock", "It has the time. Only a power cut shows whether its cell is good.")
     detail = "It is trusted only with NTP. After a power cut without it, every PAR is due at once."
     return Finding("clock", "warn", detail, 'Fit a real-time clock, and set trust_clock = "rtc".')
 

@@ -6,6 +6,7 @@ from systemd.installer import layout
 from systemd.installer.machine import Machine
 
 CONFIG_TXT, CMDLINE = f"{layout.BOOT}/config.txt", f"{layout.BOOT}/cmdline.txt"
+SHIPPED = layout.FIRMWARE / "boot/passport-station.txt"
 INCLUDE = "\n[all]\ninclude passport-station.txt\n"
 
 
@@ -15,7 +16,7 @@ def is_pi(machine: Machine) -> bool:
 
 def set_up(machine: Machine) -> None:
     if not machine.has(layout.FRAGMENT):  # its owner may have changed it since
-        machine.write(layout.FRAGMENT, (layout.FIRMWARE / "boot/passport-station.txt").read_text())
+        machine.write(layout.FRAGMENT, SHIPPED.read_text())
     config = machine.read(CONFIG_TXT) or ""
     if INCLUDE.split("\n")[2] not in config.splitlines():
         machine.write(CONFIG_TXT, config + INCLUDE)
@@ -28,4 +29,5 @@ def set_up(machine: Machine) -> None:
 
 def undo(machine: Machine) -> None:
     machine.write(CONFIG_TXT, (machine.read(CONFIG_TXT) or "").replace(INCLUDE, ""))
-    machine.remove(layout.FRAGMENT)
+    if machine.read(layout.FRAGMENT) == SHIPPED.read_text():
+        machine.remove(layout.FRAGMENT)

@@ -13,6 +13,7 @@ BOOT = "/boot/firmware"
 FRAGMENT = f"{BOOT}/passport-station.txt"
 ACCESS_POINT = "/etc/NetworkManager/system-connections/passport-station.nmconnection"
 BROKER = "/etc/mosquitto/conf.d/passport-station.conf"
+SHUTDOWN_HOOK = "/usr/lib/systemd/system-shutdown/passport-station"
 ACL, PASSWORDS = "/etc/mosquitto/station.acl", "/etc/mosquitto/station.passwd"
 # These belong to the release, so an upgrade replaces them and an uninstall removes them.
 SHIPPED = {

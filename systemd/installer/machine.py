@@ -23,7 +23,11 @@ class Machine:
     def read(self, path: str) -> str | None:
         try:
             return (self / path).read_text(errors="surrogateescape")
-        except OSError:
+        except FileNotFoundError:
+            return None
+        except PermissionError:
+            if not self.dry:
+                raise
             return None
 
     def has(self, path: str) -> bool:

@@ -38,6 +38,7 @@ def install(machine: Machine, options: Namespace) -> None:
         station = str(config["station"]["id"])
     except (tomllib.TOMLDecodeError, KeyError) as error:
         raise Failure(f"{layout.CONFIG} cannot be read ({error}). Run station check.") from None
+    _check_options(options, config)
     wanted = {"pi": boot.is_pi(machine), "pcsc": "pcsc:" in text}
     extras = [name for name in EXTRAS if wanted[name]]
     packages = [*PACKAGES, *TO_BUILD * bool(extras), *(p for name in extras for p in EXTRAS[name])]
@@ -54,6 +55,8 @@ def install(machine: Machine, options: Namespace) -> None:
     for path, source in layout.SHIPPED.items():
         machine.write(path, source.read_text())
     machine.write(layout.COMMAND, WRAPPER, 0o755)
+    hook = layout.CHECKOUT / "systemd/wait-for-power-cut"
+    machine.write(layout.SHUTDOWN_HOOK, hook.read_text(), 0o755)
     if wanted["pi"]:
         boot.set_up(machine)
     if options.access_point and not machine.has(layout.ACCESS_POINT):
@@ -62,10 +65,36 @@ def install(machine: Machine, options: Namespace) -> None:
     _advise(machine, options)
 
 
+def _example(build: str) -> str:
+    return (layout.FIRMWARE / "stations" / f"{build}.toml").read_text()
+
+
+def _check_options(options: Namespace, config: dict[str, Any]) -> None:
+    """An option that the station file contradicts must not seem to have been taken."""
+    has = config["station"] | config.get("rig", {})
+    differs = [
+        f"--{key}"
+        for key in ("id", "department", "unit")
+        if getattr(options, key) not in (None, has.get(key))
+    ]
+    if options.build:
+        slots = [
+            len(one.get("slot", ())) for one in (config, tomllib.loads(_example(options.build)))
+        ]
+        differs += ["--build"] * (slots[0] != slots[1])
+    if differs:
+        raise Failure(
+            f"{' and '.join(differs)} would change {layout.CONFIG}, which is kept. Edit that file, "
+            "or move it away to start from the build's."
+        )
+
+
 def _first_config(options: Namespace) -> str:
     if options.build is None:
         raise Failure("Say what this is: --build rig-reader, division-board or command-board.")
-    text = (layout.FIRMWARE / "stations" / f"{options.build}.toml").read_text()
+    if options.department is None or (options.build == "rig-reader" and options.unit is None):
+        raise Failure("Give --department, and for a rig --unit. They are written onto tags.")
+    text = _example(options.build)
     keys = {"id": options.id, "department": options.department, "unit": options.unit}
     for key, value in (keys | {"data_dir": layout.DATA}).items():
         if value:
@@ -84,7 +113,8 @@ def _settings(machine: Machine, text: str) -> None:
         if not machine.has(f"{layout.ETC}/{name}"):
             heading = (layout.FIRMWARE / "stations" / name).read_text().splitlines()[0]
             machine.write(f"{layout.ETC}/{name}", f"{heading}\n")
-    machine.write(f"{layout.ETC}/pin", f"{secrets.randbelow(10**8):08}\n", 0o640, "station")
+    if not machine.has(f"{layout.ETC}/pin"):
+        machine.write(f"{layout.ETC}/pin", f"{secrets.randbelow(10**8):08}\n", 0o640, "station")
     machine.write(layout.CONFIG, text)
 
 
@@ -117,7 +147,8 @@ def _program(machine: Machine, extras: list[str]) -> None:
 
 
 def _access_point(machine: Machine, station: str) -> None:
-    key = "".join(secrets.choice("abcdefghjkmnpqrstuvwxyz23456789") for _ in range(14))
+    new = "".join(secrets.choice("abcdefghjkmnpqrstuvwxyz23456789") for _ in range(14))
+    key = (machine.read(accounts.password_file("wi-fi")) or new).strip()
     text = (layout.FIRMWARE / "access-point.nmconnection").read_text()
     text = text.replace("ssid=board-1", f"ssid={station[:32]}").replace("CHANGE-ME", key)
     machine.write(accounts.password_file("wi-fi"), f"{key}\n", 0o600)
@@ -156,6 +187,7 @@ def uninstall(machine: Machine) -> None:
     for path in (
         *layout.SHIPPED,
         layout.COMMAND,
+        layout.SHUTDOWN_HOOK,
         layout.HOME,
         layout.SYSUSERS,
         layout.ACCESS_POINT,

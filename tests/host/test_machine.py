@@ -38,22 +38,22 @@ def story(*steps):
     return [raised(one.troubles) + ["down"] * one.shut_down for one in verdicts]
 
 
-def test_a_low_battery_warns_and_then_shuts_down_also_in_an_incident():
-    assert story((0, 1, 0, 1), (1, 1, 0, 1), (60, 1, 0, 1)) == [
-        [],
-        ["battery_low"],
-        ["battery_low", "down"],
-    ]
+def test_a_low_battery_warns_and_shuts_down_only_with_no_incident_open():
+    steps = (0, 0, 0, 1), (1, 1, 0, 1), (900, 1, 0, 1), (901, 1, 0, 0)
+    assert story(*steps) == [[], ["battery_low"], ["battery_low"], ["battery_low", "down"]]
 
 
 def test_cranking_is_no_key_off_and_a_recovery_starts_the_count_again():
-    steps = (0, 1, 1, 0), (4, 0, 1, 0), (5, 0, 0, 0), (600, 1, 1, 0)
-    assert story(*steps) == [[]] * 4
+    assert story((0, 0, 0, 0), (4, 0, 1, 0), (599, 0, 0, 0), (603, 0, 1, 0)) == [[]] * 4
 
 
 def test_the_key_shuts_nothing_down_until_an_incident_has_been_over_for_the_delay():
-    steps = (0, 0, 1, 1), (7200, 0, 1, 1), (7799, 0, 1, 0), (7800, 0, 1, 0)
+    steps = (0, 0, 0, 1), (7200, 0, 1, 1), (7799, 0, 1, 0), (7800, 0, 1, 0)
     assert story(*steps) == [[], ["ignition_off"], ["ignition_off"], ["ignition_off", "down"]]
+
+
+def test_a_wire_that_is_bad_from_the_start_shuts_nothing_down():
+    assert story((0, 1, 1, 0), (9000, 1, 1, 0)) == [["battery_low"]] * 2
 
 
 @pytest.mark.parametrize(("off_by", "trusted"), [(0, True), (60, False), (None, False)])

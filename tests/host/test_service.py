@@ -16,9 +16,10 @@ from station.cli.run import POWER_OFF
 from station.daemon.assembly import Daemon
 from station.records.store import Store
 from station.settings.config import load_settings
+from station.sim.tags import Ntag
 from tests.support.broker import free_port, tool
 from tests.support.pi import FakePi
-from tests.support.site import BOARD, CHAINED, Site, passport
+from tests.support.site import ADA, BOARD, CHAINED, Site, passport
 from tests.support.waiting import until
 
 UNIT = Path(__file__).parents[2] / "systemd/passport-station.service"
@@ -127,10 +128,22 @@ def test_a_low_battery_sounds_and_then_stops_it_cleanly_for_a_power_off(chained,
     chained.configure(f'[power]\nlow_battery = {BATTERY}\nafter_low_battery = "3s"')
     chained.start()
     listener.online()
+    time.sleep(1.5)  # until it has seen the battery good
     chained.pins.hold(BATTERY, True)
     listener.until(lambda: listener.alerts() == ["battery_low"])
     assert chained.process.wait(30) == POWER_OFF
     listener.until(lambda: listener.events("station.stopped"))
+
+
+def test_rule_6_a_slip_in_the_roster_does_not_keep_a_station_dark(site, listener):
+    site.start()
+    listener.online()
+    assert site.stop() == 0
+    with (site.folder / "roster.csv").open("a") as roster:
+        roster.write(f"104,Twice,Tag,,,,{ADA}\n")
+    site.start()
+    site.readers["1"].place(Ntag(ADA))
+    listener.until(lambda: listener.crew("solo:MBL/101") and "roster_fault" in listener.alerts())
 
 
 def test_the_unit_is_sound_and_hardened(tmp_path):
@@ -152,10 +165,11 @@ def test_the_unit_is_sound_and_hardened(tmp_path):
 )
 def test_only_the_power_off_code_halts_the_machine(tmp_path, status, halts):
     script = re.search(r"ExecStopPost=\+/bin/sh -c '(.*)'", UNIT.read_text())[1].replace("$$", "$")
-    (tmp_path / "systemctl").write_text('#!/bin/sh\necho "$@"\n')
-    (tmp_path / "systemctl").chmod(0o755)
+    for name in ("systemctl", "touch"):
+        (tmp_path / name).write_text('#!/bin/sh\necho "$@"\n')
+        (tmp_path / name).chmod(0o755)
     environment = {"PATH": str(tmp_path), "EXIT_STATUS": str(status)}
     said = subprocess.run(
         ["/bin/sh", "-c", script], env=environment, capture_output=True, check=True
     )
-    assert said.stdout.startswith(b"poweroff") is halts
+    assert said.stdout.endswith(b"reboot --no-block\n") is halts

@@ -2,6 +2,7 @@
 
 from contextlib import closing
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from gpiozero import Device
@@ -10,6 +11,7 @@ from gpiozero.pins.mock import MockFactory
 from station.errors import UserError
 from station.panel import rhythms, spi
 from station.panel.panel import Panel
+from station.panel.presses import BROKEN
 from station.settings.config import load_config
 from station.sim.pins import ForgetfulPin
 from station.sim.spi import Chain, Strip
@@ -31,26 +33,27 @@ class Rig:
 
     def poll(self, *down, times=2):
         """Gives what was reported, as (slot, down) or a trouble's text."""
-        self.chain.down, before = {*down}, len(self.reports)
+        self.chain.down, before, fittings = {*down}, len(self.reports), self.panel.fittings
         for _ in range(times):
             self.now += 0.02
             self.registers.poll(self.now)
-        return [
-            getattr(r, "text", None) if hasattr(r, "kind") else (r.slot, r.down)
-            for r in self.reports[before:]
-        ]
+            fittings.presses.broken = self.registers.broken
+            fittings.presses.advance(self.now)
+        return [r.text if hasattr(r, "kind") else (r.slot, r.down) for r in self.reports[before:]]
 
 
 @pytest.fixture
 def factory(monkeypatch):
     monkeypatch.setattr(Device, "pin_factory", MockFactory(pin_class=ForgetfulPin))
-    monkeypatch.setattr("station.panel.wiring.PRESS_GAP", 0)
     return Device.pin_factory
 
 
 @pytest.fixture
-def rig(factory):
+def rig(factory, monkeypatch):
     with closing(Rig(factory)) as made:
+        monkeypatch.setattr(
+            "station.panel.fittings.time", SimpleNamespace(monotonic=lambda: made.now)
+        )
         made.poll()
         yield made
 
@@ -82,22 +85,38 @@ def test_each_of_24_buttons_is_its_own_slots(rig):
 
 def test_rule_2_a_glitch_or_many_at_once_is_no_press(rig):
     assert rig.poll(5, times=1) + rig.poll() == []
-    assert not [down for _, down in rig.poll(1, 2, 3) + rig.poll() if down]
+    assert rig.poll(1, 2, 3) + rig.poll() == []
+
+
+def test_rule_2_leaning_on_the_board_gives_no_par_and_raises_an_alert(rig):
+    said = [report for count in range(1, 7) for report in rig.poll(*range(count), times=7)]
+    rig.now += 15
+    assert said + rig.poll(*range(6)) == [
+        "Held down or stuck, and giving no PAR: the button of slot 1, 2, 3, 4, 5, 6. Free it."
+    ]
+    assert rig.poll(*range(7), times=20) + rig.poll() == [None]
+
+
+def test_one_stuck_button_does_not_stop_the_others(rig):
+    rig.poll(3, times=20)
+    rig.now += 15
+    assert "slot 4" in rig.poll(3)[0]
+    assert rig.poll(3, 5) + rig.poll(3) == [("6", True), ("6", False)]
 
 
 @pytest.mark.parametrize("level", [True, False])
 def test_rule_2_a_loose_wire_gives_no_par_and_raises_an_alert(rig, level):
     rig.chain.stuck = level
-    assert rig.poll(times=30) == [spi.BROKEN]
+    assert rig.poll(times=30) == [BROKEN]
     rig.chain.stuck = None
     assert rig.poll(7) == [None]  # down when the wire is mended, so never seen to be pressed
-    assert rig.poll() + rig.poll(7) == [("8", False), ("8", True)]
+    assert rig.poll(times=20) + rig.poll(7, times=20) == [("8", True)]
 
 
 @pytest.mark.parametrize("chips", [3, 5])
 def test_a_chain_of_another_length_is_a_fault(factory, chips):
     with closing(Rig(factory, chips)) as rig:
-        assert rig.poll(times=30) == [spi.BROKEN]
+        assert rig.poll(times=30) == [BROKEN]
 
 
 @pytest.mark.parametrize(

@@ -105,7 +105,7 @@ def test_a_bouncing_button_is_one_press(bench, monkeypatch):
     for pin in (BUTTON, BUTTON, SILENCE, SILENCE):
         bench.factory.pin(pin).drive_low()
         bench.factory.pin(pin).drive_high()
-    presses = [press for press in bench.pressed if press != SlotButton("1", False)]
+    presses = [press for press in bench.pressed if getattr(press, "down", True)]
     assert presses == [SlotButton("1", True), Silence()]
 
 

@@ -41,7 +41,7 @@ def statuses(found):
 def test_a_sound_board_passes_and_says_what_it_could_not_see(board):
     board.readers["1"].place(passport())
     code, found = verdict(begin(board))
-    assert (code, statuses(found)) == (0, {"lights": "skip", "clock": "warn"})
+    assert (code, statuses(found)) == (0, {"lights": "skip", "clock": "warn", "station": "warn"})
     printed = board.tool("doctor", "--root", board.pi.root).communicate(timeout=100)[0]
     assert ("PASS  reader 2" in printed, printed.endswith("Nothing failed.\n")) == (True, True)
 
@@ -58,7 +58,9 @@ def test_each_fault_is_found_and_has_a_remedy(board, broker):
     board.config.write_text(
         board.config.read_text().replace("[station]", '[station]\ntrust_clock = "rtc"')
     )
+    (board.folder / "roster.csv").write_text("")
     (board.folder / "roster.csv").chmod(0o600)
+    board.pi.write("etc/systemd/system/passport-station.service", "")
     broker.stop()
     code, found = verdict(begin(board, "--user", "nobody"))
     words = {
@@ -72,6 +74,8 @@ def test_each_fault_is_found_and_has_a_remedy(board, broker):
         "heat": "85",
         "permissions": "roster.csv",
         "drivers": "ModemManager",
+        "lists": "roster.csv",
+        "station": "systemctl start",
     }
     assert (code, statuses(found)) == (1, dict.fromkeys(words, "fail") | {"lights": "skip"})
     assert [check for check, word in words.items() if word not in found[check][1]] == []
@@ -94,7 +98,10 @@ def test_hands_on_it_finds_a_light_that_leads_to_the_wrong_slot(board):
     assert "silence button" in doctor.stderr.readline()
     board.pins.hold(SILENCE, True)
     code, found = verdict(doctor)
-    assert (code, statuses(found)) == (1, {"slot 2": "fail", "slot 3": "fail", "clock": "warn"})
+    assert (code, statuses(found)) == (
+        1,
+        {"slot 2": "fail", "slot 3": "fail", "clock": "warn", "station": "warn"},
+    )
     assert "button of slot 3" in found["slot 2"][1]
 
 

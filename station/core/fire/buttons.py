@@ -22,7 +22,7 @@ def press(draft: Draft, button: SlotButton) -> None:
     state, slot = draft.state, button.slot
     tags, crews = state.tags_on(slot), state.crews_on(slot)
     if not button.down:
-        _release(draft, slot)
+        _release(draft, slot, button.held_ms)
     elif idle := leftovers(state, slot):
         placement.take_in(draft, slot, idle, tags)
     elif len(crews) > 1 or (crews and (_stranger(draft, crews[0]) or _driver(state, slot))):
@@ -56,11 +56,12 @@ def touch(draft: Draft, touched: Touch) -> None:
             return
 
 
-def _release(draft: Draft, slot: str) -> None:
+def _release(draft: Draft, slot: str, held_ms: int | None) -> None:
     if (since := draft.state.held.get(slot)) is None:
         return
     draft.emit(e.ButtonReleased(slot))
-    if HOLD <= draft.now.at - since <= HOLD_LIMIT and (person := _driver(draft.state, slot)):
+    held = draft.now.at - since if held_ms is None else held_ms
+    if HOLD <= held <= HOLD_LIMIT and (person := _driver(draft.state, slot)):
         draft.emit(e.MemberAnswered(person))
 
 
