@@ -15,6 +15,7 @@ from station.core.stamps import Spans
 MAX_BYTES = 256 * 1024
 MAX_NUMBER = 10**13  # as milliseconds, three centuries: any sum of a few is still a date
 MAX_DEPTH = 12
+MAX_ID, ID_KEYS = 200, ("id", "crew", "into")  # no command could name a longer one
 M = TypeVar("M")
 
 
@@ -90,5 +91,11 @@ def check(value: object, depth: int = 0) -> None:
     elif isinstance(value, dict | list):
         if depth > MAX_DEPTH:
             raise Unreadable("it is nested too deeply")
+        if isinstance(value, dict) and any(_too_long(value.get(key)) for key in ID_KEYS):
+            raise Unreadable(f"an id is over {MAX_ID} characters")
         for item in (*value, *value.values()) if isinstance(value, dict) else value:
             check(item, depth + 1)
+
+
+def _too_long(value: object) -> bool:
+    return isinstance(value, str) and len(value) > MAX_ID

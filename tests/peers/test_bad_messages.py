@@ -39,6 +39,7 @@ def withheld(net, division):
         lambda event: event | {"hazard": "perhaps"},
         lambda event: event | {"worked_ms": 10**30},
         lambda event: event | {"crew": "\ud800"},
+        lambda event: event | {"crew": "x" * 201},
         lambda event: event | {"crew": "x" * MAX_BYTES},
     ],
 )
