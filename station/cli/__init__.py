@@ -7,7 +7,22 @@ from typing import Annotated
 import typer
 
 from station import __version__
-from station.cli import blank, check, demo, doctor, init, mapping, roster, run, send, status, tag
+from station.cli import (
+    blank,
+    check,
+    demo,
+    doctor,
+    init,
+    journal,
+    labels,
+    mapping,
+    report,
+    roster,
+    run,
+    send,
+    status,
+    tag,
+)
 from station.cli.common import complain
 from station.errors import UserError
 
@@ -22,6 +37,9 @@ for command in (demo.demo, init.init, check.check, run.run, status.status, send.
 app.command("map")(mapping.map_readers)
 app.command()(doctor.doctor)
 app.command()(blank.blank)
+app.command()(report.report)
+app.command()(labels.labels)
+app.add_typer(journal.app, name="journal")
 app.add_typer(roster.app, name="roster")
 app.add_typer(tag.app, name="tag")
 

@@ -12,7 +12,7 @@ from station.core.apply import apply
 from station.core.events import Record, StationSummary
 from station.core.stamps import Stamp
 from station.core.state import State
-from station.records.store import Entry, Store
+from station.records.store import Entry, current
 
 # What decoding or applying a damaged event can raise.
 BAD_EVENT = (ValueError, LookupError, AssertionError)
@@ -50,8 +50,9 @@ def salvage(path: Path, station: str) -> list[Record]:
     records: list[Record] = []
     if path.stat().st_size == 0:  # opening it would write to it
         return records
-    with suppress(sqlite3.Error, *BAD_EVENT), closing(Store(path, station)) as store:
-        for entry in store.current():
+    uri = f"{path.absolute().as_uri()}?mode=ro"
+    with suppress(sqlite3.Error), closing(sqlite3.connect(uri, uri=True)) as db:
+        for entry in current(db, station):
             with suppress(*BAD_EVENT):
                 records.append(wire.decode_record(entry.body))
     return records

@@ -9,19 +9,31 @@ from typing import NamedTuple
 
 from station.core.events import StationSummary
 from station.errors import UserError
+from station.records import chain
+from station.records.chain import Link
 
 FORMAT = 1
+KEYS = {"events": "station, seq", "heard": "log, part, seq"}
 IS_SUMMARY = f"type = '{StationSummary.TYPE}'"
+LANDMARKS = (
+    "station.summary", "station.started", "clock.set", "incident.started", "incident.updated",
+    "incident.joined", "board.admitted", "incident.ended", "incident.left",
+)  # fmt: skip
+IS_LANDMARK = f"type IN {LANDMARKS}"
+# `number` counts the entries of both tables as they were written, and `hash` chains them.
 SCHEMA = (
     "CREATE TABLE meta (key TEXT PRIMARY KEY, value NOT NULL)",
-    """CREATE TABLE events (station TEXT NOT NULL, seq INTEGER NOT NULL, type TEXT NOT NULL,
-       part TEXT, body TEXT NOT NULL, PRIMARY KEY (station, seq))""",
+    """CREATE TABLE events (number INTEGER PRIMARY KEY, hash TEXT NOT NULL, station TEXT NOT NULL,
+       seq INTEGER NOT NULL, type TEXT NOT NULL, part TEXT, body TEXT NOT NULL,
+       UNIQUE (station, seq))""",
     "CREATE INDEX parts ON events (part, seq) WHERE part IS NOT NULL",
     # Other boards' events. `log` is the seq of our summary before them, and `at` our time of them.
-    """CREATE TABLE heard (log INTEGER NOT NULL, part TEXT NOT NULL, seq INTEGER NOT NULL,
-       type TEXT NOT NULL, at INTEGER NOT NULL, body TEXT NOT NULL,
-       PRIMARY KEY (log, part, seq))""",
+    """CREATE TABLE heard (number INTEGER PRIMARY KEY, hash TEXT NOT NULL, log INTEGER NOT NULL,
+       part TEXT NOT NULL, seq INTEGER NOT NULL, type TEXT NOT NULL, at INTEGER NOT NULL,
+       body TEXT NOT NULL, UNIQUE (log, part, seq))""",
     f"CREATE INDEX summaries ON events (station, seq) WHERE {IS_SUMMARY}",
+    f"CREATE INDEX landmarks ON events (number) WHERE {IS_LANDMARK}",
+    f"CREATE INDEX heard_landmarks ON heard (number) WHERE {IS_LANDMARK}",
     "CREATE TABLE commands (id TEXT PRIMARY KEY, digest TEXT NOT NULL, error TEXT)",
     *(
         f"""CREATE TRIGGER no_{verb}_{table} BEFORE {verb} ON {table}
@@ -86,7 +98,8 @@ class Store:
                 self._db.execute("BEGIN IMMEDIATE")
                 for statement in SCHEMA:
                     self._db.execute(statement)
-                meta = {"station": self._station, "journal": new_id(), "sent": 0}
+                meta = {"station": self._station, "journal": (journal := new_id()), "sent": 0}
+                meta |= {"entries": 0, "hash": chain.start(self._station, journal).hash}
                 self._db.executemany("INSERT INTO meta VALUES (?, ?)", meta.items())
         meta = dict(self._db.execute("SELECT key, value FROM meta"))
         if meta["station"] != self._station:
@@ -94,6 +107,9 @@ class Store:
                 f'{self._path}: this journal belongs to station "{meta["station"]}", not '
                 f'"{self._station}". Put that id back, or give this station its own data_dir.'
             )
+        last = "SELECT max(number) FROM events UNION ALL SELECT max(number) FROM heard"
+        if max(number or 0 for (number,) in self._db.execute(last)) != meta["entries"]:
+            raise ValueError("its last entries are missing")
         self.id, self.sent = str(meta["journal"]), int(str(meta["sent"]))
 
     def close(self) -> None:
@@ -109,17 +125,22 @@ class Store:
         """One transaction: a decision is stored whole or not at all."""
         with self._db:
             self._db.execute("BEGIN IMMEDIATE")
-            # A commit can report failure and still have landed, so a retry may repeat rows.
-            self._db.executemany(
-                "INSERT OR IGNORE INTO events VALUES (?, ?, ?, ?, ?)",
-                ((self._station, *entry) for entry in entries),
-            )
-            self._db.executemany("INSERT OR IGNORE INTO heard VALUES (?, ?, ?, ?, ?, ?)", heard)
+            meta = dict(self._db.execute("SELECT key, value FROM meta"))
+            last = Link(meta["entries"], meta["hash"])
+            own = (("events", (self._station, *entry)) for entry in entries)
+            for table, values in (*(("heard", one) for one in heard), *own):
+                link = chain.extended(last, values)
+                # A commit can report failure and still have landed, so a retry may repeat rows.
+                query = f"""INSERT INTO {table} VALUES (?, ?{", ?" * len(values)})
+                            ON CONFLICT ({KEYS[table]}) DO NOTHING"""
+                if self._db.execute(query, (*link, *values)).rowcount:
+                    last = link
             self._db.executemany(
                 "INSERT OR IGNORE INTO commands VALUES (?, ?, ?)",
                 ((command, *outcome) for command, outcome in outcomes.items()),
             )
-            self._db.execute("UPDATE meta SET value = ? WHERE key = 'sent'", (sent,))
+            changed = ((sent, "sent"), (last.number, "entries"), (last.hash, "hash"))
+            self._db.executemany("UPDATE meta SET value = ? WHERE key = ?", changed)
         self.sent = sent
 
     def outcome(self, command_id: str) -> Outcome | None:
@@ -128,13 +149,11 @@ class Store:
         return Outcome(*row) if row else None
 
     def current(self) -> Iterator[Entry]:
-        """The events that make up the present: those from the latest summary on."""
-        latest = f"SELECT max(seq) FROM events WHERE station = ? AND {IS_SUMMARY}"
-        (start,) = self._db.execute(latest, (self._station,)).fetchone()
-        return _select(self._db, self._station, (start or 1) - 1, -1)
+        return current(self._db, self._station)
 
     def heard(self, log: int) -> Iterator[Heard]:
-        return map(Heard._make, self._db.execute("SELECT * FROM heard WHERE log = ?", (log,)))
+        query = f"SELECT {', '.join(Heard._fields)} FROM heard WHERE log = ?"
+        return map(Heard._make, self._db.execute(query, (log,)))
 
     def of_part(
         self, log: int, part: str, after: int, until: int, limit: int
@@ -152,6 +171,13 @@ class Store:
         uri = f"{self._path.absolute().as_uri()}?mode=ro"
         with closing(sqlite3.connect(uri, uri=True)) as db:
             return list(_select(db, self._station, seq, limit))
+
+
+def current(db: sqlite3.Connection, station: str) -> Iterator[Entry]:
+    """The events that make up the present: those from the latest summary on."""
+    latest = f"SELECT max(seq) FROM events WHERE station = ? AND {IS_SUMMARY}"
+    (start,) = db.execute(latest, (station,)).fetchone()
+    return _select(db, station, (start or 1) - 1, -1)
 
 
 def _select(db: sqlite3.Connection, station: str, after: int, limit: int) -> Iterator[Entry]:

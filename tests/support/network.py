@@ -56,13 +56,16 @@ def shared(state):
 
 
 class Node(Board):
-    def __init__(self, network, name, **changes):
+    def __init__(self, network, name, clock_right=False, **changes):
         self.network, self.name = network, name
         self.folder = network.folder / name
         self.folder.mkdir()
         self._rules = replace(RULES, station=name, **changes)
         self.skew = network.random.randrange(YEAR)
         self.wall, self.trusted = WALL + network.random.randrange(-30 * YEAR, 30 * YEAR), False
+        if clock_right:
+            self.wall, self.trusted = WALL - self.skew, True
+        self.boot = "boot"
         self.field = {slot: {} for slot in self._rules.readers}
         self.journal, self.store, self.on = [], None, False
         self.topics, self.kept = frozenset(), {}
@@ -70,6 +73,7 @@ class Node(Board):
     at = property(lambda self: self.network.time + self.skew)
     rules = property(lambda self: self.keeper.rules)
     state = property(lambda self: self.keeper.state)
+    anchor = property(lambda self: Anchor(self.boot, 0, self.wall, self.trusted))
 
     def switch_off(self):
         if self.on:
@@ -82,9 +86,9 @@ class Node(Board):
         assert (self.store.fault, self.store.damage) == (None, None)
         self.keeper, self.on = Keeper(self._rules, self.store), True
         if not gap_known:  # station time goes on from the last event, whatever has passed
-            self.skew = self.state.at - self.network.time
+            self.skew, self.boot = self.state.at - self.network.time, f"{self.boot}+"
         self.exchange = Exchange(self.rules, self.store, self, self.at)
-        self.give(i.Started("test", Anchor("boot", 0, self.wall, False), gap_known), "station")
+        self.give(i.Started("test", self.anchor, gap_known), "station")
         self.keep("status", '{"state": "online"}')
         for slot in self.rules.readers:
             self.report(slot)

@@ -1,0 +1,75 @@
+"""Going through an incident again, in the order of time and knowing how it came out."""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from station.core import events as e
+from station.core.apply import apply
+from station.core.sharing.rivals import Rivals
+from station.core.state import State
+from station.reports.source import Dated
+
+
+@dataclass(frozen=True)
+class Step:
+    record: e.Record  # as it was made
+    wall: int
+    trusted: bool
+    before: State
+    after: State
+    overruled: bool  # it crossed another board's event, and gave way
+
+
+def _in_time(dated: list[Dated]) -> list[Dated]:
+    """Another board's events are dated a little early, so none may come before its causes."""
+    made: dict[str, list[tuple[int, int]]] = defaultdict(list)  # by journal: seq and wall
+    mended = []
+    for one in sorted(dated, key=lambda one: one.record.stamp.order):
+        stamp, wall = one.record.stamp, one.wall
+        upto = {journal: spans[-1][1] for journal, spans in stamp.seen.items() if spans}
+        for journal, seq in (upto | {stamp.journal: stamp.seq}).items():
+            if index := bisect_right(made[journal], seq, key=lambda pair: pair[0]):
+                wall = max(wall, made[journal][index - 1][1])
+        made[stamp.journal].append((stamp.seq, wall))
+        mended.append(replace(one, wall=wall))
+    return sorted(mended, key=lambda one: one.wall)
+
+
+def _as_it_really_was(dated: list[Dated]) -> list[e.Record]:
+    """A move that was corrected went to the right place from the start."""
+    right: dict[tuple[str, int], e.CrewAssigned] = {}
+    records = []
+    for tick, one in reversed(list(enumerate(dated, 1))):
+        stamp, event = one.record.stamp, one.record.event
+        if isinstance(event, e.CrewAssigned):
+            if true := right.get((stamp.journal, stamp.seq)):
+                event = replace(
+                    event, assignment=true.assignment, hazard=true.hazard, kind=true.kind
+                )
+            if event.corrects is not None:
+                right[stamp.journal, event.corrects] = event
+        records.append(
+            replace(one.record, stamp=replace(stamp, tick=tick), at=one.wall, event=event)
+        )
+    return records[::-1]
+
+
+def steps(dated: list[Dated]) -> Iterator[Step]:
+    """The states' times are wall times."""
+    state = State(own=next(one.record.stamp for one in dated if not one.record.stamp.heard))
+    if isinstance(dated[0].record.event, e.StationSummary):
+        state, dated = apply(state, dated[0].record), dated[1:]
+    dated = _in_time(dated)
+    records, rivals = _as_it_really_was(dated), Rivals()
+    for record in records:
+        rivals.add(record)
+    for one, record in zip(dated, records, strict=True):
+        before = state
+        if isinstance(record.event, e.Shared) or not record.stamp.heard:
+            state = rivals.apply(state, record)
+        overruled = state.fire.clashes is not before.fire.clashes and any(
+            clash.yielded_by == record.stamp for clash in state.fire.clashes.values()
+        )
+        yield Step(one.record, one.wall, one.trusted, before, state, overruled)
