@@ -1,0 +1,124 @@
+"""The example station files, the wiring, the parts list and the faceplates agree."""
+
+import csv
+import re
+from dataclasses import replace
+from pathlib import Path
+from xml.etree import ElementTree
+
+import ezdxf
+import pytest
+import yaml
+from gpiozero.pins.mock import MockFactory
+
+from hardware import draw, faceplate
+from station.errors import UserError
+from station.settings.config import load_config
+from station.settings.pins import pins
+from tests.support.site import station
+
+ROOT = Path(__file__).parents[2]
+HARDWARE, STATIONS = ROOT / "hardware", ROOT / "firmware_config/stations"
+BOARD_SHEETS = ("common", "power-board", "board-readers", "board-slots")
+SHEETS = {"rig-reader": ("common", "power-rig", "rig"), **dict.fromkeys(draw.BOARDS, BOARD_SHEETS)}
+# What a sheet has and a build does not name: the kernel's pins, and other builds' options.
+KERNELS = {"SDA", "SCL", "TXD", "RXD"}
+UNUSED = {
+    "rig-reader": {(27, "ignition")},
+    "division-board": {(22, "par_button"), (25, "afresh_button"), (13, "reader_power")},
+    "command-board": {(13, "reader_power")},
+    "command-board-24": set(),
+}
+
+
+def config_of(build):
+    return load_config(STATIONS / f"{build}.toml")
+
+
+def header_pins(sheet):
+    """The Pi's wired pins, as header number and label."""
+    drawing = yaml.safe_load((HARDWARE / f"wiring/{sheet}.yml").read_text())
+    pi = drawing["connectors"]["Pi"]
+    wired = {pin for link in drawing["connections"] for end in link for pin in end.get("Pi", ())}
+    return [
+        (pin, label) for pin, label in zip(pi["pins"], pi["pinlabels"], strict=True) if pin in wired
+    ]
+
+
+@pytest.mark.parametrize("build", SHEETS)
+def test_init_offers_each_build_and_it_passes_check(tmp_path, build):
+    assert station("init", "--build", build, cwd=tmp_path).returncode == 0
+    assert (tmp_path / "station.toml").read_text() == (STATIONS / f"{build}.toml").read_text()
+    checked = station("check", "--config", STATIONS / f"{build}.toml")
+    assert (checked.returncode, checked.stderr) == (0, "")
+
+
+@pytest.mark.parametrize("build", SHEETS)
+def test_the_wiring_has_each_pin_for_the_job_that_the_station_file_gives_it(build):
+    header = MockFactory(revision="c03114").board_info.headers["J8"].pins
+    drawn = []
+    for number, label in (pin for sheet in SHEETS[build] for pin in header_pins(sheet)):
+        name, _, job = label.partition(" ")
+        assert number == "USB" or header[number].name == name
+        drawn += [(int(name[4:]), job)] if name.startswith("GPIO") else []
+    assert len({pin for pin, _ in drawn}) == len(drawn), "a pin has two jobs"
+    named = {(pin, re.sub(r"^\[\w+\] ", "", user)) for user, pin in pins(config_of(build))}
+    jobs = {one for one in drawn if one[1] not in KERNELS} - UNUSED[build]
+    assert jobs == named - {(7, "SPI spare select")}
+
+
+@pytest.mark.parametrize("build", SHEETS)
+def test_the_parts_list_has_enough_for_each_build(build):
+    rows = list(csv.DictReader((HARDWARE / "parts.csv").read_text().splitlines()))
+    columns = ("command-board", "second leaf") if build.endswith("24") else (build,)
+    have = {row["part"]: sum(int(row[column]) for column in columns) for row in rows}
+    config = config_of(build)
+    buttons = sum(user.endswith("button") for user, _ in pins(config)) + len(config.slot)
+    assert (have["NFC reader"], have["Push button"]) == (len(config.readers), buttons)
+    assert have["Shift register"] == (config.panel.shift_registers or 0)
+    assert 4 * have["Serial adapter"] >= len(config.slot)
+    total = sum(int(row["usd"]) * int(row[columns[-1]]) for row in rows)
+    assert f"${round(total, -1):,}" in (HARDWARE / "README.md").read_text()
+
+
+@pytest.mark.parametrize(
+    "source", sorted(HARDWARE.glob("wiring/*.yml")), ids=lambda path: path.stem
+)
+def test_each_picture_has_the_words_of_its_source(tmp_path, source):
+    def words(folder):
+        texts = ElementTree.parse(folder / f"{source.stem}.svg").findall(".//{*}text")
+        return sorted(text.text.strip() for text in texts if text.text.strip())
+
+    draw.draw_wiring(source, tmp_path)
+    assert words(tmp_path) == words(source.parent), "run ./run drawings"
+
+
+@pytest.mark.parametrize("build", draw.BOARDS)
+def test_the_faceplates_are_current_and_true_to_scale(build):
+    config, name = config_of(build), HARDWARE / "faceplates" / build
+    assert name.with_suffix(".svg").read_text() == faceplate.svg(faceplate.shapes(config))
+    width, height = config.board.size
+    picture = ElementTree.parse(name.with_suffix(".svg")).getroot()
+    assert (picture.get("width"), picture.get("viewBox")) == (f"{width}mm", f"0 0 {width} {height}")
+    cut = ezdxf.readfile(name.with_suffix(".dxf"))
+    antennas = [
+        list(zip(*one.vertices(), strict=True)) for one in cut.query('LWPOLYLINE[layer=="BACK"]')
+    ]
+    centres = [[round(sum(xs) / 4, 3), round(height - sum(ys) / 4, 3)] for xs, ys in antennas]
+    assert (cut.units, centres) == (ezdxf.units.MM, [slot.at for slot in config.slot])
+
+
+@pytest.mark.parametrize(
+    ("at", "says"), [([62, 120], "overlap"), ([20, 95], "off the plate"), (None, "no position")]
+)
+def test_a_plate_that_cannot_be_made_is_refused(at, says):
+    config = config_of("division-board")
+    slots = [config.slot[0].model_copy(update={"at": at}), *config.slot[1:]]
+    with pytest.raises(UserError, match=says):
+        faceplate.shapes(config.model_copy(update={"slot": slots}))
+
+
+def test_an_assignments_name_stays_text():
+    plate = faceplate.shapes(config_of("division-board"))
+    picture = ElementTree.fromstring(faceplate.svg([plate[0], replace(plate[-3], text="<A & B>")]))
+    assert [text.text for text in picture.findall(".//{*}text")] == ["<A & B>"]

@@ -1,0 +1,147 @@
+"""`./run install`, for real, into a folder that stands in for a Pi's root."""
+
+import os
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from station.settings.config import load_config
+from station.workshop import machine
+from systemd.installer import boot
+from systemd.installer.machine import Machine
+from tests.support.broker import Mosquitto, free_port
+
+CHECKOUT = Path(__file__).parents[2]
+CONFIG_TXT = "dtparam=audio=on\n\n[cm5]\ndtoverlay=dwc2\n"
+CMDLINE = "console=serial0,115200 console=tty1 root=PARTUUID=1-02 rootwait\n"
+FIRST = ["--build", "command-board", "--id", "car-7", "--department", "ELM"]
+
+
+@pytest.fixture
+def root(tmp_path):
+    (tmp_path / "root/etc").mkdir(parents=True)
+    return tmp_path / "root"
+
+
+def install(root, *words):
+    command = [CHECKOUT / "run", "install", "--root", root.name, *words]
+    return subprocess.run(
+        command,
+        cwd=root.parent,
+        env=os.environ | {"PIP_COMPILE": "0"},
+        capture_output=True,
+        text=True,
+        timeout=200,
+    )
+
+
+def files(root):
+    found = (
+        path
+        for path in root.rglob("*")
+        if path.is_file() and "opt" not in path.parts[len(root.parts) :]
+    )
+    return {str(path.relative_to(root)): path.read_bytes() for path in found}
+
+
+def test_a_dry_run_says_everything_and_changes_nothing(root):
+    (root / "boot/firmware").mkdir(parents=True)
+    (root / "boot/firmware/config.txt").write_text(CONFIG_TXT)
+    before, said = sorted(root.rglob("*")), install(root, *FIRST, "--dry-run", "--access-point")
+    assert (said.returncode, sorted(root.rglob("*"))) == (0, before), said.stderr
+    for words in (
+        "apt-get install",
+        "liblgpio-dev",
+        "[pi]",
+        "config.txt",
+        "enable passport-station",
+    ):
+        assert words in said.stdout
+
+
+@pytest.mark.parametrize(
+    ("words", "says"),
+    [
+        ([], "--build"),
+        (["--build", "rig-reader", "--department", "ELM"], "--unit"),
+        (["--build", "rig-reader", "--id", 'a"b'], "letters"),
+    ],
+)
+def test_a_bad_call_exits_2_and_changes_nothing(root, words, says):
+    said = install(root, *words)
+    assert (said.returncode, says in said.stderr, files(root)) == (2, True, {})
+
+
+def test_the_boot_files_are_changed_once_and_changed_back(root):
+    folder = root / "boot/firmware"
+    folder.mkdir(parents=True)
+    (folder / "config.txt").write_text(CONFIG_TXT)
+    (folder / "cmdline.txt").write_text(CMDLINE)
+    for changes in (4, 0):
+        boot.set_up(pi := Machine(root, dry=False))
+        assert len(pi.changed) == changes
+    assert (
+        folder / "config.txt"
+    ).read_text() == f"{CONFIG_TXT}\n[all]\ninclude passport-station.txt\n"
+    assert (folder / "cmdline.txt").read_text() == CMDLINE.partition(" ")[2]
+    boot.undo(pi)
+    assert (folder / "config.txt").read_text() == CONFIG_TXT
+
+
+def test_install_upgrade_a_failed_upgrade_and_uninstall(root, tmp_path):
+    etc, current = root / "etc/passport-station", root / "opt/passport-station/current"
+    said = install(root, *FIRST, "--access-point")
+    assert said.returncode == 0, said.stderr
+    assert "Board car-7, slots: 12, members: 0" in said.stdout
+    assert (
+        root / "etc/systemd/system/multi-user.target.wants/passport-station.service"
+    ).is_symlink()
+    assert "station" in next(
+        line for line in (root / "etc/group").read_text().split() if "gpio" in line
+    )
+    secrets = [etc / "pin", *(etc / "passwords").iterdir()]
+    assert (len(secrets), [path for path in secrets if path.stat().st_mode & 0o007]) == (5, [])
+    printed = said.stdout + (root / "etc/mosquitto/station.passwd").read_text()
+    assert not [path for path in secrets if path.read_text().strip() in printed]
+
+    # The installed broker files and the installed password work together.
+    port = free_port()
+    conf = (root / "etc/mosquitto/conf.d/passport-station.conf").read_text()
+    conf = conf.replace("/etc/", f"{root}/etc/").replace(
+        "listener 1883", f"listener {port} 127.0.0.1"
+    )
+    text = (etc / "station.toml").read_text().replace("[mqtt]", f"[mqtt]\nport = {port}")
+    (etc / "station.toml").write_text(text)
+    with Mosquitto(tmp_path, whole=conf, port=port):
+        assert machine.broker(load_config(etc / "station.toml")).status == "pass"
+
+    (root / "var/lib/passport-station/journal.sqlite3").write_text("last night's fire")
+    assert (
+        "--id and --build would change"
+        in install(root, "--build", "command-board-24", "--id", "x").stderr
+    )
+    before, first = files(root), current.resolve()
+    assert install(root, "--add-station", "rig-e7").returncode == 0
+    after = files(root)
+    assert {name for name in after if after[name] != before.get(name)} == {
+        "etc/passport-station/passwords/rig-e7",
+        "etc/mosquitto/station.acl",
+        "etc/mosquitto/station.passwd",
+    }
+    assert after["etc/mosquitto/station.passwd"].startswith(before["etc/mosquitto/station.passwd"])
+    second = current.resolve()
+    assert second != first
+
+    (etc / "station.toml").write_text(text.replace("hazard =", "hazzard ="))
+    said = install(root)
+    assert (said.returncode, "hazzard" in said.stderr, current.resolve()) == (2, True, second)
+    subprocess.run([current / "bin/station", "--version"], check=True, capture_output=True)
+
+    assert install(root, "--uninstall").returncode == 0
+    kept = {name.split("/")[1] for name in files(root) if name.count("/") > 1}
+    assert (kept, (root / "opt/passport-station").exists()) == (
+        {"passport-station", "mosquitto", "lib"},
+        False,
+    )
+    assert files(root)["var/lib/passport-station/journal.sqlite3"] == b"last night's fire"
