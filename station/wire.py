@@ -28,6 +28,10 @@ def plain(value: object) -> Any:
     return adapter(type(value)).dump_python(value, mode="json")
 
 
+def encode(value: object) -> str:
+    return adapter(type(value)).dump_json(value).decode()
+
+
 def dumps(value: object) -> str:
     return json.dumps(value, ensure_ascii=False, separators=(",", ":"))
 
@@ -52,6 +56,18 @@ class Envelope:
     tick: int
     part: str | None
     seen: Mapping[str, Spans] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Status:
+    state: Literal["online", "offline"]
+
+
+@dataclass(frozen=True)
+class Reply:
+    id: str | None
+    ok: bool
+    error: str | None = None
 
 
 class Received(NamedTuple):
@@ -129,7 +145,10 @@ def parse_command(data: Mapping[str, Any]) -> Command:
 
 
 def reply(command_id: str | None, error: str | None) -> dict[str, Any]:
-    return {"id": command_id, "ok": error is None} | ({"error": error} if error else {})
+    data: dict[str, Any] = adapter(Reply).dump_python(
+        Reply(command_id, error is None, error), exclude_defaults=True
+    )
+    return data
 
 
 def command_keys(do: str) -> dict[str, Any]:

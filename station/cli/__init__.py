@@ -8,6 +8,7 @@ import typer
 
 from station import __version__
 from station.cli import (
+    asyncapi,
     blank,
     check,
     demo,
@@ -39,6 +40,7 @@ app.command()(doctor.doctor)
 app.command()(blank.blank)
 app.command()(report.report)
 app.command()(labels.labels)
+app.command()(asyncapi.asyncapi)
 app.add_typer(journal.app, name="journal")
 app.add_typer(roster.app, name="roster")
 app.add_typer(tag.app, name="tag")

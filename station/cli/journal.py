@@ -17,13 +17,12 @@ MOST = 20  # problems that are listed
 
 def located(config: Path, journal: Path | None) -> tuple[Path, "StationSection | None"]:
     """A journal named outright needs no station file."""
-    from station.records.journal import FILE_NAME
     from station.settings.config import load_config
 
     if journal and config == DEFAULT_CONFIG and not config.exists():
         return journal, None
     station = load_config(config).station
-    return journal or station.data_dir / FILE_NAME, station
+    return journal or station.journal, station
 
 
 def _problems(archive: "Archive") -> list[str]:

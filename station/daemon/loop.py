@@ -170,7 +170,7 @@ class Loop:
 
     def _show(self, records: list[e.Record], now: Now) -> None:
         rules, state = self._keeper.rules, self._keeper.state
-        self._parts.link.nudge()
+        self._parts.link.stored(records)
         picture = view(rules, state, now)
         if self._shown is None or replace(self._shown, time=picture.time) != picture:
             self._shown = picture

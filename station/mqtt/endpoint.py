@@ -27,6 +27,7 @@ class Endpoint:
     username: str | None = None
     password: str | None = field(default=None, repr=False)
     tls: ssl.SSLContext | None = None
+    discovery_prefix: str | None = None  # Home Assistant's, if it is wanted
 
     def __str__(self) -> str:
         return f"{self.host}:{self.port}"
@@ -69,7 +70,8 @@ def endpoint(config: Config) -> Endpoint:
             port = int((config.station.data_dir / PORT_FILE).read_text())
     root = f"{mqtt.prefix}/{config.station.id}"
     password = secret("mqtt", "password", mqtt.password_file, mqtt.password_env)
-    return Endpoint(mqtt.host, port, root, mqtt.username, password, _tls(mqtt))
+    discovery = config.home_assistant.discovery_prefix if config.home_assistant.enabled else None
+    return Endpoint(mqtt.host, port, root, mqtt.username, password, _tls(mqtt), discovery)
 
 
 def _tls(mqtt: MqttSection) -> ssl.SSLContext | None:

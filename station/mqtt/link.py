@@ -5,13 +5,15 @@ import os
 import threading
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import closing, suppress
 
 from station import wire
+from station.core.events import Record, TagSeen
 from station.core.view import View
 from station.inbox import Accept, Inbox
 from station.mqtt.endpoint import Endpoint
+from station.mqtt.home_assistant import Scan
 from station.mqtt.mailbox import Mailbox
 from station.mqtt.session import Outbox, Session
 
@@ -55,8 +57,14 @@ class Link:
             os.close(self._wake)
 
     def nudge(self) -> None:
-        """There are new events in the outbox."""
         os.eventfd_write(self._wake, 1)
+
+    def stored(self, records: Iterable[Record]) -> None:
+        """These are new in the outbox."""
+        self.nudge()
+        for event in (record.event for record in records):
+            if isinstance(event, TagSeen) and self._endpoint.discovery_prefix:
+                self.mailbox.post("tag", wire.encode(Scan(event.uid, event.slot)))
 
     def show(self, view: View) -> None:
         with self._lock:
@@ -95,7 +103,7 @@ class Link:
             assert self._latest is not None
             self._views.clear()
             first = self._latest
-        session.send_view(first)  # the present comes before any backlog, and before `online`
+        session.begin(first)
         while not self._stopping.is_set():
             session.send_status("online" if self._alive() else "offline")
             self._send(session)

@@ -6,8 +6,8 @@ ends the connection in plain sight.
 
 import select
 import ssl
-from collections.abc import Callable
-from typing import Any, Protocol
+from collections.abc import Callable, Iterable
+from typing import Any, Literal, Protocol
 
 from paho.mqtt.client import Client, MQTTMessage
 from paho.mqtt.enums import MQTTErrorCode
@@ -17,6 +17,7 @@ from station import wire
 from station.core.view import SlotView, View
 from station.mqtt.endpoint import Endpoint
 from station.mqtt.mailbox import Mailbox
+from station.mqtt.retained import Retained
 
 EVENT_WINDOW = 50  # unacknowledged events
 BACKLOG = 200  # unacknowledged messages of any kind; past this, pictures and replies wait
@@ -46,10 +47,11 @@ class Session:
         self._last_event = outbox.sent
         self._slots: dict[str, SlotView] = {}
         self._status: str | None = None
+        self._retained: Retained | None = None
         self.ready = False
         self._client = client = endpoint.client(f"station:{endpoint.root}")
         client.max_inflight_messages_set(0)  # the windows above do this job
-        client.will_set(endpoint.topic("status"), wire.dumps({"state": "offline"}), 1, True)
+        client.will_set(endpoint.topic("status"), wire.encode(wire.Status("offline")), 1, True)
         client.on_connect = self._connected
         client.on_message = self._message
         client.on_publish = self._acknowledged
@@ -87,11 +89,23 @@ class Session:
             self._publish("event", payload, seq=seq)
             self._last_event = seq
 
+    def begin(self, view: View) -> None:
+        """The present comes before any backlog, and before `online`."""
+        self._mailbox.posted.clear()  # what was for that moment only
+        self._retained = Retained(self._endpoint, view)
+        self._client.subscribe([(topic, 0) for topic in self._retained.filters])
+        self.send_view(view)
+        self._retain(self._retained.announce())
+
+    def _retain(self, messages: Iterable[tuple[str, str]]) -> None:
+        for topic, payload in messages:
+            self._client.publish(topic, payload, 0, retain=True)
+
     def send_view(self, view: View) -> None:
-        self._publish("state", wire.adapter(View).dump_json(view), retain=True)
+        self._publish("state", wire.encode(view), retain=True)
         for slot in view.slots:
             if self._slots.get(slot.id) != slot:
-                self._publish(f"slot/{slot.id}", wire.dumps(wire.plain(slot)), retain=True)
+                self._publish(f"slot/{slot.id}", wire.encode(slot), retain=True)
                 self._slots[slot.id] = slot
 
     def send_mail(self) -> None:
@@ -109,9 +123,9 @@ class Session:
             name, payload = mailbox.posted.popleft()
             client.publish(self._endpoint.topic(name), payload, 0)
 
-    def send_status(self, status: str) -> None:
+    def send_status(self, status: Literal["online", "offline"]) -> None:
         if status != self._status:
-            self._publish("status", wire.dumps({"state": status}), retain=True)
+            self._publish("status", wire.encode(wire.Status(status)), retain=True)
             self._status = status
 
     def send_reply(self, payload: str) -> None:
@@ -140,9 +154,12 @@ class Session:
 
     def _message(self, client: Client, _: Any, message: MQTTMessage) -> None:
         topic, payload = message.topic, bytes(message.payload)
-        if message.retain and not topic.endswith(("/crew", "/status")):
-            return  # an old command, or an old word that would pass for a live one
-        if topic == self._endpoint.topic("command"):
+        if self._retained and self._retained.covers(topic):
+            if message.retain:
+                self._retain(self._retained.tidy(topic, payload))
+        elif message.retain and not topic.endswith(("/crew", "/status")):
+            pass  # an old command, or an old word that would pass for a live one
+        elif topic == self._endpoint.topic("command"):
             self._on_command(payload)
         else:
             self._mailbox.deliver(topic.removeprefix(self._endpoint.prefix), payload)

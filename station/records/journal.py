@@ -16,8 +16,8 @@ from station.core.events import Record, StationSummary
 from station.core.sharing.history import History
 from station.records import recovery
 from station.records.store import Entry, Heard, Outcome, Store, new_id
+from station.settings.schema import JOURNAL
 
-FILE_NAME = "journal.sqlite3"
 RECENT = 256  # stored events kept in memory, so a broker that keeps up costs no read
 log = logging.getLogger(__name__)
 
@@ -27,7 +27,7 @@ class Journal:
 
     def __init__(self, data_dir: Path, station: str) -> None:
         self._station = station
-        self._path = data_dir / FILE_NAME
+        self._path = data_dir / JOURNAL
         self._store: Store | None = None
         self._lock = threading.Lock()
         self._recent: deque[Entry] = deque()

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from ipaddress import ip_address
+from pathlib import Path
 from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field
@@ -12,6 +13,7 @@ from station.settings import values as v
 from station.settings.policy import DEFAULT, Profile, Section
 
 MAX_SLOTS = 48
+JOURNAL = "journal.sqlite3"
 Percent = Annotated[int, Field(ge=1, le=100)]
 Link = Annotated[int, Field(ge=0, le=63)]  # a place in a chain of lights or inputs
 
@@ -29,6 +31,10 @@ class StationSection(Section):
     timezone: v.Zone | None = None
     trust_clock: bool | Literal["rtc"] = False
 
+    @property
+    def journal(self) -> Path:
+        return self.data_dir.absolute() / JOURNAL
+
 
 class MqttSection(Section):
     host: Annotated[str, Field(min_length=1, max_length=253)] = "127.0.0.1"
@@ -42,6 +48,11 @@ class MqttSection(Section):
     ca_file: v.FilePath | None = None
     cert_file: v.FilePath | None = None
     key_file: v.FilePath | None = None
+
+
+class HomeAssistantSection(Section):
+    enabled: bool = True
+    discovery_prefix: v.TopicLevel = "homeassistant"
 
 
 class WebSection(Section):
@@ -143,6 +154,7 @@ class Config(Profile):
     station: StationSection
     rig: RigSection | None = None
     mqtt: MqttSection = MqttSection(embedded=True)
+    home_assistant: HomeAssistantSection = HomeAssistantSection(enabled=False)
     web: WebSection | None = None
     board: BoardSection = BoardSection()
     panel: PanelSection = PanelSection()

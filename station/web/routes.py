@@ -17,6 +17,7 @@ from station.inbox import MAX_BYTES, Accept, Inbox
 from station.settings.schema import Config
 from station.web import feed
 from station.web.guard import Guard
+from station.web.reports import Reports
 
 STATIC = Path(__file__).with_name("static")
 BEAT = 0.5  # the page gives the station up after five of these
@@ -50,6 +51,7 @@ class Routes:
     def app(self) -> web.Application:
         app = web.Application(middlewares=[self._guard.middleware], client_max_size=2 * MAX_BYTES)
         app.on_response_prepare.append(self._guard.add_headers)
+        reports = Reports(self._config.station, self._guard)
         app.add_routes(
             [
                 web.get("/", self._index),
@@ -59,6 +61,8 @@ class Routes:
                 web.get("/api/live", self._live),
                 web.get("/api/timeline", self._timeline),
                 web.get("/api/people", self._people),
+                web.get("/api/incidents", reports.incidents),
+                web.get("/api/report", reports.report),
                 web.post("/api/command", self._command),
                 web.post("/api/login", self._login),
                 web.post("/api/logout", self._logout),

@@ -20,6 +20,8 @@ def set_up(machine: Machine, station: str, more: list[str]) -> None:
     for name in (station, *more):
         if f"user {name}" not in acl.splitlines():
             acl += f"\nuser {name}\ntopic read fireground/#\ntopic write fireground/{name}/#\n"
+            device = name.replace("_", "_5f").replace(".", "_2e")
+            acl += f"topic readwrite homeassistant/device/fireground_{device}/config\n"
     machine.write(layout.ACL, acl, 0o640, "mosquitto")
     known = machine.read(layout.PASSWORDS) or ""
     plain = ""

@@ -174,7 +174,7 @@ def test_the_embedded_broker_carries_state_and_commands(tmp_path):
             listener.online()
             assert listener.send("incident.start", name="Drill")["ok"]
             listener.until(lambda: listener.last("state")["incident"])
-            with Listener(port, "elsewhere") as other:
+            with Listener(port, "elsewhere", check=False) as other:
                 other.client.publish("elsewhere/marker", "{}")
                 assert other.until(lambda: other.heard) == [("marker", {})]
             assert site.stop() == 0

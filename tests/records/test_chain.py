@@ -7,7 +7,7 @@ import pytest
 
 from station.records import chain
 from station.records.archive import opened
-from station.records.journal import FILE_NAME
+from station.settings.schema import JOURNAL
 from tests.support.network import DIVISION, Network
 from tests.support.site import station
 
@@ -29,7 +29,7 @@ def net(tmp_path):
 @pytest.fixture
 def path(net):
     net.close()
-    return net.folder / "board-1" / FILE_NAME
+    return net.folder / "board-1" / JOURNAL
 
 
 def tamper(path, statement):
@@ -82,7 +82,7 @@ def test_a_chain_that_was_cut_and_mended_passes_unless_its_end_was_noted(path):
 
 def test_a_backup_of_a_busy_journal_is_whole_and_overwrites_nothing(net, tmp_path):
     board, results = net.nodes["board-1"], []
-    backup = ("journal", "backup", "--journal", board.folder / FILE_NAME, "--out", tmp_path / "b")
+    backup = ("journal", "backup", "--journal", board.folder / JOURNAL, "--out", tmp_path / "b")
     copying = threading.Thread(target=lambda: results.append(station(*backup)))
     before = board.state.seq
     copying.start()

@@ -5,7 +5,7 @@ from io import BytesIO, TextIOWrapper
 import pytest
 
 from station.cli import app
-from station.records.journal import FILE_NAME
+from station.settings.schema import JOURNAL
 from tests.support.network import Network
 
 
@@ -27,7 +27,7 @@ def report():
     """The command, on the journal of a station that is still running."""
 
     def run(node, *options):
-        journal = ["--journal", str(node.folder / FILE_NAME), "--timezone", "America/Detroit"]
+        journal = ["--journal", str(node.folder / JOURNAL), "--timezone", "America/Detroit"]
         with redirect_stdout(out := TextIOWrapper(BytesIO())):
             app(["report", *journal, *options], standalone_mode=False)
         out.flush()

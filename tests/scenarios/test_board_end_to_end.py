@@ -2,31 +2,15 @@
 
 import json
 import subprocess
-import sys
 import threading
 import time
 from contextlib import contextmanager
-from pathlib import Path
-
-import pytest
-from playwright.sync_api import expect
 
 from station.sim.tags import Ntag
-from tests.support.broker import free_port, listening, tool
-from tests.support.browser import chromium
-from tests.support.site import ADA, BUTTON, LED, passport, station
+from tests.support import asyncapi
+from tests.support.broker import tool
+from tests.support.site import ADA, BUTTON, LED, passport
 from tests.support.waiting import until
-
-CHECKOUT = Path(__file__).parents[2]
-
-
-@pytest.fixture(scope="module")
-def installed(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("installed")
-    subprocess.run([sys.executable, "-m", "venv", "--without-pip", folder], check=True)
-    pip = [sys.executable, "-m", "pip", "--python", folder / "bin/python", "install", "--quiet"]
-    subprocess.run([*pip, "--constraint", CHECKOUT / "constraints.txt", CHECKOUT], check=True)
-    return [folder / "bin/station"]
 
 
 @contextmanager
@@ -41,6 +25,8 @@ def mosquitto_sub(port, topic):
         finally:
             process.terminate()
             reader.join()
+    for payload in heard:
+        asyncapi.validate(topic, payload)
 
 
 def test_a_crew_is_tracked_through_a_late_par_a_dead_reader_a_lift_and_a_crash(
@@ -92,67 +78,3 @@ def test_a_crew_is_tracked_through_a_late_par_a_dead_reader_a_lift_and_a_crash(
         late = len(edges)
         until(lambda: len(edges) >= late + 6)
         assert site.stop() == 0
-
-
-def test_the_demo_plays_to_its_end(installed, tmp_path):
-    played = station(
-        "demo",
-        "--once",
-        "--pause",
-        0,
-        "--web-port",
-        free_port(),
-        "--mqtt-port",
-        free_port(),
-        command=installed,
-        cwd=tmp_path,
-    )
-    assert (played.returncode, played.stderr) == (0, "")
-    assert all(
-        word in played.stdout
-        for word in ("overdue by", "fault", "board-2: live", "in Fire attack", "Everyone goes home")
-    )
-    assert list(tmp_path.iterdir()) == []
-
-
-def test_the_demo_is_worked_by_hand_on_its_page(installed, tmp_path):
-    ports = ["--web-port", str(free_port()), "--mqtt-port", str(free_port())]
-    command = [*installed, "demo", "--no-play", *ports]
-    with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE, text=True) as demo:
-        try:
-            printed = demo.stdout.readline() + demo.stdout.readline()
-            with chromium() as browser:
-                page = browser.new_page(viewport={"width": 1500, "height": 900})
-                until(lambda: listening(int(ports[1])))
-                page.goto(printed.split()[-1])
-                work_the_demo(page)
-        finally:
-            demo.terminate()
-        assert demo.wait(30) == 0
-
-
-def work_the_demo(page):
-    board = page.frame_locator("iframe")
-
-    def reader(station, name):
-        return page.locator(f"[data-station={station}][data-reader='{name}']")
-
-    def shows(locator, words):
-        expect(locator).to_contain_text(words, timeout=60_000)
-
-    page.get_by_text("Eli Madeup").drag_to(reader("rig-e91", "rig"))
-    shows(reader("rig-e91", "rig"), "Eli Madeup")
-    shows(page.locator(".tray"), "Eli Madeup")  # a tap, after which the tag is back in hand
-    page.get_by_text("MBL E91 passport").drag_to(reader("rig-e91", "dock-1"))
-    lamp = reader("rig-e91", "dock-1").locator(".led[data-on]")
-    until(lambda: all(lamp.count() and not page.wait_for_timeout(300) for _ in range(5)))  # steady
-    page.get_by_text("MBL E91 passport").drag_to(reader("board-1", "1"))
-    shows(board.locator("[aria-label='Slot 1, Division A']"), "Eli Madeup")
-    page.get_by_role("button", name="Call PAR").click(delay=100)
-    shows(board.locator(".passport"), "DUE")
-    reader("board-1", "1").get_by_text("Button").click(delay=100)
-    shows(board.locator(".passport"), "PAR 0:")
-    reader("board-1", "1").get_by_text("Unplug").click()
-    shows(board.locator("[aria-label='Slot 1, Division A']"), "READER FAULT")
-    page.get_by_text("Play the fire").click()
-    shows(board.locator("[aria-label='Slot 1, Division A']"), "Ada Example")

@@ -1,4 +1,7 @@
-"""A real Mosquitto on a free loopback port, and a subscriber that remembers everything."""
+"""A real Mosquitto on a free loopback port, and a subscriber that remembers everything.
+
+When the subscriber closes, it holds all that it heard against the AsyncAPI document.
+"""
 
 import json
 import os
@@ -13,6 +16,7 @@ from itertools import count
 from paho.mqtt.client import Client
 from paho.mqtt.enums import CallbackAPIVersion
 
+from tests.support import asyncapi
 from tests.support.waiting import until
 
 # Below the range that the kernel hands out, and apart for each test process, so that a port
@@ -68,8 +72,10 @@ class Mosquitto:
 
 
 class Listener:
-    def __init__(self, port, root="fireground/board-1", login=None, ca=None, topics="#"):
-        self.root = root
+    def __init__(
+        self, port, root="fireground/board-1", login=None, ca=None, topics="#", check=True
+    ):
+        self.root, self._check = root, check
         self.heard = []  # (topic below the root, payload)
         subscribed = threading.Event()
         self.client = Client(CallbackAPIVersion.VERSION2)
@@ -92,11 +98,13 @@ class Listener:
     def __exit__(self, *_):
         self.client.disconnect()
         self.client.loop_stop()
+        for name, payload in self.heard if self._check else ():
+            asyncapi.validate(f"{self.root}/{name}", payload)
 
     def _hear(self, message):
         name = message.topic.removeprefix(f"{self.root}/")
-        if name != "command":
-            self.heard.append((name, json.loads(message.payload)))
+        if name.split("/")[-1] != "command":
+            self.heard.append((name, json.loads(message.payload or "null")))
 
     def all(self, name):
         return [payload for topic, payload in list(self.heard) if topic == name]

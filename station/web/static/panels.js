@@ -4,6 +4,7 @@ import { openCrew } from "./crew.js";
 import { button, h } from "./dom.js";
 import { allCommands, formButton } from "./forms.js";
 import { get, live, post, refreshSetup } from "./live.js";
+import { openReports } from "./reports.js";
 import { close, draw, open, orderButton, row, section } from "./sheet.js";
 import { preference, setPreference } from "./preferences.js";
 import { crewById, crewName, peerWords, personName, sentence, since, timeOfDay } from "./words.js";
@@ -118,6 +119,7 @@ export const openMenu = () =>
       body: [
         section("This screen", choice("Day", "theme", "light"), choice("Night", "theme", "dark"), choice("Sound on", "sound", "on"), choice("Sound off", "sound", "off"),
           has_pin && (may_command ? button("Lock", lock) : button("Enter the PIN", openPin, "primary"))),
+        may_command && section("The record", button("Reports", openReports)),
         posts && h("p", {}, posts),
         allCommands(),
       ],

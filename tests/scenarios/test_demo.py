@@ -1,0 +1,142 @@
+"""The demo, from an installed wheel far from the checkout."""
+
+import json
+import subprocess
+from datetime import datetime
+from itertools import pairwise
+
+import pytest
+from playwright.sync_api import expect
+from pypdf import PdfReader
+
+from tests.support.broker import Listener, free_port, listening
+from tests.support.browser import chromium
+from tests.support.site import station
+from tests.support.waiting import until
+
+
+def test_the_demo_plays_to_its_end(installed, tmp_path):
+    played = station(
+        "demo",
+        "--once",
+        "--pause",
+        0,
+        "--web-port",
+        free_port(),
+        "--mqtt-port",
+        free_port(),
+        command=installed,
+        cwd=tmp_path,
+    )
+    assert (played.returncode, played.stderr) == (0, "")
+    assert all(
+        word in played.stdout
+        for word in ("overdue by", "fault", "board-2: live", "in Fire attack", "Everyone goes home")
+    )
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_the_report_of_the_demos_fire_agrees_with_what_a_subscriber_saw(installed, tmp_path):
+    port = free_port()
+    command = [*installed, "demo", "--pause", "1", "--mqtt-port", str(port)]
+    command += ["--web-port", str(free_port())]
+    with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE, text=True) as demo:
+        try:
+            config = next(line for line in demo.stdout if "--config" in line).split()[-1]
+            with Listener(port, "fireground") as heard:
+                next(line for line in demo.stdout if "stay on" in line)
+            for form in ("json", "pdf"):
+                options = ("--config", config, "--format", form, "--out", tmp_path / form)
+                assert station("report", *options, command=installed).returncode == 0
+        finally:
+            demo.terminate()
+            demo.communicate()
+    made = json.loads((tmp_path / "json").read_text())
+    pictures = [(seconds(one["time"]), one["crews"]) for one in heard.all("board-1/state")]
+    assert len(made["people"]) == 5
+    for person in made["people"]:
+        spent = stopwatch(pictures, person["id"])
+        assert spent["hazard_s"] > 10
+        assert {key: person[key] for key in spent} == pytest.approx(spent, abs=0.8)
+
+    # From the script: Engine 91 is the one that is late, and the division's button answers for it.
+    answers = [(par["reason"], one) for par in made["pars"] for one in par["answers"]]
+    ((reason, late),) = [pair for pair in answers if pair[1]["late_s"]]
+    assert (reason, late["who"], late["source"]) == ("interval", "MBL/E91", "button")
+    due = next(
+        crews[0]["par_due"] for _, crews in pictures if crews and crews[0]["par"] == "overdue"
+    )
+    given = next(one for one in heard.all("board-2/event") if one["type"] == "par.answered")
+    assert late["late_s"] == pytest.approx(seconds(given["time"]) - seconds(due), abs=0.8)
+    assert [one["outcome"] for why, one in answers if why == "fire under control"] == [
+        "answered"
+    ] * 2
+    assert [(stay["crew"][4:], stay["assignment"]) for stay in made["stays"]] == [
+        *(("E91", place) for place in ("Division A", "Fire attack", "Rehab")),
+        *(("L92", place) for place in ("Staging", "Roof", "Staging")),
+    ]
+    assert [(u["reported_unit_id"], u["staffing"]) for u in made["neris"]] == [
+        ("E91", 3),
+        ("L92", 2),
+    ]
+    assert [fault["what"] for fault in made["faults"]] == ["reader 1"]
+    assert "Eli Madeup" in PdfReader(tmp_path / "pdf").pages[0].extract_text()
+
+
+def seconds(text):
+    return datetime.fromisoformat(text).timestamp()
+
+
+def stopwatch(pictures, person):
+    """Add up how long each picture showed that person, and where."""
+    spent = dict.fromkeys(("on_scene_s", "hazard_s", "rehab_s"), 0)
+    for (began, crews), (ended, _) in pairwise(pictures):
+        for crew in crews:
+            if person in [member["id"] for member in crew["members"]]:
+                spent["on_scene_s"] += ended - began
+                spent["hazard_s"] += (ended - began) * crew["hazard"]
+                spent["rehab_s"] += (ended - began) * (crew["assignment"] == "Rehab")
+    return spent
+
+
+def test_the_demo_is_worked_by_hand_on_its_page(installed, tmp_path):
+    ports = ["--web-port", str(free_port()), "--mqtt-port", str(free_port())]
+    command = [*installed, "demo", "--no-play", *ports]
+    with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE, text=True) as demo:
+        try:
+            printed = demo.stdout.readline() + demo.stdout.readline()
+            with chromium() as browser:
+                page = browser.new_page(viewport={"width": 1500, "height": 900})
+                until(lambda: listening(int(ports[1])))
+                page.goto(printed.split()[-1])
+                work_the_demo(page)
+        finally:
+            demo.terminate()
+        assert demo.wait(30) == 0
+
+
+def work_the_demo(page):
+    board = page.frame_locator("iframe")
+
+    def reader(station, name):
+        return page.locator(f"[data-station={station}][data-reader='{name}']")
+
+    def shows(locator, words):
+        expect(locator).to_contain_text(words, timeout=60_000)
+
+    page.get_by_text("Eli Madeup").drag_to(reader("rig-e91", "rig"))
+    shows(reader("rig-e91", "rig"), "Eli Madeup")
+    shows(page.locator(".tray"), "Eli Madeup")  # a tap, after which the tag is back in hand
+    page.get_by_text("MBL E91 passport").drag_to(reader("rig-e91", "dock-1"))
+    lamp = reader("rig-e91", "dock-1").locator(".led[data-on]")
+    until(lambda: all(lamp.count() and not page.wait_for_timeout(300) for _ in range(5)))  # steady
+    page.get_by_text("MBL E91 passport").drag_to(reader("board-1", "1"))
+    shows(board.locator("[aria-label='Slot 1, Division A']"), "Eli Madeup")
+    page.get_by_role("button", name="Call PAR").click(delay=100)
+    shows(board.locator(".passport"), "DUE")
+    reader("board-1", "1").get_by_text("Button").click(delay=100)
+    shows(board.locator(".passport"), "PAR 0:")
+    reader("board-1", "1").get_by_text("Unplug").click()
+    shows(board.locator("[aria-label='Slot 1, Division A']"), "READER FAULT")
+    page.get_by_text("Play the fire").click()
+    shows(board.locator("[aria-label='Slot 1, Division A']"), "Ada Example")

@@ -1,0 +1,74 @@
+"""Files as the first release stored them. Every later one must open them; never make them anew."""
+
+import json
+import shutil
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+
+from station.core.model import Person
+from station.records.journal import Journal
+from station.settings.schema import JOURNAL
+from station.tags.decode import decode
+from tests.support.site import station
+
+KEPT = Path(__file__).with_name("fixtures") / "format-1"
+
+
+@pytest.fixture
+def files(tmp_path):
+    return shutil.copytree(KEPT, tmp_path / "kept")
+
+
+def state_of(files, role):
+    shutil.copy(files / f"{role}.sqlite3", files / JOURNAL)
+    with closing(Journal(files, f"{role}-1")) as journal:
+        assert (journal.fault, journal.damage) == (None, None)
+        return journal.history.state
+
+
+def test_a_board_takes_up_its_open_incident(files):
+    state = state_of(files, "board")
+    crews = {
+        crew.id: (crew.assignment, [one.person.id for one in crew.members], crew.par.clock.status)
+        for crew in state.crews.values()
+    }
+    assert crews == {
+        "MBL/E91": ("Division A", ["MBL/101", "MBL/102"], "overdue"),
+        "MBL/L92": ("Search", ["MBL/103"], "overdue"),
+    }
+    assert [call.person.id for call in state.fire.maydays.values()] == ["MBL/103"]
+
+
+def test_a_rig_has_its_crew(files):
+    aboard = state_of(files, "rig").rig.crew_list.members
+    assert [(one.person.id, one.with_apparatus) for one in aboard] == [
+        ("MBL/101", False),
+        ("MBL/102", True),
+    ]
+
+
+def test_the_chain_holds_and_the_ended_incident_reports_the_same(files):
+    journal = ("--journal", files / "board.sqlite3")
+    assert station("journal", "verify", *journal).returncode == 0
+    first, _ = json.loads(station("report", *journal, "--list", "--format", "json").stdout)
+    people = json.loads(station("report", *journal, "--incident", first["id"]).stdout)["people"]
+    expected = json.loads((files / "people.json").read_text())
+    assert [{key: person[key] for key in expected[0]} for person in people] == expected
+
+
+def test_the_tags_are_read():
+    name_tag, passport, card = (
+        decode((KEPT / f"{name}.bin").read_bytes()) for name in ("name-tag", "passport", "card")
+    )
+    assert name_tag.person == Person("MBL/101", "Ada Example", "Lieutenant", ("FF2", "RIT"))
+    written = passport.passport.written
+    assert (passport.passport.crew, written.revision) == ("MBL/E91", 2)
+    assert [one.person.name for one in written.members] == ["Ada Example", "Ελένη Sample"]
+    assert card.function == "mayday"
+
+
+def test_the_config_and_its_lists_load(files):
+    checked = station("check", "--config", files / "station.toml")
+    assert checked.returncode == 0, checked.stderr
