@@ -64,7 +64,12 @@ def verify(
 
 @app.command()
 def backup(
-    out: Annotated[Path, typer.Option(help="The copy: a new file, or a folder to put it in.")],
+    to: Annotated[
+        str,
+        typer.Option(
+            "--out", metavar="PATH", help="The copy: a new file, or a folder to put it in."
+        ),
+    ],
     config: ConfigOption = DEFAULT_CONFIG,
     journal: JournalOption = None,
 ) -> None:
@@ -73,6 +78,8 @@ def backup(
     from station.records.archive import opened
 
     path, _ = located(config, journal)
+    if not (out := Path(to)).is_dir() and to.endswith("/"):
+        raise UserError(f"{to} is not a folder. Is the drive mounted?")
     with opened(path) as archive:
         if out.is_dir():
             out /= f"{archive.station}-{archive.id}-{archive.head.number}.sqlite3"

@@ -59,6 +59,7 @@ def report(
     chosen = form or next((one for one in get_args(Format) if one == ending), None)
     with opened(path) as archive:
         found = source.incidents(archive)
+        warn(found[0].doubts if found else ())
         if listing:
             content = _listing(found, zone, chosen)
         else:

@@ -84,7 +84,8 @@ class Draft:
             # The sequence number keeps ids apart when the wall clock repeats itself.
             stamp = "".join(c for c in self.now.iso()[:16] if c not in "-:")
             incident = f"{self.rules.station}-{stamp}-{self.state.seq + 1}"
-            self.emit(e.IncidentStarted(incident, name, 1 if self.rules.rig else 2, drill))
+            level = 1 if self.rules.rig else 2
+            self.emit(e.IncidentStarted(incident, name, level, drill, self.now.trusted))
 
     def summarise(self) -> None:
         """Close the books between incidents. Nothing from before this is read again at a start."""

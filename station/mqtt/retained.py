@@ -17,7 +17,8 @@ from station.mqtt.endpoint import Endpoint
 class Retained:
     def __init__(self, endpoint: Endpoint, view: View) -> None:
         root, prefix = endpoint.root, endpoint.discovery_prefix
-        self.filters = (endpoint.topic("slot/+"), home_assistant.topic("+", root))
+        # In this order, an entity goes before the topic that it reads.
+        self.filters = (home_assistant.topic("+", root), endpoint.topic("slot/+"))
         self._slots = {endpoint.topic(f"slot/{slot.id}") for slot in view.slots}
         self._topic = home_assistant.topic(prefix, root) if prefix else None
         self._discovery = home_assistant.discovery(root, view)

@@ -3,7 +3,6 @@
 Threads only report. What a tag means is the main loop's business.
 """
 
-import math
 import threading
 import time
 from collections.abc import Callable, Mapping
@@ -17,29 +16,24 @@ from station.core.state import State
 from station.readers.addresses import is_plugged_in, make_reader
 from station.readers.driver import Listing, Pages, Reader, ReaderError
 from station.readers.memory import Errand
-from station.readers.presence import Pace, Presence
+from station.readers.pacing import URGENT, Pacing
+from station.readers.presence import Presence
 from station.readers.revival import Revival
 from station.readers.turns import Turns
 from station.settings.schema import Config
 from station.tags import uid as uids
 
 FAULT_AFTER = 1.0
+UNWATCHED = 0.3  # of which this much may have passed before the poll that failed
 RETRY_AFTER = (0.02, 0.1, 0.25, 0.5)
 FIRST_GREETING = 0.5
-# The pause between polls, and the head start in the queue for the field.
-PACES = {
-    Pace.EMPTY: (0.025, 0.0),
-    Pace.CHANGING: (0.03, 1.0),
-    Pace.RESTING: (0.15, -0.1),
-}
-# Where a touch is enough, no pause may be long enough to hide one.
-TOUCH_PAUSE = {"rig": 0.006, "board": 0.025}
 MEMORY_A_POLL = 0.12  # seconds of reading and writing, after which the neighbours get their turn
 
 
 @dataclass
 class Health:
     trying_since: float | None = None  # since when no poll has worked, waiting for turns apart
+    polled_at: float = 0.0
     cause: str | None = None
     reported: ReaderHealth | None = None
 
@@ -58,8 +52,7 @@ class Bank:
         self._readers = {reader.id: make_reader(reader.address) for reader in config.readers}
         self._turns = Turns(config.neighbours())
         touch = {reader.id: reader.touch for reader in config.readers}
-        pause = TOUCH_PAUSE[config.station.role]
-        self._longest_pause = {slot: pause if touch[slot] else math.inf for slot in touch}
+        self._pacing = Pacing(touch, config.station.role)
         self._presence = Presence(touch, known, time.monotonic())
         self._orders: Mapping[str, Passport] = {}
         self._health = {slot: Health() for slot in self._readers}
@@ -102,7 +95,7 @@ class Bank:
         while not self._stopping.is_set():
             ready = (ready or self._open(slot, reader)) and self._poll(slot, reader, errands)
             failures = 0 if ready else min(failures + 1, len(RETRY_AFTER))
-            self._stopping.wait(RETRY_AFTER[failures - 1] if failures else self._pace(slot)[0])
+            self._stopping.wait(RETRY_AFTER[failures - 1] if failures else self._pacing.pause(slot))
         reader.close()
 
     def _open(self, slot: str, reader: Reader) -> bool:
@@ -119,7 +112,7 @@ class Bank:
         if health.cause is None:
             health.trying_since = None  # a sound reader is not at fault for its neighbours' turns
         try:
-            with self._turns.take(slot, self._pace(slot)[1]):
+            with self._turns.take(slot, URGENT if health.cause else self._pacing.head_start(slot)):
                 if self._stopping.is_set():
                     return True
                 self._trying(slot)
@@ -128,21 +121,19 @@ class Bank:
                 # A tag that has been away, or out of our sight, may have been written meanwhile.
                 for uid in errands.keys() - (() if self._at_fault(slot) else expected):
                     del errands[uid]
-                visit = partial(self._visit, slot, errands, time.monotonic() + MEMORY_A_POLL)
+                began = time.monotonic()
+                visit = partial(self._visit, slot, errands, began + MEMORY_A_POLL)
                 try:
                     listing = reader.scan(visit, expected)
                 finally:
                     reader.rest()
         except ReaderError as error:
+            if health.cause is None and health.trying_since:
+                health.trying_since = max(health.polled_at, health.trying_since - UNWATCHED)
             health.cause = str(error)
             return False
-        self._polled(slot, listing)
+        self._polled(slot, listing, began)
         return True
-
-    def _pace(self, slot: str) -> tuple[float, float]:
-        with self._lock:
-            pause, head_start = PACES[self._presence.pace(slot)]
-        return min(pause, self._longest_pause[slot]), head_start
 
     def _at_fault(self, slot: str) -> bool:
         reported = self._health[slot].reported
@@ -165,13 +156,14 @@ class Bank:
         with self._lock:
             self._presence.learn(slot, uid, errand.tag, errand.partial, errand.busy)
 
-    def _polled(self, slot: str, listing: Listing) -> None:
+    def _polled(self, slot: str, listing: Listing, began: float) -> None:
         with self._lock:
-            health = self._health[slot]
-            health.trying_since = health.cause = None
+            health, now = self._health[slot], time.monotonic()
+            health.trying_since, health.cause, health.polled_at = None, None, now
             self._say(slot, None)
-            for report in self._presence.polled(slot, listing, time.monotonic()):
+            for report in self._presence.polled(slot, listing, now):
                 self._report(report)
+            self._pacing.note(slot, self._presence.pace(slot), now - began)
 
     def _watch(self) -> None:
         """Apart from the readers' own threads, so that even one stuck in the kernel is noticed."""
@@ -185,10 +177,8 @@ class Bank:
                         self._presence.fail(slot)
                         self._say(slot, health.cause or "it has stopped responding.")
                 faulty = [slot for slot in self._health if self._at_fault(slot)]
-            was, off = (
-                off,
-                self._revival.off([s for s in faulty if is_plugged_in(self._addresses[s])], now),
-            )
+            hung = [slot for slot in faulty if is_plugged_in(self._addresses[slot])]
+            was, off = off, self._revival.off(hung, now)
             for pin in was ^ off:
                 self._power(pin, pin in was)
 

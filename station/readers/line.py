@@ -33,7 +33,7 @@ class Line(TTY):  # type: ignore[misc]
         super().__init__(port)
 
     def open(self, port: str, baudrate: int = BAUD) -> None:
-        self.tty = serial.Serial(port, baudrate, timeout=0, write_timeout=0.1, exclusive=True)
+        self.tty = serial.Serial(port, baudrate, timeout=0, exclusive=True)
 
     def close(self) -> None:
         # On a vanished port the flush fails; the descriptor must be closed all the same.
@@ -47,7 +47,7 @@ class Line(TTY):  # type: ignore[misc]
             self.tty.reset_input_buffer()
             self._buffer.clear()
             self._acknowledged = self.heard = False
-        self.tty.write(frame)
+        os.write(self.tty.fileno(), frame)  # a port too blocked to take it all gives no answer
         self._deadline = time.monotonic() + ACK_WITHIN + len(frame) * 10 / BAUD
 
     def read(self, timeout: int) -> bytearray:
@@ -72,7 +72,10 @@ class Line(TTY):  # type: ignore[misc]
             wait = min(wait, BYTE_GAP)
         if wait < 0 or not select.select([self.tty.fileno()], [], [], wait)[0]:
             raise TimeoutError(errno.ETIMEDOUT, os.strerror(errno.ETIMEDOUT))
-        self._buffer += self.tty.read(1024)
+        # pyserial's own would wait once more, and this is where a board spends its time.
+        if not (heard := os.read(self.tty.fileno(), 1024)):
+            raise OSError(errno.ENODEV, os.strerror(errno.ENODEV))
+        self._buffer += heard
         self.heard = True
 
     def _next_frame(self) -> bytearray | None:

@@ -1,9 +1,10 @@
 """From a journal to a report."""
 
 from collections.abc import Callable
-from datetime import datetime, tzinfo
+from datetime import tzinfo
 from functools import partial
 from itertools import islice
+from math import ceil
 
 from station.core import events as e
 from station.core.narration import narrate
@@ -13,9 +14,13 @@ from station.records.archive import Archive
 from station.reports import model as m
 from station.reports import replay, source, times
 from station.reports.pars import Pars
-from station.reports.people import People, When, whereabouts
+from station.reports.people import People
 from station.reports.replay import Step
+from station.reports.times import When
 from station.reports.troubles import Emergencies, Faults
+from station.reports.units import Units
+from station.reports.unnamed import Unnamed
+from station.reports.whereabouts import whereabouts
 
 NOTICEABLE = 2_000  # a smaller correction of a time is not marked
 CORRECTIONS = (e.ParRetracted, e.MemberStruck)
@@ -35,19 +40,17 @@ def build(
     until = last.wall
     if last.after.incident and now is not None and found.last == archive.head.number:
         until = max(until, now + found.labels.boot(found.last).offset)
-    people = People(when)
-    for step in steps:
-        people.follow(step)
-    people.close(last.after, until)
-    pars, emergencies, faults = (
-        Pars(when, people.name),
-        Emergencies(when, people.name),
-        Faults(when),
-    )
+    people = People(when, unnamed := Unnamed())
+    units, pars = Units(when, unnamed, people), Pars(when, people.name)
+    emergencies, faults = Emergencies(when, people.name), Faults(when)
     faults.begin(first.before, archive.station, first.wall)
     for step in steps:
-        for follower in (pars, emergencies, faults):
+        for follower in (unnamed, people, units):
             follower.follow(step)
+    people.close(last.after, until)
+    for step in steps:  # again, now that everyone's name is known
+        for other in (pars, emergencies, faults):
+            other.follow(step)
     told = [(step, entry) for step in steps if (entry := _entry(step, when, people.name))]
     problems = list(islice(archive.breaks(found.first, found.last), 10))
     return m.Report(
@@ -61,12 +64,12 @@ def build(
         pars=[par for par in pars.pars if par.answers],
         emergencies=emergencies.emergencies,
         people=list(people.people.values()),
-        stays=people.stays(),
+        stays=list(units.stays(last.after, until)),
         faults=faults.faults,
         corrections=[entry for step, entry in told if _corrects(step)],
-        ics_211=list(people.check_ins()),
+        ics_211=list(units.check_ins()),
         ics_214=[entry for step, entry in told if not isinstance(step.record.event, ROUTINE)],
-        neris=list(people.responses()),
+        neris=list(units.responses()),
         journal=m.Provenance(archive.station, archive.id, str(archive.link(found.last)), problems),
     )
 
@@ -91,10 +94,7 @@ def _entry(step: Step, when: When, name: Callable[[str], str]) -> m.Entry | None
         only_to_join or (record.stamp.heard and isinstance(record.event, e.IncidentElapsed))
     ):
         return None
-    try:
-        moved = abs(times.wall_of(datetime.fromisoformat(record.time)) - step.wall) >= NOTICEABLE
-    except (ValueError, TypeError):
-        moved = True
+    moved = abs((source.recorded(record) or 0) - step.wall) >= NOTICEABLE
     clock: times.Trust = "corrected" if moved else "trusted" if step.trusted else "unverified"
     stamp, kind = record.stamp, record.event.TYPE
     return m.Entry(
@@ -152,7 +152,23 @@ def _notes(
             found.labels.gaps_unknown
         ),
     }
-    return [note for note, true in notes.items() if true]
+    elsewhere = dict.fromkeys(note for step in steps if (note := _caveat(step.record)))
+    return [*found.doubts, *(note for note, true in notes.items() if true), *elsewhere]
+
+
+def _caveat(record: e.Record) -> str | None:
+    event = record.event
+    if isinstance(event, e.CrewCarried) and event.started_ms_ago:
+        return (
+            f"{event.crew} had been at work for {ceil(event.started_ms_ago / 60_000)} min before "
+            f"its passport came. THAT IS NOT COUNTED HERE; it is in the report of {event.rig}."
+        )
+    if isinstance(event, e.IncidentQuestioned) and record.stamp.heard:
+        return (
+            f"{record.stamp.station} was off for a long or unknown time. If it was out of touch "
+            "before that, those events may be dated too late."
+        )
+    return None
 
 
 def _moment(steps: list[Step], wall: int, until: int, when: When) -> m.Moment:

@@ -38,7 +38,7 @@ def _full(moment: datetime) -> str:
 def _text(cell: Cell, start: datetime, dated: bool) -> str:
     """A time shows its date and zone where they are not those of the incident's start."""
     if isinstance(cell, datetime):
-        day = f"{cell:%Y-%m-%d} " if dated or cell.date() != start.date() else ""
+        day = f"{cell:%Y-%m-%d} " if dated else f"{cell:%b %d} " * (cell.date() != start.date())
         return f"{day}{cell:%H:%M:%S}" + (
             f" {cell:%Z}" if cell.utcoffset() != start.utcoffset() else ""
         )

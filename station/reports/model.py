@@ -81,7 +81,7 @@ class Attendance:
     on_scene_s: int = 0
     hazard_s: int = 0
     rehab_s: int = 0
-    note: Literal["never came", "unconfirmed"] | None = None
+    note: Literal["never came", "struck", "unconfirmed"] | None = None
 
 
 @dataclass

@@ -7,8 +7,8 @@ from station.core import events as e
 from station.core.crew import ParClock
 from station.core.state import State
 from station.reports import model as m
-from station.reports.people import When
 from station.reports.replay import Step
+from station.reports.times import When
 
 Waiting = tuple[m.Par, m.Answer, int]  # and when it was asked
 

@@ -4,9 +4,11 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from station.core import events as e
 from station.core.apply import apply
+from station.core.crew import Crew
 from station.core.sharing.rivals import Rivals
 from station.core.state import State
 from station.reports.source import Dated
@@ -20,6 +22,12 @@ class Step:
     before: State
     after: State
     overruled: bool  # it crossed another board's event, and gave way
+
+    @cached_property
+    def changed_crews(self) -> list[tuple[Crew | None, Crew | None]]:
+        old, new = self.before.crews, self.after.crews
+        pairs = ((old.get(c), new.get(c)) for c in (() if old is new else {**old, **new}))
+        return [pair for pair in pairs if pair[0] is not pair[1]]
 
 
 def _in_time(dated: list[Dated]) -> list[Dated]:
@@ -65,10 +73,20 @@ def steps(dated: list[Dated]) -> Iterator[Step]:
     records, rivals = _as_it_really_was(dated), Rivals()
     for record in records:
         rivals.add(record)
+    shown: dict[
+        str, e.CrewAssigned | None
+    ] = {}  # by crew: the move to be corrected, as it was made
     for one, record in zip(dated, records, strict=True):
-        before = state
+        before, event = state, one.record.event
         if isinstance(record.event, e.Shared) or not record.stamp.heard:
             state = rivals.apply(state, record)
+        if isinstance(event, e.CrewAssigned):
+            shown[event.crew] = None if event is record.event else event
+        elif isinstance(event, e.CrewSplit) and (move := shown.get(event.crew)):
+            # The correction names the crew alone, so its team stays where the board had it.
+            state = apply(
+                state, replace(record, event=replace(move, crew=event.team, corrects=None))
+            )
         overruled = state.fire.clashes is not before.fire.clashes and any(
             clash.yielded_by == record.stamp for clash in state.fire.clashes.values()
         )

@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
-from datetime import tzinfo
+from dataclasses import dataclass, replace
+from datetime import datetime, tzinfo
 
 from station import wire
 from station.core import events as e
@@ -12,7 +12,7 @@ from station.core.model import Anchor
 from station.core.state import State
 from station.errors import UserError, suggest
 from station.records.archive import Archive, Row
-from station.reports.times import Labels, parse
+from station.reports.times import DAY, Labels, parse, wall_of
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,7 @@ class Found:
     started: int  # wall time, in milliseconds
     ended: int | None
     labels: Labels
+    doubts: tuple[str, ...] = ()  # about the journal as a whole
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,9 @@ def incidents(archive: Archive) -> list[Found]:
     """Oldest first."""
     anchors: list[tuple[int, Anchor]] = []
     logs: list[list[tuple[int, e.Record]]] = [[]]
-    for number, record in _read(archive.landmarks()):
+    rows = list(archive.landmarks())
+    read = dict(_read(iter(rows)))
+    for number, record in read.items():
         event, own = record.event, not record.stamp.heard
         if own and isinstance(event, e.StationStarted | e.ClockSet):
             anchors.append((number, event.anchor))
@@ -59,8 +62,17 @@ def incidents(archive: Archive) -> list[Found]:
             logs[-1].append((number, record))
     ends = [*(log[0][0] - 1 for log in logs[1:]), archive.head.number]
     firsts = [1, *(log[0][0] for log in logs[1:])]
-    found = (_outline(*one, anchors) for one in zip(logs, firsts, ends, strict=True))
-    return [one for one in found if one]
+    found = [_outline(*one, anchors) for one in zip(logs, firsts, ends, strict=True)]
+    lost = [row.number for row in rows if row.number not in read]
+    for log, one in zip(logs, found, strict=True):
+        lost += [n for n, r in log if one is None and isinstance(r.event, e.IncidentEnded)]
+    doubts = tuple(
+        f"An incident may be missing: the journal is damaged at or before entry {number}."
+        for number in lost[:3]
+    )
+    if doubts and not any(found):
+        raise UserError(f"{doubts[0]} `station journal verify` shows where.")
+    return [replace(one, doubts=doubts) for one in found if one]
 
 
 def _outline(
@@ -117,4 +129,37 @@ def events(archive: Archive, incident: Found) -> list[Dated]:
     for number, record in _read(archive.rows(incident.first, incident.last)):
         boot = incident.labels.boot(number)
         dated.append(Dated(record, record.at + boot.offset, boot.trusted))
-    return dated
+    return list(_across_their_restarts(dated))
+
+
+def _across_their_restarts(dated: list[Dated]) -> Iterator[Dated]:
+    """A board with no clock loses the time that it is off, so what it made before looks too new.
+
+    Then its own time of day is the better one, if both clocks were vouched for.
+    """
+    heard = sorted((one.record for one in dated if one.record.stamp.heard), key=lambda r: r.seq)
+    restarts = {r.stamp.journal: r.seq for r in heard if isinstance(r.event, e.StationStarted)}
+    trusted: dict[str, bool] = {}
+    vouched = set()
+    for record in heard:
+        event, journal = record.event, record.stamp.journal
+        if isinstance(event, e.IncidentStarted):
+            trusted[journal] = event.clock_trusted
+        elif isinstance(event, e.StationStarted | e.ClockSet):
+            trusted[journal] = event.anchor.trusted
+        if trusted.get(journal) and record.seq < restarts.get(journal, 0):
+            vouched.add((journal, record.seq))
+    for one in dated:
+        theirs = (
+            recorded(one.record) if (one.record.stamp.journal, one.record.seq) in vouched else None
+        )
+        better = one.trusted and theirs is not None and 0 < one.wall - theirs < DAY
+        yield replace(one, wall=theirs) if better and theirs else one
+
+
+def recorded(record: e.Record) -> int | None:
+    """The wall time that its station gave it."""
+    try:
+        return wall_of(datetime.fromisoformat(record.time))
+    except (ValueError, TypeError):
+        return None

@@ -6,7 +6,7 @@ events get one label, the best that the boot ever had, even if it came after the
 
 import re
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, time, timedelta, tzinfo
 from itertools import groupby
@@ -16,6 +16,7 @@ from station.core.model import Anchor
 from station.errors import UserError
 
 Trust = Literal["trusted", "corrected", "unverified"]
+When = Callable[[int], datetime]  # from wall time
 DAY = 24 * 3600 * 1000
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
@@ -82,14 +83,15 @@ def parse(text: str, zone: tzinfo, began: int, ended: int) -> int:
         if re.fullmatch(r"\d\d?:\d\d(:\d\d)?", text):
             clock = time(*map(int, text.split(":")))  # type: ignore[arg-type]
             days = (local(began, zone).date() + timedelta(days=n) for n in (0, 1))
-            walls = sorted(
-                wall_of(datetime.combine(day, clock.replace(fold=fold), zone))
-                for day in days
-                for fold in (0, 1)
-            )
-            return next((wall for wall in walls if began <= wall <= ended), walls[0])
-        moment = datetime.fromisoformat(text)
-        return wall_of(moment if moment.tzinfo else moment.replace(tzinfo=zone))
+            moments = [datetime.combine(day, clock) for day in days]
+        else:
+            moments = [datetime.fromisoformat(text)]
+        walls = sorted(
+            wall_of(moment.replace(tzinfo=moment.tzinfo or zone, fold=fold))
+            for moment in moments
+            for fold in (0, 1)
+        )
+        return next((wall for wall in walls if began - 1000 < wall <= ended), walls[0])
     except (ValueError, OverflowError):
         raise UserError(
             f'--at: "{text}" is not a time. Write 14:32, 2026-03-01T14:32:10 or +12m.'

@@ -5,8 +5,10 @@ from collections.abc import Callable, Iterator
 from station.core import events as e
 from station.core.state import State
 from station.reports import model as m
-from station.reports.people import When
 from station.reports.replay import Step
+from station.reports.times import When
+
+UNNAMED = "not named"
 
 
 class Emergencies:
@@ -18,52 +20,52 @@ class Emergencies:
     def follow(self, step: Step) -> None:
         if not isinstance(step.record.event, e.Shared):
             return
-        current = {key: rest for key, *rest in self._current(step)}
+        current = {key: (row, heard) for key, row, heard in self._current(step)}
+        over = [self._open.pop(key) for key in self._open.keys() - current.keys()]
         for key, (row, acknowledged) in current.items():
-            assert isinstance(row, m.Emergency)
             if key not in self._open:
+                # One who was only a number short, and now has a name, has been missing all along.
+                same = [old for old in over if row.kind == "missing" and UNNAMED in old[0].who]
+                row.began, began = (
+                    (same[0][0].began, same[0][1]) if same else (row.began, step.wall)
+                )
                 self.emergencies.append(row)
-            kept, began = self._open.setdefault(key, (row, step.wall))
-            if row.kind == "mayday" or len(row.who) > len(kept.who):  # named, or more of them
-                kept.who, kept.last_known = row.who, row.last_known
+                self._open[key] = (row, began)
+            kept, began = self._open[key]
+            kept.who, kept.last_known = row.who, row.last_known
+            if row.note and row.note not in (kept.note or ""):
+                kept.note = "; then ".join(filter(None, (kept.note, row.note)))
             if acknowledged and kept.acknowledged_s is None:
                 kept.acknowledged_s = round((step.wall - began) / 1000)
-        for key in self._open.keys() - current.keys():
-            row, began = self._open.pop(key)
-            if step.after.incident:  # a forced ending finds nobody
+        for row, began in over if step.after.incident else ():  # a forced ending finds nobody
+            if UNNAMED in row.who and any(began == at for _, at in self._open.values()):
+                self.emergencies.remove(row)
+            else:
                 row.ended, row.lasted_s = self._when(step.wall), round((step.wall - began) / 1000)
 
     def _current(self, step: Step) -> Iterator[tuple[object, m.Emergency, bool]]:
+        """Each with a key that lasts as long as it does, and whether it has been acknowledged."""
         fire, now = step.after.fire, (self._when(step.wall), step.record.source)
         for call in fire.maydays.values():
             names = (call.person and call.person.name, call.crew and self._name(call.crew))
-            who = (
-                ", ".join(dict.fromkeys(str(name) for name in names if name)) or "An unknown caller"
-            )
+            who = ", ".join(dict.fromkeys(str(name) for name in names if name))
             place = call.last_known.assignment if call.last_known else None
-            yield (
-                call.id,
-                m.Emergency("mayday", who, place, call.note, *now),
-                call.acknowledged_at is not None,
-            )
+            row = m.Emergency("mayday", who or "An unknown caller", place, call.note, *now)
+            yield call.id, row, call.acknowledged_at is not None
         for crew in step.after.crews.values():
-            if short := crew.par.missing:
-                people = [
-                    *map(self._name, short.absent),
-                    *[f"{short.unnamed} not named"] * bool(short.unnamed),
-                ]
-                who = f"{', '.join(people)} ({self._name(crew.id)})"
-                yield (
-                    (short.at, short.last_known),
-                    m.Emergency("missing", who, short.last_known.assignment, None, *now),
-                    False,
-                )
+            if not (short := crew.par.missing):
+                continue
+            people: dict[object, str] = {one: self._name(one) for one in short.absent}
+            if short.unnamed:
+                people[short.at, short.last_known] = f"{short.unnamed} {UNNAMED}"
+            for key, name in people.items():
+                who, place = f"{name} ({self._name(crew.id)})", short.last_known.assignment
+                yield key, m.Emergency("missing", who, place, None, *now), False
         if order := fire.evacuation:
-            yield (
-                None,
-                m.Emergency("evacuation", "Everyone", None, order.reason, *now),
-                order.acknowledged_at is not None,
-            )
+            reason = getattr(step.record.event, "reason", None)
+            ordered = isinstance(step.record.event, e.EvacuationOrdered)
+            row = m.Emergency("evacuation", "Everyone", None, reason if ordered else None, *now)
+            yield None, row, order.acknowledged_at is not None
 
 
 class Faults:
@@ -71,6 +73,7 @@ class Faults:
         self._when = when
         self.faults: list[m.Fault] = []
         self._open: dict[tuple[str, str], m.Fault] = {}
+        self._heard_from: set[str] = set()  # journals
 
     def begin(self, state: State, station: str, wall: int) -> None:
         """What was wrong already when the incident opened."""
@@ -81,6 +84,7 @@ class Faults:
 
     def follow(self, step: Step) -> None:
         event, station, wall = step.record.event, step.record.stamp.station, step.wall
+        record_of = step.record.stamp.journal
         match event:
             case e.ReaderFault() | e.ReaderOk():
                 self._note(station, f"reader {event.slot}", getattr(event, "cause", None), wall)
@@ -98,9 +102,10 @@ class Faults:
                 self._note(station, f"link to {event.subject}", silent, wall)
             case e.StationStopped():
                 self._note(station, "station", "It was stopped.", wall)
-            case e.StationStarted():
+            case e.StationStarted() if record_of in self._heard_from:
                 self._note(station, "station", "It restarted, with no stop on record.", wall)
                 self._note(station, "station", None, wall)
+        self._heard_from.add(record_of)
 
     def _note(self, station: str, what: str, cause: str | None, wall: int) -> None:
         if cause is None and (fault := self._open.pop((station, what), None)):

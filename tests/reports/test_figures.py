@@ -6,17 +6,9 @@ from station.core import inputs as i
 from station.errors import UserError
 from tests.support.board import MINUTE, SECOND
 from tests.support.network import DIVISION, YEAR
+from tests.support.tables import rows
 
 E91, L92, ADA, BEN, CLEO = "MBL/E91", "MBL/L92", "MBL/101", "MBL/102", "MBL/103"
-
-
-def rows(found, *keys):
-    """Times as the time of day."""
-
-    def short(value):
-        return value[11:19] if isinstance(value, str) and value.startswith("2026-") else value
-
-    return [tuple(short(row[key]) for key in keys) for row in found]
 
 
 @pytest.fixture

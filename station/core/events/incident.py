@@ -11,6 +11,7 @@ class IncidentStarted(Shared, name="incident.started"):
     name: str | None
     level: int
     drill: bool | None  # None if it opens only so that boards can join
+    clock_trusted: bool = False
 
 
 class IncidentUpdated(Shared, name="incident.updated"):

@@ -1,0 +1,44 @@
+"""What one event costs as an incident grows: decide, store with fsync, apply, view and JSON.
+
+.venv/bin/python -m tests.bench.scale
+"""
+
+import statistics
+import time
+from contextlib import closing
+from dataclasses import replace
+from itertools import islice
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from station import wire
+from station.core.decide import next_moment
+from station.core.model import Now
+from station.core.rules import Policy
+from station.core.view import view
+from station.daemon.keeper import Keeper
+from station.records.journal import Journal
+from tests.bench.crowd import arrivals, traffic
+from tests.support.board import RULES, WALL
+
+ROUNDS = 200
+
+
+def cost(people):
+    with TemporaryDirectory() as folder, closing(Journal(Path(folder), "board-1")) as journal:
+        keeper, times = Keeper(replace(RULES, policy=Policy(), mode="tap"), journal), []
+        for given in arrivals(people):
+            keeper.commit(keeper.decide(given, "tag", Now(0, WALL, True)))
+        for at, keys in enumerate(islice(traffic(people), ROUNDS), 1):
+            began, now = time.perf_counter(), Now(at, WALL + at, True)
+            keeper.commit(records := keeper.decide(wire.parse_command(keys), "mqtt", now))
+            wire.encode(picture := view(keeper.rules, keeper.state, now))
+            next_moment(keeper.rules, keeper.state, now)
+            times += [time.perf_counter() - began] * bool(records)
+        assert picture.counts.on_scene == people
+        return statistics.median(times) * 1000
+
+
+if __name__ == "__main__":
+    small, large = cost(300), cost(3000)
+    print(f"300 people {small:.1f} ms, 3,000 people {large:.1f} ms: {large / small:.1f} times")

@@ -1,0 +1,77 @@
+"""From starting the program to a subscriber having the whole picture, on a journal of years.
+
+.venv/bin/python -m tests.bench.start
+"""
+
+import time
+from contextlib import closing
+
+from station import wire
+from station.clock import Clock, Machine
+from station.core import events as e
+from station.core import inputs as i
+from station.core.stamps import Stamp
+from station.core.state import Lasting
+from station.daemon.keeper import Keeper
+from station.records.journal import Journal
+from station.records.store import Entry, Store
+from station.settings.config import load_settings
+from tests.bench.crowd import PLACES, arrivals, traffic
+from tests.bench.tools import Stopwatch, bench, spread
+from tests.support.site import BOARD
+
+OLD, OPEN, PEOPLE, ROUNDS = 1_000_000, 5_000, 300, 10
+CONFIG = (
+    BOARD.split("[[slot]]")[0]
+    + '[board]\nmode = "tap"\n[[assignment]]\nname = "Roof"\nhazard = true\n'
+    + '[[assignment]]\nname = "Staging"\nhazard = false\n'
+    + "".join(
+        f'[[slot]]\nid = "{n}"\nassignment = "{PLACES[n % 4]}"\nreader = "pn532:reader {n}"\n'
+        for n in range(1, 13)
+    )
+)
+READERS = [str(n) for n in range(1, 13)]
+
+
+def years(station):
+    """Taps, with a summary after each thousand as the station would write it."""
+
+    def entry(seq):
+        event = e.TagSeen("04A10000000101", "1") if seq % 1000 else e.StationSummary(Lasting())
+        stamp = Stamp(station.id, store.id, seq, seq, None)
+        record = e.Record(stamp, 0, "2026-01-01T00:00:00.000Z", "tag", event)
+        return Entry(seq, event.TYPE, None, wire.encode_record(record))
+
+    station.data_dir.mkdir()
+    with closing(Store(station.journal, station.id)) as store:
+        store.write(map(entry, range(1, OLD + 1)), (), {}, OLD)
+
+
+def incident(settings):
+    station, clock = settings.config.station, Clock(Machine(), None, 0)
+    with closing(Journal(station.data_dir, station.id)) as journal:
+        keeper, commands = Keeper(settings.rules, journal), traffic(PEOPLE)
+        for given in (i.Started("bench", clock.anchor, True), *arrivals(PEOPLE)):
+            keeper.commit(keeper.decide(given, "tag", clock.now()))
+        while keeper.state.seq < OLD + OPEN:
+            keeper.commit(keeper.decide(wire.parse_command(next(commands)), "mqtt", clock.now()))
+        journal.sent = keeper.state.seq
+
+
+if __name__ == "__main__":
+    with (
+        bench(CONFIG, READERS) as (site, broker),
+        Stopwatch(broker.port, "fireground/board-1", "state") as heard,
+    ):
+        settings, times = load_settings(site.config), []
+        years(settings.config.station)
+        incident(settings)
+        for _ in range(ROUNDS):
+            began = time.monotonic()
+            site.start()
+            while (at := heard.when(f'"on_scene":{PEOPLE},')) < began:
+                pass  # the last run's
+            times.append(at - began)
+            site.kill()
+            time.sleep(0.5)
+        print(spread(times), f"with {settings.config.station.journal.stat().st_size / 1e6:.0f} MB")
