@@ -15,6 +15,7 @@ MAX_BYTES = 4096
 MAX_ID = 128
 PER_SECOND, BURST = 20, 100
 RESERVE = 50  # which only a mayday or an evacuation may use, so that no flood shuts them out
+URGENT = (CallMayday, Evacuate)
 Reply = Callable[[str | None, str | None], None]  # the command's id, and its error if it has one
 Accept = Callable[[str, Command, Reply], None]
 
@@ -54,7 +55,7 @@ class Inbox:
             if command_id is None:
                 raise UserError(f'A command needs an "id": text of 1 to {MAX_ID} characters.')
             command = wire.parse_command(data)
-            self._count(urgent=isinstance(command, CallMayday | Evacuate))
+            self._count(urgent=isinstance(command, URGENT))
         except UserError as error:
             reply(command_id, str(error))
         else:

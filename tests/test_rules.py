@@ -16,7 +16,8 @@ from station.daemon.assembly import Daemon
 from station.records.store import Store
 from station.settings.config import load_settings
 from station.settings.schema import JOURNAL
-from tests.support.site import BUTTON, BUZZER, HEARTBEAT, L92, LED, STATION, passport, station
+from tests.support.faults import patched
+from tests.support.site import BUTTON, BUZZER, HEARTBEAT, L92, LED, passport, station
 from tests.support.waiting import until
 
 
@@ -109,20 +110,6 @@ def test_rule_8_a_stopped_station_is_dark_and_offline(site, listener, number):
     until(lambda: not any(map(site.pins.level, (LED, HEARTBEAT, BUZZER))))
     shown = station("status", "--config", site.config)
     assert (shown.returncode, "OFFLINE" in shown.stdout) == (1, True)
-
-
-def patched(statement):
-    """`station`, with a bug planted before it starts."""
-    return [STATION[0], "-c", f"{statement}\nfrom station.cli import main\nmain()"]
-
-
-def test_rule_8_a_dead_thread_takes_the_station_down(site, listener):
-    site.start(patched("import station.readers.presence as p; p.Presence.read = None"))
-    listener.online()
-    site.readers["1"].place(passport())
-    assert site.process.wait(30) == 1
-    listener.until(lambda: listener.last("status") == {"state": "offline"})
-    assert "reader 1" in site.log
 
 
 def test_rule_1_a_bug_met_by_one_input_loses_nobody_else(site, listener):

@@ -16,7 +16,6 @@ from station.daemon.loop import Display, Loop, Parts
 from station.daemon.queue import Message, Queue
 from station.host.notify import Notifier
 from station.host.watch import Watch
-from station.mqtt.broker import embedded_broker
 from station.mqtt.endpoint import PORT_FILE, Endpoint, endpoint
 from station.mqtt.link import Link
 from station.panel.panel import Panel
@@ -125,6 +124,8 @@ class Daemon:
         return Page(self._config, station, trouble, self._extra_routes)
 
     def _embed(self, stack: ExitStack, broker: Endpoint) -> Endpoint:
+        from station.mqtt.broker import embedded_broker  # and with Mosquitto, never this
+
         port = stack.enter_context(embedded_broker(self._config.mqtt.port))
         with suppress(OSError):  # only `status` and `send` need it
             (self._config.station.data_dir / PORT_FILE).write_text(f"{port}\n")

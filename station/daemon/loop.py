@@ -85,7 +85,9 @@ class Loop:
             if wait <= 0:  # a deadline goes before whatever is queued
                 self.handle(Message(i.Tick(), "clock"))
             elif message := self._queue.take(wait):
+                began = time.monotonic()
                 self.handle(message)
+                self._queue.took(time.monotonic() - began)
 
     def beat(self) -> None:
         """Only this loop feeds the three watchdogs: ours, systemd's and the lights' timer."""

@@ -8,9 +8,10 @@ from station.core import inputs as i
 from station.core.commands import Command
 from station.core.events import Source
 from station.core.rules import Directory
-from station.inbox import Reply
+from station.inbox import URGENT, Reply
 
 STALLED_AFTER = 5.0  # longer than a slow SD card takes to sync
+BACKLOG = 0.5  # seconds of work, which is the longest that commands can hold up a mayday
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,10 @@ class Queue:
         self._items: SimpleQueue[Message | Directory | None] = SimpleQueue()
         self.stopping = False
         self.beat = time.monotonic()
+        self._cost = 0.0  # of one input, lately
+
+    def took(self, seconds: float) -> None:
+        self._cost += (min(seconds, BACKLOG / 5) - self._cost) / 8
 
     def alive(self) -> bool:
         return time.monotonic() - self.beat < STALLED_AFTER
@@ -46,7 +51,11 @@ class Queue:
         self.submit("station", i.Trouble(kind, text))
 
     def command(self, source: Source, command_id: str, command: Command, reply: Reply) -> None:
-        self._items.put(Message(command, source, command_id, reply))
+        """Nothing overtakes: a mayday that passed an earlier `mayday.clear` would be cleared."""
+        if len(self) * self._cost > BACKLOG and not isinstance(command, URGENT):
+            reply(command_id, "The station is busy. Send it again.")
+        else:
+            self._items.put(Message(command, source, command_id, reply))
 
     def lists(self, directory: Directory) -> None:
         self._items.put(directory)

@@ -2,15 +2,13 @@
 
 import asyncio
 import logging
-import socket
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-from station.errors import UserError
 from station.mqtt.endpoint import PLAIN_PORT
+from station.mqtt.ports import HOST, free_port
 
-HOST = "127.0.0.1"
 log = logging.getLogger(__name__)
 
 
@@ -30,20 +28,6 @@ def embedded_broker(wanted: int | None) -> Iterator[int]:
     finally:
         stopping.set()
         thread.join(2.5)
-
-
-def free_port(user: str, wanted: int | None, usual: int) -> int:
-    try:
-        with socket.create_server((HOST, usual if wanted is None else wanted)) as probe:
-            return int(probe.getsockname()[1])
-    except OSError as error:
-        if wanted is not None:
-            raise UserError(
-                f"{user} cannot listen on port {wanted}: {error.strerror}. Choose another port."
-            ) from None
-    port = free_port(user, 0, usual)
-    log.warning("port %d is taken. %s uses port %d.", usual, user, port)
-    return port
 
 
 async def _serve(port: int, listening: threading.Event, stopping: threading.Event) -> None:

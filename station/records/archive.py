@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from station.errors import UserError
 from station.records import chain
 from station.records.chain import Link
-from station.records.store import FORMAT, IS_LANDMARK
+from station.records.schema import FORMAT, IS_LANDMARK
 
 OWN, HEARD = "station, seq, type, part, body", "log, part, seq, type, at, body"
 EVERYTHING = 2**62
@@ -74,7 +74,7 @@ def opened(path: Path) -> Iterator[Archive]:
     """Whatever SQLite raises inside becomes a UserError."""
     try:
         path.open("rb").close()
-        with closing(_connect(path)) as db:
+        with closing(reader(path)) as db:
             db.text_factory = lambda raw: raw.decode(errors="replace")  # damage is for the chain
             db.execute("BEGIN")
             (version,) = db.execute("PRAGMA user_version").fetchone()
@@ -94,15 +94,18 @@ def opened(path: Path) -> Iterator[Archive]:
         raise UserError(f"{path}: {error.strerror}. {remedy}") from None
 
 
-def _connect(path: Path) -> sqlite3.Connection:
+def reader(path: Path) -> sqlite3.Connection:
+    """A connection that writes nothing, even where SQLite cannot make its shared-memory file."""
     uri = f"{path.absolute().as_uri()}?mode=ro"
     db = sqlite3.connect(uri, uri=True, isolation_level=None)
     try:
         db.execute("PRAGMA user_version")
-    except sqlite3.OperationalError:
+    except sqlite3.DatabaseError as error:
         db.close()
-        if Path(f"{path}-wal").exists():
+        if not isinstance(error, sqlite3.OperationalError):
             raise
-        # On a read-only card SQLite cannot make its lock file, and nothing can be writing.
-        db = sqlite3.connect(f"{uri}&immutable=1", uri=True, isolation_level=None)
+        # The disk is full or read-only, so nothing can be writing, and no lock is needed.
+        how = "vfs=unix-none" if Path(f"{path}-wal").exists() else "immutable=1"
+        db = sqlite3.connect(f"{uri}&{how}", uri=True, isolation_level=None)
+        db.execute("PRAGMA locking_mode = EXCLUSIVE")
     return db

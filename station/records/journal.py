@@ -57,21 +57,40 @@ class Journal:
             if not recovery.is_damage(error):
                 raise
             self._drop_store()
-            records = recovery.salvage(self._path, self._station)
+            self._start_anew(error)
+
+    def _start_anew(self, error: Exception) -> None:
+        records = recovery.salvage(self._path, self._station)
+        try:
             kept = recovery.set_aside(self._path)
             self.damage = (
                 f"The journal was damaged ({error}) and is kept as {kept.name}. Crews may be "
                 "missing from the picture: check it against the passports on the board."
             )
             self._attach()
-            records = recovery.renumbered(records, self.id)
-            self.append(records)
+        except (sqlite3.Error, OSError):
+            self._drop_store()
+            raise
+        finally:  # a dying card damages a file and then turns read-only
+            self.history = History(self._own)
+            self.append(records := recovery.renumbered(records, self.id))
             self.history.append(records)
 
     def _attach(self) -> None:
-        self._store = Store(self._path, self._station)
+        self._store = store = self._connect()
+        store.check()
         self.rebuild()
-        self.id, self.sent = self._store.id, self._store.sent
+        self.id, self.sent = store.id, store.sent
+
+    def _connect(self) -> Store:
+        """On a full or read-only disk, what is stored can still be read."""
+        try:
+            return Store(self._path, self._station)
+        except sqlite3.OperationalError as error:
+            if recovery.is_damage(error) or not self._path.exists():
+                raise
+            self._cannot_write(error)
+            return Store(self._path, self._station, writable=False)
 
     def rebuild(self) -> None:
         """Work the history out afresh from what is stored, or waits to be."""
@@ -135,14 +154,20 @@ class Journal:
         if store is None or not (self._pending or self.sent != store.sent):
             return
         try:
+            if not store.writable:
+                store.close()  # first, because closing a file drops all of our locks on it
+                self._store = store = self._connect()
             store.write(self._unsaved, self._unsaved_heard, self._outcomes, self.sent)
-        except sqlite3.Error as error:
-            self.fault = self.fault or (
-                f"The journal cannot be written ({error}). The board carries on from memory, "
-                "and a restart would lose what happens now. Free or mend the disk."
-            )
+        except (sqlite3.Error, *recovery.BAD_EVENT) as error:
+            self._cannot_write(error)
         else:
             self._unsaved, self._unsaved_heard, self._outcomes, self.fault = [], [], {}, None
+
+    def _cannot_write(self, error: Exception) -> None:
+        self.fault = self.fault or (
+            f"The journal cannot be written ({error}). The board carries on from memory, "
+            "and a restart would lose what happens now. Free or mend the disk."
+        )
 
     def outcome(self, command_id: str) -> Outcome | None:
         """What came of an earlier command with this id, if there was one."""

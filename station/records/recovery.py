@@ -1,6 +1,9 @@
 """Rebuilding the state from the journal, and from what is left of a damaged one."""
 
+import json
+import re
 import sqlite3
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import closing, suppress
 from dataclasses import replace
@@ -12,10 +15,12 @@ from station.core.apply import apply
 from station.core.events import Record, StationSummary
 from station.core.stamps import Stamp
 from station.core.state import State
+from station.records.archive import reader
 from station.records.store import Entry, current
 
 # What decoding or applying a damaged event can raise.
 BAD_EVENT = (ValueError, LookupError, AssertionError)
+CARVED = 16 * 2**20  # bytes at the end of a damaged file: some 40,000 events
 
 
 def in_sequence(entries: Iterable[Entry]) -> Iterator[Record]:
@@ -47,15 +52,33 @@ def set_aside(path: Path) -> Path:
 
 def salvage(path: Path, station: str) -> list[Record]:
     """Every current event of our own that can still be read."""
+    bodies = _carved(path, station)
+    if path.stat().st_size:  # opening an empty one would write to it
+        with suppress(sqlite3.Error, ValueError, TypeError), closing(reader(path)) as db:
+            for entry in current(db, station):
+                bodies[int(entry.seq)] = entry.body
     records: list[Record] = []
-    if path.stat().st_size == 0:  # opening it would write to it
-        return records
-    uri = f"{path.absolute().as_uri()}?mode=ro"
-    with suppress(sqlite3.Error), closing(sqlite3.connect(uri, uri=True)) as db:
-        for entry in current(db, station):
-            with suppress(*BAD_EVENT):
-                records.append(wire.decode_record(entry.body))
-    return records
+    for seq in sorted(bodies, reverse=True):
+        with suppress(TypeError, *BAD_EVENT):
+            records.append(
+                wire.record_from(json.JSONDecoder().raw_decode(bodies[seq])[0], heard=False)
+            )
+            if isinstance(records[-1].event, StationSummary):
+                break
+    return records[::-1]
+
+
+def _carved(path: Path, station: str) -> dict[int, str]:
+    """By seq. SQLite gives nothing of a file that is cut short, but the text is still in it."""
+    # It looks ahead, because what follows an event's text may be the start of the next one's.
+    opening = rb'(?=({"v":1,"station":"%b","journal":"(\w+)","seq":(\d{1,13}),[^\0-\x1f]*))'
+    journals: dict[bytes, dict[int, str]] = defaultdict(dict)
+    for name in (path, Path(f"{path}-wal")):
+        with suppress(OSError), name.open("rb") as file:
+            file.seek(max(0, name.stat().st_size - CARVED))
+            for found in re.finditer(opening % re.escape(station).encode(), file.read()):
+                journals[found[2]][int(found[3])] = found[1].decode(errors="replace")
+    return max(journals.values(), key=len, default={})  # any other is an earlier self's, as heard
 
 
 def renumbered(records: Iterable[Record], journal: str) -> list[Record]:

@@ -7,42 +7,11 @@ from contextlib import closing
 from pathlib import Path
 from typing import NamedTuple
 
-from station.core.events import StationSummary
 from station.errors import UserError
 from station.records import chain
+from station.records.archive import Archive, reader
 from station.records.chain import Link
-
-FORMAT = 1
-KEYS = {"events": "station, seq", "heard": "log, part, seq"}
-IS_SUMMARY = f"type = '{StationSummary.TYPE}'"
-LANDMARKS = (
-    "station.summary", "station.started", "clock.set", "incident.started", "incident.updated",
-    "incident.joined", "board.admitted", "incident.ended", "incident.left",
-)  # fmt: skip
-IS_LANDMARK = f"type IN {LANDMARKS}"
-# `number` counts the entries of both tables as they were written, and `hash` chains them.
-SCHEMA = (
-    "CREATE TABLE meta (key TEXT PRIMARY KEY, value NOT NULL)",
-    """CREATE TABLE events (number INTEGER PRIMARY KEY, hash TEXT NOT NULL, station TEXT NOT NULL,
-       seq INTEGER NOT NULL, type TEXT NOT NULL, part TEXT, body TEXT NOT NULL,
-       UNIQUE (station, seq))""",
-    "CREATE INDEX parts ON events (part, seq) WHERE part IS NOT NULL",
-    # Other boards' events. `log` is the seq of our summary before them, and `at` our time of them.
-    """CREATE TABLE heard (number INTEGER PRIMARY KEY, hash TEXT NOT NULL, log INTEGER NOT NULL,
-       part TEXT NOT NULL, seq INTEGER NOT NULL, type TEXT NOT NULL, at INTEGER NOT NULL,
-       body TEXT NOT NULL, UNIQUE (log, part, seq))""",
-    f"CREATE INDEX summaries ON events (station, seq) WHERE {IS_SUMMARY}",
-    f"CREATE INDEX landmarks ON events (number) WHERE {IS_LANDMARK}",
-    f"CREATE INDEX heard_landmarks ON heard (number) WHERE {IS_LANDMARK}",
-    "CREATE TABLE commands (id TEXT PRIMARY KEY, digest TEXT NOT NULL, error TEXT)",
-    *(
-        f"""CREATE TRIGGER no_{verb}_{table} BEFORE {verb} ON {table}
-            BEGIN SELECT RAISE(ABORT, 'the journal is append-only'); END"""
-        for verb in ("update", "delete")
-        for table in ("events", "heard")
-    ),
-    f"PRAGMA user_version = {FORMAT}",
-)
+from station.records.schema import FORMAT, IS_SUMMARY, KEYS, SCHEMA
 
 
 class Entry(NamedTuple):
@@ -73,11 +42,12 @@ def new_id() -> str:
 
 
 class Store:
-    def __init__(self, path: Path, station: str) -> None:
-        self._path = path
-        self._station = station
+    def __init__(self, path: Path, station: str, *, writable: bool = True) -> None:
+        self._path, self._station, self.writable = path, station, writable
         # No waiting for a lock: a reader never blocks in WAL mode, and the loop must not stall.
-        self._db = sqlite3.connect(path, isolation_level=None, timeout=0.1)
+        self._db = (
+            sqlite3.connect(path, isolation_level=None, timeout=0.1) if writable else reader(path)
+        )
         try:
             self._prepare()
         except BaseException:
@@ -91,8 +61,9 @@ class Store:
                 f"{self._path}: this journal has format {version}, from a newer release. "
                 "Upgrade the station, or give it another data_dir."
             )
-        self._db.execute("PRAGMA journal_mode = WAL")
-        self._db.execute("PRAGMA synchronous = FULL")
+        if self.writable:
+            self._db.execute("PRAGMA journal_mode = WAL")
+            self._db.execute("PRAGMA synchronous = FULL")
         if version == 0:
             with self._db:
                 self._db.execute("BEGIN IMMEDIATE")
@@ -111,6 +82,13 @@ class Store:
         if max(number or 0 for (number,) in self._db.execute(last)) != meta["entries"]:
             raise ValueError("its last entries are missing")
         self.id, self.sent = str(meta["journal"]), int(str(meta["sent"]))
+
+    def check(self) -> None:
+        """Raises ValueError if an entry since the latest summary is not as it was written."""
+        query = f"SELECT number FROM events WHERE station = ? AND {IS_SUMMARY} ORDER BY seq DESC"
+        (first,) = self._db.execute(query, (self._station,)).fetchone() or (1,)
+        if problem := next(Archive(self._db).breaks(first), None):
+            raise ValueError(problem)
 
     def close(self) -> None:
         self._db.close()
@@ -168,8 +146,7 @@ class Store:
 
     def after(self, seq: int, limit: int) -> list[Entry]:
         """Safe on any thread, because it has a connection of its own."""
-        uri = f"{self._path.absolute().as_uri()}?mode=ro"
-        with closing(sqlite3.connect(uri, uri=True)) as db:
+        with closing(reader(self._path)) as db:
             return list(_select(db, self._station, seq, limit))
 
 

@@ -95,7 +95,7 @@ class People:
             )
             if not real:
                 row.note = "never came"
-            elif any(one.struck for one in real):
+            elif any(one.struck for one in self._visits[person]):
                 row.note = "struck"
             elif not all(one.confirmed for one in real):
                 row.note = "unconfirmed"

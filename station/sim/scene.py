@@ -15,9 +15,10 @@ from paho.mqtt.client import Client, MQTTMessage
 
 from station.core.model import Holder
 from station.daemon.assembly import Daemon
-from station.mqtt.broker import embedded_broker, free_port
+from station.mqtt.broker import embedded_broker
 from station.mqtt.caller import call
 from station.mqtt.endpoint import endpoint
+from station.mqtt.ports import free_port
 from station.settings.config import load_settings
 from station.sim.pins import ForgetfulPin
 from station.sim.pn532 import VirtualPN532

@@ -18,8 +18,8 @@ from station.core.rules import Policy
 from station.core.view import view
 from station.daemon.keeper import Keeper
 from station.records.journal import Journal
-from tests.bench.crowd import arrivals, traffic
 from tests.support.board import RULES, WALL
+from tests.support.crowd import arrivals, traffic
 
 ROUNDS = 200
 

@@ -3,8 +3,10 @@
 .venv/bin/python -m tests.bench.start
 """
 
+import compileall
 import time
 from contextlib import closing
+from pathlib import Path
 
 from station import wire
 from station.clock import Clock, Machine
@@ -16,8 +18,8 @@ from station.daemon.keeper import Keeper
 from station.records.journal import Journal
 from station.records.store import Entry, Store
 from station.settings.config import load_settings
-from tests.bench.crowd import PLACES, arrivals, traffic
 from tests.bench.tools import Stopwatch, bench, spread
+from tests.support.crowd import PLACES, arrivals, traffic
 from tests.support.site import BOARD
 
 OLD, OPEN, PEOPLE, ROUNDS = 1_000_000, 5_000, 300, 10
@@ -66,6 +68,7 @@ if __name__ == "__main__":
         settings, times = load_settings(site.config), []
         years(settings.config.station)
         incident(settings)
+        compileall.compile_dir(Path(wire.__file__).parent, quiet=1)  # as an install would
         for _ in range(ROUNDS):
             began = time.monotonic()
             site.start()

@@ -41,7 +41,7 @@ def test_a_strike_takes_nothing_from_an_earlier_visit(board, net, ended):
     made = ended()
     assert rows(made["people"], "id", "hazard_s", "note") == [
         (ADA, 960, None),
-        (CLEO, 900, None),
+        (CLEO, 900, "struck"),
         (BEN, 0, "never came"),
     ]
     assert rows(made["neris"], "staffing") == [(2,), (1,)]

@@ -1,0 +1,35 @@
+"""The tables of a journal. This is a stored format."""
+
+from station.core.events import StationSummary
+
+FORMAT = 1
+KEYS = {"events": "station, seq", "heard": "log, part, seq"}
+IS_SUMMARY = f"type = '{StationSummary.TYPE}'"
+LANDMARKS = (
+    "station.summary", "station.started", "clock.set", "incident.started", "incident.updated",
+    "incident.joined", "board.admitted", "incident.ended", "incident.left",
+)  # fmt: skip
+IS_LANDMARK = f"type IN {LANDMARKS}"
+# `number` counts the entries of both tables as they were written, and `hash` chains them.
+SCHEMA = (
+    "CREATE TABLE meta (key TEXT PRIMARY KEY, value NOT NULL)",
+    """CREATE TABLE events (number INTEGER PRIMARY KEY, hash TEXT NOT NULL, station TEXT NOT NULL,
+       seq INTEGER NOT NULL, type TEXT NOT NULL, part TEXT, body TEXT NOT NULL,
+       UNIQUE (station, seq))""",
+    "CREATE INDEX parts ON events (part, seq) WHERE part IS NOT NULL",
+    # Other boards' events. `log` is the seq of our summary before them, and `at` our time of them.
+    """CREATE TABLE heard (number INTEGER PRIMARY KEY, hash TEXT NOT NULL, log INTEGER NOT NULL,
+       part TEXT NOT NULL, seq INTEGER NOT NULL, type TEXT NOT NULL, at INTEGER NOT NULL,
+       body TEXT NOT NULL, UNIQUE (log, part, seq))""",
+    f"CREATE INDEX summaries ON events (station, seq) WHERE {IS_SUMMARY}",
+    f"CREATE INDEX landmarks ON events (number) WHERE {IS_LANDMARK}",
+    f"CREATE INDEX heard_landmarks ON heard (number) WHERE {IS_LANDMARK}",
+    "CREATE TABLE commands (id TEXT PRIMARY KEY, digest TEXT NOT NULL, error TEXT)",
+    *(
+        f"""CREATE TRIGGER no_{verb}_{table} BEFORE {verb} ON {table}
+            BEGIN SELECT RAISE(ABORT, 'the journal is append-only'); END"""
+        for verb in ("update", "delete")
+        for table in ("events", "heard")
+    ),
+    f"PRAGMA user_version = {FORMAT}",
+)

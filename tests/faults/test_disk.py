@@ -1,0 +1,103 @@
+import random
+from contextlib import suppress
+from pathlib import Path
+
+import pytest
+
+from tests.support.faults import LONG, SEED, gapless, with_mounts
+from tests.support.site import L92, passport, station
+
+READ_ONLY = "mount --bind data data && mount -o remount,bind,ro data"
+FILL = "{ cat /dev/zero >data/filler 2>/dev/null || true; }"
+SMALL = "cp -r data old && mount -t tmpfs -o size=4m none data && cp -r old/* data/"
+
+
+def restart(site, listener, *command):
+    listener.until(lambda: listener.last("status") == {"state": "offline"})
+    listener.heard.clear()
+    site.start(*command)
+    listener.online()
+
+
+def tracks_and_sounds(site, listener, alert):
+    site.readers["2"].place(passport(L92))
+    listener.until(lambda: listener.crew("MBL/L92") and alert in listener.alerts())
+    assert listener.last("state")["buzzer"] == "alarm"
+
+
+def as_it_sees(site, name):
+    return Path(f"/proc/{site.process.pid}/root{site.folder}/data/{name}")
+
+
+def test_a_disk_that_fills_in_mid_fire(site, listener, crew_inside):
+    crew_inside(with_mounts("mkdir data && mount -t tmpfs -o size=4m none data"))
+    with suppress(OSError):
+        as_it_sees(site, "filler").write_bytes(bytes(2**23))
+    tracks_and_sounds(site, listener, "journal_fault")
+    as_it_sees(site, "filler").unlink()
+    listener.until(lambda: "journal_fault" not in listener.alerts())
+    gapless(listener)
+
+
+@pytest.mark.parametrize("ending", ["stop", "kill"])
+@pytest.mark.parametrize("disk", [READ_ONLY, f"{SMALL} && {FILL}"], ids=["read-only", "full"])
+def test_a_start_on_a_disk_that_takes_nothing_keeps_the_crews(
+    site, listener, crew_inside, disk, ending
+):
+    before = crew_inside()
+    site.readers["1"].lift()  # so that only the journal can say who is inside
+    getattr(site, ending)()
+    restart(site, listener, with_mounts(disk))
+    tracks_and_sounds(site, listener, "journal_fault")
+    after = listener.crew("MBL/E91")
+    assert (after["members"], after["assignment"]) == (before["members"], "Division A")
+    assert after["par_due"] <= before["par_due"]
+    if disk != READ_ONLY:
+        as_it_sees(site, "filler").unlink()
+        listener.until(lambda: "journal_fault" not in listener.alerts())
+
+
+def harm(how, data, dice):
+    if how == "cut short":
+        del data[-dice.randrange(1, 4096) - 4096 :]
+    elif how == "bad header":
+        data[:200] = dice.randbytes(200)
+    elif how == "bad page":
+        at = data.rindex(b'"text":"note 3') // 4096 * 4096
+        data[at : at + 4096] = dice.randbytes(4096)
+    else:
+        data[data.index(b'"overdue_in_ms":12') + 16] = ord("9")
+    return data
+
+
+@pytest.mark.parametrize("seed", range(SEED, SEED + (5 if LONG else 1)))
+@pytest.mark.parametrize("how", ["cut short", "bad header", "bad page", "one digit"])
+def test_a_damaged_journal_is_kept_and_gives_up_its_crews_who_are_due_at_once(
+    site, listener, crew_inside, how, seed
+):
+    before = crew_inside()
+    for number in range(60):
+        listener.send("status.report", crew="MBL/E91", text=f"note {number} " * 12)
+    site.readers["1"].lift()
+    site.stop()
+    path = site.folder / "data/journal.sqlite3"
+    path.write_bytes(damaged := harm(how, bytearray(path.read_bytes()), random.Random(seed)))
+    restart(site, listener)
+    tracks_and_sounds(site, listener, "journal_damaged")
+    after = listener.crew("MBL/E91")
+    assert (after["members"], after["par"]) == (before["members"], "due")
+    assert path.with_name(f"damaged-1-{path.name}").read_bytes() == damaged
+    assert station("journal", "verify", "--config", site.config).returncode == 0
+
+
+def test_a_damaged_journal_on_a_read_only_disk_still_gives_up_its_crews(
+    site, listener, crew_inside
+):
+    before = crew_inside()
+    site.readers["1"].lift()
+    site.stop()
+    path = site.folder / "data/journal.sqlite3"
+    path.write_bytes(bytes(200) + path.read_bytes()[200:])
+    restart(site, listener, with_mounts(READ_ONLY))
+    tracks_and_sounds(site, listener, "journal_fault")
+    assert listener.crew("MBL/E91")["members"] == before["members"]

@@ -1,0 +1,43 @@
+import json
+import signal
+
+from tests.support.broker import Listener, free_port, listening
+from tests.support.faults import patched
+from tests.support.site import Site
+from tests.support.waiting import until
+
+# SIGUSR1 lists the threads, and raises an error in the one that the file `victim` names.
+ASSASSIN = """import ctypes, json, pathlib, signal, threading
+def strike(*_):
+    threads = {thread.name: thread.ident for thread in threading.enumerate()}
+    print(json.dumps(list(threads)), flush=True)
+    if ident := threads.get(pathlib.Path("victim").read_text()):
+        error = ctypes.py_object(type("Struck", (BaseException,), {}))
+        ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(ident), error)
+signal.signal(signal.SIGUSR1, strike)"""
+
+
+def test_rule_8_whichever_thread_dies_takes_the_station_down(tmp_path):
+    port = free_port()
+
+    def strike(victim):
+        (tmp_path / "victim").write_text(victim)
+        with (tmp_path / "threads").open("w") as out:
+            site.start(patched(ASSASSIN), stdout=out)
+        until(lambda: listening(port), lambda: site.log)
+        with Listener(port) as listener:
+            listener.online()
+        site.process.send_signal(signal.SIGUSR1)
+        return json.loads(until((tmp_path / "threads").read_text))
+
+    with Site(tmp_path) as site:
+        site.configure(f"[mqtt]\nembedded = true\nport = {port}\n[web]\nport = {free_port()}")
+        threads = set(strike("")) - {"remote pins"}  # the simulator's
+        site.kill()
+        assert threads >= {"MainThread", "mqtt", "panel", "page", "broker", "reader 1", "log"}
+        for victim in sorted(name for name in threads if not name.startswith("asyncio_")):
+            strike(victim)
+            site.process.send_signal(signal.SIGHUP)  # wakes those that wait for work
+            site.readers["1"].unplug() if victim == "log" else None
+            assert (victim, site.process.wait(30)) == (victim, 1)
+            site.readers["1"].plug()
