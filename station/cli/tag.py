@@ -13,7 +13,13 @@ if TYPE_CHECKING:
 app = typer.Typer(help="Read, issue and revoke tags.", no_args_is_help=True, rich_markup_mode=None)
 MaybeConfig = Annotated[
     Path | None,
-    typer.Option("--config", "-c", metavar="FILE", help="The station file, if there is one."),
+    typer.Option(
+        "--config",
+        "-c",
+        metavar="FILE",
+        envvar="STATION_CONFIG",
+        help="The station file, if there is one.",
+    ),
 ]
 ReaderOption = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Default: the station's first reader.")

@@ -10,13 +10,12 @@ from dataclasses import dataclass, field, replace
 from datetime import UTC, time, tzinfo
 from typing import Literal
 
-from station.core.model import Person, Place, PlaceKind, Tag
+from station.core.model import MINUTE, Person, Place, PlaceKind, Tag
 from station.core.neighbours import NOBODY, Neighbours
 
 Purpose = Literal["check_in", "entry"]
 Trigger = Literal["relief", "transfer", "split"]
 ANY_BENCHMARK = "*"
-MINUTE = 60_000
 
 
 def skill(qualification: str) -> str:

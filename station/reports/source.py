@@ -8,11 +8,11 @@ from datetime import datetime, tzinfo
 from station import wire
 from station.core import events as e
 from station.core.apply import apply
-from station.core.model import Anchor
+from station.core.model import DAY, Anchor
 from station.core.state import State
 from station.errors import UserError, suggest
 from station.records.archive import Archive, Row
-from station.reports.times import DAY, Labels, parse, wall_of
+from station.reports.times import Labels, parse, wall_of
 
 
 @dataclass(frozen=True)

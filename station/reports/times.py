@@ -12,12 +12,11 @@ from datetime import UTC, datetime, time, timedelta, tzinfo
 from itertools import groupby
 from typing import Literal
 
-from station.core.model import Anchor
+from station.core.model import DAY, UNITS, Anchor
 from station.errors import UserError
 
 Trust = Literal["trusted", "corrected", "unverified"]
 When = Callable[[int], datetime]  # from wall time
-DAY = 24 * 3600 * 1000
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 
@@ -79,7 +78,7 @@ def parse(text: str, zone: tzinfo, began: int, ended: int) -> int:
     text = text.strip()
     try:
         if span := re.fullmatch(r"\+(\d{1,6})([hms])", text):
-            return began + int(span[1]) * {"h": 3_600_000, "m": 60_000, "s": 1000}[span[2]]
+            return began + int(span[1]) * UNITS[span[2]]
         if re.fullmatch(r"\d\d?:\d\d(:\d\d)?", text):
             clock = time(*map(int, text.split(":")))  # type: ignore[arg-type]
             days = (local(began, zone).date() + timedelta(days=n) for n in (0, 1))

@@ -5,8 +5,8 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
 from station.core.alerts.kinds import ADVICE
-from station.core.model import PassportKind, PlaceKind
-from station.core.rules import MINUTE, Policy, Trigger
+from station.core.model import MINUTE, PassportKind, PlaceKind
+from station.core.rules import Policy, Trigger
 from station.errors import suggest
 from station.settings import values as v
 

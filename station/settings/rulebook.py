@@ -5,10 +5,10 @@ from pathlib import Path
 from zoneinfo import ZoneInfo
 
 from station.core import places
-from station.core.model import Place
+from station.core.model import MINUTE, Place
 from station.core.par.calls import benchmark_name
 from station.core.rig import level_one
-from station.core.rules import ANY_BENCHMARK, MINUTE, Directory, Policy, RigRules, Rules, skill
+from station.core.rules import ANY_BENCHMARK, Directory, Policy, RigRules, Rules, skill
 from station.errors import UserError
 from station.settings.schema import Config
 

@@ -9,10 +9,9 @@ from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo
 
-from station.core.model import STATION
+from station.core.model import DAY, STATION, UNITS
 
-UNITS = {"h": 3_600_000, "m": 60_000, "s": 1_000}
-MAX_DURATION = 7 * 24 * UNITS["h"]
+MAX_DURATION = 7 * DAY
 USB_DEVICE = r"|[0-9a-f]{4}(:[0-9a-f]{4})?|\d{1,3}:\d{1,3}|\d+-\d+(\.\d+)*"
 
 

@@ -1,10 +1,10 @@
 """The page's downloads. Another process makes them, so that a long PDF never slows the board."""
 
 import asyncio
+import os
 import re
 import sys
 from contextlib import suppress
-from os import PRIO_PROCESS, setpriority
 from pathlib import Path
 
 from aiohttp import web
@@ -55,10 +55,11 @@ class Reports:
                 stdout=asyncio.subprocess.PIPE,
                 stderr=asyncio.subprocess.PIPE,
                 cwd="/",
+                env=os.environ | {"STATION_CONFIG": ""},  # it may be half edited
             )
             try:
                 with suppress(OSError):  # it must not share the favours of the service
-                    setpriority(PRIO_PROCESS, process.pid, 15)
+                    os.setpriority(os.PRIO_PROCESS, process.pid, 15)
                     Path(f"/proc/{process.pid}/oom_score_adj").write_text("1000")
                 made, said = await asyncio.wait_for(process.communicate(), WITHIN)
             except TimeoutError:

@@ -61,9 +61,10 @@ class Page:
         app.add_routes(self._extra_routes)
         runner = web.AppRunner(app, access_log=None, shutdown_timeout=0.2, keepalive_timeout=15)
         await runner.setup()
-        listening = asyncio.create_task(self._listen(runner))
-        await self._stopping.wait()
-        listening.cancel()
+        async with asyncio.TaskGroup() as tasks:  # so that an error in it ends this thread
+            listening = tasks.create_task(self._listen(runner))
+            await self._stopping.wait()
+            listening.cancel()
         await runner.cleanup()
 
     async def _listen(self, runner: web.AppRunner) -> None:

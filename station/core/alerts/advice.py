@@ -11,8 +11,8 @@ from itertools import pairwise
 from station.core import places
 from station.core.alerts.concern import Concern, who
 from station.core.crew import Crew
-from station.core.model import UNASSIGNED, chain
-from station.core.rules import MINUTE, Rules
+from station.core.model import MINUTE, UNASSIGNED, chain
+from station.core.rules import Rules
 from station.core.state import State
 
 OUTSIDE_NEEDED = 2

@@ -6,11 +6,9 @@ from datetime import datetime
 from station.core import commands as c
 from station.core import events as e
 from station.core.draft import Draft, Refusal
+from station.core.model import DAY, MINUTE, UNITS
 from station.core.par import calls, clocks
-from station.core.rules import MINUTE
 from station.core.sharing.joining import replaced
-
-LONGEST_AGO = 24 * 60 * MINUTE
 
 
 def start(draft: Draft, command: c.StartIncident) -> None:
@@ -121,7 +119,7 @@ def _out_of_touch(draft: Draft) -> list[str]:
 def _ago(draft: Draft, text: str) -> int:
     """A dispatch time as "7m" ago, or as a time with its zone."""
     if span := re.fullmatch(r"(\d{1,5}) ?([hms])( ago)?", text.strip()):
-        ago = int(span[1]) * {"h": 60 * MINUTE, "m": MINUTE, "s": 1000}[span[2]]
+        ago = int(span[1]) * UNITS[span[2]]
     else:
         try:
             moment = datetime.fromisoformat(text.strip())
@@ -129,7 +127,7 @@ def _ago(draft: Draft, text: str) -> int:
             ago = draft.now.wall - round(moment.timestamp() * 1000)
         except (ValueError, OverflowError):
             raise Refusal('dispatched is how long ago, as "7m", or 2026-03-01T14:07:00Z.') from None
-    if not draft.now.at - draft.incident.started_at - MINUTE <= ago <= LONGEST_AGO:
+    if not draft.now.at - draft.incident.started_at - MINUTE <= ago <= DAY:
         raise Refusal(
             "dispatched must be within the day before the incident opened. The station's clock "
             f'says {draft.now.iso()}; if that is wrong, say how long ago, as "7m".'

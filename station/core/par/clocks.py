@@ -8,8 +8,9 @@ from collections.abc import Iterator
 
 from station.core import events as e
 from station.core.draft import Draft
+from station.core.model import MINUTE
 from station.core.par import calls
-from station.core.rules import MINUTE, Rules
+from station.core.rules import Rules
 from station.core.state import Incident, State
 
 

@@ -11,11 +11,9 @@ from datetime import datetime, timedelta, tzinfo
 
 from station.core import events as e
 from station.core.draft import Draft
-from station.core.model import Now
+from station.core.model import DAY, Now
 from station.core.rules import RigRules, Rules
 from station.core.state import Rider, State
-
-DAY = 24 * 3_600_000
 
 
 def advance(draft: Draft) -> None:

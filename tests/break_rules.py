@@ -1,0 +1,66 @@
+"""Break each of the ten rules in a copy of the code, and see a test named after that rule fail.
+
+.venv/bin/python -m tests.break_rules
+"""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+ROOT = Path(__file__).parents[1]
+# The rule, a file below station/, what it says, and what it is made to say.
+BREAKS = [
+    (1, "core/apply/tags.py", "edit_crew(state, crew.id, lifted_at=state.at)", "replace(state, crews={})"),
+    (1, "core/apply/tags.py", "event.slot: event.cause})", "event.slot: event.cause}, crews={})"),
+    (1, "core/apply/station.py", "held={}, rig=rig", "held={}, crews={}, rig=rig"),
+    (2, "core/apply/crews.py", "sooner(crew.par.clock, clock(event.timer, state.at))", "clock(event.timer, state.at)"),
+    (2, "daemon/loop.py", "if message.stale:", "if False:"),
+    (3, "core/view/slots.py", 'reader="fault" if slot in state.faults else "ok"', 'reader="ok"'),
+    (3, "core/fire/placement.py", "        if not tag.known:\n", "        if False:\n"),
+    (4, "core/fire/moves.py", "    person = _newcomer(", '    if place.hazard and draft.state.alerts:\n        raise Refusal("no")\n    person = _newcomer('),
+    (4, "inbox.py", "RESERVE if urgent else 0", "0"),
+    (5, "daemon/loop.py", "        self._keeper.commit(records, command)\n", "        self._parts.displays[0].show(view(self._keeper.rules, __import__('functools').reduce(__import__('station.core.apply').core.apply.apply, records, self._keeper.state), now))\n        self._keeper.commit(records, command)\n"),
+    (5, "records/journal.py", "            self._cannot_write(error)\n        else:", "            pass\n        else:"),
+    (5, "records/store.py", "synchronous = FULL", "synchronous = OFF"),
+    (6, "daemon/assembly.py", "                parts.bank.start()\n", "                while parts.link.problem:\n                    __import__('time').sleep(0.1)\n                parts.bank.start()\n"),
+    (7, "core/upkeep.py", "elif not started.gap_known:", "elif False:"),
+    (7, "clock.py", "at = self.anchor.boot_at + self._machine.uptime()", "at = self._machine.wall() - self.anchor.wall_offset"),
+    (8, "panel/panel.py", "if self._alive():", "if True:"),
+    (8, "mqtt/link.py", '"online" if self._alive() else "offline"', '"online"'),
+    (8, "mqtt/session.py", "client.will_set(", "("),
+    (8, "cli/run.py", "    threading.excepthook = thread_died\n", ""),
+    (9, "core/decide.py", "draft.source = source", 'draft.source = "tag"'),
+    (9, "core/decide.py", "    c.AssignCrew: moves.assign,\n", ""),
+    (10, "core/view/crews.py", "len({member.person.id for crew in crews for member in crew.members})", "len({member.person.name for crew in crews for member in crew.members})"),
+    (10, "core/crew.py", "member.person.id == person_id", "member.person.id[4:] == person_id[4:]"),
+]  # fmt: skip
+
+
+def noticed(rule, name, old, new):
+    with TemporaryDirectory() as folder:
+        for part in ("station", "tests", "docs", "hardware", "systemd", "firmware_config"):
+            shutil.copytree(ROOT / part, Path(folder, part))
+        shutil.copy(ROOT / "pyproject.toml", folder)
+        path = Path(folder, "station", name)
+        assert path.read_text().count(old) == 1, f"{name} no longer says {old!r} once"
+        path.write_text(path.read_text().replace(old, new))
+        named = f"rule_{rule}_" + " or rules_5_and_8" * (rule in (5, 8))
+        command = [sys.executable, "-m", "pytest", "-qx", "--tb=no", "-k", named]
+        env = os.environ | {"PYTHONPATH": folder}
+        printed = subprocess.run(
+            command, cwd=folder, env=env, capture_output=True, text=True
+        ).stdout
+    return next(
+        (line.split()[1] for line in printed.splitlines() if line.startswith("FAILED")), None
+    )
+
+
+if __name__ == "__main__":
+    missed = 0
+    for one in (one for one in BREAKS if str(one[0]) in (sys.argv[1:] or [str(one[0])])):
+        missed += (test := noticed(*one)) is None
+        print(f"rule {one[0]}, {one[1]}: {test or 'NOT NOTICED'}", flush=True)
+    sys.exit(bool(missed))
