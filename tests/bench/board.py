@@ -13,7 +13,7 @@ from station.sim.tags import Ntag
 from tests.bench.tools import Stopwatch, bench, spread
 from tests.support.site import BOARD, passport
 
-PLACEMENTS, FAULTS, IDLE = 20, 4, 8
+FAULTS, IDLE = 10, 20
 # Slots, how many are occupied, name tags on each passport, and whether the slots have positions.
 BOARDS = [(24, 23, 0, True), (24, 23, 0, False), (24, 0, 0, True), (12, 11, 3, True)]
 BOARDS += [(12, 11, 6, False)]
@@ -56,7 +56,7 @@ def measure(slots, occupied, names, positioned):
             for kind in kinds:
                 times[kind].append(heard.when(f'"{kind}"', f'"slot":"{TESTED}"') - began)
 
-        for turn in range(PLACEMENTS):
+        for turn in range(100 if occupied == 23 else 20):
             timed(lambda: reader.place(card), "tag.seen", "tag.placed")
             if turn < FAULTS:
                 timed(reader.unplug if turn % 2 else lambda: reader.power(False), "reader.fault")

@@ -62,7 +62,7 @@ def test_rule_3_a_dead_reader_hides_neither_the_crew_nor_a_late_par(board):
     board.give(ReaderHealth("1", "unplugged"))
     assert (board.crews[E91].passport, board.light("1")) == ("unknown", "fault")
     board.wait(20 * MINUTE)
-    assert board.light("1") == "overdue"
+    assert (board.light("1"), board.view.slots[0].reader) == ("overdue", "fault")
 
 
 def test_rule_4_advise_never_block(board):
@@ -98,6 +98,8 @@ def test_rule_10_people_are_ids(board):
     board.place("3", "OAK-E91", "OTHER-ADA")
     assert (board.members(E91), board.members("OAK/E91")) == (["MBL/101"], ["OAK/101"])
     assert (board.view.counts.on_scene, board.alerts) == (2, [])
+    board.send("mayday", member="OAK/101")
+    assert [(call.crew, call.assignment) for call in board.view.maydays] == [("OAK/E91", "Roof")]
 
 
 def test_rule_3_an_unknown_tag_that_stays_on_the_board_outlasts_the_incident(board):

@@ -7,8 +7,8 @@ import pytest
 from station.core.inputs import Sighting, Touch
 from station.core.model import Tag
 from station.core.state import Resting, State
-from station.readers.bank import PACES, TOUCH_PAUSE
 from station.readers.driver import Listing
+from station.readers.pacing import Pacing
 from station.readers.presence import Presence
 
 P, Q, N = "04B20000000091", "04B20000000092", "04A10000000101"
@@ -21,7 +21,7 @@ class Bench:
         held = {u: Resting(slot, Tag(u), 0) for slot, uids in (resting or {}).items() for u in uids}
         known = State(resting=held, contested=contested or {})
         self.presence = Presence(dict.fromkeys(self.field, touch), known, self.now)
-        self._pause = TOUCH_PAUSE["board"] if touch else 1
+        self._pacing = Pacing(dict.fromkeys(self.field, touch), "board")
         self.reports = []
         self.polls = 0
         self.down = set()
@@ -37,7 +37,8 @@ class Bench:
             slot, self.now = min(self._due, key=self._due.get), due
             if slot not in self.down:
                 self._poll(slot)
-            self._due[slot] = due + 0.015 + min(PACES[self.presence.pace(slot)][0], self._pause)
+            self._pacing.note(slot, self.presence.pace(slot), 0.015)
+            self._due[slot] = due + 0.015 + self._pacing.pause(slot)
         self.now = end
 
     def _poll(self, slot):

@@ -45,6 +45,11 @@ def test_the_state_the_outbox_and_command_ids_come_back(stored, board):
         assert (journal.fault, journal.damage) == (None, None)
 
 
+def test_rule_5_every_commit_waits_for_the_disk(stored):
+    with opened(stored) as journal:
+        assert journal._store._db.execute("PRAGMA synchronous").fetchone() == (2,)  # FULL
+
+
 def test_start_up_does_not_read_earlier_incidents(stored, board):
     tamper(stored, "DROP TRIGGER no_update_events", "UPDATE events SET body = '' WHERE seq < 3")
     with opened(stored) as journal:
