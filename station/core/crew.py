@@ -1,6 +1,7 @@
 """A crew in an incident."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal
 
 from station.core.model import SOLO, Member, Memory, Person, PlaceKind, Whereabouts
@@ -186,10 +187,10 @@ class Crew:
     def solo(self) -> bool:
         return self.id.startswith(SOLO)
 
-    @property
-    def working(self) -> list[Member]:
+    @cached_property
+    def working(self) -> tuple[Member, ...]:
         """Those who go where the crew goes."""
-        return [member for member in self.members if not member.with_apparatus]
+        return tuple(member for member in self.members if not member.with_apparatus)
 
     def spot(self, journal: str) -> Spot | None:
         return next((spot for spot in self.spots if spot.stamp.journal == journal), None)

@@ -1,7 +1,7 @@
 """Turn one input into events, or into a refusal that changes nothing."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 from station.core import commands as c
 from station.core import inputs as i
@@ -103,9 +103,14 @@ RIG: Handlers = {
 HANDLERS = {"board": ANYWHERE | BOARD, "rig": ANYWHERE | RIG}
 
 
+class Decision(NamedTuple):
+    records: list[Record]
+    wake_at: int | None  # when a `Tick` is next needed
+
+
 def decide(
     rules: Rules, state: State, given: i.Input, source: Source, now: Now
-) -> list[Record] | Refusal:
+) -> Decision | Refusal:
     handler = HANDLERS[rules.role].get(type(given))
     if handler is None:
         return Refusal(f"{rules.station} is a {rules.role}, and does not take that command.")
@@ -130,15 +135,9 @@ def decide(
     clocks.advance(draft)  # again, because a clock that runs from earlier may be late already
     calls.review(draft)
     emergencies.review(draft)
-    alerts.review(draft)
+    moments = alerts.review(draft)
     upkeep.summarise(draft)
-    return draft.records
-
-
-def next_moment(rules: Rules, state: State, decided: Now) -> int | None:
-    """When a `Tick` is next needed, given the time of the last decision that was not refused."""
-    moments = [*clocks.moments(rules, state), *alerts.moments(rules, state, decided.at)]
-    moments += upkeep.moments(state)
+    moments += [*clocks.moments(rules, draft.state), *upkeep.moments(draft.state)]
     if rules.rig:
-        moments += [*shifts.moments(rules, state, decided), *taps.moments(state)]
-    return min(moments, default=None)
+        moments += [*shifts.moments(rules, draft.state, now), *taps.moments(draft.state)]
+    return Decision(draft.records, min(moments, default=None))

@@ -6,6 +6,7 @@ All times are milliseconds of station time, which only runs forward, also across
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
+from functools import lru_cache
 from typing import Literal
 
 PassportKind = Literal["primary", "backup", "reserve", "rit", "general"]
@@ -36,9 +37,13 @@ class Now:
 
     def iso(self, at: int | None = None) -> str:
         """The wall-clock text of a station time; of this instant by default."""
-        wall = self.wall if at is None else self.wall + at - self.at
-        moment = datetime(1970, 1, 1, tzinfo=UTC) + timedelta(milliseconds=wall)
-        return moment.isoformat(timespec="milliseconds").replace("+00:00", "Z")
+        return _iso(self.wall if at is None else self.wall + at - self.at)
+
+
+@lru_cache(maxsize=4096)  # each picture has nearly all of the last one's times
+def _iso(wall: int) -> str:
+    moment = datetime(1970, 1, 1, tzinfo=UTC) + timedelta(milliseconds=wall)
+    return moment.isoformat(timespec="milliseconds").replace("+00:00", "Z")
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Literal
 
 from station.core.crew import Crew, Fix, ParClock
@@ -263,8 +264,8 @@ class State(Lasting):
     def board(self) -> Board:
         return self.fire.boards.get(self.own.journal) or Board(self.own.station)
 
-    @property
-    def others(self) -> dict[str, Board]:
+    @cached_property
+    def others(self) -> Mapping[str, Board]:
         return {j: board for j, board in self.fire.boards.items() if j != self.own.journal}
 
     @property
@@ -314,7 +315,14 @@ class State(Lasting):
         return [self.resolve(r.tag) for r in self.resting.values() if r.slot == slot]
 
     def crews_on(self, slot: str) -> list[Crew]:
-        return [crew for crew in self.crews.values() if crew.slot == slot]
+        return [*self._by_slot.get(slot, ())]
+
+    @cached_property
+    def _by_slot(self) -> dict[str | None, list[Crew]]:
+        found: dict[str | None, list[Crew]] = {}
+        for crew in self.crews.values():
+            found.setdefault(crew.slot, []).append(crew)
+        return found
 
     def crews_of(self, person_id: str) -> list[Crew]:
         return [crew for crew in self.crews.values() if crew.has(person_id)]
@@ -326,7 +334,11 @@ class State(Lasting):
 
     def is_placed(self, crew: Crew) -> bool:
         """Whether a tag that stands for the crew was last seen resting on the crew's slot."""
-        return any(tag.crew == crew.id for tag in self.tags_on(crew.slot))
+        return (crew.slot, crew.id) in self._lying
+
+    @cached_property
+    def _lying(self) -> set[tuple[str | None, str | None]]:
+        return {(r.slot, self.resolve(r.tag).crew) for r in self.resting.values()}
 
 
 NO_INCIDENT = Incident("", 0)

@@ -19,13 +19,18 @@ class Keeper:
     def __init__(self, rules: Rules, journal: Journal) -> None:
         self.rules = replace(rules, journal=journal.id, run=new_id())
         self._journal = journal
+        self.wake_at: int | None = None
 
     @property
     def state(self) -> State:
         return self._journal.history.state
 
     def decide(self, given: i.Input, source: e.Source, now: Now) -> list[e.Record] | Refusal:
-        return decide(self.rules, self.state, given, source, now)
+        """Commit what it gives, before anything else."""
+        if isinstance(result := decide(self.rules, self.state, given, source, now), Refusal):
+            return result
+        self.wake_at = result.wake_at
+        return result.records
 
     def commit(self, records: list[e.Record], command: tuple[str, Outcome] | None = None) -> None:
         self._journal.append(records, command)

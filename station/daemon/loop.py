@@ -15,7 +15,6 @@ from station.core import events as e
 from station.core import inputs as i
 from station.core.commands import AnswerForSelf, AnswerPar, Command
 from station.core.cues import cue
-from station.core.decide import next_moment
 from station.core.draft import Refusal
 from station.core.model import Now
 from station.core.rig.passports import orders
@@ -60,7 +59,6 @@ class Loop:
         self._keeper, self._journal, self._clock = parts.keeper, parts.journal, parts.clock
         self._mailbox = parts.link.mailbox
         self._exchange = Exchange(parts.keeper.rules, parts.journal, self._mailbox, self._at)
-        self._wake_at: int | None = None
         self._shown: View | None = None
 
     @property
@@ -80,8 +78,8 @@ class Loop:
                 tidied + HOUSEKEEPING - time.monotonic(), (self._exchange.wake_at - self._at) / 1000
             )
             wait = 0.001 if self._mailbox else max(0.001, wait)
-            if self._wake_at is not None:
-                wait = min(wait, (self._wake_at - self._at) / 1000)
+            if self._keeper.wake_at is not None:
+                wait = min(wait, (self._keeper.wake_at - self._at) / 1000)
             if wait <= 0:  # a deadline goes before whatever is queued
                 self.handle(Message(i.Tick(), "clock"))
             elif message := self._queue.take(wait):
@@ -116,7 +114,6 @@ class Loop:
             self._queue.trouble("software_fault", text)
         if records is not None:
             self._show(records, now)
-            self._wake_at = next_moment(self._keeper.rules, self._keeper.state, now)
             self._report_journal()
         self._exchange.speak(self._at)
 
@@ -165,8 +162,6 @@ class Loop:
             self._exchange.speak(now.at)
         if heard := "failed" if error and message.source == "button" else cue(records):
             self._parts.panel.cue(heard)
-        if error is None:
-            self._wake_at = next_moment(self._keeper.rules, self._keeper.state, now)
         if message.reply:
             message.reply(command_id, error)
 

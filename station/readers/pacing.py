@@ -1,15 +1,15 @@
 """How often each reader polls, and who goes first for the field. Times are in seconds.
 
-A Pi has little to spare, so a large board polls no more in all than a middling one.
+A Pi has little to spare, and a poll costs it in proportion to how long it takes. So the more
+slots there are at one pace, and the more tags they hold, the longer each pauses.
 """
 
-from collections import Counter
 from collections.abc import Mapping
 
 from station.readers.presence import Pace
 
-SHORTEST_PAUSE = {Pace.EMPTY: 0.025, Pace.CHANGING: 0.03, Pace.RESTING: 0.15}
-POLLS_A_SECOND = {Pace.EMPTY: 240, Pace.CHANGING: 1_000, Pace.RESTING: 70}
+PAUSES = {Pace.EMPTY: (0.025, 0.13), Pace.CHANGING: (0.03, 0.03), Pace.RESTING: (0.15, 0.35)}
+AT_ONCE = 1.3  # polls under way at each pace, on average
 # Where a touch is enough, no pause may be long enough to hide one.
 TOUCH_PAUSE = {"rig": 0.003, "board": 0.025}
 URGENT, UNHURRIED, LONGEST_LEAD = 1.0, -0.1, 0.6
@@ -18,25 +18,23 @@ URGENT, UNHURRIED, LONGEST_LEAD = 1.0, -0.1, 0.6
 class Pacing:
     def __init__(self, touch: Mapping[str, bool], role: str) -> None:
         self._touch, self._touch_pause = touch, TOUCH_PAUSE[role]
-        self._paces = dict.fromkeys(touch, Pace.CHANGING)
-        self._turns = dict.fromkeys(touch, 0.0)
-        self._counts = Counter(self._paces.values())
+        self._last = dict.fromkeys(touch, (Pace.CHANGING, 0.0))
 
     def note(self, slot: str, pace: Pace, turn: float) -> None:
         """After a poll that had the field for `turn`."""
-        self._counts[self._paces[slot]] -= 1
-        self._counts[pace] += 1
-        self._paces[slot], self._turns[slot] = pace, turn
+        self._last[slot] = (pace, turn)
+
+    def _round(self, pace: Pace) -> float:
+        return sum(turn for its, turn in self._last.values() if its is pace)
 
     def pause(self, slot: str) -> float:
         if self._touch[slot]:
             return self._touch_pause
-        pace = self._paces[slot]
-        return max(SHORTEST_PAUSE[pace], self._counts[pace] / POLLS_A_SECOND[pace])
+        shortest, longest = PAUSES[pace := self._last[slot][0]]
+        return min(longest, max(shortest, self._round(pace) / AT_ONCE))
 
     def head_start(self, slot: str) -> float:
         """An empty slot gets enough to pass a queue of all the resting ones, and no more."""
-        if (pace := self._paces[slot]) is not Pace.EMPTY:
-            return URGENT if pace is Pace.CHANGING else UNHURRIED
-        resting = (self._turns[other] for other, p in self._paces.items() if p is Pace.RESTING)
-        return min(LONGEST_LEAD, sum(resting))
+        if (pace := self._last[slot][0]) is Pace.EMPTY:
+            return min(LONGEST_LEAD, self._round(Pace.RESTING))
+        return URGENT if pace is Pace.CHANGING else UNHURRIED

@@ -12,7 +12,6 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from station import wire
-from station.core.decide import next_moment
 from station.core.model import Now
 from station.core.rules import Policy
 from station.core.view import view
@@ -21,7 +20,7 @@ from station.records.journal import Journal
 from tests.support.board import RULES, WALL
 from tests.support.crowd import arrivals, traffic
 
-ROUNDS = 200
+ROUNDS = 90
 
 
 def cost(people):
@@ -33,12 +32,12 @@ def cost(people):
             began, now = time.perf_counter(), Now(at, WALL + at, True)
             keeper.commit(records := keeper.decide(wire.parse_command(keys), "mqtt", now))
             wire.encode(picture := view(keeper.rules, keeper.state, now))
-            next_moment(keeper.rules, keeper.state, now)
             times += [time.perf_counter() - began] * bool(records)
         assert picture.counts.on_scene == people
         return statistics.median(times) * 1000
 
 
 if __name__ == "__main__":
-    small, large = cost(300), cost(3000)
+    runs = [(cost(300), cost(3000)) for _ in range(5)]  # in turn, so that both meet the same noise
+    small, large = map(statistics.median, zip(*runs, strict=True))
     print(f"300 people {small:.1f} ms, 3,000 people {large:.1f} ms: {large / small:.1f} times")

@@ -69,4 +69,4 @@ def test_rule_7_after_a_reboot_with_no_clock_a_par_is_due_at_once(
         True,
         before["members"],
     )
-    assert "unknown time" in listener.events("par.called")[0]["reason"]
+    assert "unknown time" in listener.until(lambda: listener.events("par.called"))[0]["reason"]

@@ -7,7 +7,7 @@ from station import wire
 from station.core import inputs as i
 from station.core.alerts.kinds import ADVICE
 from station.core.apply import apply
-from station.core.decide import decide, next_moment
+from station.core.decide import decide
 from station.core.draft import Refusal
 from station.core.model import Anchor, Now, Passport, Person, Place, Tag
 from station.core.places import kind_of
@@ -63,7 +63,6 @@ class Board:
         self.wall, self.trusted = WALL, True  # the wall clock at station time 0
         self.journal = []
         self.field = {slot: {} for slot in self.rules.readers}
-        self._decided = self.now
         self.restart()
 
     @property
@@ -75,9 +74,9 @@ class Board:
         result = decide(self.rules, self.state, given, source, self.now)
         if isinstance(result, Refusal):
             return str(result)
-        self._decided = self.now
-        self.journal += [wire.encode_record(record) for record in result]
-        self.state = reduce(apply, result, self.state)
+        records, self.wake_at = result
+        self.journal += [wire.encode_record(record) for record in records]
+        self.state = reduce(apply, records, self.state)
         return None
 
     def replayed(self):
@@ -97,7 +96,7 @@ class Board:
     def wait(self, span):
         """Let time pass, with a tick only when the core asks for one, as in the daemon."""
         end = self.at + span
-        while (at := next_moment(self.rules, self.state, self._decided)) is not None:
+        while (at := self.wake_at) is not None:
             if at > end:
                 break
             self.at = max(self.at, at)

@@ -15,7 +15,6 @@ from paho.mqtt.client import topic_matches_sub
 
 from station import wire
 from station.core import inputs as i
-from station.core.decide import next_moment
 from station.core.draft import Refusal
 from station.core.model import Anchor, Place
 from station.core.rig import level_one
@@ -72,6 +71,7 @@ class Node(Board):
 
     at = property(lambda self: self.network.time + self.skew)
     rules = property(lambda self: self.keeper.rules)
+    wake_at = property(lambda self: self.keeper.wake_at)
     state = property(lambda self: self.keeper.state)
     anchor = property(lambda self: Anchor(self.boot, 0, self.wall, self.trusted))
 
@@ -112,7 +112,6 @@ class Node(Board):
         for text in map(wire.encode_record, records):
             self.journal.append(text)
             self.post("event", text)
-        self.wake_at = next_moment(self.rules, self.state, self.now)
         self.exchange.speak(self.at)
 
     def turn(self):

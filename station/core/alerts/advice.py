@@ -90,10 +90,11 @@ def _two_out(rules: Rules, state: State, inside: list[Crew]) -> Iterator[Concern
 def _span(rules: Rules, state: State) -> Iterator[Concern]:
     fire = state.fire
     reports: dict[str, set[str]] = {}
+    alone = None if state.others else places.everywhere(rules, state)
     for crew in state.crews.values():
         if crew.stay.kind in ("staging", "rehab", "command") or crew.assignment == UNASSIGNED.name:
             continue
-        known = places.of(rules, state, crew)
+        known = alone or places.of(rules, state, crew)
         above = [name for name in chain(known, crew.assignment) if name in known]
         above = [name for name in above if known[name].kind != "command"]
         led = [n for n in above if known[n].kind in ("division", "group") or n in fire.supervisors]

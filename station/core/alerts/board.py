@@ -1,6 +1,6 @@
 """Alerts about a picture that may be wrong: where crews are, and who is on them."""
 
-from collections import defaultdict
+from collections import Counter
 from collections.abc import Iterator, Mapping
 
 from station.core import places
@@ -89,16 +89,14 @@ def _stands_for(rules: Rules, state: State, assignment: str | None, crew: Crew) 
 
 
 def _people(state: State) -> Iterator[Concern]:
-    crews_of: dict[str, list[Crew]] = defaultdict(list)
-    for crew in state.crews.values():
-        for member in crew.members:
-            crews = crews_of[member.person.id]
-            crews.append(crew)
-            if len(crews) > 1:
-                places = " and ".join(f"{c.id} ({c.assignment})" for c in crews)
-                text = f"{who(member.person)} is on {places}."
-                slots = lit(*(c.slot for c in crews))
-                yield Concern("member_on_two_crews", member.person.id, text, slots)
+    times = Counter(member.person.id for crew in state.crews.values() for member in crew.members)
+    for person in (person for person, count in times.items() if count > 1):
+        crews = state.crews_of(person)
+        places = " and ".join(f"{c.id} ({c.assignment})" for c in crews)
+        member = crews[-1].member(person)
+        assert member is not None
+        text = f"{who(member.person)} is on {places}."
+        yield Concern("member_on_two_crews", person, text, lit(*(c.slot for c in crews)))
 
 
 def _slot(state: State, slot: str) -> Iterator[Concern]:

@@ -21,11 +21,12 @@ def concerns(rules: Rules, state: State) -> Iterator[Concern]:
     yield from (c for c in advice.concerns(rules, state) if c.kind not in rules.policy.advice_off)
 
 
-def review(draft: Draft) -> None:
-    """Make the alerts match their causes."""
+def review(draft: Draft) -> list[int]:
+    """Make the alerts match their causes. Gives the times at which they next will not."""
+    found = list(concerns(draft.rules, draft.state))
     wanted = {
         (c.kind, c.subject): e.AlertRaised(c.kind, c.subject, c.text, c.slots)
-        for c in concerns(draft.rules, draft.state)
+        for c in found
         if c.start <= draft.now.at
     }
     for alert in draft.state.alerts:
@@ -38,12 +39,7 @@ def review(draft: Draft) -> None:
         draft.emit(raised)
     if any(until <= draft.now.at for until in _silences(draft.state)):
         draft.emit(e.AlarmResumed())
-
-
-def moments(rules: Rules, state: State, after: int) -> Iterator[int]:
-    """When `review` will next have something to record."""
-    yield from (concern.start for concern in concerns(rules, state) if concern.start > after)
-    yield from _silences(state)
+    return [*(c.start for c in found if c.start > draft.now.at), *_silences(draft.state)]
 
 
 def silence(draft: Draft, command: Silence) -> None:

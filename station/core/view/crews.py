@@ -1,7 +1,7 @@
 """What each crew shows, and the head count."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Literal, get_args
 
 from station.core import places
@@ -13,6 +13,7 @@ from station.core.sharing import handover
 from station.core.sharing.reports import whereabouts
 from station.core.state import State
 
+BEST_FIRST = get_args(Whereabouts)
 Par = Literal["ok", "due", "overdue", "missing"]
 
 
@@ -75,7 +76,12 @@ class Counts:
 
 
 def crew_views(rules: Rules, state: State, now: Now) -> tuple[CrewView, ...]:
-    views = [_crew(rules, state, crew, now) for crew in state.crews.values()]
+    views: list[CrewView] = []
+    paths: dict[tuple[str, str], tuple[str, ...]] = {}
+    for crew in state.crews.values():
+        if (place := (crew.spots[0].stamp.journal, crew.assignment)) not in paths:
+            paths[place] = places.path(rules, state, crew)[1:]
+        views.append(_crew(rules, state, crew, paths[place], now))
     if rules.rig and rules.rig.crew not in state.crews:
         aboard = state.rig.crew_list.members
         in_reach = any(resting.tag.crew == rules.rig.crew for resting in state.resting.values())
@@ -103,47 +109,64 @@ def counts(state: State) -> Counts:
 
 
 def member_views(
-    rules: Rules, state: State, members: Iterable[Member], absent: tuple[str, ...], now: Now
+    rules: Rules, state: State, members: tuple[Member, ...], absent: tuple[str, ...], now: Now
 ) -> tuple[MemberView, ...]:
-    """In the order that the department puts name tags on a passport."""
-    views = []
-    for member in members:
-        person = member.person
-        asked, entry = state.fire.asked.get(person.id), state.fire.entries.get(person.id)
-        views.append(
-            MemberView(
-                id=person.id,
-                name=person.name,
-                rank=person.rank,
-                qualifications=person.qualifications,
-                with_apparatus=member.with_apparatus,
-                role="officer" if member.officer else "driver" if member.driver else "member",
-                confirmed=member.confirmed,
-                disputed=member.disputed,
-                par="missing" if person.id in absent else asked.status if asked else None,
-                inside_since=now.iso(entry.at) if entry and entry.inside else None,
-                inside_ms=entry.total if entry else 0,
-            )
+    views, fire = _at_rest(members, rules.policy.order), state.fire
+    if not (absent or fire.asked or fire.entries):
+        return views
+
+    def as_now(view: MemberView) -> MemberView:
+        asked, entry = fire.asked.get(view.id), fire.entries.get(view.id)
+        if not (asked or entry or view.id in absent):
+            return view
+        return replace(
+            view,
+            par="missing" if view.id in absent else asked.status if asked else None,
+            inside_since=now.iso(entry.at) if entry and entry.inside else None,
+            inside_ms=entry.total if entry else 0,
         )
-    return tuple(sorted(views, key=lambda view: rules.policy.order.index(view.role)))
+
+    return tuple(map(as_now, views))
+
+
+@lru_cache(maxsize=1024)  # most of a large picture is people whom nothing has happened to
+def _at_rest(members: tuple[Member, ...], order: tuple[str, ...]) -> tuple[MemberView, ...]:
+    """In the order that the department puts name tags on a passport."""
+    views = (
+        MemberView(
+            id=member.person.id,
+            name=member.person.name,
+            rank=member.person.rank,
+            qualifications=member.person.qualifications,
+            with_apparatus=member.with_apparatus,
+            role="officer" if member.officer else "driver" if member.driver else "member",
+            confirmed=member.confirmed,
+            disputed=member.disputed,
+            par=None,
+            inside_since=None,
+            inside_ms=0,
+        )
+        for member in members
+    )
+    return tuple(sorted(views, key=lambda view: order.index(view.role)))
 
 
 def _whereabouts(rules: Rules, state: State, crew: Crew) -> Whereabouts:
     """The best that any board can say."""
-    said = (
+    said = [
         whereabouts(rules, state, crew) if spot.stamp.journal == rules.journal else spot.passport
         for spot in crew.spots
-    )
-    return min(said, key=get_args(Whereabouts).index)
+    ]
+    return min(said, key=BEST_FIRST.index)
 
 
-def _crew(rules: Rules, state: State, crew: Crew, now: Now) -> CrewView:
+def _crew(rules: Rules, state: State, crew: Crew, within: tuple[str, ...], now: Now) -> CrewView:
     clock, missing, stay = crew.par.clock, crew.par.missing, crew.stay
     held, heading = state.resting.get(crew.token or ""), handover.heading(state, crew)
     return CrewView(
         id=crew.id,
         assignment=crew.assignment,
-        within=places.path(rules, state, crew)[1:],
+        within=within,
         hazard=crew.hazard,
         station=crew.spots[0].stamp.station,
         slot=crew.slot,

@@ -53,7 +53,8 @@ def light(state: State, crews: Collection[Crew], fault: bool, attention: bool) -
     """People come before equipment: a dead reader never hides a late PAR."""
     fire = state.fire
     clocks = [crew.par.clock for crew in crews]
-    clocks += [fire.asked.get(member.person.id) for crew in crews for member in crew.members]
+    if fire.asked:
+        clocks += [fire.asked.get(member.person.id) for crew in crews for member in crew.members]
     statuses = {clock.status for clock in clocks if clock}
     anyone = any(mayday.last_known is None for mayday in fire.maydays.values())
     emergency = any(
