@@ -11,7 +11,7 @@ from station.readers.driver import Listing, ReaderError
 from station.readers.pn532 import Pn532
 from station.sim.pn532 import Faults, VirtualPN532
 from station.sim.tags import Card, Ntag, Phone
-from tests.support.waiting import until
+from tests.support.waiting import PATIENCE, until
 
 UIDS = [f"04A1000000010{n}" for n in range(8)]
 
@@ -119,11 +119,22 @@ def test_unplugging_is_an_error_and_leaks_no_descriptor(virtual, reader):
     assert len(list(Path("/proc/self/fd").iterdir())) <= descriptors
 
 
+class PatientTTY(nfc.clf.transport.TTY):
+    """nfcpy's own transport, without its two races against a busy machine."""
+
+    def read(self, timeout):
+        return super().read(PATIENCE * 1000)
+
+    def close(self):
+        # nfcpy's discards unsent bytes, and with them the ACK that makes the chip change speed.
+        if self.tty:
+            self.tty.close()
+
+
 def test_a_chip_that_nfcpy_left_at_high_speed_is_brought_back(tmp_path):
     with VirtualPN532(tmp_path / "reader") as virtual:
-        transport = nfc.clf.transport.TTY(str(virtual.path))
-        nfc.clf.pn532.init(transport)
-        transport.close()
+        with closing(PatientTTY(str(virtual.path))) as transport:
+            nfc.clf.pn532.init(transport)
         until(lambda: virtual.chip.baud == 921600)
         with closing(Pn532(str(virtual.path))) as driver:
             until(lambda: opens(driver))
