@@ -1,8 +1,14 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
 import pytest
 from hypothesis import settings
 
 from tests.support.board import Board
 from tests.support.broker import Listener, Mosquitto
+from tests.support.once import once
 from tests.support.site import Site
 
 # Seeded, so that a run can be repeated. `--hypothesis-profile explore` looks further afield.
@@ -34,3 +40,16 @@ def site(tmp_path, broker):
     with Site(tmp_path) as place:
         place.configure(f"[mqtt]\nport = {broker.port}")
         yield place
+
+
+@pytest.fixture(scope="session")
+def quick_pip(tmp_path_factory):
+    """An environment for installing the project, with what it needs fetched once for the run."""
+
+    def fetch(folder):
+        pip = [sys.executable, "-m", "pip", "wheel", "--quiet", "--wheel-dir", folder]
+        wanted = ["--constraint", "constraints.txt", ".", "hatchling"]
+        subprocess.run([*pip, *wanted], cwd=Path(__file__).parents[1], check=True)
+
+    wheels = once(tmp_path_factory, "wheels", fetch)
+    return os.environ | {"PIP_NO_INDEX": "1", "PIP_FIND_LINKS": str(wheels)}

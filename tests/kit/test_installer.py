@@ -24,12 +24,12 @@ def root(tmp_path):
     return tmp_path / "root"
 
 
-def install(root, *words):
+def install(root, *words, env=os.environ):
     command = [CHECKOUT / "run", "install", "--root", root.name, *words]
     return subprocess.run(
         command,
         cwd=root.parent,
-        env=os.environ | {"PIP_COMPILE": "0"},
+        env={**env, "PIP_COMPILE": "0"},
         capture_output=True,
         text=True,
         timeout=200,
@@ -89,9 +89,9 @@ def test_the_boot_files_are_changed_once_and_changed_back(root):
     assert (folder / "config.txt").read_text() == CONFIG_TXT
 
 
-def test_install_upgrade_a_failed_upgrade_and_uninstall(root, tmp_path):
+def test_install_upgrade_a_failed_upgrade_and_uninstall(root, tmp_path, quick_pip):
     etc, current = root / "etc/passport-station", root / "opt/passport-station/current"
-    said = install(root, *FIRST, "--access-point")
+    said = install(root, *FIRST, "--access-point", env=quick_pip)
     assert said.returncode == 0, said.stderr
     assert "Board car-7, slots: 12, members: 0" in said.stdout
     assert (
@@ -122,7 +122,7 @@ def test_install_upgrade_a_failed_upgrade_and_uninstall(root, tmp_path):
         in install(root, "--build", "command-board-24", "--id", "x").stderr
     )
     before, first = files(root), current.resolve()
-    assert install(root, "--add-station", "rig-e7").returncode == 0
+    assert install(root, "--add-station", "rig-e7", env=quick_pip).returncode == 0
     after = files(root)
     assert {name for name in after if after[name] != before.get(name)} == {
         "etc/passport-station/passwords/rig-e7",
@@ -134,7 +134,7 @@ def test_install_upgrade_a_failed_upgrade_and_uninstall(root, tmp_path):
     assert second != first
 
     (etc / "station.toml").write_text(text.replace("hazard =", "hazzard ="))
-    said = install(root)
+    said = install(root, env=quick_pip)
     assert (said.returncode, "hazzard" in said.stderr, current.resolve()) == (2, True, second)
     subprocess.run([current / "bin/station", "--version"], check=True, capture_output=True)
 
