@@ -1,3 +1,4 @@
+import gc
 import os
 import subprocess
 import sys
@@ -15,6 +16,11 @@ from tests.support.site import Site
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.register_profile("explore", derandomize=False, deadline=None, max_examples=2_000)
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    # The virtual readers run in this process, and go silent while the collector walks all of it.
+    gc.freeze()
 
 
 @pytest.fixture

@@ -61,6 +61,8 @@ async def _serve(port: int, listening: threading.Event, stopping: threading.Even
         listening.set()
     while not stopping.is_set():
         await asyncio.sleep(0.2)
+        if (delivery := broker._broadcast_task).done():  # amqtt would go on taking messages
+            raise RuntimeError("the embedded broker stopped delivering") from delivery.exception()
     await asyncio.sleep(0.5)  # amqtt acknowledges the last `offline` before it has passed it on
     with suppress(TimeoutError):
         await asyncio.wait_for(broker.shutdown(), 1)

@@ -1,23 +1,38 @@
 """One reader at a desk, working on one tag at a time."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from itertools import count
 from typing import Self
 
 from station.core.model import Holder, Tag
 from station.errors import UserError
 from station.readers.addresses import make_reader
-from station.readers.driver import Pages, ReaderError
+from station.readers.driver import Pages, Reader, ReaderError, Visit
 from station.readers.memory import Errand
 from station.tags import uid as uids
 
 PAUSE = 0.01
 GONE_AFTER = 0.6
+GONE_POLLS = 3  # as well, because one poll can take that long on a busy machine
 OPEN_TRIES = 4  # enough to try every speed that a PN532 may have been left at
+OPEN_FOR = 2.0  # a Pi's USB can hold back a newly opened port for a second
 
 
 class Lifted(Exception):
     """The tag left before the work was done."""
+
+
+def open_patiently(reader: Reader) -> None:
+    deadline = time.monotonic() + OPEN_FOR
+    for tries in count(1):
+        try:
+            reader.open()
+            return
+        except ReaderError:
+            if tries >= OPEN_TRIES and time.monotonic() > deadline:
+                raise
+        time.sleep(PAUSE)
 
 
 class Desk:
@@ -47,9 +62,8 @@ class Desk:
         return None
 
     def wait_until_gone(self, uid: str) -> None:
-        seen = time.monotonic()
-        while time.monotonic() - seen < GONE_AFTER:
-            seen = time.monotonic() if uid in self._poll() else seen
+        for _ in self._sightings(uid):
+            pass
 
     def read(self, uid: str) -> Tag:
         errand = Errand(uid)
@@ -73,16 +87,22 @@ class Desk:
             if found == uid:
                 errand.work(pages, order, time.monotonic() + 0.2)
 
-        seen = time.monotonic()
-        while True:
-            if uid in self._poll(work):
-                if not errand.busy:
-                    return
-                seen = time.monotonic()
-            elif time.monotonic() - seen > GONE_AFTER:
-                raise Lifted
+        for _ in self._sightings(uid, work):
+            if not errand.busy:
+                return
+        raise Lifted
 
-    def _poll(self, work: Callable[[str, Pages | None], None] | None = None) -> list[str]:
+    def _sightings(self, uid: str, work: Visit | None = None) -> Iterator[None]:
+        """Yields after each poll that finds the tag, and ends when it has gone."""
+        seen, missed = time.monotonic(), 0
+        while missed < GONE_POLLS or time.monotonic() - seen < GONE_AFTER:
+            if uid in self._poll(work):
+                seen, missed = time.monotonic(), 0
+                yield
+            else:
+                missed += 1
+
+    def _poll(self, work: Visit | None = None) -> list[str]:
         found = []
 
         def visit(uid: str, pages: Pages | None) -> None:
@@ -100,10 +120,7 @@ class Desk:
         return found
 
     def _open(self) -> None:
-        for tries_left in reversed(range(OPEN_TRIES)):
-            try:
-                self._reader.open()
-                return
-            except ReaderError as error:
-                if not tries_left:
-                    raise UserError(f"The reader cannot be used: {error}") from None
+        try:
+            open_patiently(self._reader)
+        except ReaderError as error:
+            raise UserError(f"The reader cannot be used: {error}") from None

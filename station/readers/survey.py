@@ -6,7 +6,7 @@ from typing import Self
 
 from station.errors import UserError
 from station.readers.addresses import make_reader
-from station.readers.desk import OPEN_TRIES
+from station.readers.desk import open_patiently
 from station.readers.driver import Reader, ReaderError
 from station.tags import uid as uids
 
@@ -40,17 +40,11 @@ class Survey:
             reader.rest()
         except ReaderError:
             self.slips[address] += 1
-            if error := _try(reader):
-                self.faults[address] = error
+            try:
+                reader.open()
+            except ReaderError as error:
+                self.faults[address] = str(error)
         return {uid for uid in found if not uids.is_random(uid)}
-
-
-def _try(reader: Reader) -> str | None:
-    try:
-        reader.open()
-    except ReaderError as error:
-        return str(error)
-    return None
 
 
 def _open(address: str) -> Reader | str:
@@ -58,8 +52,9 @@ def _open(address: str) -> Reader | str:
         reader = make_reader(address)
     except UserError as error:
         return str(error)
-    for _ in range(OPEN_TRIES):
-        if (problem := _try(reader)) is None:
-            return reader
-    reader.close()
-    return problem or ""
+    try:
+        open_patiently(reader)
+    except ReaderError as error:
+        reader.close()
+        return str(error)
+    return reader

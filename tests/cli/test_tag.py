@@ -27,6 +27,11 @@ def with_tag(desk, tag, *words, **options):
     return station("tag", *words, cwd=desk.folder, **{"input": "", **options})
 
 
+def write(desk, tag, *words):
+    said = with_tag(desk, tag, "write", *words)
+    assert said.returncode == 0, said.stderr
+
+
 def holder(tag):
     contents = decode(bytes(tag.memory))
     return contents.person or contents.passport
@@ -51,13 +56,13 @@ def test_a_member_is_written_from_the_roster_and_read_back_with_no_config(desk, 
 def test_make_up_tags_for_two_people_of_one_name_are_two_people(desk):
     tags = [Ntag(uid) for uid in NEW[:2]]
     for tag in tags:
-        with_tag(desk, tag, "write", "--name", "Gus Invented", "--department", "ELM")
+        write(desk, tag, "--name", "Gus Invented", "--department", "ELM")
     assert len({holder(tag).id for tag in tags if holder(tag).id.startswith("ELM/")}) == 2
 
 
 def test_a_make_up_passport(desk):
     card = passport(NEW[0])
-    with_tag(desk, card, "write", "--unit", "Tanker 3", "--kind", "general")
+    write(desk, card, "--unit", "Tanker 3", "--kind", "general")
     assert (holder(card).crew, holder(card).kind) == ("MBL/Tanker 3", "general")
     assert known(desk, NEW[0]).crew == "MBL/Tanker 3"
     assert "Crew, revision 0: nobody" in with_tag(desk, card, "read").stdout
@@ -174,10 +179,10 @@ def test_enrol_walks_the_roster_and_resumes(desk):
 
 def test_a_function_card_and_a_unit_typed_in_another_case(desk):
     card, own = Ntag(NEW[0]), passport(NEW[1])
-    with_tag(desk, card, "write", "--function", "Going defensive")
+    write(desk, card, "--function", "Going defensive")
     assert "is the card for defensive" in with_tag(desk, card, "read").stdout
     joiner = Ntag(NEW[2])
-    with_tag(desk, joiner, "write", "--function", "join:board_1/Division A")
+    write(desk, joiner, "--function", "join:board_1/Division A")
     assert "join board_1 as Division A" in with_tag(desk, joiner, "read").stdout
-    with_tag(desk, own, "write", "--unit", "mbl/e91")
+    write(desk, own, "--unit", "mbl/e91")
     assert holder(own).crew == "MBL/E91"

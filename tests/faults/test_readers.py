@@ -84,7 +84,9 @@ def test_two_plugs_put_back_crosswise_lose_nobody_and_stop_no_clock(full, listen
     due = listener.crew("MBL/E1")["par_due"]
     for reader in (inside, resting):
         reader.unplug()
-    listener.until(lambda: len(listener.events("reader.fault")) == 2)
+    listener.until(
+        lambda: {slot["reader"] for slot in listener.last("state")["slots"][1:3]} == {"fault"}
+    )
     inside.path, resting.path = resting.path, inside.path
     for reader in (inside, resting):
         reader.plug()

@@ -1,5 +1,7 @@
 import json
 import signal
+import subprocess
+from contextlib import suppress
 
 from tests.support.broker import Listener, free_port, listening
 from tests.support.faults import patched
@@ -15,6 +17,19 @@ def strike(*_):
         error = ctypes.py_object(type("Struck", (BaseException,), {}))
         ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(ident), error)
 signal.signal(signal.SIGUSR1, strike)"""
+
+BROKEN_DELIVERY = """from amqtt.broker import Broker
+async def fail(self):
+    raise ValueError("a bug")
+Broker._broadcast_loop = fail"""
+
+
+def exit_code(process):
+    for _ in range(6):
+        with suppress(subprocess.TimeoutExpired):
+            return process.wait(5)
+        process.send_signal(signal.SIGUSR1)  # the last may have ended one client's task instead
+    return None
 
 
 def test_rule_8_whichever_thread_dies_takes_the_station_down(tmp_path):
@@ -39,5 +54,13 @@ def test_rule_8_whichever_thread_dies_takes_the_station_down(tmp_path):
             strike(victim)
             site.process.send_signal(signal.SIGHUP)  # wakes those that wait for work
             site.readers["1"].unplug() if victim == "log" else None
-            assert (victim, site.process.wait(30)) == (victim, 1)
+            assert (victim, exit_code(site.process)) == (victim, 1)
             site.readers["1"].plug()
+
+
+def test_an_embedded_broker_that_stops_delivering_takes_the_station_down(tmp_path):
+    with Site(tmp_path) as site:
+        site.configure(f"[mqtt]\nembedded = true\nport = {free_port()}")
+        site.start(patched(BROKEN_DELIVERY))
+        assert site.process.wait(30) == 1
+        assert "a bug" in site.log

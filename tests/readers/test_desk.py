@@ -1,0 +1,70 @@
+"""One reader at a desk, when it or the machine is slow."""
+
+import time
+
+import pytest
+
+from station.core.model import Person
+from station.errors import UserError
+from station.readers.desk import Desk, Lifted
+from station.readers.driver import ReaderError
+from station.readers.pn532 import Pn532
+from station.readers.survey import Survey
+from station.sim.pn532 import VirtualPN532
+from station.sim.tags import Ntag
+
+UID, ADA = "04A10000000101", Person("MBL/101", "Ada Example", qualifications=())
+
+
+@pytest.fixture
+def virtual(tmp_path):
+    with VirtualPN532(tmp_path / "reader", wire_timing=False) as device:
+        device.place(Ntag(UID))
+        yield device
+
+
+@pytest.fixture
+def address(virtual):
+    return f"pn532:{virtual.path}"
+
+
+@pytest.fixture
+def held_back(monkeypatch):
+    """As on a Pi, whose USB may deliver nothing for a second after a port is opened."""
+    opens, ends = Pn532.open, {}
+
+    def slowly(reader):
+        if time.monotonic() < ends.setdefault(reader, time.monotonic() + 1):
+            raise ReaderError("it does not answer.")
+        opens(reader)
+
+    monkeypatch.setattr(Pn532, "open", slowly)
+
+
+def test_a_port_that_is_slow_to_begin_is_waited_for(address, held_back):
+    with Desk(address) as desk:
+        assert desk.wait(30, pytest.fail) == UID
+    with Survey([address]) as survey:
+        assert (list(survey.working), survey.faults) == ([address], {})
+
+
+def test_a_reader_that_never_answers_is_an_error(virtual, address):
+    virtual.faults.silent = True
+    with pytest.raises(UserError, match="does not answer"), Desk(address):
+        pass
+
+
+def test_one_long_failed_poll_is_no_lift_and_a_lift_is(virtual, address, monkeypatch):
+    scans = Pn532.scan
+
+    def stall(*_):
+        monkeypatch.setattr(Pn532, "scan", scans)
+        time.sleep(0.7)
+        raise ReaderError("it answers badly.")
+
+    with Desk(address) as desk:
+        monkeypatch.setattr(Pn532, "scan", stall)
+        assert desk.write(UID, ADA).person == ADA
+        virtual.lift()
+        with pytest.raises(Lifted):
+            desk.write(UID, ADA)
