@@ -23,6 +23,6 @@ def check(config: ConfigOption = DEFAULT_CONFIG) -> None:
     summary = ", ".join(f"{what}: {count}" for what, count in counts.items())
     if settings.config.station.profile:
         about = settings.config.profile
-        silent = f" It is silent on {'; '.join(about.silent)}, so the defaults hold there."
+        silent = f" The defaults hold where it is silent: {'; '.join(about.silent)}."
         print(harmless(f"Profile: {about.name}, {about.source}.{silent if about.silent else ''}"))
     print(harmless(f"{config} is good. {rules.role.capitalize()} {rules.station}, {summary}."))

@@ -11,6 +11,7 @@ from rich.text import Text
 
 from station.cli.common import harmless
 
+PASSPORT = {"lifted": " (passport off)", "unknown": " (passport unseen)", "manual": " (by hand)"}
 STYLES = {
     "ok": "green",
     "due": "yellow",
@@ -105,7 +106,7 @@ def _crew(crew: Mapping[str, Any], shown_under: str | None) -> list[Text]:
         )
     elif par == "ok":
         par = "-"
-    passport = "" if crew["passport"] == "placed" else f" (passport {crew['passport']})"
+    passport = PASSPORT.get(crew["passport"], "")
     passport += f" in {crew['assignment']}" if crew["assignment"] != shown_under else ""
     passport += f" to {crew['heading_to']}" if crew["heading_to"] else ""
     names = _names(crew) or "strength unknown"

@@ -15,7 +15,7 @@ from station.panel.panel import Panel
 from station.records import lock
 from station.settings.schema import Config
 
-STOP = "Stop it first, with: sudo systemctl stop passport-station"
+STOP = "Stop it first. For the service: sudo systemctl stop passport-station"
 START = "Start it, with: sudo systemctl start passport-station"
 UNIT = "etc/systemd/system/passport-station.service"
 READERS_WAKE = 0.1

@@ -43,7 +43,7 @@ def lists(config: Config) -> Finding:
         directory = load_directory(config.station)[0]
     except UserError as error:
         return failed("lists", str(error), "Mend that, and reload the service.")
-    return passed("lists", f"{len(directory.people)} members and {len(directory.crews)} units.")
+    return passed("lists", f"Members: {len(directory.people)}, units: {len(directory.crews)}.")
 
 
 def broker(config: Config) -> Finding:

@@ -123,6 +123,47 @@ def test_a_passport_off_a_hazard_slot_for_a_minute_raises_an_alert(board):
     assert board.alerts == []
 
 
+@pytest.fixture
+def onto_a_dead_slot(board):
+    """L92 is moved from Staging to the Roof, whose reader sees nothing."""
+    board.place("5", "L92")
+    board.give(ReaderHealth("3", "unplugged"))
+    board.lift("L92")
+    board.wait(9_999)
+    assert (board.alerts, board.light("5")) == ([("reader_fault", "3")], "ok")
+    board.wait(1)
+    return board
+
+
+def test_a_passport_that_may_lie_on_a_dead_hazard_slot_sounds(onto_a_dead_slot):
+    board = onto_a_dead_slot
+    assert board.alerts == [("passport_unseen", "MBL/L92"), ("reader_fault", "3")]
+    assert (board.light("5"), board.view.buzzer) == ("attention", "alarm")
+    assert "slot 3 (Roof)" in board.view.alerts[0].text
+
+
+@pytest.mark.parametrize(
+    "settle",
+    [
+        lambda board: board.send("crew.assign", crew="MBL/L92", assignment="Roof"),
+        lambda board: board.send("crew.assign", crew="MBL/L92", assignment="Staging"),
+        lambda board: board.place("1", "L92"),
+        lambda board: board.give(ReaderHealth("3", None)),
+    ],
+)
+def test_an_unseen_passport_is_settled_by_saying_where_the_crew_is(onto_a_dead_slot, settle):
+    settle(onto_a_dead_slot)
+    assert ("passport_unseen", "MBL/L92") not in onto_a_dead_slot.alerts
+
+
+def test_a_dead_slot_outside_the_hazard_zone_hides_nobody_inside(board):
+    board.place("5", "L92")
+    board.give(ReaderHealth("4", "unplugged"))
+    board.lift("L92")
+    board.wait(MINUTE)
+    assert board.alerts == [("reader_fault", "4")]
+
+
 def test_assigning_by_hand_settles_a_lost_passport(board):
     board.place("1", "E91")
     board.lift("E91")

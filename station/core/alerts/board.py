@@ -14,6 +14,7 @@ from station.core.state import State
 
 # A passport and its name tags are lifted a poll or two apart; that is not worth an alert.
 MOVE_GRACE = 2_000
+IN_HAND = 10_000  # time enough to carry a passport to another slot
 
 
 def concerns(rules: Rules, state: State) -> Iterator[Concern]:
@@ -25,6 +26,8 @@ def concerns(rules: Rules, state: State) -> Iterator[Concern]:
     for crew in state.crews.values():
         yield from _crew_list(crew)
         yield from _whereabouts(rules, state, slots, crew)
+        if crew.lifted_at is not None and rules.mode == "place":
+            yield from _lifted(rules, state, slots, crew, crew.lifted_at)
     yield from _people(state)
     for slot in slots:
         if slot not in rules.purposes:
@@ -70,14 +73,33 @@ def _whereabouts(
         text = f"{crew.id} was sent to {heading.assignment}, and nobody has received it."
         start = heading.at + rules.policy.transit
         yield Concern("handover_pending", crew.id, text, lit(crew.slot), start)
-    elsewhere = any(
-        s.passport == "placed" and s is not crew.spot(rules.journal) for s in crew.spots
-    )
-    watched = rules.mode == "place" and crew.hazard and not (crew.heading or elsewhere)
-    if watched and crew.lifted_at is not None and not state.is_placed(crew):
+
+
+def _lifted(
+    rules: Rules, state: State, slots: Mapping[str, str], crew: Crew, since: int
+) -> Iterator[Concern]:
+    here = crew.spot(rules.journal)
+    elsewhere = any(spot.passport == "placed" and spot is not here for spot in crew.spots)
+    if crew.heading or elsewhere or state.is_placed(crew):
+        return
+    if crew.hazard:
         text = f"{crew.id} is in {crew.assignment}, but its passport is off the board."
-        start = crew.lifted_at + rules.lifted_alert
-        yield Concern("passport_lifted", crew.id, text, lit(crew.slot), start)
+        yield Concern("passport_lifted", crew.id, text, lit(crew.slot), since + rules.lifted_alert)
+    elif blind := _dead_hazard_slots(rules, state, slots):
+        # If the passport lies on one of them, the crew is inside with no PAR clock running.
+        text = (
+            f"{crew.id}'s passport has left {crew.assignment}, and cannot be seen if it is on "
+            f"{' or '.join(blind)}. Use a working slot, or assign the crew on the page."
+        )
+        yield Concern("passport_unseen", crew.id, text, lit(crew.slot), since + IN_HAND)
+
+
+def _dead_hazard_slots(rules: Rules, state: State, slots: Mapping[str, str]) -> list[str]:
+    return [
+        f"slot {slot} ({name})"
+        for slot, name in slots.items()
+        if slot in state.faults and places.everywhere(rules, state)[name].hazard
+    ]
 
 
 def _stands_for(rules: Rules, state: State, assignment: str | None, crew: Crew) -> bool:

@@ -18,6 +18,7 @@ LIFE: dict[str, Sound] = {
 }
 NOTICES: dict[str, Sound] = {
     "send_rit": "off",
+    "passport_unseen": "alarm",
     "journal_fault": "alarm",
     "software_fault": "alarm",
     "journal_damaged": "alarm",
