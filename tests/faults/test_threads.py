@@ -9,13 +9,14 @@ from tests.support.site import Site
 from tests.support.waiting import until
 
 # SIGUSR1 lists the threads, and raises an error in the one that the file `victim` names.
-ASSASSIN = """import ctypes, json, pathlib, signal, threading
+ASSASSIN = """import ctypes, json, logging, pathlib, signal, threading
 def strike(*_):
     threads = {thread.name: thread.ident for thread in threading.enumerate()}
     print(json.dumps(list(threads)), flush=True)
     if ident := threads.get(pathlib.Path("victim").read_text()):
         error = ctypes.py_object(type("Struck", (BaseException,), {}))
         ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(ident), error)
+        threading.Thread(target=logging.warning, args=["this wakes the log's thread"]).start()
 signal.signal(signal.SIGUSR1, strike)"""
 
 BROKEN_DELIVERY = """from amqtt.broker import Broker
@@ -53,9 +54,7 @@ def test_rule_8_whichever_thread_dies_takes_the_station_down(tmp_path):
         for victim in sorted(name for name in threads if not name.startswith("asyncio_")):
             strike(victim)
             site.process.send_signal(signal.SIGHUP)  # wakes those that wait for work
-            site.readers["1"].unplug() if victim == "log" else None
             assert (victim, exit_code(site.process)) == (victim, 1)
-            site.readers["1"].plug()
 
 
 def test_an_embedded_broker_that_stops_delivering_takes_the_station_down(tmp_path):
