@@ -4,19 +4,27 @@ import json
 import re
 import time
 from collections.abc import Callable
-from contextlib import suppress
-from typing import Any
+from typing import Any, Protocol
+from uuid import uuid4
 
-from station import wire
-from station.core.commands import CallMayday, Command, Evacuate
+from station import distress, wire
+from station.core.commands import Command
+from station.distress import CALLS_FOR_HELP
 from station.errors import UserError
 
 MAX_BYTES = 4096
 MAX_ID = 128
 PER_SECOND, BURST = 20, 100
-RESERVE = 50  # which only a mayday or an evacuation may use, so that no flood shuts them out
-URGENT = (CallMayday, Evacuate)
-Reply = Callable[[str | None, str | None], None]  # the command's id, and its error if it has one
+RESERVE = 50  # which only a call for help may use, so that no flood shuts one out
+
+
+class Reply(Protocol):
+    def __call__(
+        self, command_id: str | None, /, error: str | None, warning: str | None = None
+    ) -> None:
+        """Answer a command. A warning says what was left out of one that was carried out."""
+
+
 Accept = Callable[[str, Command, Reply], None]
 
 
@@ -44,29 +52,45 @@ class Inbox:
     def receive(self, payload: bytes, reply: Reply) -> None:
         command_id = None
         try:
-            if len(payload) > MAX_BYTES:
-                command_id = _leading_id(payload)
-                raise UserError(
-                    f"The command is too large: {len(payload):,} bytes, over the limit of "
-                    f"{MAX_BYTES:,}."
-                )
             data = _json_object(payload)
             command_id = _valid_id(data.get("id"))
             if command_id is None:
                 raise UserError(f'A command needs an "id": text of 1 to {MAX_ID} characters.')
             command = wire.parse_command(data)
-            self._count(urgent=isinstance(command, URGENT))
         except UserError as error:
-            reply(command_id, str(error))
+            self._salvage(payload, command_id, str(error), reply)
         else:
-            self._accept(command_id, command, reply)
+            self._pass_on(command_id, command, reply)
 
-    def _count(self, urgent: bool) -> None:
-        if not self._allowance.take(self._seconds(), RESERVE if urgent else 0):
-            raise UserError(f"Over the limit of {PER_SECOND} commands a second. Send it again.")
+    def _salvage(self, payload: bytes, command_id: str | None, error: str, reply: Reply) -> None:
+        """A call for help is raised all the same. Anything else is refused."""
+        data = distress.fields_of(payload)
+        call = distress.call_for_help(data)
+        if call or len(payload) > MAX_BYTES:  # so that its sender still hears why
+            command_id = _valid_id(data.get("id"))
+        if call is None:
+            return reply(command_id, error)
+        command, flaws = call
+        said = distress.warning(flaws, error)
+
+        def warn(_: str | None, /, error: str | None, warning: str | None = None) -> None:
+            reply(command_id, error, None if error else said)
+
+        return self._pass_on(command_id or uuid4().hex, command, warn)
+
+    def _pass_on(self, command_id: str, command: Command, reply: Reply) -> None:
+        urgent = isinstance(command, CALLS_FOR_HELP)
+        if self._allowance.take(self._seconds(), RESERVE if urgent else 0):
+            self._accept(command_id, command, reply)
+        else:
+            reply(command_id, f"Over the limit of {PER_SECOND} commands a second. Send it again.")
 
 
 def _json_object(payload: bytes) -> dict[str, Any]:
+    if len(payload) > MAX_BYTES:
+        raise UserError(
+            f"The command is too large: {len(payload):,} bytes, over the limit of {MAX_BYTES:,}."
+        )
     try:
         data = json.loads(payload, object_pairs_hook=_no_repeats)
     except (ValueError, RecursionError) as error:
@@ -87,13 +111,4 @@ def _valid_id(value: object) -> str | None:
     # Half a surrogate pair is valid in JSON, but cannot be stored or sent back.
     if isinstance(value, str) and re.fullmatch(f"[^\ud800-\udfff]{{1,{MAX_ID}}}", value):
         return value
-    return None
-
-
-def _leading_id(payload: bytes) -> str | None:
-    """The id of a command too large to parse, so that its sender still hears why."""
-    ends = payload[:MAX_BYTES] + payload[-MAX_BYTES:]
-    if found := re.search(rb'"id"\s*:\s*("(?:[^"\\]|\\.)*")', ends):
-        with suppress(ValueError):
-            return _valid_id(json.loads(found[1]))
     return None

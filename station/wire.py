@@ -68,6 +68,7 @@ class Reply:
     id: str | None
     ok: bool
     error: str | None = None
+    warning: str | None = None
 
 
 class Received(NamedTuple):
@@ -144,9 +145,9 @@ def parse_command(data: Mapping[str, Any]) -> Command:
     return command
 
 
-def reply(command_id: str | None, error: str | None) -> dict[str, Any]:
+def reply(command_id: str | None, error: str | None, warning: str | None = None) -> dict[str, Any]:
     data: dict[str, Any] = adapter(Reply).dump_python(
-        Reply(command_id, error is None, error), exclude_defaults=True
+        Reply(command_id, error is None, error, warning), exclude_defaults=True
     )
     return data
 

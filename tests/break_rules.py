@@ -3,14 +3,10 @@
 .venv/bin/python -m tests.break_rules
 """
 
-import os
-import shutil
-import subprocess
 import sys
-from pathlib import Path
-from tempfile import TemporaryDirectory
 
-ROOT = Path(__file__).parents[1]
+from tests.support.mutation import pytest_output
+
 # The rule, a file below station/, what it says, and what it is made to say.
 BREAKS = [
     (1, "core/apply/tags.py", "edit_crew(state, crew.id, lifted_at=state.at)", "replace(state, crews={})"),
@@ -34,25 +30,14 @@ BREAKS = [
     (8, "cli/run.py", "    threading.excepthook = thread_died\n", ""),
     (9, "core/decide.py", "draft.source = source", 'draft.source = "tag"'),
     (9, "core/decide.py", "    c.AssignCrew: moves.assign,\n", ""),
-    (10, "core/view/crews.py", "len({member.person.id for crew in crews for member in crew.members})", "len({member.person.name for crew in crews for member in crew.members})"),
+    (10, "core/personnel.py", "listings.setdefault(member.person.id, [])", "listings.setdefault(member.person.name, [])"),
     (10, "core/crew.py", "member.person.id == person_id", "member.person.id[4:] == person_id[4:]"),
 ]  # fmt: skip
 
 
 def noticed(rule, name, old, new):
-    with TemporaryDirectory() as folder:
-        for part in ("station", "tests", "docs", "hardware", "systemd", "firmware_config"):
-            shutil.copytree(ROOT / part, Path(folder, part))
-        shutil.copy(ROOT / "pyproject.toml", folder)
-        path = Path(folder, "station", name)
-        assert path.read_text().count(old) == 1, f"{name} no longer says {old!r} once"
-        path.write_text(path.read_text().replace(old, new))
-        named = f"rule_{rule}_" + " or rules_5_and_8" * (rule in (5, 8))
-        command = [sys.executable, "-m", "pytest", "-qx", "--tb=no", "-k", named]
-        env = os.environ | {"PYTHONPATH": folder}
-        printed = subprocess.run(
-            command, cwd=folder, env=env, capture_output=True, text=True
-        ).stdout
+    named = f"rule_{rule}_" + " or rules_5_and_8" * (rule in (5, 8))
+    printed = pytest_output(name, old, new, "--tb=no", "-k", named)
     return next(
         (line.split()[1] for line in printed.splitlines() if line.startswith("FAILED")), None
     )

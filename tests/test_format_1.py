@@ -55,6 +55,10 @@ def test_the_chain_holds_and_the_ended_incident_reports_the_same(files):
     first, _ = json.loads(station("report", *journal, "--list", "--format", "json").stdout)
     people = json.loads(station("report", *journal, "--incident", first["id"]).stdout)["people"]
     expected = json.loads((files / "people.json").read_text())
+    # Two people were missing from 14:38:11 and 14:33:17 until the forced end. Format 1 took the
+    # first out with her crew's passport, and the second, who had no assignment, to be outside.
+    expected[0]["hazard_s"] += 114
+    expected[3]["hazard_s"] += 604
     assert [{key: person[key] for key in expected[0]} for person in people] == expected
 
 

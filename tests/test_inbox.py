@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from station.core.commands import COMMANDS, AnswerPar
+from station.core.commands import COMMANDS, AnswerPar, CallMayday, Evacuate, ReportMissing
 from station.inbox import BURST, PER_SECOND, Inbox
 
 
@@ -89,3 +89,54 @@ def test_rule_4_a_flood_does_not_shut_out_a_mayday():
         desk.receive(answer())
     desk.receive(b'{"id": "m", "do": "mayday"}')
     assert desk.accepted[-1][0] == "m"
+
+
+def help_call(**keys):
+    return json.dumps({"id": "m", "do": "mayday", "member": "MBL/102"} | keys).encode()
+
+
+@pytest.mark.parametrize(
+    ("payload", "note", "says"),
+    [
+        (help_call(note="low on air\nsecond floor"), "low on air second floor", "control"),
+        (help_call(note="lost", floor=2), "lost", '"floor" was dropped'),
+        (help_call(note="x" * 300), "x" * 200, "after 200 characters"),
+        (help_call(note="x" * 10**6), "x" * 200, "after 200 characters"),
+        (help_call(note=2), "2", "taken as text"),
+        (help_call(note={"air": 900}), None, '"note" was dropped'),
+        (help_call(note="\ud800"), "", "control"),
+        (help_call(do=" MAYDAY"), None, "no command"),
+        (help_call(id=None), None, 'needs an "id"'),
+        (help_call(note="two lines").replace(b" lines", b"\nlines"), "two lines", "control"),
+        (help_call(note="caf?").replace(b"?", b"\xe9"), "caf\ufffd", "not valid JSON"),
+        (help_call(note="cut short")[:-5], "cut sh", "not valid JSON"),
+        (help_call(note="quotes").replace(b'"', b"'"), "quotes", "not valid JSON"),
+        (help_call(note="one")[:-1] + b', "note": "two"}', "one", "given twice"),
+    ],
+    ids=lambda value: str(value)[30:70],
+)
+def test_rule_4_a_call_for_help_is_raised_with_what_can_be_read_of_it(payload, note, says):
+    replies = []
+    Inbox(lambda *given: (replies.append(given[1]), given[2](given[0], None))).receive(
+        payload, lambda *reply: replies.append(reply)
+    )
+    command, (_, error, warning) = replies
+    assert (command, error) == (CallMayday(member="MBL/102", note=note), None)
+    assert says in warning
+
+
+@pytest.mark.parametrize(
+    ("payload", "command"),
+    [
+        (b"mayday", CallMayday()),
+        (help_call(do="evacuation", reason="roof\tsagging"), Evacuate("roof sagging")),
+        (help_call(do="member.missing", note="not seen"), ReportMissing("MBL/102")),
+        (help_call(do="mayday.clear", note="found"), None),
+        (help_call(do="status.report", text='"do": "mayday"')[:-1], None),
+        (b'{"id": "m", "do": "member.missing", "who": "MBL/102"}', None),
+    ],
+)
+def test_what_counts_as_a_call_for_help(payload, command):
+    desk = Desk()
+    desk.receive(payload)
+    assert [given for _, given in desk.accepted] == ([command] if command else [])

@@ -10,6 +10,7 @@ from rich.table import Table
 from rich.text import Text
 
 from station.cli.common import harmless
+from station.core.model import in_words
 
 PASSPORT = {"lifted": " (passport off)", "unknown": " (passport unseen)", "manual": " (by hand)"}
 STYLES = {
@@ -79,10 +80,13 @@ def _names(crew: Mapping[str, Any]) -> str:
     def named(member: Mapping[str, Any]) -> str:
         marks = [member["role"]] if member["role"] != "member" else []
         marks += ["with the rig"] * member["with_apparatus"]
+        if member.get("status") in ("missing", "mayday"):  # a format 1 station does not say
+            marks.append(f"{member['status'].upper()} {in_words(member['assignment'])}")
         marks += ["unconfirmed"] * (not member["confirmed"])
         return str(member["name"]) + (f" ({', '.join(marks)})" if marks else "")
 
-    return ", ".join(map(named, crew["members"]))
+    unnamed = (crew["strength"] or 0) - len(crew["members"])
+    return ", ".join([*map(named, crew["members"]), *[f"{unnamed} not named"] * (unnamed > 0)])
 
 
 def _headline(state: Mapping[str, Any]) -> Text:

@@ -27,6 +27,8 @@ def send(
         print(json.dumps(reply))
     elif reply["ok"]:
         print("ok")
+        if warning := reply.get("warning"):
+            common.complain(warning, "warning")
     else:
         common.complain(reply["error"], "refused")
     raise typer.Exit(0 if reply["ok"] else 1)
@@ -34,18 +36,24 @@ def send(
 
 def command_from(do: str, pairs: Iterable[str]) -> dict[str, Any]:
     from station import wire
+    from station.distress import CALLS_FOR_HELP
 
     types = wire.command_keys(do) if do in COMMANDS else {}
     command: dict[str, Any] = {"do": do}
+    for_help = COMMANDS.get(do) in CALLS_FOR_HELP  # the station keeps what it can of one
     for pair in pairs:
         key, equals, value = pair.partition("=")
+        if for_help:
+            command.setdefault(key, value)
+            continue
         if not equals or key in command:
             raise UserError(
                 f'"{pair}": give each key once, as KEY=VALUE. Put quotes around a value with '
                 'spaces, as in assignment="Division A".'
             )
         command[key] = _typed(value, types.get(key))
-    wire.parse_command(command)
+    if not for_help:
+        wire.parse_command(command)
     return command
 
 

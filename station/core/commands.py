@@ -131,6 +131,11 @@ class MergeCrew(Command, name="crew.merge"):
     into: str | None = None
 
 
+class SetStrength(Command, name="crew.strength"):
+    crew: str
+    count: int
+
+
 class ReplacePassport(Command, name="passport.replace"):
     crew: str
     uid: str | None = None
@@ -171,6 +176,7 @@ class StrikeMember(Command, name="member.strike"):
 
 class ClockIn(Command, name="member.enter"):
     member: str
+    slot: str | None = None
 
 
 class ClockOut(Command, name="member.exit"):

@@ -1,6 +1,7 @@
 """A crew in an incident."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
 
@@ -33,6 +34,16 @@ class Fix:
     assignment: str
     slot: str | None
     at: int
+    hazard: bool
+
+
+@dataclass(frozen=True)
+class Lost:
+    """Where one victim stays, and the deadline that they keep, until someone finds them."""
+
+    place: Fix
+    at: int
+    deadline: int
 
 
 @dataclass(frozen=True)
@@ -58,10 +69,9 @@ class Query:
 class Shortfall:
     """People who are missing. It stays pinned, whatever moves afterwards."""
 
-    short: int
-    absent: tuple[str, ...]  # those of them who are known by name
+    named: Mapping[str, Lost]  # by person
+    unnamed: tuple[Lost, ...]  # one for each person whom a count left out
     roll: tuple[str, ...]  # whom a full count must cover, whatever their role has become
-    last_known: Fix
     at: int
     worse_at: int  # when the latest of them went missing
     worse: Stamp  # and the event that said so
@@ -69,8 +79,22 @@ class Shortfall:
     reports: int = 1
 
     @property
-    def unnamed(self) -> int:
-        return self.short - len(self.absent)
+    def short(self) -> int:
+        return len(self.named) + len(self.unnamed)
+
+    @property
+    def absent(self) -> tuple[str, ...]:
+        return tuple(self.named)
+
+    def joined(self, other: "Shortfall") -> "Shortfall":
+        return Shortfall(
+            {**other.named, **self.named},
+            self.unnamed + other.unnamed,
+            self.roll + other.roll,
+            min(self.at, other.at),
+            max(self.worse_at, other.worse_at),
+            max(self.worse, other.worse, key=lambda stamp: stamp.order),
+        )
 
 
 @dataclass(frozen=True)
@@ -86,21 +110,7 @@ class Standing:
     def joined(self, other: "Standing") -> "Standing":
         missing = self.missing or other.missing
         if self.missing and other.missing:
-            one, two = self.missing, other.missing
-            short, absent, roll = (
-                one.short + two.short,
-                one.absent + two.absent,
-                one.roll + two.roll,
-            )
-            missing = Shortfall(
-                short,
-                absent,
-                roll,
-                one.last_known,
-                min(one.at, two.at),
-                max(one.worse_at, two.worse_at),
-                max(one.worse, two.worse, key=lambda stamp: stamp.order),
-            )
+            missing = self.missing.joined(other.missing)
         return Standing(
             clock=sooner(self.clock, other.clock),
             called=self.called or other.called,
@@ -134,8 +144,11 @@ class Spot:
 @dataclass(frozen=True)
 class Answered:
     seq: int | None  # None if another board took it, which alone can correct it
+    at: int
     before: Standing
     accounted: Fix
+    added: int  # what it added to the crew's count
+    entry_clocks: Mapping[str, ParClock] = field(default_factory=dict)  # those that it restarted
 
 
 @dataclass(frozen=True)
@@ -162,6 +175,7 @@ class Crew:
     split_from: str | None = None
     broken: bool = False  # it has been split, or has lent a member
     members: tuple[Member, ...] = ()  # empty means strength unknown, not nobody
+    counted: int = 0  # how many people it has been counted to have, named or not
     par: Standing = Standing()
     surplus: Surplus | None = None
     heading: Fix | None = None  # relieved, and sent there at that time
@@ -183,6 +197,15 @@ class Crew:
     def hazard(self) -> bool:
         return self.stay.hazard
 
+    @cached_property
+    def place(self) -> Fix:
+        return Fix(self.assignment, self.slot, self.stay.since, self.hazard)
+
+    @property
+    def last_known(self) -> Fix:
+        """Where to search. A crew that has come out is last known inside until it gives a PAR."""
+        return self.place if self.hazard and not self.accounted.hazard else self.accounted
+
     @property
     def solo(self) -> bool:
         return self.id.startswith(SOLO)
@@ -191,6 +214,20 @@ class Crew:
     def working(self) -> tuple[Member, ...]:
         """Those who go where the crew goes."""
         return tuple(member for member in self.members if not member.with_apparatus)
+
+    @property
+    def unnamed(self) -> int:
+        """How many of its people are known only from a count."""
+        return max(0, self.counted - len(self.members))
+
+    @property
+    def strength(self) -> int | None:
+        """How many people it has; None until a name or a count has said."""
+        return max(self.counted, len(self.members)) or None
+
+    @property
+    def all_at_the_rig(self) -> bool:
+        return bool(self.members) and not (self.working or self.unnamed)
 
     def spot(self, journal: str) -> Spot | None:
         return next((spot for spot in self.spots if spot.stamp.journal == journal), None)

@@ -1,13 +1,12 @@
 """Turn one input into events, or into a refusal that changes nothing."""
 
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from station.core import commands as c
 from station.core import inputs as i
 from station.core import upkeep
 from station.core.alerts import review as alerts
-from station.core.draft import Draft, Refusal
+from station.core.draft import Draft, Handlers, Refusal
 from station.core.events import Record, Source
 from station.core.fire import (
     afresh,
@@ -21,13 +20,12 @@ from station.core.fire import (
     teams,
 )
 from station.core.model import Now
-from station.core.par import answers, calls, clocks, emergencies
+from station.core.par import answers, calls, clocks, emergencies, missing
 from station.core.rig import crew, level_one, passports, shifts, taps
 from station.core.rules import Rules
 from station.core.sharing import joining, reports, rigs
 from station.core.state import State
 
-Handlers = dict[type[i.Input], Callable[[Draft, Any], None]]
 ANYWHERE: Handlers = {
     i.Tick: lambda draft, tick: None,
     i.Started: upkeep.start,
@@ -42,8 +40,8 @@ ANYWHERE: Handlers = {
     c.Benchmark: calls.benchmark,
     c.AnswerPar: answers.answer,
     c.AnswerForSelf: answers.answer_for_self,
-    c.ReportMissing: answers.report_missing,
-    c.ReportFound: answers.report_found,
+    c.ReportMissing: missing.report_missing,
+    c.ReportFound: missing.report_found,
     c.ReportStatus: answers.report_status,
     c.AcknowledgeMayday: emergencies.acknowledge,
     c.IdentifyMayday: emergencies.identify,
@@ -53,6 +51,7 @@ ANYWHERE: Handlers = {
     c.CancelEvacuation: emergencies.cancel_evacuation,
     c.AssignCrew: moves.assign,
     c.Correct: moves.correct,
+    c.SetStrength: members.set_strength,
     c.ConfirmMember: members.confirm,
     c.StrikeMember: members.strike,
     c.ReleaseMember: members.release,
@@ -100,7 +99,7 @@ RIG: Handlers = {
     c.SignOff: crew.sign_off,
     c.ClearCrew: crew.clear,
 }
-HANDLERS = {"board": ANYWHERE | BOARD, "rig": ANYWHERE | RIG}
+HANDLERS = {"board": {**ANYWHERE, **BOARD}, "rig": {**ANYWHERE, **RIG}}
 
 
 class Decision(NamedTuple):
@@ -111,17 +110,14 @@ class Decision(NamedTuple):
 def decide(
     rules: Rules, state: State, given: i.Input, source: Source, now: Now
 ) -> Decision | Refusal:
-    handler = HANDLERS[rules.role].get(type(given))
-    if handler is None:
-        return Refusal(f"{rules.station} is a {rules.role}, and does not take that command.")
-    draft = Draft(rules, state, now)
+    draft = Draft(HANDLERS[rules.role], rules, state, now)
     clocks.advance(draft)  # first, so that a late answer is on the record as late
     if rules.rig:
         shifts.advance(draft)
         taps.advance(draft)
     draft.source = source
     try:
-        handler(draft, given)
+        draft.dispatch(given)
     except Refusal as refusal:
         return refusal
     draft.source = "station"
@@ -131,8 +127,10 @@ def decide(
     else:
         joining.review(draft)
         rigs.review(draft)
-        reports.review(draft)
+        clocks.time_the_untimed(draft)
     clocks.advance(draft)  # again, because a clock that runs from earlier may be late already
+    if not rules.rig:
+        reports.review(draft)
     calls.review(draft)
     emergencies.review(draft)
     moments = alerts.review(draft)

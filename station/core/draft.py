@@ -1,11 +1,14 @@
 """A decision in the making: each rule sees the state that the rules before it left."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import fields
+from typing import Any
 
 from station.core import events as e
 from station.core import places
 from station.core.apply import apply
 from station.core.crew import Crew
+from station.core.inputs import Input
 from station.core.model import Now, Place
 from station.core.rules import RigRules, Rules
 from station.core.stamps import Stamp
@@ -17,13 +20,35 @@ class Refusal(Exception):
     """A command that cannot be carried out. The whole draft is thrown away."""
 
 
+Handlers = Mapping[type[Input], Callable[["Draft", Any], None]]
+
+
 class Draft:
-    def __init__(self, rules: Rules, state: State, now: Now) -> None:
+    def __init__(self, handlers: Handlers, rules: Rules, state: State, now: Now) -> None:
+        self._handlers = handlers
         self.rules = rules
         self.began = self.state = state
         self.now = now
         self.source: e.Source = "clock"
         self.records: list[e.Record] = []
+
+    def dispatch(self, given: Input) -> None:
+        """The one way to a rule. Cards and buttons give the same commands as the page and MQTT."""
+        if (handler := self._handlers.get(type(given))) is None:
+            rules = self.rules
+            raise Refusal(f"{rules.station} is a {rules.role}, and does not take that command.")
+        handler(self, given)
+
+    def attempt(self, given: Input) -> str | None:
+        """Dispatch it as one part of a decision. If it is refused, undo that part and say why."""
+        state, done = self.state, len(self.records)
+        try:
+            self.dispatch(given)
+        except Refusal as refusal:
+            self.state = state
+            del self.records[done:]
+            return str(refusal)
+        return None
 
     def emit(self, event: e.Event) -> None:
         rules, state = self.rules, self.state

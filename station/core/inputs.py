@@ -87,7 +87,7 @@ class ListsLoaded(Input):
 class Heard(Input):
     """The state has other boards' events in it now, or the rules have news of other stations."""
 
-    unaged: tuple[str, ...] = ()  # crews whose clocks were set by events of unknown age
+    unaged: tuple[str, ...] = ()  # crews and people whose clocks were set at an unknown time
 
 
 @dataclass(frozen=True)

@@ -107,6 +107,14 @@ class Place:
 
 
 UNASSIGNED = Place("Unassigned", hazard=False)
+# Two places that people can be in, though no crew is assigned to them on a board.
+AT_THE_RIG = Place("At the rig", hazard=False)
+HAZARD_ZONE = Place("Hazard zone", hazard=True)
+
+
+def in_words(assignment: str) -> str:
+    """A place as the end of a sentence: "in Division A", or "at the rig"."""
+    return "at the rig" if assignment == AT_THE_RIG.name else f"in {assignment}"
 
 
 def chain(known: Mapping[str, Place], name: str) -> Iterator[str]:
@@ -127,6 +135,7 @@ class UnknownTag:
     slot: str
     assignment: str
     hazard: bool
+    overdue: bool = False
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from station.core import events as e
-from station.core.model import SOLO
+from station.core.model import SOLO, in_words
 
 POSTS = {"command": "has command", "accountability": "is the accountability officer"}
 
@@ -29,6 +29,8 @@ def _crews(event: e.Event, name: Callable[[str], str], crew: Callable[[str], str
             return f"{event.team} formed: {', '.join(map(name, event.members))}"
         case e.CrewMerged():
             return f"{crew(event.crew)} merged into {event.into}"
+        case e.CrewCounted():
+            return f"{crew(event.crew)} has a strength of {event.count}"
         case e.CrewReleased():
             return f"{crew(event.crew)} released"
         case e.MemberJoined() | e.MemberBoarded() if not event.crew.startswith(SOLO):
@@ -67,8 +69,12 @@ def _par(event: e.Event, name: Callable[[str], str], crew: Callable[[str], str])
             return f"PAR overdue: {crew(event.crew)}"
         case e.MemberOverdue():
             return f"PAR overdue: {name(event.member)}"
+        case e.TagOverdue():
+            return f"PAR overdue: unknown tag {event.uid}"
         case e.ParAnswered():
             details = [str(event.count)] * (event.count is not None) + [event.location or ""]
+            if event.without:
+                details.append(f"but not for {' or '.join(map(name, event.without))}")
             return ", ".join(filter(None, [f"{crew(event.crew)} gave PAR", *details]))
         case e.MemberAnswered():
             return f"{name(event.member)} answered"
@@ -85,7 +91,7 @@ def _par(event: e.Event, name: Callable[[str], str], crew: Callable[[str], str])
             return f"PAR complete after {event.took_ms // 1000} s"
         case e.MaydayRaised():
             caller = event.person.name if event.person else crew(event.crew or "an unknown caller")
-            place = f", last known in {event.assignment}" if event.assignment else ""
+            place = f", last known {in_words(event.assignment)}" if event.assignment else ""
             return f"MAYDAY {event.mayday} from {caller}{place}"
         case e.MaydayAcknowledged():
             return f"Mayday {event.mayday} acknowledged"

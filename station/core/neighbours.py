@@ -48,6 +48,7 @@ class LevelOne:
     overdue_at: int | None
     maydays: tuple[RigMayday, ...]
     missing: RigMissing | None
+    counted: int = 0  # the highest count that the crew has given
 
 
 @dataclass(frozen=True)

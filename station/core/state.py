@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
 
-from station.core.crew import Crew, Fix, ParClock
+from station.core.crew import Crew, Fix, Lost, ParClock
 from station.core.model import (
     Anchor,
     CrewList,
@@ -17,6 +17,7 @@ from station.core.model import (
     Tag,
     UnknownTag,
 )
+from station.core.personnel import Personnel
 from station.core.stamps import NO_STAMP, Spans, Stamp
 
 NO_CREW = CrewList(0, ())
@@ -44,6 +45,7 @@ class Loose:
     revoked: bool
     carried: bool  # it came with a passport, so it is not a crew of its own
     since: int  # when it came to a place as hazardous as this
+    overdue: bool = False  # it has been in the hazard zone for a whole PAR interval
 
 
 @dataclass(frozen=True)
@@ -98,6 +100,10 @@ class Mayday:
     stamp: Stamp
     acknowledged_at: int | None = None
     calls: int = 1
+    victims: Mapping[str, Lost] = field(default_factory=dict)  # the caller, or the crew's members
+    unlisted: bool = False  # the crew had people with no name, whose names may still come
+    # While the caller is unknown: everyone who was inside at the time, and where.
+    possible: Mapping[str, Lost] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -116,6 +122,7 @@ class EntryClock:
     at: int  # of their last tap
     total: int  # before that tap
     where: Fix | None = None  # the entry point that they tapped at
+    par: ParClock | None = None  # their own deadline, while they are inside
 
 
 @dataclass(frozen=True)
@@ -174,6 +181,7 @@ class Incident:
     rit_sent: tuple[Stamp, ...] = ()
     questioned_at: int | None = None  # the station has asked whether to resume it
     asked_to_resume: bool = False  # and has called a PAR, whose answers will say so
+    active: frozenset[str] = frozenset()  # crews and UIDs that someone has dealt with since then
     round: Round | None = None
     asked: Mapping[str, ParClock] = field(default_factory=dict)  # people who answer for themselves
     maydays: Mapping[str, Mayday] = field(default_factory=dict)
@@ -185,7 +193,7 @@ class Incident:
     places: Mapping[str, Place] = field(default_factory=dict)  # added to the config's
     labels: Mapping[str, str] = field(default_factory=dict)  # slots that stand for something else
     bound: Mapping[str, Passport | Person] = field(default_factory=dict)  # UIDs lent to a holder
-    awaiting: tuple[str, int] | None = None  # a crew that takes the next spare passport, and since
+    awaiting: frozenset[str] = frozenset()  # crews that take a spare passport put on their slot
     tours: Mapping[str, int] = field(default_factory=dict)
     boards: Mapping[str, Board] = field(default_factory=dict)  # by journal
     admitted: tuple[Admission, ...] = ()
@@ -327,10 +335,9 @@ class State(Lasting):
     def crews_of(self, person_id: str) -> list[Crew]:
         return [crew for crew in self.crews.values() if crew.has(person_id)]
 
-    def last_known(self, crew: Crew, person: str | None) -> Fix:
-        """Someone who has clocked in went in there, even if their crew is outside."""
-        entry = self.fire.entries.get(person or "")
-        return entry.where if entry and entry.where and not crew.hazard else crew.accounted
+    @cached_property
+    def personnel(self) -> Personnel:
+        return Personnel(self)
 
     def is_placed(self, crew: Crew) -> bool:
         """Whether a tag that stands for the crew was last seen resting on the crew's slot."""

@@ -40,11 +40,10 @@ def start(draft: Draft, started: Started) -> None:
 
 def _come_back(draft: Draft, started: Started, gap: int) -> None:
     crews = draft.state.crews.values()
-    if timed := [crew.id for crew in crews if crew.par.clock]:
-        if started.history_lost:
-            calls.ask(draft, moves.HISTORY_LOST, timed)
-        elif not started.gap_known:
-            calls.ask(draft, "the station was off for an unknown time", timed)
+    if started.history_lost:
+        calls.ask_the_timed(draft, moves.HISTORY_LOST)
+    elif not started.gap_known:
+        calls.ask_the_timed(draft, "the station was off for an unknown time")
     for crew in crews:
         place = draft.rules.places.get(crew.assignment)
         ours = crew.spots[0].stamp.journal == draft.rules.journal

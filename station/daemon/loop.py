@@ -22,6 +22,7 @@ from station.core.rules import Directory
 from station.core.view import View, view
 from station.daemon.keeper import Keeper
 from station.daemon.queue import Message, Queue
+from station.distress import CALLS_FOR_HELP
 from station.host.notify import Notifier
 from station.mqtt.link import Link
 from station.panel.panel import Panel
@@ -136,10 +137,15 @@ class Loop:
             self._decide(Message(i.Trouble("journal_fault", self._journal.fault), "station"))
 
     def _decide(self, message: Message) -> None:
-        command_id, digest = message.command_id, ""
+        command_id = stored_as = message.command_id
+        digest = ""
         if command_id is not None and message.reply:
             digest = _digest(message.given)
-            if earlier := self._journal.outcome(command_id):
+            earlier = self._journal.outcome(command_id)
+            if earlier and earlier.digest != digest and isinstance(message.given, CALLS_FOR_HELP):
+                # It is raised under the used id, and a repeat of it still acts only once.
+                earlier = self._journal.outcome(stored_as := f"{command_id}\n{digest}")
+            if earlier:
                 reused = "This id was already used for another command. Send a new id."
                 message.reply(command_id, earlier.error if earlier.digest == digest else reused)
                 return
@@ -155,7 +161,7 @@ class Loop:
             self._queue.trouble("software_fault", text)
             result = Refusal("The station failed to handle this command; see its log.")
         error, records = (str(result), []) if isinstance(result, Refusal) else (None, result)
-        command = None if command_id is None else (command_id, Outcome(digest, error))
+        command = None if stored_as is None else (stored_as, Outcome(digest, error))
         self._keeper.commit(records, command)
         if records:
             self._show(records, now)

@@ -8,7 +8,8 @@ from station.core import inputs as i
 from station.core.commands import Command
 from station.core.events import Source
 from station.core.rules import Directory
-from station.inbox import URGENT, Reply
+from station.distress import CALLS_FOR_HELP
+from station.inbox import Reply
 
 STALLED_AFTER = 5.0  # longer than a slow SD card takes to sync
 BACKLOG = 0.5  # seconds of work, which is the longest that commands can hold up a mayday
@@ -52,7 +53,7 @@ class Queue:
 
     def command(self, source: Source, command_id: str, command: Command, reply: Reply) -> None:
         """Nothing overtakes: a mayday that passed an earlier `mayday.clear` would be cleared."""
-        if len(self) * self._cost > BACKLOG and not isinstance(command, URGENT):
+        if len(self) * self._cost > BACKLOG and not isinstance(command, CALLS_FOR_HELP):
             reply(command_id, "The station is busy. Send it again.")
         else:
             self._items.put(Message(command, source, command_id, reply))

@@ -75,8 +75,8 @@ class Link:
     def _command(self, payload: bytes) -> None:
         self._inbox.receive(payload, self._reply)
 
-    def _reply(self, command_id: str | None, error: str | None) -> None:
-        self._replies.append(wire.dumps(wire.reply(command_id, error)))
+    def _reply(self, command_id: str | None, error: str | None, warning: str | None = None) -> None:
+        self._replies.append(wire.dumps(wire.reply(command_id, error, warning)))
         self.nudge()
 
     def _run(self) -> None:

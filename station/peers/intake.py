@@ -93,7 +93,7 @@ class Intake:
     def release(
         self, offsets: Mapping[str, Offset], now: int
     ) -> tuple[list[wire.Received], tuple[str, ...]]:
-        """The waiting events, and the crews whose clocks were set by those of unknown age."""
+        """The waiting events, and whose clocks were set by those of unknown age."""
         newest: dict[str | None, int] = {}
         for record in (received.record for received in self.waiting):
             newest[record.stamp.part] = max(record.at, newest.get(record.stamp.part, record.at))
@@ -105,5 +105,7 @@ class Intake:
             timed.append(received._replace(record=replace(record, at=min(now, record.at + ms))))
             if not offset and isinstance(record.event, e.CrewAssigned | e.ParAnswered):
                 unaged.add(record.event.crew)
+            elif not offset and isinstance(record.event, e.MemberEntered | e.MemberAnswered):
+                unaged.update([record.event.member] if record.event.timer else ())
         self.waiting, self.makers = [], {}
         return timed, tuple(sorted(unaged))

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable
 
 from station.core import events as e
-from station.core.crew import ParClock
+from station.core.crew import ParClock, sooner
 from station.core.state import State
 from station.reports import model as m
 from station.reports.replay import Step
@@ -14,7 +14,11 @@ Waiting = tuple[m.Par, m.Answer, int]  # and when it was asked
 
 
 def _clock(state: State, who: str) -> ParClock | None:
-    return state.crews[who].par.clock if who in state.crews else state.fire.asked.get(who)
+    if who in state.crews:
+        return state.crews[who].par.clock
+    entry = state.fire.entries.get(who)
+    clocked_in = entry.par if entry and entry.par and entry.par.status != "ok" else None
+    return sooner(state.fire.asked.get(who), clocked_in)
 
 
 def _is_asked(state: State, who: str) -> bool:
@@ -40,6 +44,10 @@ class Pars:
             case e.ParDue() | e.ParOverdue() if not self._waiting[event.crew]:
                 if (clock := _clock(step.after, event.crew)) and clock.status != "ok":
                     self._open("interval", clock.due_at, "clock", [event.crew])
+            case e.MemberDue() if not self._waiting[event.member]:
+                one = step.after.personnel.person(event.member)
+                if one and one.apart and one.clock and not one.lost:
+                    self._open("interval", one.clock.due_at, "clock", [event.member])
             case e.CrewSplit():
                 for par, _, at in self._waiting[event.crew]:
                     self._ask(par, event.team, at)
@@ -57,13 +65,14 @@ class Pars:
         if (
             step.before.crews is not step.after.crews
             or step.before.fire.asked is not step.after.fire.asked
+            or step.before.fire.entries is not step.after.fire.entries
         ):
             for who in [
                 who for who, some in self._waiting.items() if some and not _clock(step.after, who)
             ]:
                 for _, answer, _ in self._waiting.pop(who):
                     # Merged into a crew that answers for it, as against gone without a word.
-                    covered = isinstance(event, e.CrewMerged | e.MemberChanged)
+                    covered = isinstance(event, e.CrewMerged | e.MemberChanged | e.MemberExited)
                     answer.outcome = "not needed" if covered else "unanswered"
 
     def _open(self, reason: str, at: int, source: e.Source, asked: list[str]) -> None:

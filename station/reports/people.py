@@ -24,6 +24,9 @@ class Visit:
     confirmed: bool = False
     struck: bool = False
     ended: int | None = None
+    # While a count is short and they may be the one: time that was theirs inside if they were.
+    in_doubt: Counter[str] = field(default_factory=Counter)
+    maybe_inside: bool = False
 
 
 class People:
@@ -44,13 +47,21 @@ class People:
             for member in new.members if new else ():
                 assert new is not None
                 self._meet(member, new, step.wall)
-        for person in affected | ({getattr(event, "member", "")} & self.people.keys()):
+        if step.before.fire.maydays is not step.after.fire.maydays:
+            victims = (*step.before.personnel.victims, *step.after.personnel.victims)
+            for one in victims:
+                if one.person and not one.crews:  # a caller who had never reported in
+                    self._meet(Member(one.person), None, step.wall)
+                affected.add(one.id)
+            affected |= {*step.before.personnel.maybe_lost, *step.after.personnel.maybe_lost}
+        for person in (affected | {getattr(event, "member", "")}) & self.people.keys():
             self._count(person, step.after, step.wall)
+            self._settle_doubt(person, step)
         if isinstance(event, e.MemberStruck) and event.member in affected:
             visit = self._visits[event.member][-1]
             visit.struck = visit.ended is not None
 
-    def _meet(self, member: Member, crew: Crew, wall: int) -> None:
+    def _meet(self, member: Member, crew: Crew | None, wall: int) -> None:
         person = member.person
         found = m.Attendance(person.id, person.name, person.rank, [], [], self._when(wall))
         row, visits = (
@@ -58,11 +69,11 @@ class People:
             self._visits.setdefault(person.id, []),
         )
         row.qualifications = list(person.qualifications or row.qualifications)
-        row.crews += [crew.id] if not crew.solo and crew.id not in row.crews else []
+        row.crews += [crew.id] if crew and not crew.solo and crew.id not in row.crews else []
         if not visits or visits[-1].ended is not None:
             visits.append(visit := Visit(wall, wall))
             before = self._unnamed.before
-            for spell in before(person.id, wall) or before(crew.id, wall):
+            for spell in before(person.id, wall) or before(crew.id if crew else "", wall):
                 span, visit.began = (
                     (spell.ended or wall) - spell.began,
                     min(visit.began, spell.began),
@@ -71,19 +82,36 @@ class People:
         visits[-1].confirmed |= member.confirmed
 
     def _count(self, person: str, state: State, wall: int) -> None:
-        visit, crews = self._visits[person][-1], state.crews_of(person)
-        visit.spent.update(dict.fromkeys(visit.doing, wall - visit.counted_to))
-        inside = is_inside(state, person, crews)
-        resting = any(crew.stay.kind == "rehab" and _goes(crew, person) for crew in crews)
-        now = {"scene": True, "hazard": inside, "rehab": resting and not inside}
-        visit.counted_to, visit.doing = wall, {what for what in now if crews and now[what]}
-        if not crews and visit.ended is None:
+        visit, one = self._visits[person][-1], state.personnel.person(person)
+        span = wall - visit.counted_to
+        visit.spent.update(dict.fromkeys(visit.doing, span))
+        if visit.maybe_inside and "hazard" not in visit.doing:
+            visit.in_doubt.update(hazard=span, rehab=-span * ("rehab" in visit.doing))
+        resting = one and not one.apart and one.crews[0].stay.kind == "rehab"
+        now = {"scene": one, "hazard": one and one.in_hazard, "rehab": resting}
+        visit.counted_to, visit.doing = wall, {what for what in now if now[what]}
+        lost_at = state.personnel.maybe_lost.get(person)
+        visit.maybe_inside = lost_at is not None and lost_at.hazard
+        if one is None and visit.ended is None:
             visit.ended = wall
+
+    def _settle_doubt(self, person: str, step: Step) -> None:
+        """Whoever turns out to be the one has that time. If nobody is named, all of them have."""
+        visit, event = self._visits[person][-1], step.record.event
+        if visit.maybe_inside or not visit.in_doubt:
+            return
+        named = {*step.after.personnel.lost_by_name} - step.before.personnel.lost_by_name
+        if isinstance(event, e.MemberFound) and event.member:
+            named.add(event.member)
+        if person in named or not named:
+            visit.spent.update(visit.in_doubt)
+        visit.in_doubt.clear()
 
     def close(self, state: State, wall: int) -> None:
         """Count up to this moment for whoever is still there."""
         for person, row in self.people.items():
             self._count(person, state, wall)
+            self._visits[person][-1].spent.update(self._visits[person][-1].in_doubt)
             # Someone who had been vouched for keeps their time: the strike may be the mistake.
             real = [one for one in self._visits[person] if one.confirmed or not one.struck]
             first, *_ = shown = real or self._visits[person]
@@ -99,13 +127,3 @@ class People:
                 row.note = "struck"
             elif not all(one.confirmed for one in real):
                 row.note = "unconfirmed"
-
-
-def _goes(crew: Crew, person: str) -> bool:
-    return any(member.person.id == person for member in crew.working)
-
-
-def is_inside(state: State, person: str, crews: list[Crew]) -> bool:
-    entry = state.fire.entries.get(person)
-    clocked_in = entry is not None and entry.inside
-    return clocked_in or any(crew.hazard and _goes(crew, person) for crew in crews)

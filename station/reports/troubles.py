@@ -1,8 +1,11 @@
 """Emergencies, and faults of the stations themselves: when each began and ended."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 
 from station.core import events as e
+from station.core.crew import Lost
+from station.core.par.emergencies import not_out
 from station.core.state import State
 from station.reports import model as m
 from station.reports.replay import Step
@@ -52,16 +55,22 @@ class Emergencies:
             place = call.last_known.assignment if call.last_known else None
             row = m.Emergency("mayday", who or "An unknown caller", place, call.note, *now)
             yield call.id, row, call.acknowledged_at is not None
+        callers = {call.person.id for call in fire.maydays.values() if call.person}
         for crew in step.after.crews.values():
-            if not (short := crew.par.missing):
+            if not (missing := crew.par.missing):
                 continue
-            people: dict[object, str] = {one: self._name(one) for one in short.absent}
-            if short.unnamed:
-                people[short.at, short.last_known] = f"{short.unnamed} {UNNAMED}"
-            for key, name in people.items():
-                who, place = f"{name} ({self._name(crew.id)})", short.last_known.assignment
+            # Someone who is reported missing during their mayday is not a second emergency.
+            people: list[tuple[object, str, Lost]] = [
+                (person, self._name(person), lost)
+                for person, lost in missing.named.items()
+                if person not in callers or person in self._open
+            ]
+            people += [(k, f"{n} {UNNAMED}", k) for k, n in Counter(missing.unnamed).items()]
+            for key, name, lost in people:
+                who, place = f"{name} ({self._name(crew.id)})", lost.place.assignment
                 yield key, m.Emergency("missing", who, place, None, *now), False
-        if order := fire.evacuation:
+        # Format 1 recorded the end of an evacuation without waiting for a victim.
+        if (order := fire.evacuation) and (not_out(step.after) or not order.anyone):
             reason = getattr(step.record.event, "reason", None)
             ordered = isinstance(step.record.event, e.EvacuationOrdered)
             row = m.Emergency("evacuation", "Everyone", None, reason if ordered else None, *now)

@@ -23,6 +23,7 @@ class Tour:
     began: int
     assignment: str
     people: list[str] = field(default_factory=list)
+    counted: int = 0  # with those whose names are not known
     leader: str | None = None
     staged: int | None = None
     ended: int | None = None
@@ -86,6 +87,8 @@ class Units:
             if self._home.setdefault(person.id, tour) is tour and person.id not in tour.people:
                 tour.people.append(person.id)
             tour.leader = tour.leader or (person.name if member.officer or crew.solo else None)
+        if crew.id == tour.unit:
+            tour.counted = len(tour.people) + crew.unnamed if crew.unnamed else 0
 
     def stays(self, state: State, until: int) -> Iterator[m.Stay]:
         last = ((crew, self._since[crew.id], until) for crew in state.crews.values())
@@ -100,7 +103,7 @@ class Units:
             came = [self._people.people[person] for person in tour.people]
             skills = sorted({skill for row in came for skill in row.qualifications})
             resource = self._people.name(tour.unit) if tour.unit.startswith(SOLO) else unit
-            time, count = self._when(tour.began), len(came) or None
+            time, count = self._when(tour.began), max(len(came), tour.counted) or None
             yield m.CheckIn(agency, resource, time, tour.leader, count, tour.assignment, skills)
 
     def responses(self) -> Iterator[m.UnitResponse]:
@@ -109,7 +112,7 @@ class Units:
             staged, ended = (
                 at if at is None else self._when(at) for at in (tour.staged, tour.ended)
             )
-            staffing = len(tour.people) or None
+            staffing = max(len(tour.people), tour.counted) or None
             yield m.UnitResponse(unit, staffing, self._when(tour.began), staged, ended, department)
 
 

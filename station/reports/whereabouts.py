@@ -2,51 +2,48 @@
 
 from collections.abc import Iterator
 
-from station.core.par import emergencies
+from station.core.personnel import PersonStatus
 from station.core.state import State
 from station.reports import model as m
-from station.reports.people import is_inside
 from station.reports.times import When
 
 
 def whereabouts(state: State, when: When) -> Iterator[m.Whereabouts]:
-    for crew in state.crews.values():
-        since, missing, clock = when(crew.stay.since), crew.par.missing, crew.par.clock
-        notes = {
-            "mayday": emergencies.in_distress(state, crew),
-            f"{missing and missing.unnamed} of the crew missing": missing and missing.unnamed,
-            f"PAR {clock and clock.status}": clock and clock.status != "ok",
-        }
-        common = [note for note, true in notes.items() if true]
-        if not crew.members:
-            status = ", ".join(common)
-            yield m.Whereabouts(
-                None, "Strength unknown", crew.id, crew.assignment, crew.hazard, since, status
-            )
-        for member in crew.members:
-            person = member.person
-            own = {
-                "MISSING": missing and person.id in missing.absent,
-                "with the rig": member.with_apparatus,
-                "unconfirmed": not member.confirmed,
-            }
-            status = ", ".join([*(note for note, true in own.items() if true), *common])
-            inside = is_inside(state, person.id, [crew])
-            yield m.Whereabouts(
-                person.id, person.name, crew.id, crew.assignment, inside, since, status
-            )
-    ours = (
-        (tag.uid, tag.assignment, tag.hazard, tag.since)
-        for tag in state.loose.values()
-        if not tag.person
-    )
-    theirs = (
-        (t.uid, t.assignment, t.hazard, at)
-        for b in state.others.values()
-        for t, at in b.unknown.items()
-    )
-    for uid, assignment, hazard, at in (*ours, *theirs):
-        yield m.Whereabouts(None, f"Unknown tag {uid}", None, assignment, hazard, when(at), "")
-    for call in state.fire.maydays.values():
-        if call.last_known is None:
-            yield m.Whereabouts(None, "An unknown caller", None, "", True, when(call.at), "mayday")
+    order = {crew: n for n, crew in enumerate(state.crews)}
+    by_crew = sorted(state.personnel, key=lambda p: order[p.crews[0].id] if p.crews else len(order))
+    for one in by_crew:
+        crew = one.crews[0] if one.crews else None
+        if one.kind == "unnamed" and not one.number and crew and crew.members:
+            continue  # all who are known stay with the rig, and have rows of their own
+        yield m.Whereabouts(
+            member=one.person.id if one.person else None,
+            name=_name(one),
+            crew=crew.id if crew else None,
+            assignment="" if one.kind == "caller" else one.place.assignment,
+            in_hazard=one.in_hazard,
+            since=when(one.place.at),
+            status=_status(state, one),
+        )
+
+
+def _name(one: PersonStatus) -> str:
+    if one.person:
+        return one.person.name
+    names = {"tag": f"Unknown tag {one.id}", "caller": "An unknown caller"}
+    return names.get(one.kind) or (f"{one.number} not named" if one.number else "Strength unknown")
+
+
+def _status(state: State, one: PersonStatus) -> str:
+    member = one.crews[0].member(one.id) if one.crews else None
+    missing = one.crews[0].par.missing if one.crews else None
+    notes = {
+        "MISSING": one.status == "missing",
+        "with the rig": member and member.with_apparatus and not one.in_hazard,
+        "unconfirmed": member and not member.confirmed,
+        "mayday": one.status == "mayday",
+        f"{missing and len(missing.unnamed)} of the crew missing": (
+            one.id in state.personnel.maybe_lost
+        ),
+        f"PAR {one.status}": one.status in ("due", "overdue"),
+    }
+    return ", ".join(note for note, true in notes.items() if true)

@@ -9,7 +9,7 @@ from typing import Any
 
 from aiohttp import WSMsgType, web
 
-from station import wire
+from station import distress, wire
 from station.core.events import Record
 from station.core.rules import Rules
 from station.core.view import View
@@ -23,6 +23,7 @@ STATIC = Path(__file__).with_name("static")
 BEAT = 0.5  # the page gives the station up after five of these
 SEND_WITHIN = 5.0
 MAX_VIEWERS = 32
+MAX_BODY = 2 * MAX_BYTES
 REPLY_WITHIN = 10.0
 
 
@@ -49,7 +50,7 @@ class Routes:
         self._picture: str | None = None
 
     def app(self) -> web.Application:
-        app = web.Application(middlewares=[self._guard.middleware], client_max_size=2 * MAX_BYTES)
+        app = web.Application(middlewares=[self._guard.middleware], client_max_size=MAX_BODY)
         app.on_response_prepare.append(self._guard.add_headers)
         reports = Reports(self._config.station, self._guard)
         app.add_routes(
@@ -106,11 +107,13 @@ class Routes:
         loop = asyncio.get_running_loop()
         replies: asyncio.Queue[dict[str, Any]] = asyncio.Queue()
 
-        def reply(command_id: str | None, error: str | None) -> None:
+        def reply(command_id: str | None, error: str | None, warning: str | None = None) -> None:
             with suppress(RuntimeError):  # the server has stopped meanwhile
-                loop.call_soon_threadsafe(replies.put_nowait, wire.reply(command_id, error))
+                loop.call_soon_threadsafe(
+                    replies.put_nowait, wire.reply(command_id, error, warning)
+                )
 
-        self._inbox.receive(await request.read(), reply)
+        self._inbox.receive(await _command_body(request), reply)
         try:
             return web.json_response(await asyncio.wait_for(replies.get(), REPLY_WITHIN))
         except TimeoutError:
@@ -174,3 +177,13 @@ class Routes:
             self._picture if with_picture else "null",
         )
         return f'{{"now":{station.wall()},"link_problem":{link},"picture":{picture}}}'
+
+
+async def _command_body(request: web.Request) -> bytes:
+    """A call for help is read well past the limit that refuses any other request."""
+    body = b""
+    while len(body) < distress.SEARCHED and (more := await request.content.read(distress.SEARCHED)):
+        body += more
+    if len(body) > MAX_BODY and not distress.call_for_help(distress.fields_of(body)):
+        raise web.HTTPRequestEntityTooLarge(MAX_BODY, request.content_length or len(body))
+    return body

@@ -59,7 +59,7 @@ def test_any_benchmark_is_recorded_but_a_slip_in_an_urgent_one_is_not(inside):
 
 
 @pytest.mark.parametrize(
-    ("included", "asked", "par"), [(False, (BEN,), "ok"), (True, (), "missing")]
+    ("included", "asked", "par"), [(False, (BEN,), "due"), (True, (), "missing")]
 )
 def test_whether_the_number_includes_those_with_the_rig(included, asked, par):
     board = advising(count_includes_apparatus=included)
@@ -121,9 +121,9 @@ def test_the_same_caller_again_is_the_same_mayday(inside):
     ]
 
 
-def test_a_team_inherits_the_deadline_and_takes_the_next_blank_passport(inside):
+def test_a_team_inherits_the_deadline_and_takes_a_blank_passport_put_on_its_slot(inside):
     inside.wait(20 * MINUTE)
-    inside.send("crew.split", crew=E91, members=[BEN, CLEO])
+    inside.send("crew.split", crew=E91, members=[BEN, CLEO], assignment="Roof")
     inside.place("3", BLANK)
     team = inside.crews[TEAM]
     assert (team.assignment, team.par, team.passport) == ("Roof", "overdue", "placed")
@@ -136,6 +136,7 @@ def test_a_team_inherits_the_deadline_and_takes_the_next_blank_passport(inside):
 def test_a_lost_passport_is_replaced_for_this_incident_only(inside):
     inside.lift("E91", "ADA", "BEN", "CLEO")
     inside.send("passport.replace", crew=E91)
+    inside.place("1", "SPARE")
     inside.place("4", "SPARE")
     assert [(crew.id, crew.assignment) for crew in inside.view.crews] == [(E91, "Rehab")]
     assert "in use" in inside.refusal("passport.replace", crew=E91, uid="L92")
@@ -144,9 +145,8 @@ def test_a_lost_passport_is_replaced_for_this_incident_only(inside):
     assert (inside.view.incident, inside.alerts) == (None, [])
 
 
-def test_a_blank_tag_is_unknown_once_the_wait_for_a_passport_is_over(inside):
+def test_a_blank_tag_is_unknown_on_another_slot_than_the_waiting_crews(inside):
     inside.send("passport.replace", crew=E91)
-    inside.wait(2 * MINUTE)
     inside.place("4", BLANK)
     assert (inside.crews[E91].assignment, inside.view.counts.unknown_tags) == ("Division A", 1)
 

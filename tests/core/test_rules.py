@@ -48,13 +48,12 @@ def test_rule_3_unknown_is_its_own_state(board):
     assert board.alerts == [("reader_fault", "2")]
 
 
-def test_rule_3_the_button_dismisses_an_unknown_tag_only_once_it_is_gone(board):
+def test_rule_3_the_button_dismisses_no_unknown_tag(board):
     board.place("1", "04DEAD0000BEEF")
     board.press("1")
-    assert board.view.counts.unknown_tags == 1
     board.lift("04DEAD0000BEEF")
     board.press("1")
-    assert board.view.counts.unknown_tags == 0
+    assert board.view.counts.unknown_tags == 1
 
 
 def test_rule_3_a_dead_reader_hides_neither_the_crew_nor_a_late_par(board):

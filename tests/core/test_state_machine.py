@@ -52,12 +52,12 @@ HARMLESS = {
     "evacuation.cancel": [{"reason": "x"}],
     "crew.relieve": [{"crew": ..., "assignment": ...}],
     "crew.add": [{"crew": "ELM/T3", "assignment": ..., "names": ["Gus", "Gus"]}, {"crew": "T4"}],
+    "crew.strength": [{"crew": ..., "count": 9}],
     "passport.replace": [{"crew": ...}, {"crew": ..., "uid": "BLANK"}],
     "member.add": [{"name": "Hal"}, {"member": "MBL/103", "crew": ...}],
     "member.role": [{"member": ..., "with_apparatus": True}, {"member": ..., "role": "driver"}],
     "member.confirm": [{"member": ...}],
     "member.enter": [{"member": ...}],
-    "member.exit": [{"member": ...}],
     "tag.name": [{"uid": "UNKNOWN", "crew": "ELM/T9"}, {"uid": "UNKNOWN", "name": "Ida"}],
     "tag.dismiss": [{"uid": "UNKNOWN"}],
     "assignment.add": [{"name": "Attic", "hazard": True, "parent": ...}],
@@ -83,7 +83,14 @@ MOVING = {
     "event.correct": [{"seq": ...}, {"seq": ..., "assignment": ...}],
 }
 BY_THEIR_OWN_RULES = {
-    *("par.answer", "member.answer", "member.found", "mayday.clear", "incident.afresh"),
+    *(
+        "par.answer",
+        "member.answer",
+        "member.exit",
+        "member.found",
+        "mayday.clear",
+        "incident.afresh",
+    ),
     *("crew.release", "member.release", "member.strike", "incident.end"),
 }
 AT_THE_RIG = {"member.board", "member.sign_off", "crew.clear"}
@@ -99,7 +106,7 @@ def choices(table):
 
 def people(crew):
     """A crew of unknown strength stands for its people."""
-    return {member.id for member in crew.members} | ({crew.id} if not crew.members else set())
+    return {member.id for member in crew.members} | ({crew.id} if not crew.strength else set())
 
 
 class Fireground(RuleBasedStateMachine):
@@ -114,12 +121,18 @@ class Fireground(RuleBasedStateMachine):
     def crews_of(self, view, someone):
         return [crew for crew in view.crews if someone in people(crew) or someone == crew.id]
 
+    def crews_with(self, crew):
+        """Those that list one of its people too."""
+        return [other.id for other in self.board.view.crews if people(other) & people(crew)]
+
     def everyone(self, crews=None):
         chosen = [crew for crew in self.board.view.crews if crews is None or crew.id in crews]
         return set().union(*map(people, chosen))
 
     @contextmanager
-    def step(self, released=(), answered=(), moves=False, finds=False, clears=False):
+    def step(
+        self, released=(), answered=(), moves=False, finds=False, clears=False, identifies=False
+    ):
         before, everyone = self.board.view, self.everyone()
         yield
         after = self.board.view
@@ -129,23 +142,26 @@ class Fireground(RuleBasedStateMachine):
             if not moves:
                 assert {c.assignment for c in was} <= {c.assignment for c in now}, "rule 1: a move"
             if someone not in answered:
-                assert self.no_easier(was, now), "rule 2: a PAR was eased"
+                assert self.no_easier(someone, was, now), "rule 2: a PAR was eased"
         if after.incident and before.incident and after.incident.id == before.incident.id:
-            short = [sum(c.missing.short for c in v.crews if c.missing) for v in (before, after)]
-            assert finds or short[1] >= short[0], "someone stopped being missing"
-            pinned = {(m.id, m.since, m.assignment) for m in before.maydays if m.crew}
-            assert clears or pinned <= {(m.id, m.since, m.assignment) for m in after.maydays}
+            lost = [{one.member.id for one in v.victims if one.member} for v in (before, after)]
+            assert finds or clears or identifies or lost[0] <= lost[1], "a victim vanished"
+            assert finds or clears or after.victims or not before.victims, "a victim vanished"
+            called = {(m.id, m.since) for m in before.maydays}
+            assert finds or clears or called <= {(m.id, m.since) for m in after.maydays}
 
     @staticmethod
-    def no_easier(was, now):
-        def deadline(crews):
-            return min((crew.par_due for crew in crews if crew.par_due), default="never")
+    def no_easier(someone, was, now):
+        """A victim who is found, and someone who is said to be at the rig, have been seen."""
 
-        def urgency(crews):
-            return max((URGENCY.index(c.par) for c in crews if c.par != "missing"), default=None)
+        def own(crews):
+            member = next((m for c in crews for m in c.members if m.id == someone), crews[0])
+            return member.par_due or "never", member.status, getattr(member, "assignment", None)
 
-        calmer = None not in (urgency(was), urgency(now)) and urgency(now) < urgency(was)
-        return deadline(now) <= deadline(was) and not (calmer and len(was) == len(now) == 1)
+        (deadline, status, _), (later, calmer, place) = own(was), own(now)
+        if status not in URGENCY or calmer not in URGENCY or place == "At the rig":
+            return True
+        return later <= deadline and URGENCY.index(calmer) >= URGENCY.index(status)
 
     def on(self, slot):
         return [crew.id for crew in self.board.view.crews if crew.slot == slot]
@@ -216,7 +232,8 @@ class Fireground(RuleBasedStateMachine):
     @rule(command=choices(HARMLESS), first=picks, second=picks, assignment=assignments)
     def harmless(self, command, first, second, assignment):
         do, keys = command
-        with self.step():
+        # A crew's mayday that turns out to be one member's leaves the others out of it.
+        with self.step(identifies=do == "mayday.identify"):
             refusal = self.board.refusal(do, **self.fill(keys, first, second, assignment))
         assert not (refusal and do in ("mayday", "evacuation")), "rule 4"
 
@@ -231,17 +248,18 @@ class Fireground(RuleBasedStateMachine):
     @rule(n=picks, count=st.none() | st.integers(0, 4))
     def answer(self, n, count):
         crew = self.board.crews.get(name := self.pick(n, self.board.crews))
-        needed = crew and (sum(not member.with_apparatus for member in crew.members) or 1)
-        full = crew and (crew.par != "missing" if count is None else count >= needed)
+        here = [m for m in crew.members if not m.with_apparatus] if crew else []
+        needed = sum(member.status not in ("missing", "mayday") for member in here) or 1
+        full = crew and (count is None or count >= needed)
         with self.step(answered=people(crew) if full else (), finds=full and count is not None):
             self.board.refusal("par.answer", crew=name, count=count)
 
-    @rule(n=picks)
-    def answer_for_self(self, n):
+    @rule(n=picks, do=st.sampled_from(["member.answer", "member.exit"]))
+    def answer_for_self(self, n, do):
         someone = self.pick(n, self.everyone())
         own = [crew.id for crew in self.crews_of(self.board.view, someone)]
         with self.step(answered=self.everyone(own)):
-            self.board.refusal("member.answer", member=someone)
+            self.board.refusal(do, member=someone)
 
     @rule(n=picks, named=st.booleans())
     def find(self, n, named):
@@ -292,7 +310,8 @@ class Fireground(RuleBasedStateMachine):
             assert crew.par_due or not crew.hazard
             if crew.par_due and crew.par_due <= view.time:
                 assert crew.par in ("overdue", "missing")
-                assert ("par_overdue", crew.id) in self.board.alerts
+                late = {subject for kind, subject in self.board.alerts if kind == "par_overdue"}
+                assert late & {crew.id, *people(crew), *self.crews_with(crew)}
                 assert lights.get(crew.slot) in ("overdue", "emergency", None)
             if crew.missing:
                 assert lights.get(crew.slot) in ("emergency", None)
@@ -301,7 +320,11 @@ class Fireground(RuleBasedStateMachine):
     @invariant()
     def everyone_counts_once(self):
         view = self.board.view
-        assert view.counts.on_scene == len({m.id for crew in view.crews for m in crew.members})
+        named = {m.id for crew in view.crews for m in crew.members}
+        unnamed = sum((crew.strength or 0) - len(crew.members) for crew in view.crews)
+        strangers = sum(one.count for one in view.victims if not one.member)
+        assert 0 <= view.counts.on_scene - len(named) - unnamed <= strangers
+        assert view.counts.in_hazard <= view.counts.on_scene
 
 
 TestRules1And2 = Fireground.TestCase

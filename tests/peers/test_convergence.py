@@ -20,6 +20,8 @@ from tests.support.network import DIVISION, Network
 EASING = {
     "par.answer": [{"crew": ...}, {"crew": ...}, *({"crew": ..., "count": n} for n in range(4))],
     "member.answer": [{"member": ...}],
+    "member.exit": [{"member": ...}],
+    "crew.strength": [{"crew": ..., "count": 3}],
     "member.found": [{}, {"member": ...}],
     "mayday.clear": [{}, {"crew": ...}],
     "crew.release": [{"crew": ...}],

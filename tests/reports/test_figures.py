@@ -99,7 +99,7 @@ def test_where_everyone_was(fire, report, moment):
     people = report(fire, "--at", moment)["at"]["people"]
     assert rows(people, "member", "assignment", "in_hazard") == [
         (ADA, "Division A", True),
-        (BEN, "Division A", False),
+        (BEN, "At the rig", False),
         (CLEO, "Roof", True),
     ]
     assert "mayday" in people[2]["status"]
@@ -218,3 +218,38 @@ def test_either_board_reports_the_whole_incident_whatever_the_others_clock(board
         ("board-1", "trusted"),
         *[("board-2", "corrected")] * 2,
     ]
+
+
+@pytest.mark.parametrize(
+    ("loss", "keys", "found", "lost"),
+    [
+        ("mayday", {"member": BEN}, {"member": BEN}, {BEN}),
+        ("member.missing", {"member": BEN}, {"member": BEN}, {BEN}),
+        ("par.answer", {"crew": E91, "count": 1}, {"member": BEN}, {BEN}),
+        ("par.answer", {"crew": E91, "count": 1}, {}, {ADA, BEN}),  # nobody said which it was
+    ],
+)
+def test_a_victim_has_time_inside_and_no_rehab_until_found(
+    net, board, report, loss, keys, found, lost
+):
+    board.place("1", "E91", "ADA", "BEN")
+    net.skip(5 * MINUTE)
+    board.send(loss, **keys)
+    board.place("4", "E91", "ADA", "BEN")
+    net.skip(10 * MINUTE)
+    board.send("member.found", **found)
+    net.skip(3 * MINUTE)
+    board.send("incident.end")
+    made = report(board, "--at", "+10m")
+    assert rows(made["people"], "id", "hazard_s", "rehab_s") == [
+        (one, 15 * 60, 3 * 60) if one in lost else (one, 5 * 60, 13 * 60) for one in (ADA, BEN)
+    ]
+    inside = [one for one in made["at"]["people"] if one["in_hazard"]]
+    assert rows(inside, "member", "assignment") == [(keys.get("member"), "Division A")]
+    assert rows(made["emergencies"], "last_known", "lasted_s") == [("Division A", 10 * 60)]
+
+
+def test_people_known_only_from_a_count_are_in_the_check_in_list(board, report):
+    board.place("1", "L92")
+    board.send("par.answer", crew=L92, count=4)
+    assert rows(report(board)["ics_211"], "resource", "personnel") == [("L92", 4)]

@@ -50,7 +50,8 @@ def shared(state):
         keys = value.keys() - OWN_KEYS - {"joining"}
         return {key: bool(value[key]) if key in TIMES else strip(value[key]) for key in keys}
 
-    picture = {key: state[key] for key in ("incident", "maydays", "par", "crews", "counts")}
+    keys = ("incident", "maydays", "victims", "par", "crews", "counts")
+    picture = {key: state[key] for key in keys}
     return strip(picture | {"unknown": sorted(tag["uid"] for tag in state["unknown_tags"])})
 
 

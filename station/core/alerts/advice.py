@@ -12,6 +12,7 @@ from station.core import places
 from station.core.alerts.concern import Concern, who
 from station.core.crew import Crew
 from station.core.model import MINUTE, UNASSIGNED, chain
+from station.core.personnel import PersonStatus
 from station.core.rules import Rules
 from station.core.state import State
 
@@ -45,7 +46,7 @@ def _lone(rules: Rules, state: State, inside: list[Crew]) -> Iterator[Concern]:
     # People assigned alone to one place are taken to be working together.
     together = Counter(crew.assignment for crew in inside if crew.solo)
     for crew in inside:
-        size = together[crew.assignment] if crew.solo else len(crew.working)
+        size = together[crew.assignment] if crew.solo else len(crew.working) + crew.unnamed
         led = crew.solo and any(member.person.id in supervisors for member in crew.members)
         if crew.working and size < rules.policy.smallest_crew and not led:
             names = ", ".join(who(member.person) for member in crew.working)
@@ -74,17 +75,25 @@ def _lacking(rules: Rules, crew: Crew, wanted: Collection[str]) -> str:
 
 
 def _two_out(rules: Rules, state: State, inside: list[Crew]) -> Iterator[Concern]:
-    ready, changed = 0, min(crew.stay.since for crew in inside)
-    for crew in state.crews.values():
-        if crew.stay.kind == "rit" or not (crew.hazard or crew.stay.kind == "rehab"):
-            ready += len(crew.members) or OUTSIDE_NEEDED
-        elif crew.hazard:
-            ready += len(crew.members) - len(crew.working)
+    changed = min(crew.stay.since for crew in inside)
+    ready = sum(
+        one.number or OUTSIDE_NEEDED * (not one.crews[0].members)
+        for one in state.personnel
+        if one.crews and _ready(one)
+    )
     if ready < OUTSIDE_NEEDED:
         text = (
             f"Crews are in the hazard zone with fewer than {OUTSIDE_NEEDED} people ready outside."
         )
         yield Concern("two_out", state.fire.id, text, (), changed + rules.policy.advice_after)
+
+
+def _ready(one: PersonStatus) -> bool:
+    """The RIT is ready wherever it stands by. People in rehab, and victims, are not."""
+    kind = one.crews[0].stay.kind
+    if one.lost or (one.apart and one.in_hazard):
+        return False
+    return kind == "rit" or not (one.in_hazard or kind == "rehab")
 
 
 def _span(rules: Rules, state: State) -> Iterator[Concern]:

@@ -5,7 +5,9 @@ from datetime import datetime
 
 from station.core.alerts.concern import Concern, lit, who
 from station.core.crew import Crew, Fix
+from station.core.model import AT_THE_RIG, in_words
 from station.core.par import emergencies
+from station.core.personnel import PersonStatus
 from station.core.rules import Rules
 from station.core.state import Mayday, State
 
@@ -16,18 +18,22 @@ def concerns(rules: Rules, state: State) -> Iterator[Concern]:
         kind = "mayday_unacknowledged" if mayday.acknowledged_at is None else "mayday"
         yield Concern(kind, mayday.id, _mayday(mayday))
     if fire.evacuation:
-        waiting = ", ".join(emergencies.not_out(state))
+        late = emergencies.not_out(state)
+        waiting = ", ".join("an unknown caller" if one in fire.maydays else one for one in late)
         kind = "evacuation" + ("_unacknowledged" if fire.evacuation.acknowledged_at is None else "")
         yield Concern(kind, fire.id, f"EVACUATION. Not yet out with a PAR: {waiting or 'nobody'}.")
     for crew in state.crews.values():
         yield from _crew(rules, state, crew)
+    if fire.asked or fire.entries or state.loose or state.others:
+        for one in state.personnel:
+            yield from _person(rules, state, one)
     yield from _rit(state)
 
 
 def _mayday(mayday: Mayday) -> str:
     names = [who(mayday.person) if mayday.person else None, mayday.crew]
     caller = " of ".join(name for name in names if name and not name.startswith("solo:"))
-    place = f"Last known in {mayday.last_known.assignment}." if mayday.last_known else ""
+    place = f"Last known {in_words(mayday.last_known.assignment)}." if mayday.last_known else ""
     note = f"({mayday.note})" if mayday.note else ""
     parts = [f"MAYDAY from {caller or mayday.crew or 'an unknown caller'}.", place, note]
     return " ".join(filter(None, parts))
@@ -35,20 +41,12 @@ def _mayday(mayday: Mayday) -> str:
 
 def _when(rules: Rules, state: State, fix: Fix) -> str:
     wall = fix.at + (state.anchor.wall_offset if state.anchor else 0)
-    return f"{fix.assignment} at {datetime.fromtimestamp(wall / 1000, rules.zone):%H:%M}"
+    return f"{in_words(fix.assignment)} at {datetime.fromtimestamp(wall / 1000, rules.zone):%H:%M}"
 
 
 def _crew(rules: Rules, state: State, crew: Crew) -> Iterator[Concern]:
     par = crew.par
-    if missing := par.missing:
-        people = {m.person.id: who(m.person) for c in state.crews.values() for m in c.members}
-        names = [people.get(person, person) for person in missing.absent]
-        if missing.unnamed:
-            names.append(f"{missing.unnamed} not named")
-        text = (
-            f"MISSING from {crew.id}: {', '.join(names)}. "
-            f"Last known in {_when(rules, state, missing.last_known)}."
-        )
+    if par.missing and (text := _missing(rules, state, crew)):
         yield Concern("member_missing", crew.id, text)
     if par.clock and par.clock.status == "overdue":
         yield Concern("par_overdue", crew.id, f"PAR is overdue for {crew.id} in {crew.assignment}.")
@@ -62,26 +60,53 @@ def _crew(rules: Rules, state: State, crew: Crew) -> Iterator[Concern]:
     if crew.surplus:
         text = (
             f"{crew.id} counted {crew.surplus.count} of {crew.surplus.expected}. "
-            "Someone with them is not on the crew list."
+            "Someone with them is not on the crew list. Add them, or correct the crew's strength."
         )
         yield Concern("count_high", crew.id, text, lit(crew.slot))
-    for member in crew.members if state.fire.asked or state.fire.entries else ():
-        person = member.person
-        if (asked := state.fire.asked.get(person.id)) and asked.status == "overdue":
-            yield Concern("par_overdue", person.id, f"{who(person)} of {crew.id} has not answered.")
-        if (entry := state.fire.entries.get(person.id)) and entry.inside and not crew.hazard:
-            text = f"{who(person)} is clocked in, but {crew.id} is in {crew.assignment}."
-            start = max(entry.at, crew.stay.since) + rules.policy.advice_after
-            yield Concern("still_inside", person.id, text, lit(crew.slot), start)
+
+
+def _missing(rules: Rules, state: State, crew: Crew) -> str | None:
+    """Nothing if all who are missing have maydays, whose alerts say the same."""
+    assert crew.par.missing is not None
+    by_place: dict[str, list[str]] = {}
+    for one in state.personnel.of_crew(crew.id):
+        if one.kind == "short" or (one.status == "missing" and one.id in crew.par.missing.named):
+            name = who(one.person) if one.person else f"{one.number} not named"
+            by_place.setdefault(_when(rules, state, one.place), []).append(name)
+    parts = (f"{', '.join(names)}. Last known {place}." for place, names in by_place.items())
+    return f"MISSING from {crew.id}: {' '.join(parts)}" if by_place else None
+
+
+def _person(rules: Rules, state: State, one: PersonStatus) -> Iterator[Concern]:
+    """What concerns one person and not their crew. A victim has a louder alert than these."""
+    if one.kind == "tag" and one.status == "overdue":
+        text = f"No PAR from unknown tag {one.id} in {one.place.assignment}. Say whose it is."
+        yield Concern("par_overdue", one.id, text)
+    if one.person is None or one.lost:
+        return
+    crew, asked = one.crews[0], state.fire.asked.get(one.id)
+    crew_is_late = any(on.par.clock and on.par.clock.status == "overdue" for on in one.crews)
+    if (asked and asked.status == "overdue") or (one.status == "overdue" and not crew_is_late):
+        yield Concern("par_overdue", one.id, f"{who(one.person)} of {crew.id} has not answered.")
+    if one.apart and one.in_hazard and not crew.hazard:
+        text = f"{who(one.person)} is clocked in, but {crew.id} is in {crew.assignment}."
+        start = max(one.place.at, crew.stay.since) + rules.policy.advice_after
+        yield Concern("still_inside", one.id, text, lit(crew.slot), start)
 
 
 def _rit(state: State) -> Iterator[Concern]:
     fire = state.fire
     calls = [(m.stamp, m.last_known) for m in fire.maydays.values()]
-    calls += [(m.worse, m.last_known) for c in state.crews.values() if (m := c.par.missing)]
+    for one in state.personnel.victims:
+        reports = (crew.par.missing for crew in one.crews if one.status == "missing")
+        calls += [(missing.worse, one.place) for missing in reports if missing]
     waiting = [fix for call, fix in calls if not any(sent.saw(call) for sent in fire.rit_sent)]
     if waiting:
         teams = " or ".join(c.id for c in state.crews.values() if c.stay.kind == "rit")
-        where = " and ".join(dict.fromkeys(fix.assignment for fix in waiting if fix))
+        where = " and ".join(dict.fromkeys(_place_name(fix) for fix in waiting if fix))
         text = f"Send the RIT ({teams})" if teams else "No RIT is standing by. Send a crew"
         yield Concern("send_rit", fire.id, f"{text}{f' to {where}' if where else ''}.")
+
+
+def _place_name(fix: Fix) -> str:
+    return "the rig" if fix.assignment == AT_THE_RIG.name else fix.assignment

@@ -29,6 +29,7 @@ EASINGS = {
     "crew.released": "the release of {}",
     "member.released": "the release of {}",
     "member.struck": "{} as never having come",
+    "crew.counted": "a smaller strength for {}",
     "crew.merged": "the merging of {}",
     "member.detailed": "the detailing of {}",
 }

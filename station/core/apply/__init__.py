@@ -2,7 +2,7 @@
 
 Nothing here reads a setting or makes a choice: the same events must give the same state on
 every station and in every later release. Only an order from a person takes someone out of an
-incident, and only `par.answered` makes a deadline later.
+incident, and only an answer makes a deadline later.
 
 Another board's event may name what this one has not yet heard of, or no longer has. It then
 changes nothing, and `sharing.history` applies it again when what it lacked arrives.
@@ -11,14 +11,25 @@ changes nothing, and `sharing.history` applies it again when what it lacked arri
 from dataclasses import replace
 
 from station.core import events as e
-from station.core.apply import boards, crews, incident, par, rig, station, tags  # noqa: F401 (each adds its rules)
+from station.core.apply import (  # noqa: F401 (each adds its rules)
+    boards,
+    crews,
+    emergencies,
+    incident,
+    par,
+    rig,
+    station,
+    tags,
+)
 from station.core.apply.table import change
 from station.core.state import State
 
 
 def apply(state: State, record: e.Record) -> State:
     state = stamped(state, record)
-    return change(record.event, state) if _has_subject(state, record.event) else state
+    if not _has_subject(state, record.event):
+        return state
+    return incident.note_activity(change(record.event, state), record)
 
 
 def stamped(state: State, record: e.Record) -> State:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from station.core import events as e
 from station.core import spots
+from station.core.apply import emergencies
 from station.core.apply.table import change, clock, edit_crew, edit_incident, own, without
 from station.core.crew import Crew, Fix, Moved, Spot, Stay, sooner
 from station.core.model import Member, Passport
@@ -17,18 +18,24 @@ def _put(state: State, crew: Crew) -> State:
 
 def _less(crew: Crew, people: Collection[str]) -> Crew:
     members = tuple(member for member in crew.members if member.person.id not in people)
-    return replace(crew, members=members, struck=(*crew.struck, *people))
+    counted = max(0, crew.counted - len(crew.members) + len(members))
+    return replace(crew, members=members, counted=counted, struck=(*crew.struck, *people))
 
 
-def _plus(crew: Crew, members: Collection[Member], came_from: Crew) -> Crew:
+def _plus(crew: Crew, members: Collection[Member], came_from: Crew, counted: int) -> Crew:
+    """`counted` is how many of those who come, named or not, have been counted."""
     new = [member for member in members if not crew.has(member.person.id)]
     if any(member.officer for member in crew.members):
         new = [replace(member, officer=False) for member in new]
     ids = {member.person.id for member in members}
     unreported = came_from.hazard or came_from.accounted.assignment != came_from.assignment
+    unnamed = crew.unnamed + max(0, counted - len(members))
     return replace(
         crew,
         members=(*crew.members, *new),
+        counted=len(crew.members) + len(new) + unnamed
+        if unnamed
+        else crew.counted + min(counted, len(new)),
         struck=tuple(person for person in crew.struck if person not in ids),
         par=crew.par.joined(came_from.par),
         accounted=came_from.accounted if unreported and not crew.hazard else crew.accounted,
@@ -40,7 +47,8 @@ def _forget_absent(state: State) -> State:
     fire = state.fire
     asked = {person: c for person, c in fire.asked.items() if state.crews_of(person)}
     entries = {p: c for p, c in fire.entries.items() if not c.inside or state.crews_of(p)}
-    return edit_incident(state, asked=asked, entries=entries)
+    awaiting = fire.awaiting.intersection(state.crews)
+    return edit_incident(state, asked=asked, entries=entries, awaiting=awaiting)
 
 
 def _spot(event: e.CrewAssigned, state: State, old: Crew | None) -> Spot:
@@ -67,6 +75,14 @@ def _spotted(event: e.CrewAssigned, state: State, crew: Crew, spot: Spot) -> Cre
     return replace(crew, lifted_at=None, also_read_on=None)
 
 
+def _sent_in(event: e.CrewAssigned, was: Crew, crew: Crew) -> Crew:
+    """Nobody stays with the rig who was picked for a team, or is all of a crew, that goes in."""
+    new_team = was.split_from is not None and was.last_move is None
+    if not (event.hazard and (new_team or crew.all_at_the_rig)):
+        return crew
+    return replace(crew, members=tuple(replace(m, with_apparatus=False) for m in crew.members))
+
+
 @change.register
 def _(event: e.CrewAssigned, state: State) -> State:
     fire, old = state.fire, state.crews.get(event.crew)
@@ -77,7 +93,7 @@ def _(event: e.CrewAssigned, state: State) -> State:
         spots=(),
         formed=state.stamp,
         joined_at=state.at,
-        accounted=Fix(event.assignment, None, state.at),
+        accounted=Fix(event.assignment, None, state.at, event.hazard),
         tour=fire.tours.get(event.crew, 0) + 1,
     )
     crew = _spotted(event, state, was, spot)
@@ -99,12 +115,16 @@ def _(event: e.CrewAssigned, state: State) -> State:
         call = fire.round and replace(fire.round, final=False)
         state = edit_incident(state, final_par=False, round=call)
     # A crew that comes out is last known inside until it has given its PAR.
-    accounted, here = crew.accounted, Fix(crew.assignment, crew.slot, state.at)
+    accounted, here = crew.accounted, replace(crew.place, at=state.at)
     if crew.stay is spot.stay and (event.hazard or par.clock is None):
         accounted = here
     if event.corrects and old and old.last_move and not crew.hazard:  # it never went there
         accounted = old.last_move.accounted if old.last_move.before else here
-    state = _put(state, replace(crew, par=par, accounted=accounted))
+    state = _put(state, replace(_sent_in(event, was, crew), par=par, accounted=accounted))
+    if event.uid and crew.id in fire.awaiting:
+        state = edit_incident(state, awaiting=fire.awaiting - {crew.id})
+    if old and event.hazard:
+        state = emergencies.really_inside(state, old, corrected=event.corrects is not None)
     # Whoever sent the whole crew in, with no word of a split, sent the team in too.
     for team in state.crews.values() if event.hazard and len(fire.boards) > 1 else ():
         later = team.formed.order > crew.formed.order
@@ -117,7 +137,7 @@ def _(event: e.CrewAssigned, state: State) -> State:
 def _(event: e.CrewRelieved, state: State) -> State:
     if state.crews[event.crew].assignment == event.assignment:
         return state  # another board has received it already
-    return edit_crew(state, event.crew, heading=Fix(event.assignment, None, state.at))
+    return edit_crew(state, event.crew, heading=Fix(event.assignment, None, state.at, False))
 
 
 @change.register
@@ -137,8 +157,10 @@ def _(event: e.CrewSplit, state: State) -> State:
         members=tuple(member for member in crew.members if member.person.id in event.members),
         par=replace(crew.par, missing=None, query=None),
     )
+    if crew.counted >= len(crew.working):
+        team = replace(team, counted=len(team.working))
     if twin := state.crews.get(team.id):  # two boards gave a team the same name
-        team = _plus(twin, team.members, team)
+        team = _plus(twin, team.members, team, team.counted)
     crew = replace(_less(crew, event.members), broken=True, surplus=None, last_answer=None)
     state = _put(_put(state, replace(crew, par=replace(crew.par, query=None))), team)
     if (call := state.fire.round) and crew.id in call.crews:
@@ -151,7 +173,10 @@ def _(event: e.CrewMerged, state: State) -> State:
     gone, into = state.crews[event.crew], state.crews[event.into]
     if gone is into:
         return state
-    merged = _plus(into, gone.members, gone)
+    members = gone.members
+    if into.hazard and gone.all_at_the_rig:  # they are all that was sent, so they go in
+        members = tuple(replace(member, with_apparatus=False) for member in members)
+    merged = _plus(into, members, gone, gone.counted)
     others = (c for c in state.crews.values() if c.team_of == into.id and c is not gone)
     stay = replace(into.stay, worked=max(into.stay.worked, gone.stay.worked))
     broken = any(others) if gone.team_of == into.id else into.broken
@@ -167,7 +192,7 @@ def _(event: e.CrewMerged, state: State) -> State:
         for key, mayday in state.fire.maydays.items()
     }
     state = edit_incident(_put(state, merged), bound=bound, maydays=maydays)
-    return replace(state, crews=without(state.crews, gone.id))
+    return _forget_absent(replace(state, crews=without(state.crews, gone.id)))
 
 
 @change.register
@@ -193,6 +218,11 @@ def _(event: e.CrewListed, state: State) -> State:
 
 
 @change.register
+def _(event: e.CrewCounted, state: State) -> State:
+    return edit_crew(state, event.crew, counted=event.count, surplus=None)
+
+
+@change.register
 def _(event: e.MemberJoined, state: State) -> State:
     crew = state.crews[event.crew]
     struck = tuple(person for person in crew.struck if person != event.member)
@@ -205,7 +235,8 @@ def _(event: e.MemberJoined, state: State) -> State:
         )
         members = tuple(both if member is old else member for member in crew.members)
     surplus = crew.surplus if crew.surplus and crew.surplus.count > len(members) else None
-    return edit_crew(state, crew.id, members=members, struck=struck, surplus=surplus)
+    state = edit_crew(state, crew.id, members=members, struck=struck, surplus=surplus)
+    return emergencies.name_learned(state, crew.id, event.entry)
 
 
 @change.register
@@ -213,7 +244,9 @@ def _(event: e.MemberChanged, state: State) -> State:
     members = state.crews[event.crew].members
     changed = tuple(event.entry if m.person.id == event.member else m for m in members)
     crew, call = state.crews[event.crew], state.fire.round
-    if crew.par.called and call and not call.roll_call and not event.entry.with_apparatus:
+    old = crew.member(event.member)
+    left_the_rig = old and old.with_apparatus and not event.entry.with_apparatus
+    if left_the_rig and crew.par.called and call and not call.roll_call:
         # They have joined a crew that has yet to answer, and its answer will cover them.
         state = edit_incident(state, asked=without(state.fire.asked, event.member))
     return edit_crew(state, event.crew, members=changed)
@@ -221,7 +254,11 @@ def _(event: e.MemberChanged, state: State) -> State:
 
 @change.register
 def _(event: e.MemberStruck | e.MemberReleased, state: State) -> State:
-    return _forget_absent(_put(state, _less(state.crews[event.crew], [event.member])))
+    crew = state.crews[event.crew]
+    rest, member = _less(crew, [event.member]), crew.member(event.member)
+    if isinstance(event, e.MemberStruck) and member and not member.confirmed:
+        rest = replace(rest, counted=crew.counted)  # whoever was counted in their place is here
+    return _forget_absent(_put(state, rest))
 
 
 @change.register
@@ -232,7 +269,7 @@ def _(event: e.MemberDetailed, state: State) -> State:
     # In their new crew they have no role, and whoever sent them has seen them.
     lent = [Member(member.person) for member in crew.members if member.person.id == event.member]
     source = replace(crew, par=replace(crew.par, missing=None))
-    state = _put(state, _plus(into, lent, source))
+    state = _put(state, _plus(into, lent, source, len(lent)))
     return _put(state, replace(_less(crew, [event.member]), broken=True))
 
 
@@ -247,7 +284,8 @@ def _(event: e.MemberEntered | e.MemberExited, state: State) -> State:
         where = (
             None
             if event.assignment is None
-            else Fix(event.assignment, own(state, event.slot), state.at)
+            else Fix(event.assignment, own(state, event.slot), state.at, hazard=True)
         )
-        entry = EntryClock(True, state.at, total, where)
+        deadline = sooner(old.par if old else None, clock(event.timer, state.at))
+        entry = EntryClock(True, state.at, total, where, deadline)
     return edit_incident(state, entries={**state.fire.entries, event.member: entry})

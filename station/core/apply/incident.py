@@ -41,12 +41,29 @@ def _(event: e.IncidentElapsed, state: State) -> State:
 
 @change.register
 def _(event: e.IncidentQuestioned | e.IncidentResumed, state: State) -> State:
-    asked = isinstance(event, e.IncidentQuestioned)
-    return edit_incident(
-        state,
-        questioned_at=state.at if asked else None,
-        asked_to_resume=asked and state.fire.round is not None,
-    )
+    if isinstance(event, e.IncidentResumed):
+        return edit_incident(state, questioned_at=None, asked_to_resume=False, active=frozenset())
+    # A second power cut at the new fire must not make what was done before it count as old.
+    since = state.at if state.fire.questioned_at is None else state.fire.questioned_at
+    return edit_incident(state, questioned_at=since, asked_to_resume=state.fire.round is not None)
+
+
+def note_activity(state: State, record: e.Record) -> State:
+    """While an incident may be an old one, remember whom people deal with: they are here today."""
+    if state.fire.questioned_at is None or record.stamp.heard:
+        return state
+    if record.source not in ("tag", "button", "page", "mqtt"):
+        return state
+    event = record.event
+    named = {getattr(event, key, None) for key in ("crew", "into", "team")}
+    people = {getattr(event, "member", None)}
+    if isinstance(event, e.TagPlaced):
+        tag = state.resolve(event.tag)
+        named, people = {tag.uid, tag.crew}, {tag.person and tag.person.id}
+    elif isinstance(event, e.PostFilled):
+        people = {event.person.id}
+    named |= {crew.id for person in people if person for crew in state.crews_of(person)}
+    return edit_incident(state, active=state.fire.active.union(filter(None, named)))
 
 
 @change.register
@@ -55,7 +72,11 @@ def _(event: e.IncidentEnded | e.IncidentLeft, state: State) -> State:
         return state
     if isinstance(event, e.IncidentLeft) and state.stamp.heard:
         return edit_board(state, left=True)
-    unknown = {u: t for u, t in state.loose.items() if u in state.resting and not t.person}
+    unknown = {
+        uid: replace(tag, overdue=False)
+        for uid, tag in state.loose.items()
+        if uid in state.resting and not tag.person
+    }
     state = replace(state, closed=state.incident.id, ended_at=state.at)
     return replace(state, incident=None, crews={}, loose=unknown, held={})
 

@@ -1,21 +1,12 @@
-"""PARs, missing people, maydays and evacuations."""
+"""PARs: calls, deadlines and answers."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 from station.core import events as e
 from station.core.apply.table import change, clock, edit_crew, edit_incident, edit_par, own, without
-from station.core.crew import (
-    Answered,
-    Crew,
-    Fix,
-    ParClock,
-    Query,
-    Shortfall,
-    Standing,
-    Surplus,
-    sooner,
-)
-from station.core.state import Evacuation, Mayday, Round, State
+from station.core.crew import Answered, Crew, ParClock, Query, Standing, Surplus, sooner
+from station.core.state import Evacuation, Round, State
 
 
 def _union(one: tuple[str, ...], other: tuple[str, ...]) -> tuple[str, ...]:
@@ -91,18 +82,38 @@ def _(event: e.ParAnswered, state: State) -> State:
     if event.count is not None:
         too_many = event.expected is not None and event.count > event.expected
         surplus = Surplus(event.count, event.expected) if too_many else None
+    next_par, entries = clock(event.timer, state.at), state.fire.entries
+    # An answer from outside does not speak for someone who is still clocked in.
+    covered = {m.person.id for m in crew.working if next_par} - {*event.without}
+    restarted = {p: entry.par for p, entry in entries.items() if entry.par and p in covered}
     return edit_crew(
-        state,
+        _set_entry_clocks(state, dict.fromkeys(restarted, next_par)),
         crew.id,
+        counted=max(crew.counted, event.count or 0),
         par=Standing(
-            clock=clock(event.timer, state.at),
+            clock=next_par,
             missing=crew.par.missing if event.count is None else None,
             evacuating=crew.par.evacuating if crew.hazard else None,
         ),
         surplus=surplus,
-        accounted=Fix(crew.assignment, crew.slot, state.at),
-        last_answer=Answered(own(state, state.stamp.seq), crew.par, crew.accounted),
+        accounted=replace(crew.place, at=state.at),
+        last_answer=Answered(
+            own(state, state.stamp.seq),
+            state.at,
+            crew.par,
+            crew.accounted,
+            max(0, (event.count or 0) - crew.counted),
+            restarted,
+        ),
     )
+
+
+def _set_entry_clocks(state: State, clocks: Mapping[str, ParClock | None]) -> State:
+    """Of those of these people who are clocked in."""
+    entries = state.fire.entries
+    inside = (person for person in clocks if person in entries and entries[person].inside)
+    changed = {person: replace(entries[person], par=clocks[person]) for person in inside}
+    return edit_incident(state, entries={**entries, **changed}) if changed else state
 
 
 @change.register
@@ -112,7 +123,7 @@ def _(event: e.ParRetracted, state: State) -> State:
         return state
     before = crew.last_answer.before
     par = replace(before.joined(crew.par), missing=crew.par.missing or before.missing)
-    state = edit_incident(state, final_par=False)
+    state = edit_incident(_set_entry_clocks(state, crew.last_answer.entry_clocks), final_par=False)
     if before.evacuating and not state.fire.evacuation:
         state = edit_incident(state, evacuation=Evacuation(None, state.at, True))
     return edit_crew(
@@ -120,6 +131,7 @@ def _(event: e.ParRetracted, state: State) -> State:
         crew.id,
         par=par,
         surplus=None,
+        counted=max(0, crew.counted - crew.last_answer.added),
         accounted=crew.last_answer.accounted,
         last_answer=None,
     )
@@ -136,40 +148,6 @@ def _(event: e.QuerySettled, state: State) -> State:
 
 
 @change.register
-def _(event: e.ParShort, state: State) -> State:
-    crew = state.crews[event.crew]
-    place = state.last_known(crew, event.absent[0] if event.absent else None)
-    at = state.at
-    missing = Shortfall(event.short, event.absent, event.roll, place, at, at, state.stamp)
-    if old := crew.par.missing:
-        absent, roll = _union(old.absent, event.absent), _union(event.roll, old.roll)
-        short = max(old.short, event.short, len(absent))
-        latest = missing if short > old.short else old
-        missing = Shortfall(
-            short,
-            absent,
-            roll,
-            old.last_known,
-            old.at,
-            latest.worse_at,
-            latest.worse,
-            reports=old.reports + 1,
-        )
-    return edit_par(edit_crew(state, crew.id, surplus=None), crew.id, missing=missing, query=None)
-
-
-@change.register
-def _(event: e.MemberFound, state: State) -> State:
-    old = state.crews[event.crew].par.missing
-    if old is None or not (old.unnamed or event.member in old.absent):
-        return state
-    absent = tuple(person for person in old.absent if person != event.member)
-    found = (*old.found, event.member) if event.member else old.found
-    missing = replace(old, short=old.short - 1, absent=absent, found=found)
-    return edit_par(state, event.crew, missing=missing if missing.short > 0 else None)
-
-
-@change.register
 def _(event: e.ParCompleted, state: State) -> State:
     fire = state.fire
     if state.awaits_answers:  # to a call that this event's board had not heard
@@ -181,71 +159,22 @@ def _(event: e.ParCompleted, state: State) -> State:
 
 @change.register
 def _(event: e.MemberAnswered, state: State) -> State:
+    if event.timer:
+        state = _set_entry_clocks(state, {event.member: clock(event.timer, state.at)})
     return edit_incident(state, asked=without(state.fire.asked, event.member))
 
 
 @change.register
-def _(event: e.MemberOverdue, state: State) -> State:
-    if event.member not in state.fire.asked:
+def _(event: e.MemberDue | e.MemberOverdue, state: State) -> State:
+    person, late = event.member, isinstance(event, e.MemberOverdue)
+    entry, asked = state.fire.entries.get(person), state.fire.asked.get(person)
+    # A person can have two clocks, and the event is about whichever has run out.
+    if entry and entry.par and state.at >= entry.par.due_at and entry.par.status != "overdue":
+        ran_out = state.at >= entry.par.overdue_at
+        running = replace(entry.par, status="overdue" if ran_out else "due")
+        state = _set_entry_clocks(state, {person: running})
+        late = late and (not ran_out or (asked is not None and state.at >= asked.overdue_at))
+    if not (asked and late):
         return state
-    late = replace(state.fire.asked[event.member], status="overdue")
-    return edit_incident(state, asked={**state.fire.asked, event.member: late})
-
-
-@change.register
-def _(event: e.MaydayRaised, state: State) -> State:
-    crew = state.crews.get(event.crew or "")
-    slot = event.slot if state.mine else crew.accounted.slot if crew else None
-    fix = Fix(event.assignment, slot, state.at) if event.assignment else None
-    mayday = Mayday(event.mayday, event.crew, event.person, fix, event.note, state.at, state.stamp)
-    if old := state.fire.maydays.get(event.mayday):
-        mayday = replace(
-            mayday,
-            at=old.at,
-            stamp=old.stamp,
-            acknowledged_at=old.acknowledged_at,
-            calls=old.calls + 1,
-        )
-    return edit_incident(state, maydays={**state.fire.maydays, mayday.id: mayday})
-
-
-@change.register
-def _(event: e.MaydayAcknowledged, state: State) -> State:
-    if event.mayday not in state.fire.maydays:
-        return state
-    mayday = replace(state.fire.maydays[event.mayday], acknowledged_at=state.at)
-    return edit_incident(state, maydays={**state.fire.maydays, mayday.id: mayday})
-
-
-@change.register
-def _(event: e.MaydayCleared, state: State) -> State:
-    return edit_incident(state, maydays=without(state.fire.maydays, event.mayday))
-
-
-@change.register
-def _(event: e.EvacuationOrdered, state: State) -> State:
-    for crew in state.crews.values():
-        # One that has just come out, and has yet to say so, is not known to be out.
-        inside = crew.hazard or crew.accounted.assignment != crew.assignment
-        if inside and not crew.par.evacuating:
-            state = edit_par(state, crew.id, evacuating=crew.accounted.assignment)
-    anyone = any(crew.par.evacuating for crew in state.crews.values())
-    return edit_incident(state, evacuation=Evacuation(event.reason, state.at, anyone))
-
-
-@change.register
-def _(event: e.EvacuationAcknowledged, state: State) -> State:
-    if state.fire.evacuation is None:
-        return state
-    return edit_incident(state, evacuation=replace(state.fire.evacuation, acknowledged_at=state.at))
-
-
-@change.register
-def _(event: e.EvacuationEnded, state: State) -> State:
-    for crew in state.crews.values():
-        if crew.par.evacuating:
-            state = edit_par(state, crew.id, evacuating=None)
-        if event.cancelled and (last := crew.last_answer):  # no correction brings it back
-            before = replace(last.before, evacuating=None)
-            state = edit_crew(state, crew.id, last_answer=replace(last, before=before))
-    return edit_incident(state, evacuation=None)
+    asked = replace(asked, status="overdue")
+    return edit_incident(state, asked={**state.fire.asked, person: asked})

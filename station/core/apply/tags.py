@@ -69,8 +69,18 @@ def _(event: e.TagLifted, state: State) -> State:
 @change.register
 def _(event: e.TagFlagged, state: State) -> State:
     old = state.loose.get(event.uid)
-    since = old.since if old and old.hazard == event.hazard else state.at
-    return replace(state, loose={**state.loose, event.uid: Loose(**vars(event), since=since)})
+    tag = Loose(**vars(event), since=state.at)
+    if old and old.hazard == event.hazard:
+        tag = replace(tag, since=old.since, overdue=old.overdue)
+    return replace(state, loose={**state.loose, event.uid: tag})
+
+
+@change.register
+def _(event: e.TagOverdue, state: State) -> State:
+    if event.uid not in state.loose:  # another board has dismissed it
+        return state
+    late = replace(state.loose[event.uid], overdue=True)
+    return replace(state, loose={**state.loose, event.uid: late})
 
 
 @change.register
@@ -94,11 +104,14 @@ def _(event: e.TagBound, state: State) -> State:
     bound, awaiting = without(state.fire.bound, event.uid), state.fire.awaiting
     if holder := event.passport or event.person:
         bound[event.uid] = holder
-    if awaiting and event.passport and awaiting[0] == event.passport.crew:
-        awaiting = None
+    if event.passport:
+        awaiting -= {event.passport.crew}
     return edit_incident(state, bound=bound, awaiting=awaiting)
 
 
 @change.register
 def _(event: e.PassportAwaited, state: State) -> State:
-    return edit_incident(state, awaiting=(event.crew, state.at))
+    awaiting, crew = state.fire.awaiting, state.crews.get(event.crew)
+    if event.only and crew and crew.slot:
+        awaiting -= {other.id for other in state.crews_on(crew.slot)}
+    return edit_incident(state, awaiting=awaiting | {event.crew})

@@ -46,6 +46,14 @@ class CrewListed(Shared, name="crew.listed"):
     others: tuple[Person, ...] = ()
 
 
+class CrewCounted(Shared, name="crew.counted"):
+    """Command has said how many people the crew has, with those whose names are not known."""
+
+    crew: str
+    count: int
+    previous: int | None
+
+
 class MemberJoined(Shared, name="member.joined"):
     member: str
     crew: str
@@ -78,6 +86,7 @@ class MemberEntered(Shared, name="member.entered"):
     member: str
     assignment: str | None
     slot: str | None
+    timer: Timer | None = None  # their own PAR clock; format 1 starts none
 
 
 class MemberExited(Shared, name="member.exited"):

@@ -1,6 +1,6 @@
 """PARs, and the emergencies that start from them or call them."""
 
-from station.core.events.base import Shared, Timer
+from station.core.events.base import Event, Shared, Timer
 from station.core.model import Person
 
 
@@ -35,6 +35,7 @@ class ParAnswered(Shared, name="par.answered"):
     expected: int | None
     timer: Timer | None
     location: str | None = None
+    without: tuple[str, ...] = ()  # victims, for whom it does not answer
 
 
 class ParRetracted(Shared, name="par.retracted"):
@@ -70,6 +71,13 @@ class ParCompleted(Shared, name="par.completed"):
 
 class MemberAnswered(Shared, name="member.answered"):
     member: str
+    timer: Timer | None = None  # the next interval of someone who is clocked in
+
+
+class MemberDue(Event, name="member.due"):
+    """The warning of the PAR of someone who is clocked in. Each board notes it for itself."""
+
+    member: str
 
 
 class MemberOverdue(Shared, name="member.overdue"):
@@ -90,6 +98,7 @@ class MaydayRaised(Shared, name="mayday.raised"):
     assignment: str | None
     slot: str | None
     note: str | None
+    hazard: bool | None = None  # of `assignment`; None if there is none, and in format 1
 
 
 class MaydayAcknowledged(Shared, name="mayday.acknowledged"):

@@ -52,6 +52,12 @@ class TagFlagged(Event, name="tag.flagged"):
     carried: bool
 
 
+class TagOverdue(Event, name="tag.overdue"):
+    """An unknown tag has been in the hazard zone for as long as a crew may go without a PAR."""
+
+    uid: str
+
+
 class TagCleared(Event, name="tag.cleared"):
     uid: str
 
@@ -66,6 +72,7 @@ class TagBound(Shared, name="tag.bound"):
 
 class PassportAwaited(Event, name="passport.awaited"):
     crew: str
+    only: bool = False  # other crews on its slot wait no longer
 
 
 class CardTapped(Event, name="card.tapped"):

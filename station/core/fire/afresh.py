@@ -1,5 +1,7 @@
 """Closing an incident that was left open, while keeping what has happened at the new fire."""
 
+from dataclasses import fields
+
 from station.core import commands as c
 from station.core import events as e
 from station.core import places
@@ -12,12 +14,12 @@ from station.core.state import State
 
 def start_afresh(draft: Draft, command: c.StartAfresh) -> None:
     since, old = lifecycle.questioned(draft), draft.state
-    if any(at > since for at in _emergencies(old)):
+    if any(at >= since for at in _emergencies(old)):
         raise Refusal("An emergency or an entry since the station came back is still open.")
     carried = {
         crew.id: draft.place(crew.assignment)
         for crew in old.crews.values()
-        if crew.moved_at > since and crew.spot(old.own.journal)
+        if crew.id in old.fire.active and crew.spot(old.own.journal)
     }
     # Other boards may be in the middle of that fire, so it is not this one's to end for them.
     close = lifecycle.leave if old.linked else lifecycle.end
@@ -25,8 +27,10 @@ def start_afresh(draft: Draft, command: c.StartAfresh) -> None:
     for crew_id, place in carried.items():
         _carry(draft, old, old.crews[crew_id], place, since)
     for loose in old.loose.values():
-        if loose.since > since and loose.uid not in draft.state.loose:
-            draft.emit(e.TagFlagged(**{k: v for k, v in vars(loose).items() if k != "since"}))
+        if loose.uid in old.fire.active and loose.uid not in draft.state.loose:
+            draft.emit(
+                e.TagFlagged(**{f.name: getattr(loose, f.name) for f in fields(e.TagFlagged)})
+            )
     fire = old.fire
     if fire.commander and draft.state.crews_of(fire.commander.id):
         draft.emit(e.PostFilled("command", None, fire.commander, None))
@@ -57,9 +61,14 @@ def _carry(draft: Draft, old: State, crew: Crew, place: Place, since: int) -> No
     if (clock := crew.par.clock) and (crew.joined_at > since or not place.hazard):
         timer = e.Timer(clock.due_at - draft.now.at, clock.overdue_at - draft.now.at)
         draft.emit(e.ParRetimed(crew.id, timer))
+    if crew.par.called and (call := old.fire.round) and call.at > since:  # called at this fire
+        asked_in = call.at - draft.now.at
+        draft.emit(e.ParRetimed(crew.id, e.Timer(asked_in, asked_in + draft.rules.answer_within)))
     for member in crew.members:
         if not member.disputed:  # the last fire's crew, whom today's passport does not list
             members.put(draft, crew.id, member)
     draft.emit(e.CrewListed(crew.id, crew.revision, crew.listed, crew.doubt))
+    if crew.unnamed:
+        draft.emit(e.CrewCounted(crew.id, crew.counted, None))
     if crew.token and crew.token in old.fire.bound:
         teams.bind(draft, crew.token, old.fire.bound[crew.token])

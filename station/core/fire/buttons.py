@@ -1,9 +1,11 @@
 """A slot's button, and a passport touched while it is held.
 
-One press does one thing, and never a guess. Taking in a leftover passport comes before a PAR:
-a crew wrongly taken in is a nuisance, a PAR wrongly given can kill.
+One press gives one command, and never on a guess. Taking in a leftover passport comes before a
+PAR: a crew wrongly taken in is a nuisance, a PAR wrongly given can kill. No press takes anyone off
+the board, so an unknown tag, which may be a person, is dismissed only by `tag.dismiss`.
 """
 
+from station.core import commands as c
 from station.core import events as e
 from station.core.crew import Crew
 from station.core.draft import Draft
@@ -11,7 +13,6 @@ from station.core.fire import placement
 from station.core.fire.leftovers import leftovers
 from station.core.inputs import SlotButton, Touch
 from station.core.model import ARRIVING, Tag
-from station.core.par import answers
 from station.core.state import State
 
 # A hold this long is deliberate. After the limit the button is stuck, and answers nothing.
@@ -23,19 +24,18 @@ def press(draft: Draft, button: SlotButton) -> None:
     tags, crews = state.tags_on(slot), state.crews_on(slot)
     if not button.down:
         _release(draft, slot, button.held_ms)
-    elif idle := leftovers(state, slot):
-        placement.take_in(draft, slot, idle, tags)
-    elif len(crews) > 1 or (crews and (_stranger(draft, crews[0]) or _driver(state, slot))):
+    elif leftovers(state, slot):
+        draft.dispatch(c.TakeIn(slot))
+    elif len(crews) > 1 or (crews and (_in_doubt(draft, slot) or _waiting_apart(state, slot))):
         draft.emit(e.ButtonHeld(slot))
     elif crews:
-        if not answers.needs_count(crews[0]):
-            answers.accept(draft, crews[0])
+        draft.dispatch(c.AnswerPar(crews[0].id))
     elif spares := [tag for tag in tags if tag.passport and tag.crew not in state.crews]:
         placement.take_in(draft, slot, spares, tags)
     else:
-        for loose in state.loose.values():
-            if loose.slot == slot and loose.uid not in state.resting:
-                draft.emit(e.TagCleared(loose.uid))
+        for stray in state.loose.values():
+            if stray.person and stray.slot == slot and stray.uid not in state.resting:
+                draft.dispatch(c.DismissTag(stray.uid))
 
 
 def touch(draft: Draft, touched: Touch) -> None:
@@ -48,9 +48,9 @@ def touch(draft: Draft, touched: Touch) -> None:
         return
     named = state.resolve(draft.rules.directory.identify(Tag(touched.uid))).crew
     for crew in state.crews_on(slot):
-        if (crew.id == named or crew.token == touched.uid) and not answers.needs_count(crew):
+        if crew.id == named or crew.token == touched.uid:
             draft.source = "button"
-            answers.accept(draft, crew)
+            draft.attempt(c.AnswerPar(crew.id))
             # One answer a press: a second passport shifted by the same hand gives no PAR.
             draft.emit(e.ButtonReleased(slot))
             return
@@ -61,29 +61,42 @@ def _release(draft: Draft, slot: str, held_ms: int | None) -> None:
         return
     draft.emit(e.ButtonReleased(slot))
     held = draft.now.at - since if held_ms is None else held_ms
-    if HOLD <= held <= HOLD_LIMIT and (person := _driver(draft.state, slot)):
-        draft.emit(e.MemberAnswered(person))
+    person = _waiting_apart(draft.state, slot)
+    if person and HOLD <= held <= HOLD_LIMIT and not _in_doubt(draft, slot):
+        draft.dispatch(c.AnswerForSelf(person))
 
 
-def _driver(state: State, slot: str) -> str | None:
-    """The one person with the rig whom this slot is waiting for, its crews having answered."""
+def _waiting_apart(state: State, slot: str) -> str | None:
+    """The one person, at the rig or clocked in, whom the slot waits for after its crews' PARs."""
     crews = state.crews_on(slot)
     if any(crew.par.clock and crew.par.clock.status != "ok" for crew in crews):
         return None
-    asked = [m for crew in crews for m in crew.members if m.person.id in state.fire.asked]
-    return asked[0].person.id if len(asked) == 1 and asked[0].with_apparatus else None
+    people = (one for crew in crews for one in state.personnel.of_crew(crew.id))
+    waiting = [one for one in people if one.status in ("due", "overdue")]
+    return waiting[0].id if len(waiting) == 1 and waiting[0].apart else None
 
 
-def _stranger(draft: Draft, crew: Crew) -> bool:
-    """Whether the press may be meant for a passport that is just arriving, or is not known."""
-    state = draft.state
-    for uid, (slot, at) in state.touched.items():
-        if slot == crew.slot and draft.now.at - at < ARRIVING and uid != crew.token:
-            tag = state.resolve(draft.rules.directory.identify(Tag(uid)))
-            if tag.crew != crew.id and not (tag.person and crew.has(tag.person.id)):
-                return True
+def _in_doubt(draft: Draft, slot: str) -> bool:
+    """Whether a tag at this slot suggests that the press is meant for someone who is not on it."""
+    state, crews = draft.state, draft.state.crews_on(slot)
+    landing = (
+        state.resolve(draft.rules.directory.identify(Tag(uid)))
+        for uid, (where, at) in state.touched.items()
+        if where == slot and draft.now.at - at < ARRIVING
+    )
+    # A spare passport lives on the board, and a name tag on a passport is only being carried.
+    lying = [tag for tag in state.tags_on(slot) if tag.known and not tag.function]
+    passports = [tag for tag in lying if tag.passport and tag.crew in state.crews]
+    suggestive = passports or [tag for tag in lying if tag.person]
+    if not all(any(_stands_for(tag, crew) for crew in crews) for tag in (*landing, *suggestive)):
+        return True
     return any(
         loose.uid in state.resting or draft.rules.mode == "tap"
         for loose in state.loose.values()
-        if loose.slot == crew.slot and loose.person is None and not loose.carried
+        if loose.slot == slot and loose.person is None and not loose.carried
     )
+
+
+def _stands_for(tag: Tag, crew: Crew) -> bool:
+    own = tag.uid == crew.token or tag.crew == crew.id
+    return own or (tag.person is not None and crew.has(tag.person.id))

@@ -7,7 +7,8 @@ from station.core import commands as c
 from station.core import events as e
 from station.core.draft import Draft, Refusal
 from station.core.model import DAY, MINUTE, UNITS
-from station.core.par import calls, clocks
+from station.core.par import clocks
+from station.core.personnel import PersonStatus
 from station.core.sharing.joining import replaced
 
 
@@ -60,11 +61,10 @@ def leave(draft: Draft, command: c.EndIncident) -> None:
         journal in contacts and contacts[journal].live and not board.left
         for journal, board in state.others.items()
     )
-    here = [
-        crew.id for crew in state.crews.values() if crew.hazard and crew.spot(state.own.journal)
-    ]
-    reasons = [f"{crew} is in the hazard zone on it" for crew in here]
-    if state.fire.maydays or any(crew.par.missing for crew in state.crews.values()):
+    here = (one.crews[0] for one in state.personnel.inside if one.crews and not one.lost)
+    crews = dict.fromkeys(crew.id for crew in here if crew.spot(state.own.journal))
+    reasons = [f"{crew} is in the hazard zone on it" for crew in crews]
+    if state.personnel.victims:
         reasons.append("an emergency is open")
     reasons = reasons if heard else _unfinished(draft)
     if reasons and not command.force:
@@ -88,21 +88,28 @@ def questioned(draft: Draft) -> int:
 
 def _unfinished(draft: Draft) -> list[str]:
     state, incident = draft.state, draft.incident
-    reasons = ["a mayday is open"] if incident.maydays else []
-    for crew in state.crews.values():
-        if crew.par.missing:
-            reasons.append(f"{crew.id} has someone missing")
-        elif crew.hazard:
-            reasons.append(f"{crew.id} is in {crew.assignment}")
-        elif crew.par.evacuating or crew.par.query:
-            reasons.append(f"{crew.id} has not been accounted for")
-    reasons += [f"{p} is clocked in" for p, entry in incident.entries.items() if entry.inside]
+    reasons = [reason for one in state.personnel if (reason := _not_safe(one))]
     reasons += [
-        f"unknown tag {uid} is in {where}" for uid, where in calls.unknown_inside(state).items()
+        f"{crew.id} has not been accounted for"
+        for crew in state.crews.values()
+        if (crew.par.evacuating or crew.par.query) and not (crew.hazard or crew.par.missing)
     ]
     if draft.rules.policy.final_par and state.crews and not incident.final_par:
         reasons.append("everyone has yet to give the final PAR")
-    return reasons
+    return list(dict.fromkeys(reasons))
+
+
+def _not_safe(one: PersonStatus) -> str | None:
+    if one.lost:
+        mayday = one.status == "mayday"
+        return "a mayday is open" if mayday else f"{one.crews[0].id} has someone missing"
+    if not one.in_hazard:
+        return None
+    if one.kind == "tag":
+        return f"unknown tag {one.id} is in {one.place.assignment}"
+    if one.apart:
+        return f"{one.id} is clocked in"
+    return f"{one.crews[0].id} is in {one.place.assignment}"
 
 
 def _out_of_touch(draft: Draft) -> list[str]:

@@ -10,11 +10,12 @@ from dataclasses import replace
 from typing import Literal
 
 from station.core import events as e
-from station.core.commands import ConfirmMember, ReleaseMember, SetRole, StrikeMember
+from station.core.commands import ConfirmMember, ReleaseMember, SetRole, SetStrength, StrikeMember
 from station.core.crew import Crew
 from station.core.draft import Draft, Refusal
 from station.core.model import ID, CrewList, Member, Memory, Person, Tag
 from station.core.par import answers, calls
+from station.core.personnel import worst
 
 Act = Literal["moved", "struck", "released"]
 
@@ -116,6 +117,20 @@ def set_role(draft: Draft, command: SetRole) -> None:
             draft.emit(e.ParCalled(open_par.reason, (), (command.member,), within))
 
 
+def set_strength(draft: Draft, command: SetStrength) -> None:
+    """A smaller number releases people who have no names, so it is checked as a release is."""
+    crew, least = draft.crew(command.crew), max(1, len(draft.crew(command.crew).members))
+    if not least <= command.count <= answers.MAX_COUNT:
+        raise Refusal(
+            f"count must be from {least} to {answers.MAX_COUNT}. Someone whose name is known "
+            "leaves by member.release."
+        )
+    if command.count < (crew.strength or 0):
+        check_safe(draft, crew, None, "released")
+    draft.emit(e.CrewCounted(crew.id, command.count, crew.strength))
+    answers.reconsider(draft, crew.id)
+
+
 def confirm(draft: Draft, command: ConfirmMember) -> None:
     crew, member = _one_crew(draft, command.member, command.crew)
     put(draft, crew.id, replace(member, confirmed=True, disputed=False))
@@ -147,22 +162,25 @@ def released(crew: Crew) -> e.CrewReleased:
 
 def is_whole(crew: Crew) -> bool:
     """Whether its one known member is known to be all of it. If not, the crew outlasts them."""
-    return len(crew.members) == 1 and bool(crew.solo or crew.team_of or crew.listed)
+    return crew.strength == len(crew.members) == 1 and bool(
+        crew.solo or crew.team_of or crew.listed
+    )
 
 
 def at_risk(draft: Draft, crew: Crew, person: str | None, act: Act) -> str | None:
     """Why doing this to the person, or with none to the crew, would hide an emergency."""
-    missing = crew.par.missing
-    if missing and (person is None or person in missing.absent or missing.unnamed):
+    meant = [one for one in draft.state.personnel.of_crew(crew.id) if person in (None, one.id)]
+    missing = crew.par.missing  # anyone may be the one whom a count left out
+    if worst(meant) == "missing" or (missing and (missing.unnamed or person in missing.named)):
         return f"{crew.id} has someone missing"
     if crew.par.query and act != "struck":
         return f"{crew.id} has counted short, and its unconfirmed members need settling"
     if act == "moved":
         return None
-    callers = {m.person.id if m.person else m.crew for m in draft.state.fire.maydays.values()}
-    if callers & {crew.id, *([person] if person else (m.person.id for m in crew.members))}:
+    if worst(meant) == "mayday":
         return f"{crew.id} has a mayday open"
-    if crew.par.evacuating and act == "released":
+    inside = draft.state.fire.evacuation and any(one.in_hazard for one in meant)
+    if act == "released" and (crew.par.evacuating or inside):
         return f"{crew.id} has not given its PAR since the evacuation"
     return None
 

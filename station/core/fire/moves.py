@@ -125,10 +125,18 @@ def correct(draft: Draft, command: c.Correct) -> None:
 def best_slot(draft: Draft, crew_id: str, place: Place) -> str | None:
     """A crew moved by hand still needs a light and a button."""
 
-    def fit(slot: str) -> tuple[bool, bool, bool, int]:
+    def fit(slot: str) -> tuple[bool, bool, bool, bool, int]:
         crews = [crew.id for crew in draft.state.crews_on(slot)]
-        has_passport = any(tag.crew == crew_id for tag in draft.state.tags_on(slot))
-        return has_passport, crew_id in crews, slot not in draft.rules.purposes, -len(crews)
+        lying = {tag.crew for tag in draft.state.tags_on(slot)}
+        # Beside a passport that another crew has left there, the button would not answer.
+        clear = lying.isdisjoint(draft.state.crews.keys() - {*crews})
+        return (
+            crew_id in lying,
+            crew_id in crews,
+            slot not in draft.rules.purposes,
+            clear,
+            -len(crews),
+        )
 
     slots = (slot for slot, name in draft.slots.items() if name == place.name)
     if found := max(slots, key=fit, default=None):

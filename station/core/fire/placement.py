@@ -5,6 +5,7 @@ changes what is shown about the passport: the last assignment stands.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from station.core import events as e
 from station.core import resting
@@ -49,7 +50,7 @@ def take_in(
     draft: Draft, slot: str, arrived: Sequence[Tag], beside: Sequence[Tag], idle: Sequence[Tag] = ()
 ) -> None:
     """Act on `arrived`. `beside` is all that was read with them, `idle` the leftovers there."""
-    arrived, beside = _adopt(draft, arrived, beside)
+    arrived, beside = _adopt(draft, slot, arrived, beside)
     for tag in arrived:
         if not tag.known:
             _flag(draft, slot, tag, any(other.passport for other in arrived))
@@ -87,7 +88,7 @@ def take_in(
 
 
 def _adopt(
-    draft: Draft, arrived: Sequence[Tag], beside: Sequence[Tag]
+    draft: Draft, slot: str, arrived: Sequence[Tag], beside: Sequence[Tag]
 ) -> tuple[Sequence[Tag], Sequence[Tag]]:
     """A blank or an empty spare that comes by itself into an incident may be someone's passport."""
     others = [tag for tag in arrived if not tag.person]
@@ -96,7 +97,7 @@ def _adopt(
     blank = not others[0].known and others[0].memory == "blank" and not others[0].revoked
     if not (blank or others[0].empty_spare):
         return arrived, beside
-    adopted = teams.adopt(draft, others[0], [tag for tag in arrived if tag.person])
+    adopted = teams.adopt(draft, slot, others[0], [tag for tag in arrived if tag.person])
 
     def swapped(tags: Sequence[Tag]) -> list[Tag]:
         return [adopted if tag.uid == adopted.uid else tag for tag in tags]
@@ -146,6 +147,10 @@ def _assign(draft: Draft, slot: str, tag: Tag) -> None:
     ):
         moves.move(draft, tag.crew, place, slot, tag.uid)
     members.read_passport(draft, tag)
+    listed = draft.state.crews[tag.crew]
+    if place.hazard and listed.all_at_the_rig and not (crew and crew.members):
+        for member in listed.members:  # they are all that was sent, so they go in
+            members.put(draft, listed.id, replace(member, with_apparatus=False))
 
 
 def _join(draft: Draft, slot: str, tag: Tag, person: Person, crew_id: str) -> None:

@@ -12,18 +12,16 @@ from station.core.crew import Crew
 from station.core.draft import Draft, Refusal
 from station.core.fire import members, moves
 from station.core.model import ID, SOLO, UNASSIGNED, Member, Passport, Person, Place, Tag
-from station.core.par import calls
+from station.core.par import answers, calls
 from station.core.state import SPARE
 from station.errors import suggest
-
-AWAITED_FOR = 120_000
 
 
 def split(draft: Draft, command: c.SplitCrew) -> None:
     crew = draft.crew(command.crew)
     for person in command.members:
         draft.crews_of(person, crew.id)
-    if not 0 < len({*command.members}) < len(crew.members):
+    if not 0 < len({*command.members}) < (crew.strength or 0):
         raise Refusal(f"A team is some of {crew.id}'s members, but not all of them.")
     team = form_team(draft, crew, command.members)
     if command.assignment is not None:
@@ -34,10 +32,11 @@ def split(draft: Draft, command: c.SplitCrew) -> None:
 def form_team(draft: Draft, crew: Crew, people: Collection[str]) -> str:
     for person in people:
         members.check_safe(draft, crew, person, "moved")
+        answers.confirm_present(draft, person)
     team = team_id(draft, crew.team_of or crew.id)
     draft.emit(e.CrewSplit(crew.id, team, tuple(dict.fromkeys(people))))
     for part in (draft.state.crews[crew.id], draft.state.crews[team]):
-        if not any(member.officer for member in part.members):
+        if part.members and not any(member.officer for member in part.members):
             leader = min(part.members, key=lambda member: ranks.seniority(member.person.rank))
             members.put(draft, part.id, replace(leader, officer=True))
     calls.ask_on(draft, "split", crew.id, team)
@@ -54,9 +53,9 @@ def merge(draft: Draft, command: c.MergeCrew) -> None:
     if (command.into or crew.team_of or crew.id) == crew.id:
         raise Refusal(f"Say which other crew {crew.id} merges into.")
     into = draft.crew(command.into or crew.team_of or "")
-    # People who are not known by name would drop out of the count.
+    # People whose number is not known would drop out of the count.
     for part in (crew, into):
-        if not part.members or (into.solo and part is into):
+        if not part.strength or (into.solo and part is into):
             raise Refusal(f"{part.id} is not a crew of known members. Add them with member.add.")
     if crew.par.query:
         raise Refusal(f"{crew.id} has counted short. Settle its unconfirmed members first.")
@@ -66,7 +65,7 @@ def merge(draft: Draft, command: c.MergeCrew) -> None:
 
 def detail(draft: Draft, command: c.DetailMember) -> None:
     into = draft.crew(command.crew)
-    if into.solo or not into.members:
+    if into.solo or not into.strength:
         raise Refusal(f"{into.id} is not a crew of known members. Add them with member.add.")
     others = [crew for crew in draft.crews_of(command.member) if crew is not into]
     if not others:
@@ -121,13 +120,13 @@ def reports_to(draft: Draft) -> Place:
 def replace_passport(draft: Draft, command: c.ReplacePassport) -> None:
     if (crew := draft.crew(command.crew)).solo:
         raise Refusal(f"{crew.id} is one person, who has no passport. Any of their tags will do.")
-    lend(draft, crew.id, command.uid)
+    lend(draft, crew.id, command.uid, only=True)
 
 
-def lend(draft: Draft, crew_id: str, uid: str | None) -> None:
-    """Give a crew this tag as its passport, or with none the next spare to be put down."""
+def lend(draft: Draft, crew_id: str, uid: str | None, *, only: bool = False) -> None:
+    """Give a crew this tag as its passport, or with none the next spare put on its own slot."""
     if uid is None:
-        draft.emit(e.PassportAwaited(crew_id))
+        draft.emit(e.PassportAwaited(crew_id, only))
         return
     uid = re.sub("[: -]", "", uid.upper())
     resting = draft.state.resting.get(uid)
@@ -135,13 +134,18 @@ def lend(draft: Draft, crew_id: str, uid: str | None) -> None:
     if tag.known and not (tag.empty_spare and tag.crew not in draft.state.crews):
         raise Refusal(f"Tag {uid} is in use as {tag.crew or 'a card'}. Take a blank or spare one.")
     if not (tag.known or uid in draft.state.loose or re.fullmatch("([0-9A-F]{2}){4,10}", uid)):
-        raise Refusal(f'"{uid}" is not a UID. Leave it out, and put the passport on a slot.')
+        raise Refusal(f'"{uid}" is not a UID. Leave it out, and put the passport on its slot.')
     bind(draft, uid, Passport(crew_id))
 
 
-def awaited(draft: Draft) -> str | None:
-    crew_id, since = draft.state.fire.awaiting or ("", 0)
-    return crew_id if crew_id in draft.state.crews and draft.now.at - since < AWAITED_FOR else None
+def _awaited_on(draft: Draft, slot: str, carried: Collection[Crew]) -> str | None:
+    """The crew on this slot that waits for a passport, unless a spare here could be another's."""
+    waiting = [
+        crew.id for crew in draft.state.crews_on(slot) if crew.id in draft.state.fire.awaiting
+    ]
+    if named := [crew.id for crew in carried]:  # the name tags on it say whose it is
+        waiting = named if {*named} <= {*waiting} else []
+    return waiting[0] if len(waiting) == 1 else None
 
 
 def bind(draft: Draft, uid: str, holder: Passport | Person) -> None:
@@ -152,7 +156,7 @@ def bind(draft: Draft, uid: str, holder: Passport | Person) -> None:
         draft.emit(e.TagCleared(uid))
 
 
-def adopt(draft: Draft, tag: Tag, names: Collection[Tag]) -> Tag:
+def adopt(draft: Draft, slot: str, tag: Tag, names: Collection[Tag]) -> Tag:
     """Decide whose passport a blank or an empty spare is, now that it has been put down."""
     people = {name.person.id for name in names if name.person}
     own = [crew for crew in draft.state.crews.values() if any(map(crew.has, people))]
@@ -161,8 +165,10 @@ def adopt(draft: Draft, tag: Tag, names: Collection[Tag]) -> Tag:
     part = len(own) == 1 and people < {member.person.id for member in own[0].members}
     if part and not any(members.at_risk(draft, own[0], person, "moved") for person in people):
         crew_id = form_team(draft, own[0], sorted(people))
-    elif waiting := awaited(draft):
+    elif waiting := _awaited_on(draft, slot, own):
         crew_id = waiting
+    elif len(own) == 1 and own[0].id in draft.state.fire.awaiting and not part:
+        crew_id = own[0].id  # it carries all of that crew's name tags
     elif tag.crew and tag.crew.endswith(SPARE):
         crew_id = team_id(draft, tag.crew.removesuffix(SPARE))
     elif tag.crew:

@@ -1,7 +1,10 @@
-"""Holding an answer against the crew list, and what follows when it falls short."""
+"""Holding an answer against the crew's people, and what follows when it falls short."""
+
+from collections.abc import Sequence
+from dataclasses import replace
 
 from station.core import events as e
-from station.core.commands import AnswerForSelf, AnswerPar, ReportFound, ReportMissing, ReportStatus
+from station.core.commands import AnswerForSelf, AnswerPar, ReportStatus
 from station.core.crew import Crew
 from station.core.draft import Draft, Refusal
 from station.core.par import calls, clocks
@@ -10,34 +13,18 @@ from station.core.rules import Rules
 MAX_COUNT = 999
 
 
-def needs_count(crew: Crew) -> bool:
-    """Whether a button, or a word with no number, would skip over an open question."""
-    return bool(crew.par.missing or crew.par.query)
-
-
-def accept(
-    draft: Draft,
-    crew: Crew,
-    count: int | None = None,
-    *,
-    location: str | None = None,
-    given_at: int | None = None,
-) -> None:
-    expected = len(counted(draft.rules, crew)) if crew.members else None
-    timer = clocks.timer(draft, crew.hazard, given_at)
-    draft.emit(e.ParAnswered(crew.id, count, expected, timer, location))
-
-
 def answer(draft: Draft, command: AnswerPar) -> None:
     crew = draft.crew(command.crew)
     _check(draft, crew, command)
     roll = counted(draft.rules, crew)
     if command.members is not None:
         for person in command.members:
-            if person in draft.state.fire.asked:
-                draft.emit(e.MemberAnswered(person))
+            confirm_present(draft, person)
+            _answer_if_awaited(draft, person)
         absent = tuple(person for person in roll if person not in command.members)
-        _judge(draft, crew, len(roll) - len(absent), absent, command.location)
+        # Names say nothing of people who have none, so those are neither answered for nor missing.
+        count = len(roll) - len(absent) + crew.unnamed
+        _judge(draft, draft.crew(crew.id), count, absent, command.location)
     elif command.count is not None:
         _judge(draft, crew, command.count, (), command.location)
     elif crew.par.missing:
@@ -47,21 +34,30 @@ def answer(draft: Draft, command: AnswerPar) -> None:
     elif crew.par.query:
         raise Refusal(f"{crew.id} counted short. Confirm or strike its unconfirmed members first.")
     else:
-        accept(draft, crew, location=command.location)
+        _accept(draft, crew, location=command.location)
 
 
 def answer_for_self(draft: Draft, command: AnswerForSelf) -> None:
-    crews = draft.crews_of(command.member)
+    draft.crews_of(command.member)
     by_name = command.member in draft.state.fire.asked
-    draft.emit(e.MemberAnswered(command.member))
-    for crew in crews:
+    confirm_present(draft, command.member)
+    _answer_alone(draft, command.member)
+    for crew in draft.crews_of(command.member):
         roll = counted(draft.rules, crew)
+        others = [person for person in roll if person not in _victims(draft, roll)] or roll
         open_par, asked = draft.state.fire.round, draft.state.fire.asked
         named = open_par.members if by_name and open_par else (command.member,)
         # The crew has answered once each of its people has, in their own voice.
-        heard = command.member in roll and all(p in named and p not in asked for p in roll)
-        if heard and not needs_count(crew):
-            accept(draft, crew, len(roll))
+        heard = command.member in others and all(p in named and p not in asked for p in others)
+        if heard and not (crew.unnamed or crew.par.missing or crew.par.query):
+            _accept(draft, crew, len(others))
+
+
+def confirm_present(draft: Draft, person: str) -> None:
+    """Someone who has been seen or heard at this fire is no leftover from another shift."""
+    for crew in draft.state.crews_of(person):
+        if (member := crew.member(person)) and not member.confirmed:
+            draft.emit(e.MemberChanged(person, crew.id, replace(member, confirmed=True)))
 
 
 def reconsider(draft: Draft, crew_id: str) -> None:
@@ -71,45 +67,14 @@ def reconsider(draft: Draft, crew_id: str) -> None:
         return
     roll = [person for person in query.roll if crew.has(person)]
     absent = tuple(person for person in query.absent if crew.has(person))
-    short = _short_by(roll, query.count, absent)
+    short = _short_by(crew, roll, query.count, absent)
     if short > 0:
         if not _in_doubt(crew, roll, short, absent):
             fall_short(draft, crew, query.count, short, absent)
     elif query.outdated or roll != counted(draft.rules, crew):
         draft.emit(e.QuerySettled(crew.id))
     else:
-        accept(draft, crew, query.count, given_at=query.at)
-
-
-def report_missing(draft: Draft, command: ReportMissing) -> None:
-    crew = max(draft.crews_of(command.member), key=lambda crew: crew.hazard)
-    fall_short(draft, crew, None, 0, (command.member,))
-
-
-def report_found(draft: Draft, command: ReportFound) -> None:
-    person = command.member
-    crews = [draft.crew(command.crew)] if command.crew else list(draft.state.crews.values())
-    crews = [
-        crew
-        for crew in crews
-        if crew.par.missing
-        and (person in (None, *crew.par.missing.absent) or crew.has(person or ""))
-    ]
-    if not crews:
-        raise Refusal(
-            f"{person or command.crew or 'The board'} has no open report of anyone missing."
-        )
-    if person is None and len(crews) > 1:
-        raise Refusal("People are missing from several crews. Say who was found, or from which.")
-    for crew in crews:
-        missing = crew.par.missing
-        assert missing is not None
-        who = person or (missing.absent[0] if missing.short == 1 and not missing.unnamed else None)
-        could_be = missing.unnamed and (who is None or who in missing.roll)
-        if who in missing.found or not (who in missing.absent or could_be):
-            still = ", ".join(missing.absent) or "someone else"
-            raise Refusal(f"{crew.id} is missing {still}. Say which of them was found.")
-        draft.emit(e.MemberFound(who, crew.id))
+        _accept(draft, crew, query.count, given_at=query.at)
 
 
 def report_status(draft: Draft, command: ReportStatus) -> None:
@@ -123,44 +88,104 @@ def counted(rules: Rules, crew: Crew) -> list[str]:
     return list(dict.fromkeys([*(member.person.id for member in members), *pinned]))
 
 
-def _judge(
-    draft: Draft, crew: Crew, count: int, absent: tuple[str, ...], location: str | None
-) -> None:
-    roll = counted(draft.rules, crew)
-    short = _short_by(roll, count, absent)
-    if short <= 0:
-        accept(draft, crew, count, location=location)
-    elif _in_doubt(crew, roll, short, absent):
-        if not crew.par.called:
-            calls.ask(draft, "a short count to settle", [crew.id])
-        draft.emit(e.ParQueried(crew.id, count, tuple(roll), absent))
-    else:
-        fall_short(draft, crew, count, short, absent)
-
-
-def _short_by(roll: list[str], count: int, absent: tuple[str, ...]) -> int:
-    """A crew of unknown strength is still at least one person."""
-    return max(len(absent), (len(roll) or 1) - count)
-
-
-def _in_doubt(crew: Crew, roll: list[str], short: int, absent: tuple[str, ...]) -> bool:
-    """Whether people who may never have come could explain the whole shortfall."""
-    doubtful = {m.person.id for m in crew.members if not m.confirmed and m.person.id in roll}
-    return short <= len(doubtful) and doubtful.issuperset(absent) and not crew.par.missing
+def expected(rules: Rules, crew: Crew) -> int | None:
+    """The number that a full PAR gives, or None for a crew of unknown strength."""
+    return len(counted(rules, crew)) + crew.unnamed or None
 
 
 def fall_short(
     draft: Draft, crew: Crew, count: int | None, short: int, absent: tuple[str, ...]
 ) -> None:
-    old = crew.par.missing
-    if old:  # a second short count can make things worse, but finds nobody
+    before = _number_lost(draft, crew.id)
+    if old := crew.par.missing:  # a second short count can make things worse, but finds nobody
         uncounted = sum(person not in old.roll for person in absent)  # so not one of those short
         absent, short = tuple(dict.fromkeys(old.absent + absent)), max(short, old.short + uncounted)
     short = max(short, len(absent))
     roll = tuple(dict.fromkeys([*counted(draft.rules, crew), *absent]))
     draft.emit(e.ParShort(crew.id, count, short, absent, roll))
-    if old is None or short > old.short:
+    if _number_lost(draft, crew.id) > before:
         calls.ask_everyone(draft, f"{crew.id} has someone missing")
+
+
+def _number_lost(draft: Draft, crew_id: str) -> int:
+    return sum(one.number for one in draft.state.personnel.of_crew(crew_id) if one.lost)
+
+
+def _judge(
+    draft: Draft, crew: Crew, count: int, absent: tuple[str, ...], location: str | None
+) -> None:
+    roll = counted(draft.rules, crew)
+    if (short := _short_by(crew, roll, count, absent)) <= 0:
+        return _accept(draft, crew, count, location=location)
+    # A victim who is known already is whom the count leaves out, and is not lost a second time.
+    victims = tuple(person for person in _victims(draft, roll) if person in absent or not absent)
+    others = [person for person in roll if person not in victims]
+    unheard = tuple(person for person in absent if person not in victims)
+    if missing := crew.par.missing:
+        unexplained = missing.short > len({*missing.named, *victims})
+        if missing.unnamed and short <= len(victims) and not unexplained:
+            draft.emit(e.ParShort(crew.id, count, missing.short, victims, missing.roll))
+    else:
+        unexplained = False
+    if short <= len(victims) and count > 0 and not unexplained:
+        # Any count would say that the missing are back, also to a format 1 board.
+        return _accept(draft, crew, None if missing else count, location=location)
+    if short > len(victims) and _in_doubt(crew, others, short - len(victims), unheard):
+        if not crew.par.called:
+            calls.ask(draft, "a short count to settle", [crew.id])
+        return draft.emit(e.ParQueried(crew.id, count, tuple(others), unheard))
+    return fall_short(draft, crew, count, short, tuple(dict.fromkeys(victims + absent)))
+
+
+def _accept(
+    draft: Draft,
+    crew: Crew,
+    count: int | None = None,
+    *,
+    location: str | None = None,
+    given_at: int | None = None,
+) -> None:
+    # The PAR of someone assigned alone is in their own voice.
+    for one in draft.state.personnel.of_crew(crew.id) if crew.solo else ():
+        if one.apart and not one.lost:
+            _answer_if_awaited(draft, one.id)
+    full, timer = expected(draft.rules, crew), clocks.timer(draft, crew.hazard, given_at)
+    # A full count finds those who were missing. Nothing but its own end clears a mayday.
+    still_lost = ("mayday",) if count is not None else ("mayday", "missing")
+    people = draft.state.personnel.of_crew(crew.id) if draft.state.personnel.victims else ()
+    without = tuple(one.id for one in people if one.person and one.status in still_lost)
+    draft.emit(e.ParAnswered(crew.id, count, full, timer, location, without))
+
+
+def _answer_if_awaited(draft: Draft, person: str) -> None:
+    entry = draft.state.fire.entries.get(person)
+    if person in draft.state.fire.asked or (entry and entry.inside):
+        _answer_alone(draft, person)
+
+
+def _answer_alone(draft: Draft, person: str) -> None:
+    entry = draft.state.fire.entries.get(person)
+    draft.emit(e.MemberAnswered(person, clocks.timer(draft, bool(entry and entry.inside))))
+
+
+def _victims(draft: Draft, roll: Sequence[str]) -> list[str]:
+    return [person for person in roll if person in draft.state.personnel.lost_by_name]
+
+
+def _short_by(crew: Crew, roll: list[str], count: int, absent: tuple[str, ...]) -> int:
+    """A crew of unknown strength is still at least one person."""
+    return max(len(absent), (len(roll) + crew.unnamed or 1) - count)
+
+
+def _in_doubt(crew: Crew, roll: list[str], short: int, absent: tuple[str, ...]) -> bool:
+    """Whether people who may never have come could explain the whole shortfall.
+
+    They cannot if the crew has been counted at more than it would have without them.
+    """
+    doubtful = {m.person.id for m in crew.members if not m.confirmed and m.person.id in roll}
+    never_counted = max(len(roll), len(crew.working)) - crew.counted
+    explained = short <= min(len(doubtful), never_counted) and doubtful.issuperset(absent)
+    return explained and not crew.par.missing
 
 
 def _check(draft: Draft, crew: Crew, command: AnswerPar) -> None:
@@ -170,3 +195,9 @@ def _check(draft: Draft, crew: Crew, command: AnswerPar) -> None:
         raise Refusal(f"count must be from 0 to {MAX_COUNT}.")
     for person in command.members or ():
         draft.crews_of(person, crew.id)
+    if command.members is not None and crew.unnamed:
+        roll = counted(draft.rules, crew)
+        if {*roll} <= {*command.members, *_victims(draft, roll)}:
+            raise Refusal(
+                f"{crew.id} also has {crew.unnamed} whose names are not known. Give its count."
+            )

@@ -10,6 +10,8 @@ from station.core import places
 from station.core.commands import Benchmark, CallPar
 from station.core.crew import Crew
 from station.core.draft import Draft, Refusal
+from station.core.model import chain
+from station.core.personnel import PersonStatus
 from station.core.rules import ANY_BENCHMARK, Rules, Trigger
 from station.core.state import State
 
@@ -28,24 +30,47 @@ def ask(
     *,
     assignment: str | None = None,
     apart: bool = False,
+    members: Iterable[str] = (),
 ) -> None:
-    people = _by_name(draft, crews, roll_call, apart)
+    """`members` are asked by name, whether or not their crews are."""
+    people = tuple(dict.fromkeys((*_by_name(draft, crews, roll_call, apart), *members)))
     call = e.ParCalled(reason, tuple(crews), people, draft.rules.answer_within)
     draft.emit(replace(call, roll_call=roll_call, assignment=assignment))
 
 
 def _by_name(draft: Draft, crews: Iterable[str], roll_call: bool, apart: bool) -> tuple[str, ...]:
-    """Who answers in their own voice. With `apart`, so do those who stay with the rig."""
+    """Who answers in their own voice. With `apart`, so do those away from their crew."""
     again = _on_the_roll(draft.state)
+    if not (roll_call or again or apart):
+        return ()
+    victims = draft.state.personnel.lost_by_name  # who cannot answer, and are looked for instead
     people = (
-        member.person.id
+        one.id
         for crew in map(draft.state.crews.__getitem__, crews)
-        for member in crew.members
+        for one in draft.state.personnel.of_crew(crew.id)
+        if one.person and one.id not in victims
         if roll_call
-        or member.person.id in again
-        or (apart and member.with_apparatus and answers_apart(draft.rules, crew))
+        or one.id in again
+        or (
+            apart
+            and one.apart
+            and not one.lost
+            and (one.in_hazard or answers_apart(draft.rules, crew))
+        )
     )
     return tuple(dict.fromkeys(people))
+
+
+def ask_the_timed(draft: Draft, reason: str, among: Collection[str] | None = None) -> None:
+    """Ask the crews and people whose clocks are running, because those cannot be trusted."""
+    crews = [crew.id for crew in draft.state.crews.values() if crew.par.clock]
+    people = [one.id for one in alone_inside(draft.state)]
+    if among is not None:
+        # The PAR of a crew that is inside is also that of its members who have clocked in.
+        crews = [c for c in crews if c in among or any(map(draft.state.crews[c].has, among))]
+        people = [person for person in people if person in among]
+    if crews or people:
+        ask(draft, reason, crews, members=people)
 
 
 def ask_on(draft: Draft, trigger: Trigger, *crews: str) -> None:
@@ -62,8 +87,7 @@ def ask_everyone(
     mark_ms: int | None = None,
 ) -> None:
     """Those who have answered an open PAR are asked again: their answer came before this."""
-    crews = draft.state.crews.values()
-    settled = "under_control" in draft.state.fire.benchmarks or not any(c.hazard for c in crews)
+    settled = "under_control" in draft.state.fire.benchmarks or not draft.state.personnel.inside
     draft.emit(
         e.ParCalled(
             reason,
@@ -86,7 +110,7 @@ def _on_the_roll(state: State) -> set[str]:
 
 def answers_apart(rules: Rules, crew: Crew) -> bool:
     """Whether the crew's PAR leaves out those with the rig. A crew of only those answers as one."""
-    return bool(crew.working) and not rules.policy.count_includes_apparatus
+    return not crew.all_at_the_rig and not rules.policy.count_includes_apparatus
 
 
 def call(draft: Draft, command: CallPar) -> None:
@@ -95,16 +119,17 @@ def call(draft: Draft, command: CallPar) -> None:
     if command.crew is not None and command.assignment is not None:
         raise Refusal("Give either crew or assignment, or neither to ask everyone.")
     if command.crew is not None:
-        ask(draft, command.reason, [draft.crew(command.crew).id], command.roll_call)
-    elif command.assignment is not None:
-        crews = [
-            crew.id
-            for crew in draft.state.crews.values()
-            if command.assignment in places.path(draft.rules, draft.state, crew)
-        ]
-        if not crews:
-            raise Refusal(f"No crew is in {draft.place(command.assignment).name}.")
-        ask(draft, command.reason, crews, command.roll_call, assignment=command.assignment)
+        crew = draft.crew(command.crew)
+        people = [one.id for one in alone_inside(draft.state) if crew.has(one.id)]
+        ask(draft, command.reason, [crew.id], command.roll_call, members=people)
+    elif (name := command.assignment) is not None:
+        rules, state = draft.rules, draft.state
+        crews = [c.id for c in state.crews.values() if name in places.path(rules, state, c)]
+        known = places.everywhere(rules, state)
+        people = [p.id for p in alone_inside(state) if name in chain(known, p.place.assignment)]
+        if not (crews or people):
+            raise Refusal(f"No crew is in {draft.place(name).name}.")
+        ask(draft, command.reason, crews, command.roll_call, assignment=name, members=people)
     else:
         ask_everyone(draft, command.reason, roll_call=command.roll_call)
 
@@ -129,12 +154,15 @@ def benchmark(draft: Draft, command: Benchmark) -> None:
         ask_everyone(draft, name)
 
 
-def unknown_inside(state: State) -> dict[str, str]:
+def alone_inside(state: State) -> list[PersonStatus]:
+    """Those who have clocked in without their crew, whose PAR therefore does not cover them."""
+    inside = state.personnel.inside if state.fire.entries else ()
+    return [one for one in inside if one.person and one.apart and not one.lost]
+
+
+def unknown_inside(state: State) -> list[str]:
     """Tags in the hazard zone that nobody knows. Everyone is not accounted for while there are."""
-    ours = (loose for loose in state.loose.values() if loose.person is None)
-    theirs = (tag for board in state.others.values() for tag in board.unknown)
-    found = {tag.uid: tag.assignment for tag in ours if tag.hazard}
-    return dict(sorted((found | {tag.uid: tag.assignment for tag in theirs if tag.hazard}).items()))
+    return sorted({one.id for one in state.personnel.inside if one.kind == "tag"})
 
 
 def review(draft: Draft) -> None:

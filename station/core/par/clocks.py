@@ -2,16 +2,18 @@
 
 A crew's clock starts when it enters the hazard zone and runs, wherever the crew goes, until a
 person answers. An answer inside the zone starts the next interval; one outside stops the clock.
+Someone who clocks in has a clock of their own as well, so that everyone inside has a deadline.
 """
 
 from collections.abc import Iterator
 
 from station.core import events as e
+from station.core.crew import Crew, ParClock
 from station.core.draft import Draft
 from station.core.model import MINUTE
 from station.core.par import calls
 from station.core.rules import Rules
-from station.core.state import Incident, State
+from station.core.state import Incident, Loose, State
 
 
 def origin(rules: Rules, incident: Incident) -> int:
@@ -49,9 +51,30 @@ def advance(draft: Draft) -> None:
             draft.emit(e.ParOverdue(crew.id))
         elif clock and clock.status == "ok" and now >= clock.due_at:
             draft.emit(e.ParDue(crew.id))
-    for person, asked in draft.state.fire.asked.items():
-        if asked.status != "overdue" and now >= asked.overdue_at:
-            draft.emit(e.MemberOverdue(person))
+    passed = [(p, c) for p, c in _personal(draft.state.fire) if _next_change(c) <= now]
+    late = {person for person, clock in passed if now >= clock.overdue_at}
+    for person in dict(passed):
+        draft.emit(e.MemberOverdue(person) if person in late else e.MemberDue(person))
+    for tag in _unknown_tags(draft.state):
+        if now >= tag_deadline(rules, incident, tag.since):
+            draft.emit(e.TagOverdue(tag.uid))
+
+
+def time_the_untimed(draft: Draft) -> None:
+    """Format 1 clocks people in with no deadline. Give them their crew's, which it can follow."""
+    for one in calls.alone_inside(draft.state):
+        since = max(one.place.at, _last_answer(one.crews[0]))
+        if one.clock is None and (deadline := timer(draft, hazard=True, since=since)):
+            draft.emit(e.ParRetimed(one.crews[0].id, deadline))
+
+
+def _last_answer(crew: Crew) -> int:
+    return crew.last_answer.at if crew.last_answer else 0
+
+
+def tag_deadline(rules: Rules, incident: Incident, since: int) -> int:
+    """An unknown tag in the hazard zone may be a person, who can go no longer than a crew."""
+    return max(since, incident.started_at) + rules.par_interval
 
 
 def moments(rules: Rules, state: State) -> Iterator[int]:
@@ -59,9 +82,26 @@ def moments(rules: Rules, state: State) -> Iterator[int]:
     if state.incident:
         for at in (_next_notice(rules, state.incident), _next_timed(rules, state.incident)):
             yield from () if at is None else (at,)
-    for clock in (*(crew.par.clock for crew in state.crews.values()), *state.fire.asked.values()):
+        yield from (tag_deadline(rules, state.incident, t.since) for t in _unknown_tags(state))
+    running = [crew.par.clock for crew in state.crews.values()]
+    for clock in (*running, *(clock for _, clock in _personal(state.fire))):
         if clock and clock.status != "overdue":
-            yield clock.due_at if clock.status == "ok" else clock.overdue_at
+            yield _next_change(clock)
+
+
+def _next_change(clock: ParClock) -> int:
+    return clock.due_at if clock.status == "ok" else clock.overdue_at
+
+
+def _personal(incident: Incident) -> list[tuple[str, ParClock]]:
+    """The clocks of people who are asked by name or clocked in, unless they have run out."""
+    clocked_in = ((person, entry.par) for person, entry in incident.entries.items())
+    both = (*incident.asked.items(), *clocked_in)
+    return [(person, clock) for person, clock in both if clock and clock.status != "overdue"]
+
+
+def _unknown_tags(state: State) -> list[Loose]:
+    return [tag for tag in state.loose.values() if tag.hazard and not (tag.person or tag.overdue)]
 
 
 def _mark_after(start: int, step: int, at: int) -> int:

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from station.core import commands as c
 from station.core import events as e
-from station.core.crew import Crew
+from station.core.crew import Fix
 from station.core.draft import Draft, Refusal
-from station.core.par import calls
+from station.core.par import answers, calls
 from station.core.state import Mayday, State
 
 Chooser = c.AcknowledgeMayday | c.ClearMayday
@@ -14,34 +14,44 @@ Chooser = c.AcknowledgeMayday | c.ClearMayday
 
 def mayday(draft: Draft, command: c.CallMayday) -> None:
     draft.open_incident()
-    sound(draft, _raised(draft, draft.new_id(), command.crew, command.member, command.note))
+    sound(draft, raised(draft, draft.new_id(), command.crew, command.member, command.note))
 
 
-def sound(draft: Draft, raised: e.MaydayRaised) -> None:
+def sound(draft: Draft, call: e.MaydayRaised) -> None:
     # The same call again, before anyone has heard it, is the same mayday. Later it is news.
     repeated = [
         old
         for old in draft.state.fire.maydays.values()
-        if (old.crew, old.person) == (raised.crew, raised.person) != (None, None)
+        if (old.crew, old.person) == (call.crew, call.person) != (None, None)
         and old.acknowledged_at is None
-        and raised.note in (None, old.note)
+        and call.note in (None, old.note)
     ]
     if not repeated:
-        draft.emit(raised)
+        draft.emit(call)
     elif draft.state.linked or draft.rules.rig:  # a board may have cleared it, unknown to us
-        old, fix = repeated[0], repeated[0].last_known
-        pinned = replace(raised, assignment=fix.assignment, slot=fix.slot) if fix else raised
-        draft.emit(replace(pinned, mayday=old.id, note=old.note))
+        old = repeated[0]
+        draft.emit(_from(old.last_known, replace(call, mayday=old.id, note=old.note)))
+    if call.person:
+        answers.confirm_present(draft, call.person.id)
     calls.ask_everyone(draft, "mayday")
 
 
 def identify(draft: Draft, command: c.IdentifyMayday) -> None:
-    unknown = [m for m in draft.incident.maydays.values() if not (m.crew or m.person)]
-    old = _one([m for m in unknown if command.mayday in (None, m.id)], "from an unknown caller")
-    raised = _raised(draft, old.id, command.crew, command.member, old.note)
-    if not (raised.crew or raised.person):
+    """Name an unknown caller, or the one member of a crew that its mayday is about."""
+    unnamed = [m for m in draft.incident.maydays.values() if command.mayday in (None, m.id)]
+    unknown = [m for m in unnamed if not (m.crew or m.person)]
+    of_crew = [m for m in unnamed if not m.person and command.member in m.victims]
+    old = _one(unknown or of_crew, "from an unknown caller")
+    call = raised(draft, old.id, command.crew, command.member, old.note)
+    if not (call.crew or call.person):
         raise Refusal("Give a crew that is on scene, or a member who is on scene or in the roster.")
-    draft.emit(raised)
+    # They called from where they were then, wherever their passport has gone since.
+    earlier = {**old.possible, **old.victims}
+    people = [call.person] if call.person else draft.state.personnel.of_crew(call.crew or "")
+    then = next((earlier[one.id].place for one in people if one.id in earlier), None)
+    draft.emit(_from(then, call))
+    if call.person:
+        answers.confirm_present(draft, call.person.id)
 
 
 def acknowledge(draft: Draft, command: c.AcknowledgeMayday) -> None:
@@ -50,15 +60,14 @@ def acknowledge(draft: Draft, command: c.AcknowledgeMayday) -> None:
 
 
 def clear(draft: Draft, command: c.ClearMayday) -> None:
-    maydays = list(draft.incident.maydays.values())
-    draft.emit(e.MaydayCleared(_one(_chosen(maydays, command), "to clear").id))
-
-
-def in_distress(state: State, crew: Crew) -> bool:
-    return any(
-        crew.has(mayday.person.id) if mayday.person else mayday.crew == crew.id
-        for mayday in state.fire.maydays.values()
-    )
+    over = _one(_chosen(list(draft.incident.maydays.values()), command), "to clear")
+    draft.emit(e.MaydayCleared(over.id))
+    # A caller who was also reported missing is one victim, found when their last mayday ends.
+    caller, others = over.person, draft.incident.maydays.values()
+    if caller and not any(other.person and other.person.id == caller.id for other in others):
+        for crew in draft.state.crews.values():
+            if crew.par.missing and caller.id in crew.par.missing.named:
+                draft.emit(e.MemberFound(caller.id, crew.id))
 
 
 def evacuate(draft: Draft, command: c.Evacuate) -> None:
@@ -78,10 +87,10 @@ def cancel_evacuation(draft: Draft, command: c.CancelEvacuation) -> None:
 
 
 def not_out(state: State) -> list[str]:
-    """The crews, people and unknown tags that an evacuation is still waiting for."""
+    """The crews, people, unknown tags and unknown callers that an evacuation is waiting for."""
     crews = [c.id for c in state.crews.values() if c.par.evacuating or c.par.missing]
-    clocked_in = [person for person, entry in state.fire.entries.items() if entry.inside]
-    return crews + clocked_in + [*calls.unknown_inside(state)]
+    apart = (one for one in state.personnel if one.apart and one.status != "missing")
+    return list(dict.fromkeys([*crews, *(one.id for one in apart if one.in_hazard or one.lost)]))
 
 
 def review(draft: Draft) -> None:
@@ -96,7 +105,7 @@ def _evacuating(draft: Draft) -> None:
         raise Refusal("No evacuation is under way.")
 
 
-def _raised(
+def raised(
     draft: Draft, mayday_id: str, crew_id: str | None, member: str | None, note: str | None
 ) -> e.MaydayRaised:
     """A caller whom the board does not know is an unknown caller, with their words as the note."""
@@ -109,15 +118,17 @@ def _raised(
         name for name, known in ((crew_id, crew), (member, person)) if name and not known
     ]:
         note = "; ".join(filter(None, [f"called as {' '.join(unknown)}", note]))
-    place = state.last_known(crew, member) if crew else None
-    return e.MaydayRaised(
-        mayday_id,
-        crew.id if crew else None,
-        person,
-        place.assignment if place else None,
-        place.slot if place else None,
-        note,
+    one = state.personnel.person(member or "")
+    place = one.last_known if one else crew.last_known if crew else None
+    return _from(
+        place, e.MaydayRaised(mayday_id, crew.id if crew else None, person, None, None, note)
     )
+
+
+def _from(place: Fix | None, call: e.MaydayRaised) -> e.MaydayRaised:
+    if place is None:
+        return call
+    return replace(call, assignment=place.assignment, slot=place.slot, hazard=place.hazard)
 
 
 def _chosen(maydays: list[Mayday], command: Chooser) -> list[Mayday]:

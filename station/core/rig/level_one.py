@@ -4,12 +4,11 @@ from station.core import commands as c
 from station.core.draft import Draft, Refusal
 from station.core.fire import lifecycle, members, moves
 from station.core.inputs import IncidentButton
-from station.core.model import Passport, Place, Tag
-from station.core.par import answers, emergencies
+from station.core.model import HAZARD_ZONE, Passport, Place, Tag
+from station.core.par import emergencies
 from station.core.rig import crew as riders
 
-INSIDE, OUTSIDE = Place("Hazard zone", hazard=True), Place("Outside", hazard=False)
-PLACES = {place.name: place for place in (INSIDE, OUTSIDE)}
+PLACES = {place.name: place for place in (HAZARD_ZONE, Place("Outside", hazard=False))}
 
 
 def start(draft: Draft, command: c.StartIncident) -> None:
@@ -24,18 +23,14 @@ def mayday(draft: Draft, command: c.CallMayday) -> None:
 
 def press(draft: Draft, button: IncidentButton) -> None:
     """A press starts the incident, and after that answers its PAR. A hold ends it."""
-    crew = draft.state.crews.get(draft.rig.crew)
-    if not button.held:
-        if crew is None:
-            _take_in(draft)
-        else:
-            answers.answer(draft, c.AnswerPar(crew.id))
-    elif crew and (crew.par.missing or emergencies.in_distress(draft.state, crew)):
-        raise Refusal("Someone is missing or has called a mayday.")
-    elif draft.incident.maydays:
-        raise Refusal("A mayday is open.")
+    if button.held and draft.state.personnel.victims:
+        raise Refusal("Someone is missing, or a mayday is open.")
+    if button.held:
+        draft.dispatch(c.EndIncident(True, "ended with the rig's button"))
+    elif draft.rig.crew in draft.state.crews:
+        draft.dispatch(c.AnswerPar(draft.rig.crew))
     else:
-        lifecycle.end(draft, c.EndIncident(True, "ended with the rig's button"))
+        _take_in(draft)
 
 
 def set_role(draft: Draft, command: c.SetRole) -> None:
@@ -57,7 +52,7 @@ def review(draft: Draft) -> None:
 def _hand_over(draft: Draft) -> None:
     """Once a board has the clock, the rig's would only ring for PARs that were given there."""
     state = draft.state
-    fire, emergency = state.fire, emergencies.not_out(state) or state.fire.maydays
+    fire, emergency = state.fire, state.fire.evacuation or state.personnel.victims
     for contact in draft.rules.neighbours.boards.values():
         if contact.live and fire.id in contact.word.carried and not emergency:
             reason = f"carried over to {contact.station}"
@@ -67,5 +62,5 @@ def _hand_over(draft: Draft) -> None:
 
 def _take_in(draft: Draft) -> None:
     if draft.rig.crew not in draft.state.crews:
-        moves.move(draft, draft.rig.crew, INSIDE, None)
+        moves.move(draft, draft.rig.crew, HAZARD_ZONE, None)
         review(draft)

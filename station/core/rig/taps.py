@@ -89,8 +89,8 @@ def _act(draft: Draft, person: Person) -> None:
         draft.emit(e.RigArmed(None))
     # Someone who is not aboard cannot be signing off. They are boarding, just after a press.
     if armed == "sign_off" and draft.state.rig.rider(person.id):
-        crew.sign_off(draft, SignOff(person.id))
+        draft.dispatch(SignOff(person.id))
         return
     crew.board(draft, person)
     if armed in ("driver", "driver_stays"):
-        crew.set_role(draft, SetRole(person.id, armed == "driver_stays", "driver"))
+        draft.dispatch(SetRole(person.id, armed == "driver_stays", "driver"))

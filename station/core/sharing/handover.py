@@ -20,4 +20,4 @@ def heading(state: State, crew: Crew) -> Fix | None:
     if not receivers or any(spot.stamp.station in stations for spot in crew.spots):
         return None
     since = max(crew.stay.since, min(board.joined_at for board in receivers.values()))
-    return Fix(crew.assignment, None, since)
+    return Fix(crew.assignment, None, since, crew.hazard)

@@ -20,8 +20,6 @@ MAX_BOARDS = 32
 
 def join(draft: Draft, command: JoinIncident) -> None:
     rules, state = draft.rules, draft.state
-    if rules.rig:
-        raise Refusal("A rig joins no incident. Its passport does.")
     if not re.fullmatch(STATION, command.station):
         raise Refusal(f'"{command.station}" is not a station id, such as board-1.')
     if command.station == rules.station:
@@ -41,9 +39,7 @@ def join(draft: Draft, command: JoinIncident) -> None:
 
 
 def heard(draft: Draft, news: Heard) -> None:
-    crews = draft.state.crews
-    if timed := [crew for crew in news.unaged if crew in crews and crews[crew].par.clock]:
-        calls.ask(draft, "word from another board was of unknown age", timed)
+    calls.ask_the_timed(draft, "word from another board was of unknown age", news.unaged)
 
 
 def review(draft: Draft) -> None:

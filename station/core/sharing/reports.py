@@ -20,7 +20,7 @@ def review(draft: Draft) -> None:
     if (known, divisions) != (board.places, board.divisions):
         draft.emit(e.BoardDescribed(tuple(known.values()), tuple(map(str, divisions))))
     unknown = tuple(
-        UnknownTag(loose.uid, loose.slot, loose.assignment, loose.hazard)
+        UnknownTag(loose.uid, loose.slot, loose.assignment, loose.hazard, loose.overdue)
         for loose in state.loose.values()
         if loose.person is None
     )

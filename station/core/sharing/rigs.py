@@ -6,7 +6,7 @@ from station.core import events as e
 from station.core.crew import Crew
 from station.core.draft import Draft
 from station.core.fire import members
-from station.core.model import CrewList, Passport, Tag
+from station.core.model import CrewList, Member, Passport, Tag
 from station.core.neighbours import LevelOne, RigContact
 from station.core.par import answers, calls, emergencies
 from station.core.state import State
@@ -14,12 +14,12 @@ from station.core.state import State
 
 def review(draft: Draft) -> None:
     # An incident that may be last week's must not take in today's crews and clocks.
-    stale = draft.state.fire.questioned_at
+    fire = draft.state.fire
     for unit, rig in draft.rules.neighbours.rigs.items():
         if (crew := draft.state.crews.get(unit)) is None:
             continue
         level_one = rig.word.level_one
-        if crew.spot(draft.rules.journal) and (stale is None or crew.moved_at > stale):
+        if crew.spot(draft.rules.journal) and (fire.questioned_at is None or unit in fire.active):
             if rig.word.members and rig.word.revision > (crew.revision or 0):
                 (_add_latecomers if unit in draft.began.crews else _read_list)(draft, crew, rig)
             if level_one and not begun_since_placed(draft.state, crew, rig):
@@ -64,10 +64,12 @@ def _carry_emergencies(draft: Draft, unit: str, rig: RigContact, level_one: Leve
     carried = draft.state.fire.carried
     for mayday in level_one.maydays:
         if mayday.id not in carried:
-            fix, note = draft.state.crews[unit].accounted, mayday.note or f"from {rig.station}"
+            person, note = mayday.person, mayday.note or f"from {rig.station}"
             draft.emit(e.CrewCarried(unit, rig.station, mayday.id))
-            raised = e.MaydayRaised(mayday.id, unit, mayday.person, fix.assignment, fix.slot, note)
-            emergencies.sound(draft, raised)
+            if person and not draft.state.crews_of(person.id):  # the rig knows who rode with it
+                members.put(draft, unit, Member(person))
+            call = emergencies.raised(draft, mayday.id, unit, person.id if person else None, note)
+            emergencies.sound(draft, call)
     if (missing := level_one.missing) and missing.id not in carried:
         draft.emit(e.CrewCarried(unit, rig.station, missing.id))
         answers.fall_short(draft, draft.state.crews[unit], None, missing.short, missing.absent)
@@ -82,6 +84,8 @@ def _carry_clock(draft: Draft, unit: str, rig: RigContact, level_one: LevelOne) 
     recent = rig.timed and now - level_one.started_at < draft.rules.policy.resume_after
     began = (level_one.name, now - level_one.started_at) if recent else (None, None)
     draft.emit(e.CrewCarried(unit, rig.station, fact, *began))
+    if level_one.counted > (crew := draft.state.crews[unit]).counted:
+        draft.emit(e.CrewCounted(unit, level_one.counted, crew.strength))
     if level_one.due_at is None or level_one.overdue_at is None:
         return
     if not rig.timed:

@@ -58,8 +58,10 @@ def _about_crews(event: e.Event) -> Iterator[Fact]:
             yield from (("split", event.crew), ("grew", event.team), ("placed", ANYONE))
         case e.MemberJoined():
             yield "listed", event.crew
+        case e.CrewCounted() if event.count > (event.previous or 0):
+            yield "grew", event.crew
         case e.MaydayRaised():
-            yield "mayday", event.mayday
+            yield from (("mayday", event.mayday), ("inside", ANYONE))
             yield from (("mayday", event.crew),) if event.crew else ()
 
 
@@ -123,6 +125,8 @@ def _removal(event: e.Event) -> Iterator[Fact]:
         case e.MemberReleased() | e.MemberStruck():
             yield from _each([event.crew], "inside", "missing", "mayday", "split")
             yield from _each([event.member], "mayday", "entered", "listed")
+        case e.CrewCounted() if event.count < (event.previous or 0):
+            yield from _each([event.crew], "answered", "missing", "mayday", "grew")
         case e.CrewMerged():
             yield from _each([event.crew], "missing", "mayday", "listed", "grew", "split", "called")
             yield from _each([event.crew, event.into], "placed")

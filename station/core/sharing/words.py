@@ -49,4 +49,5 @@ def _level_one(unit: str, state: State) -> LevelOne | None:
             RigMayday(f"{m.id}.{m.calls}", m.person, m.note) for m in fire.maydays.values()
         ),
         missing=missing,
+        counted=crew.counted,
     )

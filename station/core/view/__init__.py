@@ -28,6 +28,7 @@ from station.core.view.peers import (
 )
 from station.core.view.rig import RigView, rig_view
 from station.core.view.slots import Light, SlotView, slot_views
+from station.core.view.victims import VictimView, victim_views
 
 __all__ = ["Light", "SlotView", "View", "view"]
 
@@ -60,6 +61,7 @@ class View:
     time: str
     incident: IncidentView | None
     maydays: tuple[MaydayView, ...]
+    victims: tuple[VictimView, ...]
     par: ParView | None
     assignments: tuple[PlaceView, ...]
     slots: tuple[SlotView, ...]
@@ -82,6 +84,7 @@ def view(rules: Rules, state: State, now: Now) -> View:
         time=now.iso(),
         incident=incident_view(rules, state, now),
         maydays=mayday_views(state, now),
+        victims=victim_views(rules, state, now),
         par=par_view(rules, state, now),
         assignments=place_views(rules, state),
         slots=slot_views(rules, state),

@@ -1,13 +1,14 @@
 """What each crew shows, and the head count."""
 
-from dataclasses import dataclass, replace
-from functools import lru_cache
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Literal, get_args
 
 from station.core import places
-from station.core.crew import Crew, Shortfall
+from station.core.crew import Crew
 from station.core.model import Member, Now, PassportKind, Whereabouts
 from station.core.par import answers
+from station.core.personnel import PersonStatus, Status, worst
 from station.core.rules import Rules
 from station.core.sharing import handover
 from station.core.sharing.reports import whereabouts
@@ -30,6 +31,11 @@ class MemberView:
     par: Par | None  # only while they are asked for themselves, or are missing
     inside_since: str | None
     inside_ms: int  # before that
+    assignment: str | None  # their own, like the next three; None on a rig with no incident
+    in_hazard: bool
+    par_due: str | None
+    status: Status
+    maybe_lost: bool  # a count left someone out, who may be this person
 
 
 @dataclass(frozen=True)
@@ -52,6 +58,7 @@ class CrewView:
     passport: Whereabouts
     par: Par = "ok"
     par_due: str | None = None
+    status: Status = "ok"  # of the worst-off person in it
     strength: int | None  # None: unknown
     members: tuple[MemberView, ...]
     expected: int | None = None  # the number that its PAR should give
@@ -96,59 +103,51 @@ def crew_views(rules: Rules, state: State, now: Now) -> tuple[CrewView, ...]:
 
 
 def counts(state: State) -> Counts:
-    crews = state.crews.values()
-    inside = {member.person.id for crew in crews if crew.hazard for member in crew.working}
-    inside |= {person for person, entry in state.fire.entries.items() if entry.inside}
+    people = state.personnel
     return Counts(
-        on_scene=len({member.person.id for crew in crews for member in crew.members}),
-        in_hazard=len(inside),
-        strength_unknown=sum(not crew.members for crew in crews),
-        unknown_tags=sum(loose.person is None for loose in state.loose.values())
-        + sum(len(board.unknown) for board in state.others.values()),
+        on_scene=sum(one.on_scene for one in people),
+        in_hazard=sum(one.inside for one in people.inside),
+        strength_unknown=sum(crew.strength is None for crew in state.crews.values()),
+        unknown_tags=sum(one.kind == "tag" for one in people),
     )
 
 
 def member_views(
-    rules: Rules, state: State, members: tuple[Member, ...], absent: tuple[str, ...], now: Now
+    rules: Rules, state: State, members: Sequence[Member], people: Sequence[PersonStatus], now: Now
 ) -> tuple[MemberView, ...]:
-    views, fire = _at_rest(members, rules.policy.order), state.fire
-    if not (absent or fire.asked or fire.entries):
-        return views
-
-    def as_now(view: MemberView) -> MemberView:
-        asked, entry = fire.asked.get(view.id), fire.entries.get(view.id)
-        if not (asked or entry or view.id in absent):
-            return view
-        return replace(
-            view,
-            par="missing" if view.id in absent else asked.status if asked else None,
-            inside_since=now.iso(entry.at) if entry and entry.inside else None,
-            inside_ms=entry.total if entry else 0,
-        )
-
-    return tuple(map(as_now, views))
-
-
-@lru_cache(maxsize=1024)  # most of a large picture is people whom nothing has happened to
-def _at_rest(members: tuple[Member, ...], order: tuple[str, ...]) -> tuple[MemberView, ...]:
     """In the order that the department puts name tags on a passport."""
-    views = (
-        MemberView(
-            id=member.person.id,
-            name=member.person.name,
-            rank=member.person.rank,
-            qualifications=member.person.qualifications,
-            with_apparatus=member.with_apparatus,
-            role="officer" if member.officer else "driver" if member.driver else "member",
-            confirmed=member.confirmed,
-            disputed=member.disputed,
-            par=None,
-            inside_since=None,
-            inside_ms=0,
+    statuses, fire = {one.id: one for one in people}, state.fire
+    views = []
+    for member in members:
+        person, one = member.person, statuses.get(member.person.id)
+        asked, entry = fire.asked.get(person.id), fire.entries.get(person.id)
+        own_clock = asked or (entry and entry.par and entry.par.status != "ok")
+        views.append(
+            MemberView(
+                person.id,
+                person.name,
+                person.rank,
+                person.qualifications,
+                member.with_apparatus,
+                "officer" if member.officer else "driver" if member.driver else "member",
+                member.confirmed,
+                member.disputed,
+                par=_par(one.status) if one and (one.lost or own_clock) else None,
+                inside_since=now.iso(entry.at) if entry and entry.inside else None,
+                inside_ms=entry.total if entry else 0,
+                assignment=one.place.assignment if one else None,
+                in_hazard=one.in_hazard if one else False,
+                par_due=now.iso(one.clock.overdue_at) if one and one.clock else None,
+                status=one.status if one else "ok",
+                maybe_lost=person.id in state.personnel.maybe_lost,
+            )
         )
-        for member in members
-    )
-    return tuple(sorted(views, key=lambda view: order.index(view.role)))
+    return tuple(sorted(views, key=lambda view: rules.policy.order.index(view.role)))
+
+
+def _par(status: Status) -> Par:
+    """`par` is a released field, which has no value for a mayday."""
+    return "missing" if status == "mayday" else status
 
 
 def _whereabouts(rules: Rules, state: State, crew: Crew) -> Whereabouts:
@@ -161,7 +160,11 @@ def _whereabouts(rules: Rules, state: State, crew: Crew) -> Whereabouts:
 
 
 def _crew(rules: Rules, state: State, crew: Crew, within: tuple[str, ...], now: Now) -> CrewView:
-    clock, missing, stay = crew.par.clock, crew.par.missing, crew.stay
+    people, stay = state.personnel.of_crew(crew.id), crew.stay
+    status = worst(people)
+    # A victim's deadline has passed, and would hide when the others must next report.
+    clocks = [crew.par.clock, *(one.clock for one in people if not one.lost)]
+    deadline = min((clock.overdue_at for clock in clocks if clock), default=None)
     held, heading = state.resting.get(crew.token or ""), handover.heading(state, crew)
     return CrewView(
         id=crew.id,
@@ -171,11 +174,12 @@ def _crew(rules: Rules, state: State, crew: Crew, within: tuple[str, ...], now: 
         station=crew.spots[0].stamp.station,
         slot=crew.slot,
         passport=_whereabouts(rules, state, crew),
-        par="missing" if missing else clock.status if clock else "ok",
-        par_due=now.iso(clock.overdue_at) if clock else None,
-        strength=len(crew.members) or None,
-        members=member_views(rules, state, crew.members, missing.absent if missing else (), now),
-        expected=len(answers.counted(rules, crew)) or None,
+        par=_par(status),
+        par_due=None if deadline is None else now.iso(deadline),
+        status=status,
+        strength=crew.strength,
+        members=member_views(rules, state, crew.members, people, now),
+        expected=answers.expected(rules, crew),
         kind=held.tag.passport.kind if held and held.tag.passport else "primary",
         since=now.iso(stay.since),
         worked_ms=stay.worked,
@@ -183,13 +187,27 @@ def _crew(rules: Rules, state: State, crew: Crew, within: tuple[str, ...], now: 
         heading_to=heading.assignment if heading else None,
         team_of=crew.team_of,
         tour=crew.tour,
-        missing=_missing(missing, now) if missing else None,
+        missing=_missing(crew, people, now),
         last_answer=crew.last_answer.seq if crew.last_answer else None,
         last_move=crew.last_move.seq if crew.last_move else None,
     )
 
 
-def _missing(missing: Shortfall, now: Now) -> MissingView:
-    fix = missing.last_known
-    since = now.iso(missing.at)
-    return MissingView(missing.short, missing.absent, since, fix.assignment, now.iso(fix.at))
+def _missing(crew: Crew, people: Sequence[PersonStatus], now: Now) -> MissingView | None:
+    """Failing a report, those in a mayday: programs count on this whenever `par` is `missing`."""
+    if not (lost := [one for one in people if one.lost]):
+        return None
+    if report := crew.par.missing:
+        left_out = [one for one in lost if one.kind == "short"]
+        # Those of the short count who are not left out any more have since called a mayday.
+        callers = [one for one in lost if one.id in report.roll and one.id not in report.named]
+        explained = callers[: len(report.unnamed) - sum(one.number for one in left_out)]
+        lost = [*(one for one in lost if one.id in report.named), *explained, *left_out] or lost
+    place = min(lost, key=lambda one: (not one.in_hazard, one.lost_at)).place
+    return MissingView(
+        short=sum(one.number for one in lost),
+        absent=tuple(one.id for one in lost if one.person),
+        since=now.iso(min(one.lost_at or 0 for one in lost)),
+        assignment=place.assignment,
+        last_known=now.iso(place.at),
+    )

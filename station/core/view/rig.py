@@ -54,6 +54,6 @@ def rig_view(rules: Rules, state: State) -> RigView | None:
         armed=state.rig.armed,
         readers=tuple(ReaderView(r, "fault" if r in state.faults else "ok") for r in rules.readers),
         passports=known,
-        light=light(state, state.crews.values(), bool(state.faults), attention),
+        light=light(state, [*state.personnel], bool(state.faults), attention),
         passports_current=bool(known) and all(one.status == "current" for one in known),
     )

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 from station.core import places
-from station.core.crew import Crew
-from station.core.par import emergencies
+from station.core.model import chain
+from station.core.personnel import PersonStatus, worst
 from station.core.rules import Purpose, Rules
 from station.core.state import State
 
@@ -26,15 +26,15 @@ class SlotView:
 
 def slot_views(rules: Rules, state: State) -> tuple[SlotView, ...]:
     known = places.everywhere(rules, state)
-    # The last known place stays lit, wherever the passport has gone since.
-    fixes = [mayday.last_known for mayday in state.fire.maydays.values()]
-    fixes += [crew.par.missing.last_known for crew in state.crews.values() if crew.par.missing]
-    pinned = {fix.slot for fix in fixes if fix}
+    people: dict[str | None, list[PersonStatus]] = {}
+    for one in state.personnel:
+        # A victim's place stays lit, wherever their passport has gone since.
+        for where in (*(crew.slot for crew in one.crews), slot_of(rules, state, one)):
+            people.setdefault(where, []).append(one)
     concerned = {slot for alert in state.alerts if not alert.acknowledged for slot in alert.slots}
     views = []
     for slot, assignment in places.slots(rules, state).items():
         crews = state.crews_on(slot)
-        shown = light(state, crews, slot in state.faults, slot in concerned)
         views.append(
             SlotView(
                 id=slot,
@@ -42,34 +42,40 @@ def slot_views(rules: Rules, state: State) -> tuple[SlotView, ...]:
                 hazard=known[assignment].hazard,
                 purpose=rules.purposes.get(slot),
                 reader="fault" if slot in state.faults else "ok",
-                light="emergency" if slot in pinned else shown,
+                light=light(state, people.get(slot, ()), slot in state.faults, slot in concerned),
                 crews=tuple(crew.id for crew in crews),
             )
         )
     return tuple(views)
 
 
-def light(state: State, crews: Collection[Crew], fault: bool, attention: bool) -> Light:
+def slot_of(rules: Rules, state: State, one: PersonStatus) -> str | None:
+    """The slot of this board that stands for where someone is, if one does."""
+    if not one.apart or one.kind == "tag":
+        return one.place.slot
+    slots, place = places.slots(rules, state), one.place
+    above = list(chain(places.everywhere(rules, state), place.assignment))
+    # It may have been re-labelled since, and for a task on another board it is the division's.
+    if slots.get(place.slot or "") in above:
+        return place.slot
+    return next((slot for slot, name in slots.items() if name == place.assignment), None)
+
+
+def light(state: State, people: Collection[PersonStatus], fault: bool, attention: bool) -> Light:
     """People come before equipment: a dead reader never hides a late PAR."""
-    fire = state.fire
-    clocks = [crew.par.clock for crew in crews]
-    if fire.asked:
-        clocks += [fire.asked.get(member.person.id) for crew in crews for member in crew.members]
-    statuses = {clock.status for clock in clocks if clock}
-    anyone = any(mayday.last_known is None for mayday in fire.maydays.values())
-    emergency = any(
-        crew.par.missing
-        or crew.par.evacuating
-        or (anyone and crew.hazard)
-        or emergencies.in_distress(state, crew)
-        for crew in crews
+    fire, status = state.fire, worst(people)
+    # With an evacuation, or a mayday from who knows where, everyone inside is in danger.
+    general = fire.evacuation or any(call.last_known is None for call in fire.maydays.values())
+    tracked = [one for one in people if one.crews]
+    emergency = (general and any(one.in_hazard for one in tracked)) or (
+        fire.evacuation and any(one.crews[0].par.evacuating for one in tracked)
     )
     lights: list[tuple[Light, bool]] = [
-        ("emergency", emergency),
-        ("overdue", "overdue" in statuses),
-        ("due", "due" in statuses),
+        ("emergency", status in ("missing", "mayday") or bool(emergency)),
+        ("overdue", status == "overdue"),
+        ("due", status == "due"),
         ("fault", fault),
         ("attention", attention),
-        ("ok", bool(crews)),
+        ("ok", bool(tracked)),
     ]
     return next((name for name, shown in lights if shown), "off")

@@ -5,7 +5,7 @@ import { button, h } from "./dom.js";
 import { formButton } from "./forms.js";
 import { live, now } from "./live.js";
 import { open, orderButton, row, section } from "./sheet.js";
-import { crewById, crewName, notOnScene, parWords, peerWords, since, STATES, timeOfDay, until } from "./words.js";
+import { crewById, crewName, notOnScene, parWords, peerWords, since, STATES, timeOfDay, until, victimName } from "./words.js";
 
 const SAME_LINE = 30; // mm: slots this nearly level share a row or a column
 const PASSPORT = { lifted: "passport off", unknown: "passport unseen", manual: "by hand" };
@@ -18,10 +18,11 @@ export function board() {
   // A board's earlier self gets no section of its own: its crews go with the board of that name.
   const peers = [...new Map(state.peers.filter((one) => one.status !== "replaced").map((one) => [one.station, one])).values()];
   const others = slotless.filter((crew) => !peers.some((one) => one.station === crew.station));
+  const elsewhere = state.victims.filter((one) => one.slot === null && (one.member || one.crew) && leftBehind(one));
   const { columns, cell } = layout(state.slots);
   return [
     // Above the board, because no LED speaks for these crews.
-    h("section.no-slot", { "aria-label": "On no slot", hidden: !others.length }, h("h2", {}, "On no slot"), others.map((crew) => passport(crew, true))),
+    h("section.no-slot", { "aria-label": "On no slot", hidden: !others.length && !elsewhere.length }, h("h2", {}, "On no slot"), elsewhere.map(victim), others.map((crew) => passport(crew, true))),
     h("main.board", { style: `--columns: ${columns}` }, state.slots.map((one) => slot(one, cell(one)))),
     peers.map((one) => peer(one, slotless.filter((crew) => crew.station === one.station))),
   ];
@@ -37,6 +38,14 @@ function peer(one, crews) {
     unknownTags(one.station).map(unknownButton),
   );
 }
+
+// A victim is drawn on their crew's passport only while that is where they were lost.
+const leftBehind = (one) => crewById(one.crew)?.assignment !== one.assignment;
+
+const victim = (one) =>
+  h("button.victim", { type: "button", "data-key": `victim ${one.member?.id ?? one.crew} ${one.since}`, onclick: () => one.crew && openCrew(one.crew) },
+    h("b", {}, `${STATES[one.status]} ${victimName(one)}`),
+    h("small", {}, [one.crew && !one.crew.startsWith("solo:") && crewName(one.crew), one.assignment].filter(Boolean).join(" · ")));
 
 const unknownTags = (station) => live.state.unknown_tags.filter((tag) => tag.station === station);
 const unknownButton = (tag) => button(`? Unknown tag ${tag.uid}`, () => openUnknown(tag.uid), "unknown", { "data-key": tag.uid });
@@ -61,6 +70,8 @@ function layout(slots) {
 function slot(one, style) {
   const place = live.state.assignments.find(({ name }) => name === one.assignment);
   const unknown = unknownTags(live.state.station).filter((tag) => tag.slot === one.id);
+  const victims = live.state.victims.filter((lost) => lost.slot === one.id && (leftBehind(lost) || !one.crews.includes(lost.crew)));
+  const clockedIn = live.state.crews.flatMap((crew) => crew.members.filter((member) => one.purpose === "entry" && enteredAlone(crew, member) && member.assignment === one.assignment));
   const where = [place?.side && `side ${place.side}`, place?.floor, place?.supervisor?.name, one.purpose?.replace("_", "-")];
   // A crew's own state is on its passport. The slot says what that does not.
   const said = one.crews.some((id) => crewById(id).par === one.light) || one.light === "off";
@@ -69,19 +80,27 @@ function slot(one, style) {
     "section.slot",
     { "data-key": one.id, "data-light": one.light, "data-hazard": one.hazard, style, "aria-label": `Slot ${one.id}, ${one.assignment}` },
     h("h2", {}, h("span.name", {}, one.hazard && h("abbr", { title: "Hazard zone" }, "▲ "), one.assignment), h("small", {}, where.filter(Boolean).join(" · ")), flags.map((flag) => h("b.badge", { "data-state": flag }, STATES[flag]))),
+    victims.map(victim),
+    clockedIn.length > 0 && h("span.tags", {}, clockedIn.map(nameTag)),
     one.crews.map((id) => passport(crewById(id), crewById(id).assignment !== one.assignment)),
     unknown.map(unknownButton),
-    !one.crews.length && !unknown.length && button(one.reader === "fault" ? "Unknown" : "Empty", () => openSlot(one.id), "empty", { "aria-label": `${one.assignment}: no crew. Assign one` }),
+    !one.crews.length && !unknown.length && !victims.length && !clockedIn.length && button(one.reader === "fault" ? "Unknown" : "Empty", () => openSlot(one.id), "empty", { "aria-label": `${one.assignment}: no crew. Assign one` }),
   );
 }
 
+const isLost = (member) => ["missing", "mayday"].includes(member.status);
+const enteredAlone = (crew, member) => member.in_hazard && !crew.hazard && !isLost(member);
+
 function passport(crew, showAssignment) {
   const par = parWords(crew);
+  const here = crew.members.filter((member) => !isLost(member) || member.assignment === crew.assignment);
+  const unnamed = (crew.strength ?? 0) - crew.members.length;
+  const blank = (words) => h("span.tag", { "data-colour": "none" }, words);
   return h(
     "button.passport",
     { type: "button", "data-key": crew.id, "data-colour": live.setup.passport_colours[crew.kind] ?? "white", onclick: () => openCrew(crew.id) },
     h("span.unit", {}, h("b", {}, crewName(crew.id)), par && h("b.badge", { "data-state": crew.par }, par)),
-    h("span.tags", {}, crew.members.length ? crew.members.map(nameTag) : h("span.tag", { "data-colour": "none" }, crew.assignment ? "Strength unknown" : "Nobody aboard")),
+    h("span.tags", {}, here.map(nameTag), unnamed > 0 && blank(`${unnamed} not named`), !crew.strength && blank(crew.assignment ? "Strength unknown" : "Nobody aboard")),
     crew.assignment && h("small", {}, crew.strength && h("span.strength", {}, `Crew of ${crew.strength} · `), footnotes(crew, showAssignment).join(" · ")),
   );
 }
@@ -89,7 +108,9 @@ function passport(crew, showAssignment) {
 function footnotes(crew, showAssignment) {
   const kind = live.state.assignments.find(({ name }) => name === crew.assignment)?.kind;
   const rest = crew.rested_at && (Date.parse(crew.rested_at) > now() ? `rest ${until(crew.rested_at)} more` : "rested");
+  const lost = live.state.victims.filter((one) => one.crew === crew.id && leftBehind(one)).reduce((sum, one) => sum + one.count, 0);
   return [
+    lost > 0 && `${lost} not with it`,
     showAssignment && `in ${crew.hazard ? "▲ " : ""}${crew.assignment}`,
     kind === "staging" ? `arrived ${timeOfDay(crew.since).slice(0, 5)}` : rest || `${since(crew.since)} on task`,
     crew.heading_to && `in transit to ${crew.heading_to}`,
@@ -99,11 +120,10 @@ function footnotes(crew, showAssignment) {
 
 function nameTag(member) {
   const look = live.looks[member.id];
-  const calling = live.state.maydays.some((mayday) => mayday.member?.id === member.id);
-  const said = [...(calling ? ["✖ MAYDAY"] : []), ...(live.state.rig && member.role !== "member" ? [member.role] : []), ...notes(member, true)];
+  const said = [...(live.state.rig && member.role !== "member" ? [member.role] : []), ...notes(member, true)];
   return h(
     "span.tag",
-    { "data-colour": look.colour, "data-mark": look.mark, "data-lost": calling || member.par === "missing", title: member.name },
+    { "data-colour": look.colour, "data-mark": look.mark, "data-lost": isLost(member), title: member.name },
     h("span", {}, look.text),
     said.length > 0 && h("i", {}, said.join(", ")),
   );

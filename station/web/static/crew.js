@@ -4,7 +4,7 @@ import { button, h } from "./dom.js";
 import { formButton } from "./forms.js";
 import { live } from "./live.js";
 import { open, orderButton, section } from "./sheet.js";
-import { crewById, crewName, parWords, since, span, STATES } from "./words.js";
+import { crewById, crewName, missingFrom, parWords, since, span, STATES } from "./words.js";
 
 export const openCrew = (id) =>
   open(() => {
@@ -27,14 +27,17 @@ function answers(crew) {
   const answer = (label, keys, style) => orderButton(label, { do: "par.answer", crew: crew.id, ...keys }, style);
   const { expected } = crew;
   const form = live.setup.par.answer_with;
-  const withNumber = expected && (form === "count" || crew.missing);
+  const missing = missingFrom(crew).length > 0;
+  const victims = crew.members.filter((member) => member.status === "mayday").length;
+  const forOthers = !missing && victims > 0 && victims < expected;
+  const withNumber = expected && !forOthers && (form === "count" || missing);
   const place = form === "location" ? { location: crew.assignment } : {};
-  const label = withNumber ? `PAR: all ${expected}` : form === "location" ? `PAR, in ${crew.assignment}` : "PAR";
+  const label = forOthers ? "PAR for the others" : withNumber ? `PAR: all ${expected}` : form === "location" ? `PAR, in ${crew.assignment}` : "PAR";
   const counts = expected ? [expected - 2, expected - 1, expected, expected + 1].filter((n) => n >= 0) : [1, 2, 3, 4, 5];
   return [
     answer(label, withNumber ? { count: expected } : place, "primary wide"),
     counts.map((count) => answer(expected ? `${count} of ${expected}` : `Count ${count}`, { count, ...place }, count < expected ? "risky" : "")),
-    crew.missing && orderButton("Found one", { do: "member.found", crew: crew.id }),
+    missing && orderButton("Found one", { do: "member.found", crew: crew.id }),
     crew.members.filter((m) => ["due", "overdue"].includes(m.par)).map((m) => orderButton(`${m.name} answers`, { do: "member.answer", member: m.id }, "primary")),
   ];
 }
@@ -57,6 +60,7 @@ function more(crew) {
     formButton("status.report", { crew: id }, "Status…"),
     formButton("crew.relieve", { crew: id }, "Relieve…"),
     crew.members.length > 1 && formButton("crew.split", { crew: id, uid: null }, "Split…"),
+    !id.startsWith("solo:") && formButton("crew.strength", { crew: id }, "Strength…"),
     crew.team_of && orderButton(`Merge into ${crewName(crew.team_of)}`, { do: "crew.merge", crew: id }),
     crew.last_answer && orderButton("Undo its PAR", { do: "event.correct", seq: crew.last_answer }),
     crew.last_move && formButton("event.correct", { seq: crew.last_move }, "Undo its move…"),
@@ -66,7 +70,8 @@ function more(crew) {
 
 export function notes(member, brief) {
   return [
-    member.par && (brief && member.par !== "missing" ? STATES[member.par][0] : STATES[member.par]),
+    member.par && (brief && member.par !== "missing" ? STATES[member.status][0] : STATES[member.status]),
+    member.maybe_lost && (brief ? "?" : "may be the one missing"),
     member.with_apparatus && "at the rig",
     !member.confirmed && "unconfirmed",
     member.disputed && "not on the passport",
@@ -94,7 +99,7 @@ const openPerson = (crewId, id) =>
           section(
             "Accountability",
             give("Answers", "member.answer", {}, "primary"),
-            crew.missing && give("Found", "member.found", {}, "primary"),
+            (member.par === "missing" || member.maybe_lost) && give("Found", "member.found", {}, "primary"),
             give("Missing", "member.missing", {}, "risky"),
             give("Mayday", "mayday", {}, "danger"),
             give(member.inside_since ? "Clock out" : "Clock in", member.inside_since ? "member.exit" : "member.enter"),

@@ -18,7 +18,8 @@ const GROUPS = {
   },
   Crews: {
     "crew.assign": "Assign a crew", "crew.add": "Make up a crew", "crew.relieve": "Relieve", "crew.split": "Split",
-    "crew.merge": "Merge", "passport.replace": "Replace a passport", "crew.release": "Release a crew",
+    "crew.merge": "Merge", "crew.strength": "Correct a crew's strength",
+    "passport.replace": "Replace a passport", "crew.release": "Release a crew",
     "crew.clear": "Clear the crew",
   },
   People: {

@@ -5,7 +5,7 @@ import { formButton } from "./forms.js";
 import { live } from "./live.js";
 import { openAlerts, openHealth, openMayday, openMenu, openPar, openTimeline } from "./panels.js";
 import { mayOrder, open, orderButton } from "./sheet.js";
-import { crewById, crewName, personName, since, timeOfDay } from "./words.js";
+import { crewById, crewName, missingFrom, personName, since, timeOfDay, victimName } from "./words.js";
 
 const ON_A_BANNER = /^(mayday|evacuation|member_missing)/;
 
@@ -18,7 +18,7 @@ export function banners() {
   return [
     calls.filter((call) => !call.acknowledged).map(mayday),
     incident?.evacuation ? [evacuation(incident.evacuation)] : [],
-    crews.filter((crew) => crew.missing).map(missing),
+    crews.filter((crew) => missingFrom(crew).length).map(missing),
     calls.filter((call) => call.acknowledged).map(mayday),
   ].flat();
 }
@@ -43,7 +43,7 @@ function mayday(call) {
     `MAYDAY: ${caller || "unknown caller"}`,
     [place, call.acknowledged ? "acknowledged" : "NOT ACKNOWLEDGED", call.note].filter(Boolean).join(" · "),
     call.since,
-    !caller && formButton("mayday.identify", { mayday: call.id }, "Who?"),
+    !call.member && formButton("mayday.identify", { mayday: call.id }, "Who?"),
     call.acknowledged
       ? orderButton("Clear", { do: "mayday.clear", mayday: call.id })
       : orderButton("Acknowledge", { do: "mayday.ack", mayday: call.id }),
@@ -51,15 +51,20 @@ function mayday(call) {
 }
 
 function missing(crew) {
-  const { short, absent, assignment, last_known, since: began } = crew.missing;
-  const names = [...absent.map(personName), short > absent.length && `${short - absent.length} not named`];
-  const found = short === 1 ? orderButton("Found", { do: "member.found", crew: crew.id }) : formButton("member.found", { crew: crew.id }, "Found…");
-  const title = `MISSING from ${crewName(crew.id)}: ${names.filter(Boolean).join(", ")}`;
-  return banner(`missing ${crew.id}`, title, `Last known: ${assignment} at ${timeOfDay(last_known)}`, began, found);
+  const victims = missingFrom(crew);
+  const [first] = victims;
+  const found = victims.length === 1 && first.count === 1
+    ? orderButton("Found", { do: "member.found", crew: crew.id, member: first.member?.id })
+    : formButton("member.found", { crew: crew.id }, "Found…");
+  const title = `MISSING from ${crewName(crew.id)}: ${victims.map(victimName).join(", ")}`;
+  const places = new Set(victims.map((one) => `${one.assignment} at ${timeOfDay(one.last_known)}`));
+  return banner(`missing ${crew.id}`, title, `Last known: ${[...places].join("; ")}`, first.since, found);
 }
 
+const awaited = (id) => (live.state.maydays.some((call) => call.id === id) ? "an unknown caller" : crewName(personName(id)));
+
 const evacuation = (order) =>
-  banner("evacuation", "EVACUATE", `Not yet out: ${order.not_out.map((id) => crewName(personName(id))).join(", ")}`, order.since,
+  banner("evacuation", "EVACUATE", `Not yet out: ${order.not_out.map(awaited).join(", ")}`, order.since,
     !order.acknowledged && orderButton("Acknowledge", { do: "evacuation.ack" }));
 
 export function header() {

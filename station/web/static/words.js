@@ -7,6 +7,7 @@ export const STATES = {
   due: "◔ DUE",
   overdue: "‼ OVERDUE",
   missing: "✖ MISSING",
+  mayday: "✖ MAYDAY",
   emergency: "✖ EMERGENCY",
   attention: "◆ CHECK",
   fault: "⊘ READER FAULT",
@@ -14,7 +15,9 @@ export const STATES = {
 
 export const crewById = (id) => live.state.crews.find((crew) => crew.id === id);
 export const everyone = () => [...new Map(live.state.crews.flatMap((c) => c.members).map((m) => [m.id, m])).values()];
-export const personName = (id) => everyone().find((member) => member.id === id)?.name ?? id;
+export const personName = (id) => [...everyone(), ...live.state.victims.map((one) => one.member)].find((member) => member?.id === id)?.name ?? id;
+export const missingFrom = (crew) => live.state.victims.filter((one) => one.crew === crew.id && one.status === "missing");
+export const victimName = (victim) => victim.member?.name ?? (victim.crew ? `${victim.count} not named` : "Unknown caller");
 export const sentence = (name) => name[0].toUpperCase() + name.slice(1).replaceAll("_", " ");
 
 // Our own units go by their bare name; another department's keep theirs in front.
@@ -46,6 +49,7 @@ export function peerWords({ status, last_heard, faults }) {
 }
 
 export function parWords(crew) {
+  if (crew.status === "mayday") return STATES.mayday;
   if (crew.par === "missing") return `✖ ${crew.missing.short} MISSING`;
   if (crew.par === "overdue") return `‼ OVERDUE ${since(crew.par_due)}`;
   if (crew.par === "due") return `◔ DUE ${until(crew.par_due)}`;

@@ -1,0 +1,214 @@
+"""Missing people, maydays and evacuations. Each victim is pinned to where they were lost."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from station.core import events as e
+from station.core.apply.table import change, edit_crew, edit_incident, edit_par, without
+from station.core.crew import Crew, Fix, Lost, Shortfall
+from station.core.model import Member
+from station.core.personnel import PersonStatus, losing, nowhere
+from station.core.stamps import Stamp
+from station.core.state import Evacuation, Mayday, State
+
+
+@change.register
+def _(event: e.ParShort, state: State) -> State:
+    crew, at = state.crews[event.crew], state.at
+    old = crew.par.missing or Shortfall({}, (), (), at, at, state.stamp, reports=0)
+    named, unnamed = dict(old.named), list(old.unnamed)
+    short = max(old.short, event.short, len({*named, *event.absent}))
+    for person in (person for person in event.absent if person not in named):
+        one = state.personnel.person(person)
+        # Putting a name to someone whom a count left out does not move them.
+        was_short = unnamed.pop(0) if unnamed and len(named) + len(unnamed) >= short else None
+        if was_short and not (one and one.apart and one.in_hazard):
+            named[person] = was_short
+        else:
+            named[person] = losing(one, at) if one else _one_of(state, crew)
+    unnamed += [_one_of(state, crew)] * (short - len(named) - len(unnamed))
+    missing = replace(
+        old,
+        named=named,
+        unnamed=tuple(unnamed),
+        roll=tuple(dict.fromkeys(event.roll + old.roll)),
+        found=(),
+        reports=old.reports + 1,
+    )
+    if short > old.short:
+        missing = replace(missing, worse_at=at, worse=state.stamp)
+    return edit_par(edit_crew(state, crew.id, surplus=None), crew.id, missing=missing, query=None)
+
+
+def _one_of(state: State, crew: Crew) -> Lost:
+    """Someone of this crew is lost, so take the most dangerous place that any of them was in."""
+    people = [one for one in state.personnel.of_crew(crew.id) if not one.lost]
+    places = [losing(one, state.at) for one in sorted(people, key=lambda one: one.apart)]
+    return max(
+        places,
+        key=lambda lost: lost.place.hazard,
+        default=Lost(crew.last_known, state.at, state.at),
+    )
+
+
+@change.register
+def _(event: e.MemberFound, state: State) -> State:
+    old = state.crews[event.crew].par.missing
+    if old is None or not (old.unnamed or event.member in old.named):
+        return state
+    missing = replace(old, found=(*old.found, event.member) if event.member else old.found)
+    if event.member and event.member in old.named:
+        missing = replace(missing, named=without(old.named, event.member))
+    else:  # with no word of where, whoever is left is the one in the hazard zone
+        outside_first = sorted(old.unnamed, key=lambda lost: lost.place.hazard)
+        missing = replace(missing, unnamed=tuple(outside_first[1:]))
+    return edit_par(state, event.crew, missing=missing if missing.short else None)
+
+
+@change.register
+def _(event: e.MaydayRaised, state: State) -> State:
+    old = state.fire.maydays.get(event.mayday)
+    mayday = Mayday(event.mayday, event.crew, event.person, None, event.note, state.at, state.stamp)
+    if old:
+        mayday = replace(
+            mayday,
+            at=old.at,
+            stamp=old.stamp,
+            acknowledged_at=old.acknowledged_at,
+            calls=old.calls + 1,
+        )
+    if event.crew or event.person:
+        mayday = _with_victims(mayday, event, state, {**old.possible, **old.victims} if old else {})
+    else:
+        inside = {one.id: losing(one, state.at) for one in state.personnel if one.last_known.hazard}
+        mayday = replace(mayday, possible={**inside, **(old.possible if old else {})})
+    return edit_incident(state, maydays={**state.fire.maydays, mayday.id: mayday})
+
+
+def _with_victims(
+    mayday: Mayday, event: e.MaydayRaised, state: State, earlier: Mapping[str, Lost]
+) -> Mayday:
+    """`earlier` is where people were when this mayday was first called."""
+    crew, said = state.crews.get(event.crew or ""), None
+    if event.assignment:
+        slot = event.slot if state.mine else crew.accounted.slot if crew else None
+        # Format 1 does not say whether its place is a hazard, and gives a driver their crew's.
+        said = Fix(event.assignment, slot, state.at, bool(event.hazard or crew is None))
+
+    def pinned(person: str, one: PersonStatus | None) -> Lost:
+        if person in earlier:
+            return earlier[person]
+        lost = losing(one, state.at) if one else nowhere(state.at)
+        # The board that took the call may know of a move that has not been applied here.
+        believed = said and said.hazard and not (one and (one.lost or lost.place.hazard))
+        return replace(lost, place=said) if said and believed else lost
+
+    if event.person:
+        lost = pinned(event.person.id, state.personnel.person(event.person.id))
+        place = lost.place if event.assignment else None
+        return replace(mayday, victims={event.person.id: lost}, last_known=place)
+    if crew is None:
+        return replace(mayday, last_known=said)
+    people = [
+        one
+        for one in state.personnel.of_crew(crew.id)
+        if one.kind != "short" and (crew.all_at_the_rig or not _stays_at_the_rig(crew, one))
+    ]
+    places = [pinned(one.id, one) for one in people]
+    return replace(
+        mayday,
+        victims={one.id: lost for one, lost in zip(people, places, strict=True) if one.person},
+        unlisted=bool(crew.unnamed or not crew.members),
+        last_known=max(places, key=lambda lost: lost.place.hazard).place,
+    )
+
+
+def _stays_at_the_rig(crew: Crew, one: PersonStatus) -> bool:
+    member = crew.member(one.id)
+    return member is not None and member.with_apparatus and not one.in_hazard
+
+
+def name_learned(state: State, crew: str, member: Member) -> State:
+    """Someone who is put on a crew may be one of those with no name who were in its mayday."""
+    for mayday in state.fire.maydays.values():
+        if mayday.crew == crew and mayday.unlisted and not member.with_apparatus:
+            assert mayday.last_known is not None
+            victims = {
+                member.person.id: Lost(mayday.last_known, mayday.at, mayday.at),
+                **mayday.victims,
+            }
+            maydays = {**state.fire.maydays, mayday.id: replace(mayday, victims=victims)}
+            state = edit_incident(state, maydays=maydays)
+    return state
+
+
+def really_inside(state: State, was: Crew, *, corrected: bool) -> State:
+    """Pin a crew's victims again, if it turns out to have been inside when they were lost.
+
+    That is so when its move is corrected, and when another board sent it in at the same time.
+    """
+    crew = state.crews[was.id]
+
+    def again(lost: Lost, report: Stamp) -> Lost:
+        wrong = lost.place.assignment == was.assignment and lost.place.at >= was.stay.since
+        crossed = lost.place.assignment == was.assignment and report.crossed(state.stamp)
+        if (corrected and wrong) or (crossed and not lost.place.hazard):
+            return replace(lost, place=crew.last_known)
+        return lost
+
+    if missing := crew.par.missing:
+        named = {person: again(lost, missing.worse) for person, lost in missing.named.items()}
+        unnamed = tuple(again(lost, missing.worse) for lost in missing.unnamed)
+        state = edit_par(state, crew.id, missing=replace(missing, named=named, unnamed=unnamed))
+    for mayday in state.fire.maydays.values():
+        if mayday.crew == crew.id and mayday.last_known:
+            moved = replace(
+                mayday,
+                victims={p: again(lost, mayday.stamp) for p, lost in mayday.victims.items()},
+                last_known=again(Lost(mayday.last_known, mayday.at, mayday.at), mayday.stamp).place,
+            )
+            state = edit_incident(state, maydays={**state.fire.maydays, mayday.id: moved})
+    return state
+
+
+@change.register
+def _(event: e.MaydayAcknowledged, state: State) -> State:
+    if event.mayday not in state.fire.maydays:
+        return state
+    mayday = replace(state.fire.maydays[event.mayday], acknowledged_at=state.at)
+    return edit_incident(state, maydays={**state.fire.maydays, mayday.id: mayday})
+
+
+@change.register
+def _(event: e.MaydayCleared, state: State) -> State:
+    return edit_incident(state, maydays=without(state.fire.maydays, event.mayday))
+
+
+@change.register
+def _(event: e.EvacuationOrdered, state: State) -> State:
+    # A crew that has just come out, and has yet to say so, is not known to be out.
+    inside = [one for one in state.personnel if one.last_known.hazard]
+    for crew in state.crews.values():
+        if crew.last_known.hazard and not crew.par.evacuating:
+            state = edit_par(state, crew.id, evacuating=crew.last_known.assignment)
+    return edit_incident(state, evacuation=Evacuation(event.reason, state.at, bool(inside)))
+
+
+@change.register
+def _(event: e.EvacuationAcknowledged, state: State) -> State:
+    if state.fire.evacuation is None:
+        return state
+    return edit_incident(state, evacuation=replace(state.fire.evacuation, acknowledged_at=state.at))
+
+
+@change.register
+def _(event: e.EvacuationEnded, state: State) -> State:
+    if event.cancelled is None and state.personnel.victims:
+        return state  # format 1 takes a victim to have come out with their crew
+    for crew in state.crews.values():
+        if crew.par.evacuating:
+            state = edit_par(state, crew.id, evacuating=None)
+        if event.cancelled and (last := crew.last_answer):  # no correction brings it back
+            before = replace(last.before, evacuating=None)
+            state = edit_crew(state, crew.id, last_answer=replace(last, before=before))
+    return edit_incident(state, evacuation=None)

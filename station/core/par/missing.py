@@ -1,0 +1,61 @@
+"""Reporting someone missing by name, and finding whoever was lost."""
+
+from station.core import events as e
+from station.core.commands import ReportFound, ReportMissing
+from station.core.crew import Crew
+from station.core.draft import Draft, Refusal
+from station.core.fire import teams
+from station.core.model import UNASSIGNED
+from station.core.par import answers
+
+
+def report_missing(draft: Draft, command: ReportMissing) -> None:
+    person = draft.rules.directory.people.get(command.member)
+    if person and not draft.state.crews_of(person.id):  # they came, and never reported in
+        teams.assign_alone(draft, person, UNASSIGNED)
+    crew = max(draft.crews_of(command.member), key=lambda crew: crew.hazard)
+    answers.fall_short(draft, crew, None, 0, (command.member,))
+
+
+def report_found(draft: Draft, command: ReportFound) -> None:
+    """Someone who is both missing and in a mayday is one victim, and this ends both."""
+    person = command.member
+    crews = [draft.crew(command.crew)] if command.crew else list(draft.state.crews.values())
+    reports = [
+        crew
+        for crew in crews
+        if crew.par.missing
+        and (person in (None, *crew.par.missing.absent) or crew.has(person or ""))
+    ]
+    if person is None and len(reports) > 1:
+        raise Refusal("People are missing from several crews. Say who was found, or from which.")
+    if person is None and reports:
+        person = _only_one_missing(reports[0])
+    maydays = [m for m in draft.state.fire.maydays.values() if m.person and m.person.id == person]
+    if not (reports or maydays):
+        raise Refusal(
+            f"{person or command.crew or 'The board'} has no open report of anyone missing."
+        )
+    for crew in reports:
+        if _could_be_missing(crew, person):
+            draft.emit(e.MemberFound(person, crew.id))
+        elif not maydays:
+            assert crew.par.missing is not None
+            still = ", ".join(crew.par.missing.absent) or "someone else"
+            raise Refusal(f"{crew.id} is missing {still}. Say which of them was found.")
+    for mayday in maydays:
+        draft.emit(e.MaydayCleared(mayday.id))
+    if person:
+        answers.confirm_present(draft, person)
+
+
+def _only_one_missing(crew: Crew) -> str | None:
+    missing = crew.par.missing
+    return missing.absent[0] if missing and missing.short == 1 and missing.named else None
+
+
+def _could_be_missing(crew: Crew, person: str | None) -> bool:
+    missing = crew.par.missing
+    if missing is None or person in missing.found:
+        return False
+    return person in missing.named or (bool(missing.unnamed) and person in (None, *missing.roll))

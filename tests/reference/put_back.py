@@ -1,0 +1,36 @@
+"""Put each fault of tracking passports back into a copy of the code, and see the model catch it.
+
+.venv/bin/python -m tests.reference.put_back
+"""
+
+import re
+import sys
+
+from tests.support.mutation import pytest_output
+
+# The fault, a file below station/, what it says, and what it is made to say.
+FAULTS = [
+    ("A victim goes with the passport", "core/personnel.py", "        return victim\n", "        return self._as_assigned(person_id, listings)._replace(status=victim.status, lost_at=victim.lost_at)\n"),
+    ("A PAR turns a crew green during a mayday", "core/view/crews.py", "par=_par(status),", 'par=_par(worst(one for one in people if one.status != "mayday")),'),
+    ("A count of the others makes a second victim", "core/par/answers.py", "if person in absent or not absent)", "if False)"),
+    ("A driver is lost where the crew is", "core/personnel.py", "return self.place if self.apart else", "return self.place if self.apart and (self.in_hazard or self.lost or not self.crews) else"),
+    ("No board hears a rig's mayday card", "core/rig/level_one.py", "    _take_in(draft)\n    emergencies", '    _take_in(draft) if draft.source != "tag" else None\n    emergencies'),
+    ("A button answers beside another crew's passport", "core/fire/buttons.py", "(*landing, *suggestive)", "landing"),
+    ("A driver who is split off is counted outside", "core/apply/crews.py", "if not (event.hazard and (new_team or crew.all_at_the_rig)):", "if True:"),
+    ("Clocking in starts no clock", "core/personnel.py", "            clocks.append(entry.par)\n", ""),
+    ("A count is forgotten", "core/apply/par.py", "counted=max(crew.counted, event.count or 0),", ""),
+    ("Someone who was counted is still in doubt", "core/par/answers.py", "(member := crew.member(person)) and not member.confirmed:", "(member := crew.member(person)) and False:"),
+    ("Any spare is the new crew's passport", "core/fire/teams.py", "draft.state.crews_on(slot) if crew.id in", "draft.state.crews.values() if crew.id in"),
+    ("A press dismisses an unknown tag", "core/fire/buttons.py", "if stray.person and stray.slot", "if stray.slot"),
+    ("A flawed mayday is refused", "inbox.py", "        if call is None:\n", "        if True:\n"),
+]  # fmt: skip
+
+if __name__ == "__main__":
+    missed = 0
+    for number, (fault, *change) in enumerate(FAULTS, 1):
+        if str(number) in (sys.argv[1:] or [str(number)]):
+            printed = pytest_output(*change, "tests/reference", STEPS="20000", NO_SHRINK="1")
+            caught = re.search(r"^E +AssertionError: (.*)", printed, re.MULTILINE)
+            missed += caught is None
+            print(f"{number}. {fault}: {caught[1] if caught else 'NOT CAUGHT'}", flush=True)
+    sys.exit(bool(missed))

@@ -1,0 +1,13 @@
+"""The scripts that break the code on purpose still find the lines that they change."""
+
+import pytest
+
+from tests.break_rules import BREAKS
+from tests.reference.put_back import FAULTS
+from tests.support.mutation import broken
+
+
+@pytest.mark.parametrize("change", [*BREAKS, *FAULTS], ids=lambda one: f"{one[0]} in {one[1]}")
+def test_each_change_applies_and_is_valid_python(change):
+    _, name, old, new = change
+    assert compile(broken(name, old, new), name, "exec")
