@@ -203,7 +203,8 @@ class Personnel:
 
     def _answers_with(self, crew: Crew, member: Member) -> bool:
         """Whether the crew's clock is theirs. At the rig it is only if nobody asked them apart."""
-        if not member.with_apparatus or crew.all_at_the_rig:
+        entry = self._incident.entries.get(member.person.id)
+        if not member.with_apparatus or crew.all_at_the_rig or (entry and entry.inside):
             return True
         call = self._incident.round
         everyone = crew.par.called and call and call.everyone

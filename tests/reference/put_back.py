@@ -18,7 +18,7 @@ FAULTS = [
     ("A button answers beside another crew's passport", "core/fire/buttons.py", "(*landing, *suggestive)", "landing"),
     ("A driver who is split off is counted outside", "core/apply/crews.py", "if not (event.hazard and (new_team or crew.all_at_the_rig)):", "if True:"),
     ("Clocking in starts no clock", "core/personnel.py", "            clocks.append(entry.par)\n", ""),
-    ("A count is forgotten", "core/apply/par.py", "counted=max(crew.counted, event.count or 0),", ""),
+    ("A count is forgotten", "core/apply/par.py", "counted=counted,", ""),
     ("Someone who was counted is still in doubt", "core/par/answers.py", "(member := crew.member(person)) and not member.confirmed:", "(member := crew.member(person)) and False:"),
     ("Any spare is the new crew's passport", "core/fire/teams.py", "draft.state.crews_on(slot) if crew.id in", "draft.state.crews.values() if crew.id in"),
     ("A press dismisses an unknown tag", "core/fire/buttons.py", "if stray.person and stray.slot", "if stray.slot"),

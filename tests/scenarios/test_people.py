@@ -359,7 +359,7 @@ def test_an_unknown_tag_inside_goes_overdue(fire):
     assert fire.board.light(ROOF) == "overdue"
 
 
-@pytest.mark.parametrize(("tag", "crew", "first"), [("L92", L92, 4), (THREE, E91, 5)])
+@pytest.mark.parametrize(("tag", "crew", "first"), [("L92", L92, 4), (THREE, E91, 5), (WITH_DRIVER, E91, 4)])
 def test_a_count_is_knowledge(fire, tag, crew, first):
     fire.put(ROOF, tag)
     fire.send("par.answer", crew=crew, count=first)

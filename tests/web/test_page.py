@@ -272,3 +272,15 @@ def test_the_alarm_sounds_only_once_it_is_asked_for(crewed, listener):
     touch(crewed, "Menu", ".top")
     touch(crewed, "Sound on")
     until(lambda: crewed.evaluate("window.beeps") >= 3)
+
+
+def test_a_victim_is_drawn_where_they_were_lost_when_their_crew_comes_out(crewed, listener):
+    division, rehab = (crewed.locator(f"[aria-label^='Slot {n}']") for n in (1, 2))
+    listener.send("mayday", member="MBL/102")
+    listener.send("crew.assign", crew="MBL/E91", assignment="Rehab")
+    expect(division).to_contain_text("MAYDAY Ben Sample")
+    expect(rehab).to_contain_text("1 not with it")
+    expect(rehab).not_to_contain_text("Sample")
+    expect(division).not_to_contain_text("Empty")
+    expect(crewed.locator(".top")).to_contain_text("1in hazard")
+    assert crewed.locator(".banner").count() == 1

@@ -82,6 +82,7 @@ def _(event: e.ParAnswered, state: State) -> State:
     if event.count is not None:
         too_many = event.expected is not None and event.count > event.expected
         surplus = Surplus(event.count, event.expected) if too_many else None
+    counted = max(crew.counted, _strength_from(crew, event))
     next_par, entries = clock(event.timer, state.at), state.fire.entries
     # An answer from outside does not speak for someone who is still clocked in.
     covered = {m.person.id for m in crew.working if next_par} - {*event.without}
@@ -89,7 +90,7 @@ def _(event: e.ParAnswered, state: State) -> State:
     return edit_crew(
         _set_entry_clocks(state, dict.fromkeys(restarted, next_par)),
         crew.id,
-        counted=max(crew.counted, event.count or 0),
+        counted=counted,
         par=Standing(
             clock=next_par,
             missing=crew.par.missing if event.count is None else None,
@@ -102,10 +103,22 @@ def _(event: e.ParAnswered, state: State) -> State:
             state.at,
             crew.par,
             crew.accounted,
-            max(0, (event.count or 0) - crew.counted),
+            counted - crew.counted,
             restarted,
         ),
     )
+
+
+def _strength_from(crew: Crew, answer: e.ParAnswered) -> int:
+    """How many people this count shows the crew to have.
+
+    A count leaves out those who stay with the rig, so they come on top of it. But one that is no
+    higher than the whole list may only have included the driver, and `count_high` asks about that.
+    """
+    count, at_the_rig = answer.count or 0, len(crew.members) - len(crew.working)
+    if count <= len(crew.members):
+        return count
+    return count + min(at_the_rig, max(0, (crew.strength or 0) - (answer.expected or 0)))
 
 
 def _set_entry_clocks(state: State, clocks: Mapping[str, ParClock | None]) -> State:
