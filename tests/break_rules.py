@@ -31,7 +31,7 @@ BREAKS = [
     (9, "core/decide.py", "draft.source = source", 'draft.source = "tag"'),
     (9, "core/decide.py", "    c.AssignCrew: moves.assign,\n", ""),
     (10, "core/personnel.py", "listings.setdefault(member.person.id, [])", "listings.setdefault(member.person.name, [])"),
-    (10, "core/crew.py", "member.person.id == person_id", "member.person.id[4:] == person_id[4:]"),
+    (10, "core/crew.py", "if member.person.id == person_id", "if member.person.id[4:] == person_id[4:]"),
 ]  # fmt: skip
 
 

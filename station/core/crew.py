@@ -86,6 +86,11 @@ class Shortfall:
     def absent(self) -> tuple[str, ...]:
         return tuple(self.named)
 
+    def of_those_not_in(self, crew: "Crew") -> "Shortfall | None":
+        """What is left after that crew's full count, which finds only its own people."""
+        others = {person: lost for person, lost in self.named.items() if not crew.has(person)}
+        return replace(self, named=others, unnamed=()) if others else None
+
     def joined(self, other: "Shortfall") -> "Shortfall":
         return Shortfall(
             {**other.named, **self.named},
@@ -147,6 +152,7 @@ class Answered:
     at: int
     before: Standing
     accounted: Fix
+    members: tuple[str, ...]  # whom it was given for
     added: int  # what it added to the crew's count
     entry_clocks: Mapping[str, ParClock] = field(default_factory=dict)  # those that it restarted
 
@@ -234,6 +240,9 @@ class Crew:
 
     def member(self, person_id: str) -> Member | None:
         return next((member for member in self.members if member.person.id == person_id), None)
+
+    def takes_along(self, person_id: str) -> bool:
+        return any(member.person.id == person_id for member in self.working)
 
     def has(self, person_id: str) -> bool:
         return self.member(person_id) is not None

@@ -59,7 +59,13 @@ class PersonStatus(NamedTuple):
 
     @property
     def last_known(self) -> Fix:
-        return self.place if self.apart else self.crews[0].last_known
+        """Where to search: the most dangerous place that they are not known to have left."""
+        vague = self.place.assignment == HAZARD_ZONE.name
+        if self.lost or (self.apart and not vague):
+            return self.place
+        goes_with = (c for c in self.crews if not self.person or c.takes_along(self.id))
+        places = (*(crew.last_known for crew in goes_with), self.place)
+        return max(places, key=lambda place: place.hazard)
 
 
 def worst(people: Iterable[PersonStatus]) -> Status:
@@ -216,9 +222,12 @@ class Personnel:
         callers = (mayday.person for mayday in self._incident.maydays.values())
         known = (*(member.person for _, member in listings), *filter(None, callers))
         person = next((one for one in known if one.id == person_id), Person(person_id, person_id))
-        if not crews:  # a rig may report someone missing whom the board's list does not have
-            reported = (c for c in self._crews.values() if c.par.missing)
-            crews = tuple(c for c in reported if c.par.missing and person_id in c.par.missing.named)
+        # The report may be on a crew that does not list them, as when it came from a rig.
+        crews += tuple(
+            crew
+            for crew in self._crews.values()
+            if crew.par.missing and person_id in crew.par.missing.named and not crew.has(person_id)
+        )
         return _lost("named", person_id, crews, lost, status)._replace(person=person)
 
     def _unnamed(self, crew: Crew) -> PersonStatus:
@@ -255,11 +264,13 @@ class Personnel:
         """Those whom a count left out. Each is one of the `others`, if there are enough of them."""
         assert crew.par.missing is not None
         could_be = [one for one in others if one]
-        # Someone who has since called a mayday is taken to be the one, for as long as it is open.
+        # Someone who calls a mayday from the same place is taken to be the one, while it is open.
         callers = [one for one in could_be if one.id in self.lost_by_name]
         outside_first = sorted(crew.par.missing.unnamed, key=lambda lost: lost.place.hazard)
         for caller in callers:
-            same = (lost for lost in outside_first if caller.in_hazard or not lost.place.hazard)
+            same = (
+                lost for lost in outside_first if lost.place.assignment == caller.place.assignment
+            )
             if explained := next(same, None):
                 outside_first.remove(explained)
                 could_be.remove(caller)
@@ -294,9 +305,10 @@ class Personnel:
                 inside.update(self._could_be(one.crews[0]))
         for mayday in unknown:  # a second call, as from a button held twice, may be the same voice
             first = mayday is unknown[0]
+            possible = [who for who, then in mayday.possible.items() if then.place.hazard]
             yield _lost("caller", mayday.id, (), nowhere(mayday.at), "mayday")._replace(
-                on_scene=int(first and on_scene.isdisjoint(mayday.possible)),
-                inside=int(first and inside.isdisjoint(mayday.possible)),
+                on_scene=int(first and on_scene.isdisjoint(possible)),
+                inside=int(first and inside.isdisjoint(possible)),
             )
 
 

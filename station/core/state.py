@@ -102,8 +102,13 @@ class Mayday:
     calls: int = 1
     victims: Mapping[str, Lost] = field(default_factory=dict)  # the caller, or the crew's members
     unlisted: bool = False  # the crew had people with no name, whose names may still come
-    # While the caller is unknown: everyone who was inside at the time, and where.
+    # While the caller is unknown: where everyone was at the time of the call.
     possible: Mapping[str, Lost] = field(default_factory=dict)
+
+    def place_of(self, person: str, crew: str | None) -> Lost | None:
+        """Where someone was at the time of the call, if need be as one of a crew's unnamed."""
+        then = {**self.possible, **self.victims}
+        return then.get(person) or then.get(crew or "")
 
 
 @dataclass(frozen=True)
@@ -181,7 +186,7 @@ class Incident:
     rit_sent: tuple[Stamp, ...] = ()
     questioned_at: int | None = None  # the station has asked whether to resume it
     asked_to_resume: bool = False  # and has called a PAR, whose answers will say so
-    active: frozenset[str] = frozenset()  # crews and UIDs that someone has dealt with since then
+    active: frozenset[str] = frozenset()  # crews, people and UIDs dealt with since then
     round: Round | None = None
     asked: Mapping[str, ParClock] = field(default_factory=dict)  # people who answer for themselves
     maydays: Mapping[str, Mayday] = field(default_factory=dict)
@@ -302,8 +307,19 @@ class State(Lasting):
         return lead is not None and lead.station == self.own.station
 
     @property
+    def people_asked(self) -> tuple[str, ...]:
+        """Those who owe an answer of their own: asked by name, or due and clocked in alone."""
+        clocked_in = (
+            self.personnel.person(p)
+            for p, e in self.fire.entries.items()
+            if e.par and e.par.status != "ok"
+        )
+        alone = (one.id for one in clocked_in if one and one.apart and not one.lost)
+        return tuple(dict.fromkeys((*self.fire.asked, *alone)))
+
+    @property
     def awaits_answers(self) -> bool:
-        return bool(self.fire.asked) or any(
+        return bool(self.people_asked) or any(
             c.par.called or c.par.missing for c in self.crews.values()
         )
 

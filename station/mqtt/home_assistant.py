@@ -16,7 +16,7 @@ FLAGS = {
     ),
     "missing": (
         "Someone missing",
-        "value_json.crews | selectattr('par', 'eq', 'missing') | list",
+        "value_json.victims | selectattr('status', 'eq', 'missing') | list",
     ),
     "mayday": ("Mayday", "value_json.maydays"),
 }

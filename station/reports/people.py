@@ -24,7 +24,7 @@ class Visit:
     confirmed: bool = False
     struck: bool = False
     ended: int | None = None
-    # While a count is short and they may be the one: time that was theirs inside if they were.
+    # While they may be a victim who has no name: the change to their times if they were.
     in_doubt: Counter[str] = field(default_factory=Counter)
     maybe_inside: bool = False
 
@@ -53,7 +53,7 @@ class People:
                 if one.person and not one.crews:  # a caller who had never reported in
                     self._meet(Member(one.person), None, step.wall)
                 affected.add(one.id)
-            affected |= {*step.before.personnel.maybe_lost, *step.after.personnel.maybe_lost}
+            affected |= {*_maybe_inside(step.before), *_maybe_inside(step.after)}
         for person in (affected | {getattr(event, "member", "")}) & self.people.keys():
             self._count(person, step.after, step.wall)
             self._settle_doubt(person, step)
@@ -90,20 +90,22 @@ class People:
         resting = one and not one.apart and one.crews[0].stay.kind == "rehab"
         now = {"scene": one, "hazard": one and one.in_hazard, "rehab": resting}
         visit.counted_to, visit.doing = wall, {what for what in now if now[what]}
-        lost_at = state.personnel.maybe_lost.get(person)
-        visit.maybe_inside = lost_at is not None and lost_at.hazard
+        visit.maybe_inside = person in _maybe_inside(state)
         if one is None and visit.ended is None:
             visit.ended = wall
 
     def _settle_doubt(self, person: str, step: Step) -> None:
-        """Whoever turns out to be the one has that time. If nobody is named, all of them have."""
+        """Whoever turns out to be the one has that time; after a short count with no name, all."""
         visit, event = self._visits[person][-1], step.record.event
         if visit.maybe_inside or not visit.in_doubt:
             return
-        named = {*step.after.personnel.lost_by_name} - step.before.personnel.lost_by_name
+        before, after = ({one.id for one in s.personnel.victims} for s in (step.before, step.after))
+        named = (after - before) | (
+            step.after.personnel.lost_by_name - step.before.personnel.lost_by_name
+        )
         if isinstance(event, e.MemberFound) and event.member:
             named.add(event.member)
-        if person in named or not named:
+        if person in named or (not named and person in step.before.personnel.maybe_lost):
             visit.spent.update(visit.in_doubt)
         visit.in_doubt.clear()
 
@@ -111,7 +113,8 @@ class People:
         """Count up to this moment for whoever is still there."""
         for person, row in self.people.items():
             self._count(person, state, wall)
-            self._visits[person][-1].spent.update(self._visits[person][-1].in_doubt)
+            if person in state.personnel.maybe_lost:
+                self._visits[person][-1].spent.update(self._visits[person][-1].in_doubt)
             # Someone who had been vouched for keeps their time: the strike may be the mistake.
             real = [one for one in self._visits[person] if one.confirmed or not one.struck]
             first, *_ = shown = real or self._visits[person]
@@ -127,3 +130,11 @@ class People:
                 row.note = "struck"
             elif not all(one.confirmed for one in real):
                 row.note = "unconfirmed"
+
+
+def _maybe_inside(state: State) -> set[str]:
+    """Those who may be the unknown caller, or the one whom a count left out, in the hazard zone."""
+    places = [*state.personnel.maybe_lost.items()]
+    for mayday in state.fire.maydays.values():
+        places += [(person, then.place) for person, then in mayday.possible.items()]
+    return {person for person, place in places if place.hazard}

@@ -46,7 +46,8 @@ def _in_time(dated: list[Dated]) -> list[Dated]:
 
 
 def _as_it_really_was(dated: list[Dated]) -> list[e.Record]:
-    """A move that was corrected went to the right place from the start."""
+    """A corrected move went to the right place at once, and a retracted count found nobody."""
+    retracted: set[tuple[str, int]] = set()
     right: dict[tuple[str, int], e.CrewAssigned] = {}
     records = []
     for tick, one in reversed(list(enumerate(dated, 1))):
@@ -58,6 +59,10 @@ def _as_it_really_was(dated: list[Dated]) -> list[e.Record]:
                 )
             if event.corrects is not None:
                 right[stamp.journal, event.corrects] = event
+        elif isinstance(event, e.ParRetracted):
+            retracted.add((stamp.journal, event.corrects))
+        elif isinstance(event, e.ParAnswered) and (stamp.journal, stamp.seq) in retracted:
+            event = replace(event, count=None)
         records.append(
             replace(one.record, stamp=replace(stamp, tick=tick), at=one.wall, event=event)
         )

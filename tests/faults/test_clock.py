@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.support.broker import people
 from tests.support.faults import with_mounts
 from tests.support.site import L92, passport
 
@@ -64,9 +65,9 @@ def test_rule_7_after_a_reboot_with_no_clock_a_par_is_due_at_once(
     site.start(with_mounts("mount --bind boot /proc/sys/kernel/random/boot_id"), environment)
     listener.until(lambda: "resume_incident" in listener.alerts())
     after = listener.crew("MBL/E91")
-    assert (before["par"], after["par"] != "ok", after["members"]) == (
+    assert (before["par"], after["par"] != "ok", people(after)) == (
         "ok",
         True,
-        before["members"],
+        people(before),
     )
     assert "unknown time" in listener.until(lambda: listener.events("par.called"))[0]["reason"]

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.support.broker import people
 from tests.support.faults import LONG, SEED, gapless, with_mounts
 from tests.support.site import L92, passport, station
 
@@ -50,7 +51,7 @@ def test_a_start_on_a_disk_that_takes_nothing_keeps_the_crews(
     restart(site, listener, with_mounts(disk))
     tracks_and_sounds(site, listener, "journal_fault")
     after = listener.crew("MBL/E91")
-    assert (after["members"], after["assignment"]) == (before["members"], "Division A")
+    assert (people(after), after["assignment"]) == (people(before), "Division A")
     assert after["par_due"] <= before["par_due"]
     if disk != READ_ONLY:
         as_it_sees(site, "filler").unlink()
@@ -85,7 +86,7 @@ def test_a_damaged_journal_is_kept_and_gives_up_its_crews_who_are_due_at_once(
     restart(site, listener)
     tracks_and_sounds(site, listener, "journal_damaged")
     after = listener.crew("MBL/E91")
-    assert (after["members"], after["par"]) == (before["members"], "due")
+    assert (people(after), after["par"]) == (people(before), "due")
     assert path.with_name(f"damaged-1-{path.name}").read_bytes() == damaged
     assert station("journal", "verify", "--config", site.config).returncode == 0
 
@@ -100,4 +101,4 @@ def test_a_damaged_journal_on_a_read_only_disk_still_gives_up_its_crews(
     path.write_bytes(bytes(200) + path.read_bytes()[200:])
     restart(site, listener, with_mounts(READ_ONLY))
     tracks_and_sounds(site, listener, "journal_fault")
-    assert listener.crew("MBL/E91")["members"] == before["members"]
+    assert people(listener.crew("MBL/E91")) == people(before)

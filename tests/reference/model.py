@@ -19,6 +19,7 @@ class Person:
     due: int | None = None  # when they are overdue, unless their crew gives a PAR
     entered: str | None = None  # where they clocked in
     entry_due: int | None = None
+    spoke: bool = False  # has answered in their own voice at some time
     lost: dict = field(default_factory=dict)  # "mayday" or "missing", and where
 
 
@@ -96,11 +97,13 @@ class Model:
         crew.due = self.now + INTERVAL if crew.place in HAZARD else None
         for one in self.of(name).values():
             one.due = None if one.at_rig else crew.due
-            one.entry_due = one.due if one.due and one.entered else one.entry_due
+            if one.entered and (one.due or name.startswith("solo:")):
+                one.entry_due = self.now + INTERVAL
 
     def count(self, name, number):
         crew, people = self.crews[name], self.working(name).values()
-        victims = sum(bool(one.lost) for one in people)
+        away = (one.lost or (one.entered and crew.place not in HAZARD) for one in people)
+        victims = sum(map(bool, away))
         sure = max(sum(one.confirmed for one in people) + crew.unnamed, crew.counted)
         if number < sure - victims:
             crew.short_inside = crew.place in HAZARD and (crew.short_inside or not crew.short)
@@ -117,7 +120,8 @@ class Model:
     def answer_alone(self, name):
         one = self.people[name]
         one.confirmed, one.entry_due = True, one.entered and self.now + INTERVAL
-        if not any(not p.lost for p in self.working(one.crew).values() if p is not one):
+        one.spoke = True
+        if all(other.spoke or other.lost for other in self.working(one.crew).values()):
             self.answer(one.crew)
 
     def clock_in(self, name, place):

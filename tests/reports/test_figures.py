@@ -253,3 +253,21 @@ def test_people_known_only_from_a_count_are_in_the_check_in_list(board, report):
     board.place("1", "L92")
     board.send("par.answer", crew=L92, count=4)
     assert rows(report(board)["ics_211"], "resource", "personnel") == [("L92", 4)]
+
+
+@pytest.mark.parametrize("late", ["named", "count taken back"])
+def test_a_victim_whom_the_board_learns_of_late_has_that_time_inside(net, board, report, late):
+    board.place("1", "E91", "ADA", "BEN")
+    net.skip(2 * MINUTE)
+    board.send("mayday") if late == "named" else board.send("member.missing", member=BEN)
+    board.place("4", "E91", "ADA", "BEN")
+    board.send("par.answer", crew=E91, count=2)
+    net.skip(10 * MINUTE)
+    if late == "named":
+        board.send("mayday.identify", member=BEN)
+    else:
+        board.send("event.correct", seq=board.crews[E91].last_answer)
+    board.send("member.found", member=BEN)
+    board.send("incident.end")
+    times = rows(report(board)["people"], "id", "hazard_s", "rehab_s")
+    assert times == [(ADA, 120, 600), (BEN, 720, 0)]

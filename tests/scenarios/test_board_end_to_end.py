@@ -74,7 +74,8 @@ def test_a_crew_is_tracked_through_a_late_par_a_dead_reader_a_lift_and_a_crash(
         until(lambda: states[-1]["seq"] > seq)
         crew_with(passport="lifted", **kept)
         assert states[-1]["incident"] == incident
-        crew_with(par="overdue", **kept)
+        late_too = [member | {"status": "overdue"} for member in kept["members"]]
+        crew_with(par="overdue", **kept | {"members": late_too})
         late = len(edges)
         until(lambda: len(edges) >= late + 6)
         assert site.stop() == 0

@@ -278,6 +278,10 @@ def test_the_button_answers_for_no_other_crew_than_the_tag_beside_it_suggests(fi
         lambda fire: fire.send("crew.split", crew=E91, members=[BEN, CLEO], assignment="Roof"),
         lambda fire: fire.put(ROOF, "SPARE", "BEN", "CLEO"),
         lambda fire: (
+            fire.send("crew.split", crew=E91, members=[BEN, CLEO], assignment="Rehab"),
+            fire.send("crew.assign", crew=TEAM, assignment="Roof"),
+        ),
+        lambda fire: (
             fire.send("crew.split", crew=E91, members=[ADA, CLEO]),
             fire.put(ROOF, WITH_DRIVER),
         ),
@@ -287,7 +291,14 @@ def test_the_button_answers_for_no_other_crew_than_the_tag_beside_it_suggests(fi
             fire.send("crew.merge", crew=TEAM, into=L92),
         ),
     ],
-    ids=["split alone", "split with another", "on a spare", "left as the crew", "merged"],
+    ids=[
+        "split alone",
+        "split with another",
+        "on a spare",
+        "by way of rehab",
+        "left as the crew",
+        "merged",
+    ],
 )
 def test_a_driver_who_is_sent_in_is_inside(fire, send_in):
     fire.put(STAGING, WITH_DRIVER)
@@ -342,6 +353,15 @@ def test_a_par_from_outside_does_not_answer_for_someone_who_is_clocked_in(fire):
     assert "evacuation" in fire.refusal("member.release", member=BEN)
 
 
+def test_someone_who_stays_clocked_in_still_owes_a_par_that_was_called_inside(fire):
+    fire.put(DIVISION_A, THREE)
+    fire.tap("entry", "BEN")
+    fire.send("benchmark", name="collapse")
+    fire.put(REHAB, THREE)
+    fire.send("par.answer", crew=E91)
+    assert (fire.person(BEN)[2], fire.seen.view.par.members) == ("due", (BEN,))
+
+
 def test_someone_who_turns_straight_back_at_the_entry_point_is_inside(fire):
     fire.tap("entry", "BEN")
     fire.wait(MINUTE)
@@ -359,7 +379,9 @@ def test_an_unknown_tag_inside_goes_overdue(fire):
     assert fire.board.light(ROOF) == "overdue"
 
 
-@pytest.mark.parametrize(("tag", "crew", "first"), [("L92", L92, 4), (THREE, E91, 5), (WITH_DRIVER, E91, 4)])
+@pytest.mark.parametrize(
+    ("tag", "crew", "first"), [("L92", L92, 4), (THREE, E91, 5), (WITH_DRIVER, E91, 4)]
+)
 def test_a_count_is_knowledge(fire, tag, crew, first):
     fire.put(ROOF, tag)
     fire.send("par.answer", crew=crew, count=first)
@@ -509,3 +531,208 @@ def test_on_a_rig_a_victim_stays_inside_when_the_crew_comes_out(tmp_path):
         rig.give(IncidentButton(held=False))
         assert (rig.view.counts.in_hazard, rig.view.rig.light) == (1, "emergency")
         assert "mayday is open" in rig.give(IncidentButton(held=True))
+
+
+def correct(fire, crew, what, **keys):
+    fire.send("event.correct", seq=getattr(fire.board.crews[crew], what), **keys)
+
+
+def test_a_count_finds_nobody_who_has_been_split_off_since_a_rig_reported_them(fire):
+    rig = fire.net.rig("rig-1", E91)
+    rig.send("member.board", member=BEN)
+    fire.put(DIVISION_A, THREE)
+    fire.send("crew.split", crew=E91, members=[BEN], assignment="Roof")
+    rig.give(IncidentButton(held=False))
+    rig.send("member.missing", member=BEN)
+    fire.net.run(3 * SECOND)
+    fire.send("par.answer", crew=E91, count=2)
+    assert (fire.victims, fire.seen.view.buzzer) == ([(BEN, 1, "Roof")], "emergency")
+
+
+def test_a_rigs_mayday_for_its_crew_takes_in_the_crews_teams(fire):
+    rig = fire.net.rig("rig-1", E91)
+    fire.put(STAGING, THREE)
+    fire.send("crew.split", crew=E91, members=[BEN, CLEO], assignment="Roof")
+    fire.wait(10 * SECOND)
+    rig.place("rig", MAYDAY_CARD)
+    fire.net.run(3 * SECOND)
+    assert fire.victims == [(ADA, 1, "Staging"), (BEN, 1, "Roof"), (CLEO, 1, "Roof")]
+
+
+@pytest.mark.parametrize("loss", LOSSES)
+def test_a_victim_of_level_one_is_inside_though_the_passport_is_put_outside(fire, loss):
+    rig = fire.net.rig("rig-1", E91)
+    for person in (ADA, BEN):
+        rig.send("member.board", member=person)
+    rig.give(IncidentButton(held=False))
+    fire.net.run()
+    rig.send(loss, member=BEN)
+    fire.net.run(3 * SECOND)
+    fire.put(STAGING, "E91")
+    assert (fire.victims, fire.inside) == ([(BEN, 1, "Hazard zone")], 1)
+
+
+def test_taking_back_a_count_brings_back_those_whom_it_found_and_nobody_else(fire):
+    fire.put(DIVISION_A, THREE)
+    fire.send("member.missing", member=BEN)
+    fire.send("par.answer", crew=E91, count=3)
+    fire.send("member.missing", member=CLEO)
+    correct(fire, E91, "last_answer")
+    assert [person for person, *_ in fire.victims] == [BEN, CLEO]
+    fire.send("par.answer", crew=E91, count=1)
+    fire.send("member.found", member=BEN)
+    correct(fire, E91, "last_answer")
+    assert [person for person, *_ in fire.victims] == [CLEO]
+
+
+def test_taking_back_the_par_for_coming_out_puts_a_victim_back_inside(fire):
+    fire.put(DIVISION_A, THREE)
+    fire.put(REHAB, THREE)
+    fire.press(REHAB)
+    fire.send("member.missing", member=BEN)
+    correct(fire, E91, "last_answer")
+    assert fire.victims == [(BEN, 1, "Division A")]
+
+
+def test_a_correction_follows_people_who_have_left_the_crew_and_reopens_an_evacuation(fire):
+    fire.put(DIVISION_A, THREE)
+    fire.put(ROOF, "L92", "OTHER-ADA")
+    fire.send("par.answer", crew=E91)
+    fire.send("member.detail", member=BEN, crew=L92)
+    correct(fire, E91, "last_answer")
+    assert fire.person(BEN)[2] == "due"
+    fire.send("crew.release", crew=L92)
+    fire.send("evacuation")
+    fire.put(REHAB, THREE)
+    fire.send("par.answer", crew=E91)
+    correct(fire, E91, "last_move")
+    assert E91 in fire.seen.view.incident.evacuation.not_out
+
+
+def test_a_team_that_was_split_off_during_a_wrong_move_was_inside_too(fire):
+    fire.put(DIVISION_A, THREE)
+    fire.put(REHAB, THREE)
+    fire.send("crew.split", crew=E91, members=[BEN])
+    correct(fire, E91, "last_move")
+    assert fire.inside == 3
+
+
+@pytest.mark.parametrize(("came", "place"), [("before", "Roof"), ("after", "Unassigned")])
+def test_a_caller_whose_name_the_board_learns_later_was_inside(fire, came, place):
+    if came == "before":
+        fire.put(ROOF, "L92")
+    fire.send("mayday")
+    fire.put(REHAB, "L92")
+    fire.send("par.answer", crew=L92)
+    fire.send("member.add", member=BEN, crew=L92)
+    fire.send("mayday.identify", member=BEN)
+    assert fire.person(BEN) == (place, True, "mayday")
+
+
+def test_naming_a_caller_asks_which_mayday_if_it_could_be_either(fire):
+    fire.put(ROOF, THREE)
+    fire.send("mayday", crew=E91)
+    fire.send("mayday")
+    assert "Say which" in fire.refusal("mayday.identify", member=BEN)
+
+
+def test_a_driver_on_a_list_that_comes_later_is_not_one_of_those_who_were_counted(fire):
+    fire.send("crew.assign", crew=E91, assignment="Division A")
+    fire.send("par.answer", crew=E91, count=3)
+    fire.put(DIVISION_A, WITH_DRIVER)
+    assert fire.inside == 3
+    fire.send("par.answer", crew=E91, count=2)
+    assert fire.victims == [(None, 1, "Division A")]
+
+
+def test_someone_on_two_crews_is_lost_in_the_more_dangerous_place(fire):
+    fire.put(STAGING, "L92", "BEN")
+    fire.put(DIVISION_A, THREE)
+    fire.put(REHAB, THREE)
+    fire.send("mayday", member=BEN)
+    assert fire.victims == [(BEN, 1, "Division A")]
+
+
+def test_a_mayday_from_another_place_is_not_the_one_whom_a_count_left_out(fire):
+    fire.put(DIVISION_A, THREE)
+    fire.send("par.answer", crew=E91, count=2)
+    fire.put(ROOF, THREE)
+    fire.send("mayday", member=BEN)
+    assert fire.victims == [(BEN, 1, "Roof"), (None, 1, "Division A")]
+
+
+@pytest.mark.parametrize("loss", LOSSES)
+def test_a_name_for_one_of_the_unnamed_makes_no_second_victim(fire, loss):
+    fire.put(ROOF, "L92")
+    for count in (3, 2):
+        fire.send("par.answer", crew=L92, count=count)
+    if loss == "mayday":
+        fire.send(loss, member=BEN, crew=L92)
+    else:
+        fire.send("member.add", member=BEN, crew=L92)
+        fire.send(loss, member=BEN)
+    assert (fire.victims, fire.inside) == ([(BEN, 1, "Roof")], 3)
+
+
+def test_a_caller_who_never_reported_in_stays_on_scene_once_found(fire):
+    fire.send("mayday", member=GUEST)
+    fire.send("member.found", member=GUEST)
+    assert fire.person(GUEST)[:2] == ("Unassigned", False)
+
+
+@pytest.mark.parametrize("named", [{"name": "Zed Invented", "crew": E91}, {"member": BEN}])
+def test_naming_an_overdue_tag_brings_nobody_out_and_answers_nothing(fire, named):
+    fire.put(REHAB, THREE)
+    fire.put(ROOF, "STRANGER")
+    fire.wait(21 * MINUTE)
+    fire.send("tag.name", uid="STRANGER", **named)
+    assert (fire.inside, fire.seen.view.buzzer) == (1, "alarm")
+
+
+def test_a_crew_outside_need_not_count_someone_who_went_in_alone(fire):
+    fire.put(STAGING, THREE)
+    fire.tap("entry", "BEN")
+    fire.send("par.answer", crew=E91, count=2)
+    assert (fire.victims, fire.inside) == ([], 1)
+
+
+@pytest.mark.parametrize("witness", ["told"])
+def test_starting_afresh_keeps_someone_whom_only_a_later_passport_leaves_out(fire):
+    fire.put(ROOF, "L92")
+    fire.board.restart(gap_known=False)
+    fire.tap(DIVISION_A, THREE)
+    later = Passport(E91, written=CrewList(2, THREE.passport.written.members[:2]))
+    fire.put(DIVISION_A, replace(THREE, passport=later))
+    fire.send("incident.afresh")
+    assert fire.inside == 3
+
+
+@pytest.mark.parametrize("witness", ["joined"])
+@pytest.mark.parametrize("later", [0, 1])
+@pytest.mark.parametrize(
+    ("loss", "easing"),
+    [
+        (("member.missing", {"member": CLEO}), ("member.exit", {"member": CLEO})),
+        (
+            ("member.missing", {"member": BEN}),
+            ("member.role", {"member": BEN, "with_apparatus": True}),
+        ),
+        (("mayday", {"crew": E91}), ("member.role", {"member": BEN, "with_apparatus": True})),
+        (("mayday.identify", {"member": BEN}), ("mayday.identify", {"member": ADA})),
+    ],
+)
+def test_a_victim_stays_inside_whatever_another_board_recorded_meanwhile(fire, later, loss, easing):
+    fire.put(ROOF, passport(member("ADA"), member("BEN")))
+    fire.put(STAGING, "L92", "CLEO")
+    fire.send("member.enter", member=CLEO)
+    if loss[0] == "mayday.identify":
+        fire.send("mayday")
+    fire.net.run()
+    fire.net.cut(fire.other)
+    for _ in range(10):  # this board's events will sort after the other's
+        (fire.board, fire.other)[later].send("status.report", crew=E91)
+    fire.send(loss[0], **loss[1])
+    fire.other.send(easing[0], **easing[1])
+    fire.net.heal()
+    _, inside, status = fire.person(loss[1].get("member", BEN))
+    assert (inside, status in LOSSES.values()) == (True, True)

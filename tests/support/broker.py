@@ -137,3 +137,9 @@ class Listener:
 
     def send(self, do, **keys):
         return self.ask(json.dumps({"id": uuid.uuid4().hex, "do": do, **keys}))
+
+
+def people(crew):
+    """A crew's members as the `state` payload has them, less what their PAR clocks change."""
+    clocked = ("status", "par_due")
+    return [{k: v for k, v in member.items() if k not in clocked} for member in crew["members"]]

@@ -5,6 +5,8 @@ from dataclasses import replace
 from station.core import events as e
 from station.core import spots
 from station.core.apply.table import change, edit_board, edit_crew, edit_incident, without
+from station.core.crew import Fix
+from station.core.model import HAZARD_ZONE
 from station.core.state import Admission, Join, State
 
 
@@ -71,6 +73,8 @@ def _(event: e.CrewSlotted, state: State) -> State:
 @change.register
 def _(event: e.CrewCarried, state: State) -> State:
     fire = state.fire
+    if event.hazard and not state.crews[event.crew].last_known.hazard:
+        state = edit_crew(state, event.crew, accounted=Fix(HAZARD_ZONE.name, None, state.at, True))
     return edit_incident(
         state,
         carried=fire.carried | {event.fact},

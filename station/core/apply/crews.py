@@ -9,7 +9,7 @@ from station.core.apply import emergencies
 from station.core.apply.table import change, clock, edit_crew, edit_incident, own, without
 from station.core.crew import Crew, Fix, Moved, Spot, Stay, sooner
 from station.core.model import Member, Passport
-from station.core.state import EntryClock, State
+from station.core.state import EntryClock, Evacuation, State
 
 
 def _put(state: State, crew: Crew) -> State:
@@ -75,11 +75,8 @@ def _spotted(event: e.CrewAssigned, state: State, crew: Crew, spot: Spot) -> Cre
     return replace(crew, lifted_at=None, also_read_on=None)
 
 
-def _sent_in(event: e.CrewAssigned, was: Crew, crew: Crew) -> Crew:
-    """Nobody stays with the rig who was picked for a team, or is all of a crew, that goes in."""
-    new_team = was.split_from is not None and was.last_move is None
-    if not (event.hazard and (new_team or crew.all_at_the_rig)):
-        return crew
+def _off_the_rig(crew: Crew) -> Crew:
+    """Whoever is picked for a team, or is all of a crew that is sent in, goes where it goes."""
     return replace(crew, members=tuple(replace(m, with_apparatus=False) for m in crew.members))
 
 
@@ -107,7 +104,10 @@ def _(event: e.CrewAssigned, state: State) -> State:
     elif crew.heading and crew.heading.assignment == event.assignment:
         crew = replace(crew, heading=None)
     par = replace(crew.par, clock=sooner(crew.par.clock, clock(event.timer, state.at)))
-    if event.hazard and fire.evacuation:
+    left_in_error = event.corrects and was.last_answer and was.last_answer.before.evacuating
+    if event.hazard and left_in_error and not fire.evacuation:  # so it was never over
+        state = edit_incident(state, evacuation=Evacuation(None, state.at, anyone=True))
+    if event.hazard and state.fire.evacuation:
         par = replace(par, evacuating=par.evacuating or event.assignment)
     if event.hazard and old and old.stay.kind == "rit" and event.kind != "rit":
         state = edit_incident(state, rit_sent=(*fire.rit_sent, state.stamp))
@@ -120,11 +120,13 @@ def _(event: e.CrewAssigned, state: State) -> State:
         accounted = here
     if event.corrects and old and old.last_move and not crew.hazard:  # it never went there
         accounted = old.last_move.accounted if old.last_move.before else here
-    state = _put(state, replace(_sent_in(event, was, crew), par=par, accounted=accounted))
+    crew = _off_the_rig(crew) if event.hazard and crew.all_at_the_rig else crew
+    state = _put(state, replace(crew, par=par, accounted=accounted))
     if event.uid and crew.id in fire.awaiting:
         state = edit_incident(state, awaiting=fire.awaiting - {crew.id})
     if old and event.hazard:
-        state = emergencies.really_inside(state, old, corrected=event.corrects is not None)
+        wrong_since = old.stay.since if event.corrects else None
+        state = emergencies.really_inside(state, old, wrong_since=wrong_since)
     # Whoever sent the whole crew in, with no word of a split, sent the team in too.
     for team in state.crews.values() if event.hazard and len(fire.boards) > 1 else ():
         later = team.formed.order > crew.formed.order
@@ -159,6 +161,7 @@ def _(event: e.CrewSplit, state: State) -> State:
     )
     if crew.counted >= len(crew.working):
         team = replace(team, counted=len(team.working))
+    team = team if team.all_at_the_rig else _off_the_rig(team)
     if twin := state.crews.get(team.id):  # two boards gave a team the same name
         team = _plus(twin, team.members, team, team.counted)
     crew = replace(_less(crew, event.members), broken=True, surplus=None, last_answer=None)
@@ -173,10 +176,8 @@ def _(event: e.CrewMerged, state: State) -> State:
     gone, into = state.crews[event.crew], state.crews[event.into]
     if gone is into:
         return state
-    members = gone.members
-    if into.hazard and gone.all_at_the_rig:  # they are all that was sent, so they go in
-        members = tuple(replace(member, with_apparatus=False) for member in members)
-    merged = _plus(into, members, gone, gone.counted)
+    sent_in = _off_the_rig(gone) if into.hazard and gone.all_at_the_rig else gone
+    merged = _plus(into, sent_in.members, gone, gone.counted)
     others = (c for c in state.crews.values() if c.team_of == into.id and c is not gone)
     stay = replace(into.stay, worked=max(into.stay.worked, gone.stay.worked))
     broken = any(others) if gone.team_of == into.id else into.broken
@@ -236,7 +237,7 @@ def _(event: e.MemberJoined, state: State) -> State:
         members = tuple(both if member is old else member for member in crew.members)
     surplus = crew.surplus if crew.surplus and crew.surplus.count > len(members) else None
     state = edit_crew(state, crew.id, members=members, struck=struck, surplus=surplus)
-    return emergencies.name_learned(state, crew.id, event.entry)
+    return emergencies.name_learned(state, crew, event.entry)
 
 
 @change.register

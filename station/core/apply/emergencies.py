@@ -1,6 +1,5 @@
 """Missing people, maydays and evacuations. Each victim is pinned to where they were lost."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 
 from station.core import events as e
@@ -18,6 +17,13 @@ def _(event: e.ParShort, state: State) -> State:
     old = crew.par.missing or Shortfall({}, (), (), at, at, state.stamp, reports=0)
     named, unnamed = dict(old.named), list(old.unnamed)
     short = max(old.short, event.short, len({*named, *event.absent}))
+
+    def as_reported(lost: Lost) -> Lost:
+        """The board that took the report had no word of what may have brought them out here."""
+        if event.inside is None or lost.place.hazard:
+            return lost
+        return replace(lost, place=Fix(event.inside, None, at, hazard=True))
+
     for person in (person for person in event.absent if person not in named):
         one = state.personnel.person(person)
         # Putting a name to someone whom a count left out does not move them.
@@ -25,8 +31,8 @@ def _(event: e.ParShort, state: State) -> State:
         if was_short and not (one and one.apart and one.in_hazard):
             named[person] = was_short
         else:
-            named[person] = losing(one, at) if one else _one_of(state, crew)
-    unnamed += [_one_of(state, crew)] * (short - len(named) - len(unnamed))
+            named[person] = as_reported(losing(one, at) if one else _one_of(state, crew))
+    unnamed += [as_reported(_one_of(state, crew))] * (short - len(named) - len(unnamed))
     missing = replace(
         old,
         named=named,
@@ -78,17 +84,17 @@ def _(event: e.MaydayRaised, state: State) -> State:
             calls=old.calls + 1,
         )
     if event.crew or event.person:
-        mayday = _with_victims(mayday, event, state, {**old.possible, **old.victims} if old else {})
+        mayday = _with_victims(mayday, event, state, old)
     else:
-        inside = {one.id: losing(one, state.at) for one in state.personnel if one.last_known.hazard}
-        mayday = replace(mayday, possible={**inside, **(old.possible if old else {})})
+        everyone = {one.id: losing(one, state.at) for one in state.personnel if one.crews}
+        mayday = replace(mayday, possible={**everyone, **(old.possible if old else {})})
     return edit_incident(state, maydays={**state.fire.maydays, mayday.id: mayday})
 
 
 def _with_victims(
-    mayday: Mayday, event: e.MaydayRaised, state: State, earlier: Mapping[str, Lost]
+    mayday: Mayday, event: e.MaydayRaised, state: State, old: Mayday | None
 ) -> Mayday:
-    """`earlier` is where people were when this mayday was first called."""
+    """`old` is this mayday as it was, if it is being called again or its caller named."""
     crew, said = state.crews.get(event.crew or ""), None
     if event.assignment:
         slot = event.slot if state.mine else crew.accounted.slot if crew else None
@@ -96,17 +102,22 @@ def _with_victims(
         said = Fix(event.assignment, slot, state.at, bool(event.hazard or crew is None))
 
     def pinned(person: str, one: PersonStatus | None) -> Lost:
-        if person in earlier:
-            return earlier[person]
+        if old and (then := old.place_of(person, event.crew)):
+            return then
         lost = losing(one, state.at) if one else nowhere(state.at)
-        # The board that took the call may know of a move that has not been applied here.
-        believed = said and said.hazard and not (one and (one.lost or lost.place.hazard))
-        return replace(lost, place=said) if said and believed else lost
+        if one and (one.lost or (one.in_hazard and not event.person)):
+            return lost
+        if said and said.hazard:  # the board that took the call may know better than this state
+            return replace(lost, place=said)
+        # Someone whom the board did not have at the time of the call may have been anywhere.
+        unknown_then = old and not (old.crew or old.person or lost.place.hazard)
+        return nowhere(state.at) if unknown_then else lost
 
     if event.person:
         lost = pinned(event.person.id, state.personnel.person(event.person.id))
-        place = lost.place if event.assignment else None
-        return replace(mayday, victims={event.person.id: lost}, last_known=place)
+        # If two boards gave one caller different names, both people stay.
+        victims = {**(old.victims if old and old.person else {}), event.person.id: lost}
+        return replace(mayday, victims=victims, last_known=lost.place if said else None)
     if crew is None:
         return replace(mayday, last_known=said)
     people = [
@@ -128,8 +139,12 @@ def _stays_at_the_rig(crew: Crew, one: PersonStatus) -> bool:
     return member is not None and member.with_apparatus and not one.in_hazard
 
 
-def name_learned(state: State, crew: str, member: Member) -> State:
-    """Someone who is put on a crew may be one of those with no name who were in its mayday."""
+def name_learned(state: State, was: Crew, member: Member) -> State:
+    """Someone who is put on a crew may be one of its people who were lost with no name."""
+    crew, missing = was.id, was.par.missing
+    if missing and (was.unnamed or not was.members) and not member.with_apparatus:
+        roll = (*missing.roll, member.person.id)
+        state = edit_par(state, crew, missing=replace(missing, roll=roll))
     for mayday in state.fire.maydays.values():
         if mayday.crew == crew and mayday.unlisted and not member.with_apparatus:
             assert mayday.last_known is not None
@@ -142,17 +157,18 @@ def name_learned(state: State, crew: str, member: Member) -> State:
     return state
 
 
-def really_inside(state: State, was: Crew, *, corrected: bool) -> State:
+def really_inside(state: State, was: Crew, *, wrong_since: int | None) -> State:
     """Pin a crew's victims again, if it turns out to have been inside when they were lost.
 
-    That is so when its move is corrected, and when another board sent it in at the same time.
+    That is so when another board sent it in at the same time, and when a move or an answer is
+    taken back. `wrong_since` is when that move or answer was recorded.
     """
     crew = state.crews[was.id]
 
     def again(lost: Lost, report: Stamp) -> Lost:
-        wrong = lost.place.assignment == was.assignment and lost.place.at >= was.stay.since
-        crossed = lost.place.assignment == was.assignment and report.crossed(state.stamp)
-        if (corrected and wrong) or (crossed and not lost.place.hazard):
+        wrong = wrong_since is not None and lost.at >= wrong_since
+        crossed = report.crossed(state.stamp) and not lost.place.hazard
+        if lost.place.assignment == was.assignment and (wrong or crossed):
             return replace(lost, place=crew.last_known)
         return lost
 
@@ -161,13 +177,20 @@ def really_inside(state: State, was: Crew, *, corrected: bool) -> State:
         unnamed = tuple(again(lost, missing.worse) for lost in missing.unnamed)
         state = edit_par(state, crew.id, missing=replace(missing, named=named, unnamed=unnamed))
     for mayday in state.fire.maydays.values():
+        moved = replace(
+            mayday,
+            possible={
+                who: again(lost, mayday.stamp) if who == crew.id or crew.has(who) else lost
+                for who, lost in mayday.possible.items()
+            },
+        )
         if mayday.crew == crew.id and mayday.last_known:
             moved = replace(
-                mayday,
+                moved,
                 victims={p: again(lost, mayday.stamp) for p, lost in mayday.victims.items()},
                 last_known=again(Lost(mayday.last_known, mayday.at, mayday.at), mayday.stamp).place,
             )
-            state = edit_incident(state, maydays={**state.fire.maydays, mayday.id: moved})
+        state = edit_incident(state, maydays={**state.fire.maydays, mayday.id: moved})
     return state
 
 

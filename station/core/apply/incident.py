@@ -60,6 +60,10 @@ def note_activity(state: State, record: e.Record) -> State:
     if isinstance(event, e.TagPlaced):
         tag = state.resolve(event.tag)
         named, people = {tag.uid, tag.crew}, {tag.person and tag.person.id}
+        written = tag.passport and tag.passport.written
+        named |= people | {member.person.id for member in (written.members if written else ())}
+    elif isinstance(event, e.MemberJoined):
+        named.add(event.member)
     elif isinstance(event, e.PostFilled):
         people = {event.person.id}
     named |= {crew.id for person in people if person for crew in state.crews_of(person)}

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from station.core import events as e
+from station.core.apply import emergencies
 from station.core.apply.table import change, clock, edit_crew, edit_incident, edit_par, own, without
 from station.core.crew import Answered, Crew, ParClock, Query, Standing, Surplus, sooner
 from station.core.state import Evacuation, Round, State
@@ -30,6 +31,11 @@ def _(event: e.ParCalled, state: State) -> State:
     here = {m.person.id for crew in crews.values() for m in crew.members} if event.members else ()
     people = (person for person in event.members if person in here)
     asked = {**fire.asked, **{p: sooner(call, fire.asked.get(p)) or call for p in people}}
+    # If the crew comes out before it answers, those who stay clocked in still owe their answer.
+    inside = (crews[one] for one in event.crews if one in crews and crews[one].hazard)
+    working = {m.person.id for crew in inside for m in crew.working} if fire.entries else ()
+    clocked_in = {p: entry.par for p, entry in fire.entries.items() if entry.par and p in working}
+    state = _set_entry_clocks(state, {p: sooner(call, due) for p, due in clocked_in.items()})
     new = Round(
         event.reason,
         state.at,
@@ -83,6 +89,11 @@ def _(event: e.ParAnswered, state: State) -> State:
         too_many = event.expected is not None and event.count > event.expected
         surplus = Surplus(event.count, event.expected) if too_many else None
     counted = max(crew.counted, _strength_from(crew, event))
+    missing = crew.par.missing
+    if missing and event.count is not None:
+        missing = missing.of_those_not_in(crew)
+    # Taking this answer back brings back only a report that it ended.
+    before = replace(crew.par, missing=None) if missing is crew.par.missing else crew.par
     next_par, entries = clock(event.timer, state.at), state.fire.entries
     # An answer from outside does not speak for someone who is still clocked in.
     covered = {m.person.id for m in crew.working if next_par} - {*event.without}
@@ -93,7 +104,7 @@ def _(event: e.ParAnswered, state: State) -> State:
         counted=counted,
         par=Standing(
             clock=next_par,
-            missing=crew.par.missing if event.count is None else None,
+            missing=missing,
             evacuating=crew.par.evacuating if crew.hazard else None,
         ),
         surplus=surplus,
@@ -101,8 +112,9 @@ def _(event: e.ParAnswered, state: State) -> State:
         last_answer=Answered(
             own(state, state.stamp.seq),
             state.at,
-            crew.par,
+            before,
             crew.accounted,
+            tuple(member.person.id for member in crew.members),
             counted - crew.counted,
             restarted,
         ),
@@ -135,11 +147,14 @@ def _(event: e.ParRetracted, state: State) -> State:
     if crew.last_answer is None:
         return state
     before = crew.last_answer.before
-    par = replace(before.joined(crew.par), missing=crew.par.missing or before.missing)
+    par = before.joined(crew.par)
+    if par.missing and before.missing and crew.par.missing:  # both counts may lack the same people
+        unnamed = max(before.missing.unnamed, crew.par.missing.unnamed, key=len)
+        par = replace(par, missing=replace(par.missing, unnamed=unnamed))
     state = edit_incident(_set_entry_clocks(state, crew.last_answer.entry_clocks), final_par=False)
     if before.evacuating and not state.fire.evacuation:
         state = edit_incident(state, evacuation=Evacuation(None, state.at, True))
-    return edit_crew(
+    state = edit_crew(
         state,
         crew.id,
         par=par,
@@ -148,6 +163,9 @@ def _(event: e.ParRetracted, state: State) -> State:
         accounted=crew.last_answer.accounted,
         last_answer=None,
     )
+    if crew.hazard or not crew.last_answer.accounted.hazard:
+        return state
+    return emergencies.really_inside(state, crew, wrong_since=crew.last_answer.at)
 
 
 @change.register

@@ -59,3 +59,4 @@ class CrewCarried(Shared, name="crew.carried"):
     fact: str
     name: str | None = None
     started_ms_ago: int | None = None
+    hazard: bool = False  # the rig had people in the hazard zone

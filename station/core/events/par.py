@@ -62,6 +62,7 @@ class ParShort(Shared, name="par.short"):
     short: int
     absent: tuple[str, ...]
     roll: tuple[str, ...]
+    inside: str | None = None  # where in the hazard zone this board had those who are newly missing
 
 
 class ParCompleted(Shared, name="par.completed"):

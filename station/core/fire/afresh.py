@@ -65,7 +65,8 @@ def _carry(draft: Draft, old: State, crew: Crew, place: Place, since: int) -> No
         asked_in = call.at - draft.now.at
         draft.emit(e.ParRetimed(crew.id, e.Timer(asked_in, asked_in + draft.rules.answer_within)))
     for member in crew.members:
-        if not member.disputed:  # the last fire's crew, whom today's passport does not list
+        # Someone whom no passport has listed today was only at the last fire.
+        if not member.disputed or member.person.id in old.fire.active:
             members.put(draft, crew.id, member)
     draft.emit(e.CrewListed(crew.id, crew.revision, crew.listed, crew.doubt))
     if crew.unnamed:

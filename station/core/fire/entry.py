@@ -20,7 +20,7 @@ def tap(draft: Draft, slot: str, person: Person) -> None:
     entry = draft.state.fire.entries.get(person.id)
     if draft.rules.purposes[slot] == "check_in":
         alone_and_asked = any(crew.solo and crew.par.called for crew in known)
-        if person.id in draft.state.fire.asked or alone_and_asked:
+        if person.id in draft.state.people_asked or alone_and_asked:
             draft.dispatch(c.AnswerForSelf(person.id))
     elif not (entry and entry.inside):
         draft.dispatch(c.ClockIn(person.id, slot))

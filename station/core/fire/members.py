@@ -28,7 +28,11 @@ def enlist(draft: Draft, crew_id: str, person: Person) -> None:
 
 
 def put(draft: Draft, crew_id: str, member: Member) -> None:
-    old = draft.state.crews[crew_id].member(member.person.id)
+    crew = draft.state.crews[crew_id]
+    old = crew.member(member.person.id)
+    left_out_of_counts = member.with_apparatus and not draft.rules.policy.count_includes_apparatus
+    if old is None and crew.unnamed and left_out_of_counts:  # so they are not one of the unnamed
+        draft.emit(e.CrewCounted(crew_id, crew.counted + 1, crew.counted))
     if old != member:
         kind = e.MemberChanged if old else e.MemberJoined
         draft.emit(kind(member.person.id, crew_id, member))

@@ -100,8 +100,10 @@ def correct(draft: Draft, command: c.Correct) -> None:
         if crew.last_answer and crew.last_answer.seq == command.seq:
             was_called = crew.last_answer.before.called
             draft.emit(e.ParRetracted(crew.id, command.seq))
-            if was_called:
-                calls.ask(draft, "an answer was taken back", [crew.id])
+            gone = [person for person in crew.last_answer.members if not crew.has(person)]
+            asked = [other.id for person in gone for other in draft.state.crews_of(person)]
+            if asked := [crew.id] * was_called + list(dict.fromkeys(asked)):
+                calls.ask(draft, "an answer was taken back", asked)
             return
         if crew.last_move and crew.last_move.seq == command.seq:
             before = crew.last_move.before
@@ -115,6 +117,10 @@ def correct(draft: Draft, command: c.Correct) -> None:
             move(draft, crew.id, place, slot, since=crew.stay.since, corrects=command.seq)
             if before:
                 ask_after_move(draft, replace(crew, stay=before), crew.id)
+            for team in draft.state.crews.values() if place.hazard else ():
+                # A team that was split off in the wrong place, and not moved since, was there too.
+                if team.split_from == crew.id and team.stay == crew.stay and not team.last_move:
+                    move_by_hand(draft, team.id, place, since=crew.stay.since)
             return
     raise Refusal(
         f"Event {command.seq} is not a crew's latest move or PAR answer, and only those can be "

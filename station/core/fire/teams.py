@@ -12,8 +12,8 @@ from station.core.crew import Crew
 from station.core.draft import Draft, Refusal
 from station.core.fire import members, moves
 from station.core.model import ID, SOLO, UNASSIGNED, Member, Passport, Person, Place, Tag
-from station.core.par import answers, calls
-from station.core.state import SPARE
+from station.core.par import answers, calls, clocks
+from station.core.state import SPARE, Loose
 from station.errors import suggest
 
 
@@ -192,6 +192,7 @@ def name_tag(draft: Draft, command: c.NameTag) -> None:
         crew_id = _crew_id(draft, command.crew)
         bind(draft, loose.uid, Passport(crew_id))
         moves.move(draft, crew_id, place, slot, loose.uid, since=since)
+        _keep_deadline(draft, crew_id, loose)
         return
     person = members.person(draft, command.member, command.name)
     bind(draft, loose.uid, person)
@@ -199,9 +200,20 @@ def name_tag(draft: Draft, command: c.NameTag) -> None:
     if command.crew is not None or len(carriers) == 1:
         crew = draft.crew(command.crew or carriers[0])
         members.put(draft, crew.id, crew.member(person.id) or Member(person))
-    elif not draft.state.crews_of(person.id):
+    # A tag that came by itself into the hazard zone is someone inside, wherever their crew is.
+    one = draft.state.personnel.person(person.id)
+    if one is None or (loose.hazard and not loose.carried and not one.in_hazard):
         moves.move(draft, SOLO + person.id, place, slot, loose.uid, since=since)
         members.put(draft, SOLO + person.id, Member(person))
+    elif not loose.carried:
+        _keep_deadline(draft, one.crews[0].id, loose)
+
+
+def _keep_deadline(draft: Draft, crew_id: str, tag: Loose) -> None:
+    """Naming a tag answers nothing, so the crew is due no later than the tag was."""
+    clock, timer = draft.state.crews[crew_id].par.clock, clocks.timer(draft, tag.hazard, tag.since)
+    if timer and not (clock and clock.overdue_at <= draft.now.at + timer.overdue_in_ms):
+        draft.emit(e.ParRetimed(crew_id, timer))
 
 
 def _crew_id(draft: Draft, typed: str) -> str:

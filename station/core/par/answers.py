@@ -94,15 +94,25 @@ def expected(rules: Rules, crew: Crew) -> int | None:
 
 
 def fall_short(
-    draft: Draft, crew: Crew, count: int | None, short: int, absent: tuple[str, ...]
+    draft: Draft,
+    crew: Crew,
+    count: int | None,
+    short: int,
+    absent: tuple[str, ...],
+    among: list[str] | None = None,
 ) -> None:
+    """`among` is whom the count was held against, if not the whole crew."""
     before = _number_lost(draft, crew.id)
     if old := crew.par.missing:  # a second short count can make things worse, but finds nobody
         uncounted = sum(person not in old.roll for person in absent)  # so not one of those short
         absent, short = tuple(dict.fromkeys(old.absent + absent)), max(short, old.short + uncounted)
     short = max(short, len(absent))
-    roll = tuple(dict.fromkeys([*counted(draft.rules, crew), *absent]))
-    draft.emit(e.ParShort(crew.id, count, short, absent, roll))
+    roll = tuple(dict.fromkeys([*(among or counted(draft.rules, crew)), *absent]))
+    new = {*absent} - {*(old.named if old else ())}
+    people = draft.state.personnel.of_crew(crew.id)
+    places = (one.last_known for one in people if (one.id in new if new else not one.lost))
+    inside = next((place.assignment for place in places if place.hazard), None)
+    draft.emit(e.ParShort(crew.id, count, short, absent, roll, inside if len(new) < 2 else None))
     if _number_lost(draft, crew.id) > before:
         calls.ask_everyone(draft, f"{crew.id} has someone missing")
 
@@ -117,6 +127,13 @@ def _judge(
     roll = counted(draft.rules, crew)
     if (short := _short_by(crew, roll, count, absent)) <= 0:
         return _accept(draft, crew, count, location=location)
+    if not (crew.last_known.hazard or crew.par.missing):
+        # A crew that is known to be outside does not have with it those who went in alone.
+        away = {one.id for one in calls.alone_inside(draft.state)}
+        absent = tuple(person for person in absent if person not in away)
+        roll = [person for person in roll if person not in away] or roll
+        if (short := _short_by(crew, roll, count, absent)) <= 0:
+            return _accept(draft, crew, count, location=location)
     # A victim who is known already is whom the count leaves out, and is not lost a second time.
     victims = tuple(person for person in _victims(draft, roll) if person in absent or not absent)
     others = [person for person in roll if person not in victims]
@@ -134,7 +151,7 @@ def _judge(
         if not crew.par.called:
             calls.ask(draft, "a short count to settle", [crew.id])
         return draft.emit(e.ParQueried(crew.id, count, tuple(others), unheard))
-    return fall_short(draft, crew, count, short, tuple(dict.fromkeys(victims + absent)))
+    return fall_short(draft, crew, count, short, tuple(dict.fromkeys(victims + absent)), roll)
 
 
 def _accept(

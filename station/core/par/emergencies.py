@@ -6,7 +6,10 @@ from station.core import commands as c
 from station.core import events as e
 from station.core.crew import Fix
 from station.core.draft import Draft, Refusal
+from station.core.fire import members, teams
+from station.core.model import UNASSIGNED, Member, Person
 from station.core.par import answers, calls
+from station.core.personnel import nowhere
 from station.core.state import Mayday, State
 
 Chooser = c.AcknowledgeMayday | c.ClearMayday
@@ -14,7 +17,26 @@ Chooser = c.AcknowledgeMayday | c.ClearMayday
 
 def mayday(draft: Draft, command: c.CallMayday) -> None:
     draft.open_incident()
+    _add_to_named_crew(draft, command.crew, command.member)
     sound(draft, raised(draft, draft.new_id(), command.crew, command.member, command.note))
+
+
+def _add_to_named_crew(draft: Draft, crew_id: str | None, member: str | None) -> None:
+    """A caller whom the crew's list lacks may be one of its people who have no name yet."""
+    person, crew = (
+        draft.rules.directory.people.get(member or ""),
+        draft.state.crews.get(crew_id or ""),
+    )
+    if person and crew and not crew.solo and not draft.state.crews_of(person.id):
+        members.put(draft, crew.id, Member(person))
+
+
+def _put_on_scene(draft: Draft, caller: Person | None) -> None:
+    """Whoever calls is here, and stays on the board after the mayday until they are released."""
+    if caller and not draft.state.crews_of(caller.id):
+        teams.assign_alone(draft, caller, UNASSIGNED)
+    elif caller:
+        answers.confirm_present(draft, caller.id)
 
 
 def sound(draft: Draft, call: e.MaydayRaised) -> None:
@@ -31,8 +53,7 @@ def sound(draft: Draft, call: e.MaydayRaised) -> None:
     elif draft.state.linked or draft.rules.rig:  # a board may have cleared it, unknown to us
         old = repeated[0]
         draft.emit(_from(old.last_known, replace(call, mayday=old.id, note=old.note)))
-    if call.person:
-        answers.confirm_present(draft, call.person.id)
+    _put_on_scene(draft, call.person)
     calls.ask_everyone(draft, "mayday")
 
 
@@ -41,17 +62,17 @@ def identify(draft: Draft, command: c.IdentifyMayday) -> None:
     unnamed = [m for m in draft.incident.maydays.values() if command.mayday in (None, m.id)]
     unknown = [m for m in unnamed if not (m.crew or m.person)]
     of_crew = [m for m in unnamed if not m.person and command.member in m.victims]
-    old = _one(unknown or of_crew, "from an unknown caller")
+    old = _one(unknown + of_crew, "from an unknown caller")
+    _add_to_named_crew(draft, command.crew, command.member)
     call = raised(draft, old.id, command.crew, command.member, old.note)
     if not (call.crew or call.person):
         raise Refusal("Give a crew that is on scene, or a member who is on scene or in the roster.")
     # They called from where they were then, wherever their passport has gone since.
-    earlier = {**old.possible, **old.victims}
     people = [call.person] if call.person else draft.state.personnel.of_crew(call.crew or "")
-    then = next((earlier[one.id].place for one in people if one.id in earlier), None)
-    draft.emit(_from(then, call))
-    if call.person:
-        answers.confirm_present(draft, call.person.id)
+    places = (lost.place for one in people if (lost := old.place_of(one.id, call.crew)))
+    then = max(places, key=lambda place: place.hazard, default=None)
+    draft.emit(_from(then or (None if call.hazard else nowhere(old.at).place), call))
+    _put_on_scene(draft, call.person)
 
 
 def acknowledge(draft: Draft, command: c.AcknowledgeMayday) -> None:
@@ -120,6 +141,8 @@ def raised(
         note = "; ".join(filter(None, [f"called as {' '.join(unknown)}", note]))
     one = state.personnel.person(member or "")
     place = one.last_known if one else crew.last_known if crew else None
+    if one and crew and crew.hazard and crew.takes_along(one.id) and not one.lost:
+        place = crew.last_known  # of two crews that list them, the one that they named
     return _from(
         place, e.MaydayRaised(mayday_id, crew.id if crew else None, person, None, None, note)
     )

@@ -70,6 +70,11 @@ def _carry_emergencies(draft: Draft, unit: str, rig: RigContact, level_one: Leve
                 members.put(draft, unit, Member(person))
             call = emergencies.raised(draft, mayday.id, unit, person.id if person else None, note)
             emergencies.sound(draft, call)
+            # The rig knows nothing of a split, so its crew's mayday may be any team's.
+            teams = [crew.id for crew in draft.state.crews.values() if crew.team_of == unit]
+            for number, team in enumerate(() if person else teams, 2):
+                call = emergencies.raised(draft, f"{mayday.id}.{number}", team, None, note)
+                emergencies.sound(draft, call)
     if (missing := level_one.missing) and missing.id not in carried:
         draft.emit(e.CrewCarried(unit, rig.station, missing.id))
         answers.fall_short(draft, draft.state.crews[unit], None, missing.short, missing.absent)
@@ -82,8 +87,9 @@ def _carry_clock(draft: Draft, unit: str, rig: RigContact, level_one: LevelOne) 
         return
     # One left open since yesterday still has its PAR overdue, but is not when this fire began.
     recent = rig.timed and now - level_one.started_at < draft.rules.policy.resume_after
-    began = (level_one.name, now - level_one.started_at) if recent else (None, None)
-    draft.emit(e.CrewCarried(unit, rig.station, fact, *began))
+    name, ago = (level_one.name, now - level_one.started_at) if recent else (None, None)
+    inside = level_one.hazard and not level_one.opened_by_mayday
+    draft.emit(e.CrewCarried(unit, rig.station, fact, name, ago, inside))
     if level_one.counted > (crew := draft.state.crews[unit]).counted:
         draft.emit(e.CrewCounted(unit, level_one.counted, crew.strength))
     if level_one.due_at is None or level_one.overdue_at is None:

@@ -110,7 +110,7 @@ def gives_way(event: e.Event) -> Iterator[Fact]:
         case e.MemberExited():
             yield "entered", event.member
         case e.MemberChanged() if event.entry.with_apparatus:
-            yield "working", event.member
+            yield from (("working", event.member), ("mayday", event.crew), ("missing", event.crew))
         case e.IncidentEnded():
             yield "active", ANYONE
         case _:

@@ -42,7 +42,7 @@ def _level_one(unit: str, state: State) -> LevelOne | None:
         part=state.part,
         name=fire.name,
         started_at=fire.started_at,
-        hazard=crew.hazard,
+        hazard=crew.hazard or any(one.in_hazard for one in state.personnel.victims),
         due_at=clock.due_at if clock else None,
         overdue_at=clock.overdue_at if clock else None,
         maydays=tuple(
@@ -50,4 +50,5 @@ def _level_one(unit: str, state: State) -> LevelOne | None:
         ),
         missing=missing,
         counted=crew.counted,
+        opened_by_mayday=any(call.at == fire.started_at for call in fire.maydays.values()),
     )

@@ -104,9 +104,11 @@ def crew_views(rules: Rules, state: State, now: Now) -> tuple[CrewView, ...]:
 
 def counts(state: State) -> Counts:
     people = state.personnel
+    inside = sum(one.inside for one in people.inside)
     return Counts(
-        on_scene=sum(one.on_scene for one in people),
-        in_hazard=sum(one.inside for one in people.inside),
+        # Two crews that list the same people may each be short, and both victims count as inside.
+        on_scene=max(inside, sum(one.on_scene for one in people)),
+        in_hazard=inside,
         strength_unknown=sum(crew.strength is None for crew in state.crews.values()),
         unknown_tags=sum(one.kind == "tag" for one in people),
     )

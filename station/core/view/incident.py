@@ -136,7 +136,7 @@ def mayday_views(state: State, now: Now) -> tuple[MaydayView, ...]:
 def par_view(rules: Rules, state: State, now: Now) -> ParView | None:
     if (call := state.fire.round) is None:
         return None
-    people = state.fire.asked
+    people = state.people_asked
     waiting = [c.id for c in state.crews.values() if c.par.called or c.par.missing]
     involved = dict.fromkeys([*(c for c in call.crews if c in state.crews), *waiting])
     open_crews = {*waiting}
