@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Literal
+from typing import Literal, Self
 
 from station.core.model import SOLO, Member, Memory, Person, PlaceKind, Whereabouts
 from station.core.stamps import Stamp
@@ -86,7 +86,7 @@ class Shortfall:
     def absent(self) -> tuple[str, ...]:
         return tuple(self.named)
 
-    def of_those_not_in(self, crew: "Crew") -> "Shortfall | None":
+    def of_those_not_in(self, crew: "Crew") -> Self | None:
         """What is left after that crew's full count, which finds only its own people."""
         others = {person: lost for person, lost in self.named.items() if not crew.has(person)}
         return replace(self, named=others, unnamed=()) if others else None

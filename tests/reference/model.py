@@ -113,6 +113,7 @@ class Model:
             crew.short = 0
             for one in self.of(name).values():
                 one.lost.pop("missing", None)
+                one.entry_due = one.entered and self.now + INTERVAL
         crew.unnamed = max(crew.unnamed, number - len(self.of(name)))
         crew.counted = max(crew.counted, min(number, len(people) + crew.unnamed))
         self.answer(name)

@@ -126,6 +126,9 @@ def _judge(
 ) -> None:
     roll = counted(draft.rules, crew)
     if (short := _short_by(crew, roll, count, absent)) <= 0:
+        for one in calls.alone_inside(draft.state):  # the count includes them
+            if one.id in roll and one.id not in draft.state.fire.asked and not crew.solo:
+                _answer_alone(draft, one.id)
         return _accept(draft, crew, count, location=location)
     if not (crew.last_known.hazard or crew.par.missing):
         # A crew that is known to be outside does not have with it those who went in alone.
