@@ -9,15 +9,31 @@ from pydantic import TypeAdapter
 from pydantic.json_schema import JsonSchemaMode
 
 from station import __version__, inbox, wire
-from station.core.commands import COMMANDS
+from station.core.decide import COMMANDS
+from station.core.dispatch import Command
 from station.core.events import EVENTS
-from station.core.neighbours import RigWord
+from station.core.sharing.neighbours import RigAnnouncement
 from station.core.view import SlotView, View
 from station.mqtt.home_assistant import Scan
 from station.peers.messages import Ask, Beacon, Replay
 
 Json = dict[str, Any]
 SCHEMAS = "#/components/schemas/"
+# Code generators name their types after the schemas, so these keep the names of the first release.
+PUBLISHED_NAMES = {
+    "AddAssignment": "AddPlace",
+    "AnnouncedJoin": "Joins",
+    "Assignment": "Place",
+    "AssignmentAdded": "PlaceAdded",
+    "AssignmentView": "PlaceView",
+    "BoardAnnouncement": "BoardWord",
+    "ClockAnchor": "Anchor",
+    "FlaggedTag": "Loose",
+    "ParSettled": "QuerySettled",
+    "RestingTag": "Resting",
+    "RigAnnouncement": "RigWord",
+    "Snapshot": "Lasting",
+}
 PARAMETERS = {
     "prefix": "The first part of every topic: fireground, unless it is set otherwise.",
     "station": "The station's id.",
@@ -50,7 +66,7 @@ TOPICS = {
     "reply": Topic("{station}/reply", "What came of a command.", {"reply": wire.Reply}),
     "ask": Topic("{asker}/ask/{station}", "For past events.", {"ask": Ask}, qos=0, sent=False),
     "replay": Topic("{station}/replay/{asker}", "Past events.", {"replay": Replay}, qos=0),
-    "crew": Topic("{station}/crew", "A rig's crew.", {"crew": RigWord}, retain=True),
+    "crew": Topic("{station}/crew", "A rig's crew.", {"crew": RigAnnouncement}, retain=True),
     "beacon": Topic("{station}/beacon", "For other stations.", {"beacon": Beacon}, qos=0),
     "tag": Topic("{station}/tag", "Each tap, for Home Assistant.", {"tag": Scan}, qos=0),
 }
@@ -65,8 +81,9 @@ def document() -> Json:
         [(kind, mode, wire.adapter(kind)) for kind, mode in models],
         ref_template=SCHEMAS + "{model}",
     )
-    refs = {kind: ref for (kind, _), ref in found.items()}
-    schemas = {name: _draft_7(schema) for name, schema in rest["$defs"].items()}
+    refs = {kind: _draft_7(ref) for (kind, _), ref in found.items()}
+    named = {PUBLISHED_NAMES.get(name, name): schema for name, schema in rest["$defs"].items()}
+    schemas = {name: _draft_7(named[name]) for name in sorted(named)}
     schemas["Replay"]["properties"]["events"]["items"] = refs[wire.Envelope]
     return {
         "asyncapi": "3.0.0",
@@ -102,7 +119,8 @@ def _messages(
             _add(own, v={"const": wire.VERSION})
         elif name == "ask":
             own["properties"]["v"] = {"const": wire.VERSION}
-        yield label, {"name": label, "payload": payload}
+        about = {"title": kind.LABEL, "summary": kind.__doc__} if issubclass(kind, Command) else {}
+        yield label, {"name": label, **about, "payload": payload}
 
 
 def _add(schema: Json, **keys: Json) -> None:
@@ -135,6 +153,8 @@ def _draft_7(schema: Any) -> Any:
         return [_draft_7(one) for one in schema]
     if not isinstance(schema, dict):
         return schema
+    if name := schema.get("$ref", "").removeprefix(SCHEMAS):
+        schema = schema | {"$ref": SCHEMAS + PUBLISHED_NAMES.get(name, name)}
     return {
         "items" if key == "prefixItems" else key: (
             {name: _draft_7(one) for name, one in value.items()}

@@ -11,7 +11,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Literal
 
-from station.core.model import Anchor, Now
+from station.core.model import ClockAnchor, Now
 
 STEP = 1_000  # a smaller disagreement with the wall clock is not worth an event
 RTC_AGREES, RTC_EVERY = 5_000, 60_000
@@ -53,7 +53,7 @@ class Clock:
     def __init__(
         self,
         machine: Machine,
-        last: Anchor | None,
+        last: ClockAnchor | None,
         last_at: int,
         *,
         trust: bool | Literal["rtc"] = False,
@@ -71,7 +71,7 @@ class Clock:
             boot_at, self.gap_known = boot_wall - last.wall_offset, True
         # Keeping the old offset keeps every published deadline the same to the millisecond.
         offset = last.wall_offset if last else boot_wall - boot_at
-        self.anchor = Anchor(boot, boot_at, offset, trusted)
+        self.anchor = ClockAnchor(boot, boot_at, offset, trusted)
         self.follow_wall()
 
     def now(self) -> Now:

@@ -10,7 +10,10 @@ from contextlib import suppress
 from typing import Any
 
 from station import wire
-from station.core.commands import COMMANDS, MAX_TEXT, CallMayday, Command, Evacuate, ReportMissing
+from station.core.decide import COMMANDS
+from station.core.dispatch import MAX_TEXT, Command
+from station.core.par.emergencies import CallMayday, Evacuate
+from station.core.par.missing import ReportMissing
 
 CALLS_FOR_HELP = (CallMayday, Evacuate, ReportMissing)
 SEARCHED = 32 * 1024  # bytes at each end of a payload; more is not parsed

@@ -8,7 +8,7 @@ from typing import Any, Protocol
 from uuid import uuid4
 
 from station import distress, wire
-from station.core.commands import Command
+from station.core.dispatch import Command
 from station.distress import CALLS_FOR_HELP
 from station.errors import UserError
 
@@ -28,7 +28,7 @@ class Reply(Protocol):
 Accept = Callable[[str, Command, Reply], None]
 
 
-class Allowance:
+class TokenBucket:
     """A limit on how often something may happen."""
 
     def __init__(self, per_second: int, burst: int) -> None:
@@ -47,7 +47,7 @@ class Inbox:
     def __init__(self, accept: Accept, seconds: Callable[[], float] = time.monotonic) -> None:
         self._accept = accept
         self._seconds = seconds
-        self._allowance = Allowance(PER_SECOND, BURST)
+        self._allowance = TokenBucket(PER_SECOND, BURST)
 
     def receive(self, payload: bytes, reply: Reply) -> None:
         command_id = None

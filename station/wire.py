@@ -7,9 +7,10 @@ from typing import Any, Literal, NamedTuple
 
 from pydantic import TypeAdapter, ValidationError
 
-from station.core.commands import COMMANDS, Command
+from station.core.decide import COMMANDS
+from station.core.dispatch import Command
 from station.core.events import EVENTS, Event, Record, Source
-from station.core.stamps import Spans, Stamp, united
+from station.core.sharing.stamps import Spans, Stamp, merge_spans
 from station.errors import UserError, suggest
 
 VERSION = 1
@@ -114,7 +115,7 @@ def record_from(data: object, heard: bool) -> Record:
         event = Event()
     else:
         raise ValueError(f"there is no event {on.type!r}")
-    seen = {journal: united(spans) for journal, spans in on.seen.items()}
+    seen = {journal: merge_spans(spans) for journal, spans in on.seen.items()}
     stamp = Stamp(on.station, on.journal, on.seq, on.tick, on.part, seen, heard)
     return Record(stamp, on.at, on.time, on.source, event)
 

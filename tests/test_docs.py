@@ -8,7 +8,7 @@ import pytest
 from pydantic import BaseModel
 
 from station.core.alerts.kinds import KINDS
-from station.core.commands import COMMANDS
+from station.core.decide import COMMANDS
 from station.core.events import EVENTS
 from station.settings import policy, schema
 

@@ -38,7 +38,7 @@ def test_a_board_takes_up_its_open_incident(files):
         "MBL/E91": ("Division A", ["MBL/101", "MBL/102"], "overdue"),
         "MBL/L92": ("Search", ["MBL/103"], "overdue"),
     }
-    assert [call.person.id for call in state.fire.maydays.values()] == ["MBL/103"]
+    assert [call.person.id for call in state.incident.maydays.values()] == ["MBL/103"]
 
 
 def test_a_rig_has_its_crew(files):

@@ -4,7 +4,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from station.core.commands import COMMANDS, AnswerPar, CallMayday, Evacuate, ReportMissing
+from station.core.decide import COMMANDS
+from station.core.par.answers import AnswerPar
+from station.core.par.emergencies import CallMayday, Evacuate
+from station.core.par.missing import ReportMissing
 from station.inbox import BURST, PER_SECOND, Inbox
 
 

@@ -3,9 +3,9 @@ from station.cli.common import DEFAULT_CONFIG, ConfigOption
 
 def blank(config: ConfigOption = DEFAULT_CONFIG) -> None:
     """Turn off the lights and the buzzer of a station that was killed."""
+    from station.diagnostics.bench import stopped
     from station.panel.panel import Panel
     from station.settings.config import load_config
-    from station.workshop.bench import stopped
 
     loaded = load_config(config)
     with stopped(loaded):

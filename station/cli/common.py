@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 if TYPE_CHECKING:
-    from station.mqtt.caller import Caller
+    from station.mqtt.client import StationClient
 
 DEFAULT_CONFIG = Path("station.toml")
 ConfigOption = Annotated[
@@ -41,9 +41,9 @@ def warn(warnings: Iterable[str]) -> None:
 
 
 @contextmanager
-def running_station(config: Path, timeout: float) -> Iterator["Caller"]:
+def running_station(config: Path, timeout: float) -> Iterator["StationClient"]:
     """Reach the station through its broker, or exit 1 saying how far that got."""
-    from station.mqtt.caller import Unreachable, call
+    from station.mqtt.client import Unreachable, call
     from station.mqtt.endpoint import endpoint
     from station.settings.config import load_config
 

@@ -6,7 +6,7 @@ import typer
 from station.cli.common import complain
 
 if TYPE_CHECKING:
-    from station.sim.scene import Scene
+    from station.demo.scene import Scene
 
 
 def demo(
@@ -25,7 +25,7 @@ def demo(
     """Run rigs and boards on simulated hardware: watch a house fire, or work it yourself."""
     import logging
 
-    from station.sim.scene import Stuck, scene
+    from station.demo.scene import Stuck, scene
 
     logging.getLogger("station").setLevel(logging.ERROR)  # the picture shows the alerts
     signal.signal(signal.SIGTERM, signal.default_int_handler)
@@ -50,8 +50,8 @@ def _play(scene: "Scene", pause: float, once: bool) -> None:
     from rich.live import Live
     from rich.text import Text
 
-    from station.cli.picture import picture
-    from station.sim.fire import house_fire
+    from station.cli.status_table import picture
+    from station.demo.story import house_fire
 
     console, board = Console(), scene.board
 

@@ -9,7 +9,7 @@ import typer
 from station.cli.common import DEFAULT_CONFIG, ConfigOption, JsonOption, harmless
 
 if TYPE_CHECKING:
-    from station.workshop.findings import Finding
+    from station.diagnostics.findings import Finding
 
 
 def doctor(
@@ -26,10 +26,10 @@ def doctor(
     root: Annotated[Path, typer.Option(hidden=True)] = Path("/"),
 ) -> None:
     """The morning check. Exits 1 if anything fails."""
+    from station.diagnostics import devices, machine, running
+    from station.diagnostics.bench import stopped
     from station.records import lock
     from station.settings.config import load_config
-    from station.workshop import fittings, machine, running
-    from station.workshop.bench import stopped
 
     loaded = load_config(config)
 
@@ -43,7 +43,7 @@ def doctor(
             yield from running.check(loaded)
         else:
             with stopped(loaded):
-                yield from fittings.check(loaded, prompt if hands_on else None, timeout)
+                yield from devices.check(loaded, prompt if hands_on else None, timeout)
         yield from (machine.broker(loaded), machine.clock(loaded, root), machine.disk(loaded, root))
         yield from (*machine.supply(root), allowed, *machine.drivers(loaded, root))
         yield machine.lists(loaded)

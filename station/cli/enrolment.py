@@ -5,11 +5,11 @@ from dataclasses import replace
 
 from station.cli import issuing
 from station.cli.issuing import say
-from station.core.alerts.concern import who
+from station.core.alerts.cause import name_and_id
 from station.core.model import Person, Tag
 from station.errors import UserError, suggest
+from station.roster.ledger import read_ledger
 from station.settings.config import Settings
-from station.settings.ledger import read_ledger
 
 
 def enrol_roster(
@@ -28,7 +28,9 @@ def enrol_roster(
                 say(f"All {len(people)} members have their tags. The ledger is {book}.")
                 return
             progress = f"[{done}/{each * len(people)}]"
-            say(f"{progress} {who(person)}: put tag {held[person.id] + 1} of {each} on the reader.")
+            say(
+                f"{progress} {name_and_id(person)}: put tag {held[person.id] + 1} of {each} on the reader."
+            )
             tag = issuing.next_tag(desk, timeout)
             try:
                 if issued.get(tag.uid) == person.id:

@@ -8,16 +8,16 @@ from pathlib import Path
 import typer
 
 from station.cli.common import harmless
-from station.core.alerts.concern import MEMORY_PROBLEMS, who
+from station.core.alerts.cause import MEMORY_PROBLEMS, name_and_id
 from station.core.model import Holder, Passport, Person, Tag
 from station.core.rules import Directory
+from station.diagnostics.bench import bench, stopped
 from station.errors import UserError
-from station.readers.desk import Desk, Lifted
-from station.settings import ledger
+from station.readers.desk import DeskReader, TagRemoved
+from station.roster import ledger
 from station.settings.schema import Config
 from station.settings.values import reader_address
 from station.tags import card
-from station.workshop.bench import bench, stopped
 
 UNWRITTEN = {
     "locked": "it is locked. Use another tag",
@@ -36,7 +36,7 @@ def say(line: str) -> None:
 
 
 @contextmanager
-def open_desk(reader: str | None, config: Config | None) -> Iterator[Desk]:
+def open_desk(reader: str | None, config: Config | None) -> Iterator[DeskReader]:
     with ExitStack() as stack:
         if reader is not None:
             try:
@@ -50,10 +50,10 @@ def open_desk(reader: str | None, config: Config | None) -> Iterator[Desk]:
         if config and config.reader_power and address in {one.address for one in config.readers}:
             stack.enter_context(stopped(config))
             stack.enter_context(bench(config))  # which turns the readers on
-        yield stack.enter_context(Desk(address))
+        yield stack.enter_context(DeskReader(address))
 
 
-def next_tag(desk: Desk, timeout: float) -> Tag:
+def next_tag(desk: DeskReader, timeout: float) -> Tag:
     uid = desk.wait(timeout, lambda: say("There are several tags on the reader. Leave just one."))
     if uid is None:
         say(f"No single tag came within {timeout:g} seconds.")
@@ -71,7 +71,7 @@ def describe(holder: Holder) -> str:
     if isinstance(holder, str):
         return f"the card for {card.title(holder)}"
     if isinstance(holder, Person):
-        return f"a name tag of {who(holder)}"
+        return f"a name tag of {name_and_id(holder)}"
     return f"the {holder.kind} passport of {holder.crew}"
 
 
@@ -92,7 +92,7 @@ def objections(tag: Tag, holder: Holder, directory: Directory) -> list[str]:
 
 
 def issue(
-    desk: Desk,
+    desk: DeskReader,
     tag: Tag,
     holder: Holder,
     directory: Directory,
@@ -120,10 +120,10 @@ def issue(
     say(f"Tag {tag.uid} is now {describe(holder)}.{by_uid if tag.memory == 'none' else ''}")
 
 
-def _write(desk: Desk, uid: str, holder: Holder) -> None:
+def _write(desk: DeskReader, uid: str, holder: Holder) -> None:
     try:
         written = desk.write(uid, holder)
-    except Lifted:
+    except TagRemoved:
         raise NotIssued(f"Tag {uid} left before it was written. Put it down again.") from None
     if written.unwritten:
         raise NotIssued(f"Tag {uid} was not written: {UNWRITTEN[written.unwritten]}.")

@@ -8,7 +8,7 @@ from station.cli.common import DEFAULT_CONFIG, ConfigOption, JournalOption, comp
 from station.errors import UserError
 
 if TYPE_CHECKING:
-    from station.records.archive import Archive
+    from station.records.archive import JournalReader
     from station.settings.schema import StationSection
 
 app = typer.Typer(help="Check or copy the journal.", no_args_is_help=True, rich_markup_mode=None)
@@ -25,7 +25,7 @@ def located(config: Path, journal: Path | None) -> tuple[Path, "StationSection |
     return journal or station.journal, station
 
 
-def _problems(archive: "Archive") -> list[str]:
+def _problems(archive: "JournalReader") -> list[str]:
     import sqlite3
 
     try:

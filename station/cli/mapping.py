@@ -20,11 +20,11 @@ def map_readers(
     timeout: Annotated[float, typer.Option(min=1, help="Seconds to wait for each tap.")] = 60,
 ) -> None:
     """Light each slot in turn, wait for a tap, and write its reader's port into the file."""
-    from station.readers.survey import Survey
+    from station.diagnostics.bench import bench, stopped
+    from station.diagnostics.mapping import Taps, candidates
+    from station.readers.survey import ReaderSurvey
     from station.settings.config import load_config
     from station.settings.rewrite import set_readers
-    from station.workshop.bench import bench, stopped
-    from station.workshop.mapping import Taps, candidates
 
     loaded = load_config(config)
     names = {one.id: f'"{one.id}"' for one in loaded.readers}
@@ -38,7 +38,11 @@ def map_readers(
     found = [Path(port).absolute() for pattern in patterns for port in glob.glob(pattern)]  # noqa: PTH207
     wanted = [name for name in names if not slot or name in slot]
     mapped: dict[str, str] = {}
-    with stopped(loaded), bench(loaded) as at_hand, Survey(candidates(loaded, found)) as survey:
+    with (
+        stopped(loaded),
+        bench(loaded) as at_hand,
+        ReaderSurvey(candidates(loaded, found)) as survey,
+    ):
         if len(survey.working) < len(wanted):
             faults = " ".join(survey.faults.values())
             raise UserError(

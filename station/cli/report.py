@@ -51,7 +51,7 @@ def report(
     from station.cli.output import replacing
     from station.records.archive import opened
     from station.reports import build, source
-    from station.settings.rulebook import zone_named
+    from station.settings.to_rules import zone_named
 
     path, station = located(config, journal)
     zone = zone_named(timezone or (station.timezone if station else None))

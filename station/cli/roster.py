@@ -17,7 +17,7 @@ def show(
     encoding: Annotated[str | None, typer.Option(help="A code page, such as cp1250.")] = None,
 ) -> None:
     """Show a roster's members as the station reads them."""
-    from station.settings.roster import Entry, read_roster
+    from station.roster.members import Entry, read_roster
 
     roster = read_roster(file, encoding=encoding)
     warn(roster.warnings)

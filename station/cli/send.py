@@ -6,14 +6,16 @@ import typer
 
 from station.cli import common
 from station.cli.common import DEFAULT_CONFIG, ConfigOption, JsonOption, TimeoutOption
-from station.core.commands import COMMANDS
+from station.core.decide import COMMANDS
 from station.errors import UserError
 
 BOOLEANS = {"true": True, "yes": True, "false": False, "no": False}
 
 
 def send(
-    do: Annotated[str, typer.Argument(metavar="COMMAND", help=f"One of: {', '.join(COMMANDS)}.")],
+    do: Annotated[
+        str, typer.Argument(metavar="COMMAND", help=f"One of: {', '.join(sorted(COMMANDS))}.")
+    ],
     keys: Annotated[list[str] | None, typer.Argument(metavar="[KEY=VALUE]...")] = None,
     config: ConfigOption = DEFAULT_CONFIG,
     as_json: JsonOption = False,

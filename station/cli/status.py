@@ -12,7 +12,7 @@ def status(
     """Show a running station. Exits 1 if it is not running."""
     from rich.console import Console
 
-    from station.cli.picture import picture
+    from station.cli.status_table import picture
 
     with common.running_station(config, timeout) as station:
         online, state = station.online(), station.state()

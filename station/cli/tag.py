@@ -38,7 +38,7 @@ def read(
     """Show what a tag holds, and whose it is in the station's lists."""
     from station import wire
     from station.cli import issuing
-    from station.core.alerts.concern import MEMORY_PROBLEMS, who
+    from station.core.alerts.cause import MEMORY_PROBLEMS, name_and_id
 
     settings = _settings(config)
     with issuing.open_desk(reader, settings.config if settings else None) as desk:
@@ -61,7 +61,7 @@ def read(
             marks = {"officer": member.officer, "driver": member.driver}
             marks |= {"with the rig": member.with_apparatus, "stale": not member.confirmed}
             notes = [member.person.rank, *(mark for mark, given in marks.items() if given)]
-            lines += [", ".join(filter(None, [f"  {who(member.person)}", *notes]))]
+            lines += [", ".join(filter(None, [f"  {name_and_id(member.person)}", *notes]))]
     print("\n".join(map(harmless, lines)))
 
 
@@ -80,7 +80,7 @@ def write(
     timeout: Wait = 30,
 ) -> None:
     """Write one name tag, passport or function card."""
-    from station.cli import holders, issuing
+    from station.cli import issuing, write_options
     from station.core.rules import Directory
 
     settings = _settings(config)
@@ -88,11 +88,11 @@ def write(
     if sum(given is not None for given in (member or name, unit, function)) != 1:
         raise UserError("Say what to write: --member, --name, --unit or --function.")
     if function is not None:
-        make = holders.card(function, settings)
+        make = write_options.card(function, settings)
     elif unit is not None:
-        make = holders.passport(unit, kind, department, settings)
+        make = write_options.passport(unit, kind, department, settings)
     else:
-        make = holders.person(member, name, rank, department, settings)
+        make = write_options.person(member, name, rank, department, settings)
     with issuing.open_desk(reader, settings.config if settings else None) as desk:
         issuing.say("Put a tag on the reader.")
         tag = issuing.next_tag(desk, timeout)
@@ -130,7 +130,7 @@ def revoke(
 ) -> None:
     """Make a lost tag count as unknown at every station that has this ledger."""
     from station.cli import issuing
-    from station.settings import ledger
+    from station.roster import ledger
     from station.tags.uid import parse
 
     settings = _settings(config)

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal, Self
 
-from station.core.model import SOLO, Member, Memory, Person, PlaceKind, Whereabouts
-from station.core.stamps import Stamp
+from station.core.model import SOLO, AssignmentKind, Member, PassportStatus, Person, ReadOutcome
+from station.core.sharing.stamps import Stamp
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ def sooner(one: ParClock | None, other: ParClock | None) -> ParClock | None:
 
 
 @dataclass(frozen=True)
-class Fix:
+class LastKnown:
     """Where someone was known to be, and when. As everywhere in the state, the slot is our own."""
 
     assignment: str
@@ -38,16 +38,16 @@ class Fix:
 
 
 @dataclass(frozen=True)
-class Lost:
+class WhereLost:
     """Where one victim stays, and the deadline that they keep, until someone finds them."""
 
-    place: Fix
+    place: LastKnown
     at: int
     deadline: int
 
 
 @dataclass(frozen=True)
-class Surplus:
+class HighCount:
     """A count that was higher than the crew list."""
 
     count: int
@@ -55,7 +55,7 @@ class Surplus:
 
 
 @dataclass(frozen=True)
-class Query:
+class UnconfirmedShortCount:
     """A count that is short only by unconfirmed members."""
 
     count: int
@@ -66,11 +66,11 @@ class Query:
 
 
 @dataclass(frozen=True)
-class Shortfall:
+class MissingReport:
     """People who are missing. It stays pinned, whatever moves afterwards."""
 
-    named: Mapping[str, Lost]  # by person
-    unnamed: tuple[Lost, ...]  # one for each person whom a count left out
+    named: Mapping[str, WhereLost]  # by person
+    unnamed: tuple[WhereLost, ...]  # one for each person whom a count left out
     roll: tuple[str, ...]  # whom a full count must cover, whatever their role has become
     at: int
     worse_at: int  # when the latest of them went missing
@@ -91,8 +91,8 @@ class Shortfall:
         others = {person: lost for person, lost in self.named.items() if not crew.has(person)}
         return replace(self, named=others, unnamed=()) if others else None
 
-    def joined(self, other: "Shortfall") -> "Shortfall":
-        return Shortfall(
+    def joined(self, other: "MissingReport") -> "MissingReport":
+        return MissingReport(
             {**other.named, **self.named},
             self.unnamed + other.unnamed,
             self.roll + other.roll,
@@ -103,24 +103,25 @@ class Shortfall:
 
 
 @dataclass(frozen=True)
-class Standing:
+class ParStatus:
     """All that a PAR answer settles, and that taking the answer back restores."""
 
     clock: ParClock | None = None
     called: bool = False  # asked in the open PAR, and yet to answer
-    missing: Shortfall | None = None
-    query: Query | None = None
+    missing: MissingReport | None = None
+    unconfirmed_count: UnconfirmedShortCount | None = None
     evacuating: str | None = None  # where it was when ordered out
 
-    def joined(self, other: "Standing") -> "Standing":
+    def joined(self, other: "ParStatus") -> "ParStatus":
         missing = self.missing or other.missing
         if self.missing and other.missing:
             missing = self.missing.joined(other.missing)
-        return Standing(
+        return ParStatus(
             clock=sooner(self.clock, other.clock),
             called=self.called or other.called,
             missing=missing,
-            query=self.query and replace(self.query, outdated=True),
+            unconfirmed_count=self.unconfirmed_count
+            and replace(self.unconfirmed_count, outdated=True),
             evacuating=self.evacuating or other.evacuating,
         )
 
@@ -131,69 +132,69 @@ class Stay:
 
     assignment: str
     hazard: bool
-    kind: PlaceKind
+    kind: AssignmentKind
     since: int
     worked: int = 0  # in the hazard zone since its last proper rest, before this stay
     short_rest: bool = False
 
 
 @dataclass(frozen=True)
-class Spot:
+class Placement:
     """One board's placement of a crew."""
 
     stamp: Stamp
     stay: Stay
-    passport: Whereabouts  # as that board last said
+    passport: PassportStatus  # as that board last said
 
 
 @dataclass(frozen=True)
-class Answered:
+class LastAnswer:
     seq: int | None  # None if another board took it, which alone can correct it
     at: int
-    before: Standing
-    accounted: Fix
+    before: ParStatus
+    accounted: LastKnown
     members: tuple[str, ...]  # whom it was given for
     added: int  # what it added to the crew's count
     entry_clocks: Mapping[str, ParClock] = field(default_factory=dict)  # those that it restarted
 
 
 @dataclass(frozen=True)
-class Moved:
+class LastMove:
     seq: int | None
     before: Stay | None
     slot: str | None
-    accounted: Fix
+    accounted: LastKnown
 
 
 @dataclass(frozen=True, kw_only=True)
 class Crew:
     id: str
     stay: Stay
-    spots: tuple[Spot, ...]  # the one that counts comes first
+    placements: tuple[Placement, ...]  # the one that counts comes first
     formed: Stamp
     slot: str | None = None
-    token: str | None = None  # the UID that placed it; None after a manual move
+    placed_by_uid: str | None = None  # the UID that placed it; None after a manual move
     moved_at: int = 0
     joined_at: int
-    accounted: Fix  # its last PAR, or its entry into the hazard zone since then
+    accounted: LastKnown  # its last PAR, or its entry into the hazard zone since then
     tour: int = 1  # a unit that is released and comes back is a new crew
     team_of: str | None = None
     split_from: str | None = None
-    broken: bool = False  # it has been split, or has lent a member
+    broken_up: bool = False  # it has been split, or has lent a member
     members: tuple[Member, ...] = ()  # empty means strength unknown, not nobody
     counted: int = 0  # how many people it has been counted to have, named or not
-    par: Standing = Standing()
-    surplus: Surplus | None = None
-    heading: Fix | None = None  # relieved, and sent there at that time
+    par: ParStatus = ParStatus()
+    high_count: HighCount | None = None
+    heading: LastKnown | None = None  # relieved, and sent there at that time
     lifted_at: int | None = None
     also_read_on: str | None = None  # a second slot that read its passport at the same time
     revision: int | None = None  # of the newest crew list read
     listed: tuple[str, ...] = ()  # whom that list names
     struck: tuple[str, ...] = ()  # whom command has taken off it
-    doubt: Memory | None = None  # why the passport's list cannot be relied on
+    doubt: ReadOutcome | None = None  # why the passport's list cannot be relied on
     others: tuple[Person, ...] = ()  # whom only an older passport lists
-    last_answer: Answered | None = None
-    last_move: Moved | None = None
+    last_answer: LastAnswer | None = None
+    last_move: LastMove | None = None
 
     @property
     def assignment(self) -> str:
@@ -204,11 +205,11 @@ class Crew:
         return self.stay.hazard
 
     @cached_property
-    def place(self) -> Fix:
-        return Fix(self.assignment, self.slot, self.stay.since, self.hazard)
+    def place(self) -> LastKnown:
+        return LastKnown(self.assignment, self.slot, self.stay.since, self.hazard)
 
     @property
-    def last_known(self) -> Fix:
+    def last_known(self) -> LastKnown:
         """Where to search. A crew that has come out is last known inside until it gives a PAR."""
         return self.place if self.hazard and not self.accounted.hazard else self.accounted
 
@@ -235,8 +236,10 @@ class Crew:
     def all_at_the_rig(self) -> bool:
         return bool(self.members) and not (self.working or self.unnamed)
 
-    def spot(self, journal: str) -> Spot | None:
-        return next((spot for spot in self.spots if spot.stamp.journal == journal), None)
+    def placement_by(self, journal: str) -> Placement | None:
+        return next(
+            (placement for placement in self.placements if placement.stamp.journal == journal), None
+        )
 
     def member(self, person_id: str) -> Member | None:
         return next((member for member in self.members if member.person.id == person_id), None)

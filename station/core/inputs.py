@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from station.core.model import Anchor, Tag
+from station.core.model import ClockAnchor, Tag
 
 
 class Input:
@@ -18,7 +18,7 @@ class Tick(Input):
 @dataclass(frozen=True)
 class Started(Input):
     version: str
-    anchor: Anchor
+    anchor: ClockAnchor
     gap_known: bool  # whether the time since the last event could be measured
     history_lost: bool = False
 
@@ -30,7 +30,7 @@ class Stopping(Input):
 
 @dataclass(frozen=True)
 class ClockChanged(Input):
-    anchor: Anchor
+    anchor: ClockAnchor
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,7 @@ class ListsLoaded(Input):
 
 
 @dataclass(frozen=True)
-class Heard(Input):
+class PeersChanged(Input):
     """The state has other boards' events in it now, or the rules have news of other stations."""
 
     unaged: tuple[str, ...] = ()  # crews and people whose clocks were set at an unknown time

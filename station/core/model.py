@@ -11,8 +11,8 @@ from typing import Literal
 
 PassportKind = Literal["primary", "backup", "reserve", "rit", "general"]
 SPARE_KINDS = ("reserve", "rit", "general")
-PlaceKind = Literal["command", "division", "group", "task", "staging", "rehab", "rit"]
-Whereabouts = Literal["placed", "unknown", "lifted", "manual"]  # of a passport, best first
+AssignmentKind = Literal["command", "division", "group", "task", "staging", "rehab", "rit"]
+PassportStatus = Literal["placed", "unknown", "lifted", "manual"]  # of a passport, best first
 UNITS = {"h": 3_600_000, "m": 60_000, "s": 1_000}
 MINUTE, DAY = UNITS["m"], 24 * UNITS["h"]
 SOLO = "solo:"
@@ -22,9 +22,9 @@ ARRIVING = 3_000  # a tag that was seen this recently may still turn out to have
 ID = r"[^/:]{1,40}/.{1,40}"  # of a person or a unit
 # What came of reading a tag. `torn` is a passport that still holds the crew before a cut-off
 # write, `newer` a later format, and `none` a card whose memory is not ours to read.
-Memory = Literal["ok", "torn", "blank", "foreign", "half_read", "corrupt", "newer", "none"]
+ReadOutcome = Literal["ok", "torn", "blank", "foreign", "half_read", "corrupt", "newer", "none"]
 # Why a write did not happen.
-Unwritten = Literal["locked", "too_small", "overflow", "occupied", "refused"]
+WriteFailure = Literal["locked", "too_small", "overflow", "occupied", "refused"]
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ def _iso(wall: int) -> str:
 
 
 @dataclass(frozen=True)
-class Anchor:
+class ClockAnchor:
     """Ties station time to one boot of the machine and to the wall clock."""
 
     boot: str
@@ -95,21 +95,21 @@ Holder = Person | Passport | str  # what can be written on a tag; a text is a ca
 
 
 @dataclass(frozen=True)
-class Place:
+class Assignment:
     """An assignment."""
 
     name: str
     hazard: bool
-    kind: PlaceKind = "task"
+    kind: AssignmentKind = "task"
     parent: str | None = None
     side: str | None = None
     floor: str | None = None
 
 
-UNASSIGNED = Place("Unassigned", hazard=False)
+UNASSIGNED = Assignment("Unassigned", hazard=False)
 # Two places that people can be in, though no crew is assigned to them on a board.
-AT_THE_RIG = Place("At the rig", hazard=False)
-HAZARD_ZONE = Place("Hazard zone", hazard=True)
+AT_THE_RIG = Assignment("At the rig", hazard=False)
+HAZARD_ZONE = Assignment("Hazard zone", hazard=True)
 
 
 def in_words(assignment: str) -> str:
@@ -117,7 +117,7 @@ def in_words(assignment: str) -> str:
     return "at the rig" if assignment == AT_THE_RIG.name else f"in {assignment}"
 
 
-def chain(known: Mapping[str, Place], name: str) -> Iterator[str]:
+def chain_of_command(known: Mapping[str, Assignment], name: str) -> Iterator[str]:
     """An assignment, then each that it reports to."""
     current: str | None = name
     passed = set()
@@ -145,8 +145,8 @@ class Tag:
     uid: str
     person: Person | None = None
     passport: Passport | None = None
-    memory: Memory = "none"
-    unwritten: Unwritten | None = None
+    memory: ReadOutcome = "none"
+    unwritten: WriteFailure | None = None
     revoked: bool = False
     function: str | None = None
 

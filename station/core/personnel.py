@@ -18,7 +18,7 @@ from dataclasses import replace
 from functools import cached_property, reduce
 from typing import TYPE_CHECKING, Literal, NamedTuple, get_args
 
-from station.core.crew import Crew, Fix, Lost, ParClock, sooner
+from station.core.crew import Crew, LastKnown, ParClock, WhereLost, sooner
 from station.core.model import AT_THE_RIG, HAZARD_ZONE, UNASSIGNED, Member, Person
 
 if TYPE_CHECKING:
@@ -38,7 +38,7 @@ class PersonStatus(NamedTuple):
     id: str  # the person's; for the other kinds the crew's, the tag's or the mayday's
     person: Person | None
     crews: tuple[Crew, ...]  # a person may be listed on several; the one that counts is first
-    place: Fix
+    place: LastKnown
     clock: ParClock | None
     status: Status
     apart: bool = True  # not where their crew is
@@ -58,7 +58,7 @@ class PersonStatus(NamedTuple):
         return self.status in ("missing", "mayday")
 
     @property
-    def last_known(self) -> Fix:
+    def last_known(self) -> LastKnown:
         """Where to search: the most dangerous place that they are not known to have left."""
         vague = self.place.assignment == HAZARD_ZONE.name
         if self.lost or (self.apart and not vague):
@@ -73,17 +73,17 @@ def worst(people: Iterable[PersonStatus]) -> Status:
     return max((one.status for one in people), key=SEVERITY.__getitem__, default="ok")
 
 
-def losing(one: PersonStatus, at: int) -> Lost:
+def where_lost(one: PersonStatus, at: int) -> WhereLost:
     """Where someone stays if they are lost at this moment. With no assignment, that is inside."""
     place = one.last_known
     place = replace(place, hazard=True) if place.assignment == UNASSIGNED.name else place
     at = at if one.lost_at is None else one.lost_at
-    return Lost(place, at, min(at, one.clock.overdue_at) if one.clock else at)
+    return WhereLost(place, at, min(at, one.clock.overdue_at) if one.clock else at)
 
 
-def nowhere(at: int) -> Lost:
+def place_unknown(at: int) -> WhereLost:
     """A victim whose place nobody knows is taken to be inside."""
-    return Lost(Fix(UNASSIGNED.name, None, at, hazard=True), at, at)
+    return WhereLost(LastKnown(UNASSIGNED.name, None, at, hazard=True), at, at)
 
 
 class Personnel:
@@ -91,13 +91,13 @@ class Personnel:
 
     def __init__(self, state: "State") -> None:
         # Keeping the state itself would make a cycle, which only the garbage collector frees.
-        self._crews, self._incident = state.crews, state.fire
-        self._own_tags, self._other_boards = state.loose, state.others
-        self._victims: dict[str, tuple[Status, Lost]] = {}
+        self._crews, self._incident = state.crews, state.incident
+        self._own_tags, self._other_boards = state.flagged_tags, state.others
+        self._victims: dict[str, tuple[Status, WhereLost]] = {}
         for crew in state.crews.values():
             for person, lost in crew.par.missing.named.items() if crew.par.missing else ():
                 self._victims.setdefault(person, ("missing", lost))
-        for mayday in state.fire.maydays.values():
+        for mayday in state.incident.maydays.values():
             for person, lost in mayday.victims.items():
                 _, lost = self._victims.get(person, ("mayday", lost))
                 self._victims[person] = ("mayday", lost)
@@ -123,7 +123,7 @@ class Personnel:
         return [one for one in self if one.in_hazard]
 
     @cached_property
-    def maybe_lost(self) -> dict[str, Fix]:
+    def maybe_lost(self) -> dict[str, LastKnown]:
         """Those who may be the person whom a count left out, with where that person was lost."""
         return {
             person: one.place
@@ -184,13 +184,16 @@ class Personnel:
         crew, member = listings[0]
         place, apart = crew.place, member.with_apparatus
         if apart:
-            place = Fix(AT_THE_RIG.name, None, crew.joined_at, hazard=False)
+            place = LastKnown(AT_THE_RIG.name, None, crew.joined_at, hazard=False)
         clocks = [on.par.clock for on, entry in listings if self._answers_with(on, entry)]
         clocks.append(self._incident.asked.get(person_id))
         if (entry := self._incident.entries.get(person_id)) and entry.inside:
             clocks.append(entry.par)
             if not place.hazard:
-                place, apart = entry.where or Fix(HAZARD_ZONE.name, None, entry.at, True), True
+                place, apart = (
+                    entry.where or LastKnown(HAZARD_ZONE.name, None, entry.at, True),
+                    True,
+                )
         clock, crews = reduce(sooner, clocks), tuple([on for on, _ in listings])
         status = clock.status if clock else "ok"
         return PersonStatus(
@@ -212,7 +215,7 @@ class Personnel:
         entry = self._incident.entries.get(member.person.id)
         if not member.with_apparatus or crew.all_at_the_rig or (entry and entry.inside):
             return True
-        call = self._incident.round
+        call = self._incident.open_par
         everyone = crew.par.called and call and call.everyone
         return bool(everyone and call and member.person.id not in call.members)
 
@@ -235,7 +238,7 @@ class Personnel:
         for mayday in self._incident.maydays.values() if crew.unnamed or not crew.members else ():
             if mayday.crew == crew.id and mayday.unlisted and mayday.last_known:
                 sent_in = crew.hazard and not mayday.last_known.hazard
-                lost = Lost(crew.place if sent_in else mayday.last_known, mayday.at, mayday.at)
+                lost = WhereLost(crew.place if sent_in else mayday.last_known, mayday.at, mayday.at)
                 return _lost("unnamed", crew.id, (crew,), lost, "mayday", crew.unnamed or 1)
         clock, number = crew.par.clock, crew.unnamed
         status, inside = clock.status if clock else "ok", number * crew.hazard
@@ -287,11 +290,11 @@ class Personnel:
         for own in self._own_tags.values():
             if own.person is None:
                 yield _tag(
-                    own.uid, Fix(own.assignment, own.slot, own.since, own.hazard), own.overdue
+                    own.uid, LastKnown(own.assignment, own.slot, own.since, own.hazard), own.overdue
                 )
         for board in self._other_boards.values():
             for tag, since in board.unknown.items():
-                yield _tag(tag.uid, Fix(tag.assignment, None, since, tag.hazard), tag.overdue)
+                yield _tag(tag.uid, LastKnown(tag.assignment, None, since, tag.hazard), tag.overdue)
 
     def _unknown_callers(self, everyone: list[PersonStatus]) -> Iterator[PersonStatus]:
         """A caller adds to the head counts once nobody who could have called is counted there."""
@@ -306,14 +309,14 @@ class Personnel:
         for mayday in unknown:  # a second call, as from a button held twice, may be the same voice
             first = mayday is unknown[0]
             possible = [who for who, then in mayday.possible.items() if then.place.hazard]
-            yield _lost("caller", mayday.id, (), nowhere(mayday.at), "mayday")._replace(
+            yield _lost("caller", mayday.id, (), place_unknown(mayday.at), "mayday")._replace(
                 on_scene=int(first and on_scene.isdisjoint(possible)),
                 inside=int(first and inside.isdisjoint(possible)),
             )
 
 
 def _lost(
-    kind: Kind, id: str, crews: tuple[Crew, ...], lost: Lost, status: Status, number: int = 1
+    kind: Kind, id: str, crews: tuple[Crew, ...], lost: WhereLost, status: Status, number: int = 1
 ) -> PersonStatus:
     clock, inside = ParClock(lost.deadline, lost.deadline, "overdue"), number * lost.place.hazard
     return PersonStatus(
@@ -321,6 +324,6 @@ def _lost(
     )
 
 
-def _tag(uid: str, place: Fix, overdue: bool) -> PersonStatus:
+def _tag(uid: str, place: LastKnown, overdue: bool) -> PersonStatus:
     status: Status = "overdue" if overdue else "ok"
     return PersonStatus("tag", uid, None, (), place, None, status, number=0, on_scene=0)

@@ -10,8 +10,8 @@ from dataclasses import dataclass, field, replace
 from datetime import UTC, time, tzinfo
 from typing import Literal
 
-from station.core.model import MINUTE, Person, Place, PlaceKind, Tag
-from station.core.neighbours import NOBODY, Neighbours
+from station.core.model import MINUTE, Assignment, AssignmentKind, Person, Tag
+from station.core.sharing.neighbours import NOBODY, Neighbours
 
 Purpose = Literal["check_in", "entry"]
 Trigger = Literal["relief", "transfer", "split"]
@@ -39,7 +39,7 @@ class Policy:
     smallest_crew: int = 2
     stay_whole: bool = False
     order: tuple[str, ...] = ("officer", "driver", "member")
-    alone_reports_to: tuple[PlaceKind, ...] = ("staging", "command")
+    alone_reports_to: tuple[AssignmentKind, ...] = ("staging", "command")
     advice_off: frozenset[str] = frozenset()
     advice_after: int = MINUTE
     hazard_skills: frozenset[str] = frozenset({"FF1", "FF2"})
@@ -110,7 +110,7 @@ class Rules:
     mode: Literal["place", "tap"] = "place"
     slots: Mapping[str, str]  # slot id to assignment, in board order
     purposes: Mapping[str, Purpose] = field(default_factory=dict)  # of slots that take taps
-    places: Mapping[str, Place]
+    assignments: Mapping[str, Assignment]
     policy: Policy = Policy()
     zone: tzinfo = UTC
     directory: Directory

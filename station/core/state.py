@@ -3,29 +3,29 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Literal
+from typing import ClassVar, Literal
 
-from station.core.crew import Crew, Fix, Lost, ParClock
+from station.core.crew import Crew, LastKnown, ParClock, WhereLost
 from station.core.model import (
-    Anchor,
+    Assignment,
+    ClockAnchor,
     CrewList,
     Member,
-    Memory,
     Passport,
     Person,
-    Place,
+    ReadOutcome,
     Tag,
     UnknownTag,
 )
 from station.core.personnel import Personnel
-from station.core.stamps import NO_STAMP, Spans, Stamp
+from station.core.sharing.stamps import NO_STAMP, Spans, Stamp
 
 NO_CREW = CrewList(0, ())
 SPARE = " (spare)"
 
 
 @dataclass(frozen=True)
-class Resting:
+class RestingTag:
     slot: str
     tag: Tag
     since: int
@@ -33,7 +33,7 @@ class Resting:
 
 
 @dataclass(frozen=True)
-class Loose:
+class FlaggedTag:
     """A tag that assigned nobody, kept in sight until someone deals with it."""
 
     uid: str
@@ -41,7 +41,7 @@ class Loose:
     assignment: str
     hazard: bool
     person: Person | None  # None for an unknown tag
-    memory: Memory
+    memory: ReadOutcome
     revoked: bool
     carried: bool  # it came with a passport, so it is not a crew of its own
     since: int  # when it came to a place as hazardous as this
@@ -55,7 +55,7 @@ class Rider:
     tapped_wall: int | None  # only if the wall clock could be trusted then
 
 
-Armed = Literal["sign_off", "driver", "driver_stays"]
+NextTap = Literal["sign_off", "driver", "driver_stays"]
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ class Rig:
     crew_list: CrewList = NO_CREW  # what its passports should hold
     passports: Mapping[str, Tag] = field(default_factory=dict)  # by UID, as last read
     stuck: Mapping[str, str] = field(default_factory=dict)  # name tag UID to its passport's UID
-    armed: Armed | None = None  # what the next tap will do
+    armed: NextTap | None = None  # what the next tap will do
     armed_at: int = 0
 
     def rider(self, person_id: str) -> Rider | None:
@@ -74,7 +74,7 @@ class Rig:
 
 
 @dataclass(frozen=True)
-class Round:
+class OpenPar:
     """A called PAR, open until everyone asked has answered. Later calls join it."""
 
     reason: str
@@ -94,18 +94,20 @@ class Mayday:
     id: str
     crew: str | None
     person: Person | None
-    last_known: Fix | None
+    last_known: LastKnown | None
     note: str | None
     at: int
     stamp: Stamp
     acknowledged_at: int | None = None
     calls: int = 1
-    victims: Mapping[str, Lost] = field(default_factory=dict)  # the caller, or the crew's members
+    victims: Mapping[str, WhereLost] = field(
+        default_factory=dict
+    )  # the caller, or the crew's members
     unlisted: bool = False  # the crew had people with no name, whose names may still come
     # While the caller is unknown: where everyone was at the time of the call.
-    possible: Mapping[str, Lost] = field(default_factory=dict)
+    possible: Mapping[str, WhereLost] = field(default_factory=dict)
 
-    def place_of(self, person: str, crew: str | None) -> Lost | None:
+    def place_of(self, person: str, crew: str | None) -> WhereLost | None:
         """Where someone was at the time of the call, if need be as one of a crew's unnamed."""
         then = {**self.possible, **self.victims}
         return then.get(person) or then.get(crew or "")
@@ -126,12 +128,12 @@ class EntryClock:
     inside: bool
     at: int  # of their last tap
     total: int  # before that tap
-    where: Fix | None = None  # the entry point that they tapped at
+    where: LastKnown | None = None  # the entry point that they tapped at
     par: ParClock | None = None  # their own deadline, while they are inside
 
 
 @dataclass(frozen=True)
-class Join:
+class JoinRequest:
     board: str
     request: int  # the seq of the `incident.joined`
 
@@ -151,9 +153,9 @@ class Board:
     opened: str = ""  # the id that it gave the incident
     tick: int = 0  # of that event
     drill: bool | None = False  # None if it opened the incident only to join or admit
-    join: Join | None = None
+    join: JoinRequest | None = None
     division: str | None = None  # what it was joined as
-    places: Mapping[str, Place] = field(default_factory=dict)
+    assignments: Mapping[str, Assignment] = field(default_factory=dict)
     divisions: tuple[str, ...] = ()  # crews sent to these are its to receive
     joined_at: int = 0
     unknown: Mapping[UnknownTag, int] = field(default_factory=dict)  # and since when
@@ -162,7 +164,7 @@ class Board:
 
 
 @dataclass(frozen=True)
-class Clash:
+class Conflict:
     """Two boards recorded things at once that cannot both stand."""
 
     yielded: str  # event types
@@ -175,6 +177,7 @@ class Clash:
 class Incident:
     id: str
     started_at: int
+    is_open: bool = True
     name: str | None = None
     dispatched_at: int | None = None
     level: int = 2
@@ -187,7 +190,7 @@ class Incident:
     questioned_at: int | None = None  # the station has asked whether to resume it
     asked_to_resume: bool = False  # and has called a PAR, whose answers will say so
     active: frozenset[str] = frozenset()  # crews, people and UIDs dealt with since then
-    round: Round | None = None
+    open_par: OpenPar | None = None
     asked: Mapping[str, ParClock] = field(default_factory=dict)  # people who answer for themselves
     maydays: Mapping[str, Mayday] = field(default_factory=dict)
     evacuation: Evacuation | None = None
@@ -195,14 +198,16 @@ class Incident:
     commander: Person | None = None
     accountability: Person | None = None
     supervisors: Mapping[str, Person] = field(default_factory=dict)  # by assignment
-    places: Mapping[str, Place] = field(default_factory=dict)  # added to the config's
+    added_assignments: Mapping[str, Assignment] = field(
+        default_factory=dict
+    )  # added to the config's
     labels: Mapping[str, str] = field(default_factory=dict)  # slots that stand for something else
     bound: Mapping[str, Passport | Person] = field(default_factory=dict)  # UIDs lent to a holder
     awaiting: frozenset[str] = frozenset()  # crews that take a spare passport put on their slot
     tours: Mapping[str, int] = field(default_factory=dict)
     boards: Mapping[str, Board] = field(default_factory=dict)  # by journal
     admitted: tuple[Admission, ...] = ()
-    clashes: Mapping[str, Clash] = field(default_factory=dict)  # by whom they are about
+    conflicts: Mapping[str, Conflict] = field(default_factory=dict)  # by whom they are about
     carried: frozenset[str] = frozenset()  # what has come over from rigs' Level I incidents
 
     @property
@@ -217,6 +222,10 @@ class Incident:
         return self.boards[min(self.boards, key=rank)] if self.boards else None
 
 
+# It stands in between incidents, so that every look-up works and finds nothing.
+NO_INCIDENT = Incident("", 0, is_open=False)
+
+
 @dataclass(frozen=True)
 class Alert:
     kind: str
@@ -229,12 +238,18 @@ class Alert:
 
 
 @dataclass(frozen=True)
-class Lasting:
+class Snapshot:
     """What outlives an incident. A `station.summary` event carries it whole."""
 
-    anchor: Anchor | None = None
-    resting: Mapping[str, Resting] = field(default_factory=dict)  # by UID
-    loose: Mapping[str, Loose] = field(default_factory=dict)  # by UID
+    # Read by whoever stores it. The journal's key for `flagged_tags` is `loose`.
+    __pydantic_config__: ClassVar[dict[str, object]] = {
+        "alias_generator": lambda name: "loose" if name == "flagged_tags" else name,
+        "serialize_by_alias": True,
+    }
+
+    anchor: ClockAnchor | None = None
+    resting: Mapping[str, RestingTag] = field(default_factory=dict)  # by UID
+    flagged_tags: Mapping[str, FlaggedTag] = field(default_factory=dict)  # by UID
     faults: Mapping[str, str] = field(default_factory=dict)  # slot to cause
     contested: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # slot to UIDs
     blocked: tuple[str, ...] = ()  # slots where one tag may hide others
@@ -245,7 +260,7 @@ class Lasting:
 
 
 @dataclass(frozen=True)
-class State(Lasting):
+class State(Snapshot):
     own: Stamp = NO_STAMP  # of this station's latest event
     stamp: Stamp = field(default=NO_STAMP, compare=False)  # of the event being applied
     tick: int = 0  # the highest of any event held
@@ -255,7 +270,7 @@ class State(Lasting):
     summary_seq: int = 0
     amnesia_at: int | None = None  # when the station started with part of its history lost
     touched: Mapping[str, tuple[str, int]] = field(default_factory=dict)  # UID to slot and time
-    incident: Incident | None = None
+    incident: Incident = NO_INCIDENT
     crews: Mapping[str, Crew] = field(default_factory=dict)
     held: Mapping[str, int] = field(default_factory=dict)  # slot to when its button went down
 
@@ -275,33 +290,28 @@ class State(Lasting):
 
     @property
     def board(self) -> Board:
-        return self.fire.boards.get(self.own.journal) or Board(self.own.station)
+        return self.incident.boards.get(self.own.journal) or Board(self.own.station)
 
     @cached_property
     def others(self) -> Mapping[str, Board]:
-        return {j: board for j, board in self.fire.boards.items() if j != self.own.journal}
+        return {j: board for j, board in self.incident.boards.items() if j != self.own.journal}
 
     @property
     def linked(self) -> bool:
         """Whether another board is, or is about to be, in the incident."""
-        return bool(self.seen or self.board.join or self.fire.admitted)
-
-    @property
-    def fire(self) -> Incident:
-        """The open incident, or an empty one, for looking things up in either case."""
-        return self.incident or NO_INCIDENT
+        return bool(self.seen or self.board.join or self.incident.admitted)
 
     @property
     def joining(self) -> str | None:
         """The board that this one has asked to join, until word of being admitted comes back."""
         join, journal = self.board.join, self.own.journal
-        admitted = {(admission.guest, admission.request) for admission in self.fire.admitted}
+        admitted = {(admission.guest, admission.request) for admission in self.incident.admitted}
         return join.board if join and (journal, join.request) not in admitted else None
 
     @property
     def leads(self) -> bool:
         """Whether this board may end the incident for all."""
-        lead = self.fire.lead
+        lead = self.incident.lead
         if not self.others:
             return self.board.join is None
         return lead is not None and lead.station == self.own.station
@@ -311,11 +321,11 @@ class State(Lasting):
         """Those who owe an answer of their own: asked by name, or due and clocked in alone."""
         clocked_in = (
             self.personnel.person(p)
-            for p, e in self.fire.entries.items()
+            for p, e in self.incident.entries.items()
             if e.par and e.par.status != "ok"
         )
         alone = (one.id for one in clocked_in if one and one.apart and not one.lost)
-        return tuple(dict.fromkeys((*self.fire.asked, *alone)))
+        return tuple(dict.fromkeys((*self.incident.asked, *alone)))
 
     @property
     def awaits_answers(self) -> bool:
@@ -325,7 +335,7 @@ class State(Lasting):
 
     def resolve(self, tag: Tag) -> Tag:
         """Whom a tag stands for in this incident, which may have lent it to someone."""
-        holder = self.fire.bound.get(tag.uid)
+        holder = self.incident.bound.get(tag.uid)
         if isinstance(holder, Person):
             return replace(tag, person=holder, passport=None)
         if holder:
@@ -362,6 +372,3 @@ class State(Lasting):
     @cached_property
     def _lying(self) -> set[tuple[str | None, str | None]]:
         return {(r.slot, self.resolve(r.tag).crew) for r in self.resting.values()}
-
-
-NO_INCIDENT = Incident("", 0)

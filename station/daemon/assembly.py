@@ -11,20 +11,20 @@ from station import __version__, wire
 from station.clock import Clock, Machine
 from station.core import inputs as i
 from station.core.events import Record
-from station.daemon.keeper import Keeper
-from station.daemon.loop import Display, Loop, Parts
-from station.daemon.queue import Message, Queue
+from station.daemon.engine import Engine
+from station.daemon.loop import Components, Display, MainLoop
+from station.daemon.queue import InputQueue, QueuedInput
+from station.host.monitor import HostMonitor
 from station.host.notify import Notifier
-from station.host.watch import Watch
 from station.mqtt.endpoint import PORT_FILE, Endpoint, endpoint
-from station.mqtt.link import Link
+from station.mqtt.link import MqttLink
 from station.panel.panel import Panel
-from station.readers.bank import Bank
+from station.readers.pool import ReaderPool
 from station.records import lock
 from station.records.journal import Journal
-from station.settings import fallback
+from station.roster import fallback
+from station.roster.reloader import Reloader
 from station.settings.config import Settings
-from station.settings.reloader import Reloader
 
 TIMELINE = 2_000  # events
 
@@ -43,7 +43,7 @@ class Daemon:
         self._pin_factory = pin_factory
         self._extra_routes = extra_routes
         self._root = root
-        self._queue = Queue()
+        self._queue = InputQueue()
         self._reloader = Reloader(self._config.station, self._queue.lists, self._reload_failed)
         self.power_off = False  # whether it stopped because the power is about to go
 
@@ -58,62 +58,64 @@ class Daemon:
     def run(self) -> None:
         with ExitStack() as stack:
             parts = self._assemble(stack)
-            loop = Loop(self._queue, parts)
+            loop = MainLoop(self._queue, parts)
             clock, journal = parts.clock, parts.journal
             lost = bool(journal.damage or journal.fault)
             loop.handle(
-                Message(i.Started(__version__, clock.anchor, clock.gap_known, lost), "station")
+                QueuedInput(i.Started(__version__, clock.anchor, clock.gap_known, lost), "station")
             )
-            loop.handle(Message(i.Trouble("journal_damaged", journal.damage), "station"))
+            loop.handle(QueuedInput(i.Trouble("journal_damaged", journal.damage), "station"))
             if self._settings.lists_fault:
                 self._reload_failed(self._settings.lists_fault)
             else:
                 fallback.keep(self._config.station)
-            watch = Watch(
+            watch = HostMonitor(
                 self._config,
                 self._root,
                 parts.panel.grounded,
-                lambda: parts.keeper.state.incident is not None,
+                lambda: parts.engine.state.incident.is_open,
                 self._queue.trouble,
                 self._shut_down,
             )
-            with closing(parts.bank), self._reloader, watch:
+            with closing(parts.pool), self._reloader, watch:
                 loop.beat()
                 for display in parts.displays:
                     display.start()
-                parts.bank.start()
+                parts.pool.start()
                 parts.notifier.say("READY=1")
                 loop.run()
                 parts.notifier.say("STOPPING=1")
             loop.finish()
 
-    def _assemble(self, stack: ExitStack) -> Parts:
+    def _assemble(self, stack: ExitStack) -> Components:
         config, station, queue = self._config, self._config.station, self._queue
         broker = endpoint(config)
         stack.enter_context(lock.hold(station.data_dir))
         journal = stack.enter_context(closing(Journal(station.data_dir, station.id)))
-        keeper = Keeper(self._settings.rules, journal)
-        state = keeper.state
+        engine = Engine(self._settings.rules, journal)
+        state = engine.state
         clock = Clock(Machine(self._root), state.anchor, state.at, trust=station.trust_clock)
         if config.mqtt.embedded:
             broker = self._embed(stack, broker)
-        link = Link(broker, journal, partial(queue.command, "mqtt"), queue.alive, queue.wake)
+        link = MqttLink(broker, journal, partial(queue.command, "mqtt"), queue.alive, queue.wake)
         stack.enter_context(closing(link))
         panel = Panel(config, partial(queue.submit, "button"), queue.alive, self._pin_factory)
         stack.enter_context(closing(panel))
-        bank = Bank(config, state, partial(queue.submit, "tag"), panel.power_readers)
+        pool = ReaderPool(config, state, partial(queue.submit, "tag"), panel.power_readers)
         notifier = stack.enter_context(closing(Notifier()))
-        parts = Parts(keeper, journal, clock, link, panel, bank, notifier, [panel, link])
+        parts = Components(engine, journal, clock, link, panel, pool, notifier, [panel, link])
         if config.web:
             parts.displays.append(stack.enter_context(closing(self._page(parts))))
         return parts
 
-    def _page(self, parts: Parts) -> Display:
-        from station.web.routes import Station  # a station with no page never loads the server
+    def _page(self, parts: Components) -> Display:
+        from station.web.routes import (
+            StationAccess,  # a station with no page never loads the server
+        )
         from station.web.server import Page
 
-        station = Station(
-            rules=lambda: parts.keeper.rules,
+        station = StationAccess(
+            rules=lambda: parts.engine.rules,
             accept=partial(self._queue.command, "page"),
             alive=self._queue.alive,
             wall=lambda: parts.clock.now().wall,
@@ -140,9 +142,9 @@ class Daemon:
         self.stop()
 
 
-def _recent(parts: Parts) -> list[Record]:
+def _recent(parts: Components) -> list[Record]:
     """For the page's timeline, with other boards' times as our clock has them."""
     now, journal = parts.clock.now(), parts.journal
-    own = map(wire.decode_record, journal.latest(parts.keeper.state.seq, TIMELINE))
+    own = map(wire.decode_record, journal.latest(parts.engine.state.seq, TIMELINE))
     heard = (replace(r, time=now.iso(r.at)) for r in journal.history.heard(TIMELINE))
     return sorted((*own, *heard), key=lambda record: record.at)

@@ -13,23 +13,24 @@ from station import wire
 from station.clock import Clock
 from station.core import events as e
 from station.core import inputs as i
-from station.core.commands import AnswerForSelf, AnswerPar, Command
 from station.core.cues import cue
-from station.core.draft import Refusal
+from station.core.dispatch import Command
 from station.core.model import Now
-from station.core.rig.passports import orders
+from station.core.par.answers import AnswerForSelf, AnswerPar
+from station.core.rig.passports import pending_writes
 from station.core.rules import Directory
+from station.core.transaction import Refusal
 from station.core.view import View, view
-from station.daemon.keeper import Keeper
-from station.daemon.queue import Message, Queue
+from station.daemon.engine import Engine
+from station.daemon.queue import InputQueue, QueuedInput
 from station.distress import CALLS_FOR_HELP
 from station.host.notify import Notifier
-from station.mqtt.link import Link
+from station.mqtt.link import MqttLink
 from station.panel.panel import Panel
-from station.peers.exchange import Exchange
-from station.readers.bank import Bank
+from station.peers.exchange import PeerExchange
+from station.readers.pool import ReaderPool
 from station.records.journal import Journal
-from station.records.store import Outcome
+from station.records.store import CommandOutcome
 
 HOUSEKEEPING = 0.5
 MAIL_TIME = 0.05
@@ -43,23 +44,23 @@ class Display(Protocol):
 
 
 @dataclass(frozen=True)
-class Parts:
-    keeper: Keeper
+class Components:
+    engine: Engine
     journal: Journal
     clock: Clock
-    link: Link
+    link: MqttLink
     panel: Panel
-    bank: Bank
+    pool: ReaderPool
     notifier: Notifier
     displays: list[Display]
 
 
-class Loop:
-    def __init__(self, queue: Queue, parts: Parts) -> None:
+class MainLoop:
+    def __init__(self, queue: InputQueue, parts: Components) -> None:
         self._queue, self._parts = queue, parts
-        self._keeper, self._journal, self._clock = parts.keeper, parts.journal, parts.clock
+        self._engine, self._journal, self._clock = parts.engine, parts.journal, parts.clock
         self._mailbox = parts.link.mailbox
-        self._exchange = Exchange(parts.keeper.rules, parts.journal, self._mailbox, self._at)
+        self._exchange = PeerExchange(parts.engine.rules, parts.journal, self._mailbox, self._at)
         self._shown: View | None = None
 
     @property
@@ -79,10 +80,10 @@ class Loop:
                 tidied + HOUSEKEEPING - time.monotonic(), (self._exchange.wake_at - self._at) / 1000
             )
             wait = 0.001 if self._mailbox else max(0.001, wait)
-            if self._keeper.wake_at is not None:
-                wait = min(wait, (self._keeper.wake_at - self._at) / 1000)
+            if self._engine.wake_at is not None:
+                wait = min(wait, (self._engine.wake_at - self._at) / 1000)
             if wait <= 0:  # a deadline goes before whatever is queued
-                self.handle(Message(i.Tick(), "clock"))
+                self.handle(QueuedInput(i.Tick(), "clock"))
             elif message := self._queue.take(wait):
                 began = time.monotonic()
                 self.handle(message)
@@ -99,7 +100,7 @@ class Loop:
         for _ in range(len(self._queue)):
             if message := self._queue.take(0):
                 self.handle(message)
-        self.handle(Message(i.Stopping(), "station"))
+        self.handle(QueuedInput(i.Stopping(), "station"))
 
     def _trade(self) -> None:
         """Read other stations' messages, for no longer than an alarm can wait."""
@@ -108,7 +109,7 @@ class Loop:
             while time.monotonic() < until and (mail := self._mailbox.collect()):
                 self._exchange.receive(*mail, self._at)
             now = self._clock.now()
-            records = self._keeper.hear(self._exchange.turn(now.at), now)
+            records = self._engine.hear(self._exchange.turn(now.at), now)
         except Exception:  # the board must stand alone, whatever it is sent
             log.exception("could not take in another station's word")
             text = "The station failed to take in another's word. Check the boards by radio."
@@ -120,23 +121,23 @@ class Loop:
 
     def _housekeeping(self) -> None:
         if self._clock.follow_wall():
-            self.handle(Message(i.ClockChanged(self._clock.anchor), "clock"))
+            self.handle(QueuedInput(i.ClockChanged(self._clock.anchor), "clock"))
         self._journal.save()
         self._report_journal()
 
-    def handle(self, message: Message | Directory) -> None:
+    def handle(self, message: QueuedInput | Directory) -> None:
         if isinstance(message, Directory):
-            self._keeper.rules = replace(self._keeper.rules, directory=message)
-            self._parts.bank.report_again()  # a resting tag may be known now
-            message = Message(i.ListsLoaded(), "station")
+            self._engine.rules = replace(self._engine.rules, directory=message)
+            self._parts.pool.report_again()  # a resting tag may be known now
+            message = QueuedInput(i.ListsLoaded(), "station")
         self._decide(message)
         self._report_journal()
 
     def _report_journal(self) -> None:
-        if self._journal.fault != self._keeper.state.troubles.get("journal_fault"):
-            self._decide(Message(i.Trouble("journal_fault", self._journal.fault), "station"))
+        if self._journal.fault != self._engine.state.troubles.get("journal_fault"):
+            self._decide(QueuedInput(i.Trouble("journal_fault", self._journal.fault), "station"))
 
-    def _decide(self, message: Message) -> None:
+    def _decide(self, message: QueuedInput) -> None:
         command_id = stored_as = message.command_id
         digest = ""
         if command_id is not None and message.reply:
@@ -151,7 +152,7 @@ class Loop:
                 return
         now = self._clock.now()
         try:
-            result = _too_late(message) or self._keeper.decide(message.given, message.source, now)
+            result = _too_late(message) or self._engine.decide(message.given, message.source, now)
         except Exception:
             if message.source in ("clock", "station"):
                 raise  # the timers themselves are broken, so the station must not look alive
@@ -161,8 +162,8 @@ class Loop:
             self._queue.trouble("software_fault", text)
             result = Refusal("The station failed to handle this command; see its log.")
         error, records = (str(result), []) if isinstance(result, Refusal) else (None, result)
-        command = None if stored_as is None else (stored_as, Outcome(digest, error))
-        self._keeper.commit(records, command)
+        command = None if stored_as is None else (stored_as, CommandOutcome(digest, error))
+        self._engine.commit(records, command)
         if records:
             self._show(records, now)
             self._exchange.speak(now.at)
@@ -172,18 +173,18 @@ class Loop:
             message.reply(command_id, error)
 
     def _show(self, records: list[e.Record], now: Now) -> None:
-        rules, state = self._keeper.rules, self._keeper.state
+        rules, state = self._engine.rules, self._engine.state
         self._parts.link.stored(records)
         picture = view(rules, state, now)
         if self._shown is None or replace(self._shown, time=picture.time) != picture:
             self._shown = picture
             for display in self._parts.displays:
                 display.show(picture)
-        self._parts.bank.write(orders(rules, state))
+        self._parts.pool.write(pending_writes(rules, state))
         _log(records)
 
 
-def _too_late(message: Message) -> Refusal | None:
+def _too_late(message: QueuedInput) -> Refusal | None:
     """A PAR that waited out a stall would answer what fell due meanwhile, and run on too long."""
     match message.given:
         case AnswerPar() | AnswerForSelf() | i.SlotButton(down=True) | i.IncidentButton(held=False):

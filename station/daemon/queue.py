@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from queue import Empty, SimpleQueue
 
 from station.core import inputs as i
-from station.core.commands import Command
+from station.core.dispatch import Command
 from station.core.events import Source
 from station.core.rules import Directory
 from station.distress import CALLS_FOR_HELP
@@ -16,7 +16,7 @@ BACKLOG = 0.5  # seconds of work, which is the longest that commands can hold up
 
 
 @dataclass(frozen=True)
-class Message:
+class QueuedInput:
     given: i.Input
     source: Source
     command_id: str | None = None
@@ -28,11 +28,11 @@ class Message:
         return time.monotonic() - self.made > STALLED_AFTER
 
 
-class Queue:
+class InputQueue:
     """Every method but `take` is safe on any thread, and `stop` also in a signal handler."""
 
     def __init__(self) -> None:
-        self._items: SimpleQueue[Message | Directory | None] = SimpleQueue()
+        self._items: SimpleQueue[QueuedInput | Directory | None] = SimpleQueue()
         self.stopping = False
         self.beat = time.monotonic()
         self._cost = 0.0  # of one input, lately
@@ -46,7 +46,7 @@ class Queue:
     def submit(self, source: Source, given: i.Input) -> None:
         """What a part says of its own health is the station's word, not a tag's or a button's."""
         own = isinstance(given, i.ReaderHealth | i.Trouble)
-        self._items.put(Message(given, "station" if own else source))
+        self._items.put(QueuedInput(given, "station" if own else source))
 
     def trouble(self, kind: str, text: str | None) -> None:
         self.submit("station", i.Trouble(kind, text))
@@ -56,7 +56,7 @@ class Queue:
         if len(self) * self._cost > BACKLOG and not isinstance(command, CALLS_FOR_HELP):
             reply(command_id, "The station is busy. Send it again.")
         else:
-            self._items.put(Message(command, source, command_id, reply))
+            self._items.put(QueuedInput(command, source, command_id, reply))
 
     def lists(self, directory: Directory) -> None:
         self._items.put(directory)
@@ -68,7 +68,7 @@ class Queue:
         self.stopping = True
         self.wake()
 
-    def take(self, timeout: float) -> Message | Directory | None:
+    def take(self, timeout: float) -> QueuedInput | Directory | None:
         try:
             return self._items.get(timeout=timeout)
         except Empty:

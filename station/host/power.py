@@ -9,12 +9,12 @@ STEADY = 5.0  # cranking drops the ignition line for about this long
 
 
 @dataclass(frozen=True)
-class Verdict:
+class PowerDecision:
     troubles: dict[str, str | None]
     shut_down: bool
 
 
-class Power:
+class PowerPolicy:
     """An incident keeps the station going until the power fails, which loses nothing. So does an
     input that has been bad ever since the start: that is its wire, or the power would have gone.
     """
@@ -25,7 +25,7 @@ class Power:
         self._key_at: float | None = None
         self._busy_at = -math.inf
 
-    def judge(self, battery_low: bool, key_off: bool, incident: bool, now: float) -> Verdict:
+    def judge(self, battery_low: bool, key_off: bool, incident: bool, now: float) -> PowerDecision:
         self._charged_at = self._charged_at if battery_low else now
         self._key_at = self._key_at if key_off else now
         self._busy_at = now if incident else self._busy_at
@@ -40,4 +40,4 @@ class Power:
             "battery_low": battery if battery_low else None,
             "ignition_off": key if off_for >= STEADY else None,
         }
-        return Verdict(troubles, shut_down=flat or parked)
+        return PowerDecision(troubles, shut_down=flat or parked)

@@ -22,7 +22,7 @@ FAREWELL = 2.0  # seconds that a stop waits for the broker
 log = logging.getLogger(__name__)
 
 
-class Link:
+class MqttLink:
     def __init__(
         self,
         endpoint: Endpoint,

@@ -9,7 +9,7 @@ from station.core.cues import Cue
 from station.core.inputs import Input
 from station.core.view import Light, View
 from station.panel import rhythms
-from station.panel.fittings import PASSPORTS, TAPS, Fittings
+from station.panel.devices import PASSPORTS, TAPS, PanelDevices
 from station.panel.wiring import Wiring
 from station.settings.schema import Config
 
@@ -32,7 +32,7 @@ class Panel:
         self._stopping = False
         self._thread = threading.Thread(target=self._run, name="panel", daemon=True)
         try:
-            self.fittings = Fittings(config, self.wiring, report, self._wake)
+            self.fittings = PanelDevices(config, self.wiring, report, self._wake)
         except BaseException:
             self.wiring.close()
             raise

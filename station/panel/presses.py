@@ -8,7 +8,7 @@ import math
 import threading
 from collections.abc import Callable
 
-from station.core.fire.buttons import HOLD_LIMIT
+from station.core.incident.buttons import HOLD_LIMIT
 from station.core.inputs import Input, SlotButton, Trouble
 
 ALONE_FOR = 0.3
@@ -22,7 +22,7 @@ BROKEN = (
 )
 
 
-class Presses:
+class PressFilter:
     def __init__(self, report: Callable[[Input], None]) -> None:
         self._report = report
         self._lock = threading.Lock()

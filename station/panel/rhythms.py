@@ -5,7 +5,7 @@ from math import inf
 
 from station.core.alerts.kinds import Sound
 from station.core.cues import Cue
-from station.core.state import Armed
+from station.core.state import NextTap
 from station.core.view import Light
 
 Colour = tuple[int, int, int]
@@ -61,7 +61,7 @@ CUES: dict[Cue, Rhythm] = {
     "notice": _blink(WHITE, 0.04, 0.4, 0.04, 0.05),
     "written": _blink(WHITE, 0.07, 0.07, 0.3, 0.05),
 }
-ARMED: dict[Armed, Rhythm] = {
+ARMED: dict[NextTap, Rhythm] = {
     "sign_off": _blink(YELLOW, 0.25, 0.25),
     "driver": _blink(BLUE, 0.15, 0.85),
     "driver_stays": _blink(BLUE, 0.15, 0.15, 0.15, 0.55),

@@ -5,18 +5,18 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from station.core.model import ID
-from station.core.neighbours import (
-    BoardContact,
-    BoardWord,
-    LevelOne,
-    Neighbours,
-    RigContact,
-    RigWord,
-)
 from station.core.rig.crew import MAX_RIDERS
 from station.core.sharing.history import History
+from station.core.sharing.neighbours import (
+    BoardAnnouncement,
+    BoardContact,
+    LevelOne,
+    Neighbours,
+    RigAnnouncement,
+    RigContact,
+)
 from station.peers.clocks import Clocks
-from station.peers.messages import Beacon, Unreadable
+from station.peers.messages import Beacon, UnreadableMessage
 
 BUSY, IDLE = 1_000, 10_000  # between beacons, with an incident and without
 MISSED = 4_000  # a beacon this late means silence
@@ -36,7 +36,7 @@ class Offer:
 
 @dataclass(frozen=True)
 class Rig:
-    word: RigWord
+    announcement: RigAnnouncement
     at: int
 
 
@@ -56,13 +56,13 @@ class Contacts:
             self.offers[station] = Offer(beacon, now)
         return old is None or now - old.at > CURRENT + (0 if old.beacon.parts else IDLE)
 
-    def rig(self, station: str, word: RigWord | None, now: int) -> None:
+    def rig(self, station: str, word: RigAnnouncement | None, now: int) -> None:
         if word is None:
             self._rigs.pop(station, None)
             return
         maydays = word.level_one.maydays if word.level_one else ()
         if not re.fullmatch(ID, word.crew) or max(len(word.members), len(maydays)) > 2 * MAX_RIDERS:
-            raise Unreadable("it is not a crew that a rig could have")
+            raise UnreadableMessage("it is not a crew that a rig could have")
         if station in self._rigs or len(self._rigs) < MAX_STATIONS:
             self._rigs[station] = Rig(word, now)
 
@@ -86,7 +86,7 @@ class Contacts:
         boards = {}
         for part in sorted(history.parts.values(), key=lambda part: part.at):
             if part.journal != history.state.own.journal:
-                boards[part.journal] = BoardContact(part.station, BoardWord(), part.at)
+                boards[part.journal] = BoardContact(part.station, BoardAnnouncement(), part.at)
         for station, board in self.offers.items():
             beacon, old = board.beacon, boards.get(board.beacon.journal)
             live = now - board.at < MISSED + (BUSY if beacon.parts else IDLE)
@@ -99,11 +99,13 @@ class Contacts:
             if now - self._garbled.get(contact.station, now - GARBLED) < GARBLED:
                 boards[journal] = replace(contact, unreadable=True)
         rigs = (self._rig(station, rig, now) for station, rig in self._rigs.items())
-        best_last = sorted(rigs, key=lambda rig: (rig.word.crew, rig.online, rig.word.revision))
-        return Neighbours(boards, {rig.word.crew: rig for rig in best_last}, self._since)
+        best_last = sorted(
+            rigs, key=lambda rig: (rig.announcement.crew, rig.online, rig.announcement.revision)
+        )
+        return Neighbours(boards, {rig.announcement.crew: rig for rig in best_last}, self._since)
 
     def _rig(self, station: str, rig: Rig, now: int) -> RigContact:
-        word, online = rig.word, station in self._online
+        word, online = rig.announcement, station in self._online
         if (level_one := word.level_one) is None:
             return RigContact(station, word, online, timed=False, current=online)
         if online:

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from station import wire
 from station.core import events as e
 from station.core.sharing.history import History
-from station.core.stamps import Spans, first_of, lacking, united
+from station.core.sharing.stamps import Spans, first_of, merge_spans, missing_spans
 from station.core.state import Admission
 from station.peers.clocks import Clocks
 from station.peers.contacts import CURRENT, Offer
@@ -79,7 +79,9 @@ class Fetcher:
         def member(beacon: Beacon) -> bool:
             state, joins = history.state, beacon.word.joins
             asked = joins and Admission(state.own.journal, beacon.journal, joins.request)
-            return asked in state.fire.admitted or not history.parts.keys().isdisjoint(beacon.parts)
+            return asked in state.incident.admitted or not history.parts.keys().isdisjoint(
+                beacon.parts
+            )
 
         return {name: offer for name, offer in self._offers.items() if member(offer.beacon)}
 
@@ -89,7 +91,7 @@ class Fetcher:
         sources: dict[str, list[tuple[str, Spans]]] = {}
         for part, station, spans in self._sources(history, members):
             if part != history.state.part and (
-                gaps := lacking(spans, self.intake.held(history, part))
+                gaps := missing_spans(spans, self.intake.held(history, part))
             ):
                 sources.setdefault(part, []).append((station, gaps))
         for part, holders in sources.items():
@@ -111,7 +113,7 @@ class Fetcher:
         for station, offer in members.items():
             for part, spans in list(offer.beacon.parts.items())[:MAX_PARTS]:
                 if re.fullmatch(PART, part):
-                    yield part, station, united(spans)
+                    yield part, station, merge_spans(spans)
         for part, maker in self.intake.known(history).items():
             if maker.journal != history.state.own.journal:
                 yield (

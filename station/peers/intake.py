@@ -11,10 +11,10 @@ from station import wire
 from station.core import events as e
 from station.core.model import STATION
 from station.core.sharing.history import History, Part
-from station.core.stamps import Spans, Stamp, covers, first_of, lacking, united
+from station.core.sharing.stamps import Spans, Stamp, covers, first_of, merge_spans, missing_spans
 from station.peers import messages
 from station.peers.clocks import Offset
-from station.peers.messages import Unreadable
+from station.peers.messages import UnreadableMessage
 
 PART = r"\w{1,32}-\d{1,13}"
 MAX_GAPS = 32  # in one part; events beyond that come again in a replay
@@ -34,7 +34,7 @@ def read(data: dict[str, Any]) -> wire.Received:
         re.fullmatch(PART, stamp.part) and first_of(stamp.part) <= stamp.seq
     )
     if not (named and numbered and stamp.tick > 0):
-        raise Unreadable("its envelope is wrong")
+        raise UnreadableMessage("its envelope is wrong")
     return wire.Received(record, str(data["type"]), wire.dumps(data))
 
 
@@ -49,7 +49,7 @@ class Intake:
 
     def held(self, history: History, part: str) -> Spans:
         kept = history.parts[part].held if part in history.parts else ()
-        return united((*kept, *self._taken.get(part, ())))
+        return merge_spans((*kept, *self._taken.get(part, ())))
 
     def known(self, history: History) -> dict[str, Part | Stamp]:
         """Who made each part that is held or waiting."""
@@ -61,11 +61,11 @@ class Intake:
         assert stamp.part is not None
         known = history.parts.get(stamp.part) or self.makers.get(stamp.part) or stamp
         if (known.station, known.journal) != (stamp.station, stamp.journal):
-            raise Unreadable("its part is another station's")
+            raise UnreadableMessage("its part is another station's")
         if stamp.tick > history.state.tick + MAX_LEAP:
-            raise Unreadable("its tick is out of range")
+            raise UnreadableMessage("its tick is out of range")
         held = self.held(history, stamp.part)
-        crowded = len(united((*held, (stamp.seq, stamp.seq)))) > max(MAX_GAPS, len(held))
+        crowded = len(merge_spans((*held, (stamp.seq, stamp.seq)))) > max(MAX_GAPS, len(held))
         if covers(held, stamp.seq) or crowded or stamp.part == history.state.part:
             return False
         self.first_at = self.first_at if self.waiting else now
@@ -75,16 +75,16 @@ class Intake:
         return True
 
     def skip(self, part: str, seq: int) -> None:
-        self._taken[part] = united((*self._taken.get(part, ()), (seq, seq)))
+        self._taken[part] = merge_spans((*self._taken.get(part, ()), (seq, seq)))
 
     def lacks_causes(self, history: History) -> bool:
         """Whether a waiting event was made with word of one that we do not have."""
         state, held = history.state, dict(history.state.seen)
         for part, stamp in self.makers.items():
-            held[stamp.journal] = united((*held.get(stamp.journal, ()), *self._taken[part]))
+            held[stamp.journal] = merge_spans((*held.get(stamp.journal, ()), *self._taken[part]))
         latest = {r.record.stamp.part: r.record.stamp for r in self.waiting if r.record.stamp.seen}
         return any(
-            lacking(spans, held.get(journal, ()))
+            missing_spans(spans, held.get(journal, ()))
             for stamp in latest.values()
             for journal, spans in stamp.seen.items()
             if journal != state.own.journal

@@ -9,8 +9,8 @@ from typing import Any, TypeVar
 from pydantic import ValidationError
 
 from station import wire
-from station.core.neighbours import BoardWord
-from station.core.stamps import Spans
+from station.core.sharing.neighbours import BoardAnnouncement
+from station.core.sharing.stamps import Spans
 
 MAX_BYTES = 256 * 1024
 MAX_NUMBER = 10**13  # as milliseconds, three centuries: any sum of a few is still a date
@@ -19,7 +19,7 @@ MAX_ID, ID_KEYS = 200, ("id", "crew", "into")  # no command could name a longer 
 M = TypeVar("M")
 
 
-class Unreadable(Exception):
+class UnreadableMessage(Exception):
     pass
 
 
@@ -27,7 +27,7 @@ class Unreadable(Exception):
 class Beacon:
     journal: str
     parts: Mapping[str, Spans]  # the events that it holds of its incident, whoever made them
-    word: BoardWord
+    word: BoardAnnouncement
 
 
 @dataclass(frozen=True)
@@ -54,19 +54,19 @@ def encode(message: object) -> str:
 
 def load(payload: bytes) -> dict[str, Any]:
     if len(payload) > MAX_BYTES:
-        raise Unreadable(f"it is over the limit of {MAX_BYTES:,} bytes")
+        raise UnreadableMessage(f"it is over the limit of {MAX_BYTES:,} bytes")
     try:
         data = json.loads(payload)
     except (ValueError, RecursionError):
-        raise Unreadable("it is not JSON") from None
+        raise UnreadableMessage("it is not JSON") from None
     if not isinstance(data, dict):
-        raise Unreadable("it is not a JSON object")
+        raise UnreadableMessage("it is not a JSON object")
     return data
 
 
 def parse(kind: type[M], data: dict[str, Any]) -> M:
     if data.get("v", wire.VERSION) != wire.VERSION:
-        raise Unreadable(f'its "v" is not {wire.VERSION}')
+        raise UnreadableMessage(f'its "v" is not {wire.VERSION}')
     check({key: value for key, value in data.items() if key != "events"})  # each has its own turn
     try:
         message: M = wire.adapter(kind).validate_python(data)
@@ -75,24 +75,24 @@ def parse(kind: type[M], data: dict[str, Any]) -> M:
     return message
 
 
-def invalid(error: ValidationError) -> Unreadable:
+def invalid(error: ValidationError) -> UnreadableMessage:
     first = error.errors()[0]
-    return Unreadable(f"{'.'.join(map(str, first['loc']))[:100]!r}: {first['msg'].lower()}")
+    return UnreadableMessage(f"{'.'.join(map(str, first['loc']))[:100]!r}: {first['msg'].lower()}")
 
 
 def check(value: object, depth: int = 0) -> None:
     """Refuse what has the right type, but could not be stored, added up or shown."""
     if isinstance(value, str):
         if not value.isascii() and re.search("[\ud800-\udfff]", value):
-            raise Unreadable("it holds half a surrogate pair")
+            raise UnreadableMessage("it holds half a surrogate pair")
     elif isinstance(value, int | float):
         if not abs(value) <= MAX_NUMBER:
-            raise Unreadable("a number is out of range")
+            raise UnreadableMessage("a number is out of range")
     elif isinstance(value, dict | list):
         if depth > MAX_DEPTH:
-            raise Unreadable("it is nested too deeply")
+            raise UnreadableMessage("it is nested too deeply")
         if isinstance(value, dict) and any(_too_long(value.get(key)) for key in ID_KEYS):
-            raise Unreadable(f"an id is over {MAX_ID} characters")
+            raise UnreadableMessage(f"an id is over {MAX_ID} characters")
         for item in (*value, *value.values()) if isinstance(value, dict) else value:
             check(item, depth + 1)
 

@@ -5,9 +5,9 @@ from typing import Any, Protocol
 
 from station import wire
 from station.core.sharing.history import History
-from station.inbox import Allowance
+from station.inbox import TokenBucket
 from station.peers import messages
-from station.peers.messages import Ask, Replay, Unreadable
+from station.peers.messages import Ask, Replay, UnreadableMessage
 
 MAX_EVENTS, MAX_BYTES = 200, 64 * 1024  # of one reply
 PER_SECOND, BURST = 50, 200  # for each asker
@@ -27,18 +27,18 @@ class Replays:
     def __init__(self, archive: Archive, post: Callable[[str, str], None]) -> None:
         self._archive = archive
         self._post = post
-        self._allowances: dict[str, Allowance] = {}
+        self._allowances: dict[str, TokenBucket] = {}
 
     def answer(self, asker: str, payload: bytes, now: int) -> None:
         if len(self._allowances) > MAX_ASKERS:
             self._allowances.clear()
-        allowance = self._allowances.setdefault(asker, Allowance(PER_SECOND, BURST))
+        allowance = self._allowances.setdefault(asker, TokenBucket(PER_SECOND, BURST))
         if not allowance.take(now / 1000):
             return  # a reply to each would be the flood again
         own = self._archive.history.state.own
         try:
             reply = self._replay(messages.parse(Ask, messages.load(payload)), now)
-        except Unreadable as error:
+        except UnreadableMessage as error:
             problem = f'The ask cannot be read: {error}. Send one like {{"after": 41}}.'
             reply = Replay(None, own.journal, own.seq, error=problem)
         self._post(f"replay/{asker}", messages.encode(reply))

@@ -9,7 +9,7 @@ from station.core.model import Holder, Tag
 from station.errors import UserError
 from station.readers.addresses import make_reader
 from station.readers.driver import Pages, Reader, ReaderError, Visit
-from station.readers.memory import Errand
+from station.readers.tag_job import TagJob
 from station.tags import uid as uids
 
 PAUSE = 0.01
@@ -19,7 +19,7 @@ OPEN_TRIES = 4  # enough to try every speed that a PN532 may have been left at
 OPEN_FOR = 2.0  # a Pi's USB can hold back a newly opened port for a second
 
 
-class Lifted(Exception):
+class TagRemoved(Exception):
     """The tag left before the work was done."""
 
 
@@ -35,7 +35,7 @@ def open_patiently(reader: Reader) -> None:
         time.sleep(PAUSE)
 
 
-class Desk:
+class DeskReader:
     def __init__(self, address: str) -> None:
         self._reader = make_reader(address)
 
@@ -66,23 +66,23 @@ class Desk:
             pass
 
     def read(self, uid: str) -> Tag:
-        errand = Errand(uid)
+        errand = TagJob(uid)
         try:
             self._finish(errand, uid, None)
-        except Lifted:
+        except TagRemoved:
             return errand.partial
         return errand.tag or errand.partial
 
     def write(self, uid: str, holder: Holder) -> Tag:
         """Replace what the tag holds, and give what was read back. Raises Lifted."""
-        errand = Errand(uid, reissue=True)
+        errand = TagJob(uid, reissue=True)
         self._finish(errand, uid, None)
         self._finish(errand, uid, holder)
         if errand.unfinished or errand.tag is None:
-            raise Lifted
+            raise TagRemoved
         return errand.tag
 
-    def _finish(self, errand: Errand, uid: str, order: Holder | None) -> None:
+    def _finish(self, errand: TagJob, uid: str, order: Holder | None) -> None:
         def work(found: str, pages: Pages | None) -> None:
             if found == uid:
                 errand.work(pages, order, time.monotonic() + 0.2)
@@ -90,7 +90,7 @@ class Desk:
         for _ in self._sightings(uid, work):
             if not errand.busy:
                 return
-        raise Lifted
+        raise TagRemoved
 
     def _sightings(self, uid: str, work: Visit | None = None) -> Iterator[None]:
         """Yields after each poll that finds the tag, and ends when it has gone."""

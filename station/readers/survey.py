@@ -11,7 +11,7 @@ from station.readers.driver import Reader, ReaderError
 from station.tags import uid as uids
 
 
-class Survey:
+class ReaderSurvey:
     def __init__(self, addresses: Iterable[str]) -> None:
         self._addresses = list(addresses)
         self.working: dict[str, Reader] = {}

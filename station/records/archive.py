@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from station.errors import UserError
 from station.records import chain
-from station.records.chain import Link
+from station.records.chain import ChainLink
 from station.records.schema import FORMAT, IS_LANDMARK
 
 OWN, HEARD = "station, seq, type, part, body", "log, part, seq, type, at, body"
@@ -22,12 +22,12 @@ class Row(NamedTuple):
     heard_at: int | None
 
 
-class Archive:
+class JournalReader:
     def __init__(self, db: sqlite3.Connection) -> None:
         self._db = db
         meta = dict(db.execute("SELECT key, value FROM meta"))
         self.station, self.id = str(meta["station"]), str(meta["journal"])
-        self.head = Link(int(meta["entries"]), str(meta["hash"]))
+        self.head = ChainLink(int(meta["entries"]), str(meta["hash"]))
 
     def _both(self, own: str, heard: str, where: str, *keys: int) -> Iterator[Any]:
         tables = (("events", own), ("heard", heard))
@@ -43,10 +43,10 @@ class Archive:
         """The events that open, close and name incidents, and those that set the clock."""
         return map(Row._make, self._both("body, NULL", "body, at", IS_LANDMARK))
 
-    def link(self, number: int) -> Link | None:
+    def link(self, number: int) -> ChainLink | None:
         if number == 0:
             return chain.start(self.station, self.id)
-        return next(map(Link._make, self._both("hash", "hash", "number = ?", number)), None)
+        return next(map(ChainLink._make, self._both("hash", "hash", "number = ?", number)), None)
 
     def breaks(self, first: int = 1, last: int = EVERYTHING) -> Iterator[str]:
         before, end = (
@@ -70,7 +70,7 @@ class Archive:
 
 
 @contextmanager
-def opened(path: Path) -> Iterator[Archive]:
+def opened(path: Path) -> Iterator[JournalReader]:
     """Whatever SQLite raises inside becomes a UserError."""
     try:
         path.open("rb").close()
@@ -81,7 +81,7 @@ def opened(path: Path) -> Iterator[Archive]:
             if version > FORMAT:
                 raise UserError(f"{path} has format {version}, from a newer release. Upgrade.")
             try:
-                archive = Archive(db)
+                archive = JournalReader(db)
             except (KeyError, ValueError) as error:
                 raise sqlite3.DatabaseError(f"its heading is wrong: {error}") from None
             yield archive

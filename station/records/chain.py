@@ -6,7 +6,7 @@ from hashlib import sha256
 from typing import NamedTuple
 
 
-class Link(NamedTuple):
+class ChainLink(NamedTuple):
     number: int
     hash: str
 
@@ -14,8 +14,8 @@ class Link(NamedTuple):
         return f"{self.number}:{self.hash}"
 
 
-def start(station: str, journal: str) -> Link:
-    return Link(0, _hash("", [station, journal]))
+def start(station: str, journal: str) -> ChainLink:
+    return ChainLink(0, _hash("", [station, journal]))
 
 
 def _hash(before: str, values: Sequence[object]) -> str:
@@ -23,14 +23,14 @@ def _hash(before: str, values: Sequence[object]) -> str:
     return sha256(text.encode()).hexdigest()[:32]
 
 
-def extended(last: Link, values: Sequence[object]) -> Link:
-    return Link(last.number + 1, _hash(last.hash, [last.number + 1, *values]))
+def extended(last: ChainLink, values: Sequence[object]) -> ChainLink:
+    return ChainLink(last.number + 1, _hash(last.hash, [last.number + 1, *values]))
 
 
-def breaks(last: Link, rows: Iterable[Sequence[object]], end: Link) -> Iterator[str]:
+def breaks(last: ChainLink, rows: Iterable[Sequence[object]], end: ChainLink) -> Iterator[str]:
     """Each row is an entry's number, its hash and its values. The last should be `end`."""
     for number, stored, *values in rows:
-        link = Link(int(str(number)), str(stored))
+        link = ChainLink(int(str(number)), str(stored))
         if link.number != last.number + 1:
             yield _missing(last.number + 1, link.number - 1)
         elif extended(last, values) != link:

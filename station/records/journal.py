@@ -15,7 +15,7 @@ from station import wire
 from station.core.events import Record, StationSummary
 from station.core.sharing.history import History
 from station.records import recovery
-from station.records.store import Entry, Heard, Outcome, Store, new_id
+from station.records.store import CommandOutcome, HeardEvent, Store, StoredEvent, new_id
 from station.settings.schema import JOURNAL
 
 RECENT = 256  # stored events kept in memory, so a broker that keeps up costs no read
@@ -30,10 +30,10 @@ class Journal:
         self._path = data_dir / JOURNAL
         self._store: Store | None = None
         self._lock = threading.Lock()
-        self._recent: deque[Entry] = deque()
-        self._unsaved: list[Entry] = []
-        self._outcomes: dict[str, Outcome] = {}
-        self._unsaved_heard: list[Heard] = []
+        self._recent: deque[StoredEvent] = deque()
+        self._unsaved: list[StoredEvent] = []
+        self._outcomes: dict[str, CommandOutcome] = {}
+        self._unsaved_heard: list[HeardEvent] = []
         self.id = new_id()
         self.history = History(self._own)
         self.sent = 0  # the last event that the broker has acknowledged
@@ -133,12 +133,16 @@ class Journal:
     def add_heard(self, log_start: int, events: Iterable[wire.Received]) -> None:
         """They are stored by the next `append`, as one with whatever followed from them."""
         self._unsaved_heard += [
-            Heard(log_start, record.stamp.part or "", record.seq, kind, record.at, body)
+            HeardEvent(log_start, record.stamp.part or "", record.seq, kind, record.at, body)
             for record, kind, body in events
         ]
 
-    def append(self, records: Sequence[Record], command: tuple[str, Outcome] | None = None) -> None:
-        entries = [Entry(r.seq, r.event.TYPE, r.stamp.part, wire.encode_record(r)) for r in records]
+    def append(
+        self, records: Sequence[Record], command: tuple[str, CommandOutcome] | None = None
+    ) -> None:
+        entries = [
+            StoredEvent(r.seq, r.event.TYPE, r.stamp.part, wire.encode_record(r)) for r in records
+        ]
         self._unsaved += entries
         if command:
             self._outcomes[command[0]] = command[1]
@@ -169,7 +173,7 @@ class Journal:
             "and a restart would lose what happens now. Free or mend the disk."
         )
 
-    def outcome(self, command_id: str) -> Outcome | None:
+    def outcome(self, command_id: str) -> CommandOutcome | None:
         """What came of an earlier command with this id, if there was one."""
         try:
             stored = self._store.outcome(command_id) if self._store else None

@@ -13,17 +13,17 @@ from pathlib import Path
 from station import wire
 from station.core.apply import apply
 from station.core.events import Record, StationSummary
-from station.core.stamps import Stamp
+from station.core.sharing.stamps import Stamp
 from station.core.state import State
 from station.records.archive import reader
-from station.records.store import Entry, current
+from station.records.store import StoredEvent, current
 
 # What decoding or applying a damaged event can raise.
 BAD_EVENT = (ValueError, LookupError, AssertionError)
 CARVED = 16 * 2**20  # bytes at the end of a damaged file: some 40,000 events
 
 
-def in_sequence(entries: Iterable[Entry]) -> Iterator[Record]:
+def in_sequence(entries: Iterable[StoredEvent]) -> Iterator[Record]:
     last = 0
     for entry in entries:
         record = wire.decode_record(entry.body)

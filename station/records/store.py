@@ -9,19 +9,19 @@ from typing import NamedTuple
 
 from station.errors import UserError
 from station.records import chain
-from station.records.archive import Archive, reader
-from station.records.chain import Link
+from station.records.archive import JournalReader, reader
+from station.records.chain import ChainLink
 from station.records.schema import FORMAT, IS_SUMMARY, KEYS, SCHEMA
 
 
-class Entry(NamedTuple):
+class StoredEvent(NamedTuple):
     seq: int
     type: str
     part: str | None
     body: str
 
 
-class Heard(NamedTuple):
+class HeardEvent(NamedTuple):
     log: int
     part: str
     seq: int
@@ -30,7 +30,7 @@ class Heard(NamedTuple):
     body: str
 
 
-class Outcome(NamedTuple):
+class CommandOutcome(NamedTuple):
     """What came of a command, kept so that its id acts only once."""
 
     digest: str
@@ -87,7 +87,7 @@ class Store:
         """Raises ValueError if an entry since the latest summary is not as it was written."""
         query = f"SELECT number FROM events WHERE station = ? AND {IS_SUMMARY} ORDER BY seq DESC"
         (first,) = self._db.execute(query, (self._station,)).fetchone() or (1,)
-        if problem := next(Archive(self._db).breaks(first), None):
+        if problem := next(JournalReader(self._db).breaks(first), None):
             raise ValueError(problem)
 
     def close(self) -> None:
@@ -95,16 +95,16 @@ class Store:
 
     def write(
         self,
-        entries: Iterable[Entry],
-        heard: Iterable[Heard],
-        outcomes: Mapping[str, Outcome],
+        entries: Iterable[StoredEvent],
+        heard: Iterable[HeardEvent],
+        outcomes: Mapping[str, CommandOutcome],
         sent: int,
     ) -> None:
         """One transaction: a decision is stored whole or not at all."""
         with self._db:
             self._db.execute("BEGIN IMMEDIATE")
             meta = dict(self._db.execute("SELECT key, value FROM meta"))
-            last = Link(meta["entries"], meta["hash"])
+            last = ChainLink(meta["entries"], meta["hash"])
             own = (("events", (self._station, *entry)) for entry in entries)
             for table, values in (*(("heard", one) for one in heard), *own):
                 link = chain.extended(last, values)
@@ -121,17 +121,17 @@ class Store:
             self._db.executemany("UPDATE meta SET value = ? WHERE key = ?", changed)
         self.sent = sent
 
-    def outcome(self, command_id: str) -> Outcome | None:
+    def outcome(self, command_id: str) -> CommandOutcome | None:
         query = "SELECT digest, error FROM commands WHERE id = ?"
         row = self._db.execute(query, (command_id,)).fetchone()
-        return Outcome(*row) if row else None
+        return CommandOutcome(*row) if row else None
 
-    def current(self) -> Iterator[Entry]:
+    def current(self) -> Iterator[StoredEvent]:
         return current(self._db, self._station)
 
-    def heard(self, log: int) -> Iterator[Heard]:
-        query = f"SELECT {', '.join(Heard._fields)} FROM heard WHERE log = ?"
-        return map(Heard._make, self._db.execute(query, (log,)))
+    def heard(self, log: int) -> Iterator[HeardEvent]:
+        query = f"SELECT {', '.join(HeardEvent._fields)} FROM heard WHERE log = ?"
+        return map(HeardEvent._make, self._db.execute(query, (log,)))
 
     def of_part(
         self, log: int, part: str, after: int, until: int, limit: int
@@ -144,20 +144,20 @@ class Store:
         keys = {"log": log, "part": part, "after": after, "until": until, "limit": limit}
         return self._db.execute(query, keys).fetchall()
 
-    def after(self, seq: int, limit: int) -> list[Entry]:
+    def after(self, seq: int, limit: int) -> list[StoredEvent]:
         """Safe on any thread, because it has a connection of its own."""
         with closing(reader(self._path)) as db:
             return list(_select(db, self._station, seq, limit))
 
 
-def current(db: sqlite3.Connection, station: str) -> Iterator[Entry]:
+def current(db: sqlite3.Connection, station: str) -> Iterator[StoredEvent]:
     """The events that make up the present: those from the latest summary on."""
     latest = f"SELECT max(seq) FROM events WHERE station = ? AND {IS_SUMMARY}"
     (start,) = db.execute(latest, (station,)).fetchone()
     return _select(db, station, (start or 1) - 1, -1)
 
 
-def _select(db: sqlite3.Connection, station: str, after: int, limit: int) -> Iterator[Entry]:
+def _select(db: sqlite3.Connection, station: str, after: int, limit: int) -> Iterator[StoredEvent]:
     query = """SELECT seq, type, part, body FROM events
                WHERE station = ? AND seq > ? ORDER BY seq LIMIT ?"""
-    return map(Entry._make, db.execute(query, (station, after, limit)))
+    return map(StoredEvent._make, db.execute(query, (station, after, limit)))

@@ -10,7 +10,7 @@ from station.core import events as e
 from station.core.narration import narrate
 from station.core.state import State
 from station.errors import UserError
-from station.records.archive import Archive
+from station.records.archive import JournalReader
 from station.reports import model as m
 from station.reports import replay, source, times
 from station.reports.pars import Pars
@@ -29,16 +29,20 @@ ROUTINE = (e.MemberJoined, e.MemberChanged, e.IncidentElapsed, e.AlarmSilenced, 
 
 
 def build(
-    archive: Archive, found: source.Found, zone: tzinfo, at: str | None, now: int | None
+    archive: JournalReader, found: source.Found, zone: tzinfo, at: str | None, now: int | None
 ) -> m.Report:
     """`now` is the station time, if the station is still running."""
     when = partial(times.local, zone=zone)
     steps = list(replay.steps(source.events(archive, found)))
-    during = [n for n, step in enumerate(steps) if step.before.incident or step.after.incident]
+    during = [
+        n
+        for n, step in enumerate(steps)
+        if step.before.incident.is_open or step.after.incident.is_open
+    ]
     steps = steps[during[0] : during[-1] + 1]
     first, last = steps[0], steps[-1]
     until = last.wall
-    if last.after.incident and now is not None and found.last == archive.head.number:
+    if last.after.incident.is_open and now is not None and found.last == archive.head.number:
         until = max(until, now + found.labels.boot(found.last).offset)
     people = People(when, unnamed := Unnamed())
     units, pars = Units(when, unnamed, people), Pars(when, people.name)
@@ -90,7 +94,7 @@ def _entry(step: Step, when: When, name: Callable[[str], str]) -> m.Entry | None
     if isinstance(record.event, e.ParOverdue) and step.before.crews is step.after.crews:
         return None  # another board had said so already, or had the answer
     only_to_join = isinstance(record.event, e.IncidentStarted) and record.event.drill is None
-    if step.before.incident and (
+    if step.before.incident.is_open and (
         only_to_join or (record.stamp.heard and isinstance(record.event, e.IncidentElapsed))
     ):
         return None
@@ -112,22 +116,27 @@ def _entry(step: Step, when: When, name: Callable[[str], str]) -> m.Entry | None
 
 def _summary(steps: list[Step], until: int, zone: tzinfo) -> m.Summary:
     last = steps[-1]
-    fire, closing = last.after.incident or last.before.fire, last.record.event
+    incident, closing = (
+        (last.after if last.after.incident.is_open else last.before).incident,
+        last.record.event,
+    )
     events = [step.record.event for step in steps]
     commanders = [
         x.person.name for x in events if isinstance(x, e.PostFilled) and x.post == "command"
     ]
-    closed = last.after.incident is None
+    closed = not last.after.incident.is_open
     return m.Summary(
-        id=fire.id,
-        name=fire.name,
-        drill=fire.drill,
+        id=incident.id,
+        name=incident.name,
+        drill=incident.drill,
         started=times.local(steps[0].wall, zone),
         ended=times.local(until, zone) if closed else None,
         until=times.local(until, zone),
-        dispatched=None if fire.dispatched_at is None else times.local(fire.dispatched_at, zone),
+        dispatched=None
+        if incident.dispatched_at is None
+        else times.local(incident.dispatched_at, zone),
         forced_because=getattr(closing, "reason", None) if closed else None,
-        boards=sorted({board.station for board in fire.boards.values()}),
+        boards=sorted({board.station for board in incident.boards.values()}),
         commanders=commanders,
         zone=getattr(zone, "key", None) or times.local(until, zone).tzname() or "UTC",
     )
@@ -140,7 +149,7 @@ def _notes(
     left = isinstance(last.record.event, e.IncidentLeft) and bool(last.before.others)
     notes = {
         f"THE JOURNAL HAS BEEN CHANGED OR DAMAGED: {'; '.join(problems)}.": problems,
-        "The incident is still open.": last.after.incident,
+        "The incident is still open.": last.after.incident.is_open,
         "This board left while others went on. The rest is in their journals.": left,
         "Times marked * were recorded on a clock that was wrong, and have been corrected.": any(
             entry.clock == "corrected" for entry in timeline

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from station.core.rules import Rules
 from station.reports.paper import Paper, Size
-from station.settings.look import Look, name_tag, surname
+from station.settings.name_tag_style import NameTagStyle, name_tag, surname
 from station.settings.policy import Issued
 from station.settings.schema import Config
 
@@ -19,7 +19,7 @@ INKS = {
     "red": "#c8141e", "green": "#1c7b3a", "blue": "#144f9e", "black": "#000000",
 }  # fmt: skip
 DARK = ("red", "green", "blue", "black")
-BLANK = Look("", "white", None)
+BLANK = NameTagStyle("", "white", None)
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Card:
     task_strip: bool
 
 
-def name_tags(config: Config, rules: Rules, people: Collection[str]) -> Iterator[Look]:
+def name_tags(config: Config, rules: Rules, people: Collection[str]) -> Iterator[NameTagStyle]:
     everyone = rules.directory.people
     surnames = Counter(surname(person.name) for person in everyone.values())
     for person in map(everyone.__getitem__, people):
@@ -58,7 +58,7 @@ def passports(config: Config, rules: Rules, units: Collection[str]) -> Iterator[
             yield Card(heading, below, one.colour, "task_strip" in style.text)
 
 
-def render(tags: Sequence[Look], cards: Sequence[Card], size: Size) -> bytes:
+def render(tags: Sequence[NameTagStyle], cards: Sequence[Card], size: Size) -> bytes:
     pdf = Paper(size)
     pdf.set_auto_page_break(False)
     for look, (x, y) in zip(tags, _places(pdf, NAME_TAG, len(tags)), strict=True):
@@ -108,7 +108,7 @@ def _words(
     pdf.set_stretching(100)
 
 
-def _name_tag(pdf: Paper, look: Look, x: float, y: float) -> None:
+def _name_tag(pdf: Paper, look: NameTagStyle, x: float, y: float) -> None:
     width, height = NAME_TAG
     _box(pdf, look.colour, x, y, NAME_TAG)
     room = width - (5 if look.mark else 0)

@@ -16,9 +16,9 @@ Waiting = tuple[m.Par, m.Answer, int]  # and when it was asked
 def _clock(state: State, who: str) -> ParClock | None:
     if who in state.crews:
         return state.crews[who].par.clock
-    entry = state.fire.entries.get(who)
+    entry = state.incident.entries.get(who)
     clocked_in = entry.par if entry and entry.par and entry.par.status != "ok" else None
-    return sooner(state.fire.asked.get(who), clocked_in)
+    return sooner(state.incident.asked.get(who), clocked_in)
 
 
 def _is_asked(state: State, who: str) -> bool:
@@ -64,8 +64,8 @@ class Pars:
                 self._ask_again(self._answered.pop(event.crew, []), "retracted")
         if (
             step.before.crews is not step.after.crews
-            or step.before.fire.asked is not step.after.fire.asked
-            or step.before.fire.entries is not step.after.fire.entries
+            or step.before.incident.asked is not step.after.incident.asked
+            or step.before.incident.entries is not step.after.incident.entries
         ):
             for who in [
                 who for who, some in self._waiting.items() if some and not _clock(step.after, who)

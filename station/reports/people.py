@@ -47,7 +47,7 @@ class People:
             for member in new.members if new else ():
                 assert new is not None
                 self._meet(member, new, step.wall)
-        if step.before.fire.maydays is not step.after.fire.maydays:
+        if step.before.incident.maydays is not step.after.incident.maydays:
             victims = (*step.before.personnel.victims, *step.after.personnel.victims)
             for one in victims:
                 if one.person and not one.crews:  # a caller who had never reported in
@@ -135,6 +135,6 @@ class People:
 def _maybe_inside(state: State) -> set[str]:
     """Those who may be the unknown caller, or the one whom a count left out, in the hazard zone."""
     places = [*state.personnel.maybe_lost.items()]
-    for mayday in state.fire.maydays.values():
+    for mayday in state.incident.maydays.values():
         places += [(person, then.place) for person, then in mayday.possible.items()]
     return {person for person, place in places if place.hazard}

@@ -9,7 +9,7 @@ from functools import cached_property
 from station.core import events as e
 from station.core.apply import apply
 from station.core.crew import Crew
-from station.core.sharing.rivals import Rivals
+from station.core.sharing.conflicts import ConflictResolver
 from station.core.state import State
 from station.reports.source import Dated
 
@@ -75,7 +75,7 @@ def steps(dated: list[Dated]) -> Iterator[Step]:
     if isinstance(dated[0].record.event, e.StationSummary):
         state, dated = apply(state, dated[0].record), dated[1:]
     dated = _in_time(dated)
-    records, rivals = _as_it_really_was(dated), Rivals()
+    records, rivals = _as_it_really_was(dated), ConflictResolver()
     for record in records:
         rivals.add(record)
     shown: dict[
@@ -83,7 +83,7 @@ def steps(dated: list[Dated]) -> Iterator[Step]:
     ] = {}  # by crew: the move to be corrected, as it was made
     for one, record in zip(dated, records, strict=True):
         before, event = state, one.record.event
-        if isinstance(record.event, e.Shared) or not record.stamp.heard:
+        if isinstance(record.event, e.SharedEvent) or not record.stamp.heard:
             state = rivals.apply(state, record)
         if isinstance(event, e.CrewAssigned):
             shown[event.crew] = None if event is record.event else event
@@ -92,7 +92,7 @@ def steps(dated: list[Dated]) -> Iterator[Step]:
             state = apply(
                 state, replace(record, event=replace(move, crew=event.team, corrects=None))
             )
-        overruled = state.fire.clashes is not before.fire.clashes and any(
-            clash.yielded_by == record.stamp for clash in state.fire.clashes.values()
+        overruled = state.incident.conflicts is not before.incident.conflicts and any(
+            conflict.yielded_by == record.stamp for conflict in state.incident.conflicts.values()
         )
         yield Step(one.record, one.wall, one.trusted, before, state, overruled)

@@ -8,10 +8,10 @@ from datetime import datetime, tzinfo
 from station import wire
 from station.core import events as e
 from station.core.apply import apply
-from station.core.model import DAY, Anchor
+from station.core.model import DAY, ClockAnchor
 from station.core.state import State
 from station.errors import UserError, suggest
-from station.records.archive import Archive, Row
+from station.records.archive import JournalReader, Row
 from station.reports.times import Labels, parse, wall_of
 
 
@@ -44,9 +44,9 @@ def _read(rows: Iterator[Row]) -> Iterator[tuple[int, e.Record]]:
             continue  # the report says that the chain is broken, and tells all that is left
 
 
-def incidents(archive: Archive) -> list[Found]:
+def incidents(archive: JournalReader) -> list[Found]:
     """Oldest first."""
-    anchors: list[tuple[int, Anchor]] = []
+    anchors: list[tuple[int, ClockAnchor]] = []
     logs: list[list[tuple[int, e.Record]]] = [[]]
     rows = list(archive.landmarks())
     read = dict(_read(iter(rows)))
@@ -58,7 +58,7 @@ def incidents(archive: Archive) -> list[Found]:
             if event.lasting.anchor and not anchors:  # all that a salvaged journal has
                 anchors.append((number, event.lasting.anchor))
             logs.append([(number, record)])
-        elif isinstance(event, e.Shared):
+        elif isinstance(event, e.SharedEvent):
             logs[-1].append((number, record))
     ends = [*(log[0][0] - 1 for log in logs[1:]), archive.head.number]
     firsts = [1, *(log[0][0] for log in logs[1:])]
@@ -76,7 +76,7 @@ def incidents(archive: Archive) -> list[Found]:
 
 
 def _outline(
-    log: list[tuple[int, e.Record]], first: int, last: int, anchors: list[tuple[int, Anchor]]
+    log: list[tuple[int, e.Record]], first: int, last: int, anchors: list[tuple[int, ClockAnchor]]
 ) -> Found | None:
     starts = [(n, r) for n, r in log if isinstance(r.event, e.IncidentStarted)]
     if not starts:
@@ -87,17 +87,17 @@ def _outline(
         left = isinstance(record.event, e.IncidentLeft) and not record.stamp.heard
         if left or isinstance(record.event, e.IncidentEnded):
             closings.append((left, record.at + labels.boot(number).offset))
-        elif isinstance(record.event, e.Shared):
+        elif isinstance(record.event, e.SharedEvent):
             state = apply(state, record)
-    fire = state.fire
+    incident = state.incident
     started = min(record.at + labels.boot(number).offset for number, record in starts)
     endings = [wall for left, wall in closings if not left] or [wall for _, wall in closings]
-    ids = frozenset(board.opened for board in fire.boards.values())
+    ids = frozenset(board.opened for board in incident.boards.values())
     return Found(
-        fire.id,
+        incident.id,
         ids,
-        fire.name,
-        fire.drill,
+        incident.name,
+        incident.drill,
         first,
         last,
         started,
@@ -124,7 +124,7 @@ def containing(found: list[Found], at: str | None, zone: tzinfo) -> str | None:
     return next((one.id for one in reversed(found) if one.started < wall + 1000), None)
 
 
-def events(archive: Archive, incident: Found) -> list[Dated]:
+def events(archive: JournalReader, incident: Found) -> list[Dated]:
     dated = []
     for number, record in _read(archive.rows(incident.first, incident.last)):
         boot = incident.labels.boot(number)

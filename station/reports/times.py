@@ -12,7 +12,7 @@ from datetime import UTC, datetime, time, timedelta, tzinfo
 from itertools import groupby
 from typing import Literal
 
-from station.core.model import DAY, UNITS, Anchor
+from station.core.model import DAY, UNITS, ClockAnchor
 from station.errors import UserError
 
 Trust = Literal["trusted", "corrected", "unverified"]
@@ -28,7 +28,7 @@ class Boot:
 
 
 class Labels:
-    def __init__(self, anchors: Sequence[tuple[int, Anchor]], first: int, last: int) -> None:
+    def __init__(self, anchors: Sequence[tuple[int, ClockAnchor]], first: int, last: int) -> None:
         """For the entries from `first` to `last`, given every anchor with its entry."""
         runs = [list(run) for _, run in groupby(anchors, key=lambda one: one[1].boot)]
         begun = [run for run in runs if run[0][0] <= last]
@@ -43,7 +43,7 @@ class Labels:
         return self._boots[max(0, bisect_right(self._boots, number, key=lambda b: b.first) - 1)]
 
 
-def _best(run: list[tuple[int, Anchor]], last: int) -> Boot:
+def _best(run: list[tuple[int, ClockAnchor]], last: int) -> Boot:
     before = [anchor for number, anchor in run if number <= last]
     likely = [before[-1], *(anchor for number, anchor in run if number > last), *reversed(before)]
     best = next((anchor for anchor in likely if anchor.trusted), run[-1][1])

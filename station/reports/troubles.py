@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 
 from station.core import events as e
-from station.core.crew import Lost
+from station.core.crew import WhereLost
 from station.core.par.emergencies import not_out
 from station.core.state import State
 from station.reports import model as m
@@ -21,7 +21,7 @@ class Emergencies:
         self._open: dict[object, tuple[m.Emergency, int]] = {}
 
     def follow(self, step: Step) -> None:
-        if not isinstance(step.record.event, e.Shared):
+        if not isinstance(step.record.event, e.SharedEvent):
             return
         current = {key: (row, heard) for key, row, heard in self._current(step)}
         over = [self._open.pop(key) for key in self._open.keys() - current.keys()]
@@ -40,7 +40,9 @@ class Emergencies:
                 kept.note = "; then ".join(filter(None, (kept.note, row.note)))
             if acknowledged and kept.acknowledged_s is None:
                 kept.acknowledged_s = round((step.wall - began) / 1000)
-        for row, began in over if step.after.incident else ():  # a forced ending finds nobody
+        for row, began in (
+            over if step.after.incident.is_open else ()
+        ):  # a forced ending finds nobody
             if UNNAMED in row.who and any(began == at for _, at in self._open.values()):
                 self.emergencies.remove(row)
             else:
@@ -48,19 +50,19 @@ class Emergencies:
 
     def _current(self, step: Step) -> Iterator[tuple[object, m.Emergency, bool]]:
         """Each with a key that lasts as long as it does, and whether it has been acknowledged."""
-        fire, now = step.after.fire, (self._when(step.wall), step.record.source)
-        for call in fire.maydays.values():
+        incident, now = step.after.incident, (self._when(step.wall), step.record.source)
+        for call in incident.maydays.values():
             names = (call.person and call.person.name, call.crew and self._name(call.crew))
             who = ", ".join(dict.fromkeys(str(name) for name in names if name))
             place = call.last_known.assignment if call.last_known else None
             row = m.Emergency("mayday", who or "An unknown caller", place, call.note, *now)
             yield call.id, row, call.acknowledged_at is not None
-        callers = {call.person.id for call in fire.maydays.values() if call.person}
+        callers = {call.person.id for call in incident.maydays.values() if call.person}
         for crew in step.after.crews.values():
             if not (missing := crew.par.missing):
                 continue
             # Someone who is reported missing during their mayday is not a second emergency.
-            people: list[tuple[object, str, Lost]] = [
+            people: list[tuple[object, str, WhereLost]] = [
                 (person, self._name(person), lost)
                 for person, lost in missing.named.items()
                 if person not in callers or person in self._open
@@ -70,7 +72,7 @@ class Emergencies:
                 who, place = f"{name} ({self._name(crew.id)})", lost.place.assignment
                 yield key, m.Emergency("missing", who, place, None, *now), False
         # Format 1 recorded the end of an evacuation without waiting for a victim.
-        if (order := fire.evacuation) and (not_out(step.after) or not order.anyone):
+        if (order := incident.evacuation) and (not_out(step.after) or not order.anyone):
             reason = getattr(step.record.event, "reason", None)
             ordered = isinstance(step.record.event, e.EvacuationOrdered)
             row = m.Emergency("evacuation", "Everyone", None, reason if ordered else None, *now)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from station.core import events as e
 from station.core.crew import Crew
-from station.core.fire.placement import ESTABLISHED
+from station.core.incident.placed_tags import ESTABLISHED
 from station.core.model import SOLO
 from station.core.state import State
 from station.reports import model as m

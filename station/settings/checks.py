@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from station.core.model import UNASSIGNED
 from station.errors import suggest
 from station.settings.pins import parts, pins
-from station.settings.policy import Assignment
+from station.settings.policy import AssignmentSection
 from station.settings.schema import Config, MqttSection
 
 
@@ -74,7 +74,7 @@ def _fittings(config: Config) -> Iterator[str]:
         )
 
 
-def _nesting(assignments: list[Assignment]) -> Iterator[str]:
+def _nesting(assignments: list[AssignmentSection]) -> Iterator[str]:
     parents = {assignment.name: assignment.parent for assignment in assignments}
     for name, parent in parents.items():
         if name == UNASSIGNED.name:

@@ -7,11 +7,12 @@ from typing import Any
 
 from station.core.rules import Directory, Rules
 from station.errors import UserError, suggest
-from station.settings import checks, fallback, toml
-from station.settings.directory import load_directory
+from station.roster import fallback
+from station.roster.directory import load_directory
+from station.settings import checks, toml
 from station.settings.policy import Profile
-from station.settings.rulebook import make_rules
 from station.settings.schema import Config
+from station.settings.to_rules import make_rules
 
 PROFILES = Path(__file__).with_name("profiles")
 
@@ -30,11 +31,11 @@ def load_settings(path: Path, *, fall_back: bool = False) -> Settings:
     try:
         directory, notes = load_directory(config.station)
     except UserError as error:
-        if not (fall_back and (earlier := fallback.kept(config.station))):
+        if not (fall_back and (copies := fallback.last_good_copies(config.station))):
             raise
         directory = Directory()
         with suppress(UserError):
-            directory = load_directory(earlier)[0]
+            directory = load_directory(config.station.model_copy(update=copies))[0]
         return Settings(config, make_rules(config, directory), warnings, str(error))
     return Settings(config, make_rules(config, directory), warnings + notes)
 

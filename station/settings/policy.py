@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
 from station.core.alerts.kinds import ADVICE
-from station.core.model import MINUTE, PassportKind, PlaceKind
+from station.core.model import MINUTE, AssignmentKind, PassportKind
 from station.core.rules import Policy, Trigger
 from station.errors import suggest
 from station.settings import values as v
@@ -60,7 +60,7 @@ class CrewsSection(Section):
     stay_whole: bool = False
     order: Annotated[list[Role], AfterValidator(_all_roles)] = ["officer", "driver", "member"]
     upside_down: Literal["driver", "anyone"] = "driver"
-    alone_reports_to: list[PlaceKind] = list(DEFAULT.alone_reports_to)
+    alone_reports_to: list[AssignmentKind] = list(DEFAULT.alone_reports_to)
     alone: str = ""
     levels: Annotated[list[str], Field(max_length=3)] = []
 
@@ -113,10 +113,10 @@ class PassportsSection(Section):
     jurisdiction: str = ""
 
 
-class Assignment(Section):
+class AssignmentSection(Section):
     name: v.Label
     hazard: bool = False
-    kind: PlaceKind | None = None
+    kind: AssignmentKind | None = None
     parent: str | None = None
     side: Literal["A", "B", "C", "D"] | None = None
     floor: v.Label | None = None
@@ -129,4 +129,4 @@ class Profile(Section):
     advice: AdviceSection = AdviceSection()
     name_tags: NameTagsSection = NameTagsSection()
     passports: PassportsSection = PassportsSection()
-    assignment: list[Assignment] = []
+    assignment: list[AssignmentSection] = []

@@ -7,14 +7,15 @@ from typing import Any
 
 import tomlkit
 
+from station import textfile
 from station.errors import UserError
-from station.settings import text, toml
+from station.settings import toml
 from station.settings.config import load_config
 
 
 def set_readers(path: Path, addresses: Mapping[str, str]) -> None:
     """By reader id. The file is replaced whole, and only by one that loads."""
-    content = text.decode(path, text.read_bytes(path, toml.MAX_BYTES))[0]
+    content = textfile.decode(path, textfile.read_bytes(path, toml.MAX_BYTES))[0]
     document: Any = tomlkit.parse(content.replace("\xa0", " "))
     for name, address in addresses.items():
         if "rig" not in document:

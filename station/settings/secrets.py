@@ -3,8 +3,8 @@
 import os
 from pathlib import Path
 
+from station import textfile
 from station.errors import UserError
-from station.settings import text
 from station.settings.schema import WebSection
 
 SHORTEST_PIN = 6
@@ -12,7 +12,7 @@ SHORTEST_PIN = 6
 
 def secret(section: str, name: str, path: Path | None, variable: str | None) -> str | None:
     if path:
-        return text.decode(path, text.read_bytes(path, 4096))[0].rstrip("\n")
+        return textfile.decode(path, textfile.read_bytes(path, 4096))[0].rstrip("\n")
     if variable and variable not in os.environ:
         raise UserError(
             f"[{section}], {name}_env: the variable {variable} is not set. "

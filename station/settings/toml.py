@@ -7,8 +7,8 @@ from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 
+from station import textfile
 from station.errors import UserError, suggest
-from station.settings import text
 
 MAX_BYTES = 256 * 1024
 M = TypeVar("M", bound=BaseModel)
@@ -25,7 +25,7 @@ REMEDIES = {
 
 def read(path: Path) -> tuple[dict[str, Any], list[str]]:
     """The file's tables, and any warning about its encoding."""
-    content, warning = text.decode(path, text.read_bytes(path, MAX_BYTES))
+    content, warning = textfile.decode(path, textfile.read_bytes(path, MAX_BYTES))
     try:
         # A no-break space comes with text pasted from a web page.
         return tomllib.loads(content.replace("\xa0", " ")), [warning] if warning else []

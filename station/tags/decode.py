@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import ndef
 
-from station.core.model import CrewList, Memory, Passport, Person
+from station.core.model import CrewList, Passport, Person, ReadOutcome
 from station.tags import card, name_tag, passport, type2
 from station.tags import fields as f
 from station.tags.passport import Header
@@ -15,7 +15,7 @@ RECORD_TYPE = "unknown"  # NDEF's type for data that only its writer can name
 
 @dataclass(frozen=True)
 class Contents:
-    memory: Memory
+    memory: ReadOutcome
     person: Person | None = None
     passport: Passport | None = None
     function: str | None = None
@@ -80,7 +80,7 @@ def _record(record: bytes, end: int) -> Contents:
     )
 
 
-def _remains(image: bytes, if_ours: Memory, otherwise: Memory) -> Contents:
+def _remains(image: bytes, if_ours: ReadOutcome, otherwise: ReadOutcome) -> Contents:
     """A passport's header has a checksum of its own, so its unit is known when its crew is not."""
     _, magic, rest = image[type2.DATA :].partition(f.MAGIC)
     if rest[:2] == bytes([f.VERSION]) + f.PASSPORT:

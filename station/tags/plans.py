@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import ndef
 
-from station.core.model import CrewList, Holder, Passport, Person, Unwritten
+from station.core.model import CrewList, Holder, Passport, Person, WriteFailure
 from station.tags import card, name_tag, passport, type2
 from station.tags import fields as f
 from station.tags.decode import RECORD_TYPE, decode
@@ -14,7 +14,7 @@ SMALLEST_PASSPORT = 496  # an NTAG215
 
 
 class CannotWrite(Exception):
-    def __init__(self, why: Unwritten) -> None:
+    def __init__(self, why: WriteFailure) -> None:
         super().__init__(why)
         self.why = why
 

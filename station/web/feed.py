@@ -6,15 +6,15 @@ from itertools import islice
 from typing import Any, Literal, get_args, get_origin
 
 from station import __version__, wire
-from station.core.commands import COMMANDS
-from station.core.decide import HANDLERS
+from station.core.decide import COMMANDS, HANDLERS
+from station.core.dispatch import Group
 from station.core.events import Record
 from station.core.model import Person
 from station.core.narration import narrate
 from station.core.par import calls
 from station.core.rules import ANY_BENCHMARK, Rules
 from station.core.view import View
-from station.settings.look import name_tag, surname
+from station.settings.name_tag_style import name_tag, surname
 from station.settings.schema import Config
 
 MAX_MATCHES = 20
@@ -35,8 +35,15 @@ def setup(config: Config, rules: Rules, may_command: bool) -> dict[str, Any]:
         "passport_colours": {one.kind: one.colour for one in config.passports.issued},
         "par": config.par.model_dump(include={"answer_with", "reports_entry", "roll_call"}),
         "crews": config.crews.model_dump(include={"upside_down", "alone", "levels"}),
+        "command_groups": get_args(Group),
         "commands": {
-            do: [_key(field) for field in fields(kind)]  # type: ignore[arg-type]
+            do: {
+                "label": kind.LABEL,
+                "group": kind.GROUP,
+                "help": kind.__doc__,
+                "confirm": kind.CONFIRM,
+                "keys": [_key(field) for field in fields(kind)],  # type: ignore[arg-type]
+            }
             for do, kind in COMMANDS.items()
             if kind in HANDLERS[rules.role]
         },

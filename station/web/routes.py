@@ -28,7 +28,7 @@ REPLY_WITHIN = 10.0
 
 
 @dataclass(frozen=True)
-class Station:
+class StationAccess:
     """What the page may ask of the daemon. Each is safe on any thread."""
 
     rules: Callable[[], Rules]
@@ -40,7 +40,7 @@ class Station:
 
 
 class Routes:
-    def __init__(self, config: Config, guard: Guard, station: Station, view: View) -> None:
+    def __init__(self, config: Config, guard: Guard, station: StationAccess, view: View) -> None:
         self._config = config
         self._guard = guard
         self._station = station

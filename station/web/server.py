@@ -11,7 +11,7 @@ from station.core.view import View
 from station.settings.schema import Config
 from station.settings.secrets import page_pin
 from station.web.guard import Guard
-from station.web.routes import Routes, Station
+from station.web.routes import Routes, StationAccess
 
 RETRY = 2.0
 log = logging.getLogger(__name__)
@@ -21,7 +21,7 @@ class Page:
     def __init__(
         self,
         config: Config,
-        station: Station,
+        station: StationAccess,
         trouble: Callable[[str | None], None],
         extra_routes: Sequence[web.AbstractRouteDef] = (),
     ) -> None:

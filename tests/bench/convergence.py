@@ -12,7 +12,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from station.core.model import Member, Person
-from station.core.neighbours import RigWord
+from station.core.sharing.neighbours import RigAnnouncement
 from station.peers import messages
 from tests.support.county import County
 from tests.support.network import shared
@@ -36,7 +36,7 @@ def start(county, name):
 def announce(county, n):
     name = f"engine-{n}"
     people = (Person(f"MBL/{n}-{seat}", f"Sample Person {n}-{seat}") for seat in range(SEATS))
-    word = RigWord(f"MBL/E{n}", 1, tuple(map(Member, people)), None)
+    word = RigAnnouncement(f"MBL/E{n}", 1, tuple(map(Member, people)), None)
     client = county.listener(county.near if n % 2 else county.far, name, name, "none").client
     client.publish(f"fireground/{name}/status", '{"state": "online"}', 1, True)
     client.publish(f"fireground/{name}/crew", messages.encode(word), 1, True).wait_for_publish()

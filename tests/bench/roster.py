@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 
 import openpyxl
 
-from station.settings.roster import read_roster
+from station.roster.members import read_roster
 from tests.support.site import ROSTER
 
 MEMBERS = 10_000

@@ -15,7 +15,7 @@ from station import wire
 from station.core.model import Now
 from station.core.rules import Policy
 from station.core.view import view
-from station.daemon.keeper import Keeper
+from station.daemon.engine import Engine
 from station.records.journal import Journal
 from tests.support.board import RULES, WALL
 from tests.support.crowd import arrivals, traffic
@@ -25,13 +25,13 @@ ROUNDS = 90
 
 def cost(people):
     with TemporaryDirectory() as folder, closing(Journal(Path(folder), "board-1")) as journal:
-        keeper, times = Keeper(replace(RULES, policy=Policy(), mode="tap"), journal), []
+        engine, times = Engine(replace(RULES, policy=Policy(), mode="tap"), journal), []
         for given in arrivals(people):
-            keeper.commit(keeper.decide(given, "tag", Now(0, WALL, True)))
+            engine.commit(engine.decide(given, "tag", Now(0, WALL, True)))
         for at, keys in enumerate(islice(traffic(people), ROUNDS), 1):
             began, now = time.perf_counter(), Now(at, WALL + at, True)
-            keeper.commit(records := keeper.decide(wire.parse_command(keys), "mqtt", now))
-            wire.encode(picture := view(keeper.rules, keeper.state, now))
+            engine.commit(records := engine.decide(wire.parse_command(keys), "mqtt", now))
+            wire.encode(picture := view(engine.rules, engine.state, now))
             times += [time.perf_counter() - began] * bool(records)
         assert picture.counts.on_scene == people
         return statistics.median(times) * 1000

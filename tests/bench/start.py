@@ -12,11 +12,11 @@ from station import wire
 from station.clock import Clock, Machine
 from station.core import events as e
 from station.core import inputs as i
-from station.core.stamps import Stamp
-from station.core.state import Lasting
-from station.daemon.keeper import Keeper
+from station.core.sharing.stamps import Stamp
+from station.core.state import Snapshot
+from station.daemon.engine import Engine
 from station.records.journal import Journal
-from station.records.store import Entry, Store
+from station.records.store import Store, StoredEvent
 from station.settings.config import load_settings
 from tests.bench.tools import Stopwatch, bench, spread
 from tests.support.crowd import PLACES, arrivals, traffic
@@ -39,10 +39,10 @@ def years(station):
     """Taps, with a summary after each thousand as the station would write it."""
 
     def entry(seq):
-        event = e.TagSeen("04A10000000101", "1") if seq % 1000 else e.StationSummary(Lasting())
+        event = e.TagSeen("04A10000000101", "1") if seq % 1000 else e.StationSummary(Snapshot())
         stamp = Stamp(station.id, store.id, seq, seq, None)
         record = e.Record(stamp, 0, "2026-01-01T00:00:00.000Z", "tag", event)
-        return Entry(seq, event.TYPE, None, wire.encode_record(record))
+        return StoredEvent(seq, event.TYPE, None, wire.encode_record(record))
 
     station.data_dir.mkdir()
     with closing(Store(station.journal, station.id)) as store:
@@ -52,12 +52,12 @@ def years(station):
 def incident(settings):
     station, clock = settings.config.station, Clock(Machine(), None, 0)
     with closing(Journal(station.data_dir, station.id)) as journal:
-        keeper, commands = Keeper(settings.rules, journal), traffic(PEOPLE)
+        engine, commands = Engine(settings.rules, journal), traffic(PEOPLE)
         for given in (i.Started("bench", clock.anchor, True), *arrivals(PEOPLE)):
-            keeper.commit(keeper.decide(given, "tag", clock.now()))
-        while keeper.state.seq < OLD + OPEN:
-            keeper.commit(keeper.decide(wire.parse_command(next(commands)), "mqtt", clock.now()))
-        journal.sent = keeper.state.seq
+            engine.commit(engine.decide(given, "tag", clock.now()))
+        while engine.state.seq < OLD + OPEN:
+            engine.commit(engine.decide(wire.parse_command(next(commands)), "mqtt", clock.now()))
+        journal.sent = engine.state.seq
 
 
 if __name__ == "__main__":

@@ -2,10 +2,9 @@ from dataclasses import fields
 
 import pytest
 
-from station.core.commands import COMMANDS
-from station.core.decide import HANDLERS
+from station.core.decide import COMMANDS, HANDLERS
 from station.core.events import EVENTS
-from station.core.upkeep import SUMMARY_EVERY
+from station.core.station_lifecycle import SUMMARY_EVERY
 
 E91 = "MBL/E91"
 

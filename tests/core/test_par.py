@@ -1,6 +1,6 @@
 import pytest
 
-from station.core.fire.buttons import HOLD_LIMIT
+from station.core.incident.buttons import HOLD_LIMIT
 from station.core.inputs import Touch
 from tests.support.board import MINUTE, SECOND
 

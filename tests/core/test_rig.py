@@ -10,8 +10,8 @@ from station.core import ranks
 from station.core.cues import cue
 from station.core.inputs import IncidentButton, RigButton
 from station.core.model import CrewList, Member, Passport, Person, Tag
-from station.core.rig.level_one import PLACES
-from station.core.rig.passports import orders
+from station.core.rig.level_one import ASSIGNMENTS
+from station.core.rig.passports import pending_writes
 from station.core.rules import RigRules
 from tests.support.board import MINUTE, RULES, SECOND, Board
 
@@ -26,7 +26,7 @@ class Rig(Board):
     def __init__(self, **rules):
         super().__init__(
             slots={},
-            places=PLACES,
+            assignments=ASSIGNMENTS,
             zone=ZONE,
             rig=RigRules(crew=E91, readers=("rig", "dock-1"), **rules),
         )
@@ -49,7 +49,7 @@ class Rig(Board):
         self.wall = int(datetime(*moment, tzinfo=ZONE).timestamp() * 1000) - self.at
 
     def carry_out_orders(self):
-        for uid, passport in orders(self.rules, self.state).items():
+        for uid, passport in pending_writes(self.rules, self.state).items():
             slot = self.state.resting[uid].slot
             self.field[slot][uid] = Tag(uid, passport=passport, memory="ok")
             self.report(slot)
@@ -241,10 +241,10 @@ def test_passports_are_current_once_every_listed_one_holds_the_crew(rig):
     assert [one.status for one in rig.view.rig.passports] == ["current", "outdated"]
     rig.place("rig", Tag("E91-BACKUP", memory="blank"))
     rig.carry_out_orders()
-    assert (rig.view.rig.passports_current, orders(rig.rules, rig.state)) == (True, {})
+    assert (rig.view.rig.passports_current, pending_writes(rig.rules, rig.state)) == (True, {})
     rig.lift("E91-BACKUP")
     rig.tap("BEN")
-    assert list(orders(rig.rules, rig.state)) == ["E91"]
+    assert list(pending_writes(rig.rules, rig.state)) == ["E91"]
     rig.carry_out_orders()
     rig.restart()
     assert [one.status for one in rig.view.rig.passports] == ["current", "outdated"]
@@ -254,16 +254,16 @@ def test_another_units_passport_is_never_ordered_written(rig):
     rig.tap("ADA")
     rig.place("dock-1", "L92")
     rig.place("rig", Tag("E91", passport=Passport("OAK/E91"), memory="ok"))
-    assert orders(rig.rules, rig.state) == {}
+    assert pending_writes(rig.rules, rig.state) == {}
     assert {kind for kind, _ in rig.alerts} == {"other_passport", "tag_mismatch"}
 
 
 def test_a_rig_with_a_new_sd_card_waits_for_a_tap_and_then_outbids_the_passport(rig):
     written = CrewList(57, (Member(Person(CLEO, "Cleo")),))
     rig.place("dock-1", Tag("E91", passport=Passport(E91, written=written), memory="ok"))
-    assert orders(rig.rules, rig.state) == {}
+    assert pending_writes(rig.rules, rig.state) == {}
     rig.tap("ADA")
-    assert orders(rig.rules, rig.state)["E91"].written.revision == 58
+    assert pending_writes(rig.rules, rig.state)["E91"].written.revision == 58
     rig.carry_out_orders()
     assert rig.view.rig.revision == 58
 

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from station.core.inputs import ReaderHealth
-from station.core.model import Place, Tag
+from station.core.model import Assignment, Tag
 from tests.support.board import MINUTE, SECOND
 
 E91 = "MBL/E91"
@@ -120,7 +120,7 @@ def test_rule_7_passports_found_after_losing_the_journal_are_due_at_once(board):
 def test_rule_7_a_crew_in_a_place_that_the_config_now_calls_a_hazard_is_due_at_once(board):
     board.place("5", "E91", "ADA")
     board.rules = replace(
-        board.rules, places={**board.rules.places, "Staging": Place("Staging", True)}
+        board.rules, assignments={**board.rules.assignments, "Staging": Assignment("Staging", True)}
     )
     board.restart()
     assert (board.crews[E91].par, board.view.counts.in_hazard) == ("due", 1)

@@ -11,7 +11,7 @@ from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule
 
-from station.core.commands import COMMANDS
+from station.core.decide import COMMANDS
 from station.core.inputs import ReaderHealth
 from station.core.model import CrewList, Member, Passport, Tag
 from station.core.rules import Policy
@@ -34,7 +34,7 @@ URGENCY = ["ok", "due", "overdue"]
 
 slots = st.sampled_from([*sorted(RULES.slots), "check-in", "entry"])
 uids = st.sampled_from(sorted(CARDS))
-assignments = st.sampled_from(sorted(RULES.places))
+assignments = st.sampled_from(sorted(RULES.assignments))
 spans = st.sampled_from([1, SECOND, 3 * SECOND, 20 * SECOND, MINUTE, 10 * MINUTE, 19 * MINUTE])
 picks = st.integers(0, 20)  # an index into whoever is on scene at the time
 

@@ -11,9 +11,9 @@ from tests.support.faults import gapless, patched
 from tests.support.site import BUTTON, BUZZER, L92, passport
 from tests.support.waiting import until
 
-SLOW_PI = """import time, station.daemon.keeper as k
-decide = k.Keeper.decide
-k.Keeper.decide = lambda *given: (time.sleep(0.1), decide(*given))[1]"""
+SLOW_PI = """import time, station.daemon.engine as k
+decide = k.Engine.decide
+k.Engine.decide = lambda *given: (time.sleep(0.1), decide(*given))[1]"""
 
 
 def test_a_stalled_broker_holds_up_nothing_and_misses_nothing(site, broker, listener, crew_inside):

@@ -5,9 +5,9 @@ from types import SimpleNamespace
 import pytest
 
 from station.clock import Clock, Machine
-from station.host.power import Power
-from station.host.vitals import Vitals
-from station.readers.revival import Revival
+from station.host.health import HealthCheck
+from station.host.power import PowerPolicy
+from station.readers.power_cycler import PowerCycler
 from station.settings.schema import PowerSection
 from tests.support.pi import FakePi
 
@@ -18,7 +18,7 @@ def raised(troubles):
 
 def test_a_sag_is_shown_for_a_minute_and_heat_until_it_has_cooled(tmp_path):
     pi = FakePi(tmp_path)
-    vitals = Vitals(tmp_path, tmp_path / "no data yet")
+    vitals = HealthCheck(tmp_path, tmp_path / "no data yet")
     seen = []
     for now, sagging, degrees in ((0, 0, 79), (1, 1, 81), (30, 0, 76), (62, 0, 74)):
         pi.set(sagging=sagging, degrees=degrees)
@@ -28,12 +28,12 @@ def test_a_sag_is_shown_for_a_minute_and_heat_until_it_has_cooled(tmp_path):
 
 def test_a_filling_disk_is_warned_of_on_any_machine(tmp_path, monkeypatch):
     monkeypatch.setattr(shutil, "disk_usage", lambda path: SimpleNamespace(free=99 << 20))
-    assert raised(Vitals(tmp_path, tmp_path).troubles(0)) == ["disk_low"]
+    assert raised(HealthCheck(tmp_path, tmp_path).troubles(0)) == ["disk_low"]
 
 
 def story(*steps):
     """Each step is seconds, battery low, key off and incident open."""
-    power = Power(PowerSection())
+    power = PowerPolicy(PowerSection())
     verdicts = (power.judge(*map(bool, rest), 1000 + at) for at, *rest in steps)
     return [raised(one.troubles) + ["down"] * one.shut_down for one in verdicts]
 
@@ -65,7 +65,7 @@ def test_rule_7_a_real_time_clock_is_trusted_only_while_it_has_the_time(tmp_path
 
 
 def test_a_reader_that_stays_dead_has_its_power_cut_less_and_less_often():
-    revival, cuts, off = Revival({"1": 6, "2": 6, "3": 13}), [], set()
+    revival, cuts, off = PowerCycler({"1": 6, "2": 6, "3": 13}), [], set()
     for tenth in range(8000):
         was, off = off, revival.off(["1", "no pin"], tenth / 10)
         cuts += [(tenth / 10, *off)] * bool(off - was)

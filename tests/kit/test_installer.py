@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
+from station.diagnostics import machine
 from station.settings.config import load_config
-from station.workshop import machine
 from systemd.installer import boot
 from systemd.installer.machine import Machine
 from tests.support.broker import Mosquitto, free_port

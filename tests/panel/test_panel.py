@@ -6,7 +6,7 @@ from typing import get_args
 import pytest
 from gpiozero.pins.mock import MockFactory
 
-from station.core.commands import Silence
+from station.core.alerts.update import Silence
 from station.core.inputs import SlotButton
 from station.core.view import Light
 from station.errors import UserError

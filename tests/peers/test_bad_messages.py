@@ -71,7 +71,7 @@ def test_an_event_that_meets_a_bug_is_not_stored(net, command, withheld, monkeyp
             apply, "change", lambda e, s: 1 / 0 if getattr(e, "crew", 0) == L92 else real(e, s)
         )
         with pytest.raises(ZeroDivisionError):
-            command.keeper.hear(news, command.now)
+            command.engine.hear(news, command.now)
         assert command.picture == before
         command.restart()
     assert command.picture == before

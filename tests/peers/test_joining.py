@@ -3,7 +3,7 @@
 import pytest
 
 from station.core.model import Tag
-from station.core.upkeep import LINGER
+from station.core.station_lifecycle import LINGER
 from tests.support.board import MINUTE, SECOND
 from tests.support.network import DIVISION
 

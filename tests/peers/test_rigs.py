@@ -71,7 +71,7 @@ def test_level_one_carries_over_clock_and_all_and_the_rig_lets_go(net, rig, comm
     net.skip(8 * MINUTE)
     command.place("1", "E91")
     assert 0 <= rig.left(E91) - command.left(E91) <= 100
-    assert 0 <= command.at - command.state.fire.started_at - 8 * MINUTE <= 100
+    assert 0 <= command.at - command.state.incident.started_at - 8 * MINUTE <= 100
     assert (command.view.incident.name, command.crews[E91].par) == ("12 Example Street", "ok")
     command.press("1")
     net.run(2 * SECOND)

@@ -5,7 +5,7 @@ import pytest
 
 from station.core.inputs import ReaderHealth, Sighting, Touch
 from station.core.state import State
-from station.readers.bank import Bank
+from station.readers.pool import ReaderPool
 from station.settings.config import load_config
 from station.sim.pn532 import VirtualPN532
 from station.sim.tags import Ntag, Phone
@@ -27,8 +27,8 @@ class Readers(ExitStack):
         self.reports = []
 
     def start(self):
-        bank = Bank(self.config, State(), self.reports.append)
-        self.enter_context(closing(bank)).start()
+        pool = ReaderPool(self.config, State(), self.reports.append)
+        self.enter_context(closing(pool)).start()
 
     def of(self, kind, slot):
         return [r for r in list(self.reports) if isinstance(r, kind) and r.slot == slot]

@@ -6,10 +6,10 @@ import pytest
 
 from station.core.model import Person
 from station.errors import UserError
-from station.readers.desk import Desk, Lifted
+from station.readers.desk import DeskReader, TagRemoved
 from station.readers.driver import ReaderError
 from station.readers.pn532 import Pn532
-from station.readers.survey import Survey
+from station.readers.survey import ReaderSurvey
 from station.sim.pn532 import VirtualPN532
 from station.sim.tags import Ntag
 
@@ -42,15 +42,15 @@ def held_back(monkeypatch):
 
 
 def test_a_port_that_is_slow_to_begin_is_waited_for(address, held_back):
-    with Desk(address) as desk:
+    with DeskReader(address) as desk:
         assert desk.wait(30, pytest.fail) == UID
-    with Survey([address]) as survey:
+    with ReaderSurvey([address]) as survey:
         assert (list(survey.working), survey.faults) == ([address], {})
 
 
 def test_a_reader_that_never_answers_is_an_error(virtual, address):
     virtual.faults.silent = True
-    with pytest.raises(UserError, match="does not answer"), Desk(address):
+    with pytest.raises(UserError, match="does not answer"), DeskReader(address):
         pass
 
 
@@ -62,9 +62,9 @@ def test_one_long_failed_poll_is_no_lift_and_a_lift_is(virtual, address, monkeyp
         time.sleep(0.7)
         raise ReaderError("it answers badly.")
 
-    with Desk(address) as desk:
+    with DeskReader(address) as desk:
         monkeypatch.setattr(Pn532, "scan", stall)
         assert desk.write(UID, ADA).person == ADA
         virtual.lift()
-        with pytest.raises(Lifted):
+        with pytest.raises(TagRemoved):
             desk.write(UID, ADA)

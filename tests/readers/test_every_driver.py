@@ -12,8 +12,8 @@ from station.core.model import CrewList, Member, Passport, Person
 from station.core.state import State
 from station.errors import UserError
 from station.readers.addresses import make_reader
-from station.readers.bank import Bank
 from station.readers.driver import ReaderError
+from station.readers.pool import ReaderPool
 from station.settings.config import load_config
 from station.sim.pn532 import VirtualPN532
 from station.sim.tags import Card, Ntag
@@ -46,7 +46,7 @@ class Watched:
     def __init__(self, folder, address):
         self.reports = []
         config = load_config(write_files(folder, RIG.replace("pn532:reader rig", address)))
-        self.bank = Bank(config, State(), self.reports.append)
+        self.pool = ReaderPool(config, State(), self.reports.append)
 
     def last(self, kind):
         return next((r for r in reversed(self.reports) if isinstance(r, kind)), None)
@@ -64,8 +64,8 @@ class Watched:
 @pytest.fixture
 def watched(device, tmp_path):
     watcher = Watched(tmp_path, device.address)
-    with closing(watcher.bank):
-        watcher.bank.start()
+    with closing(watcher.pool):
+        watcher.pool.start()
         yield watcher
 
 
@@ -86,7 +86,7 @@ def test_a_mifare_classic_works_by_uid(device, watched):
 @pytest.mark.parametrize("model", ["NTAG215", "NTAG216"])
 def test_a_blank_passport_is_written_and_read_back(device, watched, model):
     card = Ntag(E91, model)
-    watched.bank.write({E91: WANTED})
+    watched.pool.write({E91: WANTED})
     device.place(card)
     assert watched.tag(lambda tag: tag.memory == "ok").passport == WANTED
     assert decode(bytes(card.memory)).passport == WANTED
@@ -95,7 +95,7 @@ def test_a_blank_passport_is_written_and_read_back(device, watched, model):
 def test_a_tag_that_refuses_writes_is_no_fault_of_the_reader(device, watched):
     card = passport().holding(Passport("MBL/E91"))
     card.memory[4 * 130 : 4 * 130 + 2] = b"\xff\xff"  # dynamic lock bits, which no read shows early
-    watched.bank.write({E91: WANTED})
+    watched.pool.write({E91: WANTED})
     device.place(card)
     assert watched.tag(lambda tag: tag.unwritten).unwritten == "refused"
     assert not any(isinstance(report, ReaderHealth) and report.fault for report in watched.reports)

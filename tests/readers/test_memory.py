@@ -4,7 +4,7 @@ import pytest
 
 from station.core.model import CrewList, Member, Passport, Person
 from station.readers.driver import TagError
-from station.readers.memory import Errand
+from station.readers.tag_job import TagJob
 from station.sim.tags import Ntag
 from station.tags.decode import decode
 
@@ -33,7 +33,7 @@ class Pages:
 
 
 def run(pages, order=None, polls=400):
-    errand = Errand(UID)
+    errand = TagJob(UID)
     for _ in range(polls):
         errand.work(pages, order, until=0)  # no time to spare: one command a poll
     return errand

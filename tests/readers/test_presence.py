@@ -6,7 +6,7 @@ import pytest
 
 from station.core.inputs import Sighting, Touch
 from station.core.model import Tag
-from station.core.state import Resting, State
+from station.core.state import RestingTag, State
 from station.readers.driver import Listing
 from station.readers.pacing import Pacing
 from station.readers.presence import Presence
@@ -18,7 +18,9 @@ class Bench:
     def __init__(self, touch=False, resting=None, contested=None, miss_rate=0.0):
         self.now = 0.0
         self.field = {slot: [] for slot in "123"}
-        held = {u: Resting(slot, Tag(u), 0) for slot, uids in (resting or {}).items() for u in uids}
+        held = {
+            u: RestingTag(slot, Tag(u), 0) for slot, uids in (resting or {}).items() for u in uids
+        }
         known = State(resting=held, contested=contested or {})
         self.presence = Presence(dict.fromkeys(self.field, touch), known, self.now)
         self._pacing = Pacing(dict.fromkeys(self.field, touch), "board")

@@ -73,7 +73,7 @@ def test_a_chain_that_was_cut_and_mended_passes_unless_its_end_was_noted(path):
     with opened(path) as archive:
         noted, earlier = archive.head, archive.link(archive.head.number - 1)
     tamper(path, f"DELETE FROM events WHERE number = {noted.number}")
-    for key, value in zip(("entries", "hash"), chain.Link(*earlier), strict=True):
+    for key, value in zip(("entries", "hash"), chain.ChainLink(*earlier), strict=True):
         tamper(path, f"UPDATE meta SET value = {value!r} WHERE key = '{key}'")
     assert breaks(path) == []
     assert station("journal", "verify", "--journal", path, "--expect", earlier).returncode == 0

@@ -7,7 +7,7 @@ import pytest
 from station import wire
 from station.errors import UserError
 from station.records.journal import RECENT, Journal
-from station.records.store import Outcome
+from station.records.store import CommandOutcome
 from station.settings.schema import JOURNAL
 
 
@@ -33,7 +33,7 @@ def tamper(folder, *statements):
 @pytest.fixture
 def stored(tmp_path, records):
     with opened(tmp_path) as journal:
-        journal.append(records, ("c1", Outcome("digest", "refused")))
+        journal.append(records, ("c1", CommandOutcome("digest", "refused")))
         journal.sent = 2
     return tmp_path
 
@@ -78,7 +78,7 @@ def test_events_wait_in_memory_while_the_file_cannot_be_written(tmp_path, record
     with opened(tmp_path) as journal:
         with closing(sqlite3.connect(tmp_path / JOURNAL)) as other:
             other.execute("BEGIN EXCLUSIVE")
-            journal.append(records, ("c1", Outcome("digest", None)))
+            journal.append(records, ("c1", CommandOutcome("digest", None)))
             assert "cannot be written" in journal.fault
             assert len(journal.after(0, 1000)) == len(records)
             assert journal.outcome("c1")

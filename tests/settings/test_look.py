@@ -2,21 +2,21 @@ import pytest
 
 from station.core.model import Person
 from station.settings.config import load_settings
-from station.settings.look import Look, name_tag
+from station.settings.name_tag_style import NameTagStyle, name_tag
 from tests.support.site import BOARD, write_files
 
 
 @pytest.mark.parametrize(
     ("profile", "rank", "skills", "look"),
     [
-        ("westbrook", "Asst. Chief", "FF2", Look("Ada Example", "white", None)),
-        ("westbrook", "Lt.", "FF2", Look("Ada Example", "red", None)),
-        ("washtenaw", "Firefighter", "EMT", Look("FF Example A.", "white", "dot")),
-        ("washington-county", "Captain", "RIT", Look("Capt Example A.", "white", "stripe")),
-        ("mclane", "EMT", "EMT", Look("EMT Example A. EMS", "lime", None)),
-        ("mclane", "Firefighter", "FF1", Look("FF Example A.", "orange", None)),
-        ("mukwonago", "Firefighter", "FF1", Look("Ada Example", "white", None)),
-        ("mukwonago", "Firefighter", "", Look("Ada Example", "orange", None)),
+        ("westbrook", "Asst. Chief", "FF2", NameTagStyle("Ada Example", "white", None)),
+        ("westbrook", "Lt.", "FF2", NameTagStyle("Ada Example", "red", None)),
+        ("washtenaw", "Firefighter", "EMT", NameTagStyle("FF Example A.", "white", "dot")),
+        ("washington-county", "Captain", "RIT", NameTagStyle("Capt Example A.", "white", "stripe")),
+        ("mclane", "EMT", "EMT", NameTagStyle("EMT Example A. EMS", "lime", None)),
+        ("mclane", "Firefighter", "FF1", NameTagStyle("FF Example A.", "orange", None)),
+        ("mukwonago", "Firefighter", "FF1", NameTagStyle("Ada Example", "white", None)),
+        ("mukwonago", "Firefighter", "", NameTagStyle("Ada Example", "orange", None)),
     ],
 )
 def test_a_name_tag_follows_its_profile(tmp_path, profile, rank, skills, look):

@@ -5,9 +5,9 @@ import openpyxl
 import pytest
 
 from station.errors import UserError
-from station.settings import sheets
+from station.roster import sheets
+from station.roster.members import Entry, read_roster
 from station.settings.config import load_settings
-from station.settings.roster import Entry, read_roster
 from tests.support.site import ADA, BEN, E91, PASSPORTS, ROSTER, station, write_files
 
 HEAD = "id,last_name,first_name,rank,department,qualifications,tags"

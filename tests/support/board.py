@@ -7,12 +7,12 @@ from station import wire
 from station.core import inputs as i
 from station.core.alerts.kinds import ADVICE
 from station.core.apply import apply
+from station.core.assignments import kind_of
 from station.core.decide import decide
-from station.core.draft import Refusal
-from station.core.model import Anchor, Now, Passport, Person, Place, Tag
-from station.core.places import kind_of
+from station.core.model import Assignment, ClockAnchor, Now, Passport, Person, Tag
 from station.core.rules import Directory, Policy, Rules
 from station.core.state import State
+from station.core.transaction import Refusal
 from station.core.view import view
 
 SECOND, MINUTE = 1_000, 60_000
@@ -44,7 +44,7 @@ RULES = Rules(
     run="first",
     slots={"1": "Division A", "2": "Division A", "3": "Roof", "4": "Rehab", "5": "Staging"},
     department="MBL",
-    places={name: Place(name, hazard, kind_of(name)) for name, hazard in HAZARD.items()},
+    assignments={name: Assignment(name, hazard, kind_of(name)) for name, hazard in HAZARD.items()},
     policy=Policy(advice_off=frozenset(ADVICE)),
     directory=Directory(TAGS, {p.id: p for p in PEOPLE.values()}, CREWS),
     par_interval=20 * MINUTE,
@@ -88,7 +88,7 @@ class Board:
     def restart(self, after=0, gap_known=True, history_lost=False):
         self.state = self.replayed()
         self.at += after
-        anchor = Anchor("boot", 0, self.wall, self.trusted)
+        anchor = ClockAnchor("boot", 0, self.wall, self.trusted)
         self.give(i.Started("test", anchor, gap_known, history_lost), "station")
         for slot in self.rules.readers:
             self.report(slot)

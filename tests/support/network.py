@@ -15,22 +15,22 @@ from paho.mqtt.client import topic_matches_sub
 
 from station import wire
 from station.core import inputs as i
-from station.core.draft import Refusal
-from station.core.model import Anchor, Place
+from station.core.model import Assignment, ClockAnchor
 from station.core.rig import level_one
 from station.core.rules import RigRules
-from station.daemon.keeper import Keeper
-from station.peers.exchange import Exchange
+from station.core.transaction import Refusal
+from station.daemon.engine import Engine
+from station.peers.exchange import PeerExchange
 from station.records.journal import Journal
 from tests.support.board import RULES, SECOND, WALL, Board
 
 YEAR = 365 * 24 * 3600 * SECOND
 DIVISION = {
     "slots": {"1": "Attack", "2": "Search", "3": "Rehab"},
-    "places": {
-        "Attack": Place("Attack", True),
-        "Search": Place("Search", True),
-        "Rehab": Place("Rehab", False, "rehab"),
+    "assignments": {
+        "Attack": Assignment("Attack", True),
+        "Search": Assignment("Search", True),
+        "Rehab": Assignment("Rehab", False, "rehab"),
     },
 }
 # What a picture says of the board that shows it, and not of the incident.
@@ -71,10 +71,10 @@ class Node(Board):
         self.topics, self.kept = frozenset(), {}
 
     at = property(lambda self: self.network.time + self.skew)
-    rules = property(lambda self: self.keeper.rules)
-    wake_at = property(lambda self: self.keeper.wake_at)
-    state = property(lambda self: self.keeper.state)
-    anchor = property(lambda self: Anchor(self.boot, 0, self.wall, self.trusted))
+    rules = property(lambda self: self.engine.rules)
+    wake_at = property(lambda self: self.engine.wake_at)
+    state = property(lambda self: self.engine.state)
+    anchor = property(lambda self: ClockAnchor(self.boot, 0, self.wall, self.trusted))
 
     def switch_off(self):
         if self.on:
@@ -85,10 +85,10 @@ class Node(Board):
         self.switch_off()
         self.store = Journal(self.folder, self.name)
         assert (self.store.fault, self.store.damage) == (None, None)
-        self.keeper, self.on = Keeper(self._rules, self.store), True
+        self.engine, self.on = Engine(self._rules, self.store), True
         if not gap_known:  # station time goes on from the last event, whatever has passed
             self.skew, self.boot = self.state.at - self.network.time, f"{self.boot}+"
-        self.exchange = Exchange(self.rules, self.store, self, self.at)
+        self.exchange = PeerExchange(self.rules, self.store, self, self.at)
         self.give(i.Started("test", self.anchor, gap_known), "station")
         self.keep("status", '{"state": "online"}')
         for slot in self.rules.readers:
@@ -102,10 +102,10 @@ class Node(Board):
         self.restart()
 
     def give(self, given, source="tag"):
-        result = self.keeper.decide(given, source, self.now)
+        result = self.engine.decide(given, source, self.now)
         if isinstance(result, Refusal):
             return str(result)
-        self.keeper.commit(result)
+        self.engine.commit(result)
         self._publish(result)
         return None
 
@@ -116,7 +116,7 @@ class Node(Board):
         self.exchange.speak(self.at)
 
     def turn(self):
-        if (records := self.keeper.hear(self.exchange.turn(self.at), self.now)) is not None:
+        if (records := self.engine.hear(self.exchange.turn(self.at), self.now)) is not None:
             self._publish(records)
         self.exchange.speak(self.at)
 
@@ -172,7 +172,7 @@ class Network:
 
     def rig(self, name, crew):
         rules = RigRules(crew=crew, readers=("rig",))
-        return self.board(name, rig=rules, slots={}, places=level_one.PLACES)
+        return self.board(name, rig=rules, slots={}, assignments=level_one.ASSIGNMENTS)
 
     def close(self):
         for node in self.nodes.values():

@@ -47,7 +47,7 @@ class VirtualPcsc:
 
     def __init__(self):
         self._folder = run_folder()
-        self._keeper = self._card = None
+        self._engine = self._card = None
 
     def __enter__(self):
         self.plug()
@@ -63,15 +63,15 @@ class VirtualPcsc:
         as_root = [] if os.getuid() == 0 else ["--map-root-user"]
         command = ["unshare", *as_root, "--net", "--mount", sys.executable, __file__, self._folder]
         with theirs:
-            self._keeper = subprocess.Popen(command, stdin=theirs)
+            self._engine = subprocess.Popen(command, stdin=theirs)
         assert self._control.recv(1) == b"!", "pcscd did not start in its namespace"
 
     def unplug(self):
         self.lift()
-        if self._keeper:
+        if self._engine:
             self._control.close()
-            self._keeper.wait()
-        self._keeper = None
+            self._engine.wait()
+        self._engine = None
 
     def place(self, tag):
         self._control.send(b"?")

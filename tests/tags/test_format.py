@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from station.core.model import CrewList, Member, Memory, Passport, Person
+from station.core.model import CrewList, Member, Passport, Person, ReadOutcome
 from station.sim.tags import Ntag
 from station.tags import plans, type2
 from station.tags.decode import decode
@@ -201,7 +201,7 @@ TWICE = rewritten(Ntag(UID, "NTAG215").holding(crew(2)), crew(3, 2))
 @given(st.binary(max_size=600), st.sampled_from([b"", FORMATTED, FORMATTED + b"\x03\x40"]))
 def test_arbitrary_bytes_give_an_outcome_and_never_a_person(data, start):
     contents = decode(start + data)
-    assert contents.memory in get_args(Memory)
+    assert contents.memory in get_args(ReadOutcome)
     assert (contents.person, contents.passport) == (None, None)
 
 

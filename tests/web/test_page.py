@@ -4,8 +4,7 @@ import signal
 import pytest
 from playwright.sync_api import expect
 
-from station.core.commands import COMMANDS
-from station.core.decide import HANDLERS
+from station.core.decide import COMMANDS, HANDLERS
 from station.core.model import Person
 from station.sim.tags import Ntag
 from tests.support.broker import Listener, free_port, listening

@@ -8,10 +8,10 @@ from collections import Counter
 from collections.abc import Collection, Iterator
 from itertools import pairwise
 
-from station.core import places
-from station.core.alerts.concern import Concern, who
+from station.core import assignments
+from station.core.alerts.cause import AlertCause, name_and_id
 from station.core.crew import Crew
-from station.core.model import MINUTE, UNASSIGNED, chain
+from station.core.model import MINUTE, UNASSIGNED, chain_of_command
 from station.core.personnel import PersonStatus
 from station.core.rules import Rules
 from station.core.state import State
@@ -19,21 +19,21 @@ from station.core.state import State
 OUTSIDE_NEEDED = 2
 
 
-def concerns(rules: Rules, state: State) -> Iterator[Concern]:
+def causes(rules: Rules, state: State) -> Iterator[AlertCause]:
     inside = [crew for crew in state.crews.values() if crew.hazard and crew.stay.kind != "rit"]
     yield from _lone(rules, state, inside)
     for crew in inside:
         yield from _working(rules, crew)
     for crew in state.crews.values():
         if crew.stay.kind == "rit" and (names := _lacking(rules, crew, rules.policy.rit_skills)):
-            yield Concern("rit_uncertified", crew.id, f"On the RIT but not certified: {names}.")
+            yield AlertCause("rit_uncertified", crew.id, f"On the RIT but not certified: {names}.")
         if crew.assignment == UNASSIGNED.name:
             text = f"{crew.id} is on scene with no assignment."
-            yield Concern(
+            yield AlertCause(
                 "unassigned", crew.id, text, (), crew.stay.since + rules.policy.advice_after
             )
-        if crew.broken and rules.policy.stay_whole:
-            yield Concern(
+        if crew.broken_up and rules.policy.stay_whole:
+            yield AlertCause(
                 "crew_broken", crew.id, f"{crew.id} has been broken up. Crews stay whole."
             )
     if inside and not rules.rig:  # a rig cannot see who else is on scene
@@ -41,40 +41,44 @@ def concerns(rules: Rules, state: State) -> Iterator[Concern]:
     yield from _span(rules, state)
 
 
-def _lone(rules: Rules, state: State, inside: list[Crew]) -> Iterator[Concern]:
-    supervisors = {person.id for person in state.fire.supervisors.values()}
+def _lone(rules: Rules, state: State, inside: list[Crew]) -> Iterator[AlertCause]:
+    supervisors = {person.id for person in state.incident.supervisors.values()}
     # People assigned alone to one place are taken to be working together.
     together = Counter(crew.assignment for crew in inside if crew.solo)
     for crew in inside:
         size = together[crew.assignment] if crew.solo else len(crew.working) + crew.unnamed
         led = crew.solo and any(member.person.id in supervisors for member in crew.members)
         if crew.working and size < rules.policy.smallest_crew and not led:
-            names = ", ".join(who(member.person) for member in crew.working)
+            names = ", ".join(name_and_id(member.person) for member in crew.working)
             text = (
                 f"{names}: fewer than {rules.policy.smallest_crew} together in {crew.assignment}."
             )
-            yield Concern("lone_member", crew.id, text)
+            yield AlertCause("lone_member", crew.id, text)
 
 
-def _working(rules: Rules, crew: Crew) -> Iterator[Concern]:
+def _working(rules: Rules, crew: Crew) -> Iterator[AlertCause]:
     policy = rules.policy
     if names := _lacking(rules, crew, policy.hazard_skills):
-        yield Concern("uncertified", crew.id, f"In {crew.assignment} but not certified: {names}.")
+        yield AlertCause(
+            "uncertified", crew.id, f"In {crew.assignment} but not certified: {names}."
+        )
     text = f"{crew.id} has worked {policy.work_limit // MINUTE} minutes without rehab."
-    yield Concern(
+    yield AlertCause(
         "rehab_due", crew.id, text, (), crew.stay.since + policy.work_limit - crew.stay.worked
     )
     if crew.stay.short_rest:
         text = f"{crew.id} went back in with less than {policy.rest // MINUTE} minutes of rest."
-        yield Concern("short_rest", crew.id, text)
+        yield AlertCause("short_rest", crew.id, text)
 
 
 def _lacking(rules: Rules, crew: Crew, wanted: Collection[str]) -> str:
     people = (member.person for member in crew.working)
-    return ", ".join(who(person) for person in people if rules.directory.lacks(person, wanted))
+    return ", ".join(
+        name_and_id(person) for person in people if rules.directory.lacks(person, wanted)
+    )
 
 
-def _two_out(rules: Rules, state: State, inside: list[Crew]) -> Iterator[Concern]:
+def _two_out(rules: Rules, state: State, inside: list[Crew]) -> Iterator[AlertCause]:
     changed = min(crew.stay.since for crew in inside)
     ready = sum(
         one.number or OUTSIDE_NEEDED * (not one.crews[0].members)
@@ -85,7 +89,9 @@ def _two_out(rules: Rules, state: State, inside: list[Crew]) -> Iterator[Concern
         text = (
             f"Crews are in the hazard zone with fewer than {OUTSIDE_NEEDED} people ready outside."
         )
-        yield Concern("two_out", state.fire.id, text, (), changed + rules.policy.advice_after)
+        yield AlertCause(
+            "two_out", state.incident.id, text, (), changed + rules.policy.advice_after
+        )
 
 
 def _ready(one: PersonStatus) -> bool:
@@ -96,18 +102,20 @@ def _ready(one: PersonStatus) -> bool:
     return kind == "rit" or not (one.in_hazard or kind == "rehab")
 
 
-def _span(rules: Rules, state: State) -> Iterator[Concern]:
-    fire = state.fire
+def _span(rules: Rules, state: State) -> Iterator[AlertCause]:
+    incident = state.incident
     reports: dict[str, set[str]] = {}
-    alone = None if state.others else places.everywhere(rules, state)
+    alone = None if state.others else assignments.all_known(rules, state)
     for crew in state.crews.values():
         if crew.stay.kind in ("staging", "rehab", "command") or crew.assignment == UNASSIGNED.name:
             continue
-        known = alone or places.of(rules, state, crew)
-        above = [name for name in chain(known, crew.assignment) if name in known]
+        known = alone or assignments.as_seen_by(rules, state, crew)
+        above = [name for name in chain_of_command(known, crew.assignment) if name in known]
         above = [name for name in above if known[name].kind != "command"]
-        led = [n for n in above if known[n].kind in ("division", "group") or n in fire.supervisors]
-        boss = fire.supervisors.get(crew.assignment)
+        led = [
+            n for n in above if known[n].kind in ("division", "group") or n in incident.supervisors
+        ]
+        boss = incident.supervisors.get(crew.assignment)
         own = [] if crew.solo and boss and crew.has(boss.id) else [crew.id]
         line = [*own, *led, "Command"]
         for report, supervisor in pairwise(line):
@@ -115,4 +123,4 @@ def _span(rules: Rules, state: State) -> Iterator[Concern]:
     for supervisor, direct in reports.items():
         if len(direct) > rules.policy.span:
             text = f"{supervisor} has more than {rules.policy.span} crews or units reporting to it."
-            yield Concern("span_of_control", supervisor, text)
+            yield AlertCause("span_of_control", supervisor, text)

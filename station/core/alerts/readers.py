@@ -2,18 +2,18 @@
 
 from collections.abc import Iterator
 
-from station.core.alerts.concern import Concern
+from station.core.alerts.cause import AlertCause
 from station.core.model import SOLO
 from station.core.rules import Rules
 from station.core.state import State
 
 
-def concerns(rules: Rules, state: State) -> Iterator[Concern]:
+def causes(rules: Rules, state: State) -> Iterator[AlertCause]:
     for kind, text in state.troubles.items():
-        yield Concern(kind, rules.station, text)
+        yield AlertCause(kind, rules.station, text)
     for slot, cause in state.faults.items():
         reader = f'The "{slot}" reader' if rules.rig else f"The reader of slot {slot}"
-        yield Concern("reader_fault", slot, f"{reader} is not working: {cause}")
+        yield AlertCause("reader_fault", slot, f"{reader} is not working: {cause}")
     for uid, here in state.resting.items():
         listed, written = rules.directory.tags.get(uid), here.tag.crew
         if listed and written and listed.crew != written:
@@ -21,10 +21,10 @@ def concerns(rules: Rules, state: State) -> Iterator[Concern]:
             text = (
                 f"Tag {uid} counts as {names[0]}, as written on it, but is listed for {names[1]}."
             )
-            yield Concern("tag_mismatch", uid, text, (here.slot,))
+            yield AlertCause("tag_mismatch", uid, text, (here.slot,))
     for slot in state.blocked:
         text = f"A tag on slot {slot} may be hiding others. Remove any phone or foreign card."
-        yield Concern("reader_blocked", slot, text, (slot,))
+        yield AlertCause("reader_blocked", slot, text, (slot,))
     for slot, uids in state.contested.items():
         for uid in uids:
             if (resting := state.resting.get(uid)) and resting.slot != slot:
@@ -32,4 +32,4 @@ def concerns(rules: Rules, state: State) -> Iterator[Concern]:
                     f"Tag {uid} is read on slots {resting.slot} and {slot}, and counts on slot "
                     f"{resting.slot}. Centre it on the slot that you mean."
                 )
-                yield Concern("tag_conflict", uid, text, (resting.slot, slot))
+                yield AlertCause("tag_conflict", uid, text, (resting.slot, slot))

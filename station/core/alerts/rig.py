@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from station.core.alerts.concern import MEMORY_PROBLEMS, Concern, who, why_unknown
+from station.core.alerts.cause import MEMORY_PROBLEMS, AlertCause, name_and_id, why_unknown
 from station.core.rig import passports
 from station.core.rules import Rules
 from station.core.state import State
@@ -16,29 +16,33 @@ UNWRITTEN = {
 }
 
 
-def concerns(rules: Rules, state: State) -> Iterator[Concern]:
+def causes(rules: Rules, state: State) -> Iterator[AlertCause]:
     assert rules.rig is not None
     unit, seats = rules.rig.crew, rules.rig.seats
     aboard = sum(rider.member.confirmed for rider in state.rig.riders)
     if seats is not None and aboard > seats:
-        yield Concern("over_seats", unit, f"{unit} has {aboard} people for {seats} seats.")
+        yield AlertCause("over_seats", unit, f"{unit} has {aboard} people for {seats} seats.")
     for tag in passports.known(rules, state):
         if passports.status(state, tag) == "failed":
             why = UNWRITTEN.get(tag.unwritten or "") or MEMORY_PROBLEMS[tag.memory]
             text = f"Passport {tag.uid} does not hold the crew: {why}."
             # The buzzer is for while the passport is in hand, and for what can be mended there.
             urgent = tag.uid in state.resting and tag.memory != "none"
-            yield Concern("passport_failed" if urgent else "passport_unwritten", tag.uid, text)
+            yield AlertCause("passport_failed" if urgent else "passport_unwritten", tag.uid, text)
     for resting in state.resting.values():
         tag = resting.tag
         if tag.passport and tag.crew != unit:
             text = f"The passport of {tag.crew} is on {unit}'s reader. It is left as it is."
-            yield Concern("other_passport", tag.uid, text)
+            yield AlertCause("other_passport", tag.uid, text)
     for uid in state.rig.stuck:
         person = state.resting[uid].tag.person if uid in state.resting else None
         if person and not state.rig.rider(person.id):
-            text = f"{who(person)} is on the passport, not the crew. Tap, or take the tag off."
-            yield Concern("name_tag_ignored", person.id, text)
-    for loose in state.loose.values():
-        why = why_unknown(loose.memory, loose.revoked)
-        yield Concern("unknown_tag", loose.uid, f"Tag {loose.uid} put nobody on the crew: {why}.")
+            text = (
+                f"{name_and_id(person)} is on the passport, not the crew. Tap, or take the tag off."
+            )
+            yield AlertCause("name_tag_ignored", person.id, text)
+    for flagged in state.flagged_tags.values():
+        why = why_unknown(flagged.memory, flagged.revoked)
+        yield AlertCause(
+            "unknown_tag", flagged.uid, f"Tag {flagged.uid} put nobody on the crew: {why}."
+        )

@@ -11,17 +11,8 @@ changes nothing, and `sharing.history` applies it again when what it lacked arri
 from dataclasses import replace
 
 from station.core import events as e
-from station.core.apply import (  # noqa: F401 (each adds its rules)
-    boards,
-    crews,
-    emergencies,
-    incident,
-    par,
-    rig,
-    station,
-    tags,
-)
-from station.core.apply.table import change
+from station.core.apply import boards, crews, emergencies, incident, par, rig, station, tags  # noqa: F401 (each adds its rules)
+from station.core.apply.reducer import reducer
 from station.core.state import State
 
 
@@ -29,7 +20,7 @@ def apply(state: State, record: e.Record) -> State:
     state = stamped(state, record)
     if not _has_subject(state, record.event):
         return state
-    return incident.note_activity(change(record.event, state), record)
+    return incident.note_activity(reducer(record.event, state), record)
 
 
 def stamped(state: State, record: e.Record) -> State:
@@ -40,9 +31,11 @@ def stamped(state: State, record: e.Record) -> State:
 
 
 def _has_subject(state: State, event: e.Event) -> bool:
-    if not isinstance(event, e.Shared) or isinstance(event, e.IncidentStarted | e.IncidentLeft):
+    if not isinstance(event, e.SharedEvent) or isinstance(
+        event, e.IncidentStarted | e.IncidentLeft
+    ):
         return True
-    if state.incident is None:
+    if not state.incident.is_open:
         return False
     named = (getattr(event, key) for key in ("crew", "into") if hasattr(event, key))
     needs_none = isinstance(event, e.CrewAssigned | e.MaydayRaised)

@@ -3,26 +3,26 @@
 from dataclasses import replace
 
 from station.core import events as e
-from station.core.apply.table import change, edit_crew, edit_incident, edit_par, without
-from station.core.crew import Crew, Fix, Lost, Shortfall
+from station.core.apply.reducer import edit_crew, edit_incident, edit_par, reducer, without
+from station.core.crew import Crew, LastKnown, MissingReport, WhereLost
 from station.core.model import Member
-from station.core.personnel import PersonStatus, losing, nowhere
-from station.core.stamps import Stamp
+from station.core.personnel import PersonStatus, place_unknown, where_lost
+from station.core.sharing.stamps import Stamp
 from station.core.state import Evacuation, Mayday, State
 
 
-@change.register
-def _(event: e.ParShort, state: State) -> State:
+@reducer.register
+def par_short(event: e.ParShort, state: State) -> State:
     crew, at = state.crews[event.crew], state.at
-    old = crew.par.missing or Shortfall({}, (), (), at, at, state.stamp, reports=0)
+    old = crew.par.missing or MissingReport({}, (), (), at, at, state.stamp, reports=0)
     named, unnamed = dict(old.named), list(old.unnamed)
     short = max(old.short, event.short, len({*named, *event.absent}))
 
-    def as_reported(lost: Lost) -> Lost:
+    def as_reported(lost: WhereLost) -> WhereLost:
         """The board that took the report had no word of what may have brought them out here."""
         if event.inside is None or lost.place.hazard:
             return lost
-        return replace(lost, place=Fix(event.inside, None, at, hazard=True))
+        return replace(lost, place=LastKnown(event.inside, None, at, hazard=True))
 
     for person in (person for person in event.absent if person not in named):
         one = state.personnel.person(person)
@@ -31,7 +31,7 @@ def _(event: e.ParShort, state: State) -> State:
         if was_short and not (one and one.apart and one.in_hazard):
             named[person] = was_short
         else:
-            named[person] = as_reported(losing(one, at) if one else _one_of(state, crew))
+            named[person] = as_reported(where_lost(one, at) if one else _one_of(state, crew))
     unnamed += [as_reported(_one_of(state, crew))] * (short - len(named) - len(unnamed))
     missing = replace(
         old,
@@ -43,22 +43,24 @@ def _(event: e.ParShort, state: State) -> State:
     )
     if short > old.short:
         missing = replace(missing, worse_at=at, worse=state.stamp)
-    return edit_par(edit_crew(state, crew.id, surplus=None), crew.id, missing=missing, query=None)
-
-
-def _one_of(state: State, crew: Crew) -> Lost:
-    """Someone of this crew is lost, so take the most dangerous place that any of them was in."""
-    people = [one for one in state.personnel.of_crew(crew.id) if not one.lost]
-    places = [losing(one, state.at) for one in sorted(people, key=lambda one: one.apart)]
-    return max(
-        places,
-        key=lambda lost: lost.place.hazard,
-        default=Lost(crew.last_known, state.at, state.at),
+    return edit_par(
+        edit_crew(state, crew.id, high_count=None), crew.id, missing=missing, unconfirmed_count=None
     )
 
 
-@change.register
-def _(event: e.MemberFound, state: State) -> State:
+def _one_of(state: State, crew: Crew) -> WhereLost:
+    """Someone of this crew is lost, so take the most dangerous place that any of them was in."""
+    people = [one for one in state.personnel.of_crew(crew.id) if not one.lost]
+    places = [where_lost(one, state.at) for one in sorted(people, key=lambda one: one.apart)]
+    return max(
+        places,
+        key=lambda lost: lost.place.hazard,
+        default=WhereLost(crew.last_known, state.at, state.at),
+    )
+
+
+@reducer.register
+def member_found(event: e.MemberFound, state: State) -> State:
     old = state.crews[event.crew].par.missing
     if old is None or not (old.unnamed or event.member in old.named):
         return state
@@ -71,9 +73,9 @@ def _(event: e.MemberFound, state: State) -> State:
     return edit_par(state, event.crew, missing=missing if missing.short else None)
 
 
-@change.register
-def _(event: e.MaydayRaised, state: State) -> State:
-    old = state.fire.maydays.get(event.mayday)
+@reducer.register
+def mayday_raised(event: e.MaydayRaised, state: State) -> State:
+    old = state.incident.maydays.get(event.mayday)
     mayday = Mayday(event.mayday, event.crew, event.person, None, event.note, state.at, state.stamp)
     if old:
         mayday = replace(
@@ -86,9 +88,9 @@ def _(event: e.MaydayRaised, state: State) -> State:
     if event.crew or event.person:
         mayday = _with_victims(mayday, event, state, old)
     else:
-        everyone = {one.id: losing(one, state.at) for one in state.personnel if one.crews}
+        everyone = {one.id: where_lost(one, state.at) for one in state.personnel if one.crews}
         mayday = replace(mayday, possible={**everyone, **(old.possible if old else {})})
-    return edit_incident(state, maydays={**state.fire.maydays, mayday.id: mayday})
+    return edit_incident(state, maydays={**state.incident.maydays, mayday.id: mayday})
 
 
 def _with_victims(
@@ -99,19 +101,19 @@ def _with_victims(
     if event.assignment:
         slot = event.slot if state.mine else crew.accounted.slot if crew else None
         # Format 1 does not say whether its place is a hazard, and gives a driver their crew's.
-        said = Fix(event.assignment, slot, state.at, bool(event.hazard or crew is None))
+        said = LastKnown(event.assignment, slot, state.at, bool(event.hazard or crew is None))
 
-    def pinned(person: str, one: PersonStatus | None) -> Lost:
+    def pinned(person: str, one: PersonStatus | None) -> WhereLost:
         if old and (then := old.place_of(person, event.crew)):
             return then
-        lost = losing(one, state.at) if one else nowhere(state.at)
+        lost = where_lost(one, state.at) if one else place_unknown(state.at)
         if one and (one.lost or (one.in_hazard and not event.person)):
             return lost
         if said and said.hazard:  # the board that took the call may know better than this state
             return replace(lost, place=said)
         # Someone whom the board did not have at the time of the call may have been anywhere.
         unknown_then = old and not (old.crew or old.person or lost.place.hazard)
-        return nowhere(state.at) if unknown_then else lost
+        return place_unknown(state.at) if unknown_then else lost
 
     if event.person:
         lost = pinned(event.person.id, state.personnel.person(event.person.id))
@@ -145,14 +147,14 @@ def name_learned(state: State, was: Crew, member: Member) -> State:
     if missing and (was.unnamed or not was.members) and not member.with_apparatus:
         roll = (*missing.roll, member.person.id)
         state = edit_par(state, crew, missing=replace(missing, roll=roll))
-    for mayday in state.fire.maydays.values():
+    for mayday in state.incident.maydays.values():
         if mayday.crew == crew and mayday.unlisted and not member.with_apparatus:
             assert mayday.last_known is not None
             victims = {
-                member.person.id: Lost(mayday.last_known, mayday.at, mayday.at),
+                member.person.id: WhereLost(mayday.last_known, mayday.at, mayday.at),
                 **mayday.victims,
             }
-            maydays = {**state.fire.maydays, mayday.id: replace(mayday, victims=victims)}
+            maydays = {**state.incident.maydays, mayday.id: replace(mayday, victims=victims)}
             state = edit_incident(state, maydays=maydays)
     return state
 
@@ -165,7 +167,7 @@ def really_inside(state: State, was: Crew, *, wrong_since: int | None) -> State:
     """
     crew = state.crews[was.id]
 
-    def again(lost: Lost, report: Stamp) -> Lost:
+    def again(lost: WhereLost, report: Stamp) -> WhereLost:
         wrong = wrong_since is not None and lost.at >= wrong_since
         crossed = report.crossed(state.stamp) and not lost.place.hazard
         if lost.place.assignment == was.assignment and (wrong or crossed):
@@ -176,7 +178,7 @@ def really_inside(state: State, was: Crew, *, wrong_since: int | None) -> State:
         named = {person: again(lost, missing.worse) for person, lost in missing.named.items()}
         unnamed = tuple(again(lost, missing.worse) for lost in missing.unnamed)
         state = edit_par(state, crew.id, missing=replace(missing, named=named, unnamed=unnamed))
-    for mayday in state.fire.maydays.values():
+    for mayday in state.incident.maydays.values():
         moved = replace(
             mayday,
             possible={
@@ -188,27 +190,29 @@ def really_inside(state: State, was: Crew, *, wrong_since: int | None) -> State:
             moved = replace(
                 moved,
                 victims={p: again(lost, mayday.stamp) for p, lost in mayday.victims.items()},
-                last_known=again(Lost(mayday.last_known, mayday.at, mayday.at), mayday.stamp).place,
+                last_known=again(
+                    WhereLost(mayday.last_known, mayday.at, mayday.at), mayday.stamp
+                ).place,
             )
-        state = edit_incident(state, maydays={**state.fire.maydays, mayday.id: moved})
+        state = edit_incident(state, maydays={**state.incident.maydays, mayday.id: moved})
     return state
 
 
-@change.register
-def _(event: e.MaydayAcknowledged, state: State) -> State:
-    if event.mayday not in state.fire.maydays:
+@reducer.register
+def mayday_acknowledged(event: e.MaydayAcknowledged, state: State) -> State:
+    if event.mayday not in state.incident.maydays:
         return state
-    mayday = replace(state.fire.maydays[event.mayday], acknowledged_at=state.at)
-    return edit_incident(state, maydays={**state.fire.maydays, mayday.id: mayday})
+    mayday = replace(state.incident.maydays[event.mayday], acknowledged_at=state.at)
+    return edit_incident(state, maydays={**state.incident.maydays, mayday.id: mayday})
 
 
-@change.register
-def _(event: e.MaydayCleared, state: State) -> State:
-    return edit_incident(state, maydays=without(state.fire.maydays, event.mayday))
+@reducer.register
+def mayday_cleared(event: e.MaydayCleared, state: State) -> State:
+    return edit_incident(state, maydays=without(state.incident.maydays, event.mayday))
 
 
-@change.register
-def _(event: e.EvacuationOrdered, state: State) -> State:
+@reducer.register
+def evacuation_ordered(event: e.EvacuationOrdered, state: State) -> State:
     # A crew that has just come out, and has yet to say so, is not known to be out.
     inside = [one for one in state.personnel if one.last_known.hazard]
     for crew in state.crews.values():
@@ -217,15 +221,17 @@ def _(event: e.EvacuationOrdered, state: State) -> State:
     return edit_incident(state, evacuation=Evacuation(event.reason, state.at, bool(inside)))
 
 
-@change.register
-def _(event: e.EvacuationAcknowledged, state: State) -> State:
-    if state.fire.evacuation is None:
+@reducer.register
+def evacuation_acknowledged(event: e.EvacuationAcknowledged, state: State) -> State:
+    if state.incident.evacuation is None:
         return state
-    return edit_incident(state, evacuation=replace(state.fire.evacuation, acknowledged_at=state.at))
+    return edit_incident(
+        state, evacuation=replace(state.incident.evacuation, acknowledged_at=state.at)
+    )
 
 
-@change.register
-def _(event: e.EvacuationEnded, state: State) -> State:
+@reducer.register
+def evacuation_ended(event: e.EvacuationEnded, state: State) -> State:
     if event.cancelled is None and state.personnel.victims:
         return state  # format 1 takes a victim to have come out with their crew
     for crew in state.crews.values():

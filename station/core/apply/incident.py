@@ -3,54 +3,60 @@
 from dataclasses import replace
 
 from station.core import events as e
-from station.core.apply.table import change, edit_board, edit_incident
-from station.core.state import Incident, State
+from station.core.apply.reducer import edit_board, edit_incident, reducer
+from station.core.state import NO_INCIDENT, Incident, State
 
 
-@change.register
-def _(event: e.IncidentStarted, state: State) -> State:
-    fire = state.incident or Incident(event.incident, state.at, level=event.level)
+@reducer.register
+def incident_started(event: e.IncidentStarted, state: State) -> State:
+    incident = state.incident
+    if not incident.is_open:
+        incident = Incident(event.incident, state.at, level=event.level)
     state = edit_incident(
-        replace(state, incident=fire),
-        name=fire.name or event.name,
-        level=max(fire.level, event.level),
-        started_at=min(fire.started_at, state.at),
+        replace(state, incident=incident),
+        name=incident.name or event.name,
+        level=max(incident.level, event.level),
+        started_at=min(incident.started_at, state.at),
     )
     opened = {"opened": event.incident, "tick": state.stamp.tick, "drill": event.drill}
     return edit_board(state, **opened, join=None, left=False)
 
 
-@change.register
-def _(event: e.IncidentUpdated, state: State) -> State:
+@reducer.register
+def incident_updated(event: e.IncidentUpdated, state: State) -> State:
     if event.dispatched_ms_ago is not None:
         state = edit_incident(state, dispatched_at=state.at - event.dispatched_ms_ago)
     state = edit_incident(
-        state, name=state.fire.name if event.name is None else event.name, level=event.level
+        state, name=state.incident.name if event.name is None else event.name, level=event.level
     )
-    for journal, board in state.fire.boards.items():
+    for journal, board in state.incident.boards.items():
         if journal == state.stamp.journal or journal in state.stamp.seen:
-            boards = {**state.fire.boards, journal: replace(board, drill=event.drill)}
+            boards = {**state.incident.boards, journal: replace(board, drill=event.drill)}
             state = edit_incident(state, boards=boards)
     return edit_board(state)
 
 
-@change.register
-def _(event: e.IncidentElapsed, state: State) -> State:
+@reducer.register
+def incident_elapsed(event: e.IncidentElapsed, state: State) -> State:
     return edit_incident(state, noticed_at=state.at)
 
 
-@change.register
-def _(event: e.IncidentQuestioned | e.IncidentResumed, state: State) -> State:
+@reducer.register
+def incident_questioned_or_resumed(
+    event: e.IncidentQuestioned | e.IncidentResumed, state: State
+) -> State:
     if isinstance(event, e.IncidentResumed):
         return edit_incident(state, questioned_at=None, asked_to_resume=False, active=frozenset())
     # A second power cut at the new fire must not make what was done before it count as old.
-    since = state.at if state.fire.questioned_at is None else state.fire.questioned_at
-    return edit_incident(state, questioned_at=since, asked_to_resume=state.fire.round is not None)
+    since = state.at if state.incident.questioned_at is None else state.incident.questioned_at
+    return edit_incident(
+        state, questioned_at=since, asked_to_resume=state.incident.open_par is not None
+    )
 
 
 def note_activity(state: State, record: e.Record) -> State:
     """While an incident may be an old one, remember whom people deal with: they are here today."""
-    if state.fire.questioned_at is None or record.stamp.heard:
+    if state.incident.questioned_at is None or record.stamp.heard:
         return state
     if record.source not in ("tag", "button", "page", "mqtt"):
         return state
@@ -67,44 +73,46 @@ def note_activity(state: State, record: e.Record) -> State:
     elif isinstance(event, e.PostFilled):
         people = {event.person.id}
     named |= {crew.id for person in people if person for crew in state.crews_of(person)}
-    return edit_incident(state, active=state.fire.active.union(filter(None, named)))
+    return edit_incident(state, active=state.incident.active.union(filter(None, named)))
 
 
-@change.register
-def _(event: e.IncidentEnded | e.IncidentLeft, state: State) -> State:
-    if state.incident is None:
+@reducer.register
+def incident_ended_or_left(event: e.IncidentEnded | e.IncidentLeft, state: State) -> State:
+    if not state.incident.is_open:
         return state
     if isinstance(event, e.IncidentLeft) and state.stamp.heard:
         return edit_board(state, left=True)
     unknown = {
         uid: replace(tag, overdue=False)
-        for uid, tag in state.loose.items()
+        for uid, tag in state.flagged_tags.items()
         if uid in state.resting and not tag.person
     }
     state = replace(state, closed=state.incident.id, ended_at=state.at)
-    return replace(state, incident=None, crews={}, loose=unknown, held={})
+    return replace(state, incident=NO_INCIDENT, crews={}, flagged_tags=unknown, held={})
 
 
-@change.register
-def _(event: e.BenchmarkReached, state: State) -> State:
-    earlier = (name for name in state.fire.benchmarks if name != event.name)
+@reducer.register
+def benchmark_reached(event: e.BenchmarkReached, state: State) -> State:
+    earlier = (name for name in state.incident.benchmarks if name != event.name)
     return edit_incident(state, benchmarks=(*earlier, event.name))
 
 
-@change.register
-def _(event: e.PlaceAdded, state: State) -> State:
-    return edit_incident(state, places={**state.fire.places, event.place.name: event.place})
+@reducer.register
+def assignment_added(event: e.AssignmentAdded, state: State) -> State:
+    return edit_incident(
+        state, added_assignments={**state.incident.added_assignments, event.place.name: event.place}
+    )
 
 
-@change.register
-def _(event: e.SlotLabelled, state: State) -> State:
-    return edit_incident(state, labels={**state.fire.labels, event.slot: event.assignment})
+@reducer.register
+def slot_labelled(event: e.SlotLabelled, state: State) -> State:
+    return edit_incident(state, labels={**state.incident.labels, event.slot: event.assignment})
 
 
-@change.register
-def _(event: e.PostFilled, state: State) -> State:
+@reducer.register
+def post_filled(event: e.PostFilled, state: State) -> State:
     if event.assignment is not None:
-        supervisors = {**state.fire.supervisors, event.assignment: event.person}
+        supervisors = {**state.incident.supervisors, event.assignment: event.person}
         return edit_incident(state, supervisors=supervisors)
     if event.post == "command":
         return edit_incident(state, commander=event.person)

@@ -5,9 +5,25 @@ from dataclasses import replace
 
 from station.core import events as e
 from station.core.apply import emergencies
-from station.core.apply.table import change, clock, edit_crew, edit_incident, edit_par, own, without
-from station.core.crew import Answered, Crew, ParClock, Query, Standing, Surplus, sooner
-from station.core.state import Evacuation, Round, State
+from station.core.apply.reducer import (
+    clock,
+    edit_crew,
+    edit_incident,
+    edit_par,
+    if_local,
+    reducer,
+    without,
+)
+from station.core.crew import (
+    Crew,
+    HighCount,
+    LastAnswer,
+    ParClock,
+    ParStatus,
+    UnconfirmedShortCount,
+    sooner,
+)
+from station.core.state import Evacuation, OpenPar, State
 
 
 def _union(one: tuple[str, ...], other: tuple[str, ...]) -> tuple[str, ...]:
@@ -15,28 +31,35 @@ def _union(one: tuple[str, ...], other: tuple[str, ...]) -> tuple[str, ...]:
 
 
 def called(crew: Crew, call: e.ParCalled, at: int) -> Crew:
-    query = crew.par.query and replace(crew.par.query, outdated=True)
+    unconfirmed_count = crew.par.unconfirmed_count and replace(
+        crew.par.unconfirmed_count, outdated=True
+    )
     deadline = sooner(_deadline(call, at), crew.par.clock)
-    return replace(crew, par=replace(crew.par, clock=deadline, called=True, query=query))
+    return replace(
+        crew,
+        par=replace(crew.par, clock=deadline, called=True, unconfirmed_count=unconfirmed_count),
+    )
 
 
 def _deadline(call: e.ParCalled, at: int) -> ParClock:
     return ParClock(at, at + call.answer_within_ms, "due")
 
 
-@change.register
-def _(event: e.ParCalled, state: State) -> State:
-    fire, crews, call = state.fire, dict(state.crews), _deadline(event, state.at)
+@reducer.register
+def par_called(event: e.ParCalled, state: State) -> State:
+    incident, crews, call = state.incident, dict(state.crews), _deadline(event, state.at)
     crews |= {one: called(crews[one], event, state.at) for one in event.crews if one in crews}
     here = {m.person.id for crew in crews.values() for m in crew.members} if event.members else ()
     people = (person for person in event.members if person in here)
-    asked = {**fire.asked, **{p: sooner(call, fire.asked.get(p)) or call for p in people}}
+    asked = {**incident.asked, **{p: sooner(call, incident.asked.get(p)) or call for p in people}}
     # If the crew comes out before it answers, those who stay clocked in still owe their answer.
     inside = (crews[one] for one in event.crews if one in crews and crews[one].hazard)
-    working = {m.person.id for crew in inside for m in crew.working} if fire.entries else ()
-    clocked_in = {p: entry.par for p, entry in fire.entries.items() if entry.par and p in working}
+    working = {m.person.id for crew in inside for m in crew.working} if incident.entries else ()
+    clocked_in = {
+        p: entry.par for p, entry in incident.entries.items() if entry.par and p in working
+    }
     state = _set_entry_clocks(state, {p: sooner(call, due) for p, due in clocked_in.items()})
-    new = Round(
+    new = OpenPar(
         event.reason,
         state.at,
         event.everyone,
@@ -48,7 +71,7 @@ def _(event: e.ParCalled, state: State) -> State:
         event.assignment,
         event.crews,
     )
-    if old := fire.round:
+    if old := incident.open_par:
         lead = new if event.everyone or not old.everyone else old
         new = replace(
             lead,
@@ -59,21 +82,21 @@ def _(event: e.ParCalled, state: State) -> State:
         )
     return edit_incident(
         replace(state, crews=crews),
-        round=new,
+        open_par=new,
         asked=asked,
-        timed_at=state.at if event.mark_ms is not None else fire.timed_at,
-        final_par=fire.final_par and not event.final,
+        timed_at=state.at if event.mark_ms is not None else incident.timed_at,
+        final_par=incident.final_par and not event.final,
     )
 
 
-@change.register
-def _(event: e.ParRetimed, state: State) -> State:
+@reducer.register
+def par_retimed(event: e.ParRetimed, state: State) -> State:
     old = state.crews[event.crew].par.clock
     return edit_par(state, event.crew, clock=sooner(old, clock(event.timer, state.at)))
 
 
-@change.register
-def _(event: e.ParDue | e.ParOverdue, state: State) -> State:
+@reducer.register
+def par_due_or_overdue(event: e.ParDue | e.ParOverdue, state: State) -> State:
     running = state.crews[event.crew].par.clock
     if running is None or running.status == "overdue":
         return state
@@ -81,20 +104,20 @@ def _(event: e.ParDue | e.ParOverdue, state: State) -> State:
     return edit_par(state, event.crew, clock=replace(running, status="overdue" if late else "due"))
 
 
-@change.register
-def _(event: e.ParAnswered, state: State) -> State:
+@reducer.register
+def par_answered(event: e.ParAnswered, state: State) -> State:
     crew = state.crews[event.crew]
-    surplus = crew.surplus
+    high_count = crew.high_count
     if event.count is not None:
         too_many = event.expected is not None and event.count > event.expected
-        surplus = Surplus(event.count, event.expected) if too_many else None
+        high_count = HighCount(event.count, event.expected) if too_many else None
     counted = max(crew.counted, _strength_from(crew, event))
     missing = crew.par.missing
     if missing and event.count is not None:
         missing = missing.of_those_not_in(crew)
     # Taking this answer back brings back only a report that it ended.
     before = replace(crew.par, missing=None) if missing is crew.par.missing else crew.par
-    next_par, entries = clock(event.timer, state.at), state.fire.entries
+    next_par, entries = clock(event.timer, state.at), state.incident.entries
     # An answer from outside does not speak for someone who is still clocked in.
     covered = {m.person.id for m in crew.working if next_par} - {*event.without}
     restarted = {p: entry.par for p, entry in entries.items() if entry.par and p in covered}
@@ -102,15 +125,15 @@ def _(event: e.ParAnswered, state: State) -> State:
         _set_entry_clocks(state, dict.fromkeys(restarted, next_par)),
         crew.id,
         counted=counted,
-        par=Standing(
+        par=ParStatus(
             clock=next_par,
             missing=missing,
             evacuating=crew.par.evacuating if crew.hazard else None,
         ),
-        surplus=surplus,
+        high_count=high_count,
         accounted=replace(crew.place, at=state.at),
-        last_answer=Answered(
-            own(state, state.stamp.seq),
+        last_answer=LastAnswer(
+            if_local(state, state.stamp.seq),
             state.at,
             before,
             crew.accounted,
@@ -135,14 +158,14 @@ def _strength_from(crew: Crew, answer: e.ParAnswered) -> int:
 
 def _set_entry_clocks(state: State, clocks: Mapping[str, ParClock | None]) -> State:
     """Of those of these people who are clocked in."""
-    entries = state.fire.entries
+    entries = state.incident.entries
     inside = (person for person in clocks if person in entries and entries[person].inside)
     changed = {person: replace(entries[person], par=clocks[person]) for person in inside}
     return edit_incident(state, entries={**entries, **changed}) if changed else state
 
 
-@change.register
-def _(event: e.ParRetracted, state: State) -> State:
+@reducer.register
+def par_retracted(event: e.ParRetracted, state: State) -> State:
     crew = state.crews[event.crew]
     if crew.last_answer is None:
         return state
@@ -152,13 +175,13 @@ def _(event: e.ParRetracted, state: State) -> State:
         unnamed = max(before.missing.unnamed, crew.par.missing.unnamed, key=len)
         par = replace(par, missing=replace(par.missing, unnamed=unnamed))
     state = edit_incident(_set_entry_clocks(state, crew.last_answer.entry_clocks), final_par=False)
-    if before.evacuating and not state.fire.evacuation:
+    if before.evacuating and not state.incident.evacuation:
         state = edit_incident(state, evacuation=Evacuation(None, state.at, True))
     state = edit_crew(
         state,
         crew.id,
         par=par,
-        surplus=None,
+        high_count=None,
         counted=max(0, crew.counted - crew.last_answer.added),
         accounted=crew.last_answer.accounted,
         last_answer=None,
@@ -168,37 +191,43 @@ def _(event: e.ParRetracted, state: State) -> State:
     return emergencies.really_inside(state, crew, wrong_since=crew.last_answer.at)
 
 
-@change.register
-def _(event: e.ParQueried, state: State) -> State:
-    return edit_par(state, event.crew, query=Query(event.count, event.roll, event.absent, state.at))
-
-
-@change.register
-def _(event: e.QuerySettled, state: State) -> State:
-    return edit_par(state, event.crew, query=None)
-
-
-@change.register
-def _(event: e.ParCompleted, state: State) -> State:
-    fire = state.fire
-    if state.awaits_answers:  # to a call that this event's board had not heard
-        return state
-    return edit_incident(
-        state, round=None, final_par=fire.final_par or bool(fire.round and fire.round.final)
+@reducer.register
+def par_queried(event: e.ParQueried, state: State) -> State:
+    return edit_par(
+        state,
+        event.crew,
+        unconfirmed_count=UnconfirmedShortCount(event.count, event.roll, event.absent, state.at),
     )
 
 
-@change.register
-def _(event: e.MemberAnswered, state: State) -> State:
+@reducer.register
+def par_settled(event: e.ParSettled, state: State) -> State:
+    return edit_par(state, event.crew, unconfirmed_count=None)
+
+
+@reducer.register
+def par_completed(event: e.ParCompleted, state: State) -> State:
+    incident = state.incident
+    if state.awaits_answers:  # to a call that this event's board had not heard
+        return state
+    return edit_incident(
+        state,
+        open_par=None,
+        final_par=incident.final_par or bool(incident.open_par and incident.open_par.final),
+    )
+
+
+@reducer.register
+def member_answered(event: e.MemberAnswered, state: State) -> State:
     if event.timer:
         state = _set_entry_clocks(state, {event.member: clock(event.timer, state.at)})
-    return edit_incident(state, asked=without(state.fire.asked, event.member))
+    return edit_incident(state, asked=without(state.incident.asked, event.member))
 
 
-@change.register
-def _(event: e.MemberDue | e.MemberOverdue, state: State) -> State:
+@reducer.register
+def member_due_or_overdue(event: e.MemberDue | e.MemberOverdue, state: State) -> State:
     person, late = event.member, isinstance(event, e.MemberOverdue)
-    entry, asked = state.fire.entries.get(person), state.fire.asked.get(person)
+    entry, asked = state.incident.entries.get(person), state.incident.asked.get(person)
     # A person can have two clocks, and the event is about whichever has run out.
     if entry and entry.par and state.at >= entry.par.due_at and entry.par.status != "overdue":
         ran_out = state.at >= entry.par.overdue_at
@@ -208,4 +237,4 @@ def _(event: e.MemberDue | e.MemberOverdue, state: State) -> State:
     if not (asked and late):
         return state
     asked = replace(asked, status="overdue")
-    return edit_incident(state, asked={**state.fire.asked, person: asked})
+    return edit_incident(state, asked={**state.incident.asked, person: asked})

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from station.core import events as e
-from station.core.apply.table import change, without
+from station.core.apply.reducer import reducer, without
 from station.core.model import CrewList
 from station.core.state import Rider, State
 
@@ -20,50 +20,50 @@ def _edit_rider(state: State, person: str, **changes: Any) -> State:
     return _edit(state, riders=tuple(riders))
 
 
-@change.register
-def _(event: e.MemberBoarded, state: State) -> State:
+@reducer.register
+def member_boarded(event: e.MemberBoarded, state: State) -> State:
     rider = Rider(event.entry, state.at, event.wall)
     return _edit(state, riders=(*state.rig.riders, rider))
 
 
-@change.register
-def _(event: e.MemberTapped, state: State) -> State:
+@reducer.register
+def member_tapped(event: e.MemberTapped, state: State) -> State:
     return _edit_rider(state, event.member, tapped_at=state.at, tapped_wall=event.wall)
 
 
-@change.register
-def _(event: e.RiderChanged, state: State) -> State:
+@reducer.register
+def rider_changed(event: e.RiderChanged, state: State) -> State:
     return _edit_rider(state, event.member, member=event.entry)
 
 
-@change.register
-def _(event: e.MemberSignedOff, state: State) -> State:
+@reducer.register
+def member_signed_off(event: e.MemberSignedOff, state: State) -> State:
     riders = tuple(rider for rider in state.rig.riders if rider.member.person.id != event.member)
     return _edit(state, riders=riders)
 
 
-@change.register
-def _(event: e.CrewCleared, state: State) -> State:
+@reducer.register
+def crew_cleared(event: e.CrewCleared, state: State) -> State:
     riders = tuple(rider for rider in state.rig.riders if event.stale and rider.member.confirmed)
-    return _edit(replace(state, loose={}), riders=riders)
+    return _edit(replace(state, flagged_tags={}), riders=riders)
 
 
-@change.register
-def _(event: e.RigRevised, state: State) -> State:
+@reducer.register
+def rig_revised(event: e.RigRevised, state: State) -> State:
     return _edit(state, crew_list=CrewList(event.revision, event.members))
 
 
-@change.register
-def _(event: e.RigArmed, state: State) -> State:
+@reducer.register
+def rig_armed(event: e.RigArmed, state: State) -> State:
     return _edit(state, armed=event.action, armed_at=state.at)
 
 
-@change.register
-def _(event: e.PassportRead, state: State) -> State:
+@reducer.register
+def passport_read(event: e.PassportRead, state: State) -> State:
     return _edit(state, passports={**state.rig.passports, event.tag.uid: event.tag})
 
 
-@change.register
-def _(event: e.TagStuck, state: State) -> State:
+@reducer.register
+def tag_stuck(event: e.TagStuck, state: State) -> State:
     stuck = without(state.rig.stuck, event.uid)
     return _edit(state, stuck=stuck | ({event.uid: event.passport} if event.passport else {}))

@@ -3,40 +3,40 @@
 from dataclasses import replace
 
 from station.core import events as e
-from station.core.apply.table import change, without
+from station.core.apply.reducer import reducer, without
 from station.core.state import Alert, State
 
 
-@change.register
-def _(event: e.StationStarted, state: State) -> State:
+@reducer.register
+def station_started(event: e.StationStarted, state: State) -> State:
     amnesia_at = state.at if event.history_lost else state.amnesia_at
     rig = replace(state.rig, armed=None)
     return replace(state, anchor=event.anchor, held={}, rig=rig, amnesia_at=amnesia_at)
 
 
-@change.register
-def _(event: e.StationSummary, state: State) -> State:
+@reducer.register
+def station_summary(event: e.StationSummary, state: State) -> State:
     fresh = State(**vars(event.lasting))
     return replace(fresh, own=state.own, tick=state.tick, at=state.at, summary_seq=state.seq)
 
 
-@change.register
-def _(event: e.ClockSet, state: State) -> State:
+@reducer.register
+def clock_set(event: e.ClockSet, state: State) -> State:
     return replace(state, anchor=event.anchor)
 
 
-@change.register
-def _(event: e.TroubleBegan, state: State) -> State:
+@reducer.register
+def trouble_began(event: e.TroubleBegan, state: State) -> State:
     return replace(state, troubles={**state.troubles, event.kind: event.text})
 
 
-@change.register
-def _(event: e.TroubleEnded, state: State) -> State:
+@reducer.register
+def trouble_ended(event: e.TroubleEnded, state: State) -> State:
     return replace(state, troubles=without(state.troubles, event.kind))
 
 
-@change.register
-def _(event: e.AlertRaised, state: State) -> State:
+@reducer.register
+def alert_raised(event: e.AlertRaised, state: State) -> State:
     alerts = {(alert.kind, alert.subject): alert for alert in state.alerts}
     old = alerts.get((event.kind, event.subject))
     # New wording keeps an alert's age, but is news, so it is no longer silenced.
@@ -44,20 +44,20 @@ def _(event: e.AlertRaised, state: State) -> State:
     return replace(state, alerts=tuple(alerts.values()))
 
 
-@change.register
-def _(event: e.AlertCleared, state: State) -> State:
+@reducer.register
+def alert_cleared(event: e.AlertCleared, state: State) -> State:
     key = (event.kind, event.subject)
     return replace(state, alerts=tuple(a for a in state.alerts if (a.kind, a.subject) != key))
 
 
-@change.register
-def _(event: e.AlarmSilenced | e.AlarmResumed, state: State) -> State:
+@reducer.register
+def alarm_silenced_or_resumed(event: e.AlarmSilenced | e.AlarmResumed, state: State) -> State:
     until = state.at + event.for_ms if isinstance(event, e.AlarmSilenced) else None
     return replace(state, alerts=tuple(replace(a, silenced_until=until) for a in state.alerts))
 
 
-@change.register
-def _(event: e.AlertAcknowledged, state: State) -> State:
+@reducer.register
+def alert_acknowledged(event: e.AlertAcknowledged, state: State) -> State:
     key = (event.kind, event.subject)
     alerts = (
         replace(a, acknowledged=True) if (a.kind, a.subject) == key else a for a in state.alerts

@@ -3,23 +3,23 @@
 from dataclasses import replace
 
 from station.core import events as e
-from station.core.apply.table import change, edit_crew, edit_incident, without
+from station.core.apply.reducer import edit_crew, edit_incident, reducer, without
 from station.core.model import ARRIVING
-from station.core.state import Loose, Resting, State
+from station.core.state import FlaggedTag, RestingTag, State
 
 
-@change.register
-def _(event: e.ReaderFault, state: State) -> State:
+@reducer.register
+def reader_fault(event: e.ReaderFault, state: State) -> State:
     return replace(state, faults={**state.faults, event.slot: event.cause})
 
 
-@change.register
-def _(event: e.ReaderOk, state: State) -> State:
+@reducer.register
+def reader_ok(event: e.ReaderOk, state: State) -> State:
     return replace(state, faults=without(state.faults, event.slot))
 
 
-@change.register
-def _(event: e.ReaderInterference, state: State) -> State:
+@reducer.register
+def reader_interference(event: e.ReaderInterference, state: State) -> State:
     contested = without(state.contested, event.slot)
     if event.contested:
         contested[event.slot] = event.contested
@@ -33,29 +33,29 @@ def _(event: e.ReaderInterference, state: State) -> State:
     return replace(state, contested=contested, blocked=tuple(sorted(blocked)))
 
 
-@change.register
-def _(event: e.TagSeen, state: State) -> State:
+@reducer.register
+def tag_seen(event: e.TagSeen, state: State) -> State:
     recent = {uid: seen for uid, seen in state.touched.items() if state.at - seen[1] < ARRIVING}
     return replace(state, touched=recent | {event.uid: (event.slot, state.at)})
 
 
-@change.register
-def _(event: e.TagPlaced, state: State) -> State:
+@reducer.register
+def tag_placed(event: e.TagPlaced, state: State) -> State:
     if (crew := state.resolve(event.tag).crew or "") in state.crews:
         state = edit_crew(state, crew, also_read_on=None)
     state = replace(state, touched=without(state.touched, event.tag.uid))
-    resting = {**state.resting, event.tag.uid: Resting(event.slot, event.tag, state.at)}
+    resting = {**state.resting, event.tag.uid: RestingTag(event.slot, event.tag, state.at)}
     return replace(state, resting=resting)
 
 
-@change.register
-def _(event: e.TagRead, state: State) -> State:
+@reducer.register
+def tag_read(event: e.TagRead, state: State) -> State:
     resting = replace(state.resting[event.tag.uid], tag=event.tag)
     return replace(state, resting={**state.resting, event.tag.uid: resting})
 
 
-@change.register
-def _(event: e.TagLifted, state: State) -> State:
+@reducer.register
+def tag_lifted(event: e.TagLifted, state: State) -> State:
     crew = state.crews.get(state.resolve(state.resting[event.uid].tag).crew or "")
     if crew and crew.slot == event.slot:
         state = edit_crew(state, crew.id, lifted_at=state.at)
@@ -66,42 +66,42 @@ def _(event: e.TagLifted, state: State) -> State:
     return replace(state, resting=resting)
 
 
-@change.register
-def _(event: e.TagFlagged, state: State) -> State:
-    old = state.loose.get(event.uid)
-    tag = Loose(**vars(event), since=state.at)
+@reducer.register
+def tag_flagged(event: e.TagFlagged, state: State) -> State:
+    old = state.flagged_tags.get(event.uid)
+    tag = FlaggedTag(**vars(event), since=state.at)
     if old and old.hazard == event.hazard:
         tag = replace(tag, since=old.since, overdue=old.overdue)
-    return replace(state, loose={**state.loose, event.uid: tag})
+    return replace(state, flagged_tags={**state.flagged_tags, event.uid: tag})
 
 
-@change.register
-def _(event: e.TagOverdue, state: State) -> State:
-    if event.uid not in state.loose:  # another board has dismissed it
+@reducer.register
+def tag_overdue(event: e.TagOverdue, state: State) -> State:
+    if event.uid not in state.flagged_tags:  # another board has dismissed it
         return state
-    late = replace(state.loose[event.uid], overdue=True)
-    return replace(state, loose={**state.loose, event.uid: late})
+    late = replace(state.flagged_tags[event.uid], overdue=True)
+    return replace(state, flagged_tags={**state.flagged_tags, event.uid: late})
 
 
-@change.register
-def _(event: e.TagCleared, state: State) -> State:
+@reducer.register
+def tag_cleared(event: e.TagCleared, state: State) -> State:
     rig = replace(state.rig, passports=without(state.rig.passports, event.uid))
-    return replace(state, loose=without(state.loose, event.uid), rig=rig)
+    return replace(state, flagged_tags=without(state.flagged_tags, event.uid), rig=rig)
 
 
-@change.register
-def _(event: e.ButtonHeld, state: State) -> State:
+@reducer.register
+def button_held(event: e.ButtonHeld, state: State) -> State:
     return replace(state, held={**state.held, event.slot: state.at})
 
 
-@change.register
-def _(event: e.ButtonReleased, state: State) -> State:
+@reducer.register
+def button_released(event: e.ButtonReleased, state: State) -> State:
     return replace(state, held=without(state.held, event.slot))
 
 
-@change.register
-def _(event: e.TagBound, state: State) -> State:
-    bound, awaiting = without(state.fire.bound, event.uid), state.fire.awaiting
+@reducer.register
+def tag_bound(event: e.TagBound, state: State) -> State:
+    bound, awaiting = without(state.incident.bound, event.uid), state.incident.awaiting
     if holder := event.passport or event.person:
         bound[event.uid] = holder
     if event.passport:
@@ -109,9 +109,9 @@ def _(event: e.TagBound, state: State) -> State:
     return edit_incident(state, bound=bound, awaiting=awaiting)
 
 
-@change.register
-def _(event: e.PassportAwaited, state: State) -> State:
-    awaiting, crew = state.fire.awaiting, state.crews.get(event.crew)
+@reducer.register
+def passport_awaited(event: e.PassportAwaited, state: State) -> State:
+    awaiting, crew = state.incident.awaiting, state.crews.get(event.crew)
     if event.only and crew and crew.slot:
         awaiting -= {other.id for other in state.crews_on(crew.slot)}
     return edit_incident(state, awaiting=awaiting | {event.crew})

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import ClassVar, Literal, dataclass_transform
 
-from station.core.stamps import Stamp
+from station.core.sharing.stamps import Stamp
 
 Source = Literal["tag", "button", "page", "mqtt", "clock", "station"]
 EVENTS: dict[str, type["Event"]] = {}
@@ -19,7 +19,7 @@ class Event:
             EVENTS[name] = dataclass(frozen=True)(cls)
 
 
-class Shared(Event, name=None):
+class SharedEvent(Event, name=None):
     """It changes the incident on every joined board. The others concern only their own station."""
 
 

@@ -1,46 +1,46 @@
 """Boards that share an incident, and what they tell each other about themselves."""
 
-from station.core.events.base import Event, Shared
-from station.core.model import Place, UnknownTag, Whereabouts
+from station.core.events.base import Event, SharedEvent
+from station.core.model import Assignment, PassportStatus, UnknownTag
 
 
-class IncidentJoined(Shared, name="incident.joined"):
+class IncidentJoined(SharedEvent, name="incident.joined"):
     board: str
     assignment: str | None
 
 
-class BoardAdmitted(Shared, name="board.admitted"):
+class BoardAdmitted(SharedEvent, name="board.admitted"):
     board: str
     board_journal: str
     request: int  # the seq of its `incident.joined`
 
 
-class IncidentLeft(Shared, name="incident.left"):
+class IncidentLeft(SharedEvent, name="incident.left"):
     """Closed on this board alone. The others keep its crews."""
 
     incident: str
     reason: str | None
 
 
-class BoardDescribed(Shared, name="board.described"):
-    places: tuple[Place, ...]
+class BoardDescribed(SharedEvent, name="board.described"):
+    places: tuple[Assignment, ...]
     divisions: tuple[str, ...]
 
 
-class BoardReported(Shared, name="board.reported"):
+class BoardReported(SharedEvent, name="board.reported"):
     unknown_tags: tuple[UnknownTag, ...]
     faults: tuple[str, ...]
 
 
-class TagDismissed(Shared, name="tag.dismissed"):
+class TagDismissed(SharedEvent, name="tag.dismissed"):
     """An unknown tag on another board."""
 
     uid: str
 
 
-class PassportReported(Shared, name="passport.reported"):
+class PassportReported(SharedEvent, name="passport.reported"):
     crew: str
-    passport: Whereabouts
+    passport: PassportStatus
 
 
 class CrewSlotted(Event, name="crew.slotted"):
@@ -51,7 +51,7 @@ class CrewSlotted(Event, name="crew.slotted"):
     uid: str | None
 
 
-class CrewCarried(Shared, name="crew.carried"):
+class CrewCarried(SharedEvent, name="crew.carried"):
     """Something from a rig's Level I incident is now part of this one."""
 
     crew: str

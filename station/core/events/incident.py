@@ -2,11 +2,11 @@
 
 from typing import Literal
 
-from station.core.events.base import Event, Shared
-from station.core.model import Person, Place
+from station.core.events.base import Event, SharedEvent
+from station.core.model import Assignment, Person
 
 
-class IncidentStarted(Shared, name="incident.started"):
+class IncidentStarted(SharedEvent, name="incident.started"):
     incident: str
     name: str | None
     level: int
@@ -14,7 +14,7 @@ class IncidentStarted(Shared, name="incident.started"):
     clock_trusted: bool = False
 
 
-class IncidentUpdated(Shared, name="incident.updated"):
+class IncidentUpdated(SharedEvent, name="incident.updated"):
     name: str | None
     level: int
     drill: bool
@@ -33,19 +33,19 @@ class IncidentResumed(Event, name="incident.resumed"):
     pass
 
 
-class IncidentEnded(Shared, name="incident.ended"):
+class IncidentEnded(SharedEvent, name="incident.ended"):
     incident: str
     forced: bool
     reason: str | None
     unanswered: tuple[str, ...]
 
 
-class BenchmarkReached(Shared, name="benchmark.reached"):
+class BenchmarkReached(SharedEvent, name="benchmark.reached"):
     name: str
 
 
-class PlaceAdded(Shared, name="assignment.added"):
-    place: Place
+class AssignmentAdded(SharedEvent, name="assignment.added"):
+    place: Assignment
 
 
 class SlotLabelled(Event, name="slot.labelled"):
@@ -53,7 +53,7 @@ class SlotLabelled(Event, name="slot.labelled"):
     assignment: str
 
 
-class PostFilled(Shared, name="post.filled"):
+class PostFilled(SharedEvent, name="post.filled"):
     post: Literal["command", "accountability", "supervisor"]
     assignment: str | None
     person: Person

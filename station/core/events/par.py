@@ -1,10 +1,10 @@
 """PARs, and the emergencies that start from them or call them."""
 
-from station.core.events.base import Event, Shared, Timer
+from station.core.events.base import Event, SharedEvent, Timer
 from station.core.model import Person
 
 
-class ParCalled(Shared, name="par.called"):
+class ParCalled(SharedEvent, name="par.called"):
     reason: str
     crews: tuple[str, ...]
     members: tuple[str, ...]  # who answer for themselves
@@ -16,20 +16,20 @@ class ParCalled(Shared, name="par.called"):
     assignment: str | None = None
 
 
-class ParRetimed(Shared, name="par.retimed"):
+class ParRetimed(SharedEvent, name="par.retimed"):
     crew: str
     timer: Timer
 
 
-class ParDue(Shared, name="par.due"):
+class ParDue(SharedEvent, name="par.due"):
     crew: str
 
 
-class ParOverdue(Shared, name="par.overdue"):
+class ParOverdue(SharedEvent, name="par.overdue"):
     crew: str
 
 
-class ParAnswered(Shared, name="par.answered"):
+class ParAnswered(SharedEvent, name="par.answered"):
     crew: str
     count: int | None
     expected: int | None
@@ -38,25 +38,25 @@ class ParAnswered(Shared, name="par.answered"):
     without: tuple[str, ...] = ()  # victims, for whom it does not answer
 
 
-class ParRetracted(Shared, name="par.retracted"):
+class ParRetracted(SharedEvent, name="par.retracted"):
     crew: str
     corrects: int
 
 
-class ParQueried(Shared, name="par.queried"):
+class ParQueried(SharedEvent, name="par.queried"):
     crew: str
     count: int
     roll: tuple[str, ...]
     absent: tuple[str, ...]
 
 
-class QuerySettled(Shared, name="par.settled"):
+class ParSettled(SharedEvent, name="par.settled"):
     """Nobody was missing, but the count is too old to answer the open PAR."""
 
     crew: str
 
 
-class ParShort(Shared, name="par.short"):
+class ParShort(SharedEvent, name="par.short"):
     crew: str
     count: int | None  # None when someone was reported missing without a count
     short: int
@@ -65,12 +65,12 @@ class ParShort(Shared, name="par.short"):
     inside: str | None = None  # where in the hazard zone this board had those who are newly missing
 
 
-class ParCompleted(Shared, name="par.completed"):
+class ParCompleted(SharedEvent, name="par.completed"):
     reason: str
     took_ms: int
 
 
-class MemberAnswered(Shared, name="member.answered"):
+class MemberAnswered(SharedEvent, name="member.answered"):
     member: str
     timer: Timer | None = None  # the next interval of someone who is clocked in
 
@@ -81,16 +81,16 @@ class MemberDue(Event, name="member.due"):
     member: str
 
 
-class MemberOverdue(Shared, name="member.overdue"):
+class MemberOverdue(SharedEvent, name="member.overdue"):
     member: str
 
 
-class MemberFound(Shared, name="member.found"):
+class MemberFound(SharedEvent, name="member.found"):
     member: str | None
     crew: str
 
 
-class MaydayRaised(Shared, name="mayday.raised"):
+class MaydayRaised(SharedEvent, name="mayday.raised"):
     """Sent again, with the same id, when an unknown caller is identified."""
 
     mayday: str
@@ -102,21 +102,21 @@ class MaydayRaised(Shared, name="mayday.raised"):
     hazard: bool | None = None  # of `assignment`; None if there is none, and in format 1
 
 
-class MaydayAcknowledged(Shared, name="mayday.acknowledged"):
+class MaydayAcknowledged(SharedEvent, name="mayday.acknowledged"):
     mayday: str
 
 
-class MaydayCleared(Shared, name="mayday.cleared"):
+class MaydayCleared(SharedEvent, name="mayday.cleared"):
     mayday: str
 
 
-class EvacuationOrdered(Shared, name="evacuation.ordered"):
+class EvacuationOrdered(SharedEvent, name="evacuation.ordered"):
     reason: str | None
 
 
-class EvacuationAcknowledged(Shared, name="evacuation.acknowledged"):
+class EvacuationAcknowledged(SharedEvent, name="evacuation.acknowledged"):
     pass
 
 
-class EvacuationEnded(Shared, name="evacuation.ended"):
+class EvacuationEnded(SharedEvent, name="evacuation.ended"):
     cancelled: str | None  # the reason, unless everyone is out

@@ -2,7 +2,7 @@
 
 from station.core.events.base import Event
 from station.core.model import Member, Tag
-from station.core.state import Armed
+from station.core.state import NextTap
 
 
 class MemberBoarded(Event, name="member.boarded"):
@@ -42,7 +42,7 @@ class RigRevised(Event, name="rig.revised"):
 
 
 class RigArmed(Event, name="rig.armed"):
-    action: Armed | None
+    action: NextTap | None
 
 
 class PassportRead(Event, name="passport.read"):

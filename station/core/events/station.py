@@ -1,13 +1,13 @@
 """The station's own life, and its alerts."""
 
 from station.core.events.base import Event
-from station.core.model import Anchor
-from station.core.state import Lasting
+from station.core.model import ClockAnchor
+from station.core.state import Snapshot
 
 
 class StationStarted(Event, name="station.started"):
     version: str
-    anchor: Anchor
+    anchor: ClockAnchor
     history_lost: bool
 
 
@@ -18,11 +18,11 @@ class StationStopped(Event, name="station.stopped"):
 class StationSummary(Event, name="station.summary"):
     """Made only between incidents. Start-up reads the journal from the latest one."""
 
-    lasting: Lasting
+    lasting: Snapshot
 
 
 class ClockSet(Event, name="clock.set"):
-    anchor: Anchor
+    anchor: ClockAnchor
 
 
 class ListsLoaded(Event, name="roster.loaded"):

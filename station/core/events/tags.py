@@ -1,7 +1,7 @@
 """Readers, tags and buttons."""
 
-from station.core.events.base import Event, Shared
-from station.core.model import Memory, Passport, Person, Tag
+from station.core.events.base import Event, SharedEvent
+from station.core.model import Passport, Person, ReadOutcome, Tag
 
 
 class ReaderFault(Event, name="reader.fault"):
@@ -47,7 +47,7 @@ class TagFlagged(Event, name="tag.flagged"):
     assignment: str
     hazard: bool
     person: Person | None
-    memory: Memory
+    memory: ReadOutcome
     revoked: bool
     carried: bool
 
@@ -62,7 +62,7 @@ class TagCleared(Event, name="tag.cleared"):
     uid: str
 
 
-class TagBound(Shared, name="tag.bound"):
+class TagBound(SharedEvent, name="tag.bound"):
     """A blank, spare or unknown tag stands for someone until the incident ends."""
 
     uid: str

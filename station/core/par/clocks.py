@@ -9,11 +9,11 @@ from collections.abc import Iterator
 
 from station.core import events as e
 from station.core.crew import Crew, ParClock
-from station.core.draft import Draft
 from station.core.model import MINUTE
 from station.core.par import calls
 from station.core.rules import Rules
-from station.core.state import Incident, Loose, State
+from station.core.state import FlaggedTag, Incident, State
+from station.core.transaction import Transaction
 
 
 def origin(rules: Rules, incident: Incident) -> int:
@@ -22,50 +22,50 @@ def origin(rules: Rules, incident: Incident) -> int:
     return incident.started_at
 
 
-def timer(draft: Draft, hazard: bool, since: int | None = None) -> e.Timer | None:
+def timer(txn: Transaction, hazard: bool, since: int | None = None) -> e.Timer | None:
     """The next deadline of a crew that was accounted for at `since`, or just now."""
     if not hazard:
         return None
-    rules, since = draft.rules, draft.now.at if since is None else since
+    rules, since = txn.rules, txn.now.at if since is None else since
     deadline = since + rules.par_interval
     if rules.policy.timing == "incident":
-        start = origin(rules, draft.state.fire)
+        start = origin(rules, txn.state.incident)
         deadline = _mark_after(start, rules.par_interval, since + rules.par_warning)
-    return e.Timer(deadline - rules.par_warning - draft.now.at, deadline - draft.now.at)
+    return e.Timer(deadline - rules.par_warning - txn.now.at, deadline - txn.now.at)
 
 
-def advance(draft: Draft) -> None:
+def record_passed_deadlines(txn: Transaction) -> None:
     """Record every notice, warning and deadline that has passed."""
-    rules, incident, now = draft.rules, draft.state.incident, draft.now.at
-    if incident is None:
+    rules, incident, now = txn.rules, txn.state.incident, txn.now.at
+    if not incident.is_open:
         return
     if (notice := _next_notice(rules, incident)) is not None and notice <= now:
-        draft.emit(e.IncidentElapsed((now - origin(rules, incident)) // MINUTE))
+        txn.emit(e.IncidentElapsed((now - origin(rules, incident)) // MINUTE))
     if (timed := _next_timed(rules, incident)) is not None and timed <= now:
         elapsed = now + rules.par_warning - origin(rules, incident)
         mark_ms = elapsed - elapsed % rules.par_interval
-        calls.ask_everyone(draft, "timed", within=rules.par_warning, mark_ms=mark_ms)
-    for crew in draft.state.crews.values():
+        calls.ask_everyone(txn, "timed", within=rules.par_warning, mark_ms=mark_ms)
+    for crew in txn.state.crews.values():
         clock = crew.par.clock
         if clock and clock.status != "overdue" and now >= clock.overdue_at:
-            draft.emit(e.ParOverdue(crew.id))
+            txn.emit(e.ParOverdue(crew.id))
         elif clock and clock.status == "ok" and now >= clock.due_at:
-            draft.emit(e.ParDue(crew.id))
-    passed = [(p, c) for p, c in _personal(draft.state.fire) if _next_change(c) <= now]
+            txn.emit(e.ParDue(crew.id))
+    passed = [(p, c) for p, c in _personal(txn.state.incident) if _next_change(c) <= now]
     late = {person for person, clock in passed if now >= clock.overdue_at}
     for person in dict(passed):
-        draft.emit(e.MemberOverdue(person) if person in late else e.MemberDue(person))
-    for tag in _unknown_tags(draft.state):
+        txn.emit(e.MemberOverdue(person) if person in late else e.MemberDue(person))
+    for tag in _unknown_tags(txn.state):
         if now >= tag_deadline(rules, incident, tag.since):
-            draft.emit(e.TagOverdue(tag.uid))
+            txn.emit(e.TagOverdue(tag.uid))
 
 
-def time_the_untimed(draft: Draft) -> None:
+def time_the_untimed(txn: Transaction) -> None:
     """Format 1 clocks people in with no deadline. Give them their crew's, which it can follow."""
-    for one in calls.alone_inside(draft.state):
+    for one in calls.alone_inside(txn.state):
         since = max(one.place.at, _last_answer(one.crews[0]))
-        if one.clock is None and (deadline := timer(draft, hazard=True, since=since)):
-            draft.emit(e.ParRetimed(one.crews[0].id, deadline))
+        if one.clock is None and (deadline := timer(txn, hazard=True, since=since)):
+            txn.emit(e.ParRetimed(one.crews[0].id, deadline))
 
 
 def _last_answer(crew: Crew) -> int:
@@ -77,14 +77,14 @@ def tag_deadline(rules: Rules, incident: Incident, since: int) -> int:
     return max(since, incident.started_at) + rules.par_interval
 
 
-def moments(rules: Rules, state: State) -> Iterator[int]:
+def wake_times(rules: Rules, state: State) -> Iterator[int]:
     """When `advance` will next have something to record."""
-    if state.incident:
+    if state.incident.is_open:
         for at in (_next_notice(rules, state.incident), _next_timed(rules, state.incident)):
             yield from () if at is None else (at,)
         yield from (tag_deadline(rules, state.incident, t.since) for t in _unknown_tags(state))
     running = [crew.par.clock for crew in state.crews.values()]
-    for clock in (*running, *(clock for _, clock in _personal(state.fire))):
+    for clock in (*running, *(clock for _, clock in _personal(state.incident))):
         if clock and clock.status != "overdue":
             yield _next_change(clock)
 
@@ -100,8 +100,10 @@ def _personal(incident: Incident) -> list[tuple[str, ParClock]]:
     return [(person, clock) for person, clock in both if clock and clock.status != "overdue"]
 
 
-def _unknown_tags(state: State) -> list[Loose]:
-    return [tag for tag in state.loose.values() if tag.hazard and not (tag.person or tag.overdue)]
+def _unknown_tags(state: State) -> list[FlaggedTag]:
+    return [
+        tag for tag in state.flagged_tags.values() if tag.hazard and not (tag.person or tag.overdue)
+    ]
 
 
 def _mark_after(start: int, step: int, at: int) -> int:

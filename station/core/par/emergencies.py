@@ -2,109 +2,170 @@
 
 from dataclasses import replace
 
-from station.core import commands as c
 from station.core import events as e
-from station.core.crew import Fix
-from station.core.draft import Draft, Refusal
-from station.core.fire import members, teams
+from station.core.crew import LastKnown
+from station.core.dispatch import Command, on_any_station, on_board
+from station.core.incident import members, teams
 from station.core.model import UNASSIGNED, Member, Person
 from station.core.par import answers, calls
-from station.core.personnel import nowhere
+from station.core.personnel import place_unknown
 from station.core.state import Mayday, State
-
-Chooser = c.AcknowledgeMayday | c.ClearMayday
-
-
-def mayday(draft: Draft, command: c.CallMayday) -> None:
-    draft.open_incident()
-    _add_to_named_crew(draft, command.crew, command.member)
-    sound(draft, raised(draft, draft.new_id(), command.crew, command.member, command.note))
+from station.core.transaction import Refusal, Transaction
 
 
-def _add_to_named_crew(draft: Draft, crew_id: str | None, member: str | None) -> None:
+class CallMayday(Command, name="mayday", label="Mayday", group="Emergency"):
+    """Raise a mayday from a member, from a crew, or with neither from an unknown caller."""
+
+    crew: str | None = None
+    member: str | None = None
+    note: str | None = None
+
+
+@on_board
+def mayday(txn: Transaction, command: CallMayday) -> None:
+    txn.open_incident()
+    _add_to_named_crew(txn, command.crew, command.member)
+    raise_mayday(txn, mayday_event(txn, txn.new_id(), command.crew, command.member, command.note))
+
+
+def _add_to_named_crew(txn: Transaction, crew_id: str | None, member: str | None) -> None:
     """A caller whom the crew's list lacks may be one of its people who have no name yet."""
     person, crew = (
-        draft.rules.directory.people.get(member or ""),
-        draft.state.crews.get(crew_id or ""),
+        txn.rules.directory.people.get(member or ""),
+        txn.state.crews.get(crew_id or ""),
     )
-    if person and crew and not crew.solo and not draft.state.crews_of(person.id):
-        members.put(draft, crew.id, Member(person))
+    if person and crew and not crew.solo and not txn.state.crews_of(person.id):
+        members.put(txn, crew.id, Member(person))
 
 
-def _put_on_scene(draft: Draft, caller: Person | None) -> None:
+def _put_on_scene(txn: Transaction, caller: Person | None) -> None:
     """Whoever calls is here, and stays on the board after the mayday until they are released."""
-    if caller and not draft.state.crews_of(caller.id):
-        teams.assign_alone(draft, caller, UNASSIGNED)
+    if caller and not txn.state.crews_of(caller.id):
+        teams.assign_alone(txn, caller, UNASSIGNED)
     elif caller:
-        answers.confirm_present(draft, caller.id)
+        answers.confirm_present(txn, caller.id)
 
 
-def sound(draft: Draft, call: e.MaydayRaised) -> None:
+def raise_mayday(txn: Transaction, call: e.MaydayRaised) -> None:
     # The same call again, before anyone has heard it, is the same mayday. Later it is news.
     repeated = [
         old
-        for old in draft.state.fire.maydays.values()
+        for old in txn.state.incident.maydays.values()
         if (old.crew, old.person) == (call.crew, call.person) != (None, None)
         and old.acknowledged_at is None
         and call.note in (None, old.note)
     ]
     if not repeated:
-        draft.emit(call)
-    elif draft.state.linked or draft.rules.rig:  # a board may have cleared it, unknown to us
+        txn.emit(call)
+    elif txn.state.linked or txn.rules.rig:  # a board may have cleared it, unknown to us
         old = repeated[0]
-        draft.emit(_from(old.last_known, replace(call, mayday=old.id, note=old.note)))
-    _put_on_scene(draft, call.person)
-    calls.ask_everyone(draft, "mayday")
+        txn.emit(_from(old.last_known, replace(call, mayday=old.id, note=old.note)))
+    _put_on_scene(txn, call.person)
+    calls.ask_everyone(txn, "mayday")
 
 
-def identify(draft: Draft, command: c.IdentifyMayday) -> None:
+class IdentifyMayday(Command, name="mayday.identify", label="Identify a caller", group="Emergency"):
     """Name an unknown caller, or the one member of a crew that its mayday is about."""
-    unnamed = [m for m in draft.incident.maydays.values() if command.mayday in (None, m.id)]
+
+    crew: str | None = None
+    member: str | None = None
+    mayday: str | None = None
+
+
+@on_any_station
+def identify(txn: Transaction, command: IdentifyMayday) -> None:
+    """Name an unknown caller, or the one member of a crew that its mayday is about."""
+    unnamed = [m for m in txn.incident.maydays.values() if command.mayday in (None, m.id)]
     unknown = [m for m in unnamed if not (m.crew or m.person)]
     of_crew = [m for m in unnamed if not m.person and command.member in m.victims]
     old = _one(unknown + of_crew, "from an unknown caller")
-    _add_to_named_crew(draft, command.crew, command.member)
-    call = raised(draft, old.id, command.crew, command.member, old.note)
+    _add_to_named_crew(txn, command.crew, command.member)
+    call = mayday_event(txn, old.id, command.crew, command.member, old.note)
     if not (call.crew or call.person):
         raise Refusal("Give a crew that is on scene, or a member who is on scene or in the roster.")
     # They called from where they were then, wherever their passport has gone since.
-    people = [call.person] if call.person else draft.state.personnel.of_crew(call.crew or "")
+    people = [call.person] if call.person else txn.state.personnel.of_crew(call.crew or "")
     places = (lost.place for one in people if (lost := old.place_of(one.id, call.crew)))
     then = max(places, key=lambda place: place.hazard, default=None)
-    draft.emit(_from(then or (None if call.hazard else nowhere(old.at).place), call))
-    _put_on_scene(draft, call.person)
+    txn.emit(_from(then or (None if call.hazard else place_unknown(old.at).place), call))
+    _put_on_scene(txn, call.person)
 
 
-def acknowledge(draft: Draft, command: c.AcknowledgeMayday) -> None:
-    waiting = [m for m in draft.incident.maydays.values() if m.acknowledged_at is None]
-    draft.emit(e.MaydayAcknowledged(_one(_chosen(waiting, command), "to acknowledge").id))
+class AcknowledgeMayday(
+    Command, name="mayday.ack", label="Acknowledge a mayday", group="Emergency"
+):
+    """Say that command has heard a mayday, which stops its sound."""
+
+    crew: str | None = None
+    member: str | None = None
+    mayday: str | None = None
 
 
-def clear(draft: Draft, command: c.ClearMayday) -> None:
-    over = _one(_chosen(list(draft.incident.maydays.values()), command), "to clear")
-    draft.emit(e.MaydayCleared(over.id))
+@on_any_station
+def acknowledge(txn: Transaction, command: AcknowledgeMayday) -> None:
+    waiting = [m for m in txn.incident.maydays.values() if m.acknowledged_at is None]
+    txn.emit(e.MaydayAcknowledged(_one(_chosen(waiting, command), "to acknowledge").id))
+
+
+class ClearMayday(Command, name="mayday.clear", label="Clear a mayday", group="Emergency"):
+    """End a mayday, once everyone in it is safe."""
+
+    crew: str | None = None
+    member: str | None = None
+    mayday: str | None = None
+    CONFIRM = "Clear this mayday? Everyone in it must be safe."
+
+
+@on_any_station
+def clear(txn: Transaction, command: ClearMayday) -> None:
+    over = _one(_chosen(list(txn.incident.maydays.values()), command), "to clear")
+    txn.emit(e.MaydayCleared(over.id))
     # A caller who was also reported missing is one victim, found when their last mayday ends.
-    caller, others = over.person, draft.incident.maydays.values()
+    caller, others = over.person, txn.incident.maydays.values()
     if caller and not any(other.person and other.person.id == caller.id for other in others):
-        for crew in draft.state.crews.values():
+        for crew in txn.state.crews.values():
             if crew.par.missing and caller.id in crew.par.missing.named:
-                draft.emit(e.MemberFound(caller.id, crew.id))
+                txn.emit(e.MemberFound(caller.id, crew.id))
 
 
-def evacuate(draft: Draft, command: c.Evacuate) -> None:
-    draft.open_incident()
-    draft.emit(e.EvacuationOrdered(command.reason))
-    calls.ask_everyone(draft, "evacuation")
+class Evacuate(Command, name="evacuation", label="Evacuate", group="Emergency"):
+    """Order everyone out of the hazard zone, and call a PAR for everyone."""
+
+    reason: str | None = None
 
 
-def acknowledge_evacuation(draft: Draft, command: c.AcknowledgeEvacuation) -> None:
-    _evacuating(draft)
-    draft.emit(e.EvacuationAcknowledged())
+@on_any_station
+def evacuate(txn: Transaction, command: Evacuate) -> None:
+    txn.open_incident()
+    txn.emit(e.EvacuationOrdered(command.reason))
+    calls.ask_everyone(txn, "evacuation")
 
 
-def cancel_evacuation(draft: Draft, command: c.CancelEvacuation) -> None:
-    _evacuating(draft)
-    draft.emit(e.EvacuationEnded(command.reason.strip() or "no reason given"))
+class AcknowledgeEvacuation(
+    Command, name="evacuation.ack", label="Acknowledge the evacuation", group="Emergency"
+):
+    """Say that the order to evacuate has been heard, which stops its sound."""
+
+
+@on_any_station
+def acknowledge_evacuation(txn: Transaction, command: AcknowledgeEvacuation) -> None:
+    _evacuating(txn)
+    txn.emit(e.EvacuationAcknowledged())
+
+
+class CancelEvacuation(
+    Command, name="evacuation.cancel", label="Cancel the evacuation", group="Emergency"
+):
+    """End an evacuation before everyone is out, with a reason for the record."""
+
+    reason: str
+    CONFIRM = "Cancel the evacuation?"
+
+
+@on_any_station
+def cancel_evacuation(txn: Transaction, command: CancelEvacuation) -> None:
+    _evacuating(txn)
+    txn.emit(e.EvacuationEnded(command.reason.strip() or "no reason given"))
 
 
 def not_out(state: State) -> list[str]:
@@ -114,27 +175,27 @@ def not_out(state: State) -> list[str]:
     return list(dict.fromkeys([*crews, *(one.id for one in apart if one.in_hazard or one.lost)]))
 
 
-def review(draft: Draft) -> None:
-    order = draft.state.fire.evacuation
+def end_evacuation_if_all_out(txn: Transaction) -> None:
+    order = txn.state.incident.evacuation
     # With nobody known to be inside, it still sounds until someone has heard it.
-    if order and (order.anyone or order.acknowledged_at is not None) and not not_out(draft.state):
-        draft.emit(e.EvacuationEnded(None))
+    if order and (order.anyone or order.acknowledged_at is not None) and not not_out(txn.state):
+        txn.emit(e.EvacuationEnded(None))
 
 
-def _evacuating(draft: Draft) -> None:
-    if draft.incident.evacuation is None:
+def _evacuating(txn: Transaction) -> None:
+    if txn.incident.evacuation is None:
         raise Refusal("No evacuation is under way.")
 
 
-def raised(
-    draft: Draft, mayday_id: str, crew_id: str | None, member: str | None, note: str | None
+def mayday_event(
+    txn: Transaction, mayday_id: str, crew_id: str | None, member: str | None, note: str | None
 ) -> e.MaydayRaised:
     """A caller whom the board does not know is an unknown caller, with their words as the note."""
-    state = draft.state
+    state = txn.state
     crews = sorted(state.crews_of(member or ""), key=lambda c: (c.id != crew_id, not c.hazard))
     crew = crews[0] if crews else state.crews.get(crew_id or "")
     entry = crew.member(member or "") if crew else None
-    person = entry.person if entry else draft.rules.directory.people.get(member or "")
+    person = entry.person if entry else txn.rules.directory.people.get(member or "")
     if unknown := [
         name for name, known in ((crew_id, crew), (member, person)) if name and not known
     ]:
@@ -148,13 +209,13 @@ def raised(
     )
 
 
-def _from(place: Fix | None, call: e.MaydayRaised) -> e.MaydayRaised:
+def _from(place: LastKnown | None, call: e.MaydayRaised) -> e.MaydayRaised:
     if place is None:
         return call
     return replace(call, assignment=place.assignment, slot=place.slot, hazard=place.hazard)
 
 
-def _chosen(maydays: list[Mayday], command: Chooser) -> list[Mayday]:
+def _chosen(maydays: list[Mayday], command: AcknowledgeMayday | ClearMayday) -> list[Mayday]:
     def called_as(mayday: Mayday, name: str | None, known: str | None) -> bool:
         return name in (None, known) or f"called as {name}" in (mayday.note or "").split("; ")
 

@@ -1,26 +1,42 @@
 """Reporting someone missing by name, and finding whoever was lost."""
 
 from station.core import events as e
-from station.core.commands import ReportFound, ReportMissing
 from station.core.crew import Crew
-from station.core.draft import Draft, Refusal
-from station.core.fire import teams
+from station.core.dispatch import Command, on_any_station
+from station.core.incident import teams
 from station.core.model import UNASSIGNED
 from station.core.par import answers
+from station.core.transaction import Refusal, Transaction
 
 
-def report_missing(draft: Draft, command: ReportMissing) -> None:
-    person = draft.rules.directory.people.get(command.member)
-    if person and not draft.state.crews_of(person.id):  # they came, and never reported in
-        teams.assign_alone(draft, person, UNASSIGNED)
-    crew = max(draft.crews_of(command.member), key=lambda crew: crew.hazard)
-    answers.fall_short(draft, crew, None, 0, (command.member,))
+class ReportMissing(Command, name="member.missing", label="Report missing", group="PAR"):
+    """Report one person missing, which calls a PAR for everyone."""
+
+    member: str
 
 
-def report_found(draft: Draft, command: ReportFound) -> None:
+@on_any_station
+def report_missing(txn: Transaction, command: ReportMissing) -> None:
+    person = txn.rules.directory.people.get(command.member)
+    if person and not txn.state.crews_of(person.id):  # they came, and never reported in
+        teams.assign_alone(txn, person, UNASSIGNED)
+    crew = max(txn.crews_of(command.member), key=lambda crew: crew.hazard)
+    answers.fall_short(txn, crew, None, 0, (command.member,))
+
+
+class ReportFound(Command, name="member.found", label="Report found", group="PAR"):
+    """Say that a victim has been found, which ends their missing report and their mayday."""
+
+    member: str | None = None
+    crew: str | None = None
+    CONFIRM = "Have they been found, and seen to be safe?"
+
+
+@on_any_station
+def report_found(txn: Transaction, command: ReportFound) -> None:
     """Someone who is both missing and in a mayday is one victim, and this ends both."""
     person = command.member
-    crews = [draft.crew(command.crew)] if command.crew else list(draft.state.crews.values())
+    crews = [txn.crew(command.crew)] if command.crew else list(txn.state.crews.values())
     reports = [
         crew
         for crew in crews
@@ -31,22 +47,22 @@ def report_found(draft: Draft, command: ReportFound) -> None:
         raise Refusal("People are missing from several crews. Say who was found, or from which.")
     if person is None and reports:
         person = _only_one_missing(reports[0])
-    maydays = [m for m in draft.state.fire.maydays.values() if m.person and m.person.id == person]
+    maydays = [m for m in txn.state.incident.maydays.values() if m.person and m.person.id == person]
     if not (reports or maydays):
         raise Refusal(
             f"{person or command.crew or 'The board'} has no open report of anyone missing."
         )
     for crew in reports:
         if _could_be_missing(crew, person):
-            draft.emit(e.MemberFound(person, crew.id))
+            txn.emit(e.MemberFound(person, crew.id))
         elif not maydays:
             assert crew.par.missing is not None
             still = ", ".join(crew.par.missing.absent) or "someone else"
             raise Refusal(f"{crew.id} is missing {still}. Say which of them was found.")
     for mayday in maydays:
-        draft.emit(e.MaydayCleared(mayday.id))
+        txn.emit(e.MaydayCleared(mayday.id))
     if person:
-        answers.confirm_present(draft, person)
+        answers.confirm_present(txn, person)
 
 
 def _only_one_missing(crew: Crew) -> str | None:

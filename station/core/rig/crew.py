@@ -4,61 +4,86 @@ from dataclasses import replace
 
 from station.core import events as e
 from station.core import ranks
-from station.core.commands import BoardMember, ClearCrew, SetRole, SignOff
-from station.core.draft import Draft, Refusal
-from station.core.fire import members
+from station.core.dispatch import Command, on_rig
+from station.core.incident import members
+from station.core.incident.members import SetRole
 from station.core.model import Member, Person
 from station.core.rig import shifts
 from station.core.state import Rider, Rig
+from station.core.transaction import Refusal, Transaction
 from station.errors import suggest
 
 MAX_RIDERS = 50
 
 
-def board(draft: Draft, person: Person) -> None:
-    crew, riders = draft.rig.crew, draft.state.rig.riders
-    wall = draft.now.wall if draft.now.trusted else None
+def board(txn: Transaction, person: Person) -> None:
+    crew, riders = txn.rig.crew, txn.state.rig.riders
+    wall = txn.now.wall if txn.now.trusted else None
     # Someone who came in early is of the new shift, and does not keep the old crew going.
-    staying = [r for r in riders if r.member.confirmed and not shifts.came_early(draft, r)]
+    staying = [r for r in riders if r.member.confirmed and not shifts.came_early(txn, r)]
     if not staying and not all(rider.member.confirmed for rider in riders):
-        draft.emit(e.CrewCleared(crew, stale=True))
-    if rider := draft.state.rig.rider(person.id):
-        draft.emit(e.MemberTapped(person.id, crew, wall))
-        change(draft, replace(rider.member, confirmed=True))
+        txn.emit(e.CrewCleared(crew, stale=True))
+    if rider := txn.state.rig.rider(person.id):
+        txn.emit(e.MemberTapped(person.id, crew, wall))
+        change(txn, replace(rider.member, confirmed=True))
     else:
-        draft.emit(e.MemberBoarded(person.id, crew, Member(person), wall))
+        txn.emit(e.MemberBoarded(person.id, crew, Member(person), wall))
 
 
-def change(draft: Draft, member: Member) -> None:
-    if member != _rider(draft, member.person.id).member:
-        draft.emit(e.RiderChanged(member.person.id, member))
+def change(txn: Transaction, member: Member) -> None:
+    if member != _rider(txn, member.person.id).member:
+        txn.emit(e.RiderChanged(member.person.id, member))
 
 
-def board_by_hand(draft: Draft, command: BoardMember) -> None:
-    rider = draft.state.rig.rider(command.member)
-    if not rider and len(draft.state.rig.riders) >= MAX_RIDERS:
+class BoardMember(Command, name="member.board", label="Put someone aboard", group="People"):
+    """Put someone on a rig's crew, as tapping their name tag does."""
+
+    member: str
+    name: str | None = None
+    rank: str | None = None
+
+
+@on_rig
+def board_by_hand(txn: Transaction, command: BoardMember) -> None:
+    rider = txn.state.rig.rider(command.member)
+    if not rider and len(txn.state.rig.riders) >= MAX_RIDERS:
         raise Refusal(f"The crew is at its limit of {MAX_RIDERS}. Sign someone off first.")
     board(
-        draft,
+        txn,
         rider.member.person
         if rider
-        else members.person(draft, command.member, command.name, command.rank),
+        else members.person(txn, command.member, command.name, command.rank),
     )
 
 
-def sign_off(draft: Draft, command: SignOff) -> None:
-    _rider(draft, command.member)
-    draft.emit(e.MemberSignedOff(command.member, draft.rig.crew))
+class SignOff(Command, name="member.sign_off", label="Sign someone off", group="People"):
+    """Take someone off a rig's crew. It takes nobody out of an incident."""
+
+    member: str
+    CONFIRM = "Sign this person off the rig?"
 
 
-def clear(draft: Draft, command: ClearCrew) -> None:
-    draft.emit(e.CrewCleared(draft.rig.crew, stale=False))
+@on_rig
+def sign_off(txn: Transaction, command: SignOff) -> None:
+    _rider(txn, command.member)
+    txn.emit(e.MemberSignedOff(command.member, txn.rig.crew))
 
 
-def set_role(draft: Draft, command: SetRole) -> None:
-    _rider(draft, command.member)
-    for member in members.with_role((r.member for r in draft.state.rig.riders), command):
-        change(draft, member)
+class ClearCrew(Command, name="crew.clear", label="Clear the crew", group="Crews"):
+    """Take everyone off a rig's crew."""
+
+    CONFIRM = "Clear the whole crew?"
+
+
+@on_rig
+def clear(txn: Transaction, command: ClearCrew) -> None:
+    txn.emit(e.CrewCleared(txn.rig.crew, stale=False))
+
+
+def set_role(txn: Transaction, command: SetRole) -> None:
+    _rider(txn, command.member)
+    for member in members.with_role((r.member for r in txn.state.rig.riders), command):
+        change(txn, member)
 
 
 def listing(rig: Rig) -> tuple[Member, ...]:
@@ -72,8 +97,8 @@ def listing(rig: Rig) -> tuple[Member, ...]:
     return tuple(replace(member, officer=member is officer) for member in crew)
 
 
-def _rider(draft: Draft, person: str) -> Rider:
-    if rider := draft.state.rig.rider(person):
+def _rider(txn: Transaction, person: str) -> Rider:
+    if rider := txn.state.rig.rider(person):
         return rider
-    hint = suggest(person, (rider.member.person.id for rider in draft.state.rig.riders))
-    raise Refusal(f'"{person}" is not on {draft.rig.crew}. {hint}')
+    hint = suggest(person, (rider.member.person.id for rider in txn.state.rig.riders))
+    raise Refusal(f'"{person}" is not on {txn.rig.crew}. {hint}')

@@ -4,19 +4,19 @@ from dataclasses import replace
 from typing import Literal
 
 from station.core import events as e
-from station.core.draft import Draft
 from station.core.model import SPARE_KINDS, CrewList, Passport, Tag
 from station.core.rig import crew
 from station.core.rules import Rules
 from station.core.state import State
+from station.core.transaction import Transaction
 
 Status = Literal["current", "outdated", "failed"]
 
 
-def review(draft: Draft) -> None:
+def revise_crew_list(txn: Transaction) -> None:
     """Give each change of the crew a revision above any that the passports have carried."""
-    rig, unit = draft.state.rig, draft.rig.crew
-    here = [r.tag for r in draft.state.resting.values() if r.tag.crew == unit]
+    rig, unit = txn.state.rig, txn.rig.crew
+    here = [r.tag for r in txn.state.resting.values() if r.tag.crew == unit]
     wanted = CrewList(rig.crew_list.revision, crew.listing(rig))
     # A passport is ahead if the rig's SD card was replaced. Until someone taps on such a rig,
     # the passport knows better, and is left alone.
@@ -27,10 +27,10 @@ def review(draft: Draft) -> None:
         if not _same(written, wanted)
     ]
     if wanted != rig.crew_list or (ahead and wanted.revision):
-        draft.emit(e.RigRevised(unit, max([wanted.revision, *ahead]) + 1, wanted.members))
+        txn.emit(e.RigRevised(unit, max([wanted.revision, *ahead]) + 1, wanted.members))
     for tag in here:
         if tag != rig.passports.get(tag.uid):
-            draft.emit(e.PassportRead(tag, status(draft.state, tag) == "current"))
+            txn.emit(e.PassportRead(tag, status(txn.state, tag) == "current"))
 
 
 def status(state: State, tag: Tag) -> Status:
@@ -56,7 +56,7 @@ def known(rules: Rules, state: State) -> list[Tag]:
     ]
 
 
-def orders(rules: Rules, state: State) -> dict[str, Passport]:
+def pending_writes(rules: Rules, state: State) -> dict[str, Passport]:
     """What to write to which tag in reach."""
     if rules.rig is None or state.rig.crew_list.revision == 0:
         return {}

@@ -10,21 +10,21 @@ from dataclasses import replace
 from datetime import datetime, timedelta, tzinfo
 
 from station.core import events as e
-from station.core.draft import Draft
 from station.core.model import DAY, Now
 from station.core.rules import RigRules, Rules
 from station.core.state import Rider, State
+from station.core.transaction import Transaction
 
 
-def advance(draft: Draft) -> None:
-    for rider in draft.state.rig.riders:
-        at = stale_at(draft.rules, rider, draft.now)
-        if at is not None and at <= draft.now.at:
+def mark_stale_riders(txn: Transaction) -> None:
+    for rider in txn.state.rig.riders:
+        at = stale_at(txn.rules, rider, txn.now)
+        if at is not None and at <= txn.now.at:
             stale = replace(rider.member, confirmed=False)
-            draft.emit(e.RiderChanged(stale.person.id, stale))
+            txn.emit(e.RiderChanged(stale.person.id, stale))
 
 
-def moments(rules: Rules, state: State, now: Now) -> Iterator[int]:
+def wake_times(rules: Rules, state: State, now: Now) -> Iterator[int]:
     return (at for rider in state.rig.riders if (at := stale_at(rules, rider, now)) is not None)
 
 
@@ -43,12 +43,12 @@ def stale_at(rules: Rules, rider: Rider, now: Now) -> int | None:
     return min(limits, default=None)
 
 
-def came_early(draft: Draft, rider: Rider) -> bool:
+def came_early(txn: Transaction, rider: Rider) -> bool:
     """Whether they last tapped just before a shift change that has now passed."""
-    if not (draft.rig.shift_changes and draft.now.trusted) or rider.tapped_wall is None:
+    if not (txn.rig.shift_changes and txn.now.trusted) or rider.tapped_wall is None:
         return False
-    change = _next_change(draft.rig, draft.rules.zone, rider.tapped_wall)
-    return change <= min(draft.now.wall, rider.tapped_wall + draft.rig.early_tap)
+    change = _next_change(txn.rig, txn.rules.zone, rider.tapped_wall)
+    return change <= min(txn.now.wall, rider.tapped_wall + txn.rig.early_tap)
 
 
 def _next_change(rig: RigRules, zone: tzinfo, wall: int) -> int:

@@ -7,90 +7,94 @@ passport stays, it was in someone's hand after all, and counts then.
 from collections.abc import Iterator
 
 from station.core import events as e
-from station.core import resting
-from station.core.commands import SetRole, SignOff
-from station.core.draft import Draft
-from station.core.fire import cards
+from station.core import resting_tags
+from station.core.dispatch import on_rig
+from station.core.incident import cards
+from station.core.incident.members import SetRole
 from station.core.inputs import RigButton, Sighting
 from station.core.model import Person, Tag
 from station.core.rig import crew
-from station.core.state import Armed, State
+from station.core.rig.crew import SignOff
+from station.core.state import NextTap, State
+from station.core.transaction import Transaction
 
 ARMED_FOR = 10_000
 HAND_HELD = 3_500  # a tag that stays on a passport for longer is not being held there
-NEXT: dict[tuple[str, Armed | None], Armed | None] = {
+NEXT: dict[tuple[str, NextTap | None], NextTap | None] = {
     ("sign_off", "sign_off"): None,
     ("driver", "driver"): "driver_stays",
     ("driver", "driver_stays"): None,
 }
 
 
-def sight(draft: Draft, sighting: Sighting) -> None:
-    changes = resting.record(draft, sighting)
-    takes_taps = sighting.slot == draft.rig.readers[0]
+@on_rig
+def read_tags(txn: Transaction, sighting: Sighting) -> None:
+    changes = resting_tags.record(txn, sighting)
+    takes_taps = sighting.slot == txn.rig.readers[0]
     being_read = {tag.uid for tag in changes.beside}
     for gone in changes.lifted:
-        brief = draft.now.at - gone.since < HAND_HELD
-        if brief and draft.state.rig.stuck.get(gone.tag.uid) in being_read:
-            draft.emit(e.TagStuck(gone.tag.uid, None))
-            _tap(draft, gone.tag)
-    for uid, passport in draft.state.rig.stuck.items():
-        if passport not in draft.state.resting:
-            draft.emit(e.TagStuck(uid, None))
+        brief = txn.now.at - gone.since < HAND_HELD
+        if brief and txn.state.rig.stuck.get(gone.tag.uid) in being_read:
+            txn.emit(e.TagStuck(gone.tag.uid, None))
+            _tap(txn, gone.tag)
+    for uid, passport in txn.state.rig.stuck.items():
+        if passport not in txn.state.resting:
+            txn.emit(e.TagStuck(uid, None))
     carrier = next((tag for tag in changes.arrived if tag.passport), None)
     for tag in changes.arrived:
         if tag.function:
-            cards.tap(draft, sighting.slot, tag)
+            cards.tap(txn, sighting.slot, tag)
         elif tag.passport:
-            if draft.state.resting[tag.uid].tag.crew != draft.rig.crew:
-                draft.emit(e.TapRefused(tag.uid, failed=False))
+            if txn.state.resting[tag.uid].tag.crew != txn.rig.crew:
+                txn.emit(e.TapRefused(tag.uid, failed=False))
         elif carrier and takes_taps:
-            draft.emit(e.TagStuck(tag.uid, carrier.uid))
-        elif tag.uid in draft.state.rig.stuck:
+            txn.emit(e.TagStuck(tag.uid, carrier.uid))
+        elif tag.uid in txn.state.rig.stuck:
             continue  # at the edge of the field, so it comes and goes
         elif takes_taps:
-            _tap(draft, tag)
+            _tap(txn, tag)
         elif not any(other.passport for other in changes.beside):
-            draft.emit(e.TapRefused(tag.uid, failed=True))  # a dock: they must not think it counted
+            txn.emit(e.TapRefused(tag.uid, failed=True))  # a dock: they must not think it counted
 
 
-def press(draft: Draft, button: RigButton) -> None:
-    draft.emit(e.RigArmed(NEXT.get((button.name, draft.state.rig.armed), button.name)))
+@on_rig
+def press(txn: Transaction, button: RigButton) -> None:
+    txn.emit(e.RigArmed(NEXT.get((button.name, txn.state.rig.armed), button.name)))
 
 
-def advance(draft: Draft) -> None:
-    if any(at <= draft.now.at for at in moments(draft.state)):
-        draft.emit(e.RigArmed(None))
+def expire_button_press(txn: Transaction) -> None:
+    if any(at <= txn.now.at for at in wake_times(txn.state)):
+        txn.emit(e.RigArmed(None))
 
 
-def moments(state: State) -> Iterator[int]:
+def wake_times(state: State) -> Iterator[int]:
     if state.rig.armed:
         yield state.rig.armed_at + ARMED_FOR
 
 
-def _tap(draft: Draft, tag: Tag) -> None:
-    riders = draft.state.rig.riders
+def _tap(txn: Transaction, tag: Tag) -> None:
+    riders = txn.state.rig.riders
     if tag.person is None:
         # It may be a guest who is riding all the same, so it stays in sight.
-        draft.emit(
+        txn.emit(
             e.TagFlagged(
-                tag.uid, draft.rig.readers[0], "", False, None, tag.memory, tag.revoked, False
+                tag.uid, txn.rig.readers[0], "", False, None, tag.memory, tag.revoked, False
             )
         )
-        draft.emit(e.TapRefused(tag.uid, failed=tag.memory in ("half_read", "corrupt", "newer")))
-    elif len(riders) >= crew.MAX_RIDERS and not draft.state.rig.rider(tag.person.id):
-        draft.emit(e.TapRefused(tag.uid, failed=True))
+        txn.emit(e.TapRefused(tag.uid, failed=tag.memory in ("half_read", "corrupt", "newer")))
+    elif len(riders) >= crew.MAX_RIDERS and not txn.state.rig.rider(tag.person.id):
+        txn.emit(e.TapRefused(tag.uid, failed=True))
     else:
-        _act(draft, tag.person)
+        _act(txn, tag.person)
 
 
-def _act(draft: Draft, person: Person) -> None:
-    if armed := draft.state.rig.armed:
-        draft.emit(e.RigArmed(None))
+def _act(txn: Transaction, person: Person) -> None:
+    if armed := txn.state.rig.armed:
+        txn.emit(e.RigArmed(None))
     # Someone who is not aboard cannot be signing off. They are boarding, just after a press.
-    if armed == "sign_off" and draft.state.rig.rider(person.id):
-        draft.dispatch(SignOff(person.id))
+    if armed == "sign_off" and txn.state.rig.rider(person.id):
+        txn.dispatch(SignOff(person.id))
         return
-    crew.board(draft, person)
+    crew.board(txn, person)
     if armed in ("driver", "driver_stays"):
-        draft.dispatch(SetRole(person.id, armed == "driver_stays", "driver"))
+        txn.dispatch(SetRole(person.id, armed == "driver_stays", "driver"))

@@ -10,8 +10,8 @@ from dataclasses import dataclass, replace
 
 from station.core import events as e
 from station.core.apply import apply
-from station.core.sharing.rivals import Rivals
-from station.core.stamps import Order, Spans, united
+from station.core.sharing.conflicts import ConflictResolver
+from station.core.sharing.stamps import Order, Spans, merge_spans
 from station.core.state import State
 
 CHECKPOINT = 64  # events between the states that are kept to start again from
@@ -37,7 +37,7 @@ class History:
         self.parts: dict[str, Part] = {}
         self._records: list[e.Record] = []
         self._checkpoints: list[State] = []  # the state before every CHECKPOINT-th record
-        self._rivals = Rivals()
+        self._rivals = ConflictResolver()
 
     def append(self, records: Iterable[e.Record]) -> None:
         """This station's own, which come after everything that it holds."""
@@ -57,7 +57,7 @@ class History:
         """Other boards' events, in any order, none of them held already."""
         if not records:
             return
-        before, new = self.state, [r for r in records if isinstance(r.event, e.Shared)]
+        before, new = self.state, [r for r in records if isinstance(r.event, e.SharedEvent)]
         for record in records:
             self._hold(record)
         if not self._checkpoints:
@@ -99,13 +99,15 @@ class History:
         stamp = record.stamp
         if stamp.part:
             old = self.parts.get(stamp.part) or Part(stamp.station, stamp.journal, (), record.at)
-            held = united((*old.held, (stamp.seq, stamp.seq)))
+            held = merge_spans((*old.held, (stamp.seq, stamp.seq)))
             self.parts[stamp.part] = Part(old.station, old.journal, held, max(old.at, record.at))
 
     def _seen(self) -> dict[str, Spans]:
         journals = {part.journal for part in self.parts.values()} - {self.state.own.journal}
         return {
-            journal: united(s for p in self.parts.values() if p.journal == journal for s in p.held)
+            journal: merge_spans(
+                s for p in self.parts.values() if p.journal == journal for s in p.held
+            )
             for journal in sorted(journals)
         }
 

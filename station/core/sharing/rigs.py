@@ -4,99 +4,99 @@ from dataclasses import replace
 
 from station.core import events as e
 from station.core.crew import Crew
-from station.core.draft import Draft
-from station.core.fire import members
+from station.core.incident import members
 from station.core.model import CrewList, Member, Passport, Tag
-from station.core.neighbours import LevelOne, RigContact
 from station.core.par import answers, calls, emergencies
+from station.core.sharing.neighbours import LevelOne, RigContact
 from station.core.state import State
+from station.core.transaction import Transaction
 
 
-def review(draft: Draft) -> None:
+def take_in_rig_news(txn: Transaction) -> None:
     # An incident that may be last week's must not take in today's crews and clocks.
-    fire = draft.state.fire
-    for unit, rig in draft.rules.neighbours.rigs.items():
-        if (crew := draft.state.crews.get(unit)) is None:
+    incident = txn.state.incident
+    for unit, rig in txn.rules.neighbours.rigs.items():
+        if (crew := txn.state.crews.get(unit)) is None:
             continue
-        level_one = rig.word.level_one
-        if crew.spot(draft.rules.journal) and (fire.questioned_at is None or unit in fire.active):
-            if rig.word.members and rig.word.revision > (crew.revision or 0):
-                (_add_latecomers if unit in draft.began.crews else _read_list)(draft, crew, rig)
-            if level_one and not begun_since_placed(draft.state, crew, rig):
-                _carry_clock(draft, unit, rig, level_one)
+        level_one = rig.announcement.level_one
+        if crew.placement_by(txn.rules.journal) and (
+            incident.questioned_at is None or unit in incident.active
+        ):
+            if rig.announcement.members and rig.announcement.revision > (crew.revision or 0):
+                (_add_latecomers if unit in txn.began.crews else _read_list)(txn, crew, rig)
+            if level_one and not begun_since_placed(txn.state, crew, rig):
+                _carry_clock(txn, unit, rig, level_one)
         if level_one and rig.current:
-            _carry_emergencies(draft, unit, rig, level_one)
+            _carry_emergencies(txn, unit, rig, level_one)
 
 
 def begun_since_placed(state: State, crew: Crew, rig: RigContact) -> bool:
     """Then it may be another call, and the rig must keep its clock."""
-    level_one = rig.word.level_one
-    if level_one is None or not rig.timed or level_one.id in state.fire.carried:
+    level_one = rig.announcement.level_one
+    if level_one is None or not rig.timed or level_one.id in state.incident.carried:
         return False
     put_down = (r.since for r in state.resting.values() if r.tag.crew == crew.id)
     return level_one.started_at > max(crew.moved_at, crew.stay.since, *put_down)
 
 
-def _read_list(draft: Draft, crew: Crew, rig: RigContact) -> None:
+def _read_list(txn: Transaction, crew: Crew, rig: RigContact) -> None:
     """The crew has just arrived, and its rig knows better than its passport who came."""
-    listed = rig.word.members
+    listed = rig.announcement.members
     if crew.revision is None and not rig.online:  # nothing says that this list is today's
         listed = tuple(replace(member, confirmed=False) for member in listed)
-    passport = Passport(crew.id, written=CrewList(rig.word.revision, listed))
-    members.read_passport(draft, Tag("", passport=passport, memory="ok"))
+    passport = Passport(crew.id, written=CrewList(rig.announcement.revision, listed))
+    members.read_passport(txn, Tag("", passport=passport, memory="ok"))
 
 
-def _add_latecomers(draft: Draft, crew: Crew, rig: RigContact) -> None:
+def _add_latecomers(txn: Transaction, crew: Crew, rig: RigContact) -> None:
     """Tapping at the rig does not show that someone has caught up with the crew."""
-    for member in rig.word.members:
-        person = draft.rules.directory.current(member.person)
-        if (
-            member.confirmed
-            and person.id not in crew.struck
-            and not draft.state.crews_of(person.id)
-        ):
+    for member in rig.announcement.members:
+        person = txn.rules.directory.current(member.person)
+        if member.confirmed and person.id not in crew.struck and not txn.state.crews_of(person.id):
             late = replace(member, person=person, confirmed=False, officer=False, driver=False)
-            members.put(draft, crew.id, late)
+            members.put(txn, crew.id, late)
 
 
-def _carry_emergencies(draft: Draft, unit: str, rig: RigContact, level_one: LevelOne) -> None:
+def _carry_emergencies(txn: Transaction, unit: str, rig: RigContact, level_one: LevelOne) -> None:
     """Each report comes over once, through whichever boards hear it."""
-    carried = draft.state.fire.carried
+    carried = txn.state.incident.carried
     for mayday in level_one.maydays:
         if mayday.id not in carried:
             person, note = mayday.person, mayday.note or f"from {rig.station}"
-            draft.emit(e.CrewCarried(unit, rig.station, mayday.id))
-            if person and not draft.state.crews_of(person.id):  # the rig knows who rode with it
-                members.put(draft, unit, Member(person))
-            call = emergencies.raised(draft, mayday.id, unit, person.id if person else None, note)
-            emergencies.sound(draft, call)
+            txn.emit(e.CrewCarried(unit, rig.station, mayday.id))
+            if person and not txn.state.crews_of(person.id):  # the rig knows who rode with it
+                members.put(txn, unit, Member(person))
+            call = emergencies.mayday_event(
+                txn, mayday.id, unit, person.id if person else None, note
+            )
+            emergencies.raise_mayday(txn, call)
             # The rig knows nothing of a split, so its crew's mayday may be any team's.
-            teams = [crew.id for crew in draft.state.crews.values() if crew.team_of == unit]
+            teams = [crew.id for crew in txn.state.crews.values() if crew.team_of == unit]
             for number, team in enumerate(() if person else teams, 2):
-                call = emergencies.raised(draft, f"{mayday.id}.{number}", team, None, note)
-                emergencies.sound(draft, call)
+                call = emergencies.mayday_event(txn, f"{mayday.id}.{number}", team, None, note)
+                emergencies.raise_mayday(txn, call)
     if (missing := level_one.missing) and missing.id not in carried:
-        draft.emit(e.CrewCarried(unit, rig.station, missing.id))
-        answers.fall_short(draft, draft.state.crews[unit], None, missing.short, missing.absent)
+        txn.emit(e.CrewCarried(unit, rig.station, missing.id))
+        answers.fall_short(txn, txn.state.crews[unit], None, missing.short, missing.absent)
 
 
-def _carry_clock(draft: Draft, unit: str, rig: RigContact, level_one: LevelOne) -> None:
+def _carry_clock(txn: Transaction, unit: str, rig: RigContact, level_one: LevelOne) -> None:
     """The rig lets go only of an incident whose own id has been carried."""
-    now, fact = draft.now.at, level_one.id if rig.timed else f"{level_one.id}?"
-    if not draft.state.fire.carried.isdisjoint((fact, level_one.id)):
+    now, fact = txn.now.at, level_one.id if rig.timed else f"{level_one.id}?"
+    if not txn.state.incident.carried.isdisjoint((fact, level_one.id)):
         return
     # One left open since yesterday still has its PAR overdue, but is not when this fire began.
-    recent = rig.timed and now - level_one.started_at < draft.rules.policy.resume_after
+    recent = rig.timed and now - level_one.started_at < txn.rules.policy.resume_after
     name, ago = (level_one.name, now - level_one.started_at) if recent else (None, None)
     inside = level_one.hazard and not level_one.opened_by_mayday
-    draft.emit(e.CrewCarried(unit, rig.station, fact, name, ago, inside))
-    if level_one.counted > (crew := draft.state.crews[unit]).counted:
-        draft.emit(e.CrewCounted(unit, level_one.counted, crew.strength))
+    txn.emit(e.CrewCarried(unit, rig.station, fact, name, ago, inside))
+    if level_one.counted > (crew := txn.state.crews[unit]).counted:
+        txn.emit(e.CrewCounted(unit, level_one.counted, crew.strength))
     if level_one.due_at is None or level_one.overdue_at is None:
         return
     if not rig.timed:
-        calls.ask(draft, "its rig's PAR clock could not be read", [unit])
+        calls.ask(txn, "its rig's PAR clock could not be read", [unit])
         return
-    draft.emit(e.ParRetimed(unit, e.Timer(level_one.due_at - now, level_one.overdue_at - now)))
-    if level_one.hazard and not draft.state.crews[unit].hazard:
-        calls.ask(draft, "leaving the hazard zone", [unit])
+    txn.emit(e.ParRetimed(unit, e.Timer(level_one.due_at - now, level_one.overdue_at - now)))
+    if level_one.hazard and not txn.state.crews[unit].hazard:
+        calls.ask(txn, "leaving the hazard zone", [unit])

@@ -9,14 +9,14 @@ from station.core.rules import Rules
 from station.core.state import State
 from station.core.view.crews import Counts, CrewView, counts, crew_views
 from station.core.view.incident import (
+    AssignmentView,
     IncidentView,
     MaydayView,
     ParView,
-    PlaceView,
+    assignment_views,
     incident_view,
     mayday_views,
     par_view,
-    place_views,
 )
 from station.core.view.peers import (
     HeardRigView,
@@ -63,7 +63,7 @@ class View:
     maydays: tuple[MaydayView, ...]
     victims: tuple[VictimView, ...]
     par: ParView | None
-    assignments: tuple[PlaceView, ...]
+    assignments: tuple[AssignmentView, ...]
     slots: tuple[SlotView, ...]
     crews: tuple[CrewView, ...]
     unknown_tags: tuple[UnknownView, ...]
@@ -86,7 +86,7 @@ def view(rules: Rules, state: State, now: Now) -> View:
         maydays=mayday_views(state, now),
         victims=victim_views(rules, state, now),
         par=par_view(rules, state, now),
-        assignments=place_views(rules, state),
+        assignments=assignment_views(rules, state),
         slots=slot_views(rules, state),
         crews=crew_views(rules, state, now),
         unknown_tags=_unknown(rules, state, now),
@@ -106,7 +106,7 @@ def view(rules: Rules, state: State, now: Now) -> View:
 def _unknown(rules: Rules, state: State, now: Now) -> tuple[UnknownView, ...]:
     ours = (
         UnknownView(tag.uid, rules.station, tag.slot, tag.assignment, now.iso(tag.since))
-        for tag in state.loose.values()
+        for tag in state.flagged_tags.values()
         if tag.person is None
     )
     theirs = (

@@ -4,17 +4,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, get_args
 
-from station.core import places
+from station.core import assignments
 from station.core.crew import Crew
-from station.core.model import Member, Now, PassportKind, Whereabouts
+from station.core.model import Member, Now, PassportKind, PassportStatus
 from station.core.par import answers
 from station.core.personnel import PersonStatus, Status, worst
 from station.core.rules import Rules
 from station.core.sharing import handover
-from station.core.sharing.reports import whereabouts
+from station.core.sharing.board_reports import passport_status
 from station.core.state import State
 
-BEST_FIRST = get_args(Whereabouts)
+BEST_FIRST = get_args(PassportStatus)
 Par = Literal["ok", "due", "overdue", "missing"]
 
 
@@ -55,7 +55,7 @@ class CrewView:
     hazard: bool = False
     station: str | None = None  # whose placement counts
     slot: str | None = None
-    passport: Whereabouts
+    passport: PassportStatus
     par: Par = "ok"
     par_due: str | None = None
     status: Status = "ok"  # of the worst-off person in it
@@ -86,8 +86,8 @@ def crew_views(rules: Rules, state: State, now: Now) -> tuple[CrewView, ...]:
     views: list[CrewView] = []
     paths: dict[tuple[str, str], tuple[str, ...]] = {}
     for crew in state.crews.values():
-        if (place := (crew.spots[0].stamp.journal, crew.assignment)) not in paths:
-            paths[place] = places.path(rules, state, crew)[1:]
+        if (place := (crew.placements[0].stamp.journal, crew.assignment)) not in paths:
+            paths[place] = assignments.path(rules, state, crew)[1:]
         views.append(_crew(rules, state, crew, paths[place], now))
     if rules.rig and rules.rig.crew not in state.crews:
         aboard = state.rig.crew_list.members
@@ -118,11 +118,11 @@ def member_views(
     rules: Rules, state: State, members: Sequence[Member], people: Sequence[PersonStatus], now: Now
 ) -> tuple[MemberView, ...]:
     """In the order that the department puts name tags on a passport."""
-    statuses, fire = {one.id: one for one in people}, state.fire
+    statuses, incident = {one.id: one for one in people}, state.incident
     views = []
     for member in members:
         person, one = member.person, statuses.get(member.person.id)
-        asked, entry = fire.asked.get(person.id), fire.entries.get(person.id)
+        asked, entry = incident.asked.get(person.id), incident.entries.get(person.id)
         own_clock = asked or (entry and entry.par and entry.par.status != "ok")
         views.append(
             MemberView(
@@ -152,11 +152,13 @@ def _par(status: Status) -> Par:
     return "missing" if status == "mayday" else status
 
 
-def _whereabouts(rules: Rules, state: State, crew: Crew) -> Whereabouts:
+def _whereabouts(rules: Rules, state: State, crew: Crew) -> PassportStatus:
     """The best that any board can say."""
     said = [
-        whereabouts(rules, state, crew) if spot.stamp.journal == rules.journal else spot.passport
-        for spot in crew.spots
+        passport_status(rules, state, crew)
+        if placement.stamp.journal == rules.journal
+        else placement.passport
+        for placement in crew.placements
     ]
     return min(said, key=BEST_FIRST.index)
 
@@ -167,13 +169,13 @@ def _crew(rules: Rules, state: State, crew: Crew, within: tuple[str, ...], now: 
     # A victim's deadline has passed, and would hide when the others must next report.
     clocks = [crew.par.clock, *(one.clock for one in people if not one.lost)]
     deadline = min((clock.overdue_at for clock in clocks if clock), default=None)
-    held, heading = state.resting.get(crew.token or ""), handover.heading(state, crew)
+    held, heading = state.resting.get(crew.placed_by_uid or ""), handover.heading(state, crew)
     return CrewView(
         id=crew.id,
         assignment=crew.assignment,
         within=within,
         hazard=crew.hazard,
-        station=crew.spots[0].stamp.station,
+        station=crew.placements[0].stamp.station,
         slot=crew.slot,
         passport=_whereabouts(rules, state, crew),
         par=_par(status),

@@ -3,8 +3,8 @@
 from collections import Counter
 from dataclasses import dataclass
 
-from station.core import places
-from station.core.model import UNASSIGNED, Now, Person, PlaceKind
+from station.core import assignments
+from station.core.model import UNASSIGNED, AssignmentKind, Now, Person
 from station.core.par import calls, clocks, emergencies
 from station.core.rules import Rules
 from station.core.state import State
@@ -73,10 +73,10 @@ class ParView:
 
 
 @dataclass(frozen=True)
-class PlaceView:
+class AssignmentView:
     name: str
     hazard: bool
-    kind: PlaceKind
+    kind: AssignmentKind
     parent: str | None
     side: str | None
     floor: str | None
@@ -88,7 +88,7 @@ def _named(person: Person | None) -> Named | None:
 
 
 def incident_view(rules: Rules, state: State, now: Now) -> IncidentView | None:
-    if (incident := state.incident) is None:
+    if not (incident := state.incident).is_open:
         return None
     return IncidentView(
         id=incident.id,
@@ -108,7 +108,7 @@ def incident_view(rules: Rules, state: State, now: Now) -> IncidentView | None:
 
 
 def _evacuation(state: State, now: Now) -> EvacuationView | None:
-    if (order := state.fire.evacuation) is None:
+    if (order := state.incident.evacuation) is None:
         return None
     waiting = tuple(emergencies.not_out(state))
     return EvacuationView(
@@ -129,12 +129,12 @@ def mayday_views(state: State, now: Now) -> tuple[MaydayView, ...]:
             if mayday.acknowledged_at is None
             else now.iso(mayday.acknowledged_at),
         )
-        for mayday in state.fire.maydays.values()
+        for mayday in state.incident.maydays.values()
     )
 
 
 def par_view(rules: Rules, state: State, now: Now) -> ParView | None:
-    if (call := state.fire.round) is None:
+    if (call := state.incident.open_par) is None:
         return None
     people = state.people_asked
     waiting = [c.id for c in state.crews.values() if c.par.called or c.par.missing]
@@ -144,7 +144,7 @@ def par_view(rules: Rules, state: State, now: Now) -> ParView | None:
     outstanding: Counter[str] = Counter()
     for crew in map(state.crews.__getitem__, involved):
         late = crew.id in open_crews or any(m.person.id in people for m in crew.members)
-        for name in places.path(rules, state, crew):
+        for name in assignments.path(rules, state, crew):
             asked[name] += 1
             outstanding[name] += late
     return ParView(
@@ -160,9 +160,9 @@ def par_view(rules: Rules, state: State, now: Now) -> ParView | None:
     )
 
 
-def place_views(rules: Rules, state: State) -> tuple[PlaceView, ...]:
+def assignment_views(rules: Rules, state: State) -> tuple[AssignmentView, ...]:
     return tuple(
-        PlaceView(**vars(place), supervisor=_named(state.fire.supervisors.get(place.name)))
-        for place in places.everywhere(rules, state).values()
+        AssignmentView(**vars(place), supervisor=_named(state.incident.supervisors.get(place.name)))
+        for place in assignments.all_known(rules, state).values()
         if place is not UNASSIGNED
     )

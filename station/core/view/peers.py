@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 from station.core.model import Now
-from station.core.neighbours import BoardContact
 from station.core.rules import Rules
 from station.core.sharing.joining import replaced
+from station.core.sharing.neighbours import BoardContact
 from station.core.state import State
 
 Status = Literal["live", "silent", "left", "replaced"]
@@ -40,7 +40,7 @@ class HeardRigView:
 def peer_views(rules: Rules, state: State, now: Now) -> tuple[PeerView, ...]:
     views = []
     for journal, board in state.others.items():
-        unheard = BoardContact(board.station, silent_since=state.fire.started_at)
+        unheard = BoardContact(board.station, silent_since=state.incident.started_at)
         since = rules.neighbours.boards.get(journal, unheard).silent_since
         status: Status = "live" if since is None else "silent"
         if board.left or replaced(state, rules, journal):
@@ -52,9 +52,9 @@ def peer_views(rules: Rules, state: State, now: Now) -> tuple[PeerView, ...]:
 
 def nearby_views(rules: Rules, state: State) -> tuple[NearbyView, ...]:
     return tuple(
-        NearbyView(contact.station, contact.word.incident)
+        NearbyView(contact.station, contact.announcement.incident)
         for journal, contact in rules.neighbours.boards.items()
-        if contact.live and journal not in state.fire.boards
+        if contact.live and journal not in state.incident.boards
     )
 
 
@@ -64,8 +64,8 @@ def rig_views(rules: Rules) -> tuple[HeardRigView, ...]:
             crew=unit,
             station=rig.station,
             online=rig.online,
-            revision=rig.word.revision,
-            members=tuple(member.person.id for member in rig.word.members),
+            revision=rig.announcement.revision,
+            members=tuple(member.person.id for member in rig.announcement.members),
         )
         for unit, rig in rules.neighbours.rigs.items()
     )

@@ -6,7 +6,7 @@ from typing import Literal
 from station.core.model import PassportKind
 from station.core.rig import passports
 from station.core.rules import Rules
-from station.core.state import Armed, State
+from station.core.state import NextTap, State
 from station.core.view.slots import Light, light
 
 
@@ -29,7 +29,7 @@ class RigView:
     crew: str
     revision: int
     seats: int | None
-    armed: Armed | None
+    armed: NextTap | None
     readers: tuple[ReaderView, ...]
     passports: tuple[PassportView, ...]
     passports_current: bool

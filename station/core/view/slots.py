@@ -4,8 +4,8 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Literal
 
-from station.core import places
-from station.core.model import chain
+from station.core import assignments
+from station.core.model import chain_of_command
 from station.core.personnel import PersonStatus, worst
 from station.core.rules import Purpose, Rules
 from station.core.state import State
@@ -25,7 +25,7 @@ class SlotView:
 
 
 def slot_views(rules: Rules, state: State) -> tuple[SlotView, ...]:
-    known = places.everywhere(rules, state)
+    known = assignments.all_known(rules, state)
     people: dict[str | None, list[PersonStatus]] = {}
     for one in state.personnel:
         # A victim's place stays lit, wherever their passport has gone since.
@@ -33,7 +33,7 @@ def slot_views(rules: Rules, state: State) -> tuple[SlotView, ...]:
             people.setdefault(where, []).append(one)
     concerned = {slot for alert in state.alerts if not alert.acknowledged for slot in alert.slots}
     views = []
-    for slot, assignment in places.slots(rules, state).items():
+    for slot, assignment in assignments.by_slot(rules, state).items():
         crews = state.crews_on(slot)
         views.append(
             SlotView(
@@ -53,8 +53,8 @@ def slot_of(rules: Rules, state: State, one: PersonStatus) -> str | None:
     """The slot of this board that stands for where someone is, if one does."""
     if not one.apart or one.kind == "tag":
         return one.place.slot
-    slots, place = places.slots(rules, state), one.place
-    above = list(chain(places.everywhere(rules, state), place.assignment))
+    slots, place = assignments.by_slot(rules, state), one.place
+    above = list(chain_of_command(assignments.all_known(rules, state), place.assignment))
     # It may have been re-labelled since, and for a task on another board it is the division's.
     if slots.get(place.slot or "") in above:
         return place.slot
@@ -63,12 +63,14 @@ def slot_of(rules: Rules, state: State, one: PersonStatus) -> str | None:
 
 def light(state: State, people: Collection[PersonStatus], fault: bool, attention: bool) -> Light:
     """People come before equipment: a dead reader never hides a late PAR."""
-    fire, status = state.fire, worst(people)
+    incident, status = state.incident, worst(people)
     # With an evacuation, or a mayday from who knows where, everyone inside is in danger.
-    general = fire.evacuation or any(call.last_known is None for call in fire.maydays.values())
+    general = incident.evacuation or any(
+        call.last_known is None for call in incident.maydays.values()
+    )
     tracked = [one for one in people if one.crews]
     emergency = (general and any(one.in_hazard for one in tracked)) or (
-        fire.evacuation and any(one.crews[0].par.evacuating for one in tracked)
+        incident.evacuation and any(one.crews[0].par.evacuating for one in tracked)
     )
     lights: list[tuple[Light, bool]] = [
         ("emergency", status in ("missing", "mayday") or bool(emergency)),

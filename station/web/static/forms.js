@@ -5,44 +5,6 @@ import { get, live } from "./live.js";
 import { mayOrder, open, order, row, section } from "./sheet.js";
 import { crewById, crewName, everyone, notOnScene, sentence } from "./words.js";
 
-const GROUPS = {
-  PAR: {
-    "par.call": "Call a PAR", "par.answer": "Answer for a crew", "member.answer": "Answer for one person",
-    "member.missing": "Report missing", "member.found": "Report found", "status.report": "Status report",
-    benchmark: "Benchmark",
-  },
-  Emergency: {
-    mayday: "Mayday", "mayday.ack": "Acknowledge a mayday", "mayday.identify": "Identify a caller",
-    "mayday.clear": "Clear a mayday", evacuation: "Evacuate", "evacuation.ack": "Acknowledge the evacuation",
-    "evacuation.cancel": "Cancel the evacuation",
-  },
-  Crews: {
-    "crew.assign": "Assign a crew", "crew.add": "Make up a crew", "crew.relieve": "Relieve", "crew.split": "Split",
-    "crew.merge": "Merge", "crew.strength": "Correct a crew's strength",
-    "passport.replace": "Replace a passport", "crew.release": "Release a crew",
-    "crew.clear": "Clear the crew",
-  },
-  People: {
-    "member.add": "Add a person", "member.board": "Put someone aboard", "member.sign_off": "Sign someone off",
-    "member.detail": "Detail to a crew", "member.role": "Set a role", "member.confirm": "Confirm",
-    "member.strike": "Strike", "member.enter": "Clock in", "member.exit": "Clock out",
-    "member.release": "Release a person",
-  },
-  "Places and posts": {
-    "command.transfer": "Transfer command", "accountability.assign": "Accountability officer",
-    "assignment.supervise": "Name a supervisor", "assignment.add": "Add an assignment",
-    "slot.label": "Re-label a slot", "slot.take_in": "Take in a passport",
-  },
-  Incident: {
-    "incident.start": "Start", "incident.update": "Name, dispatch time, level", "incident.resume": "Resume",
-    "incident.afresh": "Start afresh", "incident.join": "Join another board", "incident.end": "End the incident",
-  },
-  Other: {
-    "tag.name": "Name a tag", "tag.dismiss": "Dismiss a tag", "event.correct": "Correct an event",
-    "alert.ack": "Acknowledge an alert", "alarm.silence": "Silence the buzzer",
-  },
-};
-const TITLES = Object.assign({}, ...Object.values(GROUPS));
 const LABELS = {
   dispatched: "Dispatched how long ago (7m)", names: "Names, with commas between", uid: "Tag",
   seq: "Event number", with_apparatus: "Stays with the rig", move: "Move its crews too",
@@ -54,27 +16,29 @@ const TYPED = { crew: ["crew.add", "tag.name"], assignment: ["incident.join"] };
 const FROM_ROSTER = ["member.add", "member.board", "tag.name", "command.transfer", "accountability.assign", "assignment.supervise"];
 
 export const formButton = (name, given, label, style) =>
-  mayOrder(name) && button(label ?? TITLES[name] ?? name, () => openForm(name, given), style, { "data-do": name });
+  mayOrder(name) && button(label ?? live.setup.commands[name].label, () => openForm(name, given), style, { "data-do": name });
 
 export function allCommands() {
-  const rest = Object.keys(live.setup.commands).filter((name) => !(name in TITLES));
-  return Object.entries(GROUPS).map(([title, group]) =>
-    section(title, [...Object.keys(group), ...(title === "Other" ? rest : [])].map((name) => formButton(name))),
+  const commands = Object.entries(live.setup.commands).sort(([a], [b]) => a.localeCompare(b));
+  return live.setup.command_groups.map((title) =>
+    section(title, commands.filter(([, { group }]) => group === title).map(([name]) => formButton(name))),
   );
 }
 
 function openForm(name, given = {}) {
-  const keys = live.setup.commands[name].filter(({ key }) => !(key in given));
-  const title = [TITLES[name] ?? name, given.crew && crewName(given.crew)].filter(Boolean).join(": ");
+  const command = live.setup.commands[name];
+  const keys = command.keys.filter(({ key }) => !(key in given));
+  const title = [command.label, given.crew && crewName(given.crew)].filter(Boolean).join(": ");
   // Built once: choices that shifted under a finger would be worse than stale ones.
   const form = h(
     "form",
     { onsubmit: (event) => (event.preventDefault(), order({ do: name, ...given, ...read(form, keys) })) },
+    h("p", {}, command.help.replaceAll("`", "")),
     name === "incident.join" && h("p", {}, "As the assignment, give this board's division as the other board names it, or nothing."),
     name === "member.add" && h("p", {}, live.setup.crews.alone),
     name === "incident.update" && live.setup.crews.levels.map((text, n) => h("p", {}, `Level ${n + 1}: ${text}`)),
     keys.map((key) => field(name, key, given)),
-    row(h("button.primary", { type: "submit", "data-order": true }, TITLES[name] ?? "Send")),
+    row(h("button.primary", { type: "submit", "data-order": true }, command.label)),
   );
   open(() => ({ title, body: form }));
 }

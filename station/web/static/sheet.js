@@ -10,19 +10,6 @@ const head = h("div.head");
 const content = h("div.content");
 // Sheets that are left open would hide the board, so they close themselves.
 const IDLE = 45_000;
-const ASK_FIRST = {
-  "crew.release": "Release this crew? Nobody will keep track of them any more.",
-  "member.release": "Release this person? Nobody will keep track of them any more.",
-  "member.strike": "Strike this person, as never having come?",
-  "incident.end": "End the incident, and release everyone?",
-  "incident.afresh": "Close the old incident, and release its crews?",
-  "member.found": "Have they been found, and seen to be safe?",
-  "mayday.clear": "Clear this mayday? Everyone in it must be safe.",
-  "evacuation.cancel": "Cancel the evacuation?",
-  "tag.dismiss": "Dismiss this tag? Make sure that it stands for nobody.",
-  "member.sign_off": "Sign this person off the rig?",
-  "crew.clear": "Clear the whole crew?",
-};
 export const failures = []; // orders that did not go through, until someone has read them
 let current = null;
 let drawn = null;
@@ -39,10 +26,11 @@ export function close() {
 }
 
 export function order(command) {
-  if (!ASK_FIRST[command.do]) return carryOut(command);
+  const question = live.setup.commands[command.do].confirm;
+  if (!question) return carryOut(command);
   const title = about(command) || "Are you sure?";
   const yes = () => button("Yes", () => carryOut(command), "danger", { "data-order": true });
-  open(() => ({ title, body: [h("p", {}, ASK_FIRST[command.do]), row(button("No", close), yes())] }));
+  open(() => ({ title, body: [h("p", {}, question), row(button("No", close), yes())] }));
 }
 
 function about({ crew, member, uid, mayday }) {

@@ -1,0 +1,80 @@
+"""Raising, clearing, acknowledging and silencing alerts."""
+
+from collections.abc import Iterator
+
+from station.core import events as e
+from station.core.alerts import advice, board, kinds, life_safety, peers, readers, rig
+from station.core.alerts.cause import AlertCause
+from station.core.dispatch import Command, on_any_station
+from station.core.rules import Rules
+from station.core.state import State
+from station.core.transaction import Refusal, Transaction
+
+
+def causes(rules: Rules, state: State) -> Iterator[AlertCause]:
+    yield from life_safety.causes(rules, state)
+    yield from readers.causes(rules, state)
+    yield from board.causes(rules, state)
+    if rules.rig:
+        yield from rig.causes(rules, state)
+    yield from peers.causes(rules, state)
+    yield from (c for c in advice.causes(rules, state) if c.kind not in rules.policy.advice_off)
+
+
+def update_alerts(txn: Transaction) -> list[int]:
+    """Make the alerts match their causes. Gives the times at which they next will not."""
+    found = list(causes(txn.rules, txn.state))
+    wanted = {
+        (c.kind, c.subject): e.AlertRaised(c.kind, c.subject, c.text, c.slots)
+        for c in found
+        if c.start <= txn.now.at
+    }
+    for alert in txn.state.alerts:
+        key = (alert.kind, alert.subject)
+        if key not in wanted:
+            txn.emit(e.AlertCleared(*key))
+        elif (wanted[key].text, wanted[key].slots) == (alert.text, alert.slots):
+            del wanted[key]
+    for raised in wanted.values():
+        txn.emit(raised)
+    if any(until <= txn.now.at for until in _silences(txn.state)):
+        txn.emit(e.AlarmResumed())
+    return [*(c.start for c in found if c.start > txn.now.at), *_silences(txn.state)]
+
+
+class Silence(Command, name="alarm.silence", label="Silence the buzzer", group="Other"):
+    """Stop the buzzer for a while. It acknowledges nothing, and a new alarm sounds through it."""
+
+
+@on_any_station
+def silence(txn: Transaction, command: Silence) -> None:
+    if kinds.sound(txn.state) != "off":
+        txn.emit(e.AlarmSilenced(txn.rules.silence_for))
+
+
+class Acknowledge(Command, name="alert.ack", label="Acknowledge an alert", group="Other"):
+    """Acknowledge the most urgent alert that matches, which stops its light and sound."""
+
+    kind: str | None = None
+    subject: str | None = None
+
+
+@on_any_station
+def acknowledge(txn: Transaction, command: Acknowledge) -> None:
+    """The most urgent alert that matches and can be acknowledged, and only that one."""
+    for alert in kinds.ranked(txn.state):
+        if command.kind not in (None, alert.kind) or command.subject not in (None, alert.subject):
+            continue
+        if alert.kind == "mayday_unacknowledged":
+            return txn.emit(e.MaydayAcknowledged(alert.subject))
+        if alert.kind == "evacuation_unacknowledged":
+            return txn.emit(e.EvacuationAcknowledged())
+        if alert.kind == "resume_incident":
+            return txn.emit(e.IncidentResumed())
+        if alert.kind not in kinds.LIFE and not alert.acknowledged:
+            return txn.emit(e.AlertAcknowledged(alert.kind, alert.subject))
+    raise Refusal("There is no such alert to acknowledge. One about a life clears with its cause.")
+
+
+def _silences(state: State) -> Iterator[int]:
+    return (alert.silenced_until for alert in state.alerts if alert.silenced_until is not None)

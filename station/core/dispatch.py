@@ -1,0 +1,59 @@
+"""Commands, and the table that takes each input to the rule that handles it.
+
+A command is declared beside its rule: a `Command` class, then a function marked `@on_board`,
+`@on_rig` or `@on_any_station`. Cards, buttons, the page and MQTT all reach the rule through
+`Transaction.dispatch`, which looks it up here.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, ClassVar, Literal, TypeVar, dataclass_transform, get_args
+
+from station.core.inputs import Input
+
+MAX_TEXT = 200  # characters in any one value of a command
+Group = Literal["PAR", "Emergency", "Crews", "People", "Places and posts", "Incident", "Other"]
+Role = Literal["board", "rig"]
+Rule = TypeVar("Rule", bound=Callable[[Any, Any], None])
+
+COMMANDS: dict[str, type["Command"]] = {}  # by name; complete once `decide` has been imported
+HANDLERS: dict[Role, dict[type[Input], Callable[[Any, Any], None]]] = {"board": {}, "rig": {}}
+
+
+@dataclass_transform(frozen_default=True)
+class Command(Input):
+    """Something that a person can order. Its fields are its keys, and its docstring its help."""
+
+    DO: ClassVar[str]  # its name in JSON
+    LABEL: ClassVar[str]  # on its button
+    GROUP: ClassVar[Group]  # the heading that the page's menu puts it under
+    CONFIRM: ClassVar[str | None] = None  # what the page asks before it sends this
+    # Read by whoever parses a command. A misspelt `count` must not pass as an uncounted PAR.
+    __pydantic_config__: ClassVar[dict[str, object]] = {
+        "extra": "forbid",
+        "strict": True,
+        "str_max_length": MAX_TEXT,
+    }
+
+    def __init_subclass__(cls, *, name: str, label: str, group: Group) -> None:
+        cls.DO, cls.LABEL, cls.GROUP = name, label, group
+        COMMANDS[name] = dataclass(frozen=True)(cls)
+
+
+def _handles_on(*roles: Role) -> Callable[[Rule], Rule]:
+    """Make a decorator that registers a rule for the type of input in its second parameter."""
+
+    def register(rule: Rule) -> Rule:
+        _, input_type, _ = rule.__annotations__.values()
+        for role in roles:
+            HANDLERS[role][input_type] = rule
+        return rule
+
+    return register
+
+
+on_board, on_rig, on_any_station = (
+    _handles_on("board"),
+    _handles_on("rig"),
+    _handles_on(*get_args(Role)),
+)

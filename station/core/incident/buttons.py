@@ -1,0 +1,106 @@
+"""A slot's button, and a passport touched while it is held.
+
+One press gives one command, and never on a guess. Taking in a leftover passport comes before a
+PAR: a crew wrongly taken in is a nuisance, a PAR wrongly given can kill. No press takes anyone off
+the board, so an unknown tag, which may be a person, is dismissed only by `tag.dismiss`.
+"""
+
+from station.core import events as e
+from station.core.crew import Crew
+from station.core.dispatch import on_any_station, on_board
+from station.core.incident import placed_tags
+from station.core.incident.leftovers import leftovers
+from station.core.incident.placed_tags import DismissTag, TakeIn
+from station.core.inputs import SlotButton, Touch
+from station.core.model import ARRIVING, Tag
+from station.core.par.answers import AnswerForSelf, AnswerPar
+from station.core.state import State
+from station.core.transaction import Transaction
+
+# A hold this long is deliberate. After the limit the button is stuck, and answers nothing.
+HOLD, HOLD_LIMIT = 2_000, 15_000
+
+
+@on_board
+def press(txn: Transaction, button: SlotButton) -> None:
+    state, slot = txn.state, button.slot
+    tags, crews = state.tags_on(slot), state.crews_on(slot)
+    if not button.down:
+        _release(txn, slot, button.held_ms)
+    elif leftovers(state, slot):
+        txn.dispatch(TakeIn(slot))
+    elif len(crews) > 1 or (crews and (_in_doubt(txn, slot) or _waiting_apart(state, slot))):
+        txn.emit(e.ButtonHeld(slot))
+    elif crews:
+        txn.dispatch(AnswerPar(crews[0].id))
+    elif spares := [tag for tag in tags if tag.passport and tag.crew not in state.crews]:
+        placed_tags.take_in(txn, slot, spares, tags)
+    else:
+        for stray in state.flagged_tags.values():
+            if stray.person and stray.slot == slot and stray.uid not in state.resting:
+                txn.dispatch(DismissTag(stray.uid))
+
+
+@on_any_station
+def touch(txn: Transaction, touched: Touch) -> None:
+    state, slot = txn.state, touched.slot
+    resting = state.resting.get(touched.uid)
+    if resting and resting.slot == slot:
+        return
+    txn.emit(e.TagSeen(touched.uid, slot))
+    if slot not in state.held or txn.now.at - state.held[slot] > HOLD_LIMIT:
+        return
+    named = state.resolve(txn.rules.directory.identify(Tag(touched.uid))).crew
+    for crew in state.crews_on(slot):
+        if crew.id == named or crew.placed_by_uid == touched.uid:
+            txn.source = "button"
+            txn.attempt(AnswerPar(crew.id))
+            # One answer a press: a second passport shifted by the same hand gives no PAR.
+            txn.emit(e.ButtonReleased(slot))
+            return
+
+
+def _release(txn: Transaction, slot: str, held_ms: int | None) -> None:
+    if (since := txn.state.held.get(slot)) is None:
+        return
+    txn.emit(e.ButtonReleased(slot))
+    held = txn.now.at - since if held_ms is None else held_ms
+    person = _waiting_apart(txn.state, slot)
+    if person and HOLD <= held <= HOLD_LIMIT and not _in_doubt(txn, slot):
+        txn.dispatch(AnswerForSelf(person))
+
+
+def _waiting_apart(state: State, slot: str) -> str | None:
+    """The one person, at the rig or clocked in, whom the slot waits for after its crews' PARs."""
+    crews = state.crews_on(slot)
+    if any(crew.par.clock and crew.par.clock.status != "ok" for crew in crews):
+        return None
+    people = (one for crew in crews for one in state.personnel.of_crew(crew.id))
+    waiting = [one for one in people if one.status in ("due", "overdue")]
+    return waiting[0].id if len(waiting) == 1 and waiting[0].apart else None
+
+
+def _in_doubt(txn: Transaction, slot: str) -> bool:
+    """Whether a tag at this slot suggests that the press is meant for someone who is not on it."""
+    state, crews = txn.state, txn.state.crews_on(slot)
+    landing = (
+        state.resolve(txn.rules.directory.identify(Tag(uid)))
+        for uid, (where, at) in state.touched.items()
+        if where == slot and txn.now.at - at < ARRIVING
+    )
+    # A spare passport lives on the board, and a name tag on a passport is only being carried.
+    lying = [tag for tag in state.tags_on(slot) if tag.known and not tag.function]
+    passports = [tag for tag in lying if tag.passport and tag.crew in state.crews]
+    suggestive = passports or [tag for tag in lying if tag.person]
+    if not all(any(_stands_for(tag, crew) for crew in crews) for tag in (*landing, *suggestive)):
+        return True
+    return any(
+        flagged.uid in state.resting or txn.rules.mode == "tap"
+        for flagged in state.flagged_tags.values()
+        if flagged.slot == slot and flagged.person is None and not flagged.carried
+    )
+
+
+def _stands_for(tag: Tag, crew: Crew) -> bool:
+    own = tag.uid == crew.placed_by_uid or tag.crew == crew.id
+    return own or (tag.person is not None and crew.has(tag.person.id))

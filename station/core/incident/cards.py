@@ -1,0 +1,31 @@
+"""Function cards: a command given by tapping a tag on any reader."""
+
+from station.core import events as e
+from station.core.alerts.update import Acknowledge
+from station.core.dispatch import Command
+from station.core.model import JOIN, Tag
+from station.core.par.calls import Benchmark, CallPar
+from station.core.par.emergencies import CallMayday, Evacuate
+from station.core.sharing.joining import JoinIncident
+from station.core.transaction import Transaction
+
+FUNCTIONS: dict[str, Command] = {
+    "par": CallPar("command's request"),
+    "roll_call": CallPar("command's request", roll_call=True),
+    "mayday": CallMayday(),
+    "evacuation": Evacuate(),
+    "acknowledge": Acknowledge(),
+}
+
+
+def tap(txn: Transaction, slot: str, tag: Tag) -> None:
+    assert tag.function is not None
+    error = txn.attempt(_command(tag.function))
+    txn.emit(e.CardTapped(tag.uid, slot, tag.function, error))
+
+
+def _command(function: str) -> Command:
+    if function.startswith(JOIN):
+        station, _, assignment = function.removeprefix(JOIN).partition("/")
+        return JoinIncident(station, assignment or None)
+    return FUNCTIONS.get(function) or Benchmark(function)

@@ -1,0 +1,80 @@
+"""Readers that take a person's own tap: check-in, and the entry point of Level III."""
+
+from station.core import events as e
+from station.core.dispatch import Command, on_board
+from station.core.incident import moves, teams
+from station.core.model import SOLO, Person
+from station.core.par import answers, clocks
+from station.core.par.answers import AnswerForSelf
+from station.core.transaction import Refusal, Transaction
+from station.errors import suggest
+
+# A second read within this time may be the same tap, and must not clock someone straight out again.
+SAME_TAP = 10_000
+
+
+def tap(txn: Transaction, slot: str, person: Person) -> None:
+    known = txn.state.crews_of(person.id)
+    if not known:
+        teams.assign_alone(txn, person, txn.assignment(txn.slots[slot]))
+    answers.confirm_present(txn, person.id)
+    entry = txn.state.incident.entries.get(person.id)
+    if txn.rules.purposes[slot] == "check_in":
+        alone_and_asked = any(crew.solo and crew.par.called for crew in known)
+        if person.id in txn.state.people_asked or alone_and_asked:
+            txn.dispatch(AnswerForSelf(person.id))
+    elif not (entry and entry.inside):
+        txn.dispatch(ClockIn(person.id, slot))
+    elif txn.now.at - entry.at >= SAME_TAP:
+        txn.dispatch(ClockOut(person.id))
+        alone = txn.state.crews.get(SOLO + person.id)
+        # Someone who is assigned only by having tapped in here is out, in their own word.
+        if alone and alone.slot == slot:
+            moves.move_by_hand(txn, alone.id, teams.reports_to(txn))
+            txn.dispatch(AnswerForSelf(person.id))
+
+
+class ClockIn(Command, name="member.enter", label="Clock in", group="People"):
+    """Clock someone into the hazard zone at Level III, as a tap at an entry slot does."""
+
+    member: str
+    slot: str | None = None
+
+
+@on_board
+def clock_in(txn: Transaction, command: ClockIn) -> None:
+    person, slot = command.member, command.slot
+    if slot is not None and slot not in txn.slots:
+        raise Refusal(f'There is no slot "{slot}". {suggest(slot, txn.slots)}')
+    _check_and_raise_level(txn, person, inside=False)
+    place = txn.assignment(txn.slots[slot]) if slot else None
+    alone = txn.state.crews.get(SOLO + person)
+    if alone and place and place.hazard and not alone.hazard:  # they are the whole of their crew
+        moves.move(txn, alone.id, place, slot)
+    answers.confirm_present(txn, person)
+    timer = clocks.timer(txn, hazard=True)
+    txn.emit(e.MemberEntered(person, place.name if place else None, slot, timer))
+
+
+class ClockOut(Command, name="member.exit", label="Clock out", group="People"):
+    """Clock someone out of the hazard zone at Level III."""
+
+    member: str
+
+
+@on_board
+def clock_out(txn: Transaction, command: ClockOut) -> None:
+    _check_and_raise_level(txn, command.member, inside=True)
+    entered = txn.incident.entries[command.member].at
+    txn.emit(e.MemberExited(command.member, txn.now.at - entered))
+
+
+def _check_and_raise_level(txn: Transaction, person: str, *, inside: bool) -> None:
+    """`inside` is how the person must be clocked now."""
+    txn.crews_of(person)
+    incident = txn.incident
+    entry = incident.entries.get(person)
+    if inside != bool(entry and entry.inside):
+        raise Refusal(f"{person} is {'not' if inside else 'already'} clocked in.")
+    if incident.level < 3:
+        txn.emit(e.IncidentUpdated(incident.name, 3, incident.drill, None))

@@ -1,0 +1,176 @@
+"""Opening, resuming and ending an incident."""
+
+import re
+from datetime import datetime
+
+from station.core import events as e
+from station.core.dispatch import Command, on_any_station, on_board
+from station.core.model import DAY, MINUTE, UNITS
+from station.core.par import clocks
+from station.core.personnel import PersonStatus
+from station.core.sharing.joining import replaced
+from station.core.transaction import Refusal, Transaction
+
+
+class StartIncident(Command, name="incident.start", label="Start", group="Incident"):
+    """Open an incident before any passport is placed. On a rig, this is Level I."""
+
+    name: str | None = None
+    drill: bool = False
+    dispatched: str | None = None
+
+
+@on_board
+def start(txn: Transaction, command: StartIncident) -> None:
+    if (incident := txn.state.incident).is_open:
+        raise Refusal(f"Incident {incident.id} is already open. Use incident.update, or end it.")
+    txn.open_incident(command.name, command.drill)
+    if command.dispatched is not None:
+        update(txn, UpdateIncident(dispatched=command.dispatched))
+
+
+class UpdateIncident(
+    Command, name="incident.update", label="Name, dispatch time, level", group="Incident"
+):
+    """Change the incident's name, dispatch time or level, or mark it as a drill."""
+
+    name: str | None = None
+    drill: bool | None = None
+    dispatched: str | None = None
+    level: int | None = None
+
+
+@on_any_station
+def update(txn: Transaction, command: UpdateIncident) -> None:
+    incident = txn.incident
+    if command.level not in (None, 1, 2, 3):
+        raise Refusal("level is 1, 2 or 3.")
+    txn.emit(
+        e.IncidentUpdated(
+            name=incident.name if command.name is None else command.name,
+            level=command.level or incident.level,
+            drill=incident.drill if command.drill is None else command.drill,
+            dispatched_ms_ago=None if command.dispatched is None else _ago(txn, command.dispatched),
+        )
+    )
+    if command.dispatched is not None and txn.rules.policy.timing == "incident":
+        for crew in txn.state.crews.values():
+            if timer := clocks.timer(txn, crew.hazard):
+                txn.emit(e.ParRetimed(crew.id, timer))
+
+
+class EndIncident(Command, name="incident.end", label="End the incident", group="Incident"):
+    """End the incident once everyone is out. A board that has joined another only leaves."""
+
+    force: bool = False
+    reason: str | None = None
+    CONFIRM = "End the incident, and release everyone?"
+
+
+@on_any_station
+def end(txn: Transaction, command: EndIncident) -> None:
+    incident = txn.incident
+    if command.force and not (command.reason or "").strip():
+        raise Refusal("Ending by force needs a reason for the record.")
+    if not txn.state.leads:
+        leave(txn, command)
+        return
+    if not command.force and (reasons := _unfinished(txn) + _out_of_touch(txn)):
+        raise Refusal(f"The incident cannot end: {'; '.join(reasons)}. Or force it, with a reason.")
+    crews = txn.state.crews.values()
+    late = tuple(crew.id for crew in crews if crew.par.clock and crew.par.clock.status != "ok")
+    txn.emit(e.IncidentEnded(incident.id, command.force, command.reason, late))
+
+
+def leave(txn: Transaction, command: EndIncident) -> None:
+    """Close the incident on this board alone. Only what no other board is known to have matters."""
+    state, contacts = txn.state, txn.rules.neighbours.boards
+    heard = any(
+        journal in contacts and contacts[journal].live and not board.left
+        for journal, board in state.others.items()
+    )
+    here = (one.crews[0] for one in state.personnel.inside if one.crews and not one.lost)
+    crews = dict.fromkeys(crew.id for crew in here if crew.placement_by(state.own.journal))
+    reasons = [f"{crew} is in the hazard zone on it" for crew in crews]
+    if state.personnel.victims:
+        reasons.append("an emergency is open")
+    reasons = reasons if heard else _unfinished(txn)
+    if reasons and not command.force:
+        raise Refusal(
+            f"This board cannot leave the incident: {'; '.join(reasons)}. "
+            "Or force it, with a reason."
+        )
+    txn.emit(e.IncidentLeft(txn.incident.id, command.reason))
+
+
+class ResumeIncident(Command, name="incident.resume", label="Resume", group="Incident"):
+    """Carry on with the incident that was open when the station came on."""
+
+
+@on_any_station
+def resume(txn: Transaction, command: ResumeIncident) -> None:
+    questioned(txn)
+    txn.emit(e.IncidentResumed())
+
+
+def questioned(txn: Transaction) -> int:
+    if (since := txn.incident.questioned_at) is None:
+        raise Refusal("The open incident is not in question. To close it, use incident.end.")
+    return since
+
+
+def _unfinished(txn: Transaction) -> list[str]:
+    state, incident = txn.state, txn.incident
+    reasons = [reason for one in state.personnel if (reason := _not_safe(one))]
+    reasons += [
+        f"{crew.id} has not been accounted for"
+        for crew in state.crews.values()
+        if (crew.par.evacuating or crew.par.unconfirmed_count)
+        and not (crew.hazard or crew.par.missing)
+    ]
+    if txn.rules.policy.final_par and state.crews and not incident.final_par:
+        reasons.append("everyone has yet to give the final PAR")
+    return list(dict.fromkeys(reasons))
+
+
+def _not_safe(one: PersonStatus) -> str | None:
+    if one.lost:
+        mayday = one.status == "mayday"
+        return "a mayday is open" if mayday else f"{one.crews[0].id} has someone missing"
+    if not one.in_hazard:
+        return None
+    if one.kind == "tag":
+        return f"unknown tag {one.id} is in {one.place.assignment}"
+    if one.apart:
+        return f"{one.id} is clocked in"
+    return f"{one.crews[0].id} is in {one.place.assignment}"
+
+
+def _out_of_touch(txn: Transaction) -> list[str]:
+    rules, state = txn.rules, txn.state
+    return [
+        f"{board.station} is out of touch, and may have crews inside"
+        for journal, board in state.others.items()
+        if (contact := rules.neighbours.boards.get(journal))
+        and (contact.behind or not contact.live)
+        and not (board.left or replaced(state, rules, journal))
+    ]
+
+
+def _ago(txn: Transaction, text: str) -> int:
+    """A dispatch time as "7m" ago, or as a time with its zone."""
+    if span := re.fullmatch(r"(\d{1,5}) ?([hms])( ago)?", text.strip()):
+        ago = int(span[1]) * UNITS[span[2]]
+    else:
+        try:
+            moment = datetime.fromisoformat(text.strip())
+            moment = moment if moment.tzinfo else moment.replace(tzinfo=txn.rules.zone)
+            ago = txn.now.wall - round(moment.timestamp() * 1000)
+        except (ValueError, OverflowError):
+            raise Refusal('dispatched is how long ago, as "7m", or 2026-03-01T14:07:00Z.') from None
+    if not txn.now.at - txn.incident.started_at - MINUTE <= ago <= DAY:
+        raise Refusal(
+            "dispatched must be within the day before the incident opened. The station's clock "
+            f'says {txn.now.iso()}; if that is wrong, say how long ago, as "7m".'
+        )
+    return max(ago, txn.now.at - txn.incident.started_at)

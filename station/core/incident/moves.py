@@ -1,0 +1,218 @@
+"""Moving crews, by tag or by order. A move always goes through, and never eases a PAR."""
+
+from dataclasses import replace
+
+from station.core import assignments
+from station.core import events as e
+from station.core.crew import Crew
+from station.core.dispatch import Command, on_any_station, on_board
+from station.core.incident import members
+from station.core.model import SOLO, Assignment, Person, chain_of_command
+from station.core.par import calls, clocks
+from station.core.transaction import Refusal, Transaction
+from station.errors import suggest
+
+HISTORY_LOST = "the station has lost part of its journal"
+AMNESIA = 60_000
+
+
+def move(
+    txn: Transaction,
+    crew_id: str,
+    place: Assignment,
+    slot: str | None,
+    uid: str | None = None,
+    *,
+    since: int | None = None,
+    corrects: int | None = None,
+) -> None:
+    """`since` is when the crew really got there, if that was before now."""
+    txn.open_incident()
+    crew = txn.state.crews.get(crew_id)
+    timer = None if crew and crew.par.clock else clocks.timer(txn, place.hazard, since)
+    worked, short_rest = _fatigue(txn, crew, place)
+    txn.emit(
+        e.CrewAssigned(
+            crew_id,
+            place.name,
+            slot,
+            place.hazard,
+            place.kind,
+            uid,
+            timer,
+            worked,
+            short_rest,
+            corrects,
+        )
+    )
+    amnesia_at = txn.state.amnesia_at
+    if crew and not corrects:
+        ask_after_move(txn, crew, crew_id)
+    elif place.hazard and amnesia_at is not None and txn.now.at - amnesia_at < AMNESIA:
+        # Passports found just after such a start may have been overdue on the board for an hour.
+        calls.ask(txn, HISTORY_LOST, [crew_id])
+
+
+def ask_after_move(txn: Transaction, was: Crew, crew_id: str) -> None:
+    """People who were with `was` are now with this crew. Going in from outside asks nothing."""
+    rules, state, crew = txn.rules, txn.state, txn.state.crews[crew_id]
+    transfer = assignments.division(rules, state, was) != assignments.division(rules, state, crew)
+    if was.hazard and not crew.hazard:
+        calls.ask(txn, "leaving the hazard zone", [crew_id])
+    elif was.hazard and transfer and not was.heading:
+        calls.ask_on(txn, "transfer", crew_id)
+
+
+def move_by_hand(
+    txn: Transaction, crew_id: str, place: Assignment, *, since: int | None = None
+) -> None:
+    move(txn, crew_id, place, best_slot(txn, crew_id, place), since=since)
+
+
+class AssignCrew(Command, name="crew.assign", label="Assign a crew", group="Crews"):
+    """Move a crew to an assignment, as putting its passport on a slot does."""
+
+    crew: str
+    assignment: str
+    slot: str | None = None
+
+
+@on_any_station
+def assign(txn: Transaction, command: AssignCrew) -> None:
+    place = txn.assignment(command.assignment)
+    person = _newcomer(txn, command.crew)
+    slots = [slot for slot, name in txn.slots.items() if name == place.name]
+    if command.slot is not None and command.slot not in slots:
+        hint = suggest(command.slot, slots)
+        raise Refusal(f'Slot "{command.slot}" is not one of {place.name}. {hint}')
+    move(txn, command.crew, place, command.slot or best_slot(txn, command.crew, place))
+    if person:
+        members.enlist(txn, command.crew, person)
+
+
+class RelieveCrew(Command, name="crew.relieve", label="Relieve", group="Crews"):
+    """Send a crew to another assignment. It stays in its old one until it is received."""
+
+    crew: str
+    assignment: str
+
+
+@on_board
+def relieve(txn: Transaction, command: RelieveCrew) -> None:
+    """The crew stays where it is until whoever receives it places its passport."""
+    crew, place = txn.crew(command.crew), txn.assignment(command.assignment)
+    if place.name == crew.assignment:
+        raise Refusal(f"{crew.id} is in {place.name} already.")
+    txn.emit(e.CrewRelieved(crew.id, place.name))
+    if txn.rules.policy.crew_on & {"relief", "transfer"}:
+        calls.ask(txn, "relief", [crew.id])
+
+
+class ReleaseCrew(Command, name="crew.release", label="Release a crew", group="Crews"):
+    """Take a crew and its people out of the incident."""
+
+    crew: str
+    CONFIRM = "Release this crew? Nobody will keep track of them any more."
+
+
+@on_board
+def release(txn: Transaction, command: ReleaseCrew) -> None:
+    crew = txn.crew(command.crew)
+    members.check_safe(txn, crew, None, "released")
+    txn.emit(members.released(crew))
+
+
+class Correct(Command, name="event.correct", label="Correct an event", group="Other"):
+    """Take back a crew's latest move or PAR answer. The journal keeps both events."""
+
+    seq: int
+    assignment: str | None = None
+
+
+@on_any_station
+def correct(txn: Transaction, command: Correct) -> None:
+    for crew in txn.state.crews.values():
+        if crew.last_answer and crew.last_answer.seq == command.seq:
+            was_called = crew.last_answer.before.called
+            txn.emit(e.ParRetracted(crew.id, command.seq))
+            gone = [person for person in crew.last_answer.members if not crew.has(person)]
+            asked = [other.id for person in gone for other in txn.state.crews_of(person)]
+            if asked := [crew.id] * was_called + list(dict.fromkeys(asked)):
+                calls.ask(txn, "an answer was taken back", asked)
+            return
+        if crew.last_move and crew.last_move.seq == command.seq:
+            before = crew.last_move.before
+            name = command.assignment or (before and before.assignment)
+            if not name:
+                raise Refusal(f"That was {crew.id}'s arrival. Give the right assignment.")
+            place = txn.assignment(name)
+            same = txn.slots.get(crew.last_move.slot or "") == name
+            slot = crew.last_move.slot if same else best_slot(txn, crew.id, place)
+            # It has been in the right place all along, so its clock runs from the wrong move.
+            move(txn, crew.id, place, slot, since=crew.stay.since, corrects=command.seq)
+            if before:
+                ask_after_move(txn, replace(crew, stay=before), crew.id)
+            for team in txn.state.crews.values() if place.hazard else ():
+                # A team that was split off in the wrong place, and not moved since, was there too.
+                if team.split_from == crew.id and team.stay == crew.stay and not team.last_move:
+                    move_by_hand(txn, team.id, place, since=crew.stay.since)
+            return
+    raise Refusal(
+        f"Event {command.seq} is not a crew's latest move or PAR answer, and only those can be "
+        "corrected. A short count is cleared by a full one."
+    )
+
+
+def best_slot(txn: Transaction, crew_id: str, place: Assignment) -> str | None:
+    """A crew moved by hand still needs a light and a button."""
+
+    def fit(slot: str) -> tuple[bool, bool, bool, bool, int]:
+        crews = [crew.id for crew in txn.state.crews_on(slot)]
+        lying = {tag.crew for tag in txn.state.tags_on(slot)}
+        # Beside a passport that another crew has left there, the button would not answer.
+        clear = lying.isdisjoint(txn.state.crews.keys() - {*crews})
+        return (
+            crew_id in lying,
+            crew_id in crews,
+            slot not in txn.rules.purposes,
+            clear,
+            -len(crews),
+        )
+
+    slots = (slot for slot, name in txn.slots.items() if name == place.name)
+    if found := max(slots, key=fit, default=None):
+        return found
+    # For a task on another board, it keeps its slot under that task's division.
+    slot = txn.state.crews[crew_id].slot if crew_id in txn.state.crews else None
+    above = chain_of_command(assignments.all_known(txn.rules, txn.state), place.name)
+    return slot if txn.state.others and txn.slots.get(slot or "", "") in above else None
+
+
+def _fatigue(txn: Transaction, crew: Crew | None, place: Assignment) -> tuple[int, bool]:
+    """The work since the crew's last proper rest, and whether it goes in having cut one short."""
+    if crew is None:
+        return 0, False
+    stay, spent = crew.stay, txn.now.at - crew.stay.since
+    if stay.hazard and stay.kind != "rit":
+        return stay.worked + spent, stay.short_rest and place.hazard
+    if stay.kind in ("rehab", "staging") and spent >= txn.rules.policy.rest:
+        return 0, False
+    return stay.worked, stay.worked > 0 and (stay.kind == "rehab" or stay.short_rest)
+
+
+def _newcomer(txn: Transaction, crew_id: str) -> Person | None:
+    """Check that the crew exists; for a person newly assigned alone, give that person.
+
+    An unlisted id is refused because a typing slip would move a phantom and leave the real
+    crew where it was.
+    """
+    directory = txn.rules.directory
+    if crew_id in txn.state.crews or crew_id in {*directory.crews, *txn.rules.neighbours.rigs}:
+        return None
+    if crew_id.startswith(SOLO) and (person := directory.people.get(crew_id.removeprefix(SOLO))):
+        return person
+    hint = suggest(crew_id, {*txn.state.crews, *directory.crews})
+    raise Refusal(
+        f'Crew "{crew_id}" is not on scene, in the passport list or the roster. {hint} '
+        "For a new one, use crew.add."
+    )

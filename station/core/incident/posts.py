@@ -1,0 +1,135 @@
+"""Places added or re-labelled during an incident, and who is in charge of what."""
+
+from typing import Literal
+
+from station.core import assignments
+from station.core import events as e
+from station.core.dispatch import Command, on_board
+from station.core.incident import members, moves, teams
+from station.core.model import Assignment, AssignmentKind, Person
+from station.core.transaction import Refusal, Transaction
+from station.errors import suggest
+
+MAX_PLACES = 200
+
+
+class AddAssignment(
+    Command, name="assignment.add", label="Add an assignment", group="Places and posts"
+):
+    """Add an assignment that the station file lacks, until the incident ends."""
+
+    name: str
+    hazard: bool
+    kind: AssignmentKind | None = None
+    parent: str | None = None
+    side: Literal["A", "B", "C", "D"] | None = None
+    floor: str | None = None
+
+
+@on_board
+def add_place(txn: Transaction, command: AddAssignment) -> None:
+    name, known = command.name.strip(), assignments.all_known(txn.rules, txn.state)
+    if not 0 < len(name) <= 40 or len(known) >= MAX_PLACES:
+        raise Refusal(
+            f"An assignment's name has 1 to 40 characters, and there may be {MAX_PLACES}."
+        )
+    if name.casefold() in map(str.casefold, known):
+        raise Refusal(f'There is an assignment "{name}" already.')
+    parent = None if command.parent is None else txn.assignment(command.parent).name
+    kind = command.kind or assignments.kind_of(name)
+    txn.open_incident()
+    txn.emit(
+        e.AssignmentAdded(
+            Assignment(name, command.hazard, kind, parent, command.side, command.floor)
+        )
+    )
+
+
+class LabelSlot(Command, name="slot.label", label="Re-label a slot", group="Places and posts"):
+    """Make a slot stand for another assignment, until the incident ends."""
+
+    slot: str
+    assignment: str
+    move: bool = False
+
+
+@on_board
+def label_slot(txn: Transaction, command: LabelSlot) -> None:
+    """Crews on the slot keep their assignment, with an alert, unless they are told to move."""
+    if command.slot not in txn.slots:
+        raise Refusal(f'There is no slot "{command.slot}". {suggest(command.slot, txn.slots)}')
+    place = txn.assignment(command.assignment)
+    txn.open_incident()
+    txn.emit(e.SlotLabelled(command.slot, place.name))
+    for crew in txn.state.crews_on(command.slot) if command.move else ():
+        moves.move(txn, crew.id, place, command.slot, crew.placed_by_uid)
+
+
+class TransferCommand(
+    Command, name="command.transfer", label="Transfer command", group="Places and posts"
+):
+    """Say who has command. They are put on scene if they are not yet."""
+
+    member: str | None = None
+    name: str | None = None
+
+
+@on_board
+def transfer_command(txn: Transaction, command: TransferCommand) -> None:
+    person = members.person(txn, command.member, command.name)
+    _fill(txn, "command", None, person, txn.state.incident.commander)
+
+
+class AssignAccountability(
+    Command, name="accountability.assign", label="Accountability officer", group="Places and posts"
+):
+    """Say who is the accountability officer. They are put on scene if they are not yet."""
+
+    member: str | None = None
+    name: str | None = None
+
+
+@on_board
+def assign_accountability(txn: Transaction, command: AssignAccountability) -> None:
+    person = members.person(txn, command.member, command.name)
+    _fill(txn, "accountability", None, person, txn.state.incident.accountability)
+
+
+class Supervise(
+    Command, name="assignment.supervise", label="Name a supervisor", group="Places and posts"
+):
+    """Say who supervises an assignment. They are put on scene if they are not yet."""
+
+    assignment: str
+    member: str | None = None
+    name: str | None = None
+
+
+@on_board
+def supervise(txn: Transaction, command: Supervise) -> None:
+    place = txn.assignment(command.assignment)
+    person = members.person(txn, command.member, command.name)
+    _fill(txn, "supervisor", place, person, txn.state.incident.supervisors.get(place.name))
+
+
+def _fill(
+    txn: Transaction,
+    post: Literal["command", "accountability", "supervisor"],
+    place: Assignment | None,
+    person: Person,
+    previous: Person | None,
+) -> None:
+    txn.open_incident()
+    # Whoever holds a post is on scene, and is asked when everyone is.
+    if not txn.state.crews_of(person.id):
+        teams.assign_alone(txn, person, place or _command_post(txn))
+    assignment, before = place.name if place else None, previous.id if previous else None
+    txn.emit(e.PostFilled(post, assignment, person, before))
+
+
+def _command_post(txn: Transaction) -> Assignment:
+    known = assignments.all_known(txn.rules, txn.state)
+    if found := next((p for p in known.values() if p.kind == "command"), known.get("Command")):
+        return found
+    txn.emit(e.AssignmentAdded(place := Assignment("Command", hazard=False, kind="command")))
+    return place

@@ -1,0 +1,85 @@
+"""Closing an incident that was left open, while keeping what has happened at the new fire."""
+
+from dataclasses import fields
+
+from station.core import assignments
+from station.core import events as e
+from station.core.crew import Crew
+from station.core.dispatch import Command, on_any_station
+from station.core.incident import lifecycle, members, moves, teams
+from station.core.incident.lifecycle import EndIncident
+from station.core.model import Assignment
+from station.core.state import State
+from station.core.transaction import Refusal, Transaction
+
+
+class StartAfresh(Command, name="incident.afresh", label="Start afresh", group="Incident"):
+    """Close the incident that was left open, and keep the crews that are at the new one."""
+
+    CONFIRM = "Close the old incident, and release its crews?"
+
+
+@on_any_station
+def start_afresh(txn: Transaction, command: StartAfresh) -> None:
+    since, old = lifecycle.questioned(txn), txn.state
+    if any(at >= since for at in _emergencies(old)):
+        raise Refusal("An emergency or an entry since the station came back is still open.")
+    carried = {
+        crew.id: txn.assignment(crew.assignment)
+        for crew in old.crews.values()
+        if crew.id in old.incident.active and crew.placement_by(old.own.journal)
+    }
+    # Other boards may be in the middle of that fire, so it is not this one's to end for them.
+    close = lifecycle.leave if old.linked else lifecycle.end
+    close(txn, EndIncident(True, "left open when the station was last switched off"))
+    for crew_id, place in carried.items():
+        _carry(txn, old, old.crews[crew_id], place, since)
+    for flagged in old.flagged_tags.values():
+        if flagged.uid in old.incident.active and flagged.uid not in txn.state.flagged_tags:
+            txn.emit(
+                e.TagFlagged(**{f.name: getattr(flagged, f.name) for f in fields(e.TagFlagged)})
+            )
+    incident = old.incident
+    if incident.commander and txn.state.crews_of(incident.commander.id):
+        txn.emit(e.PostFilled("command", None, incident.commander, None))
+    if incident.accountability and txn.state.crews_of(incident.accountability.id):
+        txn.emit(e.PostFilled("accountability", None, incident.accountability, None))
+    for assignment, person in incident.supervisors.items():
+        if txn.state.crews_of(person.id):
+            txn.emit(e.PostFilled("supervisor", assignment, person, None))
+
+
+def _emergencies(state: State) -> list[int]:
+    incident, standings = state.incident, [crew.par for crew in state.crews.values()]
+    return [
+        *(mayday.at for mayday in incident.maydays.values()),
+        *([incident.evacuation.at] if incident.evacuation else []),
+        *(par.missing.worse_at for par in standings if par.missing),
+        *(par.unconfirmed_count.at for par in standings if par.unconfirmed_count),
+        *(entry.at for entry in incident.entries.values() if entry.inside),
+    ]
+
+
+def _carry(txn: Transaction, old: State, crew: Crew, place: Assignment, since: int) -> None:
+    txn.open_incident()
+    if place.name not in assignments.all_known(txn.rules, txn.state):
+        txn.emit(e.AssignmentAdded(place))
+    # A crew that was at the last fire too came to this one no earlier than the station did.
+    moves.move(txn, crew.id, place, crew.slot, crew.placed_by_uid, since=max(crew.joined_at, since))
+    if (clock := crew.par.clock) and (crew.joined_at > since or not place.hazard):
+        timer = e.Timer(clock.due_at - txn.now.at, clock.overdue_at - txn.now.at)
+        txn.emit(e.ParRetimed(crew.id, timer))
+    if (
+        crew.par.called and (call := old.incident.open_par) and call.at > since
+    ):  # called at this fire
+        asked_in = call.at - txn.now.at
+        txn.emit(e.ParRetimed(crew.id, e.Timer(asked_in, asked_in + txn.rules.answer_within)))
+    for member in crew.members:
+        # Someone whom no passport has listed today was only at the last fire.
+        if not member.disputed or member.person.id in old.incident.active:
+            members.put(txn, crew.id, member)
+    txn.emit(e.CrewListed(crew.id, crew.revision, crew.listed, crew.doubt))
+    if crew.unnamed:
+        txn.emit(e.CrewCounted(crew.id, crew.counted, None))
+    if crew.placed_by_uid and crew.placed_by_uid in old.incident.bound:
+        teams.bind(txn, crew.placed_by_uid, old.incident.bound[crew.placed_by_uid])

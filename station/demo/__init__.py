@@ -1,0 +1,1 @@
+"""`station demo`: a fire that is played on the simulator, with real daemons and a broker."""

@@ -1,0 +1,157 @@
+"""Checks of the machine, which need none of the station's hardware and so can run beside it."""
+
+import os
+import pwd
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import Literal
+
+from station.clock import PLAUSIBLE, Machine
+from station.diagnostics.bench import START, UNIT
+from station.diagnostics.findings import Finding, failed, passed
+from station.errors import UserError
+from station.host import health
+from station.mqtt.client import Unreachable, call
+from station.mqtt.endpoint import endpoint
+from station.roster.directory import load_directory
+from station.settings.pins import pins
+from station.settings.schema import Config
+
+SERVICE_USER = "station"
+NFC_MODULES = {"pn533", "pn533_usb", "nfc"}
+UDEV_RULES = "etc/udev/rules.d/70-passport-station.rules"
+
+
+def _text(path: Path) -> str:
+    with suppress(OSError):
+        return path.read_text(errors="replace")
+    return ""
+
+
+def service(root: Path, hands_on: bool) -> Finding:
+    """Of a station that is not running."""
+    installed = (root / UNIT).exists()
+    remedy = START if installed else "Start it, with: station run"
+    status: Literal["fail", "warn"] = "fail" if installed and not hands_on else "warn"
+    return Finding("station", status, "It is not running, and tracks nobody.", remedy)
+
+
+def lists(config: Config) -> Finding:
+    try:
+        directory = load_directory(config.station)[0]
+    except UserError as error:
+        return failed("lists", str(error), "Mend that, and reload the service.")
+    return passed("lists", f"Members: {len(directory.people)}, units: {len(directory.crews)}.")
+
+
+def broker(config: Config) -> Finding:
+    if config.mqtt.embedded:
+        return passed("broker", "It is embedded, and serves this machine only.")
+    try:
+        where = endpoint(config)
+        with call(where, 3) as caller:
+            caller.echo()
+    except (Unreachable, UserError) as error:
+        cause, _, remedy = str(error).partition(". ")
+        return failed("broker", f"{cause}.", remedy)
+    return passed("broker", f"{where} takes this station's messages.")
+
+
+def clock(config: Config, root: Path) -> Finding:
+    machine, trust = Machine(root), config.station.trust_clock
+    if machine.wall() < PLAUSIBLE:
+        return failed("clock", "The date is wrong.", "Give the Pi a network, or set the date.")
+    if trust == "rtc" and not machine.backed():
+        remedy = (
+            "Check its wires and battery. Then give the Pi a network for 15 minutes, to set it."
+        )
+        return failed("clock", "No real-time clock has the right time.", remedy)
+    if trust:
+        return passed("clock", "It has the time. Only a power cut shows whether its cell is good.")
+    detail = "It is trusted only with NTP. After a power cut without it, every PAR is due at once."
+    return Finding("clock", "warn", detail, 'Fit a real-time clock, and set trust_clock = "rtc".')
+
+
+def disk(config: Config, root: Path) -> Finding:
+    folder = config.station.data_dir.resolve()
+    free = health.free_bytes(folder) or 0
+    rows = (line.split() for line in _text(root / "proc/mounts").splitlines())
+    mounts = [row for row in rows if len(row) > 3 and folder.is_relative_to(row[1])]
+    _, _, kind, options, *_ = max(reversed(mounts), key=lambda row: len(row[1]), default=[""] * 4)
+    if "ro" in options.split(","):
+        return failed(
+            "disk", f"{folder} is read-only.", "Restart. If it stays so, replace the card."
+        )
+    if free < health.LOW_DISK:
+        return failed("disk", f"Only {free >> 20} MB is free.", "Make room, or fit a larger card.")
+    if kind in ("overlay", "tmpfs"):
+        detail = f"{folder} is on {kind}, which a power cut may wipe."
+        return Finding("disk", "warn", detail, "Put data_dir on a partition of its own.")
+    return passed("disk", f"{free >> 20:,} MB is free.")
+
+
+def supply(root: Path) -> Iterator[Finding]:
+    if (sagging := health.sagging(root)) is not None:
+        low = failed("supply", "It is below 4.63 V.", "Use shorter, thicker wires to the Pi.")
+        yield low if sagging else passed("supply", "It is above 4.63 V.")
+    if (degrees := health.temperature(root)) is not None:
+        detail = f"The processor is at {degrees:.0f} °C."
+        hot = failed("heat", detail, "Give the station shade, air and a heat sink.")
+        yield hot if degrees >= health.HOT else passed("heat", detail)
+
+
+def permissions(config: Config, root: Path, name: str | None) -> Finding:
+    """For the user that the station runs as, who is seldom the one that asks."""
+    try:
+        user = pwd.getpwnam(name or SERVICE_USER)
+    except KeyError:
+        if name:
+            raise UserError(f'--user: there is no user "{name}".') from None
+        user = pwd.getpwuid(os.getuid())
+    groups = os.getgrouplist(user.pw_name, user.pw_gid)
+    ports = (r.address.partition(":") for r in config.readers)
+    wanted = {Path(device): 6 for driver, _, device in ports if driver == "pn532"}
+    wanted |= {root / "dev/gpiochip0": 6} if any(pins(config)) else {}
+    wanted |= {root / "dev/spidev0.0": 6} if config.uses_spi else {}
+    files = (config.station.roster, config.station.passports, config.mqtt.password_file)
+    wanted |= {path: 4 for path in (*files, config.web.pin_file if config.web else None) if path}
+    denied = []
+    for path, bits in (wanted | {config.station.data_dir: 7}).items():
+        with suppress(OSError):  # what is missing is another check's business
+            found = path.stat()
+            shift = 6 if found.st_uid == user.pw_uid else 3 if found.st_gid in groups else 0
+            if user.pw_uid and found.st_mode >> shift & bits != bits:
+                denied.append(str(path))
+    if not denied:
+        return passed("permissions", f"{user.pw_name} may use the devices and files.")
+    remedy = "Run sudo ./run install again, or add that user to dialout, gpio and spi."
+    return failed("permissions", f"{user.pw_name} may not use {', '.join(denied)}.", remedy)
+
+
+def drivers(config: Config, root: Path) -> Iterator[Finding]:
+    kinds = {reader.address.partition(":")[0] for reader in config.readers}
+    on_uart = any(re.search("/tty(AMA|S)|/serial[01]$", r.address) for r in config.readers)
+    running = {_text(name).strip() for name in root.glob("proc/[0-9]*/comm")}
+    modules = {line.split(" ")[0] for line in _text(root / "proc/modules").splitlines()}
+    install = "Run sudo ./run install, then restart."
+    conflicts = {
+        ("The kernel's NFC modules have seized the USB reader.", install): (
+            kinds & {"usb", "pcsc"} and modules & NFC_MODULES
+        ),
+        ("pcscd has the USB reader.", "Disable pcscd.socket, or use a pcsc: address."): (
+            "usb" in kinds and "pcscd" in running
+        ),
+        ("ModemManager will probe the serial ports.", install): (
+            "pn532" in kinds and "ModemManager" in running and not (root / UDEV_RULES).exists()
+        ),
+        ("brltty takes USB serial adapters for Braille displays.", "Remove brltty."): (
+            "pn532" in kinds and "brltty" in running
+        ),
+        ("The kernel's console is on a reader's UART.", install): (
+            on_uart and re.search("console=(serial0|ttyAMA0|ttyS0)", _text(root / "proc/cmdline"))
+        ),
+    }
+    found = [failed("drivers", *words) for words, there in conflicts.items() if there]
+    yield from found or [passed("drivers", "Nothing else lays claim to the readers.")]

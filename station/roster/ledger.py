@@ -1,0 +1,68 @@
+"""The ledger of tags issued and revoked. It only grows, and a tag's last line counts.
+
+It is a file of its own so that the department's roster is never rewritten.
+"""
+
+import csv
+import os
+import re
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Literal, cast, get_args
+
+from station.core.model import ID, PassportKind
+from station.errors import UserError
+from station.roster import members
+from station.roster.table import Layout, read_table
+
+# `issued` is for a name tag. A passport's line has its kind.
+Action = Literal["issued", "card", "revoked"] | PassportKind
+ACTIONS = ("issued", "card", "revoked", *get_args(PassportKind))
+COLUMNS = ("uid", "action", "holder", "time")
+LAYOUT = Layout(
+    headings={column: (column,) for column in COLUMNS},
+    repeatable=(),
+    complete=lambda columns: {"uid", "action", "holder"} <= {*columns},
+    needs='the columns "uid", "action" and "holder"',
+)
+
+
+@dataclass(frozen=True)
+class Line:
+    uid: str
+    action: Action
+    holder: str  # MBL/101 or MBL/E91
+
+
+def read_ledger(path: Path) -> dict[str, Line]:
+    lines = {}
+    for row in read_table(path, LAYOUT).rows if path.exists() else ():
+        action, holder = row["action"], row["holder"].removeprefix("'")
+        if action not in ACTIONS:
+            raise row.error(f'"{action}" is not an action. Use one of: {", ".join(ACTIONS)}')
+        if action not in ("card", "revoked") and not re.fullmatch(ID, holder):
+            raise row.error("the holder needs a department and an id, such as MBL/101")
+        for uid in members.claim_uids(row, "uid", {}):
+            lines[uid] = Line(uid, cast(Action, action), holder)
+    return lines
+
+
+def record(path: Path, line: Line) -> None:
+    # Colons keep a spreadsheet from taking the UID for a number, and the apostrophe from taking
+    # a holder read off a stranger's tag for a formula.
+    uid = bytes.fromhex(line.uid).hex(":").upper()
+    holder = f"'{line.holder}" if line.holder[:1] in ("=", "+", "-", "@") else line.holder
+    try:
+        ending = path.read_bytes()[-1:] if path.exists() else b""
+        with path.open("a", encoding="utf-8", newline="") as file:
+            file.write("" if ending in (b"", b"\n") else "\r\n")
+            writer = csv.writer(file)
+            writer.writerows([] if ending else [COLUMNS])
+            writer.writerow((uid, line.action, holder, f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ}"))
+            file.flush()
+            os.fsync(file.fileno())
+    except OSError as error:
+        raise UserError(
+            f"{path}: {error.strerror}, so tag {line.uid} is not recorded. Make the file writable."
+        ) from None

@@ -1,0 +1,99 @@
+"""From a station's config to the rules that the core consults."""
+
+from datetime import UTC, tzinfo
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+from station.core import assignments
+from station.core.model import MINUTE, Assignment
+from station.core.par.calls import benchmark_name
+from station.core.rig import level_one
+from station.core.rules import ANY_BENCHMARK, Directory, Policy, RigRules, Rules, skill
+from station.errors import UserError
+from station.settings.schema import Config
+
+
+def make_rules(config: Config, directory: Directory) -> Rules:
+    par = config.par
+    assignments = {
+        a.name: Assignment(
+            a.name, a.hazard, a.kind or assignments.kind_of(a.name), a.parent, a.side, a.floor
+        )
+        for a in config.assignment
+    }
+    return Rules(
+        station=config.station.id,
+        department=config.station.department,
+        rig=_rig_rules(config),
+        join=config.board.join,
+        division=config.board.division,
+        mode=config.board.mode,
+        slots={slot.id: slot.assignment for slot in config.slot},
+        purposes={slot.id: slot.purpose for slot in config.slot if slot.purpose},
+        assignments=level_one.ASSIGNMENTS if config.rig else assignments,
+        policy=_policy(config),
+        zone=zone_named(config.station.timezone),
+        directory=directory,
+        par_interval=par.interval,
+        par_warning=par.warning or min(MINUTE, par.interval // 2),
+        answer_within=par.answer_within,
+        lifted_alert=config.board.lifted_alert,
+        silence_for=config.panel.silence_for,
+    )
+
+
+def _policy(config: Config) -> Policy:
+    par, crews, advice = config.par, config.crews, config.advice
+    return Policy(
+        timing=par.timing,
+        origin=par.origin,
+        notice_every=par.notice_every,
+        crew_on=frozenset(par.crew_on),
+        everyone_on=frozenset(
+            n if n == ANY_BENCHMARK else benchmark_name(n) for n in par.everyone_on
+        ),
+        count_includes_apparatus=par.count_includes_apparatus,
+        final_par=par.final_par,
+        resume_after=config.board.resume_after,
+        smallest_crew=crews.smallest,
+        stay_whole=crews.stay_whole,
+        order=tuple(crews.order),
+        alone_reports_to=tuple(crews.alone_reports_to),
+        advice_off=frozenset(advice.off),
+        advice_after=advice.after,
+        hazard_skills=frozenset(map(skill, advice.hazard_qualifications)),
+        rit_skills=frozenset(map(skill, advice.rit_qualifications)),
+        span=advice.span,
+        work_limit=advice.work_limit,
+        rest=advice.rest,
+        transit=advice.transit,
+    )
+
+
+def _rig_rules(config: Config) -> RigRules | None:
+    if (rig := config.rig) is None:
+        return None
+    return RigRules(
+        crew=f"{config.station.department}/{rig.unit}",
+        readers=tuple(reader.id for reader in config.readers),
+        seats=rig.seats,
+        stale_after=rig.stale_after,
+        shift_changes=tuple(rig.shift_change),
+        early_tap=rig.early_tap,
+    )
+
+
+def zone_named(name: str | None) -> tzinfo:
+    """With no name, the machine's."""
+    if name:
+        try:
+            return ZoneInfo(name)
+        except (KeyError, ValueError, OSError):
+            raise UserError(
+                f'There is no time zone "{name}". Write one like America/Detroit.'
+            ) from None
+    try:
+        with Path("/etc/localtime").open("rb") as file:
+            return ZoneInfo.from_file(file)
+    except (OSError, ValueError):
+        return UTC  # as the C library does
