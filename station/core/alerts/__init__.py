@@ -1,1 +1,5 @@
-"""Alerts. Their causes are worked out afresh from the state, so each lasts as long as its cause."""
+"""Alerts: what the commander needs to know or do.
+
+Each module's `causes` function looks at the state and yields what calls for an alert. `update` then
+raises and clears alerts to match after every input, so an alert lasts exactly as long as its cause.
+"""

@@ -1,4 +1,4 @@
-"""A department's rules, as advice. It lights no slot and refuses nothing.
+"""Alerts for a department's own rules, such as the smallest crew. They refuse nothing.
 
 What the board cannot know, such as the strength of an unlisted crew, is given the benefit of the
 doubt: advice that is often wrong is soon ignored.
@@ -9,7 +9,8 @@ from collections.abc import Collection, Iterator
 from itertools import pairwise
 
 from station.core import assignments
-from station.core.alerts.cause import AlertCause, name_and_id
+from station.core.alerts.cause import name_and_id
+from station.core.alerts.kinds import AlertCause, AlertKind
 from station.core.crew import Crew
 from station.core.model import MINUTE, UNASSIGNED, chain_of_command
 from station.core.personnel import PersonStatus
@@ -21,27 +22,31 @@ OUTSIDE_NEEDED = 2
 
 def causes(rules: Rules, state: State) -> Iterator[AlertCause]:
     inside = [crew for crew in state.crews.values() if crew.hazard and crew.stay.kind != "rit"]
-    yield from _lone(rules, state, inside)
+    yield from _too_few_together(rules, state, inside)
     for crew in inside:
-        yield from _working(rules, crew)
+        yield from _unfit_for_work(rules, crew)
     for crew in state.crews.values():
-        if crew.stay.kind == "rit" and (names := _lacking(rules, crew, rules.policy.rit_skills)):
-            yield AlertCause("rit_uncertified", crew.id, f"On the RIT but not certified: {names}.")
+        if crew.stay.kind == "rit" and (
+            names := _names_lacking(rules, crew, rules.policy.rit_skills)
+        ):
+            yield AlertKind.RIT_UNCERTIFIED.about(
+                crew.id, f"On the RIT but not certified: {names}."
+            )
         if crew.assignment == UNASSIGNED.name:
             text = f"{crew.id} is on scene with no assignment."
-            yield AlertCause(
-                "unassigned", crew.id, text, (), crew.stay.since + rules.policy.advice_after
+            yield AlertKind.UNASSIGNED.about(
+                crew.id, text, start=crew.stay.since + rules.policy.advice_after
             )
         if crew.broken_up and rules.policy.stay_whole:
-            yield AlertCause(
-                "crew_broken", crew.id, f"{crew.id} has been broken up. Crews stay whole."
+            yield AlertKind.CREW_BROKEN.about(
+                crew.id, f"{crew.id} has been broken up. Crews stay whole."
             )
     if inside and not rules.rig:  # a rig cannot see who else is on scene
         yield from _two_out(rules, state, inside)
-    yield from _span(rules, state)
+    yield from _span_of_control(rules, state)
 
 
-def _lone(rules: Rules, state: State, inside: list[Crew]) -> Iterator[AlertCause]:
+def _too_few_together(rules: Rules, state: State, inside: list[Crew]) -> Iterator[AlertCause]:
     supervisors = {person.id for person in state.incident.supervisors.values()}
     # People assigned alone to one place are taken to be working together.
     together = Counter(crew.assignment for crew in inside if crew.solo)
@@ -53,25 +58,27 @@ def _lone(rules: Rules, state: State, inside: list[Crew]) -> Iterator[AlertCause
             text = (
                 f"{names}: fewer than {rules.policy.smallest_crew} together in {crew.assignment}."
             )
-            yield AlertCause("lone_member", crew.id, text)
+            yield AlertKind.LONE_MEMBER.about(crew.id, text)
 
 
-def _working(rules: Rules, crew: Crew) -> Iterator[AlertCause]:
+def _unfit_for_work(rules: Rules, crew: Crew) -> Iterator[AlertCause]:
+    """Yield what speaks against this crew being inside: certificates, long work, short rest."""
     policy = rules.policy
-    if names := _lacking(rules, crew, policy.hazard_skills):
-        yield AlertCause(
-            "uncertified", crew.id, f"In {crew.assignment} but not certified: {names}."
+    if names := _names_lacking(rules, crew, policy.hazard_skills):
+        yield AlertKind.UNCERTIFIED.about(
+            crew.id, f"In {crew.assignment} but not certified: {names}."
         )
     text = f"{crew.id} has worked {policy.work_limit // MINUTE} minutes without rehab."
-    yield AlertCause(
-        "rehab_due", crew.id, text, (), crew.stay.since + policy.work_limit - crew.stay.worked
+    yield AlertKind.REHAB_DUE.about(
+        crew.id, text, start=crew.stay.since + policy.work_limit - crew.stay.worked
     )
     if crew.stay.short_rest:
         text = f"{crew.id} went back in with less than {policy.rest // MINUTE} minutes of rest."
-        yield AlertCause("short_rest", crew.id, text)
+        yield AlertKind.SHORT_REST.about(crew.id, text)
 
 
-def _lacking(rules: Rules, crew: Crew, wanted: Collection[str]) -> str:
+def _names_lacking(rules: Rules, crew: Crew, wanted: Collection[str]) -> str:
+    """Name the crew's working members who are known to hold none of these qualifications."""
     people = (member.person for member in crew.working)
     return ", ".join(
         name_and_id(person) for person in people if rules.directory.lacks(person, wanted)
@@ -79,48 +86,50 @@ def _lacking(rules: Rules, crew: Crew, wanted: Collection[str]) -> str:
 
 
 def _two_out(rules: Rules, state: State, inside: list[Crew]) -> Iterator[AlertCause]:
-    changed = min(crew.stay.since for crew in inside)
+    """Check the rule of two in, two out. A crew of unknown strength counts as enough."""
+    first_went_in = min(crew.stay.since for crew in inside)
     ready = sum(
-        one.number or OUTSIDE_NEEDED * (not one.crews[0].members)
-        for one in state.personnel
-        if one.crews and _ready(one)
+        entry.number or OUTSIDE_NEEDED * (not entry.crews[0].members)
+        for entry in state.personnel
+        if entry.crews and _is_ready_outside(entry)
     )
     if ready < OUTSIDE_NEEDED:
         text = (
             f"Crews are in the hazard zone with fewer than {OUTSIDE_NEEDED} people ready outside."
         )
-        yield AlertCause(
-            "two_out", state.incident.id, text, (), changed + rules.policy.advice_after
+        yield AlertKind.TWO_OUT.about(
+            state.incident.id, text, start=first_went_in + rules.policy.advice_after
         )
 
 
-def _ready(one: PersonStatus) -> bool:
+def _is_ready_outside(entry: PersonStatus) -> bool:
     """The RIT is ready wherever it stands by. People in rehab, and victims, are not."""
-    kind = one.crews[0].stay.kind
-    if one.lost or (one.apart and one.in_hazard):
+    kind = entry.crews[0].stay.kind
+    if entry.lost or (entry.apart and entry.in_hazard):
         return False
-    return kind == "rit" or not (one.in_hazard or kind == "rehab")
+    return kind == "rit" or not (entry.in_hazard or kind == "rehab")
 
 
-def _span(rules: Rules, state: State) -> Iterator[AlertCause]:
+def _span_of_control(rules: Rules, state: State) -> Iterator[AlertCause]:
+    """Count the crews, divisions and groups that report directly to each supervisor."""
     incident = state.incident
     reports: dict[str, set[str]] = {}
-    alone = None if state.others else assignments.all_known(rules, state)
+    own_assignments = None if state.others else assignments.all_known(rules, state)
     for crew in state.crews.values():
         if crew.stay.kind in ("staging", "rehab", "command") or crew.assignment == UNASSIGNED.name:
             continue
-        known = alone or assignments.as_seen_by(rules, state, crew)
+        known = own_assignments or assignments.as_seen_by(rules, state, crew)
         above = [name for name in chain_of_command(known, crew.assignment) if name in known]
         above = [name for name in above if known[name].kind != "command"]
         led = [
             n for n in above if known[n].kind in ("division", "group") or n in incident.supervisors
         ]
-        boss = incident.supervisors.get(crew.assignment)
-        own = [] if crew.solo and boss and crew.has(boss.id) else [crew.id]
-        line = [*own, *led, "Command"]
-        for report, supervisor in pairwise(line):
+        supervisor_here = incident.supervisors.get(crew.assignment)
+        own = [] if crew.solo and supervisor_here and crew.has(supervisor_here.id) else [crew.id]
+        reporting_line = [*own, *led, "Command"]
+        for report, supervisor in pairwise(reporting_line):
             reports.setdefault(supervisor, set()).add(report)
     for supervisor, direct in reports.items():
         if len(direct) > rules.policy.span:
             text = f"{supervisor} has more than {rules.policy.span} crews or units reporting to it."
-            yield AlertCause("span_of_control", supervisor, text)
+            yield AlertKind.SPAN_OF_CONTROL.about(supervisor, text)

@@ -1,9 +1,8 @@
-"""A reason for an alert, and wording that boards and rigs share."""
-
-from dataclasses import dataclass
+"""Phrases that the texts of alerts share with each other and with the command line."""
 
 from station.core.model import Person
 
+# Why a tag's contents cannot be relied on, by the outcome of reading it.
 MEMORY_PROBLEMS = {
     "blank": "it is blank",
     "foreign": "it holds someone else's data",
@@ -15,22 +14,12 @@ MEMORY_PROBLEMS = {
 }
 
 
-@dataclass(frozen=True)
-class AlertCause:
-    kind: str
-    subject: str
-    text: str
-    slots: tuple[str, ...] = ()
-    start: int = 0  # no alert before this time
-
-
 def name_and_id(person: Person) -> str:
+    """Name a person as "Ada Example (MBL/101)", because two people may share a name."""
     return f"{person.name} ({person.id})"
 
 
-def slots_to_light(*slots: str | None) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(slot for slot in slots if slot is not None))
-
-
-def why_unknown(memory: str, revoked: bool) -> str:
-    return "it has been revoked" if revoked else MEMORY_PROBLEMS.get(memory, "it is not listed")
+def why_unknown(read_outcome: str, revoked: bool) -> str:
+    """Say why the station cannot tell whose a tag is."""
+    problem = MEMORY_PROBLEMS.get(read_outcome, "it is not listed")
+    return "it has been revoked" if revoked else problem

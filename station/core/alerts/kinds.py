@@ -1,89 +1,121 @@
-"""Every kind of alert, most urgent first, so that nothing ever buries a mayday."""
+"""The table of every kind of alert, with its urgency, its sound and its remedy.
 
-from typing import Literal
+To add a kind, add a row, and yield `AlertKind.YOURS.about(...)` from a `causes` function in this
+package. Raising, ranking, sounding, acknowledging and clearing it all follow from the row.
+"""
+
+from enum import Enum, unique
+from typing import Literal, NamedTuple
 
 from station.core.state import Alert, State
 
-Sound = Literal["off", "alarm", "emergency"]
+Sound = Literal["off", "alarm", "emergency"]  # of the buzzer
+# A `life` alert stands until its cause is dealt with. A `notice` can be acknowledged, which stops
+# its light and sound. `advice` is a department's rule, which its profile can turn off.
+Urgency = Literal["life", "notice", "advice"]
 
-# These stand until the thing itself is dealt with. No acknowledgement dims them.
-LIFE: dict[str, Sound] = {
-    "mayday_unacknowledged": "emergency",
-    "mayday": "off",
-    "member_missing": "emergency",
-    "evacuation_unacknowledged": "emergency",
-    "evacuation": "off",
-    "par_overdue": "alarm",
-    "confirm_members": "off",
-}
-NOTICES: dict[str, Sound] = {
-    "send_rit": "off",
-    "passport_unseen": "alarm",
-    "journal_fault": "alarm",
-    "software_fault": "alarm",
-    "journal_damaged": "alarm",
-    "battery_low": "alarm",
-    "buttons_fault": "alarm",
-    "passport_failed": "alarm",
-    "parted": "alarm",
-    "resume_incident": "off",
-    "overruled": "off",
-    "placed_twice": "off",
-    "two_incidents": "off",
-    "rig_emergency": "off",
-    "peer_silent": "off",
-    "peer_unreadable": "off",
-    "peer_behind": "off",
-    "join_pending": "off",
-    "division_unknown": "off",
-    "reader_fault": "off",
-    "unknown_tag": "off",
-    "count_high": "off",
-    "still_inside": "off",
-    "handover_pending": "off",
-    "crew_changed": "off",
-    "crew_list_doubtful": "off",
-    "passport_lifted": "off",
-    "tag_conflict": "off",
-    "member_on_two_crews": "off",
-    "stray_name_tag": "off",
-    "crew_unclear": "off",
-    "slot_changed": "off",
-    "passport_misplaced": "off",
-    "passport_left": "off",
-    "reader_blocked": "off",
-    "tag_mismatch": "off",
-    "under_voltage": "off",
-    "overheating": "off",
-    "disk_low": "off",
-    "ignition_off": "off",
-    "roster_fault": "off",
-    "page_fault": "off",
-    "passport_unwritten": "off",
-    "name_tag_ignored": "off",
-    "over_seats": "off",
-    "other_passport": "off",
-}
-# A department's rules. Its profile can turn each off.
-ADVICE = (
-    "lone_member",
-    "uncertified",
-    "two_out",
-    "unassigned",
-    "rehab_due",
-    "short_rest",
-    "rit_uncertified",
-    "crew_broken",
-    "span_of_control",
-)
-KINDS: dict[str, Sound] = {**LIFE, **NOTICES, **dict.fromkeys(ADVICE, "off")}
-_RANK = {kind: rank for rank, kind in enumerate(KINDS)}
+
+class AlertCause(NamedTuple):
+    """Something in the state that calls for an alert, for as long as it stays so."""
+
+    kind: str
+    subject: str  # the id of the crew, person, slot, tag or station that it is about
+    text: str
+    slots: tuple[str, ...]  # those that light `attention`
+    start: int  # the station time before which it is not yet worth an alert
+
+
+@unique
+class AlertKind(Enum):
+    """The rows are in order of urgency, so that nothing ever buries a mayday.
+
+    A row's name in lower case is the `kind` that is stored and published.
+    """
+
+    MAYDAY_UNACKNOWLEDGED = "life", "emergency", "Answer on the radio, then acknowledge it."
+    MAYDAY = "life", "off", "Clear it once everyone in it is safe."
+    MEMBER_MISSING = "life", "emergency", "Search where they were last known, and say when found."
+    EVACUATION_UNACKNOWLEDGED = "life", "emergency", "Sound it on the fireground, then acknowledge."
+    EVACUATION = "life", "off", "Move each crew out, and take its PAR."
+    PAR_OVERDUE = "life", "alarm", "Call them now, and record their answer."
+    CONFIRM_MEMBERS = "life", "off", "Ask who came, then confirm or strike each one."
+    SEND_RIT = "notice", "off", "Move a RIT crew to where the victim was last known."
+    PASSPORT_UNSEEN = "notice", "alarm", "Use a working slot, or assign the crew on the page."
+    JOURNAL_FAULT = "notice", "alarm", "Do not restart. Free or mend the disk."
+    SOFTWARE_FAULT = "notice", "alarm", "Check the board by eye, and keep the log."
+    JOURNAL_DAMAGED = "notice", "alarm", "Check the crews shown against the passports."
+    BATTERY_LOW = "notice", "alarm", "Connect power, or change the battery."
+    BUTTONS_FAULT = "notice", "alarm", "Free the button, and give PARs on the page meanwhile."
+    PASSPORT_FAILED = "notice", "alarm", "Put the passport down again, or replace it."
+    PARTED = "notice", "alarm", "End the old incident, or join the boards again."
+    RESUME_INCIDENT = "notice", "off", "Resume if this is the same fire, or start afresh."
+    OVERRULED = "notice", "off", "Check by radio, and record it again if it still holds."
+    PLACED_TWICE = "notice", "off", "Ask where the crew is, and place it again."
+    TWO_INCIDENTS = "notice", "off", "Join the boards, or release the crew from one."
+    RIG_EMERGENCY = "notice", "off", "Ask the crew whether all is well."
+    PEER_SILENT = "notice", "off", "Use the radio until that board is heard again."
+    PEER_UNREADABLE = "notice", "off", "Compare the boards by radio, and upgrade the older."
+    PEER_BEHIND = "notice", "off", "Compare the boards by radio until it clears."
+    JOIN_PENDING = "notice", "off", "Check the other board's id and the network."
+    DIVISION_UNKNOWN = "notice", "off", "Join again, with the other board's name for it."
+    READER_FAULT = "notice", "off", "Use another slot, and check the reader's cable."
+    UNKNOWN_TAG = "notice", "off", "Say whose it is, or dismiss it."
+    COUNT_HIGH = "notice", "off", "Add whoever is with them, or correct the crew's strength."
+    STILL_INSIDE = "notice", "off", "Find out where they are, and clock them out if out."
+    HANDOVER_PENDING = "notice", "off", "Ask where the crew is, and place its passport."
+    CREW_CHANGED = "notice", "off", "Confirm or strike whoever was left out."
+    CREW_LIST_DOUBTFUL = "notice", "off", "Ask the officer who is on the crew."
+    PASSPORT_LIFTED = "notice", "off", "Put it back, or assign the crew on the page."
+    TAG_CONFLICT = "notice", "off", "Centre the tag on the slot that you mean."
+    MEMBER_ON_TWO_CREWS = "notice", "off", "Strike them from the crew that they are not with."
+    STRAY_NAME_TAG = "notice", "off", "Put the tag back on its passport, or split them off."
+    CREW_UNCLEAR = "notice", "off", "Put the tag and its passport on a slot by themselves."
+    SLOT_CHANGED = "notice", "off", "Assign the crew again."
+    PASSPORT_MISPLACED = "notice", "off", "Move the passport to where the crew is."
+    PASSPORT_LEFT = "notice", "off", "Take it in with the slot's button, or remove it."
+    READER_BLOCKED = "notice", "off", "Remove any phone or foreign card from the slot."
+    TAG_MISMATCH = "notice", "off", "After the fire, correct the list or write the tag again."
+    UNDER_VOLTAGE = "notice", "off", "Check the power supply and its cable."
+    OVERHEATING = "notice", "off", "Move the station into the shade, or give it air."
+    DISK_LOW = "notice", "off", "After the fire, back the journal up and free the disk."
+    IGNITION_OFF = "notice", "off", "Turn the key on if the station should stay up."
+    ROSTER_FAULT = "notice", "off", "After the fire, mend the file that it names."
+    PAGE_FAULT = "notice", "off", "Free the page's port, or give it another."
+    PASSPORT_UNWRITTEN = "notice", "off", "Put the passport on the rig's reader again."
+    NAME_TAG_IGNORED = "notice", "off", "Add them if they are here, or take the tag off."
+    OVER_SEATS = "notice", "off", "Sign off whoever is not riding."
+    OTHER_PASSPORT = "notice", "off", "Give the passport back to its own unit."
+    LONE_MEMBER = "advice", "off", "Send someone to join them, or bring them out."
+    UNCERTIFIED = "advice", "off", "Give them work outside the hazard zone."
+    TWO_OUT = "advice", "off", "Have two people stand ready outside."
+    UNASSIGNED = "advice", "off", "Give them an assignment."
+    REHAB_DUE = "advice", "off", "Relieve the crew, and send it to rehab."
+    SHORT_REST = "advice", "off", "Relieve the crew as soon as you can."
+    RIT_UNCERTIFIED = "advice", "off", "Put a certified crew on the RIT."
+    CREW_BROKEN = "advice", "off", "Bring the crew together again."
+    SPAN_OF_CONTROL = "advice", "off", "Add a division or a group, with its own supervisor."
+
+    def __init__(self, urgency: Urgency, sound: Sound, remedy: str) -> None:
+        self.urgency, self.sound, self.remedy = urgency, sound, remedy
+
+    def about(self, subject: str, text: str, *slots: str | None, start: int = 0) -> AlertCause:
+        """Make a cause of this kind. A crew that has no slot on this board lights none."""
+        lit = tuple(dict.fromkeys(slot for slot in slots if slot is not None))
+        return AlertCause(self.name.lower(), subject, text, lit, start)
+
+
+KINDS = {kind.name.lower(): kind for kind in AlertKind}  # by published name
+LIFE = frozenset(name for name, kind in KINDS.items() if kind.urgency == "life")
+ADVICE = tuple(name for name, kind in KINDS.items() if kind.urgency == "advice")
+_RANK = {name: rank for rank, name in enumerate(KINDS)}
 
 
 def ranked(state: State) -> list[Alert]:
+    """The open alerts, most urgent first, with those that have been acknowledged last."""
     return sorted(state.alerts, key=lambda a: (a.acknowledged, _RANK[a.kind], a.since))
 
 
 def sound(state: State) -> Sound:
+    """What the buzzer plays: the sound of the most urgent alert that still has one."""
     live = (a for a in ranked(state) if a.silenced_until is None and not a.acknowledged)
-    return next((KINDS[alert.kind] for alert in live if KINDS[alert.kind] != "off"), "off")
+    return next((KINDS[a.kind].sound for a in live if KINDS[a.kind].sound != "off"), "off")

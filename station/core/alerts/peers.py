@@ -1,8 +1,9 @@
-"""Alerts about other boards, and about what two boards recorded at once."""
+"""Alerts about other stations, and about what two boards recorded while out of touch."""
 
 from collections.abc import Iterator
 
-from station.core.alerts.cause import AlertCause, name_and_id, slots_to_light
+from station.core.alerts.cause import name_and_id
+from station.core.alerts.kinds import AlertCause, AlertKind
 from station.core.crew import Crew
 from station.core.rules import Rules
 from station.core.sharing import placements, rigs
@@ -11,9 +12,9 @@ from station.core.sharing.neighbours import BoardContact, RigContact
 from station.core.state import Board, Conflict, State
 from station.errors import suggest
 
-PATIENCE = 10_000
-# What gave way, and what it gave way to.
-EASINGS = {
+GRACE_MS = 10_000  # how long another board may be out of reach before that is worth an alert
+# When two boards' events conflict, the safer one stands. These put each side into words, by type.
+OVERRULED_EVENTS = {
     "par.answered": "a PAR from {}",
     "member.answered": "an answer from {}",
     "member.found": "{} as found",
@@ -32,7 +33,7 @@ EASINGS = {
     "crew.merged": "the merging of {}",
     "member.detailed": "the detailing of {}",
 }
-CONCERNS = {
+OVERRULING_EVENTS = {
     "par.called": "a PAR call",
     "par.answered": "another PAR",
     "par.short": "a report of someone missing",
@@ -49,33 +50,36 @@ CONCERNS = {
 
 def causes(rules: Rules, state: State) -> Iterator[AlertCause]:
     for journal, contact in rules.neighbours.boards.items():
-        yield from _elsewhere(rules, state, journal, contact)
+        yield from _board_in_another_incident(rules, state, journal, contact)
     for unit, rig in rules.neighbours.rigs.items():
         if unit in state.crews:
-            yield from _level_one(state, state.crews[unit], rig)
+            yield from _rig_in_level_one(state, state.crews[unit], rig)
     for subject, conflict in state.incident.conflicts.items():
         yield _overruled(state, subject, conflict)
     for crew in state.crews.values():
-        yield from _placements(crew, state)
+        yield from _placed_twice(crew, state)
     for journal, board in state.others.items():
-        yield from _board(rules, state, journal, board)
-    yield from _pending(state)
-    yield from _division(state)
+        yield from _joined_board(rules, state, journal, board)
+    yield from _join_pending(state)
+    yield from _division_unknown(state)
 
 
 def _overruled(state: State, subject: str, conflict: Conflict) -> AlertCause:
+    """Tell of an event that gave way to a safer one, which its board had not yet heard of."""
     crews = [state.crews[subject]] if subject in state.crews else state.crews_of(subject)
     member = next(filter(None, (crew.member(subject) for crew in crews)), None)
-    easing = EASINGS[conflict.yielded].format(name_and_id(member.person) if member else subject)
+    who = name_and_id(member.person) if member else subject
+    overruled = OVERRULED_EVENTS[conflict.yielded].format(who)
+    safer = OVERRULING_EVENTS.get(conflict.stood, "a change to the crew")
     text = (
-        f"{conflict.yielded_by.station} recorded {easing} with no word of "
-        f"{CONCERNS.get(conflict.stood, 'a change to the crew')} on {conflict.stood_by.station}. "
-        "The safer stands. Check, and record it again if it still holds."
+        f"{conflict.yielded_by.station} recorded {overruled} with no word of {safer} on "
+        f"{conflict.stood_by.station}. The safer stands. Check, and record it again if it still "
+        "holds."
     )
-    return AlertCause("overruled", subject, text, slots_to_light(*(crew.slot for crew in crews)))
+    return AlertKind.OVERRULED.about(subject, text, *(crew.slot for crew in crews))
 
 
-def _placements(crew: Crew, state: State) -> Iterator[AlertCause]:
+def _placed_twice(crew: Crew, state: State) -> Iterator[AlertCause]:
     if len(crew.placements) > 1 and (
         others := placements.contradicted(state.incident, crew.placements)
     ):
@@ -84,63 +88,66 @@ def _placements(crew: Crew, state: State) -> Iterator[AlertCause]:
             f"{crew.id} was put in {' and in '.join(said)} at once, and counts in "
             f"{crew.assignment}. Ask where it is, and place or assign it again."
         )
-        yield AlertCause("placed_twice", crew.id, text, slots_to_light(crew.slot))
+        yield AlertKind.PLACED_TWICE.about(crew.id, text, crew.slot)
 
 
-def _board(rules: Rules, state: State, journal: str, board: Board) -> Iterator[AlertCause]:
+def _joined_board(rules: Rules, state: State, journal: str, board: Board) -> Iterator[AlertCause]:
+    """Yield what is wrong at, or on the way from, another board of this incident."""
     for tag in board.unknown:
         text = f"Unknown tag {tag.uid} on {board.station}, slot {tag.slot} ({tag.assignment})."
-        yield AlertCause("unknown_tag", tag.uid, text)
+        yield AlertKind.UNKNOWN_TAG.about(tag.uid, text)
     contact = rules.neighbours.boards.get(journal)
     if contact is None or board.left or replaced(state, rules, journal):
         return
     if contact.unreadable:
         text = f"{board.station} sends what this release cannot read. The pictures may differ."
-        yield AlertCause("peer_unreadable", board.station, text)
+        yield AlertKind.PEER_UNREADABLE.about(board.station, text)
     if contact.silent_since is not None:
         text = (
             f"{board.station} is silent. Its crews stay as last heard, and nothing done here "
             "reaches it. Use the radio."
         )
-        start = max(contact.silent_since, rules.neighbours.since) + PATIENCE
-        yield AlertCause("peer_silent", board.station, text, (), start)
+        start = max(contact.silent_since, rules.neighbours.since) + GRACE_MS
+        yield AlertKind.PEER_SILENT.about(board.station, text, start=start)
     elif contact.behind:
         text = f"Some of {board.station}'s events have not arrived. The pictures may differ."
-        yield AlertCause("peer_behind", board.station, text)
+        yield AlertKind.PEER_BEHIND.about(board.station, text)
 
 
-def _pending(state: State) -> Iterator[AlertCause]:
+def _join_pending(state: State) -> Iterator[AlertCause]:
     if station := state.joining:
         text = f"{station} has not been reached. This board works alone until it is."
-        yield AlertCause("join_pending", station, text, (), state.board.joined_at + PATIENCE)
+        yield AlertKind.JOIN_PENDING.about(station, text, start=state.board.joined_at + GRACE_MS)
 
 
-def _division(state: State) -> Iterator[AlertCause]:
+def _division_unknown(state: State) -> Iterator[AlertCause]:
     division = state.board.division
     known = {name for board in state.others.values() for name in board.assignments}
     if division and known and division not in {*known, *state.incident.added_assignments}:
         text = f'No other board has "{division}". {suggest(division, known)} Join again with it.'
-        yield AlertCause("division_unknown", division, text)
+        yield AlertKind.DIVISION_UNKNOWN.about(division, text)
 
 
-def _level_one(state: State, crew: Crew, rig: RigContact) -> Iterator[AlertCause]:
+def _rig_in_level_one(state: State, crew: Crew, rig: RigContact) -> Iterator[AlertCause]:
+    """Yield what a crew's rig tracks by itself (Level I) and this board has not taken over."""
     level_one = rig.announcement.level_one
     if level_one and not rig.current and (level_one.maydays or level_one.missing):
         text = f"{crew.id}'s rig had an emergency open when last heard, who knows when. Ask them."
-        yield AlertCause("rig_emergency", crew.id, text, slots_to_light(crew.slot))
+        yield AlertKind.RIG_EMERGENCY.about(crew.id, text, crew.slot)
     if crew.placement_by(state.own.journal) and rigs.begun_since_placed(state, crew, rig):
         text = (
             f"{crew.id} has begun Level I on its rig since it was placed here. If that is this "
             "fire, put its passport down again. If it has gone to another, release it."
         )
-        yield AlertCause("two_incidents", crew.id, text, slots_to_light(crew.slot))
+        yield AlertKind.TWO_INCIDENTS.about(crew.id, text, crew.slot)
 
 
-def _elsewhere(
+def _board_in_another_incident(
     rules: Rules, state: State, journal: str, other: BoardContact
 ) -> Iterator[AlertCause]:
-    word, incident, joins = other.announcement, state.incident, other.announcement.joins
-    if word.incident in (None, incident.id) or incident.id in word.carried:
+    """Warn if a board with another incident has our crews too, or was meant to share ours."""
+    announced, incident, joins = other.announcement, state.incident, other.announcement.joins
+    if announced.incident in (None, incident.id) or incident.id in announced.carried:
         return
     followed_us = joins and rules.journal in joins.admitted_by and journal not in state.seen
     we_follow = state.board.join and state.board.join.board == other.station and not state.joining
@@ -149,13 +156,13 @@ def _elsewhere(
             f"{other.station} and this board are no longer in one incident, and hear nothing of "
             "each other's crews. End the old one, or join them again."
         )
-        yield AlertCause("parted", other.station, text)
+        yield AlertKind.PARTED.about(other.station, text)
     stations = {board.station for board in incident.boards.values() if not board.left}
     if state.joining == other.station or (
         joins and not joins.admitted_by and joins.station in stations
     ):
         return  # they are about to be one incident
     remedy = "Place its passport there again" if rules.rig else "Join them"
-    for crew in (state.crews[one] for one in word.crews if one in state.crews):
+    for crew in (state.crews[crew_id] for crew_id in announced.crews if crew_id in state.crews):
         text = f"{crew.id} is also in {other.station}'s incident. {remedy}, or release it from one."
-        yield AlertCause("two_incidents", crew.id, text, slots_to_light(crew.slot))
+        yield AlertKind.TWO_INCIDENTS.about(crew.id, text, crew.slot)

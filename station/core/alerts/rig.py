@@ -1,13 +1,15 @@
-"""What deserves an alert on a rig."""
+"""Alerts on a rig: too many riders, passports that cannot be written, and taps that failed."""
 
 from collections.abc import Iterator
 
-from station.core.alerts.cause import MEMORY_PROBLEMS, AlertCause, name_and_id, why_unknown
+from station.core.alerts.cause import MEMORY_PROBLEMS, name_and_id, why_unknown
+from station.core.alerts.kinds import AlertCause, AlertKind
 from station.core.rig import passports
 from station.core.rules import Rules
 from station.core.state import State
 
-UNWRITTEN = {
+# Why a passport could not be written, and what to do about it.
+WRITE_FAILURES = {
     "locked": "it is locked. Replace it",
     "too_small": "it is too small. Use an NTAG215 or NTAG216",
     "overflow": "the crew does not fit. Sign off those who are not riding, or use an NTAG216",
@@ -21,28 +23,30 @@ def causes(rules: Rules, state: State) -> Iterator[AlertCause]:
     unit, seats = rules.rig.crew, rules.rig.seats
     aboard = sum(rider.member.confirmed for rider in state.rig.riders)
     if seats is not None and aboard > seats:
-        yield AlertCause("over_seats", unit, f"{unit} has {aboard} people for {seats} seats.")
+        yield AlertKind.OVER_SEATS.about(unit, f"{unit} has {aboard} people for {seats} seats.")
     for tag in passports.known(rules, state):
         if passports.status(state, tag) == "failed":
-            why = UNWRITTEN.get(tag.unwritten or "") or MEMORY_PROBLEMS[tag.memory]
+            why = WRITE_FAILURES.get(tag.unwritten or "") or MEMORY_PROBLEMS[tag.memory]
             text = f"Passport {tag.uid} does not hold the crew: {why}."
             # The buzzer is for while the passport is in hand, and for what can be mended there.
             urgent = tag.uid in state.resting and tag.memory != "none"
-            yield AlertCause("passport_failed" if urgent else "passport_unwritten", tag.uid, text)
+            yield (AlertKind.PASSPORT_FAILED if urgent else AlertKind.PASSPORT_UNWRITTEN).about(
+                tag.uid, text
+            )
     for resting in state.resting.values():
         tag = resting.tag
         if tag.passport and tag.crew != unit:
             text = f"The passport of {tag.crew} is on {unit}'s reader. It is left as it is."
-            yield AlertCause("other_passport", tag.uid, text)
+            yield AlertKind.OTHER_PASSPORT.about(tag.uid, text)
     for uid in state.rig.stuck:
         person = state.resting[uid].tag.person if uid in state.resting else None
         if person and not state.rig.rider(person.id):
             text = (
                 f"{name_and_id(person)} is on the passport, not the crew. Tap, or take the tag off."
             )
-            yield AlertCause("name_tag_ignored", person.id, text)
+            yield AlertKind.NAME_TAG_IGNORED.about(person.id, text)
     for flagged in state.flagged_tags.values():
         why = why_unknown(flagged.memory, flagged.revoked)
-        yield AlertCause(
-            "unknown_tag", flagged.uid, f"Tag {flagged.uid} put nobody on the crew: {why}."
+        yield AlertKind.UNKNOWN_TAG.about(
+            flagged.uid, f"Tag {flagged.uid} put nobody on the crew: {why}."
         )

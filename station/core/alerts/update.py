@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from station.core import events as e
 from station.core.alerts import advice, board, kinds, life_safety, peers, readers, rig
-from station.core.alerts.cause import AlertCause
+from station.core.alerts.kinds import AlertCause
 from station.core.dispatch import Command, on_any_station
 from station.core.rules import Rules
 from station.core.state import State
@@ -12,6 +12,7 @@ from station.core.transaction import Refusal, Transaction
 
 
 def causes(rules: Rules, state: State) -> Iterator[AlertCause]:
+    """Yield everything in the state that calls for an alert, now or at a later time."""
     yield from life_safety.causes(rules, state)
     yield from readers.causes(rules, state)
     yield from board.causes(rules, state)
@@ -22,7 +23,7 @@ def causes(rules: Rules, state: State) -> Iterator[AlertCause]:
 
 
 def update_alerts(txn: Transaction) -> list[int]:
-    """Make the alerts match their causes. Gives the times at which they next will not."""
+    """Raise and clear alerts to match their causes. Give the times at which to look again."""
     found = list(causes(txn.rules, txn.state))
     wanted = {
         (c.kind, c.subject): e.AlertRaised(c.kind, c.subject, c.text, c.slots)
@@ -61,7 +62,6 @@ class Acknowledge(Command, name="alert.ack", label="Acknowledge an alert", group
 
 @on_any_station
 def acknowledge(txn: Transaction, command: Acknowledge) -> None:
-    """The most urgent alert that matches and can be acknowledged, and only that one."""
     for alert in kinds.ranked(txn.state):
         if command.kind not in (None, alert.kind) or command.subject not in (None, alert.subject):
             continue
@@ -77,4 +77,5 @@ def acknowledge(txn: Transaction, command: Acknowledge) -> None:
 
 
 def _silences(state: State) -> Iterator[int]:
+    """Give the times at which silenced alerts sound again."""
     return (alert.silenced_until for alert in state.alerts if alert.silenced_until is not None)

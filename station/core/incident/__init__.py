@@ -1,1 +1,1 @@
-"""An incident: its crews and their people, its places, and what tags and buttons do to them."""
+"""The rules of an incident: its crews, their people and assignments, and what tags do to them."""

@@ -10,26 +10,30 @@ from station.core.crew import Crew
 from station.core.dispatch import on_any_station, on_board
 from station.core.incident import placed_tags
 from station.core.incident.leftovers import leftovers
-from station.core.incident.placed_tags import DismissTag, TakeIn
+from station.core.incident.lent_tags import DismissTag
+from station.core.incident.placed_tags import TakeIn
 from station.core.inputs import SlotButton, Touch
 from station.core.model import ARRIVING, Tag
 from station.core.par.answers import AnswerForSelf, AnswerPar
 from station.core.state import State
 from station.core.transaction import Transaction
 
-# A hold this long is deliberate. After the limit the button is stuck, and answers nothing.
-HOLD, HOLD_LIMIT = 2_000, 15_000
+# In milliseconds. A hold this long is deliberate. Past the limit the button is taken to be stuck.
+HOLD_MS, HOLD_LIMIT = 2_000, 15_000
 
 
 @on_board
 def press(txn: Transaction, button: SlotButton) -> None:
+    """Do the first thing that applies. An ambiguous press waits for a passport to be touched."""
     state, slot = txn.state, button.slot
     tags, crews = state.tags_on(slot), state.crews_on(slot)
     if not button.down:
-        _release(txn, slot, button.held_ms)
+        _button_released(txn, slot, button.held_ms)
     elif leftovers(state, slot):
         txn.dispatch(TakeIn(slot))
-    elif len(crews) > 1 or (crews and (_in_doubt(txn, slot) or _waiting_apart(state, slot))):
+    elif len(crews) > 1 or (
+        crews and (_press_is_ambiguous(txn, slot) or _only_person_awaited(state, slot))
+    ):
         txn.emit(e.ButtonHeld(slot))
     elif crews:
         txn.dispatch(AnswerPar(crews[0].id))
@@ -43,6 +47,7 @@ def press(txn: Transaction, button: SlotButton) -> None:
 
 @on_any_station
 def touch(txn: Transaction, touched: Touch) -> None:
+    """Record a tag's first read. If the slot's button is being held, answer for that crew."""
     state, slot = txn.state, touched.slot
     resting = state.resting.get(touched.uid)
     if resting and resting.slot == slot:
@@ -60,27 +65,28 @@ def touch(txn: Transaction, touched: Touch) -> None:
             return
 
 
-def _release(txn: Transaction, slot: str, held_ms: int | None) -> None:
+def _button_released(txn: Transaction, slot: str, held_ms: int | None) -> None:
+    """Answer for the one person who is still awaited, if the button was held on purpose."""
     if (since := txn.state.held.get(slot)) is None:
         return
     txn.emit(e.ButtonReleased(slot))
     held = txn.now.at - since if held_ms is None else held_ms
-    person = _waiting_apart(txn.state, slot)
-    if person and HOLD <= held <= HOLD_LIMIT and not _in_doubt(txn, slot):
+    person = _only_person_awaited(txn.state, slot)
+    if person and HOLD_MS <= held <= HOLD_LIMIT and not _press_is_ambiguous(txn, slot):
         txn.dispatch(AnswerForSelf(person))
 
 
-def _waiting_apart(state: State, slot: str) -> str | None:
-    """The one person, at the rig or clocked in, whom the slot waits for after its crews' PARs."""
+def _only_person_awaited(state: State, slot: str) -> str | None:
+    """Give the one person, at the rig or clocked in, who has not answered when the crews have."""
     crews = state.crews_on(slot)
     if any(crew.par.clock and crew.par.clock.status != "ok" for crew in crews):
         return None
-    people = (one for crew in crews for one in state.personnel.of_crew(crew.id))
-    waiting = [one for one in people if one.status in ("due", "overdue")]
+    people = (entry for crew in crews for entry in state.personnel.of_crew(crew.id))
+    waiting = [entry for entry in people if entry.status in ("due", "overdue")]
     return waiting[0].id if len(waiting) == 1 and waiting[0].apart else None
 
 
-def _in_doubt(txn: Transaction, slot: str) -> bool:
+def _press_is_ambiguous(txn: Transaction, slot: str) -> bool:
     """Whether a tag at this slot suggests that the press is meant for someone who is not on it."""
     state, crews = txn.state, txn.state.crews_on(slot)
     landing = (
@@ -102,5 +108,6 @@ def _in_doubt(txn: Transaction, slot: str) -> bool:
 
 
 def _stands_for(tag: Tag, crew: Crew) -> bool:
+    """Whether this is the crew's passport, or the name tag of one of its members."""
     own = tag.uid == crew.placed_by_uid or tag.crew == crew.id
     return own or (tag.person is not None and crew.has(tag.person.id))

@@ -1,4 +1,4 @@
-"""Function cards: a command given by tapping a tag on any reader."""
+"""Function cards: tags that give a command when they are tapped on any reader."""
 
 from station.core import events as e
 from station.core.alerts.update import Acknowledge
@@ -19,12 +19,14 @@ FUNCTIONS: dict[str, Command] = {
 
 
 def tap(txn: Transaction, slot: str, tag: Tag) -> None:
+    """Carry out the card's command, and record the tap with the reason if it was refused."""
     assert tag.function is not None
     error = txn.attempt(_command(tag.function))
     txn.emit(e.CardTapped(tag.uid, slot, tag.function, error))
 
 
 def _command(function: str) -> Command:
+    """Give the command that a card's function stands for. An unlisted one names a benchmark."""
     if function.startswith(JOIN):
         station, _, assignment = function.removeprefix(JOIN).partition("/")
         return JoinIncident(station, assignment or None)

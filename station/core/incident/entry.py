@@ -1,4 +1,7 @@
-"""Readers that take a person's own tap: check-in, and the entry point of Level III."""
+"""Slots that take a person's own tap: a check-in reader, and the entry point of Level III.
+
+At Level III each person clocks in and out of the hazard zone, so their own time inside is known.
+"""
 
 from station.core import events as e
 from station.core.dispatch import Command, on_board
@@ -10,10 +13,11 @@ from station.core.transaction import Refusal, Transaction
 from station.errors import suggest
 
 # A second read within this time may be the same tap, and must not clock someone straight out again.
-SAME_TAP = 10_000
+SAME_TAP_MS = 10_000
 
 
 def tap(txn: Transaction, slot: str, person: Person) -> None:
+    """Act on a name tag that is read by itself on such a slot. A newcomer is assigned alone."""
     known = txn.state.crews_of(person.id)
     if not known:
         teams.assign_alone(txn, person, txn.assignment(txn.slots[slot]))
@@ -25,7 +29,7 @@ def tap(txn: Transaction, slot: str, person: Person) -> None:
             txn.dispatch(AnswerForSelf(person.id))
     elif not (entry and entry.inside):
         txn.dispatch(ClockIn(person.id, slot))
-    elif txn.now.at - entry.at >= SAME_TAP:
+    elif txn.now.at - entry.at >= SAME_TAP_MS:
         txn.dispatch(ClockOut(person.id))
         alone = txn.state.crews.get(SOLO + person.id)
         # Someone who is assigned only by having tapped in here is out, in their own word.
@@ -70,7 +74,7 @@ def clock_out(txn: Transaction, command: ClockOut) -> None:
 
 
 def _check_and_raise_level(txn: Transaction, person: str, *, inside: bool) -> None:
-    """`inside` is how the person must be clocked now."""
+    """Refuse unless the person is clocked as `inside` says, and make the incident Level III."""
     txn.crews_of(person)
     incident = txn.incident
     entry = incident.entries.get(person)

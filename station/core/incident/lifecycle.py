@@ -1,4 +1,4 @@
-"""Opening, resuming and ending an incident."""
+"""Opening, updating, resuming and ending an incident."""
 
 import re
 from datetime import datetime
@@ -50,7 +50,9 @@ def update(txn: Transaction, command: UpdateIncident) -> None:
             name=incident.name if command.name is None else command.name,
             level=command.level or incident.level,
             drill=incident.drill if command.drill is None else command.drill,
-            dispatched_ms_ago=None if command.dispatched is None else _ago(txn, command.dispatched),
+            dispatched_ms_ago=None
+            if command.dispatched is None
+            else _ms_since_dispatch(txn, command.dispatched),
         )
     )
     if command.dispatched is not None and txn.rules.policy.timing == "incident":
@@ -75,7 +77,7 @@ def end(txn: Transaction, command: EndIncident) -> None:
     if not txn.state.leads:
         leave(txn, command)
         return
-    if not command.force and (reasons := _unfinished(txn) + _out_of_touch(txn)):
+    if not command.force and (reasons := _reasons_not_to_end(txn) + _boards_out_of_touch(txn)):
         raise Refusal(f"The incident cannot end: {'; '.join(reasons)}. Or force it, with a reason.")
     crews = txn.state.crews.values()
     late = tuple(crew.id for crew in crews if crew.par.clock and crew.par.clock.status != "ok")
@@ -83,18 +85,22 @@ def end(txn: Transaction, command: EndIncident) -> None:
 
 
 def leave(txn: Transaction, command: EndIncident) -> None:
-    """Close the incident on this board alone. Only what no other board is known to have matters."""
+    """Close the incident on this board alone.
+
+    While another board is live it keeps the crews, so only an emergency or this board's own crews
+    inside stand in the way. Otherwise everything that would stop the incident ending does.
+    """
     state, contacts = txn.state, txn.rules.neighbours.boards
-    heard = any(
+    another_board_is_live = any(
         journal in contacts and contacts[journal].live and not board.left
         for journal, board in state.others.items()
     )
-    here = (one.crews[0] for one in state.personnel.inside if one.crews and not one.lost)
+    here = (entry.crews[0] for entry in state.personnel.inside if entry.crews and not entry.lost)
     crews = dict.fromkeys(crew.id for crew in here if crew.placement_by(state.own.journal))
     reasons = [f"{crew} is in the hazard zone on it" for crew in crews]
     if state.personnel.victims:
         reasons.append("an emergency is open")
-    reasons = reasons if heard else _unfinished(txn)
+    reasons = reasons if another_board_is_live else _reasons_not_to_end(txn)
     if reasons and not command.force:
         raise Refusal(
             f"This board cannot leave the incident: {'; '.join(reasons)}. "
@@ -109,19 +115,20 @@ class ResumeIncident(Command, name="incident.resume", label="Resume", group="Inc
 
 @on_any_station
 def resume(txn: Transaction, command: ResumeIncident) -> None:
-    questioned(txn)
+    questioned_since(txn)
     txn.emit(e.IncidentResumed())
 
 
-def questioned(txn: Transaction) -> int:
+def questioned_since(txn: Transaction) -> int:
+    """Give the time at which the station began to ask whether to resume, or refuse."""
     if (since := txn.incident.questioned_at) is None:
         raise Refusal("The open incident is not in question. To close it, use incident.end.")
     return since
 
 
-def _unfinished(txn: Transaction) -> list[str]:
+def _reasons_not_to_end(txn: Transaction) -> list[str]:
     state, incident = txn.state, txn.incident
-    reasons = [reason for one in state.personnel if (reason := _not_safe(one))]
+    reasons = [reason for entry in state.personnel if (reason := _why_not_out(entry))]
     reasons += [
         f"{crew.id} has not been accounted for"
         for crew in state.crews.values()
@@ -133,20 +140,21 @@ def _unfinished(txn: Transaction) -> list[str]:
     return list(dict.fromkeys(reasons))
 
 
-def _not_safe(one: PersonStatus) -> str | None:
-    if one.lost:
-        mayday = one.status == "mayday"
-        return "a mayday is open" if mayday else f"{one.crews[0].id} has someone missing"
-    if not one.in_hazard:
+def _why_not_out(entry: PersonStatus) -> str | None:
+    """Say what about this person or group keeps the incident open, if anything does."""
+    if entry.lost:
+        mayday = entry.status == "mayday"
+        return "a mayday is open" if mayday else f"{entry.crews[0].id} has someone missing"
+    if not entry.in_hazard:
         return None
-    if one.kind == "tag":
-        return f"unknown tag {one.id} is in {one.place.assignment}"
-    if one.apart:
-        return f"{one.id} is clocked in"
-    return f"{one.crews[0].id} is in {one.place.assignment}"
+    if entry.kind == "tag":
+        return f"unknown tag {entry.id} is in {entry.place.assignment}"
+    if entry.apart:
+        return f"{entry.id} is clocked in"
+    return f"{entry.crews[0].id} is in {entry.place.assignment}"
 
 
-def _out_of_touch(txn: Transaction) -> list[str]:
+def _boards_out_of_touch(txn: Transaction) -> list[str]:
     rules, state = txn.rules, txn.state
     return [
         f"{board.station} is out of touch, and may have crews inside"
@@ -157,8 +165,8 @@ def _out_of_touch(txn: Transaction) -> list[str]:
     ]
 
 
-def _ago(txn: Transaction, text: str) -> int:
-    """A dispatch time as "7m" ago, or as a time with its zone."""
+def _ms_since_dispatch(txn: Transaction, text: str) -> int:
+    """Read a dispatch time, given as "7m" ago or as an ISO time, as milliseconds ago."""
     if span := re.fullmatch(r"(\d{1,5}) ?([hms])( ago)?", text.strip()):
         ago = int(span[1]) * UNITS[span[2]]
     else:

@@ -1,7 +1,7 @@
-"""Who is on a crew in an incident.
+"""Who is on a crew in an incident, and in which role.
 
-Tags only ever add. A crew list that leaves someone out marks them as disputed, and command says
-which is right.
+Tags only ever add people. When a newer crew list leaves someone out, they are marked as disputed,
+and command says which is right. Someone is unconfirmed if they may be left from another shift.
 """
 
 import re
@@ -12,22 +12,22 @@ from typing import Literal
 from station.core import events as e
 from station.core.crew import Crew
 from station.core.dispatch import Command, on_any_station, on_board
-from station.core.model import ID, CrewList, Member, Person, ReadOutcome, Tag
+from station.core.model import ID, CrewList, Member, Person, Tag
 from station.core.par import answers, calls
-from station.core.personnel import worst
 from station.core.transaction import Refusal, Transaction
 
-Act = Literal["moved", "struck", "released"]
+UNRELIABLE_READS = ("half_read", "corrupt", "newer", "torn")  # a crew list may be wrong after these
 
 
 def enlist(txn: Transaction, crew_id: str, person: Person) -> None:
-    """Add someone whose name tag was read with the crew."""
+    """Add someone whose name tag was read with the crew; as unconfirmed, if its list lacks them."""
     crew = txn.state.crews[crew_id]
     if not crew.has(person.id) and person.id not in crew.struck:
         put(txn, crew_id, Member(person, confirmed=not crew.listed))
 
 
 def put(txn: Transaction, crew_id: str, member: Member) -> None:
+    """Add this member to the crew, or update their entry if it differs."""
     crew = txn.state.crews[crew_id]
     old = crew.member(member.person.id)
     left_out_of_counts = member.with_apparatus and not txn.rules.policy.count_includes_apparatus
@@ -39,13 +39,12 @@ def put(txn: Transaction, crew_id: str, member: Member) -> None:
 
 
 def read_passport(txn: Transaction, tag: Tag) -> None:
+    """Take in the crew list that is written on a passport, unless a newer one has been read."""
     crew = txn.state.crews.get(tag.crew or "")
     if crew is None or tag.passport is None:
         return
     written, revision, listed = tag.passport.written, crew.revision, crew.listed
-    doubt: ReadOutcome | None = (
-        tag.memory if tag.memory in ("half_read", "corrupt", "newer", "torn") else None
-    )
+    doubt = tag.memory if tag.memory in UNRELIABLE_READS else None
     named = tuple(member.person.id for member in written.members) if written else ()
     others: tuple[Person, ...] = ()
     if written and revision is not None and written.revision < revision:
@@ -54,13 +53,14 @@ def read_passport(txn: Transaction, tag: Tag) -> None:
         others = tuple(p for p in people if not crew.has(p.id) and p.id not in crew.struck)
         doubt = crew.doubt
     elif written and (written.revision, named) != (revision, listed):
-        _merge(txn, crew, written)
+        _merge_crew_list(txn, crew, written)
         revision, listed = written.revision, named
     if (revision, listed, doubt, others) != (crew.revision, crew.listed, crew.doubt, crew.others):
         txn.emit(e.CrewListed(crew.id, revision, listed, doubt, others))
 
 
-def _merge(txn: Transaction, crew: Crew, written: CrewList) -> None:
+def _merge_crew_list(txn: Transaction, crew: Crew, written: CrewList) -> None:
+    """Add or update those on the list, and mark those whom it leaves out."""
     for member in written.members:
         member = replace(member, person=txn.rules.directory.current(member.person))
         if old := crew.member(member.person.id):
@@ -72,7 +72,8 @@ def _merge(txn: Transaction, crew: Crew, written: CrewList) -> None:
                 with_apparatus=member.with_apparatus and outside,
                 confirmed=member.confirmed or (old.confirmed and bool(crew.listed)),
             )
-        # Whoever command took off this crew is back only if fresh, and on no other.
+        # Someone whom command took off this crew returns only if they have tapped in at the rig
+        # this shift, and are on no other crew.
         back = member.confirmed and not txn.state.crews_of(member.person.id)
         if old or back or member.person.id not in crew.struck:
             put(txn, crew.id, member)
@@ -95,7 +96,7 @@ class SetRole(Command, name="member.role", label="Set a role", group="People"):
 
 
 def with_role(members: Iterable[Member], command: SetRole) -> list[Member]:
-    """A crew has one officer and one driver, so giving a role takes it from whoever had it."""
+    """Give the members with the role set. A crew has one officer and one driver at most."""
     if command.with_apparatus is None and command.role is None:
         raise Refusal("member.role needs with_apparatus, role or both.")
     changed = []
@@ -128,28 +129,6 @@ def set_role(txn: Transaction, command: SetRole) -> None:
             txn.emit(e.ParCalled(open_par.reason, (), (command.member,), within))
 
 
-class SetStrength(Command, name="crew.strength", label="Correct a crew's strength", group="Crews"):
-    """Say how many people a crew has in all, with those whose names are not known."""
-
-    crew: str
-    count: int
-
-
-@on_any_station
-def set_strength(txn: Transaction, command: SetStrength) -> None:
-    """A smaller number releases people who have no names, so it is checked as a release is."""
-    crew, least = txn.crew(command.crew), max(1, len(txn.crew(command.crew).members))
-    if not least <= command.count <= answers.MAX_COUNT:
-        raise Refusal(
-            f"count must be from {least} to {answers.MAX_COUNT}. Someone whose name is known "
-            "leaves by member.release."
-        )
-    if command.count < (crew.strength or 0):
-        check_safe(txn, crew, None, "released")
-    txn.emit(e.CrewCounted(crew.id, command.count, crew.strength))
-    answers.reconsider(txn, crew.id)
-
-
 class ConfirmMember(Command, name="member.confirm", label="Confirm", group="People"):
     """Say that an unconfirmed or disputed member is really here."""
 
@@ -159,87 +138,17 @@ class ConfirmMember(Command, name="member.confirm", label="Confirm", group="Peop
 
 @on_any_station
 def confirm(txn: Transaction, command: ConfirmMember) -> None:
-    crew, member = _one_crew(txn, command.member, command.crew)
+    crew, member = listing_of(txn, command.member, command.crew)
     put(txn, crew.id, replace(member, confirmed=True, disputed=False))
     answers.reconsider(txn, crew.id)
-
-
-class StrikeMember(Command, name="member.strike", label="Strike", group="People"):
-    """Take someone off a crew list because they never came."""
-
-    member: str
-    crew: str | None = None
-    CONFIRM = "Strike this person, as never having come?"
-
-
-@on_any_station
-def strike(txn: Transaction, command: StrikeMember) -> None:
-    crew, member = _one_crew(txn, command.member, command.crew)
-    check_safe(txn, crew, command.member, "struck")
-    elsewhere = len(txn.state.crews_of(command.member)) > 1
-    if member.confirmed and not member.disputed and not elsewhere:
-        raise Refusal(
-            f"{command.member} is confirmed on {crew.id}, so only a release removes them."
-        )
-    txn.emit(released(crew) if crew.solo else e.MemberStruck(command.member, crew.id))
-    answers.reconsider(txn, crew.id)
-
-
-class ReleaseMember(Command, name="member.release", label="Release a person", group="People"):
-    """Take one person out of the incident."""
-
-    member: str
-    CONFIRM = "Release this person? Nobody will keep track of them any more."
-
-
-@on_any_station
-def release(txn: Transaction, command: ReleaseMember) -> None:
-    for crew in txn.crews_of(command.member):
-        check_safe(txn, crew, command.member, "released")
-        whole = is_whole(crew)
-        txn.emit(released(crew) if whole else e.MemberReleased(command.member, crew.id))
-
-
-def released(crew: Crew) -> e.CrewReleased:
-    return e.CrewReleased(crew.id, tuple(member.person.id for member in crew.members))
-
-
-def is_whole(crew: Crew) -> bool:
-    """Whether its one known member is known to be all of it. If not, the crew outlasts them."""
-    return crew.strength == len(crew.members) == 1 and bool(
-        crew.solo or crew.team_of or crew.listed
-    )
-
-
-def at_risk(txn: Transaction, crew: Crew, person: str | None, act: Act) -> str | None:
-    """Why doing this to the person, or with none to the crew, would hide an emergency."""
-    meant = [one for one in txn.state.personnel.of_crew(crew.id) if person in (None, one.id)]
-    missing = crew.par.missing  # anyone may be the one whom a count left out
-    if worst(meant) == "missing" or (missing and (missing.unnamed or person in missing.named)):
-        return f"{crew.id} has someone missing"
-    if crew.par.unconfirmed_count and act != "struck":
-        return f"{crew.id} has counted short, and its unconfirmed members need settling"
-    if act == "moved":
-        return None
-    if worst(meant) == "mayday":
-        return f"{crew.id} has a mayday open"
-    inside = txn.state.incident.evacuation and any(one.in_hazard for one in meant)
-    if act == "released" and (crew.par.evacuating or inside):
-        return f"{crew.id} has not given its PAR since the evacuation"
-    return None
-
-
-def check_safe(txn: Transaction, crew: Crew, person: str | None, act: Act) -> None:
-    if reason := at_risk(txn, crew, person, act):
-        raise Refusal(f"{reason}, so {person or 'it'} cannot be {act} yet.")
 
 
 def person(
     txn: Transaction, member: str | None, name: str | None, rank: str | None = None
 ) -> Person:
-    """Someone named in a command: on scene, in the roster, or typed in."""
+    """Find the person whom a command names: on scene, in the roster, or new and typed in."""
     on_scene = (m.person for crew in txn.state.crews_of(member or "") for m in crew.members)
-    known = next((one for one in on_scene if one.id == member), None)
+    known = next((candidate for candidate in on_scene if candidate.id == member), None)
     if known := known or txn.rules.directory.people.get(member or ""):
         return known
     if not (name or "").strip():
@@ -253,7 +162,8 @@ def person(
     return Person(person_id, (name or "").strip(), rank or "")
 
 
-def _one_crew(txn: Transaction, person: str, crew_id: str | None) -> tuple[Crew, Member]:
+def listing_of(txn: Transaction, person: str, crew_id: str | None) -> tuple[Crew, Member]:
+    """Find the one crew that lists this person, and their entry on it."""
     found = txn.crews_of(person, crew_id)
     if len(found) > 1:
         crews = " and ".join(crew.id for crew in found)

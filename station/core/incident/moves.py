@@ -1,4 +1,4 @@
-"""Moving crews, by tag or by order. A move always goes through, and never eases a PAR."""
+"""Moving crews, by tag or by command. A move always goes through, and never gives more time."""
 
 from dataclasses import replace
 
@@ -13,7 +13,7 @@ from station.core.transaction import Refusal, Transaction
 from station.errors import suggest
 
 HISTORY_LOST = "the station has lost part of its journal"
-AMNESIA = 60_000
+AFTER_HISTORY_LOST_MS = 60_000  # for this long, a crew found inside is asked for a PAR at once
 
 
 def move(
@@ -26,35 +26,32 @@ def move(
     since: int | None = None,
     corrects: int | None = None,
 ) -> None:
-    """`since` is when the crew really got there, if that was before now."""
+    """Assign a crew, putting it on scene if it is new, and call any PAR that the move requires.
+
+    `uid` is the tag that placed it. `since` is when it really got there, if that was before now.
+    `corrects` is the `seq` of a wrong move that this one replaces.
+    """
     txn.open_incident()
     crew = txn.state.crews.get(crew_id)
     timer = None if crew and crew.par.clock else clocks.timer(txn, place.hazard, since)
-    worked, short_rest = _fatigue(txn, crew, place)
-    txn.emit(
-        e.CrewAssigned(
-            crew_id,
-            place.name,
-            slot,
-            place.hazard,
-            place.kind,
-            uid,
-            timer,
-            worked,
-            short_rest,
-            corrects,
-        )
-    )
+    worked, short_rest = _work_since_rest(txn, crew, place)
+    where = (place.name, slot, place.hazard, place.kind)
+    txn.emit(e.CrewAssigned(crew_id, *where, uid, timer, worked, short_rest, corrects))
     amnesia_at = txn.state.amnesia_at
     if crew and not corrects:
         ask_after_move(txn, crew, crew_id)
-    elif place.hazard and amnesia_at is not None and txn.now.at - amnesia_at < AMNESIA:
+    elif (
+        place.hazard and amnesia_at is not None and txn.now.at - amnesia_at < AFTER_HISTORY_LOST_MS
+    ):
         # Passports found just after such a start may have been overdue on the board for an hour.
         calls.ask(txn, HISTORY_LOST, [crew_id])
 
 
 def ask_after_move(txn: Transaction, was: Crew, crew_id: str) -> None:
-    """People who were with `was` are now with this crew. Going in from outside asks nothing."""
+    """Call the PAR for leaving the hazard zone, or for a transfer to another division within it.
+
+    `was` is the crew that these people were with before, as it was then.
+    """
     rules, state, crew = txn.rules, txn.state, txn.state.crews[crew_id]
     transfer = assignments.division(rules, state, was) != assignments.division(rules, state, crew)
     if was.hazard and not crew.hazard:
@@ -66,6 +63,7 @@ def ask_after_move(txn: Transaction, was: Crew, crew_id: str) -> None:
 def move_by_hand(
     txn: Transaction, crew_id: str, place: Assignment, *, since: int | None = None
 ) -> None:
+    """Assign a crew without a tag, on whichever slot of the assignment suits it best."""
     move(txn, crew_id, place, best_slot(txn, crew_id, place), since=since)
 
 
@@ -80,7 +78,7 @@ class AssignCrew(Command, name="crew.assign", label="Assign a crew", group="Crew
 @on_any_station
 def assign(txn: Transaction, command: AssignCrew) -> None:
     place = txn.assignment(command.assignment)
-    person = _newcomer(txn, command.crew)
+    person = _check_crew_exists(txn, command.crew)
     slots = [slot for slot, name in txn.slots.items() if name == place.name]
     if command.slot is not None and command.slot not in slots:
         hint = suggest(command.slot, slots)
@@ -99,27 +97,12 @@ class RelieveCrew(Command, name="crew.relieve", label="Relieve", group="Crews"):
 
 @on_board
 def relieve(txn: Transaction, command: RelieveCrew) -> None:
-    """The crew stays where it is until whoever receives it places its passport."""
     crew, place = txn.crew(command.crew), txn.assignment(command.assignment)
     if place.name == crew.assignment:
         raise Refusal(f"{crew.id} is in {place.name} already.")
     txn.emit(e.CrewRelieved(crew.id, place.name))
     if txn.rules.policy.crew_on & {"relief", "transfer"}:
         calls.ask(txn, "relief", [crew.id])
-
-
-class ReleaseCrew(Command, name="crew.release", label="Release a crew", group="Crews"):
-    """Take a crew and its people out of the incident."""
-
-    crew: str
-    CONFIRM = "Release this crew? Nobody will keep track of them any more."
-
-
-@on_board
-def release(txn: Transaction, command: ReleaseCrew) -> None:
-    crew = txn.crew(command.crew)
-    members.check_safe(txn, crew, None, "released")
-    txn.emit(members.released(crew))
 
 
 class Correct(Command, name="event.correct", label="Correct an event", group="Other"):
@@ -164,20 +147,15 @@ def correct(txn: Transaction, command: Correct) -> None:
 
 
 def best_slot(txn: Transaction, crew_id: str, place: Assignment) -> str | None:
-    """A crew moved by hand still needs a light and a button."""
+    """Choose a slot for a crew that is moved by hand, which still needs a light and a button."""
 
     def fit(slot: str) -> tuple[bool, bool, bool, bool, int]:
         crews = [crew.id for crew in txn.state.crews_on(slot)]
         lying = {tag.crew for tag in txn.state.tags_on(slot)}
+        for_crews = slot not in txn.rules.purposes  # and not for people's own taps
         # Beside a passport that another crew has left there, the button would not answer.
         clear = lying.isdisjoint(txn.state.crews.keys() - {*crews})
-        return (
-            crew_id in lying,
-            crew_id in crews,
-            slot not in txn.rules.purposes,
-            clear,
-            -len(crews),
-        )
+        return crew_id in lying, crew_id in crews, for_crews, clear, -len(crews)
 
     slots = (slot for slot, name in txn.slots.items() if name == place.name)
     if found := max(slots, key=fit, default=None):
@@ -188,8 +166,8 @@ def best_slot(txn: Transaction, crew_id: str, place: Assignment) -> str | None:
     return slot if txn.state.others and txn.slots.get(slot or "", "") in above else None
 
 
-def _fatigue(txn: Transaction, crew: Crew | None, place: Assignment) -> tuple[int, bool]:
-    """The work since the crew's last proper rest, and whether it goes in having cut one short."""
+def _work_since_rest(txn: Transaction, crew: Crew | None, place: Assignment) -> tuple[int, bool]:
+    """Give the crew's working time since its last full rest, and whether it cut a rest short."""
     if crew is None:
         return 0, False
     stay, spent = crew.stay, txn.now.at - crew.stay.since
@@ -200,7 +178,7 @@ def _fatigue(txn: Transaction, crew: Crew | None, place: Assignment) -> tuple[in
     return stay.worked, stay.worked > 0 and (stay.kind == "rehab" or stay.short_rest)
 
 
-def _newcomer(txn: Transaction, crew_id: str) -> Person | None:
+def _check_crew_exists(txn: Transaction, crew_id: str) -> Person | None:
     """Check that the crew exists; for a person newly assigned alone, give that person.
 
     An unlisted id is refused because a typing slip would move a phantom and leave the real

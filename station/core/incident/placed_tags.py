@@ -1,28 +1,42 @@
-"""What tags on a slot mean.
+"""What it means when tags are put on a slot of the board.
 
-A tag acts once, when it arrives. Resting does nothing, so it can undo no order. Lifting only
+A tag acts once, when it arrives. Resting does nothing, so it can undo no command. Lifting only
 changes what is shown about the passport: the last assignment stands.
+
+`take_in` is one pass over the tags that have arrived: identify them, classify them, and act.
 """
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from station.core import events as e
 from station.core import resting_tags
-from station.core.dispatch import Command, on_any_station, on_board
-from station.core.incident import cards, entry, members, moves, teams
+from station.core.dispatch import Command, on_board
+from station.core.incident import cards, entry, lent_tags, members, moves, releases, teams
 from station.core.incident.leftovers import leftovers
 from station.core.inputs import Sighting
 from station.core.model import SOLO, Passport, Person, Tag
+from station.core.state import SPARE, State
 from station.core.transaction import Refusal, Transaction
-from station.errors import suggest
 
-# Someone assigned alone for this long is really here, whatever the crew that they join lists.
+# In milliseconds. Someone assigned alone for this long is really here, whatever the list of a crew
+# that they then join says. Before that, their tag may just have been read ahead of its passport.
 ESTABLISHED = 10_000
+
+
+class Arrival(NamedTuple):
+    """The tags that have arrived on a slot, sorted by what must be done with each."""
+
+    passports: list[Tag]  # whose crews move to the slot
+    name_tags: list[Tag]
+    carriers: list[str | None]  # the crews whose passports those name tags may be stuck on
+    sure_carrier: str | None  # that crew, if it can be only one
 
 
 @on_board
 def read_slot(txn: Transaction, sighting: Sighting) -> None:
+    """Handle a reader's report of everything that now rests on its slot."""
     slot, before = sighting.slot, txn.state
     changes = resting_tags.record(txn, sighting)
     for gone in changes.lifted:
@@ -38,76 +52,13 @@ def read_slot(txn: Transaction, sighting: Sighting) -> None:
         if tag.function:
             cards.tap(txn, slot, tag)
     arrived = [tag for tag in changes.arrived if not tag.function]
-    beside = [tag for tag in changes.beside if not tag.function]
+    present = [tag for tag in changes.beside if not tag.function]
     # Only a name tag by itself is its owner's tap. With anything else it is being carried.
-    if slot in txn.rules.purposes and len(beside) == 1 and arrived and arrived[0].person:
+    if slot in txn.rules.purposes and len(present) == 1 and arrived and arrived[0].person:
         entry.tap(txn, slot, arrived[0].person)
     elif arrived:
-        idle = {tag.uid for tag in leftovers(before, slot)}
-        take_in(txn, slot, arrived, beside, [tag for tag in beside if tag.uid in idle])
-
-
-def take_in(
-    txn: Transaction,
-    slot: str,
-    arrived: Sequence[Tag],
-    beside: Sequence[Tag],
-    idle: Sequence[Tag] = (),
-) -> None:
-    """Act on `arrived`. `beside` is all that was read with them, `idle` the leftovers there."""
-    arrived, beside = _adopt(txn, slot, arrived, beside)
-    for tag in arrived:
-        if not tag.known:
-            _flag(txn, slot, tag, any(other.passport for other in arrived))
-    passports = [tag for tag in beside if tag.passport]
-    # A spare that was lying here empty carries these name tags only if nothing else can.
-    active = [t for t in passports if t in arrived or t in idle or t.crew in txn.state.crews]
-    carriers = active or passports
-    single = len({tag.crew for tag in carriers}) == 1
-    new_passport = any(tag in arrived for tag in carriers)
-    names = [tag for tag in (beside if single and new_passport else arrived) if tag.person]
-
-    for tag in carriers:
-        filled = single and bool(names)
-        if tag in arrived:
-            if filled or txn.state.incident.is_open or not tag.empty_spare:
-                _assign(txn, slot, tag)
-        elif filled and not active:
-            _assign(txn, slot, tag)
-
-    if carriers and all(tag in idle and tag.crew not in txn.state.crews for tag in carriers):
-        # Last fire's passport carries nobody, and a name tag that flickers on it is no arrival.
-        shed = {uid for tag in carriers for uid in txn.state.resting[tag.uid].shed}
-        names = [
-            tag
-            for tag in names
-            if tag.person and (tag.uid not in shed or txn.state.crews_of(tag.person.id))
-        ]
-        single = False
-    for tag in names:
-        assert tag.person is not None
-        if single:
-            _join(txn, slot, tag, tag.person, carriers[0].crew or "")
-        else:
-            _alone(txn, slot, tag, tag.person, [carrier.crew for carrier in carriers])
-
-
-def _adopt(
-    txn: Transaction, slot: str, arrived: Sequence[Tag], beside: Sequence[Tag]
-) -> tuple[Sequence[Tag], Sequence[Tag]]:
-    """A blank or an empty spare that comes by itself into an incident may be someone's passport."""
-    others = [tag for tag in arrived if not tag.person]
-    if len(others) != 1 or not txn.state.incident.is_open:
-        return arrived, beside
-    blank = not others[0].known and others[0].memory == "blank" and not others[0].revoked
-    if not (blank or others[0].empty_spare):
-        return arrived, beside
-    adopted = teams.adopt(txn, slot, others[0], [tag for tag in arrived if tag.person])
-
-    def swapped(tags: Sequence[Tag]) -> list[Tag]:
-        return [adopted if tag.uid == adopted.uid else tag for tag in tags]
-
-    return swapped(arrived), swapped(beside)
+        left_over = {tag.uid for tag in leftovers(before, slot)}
+        take_in(txn, slot, arrived, present, [tag for tag in present if tag.uid in left_over])
 
 
 class TakeIn(Command, name="slot.take_in", label="Take in a passport", group="Places and posts"):
@@ -118,51 +69,116 @@ class TakeIn(Command, name="slot.take_in", label="Take in a passport", group="Pl
 
 @on_board
 def take_leftovers(txn: Transaction, command: TakeIn) -> None:
-    if not (idle := leftovers(txn.state, command.slot)):
+    if not (left_over := leftovers(txn.state, command.slot)):
         raise Refusal(f'Nothing lies on slot "{command.slot}" that is not in the incident.')
-    take_in(txn, command.slot, idle, txn.state.tags_on(command.slot))
+    take_in(txn, command.slot, left_over, txn.state.tags_on(command.slot))
 
 
-class DismissTag(Command, name="tag.dismiss", label="Dismiss a tag", group="Other"):
-    """Stop tracking an unknown or stray tag. On a rig, also forget a lost passport."""
+def take_in(
+    txn: Transaction, slot: str, arrived: list[Tag], present: list[Tag], old: Sequence[Tag] = ()
+) -> None:
+    """Act on the tags that have `arrived`, among all that are `present` on the slot.
 
-    uid: str
-    CONFIRM = "Dismiss this tag? Make sure that it stands for nobody."
+    `old` are those of the present ones that were left lying there and are not in the incident.
+    """
+    # 1. Identify: a blank or a spare may turn out to be some crew's passport.
+    if lent := _identify_spare(txn, slot, arrived):
+        arrived = [lent if tag.uid == lent.uid else tag for tag in arrived]
+        present = [lent if tag.uid == lent.uid else tag for tag in present]
+    # 2. Classify.
+    arrival = _classify(txn.state, arrived, present, old)
+    # 3. Act.
+    for tag in arrived:
+        if not tag.known:
+            _flag(txn, slot, tag, carried=any(other.passport for other in arrived))
+    for tag in arrival.passports:
+        _assign(txn, slot, tag)
+    for tag in arrival.name_tags:
+        assert tag.person is not None
+        if arrival.sure_carrier:
+            _join_crew(txn, slot, tag, tag.person, arrival.sure_carrier)
+        else:
+            _assign_alone(txn, slot, tag, tag.person, arrival.carriers)
 
 
-@on_any_station
-def dismiss(txn: Transaction, command: DismissTag) -> None:
-    if any(tag.uid == command.uid for board in txn.state.others.values() for tag in board.unknown):
-        txn.emit(e.TagDismissed(command.uid))
-        return
-    if command.uid not in {*txn.state.flagged_tags, *txn.state.rig.passports}:
-        hint = suggest(command.uid, txn.state.flagged_tags)
-        raise Refusal(f'Tag "{command.uid}" is not an unknown or stray tag. {hint}')
-    txn.emit(e.TagCleared(command.uid))
+def _identify_spare(txn: Transaction, slot: str, arrived: Sequence[Tag]) -> Tag | None:
+    """Lend a blank or an empty spare passport to the crew that it must be for, and give it back."""
+    state, not_names = txn.state, [tag for tag in arrived if not tag.person]
+    if len(not_names) != 1 or not state.incident.is_open:
+        return None
+    spare = not_names[0]
+    blank = not spare.known and spare.memory == "blank" and not spare.revoked
+    if not (blank or spare.empty_spare):
+        return None
+    people = {tag.person.id for tag in arrived if tag.person}
+    their_crews = [crew for crew in state.crews.values() if any(map(crew.has, people))]
+    crew = their_crews[0] if len(their_crews) == 1 else None
+    some_of_it = crew and people < {member.person.id for member in crew.members}
+    # It is the passport of a crew that waits for one on this slot, or whose name tags it carries.
+    candidates = their_crews or state.crews_on(slot)
+    waiting = [other for other in candidates if other.id in state.incident.awaiting]
+    if their_crews and not (crew and (crew.slot == slot or not some_of_it)):
+        waiting = []
+    # Some of one crew's name tags on a spare are a team. Taking the spare for the whole crew's
+    # would move those who stayed behind.
+    if crew and some_of_it and not any(releases.why_unsafe(txn, crew, p, "moved") for p in people):
+        crew_id = teams.form_team(txn, crew, sorted(people))
+    elif len(waiting) == 1:
+        crew_id = waiting[0].id
+    elif spare.crew is None:
+        return None
+    elif spare.crew.endswith(SPARE):  # its own unit is here already, on another passport
+        crew_id = teams.team_id(txn, spare.crew.removesuffix(SPARE))
+    else:
+        crew_id = spare.crew
+    lent_tags.bind(txn, spare.uid, Passport(crew_id))
+    return txn.state.resolve(spare)
+
+
+def _classify(state: State, arrived: list[Tag], present: list[Tag], old: Sequence[Tag]) -> Arrival:
+    """Work out which crews move, and which crew the name tags belong to. It changes nothing."""
+    passports = [tag for tag in present if tag.passport]
+    in_use = [tag for tag in passports if tag in arrived or tag in old or tag.crew in state.crews]
+    # A spare that was lying here empty carries the name tags only if nothing else can.
+    carriers = in_use or passports
+    one_crew = len({tag.crew for tag in carriers}) == 1
+    # A passport that lands on name tags takes those too, because either may be read first.
+    landed = one_crew and any(tag in arrived for tag in carriers)
+    name_tags = [tag for tag in (present if landed else arrived) if tag.person]
+    filled = one_crew and bool(name_tags)
+    if in_use:  # an empty spare opens no incident
+        counts = filled or state.incident.is_open
+        moving = [tag for tag in in_use if tag in arrived and (counts or not tag.empty_spare)]
+    else:
+        moving = passports if filled else []
+    off_scene = [tag for tag in carriers if tag in old and tag.crew not in state.crews]
+    if carriers and not moving and off_scene == carriers:
+        # The last fire's passport carries nobody, and a name tag that flickers on it is no arrival.
+        flickered = {uid for tag in carriers for uid in state.resting[tag.uid].shed}
+        on_scene = [tag for tag in name_tags if tag.person and state.crews_of(tag.person.id)]
+        name_tags = [tag for tag in name_tags if tag.uid not in flickered or tag in on_scene]
+        one_crew = False
+    crews = [tag.crew for tag in carriers]
+    return Arrival(moving, name_tags, crews, crews[0] if one_crew else None)
 
 
 def _flag(txn: Transaction, slot: str, tag: Tag, carried: bool = False) -> None:
-    assignment = txn.slots[slot]
-    hazard = txn.assignment(assignment).hazard
-    txn.emit(
-        e.TagFlagged(
-            tag.uid, slot, assignment, hazard, tag.person, tag.memory, tag.revoked, carried
-        )
-    )
+    """Keep an unknown or stray tag in sight. `carried` says that it came with a passport."""
+    place = txn.assignment(txn.slots[slot])
+    as_read = (tag.person, tag.memory, tag.revoked)
+    txn.emit(e.TagFlagged(tag.uid, slot, place.name, place.hazard, *as_read, carried))
 
 
 def _assign(txn: Transaction, slot: str, tag: Tag) -> None:
+    """Move the crew that a tag stands for to this slot, and read the crew list on the tag."""
     assert tag.crew is not None
     place, crew = txn.assignment(txn.slots[slot]), txn.state.crews.get(tag.crew)
-    wanted = (slot, place.name, place.hazard, tag.uid)
     if tag.passport and tag.empty_spare:  # from now on it is that crew's, and no longer spare
-        teams.bind(txn, tag.uid, Passport(tag.crew))
-    # With several boards, putting the passport down again is how this one has the last word.
-    if (
-        crew is None
-        or len(crew.placements) > 1
-        or (crew.slot, crew.assignment, crew.hazard, crew.placed_by_uid) != wanted
-    ):
+        lent_tags.bind(txn, tag.uid, Passport(tag.crew))
+    wanted = (slot, place.name, place.hazard, tag.uid)
+    same = crew and (crew.slot, crew.assignment, crew.hazard, crew.placed_by_uid) == wanted
+    # Where several boards have placed the crew, putting it down again settles it for this one.
+    if not (crew and same and len(crew.placements) == 1):
         moves.move(txn, tag.crew, place, slot, tag.uid)
     members.read_passport(txn, tag)
     listed = txn.state.crews[tag.crew]
@@ -171,7 +187,8 @@ def _assign(txn: Transaction, slot: str, tag: Tag) -> None:
             members.put(txn, listed.id, replace(member, with_apparatus=False))
 
 
-def _join(txn: Transaction, slot: str, tag: Tag, person: Person, crew_id: str) -> None:
+def _join_crew(txn: Transaction, slot: str, tag: Tag, person: Person, crew_id: str) -> None:
+    """Put the owner of a name tag on the crew whose passport carries it."""
     solo = txn.state.crews.get(SOLO + person.id)
     # People own several tags. Another of them, left on a passport in Staging, must not pull
     # someone who is working alone out of the hazard zone.
@@ -185,13 +202,15 @@ def _join(txn: Transaction, slot: str, tag: Tag, person: Person, crew_id: str) -
         txn.emit(e.TagCleared(tag.uid))
 
 
-def _alone(txn: Transaction, slot: str, tag: Tag, person: Person, here: list[str | None]) -> None:
-    """A name tag with no passport, or with several and no way to tell which is its own."""
-    own = txn.state.crews_of(person.id)
-    if any(crew.id in here for crew in own):
+def _assign_alone(
+    txn: Transaction, slot: str, tag: Tag, person: Person, carriers: list[str | None]
+) -> None:
+    """Track the owner of a name tag that has no sure passport alone, unless they are on a crew."""
+    their_crews = txn.state.crews_of(person.id)
+    if any(crew.id in carriers for crew in their_crews):
         return
-    if own and not any(crew.solo for crew in own):
+    if their_crews and not any(crew.solo for crew in their_crews):
         _flag(txn, slot, tag)
-        return
-    _assign(txn, slot, tag)
-    members.enlist(txn, SOLO + person.id, person)
+    else:
+        _assign(txn, slot, tag)
+        members.enlist(txn, SOLO + person.id, person)

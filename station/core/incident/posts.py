@@ -1,4 +1,7 @@
-"""Places added or re-labelled during an incident, and who is in charge of what."""
+"""Assignments and slots that are added or re-labelled during an incident, and its posts.
+
+A post is a job that one person holds: command, accountability, or supervising an assignment.
+"""
 
 from typing import Literal
 
@@ -10,7 +13,7 @@ from station.core.model import Assignment, AssignmentKind, Person
 from station.core.transaction import Refusal, Transaction
 from station.errors import suggest
 
-MAX_PLACES = 200
+MAX_ASSIGNMENTS = 200
 
 
 class AddAssignment(
@@ -27,22 +30,19 @@ class AddAssignment(
 
 
 @on_board
-def add_place(txn: Transaction, command: AddAssignment) -> None:
+def add_assignment(txn: Transaction, command: AddAssignment) -> None:
     name, known = command.name.strip(), assignments.all_known(txn.rules, txn.state)
-    if not 0 < len(name) <= 40 or len(known) >= MAX_PLACES:
+    if not 0 < len(name) <= 40 or len(known) >= MAX_ASSIGNMENTS:
         raise Refusal(
-            f"An assignment's name has 1 to 40 characters, and there may be {MAX_PLACES}."
+            f"An assignment's name has 1 to 40 characters, and there may be {MAX_ASSIGNMENTS}."
         )
     if name.casefold() in map(str.casefold, known):
         raise Refusal(f'There is an assignment "{name}" already.')
     parent = None if command.parent is None else txn.assignment(command.parent).name
     kind = command.kind or assignments.kind_of(name)
     txn.open_incident()
-    txn.emit(
-        e.AssignmentAdded(
-            Assignment(name, command.hazard, kind, parent, command.side, command.floor)
-        )
-    )
+    added = Assignment(name, command.hazard, kind, parent, command.side, command.floor)
+    txn.emit(e.AssignmentAdded(added))
 
 
 class LabelSlot(Command, name="slot.label", label="Re-label a slot", group="Places and posts"):
@@ -77,7 +77,7 @@ class TransferCommand(
 @on_board
 def transfer_command(txn: Transaction, command: TransferCommand) -> None:
     person = members.person(txn, command.member, command.name)
-    _fill(txn, "command", None, person, txn.state.incident.commander)
+    _fill_post(txn, "command", None, person, txn.state.incident.commander)
 
 
 class AssignAccountability(
@@ -92,7 +92,7 @@ class AssignAccountability(
 @on_board
 def assign_accountability(txn: Transaction, command: AssignAccountability) -> None:
     person = members.person(txn, command.member, command.name)
-    _fill(txn, "accountability", None, person, txn.state.incident.accountability)
+    _fill_post(txn, "accountability", None, person, txn.state.incident.accountability)
 
 
 class Supervise(
@@ -109,16 +109,17 @@ class Supervise(
 def supervise(txn: Transaction, command: Supervise) -> None:
     place = txn.assignment(command.assignment)
     person = members.person(txn, command.member, command.name)
-    _fill(txn, "supervisor", place, person, txn.state.incident.supervisors.get(place.name))
+    _fill_post(txn, "supervisor", place, person, txn.state.incident.supervisors.get(place.name))
 
 
-def _fill(
+def _fill_post(
     txn: Transaction,
     post: Literal["command", "accountability", "supervisor"],
     place: Assignment | None,
     person: Person,
     previous: Person | None,
 ) -> None:
+    """Give a person a post. `place` is the assignment that a supervisor is in charge of."""
     txn.open_incident()
     # Whoever holds a post is on scene, and is asked when everyone is.
     if not txn.state.crews_of(person.id):
@@ -128,6 +129,7 @@ def _fill(
 
 
 def _command_post(txn: Transaction) -> Assignment:
+    """Give the assignment that stands for the command post, adding one if there is none."""
     known = assignments.all_known(txn.rules, txn.state)
     if found := next((p for p in known.values() if p.kind == "command"), known.get("Command")):
         return found

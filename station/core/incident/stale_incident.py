@@ -1,4 +1,8 @@
-"""Closing an incident that was left open, while keeping what has happened at the new fire."""
+"""Starting afresh: closing an incident that was left open when the station was switched off.
+
+The station may have been in use at a new fire before anyone says so. Every crew and unknown tag
+that someone has dealt with since it came on is therefore carried over into a new incident.
+"""
 
 from dataclasses import fields
 
@@ -6,7 +10,7 @@ from station.core import assignments
 from station.core import events as e
 from station.core.crew import Crew
 from station.core.dispatch import Command, on_any_station
-from station.core.incident import lifecycle, members, moves, teams
+from station.core.incident import lent_tags, lifecycle, members, moves
 from station.core.incident.lifecycle import EndIncident
 from station.core.model import Assignment
 from station.core.state import State
@@ -21,8 +25,8 @@ class StartAfresh(Command, name="incident.afresh", label="Start afresh", group="
 
 @on_any_station
 def start_afresh(txn: Transaction, command: StartAfresh) -> None:
-    since, old = lifecycle.questioned(txn), txn.state
-    if any(at >= since for at in _emergencies(old)):
+    since, old = lifecycle.questioned_since(txn), txn.state
+    if any(at >= since for at in _emergency_times(old)):
         raise Refusal("An emergency or an entry since the station came back is still open.")
     carried = {
         crew.id: txn.assignment(crew.assignment)
@@ -33,12 +37,11 @@ def start_afresh(txn: Transaction, command: StartAfresh) -> None:
     close = lifecycle.leave if old.linked else lifecycle.end
     close(txn, EndIncident(True, "left open when the station was last switched off"))
     for crew_id, place in carried.items():
-        _carry(txn, old, old.crews[crew_id], place, since)
+        _carry_over(txn, old, old.crews[crew_id], place, since)
     for flagged in old.flagged_tags.values():
         if flagged.uid in old.incident.active and flagged.uid not in txn.state.flagged_tags:
-            txn.emit(
-                e.TagFlagged(**{f.name: getattr(flagged, f.name) for f in fields(e.TagFlagged)})
-            )
+            details = {key.name: getattr(flagged, key.name) for key in fields(e.TagFlagged)}
+            txn.emit(e.TagFlagged(**details))
     incident = old.incident
     if incident.commander and txn.state.crews_of(incident.commander.id):
         txn.emit(e.PostFilled("command", None, incident.commander, None))
@@ -49,18 +52,20 @@ def start_afresh(txn: Transaction, command: StartAfresh) -> None:
             txn.emit(e.PostFilled("supervisor", assignment, person, None))
 
 
-def _emergencies(state: State) -> list[int]:
-    incident, standings = state.incident, [crew.par for crew in state.crews.values()]
+def _emergency_times(state: State) -> list[int]:
+    """Give the time of each open emergency or unsettled count, and of each clock-in."""
+    incident, statuses = state.incident, [crew.par for crew in state.crews.values()]
     return [
         *(mayday.at for mayday in incident.maydays.values()),
         *([incident.evacuation.at] if incident.evacuation else []),
-        *(par.missing.worse_at for par in standings if par.missing),
-        *(par.unconfirmed_count.at for par in standings if par.unconfirmed_count),
+        *(par.missing.worse_at for par in statuses if par.missing),
+        *(par.unconfirmed_count.at for par in statuses if par.unconfirmed_count),
         *(entry.at for entry in incident.entries.values() if entry.inside),
     ]
 
 
-def _carry(txn: Transaction, old: State, crew: Crew, place: Assignment, since: int) -> None:
+def _carry_over(txn: Transaction, old: State, crew: Crew, place: Assignment, since: int) -> None:
+    """Put a crew of the `old` state into the new incident. The station came on at `since`."""
     txn.open_incident()
     if place.name not in assignments.all_known(txn.rules, txn.state):
         txn.emit(e.AssignmentAdded(place))
@@ -69,9 +74,8 @@ def _carry(txn: Transaction, old: State, crew: Crew, place: Assignment, since: i
     if (clock := crew.par.clock) and (crew.joined_at > since or not place.hazard):
         timer = e.Timer(clock.due_at - txn.now.at, clock.overdue_at - txn.now.at)
         txn.emit(e.ParRetimed(crew.id, timer))
-    if (
-        crew.par.called and (call := old.incident.open_par) and call.at > since
-    ):  # called at this fire
+    call = old.incident.open_par
+    if crew.par.called and call and call.at > since:  # it was asked at this fire
         asked_in = call.at - txn.now.at
         txn.emit(e.ParRetimed(crew.id, e.Timer(asked_in, asked_in + txn.rules.answer_within)))
     for member in crew.members:
@@ -82,4 +86,4 @@ def _carry(txn: Transaction, old: State, crew: Crew, place: Assignment, since: i
     if crew.unnamed:
         txn.emit(e.CrewCounted(crew.id, crew.counted, None))
     if crew.placed_by_uid and crew.placed_by_uid in old.incident.bound:
-        teams.bind(txn, crew.placed_by_uid, old.incident.bound[crew.placed_by_uid])
+        lent_tags.bind(txn, crew.placed_by_uid, old.incident.bound[crew.placed_by_uid])

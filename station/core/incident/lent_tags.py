@@ -1,0 +1,132 @@
+"""Lending a tag to a crew or a person for one incident, and dealing with unknown tags.
+
+Nothing is written to a lent tag. The board only remembers whom its UID stands for.
+"""
+
+import re
+
+from station.core import events as e
+from station.core.dispatch import Command, on_any_station, on_board
+from station.core.incident import members, moves
+from station.core.model import ID, SOLO, Member, Passport, Person, Tag
+from station.core.par import clocks
+from station.core.state import FlaggedTag
+from station.core.transaction import Refusal, Transaction
+from station.errors import suggest
+
+
+class ReplacePassport(Command, name="passport.replace", label="Replace a passport", group="Crews"):
+    """Make a blank or spare tag a crew's passport for this incident."""
+
+    crew: str
+    uid: str | None = None
+
+
+@on_board
+def replace_passport(txn: Transaction, command: ReplacePassport) -> None:
+    if (crew := txn.crew(command.crew)).solo:
+        raise Refusal(f"{crew.id} is one person, who has no passport. Any of their tags will do.")
+    lend_passport(txn, crew.id, command.uid, only=True)
+
+
+def lend_passport(txn: Transaction, crew_id: str, uid: str | None, *, only: bool = False) -> None:
+    """Make this tag a crew's passport, or with no UID the next spare that is put on its slot.
+
+    With `only`, other crews on that slot stop waiting for a spare.
+    """
+    if uid is None:
+        txn.emit(e.PassportAwaited(crew_id, only))
+        return
+    uid = re.sub("[: -]", "", uid.upper())
+    resting = txn.state.resting.get(uid)
+    tag = txn.state.resolve(resting.tag if resting else txn.rules.directory.identify(Tag(uid)))
+    if tag.known and not (tag.empty_spare and tag.crew not in txn.state.crews):
+        raise Refusal(f"Tag {uid} is in use as {tag.crew or 'a card'}. Take a blank or spare one.")
+    if not (tag.known or uid in txn.state.flagged_tags or re.fullmatch("([0-9A-F]{2}){4,10}", uid)):
+        raise Refusal(f'"{uid}" is not a UID. Leave it out, and put the passport on its slot.')
+    bind(txn, uid, Passport(crew_id))
+
+
+def bind(txn: Transaction, uid: str, holder: Passport | Person) -> None:
+    """Make a tag stand for this passport or person until the incident ends."""
+    txn.open_incident()
+    person = holder if isinstance(holder, Person) else None
+    txn.emit(e.TagBound(uid, holder if isinstance(holder, Passport) else None, person))
+    if uid in txn.state.flagged_tags:
+        txn.emit(e.TagCleared(uid))
+
+
+class NameTag(Command, name="tag.name", label="Name a tag", group="Other"):
+    """Say whose an unknown tag is: a crew's passport, or a person's name tag."""
+
+    uid: str
+    crew: str | None = None
+    member: str | None = None
+    name: str | None = None
+
+
+@on_board
+def name_tag(txn: Transaction, command: NameTag) -> None:
+    flagged = txn.state.flagged_tags.get(command.uid)
+    if flagged is None or flagged.person:
+        unknown = (uid for uid, entry in txn.state.flagged_tags.items() if entry.person is None)
+        raise Refusal(f'Tag "{command.uid}" is not an unknown tag. {suggest(command.uid, unknown)}')
+    # Whoever it is has been there since the tag came, and their PAR clock runs from then.
+    place, slot, since = txn.assignment(flagged.assignment), flagged.slot, flagged.since
+    if command.member is None and command.name is None:
+        if command.crew is None:
+            raise Refusal("Say whose it is: crew for a passport, member or name for a name tag.")
+        crew_id = typed_crew_id(txn, command.crew)
+        bind(txn, flagged.uid, Passport(crew_id))
+        moves.move(txn, crew_id, place, slot, flagged.uid, since=since)
+        _keep_deadline(txn, crew_id, flagged)
+        return
+    person = members.person(txn, command.member, command.name)
+    bind(txn, flagged.uid, person)
+    carriers = [crew.id for crew in txn.state.crews_on(slot) if flagged.carried and not crew.solo]
+    if command.crew is not None or len(carriers) == 1:
+        crew = txn.crew(command.crew or carriers[0])
+        members.put(txn, crew.id, crew.member(person.id) or Member(person))
+    # A tag that came by itself into the hazard zone is someone inside, wherever their crew is.
+    entry = txn.state.personnel.person(person.id)
+    if entry is None or (flagged.hazard and not flagged.carried and not entry.in_hazard):
+        moves.move(txn, SOLO + person.id, place, slot, flagged.uid, since=since)
+        members.put(txn, SOLO + person.id, Member(person))
+    elif not flagged.carried:
+        _keep_deadline(txn, entry.crews[0].id, flagged)
+
+
+def _keep_deadline(txn: Transaction, crew_id: str, tag: FlaggedTag) -> None:
+    """Make the crew due no later than the unknown tag was, because naming it is no PAR."""
+    clock, timer = txn.state.crews[crew_id].par.clock, clocks.timer(txn, tag.hazard, tag.since)
+    if timer and not (clock and clock.overdue_at <= txn.now.at + timer.overdue_in_ms):
+        txn.emit(e.ParRetimed(crew_id, timer))
+
+
+class DismissTag(Command, name="tag.dismiss", label="Dismiss a tag", group="Other"):
+    """Stop tracking an unknown or stray tag. On a rig, also forget a lost passport."""
+
+    uid: str
+    CONFIRM = "Dismiss this tag? Make sure that it stands for nobody."
+
+
+@on_any_station
+def dismiss(txn: Transaction, command: DismissTag) -> None:
+    if any(tag.uid == command.uid for board in txn.state.others.values() for tag in board.unknown):
+        txn.emit(e.TagDismissed(command.uid))
+        return
+    if command.uid not in {*txn.state.flagged_tags, *txn.state.rig.passports}:
+        hint = suggest(command.uid, txn.state.flagged_tags)
+        raise Refusal(f'Tag "{command.uid}" is not an unknown or stray tag. {hint}')
+    txn.emit(e.TagCleared(command.uid))
+
+
+def typed_crew_id(txn: Transaction, typed: str) -> str:
+    """Turn a typed unit into a crew's id. With no department, it is this station's."""
+    typed = typed.strip()
+    crew_id = (
+        typed if "/" in typed or typed in txn.state.crews else f"{txn.rules.department}/{typed}"
+    )
+    if crew_id.startswith(SOLO) or not (crew_id in txn.state.crews or re.fullmatch(ID, crew_id)):
+        raise Refusal("A crew is a department and a unit, such as ELM/T3.")
+    return crew_id

@@ -1,0 +1,125 @@
+"""Taking people out of an incident, which only a person's order ever does.
+
+A release sends someone home. A strike says that they never came. Both are refused while they
+would hide an emergency.
+"""
+
+from typing import Literal
+
+from station.core import events as e
+from station.core.crew import Crew
+from station.core.dispatch import Command, on_any_station, on_board
+from station.core.incident import members
+from station.core.par import answers
+from station.core.personnel import worst
+from station.core.transaction import Refusal, Transaction
+
+Act = Literal["moved", "struck", "released"]  # "moved" is to another crew, by a split or a detail
+
+
+class ReleaseCrew(Command, name="crew.release", label="Release a crew", group="Crews"):
+    """Take a crew and its people out of the incident."""
+
+    crew: str
+    CONFIRM = "Release this crew? Nobody will keep track of them any more."
+
+
+@on_board
+def release_crew(txn: Transaction, command: ReleaseCrew) -> None:
+    crew = txn.crew(command.crew)
+    check_safe(txn, crew, None, "released")
+    txn.emit(_release_of(crew))
+
+
+class ReleaseMember(Command, name="member.release", label="Release a person", group="People"):
+    """Take one person out of the incident."""
+
+    member: str
+    CONFIRM = "Release this person? Nobody will keep track of them any more."
+
+
+@on_any_station
+def release_member(txn: Transaction, command: ReleaseMember) -> None:
+    for crew in txn.crews_of(command.member):
+        check_safe(txn, crew, command.member, "released")
+        whole = is_one_person(crew)
+        txn.emit(_release_of(crew) if whole else e.MemberReleased(command.member, crew.id))
+
+
+class StrikeMember(Command, name="member.strike", label="Strike", group="People"):
+    """Take someone off a crew list because they never came."""
+
+    member: str
+    crew: str | None = None
+    CONFIRM = "Strike this person, as never having come?"
+
+
+@on_any_station
+def strike(txn: Transaction, command: StrikeMember) -> None:
+    crew, member = members.listing_of(txn, command.member, command.crew)
+    check_safe(txn, crew, command.member, "struck")
+    elsewhere = len(txn.state.crews_of(command.member)) > 1
+    if member.confirmed and not member.disputed and not elsewhere:
+        raise Refusal(
+            f"{command.member} is confirmed on {crew.id}, so only a release removes them."
+        )
+    txn.emit(_release_of(crew) if crew.solo else e.MemberStruck(command.member, crew.id))
+    answers.reconsider(txn, crew.id)
+
+
+class SetStrength(Command, name="crew.strength", label="Correct a crew's strength", group="Crews"):
+    """Say how many people a crew has in all, with those whose names are not known."""
+
+    crew: str
+    count: int
+
+
+@on_any_station
+def set_strength(txn: Transaction, command: SetStrength) -> None:
+    """Set the number. A smaller one releases people, so it is checked as a release is."""
+    crew, least = txn.crew(command.crew), max(1, len(txn.crew(command.crew).members))
+    if not least <= command.count <= answers.MAX_COUNT:
+        raise Refusal(
+            f"count must be from {least} to {answers.MAX_COUNT}. Someone whose name is known "
+            "leaves by member.release."
+        )
+    if command.count < (crew.strength or 0):
+        check_safe(txn, crew, None, "released")
+    txn.emit(e.CrewCounted(crew.id, command.count, crew.strength))
+    answers.reconsider(txn, crew.id)
+
+
+def _release_of(crew: Crew) -> e.CrewReleased:
+    return e.CrewReleased(crew.id, tuple(member.person.id for member in crew.members))
+
+
+def is_one_person(crew: Crew) -> bool:
+    """Whether the crew is known to be just one person. If not, it outlasts its one known member."""
+    list_is_complete = bool(crew.solo or crew.team_of or crew.listed)
+    return list_is_complete and crew.strength == len(crew.members) == 1
+
+
+def why_unsafe(txn: Transaction, crew: Crew, person: str | None, act: Act) -> str | None:
+    """Say why this act would hide an emergency, if it would. With no person, it is the crew's."""
+    entries = [
+        entry for entry in txn.state.personnel.of_crew(crew.id) if person in (None, entry.id)
+    ]
+    missing = crew.par.missing  # anyone may be the one whom a count left out
+    if worst(entries) == "missing" or (missing and (missing.unnamed or person in missing.named)):
+        return f"{crew.id} has someone missing"
+    if crew.par.unconfirmed_count and act != "struck":
+        return f"{crew.id} has counted short, and its unconfirmed members need settling"
+    if act == "moved":
+        return None
+    if worst(entries) == "mayday":
+        return f"{crew.id} has a mayday open"
+    inside = txn.state.incident.evacuation and any(entry.in_hazard for entry in entries)
+    if act == "released" and (crew.par.evacuating or inside):
+        return f"{crew.id} has not given its PAR since the evacuation"
+    return None
+
+
+def check_safe(txn: Transaction, crew: Crew, person: str | None, act: Act) -> None:
+    """Refuse an act that would hide an emergency."""
+    if reason := why_unsafe(txn, crew, person, act):
+        raise Refusal(f"{reason}, so {person or 'it'} cannot be {act} yet.")
