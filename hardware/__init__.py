@@ -1,1 +1,1 @@
-"""Scripts that draw the wiring and the faceplates."""
+"""This package holds the scripts that draw the wiring diagrams and the faceplates."""

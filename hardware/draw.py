@@ -1,4 +1,6 @@
-"""`./run drawings`: a faceplate for your own station file, or every drawing in this folder."""
+"""This module is `./run drawings`. It draws the faceplate for one station file, or redraws every
+faceplate and wiring diagram in this folder.
+"""
 
 import argparse
 import os
@@ -11,25 +13,30 @@ from hardware import faceplate
 from station.errors import UserError
 from station.settings.config import load_config
 
-HERE = Path(__file__).parent
+HARDWARE_DIR = Path(__file__).parent
+DESCRIPTION = (
+    "`./run drawings`: a faceplate for your own station file, or every drawing in this folder."
+)
 BOARDS = ("division-board", "command-board", "command-board-24")
 
 
 def draw_faceplate(config: Path, folder: Path) -> None:
-    plate, name = faceplate.shapes(load_config(config)), folder / config.stem
-    Path(f"{name}.svg").write_text(faceplate.svg(plate), encoding="utf-8")
-    faceplate.write_dxf(plate, Path(f"{name}.dxf"))
-    print(f"Wrote {name}.svg and .dxf")
+    """Write the faceplate for a station file into `folder`, as SVG and DXF."""
+    plate, output_stem = faceplate.shapes(load_config(config)), folder / config.stem
+    Path(f"{output_stem}.svg").write_text(faceplate.svg(plate), encoding="utf-8")
+    faceplate.write_dxf(plate, Path(f"{output_stem}.dxf"))
+    print(f"Wrote {output_stem}.svg and .dxf")
 
 
 def draw_wiring(source: Path, folder: Path) -> None:
-    picture = wireviz.parse(source.read_text(encoding="utf-8"), return_types="svg")
-    (folder / f"{source.stem}.svg").write_text(picture, encoding="utf-8")
+    """Render a WireViz YAML file into `folder`, as SVG."""
+    diagram = wireviz.parse(source.read_text(encoding="utf-8"), return_types="svg")
+    (folder / f"{source.stem}.svg").write_text(diagram, encoding="utf-8")
     print(f"Wrote {folder / source.stem}.svg")
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser("./run drawings", description=__doc__)
+    parser = argparse.ArgumentParser("./run drawings", description=DESCRIPTION)
     parser.add_argument("config", nargs="?", help="its faceplate goes in the current folder")
     config, folder = parser.parse_args().config, Path(os.environ.get("CALLED_FROM", ""))
     try:
@@ -38,9 +45,10 @@ def main() -> int:
             return 0
         for board in BOARDS:
             draw_faceplate(
-                HERE.parent / f"firmware_config/stations/{board}.toml", HERE / "faceplates"
+                HARDWARE_DIR.parent / f"firmware_config/stations/{board}.toml",
+                HARDWARE_DIR / "faceplates",
             )
-        for source in sorted(HERE.glob("wiring/*.yml")):
+        for source in sorted(HARDWARE_DIR.glob("wiring/*.yml")):
             draw_wiring(source, source.parent)
     except (UserError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)

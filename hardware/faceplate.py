@@ -1,4 +1,6 @@
-"""A board's faceplate, true to scale, from the size and the slot positions in its station file."""
+"""This module draws a board's faceplate true to scale, from the size and the slot positions in its
+station file. All lengths are in millimetres, and positions are measured from the top left.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -12,27 +14,35 @@ from ezdxf.filemanagement import new
 from station.errors import UserError
 from station.settings.schema import Config, Slot
 
-# All in mm, from the top left.
-PASSPORT, ANTENNA = (101.6, 50.8), (43.0, 40.0)
-BUTTON, LIGHT, TOGGLE, BUZZER, SCREW = 16.2, 8.0, 6.4, 12.0, 4.2
-EDGE, PANEL_Y, LETTER = 7.0, 22.0, 0.72  # LETTER is a bold letter's width, for a height of 1
-PANEL = (
-    ("heartbeat", "ALIVE", LIGHT),
-    ("buzzer", "BUZZER", BUZZER),
-    ("night_switch", "NIGHT", TOGGLE),
-    ("silence_button", "SILENCE", BUTTON),
-    ("acknowledge_button", "ACK", BUTTON),
-    ("par_button", "PAR", BUTTON),
-    ("afresh_button", "AFRESH", BUTTON),
-    ("mayday_button", "MAYDAY", BUTTON),
+PASSPORT_SIZE, ANTENNA_SIZE = (101.6, 50.8), (43.0, 40.0)  # width and height
+# These are the diameters of the holes.
+BUTTON_HOLE, LIGHT_HOLE, TOGGLE_HOLE, BUZZER_HOLE, SCREW_HOLE = 16.2, 8.0, 6.4, 12.0, 4.2
+SCREW_INSET, CONTROLS_Y = 7.0, 22.0
+LETTER_ASPECT = 0.72  # a bold letter's width, for a height of 1
+# Each control has its key under [panel], its label and its hole.
+CONTROLS = (
+    ("heartbeat", "ALIVE", LIGHT_HOLE),
+    ("buzzer", "BUZZER", BUZZER_HOLE),
+    ("night_switch", "NIGHT", TOGGLE_HOLE),
+    ("silence_button", "SILENCE", BUTTON_HOLE),
+    ("acknowledge_button", "ACK", BUTTON_HOLE),
+    ("par_button", "PAR", BUTTON_HOLE),
+    ("afresh_button", "AFRESH", BUTTON_HOLE),
+    ("mayday_button", "MAYDAY", BUTTON_HOLE),
 )
-LEAF = 356.0  # the panel's controls stay on the first leaf
+# A wide board is made of two leaves side by side. The controls stay on the first leaf.
+LEAF_WIDTH = 356.0
+# Each layer has an SVG colour and a DXF colour number. CUT is cut through, MARK is marked on the
+# front, and BACK shows where the antennas go behind the plate.
 LAYERS = {"CUT": ("#d00000", 1), "MARK": ("#000000", 7), "BACK": ("#0060d0", 5)}
 
 
 @dataclass(frozen=True)
 class Shape:
-    """A hole if it is round, and words if it has a text. `x` and `y` are its centre."""
+    """A rectangle, a hole (if `round`) or a label (if it has `text`), centred on `x` and `y`.
+
+    `owner` names the slot or control that the shape belongs to. Shapes with one owner may overlap.
+    """
 
     owner: str
     layer: str
@@ -44,85 +54,104 @@ class Shape:
     text: str = ""
 
     def overlaps(self, other: "Shape") -> bool:
-        across = abs(self.x - other.x) < (self.width + other.width) / 2
-        return across and abs(self.y - other.y) < (self.height + other.height) / 2
+        overlaps_in_x = abs(self.x - other.x) < (self.width + other.width) / 2
+        return overlaps_in_x and abs(self.y - other.y) < (self.height + other.height) / 2
 
 
-def _hole(owner: str, x: float, y: float, size: float) -> Shape:
-    return Shape(owner, "CUT", x, y, size, size, round=True)
+def _hole(owner: str, x: float, y: float, diameter: float) -> Shape:
+    return Shape(owner, "CUT", x, y, diameter, diameter, round=True)
 
 
-def _words(owner: str, x: float, y: float, text: str, height: float, room: float) -> Shape:
-    height = min(height, room / (LETTER * len(text)))
-    return Shape(owner, "MARK", x, y, LETTER * height * len(text), height, text=text)
+def _label(owner: str, x: float, y: float, text: str, height: float, max_width: float) -> Shape:
+    """Return a label, made smaller than `height` if it would be wider than `max_width`."""
+    height = min(height, max_width / (LETTER_ASPECT * len(text)))
+    return Shape(owner, "MARK", x, y, LETTER_ASPECT * height * len(text), height, text=text)
 
 
-def _slot(slot: Slot, hazard: bool, beside: bool) -> Iterator[Shape]:
+def _slot_shapes(slot: Slot, hazard: bool, holes_beside: bool) -> Iterator[Shape]:
+    """Yield a slot's passport outline, antenna outline and label, and the holes for its light and
+    button. The holes go below the passport unless `holes_beside` is true.
+    """
     if slot.at is None:
         raise UserError(f'slot "{slot.id}" has no position. Give it at = [x, y], its centre in mm.')
-    (x, y), owner, (width, height) = slot.at, f'slot "{slot.id}"', PASSPORT
+    (x, y), owner, (width, height) = slot.at, f'slot "{slot.id}"', PASSPORT_SIZE
     yield Shape(owner, "MARK", x, y, width, height)
-    yield Shape(owner, "BACK", x, y, *ANTENNA)
-    yield _words(owner, x, y - height / 2 - 6, "▲ " * hazard + slot.assignment.upper(), 7, width)
+    yield Shape(owner, "BACK", x, y, *ANTENNA_SIZE)
+    yield _label(owner, x, y - height / 2 - 6, "▲ " * hazard + slot.assignment.upper(), 7, width)
     right, below = x + width / 2, y + height / 2 + 13
     if (slot.led, slot.rgb, slot.pixel) != (None, None, None):
-        yield _hole(owner, *((right + 24, y - 15) if beside else (x - 25, below)), LIGHT)
+        yield _hole(owner, *((right + 24, y - 15) if holes_beside else (x - 25, below)), LIGHT_HOLE)
     if (slot.button, slot.input) != (None, None):
-        yield _hole(owner, *((right + 24, y + 10) if beside else (x + 25, below)), BUTTON)
+        yield _hole(
+            owner, *((right + 24, y + 10) if holes_beside else (x + 25, below)), BUTTON_HOLE
+        )
 
 
 def shapes(config: Config) -> list[Shape]:
-    """The plate's outline comes first."""
+    """Return every shape of the faceplate, with the plate's outline first.
+
+    Raise UserError if two shapes overlap or one runs off the plate.
+    """
     if config.board.size is None:
         raise UserError("[board] has no size. Give it size = [width, height], in mm.")
     width, height = config.board.size
-    across = (EDGE, width - EDGE, *((LEAF - EDGE, LEAF + EDGE) if width > 1.5 * LEAF else ()))
-    found = [_hole("a screw", x, y, SCREW) for x in across for y in (EDGE, height - EDGE)]
-    controls = [one for one in PANEL if getattr(config.panel, one[0]) is not None]
-    pitch = (min(width, LEAF) - EDGE) / max(1, len(controls))
+    screw_xs = (
+        SCREW_INSET,
+        width - SCREW_INSET,
+        *((LEAF_WIDTH - SCREW_INSET, LEAF_WIDTH + SCREW_INSET) if width > 1.5 * LEAF_WIDTH else ()),
+    )
+    features = [
+        _hole("a screw", x, y, SCREW_HOLE)
+        for x in screw_xs
+        for y in (SCREW_INSET, height - SCREW_INSET)
+    ]
+    controls = [control for control in CONTROLS if getattr(config.panel, control[0]) is not None]
+    pitch = (min(width, LEAF_WIDTH) - SCREW_INSET) / max(1, len(controls))
     for number, (_, label, size) in enumerate(controls):
-        x = EDGE / 2 + pitch * (number + 0.5)
+        x = SCREW_INSET / 2 + pitch * (number + 0.5)
         owner = f"the panel's {label}"
-        found += [
-            _hole(owner, x, PANEL_Y, size),
-            _words(owner, x, PANEL_Y + 14, label, 4.5, pitch - 2),
+        features += [
+            _hole(owner, x, CONTROLS_Y, size),
+            _label(owner, x, CONTROLS_Y + 14, label, 4.5, pitch - 2),
         ]
-    hazards = {one.name for one in config.assignment if one.hazard}
+    hazards = {assignment.name for assignment in config.assignment if assignment.hazard}
     one_column = len({slot.at[0] for slot in config.slot if slot.at}) == 1
     for slot in config.slot:
-        found += _slot(slot, slot.assignment in hazards, one_column)
-    for shape in found:
-        inside = min(shape.x, width - shape.x) >= shape.width / 2
-        if not (inside and min(shape.y, height - shape.y) >= shape.height / 2):
+        features += _slot_shapes(slot, slot.assignment in hazards, one_column)
+    for shape in features:
+        fits_in_x = min(shape.x, width - shape.x) >= shape.width / 2
+        if not (fits_in_x and min(shape.y, height - shape.y) >= shape.height / 2):
             raise UserError(f"{shape.owner} runs off the plate. Move it, or enlarge [board] size.")
-    for one, other in combinations(found, 2):
-        if one.owner != other.owner and one.overlaps(other):
-            raise UserError(f"{one.owner} and {other.owner} overlap. Move one.")
-    return [Shape("the plate", "CUT", width / 2, height / 2, width, height), *found]
+    for shape, other in combinations(features, 2):
+        if shape.owner != other.owner and shape.overlaps(other):
+            raise UserError(f"{shape.owner} and {other.owner} overlap. Move one.")
+    return [Shape("the plate", "CUT", width / 2, height / 2, width, height), *features]
 
 
 def svg(plate: list[Shape]) -> str:
+    """Return the SVG text for the shapes, of which the first must be the plate's outline."""
     width, height = plate[0].width, plate[0].height
     size = f'width="{width:g}mm" height="{height:g}mm" viewBox="0 0 {width:g} {height:g}"'
     lines = [f'<svg xmlns="http://www.w3.org/2000/svg" {size} style="background:#fff">']
     for layer, (colour, _) in LAYERS.items():
         dashes = ' stroke-dasharray="2 2"' * (layer == "BACK")
         lines.append(f'<g id="{layer}" fill="none" stroke="{colour}" stroke-width="0.3"{dashes}>')
-        lines += [*(_element(shape) for shape in plate if shape.layer == layer), "</g>"]
+        lines += [*(_svg_element(shape) for shape in plate if shape.layer == layer), "</g>"]
     return "\n".join([*lines, "</svg>", ""])
 
 
-def _element(s: Shape) -> str:
-    if s.text:
+def _svg_element(shape: Shape) -> str:
+    if shape.text:
         font = (
-            f'font-family="DejaVu Sans, sans-serif" font-weight="bold" font-size="{s.height:.2f}"'
+            'font-family="DejaVu Sans, sans-serif" font-weight="bold" '
+            f'font-size="{shape.height:.2f}"'
         )
-        place = f'x="{s.x:g}" y="{s.y + 0.36 * s.height:.2f}" text-anchor="middle"'
-        return f'<text {place} {font} fill="#000" stroke="none">{escape(s.text)}</text>'
-    if s.round:
-        return f'<circle cx="{s.x:g}" cy="{s.y:g}" r="{s.width / 2:g}"/>'
-    corner = f'x="{s.x - s.width / 2:g}" y="{s.y - s.height / 2:g}"'
-    return f'<rect {corner} width="{s.width:g}" height="{s.height:g}"/>'
+        place = f'x="{shape.x:g}" y="{shape.y + 0.36 * shape.height:.2f}" text-anchor="middle"'
+        return f'<text {place} {font} fill="#000" stroke="none">{escape(shape.text)}</text>'
+    if shape.round:
+        return f'<circle cx="{shape.x:g}" cy="{shape.y:g}" r="{shape.width / 2:g}"/>'
+    corner = f'x="{shape.x - shape.width / 2:g}" y="{shape.y - shape.height / 2:g}"'
+    return f'<rect {corner} width="{shape.width:g}" height="{shape.height:g}"/>'
 
 
 def write_dxf(plate: list[Shape], path: Path) -> None:
@@ -130,15 +159,22 @@ def write_dxf(plate: list[Shape], path: Path) -> None:
     for layer, (_, colour) in LAYERS.items():
         document.layers.add(layer, color=colour)
     space = document.modelspace()
-    for s in plate:
-        x, y, on = s.x, plate[0].height - s.y, {"layer": s.layer}  # a DXF's y runs upwards
-        if s.text:
-            words = space.add_text(s.text, height=0.73 * s.height, dxfattribs=on)
-            words.set_placement((x, y), align=TextEntityAlignment.MIDDLE_CENTER)
-        elif s.round:
-            space.add_circle((x, y), s.width / 2, dxfattribs=on)
+    for shape in plate:
+        x, y, attributes = (
+            shape.x,
+            plate[0].height - shape.y,
+            {"layer": shape.layer},
+        )  # a DXF's y runs upwards
+        if shape.text:
+            label = space.add_text(shape.text, height=0.73 * shape.height, dxfattribs=attributes)
+            label.set_placement((x, y), align=TextEntityAlignment.MIDDLE_CENTER)
+        elif shape.round:
+            space.add_circle((x, y), shape.width / 2, dxfattribs=attributes)
         else:
             signs = ((-1, -1), (1, -1), (1, 1), (-1, 1))
-            corners = [(x + a * s.width / 2, y + b * s.height / 2) for a, b in signs]
-            space.add_lwpolyline(corners, close=True, dxfattribs=on)
+            corners = [
+                (x + x_sign * shape.width / 2, y + y_sign * shape.height / 2)
+                for x_sign, y_sign in signs
+            ]
+            space.add_lwpolyline(corners, close=True, dxfattribs=attributes)
     document.saveas(path)

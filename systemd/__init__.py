@@ -1,1 +1,1 @@
-"""The service: its unit, its user and its installer."""
+"""This package holds the systemd service's unit file, user definition and installer."""

@@ -1,1 +1,1 @@
-"""The machine that the station runs on: its power, its health and its service manager."""
+"""This package watches the power and health of the station's computer, and talks to systemd."""

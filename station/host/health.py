@@ -1,53 +1,73 @@
-"""A Pi's supply, temperature and disk. Each reading is None on a machine that does not have it."""
+"""This module reads a Raspberry Pi's supply voltage, temperature and free disk space.
+
+A reading is None on a machine that lacks the sensor. `root` is the root of the file system, which
+tests replace with a folder.
+"""
 
 import shutil
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-HOT, COOLED = 80, 75  # °C. A Pi slows itself down from 80
-LOW_DISK = 100 * 1024 * 1024
-SAG_SHOWN = 60.0  # the kernel's flag lasts only as long as the sag
+HOT, COOLED = 80, 75  # °C at which the alert starts and ends; a Pi slows itself down from 80
+LOW_DISK = 100 * 1024 * 1024  # bytes
+UNDER_VOLTAGE_SHOWN_S = 60.0  # the kernel's flag lasts only as long as the voltage is low
 
 
-def _reading(root: Path, folders: str, label: str, name: str, value: str) -> int | None:
-    for folder in root.glob(folders):
+def _read_sensor(
+    root: Path, folder_glob: str, name_file: str, sensor_name: str, value_file: str
+) -> int | None:
+    """Return the value of the first sysfs sensor with this name, or None if there is none."""
+    for folder in root.glob(folder_glob):
         with suppress(OSError, ValueError):
-            if (folder / label).read_text().strip() == name:
-                return int((folder / value).read_text())
+            if (folder / name_file).read_text().strip() == sensor_name:
+                return int((folder / value_file).read_text())
     return None
 
 
 def sagging(root: Path) -> bool | None:
-    flag = _reading(root, "sys/class/hwmon/*", "name", "rpi_volt", "in0_lcrit_alarm")
+    """Return whether the supply voltage is too low at this moment."""
+    flag = _read_sensor(root, "sys/class/hwmon/*", "name", "rpi_volt", "in0_lcrit_alarm")
     return None if flag is None else bool(flag)
 
 
 def temperature(root: Path) -> float | None:
-    milli = _reading(root, "sys/class/thermal/thermal_zone*", "type", "cpu-thermal", "temp")
-    return None if milli is None else milli / 1000
+    """Return the processor's temperature in °C."""
+    millidegrees = _read_sensor(
+        root, "sys/class/thermal/thermal_zone*", "type", "cpu-thermal", "temp"
+    )
+    return None if millidegrees is None else millidegrees / 1000
 
 
 def free_bytes(folder: Path) -> int | None:
-    for existing in (folder, *folder.parents):
+    """Return the free space for `folder`, or for its nearest parent if it does not exist yet."""
+    for candidate in (folder, *folder.parents):
         with suppress(OSError):
-            return shutil.disk_usage(existing).free
+            return shutil.disk_usage(candidate).free
     return None
 
 
 class HealthCheck:
+    """A check that turns the readings into alerts for low voltage, overheating and a full disk."""
+
     def __init__(self, root: Path, data_dir: Path) -> None:
         self._root, self._data_dir = root, data_dir
-        self._sagged_at: float | None = None
+        self._under_voltage_at: float | None = None
         self._hot = False
 
     def troubles(self, now: float) -> Iterator[tuple[str, str | None]]:
-        """The texts hold no readings, because each change of one is an event."""
+        """Yield each kind of alert with its text, or with None if all is well.
+
+        The texts contain no readings, because every change of a text is stored as an event.
+        """
         if sagging(self._root):
-            self._sagged_at = now
-        sagged = self._sagged_at is not None and now - self._sagged_at < SAG_SHOWN
+            self._under_voltage_at = now
+        under_voltage = (
+            self._under_voltage_at is not None
+            and now - self._under_voltage_at < UNDER_VOLTAGE_SHOWN_S
+        )
         text = "The supply is below 4.63 V, and the station may reset. Check its battery and wires."
-        yield "under_voltage", text if sagged else None
+        yield "under_voltage", text if under_voltage else None
         self._hot = (temperature(self._root) or 0) >= (COOLED if self._hot else HOT)
         text = f"The station has reached {HOT} °C, and is slowing down. Give it shade and air."
         yield "overheating", text if self._hot else None

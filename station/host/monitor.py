@@ -1,4 +1,6 @@
-"""The thread that watches the machine. A reading can block, so the main loop takes none."""
+"""This module runs the thread that watches the computer's power and health. A reading can block, so
+the main loop takes none itself.
+"""
 
 import threading
 import time
@@ -9,24 +11,30 @@ from station.host.health import HealthCheck
 from station.host.power import PowerPolicy
 from station.settings.schema import Config
 
-PAUSE = 0.5
+POLL_INTERVAL_S = 0.5
 
 
 class HostMonitor:
+    """A context manager that checks power and health twice a second on its own thread.
+
+    `is_grounded` reads an input pin. `report_trouble` is given an alert's kind and text when the
+    text changes, and None for the text when the trouble ends.
+    """
+
     def __init__(
         self,
         config: Config,
         root: Path,
-        grounded: Callable[[int], bool],
-        incident: Callable[[], bool],
-        trouble: Callable[[str, str | None], None],
+        is_grounded: Callable[[int], bool],
+        incident_open: Callable[[], bool],
+        report_trouble: Callable[[str, str | None], None],
         shut_down: Callable[[], None],
     ) -> None:
         self._pins = config.power
-        self._grounded, self._incident = grounded, incident
-        self._trouble, self._shut_down = trouble, shut_down
-        self._vitals = HealthCheck(root, config.station.data_dir)
-        self._power = PowerPolicy(config.power)
+        self._is_grounded, self._incident_open = is_grounded, incident_open
+        self._report_trouble, self._shut_down = report_trouble, shut_down
+        self._health = HealthCheck(root, config.station.data_dir)
+        self._power_policy = PowerPolicy(config.power)
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._run, name="machine", daemon=True)
 
@@ -38,16 +46,18 @@ class HostMonitor:
         self._thread.join(1)
 
     def _run(self) -> None:
-        said: dict[str, str | None] = {}
-        battery, ignition = self._pins.low_battery, self._pins.ignition
-        while not self._stopping.wait(PAUSE):
+        reported: dict[str, str | None] = {}
+        battery_pin, ignition_pin = self._pins.low_battery, self._pins.ignition
+        while not self._stopping.wait(POLL_INTERVAL_S):
             now = time.monotonic()
-            low = battery is not None and self._grounded(battery)
-            off = ignition is not None and not self._grounded(ignition)
-            verdict = self._power.judge(low, off, self._incident(), now)
-            for kind, text in (*verdict.troubles.items(), *self._vitals.troubles(now)):
-                if said.get(kind) != text:
-                    said[kind] = text
-                    self._trouble(kind, text)
-            if verdict.shut_down:
+            battery_low = battery_pin is not None and self._is_grounded(battery_pin)
+            ignition_off = ignition_pin is not None and not self._is_grounded(ignition_pin)
+            decision = self._power_policy.decide(
+                battery_low, ignition_off, self._incident_open(), now
+            )
+            for kind, text in (*decision.troubles.items(), *self._health.troubles(now)):
+                if reported.get(kind) != text:
+                    reported[kind] = text
+                    self._report_trouble(kind, text)
+            if decision.shut_down:
                 self._shut_down()

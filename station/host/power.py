@@ -1,43 +1,64 @@
-"""When a low battery or a key turned off becomes a warning, and when a shutdown."""
+"""This module decides when a low battery or a switched-off ignition raises an alert, and when it
+shuts the station down.
+"""
 
 import math
 from dataclasses import dataclass
 
 from station.settings.schema import PowerSection
 
-STEADY = 5.0  # cranking drops the ignition line for about this long
+IGNITION_ALERT_AFTER_S = 5.0  # cranking drops the ignition line for about this long
 
 
 @dataclass(frozen=True)
 class PowerDecision:
+    """The text of each kind of power alert (None if all is well), and whether to shut down now."""
+
     troubles: dict[str, str | None]
     shut_down: bool
 
 
 class PowerPolicy:
-    """An incident keeps the station going until the power fails, which loses nothing. So does an
-    input that has been bad ever since the start: that is its wire, or the power would have gone.
+    """The rules for shutting down after the battery has been low, or the ignition off, for a while.
+
+    During an incident the station runs until the power fails, which loses no data. An input that
+    has been bad ever since start-up causes no shutdown either: its wire must be at fault, or the
+    power would already have gone.
     """
 
-    def __init__(self, section: PowerSection) -> None:
-        self._section = section
-        self._charged_at: float | None = None  # when each was last good
-        self._key_at: float | None = None
-        self._busy_at = -math.inf
+    def __init__(self, power_config: PowerSection) -> None:
+        self._power_config = power_config
+        # Each of these is the last time at which its condition held.
+        self._battery_ok_at: float | None = None
+        self._ignition_on_at: float | None = None
+        self._incident_open_at = -math.inf
 
-    def judge(self, battery_low: bool, key_off: bool, incident: bool, now: float) -> PowerDecision:
-        self._charged_at = self._charged_at if battery_low else now
-        self._key_at = self._key_at if key_off else now
-        self._busy_at = now if incident else self._busy_at
-        low_for, off_for = (
-            0.0 if at is None else now - at for at in (self._charged_at, self._key_at)
+    def decide(
+        self, battery_low: bool, ignition_off: bool, incident_open: bool, now: float
+    ) -> PowerDecision:
+        """Record the inputs at `now`, in monotonic seconds, and return what to do about them."""
+        self._battery_ok_at = self._battery_ok_at if battery_low else now
+        self._ignition_on_at = self._ignition_on_at if ignition_off else now
+        self._incident_open_at = now if incident_open else self._incident_open_at
+        battery_low_s, ignition_off_s = (
+            0.0 if last_good_at is None else now - last_good_at
+            for last_good_at in (self._battery_ok_at, self._ignition_on_at)
         )
-        flat = low_for >= self._section.after_low_battery / 1000 and not incident
-        parked = min(off_for, now - self._busy_at) >= self._section.after_ignition / 1000
-        battery = "The battery is nearly flat, and the station is about to go off. Work by eye."
-        key = "The ignition is off. The station will shut down, but not while an incident is open."
+        battery_flat = (
+            battery_low_s >= self._power_config.after_low_battery / 1000 and not incident_open
+        )
+        parked = (
+            min(ignition_off_s, now - self._incident_open_at)
+            >= self._power_config.after_ignition / 1000
+        )
+        battery_text = (
+            "The battery is nearly flat, and the station is about to go off. Work by eye."
+        )
+        ignition_text = (
+            "The ignition is off. The station will shut down, but not while an incident is open."
+        )
         troubles = {
-            "battery_low": battery if battery_low else None,
-            "ignition_off": key if off_for >= STEADY else None,
+            "battery_low": battery_text if battery_low else None,
+            "ignition_off": ignition_text if ignition_off_s >= IGNITION_ALERT_AFTER_S else None,
         }
-        return PowerDecision(troubles, shut_down=flat or parked)
+        return PowerDecision(troubles, shut_down=battery_flat or parked)

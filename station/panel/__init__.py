@@ -1,1 +1,1 @@
-"""Lights, buzzer and buttons, through gpiozero."""
+"""This package drives a station's lights and buzzer and reads its buttons, through gpiozero."""

@@ -1,4 +1,6 @@
-"""The lights, buttons and switches that a station file names, opened and given their meanings."""
+"""This module opens the lights, buzzer, buttons and switches that the station file names, and
+connects each button to the input that it sends to the main loop.
+"""
 
 import time
 from collections.abc import Callable
@@ -11,14 +13,21 @@ from station.core.par.calls import CallPar
 from station.core.par.emergencies import CallMayday
 from station.core.rig.crew import ClearCrew
 from station.panel.outputs import Output
-from station.panel.presses import PRESS_GAP, PressFilter
+from station.panel.presses import MIN_PRESS_GAP_S, PressFilter
 from station.panel.wiring import Wiring
 from station.settings.schema import Config, RigSection
 
-TAPS, PASSPORTS = "rig taps", "rig passports"  # a rig's lamps; no slot id holds a space
+# The names of a rig's two lamps: one answers taps, and one shows whether the passports are current.
+# A slot id cannot contain a space, so neither name can clash with a slot's lamp.
+TAPS, PASSPORTS = "rig taps", "rig passports"
 
 
 class PanelDevices:
+    """The panel's opened devices. `lamps` holds a board's lamps by slot id, or a rig's two lamps.
+
+    `report` sends an input to the main loop. `wake` makes the panel's thread run at once.
+    """
+
     def __init__(
         self,
         config: Config,
@@ -27,65 +36,86 @@ class PanelDevices:
         wake: Callable[[], None],
     ) -> None:
         self._wiring, self._report, self._wake = wiring, report, wake
-        self.presses = PressFilter(report)
+        self.press_filter = PressFilter(report)
         panel = config.panel
-        lamps = self._rig(config.rig) if config.rig else self._slots(config)
+        lamps = (
+            self._open_rig_devices(config.rig) if config.rig else self._open_slot_devices(config)
+        )
         self.lamps = {name: lamp for name, lamp in lamps.items() if lamp}
-        self.heartbeat, self.buzzer = wiring.lamp(panel.heartbeat), wiring.lamp(panel.buzzer)
+        self.heartbeat = wiring.open_lamp(panel.heartbeat)
+        self.buzzer = wiring.open_lamp(panel.buzzer)
         self.outputs = [*self.lamps.values(), *filter(None, (self.heartbeat, self.buzzer))]
         self._on_press(panel.silence_button, Silence())
-        asked = CallPar("command's request", roll_call=config.par.roll_call)
-        self._on_press(panel.par_button, asked)
+        call_par = CallPar("command's request", roll_call=config.par.roll_call)
+        self._on_press(panel.par_button, call_par)
         self._on_press(panel.acknowledge_button, Acknowledge())
         self._on_hold(panel.mayday_button, CallMayday())
         self._on_hold(panel.afresh_button, StartAfresh())
         for pin in (panel.night_switch, config.power.low_battery, config.power.ignition):
             if pin is not None:
-                wiring.sense(pin)
+                wiring.open_input(pin)
         for pin in config.reader_power.values():
-            wiring.switch(pin, on=True)
+            wiring.set_pin(pin, on=True)
         if panel.pulse is not None:
-            wiring.switch(panel.pulse, on=False)
+            wiring.set_pin(panel.pulse, on=False)
 
-    def _slots(self, config: Config) -> dict[str, Output | None]:
+    def _open_slot_devices(self, config: Config) -> dict[str, Output | None]:
+        """Watch each slot's button, and return each slot's lamp, or None if it has none."""
         wiring, slots = self._wiring, config.slot
         if config.uses_spi:
-            pixels = max((slot.pixel + 1 for slot in slots if slot.pixel is not None), default=0)
-            chips = config.panel.shift_registers if any(s.input is not None for s in slots) else 0
-            wiring.chains(pixels, chips or 0)
+            pixel_count = max(
+                (slot.pixel + 1 for slot in slots if slot.pixel is not None), default=0
+            )
+            chip_count = (
+                config.panel.shift_registers if any(s.input is not None for s in slots) else 0
+            )
+            wiring.open_spi_chains(pixel_count, chip_count or 0)
         for slot in slots:
-            changed = partial(self._slot_button, slot.id)
-            if slot.button is not None and wiring.button(slot.button, changed):
-                changed(True, False)
+            on_change = partial(self._on_slot_button, slot.id)
+            if slot.button is not None and wiring.watch_button(slot.button, on_change):
+                on_change(True, False)  # a button that is already down at start-up is not a press
             elif slot.input is not None and wiring.registers:
-                wiring.registers.watchers[slot.input] = changed
-        return {slot.id: wiring.lamp(slot.led, slot.rgb, slot.pixel) for slot in slots}
+                wiring.registers.watchers[slot.input] = on_change
+        return {slot.id: wiring.open_lamp(slot.led, slot.rgb, slot.pixel) for slot in slots}
 
-    def _rig(self, rig: RigSection) -> dict[str, Output | None]:
+    def _open_rig_devices(self, rig: RigSection) -> dict[str, Output | None]:
+        """Watch the rig's buttons, and return its two lamps by name."""
         self._on_press(rig.sign_off_button, RigButton("sign_off"))
         self._on_press(rig.driver_button, RigButton("driver"))
         self._on_hold(rig.incident_button, IncidentButton(True), IncidentButton(False))
         self._on_hold(rig.clear_button, ClearCrew())
         wiring = self._wiring
-        return {TAPS: wiring.lamp(rig.led, rig.rgb), PASSPORTS: wiring.lamp(rig.passport_led)}
+        return {
+            TAPS: wiring.open_lamp(rig.led, rig.rgb),
+            PASSPORTS: wiring.open_lamp(rig.passport_led),
+        }
 
-    def _slot_button(self, slot: str, down: bool, seen: bool = True) -> None:
-        self.presses.edge(slot, down, time.monotonic(), seen=seen)
+    def _on_slot_button(self, slot: str, down: bool, edge_seen: bool = True) -> None:
+        """Record a change of a slot's button. `edge_seen` is false if the button was only found in
+        this state, as at start-up.
+        """
+        self.press_filter.record_edge(slot, down, time.monotonic(), edge_seen=edge_seen)
         self._wake()
 
-    def _on_press(self, pin: int | None, meaning: Input) -> None:
-        last_edge = -PRESS_GAP
+    def _on_press(self, pin: int | None, pressed: Input) -> None:
+        """Report `pressed` at each press of the button on `pin`, ignoring contact bounce."""
+        last_edge_at = -MIN_PRESS_GAP_S
 
-        def edge(down: bool) -> None:
-            nonlocal last_edge
-            if down and time.monotonic() - last_edge >= PRESS_GAP:
-                self._report(meaning)
-            last_edge = time.monotonic()
+        def on_edge(down: bool) -> None:
+            nonlocal last_edge_at
+            if down and time.monotonic() - last_edge_at >= MIN_PRESS_GAP_S:
+                self._report(pressed)
+            last_edge_at = time.monotonic()
 
         if pin is not None:
-            self._wiring.button(pin, edge)
+            self._wiring.watch_button(pin, on_edge)
 
-    def _on_hold(self, pin: int | None, held: Input, short: Input | None = None) -> None:
+    def _on_hold(
+        self, pin: int | None, long_press: Input, short_press: Input | None = None
+    ) -> None:
+        """Report `long_press` when the button on `pin` is held, and `short_press` when it is
+        released sooner.
+        """
         if pin is not None:
-            tapped = partial(self._report, short) if short else lambda: None
-            self._wiring.hold(pin, partial(self._report, held), tapped)
+            on_short_press = partial(self._report, short_press) if short_press else lambda: None
+            self._wiring.watch_long_press(pin, partial(self._report, long_press), on_short_press)

@@ -1,4 +1,6 @@
-"""The thread that plays the picture on the pins, for as long as the main loop is alive."""
+"""This module runs the thread that shows the view (the station's current state) on the lights and
+buzzer, and polls the slot buttons. Every light goes dark if the main loop stalls.
+"""
 
 import threading
 import time
@@ -13,11 +15,17 @@ from station.panel.devices import PASSPORTS, TAPS, PanelDevices
 from station.panel.wiring import Wiring
 from station.settings.schema import Config
 
-LONGEST_SLEEP = 0.5
-BUTTON_POLL = 0.02
+MAX_SLEEP_S = 0.5
+BUTTON_POLL_S = 0.02
 
 
 class Panel:
+    """A station's lights, buzzer and buttons, and the thread that drives them.
+
+    `report` sends a button's input to the main loop, and `alive` says whether that loop is still
+    running. `fittings` holds the opened lamps, buzzer and buttons.
+    """
+
     def __init__(
         self,
         config: Config,
@@ -25,7 +33,7 @@ class Panel:
         alive: Callable[[], bool],
         pin_factory: Any = None,
     ) -> None:
-        self._section = config.panel
+        self._panel_config = config.panel
         self._alive = alive
         self.wiring = Wiring(pin_factory)
         self._changed = threading.Condition()
@@ -38,20 +46,22 @@ class Panel:
             raise
 
     def start(self, heartbeat: bool = True) -> None:
-        now, fittings = time.monotonic(), self.fittings
-        if fittings.heartbeat and heartbeat:
-            fittings.heartbeat.play(rhythms.HEARTBEAT, 0)
-        for output in fittings.outputs:
-            output.cue(rhythms.BUZZER_TEST if output is fittings.buzzer else rhythms.LAMP_TEST, now)
+        """Test the lamps and buzzer, start the heartbeat lamp if asked, and start the thread."""
+        now, devices = time.monotonic(), self.fittings
+        if devices.heartbeat and heartbeat:
+            devices.heartbeat.play(rhythms.HEARTBEAT, 0)
+        for output in devices.outputs:
+            output.cue(rhythms.BUZZER_TEST if output is devices.buzzer else rhythms.LAMP_TEST, now)
         self._thread.start()
 
     def show(self, view: View) -> None:
-        self.play(_standing(view), rhythms.SOUNDS[view.buzzer])
+        """Set the lamps and the buzzer to match the view."""
+        self.play(_lamp_rhythms(view), rhythms.SOUNDS[view.buzzer])
 
     def play(
         self, lamps: Mapping[str, rhythms.Rhythm], sound: rhythms.Rhythm = rhythms.OFF
     ) -> None:
-        """Lamps that are not named go dark."""
+        """Repeat a rhythm on each named lamp, and `sound` on the buzzer. Other lamps go dark."""
         with self._changed:
             now = time.monotonic()
             for name, lamp in self.fittings.lamps.items():
@@ -61,6 +71,7 @@ class Panel:
             self._changed.notify()
 
     def cue(self, cue: Cue) -> None:
+        """Play a one-off signal, such as "tap accepted", on the buzzer and a rig's tap lamp."""
         with self._changed:
             for output in (self.fittings.buzzer, self.fittings.lamps.get(TAPS)):
                 if output:
@@ -68,18 +79,22 @@ class Panel:
             self._changed.notify()
 
     def pulse(self) -> None:
-        """Keep the hardware timer from cutting the lights, for a few seconds more."""
-        if (pin := self._section.pulse) is not None:
-            self.wiring.switch(pin, on=True)
-            self.wiring.switch(pin, on=False)
+        """Pulse the hardware watchdog timer, which cuts the lights a few seconds after the last
+        pulse.
+        """
+        if (pin := self._panel_config.pulse) is not None:
+            self.wiring.set_pin(pin, on=True)
+            self.wiring.set_pin(pin, on=False)
 
     def power_readers(self, pin: int, on: bool) -> None:
-        self.wiring.switch(pin, on)
+        self.wiring.set_pin(pin, on)
 
     def grounded(self, pin: int) -> bool:
+        """Return whether an input pin is pulled to ground, as by a closed switch."""
         return bool(self.wiring.inputs[pin].is_active)
 
     def close(self) -> None:
+        """Stop the thread, turn every output off and release the pins."""
         with self._changed:
             self._stopping = True
             self._changed.notify()
@@ -87,7 +102,7 @@ class Panel:
             self._thread.join()
         try:
             self._go_dark()
-            self._send(time.monotonic())
+            self._send_pixels(time.monotonic())
         finally:
             self.wiring.close()
 
@@ -99,22 +114,23 @@ class Panel:
         registers = self.wiring.registers
         while not self._stopping:
             with self._changed:
-                now, waits = time.monotonic(), [BUTTON_POLL if registers else LONGEST_SLEEP]
+                now, waits_s = time.monotonic(), [BUTTON_POLL_S if registers else MAX_SLEEP_S]
                 if self._alive():
-                    waits += [output.drive(now) for output in self.fittings.outputs]
+                    waits_s += [output.drive(now) for output in self.fittings.outputs]
                 else:
-                    self._go_dark()  # a picture that nothing updates must not look live
-                self._send(now)
+                    self._go_dark()  # a view that is no longer updated must not look live
+                self._send_pixels(now)
                 if registers:
                     registers.poll(now)
-                    self.fittings.presses.broken = registers.broken
-                waits.append(self.fittings.presses.advance(now))
+                    self.fittings.press_filter.broken = registers.broken
+                waits_s.append(self.fittings.press_filter.advance(now))
                 if not self._stopping:
-                    self._changed.wait(min(waits))
+                    self._changed.wait(min(waits_s))
 
-    def _send(self, now: float) -> None:
+    def _send_pixels(self, now: float) -> None:
+        """Send the colours to the chain of SPI lights, if any, at day or night brightness."""
         if self.wiring.pixels:
-            panel = self._section
+            panel = self._panel_config
             night = panel.night_switch is not None and self.grounded(panel.night_switch)
             self.wiring.pixels.send(panel.night_brightness if night else panel.brightness, now)
 
@@ -123,13 +139,13 @@ class Panel:
             output.set(rhythms.DARK)
 
 
-def _standing(view: View) -> dict[str, rhythms.Rhythm]:
-    """Each lamp's rhythm."""
+def _lamp_rhythms(view: View) -> dict[str, rhythms.Rhythm]:
+    """Return the rhythm that each lamp should repeat for this view, by the lamp's name."""
     if (rig := view.rig) is None:
         return {slot.id: rhythms.LIGHTS[slot.light] for slot in view.slots}
     statuses = {passport.status for passport in rig.passports}
-    passports: Light = "overdue" if "failed" in statuses else "due" if statuses else "off"
+    passport_light: Light = "overdue" if "failed" in statuses else "due" if statuses else "off"
     return {
         TAPS: rhythms.ARMED[rig.armed] if rig.armed else rhythms.LIGHTS[rig.light],
-        PASSPORTS: rhythms.LIGHTS["ok" if rig.passports_current else passports],
+        PASSPORTS: rhythms.LIGHTS["ok" if rig.passports_current else passport_light],
     }

@@ -1,7 +1,9 @@
-"""Telling a finger on one slot's button from an elbow, a coat or water on several.
+"""This module tells a deliberate press of one slot's button from an elbow, a coat or water on
+several buttons.
 
-A press counts once it is let go or has been held for a moment, and only if no other slot's button
-was down meanwhile. It gives a PAR, so a press wrongly dropped is much the smaller harm.
+A press counts once the button is released or has been held for a moment, and only if no other
+slot's button was down meanwhile. A press gives a personnel accountability report (PAR), so dropping
+a real press does much less harm than accepting a false one.
 """
 
 import math
@@ -11,62 +13,84 @@ from collections.abc import Callable
 from station.core.incident.buttons import HOLD_LIMIT
 from station.core.inputs import Input, SlotButton, Trouble
 
-ALONE_FOR = 0.3
-# Not every pin library debounces, and a second press could mean something else than the first.
-PRESS_GAP = 0.25
-STUCK_AFTER = HOLD_LIMIT / 1000
-MOST_STUCK = 2  # beyond that, something is lying on the board
-BROKEN = (
+ACCEPT_AFTER_S = 0.3  # a button that is the only one down for this long counts as pressed
+# Not every pin library debounces, and a second press could mean something other than the first.
+MIN_PRESS_GAP_S = 0.25
+STUCK_AFTER_S = HOLD_LIMIT / 1000
+MAX_STUCK_BUTTONS = 2  # with more stuck than this, something is lying on the board
+UNREADABLE_TEXT = (
     "The slot buttons cannot be read, and give no PAR. Use the page or the radio, and check the "
     "74HC165 chain and [panel] shift_registers."
 )
 
 
 class PressFilter:
+    """A filter that reports deliberate presses of the slot buttons, and stuck or unreadable
+    buttons.
+
+    All times are monotonic seconds.
+    """
+
     def __init__(self, report: Callable[[Input], None]) -> None:
         self._report = report
         self._lock = threading.Lock()
-        self._down: dict[str, float] = {}  # by slot, since when
-        self._last_edge: dict[str, float] = {}
-        self._pending: str | None = None
-        self._counted: set[str] = set()
-        self._said: str | None = None
-        self.broken = False
+        self._down_since: dict[str, float] = {}
+        self._last_edge_at: dict[str, float] = {}
+        self._pending_slot: str | None = None  # down, but not yet accepted as a press
+        self._accepted_slots: set[str] = set()  # reported as pressed, and not yet released
+        self._reported_fault: str | None = None
+        self.broken = False  # the panel sets this while the buttons cannot be read
 
-    def edge(self, slot: str, down: bool, now: float, *, seen: bool = True) -> None:
-        """Not `seen` is a button that was found down, as at start. That is no press."""
+    def record_edge(self, slot: str, down: bool, now: float, *, edge_seen: bool = True) -> None:
+        """Record that a slot's button went down or up.
+
+        `edge_seen` is false if the button was only found in this state, as at start-up. That is
+        never a press.
+        """
         with self._lock:
-            settled = now - self._last_edge.get(slot, -math.inf) >= PRESS_GAP
-            self._last_edge[slot] = now
+            debounced = now - self._last_edge_at.get(slot, -math.inf) >= MIN_PRESS_GAP_S
+            self._last_edge_at[slot] = now
             if down:
-                stuck = self._stuck(now)
-                alone = len(stuck) == len(self._down) <= MOST_STUCK
-                self._down[slot] = now
-                self._pending = slot if alone and seen and settled else None
-            elif (since := self._down.pop(slot, None)) is not None:
-                if self._pending == slot:
-                    self._count(seen)
-                if slot in self._counted:
-                    self._counted.remove(slot)
-                    self._report(SlotButton(slot, False, round((now - since) * 1000) * seen))
+                stuck = self._stuck_slots(now)
+                alone = len(stuck) == len(self._down_since) <= MAX_STUCK_BUTTONS
+                self._down_since[slot] = now
+                self._pending_slot = slot if alone and edge_seen and debounced else None
+            elif (since := self._down_since.pop(slot, None)) is not None:
+                if self._pending_slot == slot:
+                    self._resolve_pending(edge_seen)
+                if slot in self._accepted_slots:
+                    self._accepted_slots.remove(slot)
+                    self._report(SlotButton(slot, False, round((now - since) * 1000) * edge_seen))
 
     def advance(self, now: float) -> float:
-        """Gives the seconds until it must be called again."""
+        """Accept a press that has been held long enough, and report any change of fault.
+
+        Return the seconds until this method must be called again.
+        """
         with self._lock:
-            if self._pending and now - self._down[self._pending] >= ALONE_FOR:
-                self._count(True)
-            stuck = ", ".join(self._stuck(now))
-            text = f"Held down or stuck, and giving no PAR: the button of slot {stuck}. Free it."
-            if (fault := BROKEN if self.broken else text if stuck else None) != self._said:
-                self._said = fault
+            if self._pending_slot and now - self._down_since[self._pending_slot] >= ACCEPT_AFTER_S:
+                self._resolve_pending(True)
+            stuck = ", ".join(self._stuck_slots(now))
+            stuck_text = (
+                f"Held down or stuck, and giving no PAR: the button of slot {stuck}. Free it."
+            )
+            if (
+                fault := UNREADABLE_TEXT if self.broken else stuck_text if stuck else None
+            ) != self._reported_fault:
+                self._reported_fault = fault
                 self._report(Trouble("buttons_fault", fault))
-            return self._down[self._pending] + ALONE_FOR - now if self._pending else math.inf
+            return (
+                self._down_since[self._pending_slot] + ACCEPT_AFTER_S - now
+                if self._pending_slot
+                else math.inf
+            )
 
-    def _stuck(self, now: float) -> list[str]:
-        return [slot for slot, since in self._down.items() if now - since >= STUCK_AFTER]
+    def _stuck_slots(self, now: float) -> list[str]:
+        return [slot for slot, since in self._down_since.items() if now - since >= STUCK_AFTER_S]
 
-    def _count(self, real: bool) -> None:
-        slot, self._pending = self._pending, None
-        if slot and real:
-            self._counted.add(slot)
+    def _resolve_pending(self, accept: bool) -> None:
+        """Report the pending press if `accept` is true, and otherwise drop it."""
+        slot, self._pending_slot = self._pending_slot, None
+        if slot and accept:
+            self._accepted_slots.add(slot)
             self._report(SlotButton(slot, True))

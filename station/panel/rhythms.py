@@ -1,4 +1,8 @@
-"""How each state looks and sounds. No two share a rhythm, so none depends on colour."""
+"""This module defines the rhythm (a timed pattern of colours) that shows or sounds each state.
+
+No two states share a rhythm, so none depends on colour. A buzzer or a one-colour LED is on for
+every colour except `DARK`.
+"""
 
 from dataclasses import dataclass
 from math import inf
@@ -8,7 +12,7 @@ from station.core.cues import Cue
 from station.core.state import NextTap
 from station.core.view import Light
 
-Colour = tuple[int, int, int]
+Colour = tuple[int, int, int]  # red, green and blue, each 0 or 1
 DARK, WHITE = (0, 0, 0), (1, 1, 1)
 RED, GREEN, BLUE = (1, 0, 0), (0, 1, 0), (0, 0, 1)
 YELLOW, MAGENTA = (1, 1, 0), (1, 0, 1)
@@ -16,14 +20,17 @@ YELLOW, MAGENTA = (1, 1, 0), (1, 0, 1)
 
 @dataclass(frozen=True)
 class Rhythm:
+    """A sequence of colours, each shown for a number of seconds."""
+
     steps: tuple[tuple[Colour, float], ...]  # each colour with its seconds
 
     @property
     def length(self) -> float:
+        """The duration of one cycle, in seconds."""
         return sum(seconds for _, seconds in self.steps)
 
     def at(self, elapsed: float) -> tuple[Colour, float]:
-        """The colour after `elapsed` seconds, and how much longer it stays."""
+        """Return the colour after `elapsed` seconds of repeating, and its remaining seconds."""
         elapsed %= self.length
         for colour, seconds in self.steps:
             if elapsed < seconds:
@@ -33,8 +40,10 @@ class Rhythm:
 
 
 def _blink(colour: Colour, *seconds: float) -> Rhythm:
-    """On for the first time, off for the second, and so on."""
-    return Rhythm(tuple((DARK if n % 2 else colour, time) for n, time in enumerate(seconds)))
+    """Build a rhythm from durations that alternate between on and off, starting with on."""
+    return Rhythm(
+        tuple((DARK if index % 2 else colour, duration) for index, duration in enumerate(seconds))
+    )
 
 
 OFF = _blink(DARK, inf)
@@ -52,6 +61,7 @@ SOUNDS: dict[Sound, Rhythm] = {
     "alarm": _blink(WHITE, 0.25, 0.75),
     "emergency": LIGHTS["emergency"],
 }
+# A cue is played once, in answer to something such as a tap.
 CUES: dict[Cue, Rhythm] = {
     "accepted": _blink(GREEN, 0.15, 0.05),
     "signed_off": _blink(YELLOW, 0.4, 0.1, 0.1, 0.05),
@@ -61,12 +71,13 @@ CUES: dict[Cue, Rhythm] = {
     "notice": _blink(WHITE, 0.04, 0.4, 0.04, 0.05),
     "written": _blink(WHITE, 0.07, 0.07, 0.3, 0.05),
 }
+# A rig's tap lamp shows these after a button has given the next tap a special meaning.
 ARMED: dict[NextTap, Rhythm] = {
     "sign_off": _blink(YELLOW, 0.25, 0.25),
     "driver": _blink(BLUE, 0.15, 0.85),
     "driver_stays": _blink(BLUE, 0.15, 0.15, 0.15, 0.55),
 }
-POINTING = _blink(WHITE, 0.4, 0.1)
+POINTING = _blink(WHITE, 0.4, 0.1)  # shows the user which reader to touch during set-up
 HEARTBEAT = _blink(WHITE, 0.1, 0.9)
 LAMP_TEST = Rhythm(((RED, 0.2), (GREEN, 0.2), (BLUE, 0.2), (DARK, 0.1)))
 BUZZER_TEST = _blink(WHITE, 0.1, 0.1)

@@ -1,4 +1,6 @@
-"""Opening the pins that a config names. gpiozero is not even imported if it names none."""
+"""This module opens GPIO pins and the SPI bus through gpiozero. It imports gpiozero only when
+something is opened, so a station with no pins never loads that library.
+"""
 
 import time
 import warnings
@@ -14,15 +16,19 @@ from station.panel.spi import Pixels, ShiftRegisters
 from station.settings.schema import Rgb
 
 # lgpio reports a level only once it has held this long, which also filters a keyed radio.
-STEADY = 0.03
-HOLD = 2.0
+DEBOUNCE_S = 0.03
+LONG_PRESS_S = 2.0
 
 
 class Wiring:
+    """The owner of every open pin and SPI chain. `inputs` holds gpiozero's input devices by pin
+    number, `pixels` is the chain of lights, and `registers` is the chain of buttons.
+    """
+
     def __init__(self, pin_factory: Any = None) -> None:
         self._factory = pin_factory
         self._devices = ExitStack()
-        self._switches: dict[int, Any] = {}
+        self._output_pins: dict[int, Any] = {}
         self.inputs: dict[int, Any] = {}
         self.pixels: Pixels | None = None
         self.registers: ShiftRegisters | None = None
@@ -30,7 +36,8 @@ class Wiring:
     def close(self) -> None:
         self._devices.close()
 
-    def plain(self, pin: int) -> Output:
+    def on_off_output(self, pin: int) -> Output:
+        """Open a one-colour LED or a buzzer, which is on for every colour except dark."""
         device = self._open("DigitalOutputDevice", pin)
 
         def write(colour: Colour) -> None:
@@ -38,7 +45,7 @@ class Wiring:
 
         return Output(write)
 
-    def rgb(self, pins: Rgb) -> Output:
+    def rgb_output(self, pins: Rgb) -> Output:
         device = self._open(
             "RGBLED", pins.red, pins.green, pins.blue, active_high=not pins.common_anode, pwm=False
         )
@@ -48,23 +55,33 @@ class Wiring:
 
         return Output(write)
 
-    def lamp(
+    def open_lamp(
         self, led: int | None, rgb: Rgb | None = None, pixel: int | None = None
     ) -> Output | None:
+        """Open a lamp as a pixel, an RGB LED or a single pin, whichever is given first in that
+        order. Return None if none is given.
+        """
         if pixel is not None and self.pixels:
             return Output(partial(self.pixels.set, pixel))
-        return self.rgb(rgb) if rgb else None if led is None else self.plain(led)
+        return self.rgb_output(rgb) if rgb else None if led is None else self.on_off_output(led)
 
-    def switch(self, pin: int, on: bool) -> None:
-        if pin not in self._switches:
-            self._switches[pin] = self._open("DigitalOutputDevice", pin, initial_value=on)
-        self._switches[pin].value = on
+    def set_pin(self, pin: int, on: bool) -> None:
+        """Drive an output pin high or low, opening the pin on first use."""
+        if pin not in self._output_pins:
+            self._output_pins[pin] = self._open("DigitalOutputDevice", pin, initial_value=on)
+        self._output_pins[pin].value = on
 
-    def sense(self, pin: int) -> Any:
-        self.inputs[pin] = self._open("DigitalInputDevice", pin, pull_up=True, bounce_time=STEADY)
+    def open_input(self, pin: int) -> Any:
+        """Open a pulled-up input, which is active while it is grounded."""
+        self.inputs[pin] = self._open(
+            "DigitalInputDevice", pin, pull_up=True, bounce_time=DEBOUNCE_S
+        )
         return self.inputs[pin]
 
-    def chains(self, pixels: int, chips: int) -> None:
+    def open_spi_chains(self, pixel_count: int, chip_count: int) -> None:
+        """Open SPI0 for a chain of lights and a chain of shift registers. A count of 0 omits a
+        chain.
+        """
         import gpiozero
 
         try:
@@ -80,37 +97,49 @@ class Wiring:
                 "dtparam=spi=on in config.txt, restart, and join the spi group."
             ) from None
         self._devices.callback(spi.close)
-        self.pixels = Pixels(spi, pixels) if pixels else None
-        self.registers = ShiftRegisters(spi, chips) if chips else None
+        self.pixels = Pixels(spi, pixel_count) if pixel_count else None
+        self.registers = ShiftRegisters(spi, chip_count) if chip_count else None
 
-    def button(self, pin: int, changed: Callable[[bool], None]) -> bool:
-        """Report its edges. Gives whether it is down already."""
-        device = self.sense(pin)
-        device.when_activated = lambda: changed(True)
-        device.when_deactivated = lambda: changed(False)
+    def watch_button(self, pin: int, on_change: Callable[[bool], None]) -> bool:
+        """Call `on_change` with True at each press and False at each release. Return whether the
+        button is already down.
+        """
+        device = self.open_input(pin)
+        device.when_activated = lambda: on_change(True)
+        device.when_deactivated = lambda: on_change(False)
         return bool(device.is_active)
 
-    def hold(self, pin: int, held: Callable[[], None], tapped: Callable[[], None]) -> None:
-        """Report a long press, or on release a short one. One under way at start is neither."""
-        device = self.inputs[pin] = self._open("Button", pin, bounce_time=STEADY, hold_time=HOLD)
+    def watch_long_press(
+        self, pin: int, on_long_press: Callable[[], None], on_short_press: Callable[[], None]
+    ) -> None:
+        """Call `on_long_press` once the button has been held, or `on_short_press` if it is released
+        sooner. A press that is already under way at start-up calls neither.
+        """
+        device = self.inputs[pin] = self._open(
+            "Button", pin, bounce_time=DEBOUNCE_S, hold_time=LONG_PRESS_S
+        )
         pressed_at: float | None = None
 
-        def down() -> None:
+        def on_down() -> None:
             nonlocal pressed_at
             pressed_at = time.monotonic()
 
-        def up() -> None:
-            if pressed_at is not None and STEADY <= time.monotonic() - pressed_at < HOLD:
-                tapped()
+        def on_up() -> None:
+            if (
+                pressed_at is not None
+                and DEBOUNCE_S <= time.monotonic() - pressed_at < LONG_PRESS_S
+            ):
+                on_short_press()
 
-        device.when_pressed, device.when_released = down, up
-        device.when_held = lambda: held() if pressed_at is not None else None
+        device.when_pressed, device.when_released = on_down, on_up
+        device.when_held = lambda: on_long_press() if pressed_at is not None else None
 
-    def _open(self, kind: str, *pins: int, **options: Any) -> Any:
+    def _open(self, class_name: str, *pins: int, **options: Any) -> Any:
+        """Open the gpiozero device of the named class, to be closed with the rest of the wiring."""
         import gpiozero
 
         try:
-            device = getattr(gpiozero, kind)(*pins, pin_factory=self._factory, **options)
+            device = getattr(gpiozero, class_name)(*pins, pin_factory=self._factory, **options)
         except Exception as error:  # each pin library raises errors of its own
             raise UserError(
                 f"GPIO {', '.join(map(str, pins))} cannot be opened: {error}. On a Pi, install "

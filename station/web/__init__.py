@@ -1,1 +1,1 @@
-"""The board page: a server on a thread of its own, and the static files that it serves."""
+"""This package serves the commander's web page, from a server on its own thread."""

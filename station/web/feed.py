@@ -1,4 +1,6 @@
-"""What the page is sent: the setup once, the picture after each change, and the timeline."""
+"""This module builds the JSON that the web page is sent: the setup when the page connects, the view
+(the station's current state) after each change, the timeline, and roster searches.
+"""
 
 from collections import Counter
 from dataclasses import MISSING, fields
@@ -21,7 +23,8 @@ MAX_MATCHES = 20
 
 
 def setup(config: Config, rules: Rules, may_command: bool) -> dict[str, Any]:
-    own = sorted(rules.policy.everyone_on - {ANY_BENCHMARK})
+    """Return what the page needs besides the view: the settings and the available commands."""
+    department_benchmarks = sorted(rules.policy.everyone_on - {ANY_BENCHMARK})
     return {
         "version": __version__,
         "may_command": may_command,
@@ -31,47 +34,55 @@ def setup(config: Config, rules: Rules, may_command: bool) -> dict[str, Any]:
         "zone": getattr(rules.zone, "key", None),
         "positions": {slot.id: slot.at for slot in config.slot},
         "units": sorted(rules.directory.crews),
-        "benchmarks": list(dict.fromkeys([*calls.STRATEGY, *calls.SUDDEN, *calls.PROGRESS, *own])),
-        "passport_colours": {one.kind: one.colour for one in config.passports.issued},
+        "benchmarks": list(
+            dict.fromkeys([*calls.STRATEGY, *calls.SUDDEN, *calls.PROGRESS, *department_benchmarks])
+        ),
+        "passport_colours": {
+            passport.kind: passport.colour for passport in config.passports.issued
+        },
         "par": config.par.model_dump(include={"answer_with", "reports_entry", "roll_call"}),
         "crews": config.crews.model_dump(include={"upside_down", "alone", "levels"}),
         "command_groups": get_args(Group),
         "commands": {
-            do: {
-                "label": kind.LABEL,
-                "group": kind.GROUP,
-                "help": kind.__doc__,
-                "confirm": kind.CONFIRM,
-                "keys": [_key(field) for field in fields(kind)],  # type: ignore[arg-type]
+            command_name: {
+                "label": command.LABEL,
+                "group": command.GROUP,
+                "help": command.__doc__,
+                "confirm": command.CONFIRM,
+                "keys": [_describe_field(field) for field in fields(command)],
             }
-            for do, kind in COMMANDS.items()
-            if kind in HANDLERS[rules.role]
+            for command_name, command in COMMANDS.items()
+            if command in HANDLERS[rules.role]
         },
     }
 
 
-def picture(config: Config, rules: Rules, view: View) -> dict[str, Any]:
+def view_payload(config: Config, rules: Rules, view: View) -> dict[str, Any]:
+    """Return the view as "state", and the style of each member's name tag as "looks"."""
     members = {member.id: member for crew in view.crews for member in crew.members}
-    surnames = Counter(surname(member.name) for member in members.values())
-    looks = {
-        m.id: name_tag(
+    surname_counts = Counter(surname(member.name) for member in members.values())
+    tag_styles = {
+        member.id: name_tag(
             config,
             rules,
-            Person(m.id, m.name, m.rank, m.qualifications),
-            shared=surnames[surname(m.name)] > 1,
+            Person(member.id, member.name, member.rank, member.qualifications),
+            shared=surname_counts[surname(member.name)] > 1,
         )
-        for m in members.values()
+        for member in members.values()
     }
-    return {"state": wire.plain(view), "looks": {key: vars(look) for key, look in looks.items()}}
+    return {
+        "state": wire.plain(view),
+        "looks": {member_id: vars(style) for member_id, style in tag_styles.items()},
+    }
 
 
 def timeline(records: list[Record], rules: Rules, view: View) -> list[dict[str, Any]]:
-    """Newest first."""
+    """Return a line of text for each event that has a narration, newest first."""
     names = {member.id: member.name for crew in view.crews for member in crew.members}
 
-    def name(person: str) -> str:
-        listed = rules.directory.people.get(person)
-        return names.get(person) or (listed.name if listed else person)
+    def name_of(person_id: str) -> str:
+        roster_entry = rules.directory.people.get(person_id)
+        return names.get(person_id) or (roster_entry.name if roster_entry else person_id)
 
     return [
         {
@@ -82,28 +93,37 @@ def timeline(records: list[Record], rules: Rules, view: View) -> list[dict[str, 
             "text": text,
         }
         for record in reversed(records)
-        if (text := narrate(record.event, name))
+        if (text := narrate(record.event, name_of))
     ]
 
 
-def people(rules: Rules, words: str) -> list[dict[str, str]]:
-    wanted = words.casefold().split()
+def search_roster(rules: Rules, query: str) -> list[dict[str, str]]:
+    """Return the first people on the roster whose id or name contains every word of the query."""
+    search_terms = query.casefold().split()
     found = (
         {"id": person.id, "name": person.name}
         for person in rules.directory.people.values()
-        if all(word in f"{person.id} {person.name}".casefold() for word in wanted)
+        if all(term in f"{person.id} {person.name}".casefold() for term in search_terms)
     )
     return list(islice(found, MAX_MATCHES))
 
 
-def _key(field: Any) -> dict[str, Any]:
-    kinds = [field.type, *get_args(field.type)]
-    origins = {get_origin(kind) or kind for kind in kinds}
-    choices = [choice for kind in kinds if get_origin(kind) is Literal for choice in get_args(kind)]
-    names = {tuple: "list", bool: "flag", int: "number"}
+def _describe_field(field: Any) -> dict[str, Any]:
+    """Describe one field of a command's dataclass, so that the page can build an input for it."""
+    field_types = [field.type, *get_args(field.type)]
+    origins = {get_origin(field_type) or field_type for field_type in field_types}
+    choices = [
+        choice
+        for field_type in field_types
+        if get_origin(field_type) is Literal
+        for choice in get_args(field_type)
+    ]
+    input_types = {tuple: "list", bool: "flag", int: "number"}
     return {
         "key": field.name,
         "required": field.default is MISSING,
-        "type": next((name for kind, name in names.items() if kind in origins), "text"),
+        "type": next(
+            (name for field_type, name in input_types.items() if field_type in origins), "text"
+        ),
         "choices": choices,
     }

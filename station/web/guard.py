@@ -1,4 +1,6 @@
-"""Who may look and who may command, and the checks that keep other sites out."""
+"""This module decides who may view the web page and who may send commands, and refuses requests
+that come from other web sites.
+"""
 
 import hmac
 import ipaddress
@@ -15,37 +17,50 @@ from aiohttp.typedefs import Handler
 
 from station.settings.schema import WebSection
 
-COOKIE = "station-session"
+COOKIE_PREFIX = "station-session"
 KEY_FILE = "page-key"
-WINDOW, TRIES_EACH, TRIES_IN_ALL = 60, 5, 30  # wrong PINs in that many seconds
-POLICY = (
+WRONG_PIN_WINDOW_S = 60
+MAX_WRONG_PINS_PER_CLIENT, MAX_WRONG_PINS_IN_TOTAL = 5, 30  # within that window
+CONTENT_SECURITY_POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; frame-src 'self'; "
     "connect-src 'self' ws://{host}; base-uri 'none'; form-action 'none'; frame-ancestors 'self'"
 )
 
 
 class Guard:
+    """The page's access control: the PIN, the session cookie, and the Host and Origin checks.
+
+    With no PIN configured, everyone may view and command.
+    """
+
     def __init__(
         self,
-        section: WebSection,
+        web_config: WebSection,
         pin: str | None,
         data_dir: Path,
-        seconds: Callable[[], float] = time.monotonic,
+        clock: Callable[[], float] = time.monotonic,
     ) -> None:
-        self._section = section
+        self._web_config = web_config
         self._pin = pin
-        self._seconds = seconds
-        self._failures: deque[tuple[float, str]] = deque()
-        self._cookie = f"{COOKIE}-{section.port}"  # cookies know hosts but not ports
-        # It outlives a restart, so nobody types a PIN in mid-fire, and ends with a change of PIN.
-        self._session = pin and hmac.new(_key(data_dir), pin.encode(), "sha256").hexdigest()
-        own = socket.gethostname().lower()
-        self._names = {"localhost", *map(str.lower, section.hosts)}
-        self._names |= set() if section.loopback else {own, f"{own}.local"}
+        self._clock = clock
+        self._wrong_pins: deque[tuple[float, str]] = deque()  # time and client address
+        # Browsers share cookies between the ports of a host, so the name includes the port.
+        self._cookie_name = f"{COOKIE_PREFIX}-{web_config.port}"
+        # A session survives a restart, so that nobody has to type the PIN during a fire.
+        # Changing the PIN ends every session.
+        self._session_token = (
+            pin and hmac.new(_load_or_create_key(data_dir), pin.encode(), "sha256").hexdigest()
+        )
+        hostname = socket.gethostname().lower()
+        self._host_names = {"localhost", *map(str.lower, web_config.hosts)}
+        self._host_names |= set() if web_config.loopback else {hostname, f"{hostname}.local"}
 
     @web.middleware
     async def middleware(self, request: web.Request, handler: Handler) -> web.StreamResponse:
-        if not self._known_host(request.headers.get("Host", "")):
+        """Refuse a request for an unknown host name, from another site, or that posts anything but
+        JSON.
+        """
+        if not self._is_known_host(request.headers.get("Host", "")):
             raise web.HTTPForbidden(text="This host name is not listed under [web] hosts.")
         origin = request.headers.get("Origin")
         if origin is not None and origin not in (
@@ -53,17 +68,18 @@ class Guard:
             f"https://{request.host}",
         ):
             raise web.HTTPForbidden(text="Requests from other sites are refused.")
-        # No other site can send this type without asking first.
+        # A browser lets no other site post JSON without a CORS preflight request.
         if request.method == "POST" and request.content_type != "application/json":
             raise web.HTTPUnsupportedMediaType(text="Send application/json.")
         return await handler(request)
 
     async def add_headers(self, request: web.Request, response: web.StreamResponse) -> None:
+        """Add the security and no-caching headers to a response."""
         host = request.headers.get("Host", "")
         response.headers.update(
             {
-                "Content-Security-Policy": POLICY.format(
-                    host=host if self._known_host(host) else "localhost"
+                "Content-Security-Policy": CONTENT_SECURITY_POLICY.format(
+                    host=host if self._is_known_host(host) else "localhost"
                 ),
                 "X-Content-Type-Options": "nosniff",
                 "Referrer-Policy": "same-origin",
@@ -72,67 +88,80 @@ class Guard:
         )
 
     def may_command(self, request: web.Request) -> bool:
-        if self._session is None:
+        """Return whether the request has the PIN as a bearer token, or a valid session cookie."""
+        if self._session_token is None:
             return True
         scheme, _, token = request.headers.get("Authorization", "").partition(" ")
         if scheme.lower() == "bearer":
-            return self._attempt(request, token)
-        return _same(request.cookies.get(self._cookie, ""), self._session)
+            return self._try_pin(request, token)
+        return _constant_time_equal(request.cookies.get(self._cookie_name, ""), self._session_token)
 
     def check_command(self, request: web.Request) -> None:
+        """Raise 401 unless the request may send commands."""
         if not self.may_command(request):
             raise web.HTTPUnauthorized(text="This needs the PIN.")
 
     def check_view(self, request: web.Request) -> None:
-        if not self._section.open_view:
+        """Raise 401 unless the request may view the page."""
+        if not self._web_config.open_view:
             self.check_command(request)
 
     def sign_in(self, request: web.Request, pin: str, response: web.StreamResponse) -> None:
-        if self._session is None:
+        """Set the session cookie on the response if the PIN is right, and otherwise raise 401."""
+        if self._session_token is None:
             return
-        if not self._attempt(request, pin):
+        if not self._try_pin(request, pin):
             raise web.HTTPUnauthorized(text="That is not the PIN.")
-        year = 365 * 24 * 3600
+        year_s = 365 * 24 * 3600
         response.set_cookie(
-            self._cookie, self._session, max_age=year, httponly=True, samesite="Strict"
+            self._cookie_name, self._session_token, max_age=year_s, httponly=True, samesite="Strict"
         )
 
     def sign_out(self, response: web.StreamResponse) -> None:
-        response.del_cookie(self._cookie)
+        response.del_cookie(self._cookie_name)
 
-    def _attempt(self, request: web.Request, given: str) -> bool:
-        now, client = self._seconds(), request.remote or ""
-        while self._failures and now - self._failures[0][0] >= WINDOW:
-            self._failures.popleft()
-        own = sum(address == client for _, address in self._failures)
-        if own >= TRIES_EACH or len(self._failures) >= TRIES_IN_ALL:
+    def _try_pin(self, request: web.Request, given: str) -> bool:
+        """Return whether `given` is the PIN. Raise 429 after too many recent wrong PINs."""
+        now, client = self._clock(), request.remote or ""
+        while self._wrong_pins and now - self._wrong_pins[0][0] >= WRONG_PIN_WINDOW_S:
+            self._wrong_pins.popleft()
+        wrong_from_client = sum(address == client for _, address in self._wrong_pins)
+        if (
+            wrong_from_client >= MAX_WRONG_PINS_PER_CLIENT
+            or len(self._wrong_pins) >= MAX_WRONG_PINS_IN_TOTAL
+        ):
             raise web.HTTPTooManyRequests(
-                text="Too many wrong PINs. Wait a minute.", headers={"Retry-After": str(WINDOW)}
+                text="Too many wrong PINs. Wait a minute.",
+                headers={"Retry-After": str(WRONG_PIN_WINDOW_S)},
             )
-        if _same(given, self._pin or ""):
+        if _constant_time_equal(given, self._pin or ""):
             return True
-        self._failures.append((now, client))
+        self._wrong_pins.append((now, client))
         return False
 
-    def _known_host(self, host: str) -> bool:
-        """A name that is not ours is another site's, pointed at this address."""
+    def _is_known_host(self, host: str) -> bool:
+        """Return whether a Host header names this station.
+
+        Any other name belongs to another site that was pointed at this address (DNS rebinding).
+        """
         name, _, port = host.lower().rpartition(":")
         name = name if name and port.isdigit() else host.lower()
         with suppress(ValueError):
             address = ipaddress.ip_address(name.removeprefix("[").removesuffix("]"))
-            return "%" not in name and (address.is_loopback or not self._section.loopback)
-        return name in self._names
+            return "%" not in name and (address.is_loopback or not self._web_config.loopback)
+        return name in self._host_names
 
 
-def _same(given: str, wanted: str) -> bool:
-    return hmac.compare_digest(given.encode(errors="replace"), wanted.encode())
+def _constant_time_equal(given: str, expected: str) -> bool:
+    return hmac.compare_digest(given.encode(errors="replace"), expected.encode())
 
 
-def _key(data_dir: Path) -> bytes:
+def _load_or_create_key(data_dir: Path) -> bytes:
+    """Return the secret key from which the session cookie is derived, creating it if need be."""
     path, key = data_dir / KEY_FILE, secrets.token_bytes(32)
     with suppress(OSError):  # with no disk, the PIN is asked for again after a restart
-        if path.exists() and len(kept := path.read_bytes()) == len(key):
-            return kept
+        if path.exists() and len(stored := path.read_bytes()) == len(key):
+            return stored
         path.touch(0o600)
         path.write_bytes(key)
     return key

@@ -1,4 +1,6 @@
-"""The page's downloads. Another process makes them, so that a long PDF never slows the board."""
+"""This module serves the incident reports that the web page downloads. A separate process makes
+each report, so that a long PDF never slows the board.
+"""
 
 import asyncio
 import os
@@ -12,63 +14,84 @@ from aiohttp import web
 from station.settings.schema import StationSection
 from station.web.guard import Guard
 
-TYPES = {"pdf": "application/pdf", "html": "text/html", "csv": "text/csv"}
-TYPES["json"] = "application/json"
-WITHIN = 300  # seconds
+CONTENT_TYPES = {"pdf": "application/pdf", "html": "text/html", "csv": "text/csv"}
+CONTENT_TYPES["json"] = "application/json"
+REPORT_TIMEOUT_S = 300
 
 
 class Reports:
+    """The request handlers that list incidents and download reports. Both need the PIN."""
+
     def __init__(self, station: StationSection, guard: Guard) -> None:
         self._station = station
         self._guard = guard
-        self._turn = asyncio.Semaphore(2)  # one download, and the list beside it
+        self._process_limit = asyncio.Semaphore(2)  # one download and one listing at a time
 
     async def incidents(self, request: web.Request) -> web.Response:
-        self._guard.check_command(request)  # past fires are more than the picture shows
-        listed = await self._run({"format": "json"}, "--list")
-        return web.Response(body=listed, content_type=TYPES["json"])
+        """Respond with the list of the incidents in the journal, as JSON."""
+        self._guard.check_command(request)  # past incidents reveal more than the view does
+        listing = await self._run_report_command({"format": "json"}, "--list")
+        return web.Response(body=listing, content_type=CONTENT_TYPES["json"])
 
     async def report(self, request: web.Request) -> web.Response:
+        """Respond with one report, made with the options in the query string."""
         self._guard.check_command(request)
         options = {"format": "json"} | dict(request.query)
-        form = options["format"]
-        known = options.keys() <= {"format", "incident", "at", "table", "paper"}
-        plain = all(value.isprintable() and len(value) <= 200 for value in options.values())
-        if not (known and plain and form in TYPES):
+        file_format = options["format"]
+        keys_known = options.keys() <= {"format", "incident", "at", "table", "paper"}
+        values_printable = all(
+            value.isprintable() and len(value) <= 200 for value in options.values()
+        )
+        if not (keys_known and values_printable and file_format in CONTENT_TYPES):
             raise web.HTTPBadRequest(
-                text=f"Give a format ({', '.join(TYPES)}), and incident, at, table or paper."
+                text=f"Give a format ({', '.join(CONTENT_TYPES)}), "
+                "and incident, at, table or paper."
             )
         name = re.sub("[^A-Za-z0-9.-]", "_", options.get("incident", self._station.id))
-        saved = {"Content-Disposition": f'attachment; filename="report-{name}.{form}"'}
-        return web.Response(body=await self._run(options), content_type=TYPES[form], headers=saved)
+        headers = {"Content-Disposition": f'attachment; filename="report-{name}.{file_format}"'}
+        return web.Response(
+            body=await self._run_report_command(options),
+            content_type=CONTENT_TYPES[file_format],
+            headers=headers,
+        )
 
-    async def _run(self, options: dict[str, str], *flags: str) -> bytes:
-        if self._turn.locked():
+    async def _run_report_command(self, options: dict[str, str], *flags: str) -> bytes:
+        """Run `station report` at low priority and return its output, or raise an HTTP error."""
+        if self._process_limit.locked():
             raise web.HTTPTooManyRequests(text="Other reports are being made. Try again shortly.")
         options = options | {"journal": str(self._station.journal)}
         if self._station.timezone:
             options["timezone"] = self._station.timezone
-        async with self._turn:
+        async with self._process_limit:
             process = await asyncio.create_subprocess_exec(
                 *(sys.executable, "-P", "-m", "station", "report", *flags),
                 *(f"--{key}={value}" for key, value in options.items()),
                 stdout=asyncio.subprocess.PIPE,
                 stderr=asyncio.subprocess.PIPE,
                 cwd="/",
-                env=os.environ | {"STATION_CONFIG": ""},  # it may be half edited
+                # The station file may be half edited, so the report must not read it.
+                env=os.environ | {"STATION_CONFIG": ""},
             )
             try:
-                with suppress(OSError):  # it must not share the favours of the service
+                # The report must not inherit the service's CPU priority, or its protection from
+                # the out-of-memory killer.
+                with suppress(OSError):
                     os.setpriority(os.PRIO_PROCESS, process.pid, 15)
                     Path(f"/proc/{process.pid}/oom_score_adj").write_text("1000")
-                made, said = await asyncio.wait_for(process.communicate(), WITHIN)
+                output, error_output = await asyncio.wait_for(
+                    process.communicate(), REPORT_TIMEOUT_S
+                )
             except TimeoutError:
                 raise web.HTTPServiceUnavailable(text="That took too long to make.") from None
             finally:
                 if process.returncode is None:
                     process.kill()
         if process.returncode:
-            last = (said.decode(errors="replace").splitlines() or ["It was stopped."])[-1]
-            refusal = web.HTTPBadRequest if process.returncode == 2 else web.HTTPServiceUnavailable
-            raise refusal(text=last.removeprefix("error: "))
-        return made
+            last_line = (error_output.decode(errors="replace").splitlines() or ["It was stopped."])[
+                -1
+            ]
+            http_error = (
+                web.HTTPBadRequest if process.returncode == 2 else web.HTTPServiceUnavailable
+            )
+            raise http_error(text=last_line.removeprefix("error: "))
+        return output

@@ -1,4 +1,8 @@
-"""The page's routes. They run on the server's thread, and only read what the loop has finished."""
+"""This module handles the web page's HTTP and WebSocket requests.
+
+The handlers run on the server's thread. They queue commands for the main loop, and read only what
+that loop has finished, such as the view (the station's current state).
+"""
 
 import asyncio
 from collections.abc import Callable
@@ -20,26 +24,28 @@ from station.web.guard import Guard
 from station.web.reports import Reports
 
 STATIC = Path(__file__).with_name("static")
-BEAT = 0.5  # the page gives the station up after five of these
-SEND_WITHIN = 5.0
+HEARTBEAT_S = 0.5  # the page treats the station as lost after five missed heartbeats
+SEND_TIMEOUT_S = 5.0
 MAX_VIEWERS = 32
-MAX_BODY = 2 * MAX_BYTES
-REPLY_WITHIN = 10.0
+MAX_BODY_BYTES = 2 * MAX_BYTES
+REPLY_TIMEOUT_S = 10.0
 
 
 @dataclass(frozen=True)
 class StationAccess:
-    """What the page may ask of the daemon. Each is safe on any thread."""
+    """The functions by which the page reaches the daemon. Each is safe to call on any thread."""
 
     rules: Callable[[], Rules]
-    accept: Accept
-    alive: Callable[[], bool]
-    wall: Callable[[], int]
-    link_problem: Callable[[], str | None]
-    recent: Callable[[], list[Record]]
+    accept: Accept  # queues a command for the main loop
+    alive: Callable[[], bool]  # whether the main loop is still running
+    wall: Callable[[], int]  # the wall clock, in milliseconds since 1970
+    link_problem: Callable[[], str | None]  # what is wrong with the MQTT connection, if anything
+    recent: Callable[[], list[Record]]  # the recent events, for the timeline
 
 
 class Routes:
+    """The request handlers, with the latest view and the WebSockets of the pages that are open."""
+
     def __init__(self, config: Config, guard: Guard, station: StationAccess, view: View) -> None:
         self._config = config
         self._guard = guard
@@ -47,10 +53,10 @@ class Routes:
         self._inbox = Inbox(station.accept)
         self._viewers: dict[web.WebSocketResponse, asyncio.Event] = {}
         self._view = view
-        self._picture: str | None = None
+        self._view_json: str | None = None
 
     def app(self) -> web.Application:
-        app = web.Application(middlewares=[self._guard.middleware], client_max_size=MAX_BODY)
+        app = web.Application(middlewares=[self._guard.middleware], client_max_size=MAX_BODY_BYTES)
         app.on_response_prepare.append(self._guard.add_headers)
         reports = Reports(self._config.station, self._guard)
         app.add_routes(
@@ -72,7 +78,8 @@ class Routes:
         return app
 
     def show(self, view: View) -> None:
-        self._view, self._picture = view, None
+        """Store a new view, and wake the task that sends views to each open page."""
+        self._view, self._view_json = view, None
         for changed in self._viewers.values():
             changed.set()
 
@@ -99,10 +106,13 @@ class Routes:
         return web.json_response(lines)
 
     async def _people(self, request: web.Request) -> web.Response:
-        self._guard.check_command(request)  # the roster is more than the picture shows
-        return web.json_response(feed.people(self._station.rules(), request.query.get("q", "")))
+        self._guard.check_command(request)  # the roster reveals more than the view does
+        return web.json_response(
+            feed.search_roster(self._station.rules(), request.query.get("q", ""))
+        )
 
     async def _command(self, request: web.Request) -> web.Response:
+        """Pass a command to the main loop, and respond with the loop's reply."""
         self._guard.check_command(request)
         loop = asyncio.get_running_loop()
         replies: asyncio.Queue[dict[str, Any]] = asyncio.Queue()
@@ -113,9 +123,9 @@ class Routes:
                     replies.put_nowait, wire.reply(command_id, error, warning)
                 )
 
-        self._inbox.receive(await _command_body(request), reply)
+        self._inbox.receive(await _read_command_body(request), reply)
         try:
-            return web.json_response(await asyncio.wait_for(replies.get(), REPLY_WITHIN))
+            return web.json_response(await asyncio.wait_for(replies.get(), REPLY_TIMEOUT_S))
         except TimeoutError:
             raise web.HTTPServiceUnavailable(text="The station did not answer.") from None
 
@@ -134,56 +144,67 @@ class Routes:
         return response
 
     async def _live(self, request: web.Request) -> web.WebSocketResponse:
+        """Serve the WebSocket that keeps one open page up to date."""
         self._guard.check_view(request)
-        # Onlookers may fill only half the places, so that they cannot shut the commander out.
+        # Viewers with no PIN get only half the connections, so they cannot shut the commander out.
         if len(self._viewers) >= MAX_VIEWERS // (1 if self._guard.may_command(request) else 2):
             raise web.HTTPServiceUnavailable(text="Too many pages are open.")
         socket = web.WebSocketResponse(
-            max_msg_size=1024, compress=False, heartbeat=SEND_WITHIN, timeout=0.2
+            max_msg_size=1024, compress=False, heartbeat=SEND_TIMEOUT_S, timeout=0.2
         )
         await socket.prepare(request)
         self._viewers[socket] = asyncio.Event()
-        pushing = asyncio.create_task(self._push(request, socket))
+        push_task = asyncio.create_task(self._push_updates(request, socket))
         try:
             async for message in socket:  # reading is what notices a close or a missed ping
                 if message.type is not WSMsgType.TEXT:
                     break
         finally:
-            pushing.cancel()
+            push_task.cancel()
             del self._viewers[socket]
         return socket
 
-    async def _push(self, request: web.Request, socket: web.WebSocketResponse) -> None:
-        """Each viewer gets the newest picture when it is ready for one, so none has a backlog."""
-        changed, sent = self._viewers[socket], None
+    async def _push_updates(self, request: web.Request, socket: web.WebSocketResponse) -> None:
+        """Send one page each new view, and a heartbeat between views.
+
+        A page gets only the newest view when it is ready for one, so a slow page has no backlog.
+        """
+        changed, sent_view = self._viewers[socket], None
         with suppress(ConnectionError, TimeoutError):
             while True:
                 changed.clear()
                 if self._station.alive():  # silence is how the page learns of a stall
-                    fresh, sent = sent is not self._view, self._view
-                    async with asyncio.timeout(SEND_WITHIN):
-                        await socket.send_str(self._message(fresh))
+                    view_is_new, sent_view = sent_view is not self._view, self._view
+                    async with asyncio.timeout(SEND_TIMEOUT_S):
+                        await socket.send_str(self._live_message(view_is_new))
                 with suppress(TimeoutError):
-                    await asyncio.wait_for(changed.wait(), BEAT)
+                    await asyncio.wait_for(changed.wait(), HEARTBEAT_S)
         if request.transport:
             request.transport.abort()
 
-    def _message(self, with_picture: bool) -> str:
+    def _live_message(self, with_view: bool) -> str:
+        """Return a WebSocket message: the time, any MQTT problem and, if asked, the view under the
+        key "picture".
+        """
         station = self._station
-        if with_picture and self._picture is None:
-            self._picture = wire.dumps(feed.picture(self._config, station.rules(), self._view))
-        link, picture = (
-            wire.dumps(station.link_problem()),
-            self._picture if with_picture else "null",
-        )
-        return f'{{"now":{station.wall()},"link_problem":{link},"picture":{picture}}}'
+        if with_view and self._view_json is None:
+            self._view_json = wire.dumps(
+                feed.view_payload(self._config, station.rules(), self._view)
+            )
+        link_json = wire.dumps(station.link_problem())
+        view_json = self._view_json if with_view else "null"
+        return f'{{"now":{station.wall()},"link_problem":{link_json},"picture":{view_json}}}'
 
 
-async def _command_body(request: web.Request) -> bytes:
-    """A call for help is read well past the limit that refuses any other request."""
+async def _read_command_body(request: web.Request) -> bytes:
+    """Read a command's body, and refuse an oversized one unless it is a call for help such as a
+    mayday.
+    """
     body = b""
-    while len(body) < distress.SEARCHED and (more := await request.content.read(distress.SEARCHED)):
-        body += more
-    if len(body) > MAX_BODY and not distress.call_for_help(distress.fields_of(body)):
-        raise web.HTTPRequestEntityTooLarge(MAX_BODY, request.content_length or len(body))
+    while len(body) < distress.SEARCHED and (
+        chunk := await request.content.read(distress.SEARCHED)
+    ):
+        body += chunk
+    if len(body) > MAX_BODY_BYTES and not distress.call_for_help(distress.fields_of(body)):
+        raise web.HTTPRequestEntityTooLarge(MAX_BODY_BYTES, request.content_length or len(body))
     return body

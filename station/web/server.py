@@ -1,4 +1,6 @@
-"""The thread that serves the page. If it cannot listen, the board carries on and says so."""
+"""This module runs the thread that serves the web page. If the server cannot listen on its port,
+the station carries on and raises an alert.
+"""
 
 import asyncio
 import logging
@@ -13,16 +15,21 @@ from station.settings.secrets import page_pin
 from station.web.guard import Guard
 from station.web.routes import Routes, StationAccess
 
-RETRY = 2.0
+LISTEN_RETRY_S = 2.0
 log = logging.getLogger(__name__)
 
 
 class Page:
+    """The web server and its thread. Call `show` at least once before `start`.
+
+    `report_trouble` is given the reason why the server cannot listen, or None once it is listening.
+    """
+
     def __init__(
         self,
         config: Config,
         station: StationAccess,
-        trouble: Callable[[str | None], None],
+        report_trouble: Callable[[str | None], None],
         extra_routes: Sequence[web.AbstractRouteDef] = (),
     ) -> None:
         assert config.web is not None
@@ -30,7 +37,7 @@ class Page:
         self._address = (config.web.host, config.web.port)
         self._guard = Guard(config.web, page_pin(config.web), config.station.data_dir)
         self._station = station
-        self._trouble = trouble
+        self._report_trouble = report_trouble
         self._extra_routes = extra_routes
         self._routes: Routes | None = None
         self._loop = asyncio.new_event_loop()
@@ -38,6 +45,7 @@ class Page:
         self._thread = threading.Thread(target=self._run, name="page", daemon=True)
 
     def show(self, view: View) -> None:
+        """Pass a new view (the station's current state) to the server's thread."""
         if self._routes is None:
             self._routes = Routes(self._config, self._guard, self._station, view)
         self._loop.call_soon_threadsafe(self._routes.show, view)
@@ -61,14 +69,14 @@ class Page:
         app.add_routes(self._extra_routes)
         runner = web.AppRunner(app, access_log=None, shutdown_timeout=0.2, keepalive_timeout=15)
         await runner.setup()
-        async with asyncio.TaskGroup() as tasks:  # so that an error in it ends this thread
+        async with asyncio.TaskGroup() as tasks:  # so that an error in a task ends this thread
             listening = tasks.create_task(self._listen(runner))
             await self._stopping.wait()
             listening.cancel()
         await runner.cleanup()
 
     async def _listen(self, runner: web.AppRunner) -> None:
-        """Tried for ever: an access point's address may not exist yet at boot."""
+        """Keep trying to listen, because an access point's address may not exist yet at boot."""
         host, port = self._address
         while True:
             site = web.TCPSite(runner, host, port)
@@ -76,9 +84,11 @@ class Page:
                 await site.start()
             except OSError as error:
                 await site.stop()
-                self._trouble(f"The page cannot be served on {host}:{port}: {error.strerror}.")
-                await asyncio.sleep(RETRY)
+                self._report_trouble(
+                    f"The page cannot be served on {host}:{port}: {error.strerror}."
+                )
+                await asyncio.sleep(LISTEN_RETRY_S)
             else:
                 log.info("the page is at http://%s:%d/", f"[{host}]" if ":" in host else host, port)
-                self._trouble(None)
+                self._report_trouble(None)
                 return

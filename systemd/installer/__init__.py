@@ -1,1 +1,3 @@
-"""`sudo ./run install`. It needs only the standard library, because it runs before anything is."""
+"""This package is `sudo ./run install`. It uses only the standard library, because it runs before
+any dependency is installed.
+"""

@@ -1,3 +1,7 @@
+"""This module is the command line of `sudo ./run install`, which installs, upgrades or uninstalls
+the station as a systemd service.
+"""
+
 import argparse
 import os
 import re
@@ -5,12 +9,13 @@ import sys
 from pathlib import Path
 
 from systemd.installer import steps
-from systemd.installer.machine import Failure, Machine
+from systemd.installer.machine import InstallError, Machine
 
 BUILDS = ("rig-reader", "division-board", "command-board", "command-board-24")
 
 
-def name(text: str) -> str:
+def valid_name(text: str) -> str:
+    """Check an id, department or unit from the command line, and return it unchanged."""
     if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_.-]{0,39}", text):
         raise argparse.ArgumentTypeError("use 1 to 40 letters, digits, dots or hyphens")
     if text in ("viewer", "commander", "wi-fi"):
@@ -19,20 +24,21 @@ def name(text: str) -> str:
 
 
 def main() -> int:
+    """Run the installer, and return the exit status."""
     parser = argparse.ArgumentParser(
         "sudo ./run install",
         description="Install or upgrade the station as a service. Its settings and data are kept.",
     )
-    first = parser.add_argument_group("the first time")
-    first.add_argument("--build", choices=BUILDS)
-    first.add_argument("--id", type=name, help="the station's id, such as board-1")
-    first.add_argument("--department", type=name, help="your department's short code")
-    first.add_argument("--unit", type=name, help="a rig's unit, such as E91")
+    first_install = parser.add_argument_group("the first time")
+    first_install.add_argument("--build", choices=BUILDS)
+    first_install.add_argument("--id", type=valid_name, help="the station's id, such as board-1")
+    first_install.add_argument("--department", type=valid_name, help="your department's short code")
+    first_install.add_argument("--unit", type=valid_name, help="a rig's unit, such as E91")
     parser.add_argument(
         "--access-point", action="store_true", help="offer Wi-Fi, and join no other"
     )
     parser.add_argument(
-        "--add-station", type=name, action="append", default=[], metavar="ID",
+        "--add-station", type=valid_name, action="append", default=[], metavar="ID",
         help="give another station an account on this one's broker",
     )  # fmt: skip
     parser.add_argument("--dry-run", action="store_true", help="only say what would be done")
@@ -44,10 +50,10 @@ def main() -> int:
     )
     os.umask(0o022)  # the service's user must be able to read what root makes
     try:
-        if machine.live and os.geteuid() != 0 and not options.dry_run:
-            raise Failure("This changes the machine. Run it with sudo, or try --dry-run.")
+        if machine.is_real_root and os.geteuid() != 0 and not options.dry_run:
+            raise InstallError("This changes the machine. Run it with sudo, or try --dry-run.")
         steps.uninstall(machine) if options.uninstall else steps.install(machine, options)
-    except (Failure, OSError) as error:
+    except (InstallError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)
         return 2
     return 0

@@ -1,4 +1,8 @@
-"""Changing a machine, or a folder that stands in for one, or only saying what would change."""
+"""This module makes the installer's changes to files and services, and prints each change.
+
+The target is the real machine, or a folder that stands in for its root. A dry run only prints what
+would change.
+"""
 
 import os
 import shlex
@@ -7,96 +11,109 @@ import subprocess
 from pathlib import Path
 
 
-class Failure(Exception):
-    """The message names the cause and the remedy."""
+class InstallError(Exception):
+    """The installation cannot go on. The message names the cause and the remedy."""
 
 
 class Machine:
-    def __init__(self, root: Path, dry: bool) -> None:
-        self.root, self.dry = root, dry
-        self.live = root == Path("/")
+    """The target of an installation. `changed` collects the paths that were written or removed."""
+
+    def __init__(self, root: Path, dry_run: bool) -> None:
+        self.root, self.dry_run = root, dry_run
+        self.is_real_root = root == Path("/")
         self.changed: set[str] = set()
 
     def __truediv__(self, path: str) -> Path:
+        """Return where an absolute path on the target really is, under `root`."""
         return self.root / path.lstrip("/")
 
     def read(self, path: str) -> str | None:
+        """Return a file's text, or None if the file is missing or a dry run may not read it."""
         try:
             return (self / path).read_text(errors="surrogateescape")
         except FileNotFoundError:
             return None
         except PermissionError:
-            if not self.dry:
+            if not self.dry_run:
                 raise
             return None
 
-    def has(self, path: str) -> bool:
+    def exists(self, path: str) -> bool:
         return os.path.lexists(self / path)
 
-    def _doing(self, what: str) -> bool:
-        print(f"{'Would: ' if self.dry else ''}{what}", flush=True)
-        return not self.dry
+    def _announce(self, action: str) -> bool:
+        """Print an action, and return whether to carry it out, which a dry run does not."""
+        print(f"{'Would: ' if self.dry_run else ''}{action}", flush=True)
+        return not self.dry_run
 
-    def run(self, *command: str | Path, needs_live: bool = False) -> None:
-        words = shlex.join(map(str, command))
-        if needs_live and not self.live:
-            print(f"Left out under --root: {words}")
-        elif self._doing(words):
-            quiet = os.environ | {"DEBIAN_FRONTEND": "noninteractive"}
+    def run(self, *command: str | Path, needs_real_root: bool = False) -> None:
+        """Run a command. One that `needs_real_root` is skipped when the target is only a folder."""
+        command_line = shlex.join(map(str, command))
+        if needs_real_root and not self.is_real_root:
+            print(f"Left out under --root: {command_line}")
+        elif self._announce(command_line):
+            environment = os.environ | {"DEBIAN_FRONTEND": "noninteractive"}
             try:
-                subprocess.run(command, check=True, env=quiet, stdin=subprocess.DEVNULL)
+                subprocess.run(command, check=True, env=environment, stdin=subprocess.DEVNULL)
             except (OSError, subprocess.CalledProcessError) as error:
-                raise Failure(f"{error} Mend that, and run the installer again.") from None
+                raise InstallError(f"{error} Mend that, and run the installer again.") from None
 
-    def systemctl(self, *words: str) -> None:
-        if self.has("/run/systemd/system"):
-            self.run("systemctl", *words, needs_live=True)
+    def systemctl(self, *arguments: str) -> None:
+        if self.exists("/run/systemd/system"):
+            self.run("systemctl", *arguments, needs_real_root=True)
         else:
-            print(f"Left out, as systemd is not running there: systemctl {' '.join(words)}")
+            print(f"Left out, as systemd is not running there: systemctl {' '.join(arguments)}")
 
     def write(self, path: str, text: str, mode: int = 0o644, group: str = "root") -> None:
-        """Whole or not at all, and never readable by more than `mode` allows."""
+        """Write a file atomically, unless it already holds `text`. The file is never readable by
+        more users than `mode` allows.
+        """
         target = self / path
         if self.read(path) == text:
             return
         self.changed.add(path)
-        if self._doing(f"write {target}"):
+        if self._announce(f"write {target}"):
             target.parent.mkdir(parents=True, exist_ok=True)
-            draft = target.with_name(f".{target.name}.new")
-            draft.unlink(missing_ok=True)
-            with open(os.open(draft, os.O_WRONLY | os.O_CREAT, 0o600), "wb") as file:  # noqa: PTH123
+            temporary = target.with_name(f".{target.name}.new")
+            temporary.unlink(missing_ok=True)
+            with open(os.open(temporary, os.O_WRONLY | os.O_CREAT, 0o600), "wb") as file:  # noqa: PTH123
                 file.write(text.encode(errors="surrogateescape"))
                 file.flush()
                 os.fsync(file.fileno())
             if not path.startswith("/boot/"):  # FAT has neither owners nor modes
-                self.own(draft, "root", group, mode)
-            draft.replace(target)
+                self.set_permissions(temporary, "root", group, mode)
+            temporary.replace(target)
 
-    def own(self, path: Path, user: str, group: str, mode: int) -> None:
-        if not self.dry:
+    def set_permissions(self, path: Path, user: str, group: str, mode: int) -> None:
+        """Set a file's mode, and also its owner if the installer is running as root."""
+        if not self.dry_run:
             path.chmod(mode)
             if os.geteuid() == 0:
-                os.chown(path, self._id("passwd", user), self._id("group", group))
+                os.chown(path, self._lookup_id("passwd", user), self._lookup_id("group", group))
 
-    def _id(self, table: str, name: str) -> int:
+    def _lookup_id(self, table: str, name: str) -> int:
+        """Return a name's number in the target's /etc/passwd or /etc/group, or 0 if absent."""
         rows = (line.split(":") for line in (self.read(f"/etc/{table}") or "").splitlines())
         return next((int(row[2]) for row in rows if row[0] == name), 0)
 
-    def folder(self, path: str, user: str = "root", group: str = "root", mode: int = 0o755) -> None:
-        if not self.has(path) and self._doing(f"make {self / path}"):
+    def make_folder(
+        self, path: str, user: str = "root", group: str = "root", mode: int = 0o755
+    ) -> None:
+        if not self.exists(path) and self._announce(f"make {self / path}"):
             (self / path).mkdir(parents=True)
-            self.own(self / path, user, group, mode)
+            self.set_permissions(self / path, user, group, mode)
 
     def link(self, path: str, to: str) -> None:
-        if self._doing(f"link {self / path} to {to}"):
-            draft = self / f"{path}.new"
-            draft.unlink(missing_ok=True)
-            draft.symlink_to(to)
-            draft.replace(self / path)
+        """Create or replace a symbolic link atomically."""
+        if self._announce(f"link {self / path} to {to}"):
+            temporary = self / f"{path}.new"
+            temporary.unlink(missing_ok=True)
+            temporary.symlink_to(to)
+            temporary.replace(self / path)
 
     def remove(self, path: str) -> None:
         target = self / path
-        if self.has(path) and self._doing(f"remove {target}"):
+        if self.exists(path) and self._announce(f"remove {target}"):
             self.changed.add(path)
             shutil.rmtree(
                 target

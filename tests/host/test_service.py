@@ -1,4 +1,4 @@
-"""What systemd and the hardware see of a real `station run`."""
+"""These tests check what systemd and the hardware see of a real `station run`."""
 
 import re
 import signal
@@ -23,60 +23,67 @@ from tests.support.site import ADA, BOARD, CHAINED, Site, passport
 from tests.support.waiting import until
 
 UNIT = Path(__file__).parents[2] / "systemd/passport-station.service"
-PULSE, POWER, NIGHT, BATTERY = 16, 6, 12, 17
+PULSE_PIN, READER_POWER_PIN, NIGHT_PIN, BATTERY_PIN = 16, 6, 12, 17
 
 
 @pytest.fixture(params=["path", "abstract"])
-def manager(request, tmp_path):
-    """systemd's end of the notify socket: its address, and what has been said."""
+def notify_socket(request, tmp_path):
+    """Stand in for systemd's notify socket, and yield its address and the messages received."""
     name = str(tmp_path / "notify") if request.param == "path" else f"@{uuid.uuid4().hex}"
-    said = []
+    messages = []
     with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as listening:
         listening.bind(name.replace("@", "\0"))
-        reader = threading.Thread(target=lambda: said.extend(iter(lambda: listening.recv(99), b"")))
+        reader = threading.Thread(
+            target=lambda: messages.extend(iter(lambda: listening.recv(99), b""))
+        )
         reader.start()
-        yield name, said
+        yield name, messages
         listening.shutdown(socket.SHUT_RD)
         reader.join()
 
 
 @pytest.fixture
-def chained(tmp_path, broker):
+def chained_board(tmp_path, broker):
+    """Yield a three-slot board whose lights and buttons are on SPI chains."""
     with Site(tmp_path, CHAINED, "123") as site:
         site.configure(f"[mqtt]\nport = {broker.port}")
         yield site
 
 
-def test_it_is_ready_with_no_broker_and_no_reader_feeds_the_watchdog_and_reloads(tmp_path, manager):
-    address, said = manager
+def test_it_is_ready_with_no_broker_and_no_reader_feeds_the_watchdog_and_reloads(
+    tmp_path, notify_socket
+):
+    address, messages = notify_socket
     with Site(tmp_path, f"{BOARD}[mqtt]\nport = {free_port()}", readers=()) as site:
         site.start(environment={"NOTIFY_SOCKET": address}, arguments=["--verbose"])
-        until(lambda: b"READY=1" in said and said[-3:] == [b"WATCHDOG=1"] * 3)
+        until(lambda: b"READY=1" in messages and messages[-3:] == [b"WATCHDOG=1"] * 3)
         site.process.send_signal(signal.SIGHUP)
         until(lambda: "ListsLoaded" in site.log)
         assert site.stop() == 0
-    until(lambda: said[-1] == b"STOPPING=1")
+    until(lambda: messages[-1] == b"STOPPING=1")
 
 
 def test_rule_8_a_stuck_loop_feeds_neither_watchdog_and_a_hot_pi_says_so(
-    site, listener, manager, monkeypatch
+    site, listener, notify_socket, monkeypatch
 ):
-    (address, said), moving, stuck, write = (
-        manager,
+    (address, messages), resume, stuck, write = (
+        notify_socket,
         threading.Event(),
         threading.Event(),
         Store.write,
     )
 
-    def hanging(self, entries, *rest):
+    def hanging_write(self, entries, *rest):
         if any(entry.type == "crew.assigned" for entry in entries):
             stuck.set()
-            moving.wait(60)
+            resume.wait(60)
         write(self, entries, *rest)
 
-    monkeypatch.setattr(Store, "write", hanging)
+    monkeypatch.setattr(Store, "write", hanging_write)
     monkeypatch.setenv("NOTIFY_SOCKET", address)
-    site.config.write_text(site.config.read_text().replace("[panel]", f"[panel]\npulse = {PULSE}"))
+    site.config.write_text(
+        site.config.read_text().replace("[panel]", f"[panel]\npulse = {PULSE_PIN}")
+    )
     pins, pi = MockFactory(), FakePi(site.folder / "root")
     daemon = Daemon(load_settings(site.config), pin_factory=pins, root=pi.root)
     running = threading.Thread(target=daemon.run)
@@ -87,51 +94,61 @@ def test_rule_8_a_stuck_loop_feeds_neither_watchdog_and_a_hot_pi_says_so(
         site.readers["1"].place(passport())
         until(stuck.is_set)
         time.sleep(0.2)
-        fed = len(said), len(pins.pin(PULSE).states)
+        feed_counts = len(messages), len(pins.pin(PULSE_PIN).states)
         time.sleep(1.5)
-        assert (len(said), len(pins.pin(PULSE).states)) == fed
-        moving.set()
-        until(lambda: len(said) > fed[0] and len(pins.pin(PULSE).states) > fed[1])
+        assert (len(messages), len(pins.pin(PULSE_PIN).states)) == feed_counts
+        resume.set()
+        until(
+            lambda: (
+                len(messages) > feed_counts[0] and len(pins.pin(PULSE_PIN).states) > feed_counts[1]
+            )
+        )
     finally:
-        moving.set()
+        resume.set()
         daemon.stop()
         running.join()
 
 
-def test_a_chained_board_lights_dims_takes_a_par_and_is_blanked_after_a_kill(chained, listener):
-    chained.start()
-    chained.readers["2"].place(passport())
-    until(lambda: listener.crew("MBL/E91") and chained.pins.pixels.get(1) == (0, 255, 0))
-    chained.pins.hold(NIGHT, True)
-    until(lambda: chained.pins.pixels == {0: (0, 0, 0), 1: (0, 26, 0), 2: (0, 0, 0)})
-    chained.pins.hold(1, True, "input")
+def test_a_chained_board_lights_dims_takes_a_par_and_is_blanked_after_a_kill(
+    chained_board, listener
+):
+    chained_board.start()
+    chained_board.readers["2"].place(passport())
+    until(lambda: listener.crew("MBL/E91") and chained_board.pins.pixels.get(1) == (0, 255, 0))
+    chained_board.pins.hold(NIGHT_PIN, True)
+    until(lambda: chained_board.pins.pixels == {0: (0, 0, 0), 1: (0, 26, 0), 2: (0, 0, 0)})
+    chained_board.pins.hold(1, True, "input")
     assert listener.until(lambda: listener.events("par.answered"))[0]["source"] == "button"
-    assert chained.tool("blank").wait(30) == 2  # not while it runs
-    chained.kill()
-    assert chained.pins.pixels[1] != (0, 0, 0)
-    assert chained.tool("blank").wait(30) == 0
-    until(lambda: chained.pins.pixels[1] == (0, 0, 0))
+    assert chained_board.tool("blank").wait(30) == 2  # refused while the station runs
+    chained_board.kill()
+    assert chained_board.pins.pixels[1] != (0, 0, 0)
+    assert chained_board.tool("blank").wait(30) == 0
+    until(lambda: chained_board.pins.pixels[1] == (0, 0, 0))
 
 
-def test_a_hung_reader_is_revived_and_those_that_share_its_power_lose_nothing(chained, listener):
-    chained.pins.watchers[POWER] += [reader.power for reader in chained.readers.values()]
-    chained.start()
-    chained.readers["1"].place(passport())
+def test_a_hung_reader_is_revived_and_those_that_share_its_power_lose_nothing(
+    chained_board, listener
+):
+    chained_board.pins.watchers[READER_POWER_PIN] += [
+        reader.power for reader in chained_board.readers.values()
+    ]
+    chained_board.start()
+    chained_board.readers["1"].place(passport())
     listener.until(lambda: listener.crew("MBL/E91"))
-    chained.readers["2"].faults.silent = True
+    chained_board.readers["2"].faults.silent = True
     listener.until(lambda: listener.events("reader.ok"))
-    assert [level for _, level in chained.pins.edges[POWER]] == [True, False, True]
+    assert [level for _, level in chained_board.pins.edges[READER_POWER_PIN]] == [True, False, True]
     assert (listener.events("reader.ok")[-1]["slot"], listener.events("tag.lifted")) == ("2", [])
 
 
-def test_a_low_battery_sounds_and_then_stops_it_cleanly_for_a_power_off(chained, listener):
-    chained.configure(f'[power]\nlow_battery = {BATTERY}\nafter_low_battery = "3s"')
-    chained.start()
+def test_a_low_battery_sounds_and_then_stops_it_cleanly_for_a_power_off(chained_board, listener):
+    chained_board.configure(f'[power]\nlow_battery = {BATTERY_PIN}\nafter_low_battery = "3s"')
+    chained_board.start()
     listener.online()
-    time.sleep(1.5)  # until it has seen the battery good
-    chained.pins.hold(BATTERY, True)
+    time.sleep(1.5)  # until the station has seen the battery good
+    chained_board.pins.hold(BATTERY_PIN, True)
     listener.until(lambda: listener.alerts() == ["battery_low"])
-    assert chained.process.wait(30) == POWER_OFF
+    assert chained_board.process.wait(30) == POWER_OFF
     listener.until(lambda: listener.events("station.stopped"))
 
 
@@ -169,7 +186,7 @@ def test_only_the_power_off_code_halts_the_machine(tmp_path, status, halts):
         (tmp_path / name).write_text('#!/bin/sh\necho "$@"\n')
         (tmp_path / name).chmod(0o755)
     environment = {"PATH": str(tmp_path), "EXIT_STATUS": str(status)}
-    said = subprocess.run(
+    result = subprocess.run(
         ["/bin/sh", "-c", script], env=environment, capture_output=True, check=True
     )
-    assert said.stdout.endswith(b"reboot --no-block\n") is halts
+    assert result.stdout.endswith(b"reboot --no-block\n") is halts

@@ -1,4 +1,6 @@
-"""The example station files, the wiring, the parts list and the faceplates agree."""
+"""These tests check that the example station files, the wiring diagrams (sheets), the parts list
+and the faceplates agree. A "build" is one example station, such as the command board.
+"""
 
 import csv
 import re
@@ -21,9 +23,9 @@ ROOT = Path(__file__).parents[2]
 HARDWARE, STATIONS = ROOT / "hardware", ROOT / "firmware_config/stations"
 BOARD_SHEETS = ("common", "power-board", "board-readers", "board-slots")
 SHEETS = {"rig-reader": ("common", "power-rig", "rig"), **dict.fromkeys(draw.BOARDS, BOARD_SHEETS)}
-# What a sheet has and a build does not name: the kernel's pins, and other builds' options.
-KERNELS = {"SDA", "SCL", "TXD", "RXD"}
-UNUSED = {
+# A sheet shows pins that a station file does not name: the kernel's, and other builds' options.
+KERNEL_PINS = {"SDA", "SCL", "TXD", "RXD"}
+UNUSED_PINS = {
     "rig-reader": {(27, "ignition")},
     "division-board": {(22, "par_button"), (25, "afresh_button"), (13, "reader_power")},
     "command-board": {(13, "reader_power")},
@@ -36,7 +38,7 @@ def config_of(build):
 
 
 def header_pins(sheet):
-    """The Pi's wired pins, as header number and label."""
+    """Return the header number and label of each Pi pin that a wiring sheet connects."""
     drawing = yaml.safe_load((HARDWARE / f"wiring/{sheet}.yml").read_text())
     pi = drawing["connectors"]["Pi"]
     wired = {pin for link in drawing["connections"] for end in link for pin in end.get("Pi", ())}
@@ -63,7 +65,9 @@ def test_the_wiring_has_each_pin_for_the_job_that_the_station_file_gives_it(buil
         drawn += [(int(name[4:]), job)] if name.startswith("GPIO") else []
     assert len({pin for pin, _ in drawn}) == len(drawn), "a pin has two jobs"
     named = {(pin, re.sub(r"^\[\w+\] ", "", user)) for user, pin in pins(config_of(build))}
-    jobs = {one for one in drawn if one[1] not in KERNELS} - UNUSED[build]
+    jobs = {
+        pin_and_job for pin_and_job in drawn if pin_and_job[1] not in KERNEL_PINS
+    } - UNUSED_PINS[build]
     assert jobs == named - {(7, "SPI spare select")}
 
 
@@ -71,12 +75,12 @@ def test_the_wiring_has_each_pin_for_the_job_that_the_station_file_gives_it(buil
 def test_the_parts_list_has_enough_for_each_build(build):
     rows = list(csv.DictReader((HARDWARE / "parts.csv").read_text().splitlines()))
     columns = ("command-board", "second leaf") if build.endswith("24") else (build,)
-    have = {row["part"]: sum(int(row[column]) for column in columns) for row in rows}
+    quantities = {row["part"]: sum(int(row[column]) for column in columns) for row in rows}
     config = config_of(build)
     buttons = sum(user.endswith("button") for user, _ in pins(config)) + len(config.slot)
-    assert (have["NFC reader"], have["Push button"]) == (len(config.readers), buttons)
-    assert have["Shift register"] == (config.panel.shift_registers or 0)
-    assert 4 * have["Serial adapter"] >= len(config.slot)
+    assert (quantities["NFC reader"], quantities["Push button"]) == (len(config.readers), buttons)
+    assert quantities["Shift register"] == (config.panel.shift_registers or 0)
+    assert 4 * quantities["Serial adapter"] >= len(config.slot)
     total = sum(int(row["usd"]) * int(row[columns[-1]]) for row in rows)
     assert f"${round(total, -1):,}" in (HARDWARE / "README.md").read_text()
 
@@ -98,27 +102,28 @@ def test_the_faceplates_are_current_and_true_to_scale(build):
     config, name = config_of(build), HARDWARE / "faceplates" / build
     assert name.with_suffix(".svg").read_text() == faceplate.svg(faceplate.shapes(config))
     width, height = config.board.size
-    picture = ElementTree.parse(name.with_suffix(".svg")).getroot()
-    assert (picture.get("width"), picture.get("viewBox")) == (f"{width}mm", f"0 0 {width} {height}")
-    cut = ezdxf.readfile(name.with_suffix(".dxf"))
+    drawing = ElementTree.parse(name.with_suffix(".svg")).getroot()
+    assert (drawing.get("width"), drawing.get("viewBox")) == (f"{width}mm", f"0 0 {width} {height}")
+    dxf = ezdxf.readfile(name.with_suffix(".dxf"))
     antennas = [
-        list(zip(*one.vertices(), strict=True)) for one in cut.query('LWPOLYLINE[layer=="BACK"]')
+        list(zip(*outline.vertices(), strict=True))
+        for outline in dxf.query('LWPOLYLINE[layer=="BACK"]')
     ]
     centres = [[round(sum(xs) / 4, 3), round(height - sum(ys) / 4, 3)] for xs, ys in antennas]
-    assert (cut.units, centres) == (ezdxf.units.MM, [slot.at for slot in config.slot])
+    assert (dxf.units, centres) == (ezdxf.units.MM, [slot.at for slot in config.slot])
 
 
 @pytest.mark.parametrize(
-    ("at", "says"), [([62, 120], "overlap"), ([20, 95], "off the plate"), (None, "no position")]
+    ("at", "message"), [([62, 120], "overlap"), ([20, 95], "off the plate"), (None, "no position")]
 )
-def test_a_plate_that_cannot_be_made_is_refused(at, says):
+def test_a_plate_that_cannot_be_made_is_refused(at, message):
     config = config_of("division-board")
     slots = [config.slot[0].model_copy(update={"at": at}), *config.slot[1:]]
-    with pytest.raises(UserError, match=says):
+    with pytest.raises(UserError, match=message):
         faceplate.shapes(config.model_copy(update={"slot": slots}))
 
 
 def test_an_assignments_name_stays_text():
     plate = faceplate.shapes(config_of("division-board"))
-    picture = ElementTree.fromstring(faceplate.svg([plate[0], replace(plate[-3], text="<A & B>")]))
-    assert [text.text for text in picture.findall(".//{*}text")] == ["<A & B>"]
+    drawing = ElementTree.fromstring(faceplate.svg([plate[0], replace(plate[-3], text="<A & B>")]))
+    assert [text.text for text in drawing.findall(".//{*}text")] == ["<A & B>"]

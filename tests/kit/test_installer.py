@@ -1,4 +1,4 @@
-"""`./run install`, for real, into a folder that stands in for a Pi's root."""
+"""These tests run the real `./run install` into a folder that stands in for a Pi's root."""
 
 import os
 import subprocess
@@ -15,7 +15,7 @@ from tests.support.broker import Mosquitto, free_port
 CHECKOUT = Path(__file__).parents[2]
 CONFIG_TXT = "dtparam=audio=on\n\n[cm5]\ndtoverlay=dwc2\n"
 CMDLINE = "console=serial0,115200 console=tty1 root=PARTUUID=1-02 rootwait\n"
-FIRST = ["--build", "command-board", "--id", "car-7", "--department", "ELM"]
+FIRST_INSTALL_OPTIONS = ["--build", "command-board", "--id", "car-7", "--department", "ELM"]
 
 
 @pytest.fixture
@@ -24,8 +24,9 @@ def root(tmp_path):
     return tmp_path / "root"
 
 
-def install(root, *words, env=os.environ):
-    command = [CHECKOUT / "run", "install", "--root", root.name, *words]
+def install(root, *arguments, env=os.environ):
+    """Run the installer on `root`, and return the finished process."""
+    command = [CHECKOUT / "run", "install", "--root", root.name, *arguments]
     return subprocess.run(
         command,
         cwd=root.parent,
@@ -37,6 +38,7 @@ def install(root, *words, env=os.environ):
 
 
 def files(root):
+    """Return the contents of each file under `root` by path, leaving out the program in /opt."""
     found = (
         path
         for path in root.rglob("*")
@@ -48,29 +50,32 @@ def files(root):
 def test_a_dry_run_says_everything_and_changes_nothing(root):
     (root / "boot/firmware").mkdir(parents=True)
     (root / "boot/firmware/config.txt").write_text(CONFIG_TXT)
-    before, said = sorted(root.rglob("*")), install(root, *FIRST, "--dry-run", "--access-point")
-    assert (said.returncode, sorted(root.rglob("*"))) == (0, before), said.stderr
-    for words in (
+    before, result = (
+        sorted(root.rglob("*")),
+        install(root, *FIRST_INSTALL_OPTIONS, "--dry-run", "--access-point"),
+    )
+    assert (result.returncode, sorted(root.rglob("*"))) == (0, before), result.stderr
+    for expected in (
         "apt-get install",
         "liblgpio-dev",
         "[pi]",
         "config.txt",
         "enable passport-station",
     ):
-        assert words in said.stdout
+        assert expected in result.stdout
 
 
 @pytest.mark.parametrize(
-    ("words", "says"),
+    ("arguments", "message"),
     [
         ([], "--build"),
         (["--build", "rig-reader", "--department", "ELM"], "--unit"),
         (["--build", "rig-reader", "--id", 'a"b'], "letters"),
     ],
 )
-def test_a_bad_call_exits_2_and_changes_nothing(root, words, says):
-    said = install(root, *words)
-    assert (said.returncode, says in said.stderr, files(root)) == (2, True, {})
+def test_a_bad_call_exits_2_and_changes_nothing(root, arguments, message):
+    result = install(root, *arguments)
+    assert (result.returncode, message in result.stderr, files(root)) == (2, True, {})
 
 
 def test_the_boot_files_are_changed_once_and_changed_back(root):
@@ -79,7 +84,7 @@ def test_the_boot_files_are_changed_once_and_changed_back(root):
     (folder / "config.txt").write_text(CONFIG_TXT)
     (folder / "cmdline.txt").write_text(CMDLINE)
     for changes in (4, 0):
-        boot.set_up(pi := Machine(root, dry=False))
+        boot.set_up(pi := Machine(root, dry_run=False))
         assert len(pi.changed) == changes
     assert (
         folder / "config.txt"
@@ -91,9 +96,9 @@ def test_the_boot_files_are_changed_once_and_changed_back(root):
 
 def test_install_upgrade_a_failed_upgrade_and_uninstall(root, tmp_path, quick_pip):
     etc, current = root / "etc/passport-station", root / "opt/passport-station/current"
-    said = install(root, *FIRST, "--access-point", env=quick_pip)
-    assert said.returncode == 0, said.stderr
-    assert "Board car-7, slots: 12, members: 0" in said.stdout
+    result = install(root, *FIRST_INSTALL_OPTIONS, "--access-point", env=quick_pip)
+    assert result.returncode == 0, result.stderr
+    assert "Board car-7, slots: 12, members: 0" in result.stdout
     assert (
         root / "etc/systemd/system/multi-user.target.wants/passport-station.service"
     ).is_symlink()
@@ -102,7 +107,7 @@ def test_install_upgrade_a_failed_upgrade_and_uninstall(root, tmp_path, quick_pi
     )
     secrets = [etc / "pin", *(etc / "passwords").iterdir()]
     assert (len(secrets), [path for path in secrets if path.stat().st_mode & 0o007]) == (5, [])
-    printed = said.stdout + (root / "etc/mosquitto/station.passwd").read_text()
+    printed = result.stdout + (root / "etc/mosquitto/station.passwd").read_text()
     assert not [path for path in secrets if path.read_text().strip() in printed]
 
     # The installed broker files and the installed password work together.
@@ -134,8 +139,8 @@ def test_install_upgrade_a_failed_upgrade_and_uninstall(root, tmp_path, quick_pi
     assert second != first
 
     (etc / "station.toml").write_text(text.replace("hazard =", "hazzard ="))
-    said = install(root, env=quick_pip)
-    assert (said.returncode, "hazzard" in said.stderr, current.resolve()) == (2, True, second)
+    result = install(root, env=quick_pip)
+    assert (result.returncode, "hazzard" in result.stderr, current.resolve()) == (2, True, second)
     subprocess.run([current / "bin/station", "--version"], check=True, capture_output=True)
 
     assert install(root, "--uninstall").returncode == 0

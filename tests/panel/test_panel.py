@@ -1,3 +1,5 @@
+"""These tests check the panel's lights, buzzer and buttons on gpiozero's mock pins."""
+
 import time
 from contextlib import ExitStack, closing
 from dataclasses import replace
@@ -18,11 +20,11 @@ from tests.support.board import Board
 from tests.support.site import BOARD, BUTTON, BUZZER, HEARTBEAT, LED, SILENCE, write_files
 from tests.support.waiting import until
 
-RGB = (5, 6, 13)
+RGB_PINS = (5, 6, 13)
 
 
 def pattern(rhythm):
-    """Six seconds as a plain LED shows them, in steps of 10 ms."""
+    """Return six seconds of a rhythm as a one-colour LED shows it, one character for each 10 ms."""
     return "".join("." if rhythm.at(n / 100)[0] == rhythms.DARK else "#" for n in range(600))
 
 
@@ -46,9 +48,11 @@ def test_a_new_rhythm_changes_the_lamp_at_once(was):
 
 
 class Bench(ExitStack):
+    """A panel on mock pins. Setting `alive` to False imitates a stalled main loop."""
+
     def __init__(self, folder):
         super().__init__()
-        rgb = "rgb = {{ red = {}, green = {}, blue = {}, common_anode = true }}".format(*RGB)
+        rgb = "rgb = {{ red = {}, green = {}, blue = {}, common_anode = true }}".format(*RGB_PINS)
         self.config = load_config(write_files(folder, BOARD + rgb))
         self.factory, self.pressed, self.alive = MockFactory(), [], True
         self.callback(self.factory.reset)
@@ -66,6 +70,7 @@ class Bench(ExitStack):
         return [bool(self.factory.pin(pin).state) for pin in pins]
 
     def rises(self, pin):
+        """Return how many times the pin has gone high."""
         return sum(bool(change.state) for change in self.factory.pin(pin).states)
 
 
@@ -79,24 +84,24 @@ def test_the_lamp_test_tries_every_colour_and_the_buzzer_then_the_heart_beats(be
     bench.start()
     until(lambda: bench.rises(HEARTBEAT) >= 3)
     assert (bench.rises(LED), bench.rises(BUZZER)) == (1, 1)
-    assert all(bench.rises(pin) == 2 for pin in RGB)  # once to go dark, once after its turn
-    assert bench.levels(LED, BUZZER, *RGB) == [False, False, True, True, True]
+    assert all(bench.rises(pin) == 2 for pin in RGB_PINS)  # once to go dark, once after its turn
+    assert bench.levels(LED, BUZZER, *RGB_PINS) == [False, False, True, True, True]
 
 
 def test_an_overdue_slot_flashes_and_sounds(bench):
     bench.start()
     bench.show("overdue", "alarm")
-    until(lambda: bench.rises(LED) > 4 and bench.rises(BUZZER) > 2 and bench.rises(RGB[0]) > 4)
-    assert bench.rises(RGB[1]) == 2
+    until(lambda: bench.rises(LED) > 4 and bench.rises(BUZZER) > 2 and bench.rises(RGB_PINS[0]) > 4)
+    assert bench.rises(RGB_PINS[1]) == 2
 
 
 @pytest.mark.parametrize("how", ["stop", "stalled loop"])
 def test_rule_8_no_light_stays_green(bench, how):
     bench.start()
     bench.show("ok")
-    until(lambda: bench.rises(HEARTBEAT) > 1 and bench.levels(LED, *RGB) == [1, 1, 0, 1])
+    until(lambda: bench.rises(HEARTBEAT) > 1 and bench.levels(LED, *RGB_PINS) == [1, 1, 0, 1])
     bench.panel.close() if how == "stop" else setattr(bench, "alive", False)
-    until(lambda: bench.levels(LED, HEARTBEAT, RGB[1]) == [False, False, True])
+    until(lambda: bench.levels(LED, HEARTBEAT, RGB_PINS[1]) == [False, False, True])
 
 
 def test_a_bouncing_button_is_one_press(bench, monkeypatch):

@@ -1,3 +1,5 @@
+"""These fixtures give the web tests a browser, a page in it, and a board that serves the page."""
+
 import pytest
 from playwright.sync_api import expect
 
@@ -16,32 +18,37 @@ def browser():
 
 @pytest.fixture
 def page(browser):
-    """Any script error, policy violation or request to another host fails the test."""
+    """Yield a browser page. A script error, a policy violation or a request to another host fails
+    the test.
+    """
     context = browser.new_context(viewport={"width": 1024, "height": 768})
-    opened, complaints = context.new_page(), []
-    opened.on("pageerror", lambda error: complaints.append(str(error)))
+    new_page, problems = context.new_page(), []
+    new_page.on("pageerror", lambda error: problems.append(str(error)))
     expected = ("Failed to load resource", "WebSocket connection")  # while the station is down
 
-    def logged(line):
+    def on_console(line):
         if line.type in ("error", "warning") and not line.text.startswith(expected):
-            complaints.append(line.text)
+            problems.append(line.text)
 
-    opened.on("console", logged)
-    opened.on(
-        "request", lambda r: r.url.startswith("http://127.0.0.1:") or complaints.append(r.url)
+    new_page.on("console", on_console)
+    new_page.on(
+        "request",
+        lambda request: request.url.startswith("http://127.0.0.1:") or problems.append(request.url),
     )
-    yield opened
+    yield new_page
     context.close()
-    assert complaints == []
+    assert problems == []
 
 
 @pytest.fixture
 def serve(site, listener):
-    """Start the two-slot board with these lines under [web], and give the page's address."""
+    """Return a function that starts the two-slot board, with any extra lines under [web], and
+    returns the page's address.
+    """
 
-    def start(more=""):
+    def start(web_settings=""):
         port = free_port()
-        site.configure(f"[web]\nport = {port}\n{more}")
+        site.configure(f"[web]\nport = {port}\n{web_settings}")
         site.start()
         until(lambda: listening(port), lambda: site.log)
         listener.online()

@@ -1,4 +1,4 @@
-"""Pictures of the page, to look at and for the README.
+"""This script takes screenshots of the page, for review and for the README.
 
 Run with: .venv/bin/python -m tests.web.screenshots FOLDER
 """
@@ -12,9 +12,12 @@ from tests.support.browser import SIZES, big_board, chromium, fill
 
 def main(folder):
     with TemporaryDirectory() as scratch, big_board(Path(scratch)) as board, chromium() as browser:
-        site, heard, address = board
+        site, listener, address = board
 
-        def shoot(name, touch=None):
+        def capture(name, click_on=None):
+            """Save a screenshot in every size and theme, after clicking the selector if one is
+            given.
+            """
             for size, (width, height) in SIZES.items():
                 for theme in ("light", "dark"):
                     page = browser.new_page(
@@ -22,20 +25,20 @@ def main(folder):
                     )
                     page.goto(address)
                     page.wait_for_selector(".slot")
-                    if touch:
-                        page.click(touch)
+                    if click_on:
+                        page.click(click_on)
                     page.screenshot(path=folder / f"{name}-{size}-{theme}.png")
                     page.close()
 
-        shoot("empty")
-        heard.send("incident.start", name="12 Example Street", dispatched="14m")
-        fill(site, heard)
-        heard.send("par.call", reason="check", assignment="Roof")
-        shoot("full")
-        shoot("crew", touch="[data-key='MBL/E1']")
-        heard.send("mayday", member="MBL/402")
-        heard.send("par.answer", crew="MBL/L2")
-        shoot("mayday")
+        capture("empty")
+        listener.send("incident.start", name="12 Example Street", dispatched="14m")
+        fill(site, listener)
+        listener.send("par.call", reason="check", assignment="Roof")
+        capture("full")
+        capture("crew", click_on="[data-key='MBL/E1']")
+        listener.send("mayday", member="MBL/402")
+        listener.send("par.answer", crew="MBL/L2")
+        capture("mayday")
 
 
 if __name__ == "__main__":

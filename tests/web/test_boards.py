@@ -1,3 +1,5 @@
+"""This test joins one board to another from the page, and checks how the page shows that peer."""
+
 from playwright.sync_api import expect
 
 from tests.support.broker import Listener
@@ -10,11 +12,13 @@ def test_joining_from_the_page_and_a_board_that_falls_silent(page, serve, broker
     page.goto(serve())
     with (
         Site(tmp_path / "other", config) as other,
-        Listener(broker.port, "fireground/board-2") as heard,
+        Listener(broker.port, "fireground/board-2") as other_listener,
     ):
         other.start()
         other.readers["1"].place(passport(L92))
-        heard.until(lambda: heard.crew("MBL/L92") and heard.last("state")["nearby"])
+        other_listener.until(
+            lambda: other_listener.crew("MBL/L92") and other_listener.last("state")["nearby"]
+        )
         page.get_by_role("button", name="Menu").click()
         touch(page, "Join another board")
         expect(page.locator("#hints-station option")).to_have_attribute("value", "board-2")

@@ -1,4 +1,6 @@
-"""Gloves, sun and night, measured on a full board in the middle of a mayday."""
+"""These tests check that the page is usable with gloves, in sun and at night. They measure touch
+targets, contrast and fit on a full board during a mayday.
+"""
 
 import pytest
 
@@ -26,12 +28,13 @@ OVERFLOW = "() => [document.documentElement.scrollWidth - innerWidth, document.d
 
 @pytest.fixture(scope="module")
 def address(tmp_path_factory):
-    with big_board(tmp_path_factory.mktemp("board")) as (site, heard, url):
-        fill(site, heard)
-        heard.send("mayday", member="MBL/402")
-        heard.send("par.answer", crew="MBL/L2")
+    """Yield the page's address for a full board with a mayday and a faulty reader."""
+    with big_board(tmp_path_factory.mktemp("board")) as (site, listener, url):
+        fill(site, listener)
+        listener.send("mayday", member="MBL/402")
+        listener.send("par.answer", crew="MBL/L2")
         site.readers["7"].unplug()
-        heard.until(lambda: "reader_fault" in heard.alerts())
+        listener.until(lambda: "reader_fault" in listener.alerts())
         yield url
 
 

@@ -1,3 +1,5 @@
+"""These tests download incident reports through the page and its API."""
+
 import json
 
 from playwright.sync_api import expect

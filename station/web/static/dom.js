@@ -1,5 +1,8 @@
-// Building and updating the page. Text only ever becomes a text node, so it cannot be markup.
+// This module builds DOM elements and updates them in place. Text only ever becomes a text node, so
+// it cannot be taken for markup.
 
+// Builds an element. `tag` may carry classes, as in "div.row". Nested arrays of children are
+// flattened, and empty children are left out.
 export function h(tag, attributes, ...children) {
   const [name, ...classes] = tag.split(".");
   const node = document.createElement(name);
@@ -17,22 +20,23 @@ export function h(tag, attributes, ...children) {
 export const button = (label, onclick, style, attributes) =>
   h("button", { type: "button", class: style, onclick, ...attributes }, label);
 
-// Nodes are changed in place, so a redraw steals no focus and no half-made touch. A node whose
-// key differs is replaced instead: a touch begun on one crew must never land on another.
-export function patch(parent, wanted) {
-  wanted = wanted.flat(9).filter(Boolean);
-  wanted.forEach((node, index) => {
+// Makes the children of `parent` match `newChildren`. Nodes are changed in place, so a redraw
+// neither steals the focus nor interrupts a touch. A node whose data-key differs is replaced
+// instead, because a touch begun on one crew must never land on another.
+export function patch(parent, newChildren) {
+  newChildren = newChildren.flat(9).filter(Boolean);
+  newChildren.forEach((node, index) => {
     const old = parent.childNodes[index];
     if (old === node) return;
     if (!old) parent.append(node);
     else if (old.nodeName !== node.nodeName || old.dataset?.key !== node.dataset?.key) old.replaceWith(node);
     else if (node.nodeType === Node.TEXT_NODE) old.data === node.data || (old.data = node.data);
-    else update(old, node);
+    else updateElement(old, node);
   });
-  while (parent.childNodes.length > wanted.length) parent.lastChild.remove();
+  while (parent.childNodes.length > newChildren.length) parent.lastChild.remove();
 }
 
-function update(old, node) {
+function updateElement(old, node) {
   for (const { name } of [...old.attributes]) if (!node.hasAttribute(name)) old.removeAttribute(name);
   for (const { name, value } of node.attributes) {
     if (name === "style") old.style.cssText = node.style.cssText;

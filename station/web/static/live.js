@@ -1,20 +1,27 @@
-// The line to the station. All time comes from the station, carried forward by a stopwatch.
+// This module keeps the connection to the station, and holds the latest data from it in `live`. All
+// time comes from the station, and is carried forward between messages by the browser's monotonic
+// clock.
 
-const LOST_AFTER = 2500;
-const RETRY = 700;
+const DISCONNECTED_AFTER_MS = 2500;
+const RECONNECT_DELAY_MS = 700;
 
+// `setup` holds the settings and commands, `state` is the station's view, and `looks` holds each
+// member's name tag style. `linkProblem` describes any MQTT fault. `changed` is called after
+// updates.
 export const live = { setup: null, state: null, looks: {}, linkProblem: null, needsPin: false, changed() {} };
 let socket = null;
-let heard = null; // the station's clock, and both of ours, at its last word
+let lastMessage = null; // the station's clock and the tablet's two clocks when it arrived
 
-// The stopwatch may stand still while the tablet sleeps, so a jump of the tablet's clock also
-// counts as silence, until the next word half a second later.
-export const silence = () =>
-  heard ? Math.max(performance.now() - heard.stopwatch, Math.abs(Date.now() - heard.own)) : Infinity;
-export const isLost = () => !socket || silence() > LOST_AFTER;
-export const now = () => heard.now + (isLost() ? 0 : performance.now() - heard.stopwatch);
+// Returns the time since the last message. The monotonic clock may stand still while the tablet
+// sleeps, so a jump of the tablet's wall clock also counts, until the next message half a second
+// later.
+export const silenceMs = () =>
+  lastMessage ? Math.max(performance.now() - lastMessage.monotonic, Math.abs(Date.now() - lastMessage.tabletWall)) : Infinity;
+export const isDisconnected = () => !socket || silenceMs() > DISCONNECTED_AFTER_MS;
+// Returns the station's wall clock in milliseconds. It stands still while the page is disconnected.
+export const now = () => lastMessage.stationWall + (isDisconnected() ? 0 : performance.now() - lastMessage.monotonic);
 
-export const get = (path) => fetch(path, { signal: AbortSignal.timeout(LOST_AFTER) });
+export const get = (path) => fetch(path, { signal: AbortSignal.timeout(DISCONNECTED_AFTER_MS) });
 export const post = (path, body) =>
   fetch(path, {
     method: "POST",
@@ -28,14 +35,15 @@ export async function stayConnected() {
     try {
       await listen();
     } catch {
-      // The page shows it, and tries again.
+      // The page shows that it is disconnected, and this loop tries again.
     }
     socket = null;
     live.changed();
-    await new Promise((resolve) => setTimeout(resolve, RETRY));
+    await new Promise((resolve) => setTimeout(resolve, RECONNECT_DELAY_MS));
   }
 }
 
+// Fetches the setup, and reloads the page if the station's software version has changed.
 export async function refreshSetup() {
   const response = await get("/api/setup");
   live.needsPin = response.status === 401;
@@ -46,29 +54,31 @@ export async function refreshSetup() {
   live.setup = setup;
 }
 
+// Receives the station's messages until the WebSocket closes or falls silent.
 async function listen() {
   await refreshSetup();
-  const opened = new WebSocket(`${location.origin.replace("http", "ws")}/api/live`);
+  const newSocket = new WebSocket(`${location.origin.replace("http", "ws")}/api/live`);
   await new Promise((resolve) => {
-    let deadline = setTimeout(resolve, LOST_AFTER);
-    opened.onclose = resolve;
-    opened.onmessage = ({ data }) => {
+    let deadline = setTimeout(resolve, DISCONNECTED_AFTER_MS);
+    newSocket.onclose = resolve;
+    newSocket.onmessage = ({ data }) => {
       clearTimeout(deadline);
-      deadline = setTimeout(resolve, LOST_AFTER);
+      deadline = setTimeout(resolve, DISCONNECTED_AFTER_MS);
       const message = JSON.parse(data);
-      socket = opened;
-      heard = { now: message.now, stopwatch: performance.now(), own: Date.now() };
+      socket = newSocket;
+      lastMessage = { stationWall: message.now, monotonic: performance.now(), tabletWall: Date.now() };
       Object.assign(live, message.picture, { linkProblem: message.link_problem });
       live.changed();
     };
   });
-  opened.onmessage = null;
-  opened.close();
+  newSocket.onmessage = null;
+  newSocket.close();
 }
 
-// Gives an error in words, or null. It is never queued or sent again: a late PAR is a false one.
+// Sends a command, and returns an error message or null. A command is never queued or sent again,
+// because a late PAR (personnel accountability report) is a false one.
 export async function send(command) {
-  if (isLost()) return "Not sent: there is no connection to the station.";
+  if (isDisconnected()) return "Not sent: there is no connection to the station.";
   const id = `page-${crypto.getRandomValues(new Uint32Array(3)).join("-")}`;
   try {
     const response = await post("/api/command", { id, ...command });

@@ -1,30 +1,31 @@
-// The reports of this station's incidents, to download.
+// This module builds the dialog that lists this station's incidents and downloads their reports.
+// `h` builds a DOM element.
 
 import { button, h } from "./dom.js";
 import { draw, open, section } from "./sheet.js";
 
-const SHOWN = 30;
+const MAX_INCIDENTS_SHOWN = 30;
 const FORMATS = { pdf: "PDF", html: "HTML", csv: "CSV", json: "JSON" };
 
 export function openReports() {
   let incidents = null;
-  let word = "Loading…";
+  let statusText = "Loading…";
   let busy = false;
 
-  async function fetched(path) {
+  async function fetchOrShowError(path) {
     busy = true;
     const response = await fetch(path).catch(() => null);
-    word = response?.ok ? "" : response ? await response.text() : "The station does not answer.";
+    statusText = response?.ok ? "" : response ? await response.text() : "The station does not answer.";
     busy = false;
     return response?.ok ? response : null;
   }
 
-  // Fetched rather than followed: leaving this page would take the alarms off the screen.
+  // A link is not used, because leaving this page would take the alarms off the screen.
   async function download(incident, format) {
     if (busy) return;
-    word = "Making the report…";
+    statusText = "Making the report…";
     draw();
-    const response = await fetched(`/api/report?${new URLSearchParams({ incident, format })}`);
+    const response = await fetchOrShowError(`/api/report?${new URLSearchParams({ incident, format })}`);
     if (response) {
       const href = URL.createObjectURL(await response.blob());
       h("a", { href, download: `report-${incident}.${format}` }).click();
@@ -33,17 +34,17 @@ export function openReports() {
     draw();
   }
 
-  const title = (one) =>
-    [one.started.slice(0, 16).replace("T", " "), one.name, one.drill && "drill", !one.ended && "still open"].filter(Boolean).join(" · ");
+  const title = (incident) =>
+    [incident.started.slice(0, 16).replace("T", " "), incident.name, incident.drill && "drill", !incident.ended && "still open"].filter(Boolean).join(" · ");
   open(() => ({
     title: "Reports, newest first",
     body: [
-      h("p", { role: "status" }, word || (incidents?.length ? "A CSV holds the timeline. The others hold everything." : "No incident yet.")),
-      (incidents ?? []).map((one) => section(title(one), Object.entries(FORMATS).map(([format, label]) => button(label, () => download(one.id, format))))),
+      h("p", { role: "status" }, statusText || (incidents?.length ? "A CSV holds the timeline. The others hold everything." : "No incident yet.")),
+      (incidents ?? []).map((incident) => section(title(incident), Object.entries(FORMATS).map(([format, label]) => button(label, () => download(incident.id, format))))),
     ],
   }));
-  fetched("/api/incidents").then(async (response) => {
-    if (response) incidents = (await response.json()).reverse().slice(0, SHOWN);
+  fetchOrShowError("/api/incidents").then(async (response) => {
+    if (response) incidents = (await response.json()).reverse().slice(0, MAX_INCIDENTS_SHOWN);
     draw();
   });
 }
