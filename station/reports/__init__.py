@@ -1,1 +1,1 @@
-"""What is printed: the report of an incident, and sheets of tags and passports."""
+"""This package makes what a station prints: incident reports, and labels for tags and passports."""

@@ -1,4 +1,8 @@
-"""From a journal to a report."""
+"""This module builds the report of one incident by replaying its events from the journal.
+
+Each replayed event is a step, which the trackers turn into the report's tables. A wall time is Unix
+time in milliseconds. ICS 211 is the check-in list, and ICS 214 is the activity log.
+"""
 
 from collections.abc import Callable
 from datetime import tzinfo
@@ -13,119 +17,151 @@ from station.errors import UserError
 from station.records.archive import JournalReader
 from station.reports import model as m
 from station.reports import replay, source, times
-from station.reports.pars import Pars
-from station.reports.people import People
+from station.reports.emergencies import EmergencyTracker
+from station.reports.faults import FaultTracker
+from station.reports.pars import ParTracker
+from station.reports.people import PeopleTracker
 from station.reports.replay import Step
-from station.reports.times import When
-from station.reports.troubles import Emergencies, Faults
-from station.reports.units import Units
-from station.reports.unnamed import Unnamed
+from station.reports.times import ToLocalTime
+from station.reports.units import UnitTracker
+from station.reports.unknown_tags import UnknownTagTracker
 from station.reports.whereabouts import whereabouts
 
-NOTICEABLE = 2_000  # a smaller correction of a time is not marked
-CORRECTIONS = (e.ParRetracted, e.MemberStruck)
-# Too small for an activity log, which has the crews and their people in a table of its own.
-ROUTINE = (e.MemberJoined, e.MemberChanged, e.IncidentElapsed, e.AlarmSilenced, e.ParAnswered)
+MARKED_CORRECTION_MS = 2_000  # an event's time is marked as corrected if it moved this much
+CORRECTION_EVENTS = (e.ParRetracted, e.MemberStruck)
+# These events are too minor for the activity log, which lists crews and people in its own table.
+ROUTINE_EVENTS = (
+    e.MemberJoined,
+    e.MemberChanged,
+    e.IncidentElapsed,
+    e.AlarmSilenced,
+    e.ParAnswered,
+)
 
 
 def build(
-    archive: JournalReader, found: source.Found, zone: tzinfo, at: str | None, now: int | None
+    archive: JournalReader, outline: source.Found, zone: tzinfo, at: str | None, now: int | None
 ) -> m.Report:
-    """`now` is the station time, if the station is still running."""
-    when = partial(times.local, zone=zone)
-    steps = list(replay.steps(source.events(archive, found)))
-    during = [
-        n
-        for n, step in enumerate(steps)
+    """Return the report of the incident `outline`, with its times in `zone`.
+
+    `at` is the text of the `--at` option, which adds where everyone was at that time. `now` is the
+    station time if the station is still running, so that an open incident is counted up to now.
+    """
+    local_time = partial(times.local, zone=zone)
+    steps = list(replay.steps(source.events(archive, outline)))
+    open_indexes = [
+        index
+        for index, step in enumerate(steps)
         if step.before.incident.is_open or step.after.incident.is_open
     ]
-    steps = steps[during[0] : during[-1] + 1]
+    steps = steps[open_indexes[0] : open_indexes[-1] + 1]
     first, last = steps[0], steps[-1]
     until = last.wall
-    if last.after.incident.is_open and now is not None and found.last == archive.head.number:
-        until = max(until, now + found.labels.boot(found.last).offset)
-    people = People(when, unnamed := Unnamed())
-    units, pars = Units(when, unnamed, people), Pars(when, people.name)
-    emergencies, faults = Emergencies(when, people.name), Faults(when)
+    if last.after.incident.is_open and now is not None and outline.last == archive.head.number:
+        until = max(until, now + outline.labels.boot_of(outline.last).offset)
+    people = PeopleTracker(local_time, unknown_tags := UnknownTagTracker())
+    units, pars = (
+        UnitTracker(local_time, unknown_tags, people),
+        ParTracker(local_time, people.name_of),
+    )
+    emergencies, faults = EmergencyTracker(local_time, people.name_of), FaultTracker(local_time)
     faults.begin(first.before, archive.station, first.wall)
     for step in steps:
-        for follower in (unnamed, people, units):
-            follower.follow(step)
-    people.close(last.after, until)
-    for step in steps:  # again, now that everyone's name is known
-        for other in (pars, emergencies, faults):
-            other.follow(step)
-    told = [(step, entry) for step in steps if (entry := _entry(step, when, people.name))]
-    problems = list(islice(archive.breaks(found.first, found.last), 10))
+        for tracker in (unknown_tags, people, units):
+            tracker.follow(step)
+    people.finish(last.after, until)
+    for step in steps:  # a second pass, because these trackers need everyone's name
+        for second_pass_tracker in (pars, emergencies, faults):
+            second_pass_tracker.follow(step)
+    narrated = [
+        (step, entry)
+        for step in steps
+        if (entry := _timeline_entry(step, local_time, people.name_of))
+    ]
+    problems = list(islice(archive.breaks(outline.first, outline.last), 10))
     return m.Report(
         v=1,
         incident=_summary(steps, until, zone),
-        notes=_notes(steps, [entry for _, entry in told], found, problems),
+        notes=_notes(steps, [entry for _, entry in narrated], outline, problems),
         at=None
         if at is None
-        else _moment(steps, times.parse(at, zone, first.wall, until), until, when),
-        timeline=[entry for _, entry in told],
+        else _moment(steps, times.parse(at, zone, first.wall, until), until, local_time),
+        timeline=[entry for _, entry in narrated],
         pars=[par for par in pars.pars if par.answers],
         emergencies=emergencies.emergencies,
         people=list(people.people.values()),
         stays=list(units.stays(last.after, until)),
         faults=faults.faults,
-        corrections=[entry for step, entry in told if _corrects(step)],
+        corrections=[entry for step, entry in narrated if _is_correction(step)],
         ics_211=list(units.check_ins()),
-        ics_214=[entry for step, entry in told if not isinstance(step.record.event, ROUTINE)],
+        ics_214=[
+            entry for step, entry in narrated if not isinstance(step.record.event, ROUTINE_EVENTS)
+        ],
         neris=list(units.responses()),
-        journal=m.Provenance(archive.station, archive.id, str(archive.link(found.last)), problems),
+        journal=m.Provenance(
+            archive.station, archive.id, str(archive.link(outline.last)), problems
+        ),
     )
 
 
-def _corrects(step: Step) -> bool:
+def _is_correction(step: Step) -> bool:
+    """Return whether the step's event corrects an earlier one, or was itself overruled."""
     event = step.record.event
     return (
         step.overruled
-        or isinstance(event, CORRECTIONS)
+        or isinstance(event, CORRECTION_EVENTS)
         or getattr(event, "corrects", None) is not None
     )
 
 
-def _entry(step: Step, when: When, name: Callable[[str], str]) -> m.Entry | None:
+def _timeline_entry(
+    step: Step, local_time: ToLocalTime, name_of: Callable[[str], str]
+) -> m.TimelineEntry | None:
+    """Return the step's line in the timeline, or None if the step is not worth a line."""
     record = step.record
-    if (text := narrate(record.event, name)) is None:
+    if (text := narrate(record.event, name_of)) is None:
         return None
     if isinstance(record.event, e.ParOverdue) and step.before.crews is step.after.crews:
-        return None  # another board had said so already, or had the answer
-    only_to_join = isinstance(record.event, e.IncidentStarted) and record.event.drill is None
+        return None  # another board had already declared the PAR overdue, or had its answer
+    # Each board that joins records a start of its own, but the timeline shows only the first.
+    started_to_join = isinstance(record.event, e.IncidentStarted) and record.event.drill is None
     if step.before.incident.is_open and (
-        only_to_join or (record.stamp.heard and isinstance(record.event, e.IncidentElapsed))
+        started_to_join or (record.stamp.heard and isinstance(record.event, e.IncidentElapsed))
     ):
         return None
-    moved = abs((source.recorded(record) or 0) - step.wall) >= NOTICEABLE
-    clock: times.Trust = "corrected" if moved else "trusted" if step.trusted else "unverified"
-    stamp, kind = record.stamp, record.event.TYPE
-    return m.Entry(
-        when(step.wall),
+    time_corrected = abs((source.recorded_wall(record) or 0) - step.wall) >= MARKED_CORRECTION_MS
+    clock: times.ClockTrust = (
+        "corrected" if time_corrected else "trusted" if step.trusted else "unverified"
+    )
+    stamp, event_type = record.stamp, record.event.TYPE
+    return m.TimelineEntry(
+        local_time(step.wall),
         clock,
         record.time,
         stamp.station,
         stamp.seq,
         record.source,
-        kind,
+        event_type,
         text,
         step.overruled,
     )
 
 
-def _summary(steps: list[Step], until: int, zone: tzinfo) -> m.Summary:
+def _summary(steps: list[Step], until: int, zone: tzinfo) -> m.IncidentSummary:
+    """Return the facts that head the report. `until` is the wall time at which the report ends."""
     last = steps[-1]
-    incident, closing = (
+    incident, last_event = (
         (last.after if last.after.incident.is_open else last.before).incident,
         last.record.event,
     )
     events = [step.record.event for step in steps]
     commanders = [
-        x.person.name for x in events if isinstance(x, e.PostFilled) and x.post == "command"
+        event.person.name
+        for event in events
+        if isinstance(event, e.PostFilled) and event.post == "command"
     ]
     closed = not last.after.incident.is_open
-    return m.Summary(
+    return m.IncidentSummary(
         id=incident.id,
         name=incident.name,
         drill=incident.drill,
@@ -135,7 +171,7 @@ def _summary(steps: list[Step], until: int, zone: tzinfo) -> m.Summary:
         dispatched=None
         if incident.dispatched_at is None
         else times.local(incident.dispatched_at, zone),
-        forced_because=getattr(closing, "reason", None) if closed else None,
+        forced_because=getattr(last_event, "reason", None) if closed else None,
         boards=sorted({board.station for board in incident.boards.values()}),
         commanders=commanders,
         zone=getattr(zone, "key", None) or times.local(until, zone).tzname() or "UTC",
@@ -143,14 +179,18 @@ def _summary(steps: list[Step], until: int, zone: tzinfo) -> m.Summary:
 
 
 def _notes(
-    steps: list[Step], timeline: list[m.Entry], found: source.Found, problems: list[str]
+    steps: list[Step],
+    timeline: list[m.TimelineEntry],
+    outline: source.Found,
+    chain_breaks: list[str],
 ) -> list[str]:
+    """Return the warnings that a reader needs in order to know how far to trust the report."""
     last = steps[-1]
-    left = isinstance(last.record.event, e.IncidentLeft) and bool(last.before.others)
+    left_early = isinstance(last.record.event, e.IncidentLeft) and bool(last.before.others)
     notes = {
-        f"THE JOURNAL HAS BEEN CHANGED OR DAMAGED: {'; '.join(problems)}.": problems,
+        f"THE JOURNAL HAS BEEN CHANGED OR DAMAGED: {'; '.join(chain_breaks)}.": chain_breaks,
         "The incident is still open.": last.after.incident.is_open,
-        "This board left while others went on. The rest is in their journals.": left,
+        "This board left while others went on. The rest is in their journals.": left_early,
         "Times marked * were recorded on a clock that was wrong, and have been corrected.": any(
             entry.clock == "corrected" for entry in timeline
         ),
@@ -158,14 +198,15 @@ def _notes(
             not all(step.trusted for step in steps)
         ),
         "The station was off for an unknown time, so spans across that may be too short.": (
-            found.labels.gaps_unknown
+            outline.labels.gaps_unknown
         ),
     }
-    elsewhere = dict.fromkeys(note for step in steps if (note := _caveat(step.record)))
-    return [*found.doubts, *(note for note, true in notes.items() if true), *elsewhere]
+    caveats = dict.fromkeys(note for step in steps if (note := _caveat(step.record)))
+    return [*outline.doubts, *(note for note, applies in notes.items() if applies), *caveats]
 
 
 def _caveat(record: e.Record) -> str | None:
+    """Return a warning if the event shows that another station knows more than this report does."""
     event = record.event
     if isinstance(event, e.CrewCarried) and event.started_ms_ago:
         return (
@@ -180,11 +221,14 @@ def _caveat(record: e.Record) -> str | None:
     return None
 
 
-def _moment(steps: list[Step], wall: int, until: int, when: When) -> m.Moment:
+def _moment(steps: list[Step], wall: int, until: int, local_time: ToLocalTime) -> m.Moment:
+    """Return where everyone was at the wall time `wall`, which must be within the incident."""
     if not steps[0].wall - 1000 < wall <= until:
-        began, ended = (f"{when(one):%Y-%m-%d %H:%M:%S}" for one in (steps[0].wall, until))
+        began, ended = (
+            f"{local_time(bound):%Y-%m-%d %H:%M:%S}" for bound in (steps[0].wall, until)
+        )
         raise UserError(f"--at: that is outside the incident, which ran from {began} to {ended}.")
-    # The timeline shows whole seconds, so a time from it takes in all of that second.
-    upto = wall + 999 if wall % 1000 == 0 else wall
-    state = next((step.after for step in reversed(steps) if step.wall <= upto), State())
-    return m.Moment(when(wall), list(whereabouts(state, when)))
+    # The timeline shows whole seconds, so a time copied from it covers all of that second.
+    cutoff = wall + 999 if wall % 1000 == 0 else wall
+    state = next((step.after for step in reversed(steps) if step.wall <= cutoff), State())
+    return m.Moment(local_time(wall), list(whereabouts(state, local_time)))

@@ -1,19 +1,23 @@
-"""Crews against time, as fractions of the chart's width. HTML and PDF each draw it."""
+"""This module lays out a report's chart of each crew's assignments against time.
+
+Every horizontal position is a fraction of the chart's width, from 0 to 1, so that the HTML and the
+PDF can each draw the chart at their own size.
+"""
 
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
 from station.reports import model as m
 
-# Told apart also on a printer with no colour: only the hazard zone is dark.
+# Only the hazard zone is dark, so that it stands out on a printer with no colour too.
 COLOURS = {
     "Hazard zone": "#b3121b",
     "Rehab": "#9fd8b0",
     "Staging": "#e8e8e8",
     "Elsewhere": "#a9c7ee",
 }
-STEPS = (5, 10, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21_600, 86_400, 604_800)  # seconds
-KEY = (
+TICK_INTERVALS_S = (5, 10, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21_600, 86_400, 604_800)
+LEGEND = (
     "A dot is a PAR given, and a ring one given late. "
     "A black line is a mayday, a missing person or an evacuation."
 )
@@ -21,57 +25,77 @@ KEY = (
 
 @dataclass(frozen=True)
 class Bar:
+    """A bar shows one crew's stay in one assignment."""
+
     left: float
     right: float
     colour: str
     text: str
-    dark: bool
+    dark: bool  # the colour is dark, so the text must be white
 
 
 @dataclass(frozen=True)
 class Lane:
+    """A lane is one crew's row of the chart."""
+
     name: str
     bars: list[Bar] = field(default_factory=list)
-    answers: dict[float, bool] = field(default_factory=dict)  # and whether each was late
+    answers: dict[float, bool] = field(default_factory=dict)  # PAR answers: position to was late
 
 
 @dataclass(frozen=True)
 class Chart:
+    """A chart holds the crews' lanes, the time axis and the starts of emergencies."""
+
     lanes: list[Lane]
-    ticks: list[tuple[float, str]]
-    emergencies: list[float]
+    ticks: list[tuple[float, str]]  # each mark on the time axis: its position and label
+    emergencies: list[float]  # the position at which each began
 
 
-def chart(report: m.Report) -> Chart:
+def build_chart(report: m.Report) -> Chart:
     start = report.incident.started
-    length = max(1.0, report.incident.until.timestamp() - start.timestamp())
+    length_s = max(1.0, report.incident.until.timestamp() - start.timestamp())
 
-    def x(moment: datetime) -> float:
-        return min(1.0, max(0.0, (moment.timestamp() - start.timestamp()) / length))
+    def position(moment: datetime) -> float:
+        return min(1.0, max(0.0, (moment.timestamp() - start.timestamp()) / length_s))
 
     lanes: dict[str, Lane] = {}
     for stay in report.stays:
         kind = "Hazard zone" if stay.hazard else stay.kind.capitalize()
         colour = COLOURS.get(kind, COLOURS["Elsewhere"])
-        bar = Bar(x(stay.began), x(stay.ended), colour, stay.assignment, stay.hazard)
+        bar = Bar(position(stay.began), position(stay.ended), colour, stay.assignment, stay.hazard)
         lanes.setdefault(stay.crew, Lane(stay.name)).bars.append(bar)
     for answer in (answer for par in report.pars for answer in par.answers):
         if answer.outcome == "answered" and answer.time and answer.who in lanes:
-            lanes[answer.who].answers[x(answer.time)] = bool(answer.late_s)
-    step = next((step for step in STEPS if length / step <= 8), int(length // 8))
-    shifted = start.timestamp() + (start.utcoffset() or timedelta()).total_seconds()
-    first = start.timestamp() + -shifted % step
-    moments = (datetime.fromtimestamp(first + n * step, start.tzinfo) for n in range(9))
-    form = "%H:%M:%S" if step < 60 else "%H:%M" if step < 86_400 else "%b %d"
+            lanes[answer.who].answers[position(answer.time)] = bool(answer.late_s)
+    interval_s = next(
+        (interval_s for interval_s in TICK_INTERVALS_S if length_s / interval_s <= 8),
+        int(length_s // 8),
+    )
+    # Ticks fall on round numbers of local time.
+    local_start_s = start.timestamp() + (start.utcoffset() or timedelta()).total_seconds()
+    first_tick_s = start.timestamp() + -local_start_s % interval_s
+    tick_times = (
+        datetime.fromtimestamp(first_tick_s + n * interval_s, start.tzinfo) for n in range(9)
+    )
+    time_format = "%H:%M:%S" if interval_s < 60 else "%H:%M" if interval_s < 86_400 else "%b %d"
     ticks = [
-        (x(one), f"{one:{form}}")
-        for one in moments
-        if one.timestamp() <= start.timestamp() + length
+        (position(tick_time), f"{tick_time:{time_format}}")
+        for tick_time in tick_times
+        if tick_time.timestamp() <= start.timestamp() + length_s
     ]
-    return Chart(list(lanes.values()), ticks, [x(one.began) for one in report.emergencies])
+    return Chart(
+        list(lanes.values()), ticks, [position(emergency.began) for emergency in report.emergencies]
+    )
 
 
-def fitted(text: str, room: float) -> str:
-    """As much of it as fits into so many letters."""
+def truncate(text: str, max_letters: float) -> str:
+    """Return the text on one line, cut with an ellipsis to at most `max_letters` letters."""
     text = "".join(c if c.isprintable() else " " for c in text)
-    return text if len(text) <= room else f"{text[: int(room) - 1]}…" if room >= 3 else ""
+    return (
+        text
+        if len(text) <= max_letters
+        else f"{text[: int(max_letters) - 1]}…"
+        if max_letters >= 3
+        else ""
+    )

@@ -1,133 +1,184 @@
-"""Name tags and passports, true to scale, in the profile's words and colours."""
+"""This module prints labels for name tags and passports as a true-to-scale PDF.
+
+The department's profile gives their wording and colours. Lengths are in millimetres, and font sizes
+are in points.
+"""
 
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
 from station.core.rules import Rules
-from station.reports.paper import Paper, Size
+from station.reports.paper import PaperSize, PdfDocument
 from station.settings.name_tag_style import NameTagStyle, name_tag, surname
 from station.settings.policy import Issued
 from station.settings.schema import Config
 
-INCH = 25.4
-NAME_TAG, PASSPORT = (2 * INCH, 3 / 8 * INCH), (4 * INCH, 2 * INCH)
-BAND = PASSPORT[1] - 4 * NAME_TAG[1]  # above room for eight name tags
-TOP, GAP = 20.0, 2.0
-INKS = {
+MM_PER_INCH = 25.4
+NAME_TAG_SIZE = (2 * MM_PER_INCH, 3 / 8 * MM_PER_INCH)  # width and height
+PASSPORT_SIZE = (4 * MM_PER_INCH, 2 * MM_PER_INCH)
+HEADING_BAND_HEIGHT = PASSPORT_SIZE[1] - 4 * NAME_TAG_SIZE[1]  # leaves room for eight name tags
+TOP_MARGIN, LABEL_GAP = 20.0, 2.0
+HEX_COLOURS = {
     "white": "#ffffff", "yellow": "#ffe566", "orange": "#ffa033", "lime": "#c6f25a",
     "red": "#c8141e", "green": "#1c7b3a", "blue": "#144f9e", "black": "#000000",
 }  # fmt: skip
-DARK = ("red", "green", "blue", "black")
-BLANK = NameTagStyle("", "white", None)
+DARK_COLOURS = ("red", "green", "blue", "black")
+BLANK = NameTagStyle("", "white", None)  # a name tag to be filled in by hand
 
 
 @dataclass(frozen=True)
-class Card:
+class PassportLabel:
+    """A passport label holds what is printed on one passport."""
+
     heading: str
-    below: str
+    subheading: str
     colour: str
-    task_strip: bool
+    task_strip: bool  # whether a white box for writing a task takes half of the heading's band
 
 
 def name_tags(config: Config, rules: Rules, people: Collection[str]) -> Iterator[NameTagStyle]:
+    """Yield the name tags of the people with these ids, as many each as the profile issues."""
     everyone = rules.directory.people
     surnames = Counter(surname(person.name) for person in everyone.values())
     for person in map(everyone.__getitem__, people):
-        look = name_tag(
+        style = name_tag(
             config, rules, person, shared=surnames[surname(person.name)] > 1, printed=True
         )
-        yield from [look] * config.name_tags.each
+        yield from [style] * config.name_tags.each
 
 
-def passports(config: Config, rules: Rules, units: Collection[str]) -> Iterator[Card]:
-    """A unit gets each kind that the profile issues to a rig, and any other listed for it."""
+def passports(config: Config, rules: Rules, units: Collection[str]) -> Iterator[PassportLabel]:
+    """Yield the passport labels of the units with these ids.
+
+    A unit gets each kind of passport that the profile issues to a rig, and any other kind that the
+    passport list has for that unit.
+    """
     style = config.passports
-    issued = {one.kind: one for one in style.issued} or {"primary": Issued(kind="primary")}
+    issued = {issue.kind: issue for issue in style.issued} or {"primary": Issued(kind="primary")}
     for crew in units:
-        listed = {tag.passport.kind for tag in rules.directory.of(crew).values() if tag.passport}
-        kinds = [kind for kind in issued if kind != "general" and listed != {"general"}]
+        listed_kinds = {
+            tag.passport.kind for tag in rules.directory.of(crew).values() if tag.passport
+        }
+        kinds = [kind for kind in issued if kind != "general" and listed_kinds != {"general"}]
         department, _, unit = crew.partition("/")
-        main = {"department": department, "unit": unit}
-        ours = department == rules.department
-        small = {key: getattr(style, key) * ours for key in ("county", "division", "jurisdiction")}
-        for kind in dict.fromkeys([*kinds, *sorted(listed)]):
-            one = issued.get(kind) or Issued(kind=kind)
-            heading = " ".join(filter(None, [*map(main.get, style.text), one.label])) or unit
-            below = " · ".join(filter(None, map(small.get, style.text)))
-            yield Card(heading, below, one.colour, "task_strip" in style.text)
+        heading_fields = {"department": department, "unit": unit}
+        is_own_department = department == rules.department
+        subheading_fields = {
+            key: getattr(style, key) * is_own_department
+            for key in ("county", "division", "jurisdiction")
+        }
+        for kind in dict.fromkeys([*kinds, *sorted(listed_kinds)]):
+            issue = issued.get(kind) or Issued(kind=kind)
+            heading = (
+                " ".join(filter(None, [*map(heading_fields.get, style.text), issue.label])) or unit
+            )
+            subheading = " · ".join(filter(None, map(subheading_fields.get, style.text)))
+            yield PassportLabel(heading, subheading, issue.colour, "task_strip" in style.text)
 
 
-def render(tags: Sequence[NameTagStyle], cards: Sequence[Card], size: Size) -> bytes:
-    pdf = Paper(size)
+def render(
+    tags: Sequence[NameTagStyle], passport_labels: Sequence[PassportLabel], size: PaperSize
+) -> bytes:
+    """Return a PDF with sheets of the name tags, followed by sheets of the passports."""
+    pdf = PdfDocument(size)
     pdf.set_auto_page_break(False)
-    for look, (x, y) in zip(tags, _places(pdf, NAME_TAG, len(tags)), strict=True):
-        _name_tag(pdf, look, x, y)
-    for card, (x, y) in zip(cards, _places(pdf, PASSPORT, len(cards)), strict=True):
-        _passport(pdf, card, x, y)
+    for style, (x, y) in zip(tags, _label_positions(pdf, NAME_TAG_SIZE, len(tags)), strict=True):
+        _draw_name_tag(pdf, style, x, y)
+    for label, (x, y) in zip(
+        passport_labels, _label_positions(pdf, PASSPORT_SIZE, len(passport_labels)), strict=True
+    ):
+        _draw_passport(pdf, label, x, y)
     return pdf.finish()
 
 
-def _places(pdf: Paper, label: tuple[float, float], count: int) -> Iterator[tuple[float, float]]:
-    """Within the 10 mm at a sheet's edge that a printer may not reach."""
-    width, height = label[0] + GAP, label[1] + GAP
-    across, down = int((pdf.w - 20 + GAP) // width), int((pdf.h - TOP - 10) // height)
+def _label_positions(
+    pdf: PdfDocument, label_size: tuple[float, float], count: int
+) -> Iterator[tuple[float, float]]:
+    """Yield the top left corner of each of `count` labels, starting new sheets as needed.
+
+    The labels keep out of the 10 mm at a sheet's edge that a printer may not reach.
+    """
+    width, height = label_size[0] + LABEL_GAP, label_size[1] + LABEL_GAP
+    columns, rows = int((pdf.w - 20 + LABEL_GAP) // width), int((pdf.h - TOP_MARGIN - 10) // height)
     for number in range(count):
-        row, column = divmod(number % (across * down), across)
+        row, column = divmod(number % (columns * rows), columns)
         if (row, column) == (0, 0):
             _new_sheet(pdf)
-        yield (pdf.w - across * width + GAP) / 2 + column * width, TOP + row * height
+        yield (pdf.w - columns * width + LABEL_GAP) / 2 + column * width, TOP_MARGIN + row * height
 
 
-def _new_sheet(pdf: Paper) -> None:
+def _new_sheet(pdf: PdfDocument) -> None:
+    """Start a page with a bar on it by which the printer's scale can be checked."""
     pdf.add_page()
-    pdf.font(8)
+    pdf.use_font(8)
     pdf.set_text_color(0)
     pdf.set_draw_color(0)
-    pdf.rect(12, 12, 2 * INCH, 2)
-    pdf.text(15 + 2 * INCH, 14, 'Print at actual size. This bar is then 2" (50.8 mm) long.')
+    pdf.rect(12, 12, 2 * MM_PER_INCH, 2)
+    pdf.text(15 + 2 * MM_PER_INCH, 14, 'Print at actual size. This bar is then 2" (50.8 mm) long.')
 
 
-def _box(pdf: Paper, colour: str, x: float, y: float, size: tuple[float, float]) -> None:
+def _draw_box(pdf: PdfDocument, colour: str, x: float, y: float, size: tuple[float, float]) -> None:
+    """Draw a filled box, and choose a text colour that can be read on that fill."""
     pdf.set_draw_color(90)
     pdf.set_line_width(0.15)
-    pdf.set_fill_color(INKS[colour])
+    pdf.set_fill_color(HEX_COLOURS[colour])
     pdf.rect(x, y, *size, "DF")
-    pdf.set_text_color(255 if colour in DARK else 0)
+    pdf.set_text_color(255 if colour in DARK_COLOURS else 0)
 
 
-def _words(
-    pdf: Paper, text: str, centre: float, middle: float, room: float, largest: float
+def _draw_fitted_text(
+    pdf: PdfDocument,
+    text: str,
+    centre_x: float,
+    centre_y: float,
+    max_width: float,
+    max_font_size: float,
 ) -> None:
-    """A name is never cut. It gets narrower, and then smaller."""
-    pdf.font(largest, bold=True)
-    squeeze = min(1.0, room / max(0.1, pdf.get_string_width(text)))
-    pdf.font(largest * min(1.0, squeeze / 0.7), bold=True)
-    pdf.set_stretching(100 * max(0.7, squeeze))
-    pdf.text(centre - pdf.get_string_width(text) / 2, middle + 0.36 * pdf.font_size, text)
+    """Draw centred text no wider than `max_width`.
+
+    A name is never cut. The letters get narrower, down to 70%, and after that the font gets
+    smaller.
+    """
+    pdf.use_font(max_font_size, bold=True)
+    width_ratio = min(1.0, max_width / max(0.1, pdf.get_string_width(text)))
+    pdf.use_font(max_font_size * min(1.0, width_ratio / 0.7), bold=True)
+    pdf.set_stretching(100 * max(0.7, width_ratio))
+    pdf.text(centre_x - pdf.get_string_width(text) / 2, centre_y + 0.36 * pdf.font_size, text)
     pdf.set_stretching(100)
 
 
-def _name_tag(pdf: Paper, look: NameTagStyle, x: float, y: float) -> None:
-    width, height = NAME_TAG
-    _box(pdf, look.colour, x, y, NAME_TAG)
-    room = width - (5 if look.mark else 0)
-    _words(pdf, look.text, x + room / 2, y + height / 2, room - 3, 14)
-    if look.mark == "dot":
-        pdf.set_fill_color(255 if look.colour in DARK else 0)
+def _draw_name_tag(pdf: PdfDocument, style: NameTagStyle, x: float, y: float) -> None:
+    width, height = NAME_TAG_SIZE
+    _draw_box(pdf, style.colour, x, y, NAME_TAG_SIZE)
+    text_width = width - (5 if style.mark else 0)
+    _draw_fitted_text(pdf, style.text, x + text_width / 2, y + height / 2, text_width - 3, 14)
+    if style.mark == "dot":
+        pdf.set_fill_color(255 if style.colour in DARK_COLOURS else 0)
         pdf.circle(x + width - 3.5, y + height / 2, 1.6, "F")
-    elif look.mark == "stripe":
-        _box(pdf, "orange", x + width - 5, y, (3.5, height))
+    elif style.mark == "stripe":
+        _draw_box(pdf, "orange", x + width - 5, y, (3.5, height))
 
 
-def _passport(pdf: Paper, card: Card, x: float, y: float) -> None:
-    width = PASSPORT[0]
-    _box(pdf, card.colour, x, y, PASSPORT)
-    room = width / 2 if card.task_strip else width
-    middle = y + (4.6 if card.below else BAND / 2)
-    _words(pdf, card.heading, x + room / 2, middle, room - 6, 20 if card.below else 26)
-    _words(pdf, card.below, x + room / 2, y + BAND - 2.4, room - 6, 8)
-    pdf.set_draw_color(255 if card.colour in DARK else 90)
-    pdf.line(x, y + BAND, x + width, y + BAND)
-    if card.task_strip:
-        _box(pdf, "white", x + room, y + 1.5, (room - 1.5, BAND - 3))
+def _draw_passport(pdf: PdfDocument, label: PassportLabel, x: float, y: float) -> None:
+    width = PASSPORT_SIZE[0]
+    _draw_box(pdf, label.colour, x, y, PASSPORT_SIZE)
+    text_width = width / 2 if label.task_strip else width
+    heading_y = y + (4.6 if label.subheading else HEADING_BAND_HEIGHT / 2)
+    _draw_fitted_text(
+        pdf,
+        label.heading,
+        x + text_width / 2,
+        heading_y,
+        text_width - 6,
+        20 if label.subheading else 26,
+    )
+    _draw_fitted_text(
+        pdf, label.subheading, x + text_width / 2, y + HEADING_BAND_HEIGHT - 2.4, text_width - 6, 8
+    )
+    pdf.set_draw_color(255 if label.colour in DARK_COLOURS else 90)
+    pdf.line(x, y + HEADING_BAND_HEIGHT, x + width, y + HEADING_BAND_HEIGHT)
+    if label.task_strip:
+        _draw_box(
+            pdf, "white", x + text_width, y + 1.5, (text_width - 1.5, HEADING_BAND_HEIGHT - 3)
+        )

@@ -1,4 +1,8 @@
-"""What a printed report says and in what order, whether it becomes HTML or PDF."""
+"""This module decides what a printed report says and in what order, for both HTML and PDF.
+
+A report has three sections: the main report, the check-in list (form ICS 211) and the activity log
+(form ICS 214). The numbers in the forms' labels are those of their blocks.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -7,38 +11,48 @@ from datetime import datetime, timedelta
 from station.reports import model as m
 from station.reports.tables import Cell, Table, tables
 
-SIGN = "   ".join(f"{word}: {'_' * 18}" for word in ("Name", "Position", "Signature", "Date"))
+SIGNATURE_LINE = "   ".join(
+    f"{label}: {'_' * 18}" for label in ("Name", "Position", "Signature", "Date")
+)
 
 
 @dataclass(frozen=True)
-class Grid:
+class TextTable:
+    """A text table is a table that is ready to print, with every cell already formatted."""
+
     title: str
     headings: list[str]
-    widths: list[int]
+    widths: list[int]  # each column's share of the table's width
     rows: list[list[str]]
     note: str
 
 
 @dataclass(frozen=True)
 class Section:
-    """It begins a new page."""
+    """A section is a part of the report that begins on a new page."""
 
     title: str
-    facts: list[tuple[str, str]]
-    grids: list[Grid]
+    facts: list[tuple[str, str]]  # labels and values, shown under the title
+    tables: list[TextTable]
     warnings: list[str] = field(default_factory=list)
-    chart_after: int | None = None  # so many of its grids
-    closing: str = ""
+    chart_after: int | None = None  # the number of tables before the chart; None for no chart
+    closing: str = ""  # the last line, for a signature
 
 
-def _full(moment: datetime) -> str:
+def _full_time(moment: datetime) -> str:
     return f"{moment:%Y-%m-%d %H:%M:%S %Z}"
 
 
-def _text(cell: Cell, start: datetime, dated: bool) -> str:
-    """A time shows its date and zone where they are not those of the incident's start."""
+def _cell_text(cell: Cell, start: datetime, always_date: bool) -> str:
+    """Format one cell for printing.
+
+    A time shows its date and zone where they differ from those of the incident's `start`. With
+    `always_date`, a time shows its full date in any case.
+    """
     if isinstance(cell, datetime):
-        day = f"{cell:%Y-%m-%d} " if dated else f"{cell:%b %d} " * (cell.date() != start.date())
+        day = (
+            f"{cell:%Y-%m-%d} " if always_date else f"{cell:%b %d} " * (cell.date() != start.date())
+        )
         return f"{day}{cell:%H:%M:%S}" + (
             f" {cell:%Z}" if cell.utcoffset() != start.utcoffset() else ""
         )
@@ -48,68 +62,85 @@ def _text(cell: Cell, start: datetime, dated: bool) -> str:
     return "" if cell is None else "".join(c if c.isprintable() else " " for c in str(cell))
 
 
-def _grid(table: Table, start: datetime, dated: bool = False, title: str | None = None) -> Grid:
-    shown = [n for n, width in enumerate(table.columns.values()) if width]
+def _text_table(
+    table: Table, start: datetime, always_date: bool = False, title: str | None = None
+) -> TextTable:
+    """Format a table for printing, without its columns of zero width.
+
+    A time that was corrected gets an asterisk.
+    """
+    shown_indexes = [index for index, width in enumerate(table.columns.values()) if width]
     rows = []
     for row in table.rows:
-        cells = [_text(row[n], start, dated) for n in shown]
+        cells = [_cell_text(row[index], start, always_date) for index in shown_indexes]
         cells[0] += "*" if "Clock" in table.columns and row[1] == "corrected" else ""
         rows.append(cells)
     columns = {name: width for name, width in table.columns.items() if width}
-    return Grid(
+    return TextTable(
         table.title if title is None else title, [*columns], [*columns.values()], rows, table.note
     )
 
 
 def title(report: m.Report) -> str:
-    fire = report.incident
-    name = _text(fire.name or fire.id, fire.started, False)
-    return f"{'Drill' if fire.drill else 'Incident'} report: {name}"
+    incident = report.incident
+    name = _cell_text(incident.name or incident.id, incident.started, False)
+    return f"{'Drill' if incident.drill else 'Incident'} report: {name}"
 
 
 def sections(report: m.Report) -> Iterator[Section]:
-    fire, found, start = report.incident, tables(report), report.incident.started
-    came = [person for person in report.people if person.note != "never came"]
-    late = sum(bool(answer.late_s) for par in report.pars for answer in par.answers)
-    totals = {"people": len(came), "units": len(report.neris), "PARs": len(report.pars)}
-    totals["late answers"], journal = late, report.journal
+    incident, tables_by_name, start = report.incident, tables(report), report.incident.started
+    attended = [person for person in report.people if person.note != "never came"]
+    late_answers = sum(bool(answer.late_s) for par in report.pars for answer in par.answers)
+    totals = {"people": len(attended), "units": len(report.neris), "PARs": len(report.pars)}
+    totals["late answers"], journal = late_answers, report.journal
     facts = {
-        "Incident": fire.id,
-        "Dispatched": fire.dispatched and _full(fire.dispatched),
-        "Opened": _full(start),
-        "Ended" if fire.ended else "Reported up to": _full(fire.until),
-        "Closed because": fire.forced_because,
-        "Times are in": fire.zone,
-        "Boards": ", ".join(fire.boards),
-        "Command": ", then ".join(fire.commanders),
+        "Incident": incident.id,
+        "Dispatched": incident.dispatched and _full_time(incident.dispatched),
+        "Opened": _full_time(start),
+        "Ended" if incident.ended else "Reported up to": _full_time(incident.until),
+        "Closed because": incident.forced_because,
+        "Times are in": incident.zone,
+        "Boards": ", ".join(incident.boards),
+        "Command": ", then ".join(incident.commanders),
         "In all": ", ".join(f"{what}: {count}" for what, count in totals.items()),
         "Journal": f"{journal.id} of {journal.station}, up to {journal.ends_on}",
     }
-    main = [_grid(table, start) for name, table in found.items() if not name.startswith("ics_")]
-    plain = [(label, _text(str(value), start, False)) for label, value in facts.items() if value]
-    yield Section(title(report), plain, main, report.notes, chart_after=bool(report.at))
-    name = ("1. Incident name", _text(fire.name or "", start, False))
+    main_tables = [
+        _text_table(table, start)
+        for name, table in tables_by_name.items()
+        if not name.startswith("ics_")
+    ]
+    shown_facts = [
+        (label, _cell_text(str(value), start, False)) for label, value in facts.items() if value
+    ]
     yield Section(
-        found["ics_211"].title,
+        title(report), shown_facts, main_tables, report.notes, chart_after=bool(report.at)
+    )
+    name = ("1. Incident name", _cell_text(incident.name or "", start, False))
+    yield Section(
+        tables_by_name["ics_211"].title,
         [
             name,
-            ("2. Incident number", fire.id),
-            ("3. Check-in location", ", ".join(fire.boards)),
-            ("4. Start date/time", _full(start)),
+            ("2. Incident number", incident.id),
+            ("3. Check-in location", ", ".join(incident.boards)),
+            ("4. Start date/time", _full_time(start)),
         ],
-        [_grid(found["ics_211"], start, dated=True, title="")],
-        closing=f"17. Prepared by.  {SIGN}",
+        [_text_table(tables_by_name["ics_211"], start, always_date=True, title="")],
+        closing=f"17. Prepared by.  {SIGNATURE_LINE}",
     )
-    commander = _text(", then ".join(fire.commanders), start, False)
+    commander = _cell_text(", then ".join(incident.commanders), start, False)
     yield Section(
         "Activity Log (ICS 214)",
         [
             name,
-            ("2. Operational period", f"{_full(start)} to {_full(fire.until)}"),
+            ("2. Operational period", f"{_full_time(start)} to {_full_time(incident.until)}"),
             ("3. Name", commander),
             ("4. ICS position", "Incident Commander" if commander else ""),
             ("5. Home agency (and unit)", ""),
         ],
-        [_grid(found[key], start, dated=True) for key in ("ics_214_resources", "ics_214")],
-        closing=f"8. Prepared by.  {SIGN}",
+        [
+            _text_table(tables_by_name[key], start, always_date=True)
+            for key in ("ics_214_resources", "ics_214")
+        ],
+        closing=f"8. Prepared by.  {SIGNATURE_LINE}",
     )

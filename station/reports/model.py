@@ -1,15 +1,22 @@
-"""A report. This is its JSON: add keys, and change none. Spans are whole seconds."""
+"""These dataclasses are the contents of an incident report.
+
+Their field names are the keys of the report's JSON, so fields may be added but never renamed. A
+field whose name ends in `_s` is a duration in whole seconds. A `source` says how an event was
+entered, such as by tag, button or page. A PAR is a personnel accountability report.
+"""
 
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Literal
 
 from station.core.events import Source
-from station.reports.times import Trust
+from station.reports.times import ClockTrust
 
 
 @dataclass
-class Summary:
+class IncidentSummary:
+    """The summary holds the facts about the incident as a whole."""
+
     id: str
     name: str | None
     drill: bool
@@ -17,60 +24,70 @@ class Summary:
     ended: datetime | None
     until: datetime  # the ending, or how far the report of an open incident goes
     dispatched: datetime | None
-    forced_because: str | None
+    forced_because: str | None  # the reason given, if the ending was forced
     boards: list[str]
     commanders: list[str]
-    zone: str
+    zone: str  # the name of the time zone
 
 
 @dataclass
-class Entry:
+class TimelineEntry:
+    """A timeline entry is one event, told in words."""
+
     time: datetime
-    clock: Trust
-    recorded: str  # the time that its station gave it
+    clock: ClockTrust
+    recorded: str  # the time as the event's own station recorded it, before any correction
     station: str
-    seq: int
+    seq: int  # the event's sequence number at its station
     source: Source
     type: str
     text: str
-    overruled: bool
+    overruled: bool  # the event conflicted with another board's, and gave way
 
 
 @dataclass
-class Answer:
+class ParAnswer:
+    """A PAR answer is the outcome of asking one crew or person for a PAR."""
+
     who: str  # a crew's id, or a person's
     name: str
     outcome: Literal["answered", "short", "retracted", "not needed", "unanswered"] = "unanswered"
     time: datetime | None = None
-    delay_s: int | None = None  # since it was asked for
-    late_s: int | None = None  # past its deadline
-    count: int | None = None
+    delay_s: int | None = None  # from the request to the answer
+    late_s: int | None = None  # from the deadline to the answer
+    count: int | None = None  # the head count, if the answer gave one
     source: Source | None = None
 
 
 @dataclass
 class Par:
+    """A PAR is one roll call, with an answer for each crew or person who was asked."""
+
     reason: str
     called: datetime
     source: Source
-    answers: list[Answer] = field(default_factory=list)
+    answers: list[ParAnswer] = field(default_factory=list)
 
 
 @dataclass
 class Emergency:
+    """An emergency is one mayday, report of a missing person, or evacuation."""
+
     kind: Literal["mayday", "missing", "evacuation"]
     who: str
-    last_known: str | None
+    last_known: str | None  # the assignment where the victim was last known to be
     note: str | None
     began: datetime
     source: Source
-    acknowledged_s: int | None = None
+    acknowledged_s: int | None = None  # from the start to the acknowledgement
     ended: datetime | None = None
     lasted_s: int | None = None
 
 
 @dataclass
 class Attendance:
+    """An attendance is one person's time on scene, in the hazard zone and in rehab."""
+
     id: str
     name: str
     rank: str
@@ -81,24 +98,30 @@ class Attendance:
     on_scene_s: int = 0
     hazard_s: int = 0
     rehab_s: int = 0
+    # "struck" is removed from a crew list as being on it by mistake, and "never came" is struck
+    # without ever being confirmed. "unconfirmed" may be left over from another shift.
     note: Literal["never came", "struck", "unconfirmed"] | None = None
 
 
 @dataclass
 class Stay:
+    """A stay is one crew's unbroken time in one assignment."""
+
     crew: str
     name: str
     assignment: str
     hazard: bool
-    kind: str
+    kind: str  # of assignment, such as "division", "staging" or "rehab"
     began: datetime
     ended: datetime
 
 
 @dataclass
 class Fault:
+    """A fault is a period in which a station, or one of its readers or links, was not working."""
+
     station: str
-    what: str
+    what: str  # the thing that failed, such as "reader 3"
     cause: str
     began: datetime
     ended: datetime | None = None
@@ -106,6 +129,8 @@ class Fault:
 
 @dataclass
 class CheckIn:
+    """A check-in is one row of form ICS 211: the arrival of a unit, or of a person alone."""
+
     agency: str
     resource: str
     checked_in: datetime
@@ -117,18 +142,23 @@ class CheckIn:
 
 @dataclass
 class UnitResponse:
-    """Named as in a NERIS incident's `unit_responses`."""
+    """A unit response is one unit's staffing and times.
+
+    The fields are named as in `unit_responses` of NERIS, the US national incident reporting system.
+    """
 
     reported_unit_id: str
     staffing: int | None
     on_scene: datetime
     staging: datetime | None
     unit_clear: datetime | None
-    department: str  # not one of NERIS's: two departments may each have an E1
+    department: str  # not a NERIS field, but two departments may each have an E1
 
 
 @dataclass
 class Whereabouts:
+    """Whereabouts say where one person, or one group with no names, was at a given moment."""
+
     member: str | None  # None for a crew of unknown strength, or an unknown tag
     name: str
     crew: str | None
@@ -140,32 +170,38 @@ class Whereabouts:
 
 @dataclass
 class Moment:
+    """A moment holds everyone's whereabouts at one time."""
+
     time: datetime
     people: list[Whereabouts]
 
 
 @dataclass
 class Provenance:
+    """The provenance names the journal that the report came from, so that it can be checked."""
+
     station: str
     id: str
-    ends_on: str  # the incident's last entry and its hash
-    problems: list[str]
+    ends_on: str  # the number and hash of the incident's last journal entry
+    problems: list[str]  # breaks in the journal's hash chain
 
 
 @dataclass
 class Report:
-    v: int
-    incident: Summary
-    notes: list[str]
-    at: Moment | None
-    timeline: list[Entry]
+    """A report is the whole record of one incident."""
+
+    v: int  # the version of this format
+    incident: IncidentSummary
+    notes: list[str]  # warnings about how far the report can be trusted
+    at: Moment | None  # only if the `--at` option asked for it
+    timeline: list[TimelineEntry]
     pars: list[Par]
     emergencies: list[Emergency]
     people: list[Attendance]
     stays: list[Stay]
     faults: list[Fault]
-    corrections: list[Entry]
-    ics_211: list[CheckIn]
-    ics_214: list[Entry]
+    corrections: list[TimelineEntry]
+    ics_211: list[CheckIn]  # the check-in list
+    ics_214: list[TimelineEntry]  # the activity log
     neris: list[UnitResponse]
     journal: Provenance

@@ -1,4 +1,7 @@
-"""A PDF in Noto Sans, which has every Latin, Greek and Cyrillic letter."""
+"""This module has the PDF document on which reports and labels are drawn.
+
+Its font is Noto Sans, which has every Latin, Greek and Cyrillic letter.
+"""
 
 import logging
 import unicodedata
@@ -9,34 +12,37 @@ from typing import Any, Literal
 import pymupdf_fonts
 from fpdf import FPDF
 
-Size = Literal["letter", "a4"]
-FONT = "noto"
+PaperSize = Literal["letter", "a4"]
+FONT_FAMILY = "noto"
 logging.getLogger("fontTools").setLevel(logging.ERROR)
 
 
-class Paper(FPDF):
-    """In millimetres."""
+class PdfDocument(FPDF):
+    """This is an fpdf2 document that has Noto Sans loaded and measures in millimetres."""
 
-    def __init__(self, size: Size) -> None:
+    def __init__(self, size: PaperSize) -> None:
         super().__init__(format=size)
-        self._fonts = TemporaryDirectory()  # fpdf2 reads a font only from a file
+        self._font_folder = TemporaryDirectory()  # fpdf2 reads a font only from a file
         for style, name in (("", "notos"), ("B", "notosbo")):
-            path = Path(self._fonts.name, f"{name}.ttf")
+            path = Path(self._font_folder.name, f"{name}.ttf")
             path.write_bytes(pymupdf_fonts.myfont(name))
-            self.add_font(FONT, style, path)
-        self.set_font(FONT, size=9)
+            self.add_font(FONT_FAMILY, style, path)
+        self.set_font(FONT_FAMILY, size=9)
         font: Any = self.current_font
-        self._letters = font.cmap
-        self.alias_nb_pages("")  # or "{nb}" in a name would become a number
+        self._code_points = font.cmap
+        self.alias_nb_pages("")  # otherwise "{nb}" in a name would become the page count
 
     def normalize_text(self, text: str) -> str:
-        """A letter that the font lacks shows as a mark, where it would otherwise vanish."""
-        whole = unicodedata.normalize("NFC", text)
-        return "".join(c if ord(c) in self._letters or c == "\n" else "\ufffd" for c in whole)
+        """Replace each letter that the font lacks with U+FFFD, so that it does not just vanish."""
+        composed = unicodedata.normalize("NFC", text)
+        return "".join(
+            c if ord(c) in self._code_points or c == "\n" else "\ufffd" for c in composed
+        )
 
-    def font(self, size: float, bold: bool = False) -> None:
-        self.set_font(FONT, "B" if bold else "", size)
+    def use_font(self, size: float, bold: bool = False) -> None:
+        self.set_font(FONT_FAMILY, "B" if bold else "", size)
 
     def finish(self) -> bytes:
-        with self._fonts:
+        """Return the finished PDF, and delete the temporary font files."""
+        with self._font_folder:
             return bytes(self.output())

@@ -1,4 +1,7 @@
-"""Each PAR: who was asked, and what came of it."""
+"""This module lists an incident's PARs (roll calls): who was asked, and what came of it.
+
+`who` is the id of a crew or of a person. Times are wall times, in Unix milliseconds.
+"""
 
 from collections import defaultdict
 from collections.abc import Callable
@@ -8,58 +11,69 @@ from station.core.crew import ParClock, sooner
 from station.core.state import State
 from station.reports import model as m
 from station.reports.replay import Step
-from station.reports.times import When
+from station.reports.times import ToLocalTime
 
-Waiting = tuple[m.Par, m.Answer, int]  # and when it was asked
+# A request is a PAR, the row for one crew's or person's answer, and the time of asking.
+Request = tuple[m.Par, m.ParAnswer, int]
 
 
-def _clock(state: State, who: str) -> ParClock | None:
+def _par_clock(state: State, who: str) -> ParClock | None:
+    """Return the PAR clock that is running for a crew or a person, if there is one."""
     if who in state.crews:
         return state.crews[who].par.clock
-    entry = state.incident.entries.get(who)
-    clocked_in = entry.par if entry and entry.par and entry.par.status != "ok" else None
-    return sooner(state.incident.asked.get(who), clocked_in)
+    entry_clock = state.incident.entries.get(who)
+    entry_par = (
+        entry_clock.par
+        if entry_clock and entry_clock.par and entry_clock.par.status != "ok"
+        else None
+    )
+    return sooner(state.incident.asked.get(who), entry_par)
 
 
-def _is_asked(state: State, who: str) -> bool:
-    clock = _clock(state, who)
+def _owes_answer(state: State, who: str) -> bool:
+    """Return whether a crew's or a person's PAR is due or overdue."""
+    clock = _par_clock(state, who)
     return clock is not None and clock.status != "ok"
 
 
-class Pars:
-    def __init__(self, when: When, name: Callable[[str], str]) -> None:
-        self._when, self._name = when, name
+class ParTracker:
+    """This tracker follows a replayed incident, and collects its PARs in `pars`."""
+
+    def __init__(self, local_time: ToLocalTime, name_of: Callable[[str], str]) -> None:
+        self._local_time, self._name_of = local_time, name_of
         self.pars: list[m.Par] = []
-        self._waiting: dict[str, list[Waiting]] = defaultdict(list)
-        self._answered: dict[str, list[Waiting]] = {}  # the last ones, which can be taken back
+        self._waiting: dict[str, list[Request]] = defaultdict(list)  # unanswered, by `who`
+        # The requests that each `who` answered last, because that answer can be retracted.
+        self._answered: dict[str, list[Request]] = {}
 
     def follow(self, step: Step) -> None:
+        """Update the PARs from one replayed event."""
         event, source = step.record.event, step.record.source
         match event:
             case e.ParCalled():
                 asked = [
-                    who for who in (*event.crews, *event.members) if _is_asked(step.after, who)
+                    who for who in (*event.crews, *event.members) if _owes_answer(step.after, who)
                 ]
-                self._open(event.reason, step.wall, source, asked)
+                self._start_par(event.reason, step.wall, source, asked)
             case e.ParDue() | e.ParOverdue() if not self._waiting[event.crew]:
-                if (clock := _clock(step.after, event.crew)) and clock.status != "ok":
-                    self._open("interval", clock.due_at, "clock", [event.crew])
+                if (clock := _par_clock(step.after, event.crew)) and clock.status != "ok":
+                    self._start_par("interval", clock.due_at, "clock", [event.crew])
             case e.MemberDue() if not self._waiting[event.member]:
-                one = step.after.personnel.person(event.member)
-                if one and one.apart and one.clock and not one.lost:
-                    self._open("interval", one.clock.due_at, "clock", [event.member])
+                person = step.after.personnel.person(event.member)
+                if person and person.apart and person.clock and not person.lost:
+                    self._start_par("interval", person.clock.due_at, "clock", [event.member])
             case e.CrewSplit():
-                for par, _, at in self._waiting[event.crew]:
-                    self._ask(par, event.team, at)
+                for par, _, asked_at in self._waiting[event.crew]:
+                    self._ask(par, event.team, asked_at)
             case e.ParAnswered() if event.crew in step.before.crews:
-                if not (step.overruled and _is_asked(step.after, event.crew)):
-                    self._settle(step, event.crew, event.count)
+                if not (step.overruled and _owes_answer(step.after, event.crew)):
+                    self._record_answer(step, event.crew, event.count)
             case e.MemberAnswered() if self._waiting[event.member] and not step.overruled:
-                self._settle(step, event.member, None)
+                self._record_answer(step, event.member, None)
             case e.ParShort() | e.ParQueried() if (
                 event.count is not None and event.crew in step.before.crews
             ):
-                self._ask_again(self._settle(step, event.crew, event.count), "short")
+                self._ask_again(self._record_answer(step, event.crew, event.count), "short")
             case e.ParRetracted():
                 self._ask_again(self._answered.pop(event.crew, []), "retracted")
         if (
@@ -68,36 +82,46 @@ class Pars:
             or step.before.incident.entries is not step.after.incident.entries
         ):
             for who in [
-                who for who, some in self._waiting.items() if some and not _clock(step.after, who)
+                who
+                for who, requests in self._waiting.items()
+                if requests and not _par_clock(step.after, who)
             ]:
                 for _, answer, _ in self._waiting.pop(who):
-                    # Merged into a crew that answers for it, as against gone without a word.
+                    # Whoever has no PAR clock any more either is now covered by a crew's
+                    # answer, or has gone without answering.
                     covered = isinstance(event, e.CrewMerged | e.MemberChanged | e.MemberExited)
                     answer.outcome = "not needed" if covered else "unanswered"
 
-    def _open(self, reason: str, at: int, source: e.Source, asked: list[str]) -> None:
-        self.pars.append(par := m.Par(reason, self._when(at), source))
+    def _start_par(self, reason: str, asked_at: int, source: e.Source, asked: list[str]) -> None:
+        """Start a new PAR, and ask each of `asked` for an answer."""
+        self.pars.append(par := m.Par(reason, self._local_time(asked_at), source))
         for who in asked:
-            self._ask(par, who, at)
+            self._ask(par, who, asked_at)
 
-    def _ask(self, par: m.Par, who: str, at: int) -> None:
-        par.answers.append(answer := m.Answer(who, self._name(who)))
-        self._waiting[who].append((par, answer, at))
+    def _ask(self, par: m.Par, who: str, asked_at: int) -> None:
+        """Add an unanswered row for `who` to a PAR."""
+        par.answers.append(answer := m.ParAnswer(who, self._name_of(who)))
+        self._waiting[who].append((par, answer, asked_at))
 
-    def _settle(self, step: Step, who: str, count: int | None) -> list[Waiting]:
+    def _record_answer(self, step: Step, who: str, count: int | None) -> list[Request]:
+        """Mark every open request to `who` as answered, and return those requests.
+
+        An answer that nobody asked for gets a PAR of its own.
+        """
         if not self._waiting[who]:
-            self._open("before it was due", step.wall, step.record.source, [who])
-        clock, settled = _clock(step.before, who), self._waiting.pop(who)
-        for _, answer, at in settled:
-            answer.outcome, answer.time = "answered", self._when(step.wall)
+            self._start_par("before it was due", step.wall, step.record.source, [who])
+        clock, answered = _par_clock(step.before, who), self._waiting.pop(who)
+        for _, answer, asked_at in answered:
+            answer.outcome, answer.time = "answered", self._local_time(step.wall)
             answer.count, answer.source = count, step.record.source
-            answer.delay_s = round((step.wall - at) / 1000)
+            answer.delay_s = round((step.wall - asked_at) / 1000)
             answer.late_s = round(max(0, step.wall - clock.overdue_at) / 1000) if clock else 0
-        self._answered[who] = settled
-        return settled
+        self._answered[who] = answered
+        return answered
 
-    def _ask_again(self, settled: list[Waiting], outcome: str) -> None:
-        for par, answer, at in settled:
+    def _ask_again(self, answered: list[Request], outcome: str) -> None:
+        """Mark answers as short or retracted, and reopen those that had been asked for."""
+        for par, answer, asked_at in answered:
             answer.outcome = "short" if outcome == "short" else "retracted"
             if par.reason != "before it was due":
-                self._ask(par, answer.who, at)
+                self._ask(par, answer.who, asked_at)

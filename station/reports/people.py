@@ -1,4 +1,9 @@
-"""Who was there, and each one's time on scene, in the hazard zone and in rehab."""
+"""This module adds up each person's time on scene, in the hazard zone and in rehab.
+
+A victim may have no name at first, as when a PAR count is short or a mayday's caller is unknown.
+The time of everyone who could be that victim is kept aside until the doubt is settled. Times are
+wall times in Unix milliseconds, and durations are in milliseconds.
+"""
 
 from collections import Counter
 from dataclasses import dataclass, field
@@ -9,132 +14,159 @@ from station.core.model import SOLO, Member
 from station.core.state import State
 from station.reports import model as m
 from station.reports.replay import Step
-from station.reports.times import When
-from station.reports.unnamed import Unnamed
+from station.reports.times import ToLocalTime
+from station.reports.unknown_tags import UnknownTagTracker
 
 
 @dataclass
 class Visit:
-    """From coming onto a board to being on none."""
+    """A visit is one person's time from coming onto a board until being on none."""
 
     began: int
-    counted_to: int
-    doing: set[str] = field(default_factory=set)
-    spent: Counter[str] = field(default_factory=Counter)
-    confirmed: bool = False
-    struck: bool = False
+    counted_to: int  # `spent_ms` is complete up to this time
+    # The activities are "scene", "hazard" and "rehab". Several can apply at once.
+    activities: set[str] = field(default_factory=set)
+    spent_ms: Counter[str] = field(default_factory=Counter)
+    confirmed: bool = False  # known to be here, and not just left on a list from another shift
+    struck: bool = False  # ended by being struck off a crew list as a mistake
     ended: int | None = None
-    # While they may be a victim who has no name: the change to their times if they were.
-    in_doubt: Counter[str] = field(default_factory=Counter)
-    maybe_inside: bool = False
+    # What to add to `spent_ms` if this person turns out to be the victim who has no name.
+    in_doubt_ms: Counter[str] = field(default_factory=Counter)
+    maybe_inside: bool = False  # may now be a victim with no name in the hazard zone
 
 
-class People:
-    def __init__(self, when: When, unnamed: Unnamed) -> None:
-        self._when, self._unnamed = when, unnamed
+class PeopleTracker:
+    """This tracker follows a replayed incident, and collects each person's row in `people`."""
+
+    def __init__(self, local_time: ToLocalTime, unknown_tags: UnknownTagTracker) -> None:
+        self._local_time, self._unknown_tags = local_time, unknown_tags
         self.people: dict[str, m.Attendance] = {}
         self._visits: dict[str, list[Visit]] = {}
 
-    def name(self, someone: str) -> str:
-        """Of a person, or of a crew."""
-        person = self.people.get(someone.removeprefix(SOLO))
-        return person.name if person else someone
+    def name_of(self, person_or_crew: str) -> str:
+        """Return the name for the id of a person or a one-person crew. Other ids are unchanged."""
+        person = self.people.get(person_or_crew.removeprefix(SOLO))
+        return person.name if person else person_or_crew
 
     def follow(self, step: Step) -> None:
+        """Update the times of everyone whom one replayed event affects."""
         event, affected = step.record.event, set()
         for old, new in step.changed_crews:
-            affected |= {one.person.id for crew in (old, new) if crew for one in crew.members}
+            affected |= {member.person.id for crew in (old, new) if crew for member in crew.members}
             for member in new.members if new else ():
                 assert new is not None
-                self._meet(member, new, step.wall)
+                self._register(member, new, step.wall)
         if step.before.incident.maydays is not step.after.incident.maydays:
             victims = (*step.before.personnel.victims, *step.after.personnel.victims)
-            for one in victims:
-                if one.person and not one.crews:  # a caller who had never reported in
-                    self._meet(Member(one.person), None, step.wall)
-                affected.add(one.id)
+            for victim in victims:
+                if victim.person and not victim.crews:  # a caller who had never reported in
+                    self._register(Member(victim.person), None, step.wall)
+                affected.add(victim.id)
             affected |= {*_maybe_inside(step.before), *_maybe_inside(step.after)}
         for person in (affected | {getattr(event, "member", "")}) & self.people.keys():
-            self._count(person, step.after, step.wall)
+            self._accrue_time(person, step.after, step.wall)
             self._settle_doubt(person, step)
         if isinstance(event, e.MemberStruck) and event.member in affected:
             visit = self._visits[event.member][-1]
             visit.struck = visit.ended is not None
 
-    def _meet(self, member: Member, crew: Crew | None, wall: int) -> None:
+    def _register(self, member: Member, crew: Crew | None, wall: int) -> None:
+        """Give a member a row if they have none, and start a visit unless one is under way."""
         person = member.person
-        found = m.Attendance(person.id, person.name, person.rank, [], [], self._when(wall))
+        new_row = m.Attendance(person.id, person.name, person.rank, [], [], self._local_time(wall))
         row, visits = (
-            self.people.setdefault(person.id, found),
+            self.people.setdefault(person.id, new_row),
             self._visits.setdefault(person.id, []),
         )
         row.qualifications = list(person.qualifications or row.qualifications)
         row.crews += [crew.id] if crew and not crew.solo and crew.id not in row.crews else []
         if not visits or visits[-1].ended is not None:
             visits.append(visit := Visit(wall, wall))
-            before = self._unnamed.before
-            for spell in before(person.id, wall) or before(crew.id if crew else "", wall):
-                span, visit.began = (
-                    (spell.ended or wall) - spell.began,
-                    min(visit.began, spell.began),
+            # Time that the person's tag or their crew's spent unidentified on a slot counts too.
+            earlier_stays = self._unknown_tags.stays_before_naming
+            for stay in earlier_stays(person.id, wall) or earlier_stays(
+                crew.id if crew else "", wall
+            ):
+                duration_ms, visit.began = (
+                    (stay.ended or wall) - stay.began,
+                    min(visit.began, stay.began),
                 )
-                visit.spent.update(scene=span, hazard=span * spell.hazard)
+                visit.spent_ms.update(scene=duration_ms, hazard=duration_ms * stay.hazard)
         visits[-1].confirmed |= member.confirmed
 
-    def _count(self, person: str, state: State, wall: int) -> None:
-        visit, one = self._visits[person][-1], state.personnel.person(person)
-        span = wall - visit.counted_to
-        visit.spent.update(dict.fromkeys(visit.doing, span))
-        if visit.maybe_inside and "hazard" not in visit.doing:
-            visit.in_doubt.update(hazard=span, rehab=-span * ("rehab" in visit.doing))
-        resting = one and not one.apart and one.crews[0].stay.kind == "rehab"
-        now = {"scene": one, "hazard": one and one.in_hazard, "rehab": resting}
-        visit.counted_to, visit.doing = wall, {what for what in now if now[what]}
+    def _accrue_time(self, person: str, state: State, wall: int) -> None:
+        """Add the time since a person was last counted, and note what they are doing now."""
+        visit, status = self._visits[person][-1], state.personnel.person(person)
+        elapsed_ms = wall - visit.counted_to
+        visit.spent_ms.update(dict.fromkeys(visit.activities, elapsed_ms))
+        if visit.maybe_inside and "hazard" not in visit.activities:
+            visit.in_doubt_ms.update(
+                hazard=elapsed_ms, rehab=-elapsed_ms * ("rehab" in visit.activities)
+            )
+        in_rehab = status and not status.apart and status.crews[0].stay.kind == "rehab"
+        applies = {"scene": status, "hazard": status and status.in_hazard, "rehab": in_rehab}
+        visit.counted_to, visit.activities = (
+            wall,
+            {activity for activity in applies if applies[activity]},
+        )
         visit.maybe_inside = person in _maybe_inside(state)
-        if one is None and visit.ended is None:
+        if status is None and visit.ended is None:
             visit.ended = wall
 
     def _settle_doubt(self, person: str, step: Step) -> None:
-        """Whoever turns out to be the one has that time; after a short count with no name, all."""
+        """Once a person can no longer be the unnamed victim, add or drop their time in doubt.
+
+        The time is added for whoever is named as the victim. If a short count ends with nobody
+        named, the time is added for everyone who could have been the victim.
+        """
         visit, event = self._visits[person][-1], step.record.event
-        if visit.maybe_inside or not visit.in_doubt:
+        if visit.maybe_inside or not visit.in_doubt_ms:
             return
-        before, after = ({one.id for one in s.personnel.victims} for s in (step.before, step.after))
+        before, after = (
+            {victim.id for victim in state.personnel.victims} for state in (step.before, step.after)
+        )
         named = (after - before) | (
             step.after.personnel.lost_by_name - step.before.personnel.lost_by_name
         )
         if isinstance(event, e.MemberFound) and event.member:
             named.add(event.member)
         if person in named or (not named and person in step.before.personnel.maybe_lost):
-            visit.spent.update(visit.in_doubt)
-        visit.in_doubt.clear()
+            visit.spent_ms.update(visit.in_doubt_ms)
+        visit.in_doubt_ms.clear()
 
-    def close(self, state: State, wall: int) -> None:
-        """Count up to this moment for whoever is still there."""
+    def finish(self, state: State, wall: int) -> None:
+        """Count up to `wall` for whoever is still on scene, and fill in everyone's totals."""
         for person, row in self.people.items():
-            self._count(person, state, wall)
+            self._accrue_time(person, state, wall)
             if person in state.personnel.maybe_lost:
-                self._visits[person][-1].spent.update(self._visits[person][-1].in_doubt)
-            # Someone who had been vouched for keeps their time: the strike may be the mistake.
-            real = [one for one in self._visits[person] if one.confirmed or not one.struck]
-            first, *_ = shown = real or self._visits[person]
-            row.arrived = self._when(first.began)
-            row.left = None if shown[-1].ended is None else self._when(shown[-1].ended)
-            row.on_scene_s, row.hazard_s, row.rehab_s = (
-                round(sum(one.spent[what] for one in real) / 1000)
-                for what in ("scene", "hazard", "rehab")
+                self._visits[person][-1].spent_ms.update(self._visits[person][-1].in_doubt_ms)
+            # Someone who was confirmed keeps their time, because the strike may be the mistake.
+            counted_visits = [
+                visit for visit in self._visits[person] if visit.confirmed or not visit.struck
+            ]
+            first, *_ = shown_visits = counted_visits or self._visits[person]
+            row.arrived = self._local_time(first.began)
+            row.left = (
+                None if shown_visits[-1].ended is None else self._local_time(shown_visits[-1].ended)
             )
-            if not real:
+            row.on_scene_s, row.hazard_s, row.rehab_s = (
+                round(sum(visit.spent_ms[activity] for visit in counted_visits) / 1000)
+                for activity in ("scene", "hazard", "rehab")
+            )
+            if not counted_visits:
                 row.note = "never came"
-            elif any(one.struck for one in self._visits[person]):
+            elif any(visit.struck for visit in self._visits[person]):
                 row.note = "struck"
-            elif not all(one.confirmed for one in real):
+            elif not all(visit.confirmed for visit in counted_visits):
                 row.note = "unconfirmed"
 
 
 def _maybe_inside(state: State) -> set[str]:
-    """Those who may be the unknown caller, or the one whom a count left out, in the hazard zone."""
+    """Return the ids of people who may be an unnamed victim in the hazard zone.
+
+    That victim is a mayday's unknown caller, or the person whom a short count left out.
+    """
     places = [*state.personnel.maybe_lost.items()]
     for mayday in state.incident.maydays.values():
-        places += [(person, then.place) for person, then in mayday.possible.items()]
+        places += [(person, lost.place) for person, lost in mayday.possible.items()]
     return {person for person, place in places if place.hazard}

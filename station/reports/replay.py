@@ -1,4 +1,9 @@
-"""Going through an incident again, in the order of time and knowing how it came out."""
+"""This module replays an incident's events in time order, giving the state around each event.
+
+The replay uses hindsight: a move or a PAR count that was later corrected is applied as it really
+was. A wall time is Unix time in milliseconds. An event's stamp names the journal that made it, its
+sequence number there (`seq`), and the other boards' events that had been seen by then.
+"""
 
 from bisect import bisect_right
 from collections import defaultdict
@@ -11,88 +16,106 @@ from station.core.apply import apply
 from station.core.crew import Crew
 from station.core.sharing.conflicts import ConflictResolver
 from station.core.state import State
-from station.reports.source import Dated
+from station.reports.source import DatedRecord
 
 
 @dataclass(frozen=True)
 class Step:
-    record: e.Record  # as it was made
+    """A step is one replayed event, with the state before and after it."""
+
+    record: e.Record  # as it was recorded, without later corrections
     wall: int
-    trusted: bool
+    trusted: bool  # whether the clock behind `wall` was known to be right
     before: State
     after: State
-    overruled: bool  # it crossed another board's event, and gave way
+    overruled: bool  # the event conflicted with another board's, and gave way
 
     @cached_property
     def changed_crews(self) -> list[tuple[Crew | None, Crew | None]]:
+        """Return each changed crew as it was before and after; None where it did not exist."""
         old, new = self.before.crews, self.after.crews
-        pairs = ((old.get(c), new.get(c)) for c in (() if old is new else {**old, **new}))
+        pairs = (
+            (old.get(crew_id), new.get(crew_id))
+            for crew_id in (() if old is new else {**old, **new})
+        )
         return [pair for pair in pairs if pair[0] is not pair[1]]
 
 
-def _in_time(dated: list[Dated]) -> list[Dated]:
-    """Another board's events are dated a little early, so none may come before its causes."""
-    made: dict[str, list[tuple[int, int]]] = defaultdict(list)  # by journal: seq and wall
-    mended = []
-    for one in sorted(dated, key=lambda one: one.record.stamp.order):
-        stamp, wall = one.record.stamp, one.wall
-        upto = {journal: spans[-1][1] for journal, spans in stamp.seen.items() if spans}
-        for journal, seq in (upto | {stamp.journal: stamp.seq}).items():
-            if index := bisect_right(made[journal], seq, key=lambda pair: pair[0]):
-                wall = max(wall, made[journal][index - 1][1])
-        made[stamp.journal].append((stamp.seq, wall))
-        mended.append(replace(one, wall=wall))
-    return sorted(mended, key=lambda one: one.wall)
+def _in_time_order(dated_records: list[DatedRecord]) -> list[DatedRecord]:
+    """Sort events by wall time, first moving any that is dated before an event that caused it.
+
+    This is needed because another board's events are dated a little early.
+    """
+    by_journal: dict[str, list[tuple[int, int]]] = defaultdict(list)  # by journal: seq and wall
+    adjusted = []
+    for item in sorted(dated_records, key=lambda item: item.record.stamp.order):
+        stamp, wall = item.record.stamp, item.wall
+        last_seen = {journal: spans[-1][1] for journal, spans in stamp.seen.items() if spans}
+        for journal, seq in (last_seen | {stamp.journal: stamp.seq}).items():
+            if index := bisect_right(by_journal[journal], seq, key=lambda pair: pair[0]):
+                wall = max(wall, by_journal[journal][index - 1][1])
+        by_journal[stamp.journal].append((stamp.seq, wall))
+        adjusted.append(replace(item, wall=wall))
+    return sorted(adjusted, key=lambda item: item.wall)
 
 
-def _as_it_really_was(dated: list[Dated]) -> list[e.Record]:
-    """A corrected move went to the right place at once, and a retracted count found nobody."""
+def _with_corrections(dated_records: list[DatedRecord]) -> list[e.Record]:
+    """Return the records with later corrections applied, and with wall time as their time.
+
+    A corrected move goes straight to the right assignment, and a retracted PAR answer loses its
+    count, so that it finds nobody.
+    """
+    # Both are keyed by the journal and `seq` of the event that was corrected.
     retracted: set[tuple[str, int]] = set()
-    right: dict[tuple[str, int], e.CrewAssigned] = {}
+    corrections: dict[tuple[str, int], e.CrewAssigned] = {}
     records = []
-    for tick, one in reversed(list(enumerate(dated, 1))):
-        stamp, event = one.record.stamp, one.record.event
+    for tick, item in reversed(list(enumerate(dated_records, 1))):
+        stamp, event = item.record.stamp, item.record.event
         if isinstance(event, e.CrewAssigned):
-            if true := right.get((stamp.journal, stamp.seq)):
+            if correction := corrections.get((stamp.journal, stamp.seq)):
                 event = replace(
-                    event, assignment=true.assignment, hazard=true.hazard, kind=true.kind
+                    event,
+                    assignment=correction.assignment,
+                    hazard=correction.hazard,
+                    kind=correction.kind,
                 )
             if event.corrects is not None:
-                right[stamp.journal, event.corrects] = event
+                corrections[stamp.journal, event.corrects] = event
         elif isinstance(event, e.ParRetracted):
             retracted.add((stamp.journal, event.corrects))
         elif isinstance(event, e.ParAnswered) and (stamp.journal, stamp.seq) in retracted:
             event = replace(event, count=None)
         records.append(
-            replace(one.record, stamp=replace(stamp, tick=tick), at=one.wall, event=event)
+            replace(item.record, stamp=replace(stamp, tick=tick), at=item.wall, event=event)
         )
     return records[::-1]
 
 
-def steps(dated: list[Dated]) -> Iterator[Step]:
-    """The states' times are wall times."""
-    state = State(own=next(one.record.stamp for one in dated if not one.record.stamp.heard))
-    if isinstance(dated[0].record.event, e.StationSummary):
-        state, dated = apply(state, dated[0].record), dated[1:]
-    dated = _in_time(dated)
-    records, rivals = _as_it_really_was(dated), ConflictResolver()
+def steps(dated_records: list[DatedRecord]) -> Iterator[Step]:
+    """Yield a step for each event of an incident. The times in the states are wall times."""
+    state = State(
+        own=next(item.record.stamp for item in dated_records if not item.record.stamp.heard)
+    )
+    if isinstance(dated_records[0].record.event, e.StationSummary):
+        state, dated_records = apply(state, dated_records[0].record), dated_records[1:]
+    dated_records = _in_time_order(dated_records)
+    records, resolver = _with_corrections(dated_records), ConflictResolver()
     for record in records:
-        rivals.add(record)
-    shown: dict[
-        str, e.CrewAssigned | None
-    ] = {}  # by crew: the move to be corrected, as it was made
-    for one, record in zip(dated, records, strict=True):
-        before, event = state, one.record.event
+        resolver.add(record)
+    # By crew: its latest move as it was recorded, if that move is later corrected.
+    mistaken_moves: dict[str, e.CrewAssigned | None] = {}
+    for item, record in zip(dated_records, records, strict=True):
+        before, event = state, item.record.event
         if isinstance(record.event, e.SharedEvent) or not record.stamp.heard:
-            state = rivals.apply(state, record)
+            state = resolver.apply(state, record)
         if isinstance(event, e.CrewAssigned):
-            shown[event.crew] = None if event is record.event else event
-        elif isinstance(event, e.CrewSplit) and (move := shown.get(event.crew)):
-            # The correction names the crew alone, so its team stays where the board had it.
+            mistaken_moves[event.crew] = None if event is record.event else event
+        elif isinstance(event, e.CrewSplit) and (move := mistaken_moves.get(event.crew)):
+            # A correction names only the crew, so a team split from it stays where it was shown.
             state = apply(
                 state, replace(record, event=replace(move, crew=event.team, corrects=None))
             )
         overruled = state.incident.conflicts is not before.incident.conflicts and any(
             conflict.yielded_by == record.stamp for conflict in state.incident.conflicts.values()
         )
-        yield Step(one.record, one.wall, one.trusted, before, state, overruled)
+        yield Step(item.record, item.wall, item.trusted, before, state, overruled)

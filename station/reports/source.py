@@ -1,4 +1,9 @@
-"""Finding incidents in a journal, and reading one's events."""
+"""This module finds the incidents in a journal, and reads one incident's events with their times.
+
+Journal entries are numbered, and a snapshot (`StationSummary`) separates one incident from the
+next. A "heard" event is one that came from another board. A wall time is Unix time in milliseconds,
+and a clock anchor ties the station's monotonic time to wall time.
+"""
 
 import re
 from collections.abc import Iterator
@@ -12,86 +17,103 @@ from station.core.model import DAY, ClockAnchor
 from station.core.state import State
 from station.errors import UserError, suggest
 from station.records.archive import JournalReader, Row
-from station.reports.times import Labels, parse, wall_of
+from station.reports.times import WallClock, parse, wall_of
 
 
 @dataclass(frozen=True)
 class Found:
+    """This is the outline of an incident found in a journal: enough to list it and to read it."""
+
     id: str
-    other_ids: frozenset[str]  # what each board called it before they joined
+    other_ids: frozenset[str]  # the id that each board gave the incident before they joined
     name: str | None
     drill: bool
-    first: int  # journal entries
+    first: int  # the numbers of the incident's first and last journal entries
     last: int
     started: int  # wall time, in milliseconds
     ended: int | None
-    labels: Labels
-    doubts: tuple[str, ...] = ()  # about the journal as a whole
+    labels: WallClock  # converts the incident's station times to wall times
+    doubts: tuple[str, ...] = ()  # warnings about damage to the journal as a whole
 
 
 @dataclass(frozen=True)
-class Dated:
+class DatedRecord:
+    """A dated record is an event's record with the best estimate of its wall time."""
+
     record: e.Record
     wall: int
-    trusted: bool
+    trusted: bool  # whether the clock behind `wall` was known to be right
 
 
-def _read(rows: Iterator[Row]) -> Iterator[tuple[int, e.Record]]:
+def _decode_rows(rows: Iterator[Row]) -> Iterator[tuple[int, e.Record]]:
+    """Yield the entry number and the record of each row that can be decoded."""
     for row in rows:
         try:
             yield row.number, wire.decode_record(row.body, row.heard_at)
         except (ValueError, TypeError):
-            continue  # the report says that the chain is broken, and tells all that is left
+            continue  # the report warns of the broken hash chain, and shows what is left
 
 
 def incidents(archive: JournalReader) -> list[Found]:
-    """Oldest first."""
+    """Return the outline of every incident in the journal, oldest first."""
     anchors: list[tuple[int, ClockAnchor]] = []
-    logs: list[list[tuple[int, e.Record]]] = [[]]
+    logs: list[list[tuple[int, e.Record]]] = [[]]  # a new one starts at each snapshot
     rows = list(archive.landmarks())
-    read = dict(_read(iter(rows)))
-    for number, record in read.items():
+    decoded = dict(_decode_rows(iter(rows)))
+    for number, record in decoded.items():
         event, own = record.event, not record.stamp.heard
         if own and isinstance(event, e.StationStarted | e.ClockSet):
             anchors.append((number, event.anchor))
         elif own and isinstance(event, e.StationSummary):
-            if event.lasting.anchor and not anchors:  # all that a salvaged journal has
+            if event.lasting.anchor and not anchors:  # a salvaged journal has no other anchor
                 anchors.append((number, event.lasting.anchor))
             logs.append([(number, record)])
         elif isinstance(event, e.SharedEvent):
             logs[-1].append((number, record))
-    ends = [*(log[0][0] - 1 for log in logs[1:]), archive.head.number]
+    lasts = [*(log[0][0] - 1 for log in logs[1:]), archive.head.number]
     firsts = [1, *(log[0][0] for log in logs[1:])]
-    found = [_outline(*one, anchors) for one in zip(logs, firsts, ends, strict=True)]
-    lost = [row.number for row in rows if row.number not in read]
-    for log, one in zip(logs, found, strict=True):
-        lost += [n for n, r in log if one is None and isinstance(r.event, e.IncidentEnded)]
+    outlines = [_outline(*segment, anchors) for segment in zip(logs, firsts, lasts, strict=True)]
+    damaged = [row.number for row in rows if row.number not in decoded]
+    for log, outline in zip(logs, outlines, strict=True):
+        damaged += [
+            entry_number
+            for entry_number, logged in log
+            if outline is None and isinstance(logged.event, e.IncidentEnded)
+        ]
     doubts = tuple(
         f"An incident may be missing: the journal is damaged at or before entry {number}."
-        for number in lost[:3]
+        for number in damaged[:3]
     )
-    if doubts and not any(found):
+    if doubts and not any(outlines):
         raise UserError(f"{doubts[0]} `station journal verify` shows where.")
-    return [replace(one, doubts=doubts) for one in found if one]
+    return [replace(outline, doubts=doubts) for outline in outlines if outline]
 
 
 def _outline(
     log: list[tuple[int, e.Record]], first: int, last: int, anchors: list[tuple[int, ClockAnchor]]
 ) -> Found | None:
-    starts = [(n, r) for n, r in log if isinstance(r.event, e.IncidentStarted)]
+    """Return the outline of the incident in entries `first` to `last`, or None if none began.
+
+    `log` holds the numbered events that open, name and close the incident.
+    """
+    starts = [
+        (number, record) for number, record in log if isinstance(record.event, e.IncidentStarted)
+    ]
     if not starts:
         return None
-    state, labels = State(), Labels(anchors, starts[0][0], last)
+    state, wall_clock = State(), WallClock(anchors, starts[0][0], last)
     closings = []
-    for number, record in sorted(log, key=lambda one: one[1].stamp.order):
-        left = isinstance(record.event, e.IncidentLeft) and not record.stamp.heard
-        if left or isinstance(record.event, e.IncidentEnded):
-            closings.append((left, record.at + labels.boot(number).offset))
+    for number, record in sorted(log, key=lambda entry: entry[1].stamp.order):
+        board_left = isinstance(record.event, e.IncidentLeft) and not record.stamp.heard
+        if board_left or isinstance(record.event, e.IncidentEnded):
+            closings.append((board_left, record.at + wall_clock.boot_of(number).offset))
         elif isinstance(record.event, e.SharedEvent):
             state = apply(state, record)
     incident = state.incident
-    started = min(record.at + labels.boot(number).offset for number, record in starts)
-    endings = [wall for left, wall in closings if not left] or [wall for _, wall in closings]
+    started = min(record.at + wall_clock.boot_of(number).offset for number, record in starts)
+    endings = [wall for board_left, wall in closings if not board_left] or [
+        wall for _, wall in closings
+    ]
     ids = frozenset(board.opened for board in incident.boards.values())
     return Found(
         incident.id,
@@ -102,63 +124,81 @@ def _outline(
         last,
         started,
         max(endings, default=None),
-        labels,
+        wall_clock,
     )
 
 
-def choose(found: list[Found], wanted: str | None) -> Found:
-    if not found:
+def choose(outlines: list[Found], wanted: str | None) -> Found:
+    """Return the latest incident with the id `wanted`, or the latest of all if that is None."""
+    if not outlines:
         raise UserError("The journal holds no incident yet.")
-    matching = [one for one in found if wanted is None or wanted in (one.id, *one.other_ids)]
+    matching = [
+        outline
+        for outline in outlines
+        if wanted is None or wanted in (outline.id, *outline.other_ids)
+    ]
     if not matching:
-        hint = suggest(wanted or "", (one.id for one in found))
+        hint = suggest(wanted or "", (outline.id for outline in outlines))
         raise UserError(f'--incident: there is no "{wanted}". {hint} `--list` shows them all.')
     return matching[-1]
 
 
-def containing(found: list[Found], at: str | None, zone: tzinfo) -> str | None:
-    """The last incident to begin before a time, if that has its date with it."""
+def containing(outlines: list[Found], at: str | None, zone: tzinfo) -> str | None:
+    """Return the id of the last incident to begin by the time `at`, if `at` includes a date."""
     if at is None or not re.match(r"\s*\d{4}-", at):
         return None
     wall = parse(at, zone, 0, 0)
-    return next((one.id for one in reversed(found) if one.started < wall + 1000), None)
+    return next(
+        (outline.id for outline in reversed(outlines) if outline.started < wall + 1000), None
+    )
 
 
-def events(archive: JournalReader, incident: Found) -> list[Dated]:
-    dated = []
-    for number, record in _read(archive.rows(incident.first, incident.last)):
-        boot = incident.labels.boot(number)
-        dated.append(Dated(record, record.at + boot.offset, boot.trusted))
-    return list(_across_their_restarts(dated))
+def events(archive: JournalReader, incident: Found) -> list[DatedRecord]:
+    """Return all of an incident's readable events, each with its wall time."""
+    dated_records = []
+    for number, record in _decode_rows(archive.rows(incident.first, incident.last)):
+        boot = incident.labels.boot_of(number)
+        dated_records.append(DatedRecord(record, record.at + boot.offset, boot.trusted))
+    return list(_redate_before_peer_restarts(dated_records))
 
 
-def _across_their_restarts(dated: list[Dated]) -> Iterator[Dated]:
-    """A board with no clock loses the time that it is off, so what it made before looks too new.
+def _redate_before_peer_restarts(dated_records: list[DatedRecord]) -> Iterator[DatedRecord]:
+    """Correct the times of events that another board made before it restarted.
 
-    Then its own time of day is the better one, if both clocks were vouched for.
+    A board with no real-time clock loses the time that it is off, so its earlier events look too
+    recent. The time that it recorded is then better, if both boards' clocks were trusted.
     """
-    heard = sorted((one.record for one in dated if one.record.stamp.heard), key=lambda r: r.seq)
-    restarts = {r.stamp.journal: r.seq for r in heard if isinstance(r.event, e.StationStarted)}
+    heard = sorted(
+        (item.record for item in dated_records if item.record.stamp.heard),
+        key=lambda record: record.seq,
+    )
+    last_restart_seq = {
+        record.stamp.journal: record.seq
+        for record in heard
+        if isinstance(record.event, e.StationStarted)
+    }
     trusted: dict[str, bool] = {}
-    vouched = set()
+    trusted_before_restart = set()
     for record in heard:
         event, journal = record.event, record.stamp.journal
         if isinstance(event, e.IncidentStarted):
             trusted[journal] = event.clock_trusted
         elif isinstance(event, e.StationStarted | e.ClockSet):
             trusted[journal] = event.anchor.trusted
-        if trusted.get(journal) and record.seq < restarts.get(journal, 0):
-            vouched.add((journal, record.seq))
-    for one in dated:
-        theirs = (
-            recorded(one.record) if (one.record.stamp.journal, one.record.seq) in vouched else None
+        if trusted.get(journal) and record.seq < last_restart_seq.get(journal, 0):
+            trusted_before_restart.add((journal, record.seq))
+    for item in dated_records:
+        their_wall = (
+            recorded_wall(item.record)
+            if (item.record.stamp.journal, item.record.seq) in trusted_before_restart
+            else None
         )
-        better = one.trusted and theirs is not None and 0 < one.wall - theirs < DAY
-        yield replace(one, wall=theirs) if better and theirs else one
+        use_theirs = item.trusted and their_wall is not None and 0 < item.wall - their_wall < DAY
+        yield replace(item, wall=their_wall) if use_theirs and their_wall else item
 
 
-def recorded(record: e.Record) -> int | None:
-    """The wall time that its station gave it."""
+def recorded_wall(record: e.Record) -> int | None:
+    """Return the wall time that the event's own station recorded, or None if it is unreadable."""
     try:
         return wall_of(datetime.fromisoformat(record.time))
     except (ValueError, TypeError):

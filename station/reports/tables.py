@@ -1,4 +1,4 @@
-"""A report as tables of plain values, which CSV, HTML and PDF each set in their own way."""
+"""This module turns a report into tables of plain values, for CSV, HTML and PDF to format."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -11,20 +11,30 @@ Cell = str | int | datetime | timedelta | None
 
 @dataclass(frozen=True)
 class Table:
+    """A table holds unformatted rows under a title, with an optional note to print below them."""
+
     title: str
-    columns: dict[str, int]  # headings, with their shares of the width
+    columns: dict[str, int]  # each heading and its share of the width; 0 shows only in CSV
     rows: list[tuple[Cell, ...]]
     note: str = ""
 
 
-def span(seconds: int | None) -> timedelta | None:
+def _duration(seconds: int | None) -> timedelta | None:
     return None if seconds is None else timedelta(seconds=seconds)
 
 
-def _entries(title: str, entries: Iterable[m.Entry]) -> Table:
+def _timeline_table(title: str, entries: Iterable[m.TimelineEntry]) -> Table:
+    """Return a table of timeline entries."""
     rows: list[tuple[Cell, ...]] = [
-        (x.time, x.clock, x.text + " (overruled)" * x.overruled, x.source, x.station, x.seq)
-        for x in entries
+        (
+            entry.time,
+            entry.clock,
+            entry.text + " (overruled)" * entry.overruled,
+            entry.source,
+            entry.station,
+            entry.seq,
+        )
+        for entry in entries
     ]
     return Table(
         title, {"Time": 11, "Clock": 0, "What": 58, "Source": 9, "Station": 13, "Seq": 7}, rows
@@ -32,10 +42,10 @@ def _entries(title: str, entries: Iterable[m.Entry]) -> Table:
 
 
 def tables(report: m.Report) -> dict[str, Table]:
-    """A column of no width is for CSV alone."""
-    found = {}
+    """Return all of a report's tables in printing order, by the names that `--table` takes."""
+    by_name = {}
     if report.at:
-        found["at"] = Table(
+        by_name["at"] = Table(
             f"Where everyone was at {report.at.time:%H:%M:%S}",
             {
                 "Name": 22,
@@ -47,11 +57,19 @@ def tables(report: m.Report) -> dict[str, Table]:
                 "Status": 18,
             },
             [
-                (p.name, p.member, p.crew, p.assignment, "yes" * p.in_hazard, p.since, p.status)
-                for p in report.at.people
+                (
+                    row.name,
+                    row.member,
+                    row.crew,
+                    row.assignment,
+                    "yes" * row.in_hazard,
+                    row.since,
+                    row.status,
+                )
+                for row in report.at.people
             ],
         )
-    found["emergencies"] = Table(
+    by_name["emergencies"] = Table(
         "Maydays and other emergencies",
         {
             "Time": 11,
@@ -65,19 +83,19 @@ def tables(report: m.Report) -> dict[str, Table]:
         },
         [
             (
-                x.began,
-                x.kind,
-                x.who,
-                x.last_known,
-                x.note,
-                x.source,
-                span(x.acknowledged_s),
-                span(x.lasted_s) if x.ended else "not over",
+                emergency.began,
+                emergency.kind,
+                emergency.who,
+                emergency.last_known,
+                emergency.note,
+                emergency.source,
+                _duration(emergency.acknowledged_s),
+                _duration(emergency.lasted_s) if emergency.ended else "not over",
             )
-            for x in report.emergencies
+            for emergency in report.emergencies
         ],
     )
-    found["people"] = Table(
+    by_name["people"] = Table(
         "People",
         {
             "Name": 20,
@@ -93,22 +111,22 @@ def tables(report: m.Report) -> dict[str, Table]:
         },
         [
             (
-                p.name,
-                p.id,
-                p.rank,
-                ", ".join(p.crews),
-                p.arrived,
-                p.left,
-                span(p.on_scene_s),
-                span(p.hazard_s),
-                span(p.rehab_s),
-                p.note,
+                person.name,
+                person.id,
+                person.rank,
+                ", ".join(person.crews),
+                person.arrived,
+                person.left,
+                _duration(person.on_scene_s),
+                _duration(person.hazard_s),
+                _duration(person.rehab_s),
+                person.note,
             )
-            for p in report.people
+            for person in report.people
         ],
         "Time in the hazard zone is time assigned there or clocked in, less time with the rig.",
     )
-    found["pars"] = Table(
+    by_name["pars"] = Table(
         "PARs",
         {
             "Asked": 11,
@@ -125,41 +143,44 @@ def tables(report: m.Report) -> dict[str, Table]:
             (
                 par.called,
                 par.reason.replace("_", " "),
-                a.name,
-                a.outcome,
-                a.time,
-                span(a.delay_s),
-                span(a.late_s or None),
-                a.count,
-                a.source,
+                answer.name,
+                answer.outcome,
+                answer.time,
+                _duration(answer.delay_s),
+                _duration(answer.late_s or None),
+                answer.count,
+                answer.source,
             )
             for par in report.pars
-            for a in par.answers
+            for answer in par.answers
         ],
     )
-    found["stays"] = Table(
+    by_name["stays"] = Table(
         "Assignments",
         {"Crew": 28, "Assignment": 28, "Hazard": 9, "From": 12, "To": 12, "For": 10},
         [
             (
-                s.name,
-                s.assignment,
-                "yes" * s.hazard,
-                s.began,
-                s.ended,
-                span(round(s.ended.timestamp() - s.began.timestamp())),
+                stay.name,
+                stay.assignment,
+                "yes" * stay.hazard,
+                stay.began,
+                stay.ended,
+                _duration(round(stay.ended.timestamp() - stay.began.timestamp())),
             )
-            for s in report.stays
+            for stay in report.stays
         ],
     )
-    found["faults"] = Table(
+    by_name["faults"] = Table(
         "Faults",
         {"From": 11, "To": 11, "Station": 13, "What": 16, "Cause": 50},
-        [(f.began, f.ended, f.station, f.what, f.cause) for f in report.faults],
+        [
+            (fault.began, fault.ended, fault.station, fault.what, fault.cause)
+            for fault in report.faults
+        ],
     )
-    found["corrections"] = _entries("Corrections", report.corrections)
-    found["timeline"] = _entries("Timeline", report.timeline)
-    found["neris"] = Table(
+    by_name["corrections"] = _timeline_table("Corrections", report.corrections)
+    by_name["timeline"] = _timeline_table("Timeline", report.timeline)
+    by_name["neris"] = Table(
         "Unit responses, for NERIS",
         {
             "department": 16,
@@ -170,17 +191,24 @@ def tables(report: m.Report) -> dict[str, Table]:
             "unit_clear": 16,
         },
         [
-            (u.department, u.reported_unit_id, u.staffing, u.on_scene, u.staging, u.unit_clear)
-            for u in report.neris
+            (
+                unit.department,
+                unit.reported_unit_id,
+                unit.staffing,
+                unit.on_scene,
+                unit.staging,
+                unit.unit_clear,
+            )
+            for unit in report.neris
         ],
         "on_scene is when the unit came onto a board. Dispatch has the earlier times.",
     )
-    return found | _forms(report)
+    return by_name | _ics_forms(report)
 
 
-def _forms(report: m.Report) -> dict[str, Table]:
-    """Headings carry the numbers of the forms' blocks."""
-    came = [person for person in report.people if person.note != "never came"]
+def _ics_forms(report: m.Report) -> dict[str, Table]:
+    """Return the tables of forms ICS 211 and 214. Headings carry the forms' block numbers."""
+    attended = [person for person in report.people if person.note != "never came"]
     return {
         "ics_211": Table(
             "Incident Check-In List (ICS 211)",
@@ -195,26 +223,32 @@ def _forms(report: m.Report) -> dict[str, Table]:
             },
             [
                 (
-                    c.agency,
-                    c.resource,
-                    c.checked_in,
-                    c.leader,
-                    c.personnel or "unknown",
-                    c.assignment,
-                    " ".join(c.qualifications),
+                    check_in.agency,
+                    check_in.resource,
+                    check_in.checked_in,
+                    check_in.leader,
+                    check_in.personnel or "unknown",
+                    check_in.assignment,
+                    " ".join(check_in.qualifications),
                 )
-                for c in report.ics_211
+                for check_in in report.ics_211
             ],
             "The station knows nothing of blocks 6, 10 to 13 and 16.",
         ),
         "ics_214_resources": Table(
             "6. Resources assigned",
             {"Name": 35, "ICS position": 35, "Home agency (and unit)": 30},
-            [(p.name, p.rank, ", ".join(p.crews) or p.id.partition("/")[0]) for p in came],
+            [
+                (person.name, person.rank, ", ".join(person.crews) or person.id.partition("/")[0])
+                for person in attended
+            ],
         ),
         "ics_214": Table(
             "7. Activity log",
             {"Date/time": 22, "Clock": 0, "Notable activities": 78},
-            [(x.time, x.clock, x.text + " (overruled)" * x.overruled) for x in report.ics_214],
+            [
+                (entry.time, entry.clock, entry.text + " (overruled)" * entry.overruled)
+                for entry in report.ics_214
+            ],
         ),
     }

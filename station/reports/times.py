@@ -1,7 +1,10 @@
-"""From station time to the time of day, with hindsight.
+"""This module converts between station time, wall time and the local time of day.
 
-Within one boot the station's clock is right and only its label may be wrong. So all of a boot's
-events get one label, the best that the boot ever had, even if it came after the fire.
+Station time is monotonic milliseconds, and wall time is Unix milliseconds. A clock anchor in the
+journal records the offset between them, and is "trusted" if the wall clock was known to be right.
+
+Within one boot, station time is right and only the offset may be wrong. So all of a boot's events
+get one offset, the best that the boot ever had, even if the clock was set after the incident.
 """
 
 import re
@@ -15,74 +18,109 @@ from typing import Literal
 from station.core.model import DAY, UNITS, ClockAnchor
 from station.errors import UserError
 
-Trust = Literal["trusted", "corrected", "unverified"]
-When = Callable[[int], datetime]  # from wall time
+# How far an event's time can be relied on: its clock was known to be right, its time has been
+# corrected since, or nothing confirmed the clock.
+ClockTrust = Literal["trusted", "corrected", "unverified"]
+ToLocalTime = Callable[[int], datetime]  # converts a wall time to local time
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 
 @dataclass(frozen=True)
-class Boot:
-    first: int  # the journal entry that it begins at
-    offset: int
+class BootOffset:
+    """A boot offset converts station time to wall time for one boot of the machine."""
+
+    first: int  # the number of the boot's first journal entry
+    offset: int  # wall time less station time
     trusted: bool
 
 
-class Labels:
+class WallClock:
+    """A wall clock holds the best offset for each boot during one incident."""
+
     def __init__(self, anchors: Sequence[tuple[int, ClockAnchor]], first: int, last: int) -> None:
-        """For the entries from `first` to `last`, given every anchor with its entry."""
-        runs = [list(run) for _, run in groupby(anchors, key=lambda one: one[1].boot)]
-        begun = [run for run in runs if run[0][0] <= last]
-        earlier = sum(run[0][0] <= first for run in begun)
-        boots = [_best(run, last) for run in begun[max(0, earlier - 1) :]]
-        self.anchor = anchors[-1][1] if anchors else None  # the latest of all
-        self._boots = _consistent(boots) or [Boot(0, 0, False)]
-        # A Pi with no clock of its own does not know how long it was off.
+        """Cover journal entries `first` to `last`, given every anchor with its entry number."""
+        anchors_by_boot = [
+            list(boot_anchors)
+            for _, boot_anchors in groupby(anchors, key=lambda entry: entry[1].boot)
+        ]
+        begun_by_last = [
+            boot_anchors for boot_anchors in anchors_by_boot if boot_anchors[0][0] <= last
+        ]
+        count_begun_by_first = sum(boot_anchors[0][0] <= first for boot_anchors in begun_by_last)
+        boots = [
+            _best_offset(boot_anchors, last)
+            for boot_anchors in begun_by_last[max(0, count_begun_by_first - 1) :]
+        ]
+        self.anchor = anchors[-1][1] if anchors else None  # the latest in the whole journal
+        self._boots = _without_jumps(boots) or [BootOffset(0, 0, False)]
+        # A Pi with no real-time clock does not know how long it was off.
         self.gaps_unknown = len(boots) > 1 and not all(boot.trusted for boot in boots)
 
-    def boot(self, number: int) -> Boot:
-        return self._boots[max(0, bisect_right(self._boots, number, key=lambda b: b.first) - 1)]
+    def boot_of(self, entry_number: int) -> BootOffset:
+        """Return the boot in which a journal entry was written, with its offset."""
+        return self._boots[
+            max(0, bisect_right(self._boots, entry_number, key=lambda boot: boot.first) - 1)
+        ]
 
 
-def _best(run: list[tuple[int, ClockAnchor]], last: int) -> Boot:
-    before = [anchor for number, anchor in run if number <= last]
-    likely = [before[-1], *(anchor for number, anchor in run if number > last), *reversed(before)]
-    best = next((anchor for anchor in likely if anchor.trusted), run[-1][1])
-    return Boot(run[0][0], best.wall_offset, best.trusted)
+def _best_offset(boot_anchors: list[tuple[int, ClockAnchor]], last: int) -> BootOffset:
+    """Choose one boot's offset from its anchors, for an incident that ends at entry `last`.
+
+    The first trusted anchor wins, trying the one in force at the end, then later ones, then earlier
+    ones. If none is trusted, the boot's latest is used.
+    """
+    before = [anchor for number, anchor in boot_anchors if number <= last]
+    candidates = [
+        before[-1],
+        *(anchor for number, anchor in boot_anchors if number > last),
+        *reversed(before),
+    ]
+    best = next((anchor for anchor in candidates if anchor.trusted), boot_anchors[-1][1])
+    return BootOffset(boot_anchors[0][0], best.wall_offset, best.trusted)
 
 
-def _consistent(boots: list[Boot]) -> list[Boot]:
-    """A label that nothing vouches for gives way if it runs backwards or leaps a day."""
-    mended: list[Boot] = []
+def _without_jumps(boots: list[BootOffset]) -> list[BootOffset]:
+    """Replace each untrusted offset that would make time run backwards or leap a day or more.
+
+    The replacement is the offset of the next trusted boot, or of the boot before.
+    """
+    adjusted: list[BootOffset] = []
     for index, boot in enumerate(boots):
-        sure = next((later.offset for later in boots[index:] if later.trusted), None)
-        before = mended[-1].offset if mended else None
+        next_trusted = next((later.offset for later in boots[index:] if later.trusted), None)
+        previous = adjusted[-1].offset if adjusted else None
         offset = boot.offset
-        if not boot.trusted and sure is not None and not 0 <= sure - offset < DAY:
-            offset = sure
-        if not boot.trusted and before is not None and not 0 <= offset - before < DAY:
-            offset = before
-        mended.append(Boot(boot.first, offset, boot.trusted))
-    return mended
+        if not boot.trusted and next_trusted is not None and not 0 <= next_trusted - offset < DAY:
+            offset = next_trusted
+        if not boot.trusted and previous is not None and not 0 <= offset - previous < DAY:
+            offset = previous
+        adjusted.append(BootOffset(boot.first, offset, boot.trusted))
+    return adjusted
 
 
 def local(wall: int, zone: tzinfo) -> datetime:
+    """Return a wall time as a date and time in `zone`."""
     return (EPOCH + timedelta(milliseconds=wall)).astimezone(zone)
 
 
 def wall_of(moment: datetime) -> int:
+    """Return a date and time as a wall time."""
     return (moment - EPOCH) // timedelta(milliseconds=1)
 
 
 def parse(text: str, zone: tzinfo, began: int, ended: int) -> int:
-    """A moment as someone would give it. A time of day is the first one in the incident."""
+    """Return the wall time for the text of `--at`: 14:32, +12m or an ISO date and time.
+
+    `began` and `ended` are the incident's wall times. "+12m" counts from `began`, and a time of day
+    means its first occurrence within the incident.
+    """
     text = text.strip()
     try:
-        if span := re.fullmatch(r"\+(\d{1,6})([hms])", text):
-            return began + int(span[1]) * UNITS[span[2]]
+        if elapsed := re.fullmatch(r"\+(\d{1,6})([hms])", text):
+            return began + int(elapsed[1]) * UNITS[elapsed[2]]
         if re.fullmatch(r"\d\d?:\d\d(:\d\d)?", text):
-            clock = time(*map(int, text.split(":")))  # type: ignore[arg-type]
+            time_of_day = time(*map(int, text.split(":")))  # type: ignore[arg-type]
             days = (local(began, zone).date() + timedelta(days=n) for n in (0, 1))
-            moments = [datetime.combine(day, clock) for day in days]
+            moments = [datetime.combine(day, time_of_day) for day in days]
         else:
             moments = [datetime.fromisoformat(text)]
         walls = sorted(

@@ -1,4 +1,4 @@
-"""One of a report's tables, for a spreadsheet."""
+"""This module writes one of a report's tables as CSV, for a spreadsheet."""
 
 import csv
 import io
@@ -6,10 +6,11 @@ from datetime import datetime, timedelta
 
 from station.reports.tables import Cell, Table
 
-FORMULA = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
+FORMULA_PREFIXES = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
 
 
-def _cell(cell: Cell) -> str | int | None:
+def _format_cell(cell: Cell) -> str | int | None:
+    """Format one cell. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
     if isinstance(cell, datetime):
         return cell.isoformat(timespec="seconds")
     if isinstance(cell, timedelta):
@@ -17,9 +18,10 @@ def _cell(cell: Cell) -> str | int | None:
     if not isinstance(cell, str):
         return cell
     text = "".join(c if c.isprintable() else " " for c in cell)
-    # Where the list separator is a semicolon, a spreadsheet starts a new cell after each.
+    # Where the list separator is a semicolon, a spreadsheet starts a new cell after each one.
     parts = (
-        f"'{part}" if part.lstrip(' "').startswith(FORMULA) else part for part in text.split(";")
+        f"'{part}" if part.lstrip(' "').startswith(FORMULA_PREFIXES) else part
+        for part in text.split(";")
     )
     return ";".join(parts)
 
@@ -28,5 +30,5 @@ def render(table: Table) -> bytes:
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(table.columns)
-    writer.writerows(map(_cell, row) for row in table.rows)
-    return text.getvalue().encode("utf-8-sig")  # Excel takes it for UTF-8 only with the mark
+    writer.writerows(map(_format_cell, row) for row in table.rows)
+    return text.getvalue().encode("utf-8-sig")  # Excel needs the byte order mark to see UTF-8

@@ -1,10 +1,10 @@
-"""A report as one HTML file that loads and runs nothing."""
+"""This module writes a report as one HTML file that loads nothing and runs no scripts."""
 
 from collections.abc import Iterator
 from html import escape
 
 from station.reports import chart, layout
-from station.reports.layout import Grid
+from station.reports.layout import TextTable
 from station.reports.model import Report
 
 STYLE = """
@@ -18,7 +18,11 @@ dl { display: grid; grid-template-columns: max-content 1fr; gap: 2px 1em; } dt {
 .warning { padding: 6px 10px; border: 2px solid #b3121b; font-weight: 700; } .note { color: #444; font-size: 0.9em; }
 svg { width: 100%; font-size: 11px; } i { display: inline-block; width: 1em; height: 1em; margin: 0 0.3em -0.15em 0.8em; border: 1px solid #555; print-color-adjust: exact; }
 """
-WIDTH, NAMES, LANE, LETTER = 980, 150, 26, 6.6
+# The chart's measurements, in SVG units. A lane is one crew's row.
+CHART_WIDTH = 980
+NAME_COLUMN_WIDTH = 150
+LANE_HEIGHT = 26
+LETTER_WIDTH = 6.6  # of an average letter
 
 
 def render(report: Report) -> bytes:
@@ -33,6 +37,7 @@ def render(report: Report) -> bytes:
 
 
 def _body(report: Report) -> Iterator[str]:
+    """Yield the HTML of each section of the report."""
     for section in layout.sections(report):
         yield f"<section><h1>{escape(section.title)}</h1>"
         yield from (f'<p class="warning">{escape(text)}</p>' for text in section.warnings)
@@ -40,52 +45,55 @@ def _body(report: Report) -> Iterator[str]:
             f"<dt>{escape(label)}</dt><dd>{escape(value)}</dd>" for label, value in section.facts
         )
         yield f"<dl>{''.join(facts)}</dl>"
-        for number, grid in enumerate(section.grids):
-            if number == section.chart_after:
-                yield from _chart(chart.chart(report))
-            yield from _grid(grid)
+        for index, table in enumerate(section.tables):
+            if index == section.chart_after:
+                yield from _chart(chart.build_chart(report))
+            yield from _table(table)
         yield f"<p>{escape(section.closing)}</p></section>"
 
 
-def _grid(grid: Grid) -> Iterator[str]:
-    yield f"<h2>{escape(grid.title)}</h2>" if grid.title else ""
-    if not grid.rows:
+def _table(table: TextTable) -> Iterator[str]:
+    """Yield the HTML of one table, with its title and note."""
+    yield f"<h2>{escape(table.title)}</h2>" if table.title else ""
+    if not table.rows:
         yield "<p>None.</p>"
         return
     yield '<div class="wide"><table><thead><tr>'
-    yield "".join(f"<th>{escape(heading)}</th>" for heading in grid.headings) + "</tr></thead>"
+    yield "".join(f"<th>{escape(heading)}</th>" for heading in table.headings) + "</tr></thead>"
     yield from (
-        "<tr>" + "".join(f"<td>{escape(cell)}</td>" for cell in row) + "</tr>" for row in grid.rows
+        "<tr>" + "".join(f"<td>{escape(cell)}</td>" for cell in row) + "</tr>" for row in table.rows
     )
-    yield f'</table></div><p class="note">{escape(grid.note)}</p>'
+    yield f'</table></div><p class="note">{escape(table.note)}</p>'
 
 
-def _chart(drawn: chart.Chart) -> Iterator[str]:
-    def x(fraction: float) -> float:
-        return round(NAMES + fraction * (WIDTH - NAMES - 30), 1)
+def _chart(crew_chart: chart.Chart) -> Iterator[str]:
+    """Yield the chart of crews against time as inline SVG, followed by its legend."""
 
-    bottom = 18 + LANE * len(drawn.lanes)
-    yield f'<h2>Crews against time</h2><svg viewBox="0 0 {WIDTH} {bottom}" role="img">'
+    def to_x(fraction: float) -> float:
+        return round(NAME_COLUMN_WIDTH + fraction * (CHART_WIDTH - NAME_COLUMN_WIDTH - 30), 1)
+
+    bottom = 18 + LANE_HEIGHT * len(crew_chart.lanes)
+    yield f'<h2>Crews against time</h2><svg viewBox="0 0 {CHART_WIDTH} {bottom}" role="img">'
     yield "<title>The table of assignments, as a chart</title>"
-    for at, label in drawn.ticks:
-        yield f'<path d="M{x(at)} 14V{bottom}" stroke="#ccc"/>'
-        yield f'<text x="{x(at)}" y="11" text-anchor="middle">{label}</text>'
-    for number, lane in enumerate(drawn.lanes):
-        top = 18 + LANE * number
-        yield f'<text y="{top + 12}">{escape(chart.fitted(lane.name, NAMES / LETTER))}</text>'
+    for fraction, label in crew_chart.ticks:
+        yield f'<path d="M{to_x(fraction)} 14V{bottom}" stroke="#ccc"/>'
+        yield f'<text x="{to_x(fraction)}" y="11" text-anchor="middle">{label}</text>'
+    for number, lane in enumerate(crew_chart.lanes):
+        top = 18 + LANE_HEIGHT * number
+        yield f'<text y="{top + 12}">{escape(chart.truncate(lane.name, NAME_COLUMN_WIDTH / LETTER_WIDTH))}</text>'
         for bar in lane.bars:
-            width = round(max(0.5, x(bar.right) - x(bar.left)), 1)
-            place = f'x="{x(bar.left)}" y="{top}" width="{width}" height="16"'
-            yield f'<rect {place} fill="{bar.colour}" stroke="#fff"><title>{escape(bar.text)}</title></rect>'
-            words = escape(chart.fitted(bar.text, (width - 4) / LETTER))
-            yield f'<text x="{x(bar.left) + 3}" y="{top + 12}" fill="{"#fff" if bar.dark else "#000"}">{words}</text>'
-        for at, late in lane.answers.items():
-            yield f'<circle cx="{x(at)}" cy="{top + 20}" r="3" stroke="#000" fill="{"#fff" if late else "#000"}"/>'
+            width = round(max(0.5, to_x(bar.right) - to_x(bar.left)), 1)
+            geometry = f'x="{to_x(bar.left)}" y="{top}" width="{width}" height="16"'
+            yield f'<rect {geometry} fill="{bar.colour}" stroke="#fff"><title>{escape(bar.text)}</title></rect>'
+            bar_text = escape(chart.truncate(bar.text, (width - 4) / LETTER_WIDTH))
+            yield f'<text x="{to_x(bar.left) + 3}" y="{top + 12}" fill="{"#fff" if bar.dark else "#000"}">{bar_text}</text>'
+        for fraction, late in lane.answers.items():
+            yield f'<circle cx="{to_x(fraction)}" cy="{top + 20}" r="3" stroke="#000" fill="{"#fff" if late else "#000"}"/>'
     yield from (
-        f'<path d="M{x(at)} 14V{bottom}" stroke="#000" stroke-width="2"/>'
-        for at in drawn.emergencies
+        f'<path d="M{to_x(fraction)} 14V{bottom}" stroke="#000" stroke-width="2"/>'
+        for fraction in crew_chart.emergencies
     )
-    key = "".join(
+    swatches = "".join(
         f'<i style="background:{colour}"></i>{name}' for name, colour in chart.COLOURS.items()
     )
-    yield f'</svg><p class="note">{key}. {chart.KEY}</p>'
+    yield f'</svg><p class="note">{swatches}. {chart.LEGEND}</p>'

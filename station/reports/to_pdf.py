@@ -1,58 +1,71 @@
-"""A report as a PDF to print."""
+"""This module writes a report as a PDF. Lengths are in millimetres, and font sizes in points."""
 
 from fpdf.enums import Align, XPos, YPos
 from fpdf.fonts import FontFace
 
 from station.reports import chart, layout
-from station.reports.layout import Grid, Section
+from station.reports.layout import Section, TextTable
 from station.reports.model import Report
-from station.reports.paper import Paper, Size
+from station.reports.paper import PaperSize, PdfDocument
 
-MARGIN, LINE = 14, 4.2
-NAMES, LANE, LETTER = 34, 7.0, 1.45  # of the chart
+MARGIN = 14
+TABLE_LINE_HEIGHT = 4.2
+# The measurements of the chart of crews against time. A lane is one crew's row.
+NAME_COLUMN_WIDTH = 34
+LANE_HEIGHT = 7.0
+LETTER_WIDTH = 1.45  # of an average letter
 
 
-class Document(Paper):
-    def __init__(self, size: Size, name: str) -> None:
+class ReportPdf(PdfDocument):
+    """This is a report's PDF, with margins and a footer that has its title and the page number."""
+
+    def __init__(self, size: PaperSize, title: str) -> None:
         super().__init__(size)
-        self._name = name
-        self.set_title(name)
+        self._footer_title = title
+        self.set_title(title)
         self.set_margin(MARGIN)
         self.set_auto_page_break(True, MARGIN + 2)
 
     def footer(self) -> None:
+        """Draw the footer. fpdf2 calls this at the end of each page."""
         self.set_y(-MARGIN)
-        self.font(7)
+        self.use_font(7)
         self.set_text_color(0)
-        self.cell(0, 4, f"{chart.fitted(self._name, 110)}  ·  page {self.page_no()}", align=Align.C)
+        self.cell(
+            0,
+            4,
+            f"{chart.truncate(self._footer_title, 110)}  ·  page {self.page_no()}",
+            align=Align.C,
+        )
 
     def paragraph(self, text: str, size: float, bold: bool = False, border: bool = False) -> None:
-        self.font(size, bold)
+        self.use_font(size, bold)
         options = {"new_x": XPos.LMARGIN, "new_y": YPos.NEXT, "align": Align.L}
         self.multi_cell(0, size * 0.5, text, border=1 if border else 0, **options)  # type: ignore[arg-type]
 
     def heading(self, text: str) -> None:
-        if self.will_page_break(28):  # never alone at the foot of a page
+        if self.will_page_break(28):  # a heading must not be alone at the foot of a page
             self.add_page()
         self.ln(4)
         self.paragraph(text, 11, bold=True)
 
 
-def render(report: Report, size: Size) -> bytes:
-    pdf = Document(size, layout.title(report))
+def render(report: Report, size: PaperSize) -> bytes:
+    pdf = ReportPdf(size, layout.title(report))
     for section in layout.sections(report):
-        _opening(pdf, section)
-        for number, grid in enumerate(section.grids):
-            if number == section.chart_after:
-                _chart(pdf, chart.chart(report))
-            _grid(pdf, grid)
+        _start_section(pdf, section)
+        for index, text_table in enumerate(section.tables):
+            if index == section.chart_after:
+                _draw_chart(pdf, chart.build_chart(report))
+            _draw_table(pdf, text_table)
         if section.closing:
             pdf.ln(8)
             pdf.paragraph(section.closing, 8)
     return pdf.finish()
 
 
-def _opening(pdf: Document, section: Section) -> None:
+def _start_section(pdf: ReportPdf, section: Section) -> None:
+    """Start a section on a new page, with its title, warnings and facts."""
     pdf.add_page()
     pdf.paragraph(section.title, 15, bold=True)
     pdf.ln(2)
@@ -60,42 +73,43 @@ def _opening(pdf: Document, section: Section) -> None:
         pdf.paragraph(warning, 9, bold=True, border=True)
         pdf.ln(1)
     for label, value in section.facts:
-        pdf.font(9, bold=True)
+        pdf.use_font(9, bold=True)
         pdf.cell(48, 4.5, label)
         pdf.paragraph(value, 9)
 
 
-def _grid(pdf: Document, grid: Grid) -> None:
-    pdf.heading(grid.title) if grid.title else pdf.ln(4)
-    if not grid.rows:
+def _draw_table(pdf: ReportPdf, text_table: TextTable) -> None:
+    pdf.heading(text_table.title) if text_table.title else pdf.ln(4)
+    if not text_table.rows:
         pdf.paragraph("None.", 9)
         return
-    pdf.font(7.5)
+    pdf.use_font(7.5)
     pdf.set_draw_color(170)
     pdf.set_fill_color(255)
     pdf.set_line_width(0.15)
     style = FontFace(emphasis="BOLD", fill_color=(235, 235, 235))
     with pdf.table(
-        col_widths=grid.widths,
+        col_widths=text_table.widths,
         text_align="LEFT",
-        line_height=LINE,
+        line_height=TABLE_LINE_HEIGHT,
         headings_style=style,
         v_align="TOP",
     ) as table:
-        table.row(grid.headings)
-        for row in grid.rows:
-            table.row([chart.fitted(cell, 400) for cell in row])  # a row must fit on a page
-    if grid.note:
-        pdf.paragraph(grid.note, 7.5)
+        table.row(text_table.headings)
+        for row in text_table.rows:
+            table.row([chart.truncate(cell, 400) for cell in row])  # a row must fit on a page
+    if text_table.note:
+        pdf.paragraph(text_table.note, 7.5)
 
 
-def _chart(pdf: Document, drawn: chart.Chart) -> None:
+def _draw_chart(pdf: ReportPdf, crew_chart: chart.Chart) -> None:
+    """Draw the chart of crews against time over as many pages as it needs, then its legend."""
     pdf.heading("Crews against time")
-    lanes = drawn.lanes
+    lanes = crew_chart.lanes
     while lanes:
-        room = max(1, int((pdf.page_break_trigger - pdf.y - 6) // LANE))
-        _lanes(pdf, drawn, lanes[:room])
-        if lanes := lanes[room:]:
+        lanes_that_fit = max(1, int((pdf.page_break_trigger - pdf.y - 6) // LANE_HEIGHT))
+        _draw_lanes(pdf, crew_chart, lanes[:lanes_that_fit])
+        if lanes := lanes[lanes_that_fit:]:
             pdf.add_page()
     if pdf.will_page_break(10):
         pdf.add_page()
@@ -104,37 +118,41 @@ def _chart(pdf: Document, drawn: chart.Chart) -> None:
         pdf.cell(4, 4, fill=True)
         pdf.cell(24, 4, name)
     pdf.ln(4.5)
-    pdf.paragraph(chart.KEY, 7.5)
+    pdf.paragraph(chart.LEGEND, 7.5)
 
 
-def _lanes(pdf: Document, drawn: chart.Chart, lanes: list[chart.Lane]) -> None:
-    def x(fraction: float) -> float:
-        return MARGIN + NAMES + fraction * (pdf.epw - NAMES - 6)
+def _draw_lanes(pdf: ReportPdf, crew_chart: chart.Chart, lanes: list[chart.Lane]) -> None:
+    """Draw one page's lanes, with the time axis and the lines that mark emergencies."""
+
+    def to_x(fraction: float) -> float:
+        return MARGIN + NAME_COLUMN_WIDTH + fraction * (pdf.epw - NAME_COLUMN_WIDTH - 6)
 
     top = pdf.y + 5
-    bottom = top + LANE * len(lanes)
-    pdf.font(7)
+    bottom = top + LANE_HEIGHT * len(lanes)
+    pdf.use_font(7)
     pdf.set_line_width(0.15)
     pdf.set_draw_color(200)
-    for at, label in drawn.ticks:
-        pdf.line(x(at), top - 1, x(at), bottom)
-        pdf.text(x(at) - pdf.get_string_width(label) / 2, top - 2, label)
+    for fraction, label in crew_chart.ticks:
+        pdf.line(to_x(fraction), top - 1, to_x(fraction), bottom)
+        pdf.text(to_x(fraction) - pdf.get_string_width(label) / 2, top - 2, label)
     for number, lane in enumerate(lanes):
-        y = top + LANE * number
-        pdf.text(MARGIN + 1, y + 3.1, chart.fitted(lane.name, NAMES / LETTER))
+        y = top + LANE_HEIGHT * number
+        pdf.text(MARGIN + 1, y + 3.1, chart.truncate(lane.name, NAME_COLUMN_WIDTH / LETTER_WIDTH))
         for bar in lane.bars:
-            width = max(0.2, x(bar.right) - x(bar.left))
+            width = max(0.2, to_x(bar.right) - to_x(bar.left))
             pdf.set_fill_color(bar.colour)
             pdf.set_draw_color(255)
-            pdf.rect(x(bar.left), y, width, 4.4, "DF")
+            pdf.rect(to_x(bar.left), y, width, 4.4, "DF")
             pdf.set_text_color(255 if bar.dark else 0)
-            pdf.text(x(bar.left) + 0.7, y + 3.1, chart.fitted(bar.text, (width - 1) / LETTER))
+            pdf.text(
+                to_x(bar.left) + 0.7, y + 3.1, chart.truncate(bar.text, (width - 1) / LETTER_WIDTH)
+            )
         pdf.set_text_color(0)
         pdf.set_draw_color(0)
-        for at, late in lane.answers.items():
+        for fraction, late in lane.answers.items():
             pdf.set_fill_color(255 if late else 0)
-            pdf.circle(x(at), y + 5.5, 0.8, "DF")
+            pdf.circle(to_x(fraction), y + 5.5, 0.8, "DF")
     pdf.set_line_width(0.5)
-    for at in drawn.emergencies:
-        pdf.line(x(at), top - 1, x(at), bottom)
+    for fraction in crew_chart.emergencies:
+        pdf.line(to_x(fraction), top - 1, to_x(fraction), bottom)
     pdf.set_y(bottom + 1)

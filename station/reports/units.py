@@ -1,4 +1,8 @@
-"""Where each crew was, and when each unit came and went."""
+"""This module follows where each crew was assigned, and when each unit arrived and left.
+
+A unit is a rig's crew together with any teams split from it. A person who is assigned alone is a
+crew whose id starts with `SOLO`. Times are wall times, in Unix milliseconds.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -9,118 +13,158 @@ from station.core.incident.placed_tags import ESTABLISHED
 from station.core.model import SOLO
 from station.core.state import State
 from station.reports import model as m
-from station.reports.people import People
+from station.reports.people import PeopleTracker
 from station.reports.replay import Step
-from station.reports.times import When
-from station.reports.unnamed import Unnamed
+from station.reports.times import ToLocalTime
+from station.reports.unknown_tags import UnknownTagTracker
 
 
 @dataclass
-class Tour:
-    """One unit with its teams, or one person assigned alone, from arriving to leaving."""
+class UnitVisit:
+    """A unit visit runs from the arrival of a unit, or of a person alone, until they leave."""
 
     unit: str
     began: int
-    assignment: str
+    assignment: str  # the first one
     people: list[str] = field(default_factory=list)
-    counted: int = 0  # with those whose names are not known
+    head_count: int = 0  # including people with no name; 0 if there are none of those
     leader: str | None = None
-    staged: int | None = None
+    staged: int | None = None  # when the unit was first in staging
     ended: int | None = None
 
 
-class Units:
-    def __init__(self, when: When, unnamed: Unnamed, people: People) -> None:
-        self._when, self._unnamed, self._people = when, unnamed, people
-        self._stays: list[tuple[Crew, int, int]] = []
-        self._since: dict[str, int] = {}  # by crew
-        self._tours: list[Tour] = []
-        self._open: dict[str, Tour] = {}  # by unit
-        self._home: dict[str, Tour] = {}  # by person: the unit that they came with
+class UnitTracker:
+    """This tracker follows a replayed incident, and gives its stays, check-ins and responses."""
+
+    def __init__(
+        self, local_time: ToLocalTime, unknown_tags: UnknownTagTracker, people: PeopleTracker
+    ) -> None:
+        self._local_time, self._unknown_tags, self._people = local_time, unknown_tags, people
+        self._stays: list[tuple[Crew, int, int]] = []  # finished ones: crew, start and end
+        self._assigned_since: dict[str, int] = {}  # by crew: when its present assignment began
+        self._visits: list[UnitVisit] = []
+        self._open_visits: dict[str, UnitVisit] = {}  # by unit
+        self._home_units: dict[str, UnitVisit] = {}  # by person: the unit that they came with
 
     def follow(self, step: Step) -> None:
+        """Update the stays and visits of the crews that one replayed event changed."""
         for old, new in step.changed_crews:
-            self._crew(old, new, step)
+            self._crew_changed(old, new, step)
             for person in (member.person.id for member in old.members) if old else ():
                 if not (new and new.has(person)):
-                    self._part(person, old, step)
+                    self._person_left(person, old, step)
 
-    def _crew(self, old: Crew | None, new: Crew | None, step: Step) -> None:
+    def _crew_changed(self, old: Crew | None, new: Crew | None, step: Step) -> None:
+        """Record that a crew appeared (`old` is None), changed, or left (`new` is None)."""
         if old and (new is None or (new.assignment, new.hazard) != (old.assignment, old.hazard)):
-            began = self._since.pop(old.id)
-            if not _passing(old.id, began, step):
+            began = self._assigned_since.pop(old.id)
+            if not _was_momentary(old.id, began, step):
                 self._stays.append((old, began, step.wall))
         if new:
-            spells = [] if old else self._unnamed.before(new.id, step.wall)
-            here = spells and spells[-1].assignment == new.assignment
-            self._since.setdefault(new.id, spells[-1].began if here else step.wall)
-            self._tour(new, spells[0].began if spells else step.wall)
-        elif old and not any(_unit(crew) == _unit(old) for crew in step.after.crews.values()):
-            tour = self._open.pop(_unit(old), None)
-            if tour and _passing(old.id, tour.began, step):
-                self._tours.remove(tour)
-                self._rehome(old.id.removeprefix(SOLO), step)
-            elif tour:
-                tour.ended = step.wall
+            tag_stays = [] if old else self._unknown_tags.stays_before_naming(new.id, step.wall)
+            same_assignment = tag_stays and tag_stays[-1].assignment == new.assignment
+            self._assigned_since.setdefault(
+                new.id, tag_stays[-1].began if same_assignment else step.wall
+            )
+            self._update_visit(new, tag_stays[0].began if tag_stays else step.wall)
+        elif old and not any(_unit_id(crew) == _unit_id(old) for crew in step.after.crews.values()):
+            visit = self._open_visits.pop(_unit_id(old), None)
+            if visit and _was_momentary(old.id, visit.began, step):
+                self._visits.remove(visit)
+                self._reassign_home_unit(old.id.removeprefix(SOLO), step)
+            elif visit:
+                visit.ended = step.wall
 
-    def _part(self, person: str, crew: Crew | None, step: Step) -> None:
-        home, struck = self._home.get(person), isinstance(step.record.event, e.MemberStruck)
-        if struck and home and crew and home.unit == _unit(crew):
-            home.people.remove(person)
-            self._rehome(person, step)
+    def _person_left(self, person: str, crew: Crew | None, step: Step) -> None:
+        """Record that a person left a crew. Someone struck off no longer counts in its staffing."""
+        home_unit, struck = (
+            self._home_units.get(person),
+            isinstance(step.record.event, e.MemberStruck),
+        )
+        if struck and home_unit and crew and home_unit.unit == _unit_id(crew):
+            home_unit.people.remove(person)
+            self._reassign_home_unit(person, step)
         elif not step.after.crews_of(person):
-            self._home.pop(person, None)
+            self._home_units.pop(person, None)
 
-    def _rehome(self, person: str, step: Step) -> None:
-        self._home.pop(person, None)
+    def _reassign_home_unit(self, person: str, step: Step) -> None:
+        """Count a person with a crew that still lists them, in place of their first unit."""
+        self._home_units.pop(person, None)
         for crew in step.after.crews_of(person):
-            self._tour(crew, step.wall)
+            self._update_visit(crew, step.wall)
 
-    def _tour(self, crew: Crew, wall: int) -> None:
-        if (tour := self._open.get(_unit(crew))) is None:
-            tour = self._open[_unit(crew)] = Tour(_unit(crew), wall, crew.assignment)
-            self._tours.append(tour)
-        if crew.stay.kind == "staging" and tour.staged is None:
-            tour.staged = wall
+    def _update_visit(self, crew: Crew, wall: int) -> None:
+        """Start a visit for the crew's unit unless one is open, and bring its people up to date."""
+        if (visit := self._open_visits.get(_unit_id(crew))) is None:
+            visit = self._open_visits[_unit_id(crew)] = UnitVisit(
+                _unit_id(crew), wall, crew.assignment
+            )
+            self._visits.append(visit)
+        if crew.stay.kind == "staging" and visit.staged is None:
+            visit.staged = wall
         for member in crew.members:
             person = member.person
-            if self._home.setdefault(person.id, tour) is tour and person.id not in tour.people:
-                tour.people.append(person.id)
-            tour.leader = tour.leader or (person.name if member.officer or crew.solo else None)
-        if crew.id == tour.unit:
-            tour.counted = len(tour.people) + crew.unnamed if crew.unnamed else 0
+            if (
+                self._home_units.setdefault(person.id, visit) is visit
+                and person.id not in visit.people
+            ):
+                visit.people.append(person.id)
+            visit.leader = visit.leader or (person.name if member.officer or crew.solo else None)
+        if crew.id == visit.unit:
+            visit.head_count = len(visit.people) + crew.unnamed if crew.unnamed else 0
 
     def stays(self, state: State, until: int) -> Iterator[m.Stay]:
-        last = ((crew, self._since[crew.id], until) for crew in state.crews.values())
-        stays = sorted((*self._stays, *last), key=lambda s: (s[0].joined_at, s[0].id, s[1]))
+        """Yield each crew's stays in assignments. A stay that is still going on ends at `until`."""
+        unfinished = ((crew, self._assigned_since[crew.id], until) for crew in state.crews.values())
+        stays = sorted(
+            (*self._stays, *unfinished), key=lambda stay: (stay[0].joined_at, stay[0].id, stay[1])
+        )
         for crew, began, ended in stays:
-            place, name = (crew.assignment, crew.hazard, crew.stay.kind), self._people.name(crew.id)
-            yield m.Stay(crew.id, name, *place, self._when(began), self._when(ended))
+            place, name = (
+                (crew.assignment, crew.hazard, crew.stay.kind),
+                self._people.name_of(crew.id),
+            )
+            yield m.Stay(crew.id, name, *place, self._local_time(began), self._local_time(ended))
 
     def check_ins(self) -> Iterator[m.CheckIn]:
-        for tour in self._tours:
-            agency, _, unit = tour.unit.removeprefix(SOLO).partition("/")
-            came = [self._people.people[person] for person in tour.people]
-            skills = sorted({skill for row in came for skill in row.qualifications})
-            resource = self._people.name(tour.unit) if tour.unit.startswith(SOLO) else unit
-            time, count = self._when(tour.began), max(len(came), tour.counted) or None
-            yield m.CheckIn(agency, resource, time, tour.leader, count, tour.assignment, skills)
+        """Yield a row of the check-in list (form ICS 211) for each visit."""
+        for visit in self._visits:
+            agency, _, unit = visit.unit.removeprefix(SOLO).partition("/")
+            attendances = [self._people.people[person] for person in visit.people]
+            qualifications = sorted(
+                {qualification for row in attendances for qualification in row.qualifications}
+            )
+            resource = self._people.name_of(visit.unit) if visit.unit.startswith(SOLO) else unit
+            time, count = (
+                self._local_time(visit.began),
+                max(len(attendances), visit.head_count) or None,
+            )
+            yield m.CheckIn(
+                agency, resource, time, visit.leader, count, visit.assignment, qualifications
+            )
 
     def responses(self) -> Iterator[m.UnitResponse]:
-        for tour in (tour for tour in self._tours if not tour.unit.startswith(SOLO)):
-            department, _, unit = tour.unit.partition("/")
+        """Yield the staffing and times of each unit's visit, leaving out people assigned alone."""
+        for visit in (visit for visit in self._visits if not visit.unit.startswith(SOLO)):
+            department, _, unit = visit.unit.partition("/")
             staged, ended = (
-                at if at is None else self._when(at) for at in (tour.staged, tour.ended)
+                at if at is None else self._local_time(at) for at in (visit.staged, visit.ended)
             )
-            staffing = max(len(tour.people), tour.counted) or None
-            yield m.UnitResponse(unit, staffing, self._when(tour.began), staged, ended, department)
+            staffing = max(len(visit.people), visit.head_count) or None
+            yield m.UnitResponse(
+                unit, staffing, self._local_time(visit.began), staged, ended, department
+            )
 
 
-def _unit(crew: Crew) -> str:
+def _unit_id(crew: Crew) -> str:
+    """Return the id of the unit that a crew or a team belongs to."""
     return crew.team_of or crew.id
 
 
-def _passing(crew: str, began: int, step: Step) -> bool:
-    """A name tag that was read a moment before its passport was never a crew of its own."""
+def _was_momentary(crew: str, began: int, step: Step) -> bool:
+    """Return whether a one-person crew is being merged into another just after it appeared.
+
+    A name tag that was read a moment before its passport was never really a crew of its own.
+    """
     merged = isinstance(step.record.event, e.CrewMerged)
     return merged and crew.startswith(SOLO) and step.wall - began < ESTABLISHED

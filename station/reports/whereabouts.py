@@ -1,49 +1,57 @@
-"""Where everyone was at one moment."""
+"""This module lists where everyone was at one moment of an incident."""
 
 from collections.abc import Iterator
 
 from station.core.personnel import PersonStatus
 from station.core.state import State
 from station.reports import model as m
-from station.reports.times import When
+from station.reports.times import ToLocalTime
 
 
-def whereabouts(state: State, when: When) -> Iterator[m.Whereabouts]:
-    order = {crew: n for n, crew in enumerate(state.crews)}
-    by_crew = sorted(state.personnel, key=lambda p: order[p.crews[0].id] if p.crews else len(order))
-    for one in by_crew:
-        crew = one.crews[0] if one.crews else None
-        if one.kind == "unnamed" and not one.number and crew and crew.members:
-            continue  # all who are known stay with the rig, and have rows of their own
+def whereabouts(state: State, local_time: ToLocalTime) -> Iterator[m.Whereabouts]:
+    """Yield a row for each person, or group with no names, in the order of their crews."""
+    crew_order = {crew: index for index, crew in enumerate(state.crews)}
+    by_crew = sorted(
+        state.personnel,
+        key=lambda entry: crew_order[entry.crews[0].id] if entry.crews else len(crew_order),
+    )
+    for entry in by_crew:
+        crew = entry.crews[0] if entry.crews else None
+        if entry.kind == "unnamed" and not entry.number and crew and crew.members:
+            continue  # the crew's known members all stay with the rig, and have their own rows
         yield m.Whereabouts(
-            member=one.person.id if one.person else None,
-            name=_name(one),
+            member=entry.person.id if entry.person else None,
+            name=_name(entry),
             crew=crew.id if crew else None,
-            assignment="" if one.kind == "caller" else one.place.assignment,
-            in_hazard=one.in_hazard,
-            since=when(one.place.at),
-            status=_status(state, one),
+            assignment="" if entry.kind == "caller" else entry.place.assignment,
+            in_hazard=entry.in_hazard,
+            since=local_time(entry.place.at),
+            status=_status(state, entry),
         )
 
 
-def _name(one: PersonStatus) -> str:
-    if one.person:
-        return one.person.name
-    names = {"tag": f"Unknown tag {one.id}", "caller": "An unknown caller"}
-    return names.get(one.kind) or (f"{one.number} not named" if one.number else "Strength unknown")
+def _name(entry: PersonStatus) -> str:
+    """Return the person's name, or a description if the entry has no name."""
+    if entry.person:
+        return entry.person.name
+    names = {"tag": f"Unknown tag {entry.id}", "caller": "An unknown caller"}
+    return names.get(entry.kind) or (
+        f"{entry.number} not named" if entry.number else "Strength unknown"
+    )
 
 
-def _status(state: State, one: PersonStatus) -> str:
-    member = one.crews[0].member(one.id) if one.crews else None
-    missing = one.crews[0].par.missing if one.crews else None
+def _status(state: State, entry: PersonStatus) -> str:
+    """Return the remarks that apply to an entry, such as "MISSING, unconfirmed"."""
+    member = entry.crews[0].member(entry.id) if entry.crews else None
+    missing = entry.crews[0].par.missing if entry.crews else None
     notes = {
-        "MISSING": one.status == "missing",
-        "with the rig": member and member.with_apparatus and not one.in_hazard,
+        "MISSING": entry.status == "missing",
+        "with the rig": member and member.with_apparatus and not entry.in_hazard,
         "unconfirmed": member and not member.confirmed,
-        "mayday": one.status == "mayday",
+        "mayday": entry.status == "mayday",
         f"{missing and len(missing.unnamed)} of the crew missing": (
-            one.id in state.personnel.maybe_lost
+            entry.id in state.personnel.maybe_lost
         ),
-        f"PAR {one.status}": one.status in ("due", "overdue"),
+        f"PAR {entry.status}": entry.status in ("due", "overdue"),
     }
-    return ", ".join(note for note, true in notes.items() if true)
+    return ", ".join(note for note, applies in notes.items() if applies)

@@ -1,1 +1,1 @@
-"""A department's lists: the roster, the passport list and the ledger of issued tags."""
+"""This package reads a department's lists: its roster, passport list and ledger of issued tags."""

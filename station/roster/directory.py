@@ -1,4 +1,8 @@
-"""The passport list, and the directory that it makes together with the roster and the ledger."""
+"""This module builds the directory, in which a station looks up a tag's owner by the tag's UID.
+
+The directory merges three lists: the roster of members, the list of units' passports, and the
+ledger of issued and revoked tags. Where they disagree about a tag, the ledger wins.
+"""
 
 from pathlib import Path
 from typing import cast, get_args
@@ -11,7 +15,7 @@ from station.roster.files import ListFiles
 from station.roster.ledger import read_ledger
 from station.roster.table import Layout, Row, read_table
 
-LAYOUT = Layout(
+PASSPORT_LIST_LAYOUT = Layout(
     headings={
         "unit": ("unit", "unitid", "unitno", "apparatus", "company", "rig", "callsign"),
         "department": members.DEPARTMENT_HEADINGS,
@@ -19,61 +23,69 @@ LAYOUT = Layout(
         "uid": members.TAG_HEADINGS,
     },
     repeatable=("uid",),
-    complete=lambda columns: "unit" in columns and "uid" in columns,
-    needs='the columns "unit" and "uid"',
+    has_required=lambda columns: "unit" in columns and "uid" in columns,
+    required_text='the columns "unit" and "uid"',
 )
 
 
-def load_directory(station: ListFiles) -> tuple[Directory, list[str]]:
-    """The directory, and warnings about how its files were read."""
-    listed = members.Roster()
-    if station.roster:
-        listed = members.read_roster(station.roster, station.department, station.encoding)
+def load_directory(files: ListFiles) -> tuple[Directory, list[str]]:
+    """Return the directory, and warnings about how its files were read."""
+    roster = members.Roster()
+    if files.roster:
+        roster = members.read_roster(files.roster, files.department, files.encoding)
     tags, people = {}, {}
-    for entry in listed.entries:
-        person = entry.person(station.department)
+    for entry in roster.entries:
+        person = entry.person(files.department)
         people[person.id] = person
         tags.update({uid: Tag(uid, person=person) for uid in entry.tags})
     crews: dict[str, dict[str, Tag]] = {}
-    if station.passports:
-        passports, warnings = _passports(station.passports, station, listed.rows_by_uid, crews)
+    if files.passports:
+        passports, warnings = _read_passports(files.passports, files, roster.rows_by_uid, crews)
         tags.update({tag.uid: tag for tag in passports})
-        listed.warnings += warnings
+        roster.warnings += warnings
     revoked = set()
-    for line in read_ledger(station.issued).values():
-        overruled = tags.pop(line.uid, Tag(line.uid)).crew
-        if line.action != "revoked" and overruled not in (None, line.holder, SOLO + line.holder):
-            row = listed.rows_by_uid[line.uid]
-            listed.warnings.append(
-                f"{row.place}, row {row.number}: tag {line.uid} counts as {line.holder}'s, to whom "
-                f"{station.issued} says it was issued. Remove it from this row, or issue it again."
+    for line in read_ledger(files.issued).values():
+        listed_crew = tags.pop(line.uid, Tag(line.uid)).crew
+        if line.action != "revoked" and listed_crew not in (None, line.holder, SOLO + line.holder):
+            row = roster.rows_by_uid[line.uid]
+            roster.warnings.append(
+                f"{row.location}, row {row.number}: tag {line.uid} counts as {line.holder}'s, "
+                f"to whom {files.issued} says it was issued. Remove it from this row, or issue it "
+                "again."
             )
         if line.action == "revoked":
             revoked.add(line.uid)
         elif line.action == "card":
-            continue  # it says what it is
-        elif line.action != "issued":
+            continue  # a function card carries its function in its own memory
+        elif line.action != "issued":  # the action is a kind of passport
             tags[line.uid] = Tag(line.uid, passport=Passport(line.holder, line.action))
-        elif line.holder in people:  # otherwise the tag says who it is, or is unknown
+        elif line.holder in people:  # otherwise only the tag can say whose it is
             tags[line.uid] = Tag(line.uid, person=people[line.holder])
     for tag in tags.values():
         if tag.passport:
             crews.setdefault(tag.passport.crew, {})[tag.uid] = tag
     skills = frozenset(
-        map(skill, {one for entry in listed.entries for one in entry.qualifications})
+        map(
+            skill,
+            {qualification for entry in roster.entries for qualification in entry.qualifications},
+        )
     )
-    return Directory(tags, people, crews, frozenset(revoked), skills), listed.warnings
+    return Directory(tags, people, crews, frozenset(revoked), skills), roster.warnings
 
 
-def _passports(
-    path: Path, station: ListFiles, owners: dict[str, Row], crews: dict[str, dict[str, Tag]]
+def _read_passports(
+    path: Path, files: ListFiles, rows_by_uid: dict[str, Row], crews: dict[str, dict[str, Tag]]
 ) -> tuple[list[Tag], list[str]]:
-    table = read_table(path, LAYOUT, station.encoding)
+    """Read the passport list, and return its tags and any warnings.
+
+    Each unit is also added to `crews`, and each UID to `rows_by_uid`.
+    """
+    table = read_table(path, PASSPORT_LIST_LAYOUT, files.encoding)
     tags = []
     spellings: dict[str, str] = {}
     for row in table.rows:
         crew = members.qualified(
-            members.department(row), members.code(row, "unit"), station.department
+            members.read_department(row), members.read_code(row, "unit"), files.department
         )
         if spellings.setdefault(crew.casefold(), crew) != crew:
             raise row.error(f"{crew} is spelt {spellings[crew.casefold()]} above. Use one spelling")
@@ -83,5 +95,5 @@ def _passports(
             hint = suggest(kind, get_args(PassportKind)).rstrip(".")
             raise row.error(f'"{row["kind"]}" is not a kind of passport. {hint}')
         passport = Passport(crew, cast(PassportKind, kind))
-        tags += [Tag(uid, passport=passport) for uid in members.claim_uids(row, "uid", owners)]
+        tags += [Tag(uid, passport=passport) for uid in members.claim_uids(row, "uid", rows_by_uid)]
     return tags, table.warnings

@@ -1,32 +1,41 @@
-"""Copies of the last lists that loaded, so that a slip in the roster cannot keep a station dark."""
+"""This module keeps copies of the last roster, passport list and ledger that loaded.
+
+A station can start from the copies, so that a mistake in a list cannot keep it from running.
+"""
 
 from contextlib import suppress
 from pathlib import Path
 
 from station.roster.files import ListFiles
 
-FOLDER = "last-good-lists"
-LISTS = ("roster", "passports", "issued")
+COPIES_FOLDER = "last-good-lists"
+LIST_KEYS = ("roster", "passports", "issued")  # the config keys; "issued" is the ledger
 
 
-def _copies(station: ListFiles) -> dict[str, Path]:
-    named = {key: getattr(station, key) for key in LISTS}
-    return {key: station.data_dir / FOLDER / f"{key}{p.suffix}" for key, p in named.items() if p}
+def _copy_paths(files: ListFiles) -> dict[str, Path]:
+    """Return the path of each configured list's copy, by the list's config key."""
+    originals = {key: getattr(files, key) for key in LIST_KEYS}
+    return {
+        key: files.data_dir / COPIES_FOLDER / f"{key}{path.suffix}"
+        for key, path in originals.items()
+        if path
+    }
 
 
-def keep(station: ListFiles) -> None:
-    with suppress(OSError):  # a failed disk is the journal's to report
-        (station.data_dir / FOLDER).mkdir(exist_ok=True)
-        for key, copy in _copies(station).items():
-            source: Path = getattr(station, key)
+def keep(files: ListFiles) -> None:
+    """Save a copy of each list that has changed. Call this only after the lists have loaded."""
+    with suppress(OSError):  # reporting a failed disk is left to the journal
+        (files.data_dir / COPIES_FOLDER).mkdir(exist_ok=True)
+        for key, copy in _copy_paths(files).items():
+            source: Path = getattr(files, key)
             if not source.exists():  # only the ledger may be absent
                 copy.unlink(missing_ok=True)
             elif not copy.exists() or copy.read_bytes() != source.read_bytes():
-                draft = copy.with_name("draft")
-                draft.write_bytes(source.read_bytes())
-                draft.replace(copy)
+                temporary = copy.with_name("draft")
+                temporary.write_bytes(source.read_bytes())
+                temporary.replace(copy)
 
 
-def last_good_copies(station: ListFiles) -> dict[str, Path] | None:
-    """The copies, by the key of the list that each stands in for; None if it has never run."""
-    return _copies(station) if (station.data_dir / FOLDER).is_dir() else None
+def last_good_copies(files: ListFiles) -> dict[str, Path] | None:
+    """Return the copies' paths by config key, or None if no copies were ever saved."""
+    return _copy_paths(files) if (files.data_dir / COPIES_FOLDER).is_dir() else None

@@ -1,6 +1,7 @@
-"""The ledger of tags issued and revoked. It only grows, and a tag's last line counts.
+"""This module reads and appends to the ledger, a CSV file of the tags issued and revoked.
 
-It is a file of its own so that the department's roster is never rewritten.
+Lines are only ever added, and the last line about a tag is the one that counts. The ledger is a
+file of its own so that the department's roster is never rewritten.
 """
 
 import csv
@@ -16,28 +17,31 @@ from station.errors import UserError
 from station.roster import members
 from station.roster.table import Layout, read_table
 
-# `issued` is for a name tag. A passport's line has its kind.
+# "issued" is for a name tag and "card" for a function card. A passport's action is its kind.
 Action = Literal["issued", "card", "revoked"] | PassportKind
 ACTIONS = ("issued", "card", "revoked", *get_args(PassportKind))
 COLUMNS = ("uid", "action", "holder", "time")
-LAYOUT = Layout(
+LEDGER_LAYOUT = Layout(
     headings={column: (column,) for column in COLUMNS},
     repeatable=(),
-    complete=lambda columns: {"uid", "action", "holder"} <= {*columns},
-    needs='the columns "uid", "action" and "holder"',
+    has_required=lambda columns: {"uid", "action", "holder"} <= {*columns},
+    required_text='the columns "uid", "action" and "holder"',
 )
 
 
 @dataclass(frozen=True)
 class Line:
+    """A line of the ledger says that one tag was issued to a holder, or was revoked."""
+
     uid: str
     action: Action
-    holder: str  # MBL/101 or MBL/E91
+    holder: str  # the id of a person or a unit, such as MBL/101 or MBL/E91
 
 
 def read_ledger(path: Path) -> dict[str, Line]:
+    """Return the last line about each tag, by UID. A missing file is an empty ledger."""
     lines = {}
-    for row in read_table(path, LAYOUT).rows if path.exists() else ():
+    for row in read_table(path, LEDGER_LAYOUT).rows if path.exists() else ():
         action, holder = row["action"], row["holder"].removeprefix("'")
         if action not in ACTIONS:
             raise row.error(f'"{action}" is not an action. Use one of: {", ".join(ACTIONS)}')
@@ -49,16 +53,17 @@ def read_ledger(path: Path) -> dict[str, Line]:
 
 
 def record(path: Path, line: Line) -> None:
+    """Append a line to the ledger and flush it to disk, creating the file if needed."""
     # Colons keep a spreadsheet from taking the UID for a number, and the apostrophe from taking
     # a holder read off a stranger's tag for a formula.
     uid = bytes.fromhex(line.uid).hex(":").upper()
     holder = f"'{line.holder}" if line.holder[:1] in ("=", "+", "-", "@") else line.holder
     try:
-        ending = path.read_bytes()[-1:] if path.exists() else b""
+        last_byte = path.read_bytes()[-1:] if path.exists() else b""
         with path.open("a", encoding="utf-8", newline="") as file:
-            file.write("" if ending in (b"", b"\n") else "\r\n")
+            file.write("" if last_byte in (b"", b"\n") else "\r\n")
             writer = csv.writer(file)
-            writer.writerows([] if ending else [COLUMNS])
+            writer.writerows([] if last_byte else [COLUMNS])
             writer.writerow((uid, line.action, holder, f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ}"))
             file.flush()
             os.fsync(file.fileno())

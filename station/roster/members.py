@@ -1,4 +1,8 @@
-"""The roster: who is in the department, and which tags are theirs."""
+"""This module reads the roster, which lists the department's members and the UIDs of their tags.
+
+The roster is a CSV or xlsx file, often exported from other software, so many spellings of each
+heading are accepted. The passport list and the ledger use some of the same cell readers.
+"""
 
 import re
 from collections.abc import Collection
@@ -10,32 +14,34 @@ from station.core.model import Person
 from station.roster.table import Layout, Row, read_table
 from station.tags import uid
 
-MAX_CODE = 40  # an id, a unit or a department
-MAX_NAME = 100
-NOT_BEFORE_NUMERAL = r"\n| (?!(?:\d|I{1,3})\b)"  # "Firefighter II" is one qualification
+MAX_CODE_LENGTH = 40  # of an id, a unit or a department
+MAX_NAME_LENGTH = 100
+# A space before a numeral does not separate, because "Firefighter II" is one qualification.
+WHITESPACE_SEPARATOR = r"\n| (?!(?:\d|I{1,3})\b)"
 DEPARTMENT_HEADINGS = ("department", "dept", "agency", "departmentcode", "deptcode", "fd")
 TAG_HEADINGS = (
     *("uid", "uids", "tags", "tag", "taguid", "taguids", "tagid", "tagids"),
     *("nfc", "nfctag", "nfctags", "nfcuid", "nfcid", "rfid", "carduid", "helmettag", "helmettags"),
 )
-_WHO = (
+# Headings such as "Employee No" and "Member Name" start with one of these words.
+_MEMBER_WORDS = (
     *("member", "employee", "emp", "badge", "personnel", "staff", "firefighter", "ff"),
     *("payroll", "volunteer", "vol", "reg", "registration", "roster"),
 )
-SUFFIX = r"(?:Jr|Sr|II|III|IV)\.?"
+NAME_SUFFIX = r"(?:Jr|Sr|II|III|IV)\.?"
 
 
-def _complete(columns: Collection[str]) -> bool:
+def _has_required_columns(columns: Collection[str]) -> bool:
     return "id" in columns and ("last_name" in columns or "name" in columns)
 
 
-LAYOUT = Layout(
+ROSTER_LAYOUT = Layout(
     headings={
         "id": (
             "id",
             "idno",
             "badge",
-            *(who + end for who in _WHO for end in ("id", "no", "idno")),
+            *(prefix + ending for prefix in _MEMBER_WORDS for ending in ("id", "no", "idno")),
             "no",
         ),
         "last_name": ("lastname", "last", "surname", "familyname", "lname", "namelast"),
@@ -48,7 +54,13 @@ LAYOUT = Layout(
             "givennames",
             "namefirst",
         ),
-        "name": ("name", "fullname", "lastfirst", "namelastfirst", *(f"{w}name" for w in _WHO)),
+        "name": (
+            "name",
+            "fullname",
+            "lastfirst",
+            "namelastfirst",
+            *(f"{prefix}name" for prefix in _MEMBER_WORDS),
+        ),
         "rank": ("rank", "position", "title", "jobtitle", "grade", "ranktitle"),
         "department": DEPARTMENT_HEADINGS,
         "qualifications": (
@@ -58,14 +70,14 @@ LAYOUT = Layout(
         "tags": TAG_HEADINGS,
     },
     repeatable=("tags", "qualifications"),
-    complete=_complete,
-    needs='a column "id", and either "last_name" or "name"',
+    has_required=_has_required_columns,
+    required_text='a column "id", and either "last_name" or "name"',
 )
 
 
 @dataclass(frozen=True)
 class Entry:
-    """One row, with names and rank as written."""
+    """An entry is one member's row of the roster, with the names and rank as they were written."""
 
     id: str
     last_name: str
@@ -73,9 +85,10 @@ class Entry:
     rank: str
     department: str
     qualifications: tuple[str, ...]
-    tags: tuple[str, ...]
+    tags: tuple[str, ...]  # UIDs
 
     def person(self, own_department: str) -> Person:
+        """Return this member as a person, whose id includes the department."""
         name = f"{self.first_name} {self.last_name}".strip()
         person_id = qualified(self.department, self.id, own_department)
         return Person(person_id, name, self.rank, self.qualifications)
@@ -83,32 +96,37 @@ class Entry:
 
 @dataclass
 class Roster:
+    """A roster holds the members, warnings about the file, and the row that lists each UID."""
+
     entries: list[Entry] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     rows_by_uid: dict[str, Row] = field(default_factory=dict)
 
 
 def qualified(department: str, code: str, own_department: str) -> str:
-    """MBL/101 or MBL/E91. An empty department is the station's own."""
-    own = normalize("NFKC", department).casefold().rstrip(".") in ("", own_department.casefold())
-    return f"{own_department if own else department}/{code}"
+    """Return a full id, such as MBL/101 or MBL/E91. An empty department is the station's own."""
+    is_own = normalize("NFKC", department).casefold().rstrip(".") in ("", own_department.casefold())
+    return f"{own_department if is_own else department}/{code}"
 
 
 def read_roster(path: Path, own_department: str = "", encoding: str | None = None) -> Roster:
-    table = read_table(path, LAYOUT, encoding)
+    """Read a roster file. A mistake in it raises a UserError that names the row."""
+    table = read_table(path, ROSTER_LAYOUT, encoding)
     roster = Roster(warnings=table.warnings)
     rows_by_id: dict[str, Row] = {}
     for row in table.rows:
-        last, first = _names(row)
-        separator = r"[,;|\n]" if re.search("[,;|]", row["qualifications"]) else NOT_BEFORE_NUMERAL
-        skills = (skill.strip() for skill in re.split(separator, row["qualifications"]))
+        last, first = _read_names(row)
+        separator = (
+            r"[,;|\n]" if re.search("[,;|]", row["qualifications"]) else WHITESPACE_SEPARATOR
+        )
+        qualifications = (text.strip() for text in re.split(separator, row["qualifications"]))
         entry = Entry(
-            id=code(row, "id"),
+            id=read_code(row, "id"),
             last_name=last,
             first_name=first,
-            rank=_limited(row, "rank", MAX_NAME),
-            department=department(row),
-            qualifications=tuple(skill for skill in skills if skill),
+            rank=_read_limited(row, "rank", MAX_NAME_LENGTH),
+            department=read_department(row),
+            qualifications=tuple(text for text in qualifications if text),
             tags=claim_uids(row, "tags", roster.rows_by_uid),
         )
         key = qualified(entry.department, entry.id, own_department).casefold()
@@ -121,8 +139,9 @@ def read_roster(path: Path, own_department: str = "", encoding: str | None = Non
     return roster
 
 
-def code(row: Row, column: str) -> str:
-    value = _limited(row, column, MAX_CODE)
+def read_code(row: Row, column: str) -> str:
+    """Return a member's or unit's id from a column, refusing one that a spreadsheet has mangled."""
+    value = _read_limited(row, column, MAX_CODE_LENGTH)
     if not value:
         raise row.error(f"the {column} is empty. Fill it in, or remove the row")
     if re.fullmatch(r"\d([.,]\d+)?E\+\d+|#[A-Z/0]+[!?]|#N/A|#+", value, re.IGNORECASE):
@@ -140,42 +159,53 @@ def code(row: Row, column: str) -> str:
     return value
 
 
-def department(row: Row) -> str:
+def read_department(row: Row) -> str:
+    """Return the row's department code, which may be empty."""
     if re.search("[/:]", row["department"]):
         raise row.error('the department holds "/" or ":". Use its short code, such as MBL')
-    return _limited(row, "department", MAX_CODE)
+    return _read_limited(row, "department", MAX_CODE_LENGTH)
 
 
-def claim_uids(row: Row, column: str, owners: dict[str, Row]) -> tuple[str, ...]:
-    """The row's UIDs, each entered in `owners` unless another row has it."""
+def claim_uids(row: Row, column: str, rows_by_uid: dict[str, Row]) -> tuple[str, ...]:
+    """Return the UIDs in a column, and enter each in `rows_by_uid`.
+
+    A UID that another row has already claimed raises a UserError.
+    """
     try:
         uids = tuple(dict.fromkeys(uid.parse_cell(row[column])))
     except ValueError as error:
         raise row.error(str(error)) from None
-    for one in uids:
-        if (owner := owners.setdefault(one, row)) is not row:
-            where = "" if owner.place == row.place else f" of {owner.place}"
-            raise row.error(f"tag {one} is also on row {owner.number}{where}. Remove one of them")
+    for tag_uid in uids:
+        if (owner := rows_by_uid.setdefault(tag_uid, row)) is not row:
+            where = "" if owner.location == row.location else f" of {owner.location}"
+            raise row.error(
+                f"tag {tag_uid} is also on row {owner.number}{where}. Remove one of them"
+            )
     return uids
 
 
-def _limited(row: Row, column: str, limit: int) -> str:
+def _read_limited(row: Row, column: str, limit: int) -> str:
+    """Return the text in a column, refusing any longer than `limit` characters."""
     if len(row[column]) > limit:
         raise row.error(f"the {column} is longer than {limit} characters. Shorten it")
     return row[column]
 
 
-def _names(row: Row) -> tuple[str, str]:
-    last, first, whole = (_limited(row, c, MAX_NAME) for c in ("last_name", "first_name", "name"))
+def _read_names(row: Row) -> tuple[str, str]:
+    """Return the surname and the first name, from whichever name columns the row has."""
+    last, first, full_name = (
+        _read_limited(row, column, MAX_NAME_LENGTH)
+        for column in ("last_name", "first_name", "name")
+    )
     if last:  # "Name" beside "Surname" is the first name
-        return last, first or ("" if last in whole else whole)
-    if first and whole and first not in whole:  # "Name" beside "First name" is the surname
-        return whole, first
-    if suffixed := re.fullmatch(f"([^,]+) ([^, ]+,? {SUFFIX})", whole, re.IGNORECASE):
+        return last, first or ("" if last in full_name else full_name)
+    if first and full_name and first not in full_name:  # "Name" beside "First name" is the surname
+        return full_name, first
+    if suffixed := re.fullmatch(f"([^,]+) ([^, ]+,? {NAME_SUFFIX})", full_name, re.IGNORECASE):
         return suffixed[2], suffixed[1]
-    if comma := re.fullmatch(f"([^,]+(?:, ?{SUFFIX})?) ?, ?(.*)", whole, re.IGNORECASE):
+    if comma := re.fullmatch(f"([^,]+(?:, ?{NAME_SUFFIX})?) ?, ?(.*)", full_name, re.IGNORECASE):
         return comma[1].strip(), comma[2]
-    if not whole.strip(", "):
+    if not full_name.strip(", "):
         raise row.error("the surname is empty. Fill it in, or remove the row")
-    first, _, last = whole.rpartition(" ")
+    first, _, last = full_name.rpartition(" ")
     return last, first

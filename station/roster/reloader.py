@@ -1,4 +1,7 @@
-"""Reading the lists again off the main loop, because a large roster takes a while."""
+"""This module reloads the roster, the passport list and the ledger while the station runs.
+
+The work is done off the main loop, because a large roster takes a while to read.
+"""
 
 import logging
 import threading
@@ -15,16 +18,22 @@ log = logging.getLogger(__name__)
 
 
 class Reloader:
+    """A reloader is a context manager that runs a thread, which reads the lists on request.
+
+    That thread calls `on_loaded` with the new directory of tags and people, or `on_failed` with an
+    error message.
+    """
+
     def __init__(
         self,
-        station: ListFiles,
-        loaded: Callable[[Directory], None],
-        failed: Callable[[str], None],
+        files: ListFiles,
+        on_loaded: Callable[[Directory], None],
+        on_failed: Callable[[str], None],
     ) -> None:
-        self._station = station
-        self._loaded = loaded
-        self._failed = failed
-        self._requests: SimpleQueue[bool] = SimpleQueue()
+        self._files = files
+        self._on_loaded = on_loaded
+        self._on_failed = on_failed
+        self._requests: SimpleQueue[bool] = SimpleQueue()  # True reloads, and False stops
 
     def __enter__(self) -> None:
         threading.Thread(target=self._run, name="roster", daemon=True).start()
@@ -33,19 +42,20 @@ class Reloader:
         self._requests.put(False)
 
     def request(self) -> None:
+        """Ask for a reload, and return at once."""
         self._requests.put(True)
 
     def _run(self) -> None:
         while self._requests.get():
             try:
-                directory, warnings = load_directory(self._station)
+                directory, warnings = load_directory(self._files)
             except UserError as error:
-                self._failed(str(error))
+                self._on_failed(str(error))
             except Exception as error:  # no file may take a running station down
                 log.exception("the lists could not be read")
-                self._failed(f"They could not be read: {error!r}")
+                self._on_failed(f"They could not be read: {error!r}")
             else:
                 for warning in warnings:
                     log.warning("%s", warning)
-                fallback.keep(self._station)
-                self._loaded(directory)
+                fallback.keep(self._files)
+                self._on_loaded(directory)

@@ -1,1 +1,1 @@
-"""What a tag is and what is written on it. No I/O."""
+"""This package encodes and decodes what is written on NFC tags. It does no I/O."""

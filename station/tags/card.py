@@ -1,29 +1,36 @@
-"""A function card's record."""
+"""This module encodes and decodes the record on a function card.
+
+A function card is a tag that gives a command when it is tapped. Its function is a word such as
+`under_control`, or `join:board-1/Division A` to join another board's incident.
+"""
 
 import re
 
 from station.core.model import JOIN, STATION
 from station.tags import fields as f
 
+# Every valid function matches this pattern.
 FUNCTION = rf"\w{{1,40}}|{JOIN}{STATION}(/.{{1,40}})?"
 
 
-def form(function: str) -> tuple[str, bytes]:
-    """A line for phones, and the record."""
-    body = f.MAGIC + bytes([f.VERSION]) + f.CARD + f.text(function)
+def encode(function: str) -> tuple[str, bytes]:
+    """Return the line of text that a phone shows for the card, and the card's record."""
+    body = f.MAGIC + bytes([f.VERSION]) + f.CARD + f.encode_text(function)
     return f"Card: {title(function)}", body + f.checksum(body)
 
 
 def title(function: str) -> str:
+    """Return a function in words, such as "under control" or "join board-1 as Division A"."""
     if function.startswith(JOIN):
         return "join " + function.removeprefix(JOIN).replace("/", " as ", 1)
     return function.replace("_", " ")
 
 
 def decode(record: bytes) -> str:
+    """Return the function in a card's record, or raise `Damaged`."""
     cursor = f.Cursor(record, len(f.MAGIC) + 2)
-    function = cursor.text()
-    cursor.verify()
+    function = cursor.read_text()
+    cursor.verify_checksum()
     if not re.fullmatch(FUNCTION, function):
         raise f.Damaged
     return function

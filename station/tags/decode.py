@@ -1,4 +1,8 @@
-"""From whatever was read off a tag to what it says. Any bytes at all give an outcome."""
+"""This module turns the bytes read from a tag into a person, a passport or a card's function.
+
+An image is a tag's memory from page 0 on. Any bytes at all give an outcome, never an exception. A
+passport has a header and two copies of its crew, and the spare copy is the one not in use.
+"""
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -15,42 +19,46 @@ RECORD_TYPE = "unknown"  # NDEF's type for data that only its writer can name
 
 @dataclass(frozen=True)
 class Contents:
-    memory: ReadOutcome
+    """The contents are whatever could be read from one tag."""
+
+    memory: ReadOutcome  # how the read went, such as "ok", "blank" or "corrupt"
     person: Person | None = None
     passport: Passport | None = None
-    function: str | None = None
-    header: Header | None = None
-    spare_at: int | None = None  # where in the image the next crew goes
+    function: str | None = None  # of a function card
+    header: Header | None = None  # of a passport
+    spare_offset: int | None = None  # where in the image the spare copy starts
 
 
 def decode(image: bytes) -> Contents:
+    """Return the contents of a tag's memory image, which may be incomplete or damaged."""
     layout = type2.survey(image)
     if len(image) < layout.needed:
-        return _remains(image, "half_read", "half_read")
+        return _salvage(image, "half_read", "half_read")
     if layout.message is None:
-        return _remains(image, "corrupt", "foreign")
+        return _salvage(image, "corrupt", "foreign")
     if not (message := image[layout.message]):
         return Contents("blank")
     try:
         records = list(ndef.message_decoder(message, known_types={}))
     except (ndef.DecodeError, ValueError):
-        return _remains(image, "corrupt", "foreign")
+        return _salvage(image, "corrupt", "foreign")
     if not any(record.type or record.data for record in records):
         return Contents("blank")  # how phones erase a tag
     record = bytes(records[-1].data)
     if records[-1].type != RECORD_TYPE or not message.endswith(record):
-        return _remains(image, "corrupt", "foreign")
+        return _salvage(image, "corrupt", "foreign")
     if not record.startswith(f.MAGIC):
         return Contents("foreign")
     try:
-        return _record(record, layout.message.stop)
+        return _decode_record(record, layout.message.stop)
     except f.Damaged:
-        return _remains(image, "corrupt", "corrupt")
+        return _salvage(image, "corrupt", "corrupt")
 
 
-def _record(record: bytes, end: int) -> Contents:
+def _decode_record(record: bytes, end: int) -> Contents:
+    """Decode one of our records, which ends at offset `end` of the image, or raise `Damaged`."""
     cursor = f.Cursor(record, len(f.MAGIC))
-    version, kind = cursor.number(1), cursor.take(1)
+    version, kind = cursor.read_number(1), cursor.read_bytes(1)
     if version > f.VERSION:
         return Contents("newer")
     if kind == f.NAME_TAG:
@@ -59,30 +67,37 @@ def _record(record: bytes, end: int) -> Contents:
         return Contents("ok", function=card.decode(record))
     if kind != f.PASSPORT:
         raise f.Damaged
-    head = passport.decode_header(record)
-    size = head.copy_size
-    if size < 12 or len(head.raw) + 2 * size > len(record) or size % 4 or end % 4:
+    header = passport.decode_header(record)
+    copy_size = header.copy_size
+    if copy_size < 12 or len(header.raw) + 2 * copy_size > len(record) or copy_size % 4 or end % 4:
         raise f.Damaged
-    copies = [record[-2 * size : -size], record[-size:]]
+    copies = [record[-2 * copy_size : -copy_size], record[-copy_size:]]
     crews: dict[int, CrewList] = {}
     for index, copy in enumerate(copies):
         with suppress(f.Damaged):
-            crews[index] = passport.decode_copy(head, copy)
+            crews[index] = passport.decode_copy(header, copy)
     if not crews:
-        return Contents("corrupt", passport=head.passport, header=head, spare_at=end - 2 * size)
+        return Contents(
+            "corrupt", passport=header.passport, header=header, spare_offset=end - 2 * copy_size
+        )
     newest = max(crews, key=lambda index: crews[index].revision)
     spare = 1 - newest
+    # A spare copy that is damaged but not unused shows that a write was cut off ("torn").
     return Contents(
         "torn" if spare not in crews and any(copies[spare][:4]) else "ok",
-        passport=replace(head.passport, written=crews[newest]),
-        header=head,
-        spare_at=end - (2 - spare) * size,
+        passport=replace(header.passport, written=crews[newest]),
+        header=header,
+        spare_offset=end - (2 - spare) * copy_size,
     )
 
 
-def _remains(image: bytes, if_ours: ReadOutcome, otherwise: ReadOutcome) -> Contents:
-    """A passport's header has a checksum of its own, so its unit is known when its crew is not."""
-    _, magic, rest = image[type2.DATA :].partition(f.MAGIC)
+def _salvage(image: bytes, if_ours: ReadOutcome, otherwise: ReadOutcome) -> Contents:
+    """Return what can be saved from an unreadable image, with the outcome `if_ours` or `otherwise`.
+
+    The image is ours if it holds our magic bytes. A passport's header has its own checksum, so the
+    unit can be known even when the crew is not.
+    """
+    _, magic, rest = image[type2.NDEF_START :].partition(f.MAGIC)
     if rest[:2] == bytes([f.VERSION]) + f.PASSPORT:
         with suppress(f.Damaged):
             return Contents(if_ours, passport=passport.decode_header(magic + rest).passport)

@@ -1,4 +1,8 @@
-"""The pieces that both kinds of tag are made of. docs/tag-format.md has every byte."""
+"""This module has the fields from which the records on name tags, passports and cards are built.
+
+A record starts with the magic bytes, a version byte and a kind byte. Numbers are big-endian, and a
+text is a length byte followed by UTF-8. docs/tag-format.md describes every byte.
+"""
 
 import re
 import zlib
@@ -7,46 +11,48 @@ from station.core.model import ID
 
 MAGIC = b"PSTN"
 VERSION = 1
-NAME_TAG, PASSPORT, CARD = b"N", b"P", b"F"
+NAME_TAG, PASSPORT, CARD = b"N", b"P", b"F"  # the values of the kind byte
 
 
 class Damaged(Exception):
-    """The bytes are ours, and wrong."""
+    """A record is in our format, but it is cut short, fails its checksum or has a bad value."""
 
 
 class DoesNotFit(Exception):
-    pass
+    """A value is too long for its field, or a crew is too large for its passport."""
 
 
 class Cursor:
-    def __init__(self, data: bytes, at: int = 0) -> None:
-        self.data, self.at = data, at
+    """A cursor reads a record's fields in order, and raises `Damaged` at one that is not valid."""
 
-    def take(self, count: int) -> bytes:
-        if self.at + count > len(self.data):
+    def __init__(self, data: bytes, offset: int = 0) -> None:
+        self.data, self.offset = data, offset
+
+    def read_bytes(self, count: int) -> bytes:
+        if self.offset + count > len(self.data):
             raise Damaged
-        self.at += count
-        return self.data[self.at - count : self.at]
+        self.offset += count
+        return self.data[self.offset - count : self.offset]
 
-    def number(self, size: int) -> int:
-        return int.from_bytes(self.take(size))
+    def read_number(self, size: int) -> int:
+        return int.from_bytes(self.read_bytes(size))
 
-    def text(self) -> str:
+    def read_text(self) -> str:
         try:
-            value = self.take(self.number(1)).decode()
+            value = self.read_bytes(self.read_number(1)).decode()
         except UnicodeDecodeError:
             raise Damaged from None
         if re.search(r"[\x00-\x1f\x7f-\x9f]", value):
             raise Damaged
         return value
 
-    def verify(self) -> None:
-        """Check the CRC that comes next against everything before it."""
-        if checksum(self.data[: self.at]) != self.take(4):
+    def verify_checksum(self) -> None:
+        """Read the CRC that comes next, and check it against all the bytes before it."""
+        if checksum(self.data[: self.offset]) != self.read_bytes(4):
             raise Damaged
 
 
-def text(value: str) -> bytes:
+def encode_text(value: str) -> bytes:
     raw = value.encode()
     if len(raw) > 255:
         raise DoesNotFit
@@ -54,23 +60,25 @@ def text(value: str) -> bytes:
 
 
 def checksum(data: bytes) -> bytes:
+    """Return the four bytes of the data's CRC-32."""
     return zlib.crc32(data).to_bytes(4)
 
 
-def valid_id(value: str) -> str:
+def require_valid_id(value: str) -> str:
+    """Return an id such as MBL/101 unchanged, or raise `Damaged` if it is malformed."""
     if not re.fullmatch(ID, value):
         raise Damaged
     return value
 
 
-def cut(value: str, size: int) -> str:
-    """At most `size` bytes of UTF-8, ending on a whole character."""
-    return value.encode()[:size].decode(errors="ignore").rstrip()
+def truncate(value: str, max_bytes: int) -> str:
+    """Return at most `max_bytes` bytes of the text as UTF-8, ending on a whole character."""
+    return value.encode()[:max_bytes].decode(errors="ignore").rstrip()
 
 
-def shorten(name: str, size: int) -> str:
-    """The fullest form of a name that fits. The surname is the last thing to go."""
+def shorten_name(name: str, max_bytes: int) -> str:
+    """Return the fullest form of a name that fits in `max_bytes`. The surname is cut last."""
     first, _, rest = name.partition(" ")
     forms = [name, f"{first[:1]}. {rest}", rest] if rest else [name]
-    fitting = (form for form in forms if len(form.encode()) <= size)
-    return next(fitting, cut(name.rpartition(" ")[2], size))
+    fitting = (form for form in forms if len(form.encode()) <= max_bytes)
+    return next(fitting, truncate(name.rpartition(" ")[2], max_bytes))

@@ -1,4 +1,4 @@
-"""A name tag's record."""
+"""This module encodes and decodes a name tag's record: id, name, rank and qualifications."""
 
 from collections.abc import Iterator
 
@@ -6,36 +6,41 @@ from station.core import ranks
 from station.core.model import Person
 from station.tags import fields as f
 
-SHORTEST_NAME = 8
-SEPARATOR = ","
+MIN_NAME_BYTES = 8
+QUALIFICATION_SEPARATOR = ","
 
 
-def forms(person: Person) -> Iterator[tuple[str, bytes]]:
-    """Ever shorter pairs of a line for phones and a record. Qualifications are never cut."""
-    rank = f.cut(ranks.abbreviation(person.rank), 12)
+def encodings(person: Person) -> Iterator[tuple[str, bytes]]:
+    """Yield ever shorter encodings of a person, so that the caller can take the first that fits.
+
+    Each is the line of text that a phone shows, and the record. Qualifications are never cut.
+    """
+    rank = f.truncate(ranks.abbreviation(person.rank), 12)
     yield (
         f"{person.rank} {person.name}, {person.id}".strip(),
-        _record(person, person.name, person.rank),
+        _encode_record(person, person.name, person.rank),
     )
-    for size in range(min(len(person.name.encode()), 100), -1, -1):
-        name = f.shorten(person.name, max(size, SHORTEST_NAME))
-        yield f.shorten(name, 24), _record(person, name, rank)
+    for name_bytes in range(min(len(person.name.encode()), 100), -1, -1):
+        name = f.shorten_name(person.name, max(name_bytes, MIN_NAME_BYTES))
+        yield f.shorten_name(name, 24), _encode_record(person, name, rank)
 
 
 def decode(record: bytes) -> Person:
+    """Return the person in a name tag's record, or raise `Damaged`."""
     cursor = f.Cursor(record, len(f.MAGIC) + 2)
-    person_id, name, rank, skills = (cursor.text() for _ in range(4))
-    cursor.verify()
-    qualifications = tuple(skill for skill in skills.split(SEPARATOR) if skill)
-    return Person(f.valid_id(person_id), name or person_id, rank, qualifications)
+    person_id, name, rank, joined = (cursor.read_text() for _ in range(4))
+    cursor.verify_checksum()
+    qualifications = tuple(text for text in joined.split(QUALIFICATION_SEPARATOR) if text)
+    return Person(f.require_valid_id(person_id), name or person_id, rank, qualifications)
 
 
-def _record(person: Person, name: str, rank: str) -> bytes:
+def _encode_record(person: Person, name: str, rank: str) -> bytes:
+    """Return a person's record, with a name and a rank that may have been shortened."""
     texts = (
         person.id,
-        f.cut(name, 255),
-        f.cut(rank, 255),
-        SEPARATOR.join(person.qualifications or ()),
+        f.truncate(name, 255),
+        f.truncate(rank, 255),
+        QUALIFICATION_SEPARATOR.join(person.qualifications or ()),
     )
-    body = f.MAGIC + bytes([f.VERSION]) + f.NAME_TAG + b"".join(map(f.text, texts))
+    body = f.MAGIC + bytes([f.VERSION]) + f.NAME_TAG + b"".join(map(f.encode_text, texts))
     return body + f.checksum(body)

@@ -1,6 +1,7 @@
-"""A passport's record: a header that never changes, and two copies of the crew.
+"""This module encodes and decodes a passport's record: a fixed header and two copies of the crew.
 
-A write goes to the copy that is not in use, so a lift at any page leaves the other one whole.
+A write goes to the copy that is not in use, so lifting the tag during a write leaves the other copy
+whole. The valid copy with the higher revision is the current one.
 """
 
 from dataclasses import dataclass
@@ -11,52 +12,73 @@ from station.core.model import CrewList, Member, Passport, PassportKind, Person
 from station.tags import fields as f
 
 KINDS: tuple[PassportKind, ...] = get_args(PassportKind)
+# The bits of a member's flags byte. A stale member may be left over from another shift, and a
+# guest is from a department other than the unit's.
 OFFICER, DRIVER, WITH_APPARATUS, STALE, GUEST = 1, 2, 4, 8, 16
 MAX_REVISION = 2**31  # far from the field's limit, so that a rig can always write a higher one
-SHORTEST_NAME = 4
+MIN_NAME_BYTES = 4
 
 
 @dataclass(frozen=True)
 class Header:
+    """The header names a passport's unit and kind. It is not rewritten when the crew changes."""
+
     passport: Passport
-    copy_size: int
-    raw: bytes
+    copy_size: int  # bytes set aside for each copy of the crew
+    raw: bytes  # the header as it is written on the tag
 
 
-def header(passport: Passport, copy_size: int) -> Header:
+def encode_header(passport: Passport, copy_size: int) -> Header:
     body = f.MAGIC + bytes([f.VERSION]) + f.PASSPORT + bytes([KINDS.index(passport.kind)])
-    body += copy_size.to_bytes(2) + f.text(passport.crew)
+    body += copy_size.to_bytes(2) + f.encode_text(passport.crew)
     return Header(Passport(passport.crew, passport.kind), copy_size, body + f.checksum(body))
 
 
 def decode_header(record: bytes) -> Header:
+    """Return the header at the start of a passport's record, or raise `Damaged`."""
     cursor = f.Cursor(record, len(f.MAGIC) + 2)
-    kind, copy_size, crew = cursor.number(1), cursor.number(2), cursor.text()
-    cursor.verify()
+    kind, copy_size, crew = cursor.read_number(1), cursor.read_number(2), cursor.read_text()
+    cursor.verify_checksum()
     if kind >= len(KINDS):
         raise f.Damaged
-    return Header(Passport(f.valid_id(crew), KINDS[kind]), copy_size, record[: cursor.at])
+    return Header(
+        Passport(f.require_valid_id(crew), KINDS[kind]), copy_size, record[: cursor.offset]
+    )
 
 
-def encode_copy(head: Header, crew: CrewList) -> bytes:
-    """Ranks give way first, then the longest names. Nobody is left out."""
-    longest = max((len(m.person.name.encode()) for m in crew.members), default=0)
-    sizes = range(min(max(longest, SHORTEST_NAME), 255), SHORTEST_NAME - 1, -1)
-    attempts = [(255, 255), *((size, 5) for size in sizes), (SHORTEST_NAME, 0)]
+def encode_copy(header: Header, crew: CrewList) -> bytes:
+    """Return one copy of the crew, shortening ranks and then the longest names until it fits.
+
+    Nobody is ever left out: a crew that is still too large raises `DoesNotFit`.
+    """
+    longest = max((len(member.person.name.encode()) for member in crew.members), default=0)
+    sizes = range(min(max(longest, MIN_NAME_BYTES), 255), MIN_NAME_BYTES - 1, -1)
+    # Each attempt is a limit in bytes for names, and one for ranks.
+    attempts = [(255, 255), *((size, 5) for size in sizes), (MIN_NAME_BYTES, 0)]
     for name_size, rank_size in attempts if len(crew.members) < 256 else ():
         body = crew.revision.to_bytes(4) + bytes([len(crew.members)])
-        body += b"".join(_member(head, member, name_size, rank_size) for member in crew.members)
-        if 4 + len(body) <= head.copy_size:
-            return f.checksum(head.raw + body) + body
+        body += b"".join(
+            _encode_member(header, member, name_size, rank_size) for member in crew.members
+        )
+        if 4 + len(body) <= header.copy_size:
+            return f.checksum(header.raw + body) + body
     raise f.DoesNotFit
 
 
-def decode_copy(head: Header, copy: bytes) -> CrewList:
+def decode_copy(header: Header, copy: bytes) -> CrewList:
+    """Return the crew in one copy, or raise `Damaged`."""
     cursor = f.Cursor(copy, 4)
-    revision, members = cursor.number(4), []
-    for _ in range(cursor.number(1)):
-        flags, code, name, rank = cursor.number(1), cursor.text(), cursor.text(), cursor.text()
-        person_id = f.valid_id(code if flags & GUEST else _department(head) + code)
+    revision, members = cursor.read_number(4), []
+    for _ in range(cursor.read_number(1)):
+        flags, stored_id, name, rank = (
+            cursor.read_number(1),
+            cursor.read_text(),
+            cursor.read_text(),
+            cursor.read_text(),
+        )
+        person_id = f.require_valid_id(
+            stored_id if flags & GUEST else _department_prefix(header) + stored_id
+        )
         members.append(
             Member(
                 Person(person_id, name or person_id, rank),
@@ -66,26 +88,38 @@ def decode_copy(head: Header, copy: bytes) -> CrewList:
                 confirmed=not flags & STALE,
             )
         )
-    # The header is in the sum so that a copy left from the tag's former unit never passes.
-    sound = copy[:4] == f.checksum(head.raw + copy[4 : cursor.at])
-    if not sound or revision > MAX_REVISION or len({m.person.id for m in members}) < len(members):
+    # The checksum covers the header so that a copy left from the tag's former unit never passes.
+    checksum_ok = copy[:4] == f.checksum(header.raw + copy[4 : cursor.offset])
+    if (
+        not checksum_ok
+        or revision > MAX_REVISION
+        or len({member.person.id for member in members}) < len(members)
+    ):
         raise f.Damaged
     return CrewList(revision, tuple(members))
 
 
-def _department(head: Header) -> str:
-    return head.passport.crew.partition("/")[0] + "/"
+def _department_prefix(header: Header) -> str:
+    """Return the start of the ids in the unit's own department, such as "MBL/"."""
+    return header.passport.crew.partition("/")[0] + "/"
 
 
-def _member(head: Header, member: Member, name_size: int, rank_size: int) -> bytes:
+def _encode_member(header: Header, member: Member, name_size: int, rank_size: int) -> bytes:
+    """Encode one member, with the name and the rank limited to these numbers of bytes."""
     person = member.person
     flags = (
         OFFICER * member.officer
         | DRIVER * member.driver
         | WITH_APPARATUS * member.with_apparatus
         | STALE * (not member.confirmed)
-        | GUEST * (not person.id.startswith(_department(head)))
+        | GUEST * (not person.id.startswith(_department_prefix(header)))
     )
-    rank = f.cut(person.rank if rank_size == 255 else ranks.abbreviation(person.rank), rank_size)
-    texts = (person.id.removeprefix(_department(head)), f.shorten(person.name, name_size), rank)
-    return bytes([flags]) + b"".join(map(f.text, texts))
+    rank = f.truncate(
+        person.rank if rank_size == 255 else ranks.abbreviation(person.rank), rank_size
+    )
+    texts = (
+        person.id.removeprefix(_department_prefix(header)),
+        f.shorten_name(person.name, name_size),
+        rank,
+    )
+    return bytes([flags]) + b"".join(map(f.encode_text, texts))

@@ -1,4 +1,8 @@
-"""Which pages to write, and in what order, so that a lift at any point does no harm."""
+"""This module plans which pages of a tag to write, and in what order.
+
+The order ensures that lifting the tag at any point does no harm. An image is the tag's memory from
+page 0 on. A passport holds two copies of its crew, and an update writes only the spare one.
+"""
 
 from collections.abc import Iterable
 
@@ -9,43 +13,51 @@ from station.tags import card, name_tag, passport, type2
 from station.tags import fields as f
 from station.tags.decode import RECORD_TYPE, decode
 
-Plan = list[tuple[int, bytes]]
-SMALLEST_PASSPORT = 496  # an NTAG215
+Plan = list[tuple[int, bytes]]  # page numbers and their four bytes, in the order to write them
+MIN_PASSPORT_BYTES = 496  # the capacity of an NTAG215
 
 
 class CannotWrite(Exception):
+    """The tag cannot take the write. `why` gives the reason, such as "locked" or "too_small"."""
+
     def __init__(self, why: WriteFailure) -> None:
         super().__init__(why)
         self.why = why
 
 
 def update_passport(image: bytes, wanted: Passport) -> Plan:
-    """Put a crew on its own unit's passport or on a blank tag, and on nothing else."""
+    """Plan writing a crew to its own unit's passport or a blank tag. Other tags are refused."""
     contents = decode(image)
     if contents.memory == "blank":
         return issue(image, wanted)
     if contents.passport is None or contents.passport.crew != wanted.crew:
         raise CannotWrite("occupied")
-    if contents.header is None or contents.spare_at is None:  # its framing is damaged
-        return issue(image, wanted)
-    _writable(image)
-    # The checksum is the first page, so a cut-off write shows as one.
-    plan = type2.pages(contents.spare_at, _copy(contents.header, wanted))
+    if contents.header is None or contents.spare_offset is None:
+        return issue(image, wanted)  # the passport's framing is damaged
+    _require_writable(image)
+    # The checksum is written first, so a write that is cut off can be recognised.
+    plan = type2.pages(contents.spare_offset, _encode_crew(contents.header, wanted))
     return [(page, data) for page, data in plan if image[4 * page : 4 * page + 4] != data]
 
 
 def issue(image: bytes, holder: Holder) -> Plan:
-    """Replace whatever the tag holds. It reads as blank until the last page is written."""
-    capacity = _writable(image)
+    """Plan replacing whatever the tag holds with a person, a passport or a card's function.
+
+    The tag reads as blank until the last page is written.
+    """
+    capacity = _require_writable(image)
     if isinstance(holder, Passport):
-        first, *rest = _passport(holder, capacity)
+        first, *rest = _new_passport_pages(holder, capacity)
     else:
-        forms = name_tag.forms(holder) if isinstance(holder, Person) else [card.form(holder)]
-        first, *rest = type2.pages(type2.DATA, _first_that_fits(forms, capacity))
-    return [(first[0], type2.EMPTY), *rest, first]
+        encodings = (
+            name_tag.encodings(holder) if isinstance(holder, Person) else [card.encode(holder)]
+        )
+        first, *rest = type2.pages(type2.NDEF_START, _first_that_fits(encodings, capacity))
+    return [(first[0], type2.BLANK_PAGE), *rest, first]
 
 
-def _writable(image: bytes) -> int:
+def _require_writable(image: bytes) -> int:
+    """Return the tag's capacity in bytes, or raise `CannotWrite` if it is locked or unformatted."""
     layout = type2.survey(image)
     if layout.locked:
         raise CannotWrite("locked")
@@ -54,43 +66,48 @@ def _writable(image: bytes) -> int:
     return layout.capacity
 
 
-def _message(line: str, record: bytes) -> bytes:
+def _ndef_message(line: str, record: bytes) -> bytes:
+    """Return an NDEF message of a line of text for phones, followed by our own record."""
     return b"".join(
         ndef.message_encoder([ndef.TextRecord(line), ndef.Record(RECORD_TYPE, "", record)])
     )
 
 
-def _first_that_fits(forms: Iterable[tuple[str, bytes]], capacity: int) -> bytes:
+def _first_that_fits(encodings: Iterable[tuple[str, bytes]], capacity: int) -> bytes:
+    """Return the NDEF area for the first pair of a line and a record that fits the capacity."""
     try:
-        areas = (type2.wrap(_message(*form)) for form in forms)
+        areas = (type2.ndef_area(_ndef_message(*encoding)) for encoding in encodings)
         return next(area for area in areas if len(area) <= capacity)
     except (f.DoesNotFit, StopIteration):
         raise CannotWrite("overflow") from None
 
 
-def _copy(head: passport.Header, wanted: Passport) -> bytes:
+def _encode_crew(header: passport.Header, wanted: Passport) -> bytes:
+    """Return one encoded copy of the wanted crew, or raise `CannotWrite` if it does not fit."""
     try:
-        return passport.encode_copy(head, wanted.written or CrewList(0, ()))
+        return passport.encode_copy(header, wanted.written or CrewList(0, ()))
     except f.DoesNotFit:
         raise CannotWrite("overflow") from None
 
 
-def _passport(wanted: Passport, capacity: int) -> Plan:
-    if capacity < SMALLEST_PASSPORT:
+def _new_passport_pages(wanted: Passport, capacity: int) -> Plan:
+    """Return the pages of a new passport, with the crew in the first copy and the second unused."""
+    if capacity < MIN_PASSPORT_BYTES:
         raise CannotWrite("too_small")
-    line = f.cut(f"Passport {wanted.crew} ({wanted.kind})", 48)
-    # The message fills the tag but for the TLV's head and a last page for the terminator.
+    line = f.truncate(f"Passport {wanted.crew} ({wanted.kind})", 48)
+    # The message fills the tag, except for the four bytes before it that give its type and length,
+    # and a last page for the terminator.
     end = capacity - type2.PAGE
-    room = end - 4 - (len(_message(line, bytes(256))) - 256)
-    size = (room - len(passport.header(wanted, 0).raw)) // 8 * 4
-    head = passport.header(wanted, size)
-    copy = _copy(head, wanted)
-    record = head.raw.ljust(room - 2 * size, b"\0") + copy.ljust(2 * size, b"\0")
-    area = type2.wrap(_message(line, record))
+    record_size = end - 4 - (len(_ndef_message(line, bytes(256))) - 256)
+    copy_size = (record_size - len(passport.encode_header(wanted, 0).raw)) // 8 * 4
+    header = passport.encode_header(wanted, copy_size)
+    copy = _encode_crew(header, wanted)
+    record = header.raw.ljust(record_size - 2 * copy_size, b"\0") + copy.ljust(2 * copy_size, b"\0")
+    area = type2.ndef_area(_ndef_message(line, record))
     # Padding is never read, so it is not written: that halves the time on the reader.
-    second = end - size
+    second_copy_start = end - copy_size
     return [
-        *type2.pages(type2.DATA, area[: second - size + len(copy)]),
-        *type2.pages(type2.DATA + second, bytes(type2.PAGE)),
-        *type2.pages(type2.DATA + end, area[end:]),
+        *type2.pages(type2.NDEF_START, area[: second_copy_start - copy_size + len(copy)]),
+        *type2.pages(type2.NDEF_START + second_copy_start, bytes(type2.PAGE)),
+        *type2.pages(type2.NDEF_START + end, area[end:]),
     ]

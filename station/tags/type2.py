@@ -1,61 +1,80 @@
-"""An NTAG's memory as NFC Forum Type 2 lays it out. An image is its bytes from page 0 on."""
+"""This module knows the memory layout of an NFC Forum Type 2 tag, such as an NTAG.
+
+An image is a tag's bytes from page 0 on. Pages 2 and 3 hold the lock bits and the size. The NDEF
+area follows, as a series of TLV (type, length, value) blocks, one of which holds the NDEF message.
+"""
 
 from dataclasses import dataclass
 
-PAGE = 4
-FIRST_READ = 2  # one read from here gives the lock bits, the size and the first TLVs
-DATA = 16  # where the NDEF area starts
-MAGIC = 0xE1
-NULL, NDEF, TERMINATOR = 0x00, 0x03, 0xFE
-EMPTY = bytes([NDEF, 0, TERMINATOR, 0])
+PAGE = 4  # bytes
+FIRST_READ = 2  # one read from this page gives the lock bits, the size and the first TLVs
+NDEF_START = 16  # the offset in bytes of the NDEF area
+NDEF_MAGIC = 0xE1  # page 3 starts with this byte on a tag that is formatted for NDEF
+NULL_TLV, NDEF_TLV, TERMINATOR_TLV = 0x00, 0x03, 0xFE
+BLANK_PAGE = bytes([NDEF_TLV, 0, TERMINATOR_TLV, 0])  # a page with an empty message
 
 
 @dataclass(frozen=True)
 class Layout:
-    capacity: int  # of the NDEF area; 0 if the tag is not formatted for NDEF
+    """A layout says how large a tag is, whether it is locked, and where its message lies."""
+
+    capacity: int  # bytes in the NDEF area; 0 if the tag is not formatted for NDEF
     locked: bool
-    message: slice | None  # empty on a blank tag; None if the TLVs make no sense or are not all in
-    needed: int  # how long the image must be to hold the message
+    # Where the message is in the image. The slice is empty on a blank tag, and None stands for
+    # TLVs that make no sense or have not all been read.
+    message: slice | None
+    needed: int  # how many bytes of the image must be read to have the whole message
 
 
 def survey(image: bytes) -> Layout:
-    if len(image) < DATA + PAGE:
-        return Layout(0, False, None, DATA + PAGE)
+    """Return a tag's layout, as far as the part of the image that has been read shows it."""
+    if len(image) < NDEF_START + PAGE:
+        return Layout(0, False, None, NDEF_START + PAGE)
     locked = image[15] & 0x0F != 0 or image[10] & 0xF0 != 0 or image[11] != 0
-    if image[12] != MAGIC:
-        return Layout(0, locked, None, DATA)
-    capacity = min(image[14] * 8, 1024 - DATA)  # a page number is one byte
-    end, at = DATA + capacity, DATA
-    if not any(image[DATA : DATA + PAGE]):  # wiped with zeros
-        return Layout(capacity, locked, slice(0, 0), DATA)
-    while at < end:
-        head = image[at : at + 4]
-        if not head or (head[0] not in (NULL, TERMINATOR) and len(head) < _head_size(head)):
-            return Layout(capacity, locked, None, min(at + 4, end))
-        if head[0] == TERMINATOR:
-            return Layout(capacity, locked, slice(0, 0), at)
-        if head[0] == NULL:
-            at += 1
+    if image[12] != NDEF_MAGIC:
+        return Layout(0, locked, None, NDEF_START)
+    capacity = min(image[14] * 8, 1024 - NDEF_START)  # a page number is one byte
+    end, offset = NDEF_START + capacity, NDEF_START
+    if not any(image[NDEF_START : NDEF_START + PAGE]):  # wiped with zeros
+        return Layout(capacity, locked, slice(0, 0), NDEF_START)
+    while offset < end:
+        tlv_header = image[offset : offset + 4]
+        if not tlv_header or (
+            tlv_header[0] not in (NULL_TLV, TERMINATOR_TLV)
+            and len(tlv_header) < _tlv_header_size(tlv_header)
+        ):
+            return Layout(capacity, locked, None, min(offset + 4, end))
+        if tlv_header[0] == TERMINATOR_TLV:
+            return Layout(capacity, locked, slice(0, 0), offset)
+        if tlv_header[0] == NULL_TLV:
+            offset += 1
             continue
-        start = at + _head_size(head)
-        at = start + (int.from_bytes(head[2:4]) if head[1] == 0xFF else head[1])
-        if head[0] == NDEF and at <= end:
-            return Layout(capacity, locked, slice(start, at), at)
-    return Layout(capacity, locked, None, min(end, DATA + 128))  # enough to tell whose it was
+        start = offset + _tlv_header_size(tlv_header)
+        offset = start + (
+            int.from_bytes(tlv_header[2:4]) if tlv_header[1] == 0xFF else tlv_header[1]
+        )
+        if tlv_header[0] == NDEF_TLV and offset <= end:
+            return Layout(capacity, locked, slice(start, offset), offset)
+    # No message was found, but 128 bytes are enough to tell whose tag this was.
+    return Layout(capacity, locked, None, min(end, NDEF_START + 128))
 
 
-def _head_size(head: bytes) -> int:
-    return 4 if head[1:2] == b"\xff" else 2
+def _tlv_header_size(tlv_header: bytes) -> int:
+    """Return the size of a TLV's type and length. After a length byte of FF come two more."""
+    return 4 if tlv_header[1:2] == b"\xff" else 2
 
 
-def wrap(message: bytes) -> bytes:
-    """The NDEF area that holds a message, in whole pages."""
+def ndef_area(message: bytes) -> bytes:
+    """Return the NDEF area that holds a message, padded to whole pages."""
     size = bytes([len(message)]) if len(message) < 0xFF else b"\xff" + len(message).to_bytes(2)
-    area = bytes([NDEF]) + size + message + bytes([TERMINATOR])
+    area = bytes([NDEF_TLV]) + size + message + bytes([TERMINATOR_TLV])
     return area + bytes(-len(area) % PAGE)
 
 
 def pages(start: int, data: bytes) -> list[tuple[int, bytes]]:
-    """Page numbers and their bytes, for data that starts on a page."""
+    """Split data into numbered pages. `start` is its offset in bytes, on a page boundary."""
     data += bytes(-len(data) % PAGE)
-    return [((start + at) // PAGE, data[at : at + PAGE]) for at in range(0, len(data), PAGE)]
+    return [
+        ((start + offset) // PAGE, data[offset : offset + PAGE])
+        for offset in range(0, len(data), PAGE)
+    ]

@@ -1,8 +1,11 @@
-"""One spelling of a UID for every driver and file: upper-case hex with no separators."""
+"""This module gives a tag's UID (its serial number) one spelling for every driver and file.
+
+That spelling is upper-case hex with no separators.
+"""
 
 import re
 
-UID_BYTES = (4, 7, 10)
+UID_BYTES = (4, 7, 10)  # the lengths that a UID can have
 
 
 def from_bytes(raw: bytes | bytearray) -> str:
@@ -10,12 +13,15 @@ def from_bytes(raw: bytes | bytearray) -> str:
 
 
 def is_random(uid: str) -> bool:
-    """ISO 14443-3 keeps 4-byte UIDs that start with 08 for ones made up afresh at each tap."""
+    """Return whether a UID is made up afresh at each tap.
+
+    ISO 14443-3 reserves 4-byte UIDs that start with 08 for that purpose.
+    """
     return len(uid) == 8 and uid.startswith("08")
 
 
 def parse_cell(cell: str) -> list[str]:
-    """The UIDs in a cell as people type them. Raises ValueError with the cause and remedy."""
+    """Return the UIDs in a spreadsheet cell, or raise ValueError with the cause and remedy."""
     if number := re.search(r"(?<![\w.,])\d([.,]\d+)?E\+\d+|\d[.]\d+E\d+", cell, re.IGNORECASE):
         raise ValueError(
             f'"{number[0]}" is a UID that a spreadsheet turned into a number, losing digits. '
@@ -31,6 +37,7 @@ def parse_cell(cell: str) -> list[str]:
 
 
 def parse(text: str) -> str:
+    """Return a typed UID in the standard spelling, or raise ValueError with cause and remedy."""
     uid = re.sub(r"[:-]", "", text.strip().upper().removeprefix("0X"))
     if not re.fullmatch(r"[0-9A-F]+", uid):
         raise ValueError(f'"{text}" is not a UID. Write it in hex, such as 04A1B2C3D4E580')

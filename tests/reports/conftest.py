@@ -1,3 +1,5 @@
+"""These fixtures give the report tests simulated boards, and a way to run `station report`."""
+
 import json
 from contextlib import closing, redirect_stdout
 from io import BytesIO, TextIOWrapper
@@ -11,6 +13,7 @@ from tests.support.network import Network
 
 @pytest.fixture
 def net(tmp_path, monkeypatch):
+    """Yield a simulated network of stations that share a fake clock."""
     monkeypatch.chdir(tmp_path)
     with closing(Network(tmp_path)) as network:
         yield network
@@ -18,13 +21,16 @@ def net(tmp_path, monkeypatch):
 
 @pytest.fixture
 def board(net):
-    """Its clock reads 09:23:20 in Detroit."""
+    """Return a board whose clock is trusted, and reads 09:23:20 in Detroit."""
     return net.board("board-1", clock_right=True)
 
 
 @pytest.fixture
 def report():
-    """The command, on the journal of a station that is still running."""
+    """Return a function that runs `station report` on a running station's journal.
+
+    The function returns the output, parsed if it is JSON and as bytes otherwise.
+    """
 
     def run(node, *options):
         journal = ["--journal", str(node.folder / JOURNAL), "--timezone", "America/Detroit"]

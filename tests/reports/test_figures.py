@@ -1,4 +1,4 @@
-"""Each expected figure is worked out by hand from the script above it."""
+"""These tests check a report's times and counts against figures worked out by hand."""
 
 import pytest
 
@@ -13,6 +13,8 @@ E91, L92, ADA, BEN, CLEO = "MBL/E91", "MBL/L92", "MBL/101", "MBL/102", "MBL/103"
 
 @pytest.fixture
 def fire(net, board):
+    """Return a board after a 42-minute incident with two crews, a reader fault and a mayday."""
+
     def at(minute, second=0):
         net.skip(minute * MINUTE + second * SECOND - net.time)
 

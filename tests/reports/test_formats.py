@@ -1,3 +1,5 @@
+"""These tests check that unusual names and markup stay plain text in PDF, HTML and CSV reports."""
+
 import csv
 import io
 
@@ -13,6 +15,7 @@ FORMULAS = ["=1+1", "+SUM(A1)", "-2", "@A1", "a;=1+1"]
 
 @pytest.fixture
 def odd(board, net):
+    """Return a board whose incident is full of non-Latin names, markup and spreadsheet formulas."""
     board.send("incident.start", name=TRICKS[1])
     board.send("assignment.add", name=TRICKS[0], hazard=True)
     board.send("crew.add", crew="T1", assignment=TRICKS[0], names=NAMES + TRICKS + FORMULAS)

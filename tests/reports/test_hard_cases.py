@@ -1,4 +1,4 @@
-"""Where a report could most easily give someone too little time inside, or leave them out."""
+"""These tests cover cases where a report could omit someone or understate their time inside."""
 
 import sqlite3
 from contextlib import closing
@@ -15,12 +15,15 @@ E91, L92, ADA, BEN, CLEO = "MBL/E91", "MBL/L92", "MBL/101", "MBL/102", "MBL/103"
 
 
 def written(revision, **confirmed):
+    """Return L92's passport tag. Each keyword names a member and says if they are confirmed."""
     crew = tuple(Member(PEOPLE[name], confirmed=sure) for name, sure in confirmed.items())
     return Tag("W", passport=Passport(L92, written=CrewList(revision, crew)), memory="ok")
 
 
 @pytest.fixture
 def ended(board, report):
+    """Return a function that forces the incident to end and returns its report."""
+
     def run(*options):
         board.send("incident.end", force=True, reason="a test")
         return report(board, *options)

@@ -1,3 +1,5 @@
+"""These tests check the sizes, colours and wording of the PDF that `station labels` prints."""
+
 import pytest
 from pypdf import PdfReader
 
@@ -7,6 +9,10 @@ COLOURS = {(1,): "white", (0.8, 0.1, 0.1): "red", (1, 0.6, 0.2): "orange"}
 
 
 def printed(folder, profile, *options):
+    """Run `station labels`, and return the PDF's boxes and its text.
+
+    Each box is its width and height in inches, and its colour.
+    """
     roster = f"{ROSTER}104,Παπαδοπούλου-Константинопольская,Ελένη,Captain,,FF2,\n"
     config = write_files(folder, BOARD.replace("role =", f'profile = "{profile}"\nrole ='), roster)
     done = station("labels", "--config", config, "--out", folder / "labels.pdf", *options)

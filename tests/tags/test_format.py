@@ -1,3 +1,5 @@
+"""These tests check what is written on simulated tags, and that damage never reads as a person."""
+
 import re
 from dataclasses import replace
 from pathlib import Path
@@ -19,6 +21,7 @@ E91 = Passport("MBL/E91")
 
 
 def crew(size, revision=1, name="Member{} Placeholder", rank="Firefighter", code="MBL/10{}"):
+    """Return Engine 91's passport with a made-up crew of `size` members."""
     people = (Person(code.format(n), name.format(n), rank) for n in range(size))
     return replace(E91, written=CrewList(revision, tuple(map(Member, people))))
 
@@ -28,22 +31,25 @@ def image(tag):
 
 
 def write(tag, plan):
+    """Send each page of a plan to a simulated tag with WRITE (A2), and return the tag."""
     for page, data in plan:
         assert tag.exchange(bytes([0xA2, page]) + data) == b""
     return tag
 
 
 def rewritten(tag, wanted):
+    """Update a passport as a rig would, and return the tag."""
     return write(tag, plans.update_passport(image(tag), wanted))
 
 
 def phone_shows(tag):
+    """Return the text that a phone would show for the tag."""
     message = image(tag)[type2.survey(image(tag)).message]
     return next(ndef.message_decoder(message)).text
 
 
 def vector(name):
-    """A dump in docs/tag-format.md, as its pages."""
+    """Return the numbered pages of the dump under the heading `name` in docs/tag-format.md."""
     page = (Path(__file__).parents[2] / "docs/tag-format.md").read_text()
     dump = page.split(f"### {name}\n")[1].split("```")[1]
     rows = re.findall(r"^ *(\d+)  ((?:[0-9A-F]{8} ?)+)", dump, re.MULTILINE)
@@ -141,8 +147,9 @@ def locked():
 
 
 def with_message(*records):
-    area = type2.wrap(b"".join(ndef.message_encoder(records)))
-    return write(Ntag(UID, "NTAG215"), type2.pages(type2.DATA, area))
+    """Return a tag that holds these NDEF records."""
+    area = type2.ndef_area(b"".join(ndef.message_encoder(records)))
+    return write(Ntag(UID, "NTAG215"), type2.pages(type2.NDEF_START, area))
 
 
 @pytest.mark.parametrize(
@@ -164,6 +171,7 @@ def test_what_a_rig_will_not_write(tag, wanted, why):
 
 
 def changed(tag, marker, offset, value):
+    """Return the tag's memory with one byte changed, at `offset` from the last `marker`."""
     data = bytearray(tag.memory)
     data[data.rindex(marker) + offset] = value
     return bytes(data)

@@ -1,0 +1,56 @@
+"""This module remembers where each tag lay on a board before anyone knew whose it was.
+
+When the tag is given a name, that earlier time counts for its person or crew. Times are wall times,
+in Unix milliseconds.
+"""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+from station.core import events as e
+from station.core.model import SOLO
+from station.reports.replay import Step
+
+# Events this close count as simultaneous, because the events of one decision on another board may
+# be dated slightly apart.
+SIMULTANEOUS_MS = 1_000
+
+
+@dataclass
+class TagStay:
+    """A tag stay is one unknown tag's unbroken time in one assignment."""
+
+    assignment: str
+    hazard: bool
+    began: int
+    ended: int | None = None
+
+
+class UnknownTagTracker:
+    """This tracker follows a replayed incident, and keeps the stays of its unknown tags."""
+
+    def __init__(self) -> None:
+        self._stays: dict[str, list[TagStay]] = defaultdict(list)  # by UID
+        # By the id of a crew or person: when their tag was named, and its stays until then.
+        self._named: dict[str, tuple[int, list[TagStay]]] = {}
+
+    def follow(self, step: Step) -> None:
+        """Start or end a stay if one replayed event is about an unknown tag."""
+        event = step.record.event
+        if not isinstance(event, e.TagFlagged | e.TagCleared | e.TagDismissed | e.TagBound):
+            return
+        stays = self._stays[event.uid]
+        if stays and stays[-1].ended is None:
+            stays[-1].ended = step.wall
+        if stays and step.wall - (stays[-1].ended or 0) > SIMULTANEOUS_MS:
+            stays.clear()  # the tag was dismissed and has come back, so its time starts afresh
+        if isinstance(event, e.TagFlagged) and event.person is None:
+            stays.append(TagStay(event.assignment, event.hazard, step.wall))
+        elif isinstance(event, e.TagBound):
+            holders = (event.person and event.person.id, event.passport and event.passport.crew)
+            self._named |= {str(holder): (step.wall, [*stays]) for holder in holders if holder}
+
+    def stays_before_naming(self, holder: str, wall: int) -> list[TagStay]:
+        """Return the stays of a crew's or person's tag, if it was named at the time `wall`."""
+        named_at, stays = self._named.get(holder.removeprefix(SOLO), (wall, []))
+        return stays if wall - named_at <= SIMULTANEOUS_MS else []
