@@ -1,3 +1,6 @@
-"""Passport Station. No Python name in this package is public except `__version__`."""
+"""Passport Station keeps track of firefighters at a fire, with NFC tags on a Raspberry Pi.
+
+No Python name in this package is public except `__version__`.
+"""
 
 __version__ = "0.1.0"

@@ -1,4 +1,8 @@
-"""The `station` command. Each subcommand imports what it needs only when it runs."""
+"""This package is the `station` command, and this module registers its subcommands.
+
+Each subcommand imports what it needs only when it runs, so that the command starts quickly. Typer
+shows the docstring of a subcommand's function to users as its help.
+"""
 
 import io
 import sys
@@ -24,7 +28,7 @@ from station.cli import (
     status,
     tag,
 )
-from station.cli.common import complain
+from station.cli.common import print_problem
 from station.errors import UserError
 
 app = typer.Typer(
@@ -33,8 +37,9 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (demo.demo, init.init, check.check, run.run, status.status, send.send):
+for command in (demo.demo, init.init, check.check, run.run, status.status):
     app.command()(command)
+app.command(cls=send.SendCommand)(send.send)
 app.command("map")(mapping.map_readers)
 app.command()(doctor.doctor)
 app.command()(blank.blank)
@@ -46,26 +51,28 @@ app.add_typer(roster.app, name="roster")
 app.add_typer(tag.app, name="tag")
 
 
-def _version(wanted: bool) -> None:
-    if wanted:
+def _print_version(requested: bool) -> None:
+    if requested:
         print(f"station {__version__}")
         raise typer.Exit
 
 
 @app.callback()
-def _station(
+def _global_options(
     version: Annotated[
-        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
     """Keep track of firefighters at a fire, with NFC passports on a board."""
 
 
 def main() -> None:
+    """Run the command line. A mistake of the user's prints one line and exits with code 2."""
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name must print in any locale
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="station")
     except UserError as error:
-        complain(str(error))
+        print_problem(str(error))
         sys.exit(2)

@@ -1,3 +1,5 @@
+"""`station asyncapi` prints a machine-readable description of the station's MQTT interface."""
+
 import json
 
 

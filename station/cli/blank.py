@@ -1,3 +1,8 @@
+"""`station blank` turns off the panel, which is a station's lights and buzzer.
+
+A killed process leaves its outputs as they were. Opening the panel and closing it turns them off.
+"""
+
 from station.cli.common import DEFAULT_CONFIG, ConfigOption
 
 
@@ -7,6 +12,6 @@ def blank(config: ConfigOption = DEFAULT_CONFIG) -> None:
     from station.panel.panel import Panel
     from station.settings.config import load_config
 
-    loaded = load_config(config)
-    with stopped(loaded):
-        Panel(loaded, lambda pressed: None, lambda: False).close()
+    station_config = load_config(config)
+    with stopped(station_config):
+        Panel(station_config, lambda pressed: None, lambda: False).close()

@@ -1,4 +1,6 @@
-from station.cli.common import DEFAULT_CONFIG, ConfigOption, harmless, warn
+"""`station check` validates the station file and the files that it names, and prints a summary."""
+
+from station.cli.common import DEFAULT_CONFIG, ConfigOption, printable, warn
 
 
 def check(config: ConfigOption = DEFAULT_CONFIG) -> None:
@@ -8,7 +10,7 @@ def check(config: ConfigOption = DEFAULT_CONFIG) -> None:
     from station.settings.secrets import page_pin
 
     settings = load_settings(config)
-    endpoint(settings.config)  # reads the password and the certificates
+    endpoint(settings.config)  # This fails if the MQTT password or certificates are unreadable.
     if settings.config.web:
         page_pin(settings.config.web)
     warn(settings.warnings)
@@ -20,9 +22,11 @@ def check(config: ConfigOption = DEFAULT_CONFIG) -> None:
         "name tags": sum(tag.person is not None for tag in tags),
         "passports": sum(tag.passport is not None for tag in tags),
     }
-    summary = ", ".join(f"{what}: {count}" for what, count in counts.items())
+    summary = ", ".join(f"{label}: {count}" for label, count in counts.items())
     if settings.config.station.profile:
-        about = settings.config.profile
-        silent = f" The defaults hold where it is silent: {'; '.join(about.silent)}."
-        print(harmless(f"Profile: {about.name}, {about.source}.{silent if about.silent else ''}"))
-    print(harmless(f"{config} is good. {rules.role.capitalize()} {rules.station}, {summary}."))
+        profile = settings.config.profile
+        # `silent` lists the topics that the department's written procedure does not cover.
+        defaults_note = f" The defaults hold where it is silent: {'; '.join(profile.silent)}."
+        profile_line = f"Profile: {profile.name}, {profile.source}."
+        print(printable(profile_line + (defaults_note if profile.silent else "")))
+    print(printable(f"{config} is good. {rules.role.capitalize()} {rules.station}, {summary}."))

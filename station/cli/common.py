@@ -1,4 +1,4 @@
-"""Options and output that several commands share."""
+"""This module holds the options and the output helpers that several subcommands share."""
 
 import sys
 from collections.abc import Iterable, Iterator
@@ -26,30 +26,38 @@ PaperOption = Annotated[Literal["letter", "a4"], typer.Option(help="Of a PDF.")]
 TimeoutOption = Annotated[float, typer.Option(min=0.1, help="Seconds to wait for the station.")]
 
 
-def harmless(text: object) -> str:
-    """Text from files, tags and the network, unable to drive the terminal."""
-    return "".join(c if c.isprintable() else "?" for c in str(text))
+def printable(text: object) -> str:
+    """Replace each unprintable character with "?".
+
+    Text from files, tags and the network could otherwise send control codes to the terminal.
+    """
+    return "".join(char if char.isprintable() else "?" for char in str(text))
 
 
-def complain(message: str, label: str = "error") -> None:
-    print(f"{label}: {harmless(message)}", file=sys.stderr)
+def print_problem(message: str, label: str = "error") -> None:
+    """Print "label: message" on standard error."""
+    print(f"{label}: {printable(message)}", file=sys.stderr)
 
 
 def warn(warnings: Iterable[str]) -> None:
+    """Print each warning on standard error."""
     for warning in warnings:
-        complain(warning, "warning")
+        print_problem(warning, "warning")
 
 
 @contextmanager
 def running_station(config: Path, timeout: float) -> Iterator["StationClient"]:
-    """Reach the station through its broker, or exit 1 saying how far that got."""
+    """Yield an MQTT client for the station that the file at `config` describes.
+
+    If the broker or the station does not answer, say which and exit with code 1.
+    """
     from station.mqtt.client import Unreachable, call
     from station.mqtt.endpoint import endpoint
     from station.settings.config import load_config
 
     try:
-        with call(endpoint(load_config(config)), timeout) as caller:
-            yield caller
+        with call(endpoint(load_config(config)), timeout) as client:
+            yield client
     except Unreachable as error:
-        complain(str(error))
+        print_problem(str(error))
         raise typer.Exit(1) from None

@@ -1,9 +1,15 @@
+"""`station demo` runs rigs and boards on simulated hardware, and shows them in the terminal.
+
+The scene is the set of simulated stations and tags. The story is a scripted house fire that is
+played on the scene.
+"""
+
 import signal
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from station.cli.common import complain
+from station.cli.common import print_problem
 
 if TYPE_CHECKING:
     from station.demo.scene import Scene
@@ -25,52 +31,56 @@ def demo(
     """Run rigs and boards on simulated hardware: watch a house fire, or work it yourself."""
     import logging
 
-    from station.demo.scene import Stuck, scene
+    from station.demo.controls import control_routes
+    from station.demo.scene import StepFailed, open_scene
 
-    logging.getLogger("station").setLevel(logging.ERROR)  # the picture shows the alerts
+    logging.getLogger("station").setLevel(logging.ERROR)  # The status table shows the alerts.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        with scene(mqtt_port, web_port) as fireground:
-            page = f"http://127.0.0.1:{fireground.web_port}/"
-            print(f"The commander's page: {page}\nTry it with your own hands: {page}demo/")
-            print(f"Follow along with: mosquitto_sub -p {fireground.mqtt_port} -t '#' -v")
-            print(f"or: station status --config {fireground.board.config_path}\n", flush=True)
+        with open_scene(mqtt_port, web_port, control_routes) as scene:
+            page_url = f"http://127.0.0.1:{scene.web_port}/"
+            print(f"The commander's page: {page_url}\nTry it with your own hands: {page_url}demo/")
+            print(f"Follow along with: mosquitto_sub -p {scene.mqtt_port} -t '#' -v")
+            print(f"or: station status --config {scene.command_board.config_path}\n", flush=True)
             if play or once:
-                fireground.wanted.set()
-            _play(fireground, pause, once)
+                scene.play_requested.set()
+            _show_and_play(scene, pause, once)
     except KeyboardInterrupt:
         return
-    except Stuck as error:
-        complain(str(error))
+    except StepFailed as error:
+        print_problem(str(error))
         raise typer.Exit(1) from None
 
 
-def _play(scene: "Scene", pause: float, once: bool) -> None:
+def _show_and_play(scene: "Scene", pause_s: float, once: bool) -> None:
+    """Keep every station's status on the screen, and play the story whenever it is requested."""
     from rich.console import Console, Group, RenderableType
     from rich.live import Live
     from rich.text import Text
 
-    from station.cli.status_table import picture
+    from station.cli.status_table import render_status
     from station.demo.story import house_fire
 
-    console, board = Console(), scene.board
+    console, board, division_board = Console(), scene.command_board, scene.division_board
 
-    def draw() -> RenderableType:
-        lamps = {slot.id: board.lit(slot.led) for slot in board.config.slot}
-        rigs = (picture(rig.state) for rig in scene.rigs.values())
-        division = [picture(scene.division.state)] if scene.division.state["incident"] else []
-        command = picture(board.state, lamps if console.is_terminal else None)
-        return Group(Text(), *rigs, command, *division)
+    def render() -> RenderableType:
+        leds_on = {slot.id: board.is_high(slot.led) for slot in board.config.slot}
+        rig_views = (render_status(rig.view) for rig in scene.rigs.values())
+        division_views = (
+            [render_status(division_board.view)] if division_board.view["incident"] else []
+        )
+        command_view = render_status(board.view, leds_on if console.is_terminal else None)
+        return Group(Text(), *rig_views, command_view, *division_views)
 
-    with Live(console=console, get_renderable=draw, refresh_per_second=12):
-        while scene.wanted.wait():
-            with scene.script():
-                for line in house_fire(scene):
-                    scene.story = line
-                    console.print(Text(scene.story, "cyan"))
+    with Live(console=console, get_renderable=render, refresh_per_second=12):
+        while scene.play_requested.wait():
+            with scene.playing_story():
+                for caption in house_fire(scene):
+                    scene.caption = caption
+                    console.print(Text(scene.caption, "cyan"))
                     if not console.is_terminal:
-                        console.print(draw())
-                    scene.pause(pause)
+                        console.print(render())
+                    scene.pause(pause_s)
             if once:
                 return
             console.print("The stations stay on for you to try. Press Ctrl-C to stop.")

@@ -1,3 +1,8 @@
+"""`station doctor` checks a station's hardware and its host, and prints a finding for each check.
+
+A running station is asked over MQTT. A stopped station's readers and pins are tested directly.
+"""
+
 import json
 import sys
 from collections.abc import Iterator
@@ -6,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from station.cli.common import DEFAULT_CONFIG, ConfigOption, JsonOption, harmless
+from station.cli.common import DEFAULT_CONFIG, ConfigOption, JsonOption, printable
 
 if TYPE_CHECKING:
     from station.diagnostics.findings import Finding
@@ -31,36 +36,48 @@ def doctor(
     from station.records import lock
     from station.settings.config import load_config
 
-    loaded = load_config(config)
+    station_config = load_config(config)
 
-    def prompt(words: str) -> None:
-        print(f">> {words}", file=sys.stderr, flush=True)
+    def prompt(instruction: str) -> None:
+        print(f">> {instruction}", file=sys.stderr, flush=True)
 
-    def examine() -> Iterator["Finding"]:
-        allowed = machine.permissions(loaded, root, user)
-        is_running = lock.is_held(loaded.station.data_dir)
+    def run_checks() -> Iterator["Finding"]:
+        permissions_finding = machine.permissions(station_config, root, user)
+        is_running = lock.is_held(station_config.station.data_dir)
         if is_running and not hands_on:
-            yield from running.check(loaded)
+            yield from running.check(station_config)
         else:
-            with stopped(loaded):
-                yield from devices.check(loaded, prompt if hands_on else None, timeout)
-        yield from (machine.broker(loaded), machine.clock(loaded, root), machine.disk(loaded, root))
-        yield from (*machine.supply(root), allowed, *machine.drivers(loaded, root))
-        yield machine.lists(loaded)
+            with stopped(station_config):
+                yield from devices.check(station_config, prompt if hands_on else None, timeout)
+        yield from (
+            machine.broker(station_config),
+            machine.clock(station_config, root),
+            machine.disk(station_config, root),
+        )
+        yield from (
+            *machine.supply(root),
+            permissions_finding,
+            *machine.drivers(station_config, root),
+        )
+        yield machine.lists(station_config)
         yield from () if is_running else (machine.service(root, hands_on),)
 
     findings = []
-    for found in examine():
-        findings.append(found)
+    for finding in run_checks():
+        findings.append(finding)
         if not as_json:
-            remedy = f"\n{'':6}-> {harmless(found.remedy)}" if found.remedy else ""
+            remedy = f"\n{'':6}-> {printable(finding.remedy)}" if finding.remedy else ""
             print(
-                f"{found.status.upper():6}{found.check}: {harmless(found.detail)}{remedy}",
+                f"{finding.status.upper():6}{finding.check}: {printable(finding.detail)}{remedy}",
                 flush=True,
             )
-    failures = sum(found.status == "fail" for found in findings)
+    failures = sum(finding.status == "fail" for finding in findings)
     if as_json:
-        print(json.dumps({"ok": not failures, "checks": [vars(one) for one in findings]}, indent=2))
+        print(
+            json.dumps(
+                {"ok": not failures, "checks": [vars(finding) for finding in findings]}, indent=2
+            )
+        )
     else:
         print(f"\n{failures} FAILED." if failures else "\nNothing failed.")
     raise typer.Exit(1 if failures else 0)

@@ -1,10 +1,14 @@
-"""`station tag enrol`: the roster, one tag at a time. The ledger is its memory."""
+"""This module does the work of `station tag enrol`: writing name tags for the whole roster.
+
+The ledger is the CSV file of tags issued and revoked. Progress is read from it, so an interrupted
+enrolment resumes where it stopped.
+"""
 
 from collections import Counter
 from dataclasses import replace
 
 from station.cli import issuing
-from station.cli.issuing import say
+from station.cli.issuing import tell_user
 from station.core.alerts.cause import name_and_id
 from station.core.model import Person, Tag
 from station.errors import UserError, suggest
@@ -13,46 +17,64 @@ from station.settings.config import Settings
 
 
 def enrol_roster(
-    settings: Settings, reader: str | None, each: int, start: str | None, yes: bool, timeout: float
+    settings: Settings,
+    reader_option: str | None,
+    tags_per_member: int,
+    first_member: str | None,
+    assume_yes: bool,
+    timeout_s: float,
 ) -> None:
-    directory, book = settings.rules.directory, settings.config.station.issued
-    people = _people(settings, start)
+    """Prompt for tags and write them, in roster order, until every member has enough."""
+    directory, ledger_path = settings.rules.directory, settings.config.station.issued
+    people = _members_from(settings, first_member)
     # A UID in the roster may belong to a tag that was never written, so only the ledger counts.
-    issued = {u: line.holder for u, line in read_ledger(book).items() if line.action == "issued"}
-    with issuing.open_desk(reader, settings.config) as desk:
+    holder_by_uid = {
+        uid: line.holder
+        for uid, line in read_ledger(ledger_path).items()
+        if line.action == "issued"
+    }
+    with issuing.open_desk_reader(reader_option, settings.config) as desk:
         while True:
-            held = Counter(issued.values())
-            done = sum(min(each, held[person.id]) for person in people)
-            person = next((one for one in people if held[one.id] < each), None)
-            if person is None:
-                say(f"All {len(people)} members have their tags. The ledger is {book}.")
-                return
-            progress = f"[{done}/{each * len(people)}]"
-            say(
-                f"{progress} {name_and_id(person)}: put tag {held[person.id] + 1} of {each} on the reader."
+            tags_held = Counter(holder_by_uid.values())
+            tags_done = sum(min(tags_per_member, tags_held[person.id]) for person in people)
+            person = next(
+                (member for member in people if tags_held[member.id] < tags_per_member), None
             )
-            tag = issuing.next_tag(desk, timeout)
+            if person is None:
+                tell_user(
+                    f"All {len(people)} members have their tags. The ledger is {ledger_path}."
+                )
+                return
+            progress = f"[{tags_done}/{tags_per_member * len(people)}]"
+            which_tag = f"tag {tags_held[person.id] + 1} of {tags_per_member}"
+            tell_user(f"{progress} {name_and_id(person)}: put {which_tag} on the reader.")
+            tag = issuing.read_next_tag(desk, timeout_s)
             try:
-                if issued.get(tag.uid) == person.id:
+                if holder_by_uid.get(tag.uid) == person.id:
                     raise issuing.NotIssued(f"Tag {tag.uid} is already theirs. Take another.")
-                issuing.issue(desk, tag, person, directory, book, yes)
-            except issuing.NotIssued as outcome:
-                say(str(outcome))
+                issuing.issue(desk, tag, person, directory, ledger_path, assume_yes)
+            except issuing.NotIssued as refusal:
+                tell_user(str(refusal))
             else:
-                issued[tag.uid] = person.id
+                holder_by_uid[tag.uid] = person.id
                 tags = {**directory.tags, tag.uid: Tag(tag.uid, person=person)}
                 directory = replace(directory, tags=tags, revoked=directory.revoked - {tag.uid})
-            say("Take the tag off the reader.")
+            tell_user("Take the tag off the reader.")
             desk.wait_until_gone(tag.uid)
 
 
-def _people(settings: Settings, start: str | None) -> list[Person]:
+def _members_from(settings: Settings, first_member: str | None) -> list[Person]:
+    """Return the roster's members from the id `first_member` on, or all of them if it is None."""
     people = settings.rules.directory.people
     if not people:
         raise UserError("There is nobody to enrol. Name a roster under [station].")
-    if start is None:
+    if first_member is None:
         return list(people.values())
-    first = start if start in people else f"{settings.config.station.department}/{start}"
-    if first not in people:
-        raise UserError(f'--from: "{first}" is not in the roster. {suggest(first, people)}')
-    return list(people.values())[list(people).index(first) :]
+    first_id = (
+        first_member
+        if first_member in people
+        else f"{settings.config.station.department}/{first_member}"
+    )
+    if first_id not in people:
+        raise UserError(f'--from: "{first_id}" is not in the roster. {suggest(first_id, people)}')
+    return list(people.values())[list(people).index(first_id) :]

@@ -1,3 +1,5 @@
+"""`station init` copies a starter station file, roster and passport list into a folder."""
+
 from importlib.resources import files
 from typing import Annotated, Literal
 
@@ -18,15 +20,15 @@ def init(
     """Write a starting station file, with a made-up roster and passport list beside it."""
     if config.exists():
         raise UserError(f"{config} already exists. Move it, or name another file with --config.")
-    starter = files("station.settings").joinpath("starter")
-    targets = {name: config.with_name(name) for name in ("roster.csv", "passports.csv")}
+    starter_folder = files("station.settings").joinpath("starter")
+    csv_targets = {name: config.with_name(name) for name in ("roster.csv", "passports.csv")}
     try:
         config.parent.mkdir(parents=True, exist_ok=True)
-        for name, target in {f"{build or role}.toml": config, **targets}.items():
+        for name, target in {f"{build or role}.toml": config, **csv_targets}.items():
             if target.exists():
                 print(f"Kept {target}")
             else:
-                target.write_bytes(starter.joinpath(name).read_bytes())
+                target.write_bytes(starter_folder.joinpath(name).read_bytes())
                 print(f"Wrote {target}")
     except OSError as error:
         raise UserError(f"{error.filename}: {error.strerror}. Choose another folder.") from None

@@ -1,4 +1,10 @@
-"""What the tag commands share: choosing a reader, describing a tag, and issuing one."""
+"""This module holds what the `station tag` commands share: reading, describing and issuing tags.
+
+A holder is what a tag stands for: a person, a crew's passport, or a card's function as a string. To
+issue a tag is to write its holder on it and record that in the ledger, the CSV file of tags issued
+and revoked. The desk reader is the one NFC reader that these commands use, and the directory is
+everything in the roster and the passport list.
+"""
 
 import sys
 from collections.abc import Iterator
@@ -7,7 +13,7 @@ from pathlib import Path
 
 import typer
 
-from station.cli.common import harmless
+from station.cli.common import printable
 from station.core.alerts.cause import MEMORY_PROBLEMS, name_and_id
 from station.core.model import Holder, Passport, Person, Tag
 from station.core.rules import Directory
@@ -19,7 +25,8 @@ from station.settings.schema import Config
 from station.settings.values import reader_address
 from station.tags import card
 
-UNWRITTEN = {
+# These explain each reason that a reader can give for not writing a tag.
+WRITE_FAILURES = {
     "locked": "it is locked. Use another tag",
     "too_small": "it is too small or not formatted. A passport needs an NTAG215 or NTAG216",
     "overflow": "the id and qualifications do not fit. Shorten them, or use an NTAG215",
@@ -28,46 +35,57 @@ UNWRITTEN = {
 
 
 class NotIssued(Exception):
-    """This tag was left as it is, or needs to be put down again."""
+    """A tag was not issued. The message tells the user why, or to put the tag down again."""
 
 
-def say(line: str) -> None:
-    print(harmless(line), file=sys.stderr, flush=True)
+def tell_user(line: str) -> None:
+    """Print a prompt or a progress line on standard error, leaving standard output for results."""
+    print(printable(line), file=sys.stderr, flush=True)
 
 
 @contextmanager
-def open_desk(reader: str | None, config: Config | None) -> Iterator[DeskReader]:
+def open_desk_reader(reader_option: str | None, config: Config | None) -> Iterator[DeskReader]:
+    """Open the reader that `--reader` names, or else the first reader in the station file."""
     with ExitStack() as stack:
-        if reader is not None:
+        if reader_option is not None:
             try:
-                address = reader_address(reader, Path.cwd())
+                address = reader_address(reader_option, Path.cwd())
             except ValueError as error:
                 raise UserError(f"--reader: {error}.") from None
         elif config is None:
             raise UserError("Name a reader with --reader, or a station file with --config.")
         else:
             address = config.readers[0].address
-        if config and config.reader_power and address in {one.address for one in config.readers}:
+        if (
+            config
+            and config.reader_power
+            and address in {configured.address for configured in config.readers}
+        ):
             stack.enter_context(stopped(config))
-            stack.enter_context(bench(config))  # which turns the readers on
+            stack.enter_context(bench(config))  # This switches on the readers' power.
         yield stack.enter_context(DeskReader(address))
 
 
-def next_tag(desk: DeskReader, timeout: float) -> Tag:
-    uid = desk.wait(timeout, lambda: say("There are several tags on the reader. Leave just one."))
+def read_next_tag(desk: DeskReader, timeout_s: float) -> Tag:
+    """Wait for a single tag on the reader and read it. Exit with code 1 on timeout."""
+    uid = desk.wait(
+        timeout_s, lambda: tell_user("There are several tags on the reader. Leave just one.")
+    )
     if uid is None:
-        say(f"No single tag came within {timeout:g} seconds.")
+        tell_user(f"No single tag came within {timeout_s:g} seconds.")
         raise typer.Exit(1)
     return desk.read(uid)
 
 
 def holder_id(holder: Holder) -> str:
+    """Return the person's id, the passport's crew id or the card's function."""
     if isinstance(holder, str):
         return holder
     return holder.id if isinstance(holder, Person) else holder.crew
 
 
 def describe(holder: Holder) -> str:
+    """Return a phrase for the holder's tag, such as "the primary passport of MBL/E91"."""
     if isinstance(holder, str):
         return f"the card for {card.title(holder)}"
     if isinstance(holder, Person):
@@ -75,20 +93,22 @@ def describe(holder: Holder) -> str:
     return f"the {holder.kind} passport of {holder.crew}"
 
 
-def objections(tag: Tag, holder: Holder, directory: Directory) -> list[str]:
-    """What someone should know before this tag is given to this holder."""
-    found = []
-    if written := tag.person or tag.passport or tag.function:
-        if not (isinstance(written, Person) and written.id == holder_id(holder)):
-            found.append(f"it holds {describe(written)}")
+def reasons_to_confirm(tag: Tag, holder: Holder, directory: Directory) -> list[str]:
+    """List what the user should know before this tag is issued to this holder."""
+    reasons = []
+    if written_holder := tag.person or tag.passport or tag.function:
+        if not (isinstance(written_holder, Person) and written_holder.id == holder_id(holder)):
+            reasons.append(f"it holds {describe(written_holder)}")
     elif tag.memory not in ("blank", "none"):
-        found.append(MEMORY_PROBLEMS[tag.memory])
-    listed = directory.tags.get(tag.uid, Tag(tag.uid))
-    if (owner := listed.person or listed.passport) and holder_id(owner) != holder_id(holder):
-        found.append(f"it is listed as {describe(owner)}")
+        reasons.append(MEMORY_PROBLEMS[tag.memory])
+    listed_tag = directory.tags.get(tag.uid, Tag(tag.uid))
+    if (listed_holder := listed_tag.person or listed_tag.passport) and holder_id(
+        listed_holder
+    ) != holder_id(holder):
+        reasons.append(f"it is listed as {describe(listed_holder)}")
     if tag.uid in directory.revoked:
-        found.append("it has been revoked")
-    return found
+        reasons.append("it has been revoked")
+    return reasons
 
 
 def issue(
@@ -96,34 +116,41 @@ def issue(
     tag: Tag,
     holder: Holder,
     directory: Directory,
-    book: Path | None,
-    yes: bool,
+    ledger_path: Path | None,
+    assume_yes: bool,
 ) -> None:
-    """Write the tag and enter it in the ledger, asking first if that would replace anything."""
+    """Write the tag and record it in the ledger, or raise `NotIssued`.
+
+    If that would replace anything, the user is asked first, unless `assume_yes` is set.
+    """
     if tag.memory == "half_read":
         raise NotIssued(f"Tag {tag.uid} could not be read to the end. Put it down again.")
-    if (reasons := objections(tag, holder, directory)) and not yes:
-        question = harmless(f"Tag {tag.uid}: {', and '.join(reasons)}. Use it all the same?")
+    if (reasons := reasons_to_confirm(tag, holder, directory)) and not assume_yes:
+        question = printable(f"Tag {tag.uid}: {', and '.join(reasons)}. Use it all the same?")
         if not typer.confirm(question, err=True):
             raise NotIssued(f"Tag {tag.uid} is left as it was.")
+    # A tag whose memory is "none" cannot be written, so stations can know it only by its UID.
     if tag.memory != "none":
         _write(desk, tag.uid, holder)
-    elif book is None or not (
+    elif ledger_path is None or not (
         isinstance(holder, Passport) or holder_id(holder) in directory.people
     ):
         raise NotIssued(f"Card {tag.uid} cannot be written, and works only for a listed holder.")
-    if book:
+    if ledger_path:
         action: ledger.Action = "card" if isinstance(holder, str) else "issued"
         action = holder.kind if isinstance(holder, Passport) else action
-        ledger.record(book, ledger.Line(tag.uid, action, holder_id(holder)))
-    by_uid = " It cannot be written, so only stations with this ledger know it."
-    say(f"Tag {tag.uid} is now {describe(holder)}.{by_uid if tag.memory == 'none' else ''}")
+        ledger.record(ledger_path, ledger.Line(tag.uid, action, holder_id(holder)))
+    uid_only_note = " It cannot be written, so only stations with this ledger know it."
+    tell_user(
+        f"Tag {tag.uid} is now {describe(holder)}.{uid_only_note if tag.memory == 'none' else ''}"
+    )
 
 
 def _write(desk: DeskReader, uid: str, holder: Holder) -> None:
+    """Write the holder on the tag, or raise `NotIssued` with the reason."""
     try:
         written = desk.write(uid, holder)
     except TagRemoved:
         raise NotIssued(f"Tag {uid} left before it was written. Put it down again.") from None
     if written.unwritten:
-        raise NotIssued(f"Tag {uid} was not written: {UNWRITTEN[written.unwritten]}.")
+        raise NotIssued(f"Tag {uid} was not written: {WRITE_FAILURES[written.unwritten]}.")

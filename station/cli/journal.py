@@ -1,10 +1,16 @@
+"""`station journal verify` and `station journal backup` check and copy the journal.
+
+The journal is the SQLite file of a station's events. Each entry's hash covers the entry before it,
+so the last entry's number and hash (the head) vouch for the whole file.
+"""
+
 from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from station.cli.common import DEFAULT_CONFIG, ConfigOption, JournalOption, complain
+from station.cli.common import DEFAULT_CONFIG, ConfigOption, JournalOption, print_problem
 from station.errors import UserError
 
 if TYPE_CHECKING:
@@ -12,11 +18,15 @@ if TYPE_CHECKING:
     from station.settings.schema import StationSection
 
 app = typer.Typer(help="Check or copy the journal.", no_args_is_help=True, rich_markup_mode=None)
-MOST = 20  # problems that are listed
+MAX_BREAKS_LISTED = 20  # Further breaks in the hash chain are not listed.
 
 
-def located(config: Path, journal: Path | None) -> tuple[Path, "StationSection | None"]:
-    """A journal named outright needs no station file."""
+def locate_journal(config: Path, journal: Path | None) -> tuple[Path, "StationSection | None"]:
+    """Return the journal's path and the `[station]` section of the station file.
+
+    A journal named with `--journal` needs no station file, and the section is None if there is
+    none.
+    """
     from station.settings.config import load_config
 
     if journal and config == DEFAULT_CONFIG and not config.exists():
@@ -25,11 +35,12 @@ def located(config: Path, journal: Path | None) -> tuple[Path, "StationSection |
     return journal or station.journal, station
 
 
-def _problems(archive: "JournalReader") -> list[str]:
+def _find_problems(journal_reader: "JournalReader") -> list[str]:
+    """Describe the breaks in the journal's hash chain and any damage to its file."""
     import sqlite3
 
     try:
-        return [*islice(archive.breaks(), MOST), *archive.damage()]
+        return [*islice(journal_reader.breaks(), MAX_BREAKS_LISTED), *journal_reader.damage()]
     except sqlite3.DatabaseError as error:
         return [f"the file is damaged: {error}"]
 
@@ -45,26 +56,31 @@ def verify(
     """Check that no entry is altered or missing. Exits 1 if one is."""
     from station.records.archive import opened
 
-    path, _ = located(config, journal)
-    number = (expect or "0").partition(":")[0]
-    if not (number.isascii() and number.isdigit() and len(number) < 15 and ":" in (expect or ":")):
+    path, _ = locate_journal(config, journal)
+    entry_number = (expect or "0").partition(":")[0]
+    if not (
+        entry_number.isascii()
+        and entry_number.isdigit()
+        and len(entry_number) < 15
+        and ":" in (expect or ":")
+    ):
         raise UserError('--expect: write the entry and its hash, as in "812:3f9a...".')
-    with opened(path) as archive:
-        problems = _problems(archive)
-        if expect and str(archive.link(int(number))) != expect.strip().lower():
+    with opened(path) as journal_reader:
+        problems = _find_problems(journal_reader)
+        if expect and str(journal_reader.link(int(entry_number))) != expect.strip().lower():
             problems.append(
-                f"entry {number} is not the one expected, so it or one before it differs"
+                f"entry {entry_number} is not the one expected, so it or one before it differs"
             )
     for problem in problems:
-        complain(f"{path}: {problem}.")
+        print_problem(f"{path}: {problem}.")
     if problems:
         raise typer.Exit(1)
-    print(f"{path} is whole. It ends on {archive.head}; note that somewhere else.")
+    print(f"{path} is whole. It ends on {journal_reader.head}; note that somewhere else.")
 
 
 @app.command()
 def backup(
-    to: Annotated[
+    destination: Annotated[
         str,
         typer.Option(
             "--out", metavar="PATH", help="The copy: a new file, or a folder to put it in."
@@ -74,22 +90,24 @@ def backup(
     journal: JournalOption = None,
 ) -> None:
     """Copy the journal, also while the station runs, and check the copy."""
-    from station.cli.output import replacing
+    from station.cli.output import atomic_output
     from station.records.archive import opened
 
-    path, _ = located(config, journal)
-    if not (out := Path(to)).is_dir() and to.endswith("/"):
-        raise UserError(f"{to} is not a folder. Is the drive mounted?")
-    with opened(path) as archive:
+    path, _ = locate_journal(config, journal)
+    if not (out := Path(destination)).is_dir() and destination.endswith("/"):
+        raise UserError(f"{destination} is not a folder. Is the drive mounted?")
+    with opened(path) as journal_reader:
         if out.is_dir():
-            out /= f"{archive.station}-{archive.id}-{archive.head.number}.sqlite3"
+            out /= (
+                f"{journal_reader.station}-{journal_reader.id}-{journal_reader.head.number}.sqlite3"
+            )
         if out.exists():
             raise UserError(f"{out} exists already, and is kept. Name another file.")
-        with replacing(out) as draft:
-            archive.copy_to(draft)
+        with atomic_output(out) as temporary:
+            journal_reader.copy_to(temporary)
     with opened(out) as copy:
-        problems = _problems(copy)
+        problems = _find_problems(copy)
     print(f"Wrote {out}. It ends on {copy.head}.")
     for problem in problems:
-        complain(f"{out}: {problem}.")
+        print_problem(f"{out}: {problem}.")
     raise typer.Exit(1 if problems else 0)

@@ -1,3 +1,8 @@
+"""`station labels` makes a PDF of printable labels for name tags and passports.
+
+A make-up name tag is a blank one, to be filled in by hand for someone who has no tag.
+"""
+
 from pathlib import Path
 from typing import Annotated
 
@@ -6,7 +11,7 @@ import typer
 from station.cli.common import DEFAULT_CONFIG, ConfigOption, PaperOption, warn
 from station.errors import UserError, suggest
 
-MOST = 20_000
+MAX_LABELS = 20_000
 
 
 def labels(
@@ -22,32 +27,41 @@ def labels(
     paper: PaperOption = "letter",
 ) -> None:
     """Print the roster's name tags and the units' passports, true to scale."""
-    from station.cli.output import replacing
-    from station.reports import labels as sheets
+    from station.cli.output import atomic_output
+    from station.reports import labels as label_sheets
     from station.settings.config import load_settings
 
     settings = load_settings(config)
     warn(settings.warnings)
-    loaded, rules, station = settings.config, settings.rules, settings.config.station
-    known = {"--member": [*rules.directory.people], "--unit": [*rules.directory.crews]}
-    known["--unit"] += (
-        [rules.rig.crew] if rules.rig and rules.rig.crew not in known["--unit"] else []
+    station_config, rules, station = settings.config, settings.rules, settings.config.station
+    known_ids = {"--member": [*rules.directory.people], "--unit": [*rules.directory.crews]}
+    known_ids["--unit"] += (
+        [rules.rig.crew] if rules.rig and rules.rig.crew not in known_ids["--unit"] else []
     )
-    chosen = dict(known)
-    for option, given in (
+    # With no option, everything is printed. With any option, only what was asked for is printed.
+    chosen_ids = dict(known_ids)
+    for option, given_ids in (
         (("--member", member), ("--unit", unit)) if member or unit or blank else ()
     ):
-        chosen[option] = [one if "/" in one else f"{rules.department}/{one}" for one in given or ()]
-        for one in chosen[option]:
-            if one not in known[option]:
-                raise UserError(f'{option}: "{one}" is not listed. {suggest(one, known[option])}')
-    tags = [*sheets.name_tags(loaded, rules, chosen["--member"]), *[sheets.BLANK] * blank]
-    cards = list(sheets.passports(loaded, rules, chosen["--unit"]))
-    if not 0 < len(tags) + len(cards) <= MOST:
+        chosen_ids[option] = [
+            holder_id if "/" in holder_id else f"{rules.department}/{holder_id}"
+            for holder_id in given_ids or ()
+        ]
+        for holder_id in chosen_ids[option]:
+            if holder_id not in known_ids[option]:
+                hint = suggest(holder_id, known_ids[option])
+                raise UserError(f'{option}: "{holder_id}" is not listed. {hint}')
+    name_tags = [
+        *label_sheets.name_tags(station_config, rules, chosen_ids["--member"]),
+        *[label_sheets.BLANK] * blank,
+    ]
+    passports = list(label_sheets.passports(station_config, rules, chosen_ids["--unit"]))
+    label_count = len(name_tags) + len(passports)
+    if not 0 < label_count <= MAX_LABELS:
         raise UserError(
-            f"That is {len(tags) + len(cards):,} labels, and a file holds 1 to {MOST:,}. "
+            f"That is {label_count:,} labels, and a file holds 1 to {MAX_LABELS:,}. "
             "List members and units in the roster and the passport list, or choose with --member."
         )
-    with replacing(out, (station.roster, station.passports, station.issued)) as draft:
-        draft.write_bytes(sheets.render(tags, cards, paper))
-    print(f"Wrote {out}. Name tags: {len(tags)}, passports: {len(cards)}.")
+    with atomic_output(out, (station.roster, station.passports, station.issued)) as temporary:
+        temporary.write_bytes(label_sheets.render(name_tags, passports, paper))
+    print(f"Wrote {out}. Name tags: {len(name_tags)}, passports: {len(passports)}.")

@@ -1,3 +1,8 @@
+"""`station map` learns which serial port each slot's reader is plugged into.
+
+The user taps a tag on each reader in turn, and the ports are then written into the station file.
+"""
+
 import glob
 import os
 from pathlib import Path
@@ -5,9 +10,10 @@ from typing import Annotated
 
 import typer
 
-from station.cli.common import DEFAULT_CONFIG, ConfigOption, complain, harmless
+from station.cli.common import DEFAULT_CONFIG, ConfigOption, print_problem, printable
 from station.errors import UserError, suggest
 
+# These patterns find readers on USB serial adapters, and on the Raspberry Pi's own serial ports.
 USB_PORTS, UARTS = "/dev/serial/by-path/*", "/dev/ttyAMA[0-5]"
 
 
@@ -26,38 +32,47 @@ def map_readers(
     from station.settings.config import load_config
     from station.settings.rewrite import set_readers
 
-    loaded = load_config(config)
-    names = {one.id: f'"{one.id}"' for one in loaded.readers}
-    names |= {one.id: f"slot {one.id} ({harmless(one.assignment)})" for one in loaded.slot}
-    for name in slot or ():
-        if name not in names:
-            raise UserError(f'--slot: there is no slot "{name}". {suggest(name, names)}')
+    station_config = load_config(config)
+    descriptions = {entry.id: f'"{entry.id}"' for entry in station_config.readers}
+    descriptions |= {
+        entry.id: f"slot {entry.id} ({printable(entry.assignment)})"
+        for entry in station_config.slot
+    }
+    for reader_id in slot or ():
+        if reader_id not in descriptions:
+            raise UserError(
+                f'--slot: there is no slot "{reader_id}". {suggest(reader_id, descriptions)}'
+            )
     if not os.access(config.resolve().parent, os.W_OK):
         raise UserError(f"{config} cannot be written. Try sudo.")
-    patterns = ports or [USB_PORTS, *[UARTS] * bool(loaded.rig)]
-    found = [Path(port).absolute() for pattern in patterns for port in glob.glob(pattern)]  # noqa: PTH207
-    wanted = [name for name in names if not slot or name in slot]
-    mapped: dict[str, str] = {}
+    patterns = ports or [USB_PORTS, *[UARTS] * bool(station_config.rig)]
+    port_paths = [Path(port).absolute() for pattern in patterns for port in glob.glob(pattern)]  # noqa: PTH207
+    ids_to_map = [reader_id for reader_id in descriptions if not slot or reader_id in slot]
+    addresses: dict[str, str] = {}  # by reader id
     with (
-        stopped(loaded),
-        bench(loaded) as at_hand,
-        ReaderSurvey(candidates(loaded, found)) as survey,
+        stopped(station_config),
+        bench(station_config) as test_bench,
+        ReaderSurvey(candidates(station_config, port_paths)) as survey,
     ):
-        if len(survey.working) < len(wanted):
+        if len(survey.working) < len(ids_to_map):
             faults = " ".join(survey.faults.values())
             raise UserError(
-                f"{len(wanted)} readers are needed, and {len(survey.working)} answer. {faults} "
+                f"{len(ids_to_map)} readers are needed, and {len(survey.working)} answer. {faults} "
                 "Plug the others in, or map some with --slot."
             )
         taps = Taps(survey, lambda advice: print(advice, flush=True))
-        for name in wanted:
-            lit = ", which is flashing" if at_hand.light(name) else ""
-            print(f"Touch a tag to {names[name]}{lit}.", flush=True)
-            taken = {address: names[other] for other, address in mapped.items()}
-            if (address := taps.wait(taken, timeout)) is None:
-                complain(f"no tap came for {names[name]}, so {config} is unchanged.")
+        for reader_id in ids_to_map:
+            flashing_note = ", which is flashing" if test_bench.light(reader_id) else ""
+            print(f"Touch a tag to {descriptions[reader_id]}{flashing_note}.", flush=True)
+            already_mapped = {
+                address: descriptions[other_id] for other_id, address in addresses.items()
+            }
+            if (address := taps.wait(already_mapped, timeout)) is None:
+                print_problem(
+                    f"no tap came for {descriptions[reader_id]}, so {config} is unchanged."
+                )
                 raise typer.Exit(1)
-            mapped[name] = address
-            at_hand.panel.cue("accepted")
-    set_readers(config, mapped)
-    print(f"Wrote {len(mapped)} readers into {config}. Keep each adapter in its USB socket.")
+            addresses[reader_id] = address
+            test_bench.panel.cue("accepted")
+    set_readers(config, addresses)
+    print(f"Wrote {len(addresses)} readers into {config}. Keep each adapter in its USB socket.")

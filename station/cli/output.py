@@ -1,4 +1,4 @@
-"""Writing what a command has made, whole or not at all, and never over the station's own files."""
+"""This module writes a command's output file atomically, and never over a station's own files."""
 
 import os
 from collections.abc import Iterator
@@ -7,29 +7,38 @@ from pathlib import Path
 
 from station.errors import UserError
 
-SQLITE = b"SQLite format 3"
-OURS = (".toml", "-wal", "-shm")
+SQLITE_HEADER = b"SQLite format 3"
+PROTECTED_SUFFIXES = (".toml", "-wal", "-shm")  # station files, and SQLite's side files
 
 
 @contextmanager
-def replacing(path: Path, keep: tuple[Path | None, ...] = ()) -> Iterator[Path]:
-    """Gives a draft to write, which then takes the path's place."""
-    draft = path.with_name(f".{path.name}.{os.getpid()}")
+def atomic_output(path: Path, protected: tuple[Path | None, ...] = ()) -> Iterator[Path]:
+    """Yield a temporary file to write, and rename it to `path` if the block succeeds.
+
+    Raise `UserError` if `path` is a journal, a station file or one of the `protected` paths.
+    """
+    temporary = path.with_name(f".{path.name}.{os.getpid()}")
     try:
         if path.is_file():
-            with path.open("rb") as old:
-                listed = any(other and other.exists() and path.samefile(other) for other in keep)
-                if listed or old.read(len(SQLITE)) == SQLITE or path.name.endswith(OURS):
+            with path.open("rb") as existing:
+                is_protected = any(
+                    other and other.exists() and path.samefile(other) for other in protected
+                )
+                if (
+                    is_protected
+                    or existing.read(len(SQLITE_HEADER)) == SQLITE_HEADER
+                    or path.name.endswith(PROTECTED_SUFFIXES)
+                ):
                     raise UserError(f"{path} is a journal or a station's file. Name another.")
         elif path.exists():
             raise UserError(f"{path} is not a plain file. Name one.")
-        draft.touch()
-        yield draft
-        with draft.open("rb") as file:
+        temporary.touch()
+        yield temporary
+        with temporary.open("rb") as file:
             os.fsync(file.fileno())
-        draft.replace(path)
+        temporary.replace(path)
     except OSError as error:
         raise UserError(f"{path} cannot be written: {error.strerror}. Name another.") from None
     finally:
-        if os.path.lexists(draft):
-            draft.unlink()
+        if os.path.lexists(temporary):
+            temporary.unlink()

@@ -1,3 +1,8 @@
+"""`station report` writes the report of one incident, or lists the incidents in the journal.
+
+The journal is the SQLite file of a station's events. `Found` is one incident that was found in it.
+"""
+
 import sys
 from datetime import tzinfo
 from pathlib import Path
@@ -10,7 +15,7 @@ from station.cli.common import (
     ConfigOption,
     JournalOption,
     PaperOption,
-    harmless,
+    printable,
     warn,
 )
 from station.errors import UserError, suggest
@@ -24,7 +29,7 @@ Format = Literal["json", "csv", "html", "pdf"]
 
 def report(
     config: ConfigOption = DEFAULT_CONFIG,
-    form: Annotated[
+    format_option: Annotated[
         Format | None, typer.Option("--format", help="By default, --out's ending.")
     ] = None,
     out: Annotated[
@@ -33,7 +38,7 @@ def report(
     incident: Annotated[
         str | None, typer.Option(metavar="ID", help="The latest by default.")
     ] = None,
-    listing: Annotated[bool, typer.Option("--list", help="List the incidents.")] = False,
+    list_incidents: Annotated[bool, typer.Option("--list", help="List the incidents.")] = False,
     at: Annotated[
         str | None, typer.Option(metavar="TIME", help="Add where everyone was: 14:32, or +12m.")
     ] = None,
@@ -47,88 +52,109 @@ def report(
     ] = None,
 ) -> None:
     """Report on an incident from the journal, also while the station runs."""
-    from station.cli.journal import located
-    from station.cli.output import replacing
+    from station.cli.journal import locate_journal
+    from station.cli.output import atomic_output
     from station.records.archive import opened
     from station.reports import build, source
     from station.settings.to_rules import zone_named
 
-    path, station = located(config, journal)
+    path, station = locate_journal(config, journal)
     zone = zone_named(timezone or (station.timezone if station else None))
-    ending = out.suffix.lower().lstrip(".") if out else None
-    chosen = form or next((one for one in get_args(Format) if one == ending), None)
-    with opened(path) as archive:
-        found = source.incidents(archive)
-        warn(found[0].doubts if found else ())
-        if listing:
-            content = _listing(found, zone, chosen)
+    suffix = out.suffix.lower().lstrip(".") if out else None
+    output_format = format_option or next(
+        (known for known in get_args(Format) if known == suffix), None
+    )
+    with opened(path) as journal_reader:
+        incidents = source.incidents(journal_reader)
+        warn(incidents[0].doubts if incidents else ())
+        if list_incidents:
+            content = _render_incident_list(incidents, zone, output_format)
         else:
-            one = source.choose(found, incident or source.containing(found, at, zone))
-            made = build.build(archive, one, zone, at, _running_at(path, found[-1]))
-            warn(f"{path}: {problem}." for problem in made.journal.problems)
-            content = _render(made, chosen or "json", table, paper)
+            selected = source.choose(incidents, incident or source.containing(incidents, at, zone))
+            incident_report = build.build(
+                journal_reader, selected, zone, at, _station_time_now(path, incidents[-1])
+            )
+            warn(f"{path}: {problem}." for problem in incident_report.journal.problems)
+            content = _render_report(incident_report, output_format or "json", table, paper)
     if out:
-        with replacing(
+        with atomic_output(
             out, (station.roster, station.passports, station.issued) if station else ()
-        ) as draft:
-            draft.write_bytes(content)
+        ) as temporary:
+            temporary.write_bytes(content)
         print(f"Wrote {out}")
-    elif chosen == "pdf" and sys.stdout.isatty():
+    elif output_format == "pdf" and sys.stdout.isatty():
         raise UserError("A PDF needs a file. Give --out report.pdf.")
     else:
         sys.stdout.buffer.write(content)
 
 
-def _running_at(journal: Path, latest: "Found") -> int | None:
-    """The station's time, if it is running now, so that an open incident is counted up to now."""
+def _station_time_now(journal: Path, latest: "Found") -> int | None:
+    """Return the station time (monotonic milliseconds), or None if the station is not running.
+
+    The report uses this time to count an open incident up to the present.
+    """
     from station.clock import Machine
     from station.records import lock
 
+    # The anchor ties station time to the machine's uptime during one boot.
     machine, anchor = Machine(), latest.labels.anchor
     running = anchor and anchor.boot == machine.boot() and lock.is_held(journal.parent)
     return anchor.boot_at + machine.uptime() if anchor and running else None
 
 
-def _listing(found: list["Found"], zone: tzinfo, form: str | None) -> bytes:
+def _render_incident_list(
+    incidents: list["Found"], zone: tzinfo, output_format: str | None
+) -> bytes:
+    """Return the list of incidents as lines of text, or as JSON."""
     from station import wire
     from station.reports.times import local
 
-    if form not in (None, "json"):
+    if output_format not in (None, "json"):
         raise UserError("--list prints plain text, or JSON with --format json.")
     rows = [
         {
-            "id": one.id,
-            "name": one.name,
-            "drill": one.drill,
-            "started": local(one.started, zone).isoformat(timespec="seconds"),
-            "ended": one.ended and local(one.ended, zone).isoformat(timespec="seconds"),
+            "id": incident.id,
+            "name": incident.name,
+            "drill": incident.drill,
+            "started": local(incident.started, zone).isoformat(timespec="seconds"),
+            "ended": incident.ended and local(incident.ended, zone).isoformat(timespec="seconds"),
         }
-        for one in found
+        for incident in incidents
     ]
     lines = (
-        f"{local(one.started, zone):%Y-%m-%d %H:%M %Z}  {one.id}  {one.name or ''}"
-        f"{' (drill)' * one.drill}{' (open)' * (one.ended is None)}"
-        for one in found
+        f"{local(incident.started, zone):%Y-%m-%d %H:%M %Z}  {incident.id}  {incident.name or ''}"
+        f"{' (drill)' * incident.drill}{' (open)' * (incident.ended is None)}"
+        for incident in incidents
     )
-    text = wire.dumps(rows) if form else "\n".join(map(harmless, lines)) or "No incident yet."
+    text = (
+        wire.dumps(rows)
+        if output_format
+        else "\n".join(map(printable, lines)) or "No incident yet."
+    )
     return f"{text}\n".encode()
 
 
-def _render(made: "Report", form: str, table: str | None, paper: Literal["letter", "a4"]) -> bytes:
+def _render_report(
+    incident_report: "Report", output_format: str, table: str | None, paper: Literal["letter", "a4"]
+) -> bytes:
+    """Return the report in the given format. `table` names the one table that a CSV holds."""
     from station import wire
     from station.reports import tables, to_csv, to_html
 
-    if form == "csv":
-        found, name = tables.tables(made), table or ("at" if made.at else "timeline")
-        if name not in found:
-            raise UserError(f'--table: there is no "{name}". {suggest(name, found)}')
-        return to_csv.render(found[name])
+    if output_format == "csv":
+        tables_by_name, name = (
+            tables.tables(incident_report),
+            table or ("at" if incident_report.at else "timeline"),
+        )
+        if name not in tables_by_name:
+            raise UserError(f'--table: there is no "{name}". {suggest(name, tables_by_name)}')
+        return to_csv.render(tables_by_name[name])
     if table:
         raise UserError("--table goes with --format csv. The other formats hold every table.")
-    if form == "pdf":
-        from station.reports import to_pdf  # slow to load
+    if output_format == "pdf":
+        from station.reports import to_pdf  # It is slow to load, so only a PDF imports it.
 
-        return to_pdf.render(made, paper)
-    if form == "html":
-        return to_html.render(made)
-    return wire.adapter(type(made)).dump_json(made, indent=1) + b"\n"
+        return to_pdf.render(incident_report, paper)
+    if output_format == "html":
+        return to_html.render(incident_report)
+    return wire.adapter(type(incident_report)).dump_json(incident_report, indent=1) + b"\n"

@@ -1,3 +1,5 @@
+"""`station roster show` prints a roster file as the station understands it, as a table or JSON."""
+
 import json
 from dataclasses import asdict, astuple, fields
 from pathlib import Path
@@ -5,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from station.cli.common import JsonOption, harmless, warn
+from station.cli.common import JsonOption, printable, warn
 
 app = typer.Typer(help="Work with rosters.", no_args_is_help=True, rich_markup_mode=None)
 
@@ -30,5 +32,5 @@ def show(
         rows.append((*cells, " ".join(qualifications), " ".join(tags)))
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
-        print(harmless("  ".join(map(str.ljust, row, widths))).rstrip())
+        print(printable("  ".join(map(str.ljust, row, widths))).rstrip())
     print(f"Members: {len(roster.entries)}")

@@ -1,3 +1,5 @@
+"""`station run` runs the daemon in the foreground, and turns signals into a stop or a reload."""
+
 import logging
 import signal
 import threading
@@ -8,7 +10,7 @@ import typer
 from station.cli.background_log import background_log
 from station.cli.common import DEFAULT_CONFIG, ConfigOption
 
-POWER_OFF = 3  # the service shuts the machine down at this exit code
+POWER_OFF = 3  # At this exit code, the systemd service shuts the machine down.
 log = logging.getLogger(__name__)
 
 
@@ -25,14 +27,14 @@ def run(
     crashed = threading.Event()
 
     def thread_died(failure: threading.ExceptHookArgs) -> None:
-        # Half a station looks like a whole one, so stop and let the service manager restart it.
+        # A station that has lost a thread still looks healthy, so stop and let systemd restart it.
         log.critical("%s died", failure.thread, exc_info=failure.exc_value)
         crashed.set()
         daemon.stop()
 
     threading.excepthook = thread_died
-    for number in (signal.SIGTERM, signal.SIGINT, signal.SIGQUIT):
-        signal.signal(number, lambda *_: daemon.stop())
+    for stop_signal in (signal.SIGTERM, signal.SIGINT, signal.SIGQUIT):
+        signal.signal(stop_signal, lambda *_: daemon.stop())
     signal.signal(signal.SIGHUP, lambda *_: daemon.reload())
     with background_log(verbose):
         for warning in settings.warnings:

@@ -1,28 +1,48 @@
+"""`station send` sends one command to a running station over MQTT, and prints the reply.
+
+A command is a JSON object whose "do" key holds its name, such as `par.answer`.
+"""
+
 import json
 from collections.abc import Iterable
 from typing import Annotated, Any, get_args, get_origin
 
 import typer
+from typer.core import TyperArgument, TyperCommand
 
 from station.cli import common
 from station.cli.common import DEFAULT_CONFIG, ConfigOption, JsonOption, TimeoutOption
-from station.core.decide import COMMANDS
 from station.errors import UserError
 
 BOOLEANS = {"true": True, "yes": True, "false": False, "no": False}
 
 
+class SendCommand(TyperCommand):
+    """This Typer command fills in the list of command names only when its help is shown.
+
+    Loading that list imports all of the rules, which would slow down every `station` call.
+    """
+
+    def format_help(self, ctx: Any, formatter: Any) -> None:
+        from station.core.decide import COMMANDS
+
+        for parameter in self.params:
+            if isinstance(parameter, TyperArgument) and parameter.metavar == "COMMAND":
+                parameter.help = f"One of: {', '.join(sorted(COMMANDS))}."
+        super().format_help(ctx, formatter)
+
+
 def send(
-    do: Annotated[
-        str, typer.Argument(metavar="COMMAND", help=f"One of: {', '.join(sorted(COMMANDS))}.")
-    ],
-    keys: Annotated[list[str] | None, typer.Argument(metavar="[KEY=VALUE]...")] = None,
+    command_name: Annotated[
+        str, typer.Argument(metavar="COMMAND")
+    ],  # `SendCommand` supplies the help.
+    pairs: Annotated[list[str] | None, typer.Argument(metavar="[KEY=VALUE]...")] = None,
     config: ConfigOption = DEFAULT_CONFIG,
     as_json: JsonOption = False,
     timeout: TimeoutOption = 5,
 ) -> None:
     """Send a command, such as: par.answer crew=MBL/E91 count=3. Exits 1 if it is refused."""
-    command = command_from(do, keys or [])
+    command = command_from(command_name, pairs or [])
     with common.running_station(config, timeout) as station:
         reply = station.send(command)
     if as_json:
@@ -30,22 +50,26 @@ def send(
     elif reply["ok"]:
         print("ok")
         if warning := reply.get("warning"):
-            common.complain(warning, "warning")
+            common.print_problem(warning, "warning")
     else:
-        common.complain(reply["error"], "refused")
+        common.print_problem(reply["error"], "refused")
     raise typer.Exit(0 if reply["ok"] else 1)
 
 
-def command_from(do: str, pairs: Iterable[str]) -> dict[str, Any]:
+def command_from(command_name: str, pairs: Iterable[str]) -> dict[str, Any]:
+    """Build a command from its name and KEY=VALUE arguments. Raise `UserError` if it is invalid."""
     from station import wire
+    from station.core.decide import COMMANDS
     from station.distress import CALLS_FOR_HELP
 
-    types = wire.command_keys(do) if do in COMMANDS else {}
-    command: dict[str, Any] = {"do": do}
-    for_help = COMMANDS.get(do) in CALLS_FOR_HELP  # the station keeps what it can of one
+    key_types = wire.command_keys(command_name) if command_name in COMMANDS else {}
+    command: dict[str, Any] = {"do": command_name}
+    # A call for help, such as a mayday, is sent unchecked, so that a typing slip cannot stop it.
+    # The station keeps as much of it as it can read.
+    is_call_for_help = COMMANDS.get(command_name) in CALLS_FOR_HELP
     for pair in pairs:
         key, equals, value = pair.partition("=")
-        if for_help:
+        if is_call_for_help:
             command.setdefault(key, value)
             continue
         if not equals or key in command:
@@ -53,19 +77,24 @@ def command_from(do: str, pairs: Iterable[str]) -> dict[str, Any]:
                 f'"{pair}": give each key once, as KEY=VALUE. Put quotes around a value with '
                 'spaces, as in assignment="Division A".'
             )
-        command[key] = _typed(value, types.get(key))
-    if not for_help:
+        command[key] = _convert(value, key_types.get(key))
+    if not is_call_for_help:
         wire.parse_command(command)
     return command
 
 
-def _typed(value: str, annotation: Any) -> object:
-    """Go by the key's type, so that reason=42 stays text. What will not convert is left to fail."""
-    kinds = {get_origin(kind) or kind for kind in (annotation, *get_args(annotation))}
-    if tuple in kinds:
+def _convert(value: str, annotation: Any) -> object:
+    """Convert a value to the type that its key is annotated with, so that reason=42 stays text.
+
+    A value that does not convert is returned as it is, for validation to reject.
+    """
+    accepted_types = {
+        get_origin(option) or option for option in (annotation, *get_args(annotation))
+    }
+    if tuple in accepted_types:
         return [item.strip() for item in value.split(",") if item.strip()]
-    if bool in kinds:
+    if bool in accepted_types:
         return BOOLEANS.get(value.lower(), value)
-    if int in kinds and value.removeprefix("-").isdecimal() and len(value) < 10:
+    if int in accepted_types and value.removeprefix("-").isdecimal() and len(value) < 10:
         return int(value)
     return value

@@ -1,3 +1,5 @@
+"""`station status` fetches a station's view (its published state) over MQTT, and prints it."""
+
 import json
 
 import typer
@@ -12,16 +14,16 @@ def status(
     """Show a running station. Exits 1 if it is not running."""
     from rich.console import Console
 
-    from station.cli.status_table import picture
+    from station.cli.status_table import render_status
 
     with common.running_station(config, timeout) as station:
-        online, state = station.online(), station.state()
+        online, view = station.online(), station.state()
     if as_json:
-        print(json.dumps(state, indent=2))
+        print(json.dumps(view, indent=2))
     else:
         if not online:
             print("OFFLINE. This is the last picture, and no clock in it is being watched.")
-        Console().print(picture(state))
+        Console().print(render_status(view))
     if not online:
-        common.complain(f"the station is offline; its last word was at {state['time']}.")
+        common.print_problem(f"the station is offline; its last word was at {view['time']}.")
         raise typer.Exit(1)

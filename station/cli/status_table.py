@@ -1,4 +1,8 @@
-"""A station's `state` payload, drawn for a terminal."""
+"""This module draws a station's view for a terminal.
+
+The view is the JSON that a station publishes on its `state` topic. A PAR is a personnel
+accountability report, which a crew gives to say that all of its members are accounted for.
+"""
 
 from collections.abc import Mapping
 from datetime import UTC, datetime
@@ -9,10 +13,16 @@ from rich.console import Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from station.cli.common import harmless
+from station.cli.common import printable
 from station.core.model import in_words
 
-PASSPORT = {"lifted": " (passport off)", "unknown": " (passport unseen)", "manual": " (by hand)"}
+# These notes follow a crew's id when its passport is not being read on a slot.
+PASSPORT_NOTES = {
+    "lifted": " (passport off)",
+    "unknown": " (passport unseen)",
+    "manual": " (by hand)",
+}
+# These are the Rich styles for the state of a slot's light or of a crew's PAR.
 STYLES = {
     "ok": "green",
     "due": "yellow",
@@ -24,100 +34,127 @@ STYLES = {
 }
 
 
-def picture(state: Mapping[str, Any], lamps: Mapping[str, bool] | None = None) -> RenderableType:
-    """`lamps` gives each slot's LED as it is this instant, where that can be seen."""
-    alerts = [_text(f"! {alert['text']}", "bold") for alert in state["alerts"]]
-    if state["rig"] and not state["incident"]:
-        return Group(_rig(state), *alerts)
+def render_status(
+    view: Mapping[str, Any], leds_on: Mapping[str, bool] | None = None
+) -> RenderableType:
+    """Draw a board's table of slots and crews, or a rig's one line, followed by any alerts.
+
+    `leds_on` says, by slot id, whether each LED is lit at this instant. Only the demo can see that.
+    """
+    alerts = [_text(f"! {alert['text']}", "bold") for alert in view["alerts"]]
+    if view["rig"] and not view["incident"]:
+        return Group(_rig_line(view), *alerts)
     table = Table("Slot", "Assignment", "Light", "Crew", "PAR", box=box.SIMPLE_HEAD)
     table.add_column("Members", overflow="fold")
-    crews = {crew["id"]: crew for crew in state["crews"]}
-    for slot in state["slots"]:
-        lamp = "" if lamps is None else "● " if lamps[slot["id"]] else "○ "
-        light = _text(f"{lamp}{slot['light']}", STYLES.get(slot["light"], "dim"))
-        first: list[Text] = [_text(slot["id"]), _text(slot["assignment"]), light]
-        for cells in [_crew(crews.pop(c), slot["assignment"]) for c in slot["crews"]] or [[]]:
-            table.add_row(*first, *cells)
-            first = [Text()] * 3
-    for crew in crews.values():
+    unlisted_crews = {crew["id"]: crew for crew in view["crews"]}
+    for slot in view["slots"]:
+        led_symbol = "" if leds_on is None else "● " if leds_on[slot["id"]] else "○ "
+        light = _text(f"{led_symbol}{slot['light']}", STYLES.get(slot["light"], "dim"))
+        slot_cells: list[Text] = [_text(slot["id"]), _text(slot["assignment"]), light]
+        for crew_cells in [
+            _crew_cells(unlisted_crews.pop(crew_id), slot["assignment"])
+            for crew_id in slot["crews"]
+        ] or [[]]:
+            table.add_row(*slot_cells, *crew_cells)
+            slot_cells = [Text()] * 3
+    for (
+        crew
+    ) in unlisted_crews.values():  # Only the crews that are on none of this board's slots are left.
         table.add_row(
-            _text(crew["station"] if state["peers"] else "-"),
+            _text(crew["station"] if view["peers"] else "-"),
             _text(crew["assignment"] or "-"),
             "",
-            *_crew(crew, crew["assignment"]),
+            *_crew_cells(crew, crew["assignment"]),
         )
     return Group(
-        _headline(state), table, *map(_peer, state["peers"]), *_open_par(state["par"]), *alerts
+        _headline(view),
+        table,
+        *map(_peer_line, view["peers"]),
+        *_open_par_lines(view["par"]),
+        *alerts,
     )
 
 
-def _peer(peer: Mapping[str, Any]) -> Text:
-    age = f", last heard {_span(peer['last_heard'])} ago" if peer["last_heard"] else ""
+def _peer_line(peer: Mapping[str, Any]) -> Text:
+    """Describe the link to another station, and how long that station has been silent."""
+    age = f", last heard {_time_from_now(peer['last_heard'])} ago" if peer["last_heard"] else ""
     return _text(f"{peer['station']}: {peer['status']}{age}", "" if not age else STYLES["fault"])
 
 
 def _text(value: object, style: str = "") -> Text:
-    return Text(harmless(value), style)
+    """Return styled text with no control characters, which Rich will not read as markup."""
+    return Text(printable(value), style)
 
 
-def _open_par(par: Mapping[str, Any] | None) -> list[Text]:
+def _open_par_lines(par: Mapping[str, Any] | None) -> list[Text]:
+    """Return a line that says who has yet to answer the open PAR, or no line if none is open."""
     if par is None:
         return []
     waiting = ", ".join([*par["crews"], *par["members"], *par["unknown_tags"]])
     return [_text(f"PAR ({par['reason']}) is waiting for: {waiting}", "yellow")]
 
 
-def _rig(state: Mapping[str, Any]) -> Text:
-    rig = state["rig"]
+def _rig_line(view: Mapping[str, Any]) -> Text:
+    """Say who is aboard a rig, and whether its passports hold the current crew."""
+    rig = view["rig"]
     passports = "current" if rig["passports_current"] else "NOT CURRENT"
     line = _text(
         f"{rig['crew']}, passports {passports if rig['passports'] else 'unseen'}: ", "bold"
     )
-    return Text.assemble(line, _text(_names(state["crews"][0]) or "nobody aboard"))
+    return Text.assemble(line, _text(_member_names(view["crews"][0]) or "nobody aboard"))
 
 
-def _names(crew: Mapping[str, Any]) -> str:
-    def named(member: Mapping[str, Any]) -> str:
-        marks = [member["role"]] if member["role"] != "member" else []
-        marks += ["with the rig"] * member["with_apparatus"]
-        if member.get("status") in ("missing", "mayday"):  # a format 1 station does not say
-            marks.append(f"{member['status'].upper()} {in_words(member['assignment'])}")
-        marks += ["unconfirmed"] * (not member["confirmed"])
-        return str(member["name"]) + (f" ({', '.join(marks)})" if marks else "")
+def _member_names(crew: Mapping[str, Any]) -> str:
+    """List a crew's members with their roles and warnings, and count those who have no name."""
+
+    def name_with_notes(member: Mapping[str, Any]) -> str:
+        notes = [member["role"]] if member["role"] != "member" else []
+        notes += ["with the rig"] * member["with_apparatus"]
+        if member.get("status") in ("missing", "mayday"):  # The first release sends no status.
+            notes.append(f"{member['status'].upper()} {in_words(member['assignment'])}")
+        notes += ["unconfirmed"] * (not member["confirmed"])
+        return str(member["name"]) + (f" ({', '.join(notes)})" if notes else "")
 
     unnamed = (crew["strength"] or 0) - len(crew["members"])
-    return ", ".join([*map(named, crew["members"]), *[f"{unnamed} not named"] * (unnamed > 0)])
+    return ", ".join(
+        [*map(name_with_notes, crew["members"]), *[f"{unnamed} not named"] * (unnamed > 0)]
+    )
 
 
-def _headline(state: Mapping[str, Any]) -> Text:
-    incident, counts = state["incident"], state["counts"]
+def _headline(view: Mapping[str, Any]) -> Text:
+    """Name the station and its incident, and count the people on scene and in the hazard zone."""
+    incident, counts = view["incident"], view["counts"]
     if incident is None:
-        return _text(f"{state['station']}: no incident is open", "bold")
+        return _text(f"{view['station']}: no incident is open", "bold")
     line = (
-        f"{state['station']}: {incident['name'] or 'incident'} open {_span(incident['origin'])}, "
+        f"{view['station']}: {incident['name'] or 'incident'} "
+        f"open {_time_from_now(incident['origin'])}, "
         f"{counts['on_scene']} on scene, {counts['in_hazard']} in the hazard zone"
     )
     if unknown := counts["strength_unknown"]:
         line += f", plus {unknown} crew{'s' if unknown > 1 else ''} of unknown strength"
-    return _text(line + ("" if state["buzzer"] == "off" else "  BUZZER"), "bold")
+    return _text(line + ("" if view["buzzer"] == "off" else "  BUZZER"), "bold")
 
 
-def _crew(crew: Mapping[str, Any], shown_under: str | None) -> list[Text]:
-    par = crew["par"]
-    if crew["par_due"] and par != "missing":
-        par += (
-            f" by {_span(crew['par_due'])}" if par == "overdue" else f", {_span(crew['par_due'])}"
+def _crew_cells(crew: Mapping[str, Any], row_assignment: str | None) -> list[Text]:
+    """Return the Crew, PAR and Members cells of a crew's row."""
+    par_text = crew["par"]
+    if crew["par_due"] and par_text != "missing":
+        par_text += (
+            f" by {_time_from_now(crew['par_due'])}"
+            if par_text == "overdue"
+            else f", {_time_from_now(crew['par_due'])}"
         )
-    elif par == "ok":
-        par = "-"
-    passport = PASSPORT.get(crew["passport"], "")
-    passport += f" in {crew['assignment']}" if crew["assignment"] != shown_under else ""
-    passport += f" to {crew['heading_to']}" if crew["heading_to"] else ""
-    names = _names(crew) or "strength unknown"
-    return [_text(crew["id"] + passport), _text(par, STYLES.get(crew["par"], "")), _text(names)]
+    elif par_text == "ok":
+        par_text = "-"
+    note = PASSPORT_NOTES.get(crew["passport"], "")
+    note += f" in {crew['assignment']}" if crew["assignment"] != row_assignment else ""
+    note += f" to {crew['heading_to']}" if crew["heading_to"] else ""
+    names = _member_names(crew) or "strength unknown"
+    return [_text(crew["id"] + note), _text(par_text, STYLES.get(crew["par"], "")), _text(names)]
 
 
-def _span(moment: str) -> str:
-    """The time between then and now, either way, as minutes and seconds."""
-    seconds = round(abs((datetime.fromisoformat(moment) - datetime.now(UTC)).total_seconds()))
+def _time_from_now(iso_time: str) -> str:
+    """Return the time between now and a past or future moment, as minutes:seconds."""
+    seconds = round(abs((datetime.fromisoformat(iso_time) - datetime.now(UTC)).total_seconds()))
     return f"{seconds // 60}:{seconds % 60:02}"

@@ -1,17 +1,24 @@
+"""The `station tag` commands read, write, enrol and revoke NFC tags.
+
+A tag's holder is what the tag stands for: a person, a crew's passport, or a card's function. The
+ledger is the CSV file of tags issued and revoked. A make-up name tag is one for a person who is not
+in the roster.
+"""
+
 import json
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from station.cli.common import DEFAULT_CONFIG, ConfigOption, JsonOption, harmless, warn
+from station.cli.common import DEFAULT_CONFIG, ConfigOption, JsonOption, printable, warn
 from station.errors import UserError
 
 if TYPE_CHECKING:
     from station.settings.config import Settings
 
 app = typer.Typer(help="Read, issue and revoke tags.", no_args_is_help=True, rich_markup_mode=None)
-MaybeConfig = Annotated[
+OptionalConfigOption = Annotated[
     Path | None,
     typer.Option(
         "--config",
@@ -24,45 +31,47 @@ MaybeConfig = Annotated[
 ReaderOption = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Default: the station's first reader.")
 ]
-Wait = Annotated[float, typer.Option("--timeout", min=0.1, help="Seconds to wait for a tag.")]
-Yes = Annotated[bool, typer.Option("--yes", "-y", help="Overwrite and reuse without asking.")]
+TagTimeoutOption = Annotated[
+    float, typer.Option("--timeout", min=0.1, help="Seconds to wait for a tag.")
+]
+YesOption = Annotated[bool, typer.Option("--yes", "-y", help="Overwrite and reuse without asking.")]
 
 
 @app.command()
 def read(
-    config: MaybeConfig = None,
+    config: OptionalConfigOption = None,
     reader: ReaderOption = None,
     as_json: JsonOption = False,
-    timeout: Wait = 30,
+    timeout: TagTimeoutOption = 30,
 ) -> None:
     """Show what a tag holds, and whose it is in the station's lists."""
     from station import wire
     from station.cli import issuing
     from station.core.alerts.cause import MEMORY_PROBLEMS, name_and_id
 
-    settings = _settings(config)
-    with issuing.open_desk(reader, settings.config if settings else None) as desk:
-        issuing.say("Put a tag on the reader.")
-        tag = issuing.next_tag(desk, timeout)
+    settings = _load_settings_if_any(config)
+    with issuing.open_desk_reader(reader, settings.config if settings else None) as desk:
+        issuing.tell_user("Put a tag on the reader.")
+        tag = issuing.read_next_tag(desk, timeout)
     tag = settings.rules.directory.identify(tag) if settings else tag
     if as_json:
         print(json.dumps(wire.plain(tag), indent=1))
         return
     holder = tag.person or tag.passport or tag.function
-    known = issuing.describe(holder) if holder else "revoked" if tag.revoked else "nobody's"
+    description = issuing.describe(holder) if holder else "revoked" if tag.revoked else "nobody's"
     problem = f"; {MEMORY_PROBLEMS[tag.memory]}" if tag.memory != "ok" else ""
-    lines = [f"Tag {tag.uid} is {known}{problem}."]
+    lines = [f"Tag {tag.uid} is {description}{problem}."]
     if tag.person:
         lines += [f"Rank: {tag.person.rank or '-'}"]
         lines += [f"Qualifications: {', '.join(tag.person.qualifications or '-')}"]
     if tag.passport and (crew := tag.passport.written):
         lines += [f"Crew, revision {crew.revision}:{'' if crew.members else ' nobody'}"]
         for member in crew.members:
-            marks = {"officer": member.officer, "driver": member.driver}
-            marks |= {"with the rig": member.with_apparatus, "stale": not member.confirmed}
-            notes = [member.person.rank, *(mark for mark, given in marks.items() if given)]
+            flags = {"officer": member.officer, "driver": member.driver}
+            flags |= {"with the rig": member.with_apparatus, "stale": not member.confirmed}
+            notes = [member.person.rank, *(flag for flag, is_set in flags.items() if is_set)]
             lines += [", ".join(filter(None, [f"  {name_and_id(member.person)}", *notes]))]
-    print("\n".join(map(harmless, lines)))
+    print("\n".join(map(printable, lines)))
 
 
 @app.command()
@@ -74,33 +83,33 @@ def write(
     rank: Annotated[str, typer.Option(help="With --name.")] = "",
     kind: Annotated[str, typer.Option(help="With --unit.")] = "primary",
     department: Annotated[str | None, typer.Option(help="Default: the station's.")] = None,
-    config: MaybeConfig = None,
+    config: OptionalConfigOption = None,
     reader: ReaderOption = None,
-    yes: Yes = False,
-    timeout: Wait = 30,
+    yes: YesOption = False,
+    timeout: TagTimeoutOption = 30,
 ) -> None:
     """Write one name tag, passport or function card."""
     from station.cli import issuing, write_options
     from station.core.rules import Directory
 
-    settings = _settings(config)
+    settings = _load_settings_if_any(config)
     directory = settings.rules.directory if settings else Directory()
     if sum(given is not None for given in (member or name, unit, function)) != 1:
         raise UserError("Say what to write: --member, --name, --unit or --function.")
     if function is not None:
-        make = write_options.card(function, settings)
+        holder_for_uid = write_options.card_factory(function, settings)
     elif unit is not None:
-        make = write_options.passport(unit, kind, department, settings)
+        holder_for_uid = write_options.passport_factory(unit, kind, department, settings)
     else:
-        make = write_options.person(member, name, rank, department, settings)
-    with issuing.open_desk(reader, settings.config if settings else None) as desk:
-        issuing.say("Put a tag on the reader.")
-        tag = issuing.next_tag(desk, timeout)
-        book = settings.config.station.issued if settings else None
+        holder_for_uid = write_options.person_factory(member, name, rank, department, settings)
+    with issuing.open_desk_reader(reader, settings.config if settings else None) as desk:
+        issuing.tell_user("Put a tag on the reader.")
+        tag = issuing.read_next_tag(desk, timeout)
+        ledger_path = settings.config.station.issued if settings else None
         try:
-            issuing.issue(desk, tag, make(tag.uid), directory, book, yes)
-        except issuing.NotIssued as outcome:
-            issuing.say(str(outcome))
+            issuing.issue(desk, tag, holder_for_uid(tag.uid), directory, ledger_path, yes)
+        except issuing.NotIssued as refusal:
+            issuing.tell_user(str(refusal))
             raise typer.Exit(1) from None
 
 
@@ -110,17 +119,21 @@ def enrol(
     tags: Annotated[
         int | None, typer.Option(min=1, max=20, help="For each; default: the profile's.")
     ] = None,
-    start: Annotated[str | None, typer.Option("--from", metavar="ID", help="Skip ahead.")] = None,
+    first_member: Annotated[
+        str | None, typer.Option("--from", metavar="ID", help="Skip ahead.")
+    ] = None,
     reader: ReaderOption = None,
-    yes: Yes = False,
-    timeout: Wait = 300,
+    yes: YesOption = False,
+    timeout: TagTimeoutOption = 300,
 ) -> None:
     """Walk through the roster, writing each member's tags. Resumes where it stopped."""
     from station.cli.enrolment import enrol_roster
 
-    settings = _settings(config)
+    settings = _load_settings_if_any(config)
     assert settings is not None
-    enrol_roster(settings, reader, tags or settings.config.name_tags.each, start, yes, timeout)
+    enrol_roster(
+        settings, reader, tags or settings.config.name_tags.each, first_member, yes, timeout
+    )
 
 
 @app.command()
@@ -133,22 +146,27 @@ def revoke(
     from station.roster import ledger
     from station.tags.uid import parse
 
-    settings = _settings(config)
+    settings = _load_settings_if_any(config)
     assert settings is not None
     try:
         uid = parse(uid)
     except ValueError as error:
         raise UserError(f"{error}.") from None
-    listed = settings.rules.directory.tags.get(uid)
-    holder = listed and (listed.person or listed.passport)
-    book = settings.config.station.issued
-    ledger.record(book, ledger.Line(uid, "revoked", issuing.holder_id(holder) if holder else ""))
-    was = f"was {issuing.describe(holder)}" if holder else "is in no list, so check the UID. It"
-    print(harmless(f"Tag {uid} {was}{' and' if holder else ''} is revoked."))
-    print(f"Copy {book} to the other stations, and send SIGHUP to those that are running.")
+    listed_tag = settings.rules.directory.tags.get(uid)
+    holder = listed_tag and (listed_tag.person or listed_tag.passport)
+    ledger_path = settings.config.station.issued
+    ledger.record(
+        ledger_path, ledger.Line(uid, "revoked", issuing.holder_id(holder) if holder else "")
+    )
+    description = (
+        f"was {issuing.describe(holder)}" if holder else "is in no list, so check the UID. It"
+    )
+    print(printable(f"Tag {uid} {description}{' and' if holder else ''} is revoked."))
+    print(f"Copy {ledger_path} to the other stations, and send SIGHUP to those that are running.")
 
 
-def _settings(config: Path | None) -> "Settings | None":
+def _load_settings_if_any(config: Path | None) -> "Settings | None":
+    """Load the named station file, or else the default one. Return None if there is neither."""
     from station.settings.config import load_settings
 
     if config is None and not DEFAULT_CONFIG.exists():

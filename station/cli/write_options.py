@@ -1,4 +1,9 @@
-"""What `station tag write` was asked to write, checked before any tag is touched."""
+"""This module checks the options of `station tag write` before any tag is touched.
+
+A holder is what a tag stands for: a person, a crew's passport, or a card's function as a string.
+Each public function returns a factory that makes the holder once the tag's UID is known, because a
+guest's id is derived from that UID.
+"""
 
 import re
 import zlib
@@ -14,16 +19,17 @@ from station.roster.members import qualified
 from station.settings.config import Settings
 from station.tags.card import FUNCTION
 
-Maker = Callable[[str], Holder]  # from the tag's UID
+HolderFactory = Callable[[str], Holder]  # It takes the tag's UID.
 
 
-def card(function: str, settings: Settings | None) -> Maker:
+def card_factory(function: str, settings: Settings | None) -> HolderFactory:
+    """Check `--function`, which names what a card does when it is put on a board."""
     if function.startswith(JOIN):
         if not (re.fullmatch(FUNCTION, function) and function.isprintable()):
             raise UserError('--function: write join:board-1, or "join:board-1/Division A".')
         return lambda uid: function
-    own = settings.rules.policy.everyone_on - {ANY_BENCHMARK} if settings else ()
-    known = {*FUNCTIONS, *calls.STRATEGY, *calls.SUDDEN, *calls.PROGRESS, *own}
+    policy_benchmarks = settings.rules.policy.everyone_on - {ANY_BENCHMARK} if settings else ()
+    known = {*FUNCTIONS, *calls.STRATEGY, *calls.SUDDEN, *calls.PROGRESS, *policy_benchmarks}
     if (name := calls.benchmark_name(function)) not in known:
         raise UserError(
             f'--function: there is no card "{function}". {suggest(name, known | {JOIN})}'
@@ -31,28 +37,33 @@ def card(function: str, settings: Settings | None) -> Maker:
     return lambda uid: name
 
 
-def passport(unit: str, kind: str, department: str | None, settings: Settings | None) -> Maker:
-    kinds: dict[str, PassportKind] = {one: one for one in get_args(PassportKind)}
+def passport_factory(
+    unit: str, kind: str, department: str | None, settings: Settings | None
+) -> HolderFactory:
+    """Check `--unit` and `--kind`, which describe a passport."""
+    kinds: dict[str, PassportKind] = {name: name for name in get_args(PassportKind)}
     if kind not in kinds:
         raise UserError(f'--kind: "{kind}" is not a kind of passport. {suggest(kind, kinds)}')
-    for issued in settings.config.passports.issued if settings else ():
-        if issued.kind == kind and unit.upper() in map(str.upper, issued.never):
+    for issue_rule in settings.config.passports.issued if settings else ():
+        if issue_rule.kind == kind and unit.upper() in map(str.upper, issue_rule.never):
             raise UserError(f'--unit: the profile keeps "{unit}" off {kind} passports. Rename it.')
     units = {*_directory(settings).crews}
     units |= {settings.rules.rig.crew} if settings and settings.rules.rig else set()
-    holder = Passport(_id(unit, department, settings, units), kinds[kind])
+    holder = Passport(_full_id(unit, department, settings, units), kinds[kind])
     return lambda uid: holder
 
 
-def person(
+def person_factory(
     member: str | None,
     name: str | None,
     rank: str,
     department: str | None,
     settings: Settings | None,
-) -> Maker:
+) -> HolderFactory:
+    """Check `--member` and `--name`, which give a roster member or a guest who is not listed."""
     people = _directory(settings).people
-    person_id = _id(member or "-", department, settings, people)
+    # Without --member, "-" is a placeholder that `guest` replaces with a generated id.
+    person_id = _full_id(member or "-", department, settings, people)
     if name is None:
         if person_id not in people:
             hint = suggest(person_id, people)
@@ -60,36 +71,43 @@ def person(
         return lambda uid: people[person_id]
     if member and person_id in people:
         raise UserError(f"{person_id} is {people[person_id].name}. Leave out --member or --name.")
-    _check(name, *filter(None, [rank]))
+    _require_printable(name, *filter(None, [rank]))
 
     def guest(uid: str) -> Person:
-        # With no id to go by, one made from the UID keeps two people of one name apart.
-        made_up = f"{person_id[:-1]}{zlib.crc32(bytes.fromhex(uid)):08X}"
-        return Person(person_id if member else made_up, name.strip(), rank)
+        # An id derived from the UID keeps apart two guests who have the same name.
+        generated_id = f"{person_id[:-1]}{zlib.crc32(bytes.fromhex(uid)):08X}"
+        return Person(person_id if member else generated_id, name.strip(), rank)
 
     return guest
 
 
 def _directory(settings: Settings | None) -> Directory:
+    """Return the contents of the roster and passport list, which are empty with no station file."""
     return settings.rules.directory if settings else Directory()
 
 
-def _id(
-    code: str, department: str | None, settings: Settings | None, known: Collection[str]
+def _full_id(
+    short_id: str, department: str | None, settings: Settings | None, known_ids: Collection[str]
 ) -> str:
-    own = settings.config.station.department if settings else ""
-    if department is None and "/" in code:
-        department, _, code = code.partition("/")
-    if not (department or own):
+    """Return an id with its department, such as MBL/101, in the letter case of any known id."""
+    station_department = settings.config.station.department if settings else ""
+    if department is None and "/" in short_id:
+        department, _, short_id = short_id.partition("/")
+    if not (department or station_department):
         raise UserError("Give the holder's department with --department, or use --config.")
-    _check(code, department or own)
-    typed = qualified(department or "", code.strip(), own)
-    if not re.fullmatch(ID, typed) or "/" in (department or ""):
-        raise UserError(f'"{typed}": use up to 40 characters each, and no "/" or ":" in the first.')
-    return next((one for one in known if one.casefold() == typed.casefold()), typed)
+    _require_printable(short_id, department or station_department)
+    full_id = qualified(department or "", short_id.strip(), station_department)
+    if not re.fullmatch(ID, full_id) or "/" in (department or ""):
+        raise UserError(
+            f'"{full_id}": use up to 40 characters each, and no "/" or ":" in the first.'
+        )
+    return next(
+        (known_id for known_id in known_ids if known_id.casefold() == full_id.casefold()), full_id
+    )
 
 
-def _check(*texts: str) -> None:
+def _require_printable(*texts: str) -> None:
+    """Raise `UserError` unless each text is 1 to 100 printable characters and not blank."""
     for text in texts:
         if not (text.strip() and text.isprintable() and len(text) <= 100):
             raise UserError(f"{text!r:.60} will not do: use 1 to 100 printable characters.")

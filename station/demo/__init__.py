@@ -1,1 +1,1 @@
-"""`station demo`: a fire that is played on the simulator, with real daemons and a broker."""
+"""This package is the demo: a fire played on simulated hardware, with real daemons and MQTT."""

@@ -1,4 +1,8 @@
-"""The demo's fireground: real daemons and a real broker around virtual readers and mock pins."""
+"""This module sets up the demo's scene: its rigs, its two boards and the tags to use on them.
+
+Each station is a real daemon on a real MQTT broker, but its readers and GPIO pins are simulated.
+The story is the scripted fire that is played on the scene, until a visitor takes over by hand.
+"""
 
 import json
 import threading
@@ -15,7 +19,6 @@ from paho.mqtt.client import Client, MQTTMessage
 
 from station.core.model import Holder
 from station.daemon.assembly import Daemon
-from station.demo.controls import DemoControls
 from station.mqtt.broker import embedded_broker
 from station.mqtt.client import call
 from station.mqtt.endpoint import endpoint
@@ -25,22 +28,28 @@ from station.sim.pins import ForgetfulPin
 from station.sim.pn532 import VirtualPN532
 from station.sim.tags import Ntag
 
-PATIENCE = 60
-WEB_PORT = 8080
-JOIN_CARD = "Card: join as Division A"
-YOURS = "It is all yours. A PAR is due every 24 seconds here."
+STEP_TIMEOUT_S = 60  # how long a station may take to do what the story expects
+DEFAULT_WEB_PORT = 8080
+JOIN_CARD = "Card: join as Division A"  # the label of the card that joins the two boards
+IDLE_CAPTION = "It is all yours. A PAR is due every 24 seconds here."
+
+# This makes the extra aiohttp routes that the command board serves, given the scene they act on.
+RouteFactory = Callable[["Scene"], Sequence[Any]]
 
 
-class Stuck(Exception):
-    """A station did not do what the script expected of it."""
+class StepFailed(Exception):
+    """A station did not do what the story expected of it."""
 
 
 class Interrupted(Exception):
-    """Someone has taken over from the script."""
+    """A visitor has taken over from the story, or has asked for it to start again."""
 
 
-class Station:
-    """One daemon, with what a bystander has: its readers, its pins and its MQTT topics."""
+class DemoStation:
+    """This is one running daemon, reached only through its readers, its pins and MQTT.
+
+    The daemon starts at once, and stops when `stack` closes.
+    """
 
     def __init__(
         self,
@@ -53,79 +62,98 @@ class Station:
         self.config_path = config_path
         self.settings = load_settings(config_path)
         self.config = self.settings.config
-        self.state: dict[str, Any] = {}
+        self.view: dict[str, Any] = {}  # the latest JSON from the station's `state` topic
         self.pins = MockFactory(pin_class=ForgetfulPin)
         self.readers = {
-            one.id: stack.enter_context(VirtualPN532(Path(one.address.removeprefix("pn532:"))))
-            for one in self.config.readers
+            reader.id: stack.enter_context(
+                VirtualPN532(Path(reader.address.removeprefix("pn532:")))
+            )
+            for reader in self.config.readers
         }
         self._endpoint = endpoint(self.config)
-        self._follow(stack)
+        self._subscribe_to_view(stack)
         daemon = Daemon(self.settings, pin_factory=self.pins, extra_routes=routes)
         thread = threading.Thread(target=daemon.run, name=self.config.station.id)
         thread.start()
         stack.callback(thread.join)
         stack.callback(daemon.stop)
-        self.until(lambda: bool(self.state))
+        self.wait_until(lambda: bool(self.view))
 
-    def _follow(self, stack: ExitStack) -> None:
-        def heard(client: Client, _: Any, message: MQTTMessage) -> None:
-            self.state = json.loads(message.payload)
+    def _subscribe_to_view(self, stack: ExitStack) -> None:
+        """Keep `self.view` up to date with what the station publishes."""
+
+        def on_message(client: Client, _: Any, message: MQTTMessage) -> None:
+            self.view = json.loads(message.payload)
 
         client = self._endpoint.client()
-        client.on_message = heard
+        client.on_message = on_message
         self._endpoint.connect(client)
         client.subscribe(self._endpoint.topic("state"), 1)
         client.loop_start()
         stack.callback(client.loop_stop)
         stack.callback(client.disconnect)
 
-    def until(self, done: Callable[[], object]) -> None:
-        deadline = time.monotonic() + PATIENCE
-        while not done():
+    def wait_until(self, condition: Callable[[], object]) -> None:
+        """Wait until the condition is true. Raise `StepFailed` on timeout, or `Interrupted`."""
+        deadline = time.monotonic() + STEP_TIMEOUT_S
+        while not condition():
             if time.monotonic() > deadline:
-                raise Stuck(f"{self.config.station.id} did not do what the script expected.")
+                raise StepFailed(f"{self.config.station.id} did not do what the script expected.")
             if self._interrupted.wait(0.02):
                 raise Interrupted
 
     def crew(self, crew_id: str) -> dict[str, Any]:
-        return next((crew for crew in self.state["crews"] if crew["id"] == crew_id), {})
+        """Return a crew's entry in the view, or an empty dict if the crew is not there."""
+        return next((crew for crew in self.view["crews"] if crew["id"] == crew_id), {})
 
     def slot(self, slot_id: str) -> dict[str, Any]:
-        return dict(next(slot for slot in self.state["slots"] if slot["id"] == slot_id))
+        """Return a slot's entry in the view."""
+        return dict(next(slot for slot in self.view["slots"] if slot["id"] == slot_id))
 
-    def lit(self, pin: int | None) -> bool:
+    def is_high(self, pin: int | None) -> bool:
+        """Return whether a GPIO pin is high, which for an LED means that it is lit."""
         return pin is not None and bool(self.pins.pin(pin).state)
 
     def press(self, pin: int | None) -> None:
+        """Press and release the button on a GPIO pin."""
         self.hold(pin, True)
         time.sleep(0.1)
         self.hold(pin, False)
 
     def hold(self, pin: int | None, down: bool) -> None:
-        wire = self.pins.pin(pin)
-        if wire.function != "input":
+        """Push down or release the button on a GPIO pin."""
+        mock_pin = self.pins.pin(pin)
+        if mock_pin.function != "input":
             raise ValueError(f"GPIO {pin} is not a button")
-        (wire.drive_low if down else wire.drive_high)()
+        (mock_pin.drive_low if down else mock_pin.drive_high)()
 
-    def send(self, do: str, **keys: object) -> None:
-        with call(self._endpoint, PATIENCE) as caller:
-            if not (reply := caller.send({"do": do, **keys}))["ok"]:
-                raise Stuck(reply["error"])
+    def send(self, command_name: str, **keys: object) -> None:
+        """Send a command over MQTT. Raise `StepFailed` if the station refuses it."""
+        with call(self._endpoint, STEP_TIMEOUT_S) as client:
+            if not (reply := client.send({"do": command_name, **keys}))["ok"]:
+                raise StepFailed(reply["error"])
 
 
 class Scene:
-    def __init__(self, stack: ExitStack, mqtt_port: int | None, web_port: int | None) -> None:
+    """This holds the demo's broker, stations and tags, which all last until `stack` closes."""
+
+    def __init__(
+        self,
+        stack: ExitStack,
+        mqtt_port: int | None,
+        web_port: int | None,
+        make_routes: RouteFactory,
+    ) -> None:
         folder = Path(stack.enter_context(TemporaryDirectory(prefix="station-demo-")))
         self.mqtt_port = stack.enter_context(embedded_broker(mqtt_port))
-        self.web_port = free_port("The page", web_port, WEB_PORT)
-        self.story = YOURS
+        self.web_port = free_port("The page", web_port, DEFAULT_WEB_PORT)
+        self.caption = IDLE_CAPTION  # the line of narration that is on show
         self.playing = False
-        self.wanted = threading.Event()  # someone has asked for the fire to be played
-        self.stations: dict[str, Station] = {}
-        self.rigs: dict[str, Station] = {}  # by crew id
+        self.play_requested = threading.Event()  # set when someone asks for the story
+        self.stations: dict[str, DemoStation] = {}  # by station id
+        self.rigs: dict[str, DemoStation] = {}  # by crew id
         self.tags: dict[str, Ntag] = {}  # by member id, crew id or label
-        self.holders: dict[str, Holder] = {}
+        self.holders: dict[str, Holder] = {}  # what is written on each tag, by the same key
         self._interrupted = threading.Event()
         for source in files("station.demo").joinpath("files").iterdir():
             text = source.read_text()
@@ -134,59 +162,66 @@ class Scene:
                 text += f"\n[mqtt]\nport = {self.mqtt_port}\n[web]\nport = {port}\n"
             (folder / source.name).write_text(text)
         for path in sorted(folder.glob("rig-*.toml")):
-            rig = self._start(stack, path, [])
-            self.rigs[rig.state["rig"]["crew"]] = rig
+            rig = self._start_station(stack, path, [])
+            self.rigs[rig.view["rig"]["crew"]] = rig
             for uid, tag in rig.settings.rules.directory.tags.items():
                 if tag.person:
-                    self._make(tag.person.id, Ntag(uid), tag.person)
+                    self._add_tag(tag.person.id, Ntag(uid), tag.person)
                 elif tag.passport:
-                    self._make(tag.passport.crew, Ntag(uid, "NTAG215"), tag.passport)
-        self._make("Card: going defensive", Ntag("04C00000000001"), "defensive")
+                    self._add_tag(tag.passport.crew, Ntag(uid, "NTAG215"), tag.passport)
+        self._add_tag("Card: going defensive", Ntag("04C00000000001"), "defensive")
         self.tags["Blank tag"] = Ntag("04C00000000002", "NTAG215")
-        self._make(JOIN_CARD, Ntag("04C00000000003"), "join:board-1/Division A")
-        self.division = self._start(stack, folder / "division.toml", [])
-        self.board = self._start(stack, folder / "board.toml", DemoControls(self).routes())
+        self._add_tag(JOIN_CARD, Ntag("04C00000000003"), "join:board-1/Division A")
+        self.division_board = self._start_station(stack, folder / "division.toml", [])
+        self.command_board = self._start_station(stack, folder / "board.toml", make_routes(self))
 
-    def _start(self, stack: ExitStack, path: Path, routes: Sequence[Any]) -> Station:
-        station = Station(stack, path, routes, self._interrupted)
+    def _start_station(self, stack: ExitStack, path: Path, routes: Sequence[Any]) -> DemoStation:
+        station = DemoStation(stack, path, routes, self._interrupted)
         self.stations[station.config.station.id] = station
         return station
 
-    def _make(self, key: str, tag: Ntag, holder: Holder) -> None:
+    def _add_tag(self, key: str, tag: Ntag, holder: Holder) -> None:
+        """Write a holder (a person, a passport or a card's function) on a tag, and keep both."""
         self.tags[key], self.holders[key] = tag.holding(holder), holder
 
     def lift(self, *tags: Ntag) -> None:
-        """Off whichever reader has them; every tag if none is named."""
+        """Take these tags off whichever readers have them, or every tag if none is named."""
         for station in self.stations.values():
             for reader in station.readers.values():
                 reader.lift(*tags)
 
     def take_over(self) -> None:
-        """Someone has touched the scene, so the script gives way."""
+        """Interrupt the story, because a visitor has used the controls."""
         self._interrupted.set()
 
     def play_again(self) -> None:
+        """Interrupt the story if it is playing, and ask for it from the beginning."""
         self._interrupted.set()
-        self.wanted.set()
+        self.play_requested.set()
 
     @contextmanager
-    def script(self) -> Iterator[None]:
-        self.wanted.clear()
+    def playing_story(self) -> Iterator[None]:
+        """Mark the story as playing during the block, which an interruption ends quietly."""
+        self.play_requested.clear()
         self._interrupted.clear()
         self.playing = True
         try:
             yield
         except Interrupted:
-            self.story = YOURS
+            self.caption = IDLE_CAPTION
         finally:
             self.playing = False
 
     def pause(self, seconds: float) -> None:
+        """Sleep, but raise `Interrupted` as soon as the story is interrupted."""
         if self._interrupted.wait(seconds):
             raise Interrupted
 
 
 @contextmanager
-def scene(mqtt_port: int | None, web_port: int | None) -> Iterator[Scene]:
+def open_scene(
+    mqtt_port: int | None, web_port: int | None, make_routes: RouteFactory
+) -> Iterator[Scene]:
+    """Start the scene, and stop everything in it on exit. A port of None means the default."""
     with ExitStack() as stack:
-        yield Scene(stack, mqtt_port, web_port)
+        yield Scene(stack, mqtt_port, web_port, make_routes)

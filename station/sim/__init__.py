@@ -1,1 +1,1 @@
-"""Fake hardware below the drivers: PN532s on pseudo-terminals, tags, pins, and the demo."""
+"""This package simulates the hardware below the drivers: PN532 readers, tags and GPIO pins."""

@@ -1,4 +1,8 @@
-"""A PN532's firmware, as far as a type A reader needs it: commands in, replies out."""
+"""This module simulates the firmware of a PN532 NFC chip, as far as a type A reader needs it.
+
+The host is the computer that sends the chip commands. The field is the radio field that powers the
+tags on the antenna. A halted tag stays silent until the field is switched off.
+"""
 
 import threading
 from collections.abc import Callable
@@ -6,35 +10,41 @@ from random import Random
 
 from station.sim.tags import COMPATIBLE_WRITE, WRITE, Card
 
+# These are the status bytes that begin the reply to an exchange with a tag.
 OK, TIMED_OUT, REFUSED = b"\x00", b"\x01", b"\x14"
 CRC_ERROR = b"\x02"
+# These are the addresses of two registers, and the bit in each that makes the chip handle the CRC.
 TX_MODE, RX_MODE, CRC_ON = b"\x63\x02", b"\x63\x03", 0x80
-BAUDS = (9600, 19200, 38400, 57600, 115200, 230400, 460800, 921600)
-# Seconds on the air, estimated from ISO 14443-3 timing and the NTAG data sheet.
-SEARCH_TRY, SELECT, HALT = 0.0015, 0.003, 0.001
-BYTE_ON_AIR, TURNAROUND, PAGE_WRITE = 0.000085, 0.0005, 0.0041
+BAUD_RATES = (9600, 19200, 38400, 57600, 115200, 230400, 460800, 921600)
+# These radio timings, in seconds, are estimated from ISO 14443-3 and the NTAG data sheet.
+SEARCH_ATTEMPT_S, SELECT_S, HALT_S = 0.0015, 0.003, 0.001
+BYTE_ON_AIR_S, TURNAROUND_S, PAGE_WRITE_S = 0.000085, 0.0005, 0.0041
+RETRY_FOR_EVER = 0xFF
 
 
 class Chip:
+    """This is one PN532 and the tags on its antenna. It takes commands and returns replies."""
+
     def __init__(self, random: Random) -> None:
         self.miss_rate = 0.0  # the chance that a tag does not power up when the field comes on
+        # Tests set these hooks to watch the field switch, and each command that goes to a tag.
         self.on_field: Callable[[bool], None] = lambda on: None
         self.on_exchange: Callable[[Card, bytes], None] = lambda tag, command: None
-        self.polls = 0  # times that the field has come on
+        self.polls = 0  # how many times the field has come on
         self._random = random
         self._lock = threading.RLock()
         self._tags: list[Card] = []
-        self._quiet: set[Card] = set()  # halted, or not powered up, until the field drops
-        self.field = False
+        self._silent_tags: set[Card] = set()  # halted, or not powered up, until the field drops
+        self.field = False  # whether the field is on
         self.reset()
 
     def reset(self) -> None:
-        """Power has been cut and restored."""
+        """Return to the state that follows a power cut."""
         self._set_field(False)
-        self.baud = self.next_baud = 115200
-        self.air_time = 0.0
+        self.baud = self.next_baud = 115200  # `next_baud` takes effect at the host's ACK.
+        self.air_time = 0.0  # seconds that the last command spent on the radio
         self._selected: Card | None = None
-        self._retries = 0xFF
+        self._retries = RETRY_FOR_EVER
         self._registers = {TX_MODE: CRC_ON, RX_MODE: CRC_ON}
 
     @property
@@ -42,19 +52,23 @@ class Chip:
         return list(self._tags)
 
     def place(self, *tags: Card) -> None:
+        """Put these tags on the antenna."""
         with self._lock:
             self._tags += [tag for tag in tags if tag not in self._tags]
 
     def lift(self, *tags: Card) -> None:
-        """Take these tags out of the field; all of them if none is named."""
+        """Take these tags off the antenna, or every tag if none is named."""
         with self._lock:
             self._tags = [tag for tag in self._tags if tags and tag not in tags]
-            self._quiet &= set(self._tags)
+            self._silent_tags &= set(self._tags)
             if self._selected not in self._tags:
                 self._selected = None
 
     def execute(self, code: int, data: bytes) -> bytes | None:
-        """The reply's data, or None while it searches for ever. ValueError is a syntax error."""
+        """Run a command and return its reply's data, or None if the chip would search for ever.
+
+        Raise `ValueError` where the real chip would report a syntax error.
+        """
         self.air_time = 0.0
         with self._lock:
             match code, tuple(data):
@@ -68,8 +82,8 @@ class Chip:
                 case 0x08, _:  # WriteRegister
                     self._registers |= {data[n - 2 : n]: data[n] for n in range(2, len(data), 3)}
                     return b""
-                case 0x10, (rate,) if rate < len(BAUDS):  # SetSerialBaudRate
-                    self.next_baud = BAUDS[rate]
+                case 0x10, (rate,) if rate < len(BAUD_RATES):  # SetSerialBaudRate
+                    self.next_baud = BAUD_RATES[rate]
                     return b""
                 case ((0x12 | 0x14), (_, *_)):  # SetParameters, SAMConfiguration
                     return b""
@@ -77,9 +91,9 @@ class Chip:
                     self._set_field(False)
                     return OK
                 case 0x32, (item, *values):  # RFConfiguration
-                    return self._configure(item, values)
+                    return self._configure_radio(item, values)
                 case 0x4A, (1 | 2, modulation, *_):  # InListPassiveTarget
-                    return self._search(modulation, data[2:])
+                    return self._select_tag(modulation, data[2:])
                 case ((0x44 | 0x52), (_,)):  # InDeselect, InRelease
                     return self._halt()
                 case 0x40, (1, _, *_):  # InDataExchange
@@ -88,7 +102,8 @@ class Chip:
                     return self._exchange_raw(data)
         raise ValueError(f"command {code:#04x}")
 
-    def _configure(self, item: int, values: list[int]) -> bytes:
+    def _configure_radio(self, item: int, values: list[int]) -> bytes:
+        """Switch the field (item 1) or set the number of search retries (item 5)."""
         if item == 0x01 and values:
             self._set_field(bool(values[0] & 1))
         elif item == 0x05 and len(values) == 3:
@@ -100,33 +115,46 @@ class Chip:
             self.field = on
             self.polls += on
             self._selected = None
-            self._quiet = {tag for tag in self._tags if self._random.random() < self.miss_rate}
+            self._silent_tags = {
+                tag for tag in self._tags if self._random.random() < self.miss_rate
+            }
             self.on_field(on)
 
-    def _search(self, modulation: int, wanted: bytes) -> bytes | None:
+    def _select_tag(self, modulation: int, wanted_uid: bytes) -> bytes | None:
+        """Select a tag and return its identity. An empty `wanted_uid` matches any tag.
+
+        Modulation 0 is type A. With no tag, reply that none was found, or return None if the chip
+        is set to retry for ever.
+        """
         self._set_field(True)
         self._selected = None
-        if len(wanted) > 4:  # drop the cascade marks
-            wanted = wanted[1:] if len(wanted) == 8 else wanted[1:4] + wanted[5:]
-        # Anticollision always favours the same UID, so only halting it shows the next.
+        if len(wanted_uid) > 4:  # Drop the cascade tag bytes that split up a long UID.
+            wanted_uid = (
+                wanted_uid[1:] if len(wanted_uid) == 8 else wanted_uid[1:4] + wanted_uid[5:]
+            )
+        # Anticollision always favours the same UID, so the next tag shows only once it is halted.
         for tag in sorted(self._tags, key=lambda tag: tag.uid, reverse=True):
             uid = tag.wake()
-            if modulation == 0 and tag not in self._quiet and wanted in (b"", uid):
-                self._selected, self.air_time = tag, SELECT
+            if modulation == 0 and tag not in self._silent_tags and wanted_uid in (b"", uid):
+                self._selected, self.air_time = tag, SELECT_S
                 return b"\x01\x01" + tag.atqa + bytes([tag.sak, len(uid)]) + uid
-        if self._retries == 0xFF:
+        if self._retries == RETRY_FOR_EVER:
             return None
-        self.air_time = SEARCH_TRY * (self._retries + 1)
+        self.air_time = SEARCH_ATTEMPT_S * (self._retries + 1)
         return b"\x00"
 
     def _halt(self) -> bytes:
+        """Deselect the selected tag, and silence it if it obeys the halt command."""
         if self._selected and self._selected.halts:
-            self._quiet.add(self._selected)
-        self._selected, self.air_time = None, HALT
+            self._silent_tags.add(self._selected)
+        self._selected, self.air_time = None, HALT_S
         return OK
 
     def _exchange_raw(self, frame: bytes) -> bytes:
-        """The host may take over the checksums, and must if it expects a four-bit ACK."""
+        """Pass a raw frame to the selected tag.
+
+        The host may handle the CRC itself, and must do so if it expects a tag's four-bit ACK.
+        """
         if not self._registers[TX_MODE] & CRC_ON:
             frame = frame[:-2] if _crc(frame[:-2]) == frame[-2:] else b""
         reply = self._exchange(frame)
@@ -137,22 +165,23 @@ class Chip:
         return reply + _crc(reply[1:]) if reply.startswith(OK) else reply
 
     def _exchange(self, command: bytes) -> bytes:
+        """Send a command to the selected tag, and return a status byte and the tag's answer."""
         if self._selected:
-            self.on_exchange(self._selected, command)  # which may lift it
+            self.on_exchange(self._selected, command)  # The hook may lift the tag.
         if self._selected is None or not command:
             self.air_time = 0.05
             return TIMED_OUT
         answer = self._selected.exchange(command)
-        self.air_time = TURNAROUND + BYTE_ON_AIR * (len(command) + len(answer or b""))
+        self.air_time = TURNAROUND_S + BYTE_ON_AIR_S * (len(command) + len(answer or b""))
         if answer is None:
             self._selected = None
             return REFUSED
-        self.air_time += PAGE_WRITE if command[0] in (WRITE, COMPATIBLE_WRITE) else 0
+        self.air_time += PAGE_WRITE_S if command[0] in (WRITE, COMPATIBLE_WRITE) else 0
         return OK + answer
 
 
 def _crc(data: bytes) -> bytes:
-    """CRC_A of ISO 14443-3."""
+    """Return the CRC_A checksum of ISO 14443-3."""
     crc = 0x6363
     for byte in data:
         crc ^= byte

@@ -1,7 +1,9 @@
-"""gpiozero's mock pins, watched and pressed from another process.
+"""This module lets another process watch a station's mock GPIO pins and press its buttons.
 
-Run a station with the `environment` of a `PinBoard`. Each line on their socket is a word and
-numbers: `pin 17 1`, `pixel 3 255 0 0` or `input 3 1`.
+Run a station with the `environment` of a `PinBoard`, and gpiozero uses `RemoteFactory` in place of
+real pins. The two ends exchange lines of text over a Unix socket. `pin 17 1` gives a GPIO pin's
+level, `pixel 3 255 0 0` gives an LED's red, green and blue, and `input 3 1` gives the level of a
+shift register's input. A button that is pressed is at level 0.
 """
 
 import os
@@ -19,11 +21,15 @@ from gpiozero.pins.mock import MockFactory, MockPin
 
 from station.sim import spi
 
+# These environment variables hold the socket's path and the number of shift registers.
 VARIABLE, CHIPS = "STATION_SIM_PINS", "STATION_SIM_SHIFT_REGISTERS"
 
 
 class ForgetfulPin(MockPin):  # type: ignore[misc]
-    """A mock pin would remember every flash for ever. This one tells its watchers instead."""
+    """This mock pin keeps no history, and calls its `watchers` when its output changes.
+
+    gpiozero's own mock pin would remember every flash of an LED for ever.
+    """
 
     def __init__(self, *arguments: Any) -> None:
         self.watchers: list[Callable[[bool], None]] = []
@@ -38,49 +44,57 @@ class ForgetfulPin(MockPin):  # type: ignore[misc]
 
 
 class RemoteFactory(MockFactory):  # type: ignore[misc]
+    """This gpiozero pin factory runs in the station, and links its mock pins to a `PinBoard`."""
+
     def __init__(self) -> None:
         super().__init__(pin_class=ForgetfulPin)
         self._socket = socket.socket(socket.AF_UNIX)
         self._socket.connect(os.environ[VARIABLE])
-        self._down: set[int] = set()
+        self._pressed_inputs: set[int] = set()  # shift register inputs whose buttons are down
         for number in range(28):
-            self.pin(number).watchers.append(partial(self._say, "pin", number))
-        threading.Thread(target=self._listen, name="remote pins", daemon=True).start()
+            self.pin(number).watchers.append(partial(self._send_line, "pin", number))
+        threading.Thread(target=self._apply_button_lines, name="remote pins", daemon=True).start()
 
     def spi(self, **arguments: Any) -> Any:
+        """Open the SPI bus, with a simulated LED strip and shift registers wired to it."""
         for number in (spi.CLOCK, spi.MOSI, spi.SELECT):
             self.pin(number).watchers.clear()
-        spi.Strip(self, lambda index, colour: self._say("pixel", index, *colour))
-        spi.Chain(self, int(os.environ[CHIPS])).down = self._down
+        spi.Strip(self, lambda index, colour: self._send_line("pixel", index, *colour))
+        spi.Chain(self, int(os.environ[CHIPS])).down = self._pressed_inputs
         return super().spi(**arguments)
 
-    def _say(self, word: str, *numbers: int) -> None:
+    def _send_line(self, kind: str, *numbers: int) -> None:
         with suppress(OSError):
-            self._socket.sendall(f"{word} {' '.join(str(int(n)) for n in numbers)}\n".encode())
+            self._socket.sendall(f"{kind} {' '.join(str(int(n)) for n in numbers)}\n".encode())
 
-    def _listen(self) -> None:
+    def _apply_button_lines(self) -> None:
+        """Set inputs to the levels that the `PinBoard` sends, until the socket closes."""
         with suppress(OSError):
             for line in self._socket.makefile():
-                word, number, level = line.split()
-                if word == "input":
-                    (self._down.discard if int(level) else self._down.add)(int(number))
+                kind, number, level = line.split()
+                if kind == "input":
+                    (self._pressed_inputs.discard if int(level) else self._pressed_inputs.add)(
+                        int(number)
+                    )
                 else:
                     pin = self.pin(int(number))
                     (pin.drive_high if int(level) else pin.drive_low)()
 
 
 class PinBoard:
-    """The other end: it records each output's edges, and presses buttons."""
+    """This is the test's end of the socket, which records outputs and presses buttons."""
 
     def __init__(self, path: Path, shift_registers: int = 1) -> None:
         self.environment = {"GPIOZERO_PIN_FACTORY": "station-sim", VARIABLE: str(path)}
         self.environment[CHIPS] = str(shift_registers)
-        self.pixels: dict[int, tuple[int, ...]] = {}
+        self.pixels: dict[int, tuple[int, ...]] = {}  # each LED's red, green and blue
+        # Each pin's watchers are called with its new level.
         self.watchers: dict[int, list[Callable[[bool], None]]] = defaultdict(list)
-        self.stuck: set[int] = set()  # inputs that are down when a station starts
+        self.stuck: set[int] = set()  # shift register inputs that are down from the start
+        # Each pin's changes are kept as the time in monotonic seconds and the new level.
         self.edges: dict[int, list[tuple[float, bool]]] = defaultdict(list)
         self._server = socket.create_server(str(path), family=socket.AF_UNIX)
-        self._station: socket.socket | None = None
+        self._connection: socket.socket | None = None
 
     def __enter__(self) -> Self:
         threading.Thread(target=self._serve, name="pin board", daemon=True).start()
@@ -91,32 +105,39 @@ class PinBoard:
         self._server.close()
 
     def level(self, pin: int) -> bool:
+        """Return whether an output pin is high now."""
         return bool(self.edges[pin]) and self.edges[pin][-1][1]
 
     def hold(self, pin: int, down: bool, word: str = "pin") -> None:
-        assert self._station is not None, "no station has opened its pins"
-        self._station.sendall(f"{word} {pin} {not down:d}\n".encode())
+        """Push down or release a button.
+
+        `word` is "pin" for a GPIO pin, or "input" for a shift register's input.
+        """
+        assert self._connection is not None, "no station has opened its pins"
+        self._connection.sendall(f"{word} {pin} {not down:d}\n".encode())
 
     def press(self, pin: int, word: str = "pin") -> None:
+        """Press and release a button. `word` is as for `hold`."""
         self.hold(pin, True, word)
-        time.sleep(0.05 if word == "pin" else 0.4)  # mock SPI is slow
+        time.sleep(0.05 if word == "pin" else 0.4)  # Mock SPI is slow.
         self.hold(pin, False, word)
 
     def _serve(self) -> None:
+        """Accept one station after another, and record the outputs that each reports."""
         while True:
             try:
-                self._station, _ = self._server.accept()
+                self._connection, _ = self._server.accept()
             except OSError:
                 return
-            with self._station, self._station.makefile() as lines, suppress(OSError):
+            with self._connection, self._connection.makefile() as lines, suppress(OSError):
                 for number in self.stuck:
                     self.hold(number, True, "input")
                 for line in lines:
-                    word, *numbers = line.split()
-                    self._hear(word, *map(int, numbers))
+                    kind, *numbers = line.split()
+                    self._record_output(kind, *map(int, numbers))
 
-    def _hear(self, word: str, number: int, *values: int) -> None:
-        if word == "pixel":
+    def _record_output(self, kind: str, number: int, *values: int) -> None:
+        if kind == "pixel":
             self.pixels[number] = values
             return
         self.edges[number].append((time.monotonic(), bool(values[0])))

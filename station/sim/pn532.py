@@ -1,4 +1,7 @@
-"""A virtual PN532 on a pseudo-terminal, with a serial line's timing and its faults."""
+"""This module simulates a PN532 NFC reader on a pseudo-terminal, with serial timing and faults.
+
+The host is the program that opens the terminal, as it would open a real reader's serial port.
+"""
 
 import os
 import select
@@ -19,19 +22,26 @@ from station.sim.tags import Card
 
 @dataclass
 class Faults:
-    """Change these at any time. Rates are the chance for each frame that the chip sends."""
+    """These are the faults to inject, which may be changed at any time.
+
+    Each rate is the chance, from 0 to 1, that the fault hits a frame that the chip sends.
+    """
 
     damage_rate: float = 0.0  # one bit is flipped
     cut_rate: float = 0.0  # the frame stops partway
     noise_rate: float = 0.0  # stray bytes come first
     stale_rate: float = 0.0  # the previous reply comes again first
     delay: float = 0.0  # seconds before each reply
-    silent: bool = False  # hung: hears nothing, says nothing
-    babbling: bool = False  # acknowledges over and over, and never replies
+    silent: bool = False  # the chip has hung, and neither receives nor replies
+    babbling: bool = False  # the chip sends ACKs over and over, and never replies
 
 
 class VirtualPN532:
-    """`path` becomes a link to the terminal, as udev would make one for a real reader."""
+    """This is one simulated reader, which is plugged in for the length of a `with` block.
+
+    `path` becomes a link to the terminal, as udev would make one for a real reader. With
+    `wire_timing`, replies take as long as they would on real hardware.
+    """
 
     def __init__(self, path: Path, *, seed: int = 0, wire_timing: bool = True) -> None:
         self.path = path
@@ -51,13 +61,15 @@ class VirtualPN532:
         self.unplug()
 
     def place(self, *tags: Card) -> None:
+        """Put these tags on the reader."""
         self.chip.place(*tags)
 
     def lift(self, *tags: Card) -> None:
+        """Take these tags off the reader, or every tag if none is named."""
         self.chip.lift(*tags)
 
     def power(self, on: bool) -> None:
-        """The chip's own supply. Its USB adapter stays, and whatever had hung it is gone."""
+        """Switch the chip's own supply, which clears any hang. The USB adapter stays plugged in."""
         self.faults.silent, self.faults.babbling = not on, False
         self.chip.reset()
 
@@ -66,9 +78,10 @@ class VirtualPN532:
         return self._plugged.is_set()
 
     def plug(self) -> None:
+        """Create the terminal and its link, and start answering the host."""
         if self._thread:
             return
-        # Holding the far end open keeps the line up between one user and the next.
+        # Holding the host's end open keeps the terminal alive between one host and the next.
         self._master, self._slave = os.openpty()
         tty.setraw(self._slave)
         os.set_blocking(self._master, False)
@@ -79,6 +92,7 @@ class VirtualPN532:
         self._thread.start()
 
     def unplug(self) -> None:
+        """Remove the terminal and its link, as when a USB cable is pulled out."""
         if not self._thread:
             return
         self._plugged.clear()
@@ -90,38 +104,41 @@ class VirtualPN532:
         self.chip.reset()
 
     def _serve(self) -> None:
+        """Read and handle the host's frames until the reader is unplugged."""
         stream = b""
         while self._plugged.is_set():
             if not select.select([self._master], [], [], 0.05)[0]:
                 stream = b""  # the chip gives up on a frame that stops partway
                 continue
-            heard = os.read(self._master, 4096)
+            received = os.read(self._master, 4096)
             speed = termios.tcgetattr(self._slave)[5]
             # The host's ACK to a change of speed is sent just before the host itself changes.
-            switching = self.chip.next_baud != self.chip.baud
-            if self.faults.silent or not (switching or speed == _speed(self.chip.baud)):
+            changing_baud = self.chip.next_baud != self.chip.baud
+            if self.faults.silent or not (changing_baud or speed == _termios_speed(self.chip.baud)):
                 continue
-            self._spend(self._wire_time(heard))
-            body, stream = frames.take(stream + heard)
+            self._simulate_delay(self._wire_time_s(received))
+            body, stream = frames.take_frame(stream + received)
             while body is not None:
-                self._answer(body)
-                body, stream = frames.take(stream)
+                self._handle_frame(body)
+                body, stream = frames.take_frame(stream)
 
-    def _answer(self, body: bytes) -> None:
+    def _handle_frame(self, body: bytes) -> None:
+        """Act on an ACK, a NACK (which asks for the last reply again) or a command."""
         if body == frames.ACK:
             self.chip.baud = self.chip.next_baud
         elif body == frames.NACK:
             self._send(self._last_reply)
-        elif len(body) >= 2 and body[0] == 0xD4:
+        elif len(body) >= 2 and body[0] == 0xD4:  # 0xD4 marks a command, and 0xD5 a reply.
             if self._chance(self.faults.stale_rate):
                 self._send(self._last_reply)
             self._send(frames.ACK)
             while self.faults.babbling and self._plugged.is_set():
                 self._send(frames.ACK)
                 time.sleep(0.002)
-            self._reply(body[1], body[2:])
+            self._run_command(body[1], body[2:])
 
-    def _reply(self, code: int, data: bytes) -> None:
+    def _run_command(self, code: int, data: bytes) -> None:
+        """Run a command on the chip, and send its reply if it has one."""
         try:
             reply = self.chip.execute(code, data)
             if reply is None:
@@ -134,7 +151,8 @@ class VirtualPN532:
             return
         self._send(self._last_reply, self.chip.air_time)
 
-    def _send(self, frame: bytes, after: float = 0.0) -> None:
+    def _send(self, frame: bytes, delay_s: float = 0.0) -> None:
+        """Send a frame to the host after a delay, injecting any faults."""
         data, random = bytearray(frame), self._random
         if data and self._chance(self.faults.damage_rate):
             data[random.randrange(len(data))] ^= 1 << random.randrange(8)
@@ -142,20 +160,22 @@ class VirtualPN532:
             del data[random.randrange(len(data)) :]
         if self._chance(self.faults.noise_rate):
             data[:0] = random.randbytes(random.randint(1, 12))
-        self._spend(after + self._wire_time(data))
+        self._simulate_delay(delay_s + self._wire_time_s(data))
         with suppress(BlockingIOError):  # nobody is reading, so the bytes are lost
             os.write(self._master, data)
 
     def _chance(self, rate: float) -> bool:
+        """Return True with the given probability."""
         return rate > 0 and self._random.random() < rate
 
-    def _wire_time(self, data: bytes | bytearray) -> float:
-        return len(data) * 10 / self.chip.baud
+    def _wire_time_s(self, data: bytes | bytearray) -> float:
+        """Return how many seconds the data takes on the serial line."""
+        return len(data) * 10 / self.chip.baud  # A byte has a start bit and a stop bit.
 
-    def _spend(self, seconds: float) -> None:
+    def _simulate_delay(self, seconds: float) -> None:
         if self._wire_timing:
             time.sleep(seconds)
 
 
-def _speed(baud: int) -> int:
+def _termios_speed(baud: int) -> int:
     return int(getattr(termios, f"B{baud}"))

@@ -1,59 +1,75 @@
-"""APA102s and 74HC165s on mock pins, bit by bit, as hardware/wiring connects them."""
+"""This module simulates the two devices on a board's SPI bus, bit by bit, on mock GPIO pins.
+
+They are a strip of APA102 LEDs and a chain of 74HC165 shift registers that read buttons, connected
+as in hardware/wiring. `factory` is a gpiozero pin factory whose pins each have a `watchers` list.
+"""
 
 from collections.abc import Callable
 from typing import Any
 
-CLOCK, MOSI, MISO, SELECT = 11, 10, 9, 8
+CLOCK, MOSI, MISO, SELECT = 11, 10, 9, 8  # the GPIO numbers of the SPI bus
 
 
 class Strip:
-    """After 32 zeros, each light takes the next 32 bits that begin with three ones."""
+    """This is a strip of APA102 LEDs, which calls `shown` with each LED's index and RGB colour.
+
+    After a start frame of 32 zeros, each LED takes the next 32 bits that begin with three ones.
+    """
 
     def __init__(self, factory: Any, shown: Callable[[int, tuple[int, ...]], None]) -> None:
-        self._mosi, self._shown = factory.pin(MOSI), shown
-        self._zeros, self._index = 0, -1  # -1 until a start frame has come
+        self._mosi, self._on_colour = factory.pin(MOSI), shown
+        self._zero_run, self._led_index = 0, -1  # -1 until a start frame has come
         self._bits: list[int] = []
-        factory.pin(CLOCK).watchers.append(self._clock)
+        factory.pin(CLOCK).watchers.append(self._on_clock)
 
-    def _clock(self, level: bool) -> None:
+    def _on_clock(self, level: bool) -> None:
         if not level:
             return
         bit = int(self._mosi.state)
-        if self._bits or (bit and self._index >= 0):
+        if self._bits or (bit and self._led_index >= 0):
             self._bits.append(bit)
         else:
-            self._zeros = 0 if bit else self._zeros + 1
-            self._index = 0 if self._zeros >= 32 else self._index
+            self._zero_run = 0 if bit else self._zero_run + 1
+            self._led_index = 0 if self._zero_run >= 32 else self._led_index
         if len(self._bits) == 32:
-            head, blue, green, red = int("".join(map(str, self._bits)), 2).to_bytes(4)
-            if head >> 5 == 0b111:
-                self._shown(self._index, tuple(c * (head & 31) // 31 for c in (red, green, blue)))
-            self._bits, self._zeros, self._index = [], 0, self._index + 1
+            # The header is three ones, followed by five bits of brightness.
+            header, blue, green, red = int("".join(map(str, self._bits)), 2).to_bytes(4)
+            if header >> 5 == 0b111:
+                self._on_colour(
+                    self._led_index,
+                    tuple(channel * (header & 31) // 31 for channel in (red, green, blue)),
+                )
+            self._bits, self._zero_run, self._led_index = [], 0, self._led_index + 1
 
 
 class Chain:
-    """Select and clock reach it through inverters: it loads while idle, and shifts on a fall."""
+    """This is a chain of 74HC165 shift registers, with eight button inputs on each chip.
+
+    Select and clock reach the chips through inverters, so the chain loads its inputs while it is
+    not selected, and shifts when the clock falls.
+    """
 
     def __init__(self, factory: Any, chips: int) -> None:
-        self.down: set[int] = set()
-        self.stuck: bool | None = None  # the level of a data wire that has come loose
-        self._inputs, self._miso = 8 * chips, factory.pin(MISO)
+        self.down: set[int] = set()  # the inputs whose buttons are down
+        self.stuck: bool | None = None  # if set, the fixed level of a loose data wire
+        self._input_count, self._miso = 8 * chips, factory.pin(MISO)
         self._register: list[bool] = []
         self._selected = False
-        factory.pin(SELECT).watchers.append(self._select)
-        factory.pin(CLOCK).watchers.append(self._clock)
+        factory.pin(SELECT).watchers.append(self._on_select)
+        factory.pin(CLOCK).watchers.append(self._on_clock)
 
-    def _select(self, level: bool) -> None:
+    def _on_select(self, level: bool) -> None:
         self._selected = not level
-        self._register = [number not in self.down for number in range(self._inputs)]
-        self._drive()
+        self._register = [number not in self.down for number in range(self._input_count)]
+        self._drive_miso()
 
-    def _clock(self, level: bool) -> None:
+    def _on_clock(self, level: bool) -> None:
         if self._selected and not level:
             self._register = [*self._register[1:], False]
-            self._drive()
+            self._drive_miso()
 
-    def _drive(self) -> None:
+    def _drive_miso(self) -> None:
+        """Put the chain's next bit on the data wire."""
         high = self._register[0] if self.stuck is None else self.stuck
         if self._miso.function == "input":
             (self._miso.drive_high if high else self._miso.drive_low)()

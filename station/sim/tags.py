@@ -1,4 +1,8 @@
-"""Virtual tags. NTAG memory, commands and lock bits follow NXP's NTAG213/215/216 data sheet."""
+"""This module simulates NFC tags, cards and phones, for placing on a simulated reader.
+
+An NTAG's memory, commands and lock bits follow NXP's NTAG213/215/216 data sheet. Its memory is made
+of pages of four bytes.
+"""
 
 from dataclasses import dataclass
 from functools import reduce
@@ -9,11 +13,15 @@ from typing import Self
 from station.core.model import Holder
 from station.tags import plans
 
+# These are the codes of the commands that an NTAG accepts.
 READ, FAST_READ, WRITE, COMPATIBLE_WRITE, GET_VERSION = 0x30, 0x3A, 0xA2, 0xA0, 0x60
 
 
 class Card:
-    """A card that shows a UID and keeps the rest to itself, such as a MIFARE Classic."""
+    """This card gives its UID and refuses every command, as a MIFARE Classic would.
+
+    `sak` and `atqa` are the ISO 14443 replies from which a reader tells the type of a card.
+    """
 
     def __init__(self, uid: str, *, sak: int = 0x08, atqa: bytes = b"\x00\x04") -> None:
         self.uid = uid
@@ -22,15 +30,17 @@ class Card:
         self.halts = True  # set False for a tag that ignores the halt command
 
     def wake(self) -> bytes:
-        """The UID that it gives when selected."""
+        """Return the UID that the card gives when a reader selects it."""
         return bytes.fromhex(self.uid)
 
     def exchange(self, command: bytes) -> bytes | None:
-        """The answer to a command; None for a refusal, after which it must be selected again."""
+        """Return the answer to a command, or None to refuse it, which deselects the card."""
         return None
 
 
 class Phone(Card):
+    """This phone gives a new random UID each time, and ignores the halt command."""
+
     def __init__(self, seed: int = 0) -> None:
         super().__init__("08000000", sak=0x20)
         self.halts = False
@@ -42,10 +52,12 @@ class Phone(Card):
 
 @dataclass(frozen=True)
 class Model:
+    """These are the sizes that differ between models of NTAG."""
+
     pages: int
-    size_byte: int  # of the capability container: the NDEF area in units of 8 bytes
-    storage_byte: int  # of GET_VERSION
-    pages_a_lock_bit: int
+    size_byte: int  # the NDEF area's size in units of 8 bytes, as in the capability container
+    storage_byte: int  # the storage size code in the reply to GET_VERSION
+    pages_a_lock_bit: int  # how many pages each dynamic lock bit protects
 
 
 MODELS = {
@@ -56,27 +68,40 @@ MODELS = {
 
 
 class Ntag(Card):
+    """This is an NTAG213, 215 or 216, which starts out formatted and empty."""
+
     def __init__(self, uid: str, model: str = "NTAG213") -> None:
         super().__init__(uid, sak=0x00, atqa=b"\x00\x44")
         self.model = MODELS[model]
-        self.writes = 0
-        raw = bytes.fromhex(uid)
-        head = raw[:3] + bytes([reduce(xor, raw[:3], 0x88)]) + raw[3:]
-        head += bytes([reduce(xor, raw[3:]), 0x48, 0, 0, 0xE1, 0x10, self.model.size_byte, 0])
-        head += bytes.fromhex("0103A00C340300FE" if model == "NTAG213" else "0300FE00")
-        tail = bytes.fromhex("000000BD 040000FF 00050000 00000000 00000000")
-        self.memory = bytearray(head.ljust(4 * self.model.pages - len(tail), b"\0") + tail)
+        self.writes = 0  # how many page writes have succeeded
+        uid_bytes = bytes.fromhex(uid)
+        # A new tag begins with its UID and check bytes, its lock bytes, its capability container
+        # and an empty NDEF message. It ends with its dynamic lock and configuration pages.
+        first_pages = uid_bytes[:3] + bytes([reduce(xor, uid_bytes[:3], 0x88)]) + uid_bytes[3:]
+        first_pages += bytes(
+            [reduce(xor, uid_bytes[3:]), 0x48, 0, 0, 0xE1, 0x10, self.model.size_byte, 0]
+        )
+        first_pages += bytes.fromhex("0103A00C340300FE" if model == "NTAG213" else "0300FE00")
+        last_pages = bytes.fromhex("000000BD 040000FF 00050000 00000000 00000000")
+        self.memory = bytearray(
+            first_pages.ljust(4 * self.model.pages - len(last_pages), b"\0") + last_pages
+        )
 
     def holding(self, holder: Holder) -> Self:
-        """This tag as `station tag write` would leave it."""
+        """Return this tag, with a person, passport or card function written on it.
+
+        The memory is left as `station tag write` would leave it.
+        """
         for page, data in plans.issue(bytes(self.memory), holder):
             self.memory[4 * page : 4 * page + 4] = data
         return self
 
     def lock(self) -> None:
-        """Make it read-only for good, as a phone's tag app would."""
-        dynamic = 4 * (self.model.pages - 5)
-        self.memory[10:12] = self.memory[dynamic : dynamic + 2] = b"\xff\xff"
+        """Make the tag read-only for good, as a phone's tag app would."""
+        dynamic_lock_offset = 4 * (self.model.pages - 5)
+        self.memory[10:12] = self.memory[dynamic_lock_offset : dynamic_lock_offset + 2] = (
+            b"\xff\xff"
+        )
         self.memory[15] = 0x0F
 
     def exchange(self, command: bytes) -> bytes | None:
@@ -93,6 +118,7 @@ class Ntag(Card):
         return None
 
     def _write(self, page: int, data: bytes) -> bytes | None:
+        """Write one page and return an empty answer, or None if the page cannot be written."""
         if not 2 <= page < self.model.pages or self._locked(page):
             return None
         old = self.memory[4 * page : 4 * page + 4]
@@ -103,8 +129,13 @@ class Ntag(Card):
         return b""
 
     def _locked(self, page: int) -> bool:
-        dynamic = self.model.pages - 5
+        """Return whether a static lock bit (pages 3 to 15) or a dynamic one protects the page."""
+        dynamic_lock_page = self.model.pages - 5
         if 3 <= page < 16:
             return bool(int.from_bytes(self.memory[10:12], "little") >> page & 1)
-        bits = int.from_bytes(self.memory[4 * dynamic : 4 * dynamic + 2], "little")
-        return 16 <= page < dynamic and bool(bits >> (page - 16) // self.model.pages_a_lock_bit & 1)
+        lock_bits = int.from_bytes(
+            self.memory[4 * dynamic_lock_page : 4 * dynamic_lock_page + 2], "little"
+        )
+        return 16 <= page < dynamic_lock_page and bool(
+            lock_bits >> (page - 16) // self.model.pages_a_lock_bit & 1
+        )

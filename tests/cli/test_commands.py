@@ -1,3 +1,9 @@
+"""These tests run `station init`, `check`, `run`, `status` and `send` as real processes.
+
+The `site` fixture is a folder with a station's files and its simulated hardware. `listener` is an
+MQTT client that follows that station, and `station(...)` runs the command to its end.
+"""
+
 import fcntl
 import json
 import os
@@ -38,8 +44,8 @@ def test_status_and_send_work_a_running_station(site, listener):
     site.readers["1"].place(passport(), Ntag(ADA))
     listener.until(lambda: listener.crew("MBL/E91"))
 
-    def send(*words):
-        return station("send", *words, cwd=site.folder)
+    def send(*arguments):
+        return station("send", *arguments, cwd=site.folder)
 
     assert send("par.call", "reason=42").stdout == "ok\n"
     assert send("par.answer", "crew=MBL/E91", "members=MBL/101").returncode == 0
@@ -87,8 +93,8 @@ def test_with_no_pins_and_no_mqtt_section_it_needs_neither_gpio_nor_port_1883(tm
 
 
 def test_a_log_that_nobody_reads_stops_nothing(site, listener):
-    far_end, log = os.pipe()
-    site.callback(os.close, far_end)
+    read_end, log = os.pipe()
+    site.callback(os.close, read_end)
     site.callback(os.close, log)
     os.write(log, bytes(fcntl.fcntl(log, fcntl.F_GETPIPE_SZ)))
     site.start(stderr=log)

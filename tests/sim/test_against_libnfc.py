@@ -1,4 +1,4 @@
-"""The simulator is only worth something if a PN532 driver that we did not write accepts it."""
+"""These tests check the simulated PN532 reader against libnfc, a driver that we did not write."""
 
 import os
 import re
@@ -13,15 +13,15 @@ from tests.support.broker import tool
 
 
 @pytest.fixture
-def virtual(tmp_path):
+def virtual_reader(tmp_path):
     with VirtualPN532(tmp_path / "reader") as device:
         yield device
 
 
-def test_nfc_list_finds_every_tag_in_the_field(virtual):
+def test_nfc_list_finds_every_tag_in_the_field(virtual_reader):
     tags = [Ntag("04B20000000091", "NTAG215"), Ntag("04A10000000101"), Card("A1B2C3D4")]
-    virtual.place(*tags)
-    device = {"LIBNFC_DEVICE": f"pn532_uart:{virtual.path}", "LIBNFC_AUTO_SCAN": "false"}
+    virtual_reader.place(*tags)
+    device = {"LIBNFC_DEVICE": f"pn532_uart:{virtual_reader.path}", "LIBNFC_AUTO_SCAN": "false"}
     listed = subprocess.run(
         [tool("nfc-list")], env=os.environ | device, capture_output=True, text=True, check=True
     )
@@ -31,12 +31,14 @@ def test_nfc_list_finds_every_tag_in_the_field(virtual):
 
 
 @pytest.mark.parametrize(("model", "size"), [("NTAG213", 144), ("NTAG215", 496), ("NTAG216", 872)])
-def test_nfc_mfultralight_recognises_each_ntag_and_reads_its_memory(virtual, tmp_path, model, size):
+def test_nfc_mfultralight_recognises_each_ntag_and_reads_its_memory(
+    virtual_reader, tmp_path, model, size
+):
     tag = Ntag("04B20000000091", model)
     message = b"".join(ndef.message_encoder([ndef.TextRecord("x" * 100)]))
     tag.memory[16 : 16 + len(message)] = message
-    virtual.place(tag)
-    device = {"LIBNFC_DEVICE": f"pn532_uart:{virtual.path}", "LIBNFC_AUTO_SCAN": "false"}
+    virtual_reader.place(tag)
+    device = {"LIBNFC_DEVICE": f"pn532_uart:{virtual_reader.path}", "LIBNFC_AUTO_SCAN": "false"}
     command = [tool("nfc-mfultralight"), "r", tmp_path / "dump"]
     read = subprocess.run(command, env=os.environ | device, capture_output=True, text=True)
     assert model in read.stdout, read.stdout + read.stderr

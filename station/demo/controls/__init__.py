@@ -1,95 +1,107 @@
-"""The demo's controls: hands on the virtual tags, buttons and plugs. `station run` has none."""
+"""This module serves the web page on which a visitor works the demo by hand.
+
+The page moves tags, presses buttons and unplugs readers in the scene, which is the demo's set of
+simulated stations and tags. `station run` serves none of these routes.
+"""
 
 import asyncio
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from aiohttp import web
 
 from station.core.model import Passport, Person
+from station.demo.scene import Scene
 from station.settings.pins import pins
 from station.tags.decode import decode
 
-if TYPE_CHECKING:
-    from station.demo.scene import Scene
-
-FILES = Path(__file__).with_name("static")
-TAP = 0.5  # seconds that a helmet tag stays on a rig's reader
-FRAME = 0.03
+STATIC_FOLDER = Path(__file__).with_name("static")
+TAP_DURATION_S = 0.5  # how long a name tag stays on a rig's reader
+REFRESH_INTERVAL_S = 0.03  # how often the scene is checked for changes to send to the page
 
 
 class DemoControls:
-    def __init__(self, scene: "Scene") -> None:
+    """This holds the HTTP handlers that show one scene and act on it."""
+
+    def __init__(self, scene: Scene) -> None:
         self._scene = scene
 
     def routes(self) -> list[web.AbstractRouteDef]:
         return [
-            web.get("/demo/", self._index),
-            web.static("/demo/static", FILES),
-            web.get("/demo/live", self._live),
-            web.post("/demo/act", self._act),
+            web.get("/demo/", self._serve_page),
+            web.static("/demo/static", STATIC_FOLDER),
+            web.get("/demo/live", self._stream_scene),
+            web.post("/demo/act", self._handle_action),
         ]
 
-    async def _index(self, request: web.Request) -> web.FileResponse:
-        return web.FileResponse(FILES / "index.html")
+    async def _serve_page(self, request: web.Request) -> web.FileResponse:
+        return web.FileResponse(STATIC_FOLDER / "index.html")
 
-    async def _live(self, request: web.Request) -> web.WebSocketResponse:
-        socket, sent = web.WebSocketResponse(max_msg_size=1024), None
+    async def _stream_scene(self, request: web.Request) -> web.WebSocketResponse:
+        """Send the scene's description over a WebSocket whenever it changes."""
+        socket, last_sent = web.WebSocketResponse(max_msg_size=1024), None
         await socket.prepare(request)
         while not socket.closed:
-            if (picture := self._picture()) != sent:
-                await socket.send_json(sent := picture)
+            if (description := self._describe_scene()) != last_sent:
+                await socket.send_json(last_sent := description)
             with suppress(TimeoutError):
-                await socket.receive(FRAME)
+                await socket.receive(REFRESH_INTERVAL_S)
         return socket
 
-    async def _act(self, request: web.Request) -> web.Response:
+    async def _handle_action(self, request: web.Request) -> web.Response:
+        """Perform the action in a POST's JSON body, or answer 400 if it is not a valid one."""
         try:
-            await self._do(await request.json())
+            await self._perform(await request.json())
         except (ValueError, LookupError, TypeError) as error:
             raise web.HTTPBadRequest(
                 text=f"That is not one of the demo's actions: {error}"
             ) from None
         return web.json_response({"ok": True})
 
-    async def _do(self, act: dict[str, Any]) -> None:
+    async def _perform(self, action: dict[str, Any]) -> None:
+        """Play the story, move a tag, toggle a reader's plug, or push or release a button."""
         scene = self._scene
-        if act["do"] == "play":
+        if action["do"] == "play":
             scene.play_again()
             return
-        station = scene.stations[act["station"]] if act.get("station") else None
+        station = scene.stations[action["station"]] if action.get("station") else None
         scene.take_over()
-        if act["do"] == "move":
-            tag = scene.tags[act["tag"]]
-            reader = station.readers[act["reader"]] if station else None
+        if action["do"] == "move":
+            tag = scene.tags[action["tag"]]
+            reader = station.readers[action["reader"]] if station else None
             scene.lift(tag)
             if reader:
                 reader.place(tag)
-                if act["reader"] == "rig" and not decode(bytes(tag.memory)).passport:
-                    asyncio.get_running_loop().call_later(TAP, reader.lift, tag)
-        elif station and act["do"] == "plug":
-            reader = station.readers[act["reader"]]
+                if action["reader"] == "rig" and not decode(bytes(tag.memory)).passport:
+                    asyncio.get_running_loop().call_later(TAP_DURATION_S, reader.lift, tag)
+        elif station and action["do"] == "plug":
+            reader = station.readers[action["reader"]]
             await asyncio.to_thread(reader.unplug if reader.plugged else reader.plug)
-        elif station and act["do"] == "button":
-            station.hold(dict(pins(station.config))[act["button"]], bool(act["down"]))
+        elif station and action["do"] == "button":
+            station.hold(dict(pins(station.config))[action["button"]], bool(action["down"]))
         else:
-            raise ValueError(act["do"])
+            raise ValueError(action["do"])
 
-    def _picture(self) -> dict[str, Any]:
+    def _describe_scene(self) -> dict[str, Any]:
+        """Return what the page draws: the caption, the tags and the stations' hardware."""
         scene = self._scene
         stations = list(scene.stations.values())
-        where = {
+        location_by_uid = {
             tag.uid: [station.config.station.id, name]
             for station in stations
             for name, reader in station.readers.items()
             for tag in reader.chip.tags
         }
         return {
-            "story": scene.story,
+            "story": scene.caption,
             "playing": scene.playing,
             "tags": [
-                {"id": key, "at": where.get(tag.uid), **_label(key, scene.holders.get(key))}
+                {
+                    "id": key,
+                    "at": location_by_uid.get(tag.uid),
+                    **_kind_and_label(key, scene.holders.get(key)),
+                }
                 for key, tag in scene.tags.items()
             ],
             "stations": [
@@ -97,16 +109,22 @@ class DemoControls:
                     "id": station.config.station.id,
                     "unit": station.config.rig and station.config.rig.unit,
                     "port": station.config.web and station.config.web.port,
-                    "readers": {name: one.plugged for name, one in station.readers.items()},
+                    "readers": {name: reader.plugged for name, reader in station.readers.items()},
                     "slots": {slot.id: slot.assignment for slot in station.config.slot},
-                    "pins": {name: station.lit(pin) for name, pin in pins(station.config)},
+                    "pins": {name: station.is_high(pin) for name, pin in pins(station.config)},
                 }
                 for station in stations
             ],
         }
 
 
-def _label(key: str, holder: object) -> dict[str, str]:
+def control_routes(scene: Scene) -> list[web.AbstractRouteDef]:
+    """Return the routes under /demo/ that show and work this scene."""
+    return DemoControls(scene).routes()
+
+
+def _kind_and_label(key: str, holder: object) -> dict[str, str]:
+    """Return how the page shows a tag, given the person, passport or function written on it."""
     if isinstance(holder, Person):
         return {"kind": "name", "label": holder.name}
     if isinstance(holder, Passport):

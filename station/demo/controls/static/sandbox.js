@@ -1,95 +1,107 @@
-// The demo's workbench. It moves virtual tags and mock pins, and knows nothing of the rules.
+// This page lets a visitor work the demo by hand: move tags, press buttons and unplug readers.
+// It draws the scene (the simulated stations and tags) that the server sends, and posts each action
+// back. It knows none of the station's rules. `h` builds an element, and `patch` updates the page.
 
 import { button, h, patch } from "/static/dom.js";
 import "/static/preferences.js";
 
-const bench = document.getElementById("bench");
-let scene = null;
-let picked = null; // for keyboards and taps: choose a tag, then where it goes
-let queue = Promise.resolve();
+const container = document.getElementById("bench");
+let scene = null; // This is null while the demo cannot be reached.
+let selectedTagId = null; // With a keyboard or a touch, a tag is selected first and placed second.
+let pendingActions = Promise.resolve();
 
-// In order, so that a button's release never overtakes its press.
-function act(body) {
+// Post actions one at a time, so that a button's release never overtakes its press.
+function sendAction(body) {
   const headers = { "Content-Type": "application/json" };
-  queue = queue.then(() => fetch("/demo/act", { method: "POST", headers, body: JSON.stringify(body) })).catch(() => {});
+  pendingActions = pendingActions.then(() => fetch("/demo/act", { method: "POST", headers, body: JSON.stringify(body) })).catch(() => {});
 }
 
-function drop(tag, target) {
-  picked = null;
-  act({ do: "move", tag, station: target?.dataset.station, reader: target?.dataset.reader });
+// Move a tag to the reader that the target element shows, or back to the tray if there is none.
+function moveTag(tag, target) {
+  selectedTagId = null;
+  sendAction({ do: "move", tag, station: target?.dataset.station, reader: target?.dataset.reader });
   draw();
 }
 
-function drag(event, id) {
+// Drag a copy of the tag (the ghost) with the pointer. A move of 6 pixels or less is just a click.
+function startDrag(event, tagId) {
   const ghost = event.currentTarget.cloneNode(true);
-  const done = new AbortController();
+  const listeners = new AbortController();
   ghost.classList.add("ghost");
   addEventListener("pointermove", ({ clientX, clientY }) => {
     if (Math.hypot(clientX - event.clientX, clientY - event.clientY) > 6) document.body.append(ghost);
     ghost.style.translate = `${clientX - 40}px ${clientY - 24}px`;
-  }, { signal: done.signal });
+  }, { signal: listeners.signal });
   for (const kind of ["pointerup", "pointercancel"]) {
     addEventListener(kind, ({ clientX, clientY }) => {
-      done.abort();
+      listeners.abort();
       if (!ghost.isConnected) return;
       ghost.remove();
-      drop(id, document.elementFromPoint(clientX, clientY)?.closest("[data-reader]"));
-    }, { signal: done.signal });
+      moveTag(tagId, document.elementFromPoint(clientX, clientY)?.closest("[data-reader]"));
+    }, { signal: listeners.signal });
   }
 }
 
-const tags = (station, reader) =>
+// Draw the tags on a station's reader. With no arguments, draw the tags that are on no reader.
+const tagButtons = (station, reader) =>
   scene.tags.filter((tag) => tag.at?.[0] === station && tag.at?.[1] === reader).map((tag) =>
-    button(tag.label, () => ((picked = picked === tag.id ? null : tag.id), draw()), `token ${tag.kind}`, {
-      "data-key": tag.id, "aria-pressed": String(picked === tag.id), onpointerdown: (event) => drag(event, tag.id),
+    button(tag.label, () => ((selectedTagId = selectedTagId === tag.id ? null : tag.id), draw()), `token ${tag.kind}`, {
+      "data-key": tag.id, "aria-pressed": String(selectedTagId === tag.id), onpointerdown: (event) => startDrag(event, tag.id),
     }));
 
+// Draw the light of a named output pin, if the station has that pin.
 const led = (station, pin, label) =>
   pin in station.pins && h("span.led", { "data-pin": pin, "data-on": station.pins[pin] }, h("i"), label);
 
-function push(station, pin, label) {
-  const set = (down) => act({ do: "button", station: station.id, button: pin, down });
-  const release = () => set(false);
-  return pin in station.pins && button(label, (event) => event.detail || (set(true), setTimeout(release, 120)), "", {
-    onpointerdown: () => (set(true), addEventListener("pointerup", release, { once: true })),
+// Draw the button of a named input pin, if the station has that pin. A pointer holds it down.
+// A keyboard click, whose `detail` is 0, presses it for 120 ms.
+function pushButton(station, pin, label) {
+  const setDown = (down) => sendAction({ do: "button", station: station.id, button: pin, down });
+  const release = () => setDown(false);
+  return pin in station.pins && button(label, (event) => event.detail || (setDown(true), setTimeout(release, 120)), "", {
+    onpointerdown: () => (setDown(true), addEventListener("pointerup", release, { once: true })),
   });
 }
 
-function reader(station, name, title, extras) {
+// Draw a reader with its tags and its plug. `extras` may hold a light and a button to go with it.
+function readerBox(station, name, title, extras) {
   const plugged = station.readers[name];
   return h("div.reader", { "data-station": station.id, "data-reader": name, "data-plugged": plugged },
     h("h3", {}, title, extras?.light),
-    h("div.row.field", {}, tags(station.id, name), picked && button("Put here", ({ target }) => drop(picked, target.closest(".reader")), "primary")),
-    h("div.row", {}, extras?.button, button(plugged ? "Unplug" : "Plug in", () => act({ do: "plug", station: station.id, reader: name }), plugged ? "" : "danger")));
+    h("div.row.field", {}, tagButtons(station.id, name), selectedTagId && button("Put here", ({ target }) => moveTag(selectedTagId, target.closest(".reader")), "primary")),
+    h("div.row", {}, extras?.button, button(plugged ? "Unplug" : "Plug in", () => sendAction({ do: "plug", station: station.id, reader: name }), plugged ? "" : "danger")));
 }
 
-const link = (station, label) => h("a", { href: `http://${location.hostname}:${station.port}/`, target: "_blank" }, label);
+// Draw a link to the station's own web page.
+const pageLink = (station, label) => h("a", { href: `http://${location.hostname}:${station.port}/`, target: "_blank" }, label);
 
-const rig = (station) =>
+const rigSection = (station) =>
   h("section", {},
-    h("h2", {}, link(station, `Rig ${station.unit}`), led(station, "[panel] buzzer", "buzzer")),
+    h("h2", {}, pageLink(station, `Rig ${station.unit}`), led(station, "[panel] buzzer", "buzzer")),
     h("div.readers", {},
-      reader(station, "rig", "Tap here", { light: led(station, "[rig] led"), button: push(station, "[rig] sign_off_button", "Sign off") }),
-      reader(station, "dock-1", "Passport dock", { light: led(station, "[rig] passport_led"), button: push(station, "[rig] driver_button", "Driver") })));
+      readerBox(station, "rig", "Tap here", { light: led(station, "[rig] led"), button: pushButton(station, "[rig] sign_off_button", "Sign off") }),
+      readerBox(station, "dock-1", "Passport dock", { light: led(station, "[rig] passport_led"), button: pushButton(station, "[rig] driver_button", "Driver") })));
 
-const board = (station) =>
+const boardSection = (station) =>
   h("section", {},
-    h("h2", {}, link(station, station.id === "board-1" ? "The command board" : "The division board"), led(station, "[panel] heartbeat", "heartbeat"), led(station, "[panel] buzzer", "buzzer")),
+    h("h2", {}, pageLink(station, station.id === "board-1" ? "The command board" : "The division board"), led(station, "[panel] heartbeat", "heartbeat"), led(station, "[panel] buzzer", "buzzer")),
     h("div.readers", {}, Object.entries(station.slots).map(([id, assignment]) =>
-      reader(station, id, assignment, { light: led(station, `slot "${id}" led`), button: push(station, `slot "${id}" button`, "Button") }))),
+      readerBox(station, id, assignment, { light: led(station, `slot "${id}" led`), button: pushButton(station, `slot "${id}" button`, "Button") }))),
     h("div.row", {}, [["par", "Call PAR"], ["mayday", "Mayday (hold)"], ["acknowledge", "Acknowledge"], ["silence", "Silence"]]
-      .map(([name, label]) => push(station, `[panel] ${name}_button`, label))));
+      .map(([name, label]) => pushButton(station, `[panel] ${name}_button`, label))));
 
+// Redraw the whole page. A station that has a `unit` is a rig, and any other is a board.
 function draw() {
-  if (!scene) return patch(bench, [h("p.error", {}, "The demo has stopped.")]);
-  patch(bench, [
-    h("header", {}, button(scene.playing ? "Start again" : "Play the fire", () => act({ do: "play" }), "primary"), h("p", { "aria-live": "polite" }, scene.story)),
+  if (!scene) return patch(container, [h("p.error", {}, "The demo has stopped.")]);
+  patch(container, [
+    h("header", {}, button(scene.playing ? "Start again" : "Play the fire", () => sendAction({ do: "play" }), "primary"), h("p", { "aria-live": "polite" }, scene.story)),
     h("section.tray", {}, h("h2", {}, "Drag a helmet tag to a rig, then its passport to the dock and on to a slot"),
-      h("div.row", {}, tags(), picked && button("Put away", () => drop(picked)))),
-    h("div.stations", {}, h("div.rigs", {}, scene.stations.filter((one) => one.unit).map(rig)), h("div.rigs", {}, scene.stations.filter((one) => !one.unit).reverse().map(board))),
+      h("div.row", {}, tagButtons(), selectedTagId && button("Put away", () => moveTag(selectedTagId)))),
+    h("div.stations", {}, h("div.rigs", {}, scene.stations.filter((station) => station.unit).map(rigSection)), h("div.rigs", {}, scene.stations.filter((station) => !station.unit).reverse().map(boardSection))),
   ]);
 }
 
+// Follow the scene over a WebSocket, and reconnect a second after the connection is lost.
 function connect() {
   const socket = new WebSocket(`ws://${location.host}/demo/live`);
   socket.onmessage = ({ data }) => ((scene = JSON.parse(data)), draw());
