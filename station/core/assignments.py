@@ -1,4 +1,8 @@
-"""The assignments and slots in force: the config's, with what the incident has added."""
+"""Works out which assignments exist, and which assignment each slot stands for.
+
+An assignment, such as Division A or Rehab, comes from this board's config, from another board in
+the incident, or from a command given during the incident.
+"""
 
 import re
 from collections.abc import Mapping
@@ -10,6 +14,7 @@ from station.core.rules import Rules
 from station.core.sharing import placements
 from station.core.state import State
 
+# For each kind, a regular expression that matches its usual names in lower case.
 KIND_BY_NAME: dict[AssignmentKind, str] = {
     "staging": r"\b(staging|manpower)\b",
     "rehab": r"\brehab",
@@ -21,45 +26,46 @@ KIND_BY_NAME: dict[AssignmentKind, str] = {
 
 
 def kind_of(name: str) -> AssignmentKind:
-    """What an assignment of this name is, where nobody has said."""
-    matches = (kind for kind, words in KIND_BY_NAME.items() if re.search(words, name.lower()))
+    """Guess an assignment's kind from its name, for use when no kind was given."""
+    matches = (kind for kind, pattern in KIND_BY_NAME.items() if re.search(pattern, name.lower()))
     return next(matches, "task")
 
 
 def configured(rules: Rules, state: State) -> dict[str, Assignment]:
-    """The config's assignments. A board that joined as a division has its tasks under that."""
+    """Return the assignments in this board's config, by name.
+
+    If the board joined the incident as a division, its top-level tasks report to that division.
+    """
     known, division = dict(rules.assignments), state.board.division
-    for name, place in rules.assignments.items():
-        if division and place.kind == "task" and place.parent is None and name != division:
-            known[name] = replace(place, parent=division)
+    for name, assignment in rules.assignments.items():
+        top_level_task = assignment.kind == "task" and assignment.parent is None
+        if division and top_level_task and name != division:
+            known[name] = replace(assignment, parent=division)
     return known
 
 
 def all_known(rules: Rules, state: State) -> dict[str, Assignment]:
+    """Return every assignment by name: this board's, other boards' and those added by command."""
     ours, added = configured(rules, state), state.incident.added_assignments
-    theirs = {
-        name: p
-        for name, p in placements.known_assignments(state.incident).items()
-        if name not in ours
-    }
+    on_any_board = placements.known_assignments(state.incident)
+    theirs = {name: assignment for name, assignment in on_any_board.items() if name not in ours}
     return {**ours, **theirs, **added, UNASSIGNED.name: UNASSIGNED}
 
 
 def as_seen_by(rules: Rules, state: State, crew: Crew) -> Mapping[str, Assignment]:
-    """The assignments, with each name meaning what it does on the board that placed this crew."""
-    return (
-        placements.known_assignments(state.incident, crew.placements[0].stamp.journal)
-        if state.others
-        else all_known(rules, state)
-    )
+    """Return the assignments by name, as defined by the board that placed this crew."""
+    if state.others:
+        return placements.known_assignments(state.incident, crew.placements[0].stamp.journal)
+    return all_known(rules, state)
 
 
 def path(rules: Rules, state: State, crew: Crew) -> tuple[str, ...]:
-    """The crew's assignment, then each that it reports to."""
+    """Return the name of the crew's assignment, then of each assignment above it."""
     return tuple(chain_of_command(as_seen_by(rules, state, crew), crew.assignment))
 
 
 def by_slot(rules: Rules, state: State) -> dict[str, str]:
+    """Map each slot to its assignment's name. A label given in the incident beats the config."""
     known, labels = all_known(rules, state), state.incident.labels
     return {
         slot: labels[slot] if labels.get(slot) in known else assignment
@@ -68,11 +74,13 @@ def by_slot(rules: Rules, state: State) -> dict[str, str]:
 
 
 def division(rules: Rules, state: State, crew: Crew) -> str:
-    """Whose supervisor the crew answers to."""
+    """Return the assignment whose supervisor the crew answers to.
+
+    That is the nearest division or group, or failing that the highest assignment below command.
+    """
     known = as_seen_by(rules, state, crew)
-    above = chain_of_command(known, crew.assignment)
-    below_command = [one for one in above if one not in known or known[one].kind != "command"]
-    led = (
-        one for one in below_command if one in known and known[one].kind in ("division", "group")
-    )
-    return next(led, below_command[-1] if below_command else crew.assignment)
+    chain = chain_of_command(known, crew.assignment)
+    kinds = {name: known[name].kind if name in known else None for name in chain}
+    below_command = [name for name, kind in kinds.items() if kind != "command"]
+    supervised = (name for name, kind in kinds.items() if kind in ("division", "group"))
+    return next(supervised, below_command[-1] if below_command else crew.assignment)

@@ -1,4 +1,9 @@
-"""A crew in an incident."""
+"""A crew in an incident: its members, where it is, and where it stands with its PAR.
+
+A PAR (personnel accountability report) is a crew's report that all of its people are accounted for.
+Times are station time, in monotonic milliseconds. People and crews are referred to by id. A `Stamp`
+identifies an event and the board that made it.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -11,44 +16,46 @@ from station.core.sharing.stamps import Stamp
 
 @dataclass(frozen=True)
 class ParClock:
-    due_at: int
+    """The deadlines of the next PAR of a crew or a person."""
+
+    due_at: int  # when the warning starts
     overdue_at: int
-    status: Literal["ok", "due", "overdue"] = "ok"
+    status: Literal["ok", "due", "overdue"] = "ok"  # changed by events, not by time passing
 
 
-def sooner(one: ParClock | None, other: ParClock | None) -> ParClock | None:
-    """The stricter of two clocks in every respect, so joining them loses no urgency."""
-    if one is None or other is None:
-        return one or other
+def sooner(first: ParClock | None, second: ParClock | None) -> ParClock | None:
+    """Combine two clocks, taking the earlier deadlines and the worse status."""
+    if first is None or second is None:
+        return first or second
     return ParClock(
-        min(one.due_at, other.due_at),
-        min(one.overdue_at, other.overdue_at),
-        max(one.status, other.status, key=("ok", "due", "overdue").index),
+        min(first.due_at, second.due_at),
+        min(first.overdue_at, second.overdue_at),
+        max(first.status, second.status, key=("ok", "due", "overdue").index),
     )
 
 
 @dataclass(frozen=True)
 class LastKnown:
-    """Where someone was known to be, and when. As everywhere in the state, the slot is our own."""
+    """Where someone was known to be, and when."""
 
     assignment: str
-    slot: str | None
+    slot: str | None  # as everywhere in the state, a slot on this board and never on another
     at: int
-    hazard: bool
+    hazard: bool  # whether the place is in the hazard zone
 
 
 @dataclass(frozen=True)
 class WhereLost:
-    """Where one victim stays, and the deadline that they keep, until someone finds them."""
+    """Where a victim (someone missing or in a mayday) stays until they are reported found."""
 
     place: LastKnown
-    at: int
-    deadline: int
+    at: int  # when they were lost
+    deadline: int  # when their PAR became overdue, which is no later than `at`
 
 
 @dataclass(frozen=True)
 class HighCount:
-    """A count that was higher than the crew list."""
+    """A PAR count that was higher than the number expected from the crew list."""
 
     count: int
     expected: int | None
@@ -56,42 +63,45 @@ class HighCount:
 
 @dataclass(frozen=True)
 class UnconfirmedShortCount:
-    """A count that is short only by unconfirmed members."""
+    """A PAR count that is short only by members who may be left over from another shift."""
 
     count: int
-    roll: tuple[str, ...]  # whom it was held against
-    absent: tuple[str, ...]
+    roll: tuple[str, ...]  # the people that the count was compared with
+    absent: tuple[str, ...]  # those of them who are known by name to have been left out
     at: int
     outdated: bool = False  # a PAR has been called since, which this count cannot answer
 
 
 @dataclass(frozen=True)
 class MissingReport:
-    """People who are missing. It stays pinned, whatever moves afterwards."""
+    """The people who are missing from a crew. They stay where they were lost if the crew moves."""
 
-    named: Mapping[str, WhereLost]  # by person
-    unnamed: tuple[WhereLost, ...]  # one for each person whom a count left out
-    roll: tuple[str, ...]  # whom a full count must cover, whatever their role has become
-    at: int
-    worse_at: int  # when the latest of them went missing
-    worse: Stamp  # and the event that said so
-    found: tuple[str, ...] = ()
-    reports: int = 1
+    named: Mapping[str, WhereLost]  # by person id
+    unnamed: tuple[WhereLost, ...]  # one for each person a count left out but did not name
+    roll: tuple[str, ...]  # the people a full count must cover, whatever their role has become
+    at: int  # when the first person went missing
+    worse_at: int  # when the number of missing people last rose
+    worse: Stamp  # the event that raised the number
+    found: tuple[str, ...] = ()  # people reported found since the latest report
+    reports: int = 1  # how many reports have been made, so that boards notice a rig's next one
 
     @property
     def short(self) -> int:
+        """How many people are missing."""
         return len(self.named) + len(self.unnamed)
 
     @property
     def absent(self) -> tuple[str, ...]:
+        """The ids of the missing people whose names are known."""
         return tuple(self.named)
 
     def of_those_not_in(self, crew: "Crew") -> Self | None:
-        """What is left after that crew's full count, which finds only its own people."""
+        """Return what remains after the crew's full count, which finds only its own members."""
         others = {person: lost for person, lost in self.named.items() if not crew.has(person)}
         return replace(self, named=others, unnamed=()) if others else None
 
     def joined(self, other: "MissingReport") -> "MissingReport":
+        """Combine two reports into one that keeps every missing person."""
         return MissingReport(
             {**other.named, **self.named},
             self.unnamed + other.unnamed,
@@ -104,15 +114,16 @@ class MissingReport:
 
 @dataclass(frozen=True)
 class ParStatus:
-    """All that a PAR answer settles, and that taking the answer back restores."""
+    """Everything that a crew's PAR answer settles, and that taking the answer back restores."""
 
-    clock: ParClock | None = None
-    called: bool = False  # asked in the open PAR, and yet to answer
+    clock: ParClock | None = None  # None if the crew owes no PAR
+    called: bool = False  # the crew was asked in the open PAR, and has yet to answer
     missing: MissingReport | None = None
     unconfirmed_count: UnconfirmedShortCount | None = None
-    evacuating: str | None = None  # where it was when ordered out
+    evacuating: str | None = None  # its assignment when ordered out, until it is known to be out
 
     def joined(self, other: "ParStatus") -> "ParStatus":
+        """Combine two statuses, as when crews merge, keeping whatever either still owes."""
         missing = self.missing or other.missing
         if self.missing and other.missing:
             missing = self.missing.joined(other.missing)
@@ -128,71 +139,78 @@ class ParStatus:
 
 @dataclass(frozen=True)
 class Stay:
-    """A crew's time in one assignment."""
+    """A crew's unbroken time in one assignment."""
 
     assignment: str
     hazard: bool
     kind: AssignmentKind
     since: int
-    worked: int = 0  # in the hazard zone since its last proper rest, before this stay
-    short_rest: bool = False
+    worked: int = 0  # ms in the hazard zone between its last full rest and this stay
+    short_rest: bool = False  # the crew left rehab before its rest was over
 
 
 @dataclass(frozen=True)
 class Placement:
-    """One board's placement of a crew."""
+    """One board's record of putting a crew in an assignment."""
 
-    stamp: Stamp
+    stamp: Stamp  # of the event that placed the crew
     stay: Stay
-    passport: PassportStatus  # as that board last said
+    passport: PassportStatus  # whether the passport lies on that board, as it last reported
 
 
 @dataclass(frozen=True)
 class LastAnswer:
-    seq: int | None  # None if another board took it, which alone can correct it
+    """A crew's latest PAR answer, with what is needed to take the answer back."""
+
+    seq: int | None  # of its event; None if another board took it, which alone can correct it
     at: int
     before: ParStatus
-    accounted: LastKnown
-    members: tuple[str, ...]  # whom it was given for
-    added: int  # what it added to the crew's count
-    entry_clocks: Mapping[str, ParClock] = field(default_factory=dict)  # those that it restarted
+    accounted: LastKnown  # where the crew was last accounted for before the answer
+    members: tuple[str, ...]  # the crew's members at the time
+    added: int  # how many people the answer added to `Crew.counted`
+    # The earlier PAR clocks of the clocked-in members whose clocks the answer restarted.
+    entry_clocks: Mapping[str, ParClock] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class LastMove:
-    seq: int | None
-    before: Stay | None
-    slot: str | None
-    accounted: LastKnown
+    """A crew's latest move, with what is needed to take the move back."""
+
+    seq: int | None  # of its event; None if another board made it, which alone can correct it
+    before: Stay | None  # None if the move was the crew's arrival
+    slot: str | None  # the crew's slot before the move
+    accounted: LastKnown  # where the crew was last accounted for before the move
 
 
 @dataclass(frozen=True, kw_only=True)
 class Crew:
+    """People who move together: a unit's crew, a team split from one, or one person alone."""
+
     id: str
-    stay: Stay
-    placements: tuple[Placement, ...]  # the one that counts comes first
-    formed: Stamp
-    slot: str | None = None
-    placed_by_uid: str | None = None  # the UID that placed it; None after a manual move
-    moved_at: int = 0
-    joined_at: int
-    accounted: LastKnown  # its last PAR, or its entry into the hazard zone since then
-    tour: int = 1  # a unit that is released and comes back is a new crew
-    team_of: str | None = None
-    split_from: str | None = None
+    stay: Stay  # its current assignment
+    placements: tuple[Placement, ...]  # one for each board; the one that counts comes first
+    formed: Stamp  # the event that brought the crew into the incident
+    slot: str | None = None  # on this board
+    placed_by_uid: str | None = None  # the tag that placed it; None after a manual move
+    moved_at: int = 0  # when this board last placed it
+    joined_at: int  # when it arrived at the incident
+    accounted: LastKnown  # where it gave its last PAR, or has entered the hazard zone since
+    tour: int = 1  # rises by one each time that the unit is released and comes back
+    team_of: str | None = None  # for a team, the original crew that it belongs to
+    split_from: str | None = None  # for a team, the crew or team that it was directly split from
     broken_up: bool = False  # it has been split, or has lent a member
     members: tuple[Member, ...] = ()  # empty means strength unknown, not nobody
     counted: int = 0  # how many people it has been counted to have, named or not
     par: ParStatus = ParStatus()
     high_count: HighCount | None = None
-    heading: LastKnown | None = None  # relieved, and sent there at that time
-    lifted_at: int | None = None
+    heading: LastKnown | None = None  # where it was sent on being relieved, and when
+    lifted_at: int | None = None  # when its passport was lifted from its slot
     also_read_on: str | None = None  # a second slot that read its passport at the same time
-    revision: int | None = None  # of the newest crew list read
-    listed: tuple[str, ...] = ()  # whom that list names
-    struck: tuple[str, ...] = ()  # whom command has taken off it
+    revision: int | None = None  # of the newest crew list read from its passports
+    listed: tuple[str, ...] = ()  # the people on that list
+    struck: tuple[str, ...] = ()  # people taken off the crew, whom an old list must not put back
     doubt: ReadOutcome | None = None  # why the passport's list cannot be relied on
-    others: tuple[Person, ...] = ()  # whom only an older passport lists
+    others: tuple[Person, ...] = ()  # people whom only an older passport lists
     last_answer: LastAnswer | None = None
     last_move: LastMove | None = None
 
@@ -202,10 +220,12 @@ class Crew:
 
     @property
     def hazard(self) -> bool:
+        """Whether the crew's assignment is in the hazard zone."""
         return self.stay.hazard
 
     @cached_property
     def place(self) -> LastKnown:
+        """Where the crew is assigned now, and since when."""
         return LastKnown(self.assignment, self.slot, self.stay.since, self.hazard)
 
     @property
@@ -215,21 +235,22 @@ class Crew:
 
     @property
     def solo(self) -> bool:
+        """Whether this is one person who was assigned alone, by their name tag."""
         return self.id.startswith(SOLO)
 
     @cached_property
     def working(self) -> tuple[Member, ...]:
-        """Those who go where the crew goes."""
+        """The members who go where the crew goes, and do not stay with the rig."""
         return tuple(member for member in self.members if not member.with_apparatus)
 
     @property
     def unnamed(self) -> int:
-        """How many of its people are known only from a count."""
+        """How many of the crew's people are known only from a count."""
         return max(0, self.counted - len(self.members))
 
     @property
     def strength(self) -> int | None:
-        """How many people it has; None until a name or a count has said."""
+        """How many people the crew has, or None if it has neither names nor a count."""
         return max(self.counted, len(self.members)) or None
 
     @property
@@ -237,14 +258,15 @@ class Crew:
         return bool(self.members) and not (self.working or self.unnamed)
 
     def placement_by(self, journal: str) -> Placement | None:
-        return next(
-            (placement for placement in self.placements if placement.stamp.journal == journal), None
-        )
+        """Return the placement made by the board with this journal id, if there is one."""
+        from_board = (placed for placed in self.placements if placed.stamp.journal == journal)
+        return next(from_board, None)
 
     def member(self, person_id: str) -> Member | None:
         return next((member for member in self.members if member.person.id == person_id), None)
 
     def takes_along(self, person_id: str) -> bool:
+        """Whether the person is a member who goes with the crew, and does not stay with the rig."""
         return any(member.person.id == person_id for member in self.working)
 
     def has(self, person_id: str) -> bool:

@@ -1,21 +1,23 @@
-"""The one-off beep and flash that answers what someone has just done at a reader."""
+"""Chooses the cue: the one-off beep and flash that answers what someone just did at a reader."""
 
 from collections.abc import Iterable, Iterator
 from typing import Literal, get_args
 
 from station.core import events as e
 
-Cue = Literal[
-    "failed", "unknown", "crowded", "signed_off", "accepted", "written", "notice"
-]  # worst first
+# Worst first. "crowded" means that a rig has more people than seats, "written" that a passport is
+# now current, and "notice" is the elapsed-time notice.
+Cue = Literal["failed", "unknown", "crowded", "signed_off", "accepted", "written", "notice"]
 
 
 def cue(records: Iterable[e.Record]) -> Cue | None:
+    """Return the worst cue that any of one decision's events calls for, or None."""
     cues = [cue for record in records for cue in _cues(record.event)]
     return min(cues, key=get_args(Cue).index, default=None)
 
 
 def _cues(event: e.Event) -> Iterator[Cue]:
+    """Yield the event's cue, if it has one."""
     match event:
         case e.TapRefused(failed=True) | e.AlertRaised(kind="passport_failed"):
             yield "failed"

@@ -16,14 +16,14 @@ from station.core.sharing import board_reports, joining, rigs
 from station.core.state import State
 from station.core.transaction import Refusal, Transaction
 
-__all__ = ["COMMANDS", "HANDLERS", "decide"]  # importing this module is what fills those two
+__all__ = ["COMMANDS", "HANDLERS", "decide"]  # importing this module fills the two tables
 
 
 class Decision(NamedTuple):
     """The events that an input led to."""
 
     records: list[Record]
-    wake_at: int | None  # when a `Tick` is next needed
+    wake_at: int | None  # the station time at which a `Tick` is next needed
 
 
 @on_any_station
@@ -34,6 +34,7 @@ def tick(txn: Transaction, given: Tick) -> None:
 def decide(
     rules: Rules, state: State, given: Input, source: Source, now: Now
 ) -> Decision | Refusal:
+    """Run the input's rule, then the rules that follow every input. `state` is not changed."""
     txn = Transaction(rules, state, now)
     clocks.record_passed_deadlines(txn)  # first, so that a late answer is on the record as late
     if rules.rig:

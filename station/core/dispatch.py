@@ -2,12 +2,11 @@
 
 A command is declared beside its rule: a `Command` class, then a function marked `@on_board`,
 `@on_rig` or `@on_any_station`. Cards, buttons, the page and MQTT all reach the rule through
-`Transaction.dispatch`, which looks it up here.
+`Transaction.dispatch`, which looks the rule up here.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any, ClassVar, Literal, TypeVar, dataclass_transform, get_args
+from typing import Any, ClassVar, Literal, TypeVar
 
 from station.core.inputs import Input
 
@@ -17,10 +16,10 @@ Role = Literal["board", "rig"]
 Rule = TypeVar("Rule", bound=Callable[[Any, Any], None])
 
 COMMANDS: dict[str, type["Command"]] = {}  # by name; complete once `decide` has been imported
+# For each role of station, the rule that handles each type of input.
 HANDLERS: dict[Role, dict[type[Input], Callable[[Any, Any], None]]] = {"board": {}, "rig": {}}
 
 
-@dataclass_transform(frozen_default=True)
 class Command(Input):
     """Something that a person can order. Its fields are its keys, and its docstring its help."""
 
@@ -28,7 +27,7 @@ class Command(Input):
     LABEL: ClassVar[str]  # on its button
     GROUP: ClassVar[Group]  # the heading that the page's menu puts it under
     CONFIRM: ClassVar[str | None] = None  # what the page asks before it sends this
-    # Read by whoever parses a command. A misspelt `count` must not pass as an uncounted PAR.
+    # Pydantic reads this to parse a command. A misspelt `count` must not pass as an uncounted PAR.
     __pydantic_config__: ClassVar[dict[str, object]] = {
         "extra": "forbid",
         "strict": True,
@@ -36,8 +35,9 @@ class Command(Input):
     }
 
     def __init_subclass__(cls, *, name: str, label: str, group: Group) -> None:
+        super().__init_subclass__()
         cls.DO, cls.LABEL, cls.GROUP = name, label, group
-        COMMANDS[name] = dataclass(frozen=True)(cls)
+        COMMANDS[name] = cls
 
 
 def _handles_on(*roles: Role) -> Callable[[Rule], Rule]:
@@ -52,8 +52,6 @@ def _handles_on(*roles: Role) -> Callable[[Rule], Rule]:
     return register
 
 
-on_board, on_rig, on_any_station = (
-    _handles_on("board"),
-    _handles_on("rig"),
-    _handles_on(*get_args(Role)),
-)
+on_board = _handles_on("board")
+on_rig = _handles_on("rig")
+on_any_station = _handles_on("board", "rig")

@@ -1,97 +1,101 @@
-"""What readers, buttons and the daemon tell the core. People's orders are in `commands`."""
+"""What readers, buttons and the daemon tell the core.
+
+People's orders are inputs too. Each is a `dispatch.Command`, declared beside its rule.
+"""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, dataclass_transform
 
 from station.core.model import ClockAnchor, Tag
 
 
+@dataclass_transform(frozen_default=True)
 class Input:
-    pass
+    """Something for the core to decide on. Every subclass is made a frozen dataclass."""
+
+    def __init_subclass__(cls) -> None:
+        dataclass(frozen=True)(cls)
 
 
-@dataclass(frozen=True)
 class Tick(Input):
     """Time has passed."""
 
 
-@dataclass(frozen=True)
 class Started(Input):
-    version: str
-    anchor: ClockAnchor
+    """The station has started."""
+
+    version: str  # of the software
+    anchor: ClockAnchor  # ties station time to this boot and to the wall clock
     gap_known: bool  # whether the time since the last event could be measured
-    history_lost: bool = False
+    history_lost: bool = False  # the journal was damaged or unreadable, so events may be missing
 
 
-@dataclass(frozen=True)
 class Stopping(Input):
-    pass
+    """The station is shutting down in good order."""
 
 
-@dataclass(frozen=True)
 class ClockChanged(Input):
+    """The wall clock has jumped, or has become trusted or untrusted."""
+
     anchor: ClockAnchor
 
 
-@dataclass(frozen=True)
 class Trouble(Input):
-    """A part of the station has a problem, or with no text has it no longer."""
+    """The station has a fault of its own, such as a failing disk, or the fault has ended."""
 
-    kind: str
-    text: str | None
+    kind: str  # the kind of alert to raise
+    text: str | None  # None if the fault has ended
 
 
-@dataclass(frozen=True)
 class ReaderHealth(Input):
+    """A slot's reader has failed, or works again."""
+
     slot: str
-    fault: str | None
+    fault: str | None  # the cause; None if the reader works
 
 
-@dataclass(frozen=True)
 class Touch(Input):
-    """The first read of a tag, which may only be passing by."""
+    """A tag has been read for the first time on a slot. It may only be passing by."""
 
     slot: str
     uid: str
 
 
-@dataclass(frozen=True)
 class Sighting(Input):
-    """Everything that now rests on a slot. A UID rests on one slot at most."""
+    """These tags now rest on a slot. A UID rests on one slot at most."""
 
     slot: str
     tags: tuple[Tag, ...]
-    fading: frozenset[str] = frozenset()  # not yet lifted, but no longer being read
-    contested: tuple[str, ...] = ()  # read here while resting on another slot
-    blocked: bool = False  # the reader cannot list past one of the tags
+    fading: frozenset[str] = frozenset()  # UIDs no longer being read, but not yet counted as lifted
+    contested: tuple[str, ...] = ()  # UIDs read here while they rest on another slot
+    blocked: bool = False  # one of the tags stops the reader from listing any others
 
 
-@dataclass(frozen=True)
 class SlotButton(Input):
+    """A slot's button has been pressed or released."""
+
     slot: str
     down: bool
     held_ms: int | None = None  # as the panel timed it, which no stall of the loop can stretch
 
 
-@dataclass(frozen=True)
 class RigButton(Input):
+    """A rig's button has been pressed, to change what the next tap does."""
+
     name: Literal["sign_off", "driver"]
 
 
-@dataclass(frozen=True)
 class ListsLoaded(Input):
-    """The rules now have a new directory."""
+    """The roster and the passport list have been reloaded into the rules."""
 
 
-@dataclass(frozen=True)
 class PeersChanged(Input):
-    """The state has other boards' events in it now, or the rules have news of other stations."""
+    """Other boards' events have been applied, or there is news of other stations."""
 
-    unaged: tuple[str, ...] = ()  # crews and people whose clocks were set at an unknown time
+    unaged: tuple[str, ...] = ()  # crews and people whose PAR clocks were set at an unknown time
 
 
-@dataclass(frozen=True)
 class IncidentButton(Input):
-    """A rig's one button for Level I."""
+    """A rig's incident button has been used. It runs a Level I incident, one with no board."""
 
-    held: bool
+    held: bool  # a long hold, not a short press

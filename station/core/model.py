@@ -1,4 +1,4 @@
-"""Time, people, places and tags.
+"""The basic values of the core: time, people, assignments and tags.
 
 All times are milliseconds of station time, which only runs forward, also across restarts.
 """
@@ -10,16 +10,19 @@ from functools import lru_cache
 from typing import Literal
 
 PassportKind = Literal["primary", "backup", "reserve", "rit", "general"]
-SPARE_KINDS = ("reserve", "rit", "general")
+SPARE_KINDS = ("reserve", "rit", "general")  # kinds of passport that are not in everyday use
 AssignmentKind = Literal["command", "division", "group", "task", "staging", "rehab", "rit"]
-PassportStatus = Literal["placed", "unknown", "lifted", "manual"]  # of a passport, best first
-UNITS = {"h": 3_600_000, "m": 60_000, "s": 1_000}
-MINUTE, DAY = UNITS["m"], 24 * UNITS["h"]
-SOLO = "solo:"
-JOIN = "join:"  # a card's function: join:board-1, or join:board-1/Division A
-STATION = r"[A-Za-z0-9][A-Za-z0-9_.-]{0,39}"  # safe as a level of an MQTT topic
-ARRIVING = 3_000  # a tag that was seen this recently may still turn out to have been placed
-ID = r"[^/:]{1,40}/.{1,40}"  # of a person or a unit
+# Where a crew's passport is, best first. It is "unknown" if the slot's reader has failed, and
+# "manual" if the crew was moved by command.
+PassportStatus = Literal["placed", "unknown", "lifted", "manual"]
+UNITS = {"h": 3_600_000, "m": 60_000, "s": 1_000}  # milliseconds in each unit of a duration
+MINUTE, DAY = UNITS["m"], 24 * UNITS["h"]  # in milliseconds
+SOLO = "solo:"  # followed by a person's id, this is the crew id of someone assigned alone
+JOIN = "join:"  # starts a join card's function: join:board-1, or join:board-1/Division A
+# The pattern of a station's id, which must be safe as a level of an MQTT topic.
+STATION = r"[A-Za-z0-9][A-Za-z0-9_.-]{0,39}"
+ARRIVING = 3_000  # ms after a tag's first read during which it may still prove to be placed
+ID = r"[^/:]{1,40}/.{1,40}"  # the pattern of a person's or a unit's id
 # What came of reading a tag. `torn` is a passport that still holds the crew before a cut-off
 # write, `newer` a later format, and `none` a card whose memory is not ours to read.
 ReadOutcome = Literal["ok", "torn", "blank", "foreign", "half_read", "corrupt", "newer", "none"]
@@ -29,18 +32,18 @@ WriteFailure = Literal["locked", "too_small", "overflow", "occupied", "refused"]
 
 @dataclass(frozen=True)
 class Now:
-    """One instant on both clocks. Only `at` ever drives a timer."""
+    """One instant, in both station time and wall-clock time. Only `at` ever drives a timer."""
 
-    at: int
+    at: int  # station time
     wall: int  # Unix time in milliseconds, for people to read
     trusted: bool = False  # whether `wall` is known to be right
 
     def iso(self, at: int | None = None) -> str:
-        """The wall-clock text of a station time; of this instant by default."""
+        """Format a station time, by default this instant, as ISO 8601 wall-clock time in UTC."""
         return _iso(self.wall if at is None else self.wall + at - self.at)
 
 
-@lru_cache(maxsize=4096)  # each picture has nearly all of the last one's times
+@lru_cache(maxsize=4096)  # each view repeats nearly all of the times in the one before
 def _iso(wall: int) -> str:
     moment = datetime(1970, 1, 1, tzinfo=UTC) + timedelta(milliseconds=wall)
     return moment.isoformat(timespec="milliseconds").replace("+00:00", "Z")
@@ -50,7 +53,7 @@ def _iso(wall: int) -> str:
 class ClockAnchor:
     """Ties station time to one boot of the machine and to the wall clock."""
 
-    boot: str
+    boot: str  # the kernel's id for this boot
     boot_at: int  # station time when the machine booted
     wall_offset: int  # wall time less station time
     trusted: bool  # whether the wall clock was known to be right
@@ -58,18 +61,20 @@ class ClockAnchor:
 
 @dataclass(frozen=True)
 class Person:
+    """A firefighter, as a name tag or the roster describes them."""
+
     id: str  # department and number: MBL/101
     name: str
     rank: str = ""
-    qualifications: tuple[str, ...] | None = None  # None when nothing read has said
+    qualifications: tuple[str, ...] | None = None  # None if no tag or roster has given them
 
 
 @dataclass(frozen=True)
 class Member:
-    """A person's place on a crew."""
+    """A person on a crew, with their role in it."""
 
     person: Person
-    with_apparatus: bool = False
+    with_apparatus: bool = False  # they stay with the rig when the crew goes in
     officer: bool = False
     driver: bool = False
     confirmed: bool = True  # False if they may be left over from another shift
@@ -86,23 +91,25 @@ class CrewList:
 
 @dataclass(frozen=True)
 class Passport:
+    """The tag that stands for a unit's whole crew."""
+
     crew: str  # department and unit: MBL/E91
     kind: PassportKind = "primary"
-    written: CrewList | None = None
+    written: CrewList | None = None  # the crew list stored on the tag, if it has one
 
 
-Holder = Person | Passport | str  # what can be written on a tag; a text is a card's function
+Holder = Person | Passport | str  # what a tag can stand for; a string is a card's function
 
 
 @dataclass(frozen=True)
 class Assignment:
-    """An assignment."""
+    """A place or a job that crews are assigned to, such as Division A or Rehab."""
 
     name: str
-    hazard: bool
+    hazard: bool  # whether it is in the hazard zone
     kind: AssignmentKind = "task"
-    parent: str | None = None
-    side: str | None = None
+    parent: str | None = None  # the name of the assignment that it reports to
+    side: str | None = None  # of the building
     floor: str | None = None
 
 
@@ -113,42 +120,42 @@ HAZARD_ZONE = Assignment("Hazard zone", hazard=True)
 
 
 def in_words(assignment: str) -> str:
-    """A place as the end of a sentence: "in Division A", or "at the rig"."""
+    """Word a place for the end of a sentence: "in Division A", or "at the rig"."""
     return "at the rig" if assignment == AT_THE_RIG.name else f"in {assignment}"
 
 
 def chain_of_command(known: Mapping[str, Assignment], name: str) -> Iterator[str]:
-    """An assignment, then each that it reports to."""
+    """Yield an assignment's name, then the name of each assignment above it, nearest first."""
     current: str | None = name
-    passed = set()
-    while current is not None and current not in passed:  # two boards' configs can make a loop
+    visited = set()
+    while current is not None and current not in visited:  # two boards' configs can make a loop
         yield current
-        passed.add(current)
+        visited.add(current)
         current = known[current].parent if current in known else None
 
 
 @dataclass(frozen=True)
 class UnknownTag:
-    """As one board tells the others of it."""
+    """A tag that stands for nobody known, as one board reports it to the others."""
 
     uid: str
-    slot: str
+    slot: str  # on the board that reports it
     assignment: str
     hazard: bool
-    overdue: bool = False
+    overdue: bool = False  # it has been in the hazard zone for a whole PAR interval
 
 
 @dataclass(frozen=True)
 class Tag:
-    """A name tag, a passport, a function card, or with none of them a tag that nobody knows."""
+    """An NFC tag: a name tag, a passport, a function card or, if none of those, an unknown tag."""
 
     uid: str
-    person: Person | None = None
+    person: Person | None = None  # set on a name tag
     passport: Passport | None = None
-    memory: ReadOutcome = "none"
-    unwritten: WriteFailure | None = None
-    revoked: bool = False
-    function: str | None = None
+    memory: ReadOutcome = "none"  # what came of reading the tag's memory
+    unwritten: WriteFailure | None = None  # why an attempt to write the tag failed
+    revoked: bool = False  # the tag has been withdrawn, and stands for nobody
+    function: str | None = None  # set on a card: the command that tapping it gives
 
     @property
     def known(self) -> bool:
@@ -156,13 +163,14 @@ class Tag:
 
     @property
     def empty_spare(self) -> bool:
+        """Whether this is a spare passport with no members written on it."""
         if self.passport is None or self.passport.kind not in SPARE_KINDS:
             return False
         return not (self.passport.written and self.passport.written.members)
 
     @property
     def crew(self) -> str | None:
-        """The crew that this tag stands for when it lies on a slot by itself."""
+        """The id of the crew that this tag stands for when it lies on a slot by itself."""
         if self.passport:
             return self.passport.crew
         return SOLO + self.person.id if self.person else None

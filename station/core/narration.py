@@ -1,23 +1,29 @@
-"""Events in plain words, for a timeline. Those that only keep the books have none."""
+"""Puts events into plain words, for the timelines on the page and in reports."""
 
 from collections.abc import Callable
 
 from station.core import events as e
 from station.core.model import SOLO, in_words
 
+NameOf = Callable[[str], str]  # gives the name to show for an id
+# What is said of the person who takes each post.
 POSTS = {"command": "has command", "accountability": "is the accountability officer"}
 
 
-def narrate(event: e.Event, name: Callable[[str], str]) -> str | None:
-    """`name` gives a person's name from their id."""
+def narrate(event: e.Event, name: NameOf) -> str | None:
+    """Return a line that describes the event, or None if the event is only bookkeeping.
+
+    `name` gives a person's name from their id.
+    """
 
     def crew(crew_id: str) -> str:
         return name(crew_id.removeprefix(SOLO)) if crew_id.startswith(SOLO) else crew_id
 
-    return _crews(event, name, crew) or _par(event, name, crew) or _station(event, name)
+    return _crew_line(event, name, crew) or _par_line(event, name, crew) or _other_line(event, name)
 
 
-def _crews(event: e.Event, name: Callable[[str], str], crew: Callable[[str], str]) -> str | None:
+def _crew_line(event: e.Event, name: NameOf, crew: NameOf) -> str | None:
+    """Describe an event about crews and members."""
     match event:
         case e.CrewAssigned(corrects=int()):
             return f"Correction: {crew(event.crew)} is in {event.assignment}"
@@ -39,8 +45,8 @@ def _crews(event: e.Event, name: Callable[[str], str], crew: Callable[[str], str
             entry = event.entry
             facts = {"officer": entry.officer, "driver": entry.driver}
             facts |= {"with the rig": entry.with_apparatus, "unconfirmed": not entry.confirmed}
-            said = ", ".join(fact for fact, true in facts.items() if true)
-            return f"{entry.person.name}: {said or 'confirmed, and with the crew'}"
+            description = ", ".join(fact for fact, applies in facts.items() if applies)
+            return f"{entry.person.name}: {description or 'confirmed, and with the crew'}"
         case e.MemberDetailed():
             return f"{name(event.member)} detailed from {event.crew} to {event.into}"
         case e.MemberStruck():
@@ -52,14 +58,15 @@ def _crews(event: e.Event, name: Callable[[str], str], crew: Callable[[str], str
         case e.CrewCleared():
             return f"{event.crew} starts a new crew"
         case e.MemberEntered() | e.MemberExited():
-            way = "in" if isinstance(event, e.MemberEntered) else "out"
-            return f"{name(event.member)} clocked {way}"
+            direction = "in" if isinstance(event, e.MemberEntered) else "out"
+            return f"{name(event.member)} clocked {direction}"
         case e.StatusReported():
             return f"{crew(event.crew)}: {event.text or 'asked for a status report'}"
     return None
 
 
-def _par(event: e.Event, name: Callable[[str], str], crew: Callable[[str], str]) -> str | None:
+def _par_line(event: e.Event, name: NameOf, crew: NameOf) -> str | None:
+    """Describe an event about a PAR or an emergency."""
     match event:
         case e.ParCalled():
             asked = [*map(crew, event.crews)] or [*map(name, event.members)]
@@ -102,13 +109,13 @@ def _par(event: e.Event, name: Callable[[str], str], crew: Callable[[str], str])
         case e.EvacuationAcknowledged():
             return "Evacuation acknowledged"
         case e.EvacuationEnded():
-            return (
-                f"Evacuation cancelled: {event.cancelled}" if event.cancelled else "Everyone is out"
-            )
+            reason = event.cancelled
+            return f"Evacuation cancelled: {reason}" if reason else "Everyone is out"
     return None
 
 
-def _station(event: e.Event, name: Callable[[str], str]) -> str | None:
+def _other_line(event: e.Event, name: NameOf) -> str | None:
+    """Describe an event about the incident as a whole, a tag or the station."""
     match event:
         case e.IncidentStarted():
             return f"{'Drill' if event.drill else 'Incident'} opened {event.name or ''}".strip()
@@ -130,15 +137,13 @@ def _station(event: e.Event, name: Callable[[str], str]) -> str | None:
         case e.BenchmarkReached():
             return f"Benchmark: {event.name.replace('_', ' ')}"
         case e.PostFilled():
-            return (
-                f"{event.person.name} {POSTS.get(event.post) or f'supervises {event.assignment}'}"
-            )
+            duty = POSTS.get(event.post) or f"supervises {event.assignment}"
+            return f"{event.person.name} {duty}"
         case e.SlotLabelled():
             return f"Slot {event.slot} now stands for {event.assignment}"
         case e.TagFlagged():
-            tag = (
-                f"Stray tag of {event.person.name}" if event.person else f"Unknown tag {event.uid}"
-            )
+            owner = event.person
+            tag = f"Stray tag of {owner.name}" if owner else f"Unknown tag {event.uid}"
             return f"{tag} on {event.slot}"
         case e.PassportRead(current=True):
             return f"Passport {event.tag.uid} is current"

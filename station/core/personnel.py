@@ -1,14 +1,14 @@
-"""Where each person is, whether that is in the hazard zone, their deadline and their status.
+"""Works out each person's place, whether it is in the hazard zone, their deadline and their status.
 
 Counts, lights, alerts, reports, an evacuation, a release and the ending all read this one answer,
 and none works out for itself who is inside. The first of these that applies gives the place:
 
-1. Someone who is missing or in a mayday is where they were lost, wherever their passport goes.
+1. A victim (someone missing or in a mayday) is where they were lost, wherever their passport goes.
 2. Someone whose crew is in the hazard zone is there, unless they stay with the rig.
 3. Someone who has clocked in is at that entry point.
 4. Anyone else is with their crew, or at the rig.
 
-People with no name have entries too: those whom only a count tells of, a crew of unknown
+People with no name have entries too: those who are known only from a count, a crew of unknown
 strength, an unknown tag and a mayday's unknown caller.
 """
 
@@ -25,8 +25,9 @@ if TYPE_CHECKING:
     from station.core.state import State
 
 Status = Literal["ok", "due", "overdue", "missing", "mayday"]  # worst last
-# A person with a name, a crew's people who have none, those of them whom a count left out, a tag
-# that nobody knows, and a mayday's unknown caller.
+# "named" is a person with a name, "unnamed" a crew's people whose names are not known, "short" the
+# unidentified people whom a count left out, "tag" an unknown tag, and "caller" a mayday's unknown
+# caller.
 Kind = Literal["named", "unnamed", "short", "tag", "caller"]
 SEVERITY = {status: rank for rank, status in enumerate(get_args(Status))}
 
@@ -39,15 +40,15 @@ class PersonStatus(NamedTuple):
     person: Person | None
     crews: tuple[Crew, ...]  # a person may be listed on several; the one that counts is first
     place: LastKnown
-    clock: ParClock | None
+    clock: ParClock | None  # their PAR deadline, if they have one
     status: Status
-    apart: bool = True  # not where their crew is
+    apart: bool = True  # they are not where their crew is
     number: int = 1  # how many people this is; 0 if nobody knows
-    # What this adds to the two head counts. A victim with no name may be someone who is in them
-    # already.
+    # What this entry adds to the head counts of the scene and of the hazard zone. That can be less
+    # than `number`, because a victim with no name may be someone who is counted already.
     on_scene: int = 1
     inside: int = 0
-    lost_at: int | None = None
+    lost_at: int | None = None  # for a victim, the station time at which they were lost
 
     @property
     def in_hazard(self) -> bool:
@@ -55,6 +56,7 @@ class PersonStatus(NamedTuple):
 
     @property
     def lost(self) -> bool:
+        """Whether they are a victim: missing, or in a mayday."""
         return self.status in ("missing", "mayday")
 
     @property
@@ -69,25 +71,25 @@ class PersonStatus(NamedTuple):
 
 
 def worst(people: Iterable[PersonStatus]) -> Status:
-    """A crew, a slot or an incident looks no better than the worst-off person in it."""
-    return max((one.status for one in people), key=SEVERITY.__getitem__, default="ok")
+    """Return the status of the worst-off person, which is what a crew or a slot shows."""
+    return max((person.status for person in people), key=SEVERITY.__getitem__, default="ok")
 
 
-def where_lost(one: PersonStatus, at: int) -> WhereLost:
-    """Where someone stays if they are lost at this moment. With no assignment, that is inside."""
-    place = one.last_known
+def where_lost(person: PersonStatus, at: int) -> WhereLost:
+    """Return where someone stays if they are lost at `at`. With no assignment, that is inside."""
+    place = person.last_known
     place = replace(place, hazard=True) if place.assignment == UNASSIGNED.name else place
-    at = at if one.lost_at is None else one.lost_at
-    return WhereLost(place, at, min(at, one.clock.overdue_at) if one.clock else at)
+    at = at if person.lost_at is None else person.lost_at
+    return WhereLost(place, at, min(at, person.clock.overdue_at) if person.clock else at)
 
 
 def place_unknown(at: int) -> WhereLost:
-    """A victim whose place nobody knows is taken to be inside."""
+    """Return the place of a victim who could be anywhere, and so is taken to be inside."""
     return WhereLost(LastKnown(UNASSIGNED.name, None, at, hazard=True), at, at)
 
 
 class Personnel:
-    """Everyone in one state of an incident. `State.personnel` gives it."""
+    """The status of everyone in one state of an incident. Iterate over it to get every entry."""
 
     def __init__(self, state: "State") -> None:
         # Keeping the state itself would make a cycle, which only the garbage collector frees.
@@ -103,115 +105,115 @@ class Personnel:
                 self._victims[person] = ("mayday", lost)
 
     def __iter__(self) -> Iterator[PersonStatus]:
-        return iter(self._everyone)
+        return iter(self._entries)
 
     def person(self, person_id: str) -> PersonStatus | None:
-        """One person's entry, without working out everyone else's."""
+        """Return one person's entry, without working out everyone else's."""
         listings = [(c, m) for c in self._crews.values() if (m := c.member(person_id))]
-        return self._named(person_id, listings) if listings or person_id in self._victims else None
+        on_scene = listings or person_id in self._victims
+        return self._named_entry(person_id, listings) if on_scene else None
 
     def of_crew(self, crew_id: str) -> Sequence[PersonStatus]:
+        """Return the entries of a crew's people, named or not."""
         return self._by_crew.get(crew_id, ())
 
     @cached_property
     def victims(self) -> list[PersonStatus]:
+        """Everyone who is missing or in a mayday."""
         missing = any(crew.par.missing for crew in self._crews.values())
-        return [one for one in self if one.lost] if missing or self._incident.maydays else []
+        return [entry for entry in self if entry.lost] if missing or self._incident.maydays else []
 
     @cached_property
     def inside(self) -> list[PersonStatus]:
-        return [one for one in self if one.in_hazard]
+        """Everyone who is in the hazard zone."""
+        return [entry for entry in self if entry.in_hazard]
 
     @cached_property
     def maybe_lost(self) -> dict[str, LastKnown]:
-        """Those who may be the person whom a count left out, with where that person was lost."""
+        """The ids of those who may be the person a count left out, with where that one was lost."""
         return {
-            person: one.place
-            for one in sorted(self.victims, key=lambda one: one.in_hazard)
-            if one.kind == "short"
-            for person in self._could_be(one.crews[0])
+            person: victim.place
+            for victim in sorted(self.victims, key=lambda victim: victim.in_hazard)
+            if victim.kind == "short"
+            for person in self._possibly_missing(victim.crews[0])
             if person not in self._victims
         }
 
     @cached_property
     def lost_by_name(self) -> set[str]:
-        """Victims whom a report names. A whole crew's mayday does not say which of it is lost."""
+        """The ids of victims who were reported by name. A whole crew's mayday names nobody."""
         reports = (crew.par.missing for crew in self._crews.values())
         named = {person for missing in reports if missing for person in missing.named}
         return named | {m.person.id for m in self._incident.maydays.values() if m.person}
 
     @cached_property
-    def _everyone(self) -> list[PersonStatus]:
+    def _entries(self) -> list[PersonStatus]:
         listings: dict[str, list[tuple[Crew, Member]]] = {}
         for crew in self._crews.values():
             for member in crew.members:
                 listings.setdefault(member.person.id, []).append((crew, member))
         listings |= {person: [] for person in self._victims if person not in listings}
-        named = {person: self._named(person, listed) for person, listed in listings.items()}
+        named = {person: self._named_entry(person, listed) for person, listed in listings.items()}
         everyone = [*named.values()]
         for crew in self._crews.values():
-            unnamed = [self._unnamed(crew)] if crew.unnamed or not crew.working else []
+            unnamed = [self._unnamed_entry(crew)] if crew.unnamed or not crew.working else []
             everyone += unnamed
             if crew.par.missing:
-                everyone += self._short(crew, [*unnamed, *map(named.get, self._could_be(crew))])
-        everyone += sorted(self._unknown_tags(), key=lambda one: one.id)  # alike on every board
+                candidates = [*unnamed, *map(named.get, self._possibly_missing(crew))]
+                everyone += self._short_entries(crew, candidates)
+        everyone += sorted(self._unknown_tags(), key=lambda tag: tag.id)  # same on every board
         return [*everyone, *self._unknown_callers(everyone)]
 
     @cached_property
     def _by_crew(self) -> dict[str, list[PersonStatus]]:
-        found: dict[str, list[PersonStatus]] = {}
-        for one in self:
-            for crew in one.crews:
-                found.setdefault(crew.id, []).append(one)
-        return found
+        by_crew: dict[str, list[PersonStatus]] = {}
+        for entry in self:
+            for crew in entry.crews:
+                by_crew.setdefault(crew.id, []).append(entry)
+        return by_crew
 
-    def _named(self, person_id: str, listings: list[tuple[Crew, Member]]) -> PersonStatus:
+    def _named_entry(self, person_id: str, listings: list[tuple[Crew, Member]]) -> PersonStatus:
+        """Return a named person's entry. `listings` has each crew that lists them as a member."""
         if person_id not in self._victims:
             return self._as_assigned(person_id, listings)
-        victim = self._victim(person_id, listings)
+        victim = self._victim_entry(person_id, listings)
         # Being lost outside does not hide that someone has been sent in since. A crew that goes
         # in leaves behind only a victim whose name is known.
         if listings and not victim.in_hazard:
-            sent = self._as_assigned(person_id, listings)
-            alone = sent.apart or sent.crews[0].strength == 1
-            if sent.in_hazard and (alone or person_id not in self.lost_by_name):
-                return victim._replace(place=sent.place, inside=1)
+            assigned = self._as_assigned(person_id, listings)
+            alone = assigned.apart or assigned.crews[0].strength == 1
+            if assigned.in_hazard and (alone or person_id not in self.lost_by_name):
+                return victim._replace(place=assigned.place, inside=1)
         return victim
 
     def _as_assigned(self, person_id: str, listings: list[tuple[Crew, Member]]) -> PersonStatus:
+        """Return a named person's entry as it would be if they were not a victim."""
         if len(listings) > 1:  # they count where they are in most danger
-            listings = sorted(listings, key=lambda one: (one[1].with_apparatus, not one[0].hazard))
+            listings = sorted(listings, key=lambda row: (row[1].with_apparatus, not row[0].hazard))
         crew, member = listings[0]
         place, apart = crew.place, member.with_apparatus
         if apart:
             place = LastKnown(AT_THE_RIG.name, None, crew.joined_at, hazard=False)
-        clocks = [on.par.clock for on, entry in listings if self._answers_with(on, entry)]
+        clocks = [c.par.clock for c, m in listings if self._shares_crew_clock(c, m)]
         clocks.append(self._incident.asked.get(person_id))
         if (entry := self._incident.entries.get(person_id)) and entry.inside:
             clocks.append(entry.par)
             if not place.hazard:
-                place, apart = (
-                    entry.where or LastKnown(HAZARD_ZONE.name, None, entry.at, True),
-                    True,
-                )
-        clock, crews = reduce(sooner, clocks), tuple([on for on, _ in listings])
+                place = entry.where or LastKnown(HAZARD_ZONE.name, None, entry.at, hazard=True)
+                apart = True
+        clock, crews = reduce(sooner, clocks), tuple([crew for crew, _ in listings])
         status = clock.status if clock else "ok"
+        person, inside = member.person, place.hazard
         return PersonStatus(
-            "named",
-            person_id,
-            member.person,
-            crews,
-            place,
-            clock,
-            status,
-            apart,
-            1,
-            1,
-            place.hazard,
+            "named", person_id, person, crews, place, clock, status, apart, inside=inside
         )
 
-    def _answers_with(self, crew: Crew, member: Member) -> bool:
-        """Whether the crew's clock is theirs. At the rig it is only if nobody asked them apart."""
+    def _shares_crew_clock(self, crew: Crew, member: Member) -> bool:
+        """Whether the crew's PAR clock applies to this member.
+
+        For someone who stays with the rig, it applies only if the whole crew stays there, if they
+        have clocked in, or if everyone was asked and they were not asked separately.
+        """
         entry = self._incident.entries.get(member.person.id)
         if not member.with_apparatus or crew.all_at_the_rig or (entry and entry.inside):
             return True
@@ -219,111 +221,118 @@ class Personnel:
         everyone = crew.par.called and call and call.everyone
         return bool(everyone and call and member.person.id not in call.members)
 
-    def _victim(self, person_id: str, listings: list[tuple[Crew, Member]]) -> PersonStatus:
+    def _victim_entry(self, person_id: str, listings: list[tuple[Crew, Member]]) -> PersonStatus:
+        """Return a named victim's entry, at the place where they were lost."""
         status, lost = self._victims[person_id]
         crews = tuple(crew for crew, _ in listings)
         callers = (mayday.person for mayday in self._incident.maydays.values())
         known = (*(member.person for _, member in listings), *filter(None, callers))
-        person = next((one for one in known if one.id == person_id), Person(person_id, person_id))
+        person = next((who for who in known if who.id == person_id), Person(person_id, person_id))
         # The report may be on a crew that does not list them, as when it came from a rig.
         crews += tuple(
             crew
             for crew in self._crews.values()
             if crew.par.missing and person_id in crew.par.missing.named and not crew.has(person_id)
         )
-        return _lost("named", person_id, crews, lost, status)._replace(person=person)
+        return _lost_entry("named", person_id, crews, lost, status)._replace(person=person)
 
-    def _unnamed(self, crew: Crew) -> PersonStatus:
-        """Even if their number is unknown, or all who are known by name stay with the rig."""
+    def _unnamed_entry(self, crew: Crew) -> PersonStatus:
+        """Return the entry for a crew's people whose names are not known.
+
+        A crew has one even if their number is unknown, or if all its named members stay with the
+        rig.
+        """
         for mayday in self._incident.maydays.values() if crew.unnamed or not crew.members else ():
             if mayday.crew == crew.id and mayday.unlisted and mayday.last_known:
                 sent_in = crew.hazard and not mayday.last_known.hazard
                 lost = WhereLost(crew.place if sent_in else mayday.last_known, mayday.at, mayday.at)
-                return _lost("unnamed", crew.id, (crew,), lost, "mayday", crew.unnamed or 1)
+                return _lost_entry("unnamed", crew.id, (crew,), lost, "mayday", crew.unnamed or 1)
         clock, number = crew.par.clock, crew.unnamed
         status, inside = clock.status if clock else "ok", number * crew.hazard
-        return PersonStatus(
-            "unnamed",
-            crew.id,
-            None,
-            (crew,),
-            crew.place,
-            clock,
-            status,
-            False,
-            number,
-            number,
-            inside,
-        )
+        group = PersonStatus("unnamed", crew.id, None, (crew,), crew.place, clock, status)
+        return group._replace(apart=False, number=number, on_scene=number, inside=inside)
 
-    def _could_be(self, crew: Crew) -> list[str]:
-        """Those with a name who may be one that the crew's count left out."""
+    def _possibly_missing(self, crew: Crew) -> list[str]:
+        """Return the ids of the named people who may be one that the crew's count left out."""
         missing = crew.par.missing
         assert missing is not None
         ruled_out = {*missing.named, *missing.found}
         return [person for person in dict.fromkeys(missing.roll) if person not in ruled_out]
 
-    def _short(self, crew: Crew, others: list[PersonStatus | None]) -> Iterator[PersonStatus]:
-        """Those whom a count left out. Each is one of the `others`, if there are enough of them."""
+    def _short_entries(
+        self, crew: Crew, candidates: list[PersonStatus | None]
+    ) -> Iterator[PersonStatus]:
+        """Yield entries for the unidentified people whom the crew's count left out.
+
+        Each is taken to be one of the `candidates`, who are counted already, so the head counts
+        grow only if there are too few candidates.
+        """
         assert crew.par.missing is not None
-        could_be = [one for one in others if one]
-        # Someone who calls a mayday from the same place is taken to be the one, while it is open.
-        callers = [one for one in could_be if one.id in self.lost_by_name]
+        could_be = [entry for entry in candidates if entry]
+        # Someone who calls a mayday from the same place is taken to be the missing person, for as
+        # long as the mayday is open.
+        callers = [entry for entry in could_be if entry.id in self.lost_by_name]
         outside_first = sorted(crew.par.missing.unnamed, key=lambda lost: lost.place.hazard)
         for caller in callers:
-            same = (
-                lost for lost in outside_first if lost.place.assignment == caller.place.assignment
-            )
+            assignment = caller.place.assignment
+            same = (lost for lost in outside_first if lost.place.assignment == assignment)
             if explained := next(same, None):
                 outside_first.remove(explained)
                 could_be.remove(caller)
         on_scene, inside = sum(c.on_scene for c in could_be), sum(c.inside for c in could_be)
         for lost, number in Counter(outside_first).items():
-            here = number * lost.place.hazard
-            yield _lost("short", crew.id, (crew,), lost, "missing", number)._replace(
-                on_scene=max(0, number - on_scene), inside=max(0, here - inside)
+            in_hazard = number * lost.place.hazard
+            yield _lost_entry("short", crew.id, (crew,), lost, "missing", number)._replace(
+                on_scene=max(0, number - on_scene), inside=max(0, in_hazard - inside)
             )
-            on_scene, inside = max(0, on_scene - number), max(0, inside - here)
+            on_scene, inside = max(0, on_scene - number), max(0, inside - in_hazard)
 
     def _unknown_tags(self) -> Iterator[PersonStatus]:
-        """Each may be a person, a crew or a hotel key, so it adds to neither head count."""
+        """Yield an entry for each unknown tag on any board.
+
+        A tag may be a person, a crew or a hotel key, so it adds to neither head count.
+        """
         for own in self._own_tags.values():
             if own.person is None:
-                yield _tag(
-                    own.uid, LastKnown(own.assignment, own.slot, own.since, own.hazard), own.overdue
-                )
+                place = LastKnown(own.assignment, own.slot, own.since, own.hazard)
+                yield _tag_entry(own.uid, place, own.overdue)
         for board in self._other_boards.values():
             for tag, since in board.unknown.items():
-                yield _tag(tag.uid, LastKnown(tag.assignment, None, since, tag.hazard), tag.overdue)
+                place = LastKnown(tag.assignment, None, since, tag.hazard)
+                yield _tag_entry(tag.uid, place, tag.overdue)
 
     def _unknown_callers(self, everyone: list[PersonStatus]) -> Iterator[PersonStatus]:
-        """A caller adds to the head counts once nobody who could have called is counted there."""
+        """Yield an entry for each mayday whose caller is unknown.
+
+        A caller adds to a head count only once nobody who could have called is in that count.
+        """
         unknown = [m for m in self._incident.maydays.values() if not (m.crew or m.person)]
         if not unknown:
             return
-        on_scene = {one.id for one in everyone if one.on_scene}
-        inside = {one.id for one in everyone if one.inside}
-        for one in everyone:
-            if one.kind == "short" and one.in_hazard:
-                inside.update(self._could_be(one.crews[0]))
+        on_scene = {entry.id for entry in everyone if entry.on_scene}
+        inside = {entry.id for entry in everyone if entry.inside}
+        for entry in everyone:
+            if entry.kind == "short" and entry.in_hazard:
+                inside.update(self._possibly_missing(entry.crews[0]))
         for mayday in unknown:  # a second call, as from a button held twice, may be the same voice
             first = mayday is unknown[0]
-            possible = [who for who, then in mayday.possible.items() if then.place.hazard]
-            yield _lost("caller", mayday.id, (), place_unknown(mayday.at), "mayday")._replace(
+            possible = [who for who, lost in mayday.possible.items() if lost.place.hazard]
+            yield _lost_entry("caller", mayday.id, (), place_unknown(mayday.at), "mayday")._replace(
                 on_scene=int(first and on_scene.isdisjoint(possible)),
                 inside=int(first and inside.isdisjoint(possible)),
             )
 
 
-def _lost(
+def _lost_entry(
     kind: Kind, id: str, crews: tuple[Crew, ...], lost: WhereLost, status: Status, number: int = 1
 ) -> PersonStatus:
+    """Build the entry for `number` victims who were lost in one place."""
     clock, inside = ParClock(lost.deadline, lost.deadline, "overdue"), number * lost.place.hazard
-    return PersonStatus(
-        kind, id, None, crews, lost.place, clock, status, True, number, number, inside, lost.at
-    )
+    victim = PersonStatus(kind, id, None, crews, lost.place, clock, status)
+    return victim._replace(number=number, on_scene=number, inside=inside, lost_at=lost.at)
 
 
-def _tag(uid: str, place: LastKnown, overdue: bool) -> PersonStatus:
+def _tag_entry(uid: str, place: LastKnown, overdue: bool) -> PersonStatus:
+    """Build the entry for an unknown tag."""
     status: Status = "overdue" if overdue else "ok"
     return PersonStatus("tag", uid, None, (), place, None, status, number=0, on_scene=0)

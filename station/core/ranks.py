@@ -1,9 +1,9 @@
-"""Ranks as rosters spell them. The spelling is kept; this only orders and abbreviates."""
+"""Orders and abbreviates ranks, however a roster spells them. The stored spelling is kept."""
 
 import re
 from functools import lru_cache
 
-# Highest first. Each row starts with its abbreviation.
+# Highest first. Each row is a rank's abbreviation, then its other spellings.
 RANKS = (
     ("Chief", "chief", "firechief", "chiefofdepartment", "ch", "chf"),
     ("DC", "deputychief", "depchief", "deputy", "deputyfirechief"),
@@ -19,28 +19,34 @@ RANKS = (
     ("EMT",),
     ("Prob", "probationary", "probationaryfirefighter", "probie", "recruit", "cadet", "trainee"),
 )
-_ROW = {spelling.lower(): n for n, row in enumerate(RANKS) for spelling in row}
-CHIEF, OFFICER, FIREFIGHTER = _ROW["bc"], _ROW["sgt"], _ROW["ff"]  # the lowest row of each
+_ROW_OF = {spelling.lower(): n for n, row in enumerate(RANKS) for spelling in row}
+# The `seniority` of the lowest rank that counts as a chief, an officer and a firefighter.
+CHIEF, OFFICER, FIREFIGHTER = _ROW_OF["bc"], _ROW_OF["sgt"], _ROW_OF["ff"]
 
 
 @lru_cache(maxsize=1024)
 def _row(rank: str) -> int | None:
-    """Of "Lt./Paramedic" or "Acting Captain", the highest part that is known."""
-    if (whole := re.sub(r"\W", "", rank.lower())) in _ROW:
-        return _ROW[whole]
+    """Return the rank's row in `RANKS`, or None if the rank is unknown.
+
+    For a rank in several parts, such as "Lt./Paramedic" or "Acting Captain", the highest known part
+    counts.
+    """
+    if (whole := re.sub(r"\W", "", rank.lower())) in _ROW_OF:
+        return _ROW_OF[whole]
     for separator in (r"[/,&(-]", r"[\s/,&(-]"):
-        parts = (re.sub(r"\W", "", part) for part in re.split(separator, rank.lower()))
-        if rows := [_ROW[part] for part in parts if part in _ROW]:
+        pieces = (re.sub(r"\W", "", piece) for piece in re.split(separator, rank.lower()))
+        if rows := [_ROW_OF[piece] for piece in pieces if piece in _ROW_OF]:
             return min(rows)
     return None
 
 
 def seniority(rank: str) -> int:
-    """Lower is more senior. An unknown rank counts as a firefighter."""
+    """Return a number that is lower for a higher rank. An unknown rank counts as a firefighter."""
     row = _row(rank)
     return FIREFIGHTER if row is None else row
 
 
 def abbreviation(rank: str) -> str:
+    """Return the rank's abbreviation, or the rank as given if that is shorter or unknown."""
     row = _row(rank)
     return rank if row is None else min(RANKS[row][0], rank, key=len)

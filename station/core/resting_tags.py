@@ -1,4 +1,4 @@
-"""Keeping the record of what rests on a reader. What that means is up to the station's role."""
+"""Records which tags rest on a reader. A board and a rig each decide what the changes mean."""
 
 from dataclasses import dataclass, replace
 
@@ -11,16 +11,19 @@ from station.core.transaction import Transaction
 
 @dataclass(frozen=True)
 class Changes:
+    """How the tags on one slot differ from the last time that its reader reported."""
+
     lifted: list[RestingTag]
     arrived: list[Tag]
-    reread: list[Tag]  # not moved, but holding something new
-    beside: list[Tag]  # all that is being read there now
+    reread: list[Tag]  # tags that have not moved, but whose contents have changed
+    beside: list[Tag]  # every tag that is being read on the slot now
 
 
 def record(txn: Transaction, sighting: Sighting) -> Changes:
+    """Emit an event for each way in which the sighting differs from the state."""
     slot = sighting.slot
     present = {tag.uid: txn.rules.directory.identify(tag) for tag in sighting.tags}
-    # Those that are gone from here, and those that have come here from another slot.
+    # A tag was lifted if it has gone from this slot, or has come here from another slot.
     lifted = [r for uid, r in txn.state.resting.items() if (r.slot == slot) != (uid in present)]
     for resting in lifted:
         txn.emit(e.TagLifted(resting.tag.uid, resting.slot))
@@ -34,19 +37,19 @@ def record(txn: Transaction, sighting: Sighting) -> Changes:
             if tag.known and tag.uid in txn.state.flagged_tags:
                 txn.emit(e.TagCleared(tag.uid))
             continue
-        if not tag.known:  # struck from a list, or unreadable now: it is still the same tag
-            tag = replace(
-                tag, person=old.tag.person, passport=old.tag.passport, function=old.tag.function
-            )
+        if not tag.known:  # removed from the roster, or now unreadable, but still the same tag
+            was = old.tag
+            tag = replace(tag, person=was.person, passport=was.passport, function=was.function)
         if tag != old.tag:
             txn.emit(e.TagRead(slot, tag))
             reread.append(txn.state.resolve(tag))
-    known = (txn.state.contested.get(slot, ()), slot in txn.state.blocked)
-    if (sighting.contested, sighting.blocked) != known:
+    recorded = (txn.state.contested.get(slot, ()), slot in txn.state.blocked)
+    if (sighting.contested, sighting.blocked) != recorded:
         txn.emit(e.ReaderInterference(slot, sighting.contested, sighting.blocked))
     beside = [tag for tag in txn.state.tags_on(slot) if tag.uid not in sighting.fading]
     return Changes(lifted, arrived, reread, beside)
 
 
 def _holder(tag: Tag) -> str | None:
+    """Return the crew or the card function that the tag stands for."""
     return tag.crew or tag.function

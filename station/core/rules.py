@@ -1,7 +1,8 @@
-"""The settings that `decide` consults.
+"""The settings that the core consults when it decides on an input.
 
-`apply` never sees them. Whatever a decision took from here goes into its event, so a journal
-replays to the same state after the config or the roster has changed.
+Applying an event never reads the settings. Whatever a decision took from here goes into its event,
+so a journal replays to the same state after the config or the roster has changed. All durations are
+in milliseconds. A PAR is a personnel accountability report.
 """
 
 import re
@@ -13,41 +14,44 @@ from typing import Literal
 from station.core.model import MINUTE, Assignment, AssignmentKind, Person, Tag
 from station.core.sharing.neighbours import NOBODY, Neighbours
 
-Purpose = Literal["check_in", "entry"]
-Trigger = Literal["relief", "transfer", "split"]
-ANY_BENCHMARK = "*"
+Purpose = Literal["check_in", "entry"]  # a slot for checking in, or for clocking in and out
+Trigger = Literal["relief", "transfer", "split"]  # what can make a crew owe a PAR
+ANY_BENCHMARK = "*"  # in `Policy.everyone_on`, this matches every benchmark
 
 
 def skill(qualification: str) -> str:
-    """One spelling for FF1, FF-I and Firefighter 1."""
+    """Normalise a qualification, so that FF1, FF-I and Firefighter 1 compare equal."""
     code = re.sub(r"\W", "", qualification.upper()).replace("FIREFIGHTER", "FF")
     return {"FFI": "FF1", "FFII": "FF2"}.get(code, code)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Policy:
-    """A department's rules, with their defaults. Its triggers add to the built-in ones."""
+    """A department's rules, with their defaults. Its PAR triggers add to the built-in ones."""
 
-    timing: Literal["crew", "incident"] = "crew"
-    origin: Literal["dispatch", "arrival"] = "dispatch"
-    notice_every: int | None = 10 * MINUTE
-    crew_on: frozenset[Trigger] = frozenset()
-    everyone_on: frozenset[str] = frozenset()
-    count_includes_apparatus: bool = False
-    final_par: bool = False
-    resume_after: int = 120 * MINUTE
-    smallest_crew: int = 2
-    stay_whole: bool = False
-    order: tuple[str, ...] = ("officer", "driver", "member")
+    timing: Literal["crew", "incident"] = "crew"  # a PAR clock for each crew, or one for all
+    origin: Literal["dispatch", "arrival"] = "dispatch"  # where the incident's clock starts
+    notice_every: int | None = 10 * MINUTE  # between elapsed-time notices; None for no notices
+    crew_on: frozenset[Trigger] = frozenset()  # what calls a PAR of the crew concerned
+    everyone_on: frozenset[str] = frozenset()  # the benchmarks that call a PAR of everyone
+    count_includes_apparatus: bool = False  # a crew's count covers those who stay with the rig
+    final_par: bool = False  # everyone must give a last PAR before the incident can end
+    resume_after: int = 120 * MINUTE  # after this long switched off, ask whether to resume
+    smallest_crew: int = 2  # the fewest people that a crew in the hazard zone should have
+    stay_whole: bool = False  # advise against splitting a crew or lending its members
+    order: tuple[str, ...] = ("officer", "driver", "member")  # in which members are shown
+    # Where someone who arrives alone is assigned, in order of preference.
     alone_reports_to: tuple[AssignmentKind, ...] = ("staging", "command")
-    advice_off: frozenset[str] = frozenset()
-    advice_after: int = MINUTE
+    advice_off: frozenset[str] = frozenset()  # the kinds of advisory alert that are turned off
+    advice_after: int = MINUTE  # the grace period before some advisory alerts
+    # Any one of these qualifies a person for the hazard zone.
     hazard_skills: frozenset[str] = frozenset({"FF1", "FF2"})
-    rit_skills: frozenset[str] = frozenset({"RIT"})
-    span: int = 5
+    rit_skills: frozenset[str] = frozenset({"RIT"})  # likewise for the rapid intervention team
+    span: int = 5  # span of control: the most crews or units under one supervisor
+    # The longest that a crew should work in the hazard zone between rests.
     work_limit: int = 40 * MINUTE
-    rest: int = 10 * MINUTE
-    transit: int = 5 * MINUTE
+    rest: int = 10 * MINUTE  # how long in rehab or staging counts as a full rest
+    transit: int = 5 * MINUTE  # how long a relieved crew may take to reach its next assignment
 
 
 @dataclass(frozen=True)
@@ -56,12 +60,17 @@ class Directory:
 
     tags: Mapping[str, Tag] = field(default_factory=dict)  # by UID
     people: Mapping[str, Person] = field(default_factory=dict)  # by id
+    # Passports, by unit and then by UID.
     crews: Mapping[str, Mapping[str, Tag]] = field(default_factory=dict)
     revoked: frozenset[str] = frozenset()  # UIDs
-    skills: frozenset[str] = frozenset()  # every qualification in the roster, by `skill`
+    skills: frozenset[str] = frozenset()  # every qualification in the roster, normalised
 
     def identify(self, tag: Tag) -> Tag:
-        """What is written on a tag comes first, as it does at every other department's board."""
+        """Return the tag with whom it stands for filled in, or removed if the tag is revoked.
+
+        What is written on a tag comes before the lists, as it does at every other department's
+        board.
+        """
         if tag.uid in self.revoked:
             return replace(tag, person=None, passport=None, function=None, revoked=True)
         if not tag.known or tag.memory in ("blank", "foreign", "none"):
@@ -70,55 +79,60 @@ class Directory:
         return replace(tag, person=self.current(tag.person)) if tag.person else tag
 
     def lacks(self, person: Person, wanted: Collection[str]) -> bool:
-        """Known to hold none of these. A roster that gives them to nobody does not record them."""
+        """Whether the person is known to hold none of the wanted qualifications.
+
+        If the roster gives them to nobody, it is taken not to record them, and nobody lacks them.
+        """
         held = person.qualifications
         known = bool(held) or (held is not None and person.id in self.people)
         recorded = not self.skills.isdisjoint(wanted)
-        return known and recorded and not any(skill(one) in wanted for one in held or ())
+        return known and recorded and not any(skill(name) in wanted for name in held or ())
 
     def of(self, crew: str) -> Mapping[str, Tag]:
-        """A unit's listed passports, by UID."""
+        """Return a unit's listed passports, by UID."""
         return self.crews.get(crew, {})
 
     def current(self, person: Person) -> Person:
-        """The roster's entry where there is one: a tag may be years old, or have cut a name."""
+        """Prefer the roster's entry, because a tag may be years old or hold a shortened name."""
         return self.people.get(person.id, person)
 
 
 @dataclass(frozen=True, kw_only=True)
 class RigRules:
-    crew: str
-    readers: tuple[str, ...]  # the one that takes taps, then the docks
+    """The settings that only a rig has. A stale member is one who may be from an earlier shift."""
+
+    crew: str  # the id of the rig's own unit
+    readers: tuple[str, ...]  # the reader that takes taps, then the docks that hold passports
     seats: int | None = None
-    stale_after: int | None = None
-    shift_changes: tuple[time, ...] = ()
-    early_tap: int = 0
+    stale_after: int | None = None  # how long after their last tap a member goes stale
+    shift_changes: tuple[time, ...] = ()  # local times of day at which members go stale
+    early_tap: int = 0  # a tap this long before a shift change counts for the coming shift
 
 
 @dataclass(frozen=True, kw_only=True)
 class Rules:
-    """Durations are in milliseconds."""
+    """All of one station's settings, with what it currently knows of other stations."""
 
-    station: str
-    journal: str = ""  # these two are known only once the daemon runs
-    run: str = ""
+    station: str  # this station's id
+    journal: str = ""  # the id of its journal, known only once the daemon runs
+    run: str = ""  # the id of this run of the daemon, likewise
     department: str
     join: str | None = None  # the board whose incidents this one is part of
-    division: str | None = None
-    neighbours: Neighbours = NOBODY
-    rig: RigRules | None = None
-    mode: Literal["place", "tap"] = "place"
+    division: str | None = None  # the division that this board joins as
+    neighbours: Neighbours = NOBODY  # the boards and rigs that have been heard on the network
+    rig: RigRules | None = None  # None on a board
+    mode: Literal["place", "tap"] = "place"  # whether passports rest on slots or are only tapped
     slots: Mapping[str, str]  # slot id to assignment, in board order
     purposes: Mapping[str, Purpose] = field(default_factory=dict)  # of slots that take taps
-    assignments: Mapping[str, Assignment]
+    assignments: Mapping[str, Assignment]  # by name
     policy: Policy = Policy()
-    zone: tzinfo = UTC
+    zone: tzinfo = UTC  # the local time zone
     directory: Directory
-    par_interval: int
-    par_warning: int
-    answer_within: int
-    lifted_alert: int
-    silence_for: int
+    par_interval: int  # from entering the hazard zone, or the last PAR, to being overdue
+    par_warning: int  # a PAR shows as due this long before it is overdue
+    answer_within: int  # from a called PAR to being overdue
+    lifted_alert: int  # how long a passport may be off the board before an alert
+    silence_for: int  # how long silencing the buzzer lasts
 
     @property
     def role(self) -> Literal["board", "rig"]:
@@ -126,4 +140,5 @@ class Rules:
 
     @property
     def readers(self) -> tuple[str, ...]:
+        """The ids of the station's readers. On a board these are its slots."""
         return self.rig.readers if self.rig else tuple(self.slots)

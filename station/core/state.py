@@ -1,4 +1,9 @@
-"""What a station knows. Every value is frozen; `apply` makes the next one."""
+"""Everything that a station knows. Every value is frozen, and applying an event makes a new state.
+
+Times are station time, in monotonic milliseconds. People and crews are referred to by id, tags by
+UID, and boards by the id of their journal. A `Stamp` identifies an event and the board that made
+it. A PAR is a personnel accountability report.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -21,27 +26,29 @@ from station.core.personnel import Personnel
 from station.core.sharing.stamps import NO_STAMP, Spans, Stamp
 
 NO_CREW = CrewList(0, ())
-SPARE = " (spare)"
+SPARE = " (spare)"  # added to the crew id of a spare passport, so that it does not move its unit
 
 
 @dataclass(frozen=True)
 class RestingTag:
+    """A tag that lies on a reader."""
+
     slot: str
     tag: Tag
     since: int
-    shed: tuple[str, ...] = ()  # UIDs that were read with this passport and are not now
+    shed: tuple[str, ...] = ()  # for a passport, the UIDs lifted from its slot while it stayed
 
 
 @dataclass(frozen=True)
 class FlaggedTag:
-    """A tag that assigned nobody, kept in sight until someone deals with it."""
+    """An unknown tag or a stray name tag. It assigned nobody, and is shown until dealt with."""
 
     uid: str
     slot: str
     assignment: str
     hazard: bool
     person: Person | None  # None for an unknown tag
-    memory: ReadOutcome
+    memory: ReadOutcome  # what came of reading the tag
     revoked: bool
     carried: bool  # it came with a passport, so it is not a crew of its own
     since: int  # when it came to a place as hazardous as this
@@ -50,11 +57,15 @@ class FlaggedTag:
 
 @dataclass(frozen=True)
 class Rider:
+    """A member of a rig's own crew."""
+
     member: Member
-    tapped_at: int
-    tapped_wall: int | None  # only if the wall clock could be trusted then
+    tapped_at: int  # when they last tapped their name tag
+    tapped_wall: int | None  # the same in Unix ms, if the wall clock could be trusted then
 
 
+# What a rig's buttons can make the next tap do. "driver_stays" makes a driver who stays with the
+# rig.
 NextTap = Literal["sign_off", "driver", "driver_stays"]
 
 
@@ -65,8 +76,9 @@ class Rig:
     riders: tuple[Rider, ...] = ()
     crew_list: CrewList = NO_CREW  # what its passports should hold
     passports: Mapping[str, Tag] = field(default_factory=dict)  # by UID, as last read
-    stuck: Mapping[str, str] = field(default_factory=dict)  # name tag UID to its passport's UID
-    armed: NextTap | None = None  # what the next tap will do
+    # Name tags that are stuck on a passport: each one's UID, and the passport's.
+    stuck: Mapping[str, str] = field(default_factory=dict)
+    armed: NextTap | None = None  # what the next tap will do, after a button press
     armed_at: int = 0
 
     def rider(self, person_id: str) -> Rider | None:
@@ -79,70 +91,77 @@ class OpenPar:
 
     reason: str
     at: int
-    everyone: bool
-    roll_call: bool
+    everyone: bool  # it was called for the whole incident
+    roll_call: bool  # each person answers by name
     final: bool  # completing it allows the incident to end
-    crews: tuple[str, ...]
-    members: tuple[str, ...]
-    call: Stamp  # the widest of its calls
-    assignment: str | None  # which that was for
-    named: tuple[str, ...]  # and the crews that it has been put to
+    crews: tuple[str, ...]  # every crew that was asked, whether or not it has answered
+    members: tuple[str, ...]  # likewise the people who were asked to answer for themselves
+    call: Stamp  # the event of the widest of its calls
+    assignment: str | None  # the assignment that the widest call was for, if any
+    named: tuple[str, ...]  # the crews that the widest call has been put to
 
 
 @dataclass(frozen=True)
 class Mayday:
+    """An open mayday. With neither `crew` nor `person`, the caller is unknown."""
+
     id: str
     crew: str | None
     person: Person | None
     last_known: LastKnown | None
     note: str | None
     at: int
-    stamp: Stamp
+    stamp: Stamp  # of the event that first raised it
     acknowledged_at: int | None = None
-    calls: int = 1
-    victims: Mapping[str, WhereLost] = field(
-        default_factory=dict
-    )  # the caller, or the crew's members
+    calls: int = 1  # how many times it has been raised, including to name the caller
+    # The caller or, for a whole crew's mayday, its members.
+    victims: Mapping[str, WhereLost] = field(default_factory=dict)
     unlisted: bool = False  # the crew had people with no name, whose names may still come
     # While the caller is unknown: where everyone was at the time of the call.
     possible: Mapping[str, WhereLost] = field(default_factory=dict)
 
     def place_of(self, person: str, crew: str | None) -> WhereLost | None:
-        """Where someone was at the time of the call, if need be as one of a crew's unnamed."""
-        then = {**self.possible, **self.victims}
-        return then.get(person) or then.get(crew or "")
+        """Return where someone was at the time of the call, or else where their crew was."""
+        places = {**self.possible, **self.victims}
+        return places.get(person) or places.get(crew or "")
 
 
 @dataclass(frozen=True)
 class Evacuation:
+    """An order for everyone to leave the hazard zone."""
+
     reason: str | None
     at: int
-    anyone: bool  # whether any crew was known to be inside
+    anyone: bool  # whether anyone was known to be inside when it was given
     acknowledged_at: int | None = None
 
 
 @dataclass(frozen=True)
 class EntryClock:
-    """One person's time in the hot zone, at Level III."""
+    """One person's time in the hazard zone at Level III, where each person clocks in and out."""
 
     inside: bool
-    at: int  # of their last tap
-    total: int  # before that tap
+    at: int  # when they last clocked in or out
+    total: int  # ms spent inside up to `at`
     where: LastKnown | None = None  # the entry point that they tapped at
     par: ParClock | None = None  # their own deadline, while they are inside
 
 
 @dataclass(frozen=True)
 class JoinRequest:
-    board: str
-    request: int  # the seq of the `incident.joined`
+    """A board's request to join another board's incident."""
+
+    board: str  # the station id of the board that was asked
+    request: int  # the seq of the `incident.joined` event
 
 
 @dataclass(frozen=True)
 class Admission:
-    host: str  # journals
-    guest: str
-    request: int
+    """One board's acceptance of another board's request to join."""
+
+    host: str  # the journal of the board that admitted
+    guest: str  # the journal of the board that asked
+    request: int  # the seq of the guest's `incident.joined` event
 
 
 @dataclass(frozen=True)
@@ -151,68 +170,78 @@ class Board:
 
     station: str
     opened: str = ""  # the id that it gave the incident
-    tick: int = 0  # of that event
+    tick: int = 0  # the Lamport clock of the event with which it opened the incident
     drill: bool | None = False  # None if it opened the incident only to join or admit
     join: JoinRequest | None = None
-    division: str | None = None  # what it was joined as
-    assignments: Mapping[str, Assignment] = field(default_factory=dict)
-    divisions: tuple[str, ...] = ()  # crews sent to these are its to receive
+    division: str | None = None  # the division that it joined as
+    assignments: Mapping[str, Assignment] = field(default_factory=dict)  # from its config, by name
+    divisions: tuple[str, ...] = ()  # it receives the crews that are sent to these assignments
     joined_at: int = 0
-    unknown: Mapping[UnknownTag, int] = field(default_factory=dict)  # and since when
-    faults: tuple[str, ...] = ()
-    left: bool = False
+    # Its unknown tags, and since when.
+    unknown: Mapping[UnknownTag, int] = field(default_factory=dict)
+    faults: tuple[str, ...] = ()  # its slots whose readers have failed
+    left: bool = False  # it has left the incident
 
 
 @dataclass(frozen=True)
 class Conflict:
-    """Two boards recorded things at once that cannot both stand."""
+    """Two boards, each unaware of the other's event, recorded things that cannot both stand."""
 
-    yielded: str  # event types
-    stood: str
-    yielded_by: Stamp
-    stood_by: Stamp
+    yielded: str  # the type of the event that was overruled
+    stood: str  # the type of the event that overruled it
+    yielded_by: Stamp  # of the event that was overruled
+    stood_by: Stamp  # of the event that overruled it
 
 
 @dataclass(frozen=True)
 class Incident:
+    """Everything about an incident except its crews."""
+
     id: str
     started_at: int
     is_open: bool = True
     name: str | None = None
     dispatched_at: int | None = None
-    level: int = 2
+    level: int = 2  # of accountability: 1 is a rig alone, 2 a board, and 3 adds entry control
     drill: bool = False
-    benchmarks: tuple[str, ...] = ()
-    noticed_at: int | None = None  # the last elapsed-time notice
-    timed_at: int | None = None  # the last timed PAR for everyone
-    final_par: bool = False
-    rit_sent: tuple[Stamp, ...] = ()
-    questioned_at: int | None = None  # the station has asked whether to resume it
-    asked_to_resume: bool = False  # and has called a PAR, whose answers will say so
-    active: frozenset[str] = frozenset()  # crews, people and UIDs dealt with since then
+    benchmarks: tuple[str, ...] = ()  # the milestones reached, such as "under_control", latest last
+    noticed_at: int | None = None  # when the last elapsed-time notice was given
+    timed_at: int | None = None  # when the last timed PAR for everyone was called
+    final_par: bool = False  # everyone has given the final PAR, so the incident may end
+    rit_sent: tuple[Stamp, ...] = ()  # the events that sent a rapid intervention team in
+    # When the station, after being off, asked whether to resume the incident. It is None if there
+    # is no such question.
+    questioned_at: int | None = None
+    asked_to_resume: bool = False  # a PAR was open when it asked, and completing the PAR resumes
+    active: frozenset[str] = frozenset()  # crews, people and UIDs dealt with since it asked
     open_par: OpenPar | None = None
-    asked: Mapping[str, ParClock] = field(default_factory=dict)  # people who answer for themselves
-    maydays: Mapping[str, Mayday] = field(default_factory=dict)
+    # The deadlines of people who have been asked to answer a PAR for themselves.
+    asked: Mapping[str, ParClock] = field(default_factory=dict)
+    maydays: Mapping[str, Mayday] = field(default_factory=dict)  # the open ones, by id
     evacuation: Evacuation | None = None
+    # Everyone who has ever clocked in, by person.
     entries: Mapping[str, EntryClock] = field(default_factory=dict)
     commander: Person | None = None
-    accountability: Person | None = None
+    accountability: Person | None = None  # the accountability officer
     supervisors: Mapping[str, Person] = field(default_factory=dict)  # by assignment
-    added_assignments: Mapping[str, Assignment] = field(
-        default_factory=dict
-    )  # added to the config's
-    labels: Mapping[str, str] = field(default_factory=dict)  # slots that stand for something else
-    bound: Mapping[str, Passport | Person] = field(default_factory=dict)  # UIDs lent to a holder
+    # Assignments added by command, on top of those in the config.
+    added_assignments: Mapping[str, Assignment] = field(default_factory=dict)
+    # Slots that have been relabelled, each with the assignment that it now stands for.
+    labels: Mapping[str, str] = field(default_factory=dict)
+    # Tags lent for this incident, by UID, each with whom it stands for.
+    bound: Mapping[str, Passport | Person] = field(default_factory=dict)
     awaiting: frozenset[str] = frozenset()  # crews that take a spare passport put on their slot
-    tours: Mapping[str, int] = field(default_factory=dict)
+    tours: Mapping[str, int] = field(default_factory=dict)  # how many times each crew has arrived
     boards: Mapping[str, Board] = field(default_factory=dict)  # by journal
-    admitted: tuple[Admission, ...] = ()
-    conflicts: Mapping[str, Conflict] = field(default_factory=dict)  # by whom they are about
-    carried: frozenset[str] = frozenset()  # what has come over from rigs' Level I incidents
+    admitted: tuple[Admission, ...] = ()  # every board's admission to the incident
+    # By the crew or person that each is about.
+    conflicts: Mapping[str, Conflict] = field(default_factory=dict)
+    # The ids of the incidents, maydays and missing reports that have been taken over from rigs.
+    carried: frozenset[str] = frozenset()
 
     @property
     def lead(self) -> Board | None:
-        """The board that the others joined. Of a station and its earlier self, the earlier."""
+        """The board that the others joined. Of one station's two journals, the earlier leads."""
         guests = {admission.guest for admission in self.admitted}
 
         def rank(journal: str) -> tuple[bool, bool, int, str]:
@@ -222,16 +251,18 @@ class Incident:
         return self.boards[min(self.boards, key=rank)] if self.boards else None
 
 
-# It stands in between incidents, so that every look-up works and finds nothing.
+# This stands in while no incident is open, so that every look-up works and finds nothing.
 NO_INCIDENT = Incident("", 0, is_open=False)
 
 
 @dataclass(frozen=True)
 class Alert:
+    """Something that needs attention. Its `kind` and `subject` together identify it."""
+
     kind: str
-    subject: str
+    subject: str  # the id of what it is about, such as a crew or a slot
     text: str
-    slots: tuple[str, ...]  # where it lights `attention`
+    slots: tuple[str, ...]  # the slots whose `attention` light it turns on
     since: int
     silenced_until: int | None = None
     acknowledged: bool = False
@@ -239,48 +270,59 @@ class Alert:
 
 @dataclass(frozen=True)
 class Snapshot:
-    """What outlives an incident. A `station.summary` event carries it whole."""
+    """The part of the state that outlives an incident. A `station.summary` event carries it."""
 
-    # Read by whoever stores it. The journal's key for `flagged_tags` is `loose`.
+    # Pydantic reads this to store a snapshot. The journal's key for `flagged_tags` is `loose`.
     __pydantic_config__: ClassVar[dict[str, object]] = {
         "alias_generator": lambda name: "loose" if name == "flagged_tags" else name,
         "serialize_by_alias": True,
     }
 
-    anchor: ClockAnchor | None = None
+    anchor: ClockAnchor | None = None  # ties station time to the boot and to the wall clock
     resting: Mapping[str, RestingTag] = field(default_factory=dict)  # by UID
     flagged_tags: Mapping[str, FlaggedTag] = field(default_factory=dict)  # by UID
-    faults: Mapping[str, str] = field(default_factory=dict)  # slot to cause
-    contested: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # slot to UIDs
+    faults: Mapping[str, str] = field(default_factory=dict)  # failed readers: slot to cause
+    # For each slot, the UIDs that it reads although they rest on another slot.
+    contested: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     blocked: tuple[str, ...] = ()  # slots where one tag may hide others
-    troubles: Mapping[str, str] = field(default_factory=dict)  # alert kind to text
+    # The station's own faults: alert kind to text.
+    troubles: Mapping[str, str] = field(default_factory=dict)
     alerts: tuple[Alert, ...] = ()
     rig: Rig = Rig()
-    closed: str | None = None  # the last incident, which is not to be joined again unasked
+    closed: str | None = None  # the id of the last incident, which is not to be rejoined unasked
 
 
 @dataclass(frozen=True)
 class State(Snapshot):
-    own: Stamp = NO_STAMP  # of this station's latest event
+    """The whole state: what a snapshot keeps, plus the incident and the position in the journal."""
+
+    own: Stamp = NO_STAMP  # the stamp of this station's latest event
     stamp: Stamp = field(default=NO_STAMP, compare=False)  # of the event being applied
-    tick: int = 0  # the highest of any event held
-    seen: Mapping[str, Spans] = field(default_factory=dict)  # what is held from other journals
-    at: int = 0  # of the latest event
-    ended_at: int = 0
-    summary_seq: int = 0
+    tick: int = 0  # the Lamport clock: the highest tick of any event held
+    # The ranges of seq that are held from each other board's journal.
+    seen: Mapping[str, Spans] = field(default_factory=dict)
+    at: int = 0  # the time of the latest event
+    ended_at: int = 0  # when the last incident ended
+    summary_seq: int = 0  # the seq of the latest snapshot
     amnesia_at: int | None = None  # when the station started with part of its history lost
-    touched: Mapping[str, tuple[str, int]] = field(default_factory=dict)  # UID to slot and time
+    # Tags that have just been read but are not yet placed: UID to slot and time.
+    touched: Mapping[str, tuple[str, int]] = field(default_factory=dict)
     incident: Incident = NO_INCIDENT
     crews: Mapping[str, Crew] = field(default_factory=dict)
-    held: Mapping[str, int] = field(default_factory=dict)  # slot to when its button went down
+    # Buttons that are being held down: slot to the time of the press.
+    held: Mapping[str, int] = field(default_factory=dict)
 
     @property
     def seq(self) -> int:
+        """The sequence number of this station's latest event."""
         return self.own.seq
 
     @property
     def part(self) -> str | None:
-        """Set from the opening of an incident to the summary after it."""
+        """The id of the current part: this board's events in one incident and one run.
+
+        It is set from the opening of an incident until the snapshot after it.
+        """
         return self.own.part if self.seq > self.summary_seq else None
 
     @property
@@ -290,10 +332,12 @@ class State(Snapshot):
 
     @property
     def board(self) -> Board:
+        """This board's own entry among the incident's boards."""
         return self.incident.boards.get(self.own.journal) or Board(self.own.station)
 
     @cached_property
     def others(self) -> Mapping[str, Board]:
+        """The other boards in the incident, by journal."""
         return {j: board for j, board in self.incident.boards.items() if j != self.own.journal}
 
     @property
@@ -303,14 +347,14 @@ class State(Snapshot):
 
     @property
     def joining(self) -> str | None:
-        """The board that this one has asked to join, until word of being admitted comes back."""
+        """The board that this one has asked to join, until this one hears that it is admitted."""
         join, journal = self.board.join, self.own.journal
         admitted = {(admission.guest, admission.request) for admission in self.incident.admitted}
         return join.board if join and (journal, join.request) not in admitted else None
 
     @property
     def leads(self) -> bool:
-        """Whether this board may end the incident for all."""
+        """Whether this board may end the incident for every board."""
         lead = self.incident.lead
         if not self.others:
             return self.board.join is None
@@ -318,23 +362,21 @@ class State(Snapshot):
 
     @property
     def people_asked(self) -> tuple[str, ...]:
-        """Those who owe an answer of their own: asked by name, or due and clocked in alone."""
-        clocked_in = (
-            self.personnel.person(p)
-            for p, e in self.incident.entries.items()
-            if e.par and e.par.status != "ok"
-        )
-        alone = (one.id for one in clocked_in if one and one.apart and not one.lost)
+        """The people who owe a PAR of their own: asked by name, or due and clocked in alone."""
+        entries = self.incident.entries.items()
+        due = (person for person, entry in entries if entry.par and entry.par.status != "ok")
+        clocked_in = map(self.personnel.person, due)
+        alone = (status.id for status in clocked_in if status and status.apart and not status.lost)
         return tuple(dict.fromkeys((*self.incident.asked, *alone)))
 
     @property
     def awaits_answers(self) -> bool:
-        return bool(self.people_asked) or any(
-            c.par.called or c.par.missing for c in self.crews.values()
-        )
+        """Whether any crew or person still owes a PAR answer, or any crew has someone missing."""
+        crews_owing = (crew.par.called or crew.par.missing for crew in self.crews.values())
+        return bool(self.people_asked) or any(crews_owing)
 
     def resolve(self, tag: Tag) -> Tag:
-        """Whom a tag stands for in this incident, which may have lent it to someone."""
+        """Return the tag with whom it stands for in this incident, which may have lent it out."""
         holder = self.incident.bound.get(tag.uid)
         if isinstance(holder, Person):
             return replace(tag, person=holder, passport=None)
@@ -346,29 +388,32 @@ class State(Snapshot):
         return tag
 
     def tags_on(self, slot: str | None) -> list[Tag]:
+        """Return the tags that rest on a slot, each with whom it stands for in this incident."""
         return [self.resolve(r.tag) for r in self.resting.values() if r.slot == slot]
 
     def crews_on(self, slot: str) -> list[Crew]:
-        return [*self._by_slot.get(slot, ())]
+        return [*self._crews_by_slot.get(slot, ())]
 
     @cached_property
-    def _by_slot(self) -> dict[str | None, list[Crew]]:
-        found: dict[str | None, list[Crew]] = {}
+    def _crews_by_slot(self) -> dict[str | None, list[Crew]]:
+        by_slot: dict[str | None, list[Crew]] = {}
         for crew in self.crews.values():
-            found.setdefault(crew.slot, []).append(crew)
-        return found
+            by_slot.setdefault(crew.slot, []).append(crew)
+        return by_slot
 
     def crews_of(self, person_id: str) -> list[Crew]:
         return [crew for crew in self.crews.values() if crew.has(person_id)]
 
     @cached_property
     def personnel(self) -> Personnel:
+        """Each person's place, deadline and status."""
         return Personnel(self)
 
     def is_placed(self, crew: Crew) -> bool:
         """Whether a tag that stands for the crew was last seen resting on the crew's slot."""
-        return (crew.slot, crew.id) in self._lying
+        return (crew.slot, crew.id) in self._resting_crews
 
     @cached_property
-    def _lying(self) -> set[tuple[str | None, str | None]]:
+    def _resting_crews(self) -> set[tuple[str | None, str | None]]:
+        """The slot and the crew id of each resting tag."""
         return {(r.slot, self.resolve(r.tag).crew) for r in self.resting.values()}

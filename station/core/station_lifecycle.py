@@ -1,32 +1,28 @@
-"""The station's own life: starts, stops, its clock, its health and its summaries."""
+"""Rules for the station itself: starting, stopping, its clock, its faults and its snapshots.
+
+A snapshot is a `station.summary` event. Start-up replays the journal only from the latest one.
+"""
 
 from collections.abc import Iterator
 
 from station.core import events as e
-from station.core import resting_tags
+from station.core import inputs, resting_tags
 from station.core.dispatch import on_any_station
 from station.core.incident import moves
-from station.core.inputs import (
-    ClockChanged,
-    ListsLoaded,
-    ReaderHealth,
-    Sighting,
-    Started,
-    Stopping,
-    Trouble,
-)
 from station.core.par import calls
 from station.core.state import State
 from station.core.transaction import Transaction
 
 # Between incidents, start-up never has to read more events than this.
 SUMMARY_EVERY = 1_000
-# For this long after a shared incident has ended, a board that was cut off can still reopen it.
+# For this many milliseconds after a shared incident has ended, a board that was cut off can still
+# reopen it, so no snapshot is written.
 LINGER = 2 * 60 * 60_000
 
 
 @on_any_station
-def start(txn: Transaction, started: Started) -> None:
+def start(txn: Transaction, started: inputs.Started) -> None:
+    """Record the start, and forget old faults and any readers that are no longer configured."""
     last_event_at = txn.began.at
     txn.emit(e.StationStarted(started.version, started.anchor, started.history_lost))
     state = txn.state
@@ -34,60 +30,69 @@ def start(txn: Transaction, started: Started) -> None:
         txn.emit(e.TroubleEnded(kind))
     in_use = {r.slot for r in state.resting.values()} | {*state.faults, *state.contested}
     for slot in sorted((in_use | {*state.blocked}) - {*txn.rules.readers}):
-        resting_tags.record(txn, Sighting(slot, ()))
-        reader_health(txn, ReaderHealth(slot, None))
+        resting_tags.record(txn, inputs.Sighting(slot, ()))
+        reader_health(txn, inputs.ReaderHealth(slot, None))
     if state.incident.is_open:
-        _come_back(txn, started, txn.now.at - last_event_at)
+        _continue_incident(txn, started, txn.now.at - last_event_at)
 
 
-def _come_back(txn: Transaction, started: Started, gap: int) -> None:
+def _continue_incident(txn: Transaction, started: inputs.Started, gap_ms: int) -> None:
+    """Carry on with the incident that was open when the station went off.
+
+    Call a PAR if the clocks cannot be trusted, or if the config now makes a crew's assignment a
+    hazard. After a long or unknown gap, ask whether this is still the same incident.
+    """
     crews = txn.state.crews.values()
     if started.history_lost:
         calls.ask_the_timed(txn, moves.HISTORY_LOST)
     elif not started.gap_known:
         calls.ask_the_timed(txn, "the station was off for an unknown time")
     for crew in crews:
-        place = txn.rules.assignments.get(crew.assignment)
+        assignment = txn.rules.assignments.get(crew.assignment)
         ours = crew.placements[0].stamp.journal == txn.rules.journal
-        if ours and place and place.hazard and not crew.hazard:
-            moves.move(txn, crew.id, place, crew.slot, crew.placed_by_uid)
-            calls.ask(txn, f"{place.name} now counts as a hazard", [crew.id])
+        if ours and assignment and assignment.hazard and not crew.hazard:
+            moves.move(txn, crew.id, assignment, crew.slot, crew.placed_by_uid)
+            calls.ask(txn, f"{assignment.name} now counts as a hazard", [crew.id])
     # The incident goes on meanwhile, because a power cut in mid-fire looks just the same.
-    if not started.gap_known or gap >= txn.rules.policy.resume_after:
+    if not started.gap_known or gap_ms >= txn.rules.policy.resume_after:
         txn.emit(e.IncidentQuestioned())
 
 
 @on_any_station
-def stop(txn: Transaction, stopping: Stopping) -> None:
+def stop(txn: Transaction, stopping: inputs.Stopping) -> None:
     txn.emit(e.StationStopped())
 
 
 @on_any_station
-def clock_changed(txn: Transaction, changed: ClockChanged) -> None:
+def clock_changed(txn: Transaction, changed: inputs.ClockChanged) -> None:
     txn.emit(e.ClockSet(changed.anchor))
 
 
 @on_any_station
-def trouble(txn: Transaction, report: Trouble) -> None:
+def trouble(txn: Transaction, report: inputs.Trouble) -> None:
+    """Record that one of the station's own faults has begun, changed or ended."""
     if report.text != txn.state.troubles.get(report.kind):
         kind, text = report.kind, report.text
         txn.emit(e.TroubleEnded(kind) if text is None else e.TroubleBegan(kind, text))
 
 
 @on_any_station
-def lists_loaded(txn: Transaction, loaded: ListsLoaded) -> None:
+def lists_loaded(txn: Transaction, loaded: inputs.ListsLoaded) -> None:
+    """Record that the roster and the passport list were reloaded, which ends any roster fault."""
     txn.emit(e.ListsLoaded(len(txn.rules.directory.people)))
-    trouble(txn, Trouble("roster_fault", None))
+    trouble(txn, inputs.Trouble("roster_fault", None))
 
 
 @on_any_station
-def reader_health(txn: Transaction, health: ReaderHealth) -> None:
+def reader_health(txn: Transaction, health: inputs.ReaderHealth) -> None:
+    """Record that a reader has failed or recovered."""
     if health.fault != txn.state.faults.get(health.slot):
         slot, cause = health.slot, health.fault
         txn.emit(e.ReaderOk(slot) if cause is None else e.ReaderFault(slot, cause))
 
 
 def snapshot_if_due(txn: Transaction) -> None:
+    """Write a snapshot once an incident is over for good, or after many events with no incident."""
     state = txn.state
     if state.incident.is_open:
         return
@@ -97,9 +102,10 @@ def snapshot_if_due(txn: Transaction) -> None:
     else:
         due = bool(state.part) or state.seq - state.summary_seq >= SUMMARY_EVERY
     if due:
-        txn.summarise()
+        txn.write_snapshot()
 
 
 def wake_times(state: State) -> Iterator[int]:
+    """Yield the station time at which a shared incident's delayed snapshot is due."""
     if state.seen and not state.incident.is_open:
         yield state.ended_at + LINGER

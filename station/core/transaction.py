@@ -1,4 +1,4 @@
-"""A decision in the making: each rule sees the state that the rules before it left."""
+"""One decision while it is being made: the events so far, and the state that they lead to."""
 
 from dataclasses import fields
 
@@ -16,10 +16,17 @@ from station.errors import suggest
 
 
 class Refusal(Exception):
-    """A command that cannot be carried out. The whole draft is thrown away."""
+    """A command cannot be carried out, so none of its events is kept. The message is for users."""
 
 
 class Transaction:
+    """What every rule is given, to read the state and to emit events.
+
+    Each event is applied at once, so a rule sees the state that the rules before it left. `began`
+    is the state before the decision, `state` the current one, `records` the events emitted so far,
+    and `source` what the next event is recorded as coming from.
+    """
+
     def __init__(self, rules: Rules, state: State, now: Now) -> None:
         self.rules = rules
         self.began = self.state = state
@@ -28,26 +35,29 @@ class Transaction:
         self.records: list[e.Record] = []
 
     def dispatch(self, given: Input) -> None:
-        """The one way to a rule. Cards and buttons give the same commands as the page and MQTT."""
+        """Run the input's rule. Cards and buttons give the same commands as the page and MQTT."""
         if (handler := HANDLERS[self.rules.role].get(type(given))) is None:
             rules = self.rules
             raise Refusal(f"{rules.station} is a {rules.role}, and does not take that command.")
         handler(self, given)
 
     def attempt(self, given: Input) -> str | None:
-        """Dispatch it as one part of a decision. If it is refused, undo that part and say why."""
-        state, done = self.state, len(self.records)
+        """Dispatch an input. If it is refused, undo only its own events and return the reason."""
+        state, emitted = self.state, len(self.records)
         try:
             self.dispatch(given)
         except Refusal as refusal:
             self.state = state
-            del self.records[done:]
+            del self.records[emitted:]
             return str(refusal)
         return None
 
     def emit(self, event: e.Event) -> None:
+        """Stamp the event, apply it to the state, and add it to the decision's records."""
         rules, state = self.rules, self.state
         seq, part = state.seq + 1, state.part
+        # A new part (one board's events in one incident and one run) starts with each incident,
+        # and with each restart during an incident.
         if isinstance(event, e.IncidentStarted) or (part and not part.startswith(f"{rules.run}-")):
             part = f"{rules.run}-{seq}"
         seen = state.seen if isinstance(event, e.SharedEvent) else {}
@@ -57,23 +67,27 @@ class Transaction:
         self.records.append(record)
 
     def new_id(self) -> str:
-        """For what the next event makes. No other station, nor this one's earlier self, has it."""
+        """Return an id for something that the next event creates.
+
+        No other station, and no earlier run of this one, has the same id.
+        """
         return f"{self.rules.run[:4]}-{self.state.seq + 1}"
 
     @property
     def rig(self) -> RigRules:
+        """The rig's settings. Only a rig's rules may ask for them."""
         assert self.rules.rig is not None
         return self.rules.rig
 
     def crew(self, crew_id: str) -> Crew:
-        """The crew that a command names, which must be on scene."""
+        """Return the crew that a command names, or refuse if it is not on scene."""
         if crew_id not in self.state.crews:
             hint = suggest(crew_id, self.state.crews)
             raise Refusal(f'Crew "{crew_id}" is not on scene. {hint}')
         return self.state.crews[crew_id]
 
     def crews_of(self, person: str, crew_id: str | None = None) -> list[Crew]:
-        """The crews of a person whom a command names, who must be on scene, or on that crew."""
+        """Return a person's crews, or only the crew given. Refuse if the person is on none."""
         crews = self.state.crews.values() if crew_id is None else [self.crew(crew_id)]
         if found := [crew for crew in crews if crew.has(person)]:
             return found
@@ -81,6 +95,7 @@ class Transaction:
         raise Refusal(f'"{person}" is not on {crew_id or "scene"}. {hint}')
 
     def assignment(self, name: str) -> Assignment:
+        """Return the assignment that a command names, or refuse if there is none."""
         known = assignments.all_known(self.rules, self.state)
         if name not in known:
             raise Refusal(f'There is no assignment "{name}". {suggest(name, known)}')
@@ -88,27 +103,29 @@ class Transaction:
 
     @property
     def slots(self) -> dict[str, str]:
+        """The name of the assignment that each slot stands for now."""
         return assignments.by_slot(self.rules, self.state)
 
     @property
     def incident(self) -> Incident:
+        """The open incident. Reading this refuses the command if none is open."""
         if not self.state.incident.is_open:
             raise Refusal("No incident is open.")
         return self.state.incident
 
     def open_incident(self, name: str | None = None, drill: bool | None = False) -> None:
-        """Unless one is open already."""
+        """Open an incident, unless one is open already."""
         if not self.state.incident.is_open:
             if self.state.part:
-                self.summarise()
+                self.write_snapshot()
             # The sequence number keeps ids apart when the wall clock repeats itself.
-            stamp = "".join(c for c in self.now.iso()[:16] if c not in "-:")
-            incident = f"{self.rules.station}-{stamp}-{self.state.seq + 1}"
+            minute = "".join(c for c in self.now.iso()[:16] if c not in "-:")
+            incident = f"{self.rules.station}-{minute}-{self.state.seq + 1}"
             level = 1 if self.rules.rig else 2
             self.emit(e.IncidentStarted(incident, name, level, drill, self.now.trusted))
 
-    def summarise(self) -> None:
-        """Close the books between incidents. Nothing from before this is read again at a start."""
+    def write_snapshot(self) -> None:
+        """Write a snapshot, so that start-up need not replay earlier incidents."""
         if self.state.seen and not any(isinstance(r.event, e.IncidentLeft) for r in self.records):
             self.emit(e.IncidentLeft(self.state.closed or "", None))
         lasting = {field.name: getattr(self.state, field.name) for field in fields(Snapshot)}

@@ -1,7 +1,7 @@
-"""Everything that can happen, as the journal stores it and MQTT carries it.
+"""Every kind of event, as the journal stores it and MQTT carries it.
 
-These names and fields are a stored format: add fields with defaults, and change none.
-Deadlines are spans from the event's own time, so they mean the same on any clock.
+These names and fields are a stored format: add fields with defaults, and change none. Deadlines are
+spans from the event's own time, so they mean the same on any clock.
 """
 
 from station.core.events.base import *  # noqa: F403

@@ -1,17 +1,20 @@
-"""What every event has."""
+"""The base classes of events, and the record that says when and where an event was made."""
 
 from dataclasses import dataclass
 from typing import ClassVar, Literal, dataclass_transform
 
 from station.core.sharing.stamps import Stamp
 
+# What led to an event; "station" is the station's own conclusion.
 Source = Literal["tag", "button", "page", "mqtt", "clock", "station"]
-EVENTS: dict[str, type["Event"]] = {}
+EVENTS: dict[str, type["Event"]] = {}  # every event class, by its `TYPE`
 
 
 @dataclass_transform(frozen_default=True)
 class Event:
-    TYPE: ClassVar[str]
+    """Something that happened. A subclass with a `name` becomes a registered frozen dataclass."""
+
+    TYPE: ClassVar[str]  # the event's name in JSON, such as "crew.assigned"
 
     def __init_subclass__(cls, *, name: str | None) -> None:
         if name:
@@ -20,25 +23,28 @@ class Event:
 
 
 class SharedEvent(Event, name=None):
-    """It changes the incident on every joined board. The others concern only their own station."""
+    """An event that every joined board applies. Other events concern only their own station."""
 
 
 @dataclass(frozen=True)
 class Record:
     """An event with its place in the station's history."""
 
-    stamp: Stamp
-    at: int  # on this station's clock, also if another made it
-    time: str
+    stamp: Stamp  # which station made the event, and its place in the order of events
+    at: int  # station time in ms, on this station's clock even if another station made the event
+    time: str  # the wall-clock time, in ISO 8601
     source: Source
     event: Event
 
     @property
     def seq(self) -> int:
+        """The event's sequence number in the journal of the station that made it."""
         return self.stamp.seq
 
 
 @dataclass(frozen=True)
 class Timer:
+    """The deadlines of a PAR (personnel accountability report), counted from the event's time."""
+
     due_in_ms: int
     overdue_in_ms: int

@@ -1,62 +1,74 @@
-"""Boards that share an incident, and what they tell each other about themselves."""
+"""Events about boards that share an incident, and what they tell each other about themselves."""
 
 from station.core.events.base import Event, SharedEvent
 from station.core.model import Assignment, PassportStatus, UnknownTag
 
 
 class IncidentJoined(SharedEvent, name="incident.joined"):
-    board: str
-    assignment: str | None
+    """This board asked to join another board's incident."""
+
+    board: str  # the station id of the board that was asked
+    assignment: str | None  # the division that this board joins as
 
 
 class BoardAdmitted(SharedEvent, name="board.admitted"):
-    board: str
+    """This board admitted another board to its incident."""
+
+    board: str  # the station id of the board that was admitted
     board_journal: str
-    request: int  # the seq of its `incident.joined`
+    request: int  # the seq of that board's `incident.joined` event
 
 
 class IncidentLeft(SharedEvent, name="incident.left"):
-    """Closed on this board alone. The others keep its crews."""
+    """The incident was closed on this board alone. The other boards keep its crews."""
 
     incident: str
     reason: str | None
 
 
 class BoardDescribed(SharedEvent, name="board.described"):
-    places: tuple[Assignment, ...]
-    divisions: tuple[str, ...]
+    """This board told the other boards of its assignments."""
+
+    places: tuple[Assignment, ...]  # the assignments in its config
+    divisions: tuple[str, ...]  # it receives the crews that are sent to these assignments
 
 
 class BoardReported(SharedEvent, name="board.reported"):
+    """This board told the other boards of its unknown tags and failed readers."""
+
     unknown_tags: tuple[UnknownTag, ...]
-    faults: tuple[str, ...]
+    faults: tuple[str, ...]  # the slots whose readers have failed
 
 
 class TagDismissed(SharedEvent, name="tag.dismissed"):
-    """An unknown tag on another board."""
+    """Someone dismissed an unknown tag that is on another board."""
 
     uid: str
 
 
 class PassportReported(SharedEvent, name="passport.reported"):
+    """This board told the other boards whether a crew's passport lies on it."""
+
     crew: str
     passport: PassportStatus
 
 
 class CrewSlotted(Event, name="crew.slotted"):
-    """Another board has put a crew where its passport here says that it is, or no longer has."""
+    """A crew that another board placed gained or lost a slot on this board, without moving."""
 
     crew: str
+    # Where its passport lies here; None if that slot no longer fits its assignment.
     slot: str | None
-    uid: str | None
+    uid: str | None  # of that passport
 
 
 class CrewCarried(SharedEvent, name="crew.carried"):
-    """Something from a rig's Level I incident is now part of this one."""
+    """A rig's own Level I incident, mayday or missing report was taken into this incident."""
 
     crew: str
-    rig: str
-    fact: str
-    name: str | None = None
+    rig: str  # the rig's station id
+    fact: str  # the id of what was taken in, so that it is taken in only once
+    name: str | None = None  # of the rig's incident
+    # When the rig's incident started, if that is known and recent.
     started_ms_ago: int | None = None
     hazard: bool = False  # the rig had people in the hazard zone

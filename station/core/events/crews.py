@@ -1,101 +1,130 @@
-"""Crews, and who is on them."""
+"""Events about crews, and who is on them. A `crew` or a `member` field holds an id.
+
+A PAR is a personnel accountability report.
+"""
 
 from station.core.events.base import SharedEvent, Timer
 from station.core.model import AssignmentKind, Member, Person, ReadOutcome
 
 
 class CrewAssigned(SharedEvent, name="crew.assigned"):
+    """A crew arrived in an assignment, by its passport or by command."""
+
     crew: str
     assignment: str
     slot: str | None
-    hazard: bool
+    hazard: bool  # whether the assignment is in the hazard zone
     kind: AssignmentKind
-    uid: str | None
-    timer: Timer | None
-    worked_ms: int
-    short_rest: bool
-    corrects: int | None = None
+    uid: str | None  # the tag that placed the crew; None for a move by command
+    timer: Timer | None  # None unless the move starts a PAR clock
+    worked_ms: int  # the crew's time in the hazard zone since its last full rest
+    short_rest: bool  # the crew left rehab before its rest was over
+    corrects: int | None = None  # the seq of the wrong move that this one replaces
 
 
 class CrewRelieved(SharedEvent, name="crew.relieved"):
+    """A crew was sent to another assignment. It stays in its old one until it is received."""
+
     crew: str
-    assignment: str
+    assignment: str  # where it was sent
 
 
 class CrewSplit(SharedEvent, name="crew.split"):
+    """Some members of a crew were split off as a team."""
+
     crew: str
-    team: str
+    team: str  # the crew id of the new team
     members: tuple[str, ...]
 
 
 class CrewMerged(SharedEvent, name="crew.merged"):
+    """A crew, a team or a person who was assigned alone became part of another crew."""
+
     crew: str
     into: str
 
 
 class CrewReleased(SharedEvent, name="crew.released"):
+    """A crew and its members were released from the incident."""
+
     crew: str
     members: tuple[str, ...]
 
 
 class CrewListed(SharedEvent, name="crew.listed"):
+    """The crew list on a passport was read, or could not be read in full."""
+
     crew: str
-    revision: int | None
-    members: tuple[str, ...]
-    doubt: ReadOutcome | None
-    others: tuple[Person, ...] = ()
+    revision: int | None  # of the newest list read so far
+    members: tuple[str, ...]  # the people on that list
+    doubt: ReadOutcome | None  # why the passport's list cannot be relied on
+    others: tuple[Person, ...] = ()  # people whom only an older passport lists
 
 
 class CrewCounted(SharedEvent, name="crew.counted"):
-    """Command has said how many people the crew has, with those whose names are not known."""
+    """A crew's strength was set, including any people whose names are not known."""
 
     crew: str
     count: int
-    previous: int | None
+    previous: int | None  # None if the strength was unknown
 
 
 class MemberJoined(SharedEvent, name="member.joined"):
+    """A person was added to a crew."""
+
     member: str
     crew: str
-    entry: Member
+    entry: Member  # the person, with their role on the crew
 
 
 class MemberChanged(SharedEvent, name="member.changed"):
+    """A member's role or standing on a crew changed."""
+
     member: str
     crew: str
-    entry: Member
+    entry: Member  # the member as they are now
 
 
 class MemberStruck(SharedEvent, name="member.struck"):
+    """A person was struck from a crew's list, because they never came with it."""
+
     member: str
     crew: str
 
 
 class MemberDetailed(SharedEvent, name="member.detailed"):
+    """A member was detailed (lent) from one crew to another."""
+
     member: str
-    crew: str
+    crew: str  # the crew that they left
     into: str
 
 
 class MemberReleased(SharedEvent, name="member.released"):
+    """One member of a crew was released from the incident."""
+
     member: str
     crew: str
 
 
 class MemberEntered(SharedEvent, name="member.entered"):
+    """A person clocked in to the hazard zone, at Level III (entry control)."""
+
     member: str
-    assignment: str | None
+    assignment: str | None  # of the entry point; None if no slot was named
     slot: str | None
-    timer: Timer | None = None  # their own PAR clock; format 1 starts none
+    timer: Timer | None = None  # their own PAR clock; format 1 journals start none
 
 
 class MemberExited(SharedEvent, name="member.exited"):
+    """A person clocked out of the hazard zone."""
+
     member: str
-    inside_ms: int
+    inside_ms: int  # how long it was since they clocked in
 
 
 class StatusReported(SharedEvent, name="status.reported"):
-    """With no text, command has asked for one. Either way it is no PAR."""
+    """A crew reported its progress, or was asked to. Neither counts as a PAR."""
 
     crew: str
-    text: str | None
+    text: str | None  # None if command asked for a report

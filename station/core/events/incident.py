@@ -1,4 +1,4 @@
-"""The incident, its places and its posts."""
+"""Events about the incident as a whole, its assignments and its posts."""
 
 from typing import Literal
 
@@ -7,54 +7,70 @@ from station.core.model import Assignment, Person
 
 
 class IncidentStarted(SharedEvent, name="incident.started"):
-    incident: str
+    """An incident was opened."""
+
+    incident: str  # its id
     name: str | None
-    level: int
+    level: int  # of accountability: 1 is a rig alone, 2 a board, and 3 adds entry control
     drill: bool | None  # None if it opens only so that boards can join
-    clock_trusted: bool = False
+    clock_trusted: bool = False  # whether the wall clock was known to be right
 
 
 class IncidentUpdated(SharedEvent, name="incident.updated"):
-    name: str | None
+    """The incident's name, level, drill flag or dispatch time was changed."""
+
+    name: str | None  # None leaves the name as it was
     level: int
     drill: bool
-    dispatched_ms_ago: int | None
+    dispatched_ms_ago: int | None  # None leaves the dispatch time as it was
 
 
 class IncidentElapsed(Event, name="incident.elapsed"):
+    """The periodic notice of how long the incident has run was given."""
+
     minutes: int
 
 
 class IncidentQuestioned(Event, name="incident.questioned"):
-    """The station has come back after a long or unknown time with this incident still open."""
+    """The station came back after a long or unknown time, and asked whether to resume."""
 
 
 class IncidentResumed(Event, name="incident.resumed"):
-    pass
+    """The incident that was open when the station came back was confirmed to be still going."""
 
 
 class IncidentEnded(SharedEvent, name="incident.ended"):
+    """The incident was ended on every board, which releases everyone."""
+
     incident: str
-    forced: bool
+    forced: bool  # the checks that everyone is out were skipped
     reason: str | None
-    unanswered: tuple[str, ...]
+    unanswered: tuple[str, ...]  # the crews whose accountability report was due or overdue
 
 
 class BenchmarkReached(SharedEvent, name="benchmark.reached"):
+    """Command announced a milestone of the incident, such as "under_control"."""
+
     name: str
 
 
 class AssignmentAdded(SharedEvent, name="assignment.added"):
+    """An assignment that is not in the config was added for this incident."""
+
     place: Assignment
 
 
 class SlotLabelled(Event, name="slot.labelled"):
+    """A slot was relabelled to stand for another assignment in this incident."""
+
     slot: str
     assignment: str
 
 
 class PostFilled(SharedEvent, name="post.filled"):
+    """A person became the commander, the accountability officer or a supervisor."""
+
     post: Literal["command", "accountability", "supervisor"]
-    assignment: str | None
+    assignment: str | None  # the one supervised; None for the other posts
     person: Person
-    previous: str | None
+    previous: str | None  # the id of the person who held the post before

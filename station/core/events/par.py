@@ -1,122 +1,161 @@
-"""PARs, and the emergencies that start from them or call them."""
+"""Events about PARs, missing people, maydays and evacuations.
+
+A PAR (personnel accountability report) is a crew's or a person's report that they are accounted
+for. A `crew` or a `member` field holds an id.
+"""
 
 from station.core.events.base import Event, SharedEvent, Timer
 from station.core.model import Person
 
 
 class ParCalled(SharedEvent, name="par.called"):
+    """Crews and people were asked for a PAR."""
+
     reason: str
     crews: tuple[str, ...]
-    members: tuple[str, ...]  # who answer for themselves
+    members: tuple[str, ...]  # the people who must answer for themselves
     answer_within_ms: int
-    everyone: bool = False
-    roll_call: bool = False
-    final: bool = False
-    mark_ms: int | None = None  # of a timed PAR: how far into the incident it falls
-    assignment: str | None = None
+    everyone: bool = False  # it was called for the whole incident
+    roll_call: bool = False  # each person answers by name
+    final: bool = False  # completing it allows the incident to end
+    mark_ms: int | None = None  # for a timed PAR, how far into the incident it falls
+    assignment: str | None = None  # the assignment that it was called for, if any
 
 
 class ParRetimed(SharedEvent, name="par.retimed"):
+    """A crew's PAR clock was started or brought forward. This never makes a deadline later."""
+
     crew: str
     timer: Timer
 
 
 class ParDue(SharedEvent, name="par.due"):
+    """A crew's PAR clock reached its warning time."""
+
     crew: str
 
 
 class ParOverdue(SharedEvent, name="par.overdue"):
+    """A crew's PAR deadline passed with no answer."""
+
     crew: str
 
 
 class ParAnswered(SharedEvent, name="par.answered"):
+    """A crew gave its PAR."""
+
     crew: str
-    count: int | None
-    expected: int | None
-    timer: Timer | None
-    location: str | None = None
-    without: tuple[str, ...] = ()  # victims, for whom it does not answer
+    count: int | None  # None if no number was given, or while someone stays missing
+    expected: int | None  # the number that a full count gives; None if the strength is unknown
+    timer: Timer | None  # the crew's next deadline; None if it has none
+    location: str | None = None  # where the crew said that it was
+    # Members who are missing or in a mayday, for whom it does not answer.
+    without: tuple[str, ...] = ()
 
 
 class ParRetracted(SharedEvent, name="par.retracted"):
+    """A crew's latest PAR answer was taken back."""
+
     crew: str
-    corrects: int
+    corrects: int  # the seq of that answer
 
 
 class ParQueried(SharedEvent, name="par.queried"):
+    """A crew's count was short, but only by members who may be left over from another shift."""
+
     crew: str
     count: int
-    roll: tuple[str, ...]
-    absent: tuple[str, ...]
+    roll: tuple[str, ...]  # the people that the count was compared with
+    absent: tuple[str, ...]  # those of them who are known by name to have been left out
 
 
 class ParSettled(SharedEvent, name="par.settled"):
-    """Nobody was missing, but the count is too old to answer the open PAR."""
+    """A queried count proved to have nobody missing, but is too old to answer the open PAR."""
 
     crew: str
 
 
 class ParShort(SharedEvent, name="par.short"):
+    """People are missing from a crew, by a short count or by a report."""
+
     crew: str
     count: int | None  # None when someone was reported missing without a count
-    short: int
-    absent: tuple[str, ...]
-    roll: tuple[str, ...]
+    short: int  # how many are missing
+    absent: tuple[str, ...]  # the missing people whose names are known
+    roll: tuple[str, ...]  # the people that a full count must cover
     inside: str | None = None  # where in the hazard zone this board had those who are newly missing
 
 
 class ParCompleted(SharedEvent, name="par.completed"):
-    reason: str
+    """Everyone who was asked in the open PAR has answered."""
+
+    reason: str  # why the PAR was called
     took_ms: int
 
 
 class MemberAnswered(SharedEvent, name="member.answered"):
+    """A person gave a PAR for themselves."""
+
     member: str
-    timer: Timer | None = None  # the next interval of someone who is clocked in
+    timer: Timer | None = None  # the next deadline of someone who is clocked in
 
 
 class MemberDue(Event, name="member.due"):
-    """The warning of the PAR of someone who is clocked in. Each board notes it for itself."""
+    """A clocked-in person's PAR clock reached its warning time. Each board notes this itself."""
 
     member: str
 
 
 class MemberOverdue(SharedEvent, name="member.overdue"):
+    """A person's own PAR deadline passed with no answer."""
+
     member: str
 
 
 class MemberFound(SharedEvent, name="member.found"):
-    member: str | None
+    """One of a crew's missing people was found."""
+
+    member: str | None  # None for someone whose name is not known
     crew: str
 
 
 class MaydayRaised(SharedEvent, name="mayday.raised"):
-    """Sent again, with the same id, when an unknown caller is identified."""
+    """A mayday was called. The event is repeated, with the same id, when the caller is named."""
 
-    mayday: str
+    mayday: str  # its id
     crew: str | None
-    person: Person | None
-    assignment: str | None
+    person: Person | None  # None for a whole crew or, with no crew either, for an unknown caller
+    assignment: str | None  # where the caller was last known to be
     slot: str | None
     note: str | None
-    hazard: bool | None = None  # of `assignment`; None if there is none, and in format 1
+    # Whether `assignment` is in the hazard zone. It is None with no assignment, and in format 1
+    # journals.
+    hazard: bool | None = None
 
 
 class MaydayAcknowledged(SharedEvent, name="mayday.acknowledged"):
+    """Command acknowledged a mayday, which stays open."""
+
     mayday: str
 
 
 class MaydayCleared(SharedEvent, name="mayday.cleared"):
+    """A mayday was declared over."""
+
     mayday: str
 
 
 class EvacuationOrdered(SharedEvent, name="evacuation.ordered"):
+    """Everyone was ordered out of the hazard zone."""
+
     reason: str | None
 
 
 class EvacuationAcknowledged(SharedEvent, name="evacuation.acknowledged"):
-    pass
+    """The evacuation order was acknowledged, and stays in force."""
 
 
 class EvacuationEnded(SharedEvent, name="evacuation.ended"):
-    cancelled: str | None  # the reason, unless everyone is out
+    """The evacuation ended, because everyone is out or because it was cancelled."""
+
+    cancelled: str | None  # the reason for cancelling; None if everyone is out

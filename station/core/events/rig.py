@@ -1,4 +1,4 @@
-"""A rig's own crew and passports."""
+"""Events about a rig's own crew and passports. A `crew` or a `member` field holds an id."""
 
 from station.core.events.base import Event
 from station.core.model import Member, Tag
@@ -6,57 +6,73 @@ from station.core.state import NextTap
 
 
 class MemberBoarded(Event, name="member.boarded"):
+    """A person joined the rig's crew."""
+
     member: str
     crew: str
-    entry: Member
-    wall: int | None
+    entry: Member  # the person, with their role on the crew
+    wall: int | None  # Unix time in ms; None if the wall clock was not trusted
 
 
 class MemberTapped(Event, name="member.tapped"):
-    """Someone already on the rig's crew has shown that they are still there."""
+    """Someone already on the rig's crew tapped again, which shows that they are still there."""
 
     member: str
     crew: str
-    wall: int | None
+    wall: int | None  # Unix time in ms; None if the wall clock was not trusted
 
 
 class MemberSignedOff(Event, name="member.signed_off"):
+    """A person left the rig's crew."""
+
     member: str
     crew: str
 
 
 class RiderChanged(Event, name="rig.member_changed"):
+    """A member of the rig's crew changed role, went stale or was confirmed again."""
+
     member: str
-    entry: Member
+    entry: Member  # the member as they are now
 
 
 class CrewCleared(Event, name="crew.cleared"):
+    """The rig's crew was cleared, by command or because a new shift began to tap."""
+
     crew: str
-    stale: bool
+    stale: bool  # only the members left over from an earlier shift were removed
 
 
 class RigRevised(Event, name="rig.revised"):
+    """The rig made a new revision of the crew list that its passports should hold."""
+
     crew: str
     revision: int
     members: tuple[Member, ...]
 
 
 class RigArmed(Event, name="rig.armed"):
-    action: NextTap | None
+    """A button press set what the rig's next tap will do, or that setting ended."""
+
+    action: NextTap | None  # None if the next tap is an ordinary one again
 
 
 class PassportRead(Event, name="passport.read"):
-    """What one of the rig's own passports holds."""
+    """The rig read one of its own passports, and found it new or changed."""
 
     tag: Tag
-    current: bool
+    current: bool  # whether it holds the latest crew list
 
 
 class TagStuck(Event, name="tag.stuck"):
+    """A name tag was found to be stuck on a passport, and so is no tap, or is no longer stuck."""
+
     uid: str
-    passport: str | None
+    passport: str | None  # the passport's UID; None if the name tag is no longer stuck
 
 
 class TapRefused(Event, name="tap.refused"):
+    """A tap on the rig added nobody to the crew."""
+
     uid: str
-    failed: bool  # it could not be read, as opposed to belonging to nobody
+    failed: bool  # the tap did not work, as opposed to the tag being unknown or another unit's

@@ -1,4 +1,4 @@
-"""The station's own life, and its alerts."""
+"""Events about the station itself: its starts and stops, its faults, its alerts and its buzzer."""
 
 from station.core.events.base import Event
 from station.core.model import ClockAnchor
@@ -6,58 +6,76 @@ from station.core.state import Snapshot
 
 
 class StationStarted(Event, name="station.started"):
-    version: str
-    anchor: ClockAnchor
-    history_lost: bool
+    """The station started."""
+
+    version: str  # of the software
+    anchor: ClockAnchor  # ties station time to this boot and to the wall clock
+    history_lost: bool  # the journal was damaged or unreadable, so events may be missing
 
 
 class StationStopped(Event, name="station.stopped"):
-    pass
+    """The station shut down in good order."""
 
 
 class StationSummary(Event, name="station.summary"):
-    """Made only between incidents. Start-up reads the journal from the latest one."""
+    """A snapshot was written between incidents. Start-up reads the journal from the latest one."""
 
-    lasting: Snapshot
+    lasting: Snapshot  # the part of the state that outlives an incident
 
 
 class ClockSet(Event, name="clock.set"):
-    anchor: ClockAnchor
+    """The wall clock jumped, or became trusted or untrusted."""
+
+    anchor: ClockAnchor  # ties station time to the wall clock as it is now
 
 
 class ListsLoaded(Event, name="roster.loaded"):
-    members: int
+    """The roster and the passport list were reloaded."""
+
+    members: int  # how many people the roster has
 
 
 class TroubleBegan(Event, name="trouble.began"):
-    kind: str
+    """A fault of the station's own, such as a failing disk, began or changed."""
+
+    kind: str  # the kind of alert that it raises
     text: str
 
 
 class TroubleEnded(Event, name="trouble.ended"):
+    """A fault of the station's own ended."""
+
     kind: str
 
 
 class AlertRaised(Event, name="alert.raised"):
+    """An alert was raised, or its text changed. Its `kind` and `subject` together identify it."""
+
     kind: str
-    subject: str
+    subject: str  # the id of what it is about, such as a crew or a slot
     text: str
-    slots: tuple[str, ...]
+    slots: tuple[str, ...]  # the slots whose `attention` light it turns on
 
 
 class AlertAcknowledged(Event, name="alert.acknowledged"):
+    """Someone acknowledged an alert."""
+
     kind: str
     subject: str
 
 
 class AlertCleared(Event, name="alert.cleared"):
+    """An alert ended."""
+
     kind: str
     subject: str
 
 
 class AlarmSilenced(Event, name="alarm.silenced"):
+    """The buzzer was silenced for a time, for the alerts that were raised so far."""
+
     for_ms: int
 
 
 class AlarmResumed(Event, name="alarm.resumed"):
-    pass
+    """The buzzer's time of silence ended."""

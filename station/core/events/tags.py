@@ -1,30 +1,40 @@
-"""Readers, tags and buttons."""
+"""Events about readers, the tags on them and the slots' buttons. On a rig, `slot` is a reader."""
 
 from station.core.events.base import Event, SharedEvent
 from station.core.model import Passport, Person, ReadOutcome, Tag
 
 
 class ReaderFault(Event, name="reader.fault"):
+    """A slot's reader failed."""
+
     slot: str
     cause: str
 
 
 class ReaderOk(Event, name="reader.ok"):
+    """A slot's reader works again."""
+
     slot: str
 
 
 class ReaderInterference(Event, name="reader.interference"):
+    """Interference on a slot's reader began, changed or ended."""
+
     slot: str
-    contested: tuple[str, ...]
-    blocked: bool
+    contested: tuple[str, ...]  # UIDs read here while they rest on another slot
+    blocked: bool  # one tag stops the reader from listing any others
 
 
 class TagSeen(Event, name="tag.seen"):
+    """A tag was read for the first time on a slot. It may only be passing by."""
+
     uid: str
     slot: str
 
 
 class TagPlaced(Event, name="tag.placed"):
+    """A tag came to rest on a slot."""
+
     slot: str
     tag: Tag
 
@@ -37,19 +47,23 @@ class TagRead(Event, name="tag.read"):
 
 
 class TagLifted(Event, name="tag.lifted"):
+    """A resting tag was taken off its slot."""
+
     uid: str
     slot: str
 
 
 class TagFlagged(Event, name="tag.flagged"):
+    """An unknown tag or a stray name tag assigned nobody, and is shown until dealt with."""
+
     uid: str
     slot: str
     assignment: str
-    hazard: bool
-    person: Person | None
-    memory: ReadOutcome
+    hazard: bool  # whether the assignment is in the hazard zone
+    person: Person | None  # None for an unknown tag
+    memory: ReadOutcome  # what came of reading the tag
     revoked: bool
-    carried: bool
+    carried: bool  # it came with a passport, so it is not a crew of its own
 
 
 class TagOverdue(Event, name="tag.overdue"):
@@ -59,32 +73,42 @@ class TagOverdue(Event, name="tag.overdue"):
 
 
 class TagCleared(Event, name="tag.cleared"):
+    """A flagged tag was dealt with, or a rig was told to forget a lost passport."""
+
     uid: str
 
 
 class TagBound(SharedEvent, name="tag.bound"):
-    """A blank, spare or unknown tag stands for someone until the incident ends."""
+    """A blank, spare or unknown tag was lent to a crew or a person until the incident ends."""
 
     uid: str
     passport: Passport | None
-    person: Person | None
+    person: Person | None  # with neither a person nor a passport, the loan ends
 
 
 class PassportAwaited(Event, name="passport.awaited"):
+    """A crew began to wait for a spare passport, and will take one that is put on its slot."""
+
     crew: str
     only: bool = False  # other crews on its slot wait no longer
 
 
 class CardTapped(Event, name="card.tapped"):
+    """A function card, which gives a command, was tapped on a reader."""
+
     uid: str
     slot: str
-    function: str
-    error: str | None
+    function: str  # the command written on the card
+    error: str | None  # why the command was refused, if it was
 
 
 class ButtonHeld(Event, name="button.held"):
+    """A button was held on a slot with several crews, to choose one by touching its passport."""
+
     slot: str
 
 
 class ButtonReleased(Event, name="button.released"):
+    """The hold of a slot's button ended."""
+
     slot: str

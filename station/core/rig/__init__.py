@@ -1,1 +1,1 @@
-"""A rig's rules: who is on its crew, when they go stale, and what its passports should hold."""
+"""The rules of a rig: who is on its crew, when their shift ends, and what its passports hold."""

@@ -1,4 +1,8 @@
-"""The rig's crew. A tap only ever adds; leaving takes a button and a tap, or a command."""
+"""Rules for joining and leaving a rig's crew, whose members are called riders.
+
+A tap only ever adds someone. Leaving takes a button and a tap, or a command. A rider who may be
+left over from an earlier shift is stale, and is marked as not confirmed.
+"""
 
 from dataclasses import replace
 
@@ -17,6 +21,10 @@ MAX_RIDERS = 50
 
 
 def board(txn: Transaction, person: Person) -> None:
+    """Put a person on the crew, or confirm them if they are on it already.
+
+    If the whole of the old shift has gone stale, its riders are removed first.
+    """
     crew, riders = txn.rig.crew, txn.state.rig.riders
     wall = txn.now.wall if txn.now.trusted else None
     # Someone who came in early is of the new shift, and does not keep the old crew going.
@@ -25,13 +33,14 @@ def board(txn: Transaction, person: Person) -> None:
         txn.emit(e.CrewCleared(crew, stale=True))
     if rider := txn.state.rig.rider(person.id):
         txn.emit(e.MemberTapped(person.id, crew, wall))
-        change(txn, replace(rider.member, confirmed=True))
+        update_rider(txn, replace(rider.member, confirmed=True))
     else:
         txn.emit(e.MemberBoarded(person.id, crew, Member(person), wall))
 
 
-def change(txn: Transaction, member: Member) -> None:
-    if member != _rider(txn, member.person.id).member:
+def update_rider(txn: Transaction, member: Member) -> None:
+    """Record a rider's new role or standing, if it differs from the current one."""
+    if member != _require_rider(txn, member.person.id).member:
         txn.emit(e.RiderChanged(member.person.id, member))
 
 
@@ -48,12 +57,10 @@ def board_by_hand(txn: Transaction, command: BoardMember) -> None:
     rider = txn.state.rig.rider(command.member)
     if not rider and len(txn.state.rig.riders) >= MAX_RIDERS:
         raise Refusal(f"The crew is at its limit of {MAX_RIDERS}. Sign someone off first.")
-    board(
-        txn,
-        rider.member.person
-        if rider
-        else members.person(txn, command.member, command.name, command.rank),
-    )
+    if rider:
+        board(txn, rider.member.person)
+    else:
+        board(txn, members.person(txn, command.member, command.name, command.rank))
 
 
 class SignOff(Command, name="member.sign_off", label="Sign someone off", group="People"):
@@ -65,7 +72,7 @@ class SignOff(Command, name="member.sign_off", label="Sign someone off", group="
 
 @on_rig
 def sign_off(txn: Transaction, command: SignOff) -> None:
-    _rider(txn, command.member)
+    _require_rider(txn, command.member)
     txn.emit(e.MemberSignedOff(command.member, txn.rig.crew))
 
 
@@ -81,13 +88,16 @@ def clear(txn: Transaction, command: ClearCrew) -> None:
 
 
 def set_role(txn: Transaction, command: SetRole) -> None:
-    _rider(txn, command.member)
+    _require_rider(txn, command.member)
     for member in members.with_role((r.member for r in txn.state.rig.riders), command):
-        change(txn, member)
+        update_rider(txn, member)
 
 
 def listing(rig: Rig) -> tuple[Member, ...]:
-    """The crew in tap order. Unless someone present was made officer, the ranking member is."""
+    """Return the crew list for the passports, in tap order and with one officer.
+
+    Unless a confirmed member was made officer, the highest-ranking member is the officer.
+    """
     crew = [rider.member for rider in rig.riders]
     officer = min(
         crew,
@@ -97,7 +107,8 @@ def listing(rig: Rig) -> tuple[Member, ...]:
     return tuple(replace(member, officer=member is officer) for member in crew)
 
 
-def _rider(txn: Transaction, person: str) -> Rider:
+def _require_rider(txn: Transaction, person: str) -> Rider:
+    """Return the rider with this person id, or refuse the command if there is none."""
     if rider := txn.state.rig.rider(person):
         return rider
     hint = suggest(person, (rider.member.person.id for rider in txn.state.rig.riders))

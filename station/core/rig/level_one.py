@@ -1,4 +1,8 @@
-"""Level I: before any board is set up, the rig keeps its own crew's PAR clock."""
+"""Rules for a Level I incident, which a rig runs by itself before any board is set up.
+
+The rig keeps its own crew's clock for the PAR (personnel accountability report), until a board
+takes the incident over.
+"""
 
 from station.core.dispatch import on_rig
 from station.core.incident import lifecycle, members, moves
@@ -12,24 +16,27 @@ from station.core.par.emergencies import CallMayday
 from station.core.rig import crew as riders
 from station.core.transaction import Refusal, Transaction
 
+# The only assignments that a rig has, by name.
 ASSIGNMENTS = {place.name: place for place in (HAZARD_ZONE, Assignment("Outside", hazard=False))}
 
 
 @on_rig
 def start(txn: Transaction, command: StartIncident) -> None:
+    """Open an incident, with the rig's crew in the hazard zone."""
     lifecycle.start(txn, command)
-    _take_in(txn)
+    _send_crew_in(txn)
 
 
 @on_rig
 def mayday(txn: Transaction, command: CallMayday) -> None:
-    _take_in(txn)
+    """Raise a mayday, first opening an incident with the rig's crew in it if need be."""
+    _send_crew_in(txn)
     emergencies.mayday(txn, command)
 
 
 @on_rig
 def press(txn: Transaction, button: IncidentButton) -> None:
-    """A press starts the incident, and after that answers its PAR. A hold ends it."""
+    """Start the incident on a press, answer its PAR on later presses, and end it on a hold."""
     if button.held and txn.state.personnel.victims:
         raise Refusal("Someone is missing, or a mayday is open.")
     if button.held:
@@ -37,28 +44,35 @@ def press(txn: Transaction, button: IncidentButton) -> None:
     elif txn.rig.crew in txn.state.crews:
         txn.dispatch(AnswerPar(txn.rig.crew))
     else:
-        _take_in(txn)
+        _send_crew_in(txn)
 
 
 @on_rig
 def set_role(txn: Transaction, command: SetRole) -> None:
-    at_fire = txn.state.crews_of(command.member)
-    if at_fire:
+    """Set a person's role in the incident, on the rig's crew, or both if they are in both."""
+    in_incident = txn.state.crews_of(command.member)
+    if in_incident:
         members.set_role(txn, command)
-    if not at_fire or txn.state.rig.rider(command.member):
+    if not in_incident or txn.state.rig.rider(command.member):
         riders.set_role(txn, command)
 
 
 def follow_rig_crew(txn: Transaction) -> None:
-    """The incident follows the rig's crew as a board follows a passport: it only ever adds."""
+    """Add the rig's crew to the incident as a board reads a passport, which removes nobody.
+
+    Then end the incident if a board has taken it over.
+    """
     unit = txn.rig.crew
     passport = Passport(unit, written=txn.state.rig.crew_list)
     members.read_passport(txn, Tag("", passport=passport, memory="ok"))
-    _hand_over(txn)
+    _end_if_taken_over(txn)
 
 
-def _hand_over(txn: Transaction) -> None:
-    """Once a board has the clock, the rig's would only ring for PARs that were given there."""
+def _end_if_taken_over(txn: Transaction) -> None:
+    """End the rig's incident once a board has taken it over, unless there is an emergency.
+
+    The rig's clock would otherwise only ring for PARs that were given at the board.
+    """
     state = txn.state
     incident, emergency = state.incident, state.incident.evacuation or state.personnel.victims
     for contact in txn.rules.neighbours.boards.values():
@@ -68,7 +82,8 @@ def _hand_over(txn: Transaction) -> None:
     return None
 
 
-def _take_in(txn: Transaction) -> None:
+def _send_crew_in(txn: Transaction) -> None:
+    """Put the rig's crew in the hazard zone, unless it is in the incident already."""
     if txn.rig.crew not in txn.state.crews:
         moves.move(txn, txn.rig.crew, HAZARD_ZONE, None)
         follow_rig_crew(txn)

@@ -1,4 +1,7 @@
-"""Keeping a rig's passports current."""
+"""Keeps the crew list on a rig's passports the same as the rig's crew.
+
+Each version of the list has a revision number, by which a board tells which passport is newer.
+"""
 
 from dataclasses import replace
 from typing import Literal
@@ -16,48 +19,52 @@ Status = Literal["current", "outdated", "failed"]
 def revise_crew_list(txn: Transaction) -> None:
     """Give each change of the crew a revision above any that the passports have carried."""
     rig, unit = txn.state.rig, txn.rig.crew
-    here = [r.tag for r in txn.state.resting.values() if r.tag.crew == unit]
+    in_reach = [r.tag for r in txn.state.resting.values() if r.tag.crew == unit]
     wanted = CrewList(rig.crew_list.revision, crew.listing(rig))
     # A passport is ahead if the rig's SD card was replaced. Until someone taps on such a rig,
     # the passport knows better, and is left alone.
     ahead = [
         written.revision
-        for tag in here
-        if (written := _written(tag)) and written.revision >= wanted.revision
-        if not _same(written, wanted)
+        for tag in in_reach
+        if (written := _written_list(tag)) and written.revision >= wanted.revision
+        if not _same_list(written, wanted)
     ]
     if wanted != rig.crew_list or (ahead and wanted.revision):
         txn.emit(e.RigRevised(unit, max([wanted.revision, *ahead]) + 1, wanted.members))
-    for tag in here:
+    for tag in in_reach:
         if tag != rig.passports.get(tag.uid):
             txn.emit(e.PassportRead(tag, status(txn.state, tag) == "current"))
 
 
 def status(state: State, tag: Tag) -> Status:
-    written = _written(tag)
-    if written and tag.memory == "ok" and _same(written, state.rig.crew_list):
+    """Say whether a passport holds the latest crew list, needs writing, or cannot be written."""
+    written = _written_list(tag)
+    if written and tag.memory == "ok" and _same_list(written, state.rig.crew_list):
         return "current"
     unusable = tag.memory in ("foreign", "newer", "none")
     return "failed" if tag.unwritten or unusable else "outdated"
 
 
 def known(rules: Rules, state: State) -> list[Tag]:
-    """The passports that ought to be current: those listed or seen, less spares out of reach."""
+    """Return the passports that ought to be current.
+
+    These are the unit's listed or seen passports, except revoked ones and spares not on a reader.
+    """
     assert rules.rig is not None
     listed = {
         uid: replace(tag, memory="blank") for uid, tag in rules.directory.of(rules.rig.crew).items()
     }
-    here = {uid: resting.tag for uid, resting in state.resting.items()}
+    in_reach = {uid: resting.tag for uid, resting in state.resting.items()}
     return [
         tag
-        for uid, tag in (listed | dict(state.rig.passports) | here).items()
+        for uid, tag in (listed | dict(state.rig.passports) | in_reach).items()
         if tag.passport and tag.crew == rules.rig.crew and uid not in rules.directory.revoked
         if tag.passport.kind not in SPARE_KINDS or uid in state.resting
     ]
 
 
 def pending_writes(rules: Rules, state: State) -> dict[str, Passport]:
-    """What to write to which tag in reach."""
+    """Return what to write to each passport that is on a reader and not current, by UID."""
     if rules.rig is None or state.rig.crew_list.revision == 0:
         return {}
     return {
@@ -67,15 +74,16 @@ def pending_writes(rules: Rules, state: State) -> dict[str, Passport]:
     }
 
 
-def _written(tag: Tag) -> CrewList | None:
+def _written_list(tag: Tag) -> CrewList | None:
+    """Return the crew list stored on the tag, if it has one."""
     return tag.passport.written if tag.passport else None
 
 
-def _same(one: CrewList, other: CrewList) -> bool:
-    """Names and ranks may have been shortened to fit, so they do not count."""
+def _same_list(first: CrewList, second: CrewList) -> bool:
+    """Compare two crew lists, ignoring names and ranks, which may have been shortened to fit."""
 
-    def essence(crew_list: CrewList) -> list[tuple[object, ...]]:
+    def ids_and_roles(crew_list: CrewList) -> list[tuple[object, ...]]:
         members = crew_list.members
         return [(m.person.id, m.officer, m.driver, m.with_apparatus, m.confirmed) for m in members]
 
-    return one.revision == other.revision and essence(one) == essence(other)
+    return first.revision == second.revision and ids_and_roles(first) == ids_and_roles(second)

@@ -1,8 +1,9 @@
-"""When someone who has not tapped again goes stale.
+"""Works out when a rider (a member of a rig's crew) goes stale, because their shift may be over.
 
-Once all are stale the next tap starts a new crew, so going stale too early could drop a person
-from the passport. Only time that is known to have passed counts: a wall clock that is not trusted
-ages nobody, and neither does a power cut of unknown length.
+A stale rider is marked as not confirmed. Once all are stale the next tap starts a new crew, so
+going stale too early could drop a person from the passport. Only time that is known to have passed
+counts: a wall clock that is not trusted ages nobody, and neither does a power cut of unknown
+length. Times are in milliseconds.
 """
 
 from collections.abc import Iterator
@@ -25,33 +26,37 @@ def mark_stale_riders(txn: Transaction) -> None:
 
 
 def wake_times(rules: Rules, state: State, now: Now) -> Iterator[int]:
+    """Yield the station time at which each rider goes stale."""
     return (at for rider in state.rig.riders if (at := stale_at(rules, rider, now)) is not None)
 
 
 def stale_at(rules: Rules, rider: Rider, now: Now) -> int | None:
+    """Return the station time at which the rider goes stale; None if never, or if stale already."""
     if (rig := rules.rig) is None or not rider.member.confirmed:
         return None
     offset, tapped = now.wall - now.at, rider.tapped_at
     if now.trusted and rider.tapped_wall is not None:
-        tapped = min(tapped, rider.tapped_wall - offset)  # this sees across a power cut
+        tapped = min(tapped, rider.tapped_wall - offset)  # counts time without power too
     limits = [] if rig.stale_after is None else [tapped + rig.stale_after]
     if rig.shift_changes:
         start = tapped + rig.early_tap  # whoever comes in early belongs to the coming shift
-        limits.append(
-            _next_change(rig, rules.zone, start + offset) - offset if now.trusted else start + DAY
-        )
+        if now.trusted:
+            limits.append(_next_shift_change(rig, rules.zone, start + offset) - offset)
+        else:
+            limits.append(start + DAY)
     return min(limits, default=None)
 
 
 def came_early(txn: Transaction, rider: Rider) -> bool:
-    """Whether they last tapped just before a shift change that has now passed."""
+    """Whether the rider last tapped just before a shift change that has now passed."""
     if not (txn.rig.shift_changes and txn.now.trusted) or rider.tapped_wall is None:
         return False
-    change = _next_change(txn.rig, txn.rules.zone, rider.tapped_wall)
+    change = _next_shift_change(txn.rig, txn.rules.zone, rider.tapped_wall)
     return change <= min(txn.now.wall, rider.tapped_wall + txn.rig.early_tap)
 
 
-def _next_change(rig: RigRules, zone: tzinfo, wall: int) -> int:
+def _next_shift_change(rig: RigRules, zone: tzinfo, wall: int) -> int:
+    """Return the first shift change after `wall`. Both are Unix times in milliseconds."""
     today = datetime.fromtimestamp(wall / 1000, zone).date()
     changes = (
         round(datetime.combine(today + timedelta(days), change, zone).timestamp() * 1000)

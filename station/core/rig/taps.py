@@ -1,7 +1,8 @@
-"""What tags on a rig's readers mean, and the buttons that change the next tap.
+"""Rules for the tags on a rig's readers, and for the buttons that change what the next tap does.
 
-A name tag that comes with a passport is stuck on it, and is no tap. If it soon leaves while the
-passport stays, it was in someone's hand after all, and counts then.
+The first reader takes taps, and the others are docks for passports. A name tag that arrives with a
+passport is taken to be stuck on it, and is not a tap. If the name tag soon leaves while the
+passport stays, it was in someone's hand after all, and counts as a tap then.
 """
 
 from collections.abc import Iterator
@@ -18,9 +19,11 @@ from station.core.rig.crew import SignOff
 from station.core.state import NextTap, State
 from station.core.transaction import Transaction
 
-ARMED_FOR = 10_000
-HAND_HELD = 3_500  # a tag that stays on a passport for longer is not being held there
-NEXT: dict[tuple[str, NextTap | None], NextTap | None] = {
+ARMED_FOR_MS = 10_000  # how long a button press waits for a tap
+HAND_HELD_MS = 3_500  # a tag that stays on a passport for longer is not being held there
+# Maps a button and the current action to the next action. Any other press selects the button's own
+# action.
+NEXT_ACTION: dict[tuple[str, NextTap | None], NextTap | None] = {
     ("sign_off", "sign_off"): None,
     ("driver", "driver"): "driver_stays",
     ("driver", "driver_stays"): None,
@@ -29,11 +32,12 @@ NEXT: dict[tuple[str, NextTap | None], NextTap | None] = {
 
 @on_rig
 def read_tags(txn: Transaction, sighting: Sighting) -> None:
+    """Act on each tag that has arrived on a reader or left it."""
     changes = resting_tags.record(txn, sighting)
     takes_taps = sighting.slot == txn.rig.readers[0]
     being_read = {tag.uid for tag in changes.beside}
     for gone in changes.lifted:
-        brief = txn.now.at - gone.since < HAND_HELD
+        brief = txn.now.at - gone.since < HAND_HELD_MS
         if brief and txn.state.rig.stuck.get(gone.tag.uid) in being_read:
             txn.emit(e.TagStuck(gone.tag.uid, None))
             _tap(txn, gone.tag)
@@ -54,12 +58,13 @@ def read_tags(txn: Transaction, sighting: Sighting) -> None:
         elif takes_taps:
             _tap(txn, tag)
         elif not any(other.passport for other in changes.beside):
-            txn.emit(e.TapRefused(tag.uid, failed=True))  # a dock: they must not think it counted
+            txn.emit(e.TapRefused(tag.uid, failed=True))  # on a dock, so show that it failed
 
 
 @on_rig
 def press(txn: Transaction, button: RigButton) -> None:
-    txn.emit(e.RigArmed(NEXT.get((button.name, txn.state.rig.armed), button.name)))
+    """Choose what the next tap will do, or cancel that choice."""
+    txn.emit(e.RigArmed(NEXT_ACTION.get((button.name, txn.state.rig.armed), button.name)))
 
 
 def expire_button_press(txn: Transaction) -> None:
@@ -68,27 +73,27 @@ def expire_button_press(txn: Transaction) -> None:
 
 
 def wake_times(state: State) -> Iterator[int]:
+    """Yield the station time at which a button press expires, if one is waiting for a tap."""
     if state.rig.armed:
-        yield state.rig.armed_at + ARMED_FOR
+        yield state.rig.armed_at + ARMED_FOR_MS
 
 
 def _tap(txn: Transaction, tag: Tag) -> None:
+    """Handle one tap, refusing it if the tag is unknown or the crew is full."""
     riders = txn.state.rig.riders
     if tag.person is None:
         # It may be a guest who is riding all the same, so it stays in sight.
-        txn.emit(
-            e.TagFlagged(
-                tag.uid, txn.rig.readers[0], "", False, None, tag.memory, tag.revoked, False
-            )
-        )
+        reader = txn.rig.readers[0]
+        txn.emit(e.TagFlagged(tag.uid, reader, "", False, None, tag.memory, tag.revoked, False))
         txn.emit(e.TapRefused(tag.uid, failed=tag.memory in ("half_read", "corrupt", "newer")))
     elif len(riders) >= crew.MAX_RIDERS and not txn.state.rig.rider(tag.person.id):
         txn.emit(e.TapRefused(tag.uid, failed=True))
     else:
-        _act(txn, tag.person)
+        _board_or_sign_off(txn, tag.person)
 
 
-def _act(txn: Transaction, person: Person) -> None:
+def _board_or_sign_off(txn: Transaction, person: Person) -> None:
+    """Sign the person off or put them aboard, according to any button pressed before the tap."""
     if armed := txn.state.rig.armed:
         txn.emit(e.RigArmed(None))
     # Someone who is not aboard cannot be signing off. They are boarding, just after a press.

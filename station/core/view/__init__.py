@@ -1,4 +1,8 @@
-"""The picture that everything shows. `View` is the payload of the `state` topic."""
+"""Builds the view: the state as the lights, the page and MQTT show it.
+
+`View` is the payload of the `state` topic, so the field names in this package are published. Times
+in a view are wall-clock times in ISO 8601.
+"""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -7,25 +11,9 @@ from station.core.alerts.kinds import LIFE, Sound, ranked, sound
 from station.core.model import Now
 from station.core.rules import Rules
 from station.core.state import State
+from station.core.view import incident as whole_incident
+from station.core.view import peers as other_stations
 from station.core.view.crews import Counts, CrewView, counts, crew_views
-from station.core.view.incident import (
-    AssignmentView,
-    IncidentView,
-    MaydayView,
-    ParView,
-    assignment_views,
-    incident_view,
-    mayday_views,
-    par_view,
-)
-from station.core.view.peers import (
-    HeardRigView,
-    NearbyView,
-    PeerView,
-    nearby_views,
-    peer_views,
-    rig_views,
-)
 from station.core.view.rig import RigView, rig_view
 from station.core.view.slots import Light, SlotView, slot_views
 from station.core.view.victims import VictimView, victim_views
@@ -35,18 +23,22 @@ __all__ = ["Light", "SlotView", "View", "view"]
 
 @dataclass(frozen=True)
 class AlertView:
+    """An alert that is raised now."""
+
     kind: str
-    subject: str
+    subject: str  # the id of what it is about, such as a crew or a slot
     text: str
     since: str
-    urgent: bool  # about a life
+    urgent: bool  # a life may be at risk
     acknowledged: bool
 
 
 @dataclass(frozen=True)
 class UnknownView:
+    """A tag that stands for nobody known, on any board in the incident."""
+
     uid: str
-    station: str
+    station: str  # the board that it is on
     slot: str
     assignment: str
     since: str
@@ -54,26 +46,28 @@ class UnknownView:
 
 @dataclass(frozen=True, kw_only=True)
 class View:
-    v: int = 1
+    """Everything that a station shows at one moment."""
+
+    v: int = 1  # the version of the payload's format
     station: str
     role: Literal["board", "rig"]
-    seq: int
+    seq: int  # of this station's latest event
     time: str
-    incident: IncidentView | None
-    maydays: tuple[MaydayView, ...]
-    victims: tuple[VictimView, ...]
-    par: ParView | None
-    assignments: tuple[AssignmentView, ...]
+    incident: whole_incident.IncidentView | None
+    maydays: tuple[whole_incident.MaydayView, ...]
+    victims: tuple[VictimView, ...]  # everyone who is missing or in a mayday
+    par: whole_incident.ParView | None  # the open personnel accountability report
+    assignments: tuple[whole_incident.AssignmentView, ...]
     slots: tuple[SlotView, ...]
     crews: tuple[CrewView, ...]
     unknown_tags: tuple[UnknownView, ...]
     counts: Counts
-    alerts: tuple[AlertView, ...]
+    alerts: tuple[AlertView, ...]  # most urgent first
     buzzer: Sound
-    rig: RigView | None
-    peers: tuple[PeerView, ...]
-    nearby: tuple[NearbyView, ...]
-    rigs: tuple[HeardRigView, ...]
+    rig: RigView | None  # None on a board
+    peers: tuple[other_stations.PeerView, ...]  # the other boards in the incident
+    nearby: tuple[other_stations.NearbyView, ...]  # boards on the network that are not in it
+    rigs: tuple[other_stations.HeardRigView, ...]  # rigs heard on the network
 
 
 def view(rules: Rules, state: State, now: Now) -> View:
@@ -82,14 +76,14 @@ def view(rules: Rules, state: State, now: Now) -> View:
         role=rules.role,
         seq=state.seq,
         time=now.iso(),
-        incident=incident_view(rules, state, now),
-        maydays=mayday_views(state, now),
+        incident=whole_incident.incident_view(rules, state, now),
+        maydays=whole_incident.mayday_views(state, now),
         victims=victim_views(rules, state, now),
-        par=par_view(rules, state, now),
-        assignments=assignment_views(rules, state),
+        par=whole_incident.par_view(rules, state, now),
+        assignments=whole_incident.assignment_views(rules, state),
         slots=slot_views(rules, state),
         crews=crew_views(rules, state, now),
-        unknown_tags=_unknown(rules, state, now),
+        unknown_tags=_unknown_tag_views(rules, state, now),
         counts=counts(state),
         alerts=tuple(
             AlertView(a.kind, a.subject, a.text, now.iso(a.since), a.kind in LIFE, a.acknowledged)
@@ -97,13 +91,14 @@ def view(rules: Rules, state: State, now: Now) -> View:
         ),
         buzzer=sound(state),
         rig=rig_view(rules, state),
-        peers=peer_views(rules, state, now),
-        nearby=nearby_views(rules, state),
-        rigs=rig_views(rules),
+        peers=other_stations.peer_views(rules, state, now),
+        nearby=other_stations.nearby_views(rules, state),
+        rigs=other_stations.rig_views(rules),
     )
 
 
-def _unknown(rules: Rules, state: State, now: Now) -> tuple[UnknownView, ...]:
+def _unknown_tag_views(rules: Rules, state: State, now: Now) -> tuple[UnknownView, ...]:
+    """Return this board's unknown tags, then those of the other boards."""
     ours = (
         UnknownView(tag.uid, rules.station, tag.slot, tag.assignment, now.iso(tag.since))
         for tag in state.flagged_tags.values()

@@ -1,4 +1,8 @@
-"""What each crew shows, and the head count."""
+"""Builds the views of crews and their members, and the head counts.
+
+A PAR is a personnel accountability report, and a victim is someone who is missing or in a mayday.
+Times are wall-clock times in ISO 8601.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,67 +19,76 @@ from station.core.sharing.board_reports import passport_status
 from station.core.state import State
 
 BEST_FIRST = get_args(PassportStatus)
+# A published PAR status; "missing" covers a mayday.
 Par = Literal["ok", "due", "overdue", "missing"]
 
 
 @dataclass(frozen=True)
 class MemberView:
+    """One member of a crew, with their own place and status, which may differ from the crew's."""
+
     id: str
     name: str
     rank: str
     qualifications: tuple[str, ...] | None
-    with_apparatus: bool
+    with_apparatus: bool  # they stay with the rig
     role: Literal["officer", "driver", "member"]
-    confirmed: bool
-    disputed: bool
-    par: Par | None  # only while they are asked for themselves, or are missing
-    inside_since: str | None
-    inside_ms: int  # before that
-    assignment: str | None  # their own, like the next three; None on a rig with no incident
+    confirmed: bool  # False if they may be left over from another shift
+    disputed: bool  # a newer crew list leaves them out
+    par: Par | None  # None unless they must answer for themselves, or are a victim
+    inside_since: str | None  # when they clocked in, if they are clocked in now
+    inside_ms: int  # their total time clocked in before that
+    assignment: str | None  # None on a rig with no incident
     in_hazard: bool
-    par_due: str | None
+    par_due: str | None  # when they become overdue
     status: Status
     maybe_lost: bool  # a count left someone out, who may be this person
 
 
 @dataclass(frozen=True)
 class MissingView:
-    short: int
-    absent: tuple[str, ...]
-    since: str
-    assignment: str
-    last_known: str
+    """A summary of a crew's victims."""
+
+    short: int  # how many there are
+    absent: tuple[str, ...]  # the ids of those whose names are known
+    since: str  # when the first was lost
+    assignment: str  # where to search
+    last_known: str  # when they were last known to be there
 
 
 @dataclass(frozen=True, kw_only=True)
 class CrewView:
+    """One crew. The defaults describe a rig's own crew while it is in no incident."""
+
     id: str
     assignment: str | None = None
     within: tuple[str, ...] = ()  # what its assignment reports to, nearest first
     hazard: bool = False
-    station: str | None = None  # whose placement counts
-    slot: str | None = None
-    passport: PassportStatus
-    par: Par = "ok"
-    par_due: str | None = None
+    station: str | None = None  # the board whose placement counts
+    slot: str | None = None  # on this board
+    passport: PassportStatus  # whether its passport lies on a reader
+    par: Par = "ok"  # `status`, with a mayday shown as "missing"
+    par_due: str | None = None  # when the first person who is not a victim becomes overdue
     status: Status = "ok"  # of the worst-off person in it
-    strength: int | None  # None: unknown
+    strength: int | None  # how many people it has; None if that is unknown
     members: tuple[MemberView, ...]
     expected: int | None = None  # the number that its PAR should give
-    kind: PassportKind = "primary"
-    since: str | None = None
-    worked_ms: int = 0
-    rested_at: str | None = None
-    heading_to: str | None = None
-    team_of: str | None = None
-    tour: int = 1
+    kind: PassportKind = "primary"  # of its passport
+    since: str | None = None  # when it came to this assignment
+    worked_ms: int = 0  # time in the hazard zone between its last full rest and `since`
+    rested_at: str | None = None  # in rehab, when its rest is over
+    heading_to: str | None = None  # the assignment that it has been sent to and has yet to reach
+    team_of: str | None = None  # for a team, the crew that it belongs to
+    tour: int = 1  # 2 or more for a unit that was released and has come back
     missing: MissingView | None = None
-    last_answer: int | None = None
-    last_move: int | None = None
+    last_answer: int | None = None  # the seq by which its latest PAR answer can be corrected here
+    last_move: int | None = None  # likewise for its latest move
 
 
 @dataclass(frozen=True)
 class Counts:
+    """The incident's head counts, in which each person counts once."""
+
     on_scene: int
     in_hazard: int
     strength_unknown: int  # crews that add an unknown number to the two above
@@ -83,93 +96,96 @@ class Counts:
 
 
 def crew_views(rules: Rules, state: State, now: Now) -> tuple[CrewView, ...]:
+    """Return every crew in the incident. A rig always includes its own crew."""
     views: list[CrewView] = []
     paths: dict[tuple[str, str], tuple[str, ...]] = {}
     for crew in state.crews.values():
-        if (place := (crew.placements[0].stamp.journal, crew.assignment)) not in paths:
-            paths[place] = assignments.path(rules, state, crew)[1:]
-        views.append(_crew(rules, state, crew, paths[place], now))
+        if (key := (crew.placements[0].stamp.journal, crew.assignment)) not in paths:
+            paths[key] = assignments.path(rules, state, crew)[1:]
+        views.append(_crew(rules, state, crew, paths[key], now))
     if rules.rig and rules.rig.crew not in state.crews:
         aboard = state.rig.crew_list.members
         in_reach = any(resting.tag.crew == rules.rig.crew for resting in state.resting.values())
-        own = CrewView(
+        own_crew = CrewView(
             id=rules.rig.crew,
             passport="placed" if in_reach else "lifted",
             strength=len(aboard),
             members=member_views(rules, state, aboard, (), now),
         )
-        views.insert(0, own)
+        views.insert(0, own_crew)
     return tuple(views)
 
 
 def counts(state: State) -> Counts:
     people = state.personnel
-    inside = sum(one.inside for one in people.inside)
+    inside = sum(person.inside for person in people.inside)
     return Counts(
         # Two crews that list the same people may each be short, and both victims count as inside.
-        on_scene=max(inside, sum(one.on_scene for one in people)),
+        on_scene=max(inside, sum(person.on_scene for person in people)),
         in_hazard=inside,
         strength_unknown=sum(crew.strength is None for crew in state.crews.values()),
-        unknown_tags=sum(one.kind == "tag" for one in people),
+        unknown_tags=sum(person.kind == "tag" for person in people),
     )
 
 
 def member_views(
     rules: Rules, state: State, members: Sequence[Member], people: Sequence[PersonStatus], now: Now
 ) -> tuple[MemberView, ...]:
-    """In the order that the department puts name tags on a passport."""
-    statuses, incident = {one.id: one for one in people}, state.incident
-    views = []
-    for member in members:
-        person, one = member.person, statuses.get(member.person.id)
-        asked, entry = incident.asked.get(person.id), incident.entries.get(person.id)
-        own_clock = asked or (entry and entry.par and entry.par.status != "ok")
-        views.append(
-            MemberView(
-                person.id,
-                person.name,
-                person.rank,
-                person.qualifications,
-                member.with_apparatus,
-                "officer" if member.officer else "driver" if member.driver else "member",
-                member.confirmed,
-                member.disputed,
-                par=_par(one.status) if one and (one.lost or own_clock) else None,
-                inside_since=now.iso(entry.at) if entry and entry.inside else None,
-                inside_ms=entry.total if entry else 0,
-                assignment=one.place.assignment if one else None,
-                in_hazard=one.in_hazard if one else False,
-                par_due=now.iso(one.clock.overdue_at) if one and one.clock else None,
-                status=one.status if one else "ok",
-                maybe_lost=person.id in state.personnel.maybe_lost,
-            )
-        )
+    """Return the members in the order in which the department puts name tags on a passport."""
+    statuses = {person.id: person for person in people}
+    views = (_member_view(state, member, statuses.get(member.person.id), now) for member in members)
     return tuple(sorted(views, key=lambda view: rules.policy.order.index(view.role)))
 
 
+def _member_view(state: State, member: Member, own: PersonStatus | None, now: Now) -> MemberView:
+    """Build one member's view. `own` is their own place and status; None with no incident."""
+    person = member.person
+    asked, entry = state.incident.asked.get(person.id), state.incident.entries.get(person.id)
+    own_clock = asked or (entry and entry.par and entry.par.status != "ok")
+    return MemberView(
+        id=person.id,
+        name=person.name,
+        rank=person.rank,
+        qualifications=person.qualifications,
+        with_apparatus=member.with_apparatus,
+        role="officer" if member.officer else "driver" if member.driver else "member",
+        confirmed=member.confirmed,
+        disputed=member.disputed,
+        par=_par(own.status) if own and (own.lost or own_clock) else None,
+        inside_since=now.iso(entry.at) if entry and entry.inside else None,
+        inside_ms=entry.total if entry else 0,
+        assignment=own.place.assignment if own else None,
+        in_hazard=own.in_hazard if own else False,
+        par_due=now.iso(own.clock.overdue_at) if own and own.clock else None,
+        status=own.status if own else "ok",
+        maybe_lost=person.id in state.personnel.maybe_lost,
+    )
+
+
 def _par(status: Status) -> Par:
-    """`par` is a released field, which has no value for a mayday."""
+    """Convert a status for the published `par` field, which has no value for a mayday."""
     return "missing" if status == "mayday" else status
 
 
-def _whereabouts(rules: Rules, state: State, crew: Crew) -> PassportStatus:
-    """The best that any board can say."""
-    said = [
+def _best_passport_status(rules: Rules, state: State, crew: Crew) -> PassportStatus:
+    """Return the best status that any board reports for the crew's passport."""
+    reported = [
         passport_status(rules, state, crew)
         if placement.stamp.journal == rules.journal
         else placement.passport
         for placement in crew.placements
     ]
-    return min(said, key=BEST_FIRST.index)
+    return min(reported, key=BEST_FIRST.index)
 
 
 def _crew(rules: Rules, state: State, crew: Crew, within: tuple[str, ...], now: Now) -> CrewView:
+    """Build one crew's view. `within` names the assignments above its own, nearest first."""
     people, stay = state.personnel.of_crew(crew.id), crew.stay
     status = worst(people)
     # A victim's deadline has passed, and would hide when the others must next report.
-    clocks = [crew.par.clock, *(one.clock for one in people if not one.lost)]
+    clocks = [crew.par.clock, *(person.clock for person in people if not person.lost)]
     deadline = min((clock.overdue_at for clock in clocks if clock), default=None)
-    held, heading = state.resting.get(crew.placed_by_uid or ""), handover.heading(state, crew)
+    placed, heading = state.resting.get(crew.placed_by_uid or ""), handover.heading(state, crew)
     return CrewView(
         id=crew.id,
         assignment=crew.assignment,
@@ -177,41 +193,46 @@ def _crew(rules: Rules, state: State, crew: Crew, within: tuple[str, ...], now: 
         hazard=crew.hazard,
         station=crew.placements[0].stamp.station,
         slot=crew.slot,
-        passport=_whereabouts(rules, state, crew),
+        passport=_best_passport_status(rules, state, crew),
         par=_par(status),
         par_due=None if deadline is None else now.iso(deadline),
         status=status,
         strength=crew.strength,
         members=member_views(rules, state, crew.members, people, now),
         expected=answers.expected(rules, crew),
-        kind=held.tag.passport.kind if held and held.tag.passport else "primary",
+        kind=placed.tag.passport.kind if placed and placed.tag.passport else "primary",
         since=now.iso(stay.since),
         worked_ms=stay.worked,
         rested_at=now.iso(stay.since + rules.policy.rest) if stay.kind == "rehab" else None,
         heading_to=heading.assignment if heading else None,
         team_of=crew.team_of,
         tour=crew.tour,
-        missing=_missing(crew, people, now),
+        missing=_missing_view(crew, people, now),
         last_answer=crew.last_answer.seq if crew.last_answer else None,
         last_move=crew.last_move.seq if crew.last_move else None,
     )
 
 
-def _missing(crew: Crew, people: Sequence[PersonStatus], now: Now) -> MissingView | None:
-    """Failing a report, those in a mayday: programs count on this whenever `par` is `missing`."""
-    if not (lost := [one for one in people if one.lost]):
+def _missing_view(crew: Crew, people: Sequence[PersonStatus], now: Now) -> MissingView | None:
+    """Summarise the crew's missing people or, if none is reported, those in a mayday.
+
+    Other programs rely on there being a summary whenever `par` is `missing`.
+    """
+    if not (lost := [victim for victim in people if victim.lost]):
         return None
     if report := crew.par.missing:
-        left_out = [one for one in lost if one.kind == "short"]
-        # Those of the short count who are not left out any more have since called a mayday.
-        callers = [one for one in lost if one.id in report.roll and one.id not in report.named]
-        explained = callers[: len(report.unnamed) - sum(one.number for one in left_out)]
-        lost = [*(one for one in lost if one.id in report.named), *explained, *left_out] or lost
-    place = min(lost, key=lambda one: (not one.in_hazard, one.lost_at)).place
+        left_out = [victim for victim in lost if victim.kind == "short"]
+        # Someone whom the count left out may have since called a mayday, and so have a name now.
+        on_roll = [victim for victim in lost if victim.id in report.roll]
+        callers = [victim for victim in on_roll if victim.id not in report.named]
+        explained = callers[: len(report.unnamed) - sum(victim.number for victim in left_out)]
+        named = [victim for victim in lost if victim.id in report.named]
+        lost = [*named, *explained, *left_out] or lost
+    place = min(lost, key=lambda victim: (not victim.in_hazard, victim.lost_at)).place
     return MissingView(
-        short=sum(one.number for one in lost),
-        absent=tuple(one.id for one in lost if one.person),
-        since=now.iso(min(one.lost_at or 0 for one in lost)),
+        short=sum(victim.number for victim in lost),
+        absent=tuple(victim.id for victim in lost if victim.person),
+        since=now.iso(min(victim.lost_at or 0 for victim in lost)),
         assignment=place.assignment,
         last_known=now.iso(place.at),
     )

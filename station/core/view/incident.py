@@ -1,4 +1,7 @@
-"""What the incident as a whole shows: its clock, its maydays, its PAR and its assignments."""
+"""Builds the views of the incident as a whole: its details, maydays, open PAR and assignments.
+
+A PAR is a personnel accountability report. Times are wall-clock times in ISO 8601.
+"""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -12,48 +15,59 @@ from station.core.state import State
 
 @dataclass(frozen=True)
 class Named:
+    """A person's id and name."""
+
     id: str
     name: str
 
 
 @dataclass(frozen=True)
 class EvacuationView:
+    """An evacuation that is in progress."""
+
     since: str
     reason: str | None
     acknowledged: bool
+    # Ids of the crews, people, unknown tags and maydays not known to be out.
     not_out: tuple[str, ...]
 
 
 @dataclass(frozen=True)
 class IncidentView:
+    """The open incident."""
+
     id: str
     name: str | None
     started: str
-    mayday: bool
-    origin: str  # where its clock starts
-    level: int
+    mayday: bool  # whether any mayday is open
+    origin: str  # the time from which the incident's clock runs: dispatch or arrival
+    level: int  # of accountability: 1 is a rig alone, 2 a board, and 3 adds entry control
     drill: bool
-    benchmarks: tuple[str, ...]
+    benchmarks: tuple[str, ...]  # the milestones reached, latest last
     commander: Named | None
-    accountability: Named | None
+    accountability: Named | None  # the accountability officer
     evacuation: EvacuationView | None
     lead: str  # the board whose incident it is
-    joining: str | None
+    joining: str | None  # the board that has yet to admit this one
 
 
 @dataclass(frozen=True)
 class MaydayView:
+    """An open mayday. With neither `crew` nor `member`, the caller is unknown."""
+
     id: str
     crew: str | None
     member: Named | None
-    assignment: str | None
+    assignment: str | None  # where the caller was last known to be
     note: str | None
     since: str
-    acknowledged: str | None
+    acknowledged: str | None  # when it was acknowledged
 
 
 @dataclass(frozen=True)
 class Tally:
+    """How many crews of one assignment were asked for a PAR, and how many have yet to answer."""
+
     assignment: str
     asked: int
     outstanding: int
@@ -61,24 +75,29 @@ class Tally:
 
 @dataclass(frozen=True)
 class ParView:
+    """A PAR that has been called and is not yet complete."""
+
     reason: str
-    called: str
-    everyone: bool
-    roll_call: bool
-    crews: tuple[str, ...]  # outstanding, like the next two
-    members: tuple[str, ...]
+    called: str  # when it was called
+    everyone: bool  # it was called for the whole incident
+    roll_call: bool  # each person answers by name
+    crews: tuple[str, ...]  # the crews that have yet to answer
+    members: tuple[str, ...]  # the people who have yet to answer for themselves
+    # The UIDs of unknown tags in the hazard zone, if everyone was asked.
     unknown_tags: tuple[str, ...]
-    answered: tuple[str, ...]
-    assignments: tuple[Tally, ...]  # each with those below it
+    answered: tuple[str, ...]  # the crews that have answered
+    assignments: tuple[Tally, ...]  # each tally includes the assignments below its own
 
 
 @dataclass(frozen=True)
 class AssignmentView:
+    """A place or a job that crews can be assigned to."""
+
     name: str
     hazard: bool
     kind: AssignmentKind
-    parent: str | None
-    side: str | None
+    parent: str | None  # the assignment that it reports to
+    side: str | None  # of the building
     floor: str | None
     supervisor: Named | None
 
@@ -101,19 +120,17 @@ def incident_view(rules: Rules, state: State, now: Now) -> IncidentView | None:
         benchmarks=incident.benchmarks,
         commander=_named(incident.commander),
         accountability=_named(incident.accountability),
-        evacuation=_evacuation(state, now),
+        evacuation=_evacuation_view(state, now),
         lead=(incident.lead or state.board).station,
         joining=state.joining,
     )
 
 
-def _evacuation(state: State, now: Now) -> EvacuationView | None:
+def _evacuation_view(state: State, now: Now) -> EvacuationView | None:
     if (order := state.incident.evacuation) is None:
         return None
-    waiting = tuple(emergencies.not_out(state))
-    return EvacuationView(
-        now.iso(order.at), order.reason, order.acknowledged_at is not None, waiting
-    )
+    acknowledged, not_out = order.acknowledged_at is not None, tuple(emergencies.not_out(state))
+    return EvacuationView(now.iso(order.at), order.reason, acknowledged, not_out)
 
 
 def mayday_views(state: State, now: Now) -> tuple[MaydayView, ...]:
@@ -125,9 +142,7 @@ def mayday_views(state: State, now: Now) -> tuple[MaydayView, ...]:
             assignment=mayday.last_known.assignment if mayday.last_known else None,
             note=mayday.note,
             since=now.iso(mayday.at),
-            acknowledged=None
-            if mayday.acknowledged_at is None
-            else now.iso(mayday.acknowledged_at),
+            acknowledged=None if (at := mayday.acknowledged_at) is None else now.iso(at),
         )
         for mayday in state.incident.maydays.values()
     )
@@ -143,10 +158,10 @@ def par_view(rules: Rules, state: State, now: Now) -> ParView | None:
     asked: Counter[str] = Counter()
     outstanding: Counter[str] = Counter()
     for crew in map(state.crews.__getitem__, involved):
-        late = crew.id in open_crews or any(m.person.id in people for m in crew.members)
+        owes_answer = crew.id in open_crews or any(m.person.id in people for m in crew.members)
         for name in assignments.path(rules, state, crew):
             asked[name] += 1
-            outstanding[name] += late
+            outstanding[name] += owes_answer
     return ParView(
         reason=call.reason,
         called=now.iso(call.at),

@@ -1,4 +1,4 @@
-"""What a board shows of other boards and of rigs."""
+"""Builds the views of the other stations that a board knows of: other boards, and rigs."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -9,32 +9,39 @@ from station.core.sharing.joining import replaced
 from station.core.sharing.neighbours import BoardContact
 from station.core.state import State
 
+# "replaced" means that the same station is in the incident again, with a new journal.
 Status = Literal["live", "silent", "left", "replaced"]
 
 
 @dataclass(frozen=True)
 class PeerView:
+    """Another board in this incident."""
+
     station: str
-    journal: str
+    journal: str  # the id of its journal
     status: Status
-    last_heard: str | None  # None while it is live
-    divisions: tuple[str, ...]
-    faults: tuple[str, ...]
+    last_heard: str | None  # in ISO 8601; None while it is live
+    divisions: tuple[str, ...]  # it receives the crews that are sent to these assignments
+    faults: tuple[str, ...]  # its slots whose readers have failed
 
 
 @dataclass(frozen=True)
 class NearbyView:
+    """A board that is heard on the network, but is not in this incident."""
+
     station: str
-    incident: str | None
+    incident: str | None  # the id of its own open incident
 
 
 @dataclass(frozen=True)
 class HeardRigView:
+    """A rig that has been heard on the network, with the crew that it announced."""
+
     crew: str
     station: str
     online: bool
-    revision: int
-    members: tuple[str, ...]
+    revision: int  # of its crew list
+    members: tuple[str, ...]  # person ids
 
 
 def peer_views(rules: Rules, state: State, now: Now) -> tuple[PeerView, ...]:
@@ -45,8 +52,8 @@ def peer_views(rules: Rules, state: State, now: Now) -> tuple[PeerView, ...]:
         status: Status = "live" if since is None else "silent"
         if board.left or replaced(state, rules, journal):
             status = "left" if board.left else "replaced"
-        last = None if since is None else now.iso(since)
-        views.append(PeerView(board.station, journal, status, last, board.divisions, board.faults))
+        heard = None if since is None else now.iso(since)
+        views.append(PeerView(board.station, journal, status, heard, board.divisions, board.faults))
     return tuple(views)
 
 

@@ -1,4 +1,4 @@
-"""The `rig` part of a rig's picture."""
+"""Builds what only a rig shows: its readers, its passports and its light."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -12,27 +12,33 @@ from station.core.view.slots import Light, light
 
 @dataclass(frozen=True)
 class ReaderView:
+    """One of the rig's readers, and whether it works."""
+
     id: str
     reader: Literal["ok", "fault"]
 
 
 @dataclass(frozen=True)
 class PassportView:
+    """One of the rig's passports."""
+
     uid: str
     kind: PassportKind
-    status: passports.Status
-    in_reach: bool
+    status: passports.Status  # whether it holds the latest crew list
+    in_reach: bool  # it lies on one of the rig's readers
 
 
 @dataclass(frozen=True)
 class RigView:
-    crew: str
-    revision: int
+    """The rig's own equipment. Its crew is shown with the other crews."""
+
+    crew: str  # the id of the rig's unit
+    revision: int  # of the crew list that its passports should hold
     seats: int | None
-    armed: NextTap | None
+    armed: NextTap | None  # what the next tap will do, after a button press
     readers: tuple[ReaderView, ...]
     passports: tuple[PassportView, ...]
-    passports_current: bool
+    passports_current: bool  # it has passports, and all of them hold the latest crew list
     light: Light
 
 
@@ -55,5 +61,5 @@ def rig_view(rules: Rules, state: State) -> RigView | None:
         readers=tuple(ReaderView(r, "fault" if r in state.faults else "ok") for r in rules.readers),
         passports=known,
         light=light(state, [*state.personnel], bool(state.faults), attention),
-        passports_current=bool(known) and all(one.status == "current" for one in known),
+        passports_current=bool(known) and all(passport.status == "current" for passport in known),
     )

@@ -1,4 +1,4 @@
-"""What each slot shows."""
+"""Builds the view of each slot on a board, and chooses the slot's light."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -15,69 +15,71 @@ Light = Literal["off", "ok", "due", "overdue", "emergency", "attention", "fault"
 
 @dataclass(frozen=True)
 class SlotView:
+    """One position on the board, with its reader and its light."""
+
     id: str
     assignment: str
     hazard: bool
-    purpose: Purpose | None
+    purpose: Purpose | None  # set on a slot that takes taps, for checking in or for entry control
     reader: Literal["ok", "fault"]
     light: Light
-    crews: tuple[str, ...]
+    crews: tuple[str, ...]  # the ids of the crews on it
 
 
 def slot_views(rules: Rules, state: State) -> tuple[SlotView, ...]:
     known = assignments.all_known(rules, state)
     people: dict[str | None, list[PersonStatus]] = {}
-    for one in state.personnel:
-        # A victim's place stays lit, wherever their passport has gone since.
-        for where in (*(crew.slot for crew in one.crews), slot_of(rules, state, one)):
-            people.setdefault(where, []).append(one)
-    concerned = {slot for alert in state.alerts if not alert.acknowledged for slot in alert.slots}
-    views = []
-    for slot, assignment in assignments.by_slot(rules, state).items():
-        crews = state.crews_on(slot)
-        views.append(
-            SlotView(
-                id=slot,
-                assignment=assignment,
-                hazard=known[assignment].hazard,
-                purpose=rules.purposes.get(slot),
-                reader="fault" if slot in state.faults else "ok",
-                light=light(state, people.get(slot, ()), slot in state.faults, slot in concerned),
-                crews=tuple(crew.id for crew in crews),
-            )
+    for person in state.personnel:
+        # The place where someone was lost stays lit, wherever their passport has gone since.
+        for where in (*(crew.slot for crew in person.crews), slot_of(rules, state, person)):
+            people.setdefault(where, []).append(person)
+    alerted = {slot for alert in state.alerts if not alert.acknowledged for slot in alert.slots}
+    return tuple(
+        SlotView(
+            id=slot,
+            assignment=assignment,
+            hazard=known[assignment].hazard,
+            purpose=rules.purposes.get(slot),
+            reader="fault" if slot in state.faults else "ok",
+            light=light(state, people.get(slot, ()), slot in state.faults, slot in alerted),
+            crews=tuple(crew.id for crew in state.crews_on(slot)),
         )
-    return tuple(views)
+        for slot, assignment in assignments.by_slot(rules, state).items()
+    )
 
 
-def slot_of(rules: Rules, state: State, one: PersonStatus) -> str | None:
-    """The slot of this board that stands for where someone is, if one does."""
-    if not one.apart or one.kind == "tag":
-        return one.place.slot
-    slots, place = assignments.by_slot(rules, state), one.place
+def slot_of(rules: Rules, state: State, person: PersonStatus) -> str | None:
+    """Return the slot of this board that stands for where someone is, if there is one."""
+    if not person.apart or person.kind == "tag":
+        return person.place.slot
+    slots, place = assignments.by_slot(rules, state), person.place
     above = list(chain_of_command(assignments.all_known(rules, state), place.assignment))
-    # It may have been re-labelled since, and for a task on another board it is the division's.
+    # The recorded slot counts only if it stands for that assignment or one above it. It may have
+    # been relabelled since, and for a task on another board it is the division's slot.
     if slots.get(place.slot or "") in above:
         return place.slot
     return next((slot for slot, name in slots.items() if name == place.assignment), None)
 
 
 def light(state: State, people: Collection[PersonStatus], fault: bool, attention: bool) -> Light:
-    """People come before equipment: a dead reader never hides a late PAR."""
+    """Choose the light for a slot or a rig, given the people who are shown on it.
+
+    `fault` is a failed reader, and `attention` an unacknowledged alert. People come before
+    equipment: a failed reader never hides a late accountability report.
+    """
     incident, status = state.incident, worst(people)
-    # With an evacuation, or a mayday from who knows where, everyone inside is in danger.
-    general = incident.evacuation or any(
-        call.last_known is None for call in incident.maydays.values()
-    )
-    tracked = [one for one in people if one.crews]
-    emergency = (general and any(one.in_hazard for one in tracked)) or (
-        incident.evacuation and any(one.crews[0].par.evacuating for one in tracked)
-    )
+    # With an evacuation, or a mayday from an unknown place, everyone inside is in danger.
+    place_unknown = any(mayday.last_known is None for mayday in incident.maydays.values())
+    danger_to_all = incident.evacuation or place_unknown
+    on_crews = [person for person in people if person.crews]
+    in_danger = danger_to_all and any(person.in_hazard for person in on_crews)
+    not_out = incident.evacuation and any(person.crews[0].par.evacuating for person in on_crews)
     lights: list[tuple[Light, bool]] = [
-        ("emergency", status in ("missing", "mayday") or bool(emergency)),
+        ("emergency", status in ("missing", "mayday") or bool(in_danger or not_out)),
         ("overdue", status == "overdue"),
         ("due", status == "due"),
         ("fault", fault),
         ("attention", attention),
-        ("ok", bool(tracked)),
+        ("ok", bool(on_crews)),
     ]
     return next((name for name, shown in lights if shown), "off")

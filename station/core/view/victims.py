@@ -1,4 +1,4 @@
-"""Everyone who is missing or in a mayday, each where they were lost."""
+"""Builds the views of victims: everyone who is missing or in a mayday, where they were lost."""
 
 from dataclasses import dataclass
 
@@ -12,29 +12,31 @@ from station.core.view.slots import slot_of
 
 @dataclass(frozen=True)
 class VictimView:
+    """One victim, or several with no names who were lost together. Times are in ISO 8601."""
+
     member: Named | None  # None for people whose names are not known
     crew: str | None
-    count: int
+    count: int  # how many people this is
     status: Status
-    assignment: str
-    slot: str | None
+    assignment: str  # where they were lost
+    slot: str | None  # the slot of this board that stands for that place
     in_hazard: bool
-    since: str
+    since: str  # when they were lost
     last_known: str  # when they were last known to be there
 
 
 def victim_views(rules: Rules, state: State, now: Now) -> tuple[VictimView, ...]:
     return tuple(
         VictimView(
-            member=Named(one.id, one.person.name) if one.person else None,
-            crew=one.crews[0].id if one.crews else None,
-            count=one.number,
-            status=one.status,
-            assignment=one.place.assignment,
-            slot=slot_of(rules, state, one),
-            in_hazard=one.in_hazard,
-            since=now.iso(one.lost_at),
-            last_known=now.iso(one.place.at),
+            member=Named(victim.id, victim.person.name) if victim.person else None,
+            crew=victim.crews[0].id if victim.crews else None,
+            count=victim.number,
+            status=victim.status,
+            assignment=victim.place.assignment,
+            slot=slot_of(rules, state, victim),
+            in_hazard=victim.in_hazard,
+            since=now.iso(victim.lost_at),
+            last_known=now.iso(victim.place.at),
         )
-        for one in state.personnel.victims
+        for victim in state.personnel.victims
     )
