@@ -1,4 +1,4 @@
-"""Reading a text file however it was saved."""
+"""This module reads a text file in whatever encoding and line endings it was saved with."""
 
 import codecs
 import re
@@ -8,20 +8,31 @@ from pathlib import Path
 from station.errors import UserError
 
 # UTF-32 comes first because its little-endian mark starts with UTF-16's.
-MARKS = (
+BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
-# In order of likelihood. All are a byte a letter and agree on ASCII, so a wrong guess can
-# misspell a name but cannot change an id or a UID that is written in ASCII.
-WESTERN = ("cp1252", "mac_roman", "cp850", "cp1250")
-OTHER = ("cp1251", "cp1253", "cp1250", "cp1254", "cp1257", "koi8_r", "cp866", "cp932", "gb18030")
+# These are in order of likelihood. All use one byte for a letter and agree on ASCII, so a wrong
+# guess can misspell a name but cannot change an id or a UID that is written in ASCII.
+WESTERN_ENCODINGS = ("cp1252", "mac_roman", "cp850", "cp1250")
+OTHER_ENCODINGS = (
+    "cp1251",
+    "cp1253",
+    "cp1250",
+    "cp1254",
+    "cp1257",
+    "koi8_r",
+    "cp866",
+    "cp932",
+    "gb18030",
+)
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
+    """Read a regular file of at most `limit` bytes, or raise UserError."""
     try:
         if path.exists() and not path.is_file():
             raise UserError(f"{path}: this is not a regular file. Give the path of a file.")
@@ -35,11 +46,14 @@ def read_bytes(path: Path, limit: int) -> bytes:
 
 
 def decode(path: Path, data: bytes, encoding: str | None = None) -> tuple[str, str | None]:
-    """The text with plain line ends, and a warning if its encoding had to be guessed."""
+    """Return the text with plain line ends, and a warning if its encoding had to be guessed.
+
+    A byte order mark overrides `encoding`. `path` is used only in messages.
+    """
     warning = None
-    encoding = next((name for mark, name in MARKS if data.startswith(mark)), encoding)
+    encoding = next((name for mark, name in BYTE_ORDER_MARKS if data.startswith(mark)), encoding)
     if encoding is None:
-        encoding, guessed = _detect(path, data)
+        encoding, guessed = _detect_encoding(path, data)
         if guessed:
             sample = re.findall(r"\w*[^\x00-\x7f]\w*", data.decode(encoding))[0]
             warning = (
@@ -58,7 +72,8 @@ def decode(path: Path, data: bytes, encoding: str | None = None) -> tuple[str, s
     return re.sub(r"\r*\n|\r", "\n", unicodedata.normalize("NFC", text)), warning
 
 
-def _detect(path: Path, data: bytes) -> tuple[str, bool]:
+def _detect_encoding(path: Path, data: bytes) -> tuple[str, bool]:
+    """Return the encoding of data that has no byte order mark, and whether it is only a guess."""
     head = data[:200]
     if head.count(0) > len(head) // 4:
         return ("utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"), False
@@ -68,28 +83,31 @@ def _detect(path: Path, data: bytes) -> tuple[str, bool]:
         pass
     else:
         return "utf-8", False
-    for encoding in WESTERN:
+    for encoding in WESTERN_ENCODINGS:
         if _reads_as_latin(data, encoding):
             return encoding, True
     from charset_normalizer import from_bytes  # slow to import, and seldom needed
 
-    if best := from_bytes(data, cp_isolation=[*OTHER, *WESTERN]).best():
+    if best := from_bytes(data, cp_isolation=[*OTHER_ENCODINGS, *WESTERN_ENCODINGS]).best():
         return best.encoding, True
     raise UserError(f"{path}: its encoding cannot be told. Save it as UTF-8.")
 
 
 def _reads_as_latin(data: bytes, encoding: str) -> bool:
-    """Whether the accents fall where names have them. Statistics need more text than this."""
+    """Return whether this encoding puts accented letters where real names have them.
+
+    A short file has too little text for statistical detection.
+    """
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError:
         return False
     for word in re.findall(r"[A-Za-z]*[^\x00-\x7f]+[A-Za-z]*", text):
-        for part in re.split("[\xa0‘’“”–—°€£§]", word):
-            accents = sum(not letter.isascii() for letter in part)
-            well_cased = part.isupper() or part[1:] == part[1:].lower()
-            if accents and not (part.isalpha() and well_cased):
+        for piece in re.split("[\xa0‘’“”–—°€£§]", word):
+            accents = sum(not letter.isascii() for letter in piece)
+            well_cased = piece.isupper() or piece[1:] == piece[1:].lower()
+            if accents and not (piece.isalpha() and well_cased):
                 return False
-            if (accents > 2 and accents == len(part)) or re.search("[ƒˆªºµ]|.[šž]$", part):
+            if (accents > 2 and accents == len(piece)) or re.search("[ƒˆªºµ]|.[šž]$", piece):
                 return False
     return True

@@ -1,1 +1,1 @@
-"""Work on a station that is not running: binding its readers, and checking its hardware."""
+"""This package checks hardware for `station doctor`, and finds readers for `station map`."""

@@ -1,4 +1,4 @@
-"""A stopped station's lights and buttons, in a person's hands."""
+"""This module lets a command use the lights and buttons of a station that is not running."""
 
 import sys
 import threading
@@ -15,18 +15,20 @@ from station.panel.panel import Panel
 from station.records import lock
 from station.settings.schema import Config
 
-STOP = "Stop it first. For the service: sudo systemctl stop passport-station"
-START = "Start it, with: sudo systemctl start passport-station"
-UNIT = "etc/systemd/system/passport-station.service"
-READERS_WAKE = 0.1
+HOW_TO_STOP = "Stop it first. For the service: sudo systemctl stop passport-station"
+HOW_TO_START = "Start it, with: sudo systemctl start passport-station"
+SYSTEMD_UNIT = "etc/systemd/system/passport-station.service"
+READER_POWER_UP_S = 0.1
 
 
 class Bench:
-    def __init__(self, config: Config, panel: Panel, heard: list[Input]) -> None:
-        self.config, self.panel, self.heard = config, panel, heard
+    """A Bench holds a stopped station's panel of lights and buttons, and the presses received."""
+
+    def __init__(self, config: Config, panel: Panel, inputs: list[Input]) -> None:
+        self.config, self.panel, self.inputs = config, panel, inputs
 
     def light(self, reader: str | None) -> bool:
-        """Flash that reader's light and no other. Gives whether it has one."""
+        """Flash only this reader's light, if any, and return whether the reader has a light."""
         lamp = (
             reader if not (self.config.rig and reader) else TAPS if reader == "rig" else PASSPORTS
         )
@@ -36,32 +38,37 @@ class Bench:
 
 @contextmanager
 def stopped(config: Config) -> Iterator[None]:
-    """Keep the station from starting meanwhile."""
+    """Hold the station's lock so that it cannot start. Raise UserError if it is already running."""
     if lock.is_held(config.station.data_dir):
-        raise UserError(f"{config.station.id} is running, and has the readers and pins. {STOP}")
+        raise UserError(
+            f"{config.station.id} is running, and has the readers and pins. {HOW_TO_STOP}"
+        )
     with lock.hold(config.station.data_dir):
         yield
 
 
 @contextmanager
 def bench(config: Config) -> Iterator[Bench]:
-    heard: list[Input] = []
+    """Start the panel, which also powers the readers, for the length of a `with` block."""
+    inputs: list[Input] = []
     done = threading.Event()
-    with closing(Panel(config, heard.append, lambda: True)) as panel:
+    with closing(Panel(config, inputs.append, lambda: True)) as panel:
 
-        def keep_lit() -> None:
+        def pulse_watchdog() -> None:
+            """Keep pulsing the watchdog timer, which would otherwise cut the lights."""
             panel.pulse()
             while not done.wait(0.5):
                 panel.pulse()
 
-        pulsing = threading.Thread(target=keep_lit, name="pulse", daemon=True)
+        pulsing = threading.Thread(target=pulse_watchdog, name="pulse", daemon=True)
         pulsing.start()
-        panel.start(heartbeat=False)  # nothing is being tracked, and it must not look as if it were
-        time.sleep(READERS_WAKE)
+        # Nobody is being tracked, so the heartbeat light must not say that the station is running.
+        panel.start(heartbeat=False)
+        time.sleep(READER_POWER_UP_S)
         try:
-            yield Bench(config, panel, heard)
+            yield Bench(config, panel, inputs)
         finally:
             done.set()
             pulsing.join()
-            if Path("/", UNIT).exists():
-                print(f"The station is stopped, and tracks nobody. {START}", file=sys.stderr)
+            if Path("/", SYSTEMD_UNIT).exists():
+                print(f"The station is stopped, and tracks nobody. {HOW_TO_START}", file=sys.stderr)

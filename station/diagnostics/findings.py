@@ -1,4 +1,4 @@
-"""What `station doctor` reports."""
+"""This module defines the findings that `station doctor` reports."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -6,6 +6,8 @@ from typing import Literal
 
 @dataclass(frozen=True)
 class Finding:
+    """A Finding is the result of one check: its name, what was found, and how to put that right."""
+
     check: str
     status: Literal["pass", "warn", "fail", "skip"]
     detail: str
@@ -21,8 +23,13 @@ def failed(check: str, detail: str, remedy: str) -> Finding:
 
 
 def reader_finding(name: str, fault: str | None) -> Finding:
-    """A driver's message is a cause and then, if it knows one, a remedy."""
+    """Make a reader's finding from its driver's error message, or from None if it works.
+
+    The message's first sentence is the cause, and anything after that is the remedy.
+    """
     if fault is None:
         return passed(f"reader {name}", "It answers.")
-    cause, stop, remedy = fault.partition(". ")
-    return failed(f"reader {name}", cause + stop.strip(), remedy or "Check its cable and power.")
+    cause, full_stop, remedy = fault.partition(". ")
+    return failed(
+        f"reader {name}", cause + full_stop.strip(), remedy or "Check its cable and power."
+    )

@@ -1,4 +1,8 @@
-"""Checks of the machine, which need none of the station's hardware and so can run beside it."""
+"""This module checks the computer itself for `station doctor`: its clock, disk, power and so on.
+
+The checks use none of the station's devices, so they can run while the station does. `root` is the
+root of the file system, which tests replace with a folder.
+"""
 
 import os
 import pwd
@@ -9,7 +13,7 @@ from pathlib import Path
 from typing import Literal
 
 from station.clock import PLAUSIBLE, Machine
-from station.diagnostics.bench import START, UNIT
+from station.diagnostics.bench import HOW_TO_START, SYSTEMD_UNIT
 from station.diagnostics.findings import Finding, failed, passed
 from station.errors import UserError
 from station.host import health
@@ -17,28 +21,35 @@ from station.mqtt.client import Unreachable, call
 from station.mqtt.endpoint import endpoint
 from station.roster.directory import load_directory
 from station.settings.pins import pins
+from station.settings.reader_drivers import device_path, driver_for
 from station.settings.schema import Config
 
 SERVICE_USER = "station"
 NFC_MODULES = {"pn533", "pn533_usb", "nfc"}
 UDEV_RULES = "etc/udev/rules.d/70-passport-station.rules"
+READ, READ_WRITE, READ_WRITE_ENTER = 0o4, 0o6, 0o7  # permission bits
 
 
-def _text(path: Path) -> str:
+def _read_text(path: Path) -> str:
+    """Return the file's text, or "" if it cannot be read."""
     with suppress(OSError):
         return path.read_text(errors="replace")
     return ""
 
 
 def service(root: Path, hands_on: bool) -> Finding:
-    """Of a station that is not running."""
-    installed = (root / UNIT).exists()
-    remedy = START if installed else "Start it, with: station run"
+    """Report that the station is not running.
+
+    That is a failure if it is installed as a service, unless it was stopped for a hands-on check.
+    """
+    installed = (root / SYSTEMD_UNIT).exists()
+    remedy = HOW_TO_START if installed else "Start it, with: station run"
     status: Literal["fail", "warn"] = "fail" if installed and not hands_on else "warn"
     return Finding("station", status, "It is not running, and tracks nobody.", remedy)
 
 
 def lists(config: Config) -> Finding:
+    """Check that the roster and the passport list load."""
     try:
         directory = load_directory(config.station)[0]
     except UserError as error:
@@ -47,6 +58,7 @@ def lists(config: Config) -> Finding:
 
 
 def broker(config: Config) -> Finding:
+    """Check that the MQTT broker can be reached, and accepts this station's messages."""
     if config.mqtt.embedded:
         return passed("broker", "It is embedded, and serves this machine only.")
     try:
@@ -60,6 +72,7 @@ def broker(config: Config) -> Finding:
 
 
 def clock(config: Config, root: Path) -> Finding:
+    """Check that the date is plausible, and can be trusted after a power cut."""
     machine, trust = Machine(root), config.station.trust_clock
     if machine.wall() < PLAUSIBLE:
         return failed("clock", "The date is wrong.", "Give the Pi a network, or set the date.")
@@ -75,24 +88,28 @@ def clock(config: Config, root: Path) -> Finding:
 
 
 def disk(config: Config, root: Path) -> Finding:
+    """Check that the data folder is writable, has room, and survives a power cut."""
     folder = config.station.data_dir.resolve()
     free = health.free_bytes(folder) or 0
-    rows = (line.split() for line in _text(root / "proc/mounts").splitlines())
+    rows = (line.split() for line in _read_text(root / "proc/mounts").splitlines())
     mounts = [row for row in rows if len(row) > 3 and folder.is_relative_to(row[1])]
-    _, _, kind, options, *_ = max(reversed(mounts), key=lambda row: len(row[1]), default=[""] * 4)
+    _, _, file_system, options, *_ = max(
+        reversed(mounts), key=lambda row: len(row[1]), default=[""] * 4
+    )
     if "ro" in options.split(","):
         return failed(
             "disk", f"{folder} is read-only.", "Restart. If it stays so, replace the card."
         )
     if free < health.LOW_DISK:
         return failed("disk", f"Only {free >> 20} MB is free.", "Make room, or fit a larger card.")
-    if kind in ("overlay", "tmpfs"):
-        detail = f"{folder} is on {kind}, which a power cut may wipe."
+    if file_system in ("overlay", "tmpfs"):
+        detail = f"{folder} is on {file_system}, which a power cut may wipe."
         return Finding("disk", "warn", detail, "Put data_dir on a partition of its own.")
     return passed("disk", f"{free >> 20:,} MB is free.")
 
 
 def supply(root: Path) -> Iterator[Finding]:
+    """Check the Pi's supply voltage and its temperature, where they can be read."""
     if (sagging := health.sagging(root)) is not None:
         low = failed("supply", "It is below 4.63 V.", "Use shorter, thicker wires to the Pi.")
         yield low if sagging else passed("supply", "It is above 4.63 V.")
@@ -103,7 +120,11 @@ def supply(root: Path) -> Iterator[Finding]:
 
 
 def permissions(config: Config, root: Path, name: str | None) -> Finding:
-    """For the user that the station runs as, who is seldom the one that asks."""
+    """Check that the station's user may use the devices and files that the config names.
+
+    That user is seldom the one running this check. It is `name` if given, else the service's user
+    if that exists, else the current user.
+    """
     try:
         user = pwd.getpwnam(name or SERVICE_USER)
     except KeyError:
@@ -111,18 +132,18 @@ def permissions(config: Config, root: Path, name: str | None) -> Finding:
             raise UserError(f'--user: there is no user "{name}".') from None
         user = pwd.getpwuid(os.getuid())
     groups = os.getgrouplist(user.pw_name, user.pw_gid)
-    ports = (r.address.partition(":") for r in config.readers)
-    wanted = {Path(device): 6 for driver, _, device in ports if driver == "pn532"}
-    wanted |= {root / "dev/gpiochip0": 6} if any(pins(config)) else {}
-    wanted |= {root / "dev/spidev0.0": 6} if config.uses_spi else {}
+    ports = (device_path(reader.address) for reader in config.readers)
+    needed = {port: READ_WRITE for port in ports if port}
+    needed |= {root / "dev/gpiochip0": READ_WRITE} if any(pins(config)) else {}
+    needed |= {root / "dev/spidev0.0": READ_WRITE} if config.uses_spi else {}
     files = (config.station.roster, config.station.passports, config.mqtt.password_file)
-    wanted |= {path: 4 for path in (*files, config.web.pin_file if config.web else None) if path}
+    needed |= {path: READ for path in (*files, config.web.pin_file if config.web else None) if path}
     denied = []
-    for path, bits in (wanted | {config.station.data_dir: 7}).items():
-        with suppress(OSError):  # what is missing is another check's business
-            found = path.stat()
-            shift = 6 if found.st_uid == user.pw_uid else 3 if found.st_gid in groups else 0
-            if user.pw_uid and found.st_mode >> shift & bits != bits:
+    for path, bits in (needed | {config.station.data_dir: READ_WRITE_ENTER}).items():
+        with suppress(OSError):  # other checks report files that are missing
+            stat = path.stat()
+            shift = 6 if stat.st_uid == user.pw_uid else 3 if stat.st_gid in groups else 0
+            if user.pw_uid and stat.st_mode >> shift & bits != bits:
                 denied.append(str(path))
     if not denied:
         return passed("permissions", f"{user.pw_name} may use the devices and files.")
@@ -131,27 +152,37 @@ def permissions(config: Config, root: Path, name: str | None) -> Finding:
 
 
 def drivers(config: Config, root: Path) -> Iterator[Finding]:
-    kinds = {reader.address.partition(":")[0] for reader in config.readers}
-    on_uart = any(re.search("/tty(AMA|S)|/serial[01]$", r.address) for r in config.readers)
-    running = {_text(name).strip() for name in root.glob("proc/[0-9]*/comm")}
-    modules = {line.split(" ")[0] for line in _text(root / "proc/modules").splitlines()}
+    """Check for other software that would take the configured readers away from the station."""
+    possible = {name for reader in config.readers for name in driver_for(reader.address).conflicts}
+    on_uart = any(
+        re.search("/tty(AMA|S)|/serial[01]$", reader.address) for reader in config.readers
+    )
+    processes = {_read_text(name).strip() for name in root.glob("proc/[0-9]*/comm")}
+    modules = {line.split(" ")[0] for line in _read_text(root / "proc/modules").splitlines()}
     install = "Run sudo ./run install, then restart."
     conflicts = {
         ("The kernel's NFC modules have seized the USB reader.", install): (
-            kinds & {"usb", "pcsc"} and modules & NFC_MODULES
+            "kernel_nfc_modules" in possible and modules & NFC_MODULES
         ),
         ("pcscd has the USB reader.", "Disable pcscd.socket, or use a pcsc: address."): (
-            "usb" in kinds and "pcscd" in running
+            "pcscd" in possible and "pcscd" in processes
         ),
         ("ModemManager will probe the serial ports.", install): (
-            "pn532" in kinds and "ModemManager" in running and not (root / UDEV_RULES).exists()
+            "modem_manager" in possible
+            and "ModemManager" in processes
+            and not (root / UDEV_RULES).exists()
         ),
         ("brltty takes USB serial adapters for Braille displays.", "Remove brltty."): (
-            "pn532" in kinds and "brltty" in running
+            "brltty" in possible and "brltty" in processes
         ),
         ("The kernel's console is on a reader's UART.", install): (
-            on_uart and re.search("console=(serial0|ttyAMA0|ttyS0)", _text(root / "proc/cmdline"))
+            on_uart
+            and re.search("console=(serial0|ttyAMA0|ttyS0)", _read_text(root / "proc/cmdline"))
         ),
     }
-    found = [failed("drivers", *words) for words, there in conflicts.items() if there]
+    found = [
+        failed("drivers", *detail_and_remedy)
+        for detail_and_remedy, present in conflicts.items()
+        if present
+    ]
     yield from found or [passed("drivers", "Nothing else lays claim to the readers.")]

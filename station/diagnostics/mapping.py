@@ -1,57 +1,77 @@
-"""Finding which port each slot's reader is on, by having someone tap it."""
+"""This module finds which port each slot's reader is on, by having someone tap the slot."""
 
-import os
 import time
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 
+from station.readers.addresses import is_plugged_in
 from station.readers.survey import ReaderSurvey
+from station.settings.reader_drivers import DRIVERS, resolve_links
 from station.settings.schema import Config
 
-STEADY_POLLS = 3
+STEADY_POLLS = 3  # this many reads make a tap, and this many misses in a row end it
 
 
 def candidates(config: Config, ports: Iterable[Path]) -> list[str]:
-    """One address for each device. A name by USB socket comes first, as it outlasts a restart."""
+    """Return one address for each possible reader: the serial `ports`, then those in the config.
+
+    Where a device has several names, a name by USB socket is preferred, as it survives a restart.
+    """
     # Newer udev adds a second name with the USB version in it, which older udev would not find.
-    found = (f"pn532:{port}" for port in sorted(ports, key=lambda p: ("usbv" in p.name, p)))
+    ports = sorted(ports, key=lambda port: ("usbv" in port.name, port))
+    schemes = [scheme for scheme, driver in DRIVERS.items() if driver.tried_on_serial_ports]
+    found = (f"{scheme}:{port}" for port in ports for scheme in schemes)
     by_device: dict[str, str] = {}
     for address in (*found, *(reader.address for reader in config.readers)):
-        driver, _, device = address.partition(":")
-        if driver != "pn532" or Path(device).exists():
-            by_device.setdefault(
-                os.path.realpath(device) if driver == "pn532" else address, address
-            )
+        if is_plugged_in(address):
+            by_device.setdefault(resolve_links(address), address)
     return list(by_device.values())
 
 
 class Taps:
+    """Taps watches all the readers for a tag that is newly put on one of them."""
+
     def __init__(self, survey: ReaderSurvey, say: Callable[[str], None]) -> None:
+        """`say` shows advice to the person who is tapping."""
         self._survey, self._say = survey, say
-        self._polls: dict[tuple[str, str], int] = {}  # how long each reader has had each tag
-        for _ in range(STEADY_POLLS):  # what is lying there already is no tap
-            self._polls |= dict.fromkeys(self._read(), STEADY_POLLS)
+        self._read_counts: dict[tuple[str, str], int] = {}  # by reader address and UID
+        for _ in range(STEADY_POLLS):  # a tag that is already lying on a reader is not a tap
+            self._read_counts |= dict.fromkeys(self._poll(), STEADY_POLLS)
         self._misses: dict[tuple[str, str], int] = {}
 
-    def _read(self) -> set[tuple[str, str]]:
+    def _poll(self) -> set[tuple[str, str]]:
+        """Poll every reader, and return an (address, UID) pair for each tag found."""
         return {(address, uid) for address, uids in self._survey.poll().items() for uid in uids}
 
     def _arrivals(self) -> list[tuple[str, str]]:
-        read = self._read()
-        self._misses = {key: self._misses.get(key, 0) + 1 for key in self._polls.keys() - read}
-        kept = {key: n for key, n in self._polls.items() if self._misses.get(key, 0) < STEADY_POLLS}
-        self._polls = kept | {key: kept.get(key, 0) + 1 for key in read}
-        return [key for key in read if self._polls[key] == STEADY_POLLS]
+        """Poll once, and return the (address, UID) pairs that have just become taps."""
+        read = self._poll()
+        self._misses = {
+            key: self._misses.get(key, 0) + 1 for key in self._read_counts.keys() - read
+        }
+        kept = {
+            key: count
+            for key, count in self._read_counts.items()
+            if self._misses.get(key, 0) < STEADY_POLLS
+        }
+        self._read_counts = kept | {key: kept.get(key, 0) + 1 for key in read}
+        return [key for key in read if self._read_counts[key] == STEADY_POLLS]
 
     def wait(self, taken: Mapping[str, str], timeout: float) -> str | None:
-        """The one reader, not yet taken by a slot, that a tag is put on."""
+        """Return the address of the next reader to be tapped, or None after `timeout` seconds.
+
+        `taken` gives the slot of each address that is already mapped. A tap on one of those, or a
+        tap that two readers see, is refused with advice.
+        """
         deadline = time.monotonic() + timeout
         while time.monotonic() < deadline:
             arrivals = self._arrivals()
             uids = {uid for _, uid in arrivals}
-            readers = {address for address, uid in self._polls if uid in uids}
+            readers = {address for address, uid in self._read_counts if uid in uids}
             if len(readers) > 1:
-                self._polls |= {key: STEADY_POLLS for key in self._polls if key[1] in uids}
+                self._read_counts |= {
+                    key: STEADY_POLLS for key in self._read_counts if key[1] in uids
+                }
                 self._say("Two readers saw that. Lift it, and touch the very middle of the slot.")
             elif readers and (address := readers.pop()) in taken:
                 self._say(f"That is the reader of {taken[address]}. Lift it, and try again.")

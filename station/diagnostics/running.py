@@ -1,36 +1,52 @@
-"""What a running station knows of its own hardware. Nothing here disturbs it."""
+"""This module checks a running station for `station doctor`, without disturbing it.
+
+The station has the devices open, so the findings come from the alerts that it publishes over MQTT.
+"""
 
 from collections.abc import Iterator
 
-from station.diagnostics.bench import STOP
+from station.diagnostics.bench import HOW_TO_STOP
 from station.diagnostics.findings import Finding, failed, passed, reader_finding
 from station.errors import UserError
 from station.mqtt.client import Unreachable, call
 from station.mqtt.endpoint import endpoint
 from station.settings.schema import Config
 
-FAULTS = ("journal_", "software_", "buttons_", "battery_", "roster_", "page_", "under_voltage")
-IN_USE = f"The station is using them. {STOP}"
+FAULT_ALERT_PREFIXES = (
+    "journal_",
+    "software_",
+    "buttons_",
+    "battery_",
+    "roster_",
+    "page_",
+    "under_voltage",
+)
+IN_USE_REMEDY = f"The station is using them. {HOW_TO_STOP}"
 
 
 def check(config: Config) -> Iterator[Finding]:
+    """Ask the station for its alerts, and yield findings about it and its readers."""
     try:
         with call(endpoint(config), 3) as caller:
             online, state = caller.online(), caller.state()
     except (Unreachable, UserError):
-        yield failed("station", "It is running, but cannot be asked without its broker.", STOP)
+        yield failed(
+            "station", "It is running, but cannot be asked without its broker.", HOW_TO_STOP
+        )
         return
     if not online:
         yield failed("station", "It has stalled.", "sudo systemctl restart passport-station")
         return
     alerts = state["alerts"]
-    faults = [alert["text"] for alert in alerts if alert["kind"].startswith(FAULTS)]
+    faults = [alert["text"] for alert in alerts if alert["kind"].startswith(FAULT_ALERT_PREFIXES)]
     yield from (failed("station", text, "See journalctl -u passport-station.") for text in faults)
     if state["incident"]:
         yield Finding("station", "warn", "An incident is open.", "If it is over, end it.")
     elif not faults:
         yield passed("station", "It is running.")
-    causes = {a["subject"]: a["text"] for a in alerts if a["kind"] == "reader_fault"}
+    causes = {
+        alert["subject"]: alert["text"] for alert in alerts if alert["kind"] == "reader_fault"
+    }
     for reader in config.readers:
         cause = causes.get(reader.id)
         yield reader_finding(reader.id, cause and cause.partition("is not working: ")[2])
@@ -38,4 +54,6 @@ def check(config: Config) -> Iterator[Finding]:
         yield failed("cross-talk", " ".join(conflicts), "If it is centred, part the readers.")
     else:
         yield passed("cross-talk", "No tag is read twice just now.")
-    yield from (Finding(name, "skip", "Not tried.", IN_USE) for name in ("lights", "buttons"))
+    yield from (
+        Finding(name, "skip", "Not tried.", IN_USE_REMEDY) for name in ("lights", "buttons")
+    )

@@ -1,1 +1,1 @@
-"""From NFC readers to sightings: drivers, field turns, and what counts as placed or lifted."""
+"""This package drives the NFC readers, and works out which tags have been placed or lifted."""

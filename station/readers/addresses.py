@@ -1,32 +1,30 @@
-"""From a reader's address to its driver."""
+"""This module turns a reader's address, such as "pn532:/dev/ttyUSB0", into a driver object.
 
-from pathlib import Path
+The table in `station.settings.reader_drivers` says which class serves each kind of address.
+"""
+
+import pkgutil
 
 from station.errors import UserError
 from station.readers.driver import Reader
+from station.settings.reader_drivers import device_path, driver_for
 
 
 def is_plugged_in(address: str) -> bool:
-    """As far as can be told without opening it."""
-    driver, _, device = address.partition(":")
-    return driver != "pn532" or Path(device).exists()
+    """Return False if the reader's device file is missing. A reader with no file gives True."""
+    path = device_path(address)
+    return path is None or path.exists()
 
 
 def make_reader(address: str) -> Reader:
-    driver, _, device = address.partition(":")
-    if driver == "pn532":
-        from station.readers.pn532 import Pn532
-
-        return Pn532(device)
-    if driver == "usb":
-        from station.readers.usb import Usb
-
-        return Usb(device)
+    """Import the address's driver, and return a reader that has not been opened yet."""
+    driver = driver_for(address)
     try:
-        from station.readers.pcsc import Pcsc
+        reader_class = pkgutil.resolve_name(driver.reader_class)
     except ImportError as error:
-        raise UserError(
-            f"{address}: PC/SC readers need pyscard ({error}). Install the Debian packages pcscd, "
-            'libpcsclite-dev and swig, then run in the project\'s folder: pip install ".[pcsc]"'
-        ) from None
-    return Pcsc(device)
+        if driver.missing_library_message is None:
+            raise
+        message = driver.missing_library_message.format(error=error)
+        raise UserError(f"{address}: {message}") from None
+    reader: Reader = reader_class(address.partition(":")[2])
+    return reader

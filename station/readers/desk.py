@@ -1,4 +1,4 @@
-"""One reader at a desk, working on one tag at a time."""
+"""This module reads and writes one tag at a time on a single reader, for issuing tags at a desk."""
 
 import time
 from collections.abc import Callable, Iterator
@@ -8,23 +8,26 @@ from typing import Self
 from station.core.model import Holder, Tag
 from station.errors import UserError
 from station.readers.addresses import make_reader
-from station.readers.driver import Pages, Reader, ReaderError, Visit
+from station.readers.driver import Reader, ReaderError, TagMemory, TagVisitor
 from station.readers.tag_job import TagJob
 from station.tags import uid as uids
 
-PAUSE = 0.01
-GONE_AFTER = 0.6
-GONE_POLLS = 3  # as well, because one poll can take that long on a busy machine
+PAUSE_S = 0.01
+# A tag has gone after both this time and this many missed polls. The time alone is not enough,
+# because one poll can take that long on a busy machine.
+GONE_AFTER_S = 0.6
+GONE_POLLS = 3
 OPEN_TRIES = 4  # enough to try every speed that a PN532 may have been left at
-OPEN_FOR = 2.0  # a Pi's USB can hold back a newly opened port for a second
+OPEN_TIMEOUT_S = 2.0  # a Pi's USB can hold back a newly opened port for a second
 
 
 class TagRemoved(Exception):
-    """The tag left before the work was done."""
+    """The tag left the reader before the work was done."""
 
 
-def open_patiently(reader: Reader) -> None:
-    deadline = time.monotonic() + OPEN_FOR
+def open_with_retries(reader: Reader) -> None:
+    """Open the reader, and raise ReaderError only when both the tries and the time are used up."""
+    deadline = time.monotonic() + OPEN_TIMEOUT_S
     for tries in count(1):
         try:
             reader.open()
@@ -32,10 +35,12 @@ def open_patiently(reader: Reader) -> None:
         except ReaderError:
             if tries >= OPEN_TRIES and time.monotonic() > deadline:
                 raise
-        time.sleep(PAUSE)
+        time.sleep(PAUSE_S)
 
 
 class DeskReader:
+    """A DeskReader is a context manager that opens a reader and offers blocking tag operations."""
+
     def __init__(self, address: str) -> None:
         self._reader = make_reader(address)
 
@@ -46,81 +51,88 @@ class DeskReader:
     def __exit__(self, *_: object) -> None:
         self._reader.close()
 
-    def wait(self, timeout: float, crowded: Callable[[], None]) -> str | None:
-        """The UID of the only tag on the reader, or None if there was none in time."""
+    def wait(self, timeout: float, on_several_tags: Callable[[], None]) -> str | None:
+        """Return the UID of the only tag on the reader, or None after `timeout` seconds.
+
+        `on_several_tags` is called the first time that a poll finds more than one tag.
+        """
         deadline, warned = time.monotonic() + timeout, False
-        alone: list[str] = []
+        lone_uids: list[str] = []
         while time.monotonic() < deadline:
             found = self._poll()
             if len(found) > 1 and not warned:
                 warned = True
-                crowded()
-            # Three polls, so that one of two tags missing a poll does not pass for alone.
-            alone = [*alone[-2:], found[0]] if len(found) == 1 else []
-            if len(alone) == 3 and len(set(alone)) == 1:
-                return alone[0]
+                on_several_tags()
+            # Three polls must agree, because one of two tags may miss a poll.
+            lone_uids = [*lone_uids[-2:], found[0]] if len(found) == 1 else []
+            if len(lone_uids) == 3 and len(set(lone_uids)) == 1:
+                return lone_uids[0]
         return None
 
     def wait_until_gone(self, uid: str) -> None:
-        for _ in self._sightings(uid):
+        for _ in self._poll_while_present(uid):
             pass
 
     def read(self, uid: str) -> Tag:
-        errand = TagJob(uid)
+        """Return what the tag holds, or as much as had been read when the tag was removed."""
+        job = TagJob(uid)
         try:
-            self._finish(errand, uid, None)
+            self._run_job(job, uid, None)
         except TagRemoved:
-            return errand.partial
-        return errand.tag or errand.partial
+            return job.partial_tag
+        return job.tag or job.partial_tag
 
     def write(self, uid: str, holder: Holder) -> Tag:
-        """Replace what the tag holds, and give what was read back. Raises Lifted."""
-        errand = TagJob(uid, reissue=True)
-        self._finish(errand, uid, None)
-        self._finish(errand, uid, holder)
-        if errand.unfinished or errand.tag is None:
+        """Replace what the tag holds, and return what was read back. This may raise TagRemoved."""
+        job = TagJob(uid, reissue=True)
+        self._run_job(job, uid, None)
+        self._run_job(job, uid, holder)
+        if job.unfinished or job.tag is None:
             raise TagRemoved
-        return errand.tag
+        return job.tag
 
-    def _finish(self, errand: TagJob, uid: str, order: Holder | None) -> None:
-        def work(found: str, pages: Pages | None) -> None:
+    def _run_job(self, job: TagJob, uid: str, wanted: Holder | None) -> None:
+        """Poll until the job is done or has stalled. Raise TagRemoved if the tag leaves first."""
+
+        def on_tag(found: str, memory: TagMemory | None) -> None:
             if found == uid:
-                errand.work(pages, order, time.monotonic() + 0.2)
+                job.advance(memory, wanted, time.monotonic() + 0.2)
 
-        for _ in self._sightings(uid, work):
-            if not errand.busy:
+        for _ in self._poll_while_present(uid, on_tag):
+            if not job.busy:
                 return
         raise TagRemoved
 
-    def _sightings(self, uid: str, work: Visit | None = None) -> Iterator[None]:
-        """Yields after each poll that finds the tag, and ends when it has gone."""
-        seen, missed = time.monotonic(), 0
-        while missed < GONE_POLLS or time.monotonic() - seen < GONE_AFTER:
-            if uid in self._poll(work):
-                seen, missed = time.monotonic(), 0
+    def _poll_while_present(self, uid: str, on_tag: TagVisitor | None = None) -> Iterator[None]:
+        """Yield after each poll that finds the tag, and stop when the tag has gone."""
+        last_seen, missed = time.monotonic(), 0
+        while missed < GONE_POLLS or time.monotonic() - last_seen < GONE_AFTER_S:
+            if uid in self._poll(on_tag):
+                last_seen, missed = time.monotonic(), 0
                 yield
             else:
                 missed += 1
 
-    def _poll(self, work: Visit | None = None) -> list[str]:
+    def _poll(self, on_tag: TagVisitor | None = None) -> list[str]:
+        """Scan once and return the UIDs found, ignoring the random ones that phones give."""
         found = []
 
-        def visit(uid: str, pages: Pages | None) -> None:
+        def visit(uid: str, memory: TagMemory | None) -> None:
             if not uids.is_random(uid):
                 found.append(uid)
-                if work:
-                    work(uid, pages)
+                if on_tag:
+                    on_tag(uid, memory)
 
-        time.sleep(PAUSE)
+        time.sleep(PAUSE_S)
         try:
             self._reader.scan(visit, ())
-            self._reader.rest()
+            self._reader.field_off()
         except ReaderError:
             self._open()
         return found
 
     def _open(self) -> None:
         try:
-            open_patiently(self._reader)
+            open_with_retries(self._reader)
         except ReaderError as error:
             raise UserError(f"The reader cannot be used: {error}") from None

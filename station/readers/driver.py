@@ -1,4 +1,8 @@
-"""What every kind of reader offers."""
+"""This module defines the interface that every NFC reader driver implements.
+
+A reader's "field" is the radio field that powers tags, and a UID is a tag's serial number. Each
+driver also has a row in the table in `station.settings.reader_drivers`.
+"""
 
 from collections.abc import Callable, Collection
 from enum import Enum, auto
@@ -13,34 +17,42 @@ class TagError(Exception):
     """The reader works, but the tag refused or has gone. Nothing more can be done this scan."""
 
 
-class Listing(Enum):
+class ScanResult(Enum):
+    """A ScanResult says whether a scan found every tag in the field."""
+
     COMPLETE = auto()
     BLOCKED = auto()  # a tag hides others, but each expected one was asked for by its UID
     CUT_SHORT = auto()  # time ran out, so a tag that was not read may still be there
 
 
-class Pages(Protocol):
-    """The memory of the tag that a scan has just found."""
+class TagMemory(Protocol):
+    """TagMemory gives access to the four-byte pages of the tag that a scan has just found."""
 
     def read(self, page: int, count: int) -> bytes:
-        """Whole pages from `page` on: at least one, and perhaps more or fewer than `count`."""
+        """Read whole pages from `page` on: at least one, but perhaps more or fewer than `count`."""
 
-    def write(self, page: int, data: bytes) -> None: ...
+    def write(self, page: int, data: bytes) -> None:
+        """Write one page. Like `read`, this raises TagError if the tag refuses or has gone."""
 
 
-Visit = Callable[[str, Pages | None], None]
+# A visitor is called with a tag's UID, and with its memory if the tag is an NTAG.
+TagVisitor = Callable[[str, TagMemory | None], None]
 
 
 class Reader(Protocol):
-    """Every method returns in bounded time, and raises nothing but ReaderError."""
+    """A Reader drives one device. Its methods return in bounded time and raise only ReaderError."""
 
     def open(self) -> None:
-        """Make the reader ready, with its field off. Called again after every error."""
+        """Make the reader ready, with its field off. This is called again after every error."""
 
-    def scan(self, visit: Visit, expected: Collection[str]) -> Listing:
-        """Visit each tag in the field as soon as it is found; with its pages, if it is an NTAG."""
+    def scan(self, visit: TagVisitor, expected: Collection[str]) -> ScanResult:
+        """Call `visit` for each tag in the field, as soon as the tag is found.
 
-    def rest(self) -> None:
+        `expected` holds the UIDs that should be there, to ask for by name if a tag hides others.
+        """
+
+    def field_off(self) -> None:
         """Turn the field off."""
 
-    def close(self) -> None: ...
+    def close(self) -> None:
+        """Release the device."""

@@ -1,7 +1,8 @@
-"""nfcpy's serial transport, with frames found in noise and a deadline on every command.
+"""This module is the serial link to a PN532 chip. It skips noise and gives each command a deadline.
 
-nfcpy's own assumes that the next byte starts a frame, takes a late answer to an earlier command
-for this one's, and waits for ever on a chip that keeps acknowledging.
+It replaces nfcpy's transport, which assumes that the next byte starts a frame, mistakes a late
+reply to an earlier command for the current one's, and waits for ever on a chip that keeps
+acknowledging.
 """
 
 import errno
@@ -15,21 +16,23 @@ from nfc.clf.transport import TTY
 
 BAUD = 115_200
 ACK = bytes.fromhex("0000FF00FF00")
-START = b"\x00\xff"
-MAX_BODY = 265
+START_CODE = b"\x00\xff"
+MAX_BODY_BYTES = 265
 # The chip acknowledges within 15 ms, and a USB adapter may add 16 ms.
-ACK_WITHIN = 0.06
-REPLY_WITHIN = 0.3
+ACK_TIMEOUT_S = 0.06
+REPLY_TIMEOUT_S = 0.3
 # Once a reply has begun, a pause this long means that the rest of it was lost.
-BYTE_GAP = 0.05
+MAX_BYTE_GAP_S = 0.05
 
 
-class Line(TTY):  # type: ignore[misc]
+class SerialLine(TTY):  # type: ignore[misc]
+    """A SerialLine sends frames to the chip, and finds its answers in the bytes received."""
+
     def __init__(self, port: str) -> None:
         self._buffer = bytearray()
         self._acknowledged = False
         self._deadline = 0.0
-        self.heard = False  # whether any byte has come since the last command
+        self.received_any = False  # whether any byte has come since the last command
         super().__init__(port)
 
     def open(self, port: str, baudrate: int = BAUD) -> None:
@@ -43,57 +46,62 @@ class Line(TTY):  # type: ignore[misc]
             self.tty.close()
 
     def write(self, frame: bytes | bytearray) -> None:
-        if frame != ACK:  # that one cancels a command, and gets no answer
+        if frame != ACK:  # sending an ACK cancels a command, and gets no answer
             self.tty.reset_input_buffer()
             self._buffer.clear()
-            self._acknowledged = self.heard = False
+            self._acknowledged = self.received_any = False
         os.write(self.tty.fileno(), frame)  # a port too blocked to take it all gives no answer
-        self._deadline = time.monotonic() + ACK_WITHIN + len(frame) * 10 / BAUD
+        self._deadline = time.monotonic() + ACK_TIMEOUT_S + len(frame) * 10 / BAUD
 
     def read(self, timeout: int) -> bytearray:
-        """The acknowledgement first, then the reply. Anything else is skipped."""
+        """Return the acknowledgement on the first call, and the reply on the next.
+
+        Other frames are skipped. nfcpy's `timeout` is ignored in favour of this class's deadlines.
+        """
         while True:
             frame = self._next_frame()
             if frame is None:
-                self._fill()
+                self._receive()
             elif frame == ACK and not self._acknowledged:
                 self._acknowledged = True
-                self._deadline = time.monotonic() + REPLY_WITHIN
+                self._deadline = time.monotonic() + REPLY_TIMEOUT_S
                 return frame
             elif frame != ACK and self._acknowledged:
                 return frame
 
-    def _fill(self) -> None:
+    def _receive(self) -> None:
+        """Wait for more bytes and add them to the buffer, or raise TimeoutError at the deadline."""
         wait = self._deadline - time.monotonic()
-        # Bytes that came in time still count if this thread was the one that ran late, once.
+        # If this thread ran late, look once more, so that bytes that came in time still count.
         if self._deadline and wait <= 0:
             self._deadline, wait = 0.0, 0.0
         if self._buffer and self._acknowledged:
-            wait = min(wait, BYTE_GAP)
+            wait = min(wait, MAX_BYTE_GAP_S)
         if wait < 0 or not select.select([self.tty.fileno()], [], [], wait)[0]:
             raise TimeoutError(errno.ETIMEDOUT, os.strerror(errno.ETIMEDOUT))
-        # pyserial's own would wait once more, and this is where a board spends its time.
-        if not (heard := os.read(self.tty.fileno(), 1024)):
+        # pyserial's read would wait a second time, and a board spends most of its time here.
+        if not (received := os.read(self.tty.fileno(), 1024)):
             raise OSError(errno.ENODEV, os.strerror(errno.ENODEV))
-        self._buffer += heard
-        self.heard = True
+        self._buffer += received
+        self.received_any = True
 
     def _next_frame(self) -> bytearray | None:
+        """Take the next whole frame from the buffer, dropping any noise before it."""
         buffer = self._buffer
-        while (start := buffer.find(START)) >= 0:
+        while (start := buffer.find(START_CODE)) >= 0:
             del buffer[:start]
             if len(buffer) < 5:
                 return None
-            if buffer[2:4] == b"\x00\xff":
+            if buffer[2:4] == b"\x00\xff":  # an acknowledgement
                 size = 5
-            elif buffer[2:4] == b"\xff\xff":
+            elif buffer[2:4] == b"\xff\xff":  # an extended frame, with a two-byte length
                 if len(buffer) < 7:
                     return None
                 length = int.from_bytes(buffer[4:6])
-                size = length + 9 if sum(buffer[4:7]) % 256 == 0 and length <= MAX_BODY else 0
+                size = length + 9 if sum(buffer[4:7]) % 256 == 0 and length <= MAX_BODY_BYTES else 0
             else:
                 size = buffer[2] + 6 if sum(buffer[2:4]) % 256 == 0 and buffer[2] else 0
-            if size == 0:
+            if size == 0:  # the length is invalid, so this start code was noise
                 del buffer[:1]
             elif len(buffer) < size:
                 return None

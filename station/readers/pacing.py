@@ -1,40 +1,57 @@
-"""How often each reader polls, and who goes first for the field. Times are in seconds.
+"""This module decides how often each reader polls, and which goes first when neighbours take turns.
 
-A Pi has little to spare, and a poll costs it in proportion to how long it takes. So the more
-slots there are at one pace, and the more tags they hold, the longer each pauses.
+A slot's pace says whether it is empty, changing, or holding tags at rest. A Pi has little processor
+time to spare, and a poll costs in proportion to its length. So the more slots there are at one
+pace, and the more tags they hold, the longer each pauses. Times are in seconds.
 """
 
 from collections.abc import Mapping
 
 from station.readers.presence import Pace
 
-PAUSES = {Pace.EMPTY: (0.025, 0.13), Pace.CHANGING: (0.03, 0.03), Pace.RESTING: (0.15, 0.35)}
-AT_ONCE = 1.3  # polls under way at each pace, on average
-# Where a touch is enough, no pause may be long enough to hide one.
-TOUCH_PAUSE = {"rig": 0.003, "board": 0.025}
-URGENT, UNHURRIED, LONGEST_LEAD = 1.0, -0.1, 0.6
+PAUSE_RANGES_S = {
+    Pace.EMPTY: (0.025, 0.13),
+    Pace.CHANGING: (0.03, 0.03),
+    Pace.RESTING: (0.15, 0.35),
+}
+CONCURRENT_POLLS = 1.3  # polls under way at each pace, on average
+# Where a brief tap counts, no pause may be long enough to miss a tap.
+TAP_PAUSE_S = {"rig": 0.003, "board": 0.025}
+URGENT_HEAD_START_S = 1.0
+RESTING_HEAD_START_S = -0.1
+MAX_EMPTY_HEAD_START_S = 0.6
 
 
 class Pacing:
-    def __init__(self, touch: Mapping[str, bool], role: str) -> None:
-        self._touch, self._touch_pause = touch, TOUCH_PAUSE[role]
-        self._last = dict.fromkeys(touch, (Pace.CHANGING, 0.0))
+    """Pacing remembers each slot's last poll, and derives its pause and its priority from that."""
 
-    def note(self, slot: str, pace: Pace, turn: float) -> None:
-        """After a poll that had the field for `turn`."""
-        self._last[slot] = (pace, turn)
+    def __init__(self, counts_taps: Mapping[str, bool], role: str) -> None:
+        """`counts_taps` says, by slot, whether a brief tap counts. `role` is "rig" or "board"."""
+        self._counts_taps, self._tap_pause = counts_taps, TAP_PAUSE_S[role]
+        self._last_poll = dict.fromkeys(counts_taps, (Pace.CHANGING, 0.0))
 
-    def _round(self, pace: Pace) -> float:
-        return sum(turn for its, turn in self._last.values() if its is pace)
+    def record_poll(self, slot: str, pace: Pace, duration: float) -> None:
+        """Record the slot's pace after a poll, and how long the poll had the radio field on."""
+        self._last_poll[slot] = (pace, duration)
+
+    def _total_poll_time(self, pace: Pace) -> float:
+        """Return how long it takes to poll every slot that is at this pace once."""
+        return sum(
+            duration for slot_pace, duration in self._last_poll.values() if slot_pace is pace
+        )
 
     def pause(self, slot: str) -> float:
-        if self._touch[slot]:
-            return self._touch_pause
-        shortest, longest = PAUSES[pace := self._last[slot][0]]
-        return min(longest, max(shortest, self._round(pace) / AT_ONCE))
+        """Return how long the slot's reader should wait before its next poll."""
+        if self._counts_taps[slot]:
+            return self._tap_pause
+        shortest, longest = PAUSE_RANGES_S[pace := self._last_poll[slot][0]]
+        return min(longest, max(shortest, self._total_poll_time(pace) / CONCURRENT_POLLS))
 
     def head_start(self, slot: str) -> float:
-        """An empty slot gets enough to pass a queue of all the resting ones, and no more."""
-        if (pace := self._last[slot][0]) is Pace.EMPTY:
-            return min(LONGEST_LEAD, self._round(Pace.RESTING))
-        return URGENT if pace is Pace.CHANGING else UNHURRIED
+        """Return how much earlier the slot counts as having joined the queue for a turn.
+
+        An empty slot gets just enough to pass all the slots whose tags are at rest.
+        """
+        if (pace := self._last_poll[slot][0]) is Pace.EMPTY:
+            return min(MAX_EMPTY_HEAD_START_S, self._total_poll_time(Pace.RESTING))
+        return URGENT_HEAD_START_S if pace is Pace.CHANGING else RESTING_HEAD_START_S

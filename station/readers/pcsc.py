@@ -1,7 +1,8 @@
-"""A PC/SC reader, such as an ACR122U or ACR1252U, through pcscd.
+"""This module drives a PC/SC reader, such as an ACR122U or ACR1252U, through the pcscd daemon.
 
-Such a reader shows one tag at a time and keeps its field on. pyscard's `scard` layer is used
-directly, because its higher one hands out connections whose context it has already released.
+Such a reader shows one tag at a time and keeps its radio field on. pyscard's low-level `scard`
+module is used directly, because its high-level API hands out connections whose context it has
+already released.
 """
 
 from collections.abc import Collection
@@ -9,13 +10,14 @@ from typing import Any
 
 from smartcard import scard
 
-from station.readers.driver import Listing, ReaderError, TagError, Visit
+from station.readers.driver import ReaderError, ScanResult, TagError, TagVisitor
 from station.tags import uid as uids
 
 GET_UID, READ, WRITE = [0xFF, 0xCA, 0, 0, 0], [0xFF, 0xB0, 0], [0xFF, 0xD6, 0]
-# PC/SC part 3 puts this in the ATR of a memory card, and the card's name two bytes after it.
-MEMORY_CARD = bytes.fromhex("A000000306")
-MIFARE_CLASSIC = (b"\x00\x01", b"\x00\x02", b"\x00\x26")
+# PC/SC part 3 puts this marker in the ATR (answer to reset) of a memory card. One byte later come
+# two bytes that name the type of card.
+MEMORY_CARD_MARKER = bytes.fromhex("A000000306")
+MIFARE_CLASSIC_NAMES = (b"\x00\x01", b"\x00\x02", b"\x00\x26")
 NO_PCSCD = "pcscd is not running. Install the Debian package pcscd, and start pcscd.socket."
 IN_USE = "another program has the reader to itself. Stop that program."
 REMEDIES = {
@@ -27,12 +29,14 @@ REMEDIES = {
         "org.debian.pcsc-lite.access_pcsc and org.debian.pcsc-lite.access_card."
     ),
 }
-GONE = scard.SCARD_STATE_UNKNOWN | scard.SCARD_STATE_UNAVAILABLE
+UNPLUGGED_STATES = scard.SCARD_STATE_UNKNOWN | scard.SCARD_STATE_UNAVAILABLE
 
 
 class Pcsc:
+    """Pcsc drives the reader whose name matches, and also acts as the current tag's memory."""
+
     def __init__(self, wanted: str) -> None:
-        self._wanted = wanted
+        self._wanted_name = wanted
         self._name = ""
         self._context: Any = None
         self._card: tuple[Any, int] | None = None  # handle and protocol
@@ -40,32 +44,35 @@ class Pcsc:
     def open(self) -> None:
         self.close()  # a restart of pcscd ends every context
         result, context = scard.SCardEstablishContext(scard.SCARD_SCOPE_USER)
-        _check(result)
+        _raise_on_failure(result)
         self._context = context
         result, names = scard.SCardListReaders(context, [])
         if result != scard.SCARD_E_NO_READERS_AVAILABLE:
-            _check(result)
-        self._name = choose(self._wanted, names)
+            _raise_on_failure(result)
+        self._name = choose_reader(self._wanted_name, names)
 
-    def scan(self, visit: Visit, expected: Collection[str]) -> Listing:
-        asked = [(self._name, scard.SCARD_STATE_UNAWARE)]
-        result, states = scard.SCardGetStatusChange(self._context, 0, asked)
-        _check(result)
+    def scan(self, visit: TagVisitor, expected: Collection[str]) -> ScanResult:
+        query = [(self._name, scard.SCARD_STATE_UNAWARE)]
+        result, states = scard.SCardGetStatusChange(self._context, 0, query)
+        _raise_on_failure(result)
         _, state, atr = states[0]
-        if state & GONE:
+        if state & UNPLUGGED_STATES:
             raise ReaderError(f'"{self._name}" was unplugged. Plug it in again.')
         if not state & scard.SCARD_STATE_PRESENT:
             self._disconnect()
-            return Listing.COMPLETE
+            return ScanResult.COMPLETE
         try:
             self._connect()
             uid = self._transmit(GET_UID)
         except TagError:
-            return Listing.COMPLETE  # it is leaving; pcscd takes a moment to say so
+            return ScanResult.COMPLETE  # the tag is leaving, and pcscd takes a moment to say so
         if len(uid) in uids.UID_BYTES:
-            _, found, rest = bytes(atr).partition(MEMORY_CARD)
-            visit(uids.from_bytes(uid), self if found and rest[1:3] not in MIFARE_CLASSIC else None)
-        return Listing.COMPLETE
+            _, marker, after_marker = bytes(atr).partition(MEMORY_CARD_MARKER)
+            visit(
+                uids.from_bytes(uid),
+                self if marker and after_marker[1:3] not in MIFARE_CLASSIC_NAMES else None,
+            )
+        return ScanResult.COMPLETE
 
     def read(self, page: int, count: int) -> bytes:
         if len(data := self._transmit([*READ, page, 16])) != 16:
@@ -75,8 +82,8 @@ class Pcsc:
     def write(self, page: int, data: bytes) -> None:
         self._transmit([*WRITE, page, len(data), *data])
 
-    def rest(self) -> None:
-        """The reader's own firmware runs the field."""
+    def field_off(self) -> None:
+        """Do nothing, because the reader's own firmware controls the field."""
 
     def close(self) -> None:
         self._disconnect()
@@ -99,6 +106,7 @@ class Pcsc:
         self._card = None
 
     def _transmit(self, apdu: list[int]) -> bytes:
+        """Send one command to the tag, and return the reply without its two status bytes."""
         if self._card is None:
             raise TagError
         result, reply = scard.SCardTransmit(*self._card, apdu)
@@ -109,16 +117,19 @@ class Pcsc:
         return bytes(reply[:-2])
 
     def _check_card(self, result: int) -> None:
+        """Raise ReaderError for a known reader problem, or TagError for any other failure."""
         if result in REMEDIES:
-            _check(result)
+            _raise_on_failure(result)
         if result != scard.SCARD_S_SUCCESS:
             self._disconnect()
             raise TagError
 
 
-def choose(wanted: str, names: list[str]) -> str:
-    """The one reader that has this name, or has it in its name."""
-    matches = [wanted] if wanted in names else [n for n in names if wanted.lower() in n.lower()]
+def choose_reader(wanted: str, names: list[str]) -> str:
+    """Return the one reader name that equals or contains `wanted`, or raise ReaderError."""
+    matches = (
+        [wanted] if wanted in names else [name for name in names if wanted.lower() in name.lower()]
+    )
     if len(matches) > 1:
         choices = ", ".join(f'"{name}"' for name in matches)
         raise ReaderError(f'"{wanted}" matches several readers. Name one of: {choices}.')
@@ -131,7 +142,7 @@ def choose(wanted: str, names: list[str]) -> str:
     return matches[0]
 
 
-def _check(result: int) -> None:
+def _raise_on_failure(result: int) -> None:
     if result != scard.SCARD_S_SUCCESS:
         raise ReaderError(
             REMEDIES.get(result) or f"pcscd says: {scard.SCardGetErrorMessage(result)}"

@@ -1,7 +1,8 @@
-"""Listing tags with an NXP PN53x chip, through nfcpy's chipset layer.
+"""This module lists, reads and writes tags with an NXP PN53x chip, through nfcpy's chipset layer.
 
-nfcpy's `sense` drops the field first and so always finds the same tag. Here each tag is halted
-once it is read, which lets the next one answer; only an explicit "no target" ends the list.
+nfcpy's `sense` turns the radio field off first, and so always finds the same tag. Here each tag is
+halted once it is read, which lets the next one answer; only an explicit "no target" ends the list.
+A tag's SAK (select acknowledge) byte says what type of tag it is.
 """
 
 import logging
@@ -12,18 +13,19 @@ from typing import Any
 
 from nfc.clf.pn53x import Chipset
 
-from station.readers.driver import Listing, ReaderError, TagError, Visit
+from station.readers.driver import ReaderError, ScanResult, TagError, TagVisitor
 from station.tags import uid as uids
 
+# These are the chip's command codes.
 IN_LIST_PASSIVE_TARGET, IN_DESELECT, RF_CONFIGURATION = 0x4A, 0x44, 0x32
 IN_DATA_EXCHANGE, IN_COMMUNICATE_THRU = 0x40, 0x42
-READ, FAST_READ, WRITE = 0x30, 0x3A, 0xA2
+READ, FAST_READ, WRITE = 0x30, 0x3A, 0xA2  # the tag's command codes
 FAST_READ_PAGES = 48  # the reply must fit the smallest chip frame
 NTAG_SAK = 0
-TRIES = 4
+MAX_TRIES = 4
 MAX_TAGS = 16
-SCAN_WITHIN = 0.6
-# What nfcpy and pyserial raise for a damaged frame or a vanished port.
+SCAN_TIMEOUT_S = 0.6
+# nfcpy and pyserial raise these for a damaged frame or a vanished port.
 LINK_ERRORS = (OSError, termios.error, IndexError, ValueError, Chipset.Error)
 Target = tuple[str, int]  # UID and SAK
 
@@ -33,71 +35,78 @@ chip_log.setLevel(logging.CRITICAL)
 
 
 class Pn53x:
-    """Subclasses open the chip and set `chipset`."""
+    """Pn53x is the base of the PN53x drivers, and also serves as the memory of the selected tag.
+
+    A subclass opens the chip and sets `chipset`.
+    """
 
     def __init__(self) -> None:
         self.chipset: Any = None
-        self._selected = ""
-        self._dropped: set[str] = set()
-        self._slow_tags: set[str] = set()
+        self._selected_uid = ""
+        self._refused_uids: set[str] = set()
+        self._no_fast_read_uids: set[str] = set()
 
-    def scan(self, visit: Visit, expected: Collection[str]) -> Listing:
-        deadline = time.monotonic() + SCAN_WITHIN
+    def scan(self, visit: TagVisitor, expected: Collection[str]) -> ScanResult:
+        """Visit every tag that answers. If one hides others, ask for each expected UID directly."""
+        deadline = time.monotonic() + SCAN_TIMEOUT_S
         listed: set[str] = set()
-        wasted = 0
-        self._dropped.clear()
-        while wasted < 3 and len(listed) <= MAX_TAGS:
+        wasted_searches = 0
+        self._refused_uids.clear()
+        while wasted_searches < 3 and len(listed) <= MAX_TAGS:
             if time.monotonic() > deadline:
-                return Listing.CUT_SHORT
-            if (target := self._search()) is None:
-                self._slow_tags &= listed
-                return Listing.COMPLETE
+                return ScanResult.CUT_SHORT
+            if (target := self._select_tag()) is None:
+                self._no_fast_read_uids &= listed
+                return ScanResult.COMPLETE
             uid = target[0]
             # Some tags ignore the halt, and a phone comes back under a new UID each time. A tag
             # that has refused a command also comes back once, because it was no longer listening.
-            wasted += uids.is_random(uid) or (uid in listed and uid not in self._dropped)
-            self._dropped.discard(uid)
-            self._meet(target, None if uid in listed else visit)
+            wasted_searches += uids.is_random(uid) or (
+                uid in listed and uid not in self._refused_uids
+            )
+            self._refused_uids.discard(uid)
+            self._visit_and_halt(target, None if uid in listed else visit)
             listed.add(uid)
         for uid in expected:
             if time.monotonic() > deadline:
-                return Listing.CUT_SHORT
-            if uid not in listed and (target := self._search(uid)) and target[0] == uid:
-                self._meet(target, visit)
-        return Listing.BLOCKED
+                return ScanResult.CUT_SHORT
+            if uid not in listed and (target := self._select_tag(uid)) and target[0] == uid:
+                self._visit_and_halt(target, visit)
+        return ScanResult.BLOCKED
 
-    def _meet(self, target: Target, visit: Visit | None) -> None:
-        self._selected, sak = target
+    def _visit_and_halt(self, target: Target, visit: TagVisitor | None) -> None:
+        self._selected_uid, sak = target
         if visit:
-            visit(self._selected, self if sak == NTAG_SAK else None)
+            visit(self._selected_uid, self if sak == NTAG_SAK else None)
         self._command(IN_DESELECT, b"\x00")
 
     def read(self, page: int, count: int) -> bytes:
-        if count <= 4 or self._selected in self._slow_tags:
+        if count <= 4 or self._selected_uid in self._no_fast_read_uids:
             return self._exchange(IN_DATA_EXCHANGE, bytes([1, READ, page]), 16)
         count = min(count, FAST_READ_PAGES)
         try:
             command = bytes([FAST_READ, page, page + count - 1])
             return self._exchange(IN_COMMUNICATE_THRU, command, 4 * count)
         except TagError:  # not every tag has FAST_READ, and a weak one manages only short frames
-            self._slow_tags.add(self._selected)
+            self._no_fast_read_uids.add(self._selected_uid)
             raise
 
     def write(self, page: int, data: bytes) -> None:
         self._exchange(IN_DATA_EXCHANGE, bytes([1, WRITE, page]) + data, 0)
 
     def _exchange(self, code: int, command: bytes, size: int) -> bytes:
+        """Send a command to the selected tag, and return `size` bytes of its reply."""
         reply = self._command(code, command, bool)
         if reply[0] != 0 or len(reply) <= size:
-            self._dropped.add(self._selected)
+            self._refused_uids.add(self._selected_uid)
             raise TagError
         return reply[1 : 1 + size]
 
-    def rest(self) -> None:
+    def field_off(self) -> None:
         self._command(RF_CONFIGURATION, b"\x01\x02")
 
-    def _search(self, uid: str = "") -> Target | None:
-        """Select one tag that is not halted; with a UID, that tag only."""
+    def _select_tag(self, uid: str = "") -> Target | None:
+        """Select one tag that is not halted, or only the tag with `uid` if that is given."""
         wanted = bytes.fromhex(uid)
         if len(wanted) > 4:  # longer UIDs go in three-byte cascade levels, each marked 88
             wanted = b"\x88" + wanted
@@ -107,31 +116,36 @@ class Pn53x:
         return (uids.from_bytes(reply[6 : 6 + reply[5]]), reply[4]) if reply[0] else None
 
     def _command(
-        self, code: int, data: bytes, valid: Callable[[bytes], bool] | None = None
+        self, code: int, data: bytes, is_valid: Callable[[bytes], bool] | None = None
     ) -> bytes:
+        """Send a command to the chip, retrying until the reply is valid, or raise ReaderError."""
         failure: Exception = ValueError("a reply that makes no sense")
-        cost = 0
-        while cost < TRIES:
+        tries_used = 0
+        while tries_used < MAX_TRIES:
             began = time.monotonic()
             try:
                 reply = bytes(self.chipset.command(code, data, 0.3))
-                if valid is None or valid(reply):
+                if is_valid is None or is_valid(reply):
                     return reply
             except LINK_ERRORS as error:
                 failure = error
-            # Neighbours are waiting for the field, so a slow failure earns fewer retries.
-            cost += TRIES if time.monotonic() - began > 0.25 else 2 if self._silent() else 1
-        raise ReaderError(self._explain(failure))
+            # Nearby readers are waiting for their turn, so a slow failure gets fewer retries.
+            tries_used += (
+                MAX_TRIES if time.monotonic() - began > 0.25 else 2 if self._is_silent() else 1
+            )
+        raise ReaderError(self._describe_failure(failure))
 
-    def _silent(self) -> bool:
+    def _is_silent(self) -> bool:
+        """Return whether the chip sent nothing at all. A subclass that can tell overrides this."""
         return False
 
-    def _explain(self, error: Exception) -> str:
+    def _describe_failure(self, error: Exception) -> str:
+        """Return a message about a failure for the user. A subclass adds the remedy."""
         return f"it failed: {error}"
 
 
 def _is_target_list(reply: bytes) -> bool:
-    """No target, or one: count, number, ATQA, SAK, UID length, UID."""
+    """Return whether a reply lists no tag, or one: count, number, ATQA, SAK, UID length, UID."""
     if reply == b"\x00":
         return True
     return len(reply) > 5 and reply[5] in uids.UID_BYTES and len(reply) >= 6 + reply[5]

@@ -1,6 +1,7 @@
-"""All of a station's readers: a thread for each, and one that notices when a reader is not working.
+"""This module runs all of a station's readers: one thread polls each, and a watchdog finds faults.
 
-Threads only report. What a tag means is the main loop's business.
+The threads only report what they read; the main loop decides what a tag means. A "slot" here is any
+reader's id. Readers that are close together take turns to switch on their radio fields.
 """
 
 import threading
@@ -14,8 +15,8 @@ from station.core.inputs import Input, ReaderHealth
 from station.core.model import Passport
 from station.core.state import State
 from station.readers.addresses import is_plugged_in, make_reader
-from station.readers.driver import Listing, Pages, Reader, ReaderError
-from station.readers.pacing import URGENT, Pacing
+from station.readers.driver import Reader, ReaderError, ScanResult, TagMemory
+from station.readers.pacing import URGENT_HEAD_START_S, Pacing
 from station.readers.power_cycler import PowerCycler
 from station.readers.presence import Presence
 from station.readers.rf_arbiter import RfArbiter
@@ -23,22 +24,27 @@ from station.readers.tag_job import TagJob
 from station.settings.schema import Config
 from station.tags import uid as uids
 
-FAULT_AFTER = 1.0
-UNWATCHED = 0.3  # of which this much may have passed before the poll that failed
-RETRY_AFTER = (0.02, 0.1, 0.25, 0.5)
-FIRST_GREETING = 0.5
-MEMORY_A_POLL = 0.12  # seconds of reading and writing, after which the neighbours get their turn
+FAULT_AFTER_S = 1.0  # a reader is at fault when no poll has worked for this long
+MAX_BACKDATE_S = 0.3  # up to this much of that time may have passed before the poll that failed
+RETRY_DELAYS_S = (0.02, 0.1, 0.25, 0.5)
+FIRST_OPEN_TIMEOUT_S = 0.5
+MEMORY_TIME_PER_POLL_S = 0.12  # after this, nearby readers get their turn
 
 
 @dataclass
-class Health:
-    trying_since: float | None = None  # since when no poll has worked, waiting for turns apart
+class PollStatus:
+    """PollStatus records how well one reader's polls are going. Times are monotonic seconds."""
+
+    # No poll has worked since this time. A working reader's wait for its turn does not count.
+    trying_since: float | None = None
     polled_at: float = 0.0
-    cause: str | None = None
+    last_error: str | None = None
     reported: ReaderHealth | None = None
 
 
 class ReaderPool:
+    """A ReaderPool polls every reader, writes passports, and reports tags and reader faults."""
+
     def __init__(
         self,
         config: Config,
@@ -46,34 +52,41 @@ class ReaderPool:
         report: Callable[[Input], None],
         power: Callable[[int, bool], None] = lambda pin, on: None,
     ) -> None:
-        self._report, self._power = report, power
-        self._revival = PowerCycler(config.reader_power)
+        """`known` is the state at start-up, which says which tags were already resting on slots.
+
+        `report` is called from the pool's threads. `power(pin, on)` switches readers' power.
+        """
+        self._report, self._set_power = report, power
+        self._power_cycler = PowerCycler(config.reader_power)
         self._addresses = {reader.id: reader.address for reader in config.readers}
         self._readers = {reader.id: make_reader(reader.address) for reader in config.readers}
-        self._turns = RfArbiter(config.neighbours())
-        touch = {reader.id: reader.touch for reader in config.readers}
-        self._pacing = Pacing(touch, config.station.role)
-        self._presence = Presence(touch, known, time.monotonic())
-        self._orders: Mapping[str, Passport] = {}
-        self._health = {slot: Health() for slot in self._readers}
-        self._lock = threading.Lock()  # over presence and health, so reports keep their order
+        self._arbiter = RfArbiter(config.neighbours())
+        counts_taps = {reader.id: reader.counts_taps for reader in config.readers}
+        self._pacing = Pacing(counts_taps, config.station.role)
+        self._presence = Presence(counts_taps, known, time.monotonic())
+        self._passports_to_write: Mapping[str, Passport] = {}
+        self._status = {slot: PollStatus() for slot in self._readers}
+        self._lock = threading.Lock()  # guards presence and status, so reports keep their order
         self._stopping = threading.Event()
-        self._greeted = threading.Barrier(len(self._readers))
+        self._all_opened = threading.Barrier(len(self._readers))
         self._threads = [
-            threading.Thread(target=self._run, args=(slot,), name=f"reader {slot}", daemon=True)
+            threading.Thread(
+                target=self._poll_forever, args=(slot,), name=f"reader {slot}", daemon=True
+            )
             for slot in self._readers
         ]
-        self._threads.append(threading.Thread(target=self._watch, name="readers", daemon=True))
+        self._threads.append(threading.Thread(target=self._watchdog, name="readers", daemon=True))
 
     def start(self) -> None:
         for thread in self._threads:
             thread.start()
 
-    def write(self, orders: Mapping[str, Passport]) -> None:
-        """Keep these passports, by UID, written whenever they are in reach."""
-        self._orders = orders
+    def write(self, passports: Mapping[str, Passport]) -> None:
+        """Set what each passport should hold, by UID. Each is written whenever it is in reach."""
+        self._passports_to_write = passports
 
     def report_again(self) -> None:
+        """Make every reader report its tags after its next poll, even if they have not changed."""
         with self._lock:
             self._presence.report_again()
 
@@ -84,106 +97,127 @@ class ReaderPool:
             if thread.is_alive():
                 thread.join(max(0, deadline - time.monotonic()))
 
-    def _run(self, slot: str) -> None:
+    def _poll_forever(self, slot: str) -> None:
+        """Poll one reader until the pool closes, and reopen the reader after each failure."""
         reader = self._readers[slot]
         ready = self._open(slot, reader)
         # A crash may have left any field on, so nobody polls until all have been turned off.
         with suppress(threading.BrokenBarrierError):
-            self._greeted.wait(FIRST_GREETING)
+            self._all_opened.wait(FIRST_OPEN_TIMEOUT_S)
         failures = 0
-        errands: dict[str, TagJob] = {}
+        jobs: dict[str, TagJob] = {}
         while not self._stopping.is_set():
-            ready = (ready or self._open(slot, reader)) and self._poll(slot, reader, errands)
-            failures = 0 if ready else min(failures + 1, len(RETRY_AFTER))
-            self._stopping.wait(RETRY_AFTER[failures - 1] if failures else self._pacing.pause(slot))
+            ready = (ready or self._open(slot, reader)) and self._poll(slot, reader, jobs)
+            failures = 0 if ready else min(failures + 1, len(RETRY_DELAYS_S))
+            self._stopping.wait(
+                RETRY_DELAYS_S[failures - 1] if failures else self._pacing.pause(slot)
+            )
         reader.close()
 
     def _open(self, slot: str, reader: Reader) -> bool:
-        self._trying(slot)
+        """Open the reader, and return whether that worked."""
+        self._start_fault_timer(slot)
         try:
             reader.open()
         except ReaderError as error:
-            self._health[slot].cause = str(error)
+            self._status[slot].last_error = str(error)
             return False
         return True
 
-    def _poll(self, slot: str, reader: Reader, errands: dict[str, TagJob]) -> bool:
-        health = self._health[slot]
-        if health.cause is None:
-            health.trying_since = None  # a sound reader is not at fault for its neighbours' turns
+    def _poll(self, slot: str, reader: Reader, jobs: dict[str, TagJob]) -> bool:
+        """Wait for the reader's turn and scan once. Return False if the reader failed."""
+        status = self._status[slot]
+        if status.last_error is None:
+            status.trying_since = None  # waiting for a turn is not a fault in a working reader
         try:
-            with self._turns.take(slot, URGENT if health.cause else self._pacing.head_start(slot)):
+            with self._arbiter.turn(
+                slot, URGENT_HEAD_START_S if status.last_error else self._pacing.head_start(slot)
+            ):
                 if self._stopping.is_set():
                     return True
-                self._trying(slot)
+                self._start_fault_timer(slot)
                 with self._lock:
-                    expected = self._presence.expected(slot)
-                # A tag that has been away, or out of our sight, may have been written meanwhile.
-                for uid in errands.keys() - (() if self._at_fault(slot) else expected):
-                    del errands[uid]
+                    expected = self._presence.expected_uids(slot)
+                # A tag that was away, or on a faulty reader, may have been rewritten meanwhile.
+                for uid in jobs.keys() - (() if self._at_fault(slot) else expected):
+                    del jobs[uid]
                 began = time.monotonic()
-                visit = partial(self._visit, slot, errands, began + MEMORY_A_POLL)
+                visit = partial(self._visit, slot, jobs, began + MEMORY_TIME_PER_POLL_S)
                 try:
-                    listing = reader.scan(visit, expected)
+                    result = reader.scan(visit, expected)
                 finally:
-                    reader.rest()
+                    reader.field_off()
         except ReaderError as error:
-            if health.cause is None and health.trying_since:
-                health.trying_since = max(health.polled_at, health.trying_since - UNWATCHED)
-            health.cause = str(error)
+            if status.last_error is None and status.trying_since:
+                status.trying_since = max(status.polled_at, status.trying_since - MAX_BACKDATE_S)
+            status.last_error = str(error)
             return False
-        self._polled(slot, listing, began)
+        self._record_success(slot, result, began)
         return True
 
     def _at_fault(self, slot: str) -> bool:
-        reported = self._health[slot].reported
+        reported = self._status[slot].reported
         return reported is not None and reported.fault is not None
 
-    def _trying(self, slot: str) -> None:
-        health = self._health[slot]
-        health.trying_since = health.trying_since or time.monotonic()
+    def _start_fault_timer(self, slot: str) -> None:
+        """Start the timer that leads to a fault, unless it is already running."""
+        status = self._status[slot]
+        status.trying_since = status.trying_since or time.monotonic()
 
     def _visit(
-        self, slot: str, errands: dict[str, TagJob], until: float, uid: str, pages: Pages | None
+        self,
+        slot: str,
+        jobs: dict[str, TagJob],
+        deadline: float,
+        uid: str,
+        memory: TagMemory | None,
     ) -> None:
+        """Record that a tag was read, and work on its memory until the deadline."""
         if uids.is_random(uid):
             return
         with self._lock:
-            for report in self._presence.read(slot, uid, time.monotonic()):
+            for report in self._presence.record_read(slot, uid, time.monotonic()):
                 self._report(report)
-        errand = errands.setdefault(uid, TagJob(uid))
-        errand.work(pages, self._orders.get(uid), until)
+        job = jobs.setdefault(uid, TagJob(uid))
+        job.advance(memory, self._passports_to_write.get(uid), deadline)
         with self._lock:
-            self._presence.learn(slot, uid, errand.tag, errand.partial, errand.busy)
+            self._presence.record_memory(slot, uid, job.tag, job.partial_tag, job.busy)
 
-    def _polled(self, slot: str, listing: Listing, began: float) -> None:
+    def _record_success(self, slot: str, result: ScanResult, began: float) -> None:
+        """Clear the reader's fault after a successful poll, and report what has changed."""
         with self._lock:
-            health, now = self._health[slot], time.monotonic()
-            health.trying_since, health.cause, health.polled_at = None, None, now
-            self._say(slot, None)
-            for report in self._presence.polled(slot, listing, now):
+            status, now = self._status[slot], time.monotonic()
+            status.trying_since, status.last_error, status.polled_at = None, None, now
+            self._report_health(slot, None)
+            for report in self._presence.finish_poll(slot, result, now):
                 self._report(report)
-            self._pacing.note(slot, self._presence.pace(slot), now - began)
+            self._pacing.record_poll(slot, self._presence.pace(slot), now - began)
 
-    def _watch(self) -> None:
-        """Apart from the readers' own threads, so that even one stuck in the kernel is noticed."""
-        off: set[int] = set()
+    def _watchdog(self) -> None:
+        """Report readers that have stopped working, and cycle the power of those that have hung.
+
+        This has a thread of its own, so that even a reader stuck in the kernel is noticed.
+        """
+        pins_off: set[int] = set()
         while not self._stopping.wait(0.1):
             now = time.monotonic()
             with self._lock:
-                for slot, health in self._health.items():
-                    late = health.trying_since and now - health.trying_since > FAULT_AFTER
-                    if late and not (self._at_fault(slot) or self._revival.excused(slot, now)):
-                        self._presence.fail(slot)
-                        self._say(slot, health.cause or "it has stopped responding.")
-                faulty = [slot for slot in self._health if self._at_fault(slot)]
+                for slot, status in self._status.items():
+                    overdue = status.trying_since and now - status.trying_since > FAULT_AFTER_S
+                    if overdue and not (
+                        self._at_fault(slot) or self._power_cycler.excused(slot, now)
+                    ):
+                        self._presence.mark_failed(slot)
+                        self._report_health(slot, status.last_error or "it has stopped responding.")
+                faulty = [slot for slot in self._status if self._at_fault(slot)]
             hung = [slot for slot in faulty if is_plugged_in(self._addresses[slot])]
-            was, off = off, self._revival.off(hung, now)
-            for pin in was ^ off:
-                self._power(pin, pin in was)
+            were_off, pins_off = pins_off, self._power_cycler.off(hung, now)
+            for pin in were_off ^ pins_off:
+                self._set_power(pin, pin in were_off)
 
-    def _say(self, slot: str, fault: str | None) -> None:
-        health = self._health[slot]
-        if health.reported != (report := ReaderHealth(slot, fault)):
-            health.reported = report
+    def _report_health(self, slot: str, fault: str | None) -> None:
+        """Report the reader's fault, or None for a working reader, if that has changed."""
+        status = self._status[slot]
+        if status.reported != (report := ReaderHealth(slot, fault)):
+            status.reported = report
             self._report(report)

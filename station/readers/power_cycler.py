@@ -1,36 +1,46 @@
-"""Cutting the power of a reader that has hung. No I/O and no clock: times come in as seconds."""
+"""This module decides when to cut the power of a reader that has hung, in order to restart it.
+
+It does no I/O and reads no clock: the caller passes the time in seconds.
+"""
 
 from collections.abc import Collection, Mapping
 
-HUNG_FOR = 2.0
-OFF_FOR = 0.3
-SETTLES_IN = 1.0
-# Readers may share a pin, so one that is dead for good must not keep blinding the others.
-PAUSES = (10.0, 30.0, 60.0, 300.0)
+CUT_AFTER_HUNG_S = 2.0
+CUT_LENGTH_S = 0.3
+RESTART_TIME_S = 1.0
+# Readers may share a pin, so one that is dead for good must not keep interrupting the others.
+BACKOFF_S = (10.0, 30.0, 60.0, 300.0)
 
 
 class PowerCycler:
+    """A PowerCycler schedules short power cuts, which get rarer while a reader stays hung."""
+
     def __init__(self, pins: Mapping[str, int]) -> None:
-        self._pins = pins  # by slot
+        self._pins = pins  # each reader's power pin, by slot
         self._hung_since: dict[str, float] = {}
-        self._tries: dict[str, int] = {}
-        self._cut_at: dict[int, float] = {}
+        self._backoff_step: dict[str, int] = {}
+        self._cut_at: dict[int, float] = {}  # by pin
 
     def off(self, hung: Collection[str], now: float) -> set[int]:
-        """The pins that should be off now."""
+        """Return the power pins that should be off now, given the slots whose readers have hung."""
         self._hung_since = {slot: self._hung_since.get(slot, now) for slot in hung}
         for slot, pin in self._pins.items():
-            tries, since_cut = self._tries.get(slot, 0), now - self._cut_at.get(pin, -PAUSES[-1])
+            step, since_cut = (
+                self._backoff_step.get(slot, 0),
+                now - self._cut_at.get(pin, -BACKOFF_S[-1]),
+            )
             if slot not in hung:
-                self._tries[slot] = tries if since_cut < PAUSES[-2] else 0
-            elif now - self._hung_since[slot] >= HUNG_FOR and since_cut >= PAUSES[tries]:
+                self._backoff_step[slot] = step if since_cut < BACKOFF_S[-2] else 0
+            elif now - self._hung_since[slot] >= CUT_AFTER_HUNG_S and since_cut >= BACKOFF_S[step]:
                 self._cut_at[pin] = now
         for slot in self._hung_since.keys() & self._pins.keys():
             if self._cut_at.get(self._pins[slot]) == now:
-                self._tries[slot] = min(self._tries.get(slot, 0) + 1, len(PAUSES) - 1)
-        return {pin for pin, at in self._cut_at.items() if now - at < OFF_FOR}
+                self._backoff_step[slot] = min(
+                    self._backoff_step.get(slot, 0) + 1, len(BACKOFF_S) - 1
+                )
+        return {pin for pin, cut_at in self._cut_at.items() if now - cut_at < CUT_LENGTH_S}
 
     def excused(self, slot: str, now: float) -> bool:
-        """Whether it is silent only because its power has just been cut."""
-        at = self._cut_at.get(self._pins.get(slot, -1))
-        return at is not None and now - at < OFF_FOR + SETTLES_IN
+        """Return whether the reader may be silent only because its power was just cut."""
+        cut_at = self._cut_at.get(self._pins.get(slot, -1))
+        return cut_at is not None and now - cut_at < CUT_LENGTH_S + RESTART_TIME_S

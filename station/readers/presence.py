@@ -1,10 +1,14 @@
-"""From raw reads to what rests where. No I/O and no clock: times come in as seconds.
+"""This module turns raw tag reads into reports of which tags rest on which slots.
 
-- A tag has arrived once it has been read for SETTLE, here and nowhere else.
-- It is lifted after both LIFT_MISSES complete polls and LIFT_AFTER without a read. A reader that
-  is not working makes no polls, so it lifts nothing.
-- A UID rests on one slot at most. While that slot still holds it, reads elsewhere are either the
-  start of a move or cross-talk, and only time tells which.
+It does no I/O and reads no clock: the caller passes the time in seconds. It reports a `Touch` at a
+tag's first read, and a `Sighting` of all the tags on a slot whenever they change.
+
+- A tag has arrived once it has been read for SETTLE_S on one slot and on no other.
+- A tag is lifted after both LIFT_MISSES complete polls and LIFT_AFTER_S without a read. A reader
+  that is not working makes no polls, so it lifts nothing.
+- A tag rests on one slot at most. While that slot still holds it, reads on another slot are either
+  the start of a move or cross-talk (a reader picking up its neighbour's tag). If both slots keep
+  reading the tag, it is cross-talk, and the tag is "contested" on the second slot.
 """
 
 from collections.abc import Mapping
@@ -14,21 +18,26 @@ from enum import Enum, auto
 from station.core.inputs import Input, Sighting, Touch
 from station.core.model import Tag
 from station.core.state import State
-from station.readers.driver import Listing
+from station.readers.driver import ScanResult
 
-SETTLE = 0.3
-LIFT_MISSES, LIFT_AFTER = 10, 1.0  # with one poll in five missed, 10 in a row is 1 in 10 million
-GAP_MISSES, GAP = 2, 0.12  # a newcomer unread for this long was passing, and starts again
+SETTLE_S = 0.3
+# Even if one poll in five misses a tag, the chance of 10 misses in a row is 1 in 10 million.
+LIFT_MISSES, LIFT_AFTER_S = 10, 1.0
+# A new tag that goes unread for this long was only passing, so its settling time starts again.
+GAP_MISSES, GAP_S = 2, 0.12
 # Tags put down together are reported together, though one of them misses a poll.
-GATHER_POLLS, GATHER = 3, 0.1
-GATHER_LIMIT = 0.5
-CONTEST_AFTER, TOUCH_CONTEST_AFTER = 1.5, 0.1  # of being read on two slots at once
-BLOCKED_AFTER = 2.0
-READ_WITHIN = 1.0  # after this a tag arrives with as much of its memory as has been read
-FADING_MISSES = 3
+GATHER_POLLS, GATHER_S = 3, 0.1
+GATHER_LIMIT_S = 0.5  # the longest that a settled tag waits for the others
+# A tag is contested once two slots have both been reading it for this long.
+CONTEST_AFTER_S, TAP_CONTEST_AFTER_S = 1.5, 0.1
+BLOCKED_AFTER_S = 2.0  # a slot is reported as blocked when its scans are incomplete for this long
+MEMORY_TIMEOUT_S = 1.0  # after this a tag arrives with as much of its memory as has been read
+FADING_MISSES = 3  # after this many misses a tag is "fading": not yet lifted, but no longer read
 
 
 class Pace(Enum):
+    """A Pace says how much is happening on a slot, which decides how often its reader polls."""
+
     EMPTY = auto()
     CHANGING = auto()
     RESTING = auto()
@@ -36,177 +45,215 @@ class Pace(Enum):
 
 @dataclass(eq=False)
 class Track:
-    """One UID on one reader."""
+    """A Track is the history of one tag on one reader."""
 
     tag: Tag
-    first: float
-    last: float
-    steady_since: float
-    touch: bool = False
+    first_read_at: float
+    last_read_at: float
+    steady_since: float  # when the current unbroken run of reads began
+    counts_taps: bool = False
     polls: int = 0
-    misses: int = 0
-    resting: bool = False
+    misses: int = 0  # polls in a row that did not read the tag
+    resting: bool = False  # the tag counts as placed on this slot
     busy: bool = False  # its memory is being read or written
     shared_until: float | None = None  # when the slot that holds it last read it too
     contested: bool = False
 
 
 @dataclass
-class Field:
-    touch: bool  # a tag counts here without resting
+class SlotState:
+    """A SlotState holds the tags that one reader is tracking, and its latest report."""
+
+    counts_taps: bool  # a brief tap counts here, so a tag need not settle
     tracks: dict[str, Track] = field(default_factory=dict)
-    read: set[str] = field(default_factory=set)  # in the poll under way
+    read_this_poll: set[str] = field(default_factory=set)
     working: bool = True
     blocked_since: float | None = None
-    ready_since: float | None = None  # when the first of a group of newcomers had rested
+    ready_since: float | None = None  # when the first of a group of new tags had settled
     reported: Sighting | None = None
 
 
 class Presence:
-    def __init__(self, touch: Mapping[str, bool], known: State, now: float) -> None:
-        """Tags in `known` have not arrived, only stayed. `touch` is by slot."""
-        self._fields = {slot: Field(enough) for slot, enough in touch.items()}
-        for slot, here in self._fields.items():
-            for uid in known.contested.get(slot, ()):
-                here.tracks[uid] = Track(Tag(uid), now, now, now, shared_until=now, contested=True)
-            for tag in (resting.tag for resting in known.resting.values() if resting.slot == slot):
-                here.tracks[tag.uid] = Track(tag, now, now, now, resting=True)
+    """Presence tracks the tags on every slot, and decides when each is placed or lifted."""
 
-    def expected(self, slot: str) -> list[str]:
-        return list(self._fields[slot].tracks)
+    def __init__(self, counts_taps: Mapping[str, bool], known: State, now: float) -> None:
+        """`counts_taps` says, by slot, whether a brief tap counts as a placement.
+
+        Tags that rest on a slot in the `known` state start as resting, and do not arrive again.
+        """
+        self._slots = {slot: SlotState(taps_count) for slot, taps_count in counts_taps.items()}
+        for slot, slot_state in self._slots.items():
+            for uid in known.contested.get(slot, ()):
+                slot_state.tracks[uid] = Track(
+                    Tag(uid), now, now, now, shared_until=now, contested=True
+                )
+            for tag in (resting.tag for resting in known.resting.values() if resting.slot == slot):
+                slot_state.tracks[tag.uid] = Track(tag, now, now, now, resting=True)
+
+    def expected_uids(self, slot: str) -> list[str]:
+        """Return the UIDs of the tags that the slot's reader is tracking."""
+        return list(self._slots[slot].tracks)
 
     def report_again(self) -> None:
-        for here in self._fields.values():
-            here.reported = None
+        """Make each slot's next poll give a sighting, even if nothing has changed."""
+        for slot_state in self._slots.values():
+            slot_state.reported = None
 
     def pace(self, slot: str) -> Pace:
-        tracks = self._fields[slot].tracks.values()
-        if any(t.misses or t.busy or not (t.resting or t.contested) for t in tracks):
+        tracks = self._slots[slot].tracks.values()
+        if any(
+            track.misses or track.busy or not (track.resting or track.contested) for track in tracks
+        ):
             return Pace.CHANGING
         return Pace.RESTING if tracks else Pace.EMPTY
 
-    def fail(self, slot: str) -> None:
-        """The reader is at fault. What it held stands, unless it turns up on another slot."""
-        here = self._fields[slot]
-        here.working = False
-        here.tracks = {
-            uid: track for uid, track in here.tracks.items() if track.resting or track.contested
+    def mark_failed(self, slot: str) -> None:
+        """Mark the reader as faulty. Its tags stay put, unless another slot reads them."""
+        slot_state = self._slots[slot]
+        slot_state.working = False
+        slot_state.tracks = {
+            uid: track
+            for uid, track in slot_state.tracks.items()
+            if track.resting or track.contested
         }
 
-    def read(self, slot: str, uid: str, now: float) -> list[Input]:
-        here = self._fields[slot]
-        here.read.add(uid)
-        track = here.tracks.get(uid)
+    def record_read(self, slot: str, uid: str, now: float) -> list[Input]:
+        """Record one read of a tag, and return a `Touch` if the tag is new to this slot."""
+        slot_state = self._slots[slot]
+        slot_state.read_this_poll.add(uid)
+        track = slot_state.tracks.get(uid)
         if track is None:
-            here.tracks[uid] = Track(Tag(uid), now, now, now, here.touch)
+            slot_state.tracks[uid] = Track(Tag(uid), now, now, now, slot_state.counts_taps)
             return [Touch(slot, uid)]
-        if track.misses >= GAP_MISSES and now - track.last > GAP:
+        if track.misses >= GAP_MISSES and now - track.last_read_at > GAP_S:
             track.steady_since = now
-        track.last, track.misses = now, 0
+        track.last_read_at, track.misses = now, 0
         if track.resting:
-            for rival in self._rivals(slot, track):
-                self._share(rival, track)
+            for elsewhere in self._tracks_elsewhere(slot, track):
+                self._record_overlap(elsewhere, track)
         return []
 
-    def learn(self, slot: str, uid: str, tag: Tag | None, partial: Tag, busy: bool) -> None:
-        """What the tag's memory holds. Until that is known, a newcomer makes do with `partial`."""
-        if track := self._fields[slot].tracks.get(uid):
+    def record_memory(
+        self, slot: str, uid: str, tag: Tag | None, partial_tag: Tag, busy: bool
+    ) -> None:
+        """Record what a tag's memory holds. `tag` is None until all the memory has been read.
+
+        Until then, a tag that is arriving uses `partial_tag`, which holds what has been read.
+        """
+        if track := self._slots[slot].tracks.get(uid):
             track.busy = busy
             if tag or not track.resting or track.tag.memory == "half_read":
-                track.tag = tag or partial
+                track.tag = tag or partial_tag
 
-    def polled(self, slot: str, listing: Listing, now: float) -> list[Input]:
-        here = self._fields[slot]
-        here.working = True
-        if listing is Listing.COMPLETE:
-            here.blocked_since = None
-        elif here.blocked_since is None:
-            here.blocked_since = now
-        for uid, track in here.tracks.items():
+    def finish_poll(self, slot: str, result: ScanResult, now: float) -> list[Input]:
+        """Count this poll's misses, settle arrivals and lifts, and return any sighting."""
+        slot_state = self._slots[slot]
+        slot_state.working = True
+        if result is ScanResult.COMPLETE:
+            slot_state.blocked_since = None
+        elif slot_state.blocked_since is None:
+            slot_state.blocked_since = now
+        for uid, track in slot_state.tracks.items():
             track.polls += 1
-            if uid not in here.read and listing is not Listing.CUT_SHORT:
+            if uid not in slot_state.read_this_poll and result is not ScanResult.CUT_SHORT:
                 track.misses += 1
-        here.read.clear()
+        slot_state.read_this_poll.clear()
         arrivals = self._arrivals(slot, now)
         for track in arrivals:
             track.resting, track.shared_until, track.contested = True, None, False
-            for rival in self._rivals(slot, track):
-                if rival.first <= track.last:
-                    self._share(rival, track)
-            for other in self._fields.values():  # only a failed reader can still have it resting
-                if other is not here and not other.working:
+            for elsewhere in self._tracks_elsewhere(slot, track):
+                if elsewhere.first_read_at <= track.last_read_at:
+                    self._record_overlap(elsewhere, track)
+            # Only a faulty reader can still have this tag resting on it.
+            for other in self._slots.values():
+                if other is not slot_state and not other.working:
                     other.tracks.pop(track.tag.uid, None)
-        for uid, track in list(here.tracks.items()):
-            gone = track.misses >= LIFT_MISSES and now - track.last >= LIFT_AFTER
-            # A touch that counts is kept until it has been reported, however briefly it was read.
-            if gone and track not in arrivals and (track.resting or not self._rested(track)):
-                del here.tracks[uid]
+        for uid, track in list(slot_state.tracks.items()):
+            gone = track.misses >= LIFT_MISSES and now - track.last_read_at >= LIFT_AFTER_S
+            # A tap that counts is kept until it has been reported, however briefly it was read.
+            if gone and track not in arrivals and (track.resting or not self._has_settled(track)):
+                del slot_state.tracks[uid]
         return self._report(slot, arrivals, now)
 
-    def _share(self, track: Track, holder: Track) -> None:
-        track.shared_until = holder.last
-        overlap = min(track.last, holder.last) - max(track.first, holder.first)
-        track.contested |= overlap > (TOUCH_CONTEST_AFTER if track.touch else CONTEST_AFTER)
+    def _record_overlap(self, track: Track, holder: Track) -> None:
+        """Record that `track`'s tag is also being read on the slot where it rests, as `holder`."""
+        track.shared_until = holder.last_read_at
+        overlap = min(track.last_read_at, holder.last_read_at) - max(
+            track.first_read_at, holder.first_read_at
+        )
+        track.contested |= overlap > (TAP_CONTEST_AFTER_S if track.counts_taps else CONTEST_AFTER_S)
 
-    def _rivals(self, slot: str, track: Track) -> list[Track]:
-        """The same UID on other readers. Known cross-talk is no move though its source fails."""
+    def _tracks_elsewhere(self, slot: str, track: Track) -> list[Track]:
+        """Return the tracks of the same tag on other readers.
+
+        A faulty reader is left out unless the tag is contested, so that known cross-talk does not
+        become a move when the reader that holds the tag fails.
+        """
         return [
             other.tracks[track.tag.uid]
-            for name, other in self._fields.items()
+            for name, other in self._slots.items()
             if name != slot and track.tag.uid in other.tracks and (other.working or track.contested)
         ]
 
-    def _rested(self, track: Track) -> bool:
-        """Whether a newcomer has been read here for long enough to count as placed."""
+    def _has_settled(self, track: Track) -> bool:
+        """Return whether a new tag has been read here for long enough to count as placed."""
         if track.shared_until is not None:
-            # Two readers had it at once. When it is lifted from both, one of them reads it last,
+            # Two readers had the tag at once. When it is lifted from both, one reads it last,
             # and that must not look like a move.
-            return track.last - max(track.steady_since, track.shared_until) >= SETTLE
-        return track.touch or bool(track.tag.function) or track.last - track.steady_since >= SETTLE
+            return track.last_read_at - max(track.steady_since, track.shared_until) >= SETTLE_S
+        return (
+            track.counts_taps
+            or bool(track.tag.function)
+            or track.last_read_at - track.steady_since >= SETTLE_S
+        )
 
     def _arrivals(self, slot: str, now: float) -> list[Track]:
-        here = self._fields[slot]
-        ready, coming = [], False
-        for track in here.tracks.values():
+        """Return the tags that count as placed now. Tags put down together wait for each other."""
+        slot_state = self._slots[slot]
+        ready, more_coming = [], False
+        for track in slot_state.tracks.values():
             if track.resting:
                 continue
-            # Slots that it passed through in quick succession report in the order of the visits.
-            held = any(
-                rival.resting or (rival.first < track.first and self._rested(rival))
-                for rival in self._rivals(slot, track)
+            # Slots that a tag touched in quick succession report it in the order of the touches.
+            held_elsewhere = any(
+                elsewhere.resting
+                or (elsewhere.first_read_at < track.first_read_at and self._has_settled(elsewhere))
+                for elsewhere in self._tracks_elsewhere(slot, track)
             )
-            age = now - track.first
-            gathered = track.polls >= GATHER_POLLS and age >= GATHER
-            reading = track.busy and track.misses < FADING_MISSES and age < READ_WITHIN
-            if self._rested(track) and gathered and not (held or reading):
+            age = now - track.first_read_at
+            gathered = track.polls >= GATHER_POLLS and age >= GATHER_S
+            reading = track.busy and track.misses < FADING_MISSES and age < MEMORY_TIMEOUT_S
+            if self._has_settled(track) and gathered and not (held_elsewhere or reading):
                 ready.append(track)
             elif track.misses < GAP_MISSES and not track.contested:
-                coming = True
+                more_coming = True
         if not ready:
-            here.ready_since = None
+            slot_state.ready_since = None
             return []
-        if here.ready_since is None:
-            here.ready_since = now
-        if coming and now - here.ready_since < GATHER_LIMIT:
+        if slot_state.ready_since is None:
+            slot_state.ready_since = now
+        if more_coming and now - slot_state.ready_since < GATHER_LIMIT_S:
             return []
-        here.ready_since = None
+        slot_state.ready_since = None
         return ready
 
     def _report(self, slot: str, arrivals: list[Track], now: float) -> list[Input]:
-        here = self._fields[slot]
-        resting = [track for track in here.tracks.values() if track.resting]
+        """Return a sighting of the slot, if a tag has arrived or the sighting has changed."""
+        slot_state = self._slots[slot]
+        resting = [track for track in slot_state.tracks.values() if track.resting]
         sighting = Sighting(
             slot,
             tuple(track.tag for track in resting),
-            contested=tuple(uid for uid, track in here.tracks.items() if track.contested),
-            blocked=here.blocked_since is not None and now - here.blocked_since >= BLOCKED_AFTER,
+            contested=tuple(uid for uid, track in slot_state.tracks.items() if track.contested),
+            blocked=slot_state.blocked_since is not None
+            and now - slot_state.blocked_since >= BLOCKED_AFTER_S,
         )
-        if sighting == here.reported and not arrivals:
+        if sighting == slot_state.reported and not arrivals:
             return []
-        here.reported = sighting
+        slot_state.reported = sighting
         if arrivals:
             began = min(track.steady_since for track in arrivals)
-            fading = [track for track in resting if track.last < began]
+            fading = [track for track in resting if track.last_read_at < began]
         else:
             fading = [track for track in resting if track.misses >= FADING_MISSES]
         return [replace(sighting, fading=frozenset(track.tag.uid for track in fading))]

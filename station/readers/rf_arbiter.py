@@ -1,7 +1,7 @@
-"""Readers that are close together take turns with their fields.
+"""This module makes readers that are close together take turns to switch on their radio fields.
 
-Each waiter has a rank, a time. It goes when no neighbour has the field and none with an earlier
-rank is waiting, so every reader's turn comes.
+Waiting readers are ranked by when they asked, less any head start. A reader goes when no neighbour
+has its field on and no neighbour of an earlier rank is waiting, so every reader's turn comes.
 """
 
 import threading
@@ -9,38 +9,42 @@ import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
-# Drivers bound every turn well within this. One that is stuck must not blind its neighbours.
-LONGEST_TURN = 1.5
+# Drivers finish a turn well within this time. A stuck driver must not block its neighbours.
+MAX_TURN_S = 1.5
 
 
 class RfArbiter:
-    def __init__(self, near: Mapping[str, set[str]]) -> None:
-        self._near = near
+    """An RfArbiter grants turns to the readers' threads. A reader is identified by its slot."""
+
+    def __init__(self, neighbours: Mapping[str, set[str]]) -> None:
+        self._neighbours = neighbours
         self._lock = threading.Lock()
         self._active: dict[str, float] = {}  # slot to when its turn began
-        self._waiting: dict[str, tuple[float, threading.Event]] = {}
+        self._waiting: dict[str, tuple[float, threading.Event]] = {}  # slot to rank and signal
 
     @contextmanager
-    def take(self, slot: str, head_start: float = 0) -> Iterator[None]:
+    def turn(self, slot: str, head_start: float = 0) -> Iterator[None]:
+        """Wait for the slot's turn, and hold it for the block. `head_start` is in seconds."""
         granted = threading.Event()
         with self._lock:
             self._waiting[slot] = (time.monotonic() - head_start, granted)
-            self._grant()
+            self._grant_turns()
         while not granted.wait(0.25):
             with self._lock:
-                self._grant()
+                self._grant_turns()
         try:
             yield
         finally:
             with self._lock:
                 self._active.pop(slot, None)
-                self._grant()
+                self._grant_turns()
 
-    def _grant(self) -> None:
+    def _grant_turns(self) -> None:
+        """Start the turn of every waiting reader that may go now. The caller holds the lock."""
         now = time.monotonic()
-        ahead = {slot for slot, began in self._active.items() if now - began < LONGEST_TURN}
+        ahead = {slot for slot, began in self._active.items() if now - began < MAX_TURN_S}
         for slot, (_, granted) in sorted(self._waiting.items(), key=lambda item: item[1][0]):
-            if ahead.isdisjoint(self._near[slot]):
+            if ahead.isdisjoint(self._neighbours[slot]):
                 del self._waiting[slot]
                 self._active[slot] = now
                 granted.set()

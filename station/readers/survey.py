@@ -1,4 +1,7 @@
-"""Many readers at a workbench: which of them answer, and what each one reads."""
+"""This module opens many readers at once, to find which of them answer and which tags each reads.
+
+`station doctor` and `station map` use it while the station is stopped.
+"""
 
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
@@ -6,23 +9,32 @@ from typing import Self
 
 from station.errors import UserError
 from station.readers.addresses import make_reader
-from station.readers.desk import open_patiently
+from station.readers.desk import open_with_retries
 from station.readers.driver import Reader, ReaderError
 from station.tags import uid as uids
 
 
 class ReaderSurvey:
+    """A ReaderSurvey is a context manager that opens readers and polls those that work.
+
+    `working`, `faults` (error messages) and `failed_polls` are all keyed by the reader's address.
+    """
+
     def __init__(self, addresses: Iterable[str]) -> None:
         self._addresses = list(addresses)
         self.working: dict[str, Reader] = {}
         self.faults: dict[str, str] = {}
-        self.slips: dict[str, int] = dict.fromkeys(self._addresses, 0)  # polls that failed
+        self.failed_polls: dict[str, int] = dict.fromkeys(self._addresses, 0)
 
     def __enter__(self) -> Self:
         with ThreadPoolExecutor(max(1, len(self._addresses))) as pool:
-            opened = dict(zip(self._addresses, pool.map(_open, self._addresses), strict=True))
-        self.working = {name: one for name, one in opened.items() if not isinstance(one, str)}
-        self.faults = {name: one for name, one in opened.items() if isinstance(one, str)}
+            opened = dict(zip(self._addresses, pool.map(_try_open, self._addresses), strict=True))
+        self.working = {
+            address: result for address, result in opened.items() if not isinstance(result, str)
+        }
+        self.faults = {
+            address: result for address, result in opened.items() if isinstance(result, str)
+        }
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -30,16 +42,19 @@ class ReaderSurvey:
             reader.close()
 
     def poll(self) -> dict[str, set[str]]:
-        """One field at a time, so a tag that two readers find is truly in reach of both."""
-        return {address: self._tags(address, reader) for address, reader in self.working.items()}
+        """Return the UIDs that each working reader finds, by address.
 
-    def _tags(self, address: str, reader: Reader) -> set[str]:
+        Only one reader is on at a time, so a tag that two readers find is truly in reach of both.
+        """
+        return {address: self._scan(address, reader) for address, reader in self.working.items()}
+
+    def _scan(self, address: str, reader: Reader) -> set[str]:
         found: set[str] = set()
         try:
-            reader.scan(lambda uid, pages: found.add(uid), ())
-            reader.rest()
+            reader.scan(lambda uid, memory: found.add(uid), ())
+            reader.field_off()
         except ReaderError:
-            self.slips[address] += 1
+            self.failed_polls[address] += 1
             try:
                 reader.open()
             except ReaderError as error:
@@ -47,13 +62,14 @@ class ReaderSurvey:
         return {uid for uid in found if not uids.is_random(uid)}
 
 
-def _open(address: str) -> Reader | str:
+def _try_open(address: str) -> Reader | str:
+    """Return the opened reader, or a message that says why it cannot be opened."""
     try:
         reader = make_reader(address)
     except UserError as error:
         return str(error)
     try:
-        open_patiently(reader)
+        open_with_retries(reader)
     except ReaderError as error:
         reader.close()
         return str(error)

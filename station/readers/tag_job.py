@@ -1,119 +1,134 @@
-"""Reading and writing one tag's memory, a little at each poll.
+"""This module reads and writes one tag's memory, a little at each poll.
 
-A tag is read once, when it arrives. Work is cut into short spells so that a write never makes the
-reader miss a tap or keeps its neighbours waiting.
+A tag is read once, when it arrives, and read back after a write. The work is cut into short steps,
+so that a write never makes the reader miss a tap or keeps nearby readers waiting. A `Holder` is
+what a tag can be written to hold, such as a person or a passport.
 """
 
 import time
 from dataclasses import replace
 
 from station.core.model import Holder, Passport, Tag, WriteFailure
-from station.readers.driver import Pages, TagError
+from station.readers.driver import TagError, TagMemory
 from station.tags import plans, type2
 from station.tags.decode import decode
 
-WRITE_SPELL = 0.03
-TRIES = 5  # failures in a row on a tag that answers every poll
-RETRY_EVERY = 10  # polls, for a tag that could not be read
-UNREAD = bytes(type2.FIRST_READ * type2.PAGE)  # the UID's pages say nothing new
+WRITE_STEP_S = 0.03
+MAX_FAILURES = 5  # failures in a row on a tag that answers every poll
+RETRY_EVERY_POLLS = 10  # for a tag that could not be read
+# The image is our copy of the tag's memory. The first pages hold only the UID, so are not read.
+EMPTY_IMAGE = bytes(type2.FIRST_READ * type2.PAGE)
 
 
 class TagJob:
+    """A TagJob holds the progress of reading, writing and verifying one tag."""
+
     def __init__(self, uid: str, *, reissue: bool = False) -> None:
-        """With `reissue`, an order replaces whatever the tag holds."""
-        self.tag: Tag | None = None  # what it held when last read to the end
-        self.partial = Tag(uid, memory="half_read")
+        """With `reissue`, a write replaces all that the tag holds, instead of updating it."""
+        self.tag: Tag | None = None  # what the tag held when it was last read to the end
+        self.partial_tag = Tag(uid, memory="half_read")  # what has been read so far
         self._uid = uid
         self._reissue = reissue
-        self._image = UNREAD
+        self._image = EMPTY_IMAGE
         self._reading = True
-        self._order: Holder | None = None
-        self._plan: plans.Plan = []
-        self._verify: plans.Plan = []
+        self._wanted: Holder | None = None
+        self._pending_writes: plans.Plan = []
+        self._writes_to_verify: plans.Plan = []
         self._failures = self._rereads = self._rewrites = 0
 
     @property
     def unfinished(self) -> bool:
-        return self._reading or bool(self._plan)
+        """Return whether there is still something to read or write."""
+        return self._reading or bool(self._pending_writes)
 
     @property
     def busy(self) -> bool:
-        """Unfinished, and getting somewhere."""
-        return self.unfinished and self._failures < TRIES
+        """Return whether the job is unfinished, and has not stalled on repeated failures."""
+        return self.unfinished and self._failures < MAX_FAILURES
 
-    def work(self, pages: Pages | None, order: Holder | None, until: float) -> None:
-        if pages is None:
+    def advance(self, memory: TagMemory | None, wanted: Holder | None, deadline: float) -> None:
+        """Do the next step of the job, and stop soon after the monotonic time `deadline`.
+
+        `memory` is None for a tag that has only a UID. `wanted` is what to write, if anything.
+        """
+        if memory is None:
             self._reading, self.tag = False, Tag(self._uid)
             return
-        if self._reading and self._failures >= TRIES and (self._failures + 1) % RETRY_EVERY:
+        if (
+            self._reading
+            and self._failures >= MAX_FAILURES
+            and (self._failures + 1) % RETRY_EVERY_POLLS
+        ):
             self._failures += 1
             return
-        if order is not None and order != self._order and not self.unfinished:
-            self._order, self._rewrites = order, 0
-            self._prepare(order)
+        if wanted is not None and wanted != self._wanted and not self.unfinished:
+            self._wanted, self._rewrites = wanted, 0
+            self._plan_writes(wanted)
         try:
-            if self._plan:
-                self._write(pages, min(until, time.monotonic() + WRITE_SPELL))
+            if self._pending_writes:
+                self._write(memory, min(deadline, time.monotonic() + WRITE_STEP_S))
             elif self._reading:
-                self._read(pages, until)
+                self._read(memory, deadline)
         except TagError:
             self._failures += 1
-            if self._plan and self._failures >= TRIES:
-                self._plan, self._rewrites = [], TRIES
+            if self._pending_writes and self._failures >= MAX_FAILURES:
+                self._pending_writes, self._rewrites = [], MAX_FAILURES
                 self._read_again()
 
-    def _read(self, pages: Pages, until: float) -> None:
-        """At least one command, so that every tag gets on however many there are."""
-        while (lacking := type2.survey(self._image).needed - len(self._image)) > 0:
-            first = len(self._image) == len(UNREAD)
-            count = 4 if first else -(-lacking // type2.PAGE)
-            self._image += pages.read(len(self._image) // type2.PAGE, count)
+    def _read(self, memory: TagMemory, deadline: float) -> None:
+        """Read more pages. One read is always sent, so every tag in a pile makes progress."""
+        while (missing_bytes := type2.survey(self._image).needed - len(self._image)) > 0:
+            is_first_read = len(self._image) == len(EMPTY_IMAGE)
+            count = 4 if is_first_read else -(-missing_bytes // type2.PAGE)
+            self._image += memory.read(len(self._image) // type2.PAGE, count)
             self._failures = 0
-            self.partial = self._decoded()
-            if time.monotonic() > until and self.partial.memory == "half_read":
+            self.partial_tag = self._decoded()
+            if time.monotonic() > deadline and self.partial_tag.memory == "half_read":
                 return
-        if self.partial.memory == "corrupt" and self._rereads < 2:
+        if self.partial_tag.memory == "corrupt" and self._rereads < 2:
             self._rereads += 1  # a bad read is likelier than a bad tag
             self._read_again()
             return
-        self._reading, self.tag = False, self.partial
-        self._check()
+        self._reading, self.tag = False, self.partial_tag
+        self._verify_writes()
 
-    def _prepare(self, order: Holder) -> None:
+    def _plan_writes(self, wanted: Holder) -> None:
+        """Work out the page writes that make the tag hold `wanted`."""
         try:
-            if self._reissue or not isinstance(order, Passport):
-                self._plan = plans.issue(self._image, order)
+            if self._reissue or not isinstance(wanted, Passport):
+                self._pending_writes = plans.issue(self._image, wanted)
             else:
-                self._plan = plans.update_passport(self._image, order)
+                self._pending_writes = plans.update_passport(self._image, wanted)
         except plans.CannotWrite as refusal:
-            self._fail(refusal.why)
-        self._verify = list(dict(self._plan).items())
+            self._record_write_failure(refusal.why)
+        self._writes_to_verify = list(dict(self._pending_writes).items())
 
-    def _write(self, pages: Pages, until: float) -> None:
-        while self._plan:
-            pages.write(*self._plan[0])
-            del self._plan[0]
+    def _write(self, memory: TagMemory, deadline: float) -> None:
+        while self._pending_writes:
+            memory.write(*self._pending_writes[0])
+            del self._pending_writes[0]
             self._failures = 0
-            if self._plan and time.monotonic() > until:
+            if self._pending_writes and time.monotonic() > deadline:
                 return
         self._read_again()
 
-    def _check(self) -> None:
-        """Hold what has been read back against what was written."""
-        written, self._verify = self._verify, []
+    def _verify_writes(self) -> None:
+        """Compare what was read back with what was written, and retry the write if they differ."""
+        written, self._writes_to_verify = self._writes_to_verify, []
         read = dict(type2.pages(0, self._image))
-        if self._order is None or all(read.get(page, data) == data for page, data in written):
+        if self._wanted is None or all(read.get(page, data) == data for page, data in written):
             return
         if self._rewrites < 2:
             self._rewrites += 1
-            self._prepare(self._order)
+            self._plan_writes(self._wanted)
         else:
-            self._fail("refused")
+            self._record_write_failure("refused")
 
     def _read_again(self) -> None:
-        self._image, self._reading, self._failures = UNREAD, True, 0
+        self._image, self._reading, self._failures = EMPTY_IMAGE, True, 0
 
-    def _fail(self, why: WriteFailure) -> None:
+    def _record_write_failure(self, why: WriteFailure) -> None:
+        """Record on `tag` why it could not be written."""
         self.tag = replace(self._decoded(), unwritten=why)
 
     def _decoded(self) -> Tag:

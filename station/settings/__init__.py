@@ -1,1 +1,1 @@
-"""The files that a department writes: the station config, the roster and the passport list."""
+"""This package loads and checks the station file (station.toml) and its department's profile."""

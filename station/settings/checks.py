@@ -1,36 +1,45 @@
-"""What can be wrong between the keys of a station file. Nothing here opens a device."""
+"""This module finds mistakes that involve several keys of a station file, such as a pin used twice.
 
-import os
+Nothing here opens a device.
+"""
+
 from collections.abc import Iterable, Iterator
 
 from station.core.model import UNASSIGNED
 from station.errors import suggest
-from station.settings.pins import parts, pins
+from station.settings.pins import pins, wired_sections
 from station.settings.policy import AssignmentSection
+from station.settings.reader_drivers import driver_for, resolve_links
 from station.settings.schema import Config, MqttSection
 
 
 def problems(config: Config) -> Iterator[str]:
-    yield from _role(config)
+    """Yield a message for each mistake that must stop the station from starting."""
+    yield from _role_problems(config)
     names = [assignment.name for assignment in config.assignment]
-    yield from _twice(
+    yield from _duplicates(
         "name", ((f"[[assignment]] number {n}", name) for n, name in enumerate(names, 1))
     )
-    yield from _twice("id", ((f"[[slot]] number {n}", s.id) for n, s in enumerate(config.slot, 1)))
+    yield from _duplicates(
+        "id", ((f"[[slot]] number {n}", slot.id) for n, slot in enumerate(config.slot, 1))
+    )
     for slot in config.slot:
         if slot.assignment not in names:
             yield (
                 f'slot "{slot.id}", assignment: "{slot.assignment}" is not defined by any '
                 f"[[assignment]]. {suggest(slot.assignment, names)}"
             )
-    yield from _nesting(config.assignment)
-    yield from _fittings(config)
+    yield from _assignment_problems(config.assignment)
+    yield from _light_and_button_problems(config)
     kind = "reader" if config.rig else "slot"
-    yield from _twice("reader", ((f'{kind} "{r.id}"', _device(r.address)) for r in config.readers))
-    yield from _twice("pin", pins(config))
+    yield from _duplicates(
+        "reader",
+        ((f'{kind} "{reader.id}"', resolve_links(reader.address)) for reader in config.readers),
+    )
+    yield from _duplicates("pin", pins(config))
     if (config.par.warning or 0) > config.par.interval:
         yield "[par], warning: it is longer than the interval. Make it shorter."
-    yield from _mqtt(config.mqtt)
+    yield from _mqtt_problems(config.mqtt)
     if config.board.join == config.station.id:
         yield "[board], join: that is this station. Give the id of the board that it joins."
     if (web := config.web) and not (web.loopback or web.pin_file or web.pin_env):
@@ -39,8 +48,8 @@ def problems(config: Config) -> Iterator[str]:
         yield "[web] has both pin_file and pin_env. Keep one."
 
 
-def doubts(config: Config) -> Iterator[str]:
-    """Things that are allowed, but that the author of the file should know."""
+def warnings(config: Config) -> Iterator[str]:
+    """Yield a message for each thing that is allowed, but that the file's author should know."""
     for assignment in config.assignment:
         if "hazard" not in assignment.model_fields_set:
             yield (
@@ -49,23 +58,25 @@ def doubts(config: Config) -> Iterator[str]:
             )
     if config.board.join and config.mqtt.embedded:
         yield "[board] has join, but no other machine can reach the embedded broker. Add [mqtt]."
-    for one in config.readers:
-        close = [other.id for other in config.readers if config.close_together(one, other)]
-        if config.slot and close and one.address.startswith("pcsc:"):
+    for reader in config.readers:
+        close = [other.id for other in config.readers if config.close_together(reader, other)]
+        driver = driver_for(reader.address)
+        if config.slot and close and driver.field_always_on:
             yield (
-                f'slot "{one.id}" is a PC/SC reader, whose field is always on, and is within '
-                f'rf_clearance_mm of slot "{close[0]}". Move them apart and give both `at`.'
+                f'slot "{reader.id}" is a {driver.label} reader, whose field is always on, and is '
+                f'within rf_clearance_mm of slot "{close[0]}". Move them apart and give both `at`.'
             )
 
 
-def _fittings(config: Config) -> Iterator[str]:
-    for name, part in parts(config):
+def _light_and_button_problems(config: Config) -> Iterator[str]:
+    """Check that each light and button is wired in one way, and has its own place in its chain."""
+    for name, section in wired_sections(config):
         for keys in (("led", "rgb", "pixel"), ("button", "input")):
-            if len(given := [key for key in keys if getattr(part, key, None) is not None]) > 1:
+            if len(given := [key for key in keys if getattr(section, key, None) is not None]) > 1:
                 yield f"{name} has both {given[0]} and {given[1]}. Keep one."
     for key in ("pixel", "input"):
         used = ((f'slot "{slot.id}"', getattr(slot, key)) for slot in config.slot)
-        yield from _twice(key, ((name, number) for name, number in used if number is not None))
+        yield from _duplicates(key, ((name, number) for name, number in used if number is not None))
     inputs = [slot.input for slot in config.slot if slot.input is not None]
     if inputs and (needed := (max(inputs) + 1) // 8 + 1) > (config.panel.shift_registers or 0):
         yield (
@@ -74,7 +85,8 @@ def _fittings(config: Config) -> Iterator[str]:
         )
 
 
-def _nesting(assignments: list[AssignmentSection]) -> Iterator[str]:
+def _assignment_problems(assignments: list[AssignmentSection]) -> Iterator[str]:
+    """Check that no assignment has the reserved name, an undefined parent or a loop of parents."""
     parents = {assignment.name: assignment.parent for assignment in assignments}
     for name, parent in parents.items():
         if name == UNASSIGNED.name:
@@ -88,7 +100,8 @@ def _nesting(assignments: list[AssignmentSection]) -> Iterator[str]:
             parent = parents.get(parent or "")
 
 
-def _role(config: Config) -> Iterator[str]:
+def _role_problems(config: Config) -> Iterator[str]:
+    """Check that the file has the sections that a rig or a board needs, and not the other's."""
     if config.station.role == "rig":
         if not config.rig:
             yield "a rig needs a [rig] section with unit and reader. Add it."
@@ -102,20 +115,15 @@ def _role(config: Config) -> Iterator[str]:
         yield "a board needs at least one [[slot]]. `station init` writes an example."
 
 
-def _device(reader: str) -> str:
-    """Two links to one serial port are one reader."""
-    driver, _, address = reader.partition(":")
-    return f"{driver}:{os.path.realpath(address)}" if driver == "pn532" else reader
-
-
-def _twice(what: str, uses: Iterable[tuple[str, object]]) -> Iterator[str]:
+def _duplicates(what: str, uses: Iterable[tuple[str, object]]) -> Iterator[str]:
+    """Yield a message for each value that is used twice. `uses` holds (user, value) pairs."""
     users: dict[object, str] = {}
     for user, value in uses:
         if (first := users.setdefault(value, user)) != user:
             yield f"{what} {value} is used twice, by {first} and {user}. Give each its own."
 
 
-def _mqtt(mqtt: MqttSection) -> Iterator[str]:
+def _mqtt_problems(mqtt: MqttSection) -> Iterator[str]:
     if mqtt.embedded and (extra := mqtt.model_fields_set - {"embedded", "port", "prefix"}):
         yield f"[mqtt], {min(extra)}: the embedded broker takes only port and prefix. Remove it."
     if mqtt.password_file and mqtt.password_env:

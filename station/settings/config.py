@@ -1,4 +1,8 @@
-"""Loading a station file, on top of its department's profile."""
+"""This module loads a station file, and lays it over its department's profile.
+
+A profile is a TOML file of a department's rules, which the station file may override. The "lists"
+are the roster and the passport list.
+"""
 
 from contextlib import suppress
 from dataclasses import dataclass
@@ -19,15 +23,20 @@ PROFILES = Path(__file__).with_name("profiles")
 
 @dataclass(frozen=True)
 class Settings:
+    """Settings holds a loaded config, the rules made from it, and any warnings for the user."""
+
     config: Config
     rules: Rules
     warnings: list[str]
-    lists_fault: str | None = None  # why the last good lists are in use
+    lists_fault: str | None = None  # why the lists did not load, if older copies are in use
 
 
 def load_settings(path: Path, *, fall_back: bool = False) -> Settings:
-    """The station file together with the lists that it names."""
-    config, warnings = _load(path)
+    """Load the station file together with the lists that it names.
+
+    With `fall_back`, lists that do not load are replaced by the last copies that did.
+    """
+    config, warnings = _load_with_warnings(path)
     try:
         directory, notes = load_directory(config.station)
     except UserError as error:
@@ -41,12 +50,15 @@ def load_settings(path: Path, *, fall_back: bool = False) -> Settings:
 
 
 def load_config(path: Path) -> Config:
-    return _load(path)[0]
+    """Load and check the station file, without reading the lists."""
+    return _load_with_warnings(path)[0]
 
 
-def _load(path: Path) -> tuple[Config, list[str]]:
+def _load_with_warnings(path: Path) -> tuple[Config, list[str]]:
+    """Return the checked config and its warnings, or raise UserError at the first mistake."""
     raw, warnings = toml.read(path)
-    config = toml.validate(path, raw, Config)  # by itself first, so its errors name its own lines
+    # The station file is validated alone first, so that its errors point into that file.
+    config = toml.validate(path, raw, Config)
     if config.station.profile is not None:
         source = _profile_path(path, config.station.profile)
         profile, notes = toml.read(source)
@@ -57,27 +69,32 @@ def _load(path: Path) -> tuple[Config, list[str]]:
         config = toml.validate(path, _overlay(profile, raw), Config)
     if problem := next(checks.problems(config), None):
         raise UserError(f"{path}: {problem}")
-    return config, warnings + [f"{path}: {doubt}" for doubt in checks.doubts(config)]
+    return config, warnings + [f"{path}: {warning}" for warning in checks.warnings(config)]
 
 
-def _profile_path(config: Path, name: str) -> Path:
+def _profile_path(config_path: Path, name: str) -> Path:
+    """Find the shipped profile with this name, or else a file relative to the station file."""
     shipped = {file.stem: file for file in PROFILES.glob("*.toml")}
     if name in shipped:
         return shipped[name]
-    if "\0" in name or not (config.parent / name).is_file():
+    if "\0" in name or not (config_path.parent / name).is_file():
         raise UserError(
-            f'{config}: [station], profile: "{name}" is neither a file nor a shipped profile. '
+            f'{config_path}: [station], profile: "{name}" is neither a file nor a shipped profile. '
             + suggest(name, shipped)
         )
-    return config.parent / name
+    return config_path.parent / name
 
 
-def _overlay(profile: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
-    """The station file wins key by key, and assignment by assignment."""
-    merged = profile | own
+def _overlay(profile: dict[str, Any], station_file: dict[str, Any]) -> dict[str, Any]:
+    """Merge the two files. The station file wins key by key, and assignment by assignment."""
+    merged = profile | station_file
     for section, keys in profile.items():
         if isinstance(keys, dict):
-            merged[section] = keys | own.get(section, {})
-    named = {assignment["name"] for assignment in own.get("assignment", ())}
-    extra = [one for one in profile.get("assignment", ()) if one["name"] not in named]
-    return merged | {"assignment": [*own.get("assignment", ()), *extra]}
+            merged[section] = keys | station_file.get(section, {})
+    named = {assignment["name"] for assignment in station_file.get("assignment", ())}
+    extra = [
+        assignment
+        for assignment in profile.get("assignment", ())
+        if assignment["name"] not in named
+    ]
+    return merged | {"assignment": [*station_file.get("assignment", ()), *extra]}

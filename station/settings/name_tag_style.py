@@ -1,4 +1,4 @@
-"""How a department's profile says that a person's name tag looks."""
+"""This module works out the text, colour and mark of a name tag from the department's profile."""
 
 import re
 from dataclasses import dataclass
@@ -13,55 +13,66 @@ EMS_RANKS = ("EMT", "PM")
 
 @dataclass(frozen=True)
 class NameTagStyle:
+    """A NameTagStyle says how one person's name tag looks, on a screen or on a label."""
+
     text: str
     colour: str
-    mark: str | None
+    mark: str | None  # "dot" or "stripe"
 
 
 def surname(name: str) -> str:
-    return next((w for w in reversed(name.split()) if not re.fullmatch(r"[JS]r\.?|I+|IV", w)), name)
+    """Return the last word of a name that is not a suffix such as "Jr." or "III"."""
+    return next(
+        (word for word in reversed(name.split()) if not re.fullmatch(r"[JS]r\.?|I+|IV", word)), name
+    )
 
 
 def name_tag(
     config: Config, rules: Rules, person: Person, *, shared: bool, printed: bool = False
 ) -> NameTagStyle:
-    """`shared` is whether someone else has this surname. A screen shows less than is printed."""
+    """Return the style of this person's name tag.
+
+    `shared` says whether someone else has the same surname. A `printed` tag can also show our own
+    department, the county and the call sign, which a screen leaves out.
+    """
     style, traits = config.name_tags, _traits(rules, person)
     department, _, number = person.id.partition("/")
-    ours = department == rules.department
-    last = surname(person.name)
-    initial = f"{person.name[:1]}." if last != person.name else ""
-    parts = {
+    in_our_department = department == rules.department
+    last_name = surname(person.name)
+    initial = f"{person.name[:1]}." if last_name != person.name else ""
+    text_fields = {
         "name": person.name,
         "rank": ranks.abbreviation(person.rank),
-        "surname": last.rstrip(","),
+        "surname": last_name.rstrip(","),
         "initial": initial,
         "initial_if_shared": initial if shared else "",
-        "department": department if printed or not ours else "",
+        "department": department if printed or not in_our_department else "",
         "department_or_ems": "EMS" if "ems" in traits else department * printed,
-        "county": config.passports.county * (printed and ours),
+        "county": config.passports.county * (printed and in_our_department),
         "call_sign": number * printed,
     }
     marks = [mark for mark in style.marks if mark.when in traits]
     # Another department's colour is not known here.
-    own = style.department_colour if ours else "white"
-    plain = own if style.colour == "department" else style.colour
+    department_colour = style.department_colour if in_our_department else "white"
+    default_colour = department_colour if style.colour == "department" else style.colour
     return NameTagStyle(
-        text=" ".join(filter(None, map(parts.get, style.text))) or person.name,
-        colour=next((mark.colour for mark in marks if mark.colour), plain),
+        text=" ".join(filter(None, map(text_fields.get, style.text))) or person.name,
+        colour=next((mark.colour for mark in marks if mark.colour), default_colour),
         mark=next((mark.mark for mark in marks if mark.mark), None),
     )
 
 
 def _traits(rules: Rules, person: Person) -> set[str]:
-    held, policy = {*map(skill, person.qualifications or ())}, rules.policy
+    """Return the traits of this person that a profile's marks can depend on, such as "officer"."""
+    skills, policy = {*map(skill, person.qualifications or ())}, rules.policy
     seniority = ranks.seniority(person.rank)
     traits = {
         "chief": seniority <= ranks.CHIEF,
         "officer": seniority <= ranks.OFFICER,
         "ems": ranks.abbreviation(person.rank).upper() in EMS_RANKS,
-        "rit": not held.isdisjoint(policy.rit_skills),
+        "rit": not skills.isdisjoint(policy.rit_skills),
         "uncertified": rules.directory.lacks(person, policy.hazard_skills),
+        # A make-up tag is made on scene, so its id starts with this station's id.
         "make_up": person.id.startswith(f"{rules.station}/"),
     }
-    return {trait for trait, has in traits.items() if has}
+    return {trait for trait, applies in traits.items() if applies}

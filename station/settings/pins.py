@@ -1,33 +1,39 @@
-"""The GPIO pins that a station file uses."""
+"""This module lists the GPIO pins that a station file uses."""
 
 from collections.abc import Iterator
 
 from station.settings.policy import Section
 from station.settings.schema import Config, Rgb
 
-SPI = {
+SPI_PINS = {
     "SPI clock": 11,
     "SPI data out": 10,
     "SPI data in": 9,
     "SPI select": 8,
     "SPI spare select": 7,
 }
-KEYS = ("led", "button", "buzzer", "heartbeat", "pulse", "switch")
+PIN_KEY_SUFFIXES = ("led", "button", "buzzer", "heartbeat", "pulse", "switch")
 
 
 def pins(config: Config) -> Iterator[tuple[str, int]]:
-    """Every pin in use, with what uses it."""
-    yield from SPI.items() if config.uses_spi else ()
+    """Yield (user, GPIO number) for every pin in use. A user is a name like "[panel] buzzer"."""
+    yield from SPI_PINS.items() if config.uses_spi else ()
     yield from (("reader_power", pin) for pin in sorted({*config.reader_power.values()}))
-    for name, part in parts(config):
-        for key, value in part:
+    for name, section in wired_sections(config):
+        for key, value in section:
             if isinstance(value, Rgb):
-                yield from ((f"{name} {c}", getattr(value, c)) for c in ("red", "green", "blue"))
-            elif value is not None and (key.endswith(KEYS) or key in ("low_battery", "ignition")):
+                yield from (
+                    (f"{name} {colour}", getattr(value, colour))
+                    for colour in ("red", "green", "blue")
+                )
+            elif value is not None and (
+                key.endswith(PIN_KEY_SUFFIXES) or key in ("low_battery", "ignition")
+            ):
                 yield f"{name} {key}", value
 
 
-def parts(config: Config) -> Iterator[tuple[str, Section]]:
+def wired_sections(config: Config) -> Iterator[tuple[str, Section]]:
+    """Yield each section that can name pins, with the name that messages use for it."""
     yield "[panel]", config.panel
     yield "[power]", config.power
     if config.rig:

@@ -1,4 +1,9 @@
-"""The sections that a department's profile holds. A station file may override any of their keys."""
+"""This module defines the sections of a profile, which is a TOML file of a department's rules.
+
+A station file may override any of their keys. Durations are held in milliseconds. A PAR is a
+personnel accountability report, and a RIT is a rapid intervention team. docs/profiles.md describes
+every key.
+"""
 
 from typing import Annotated, Literal
 
@@ -8,46 +13,55 @@ from station.core.alerts.kinds import ADVICE
 from station.core.model import MINUTE, AssignmentKind, PassportKind
 from station.core.rules import Policy, Trigger
 from station.errors import suggest
-from station.settings import values as v
+from station.settings import values
 
-DEFAULT = Policy()
+DEFAULT_POLICY = Policy()
 Colour = Literal["white", "yellow", "orange", "red", "green", "lime", "blue", "black"]
 Role = Literal["officer", "driver", "member"]
 
 
 class Section(BaseModel):
+    """Section is the base of every config model. It is frozen, and rejects unknown keys."""
+
     model_config = ConfigDict(
         extra="forbid", strict=True, frozen=True, allow_inf_nan=False, defer_build=True
     )
 
 
-def _advice(kind: str) -> str:
+def _check_is_advice(kind: str) -> str:
+    """Check that this kind of alert is only advisory, and so may be turned off."""
     if kind not in ADVICE:
         raise ValueError(f"only advice can be turned off. {suggest(kind, ADVICE).rstrip('.')}")
     return kind
 
 
-def _all_roles(order: list[Role]) -> list[Role]:
+def _check_each_role_once(order: list[Role]) -> list[Role]:
     if sorted(order) != ["driver", "member", "officer"]:
         raise ValueError('list "officer", "driver" and "member", each once')
     return order
 
 
-class About(Section):
+class ProfileSection(Section):
+    """The [profile] section names the written policy that the profile follows."""
+
     name: str = "Default"
     source: str = ""
-    silent: list[str] = []
+    silent: list[str] = []  # subjects that the policy does not cover
 
 
 class ParSection(Section):
-    interval: v.Duration = 20 * MINUTE
-    warning: v.Duration | None = None
-    answer_within: v.Duration = MINUTE
-    timing: Literal["crew", "incident"] = DEFAULT.timing
-    origin: Literal["dispatch", "arrival"] = DEFAULT.origin
-    notice_every: Annotated[int | None, BeforeValidator(v.duration_or_off)] = DEFAULT.notice_every
-    crew_on: list[Trigger] = []
-    everyone_on: list[str] = []
+    """The [par] section says when a PAR is due, and how it is given."""
+
+    interval: values.Duration = 20 * MINUTE
+    warning: values.Duration | None = None
+    answer_within: values.Duration = MINUTE
+    timing: Literal["crew", "incident"] = DEFAULT_POLICY.timing
+    origin: Literal["dispatch", "arrival"] = DEFAULT_POLICY.origin
+    notice_every: Annotated[int | None, BeforeValidator(values.duration_or_off)] = (
+        DEFAULT_POLICY.notice_every
+    )
+    crew_on: list[Trigger] = []  # what else makes one crew's PAR due
+    everyone_on: list[str] = []  # benchmarks that make everyone's PAR due
     count_includes_apparatus: bool = False
     roll_call: bool = False
     final_par: bool = False
@@ -56,33 +70,47 @@ class ParSection(Section):
 
 
 class CrewsSection(Section):
-    smallest: Annotated[int, Field(ge=1)] = DEFAULT.smallest_crew
+    """The [crews] section says how crews are made up, and where a lone arrival reports."""
+
+    smallest: Annotated[int, Field(ge=1)] = DEFAULT_POLICY.smallest_crew
     stay_whole: bool = False
-    order: Annotated[list[Role], AfterValidator(_all_roles)] = ["officer", "driver", "member"]
-    upside_down: Literal["driver", "anyone"] = "driver"
-    alone_reports_to: list[AssignmentKind] = list(DEFAULT.alone_reports_to)
-    alone: str = ""
-    levels: Annotated[list[str], Field(max_length=3)] = []
+    order: Annotated[list[Role], AfterValidator(_check_each_role_once)] = [
+        "officer",
+        "driver",
+        "member",
+    ]
+    upside_down: Literal["driver", "anyone"] = "driver"  # who may stay with the rig
+    alone_reports_to: list[AssignmentKind] = list(DEFAULT_POLICY.alone_reports_to)
+    alone: str = ""  # the policy on arriving alone, in a sentence
+    levels: Annotated[
+        list[str], Field(max_length=3)
+    ] = []  # a sentence on each accountability level
 
 
 class AdviceSection(Section):
-    off: list[Annotated[str, AfterValidator(_advice)]] = []
-    after: v.Duration = DEFAULT.advice_after
-    hazard_qualifications: list[str] = sorted(DEFAULT.hazard_skills)
-    rit_qualifications: list[str] = sorted(DEFAULT.rit_skills)
-    span: Annotated[int, Field(ge=1)] = DEFAULT.span
-    work_limit: v.Duration = DEFAULT.work_limit
-    rest: v.Duration = DEFAULT.rest
-    transit: v.Duration = DEFAULT.transit
+    """The [advice] section sets the limits for advisory alerts, which never block a move."""
+
+    off: list[Annotated[str, AfterValidator(_check_is_advice)]] = []
+    after: values.Duration = DEFAULT_POLICY.advice_after  # the grace period
+    hazard_qualifications: list[str] = sorted(DEFAULT_POLICY.hazard_skills)
+    rit_qualifications: list[str] = sorted(DEFAULT_POLICY.rit_skills)
+    span: Annotated[int, Field(ge=1)] = DEFAULT_POLICY.span  # the span of control
+    work_limit: values.Duration = DEFAULT_POLICY.work_limit
+    rest: values.Duration = DEFAULT_POLICY.rest
+    transit: values.Duration = DEFAULT_POLICY.transit
 
 
-class Mark(Section):
+class NameTagMark(Section):
+    """A NameTagMark gives a colour or a mark to the name tags of people with the trait `when`."""
+
     when: Literal["chief", "officer", "ems", "rit", "uncertified", "make_up"]
     colour: Colour | None = None
     mark: Literal["dot", "stripe"] | None = None
 
 
 class NameTagsSection(Section):
+    """The [name_tags] section says what name tags show, and how many each person has."""
+
     each: Annotated[int, Field(ge=1, le=20)] = 1
     text: list[
         Literal[
@@ -92,18 +120,22 @@ class NameTagsSection(Section):
     ] = ["rank", "name"]  # fmt: skip
     colour: Colour | Literal["department"] = "white"
     department_colour: Colour = "white"
-    marks: list[Mark] = []
+    marks: list[NameTagMark] = []
 
 
 class Issued(Section):
+    """Issued describes one of the passports that the department issues to each unit."""
+
     kind: PassportKind
     colour: Colour = "white"
     goes_to: str = ""
     label: str = ""
-    never: list[str] = []
+    never: list[str] = []  # names that such a passport may not have
 
 
 class PassportsSection(Section):
+    """The [passports] section says which passports are issued, and what their labels show."""
+
     text: list[
         Literal["unit", "department", "county", "division", "jurisdiction", "task_strip"]
     ] = ["department", "unit"]
@@ -114,16 +146,20 @@ class PassportsSection(Section):
 
 
 class AssignmentSection(Section):
-    name: v.Label
+    """An [[assignment]] entry defines a place or job for crews, such as Division A or Rehab."""
+
+    name: values.Label
     hazard: bool = False
     kind: AssignmentKind | None = None
     parent: str | None = None
     side: Literal["A", "B", "C", "D"] | None = None
-    floor: v.Label | None = None
+    floor: values.Label | None = None
 
 
 class Profile(Section):
-    profile: About = About()
+    """A Profile holds all the sections of a profile file."""
+
+    profile: ProfileSection = ProfileSection()
     par: ParSection = ParSection()
     crews: CrewsSection = CrewsSection()
     advice: AdviceSection = AdviceSection()

@@ -1,4 +1,4 @@
-"""Changing readers' addresses in a station file, and nothing else in it."""
+"""This module changes readers' addresses in a station file, and leaves the rest as written."""
 
 import os
 from collections.abc import Mapping
@@ -14,28 +14,33 @@ from station.settings.config import load_config
 
 
 def set_readers(path: Path, addresses: Mapping[str, str]) -> None:
-    """By reader id. The file is replaced whole, and only by one that loads."""
+    """Store new addresses, which are keyed by reader id.
+
+    The file is replaced atomically, and only if the new version loads.
+    """
     content = textfile.decode(path, textfile.read_bytes(path, toml.MAX_BYTES))[0]
     document: Any = tomlkit.parse(content.replace("\xa0", " "))
-    for name, address in addresses.items():
+    for reader_id, address in addresses.items():
         if "rig" not in document:
-            next(slot for slot in document["slot"] if str(slot["id"]) == name)["reader"] = address
-        elif name == "rig":
+            next(slot for slot in document["slot"] if str(slot["id"]) == reader_id)["reader"] = (
+                address
+            )
+        elif reader_id == "rig":
             document["rig"]["reader"] = address
         else:
-            document["rig"]["docks"][int(name.removeprefix("dock-")) - 1] = address
-    draft, real = path.with_name(f".{path.name}.new"), path.resolve()
+            document["rig"]["docks"][int(reader_id.removeprefix("dock-")) - 1] = address
+    draft, target = path.with_name(f".{path.name}.new"), path.resolve()
     try:
         draft.write_text(tomlkit.dumps(document), encoding="utf-8")
         load_config(draft)
-        draft = draft.replace(real.with_name(draft.name))
-        old = real.stat()
-        draft.chmod(old.st_mode)
+        draft = draft.replace(target.with_name(draft.name))
+        original = target.stat()
+        draft.chmod(original.st_mode)
         if os.geteuid() == 0:
-            os.chown(draft, old.st_uid, old.st_gid)
+            os.chown(draft, original.st_uid, original.st_gid)
         with draft.open("rb") as file:
             os.fsync(file.fileno())
-        draft.replace(real)
+        draft.replace(target)
     except OSError as error:
         raise UserError(f"{path} cannot be written: {error.strerror}. Try sudo.") from None
     finally:

@@ -1,4 +1,9 @@
-"""The sections and keys of a station file."""
+"""This module defines the sections and keys of a station file (station.toml).
+
+A station is either a board, whose slots hold crews' passports, or a rig, where firefighters tap
+their name tags. Durations are held in milliseconds, and pins are GPIO numbers.
+docs/configuration.md describes every key.
+"""
 
 import math
 from dataclasses import dataclass
@@ -9,148 +14,175 @@ from typing import Annotated, Literal
 from pydantic import BeforeValidator, Field
 
 from station.core.rules import Purpose
-from station.settings import values as v
-from station.settings.policy import DEFAULT, Profile, Section
+from station.settings import values
+from station.settings.policy import DEFAULT_POLICY, Profile, Section
+from station.settings.reader_drivers import driver_for
 
 MAX_SLOTS = 48
 JOURNAL = "journal.sqlite3"
 Percent = Annotated[int, Field(ge=1, le=100)]
-Link = Annotated[int, Field(ge=0, le=63)]  # a place in a chain of lights or inputs
+ChainPosition = Annotated[int, Field(ge=0, le=63)]  # a place in a chain of lights or inputs
 
 
 class StationSection(Section):
-    id: v.TopicLevel
+    """The [station] section says which station this is, and where its files are."""
+
+    id: values.TopicLevel
     role: Literal["board", "rig"] = "board"
-    department: v.Department
+    department: values.Department
     profile: str | None = None
-    data_dir: Annotated[v.FilePath, Field(default="data", validate_default=True)]
-    roster: v.FilePath | None = None
-    passports: v.FilePath | None = None
-    issued: Annotated[v.FilePath, Field(default="issued-tags.csv", validate_default=True)]
+    data_dir: Annotated[values.FilePath, Field(default="data", validate_default=True)]
+    roster: values.FilePath | None = None
+    passports: values.FilePath | None = None
+    issued: Annotated[values.FilePath, Field(default="issued-tags.csv", validate_default=True)]
     encoding: str | None = None
-    timezone: v.Zone | None = None
+    timezone: values.TimeZoneName | None = None
     trust_clock: bool | Literal["rtc"] = False
 
     @property
     def journal(self) -> Path:
+        """Return the path of the database that stores the station's events."""
         return self.data_dir.absolute() / JOURNAL
 
 
 class MqttSection(Section):
+    """The [mqtt] section says how to reach the broker, or runs one inside the station."""
+
     host: Annotated[str, Field(min_length=1, max_length=253)] = "127.0.0.1"
-    port: v.Port | None = None
-    prefix: v.Prefix = "fireground"
+    port: values.Port | None = None
+    prefix: values.TopicPrefix = "fireground"
     embedded: bool = False
     username: str | None = None
-    password_file: v.FilePath | None = None
+    password_file: values.FilePath | None = None
     password_env: str | None = None
     tls: bool = False
-    ca_file: v.FilePath | None = None
-    cert_file: v.FilePath | None = None
-    key_file: v.FilePath | None = None
+    ca_file: values.FilePath | None = None
+    cert_file: values.FilePath | None = None
+    key_file: values.FilePath | None = None
 
 
 class HomeAssistantSection(Section):
+    """The [home_assistant] section turns on Home Assistant's MQTT discovery."""
+
     enabled: bool = True
-    discovery_prefix: v.TopicLevel = "homeassistant"
+    discovery_prefix: values.TopicLevel = "homeassistant"
 
 
 class WebSection(Section):
-    host: v.Address = "127.0.0.1"
-    port: v.Port = 8080
-    pin_file: v.FilePath | None = None
+    """The [web] section serves the commander's page. Here a "pin" is the page's PIN code."""
+
+    host: values.IpAddress = "127.0.0.1"
+    port: values.Port = 8080
+    pin_file: values.FilePath | None = None
     pin_env: str | None = None
     open_view: bool = False
     hosts: list[Annotated[str, Field(pattern=r"^[A-Za-z0-9.-]+$")]] = Field(default_factory=list)
 
     @property
     def loopback(self) -> bool:
+        """Return whether only this machine can reach the page."""
         return ip_address(self.host).is_loopback
 
 
 class BoardSection(Section):
+    """The [board] section holds the settings that only a board has."""
+
     mode: Literal["place", "tap"] = "place"
     rf_clearance_mm: Annotated[float, Field(ge=0)] = 160
-    lifted_alert: v.Duration = 60_000
-    resume_after: v.Duration = DEFAULT.resume_after
-    size: v.Position | None = None
-    join: v.TopicLevel | None = None
-    division: v.Label | None = None
+    lifted_alert: values.Duration = 60_000  # how long a passport may be off a hazard slot
+    resume_after: values.Duration = DEFAULT_POLICY.resume_after
+    size: values.Position | None = None
+    join: values.TopicLevel | None = None  # the board whose incidents this board joins
+    division: values.Label | None = None
 
 
 class PanelSection(Section):
-    buzzer: v.Pin | None = None
-    silence_button: v.Pin | None = None
-    silence_for: v.Duration = 60_000
-    heartbeat: v.Pin | None = None
-    par_button: v.Pin | None = None
-    mayday_button: v.Pin | None = None
-    acknowledge_button: v.Pin | None = None
-    afresh_button: v.Pin | None = None
-    pulse: v.Pin | None = None
-    reader_power: v.Pin | None = None
+    """The [panel] section gives the pins of the buzzer, and of lights and buttons on no slot."""
+
+    buzzer: values.Pin | None = None
+    silence_button: values.Pin | None = None
+    silence_for: values.Duration = 60_000
+    heartbeat: values.Pin | None = None
+    par_button: values.Pin | None = None
+    mayday_button: values.Pin | None = None
+    acknowledge_button: values.Pin | None = None
+    afresh_button: values.Pin | None = None
+    pulse: values.Pin | None = None  # feeds a timer that cuts the lights if the station stops
+    reader_power: values.Pin | None = None
     shift_registers: Annotated[int, Field(ge=1, le=8)] | None = None
     brightness: Percent = 100
     night_brightness: Percent = 10
-    night_switch: v.Pin | None = None
+    night_switch: values.Pin | None = None
 
 
 class PowerSection(Section):
-    low_battery: v.Pin | None = None
-    after_low_battery: v.Duration = 60_000
-    ignition: v.Pin | None = None
-    after_ignition: v.Duration = 10 * 60_000
+    """The [power] section gives the pins that warn of power loss, and the delays to shutdown."""
+
+    low_battery: values.Pin | None = None
+    after_low_battery: values.Duration = 60_000
+    ignition: values.Pin | None = None
+    after_ignition: values.Duration = 10 * 60_000
 
 
 class Rgb(Section):
-    red: v.Pin
-    green: v.Pin
-    blue: v.Pin
+    """Rgb gives the three pins of a colour LED."""
+
+    red: values.Pin
+    green: values.Pin
+    blue: values.Pin
     common_anode: bool = False
 
 
 class Slot(Section):
-    id: v.TopicLevel
+    """A [[slot]] entry gives one slot's assignment, reader, light and button."""
+
+    id: values.TopicLevel
     assignment: str
-    reader: v.ReaderAddress
+    reader: values.ReaderAddress
     purpose: Purpose | None = None
-    at: v.Position | None = None
-    led: v.Pin | None = None
+    at: values.Position | None = None  # the slot's centre, in mm from the top left
+    led: values.Pin | None = None
     rgb: Rgb | None = None
-    pixel: Link | None = None
-    button: v.Pin | None = None
-    input: Link | None = None
-    reader_power: v.Pin | None = None
+    pixel: ChainPosition | None = None  # in the chain of APA102 lights
+    button: values.Pin | None = None
+    input: ChainPosition | None = None  # in the chain of 74HC165 button inputs
+    reader_power: values.Pin | None = None
 
 
 class RigSection(Section):
-    unit: v.Label
-    reader: v.ReaderAddress
-    docks: list[v.ReaderAddress] = Field(default_factory=list, max_length=8)
+    """The [rig] section describes a rig's unit, readers, shifts, lights and buttons."""
+
+    unit: values.Label
+    reader: values.ReaderAddress
+    docks: list[values.ReaderAddress] = Field(default_factory=list, max_length=8)
     seats: Annotated[int, Field(ge=1)] | None = None
-    shift_change: Annotated[list[v.TimeOfDay], BeforeValidator(v.one_or_many)] = Field(
+    shift_change: Annotated[list[values.TimeOfDay], BeforeValidator(values.one_or_many)] = Field(
         default_factory=list
     )
-    early_tap: v.Duration = 30 * 60_000
-    stale_after: v.Duration | None = None
-    led: v.Pin | None = None
+    early_tap: values.Duration = 30 * 60_000  # a tap this early counts for the coming shift
+    stale_after: values.Duration | None = None
+    led: values.Pin | None = None
     rgb: Rgb | None = None
-    passport_led: v.Pin | None = None
-    sign_off_button: v.Pin | None = None
-    driver_button: v.Pin | None = None
-    clear_button: v.Pin | None = None
-    incident_button: v.Pin | None = None
+    passport_led: values.Pin | None = None
+    sign_off_button: values.Pin | None = None
+    driver_button: values.Pin | None = None
+    clear_button: values.Pin | None = None
+    incident_button: values.Pin | None = None
 
 
 @dataclass(frozen=True)
-class ReaderPlace:
+class ConfiguredReader:
+    """A ConfiguredReader describes one reader, whether of a slot, a rig or a rig's dock."""
+
     id: str
     address: str
-    touch: bool  # a tag counts without resting
-    at: list[float] | None = None
+    counts_taps: bool  # a brief tap counts, so a tag need not rest on the reader
+    at: list[float] | None = None  # x and y on the board, in mm
 
 
 class Config(Profile):
+    """A Config holds a whole station file: the sections of a department's profile, and its own."""
+
     station: StationSection
     rig: RigSection | None = None
     mqtt: MqttSection = MqttSection(embedded=True)
@@ -162,37 +194,57 @@ class Config(Profile):
     slot: list[Slot] = Field(default_factory=list, max_length=MAX_SLOTS)
 
     @property
-    def readers(self) -> list[ReaderPlace]:
+    def readers(self) -> list[ConfiguredReader]:
         if self.rig is None:
             return [
-                ReaderPlace(
+                ConfiguredReader(
                     slot.id, slot.reader, self.board.mode == "tap" or bool(slot.purpose), slot.at
                 )
                 for slot in self.slot
             ]
-        docks = (ReaderPlace(f"dock-{n}", dock, True) for n, dock in enumerate(self.rig.docks, 1))
-        return [ReaderPlace("rig", self.rig.reader, True), *docks]
+        docks = (
+            ConfiguredReader(f"dock-{n}", dock, True) for n, dock in enumerate(self.rig.docks, 1)
+        )
+        return [ConfiguredReader("rig", self.rig.reader, True), *docks]
 
     @property
     def reader_power(self) -> dict[str, int]:
-        """The pin that switches each reader that has one."""
-        own = {slot.id: slot.reader_power for slot in self.slot if slot.reader_power is not None}
-        pins = ((one.id, own.get(one.id, self.panel.reader_power)) for one in self.readers)
+        """Return the pin that switches each reader's power, by reader id, where there is one."""
+        slot_pins = {
+            slot.id: slot.reader_power for slot in self.slot if slot.reader_power is not None
+        }
+        pins = (
+            (reader.id, slot_pins.get(reader.id, self.panel.reader_power))
+            for reader in self.readers
+        )
         return {name: pin for name, pin in pins if pin is not None}
 
     @property
     def uses_spi(self) -> bool:
+        """Return whether any slot's light or button is in a chain on the SPI bus."""
         return any(slot.pixel is not None or slot.input is not None for slot in self.slot)
 
-    def close_together(self, one: ReaderPlace, other: ReaderPlace) -> bool:
-        """A reader with no position counts as close to all others."""
-        apart = math.dist(one.at, other.at) if one.at and other.at else 0
-        return one != other and apart < self.board.rf_clearance_mm
+    def close_together(self, reader: ConfiguredReader, other: ConfiguredReader) -> bool:
+        """Return whether two readers are near enough for their radio fields to interfere.
+
+        A reader with no position counts as close to all others.
+        """
+        distance_mm = math.dist(reader.at, other.at) if reader.at and other.at else 0
+        return reader != other and distance_mm < self.board.rf_clearance_mm
 
     def neighbours(self) -> dict[str, set[str]]:
-        """Who takes turns with whom. A PC/SC reader cannot: its field is always on."""
-        able = [reader for reader in self.readers if not reader.address.startswith("pcsc:")]
+        """Return, for each reader id, the readers that it must take turns with.
+
+        A reader whose field is always on, such as a PC/SC reader, cannot take turns.
+        """
+        switchable = [
+            reader for reader in self.readers if not driver_for(reader.address).field_always_on
+        ]
         return {
-            one.id: {other.id for other in able if one in able and self.close_together(one, other)}
-            for one in self.readers
+            reader.id: {
+                other.id
+                for other in switchable
+                if reader in switchable and self.close_together(reader, other)
+            }
+            for reader in self.readers
         }

@@ -1,4 +1,4 @@
-"""Passwords and PINs, which live in a file or the environment and never in the station file."""
+"""This module reads passwords and PINs from a file or the environment, never the station file."""
 
 import os
 from pathlib import Path
@@ -7,10 +7,14 @@ from station import textfile
 from station.errors import UserError
 from station.settings.schema import WebSection
 
-SHORTEST_PIN = 6
+MIN_PIN_LENGTH = 6
 
 
 def secret(section: str, name: str, path: Path | None, variable: str | None) -> str | None:
+    """Read a secret from `path`, or else from the environment `variable`, if either is given.
+
+    `section` and `name` identify the config key in the error message.
+    """
     if path:
         return textfile.decode(path, textfile.read_bytes(path, 4096))[0].rstrip("\n")
     if variable and variable not in os.environ:
@@ -22,9 +26,10 @@ def secret(section: str, name: str, path: Path | None, variable: str | None) -> 
 
 
 def page_pin(web: WebSection) -> str | None:
+    """Return the PIN that protects the commander's web page, or None if there is none."""
     pin = secret("web", "pin", web.pin_file, web.pin_env)
-    if pin is not None and len(pin := pin.strip()) < SHORTEST_PIN:
+    if pin is not None and len(pin := pin.strip()) < MIN_PIN_LENGTH:
         raise UserError(
-            f"[web]: the PIN is too easy to guess. Use {SHORTEST_PIN} characters or more."
+            f"[web]: the PIN is too easy to guess. Use {MIN_PIN_LENGTH} characters or more."
         )
     return pin

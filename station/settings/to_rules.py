@@ -1,10 +1,10 @@
-"""From a station's config to the rules that the core consults."""
+"""This module converts a station's config into the `Rules` that the core's decisions consult."""
 
 from datetime import UTC, tzinfo
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
-from station.core import assignments
+from station.core.assignments import kind_of
 from station.core.model import MINUTE, Assignment
 from station.core.par.calls import benchmark_name
 from station.core.rig import level_one
@@ -14,12 +14,18 @@ from station.settings.schema import Config
 
 
 def make_rules(config: Config, directory: Directory) -> Rules:
+    """Build the rules from the config and the directory of known people and crews."""
     par = config.par
     assignments = {
-        a.name: Assignment(
-            a.name, a.hazard, a.kind or assignments.kind_of(a.name), a.parent, a.side, a.floor
+        section.name: Assignment(
+            section.name,
+            section.hazard,
+            section.kind or kind_of(section.name),
+            section.parent,
+            section.side,
+            section.floor,
         )
-        for a in config.assignment
+        for section in config.assignment
     }
     return Rules(
         station=config.station.id,
@@ -43,6 +49,7 @@ def make_rules(config: Config, directory: Directory) -> Rules:
 
 
 def _policy(config: Config) -> Policy:
+    """Collect the department's rules for PARs, crews and advisory alerts."""
     par, crews, advice = config.par, config.crews, config.advice
     return Policy(
         timing=par.timing,
@@ -50,7 +57,7 @@ def _policy(config: Config) -> Policy:
         notice_every=par.notice_every,
         crew_on=frozenset(par.crew_on),
         everyone_on=frozenset(
-            n if n == ANY_BENCHMARK else benchmark_name(n) for n in par.everyone_on
+            name if name == ANY_BENCHMARK else benchmark_name(name) for name in par.everyone_on
         ),
         count_includes_apparatus=par.count_includes_apparatus,
         final_par=par.final_par,
@@ -71,6 +78,7 @@ def _policy(config: Config) -> Policy:
 
 
 def _rig_rules(config: Config) -> RigRules | None:
+    """Return the rules that only a rig has, or None for a board."""
     if (rig := config.rig) is None:
         return None
     return RigRules(
@@ -84,7 +92,7 @@ def _rig_rules(config: Config) -> RigRules | None:
 
 
 def zone_named(name: str | None) -> tzinfo:
-    """With no name, the machine's."""
+    """Return the time zone with this name, or the machine's own if no name is given."""
     if name:
         try:
             return ZoneInfo(name)

@@ -1,4 +1,7 @@
-"""The kinds of value that config keys take. Each check says what to write instead."""
+"""This module defines the types of value that config keys take, such as durations and pins.
+
+Each validator raises ValueError with a message that says what to write instead.
+"""
 
 import re
 from datetime import time
@@ -10,26 +13,29 @@ from zoneinfo import ZoneInfo
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo
 
 from station.core.model import DAY, STATION, UNITS
+from station.settings.reader_drivers import DRIVERS
 
-MAX_DURATION = 7 * DAY
-USB_DEVICE = r"|[0-9a-f]{4}(:[0-9a-f]{4})?|\d{1,3}:\d{1,3}|\d+-\d+(\.\d+)*"
+MAX_DURATION_MS = 7 * DAY
 
 
 def _duration(value: object) -> int:
-    part = r"(\d{1,7}(?:\.\d+)?) ?([hms]) ?"
-    if not isinstance(value, str) or not re.fullmatch(f"(?:{part})+", value):
+    """Convert text such as "1m30s" to milliseconds."""
+    term = r"(\d{1,7}(?:\.\d+)?) ?([hms]) ?"
+    if not isinstance(value, str) or not re.fullmatch(f"(?:{term})+", value):
         raise ValueError('write a duration in quotes with s, m or h, such as "20m" or "1m30s"')
-    total = round(sum(float(number) * UNITS[unit] for number, unit in re.findall(part, value)))
-    if not UNITS["s"] <= total <= MAX_DURATION:
+    total = round(sum(float(number) * UNITS[unit] for number, unit in re.findall(term, value)))
+    if not UNITS["s"] <= total <= MAX_DURATION_MS:
         raise ValueError('write a duration from "1s" to "168h"')
     return total
 
 
 def duration_or_off(value: object) -> int | None:
+    """Convert a duration to milliseconds, or `false` to None."""
     return None if value is False else _duration(value)
 
 
 def _topic_level(value: object) -> str:
+    """Check an id that becomes one level of an MQTT topic. A whole number is accepted too."""
     text = str(value) if type(value) is int else value
     if not isinstance(text, str) or not re.fullmatch(STATION, text):
         raise ValueError(
@@ -39,7 +45,7 @@ def _topic_level(value: object) -> str:
     return text
 
 
-def _prefix(value: str) -> str:
+def _topic_prefix(value: str) -> str:
     if not re.fullmatch(r"[\w.-]+(/[\w.-]+)*", value) or len(value) > 100:
         raise ValueError('use up to 100 letters, digits, dots or hyphens, as in "county/fire"')
     return value
@@ -58,6 +64,7 @@ def _department(value: str) -> str:
 
 
 def _path(value: object, info: ValidationInfo) -> Path:
+    """Resolve a path against the folder of the file that is being loaded."""
     if not isinstance(value, str) or not value or "\0" in value:
         raise ValueError("write a path in quotes")
     assert info.context is not None
@@ -65,21 +72,18 @@ def _path(value: object, info: ValidationInfo) -> Path:
 
 
 def reader_address(value: str, folder: Path) -> str:
-    """Raises ValueError."""
-    driver, _, device = value.partition(":")
-    if driver == "pn532" and device and "\0" not in device:
-        return f"pn532:{folder / device}"
-    if driver == "usb" and re.fullmatch(USB_DEVICE, device.lower()):
-        return f"usb:{device.lower()}"
-    if driver == "pcsc":
-        return f"pcsc:{device}"
-    raise ValueError(
-        'write the driver and the device, as in "pn532:/dev/ttyUSB0", "usb:072f:2200" or '
-        '"pcsc:ACR122U"'
-    )
+    """Return a reader's "scheme:device" address in its standard form, or raise ValueError.
+
+    A relative device path starts from `folder`.
+    """
+    scheme, _, written = value.partition(":")
+    if scheme in DRIVERS and (device := DRIVERS[scheme].parse_device(written, folder)) is not None:
+        return f"{scheme}:{device}"
+    *examples, last = (f'"{name}:{driver.example_device}"' for name, driver in DRIVERS.items())
+    raise ValueError(f"write the driver and the device, as in {', '.join(examples)} or {last}")
 
 
-def _reader(value: str, info: ValidationInfo) -> str:
+def _reader_address_in_file(value: str, info: ValidationInfo) -> str:
     assert info.context is not None
     return reader_address(value, Path(info.context["folder"]))
 
@@ -93,17 +97,18 @@ def _time_of_day(value: object) -> time:
 
 
 def one_or_many(value: object) -> object:
+    """Wrap a single value in a list, so that a key may take either form."""
     return value if isinstance(value, list) else [value]
 
 
-def _address(value: str) -> str:
+def _ip_address(value: str) -> str:
     try:
         return str(ip_address("127.0.0.1" if value == "localhost" else value))
     except ValueError:
         raise ValueError('write an IP address, or "0.0.0.0" for every one') from None
 
 
-def _zone(value: str) -> str:
+def _time_zone_name(value: str) -> str:
     try:
         ZoneInfo(value)
     except (LookupError, ValueError, OSError):
@@ -113,14 +118,14 @@ def _zone(value: str) -> str:
 
 Duration = Annotated[int, BeforeValidator(_duration)]  # milliseconds
 TopicLevel = Annotated[str, BeforeValidator(_topic_level)]
-Prefix = Annotated[str, AfterValidator(_prefix)]
+TopicPrefix = Annotated[str, AfterValidator(_topic_prefix)]
 Label = Annotated[str, AfterValidator(_label)]
 Department = Annotated[Label, AfterValidator(_department)]
 FilePath = Annotated[Path, BeforeValidator(_path)]
 TimeOfDay = Annotated[time, BeforeValidator(_time_of_day)]
-Address = Annotated[str, AfterValidator(_address)]
-Zone = Annotated[str, AfterValidator(_zone)]
-ReaderAddress = Annotated[str, AfterValidator(_reader)]
+IpAddress = Annotated[str, AfterValidator(_ip_address)]
+TimeZoneName = Annotated[str, AfterValidator(_time_zone_name)]
+ReaderAddress = Annotated[str, AfterValidator(_reader_address_in_file)]
 Pin = Annotated[int, Field(ge=0, le=27)]  # the GPIO numbers on a Pi's header
 Port = Annotated[int, Field(ge=1, le=65535)]
-Position = Annotated[list[float], Field(min_length=2, max_length=2)]
+Position = Annotated[list[float], Field(min_length=2, max_length=2)]  # x and y, in mm

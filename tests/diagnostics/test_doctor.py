@@ -1,3 +1,5 @@
+"""These tests run `station doctor` against a simulated board and a fake Raspberry Pi."""
+
 import json
 
 import pytest
@@ -19,18 +21,22 @@ def board(tmp_path, broker):
         yield site
 
 
-def begin(site, *words):
-    return site.tool("doctor", "--json", "--root", site.pi.root, *words)
+def start_doctor(site, *arguments):
+    return site.tool("doctor", "--json", "--root", site.pi.root, *arguments)
 
 
 def verdict(doctor):
-    """The exit code, and every check that did not pass with its status and words."""
+    """Wait for the doctor to finish, and return its exit code and the checks that did not pass.
+
+    Each check's name maps to its status and to its detail and remedy as one text.
+    """
     report = json.loads(doctor.communicate(timeout=100)[0])
     assert report["ok"] is (doctor.returncode == 0)
-    assert all(one["remedy"] for one in report["checks"] if one["status"] != "pass")
-    rest = (one for one in report["checks"] if one["status"] != "pass")
+    assert all(check["remedy"] for check in report["checks"] if check["status"] != "pass")
+    not_passed = (check for check in report["checks"] if check["status"] != "pass")
     return doctor.returncode, {
-        o["check"]: (o["status"], f"{o['detail']} {o['remedy']}") for o in rest
+        check["check"]: (check["status"], f"{check['detail']} {check['remedy']}")
+        for check in not_passed
     }
 
 
@@ -40,7 +46,7 @@ def statuses(found):
 
 def test_a_sound_board_passes_and_says_what_it_could_not_see(board):
     board.readers["1"].place(passport())
-    code, found = verdict(begin(board))
+    code, found = verdict(start_doctor(board))
     assert (code, statuses(found)) == (0, {"lights": "skip", "clock": "warn", "station": "warn"})
     printed = board.tool("doctor", "--root", board.pi.root).communicate(timeout=100)[0]
     assert ("PASS  reader 2" in printed, printed.endswith("Nothing failed.\n")) == (True, True)
@@ -62,8 +68,8 @@ def test_each_fault_is_found_and_has_a_remedy(board, broker):
     (board.folder / "roster.csv").chmod(0o600)
     board.pi.write("etc/systemd/system/passport-station.service", "")
     broker.stop()
-    code, found = verdict(begin(board, "--user", "nobody"))
-    words = {
+    code, found = verdict(start_doctor(board, "--user", "nobody"))
+    expected_texts = {
         "reader 3": "HSU switches",
         "cross-talk": "1 and 2",
         "buttons": 'slot "2" button',
@@ -77,8 +83,11 @@ def test_each_fault_is_found_and_has_a_remedy(board, broker):
         "lists": "roster.csv",
         "station": "systemctl start",
     }
-    assert (code, statuses(found)) == (1, dict.fromkeys(words, "fail") | {"lights": "skip"})
-    assert [check for check, word in words.items() if word not in found[check][1]] == []
+    assert (code, statuses(found)) == (
+        1,
+        dict.fromkeys(expected_texts, "fail") | {"lights": "skip"},
+    )
+    assert [check for check, text in expected_texts.items() if text not in found[check][1]] == []
 
 
 def test_hands_on_it_finds_a_light_that_leads_to_the_wrong_slot(board):
@@ -86,13 +95,15 @@ def test_hands_on_it_finds_a_light_that_leads_to_the_wrong_slot(board):
         board.config.read_text().replace("pixel = 1", "pixel = x").replace("pixel = 2", "pixel = 1")
     )
     board.config.write_text(swapped.replace("pixel = x", "pixel = 2"))
-    doctor, tag = begin(board, "--hands-on"), Ntag(ADA)
+    doctor, tag = start_doctor(board, "--hands-on"), Ntag(ADA)
     for _ in range(3):
         assert "the slot that flashes" in doctor.stderr.readline()
         for reader in board.readers.values():
             reader.lift()
         board.pins.pixels.clear()
-        (lit,) = until(lambda: [n for n, c in dict(board.pins.pixels).items() if min(c) > 0])
+        (lit,) = until(
+            lambda: [pixel for pixel, colour in dict(board.pins.pixels).items() if min(colour) > 0]
+        )
         board.readers[str(lit + 1)].place(tag)
         board.pins.press(lit, "input")
     assert "silence button" in doctor.stderr.readline()
@@ -110,15 +121,15 @@ def test_beside_a_running_station_it_asks_that_and_disturbs_nothing(board, liste
     board.readers["1"].place(passport())
     board.readers["2"].unplug()
     listener.until(lambda: listener.crew("MBL/E91") and listener.events("reader.fault"))
-    code, found = verdict(begin(board))
+    code, found = verdict(start_doctor(board))
     skipped = {"lights": "skip", "buttons": "skip", "clock": "warn", "station": "warn"}
     assert (code, statuses(found)) == (1, skipped | {"reader 2": "fail"})
     assert "systemctl stop" in found["lights"][1]
     assert {event["slot"] for event in listener.events("reader.fault")} == {"2"}
-    refused = begin(board, "--hands-on")
+    refused = start_doctor(board, "--hands-on")
     assert ("systemctl stop" in refused.communicate(timeout=60)[1], refused.returncode) == (True, 2)
     broker.stop()
-    assert statuses(verdict(begin(board))[1]) == {
+    assert statuses(verdict(start_doctor(board))[1]) == {
         "station": "fail",
         "broker": "fail",
         "clock": "warn",

@@ -1,3 +1,5 @@
+"""These tests run `station map`, which finds each slot's reader, on simulated hardware."""
+
 import random
 
 import pytest
@@ -9,8 +11,11 @@ from tests.support.site import ADA, CHAINED, RIG, Site, passport
 from tests.support.waiting import until
 
 
-def ports(site, names, seed=0):
-    """Readers on ports that say nothing of where they are, and a port with no reader."""
+def make_ports(site, names, seed=0):
+    """Put a reader for each name on a shuffled port, and add a port that does not answer.
+
+    Return the readers by name, and a glob pattern that matches all the ports.
+    """
     folder = site.folder / "by-path"
     folder.mkdir()
     sockets = random.Random(seed).sample(range(len(names) + 1), len(names) + 1)
@@ -27,26 +32,29 @@ def addresses(site):
 @pytest.mark.parametrize("seed", [1, 2])
 def test_it_follows_the_lights_through_mistakes_and_changes_only_the_readers(tmp_path, seed):
     with Site(tmp_path, CHAINED, readers=()) as site:
-        readers, pattern = ports(site, "123", seed)
+        readers, pattern = make_ports(site, "123", seed)
         site.config.chmod(0o640)
         readers["3"].place(passport())  # left lying there
         readers["2"].faults.damage_rate = 0.02
         tag, mapper = Ntag(ADA), site.tool("map", "--ports", pattern)
 
         def touch(*names, expect):
+            """Tap the tag on these readers, and check the next line that the command prints."""
             for name in names:
                 readers[name].place(tag)
             assert expect in mapper.stdout.readline()
             for name in names:
                 readers[name].lift(tag)
                 until(
-                    lambda name=name, was=readers[name].chip.polls: (
-                        readers[name].chip.polls > was + 5 or mapper.poll() == 0
+                    lambda name=name, polls_before=readers[name].chip.polls: (
+                        readers[name].chip.polls > polls_before + 5 or mapper.poll() == 0
                     )
                 )
 
         def flashing():
-            return until(lambda: [n + 1 for n, c in dict(site.pins.pixels).items() if min(c) > 0])
+            return until(
+                lambda: [n + 1 for n, colour in dict(site.pins.pixels).items() if min(colour) > 0]
+            )
 
         assert "slot 1 (Division A), which is flashing" in mapper.stdout.readline()
         assert flashing() == [1]
@@ -65,7 +73,7 @@ def test_it_follows_the_lights_through_mistakes_and_changes_only_the_readers(tmp
 
 def test_one_reader_of_a_rig_can_be_mapped_by_itself(tmp_path):
     with Site(tmp_path, RIG + 'docks = ["pn532:gone"]', ["rig"]) as site:
-        readers, pattern = ports(site, ["dock"])
+        readers, pattern = make_ports(site, ["dock"])
         before, mapper = addresses(site), site.tool("map", "--ports", pattern, "--slot", "dock-1")
         assert "dock-1" in mapper.stdout.readline()
         readers["dock"].place(passport())
@@ -74,15 +82,16 @@ def test_one_reader_of_a_rig_can_be_mapped_by_itself(tmp_path):
 
 
 def test_whatever_goes_wrong_the_file_stays_as_it_was(tmp_path):
-    def fails(*words):
-        mapper = site.tool("map", "--ports", tmp_path / "none", *words)
+    def run_map(*arguments):
+        """Run the command, and return its error output and exit code."""
+        mapper = site.tool("map", "--ports", tmp_path / "none", *arguments)
         return mapper.communicate(timeout=60)[1], mapper.returncode
 
     with Site(tmp_path, CHAINED, "12") as site:
         assert [
-            ("3 readers are needed, and 2 answer" in text, code) for text, code in [fails()]
+            ("3 readers are needed, and 2 answer" in text, code) for text, code in [run_map()]
         ] == [(True, 2)]
-        assert fails("--slot", "1", "--timeout", "1") == (
+        assert run_map("--slot", "1", "--timeout", "1") == (
             f"error: no tap came for slot 1 (Division A), so {site.config} is unchanged.\n",
             1,
         )
@@ -92,5 +101,5 @@ def test_whatever_goes_wrong_the_file_stays_as_it_was(tmp_path):
         assert "is used twice" in mapper.communicate(timeout=60)[1]
         site.start()
         until(lambda: "connected" in site.log)
-        assert "systemctl stop" in fails()[0]
+        assert "systemctl stop" in run_map()[0]
         assert (site.config.read_text(), list(tmp_path.glob(".*"))) == (CHAINED, [])

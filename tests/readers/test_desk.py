@@ -1,4 +1,4 @@
-"""One reader at a desk, when it or the machine is slow."""
+"""These tests cover the desk reader, which issues tags, when the reader or the machine is slow."""
 
 import time
 
@@ -29,19 +29,19 @@ def address(virtual):
 
 
 @pytest.fixture
-def held_back(monkeypatch):
-    """As on a Pi, whose USB may deliver nothing for a second after a port is opened."""
-    opens, ends = Pn532.open, {}
+def slow_to_open(monkeypatch):
+    """Make opening fail for a second, as a Pi's USB may deliver nothing on a newly opened port."""
+    real_open, ready_at = Pn532.open, {}
 
-    def slowly(reader):
-        if time.monotonic() < ends.setdefault(reader, time.monotonic() + 1):
+    def open_slowly(reader):
+        if time.monotonic() < ready_at.setdefault(reader, time.monotonic() + 1):
             raise ReaderError("it does not answer.")
-        opens(reader)
+        real_open(reader)
 
-    monkeypatch.setattr(Pn532, "open", slowly)
+    monkeypatch.setattr(Pn532, "open", open_slowly)
 
 
-def test_a_port_that_is_slow_to_begin_is_waited_for(address, held_back):
+def test_a_port_that_is_slow_to_begin_is_waited_for(address, slow_to_open):
     with DeskReader(address) as desk:
         assert desk.wait(30, pytest.fail) == UID
     with ReaderSurvey([address]) as survey:
@@ -55,10 +55,10 @@ def test_a_reader_that_never_answers_is_an_error(virtual, address):
 
 
 def test_one_long_failed_poll_is_no_lift_and_a_lift_is(virtual, address, monkeypatch):
-    scans = Pn532.scan
+    real_scan = Pn532.scan
 
     def stall(*_):
-        monkeypatch.setattr(Pn532, "scan", scans)
+        monkeypatch.setattr(Pn532, "scan", real_scan)
         time.sleep(0.7)
         raise ReaderError("it answers badly.")
 

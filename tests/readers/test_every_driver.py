@@ -1,4 +1,4 @@
-"""One set of tests for every driver, each against the nearest thing to its device."""
+"""These tests run every reader driver through the same cases, each against an emulated device."""
 
 import sys
 from contextlib import closing
@@ -15,6 +15,8 @@ from station.readers.addresses import make_reader
 from station.readers.driver import ReaderError
 from station.readers.pool import ReaderPool
 from station.settings.config import load_config
+from station.settings.reader_drivers import DRIVERS
+from station.settings.values import reader_address
 from station.sim.pn532 import VirtualPN532
 from station.sim.tags import Card, Ntag
 from station.tags.decode import decode
@@ -24,7 +26,7 @@ from tests.support.usb import VirtualAcr122, virtual_bus
 from tests.support.waiting import until
 
 PERSON = Person("MBL/101", "Ada Example", "Lieutenant", ("FF2",))
-WANTED = Passport(
+WANTED_PASSPORT = Passport(
     "MBL/E91", "primary", CrewList(3, (Member(replace(PERSON, qualifications=None)),))
 )
 
@@ -42,28 +44,34 @@ def device(request, tmp_path, monkeypatch):
             yield virtual
 
 
-class Watched:
+class WatchedPool:
+    """A WatchedPool is a rig's reader pool with one reader, and the reports that it has made."""
+
     def __init__(self, folder, address):
         self.reports = []
         config = load_config(write_files(folder, RIG.replace("pn532:reader rig", address)))
         self.pool = ReaderPool(config, State(), self.reports.append)
 
     def last(self, kind):
-        return next((r for r in reversed(self.reports) if isinstance(r, kind)), None)
+        """Return the latest report of this class, or None."""
+        return next((report for report in reversed(self.reports) if isinstance(report, kind)), None)
 
     def tag(self, condition=lambda tag: True):
+        """Wait for a reported tag that meets the condition, and return it."""
+
         def matching():
             return [tag for tag in getattr(self.last(Sighting), "tags", ()) if condition(tag)]
 
         return until(matching, lambda: repr(self.reports[-3:]))[0]
 
     def fault(self):
+        """Wait for the reader to be reported as faulty, and return the message."""
         return until(lambda: getattr(self.last(ReaderHealth), "fault", None))
 
 
 @pytest.fixture
 def watched(device, tmp_path):
-    watcher = Watched(tmp_path, device.address)
+    watcher = WatchedPool(tmp_path, device.address)
     with closing(watcher.pool):
         watcher.pool.start()
         yield watcher
@@ -86,16 +94,16 @@ def test_a_mifare_classic_works_by_uid(device, watched):
 @pytest.mark.parametrize("model", ["NTAG215", "NTAG216"])
 def test_a_blank_passport_is_written_and_read_back(device, watched, model):
     card = Ntag(E91, model)
-    watched.pool.write({E91: WANTED})
+    watched.pool.write({E91: WANTED_PASSPORT})
     device.place(card)
-    assert watched.tag(lambda tag: tag.memory == "ok").passport == WANTED
-    assert decode(bytes(card.memory)).passport == WANTED
+    assert watched.tag(lambda tag: tag.memory == "ok").passport == WANTED_PASSPORT
+    assert decode(bytes(card.memory)).passport == WANTED_PASSPORT
 
 
 def test_a_tag_that_refuses_writes_is_no_fault_of_the_reader(device, watched):
     card = passport().holding(Passport("MBL/E91"))
     card.memory[4 * 130 : 4 * 130 + 2] = b"\xff\xff"  # dynamic lock bits, which no read shows early
-    watched.pool.write({E91: WANTED})
+    watched.pool.write({E91: WANTED_PASSPORT})
     device.place(card)
     assert watched.tag(lambda tag: tag.unwritten).unwritten == "refused"
     assert not any(isinstance(report, ReaderHealth) and report.fault for report in watched.reports)
@@ -111,20 +119,27 @@ def test_the_reader_goes_away_and_comes_back(device, watched):
     assert watched.last(ReaderHealth).fault is None
 
 
-def problem(address):
+def open_error(address):
+    """Return the message of the error that opening this address raises."""
     with closing(make_reader(address)) as reader, pytest.raises(ReaderError) as raised:
         reader.open()
     return str(raised.value)
 
 
+@pytest.mark.parametrize("scheme", DRIVERS)
+def test_each_row_of_the_driver_table_makes_a_reader_from_its_example(scheme, tmp_path):
+    reader = make_reader(reader_address(f"{scheme}:{DRIVERS[scheme].example_device}", tmp_path))
+    assert all(hasattr(reader, method) for method in ("open", "scan", "field_off", "close"))
+
+
 def test_pcsc_problems_name_their_remedies():
     with VirtualPcsc() as virtual:
-        assert 'Name one of: "Virtual PCD 00 00", "Virtual PCD 00 01"' in problem("pcsc:virtual")
-        assert 'pcscd has "Virtual PCD 00 00"' in problem("pcsc:ACR122U")
+        assert 'Name one of: "Virtual PCD 00 00", "Virtual PCD 00 01"' in open_error("pcsc:virtual")
+        assert 'pcscd has "Virtual PCD 00 00"' in open_error("pcsc:ACR122U")
         virtual.unplug()
-        assert "pcscd is not running" in problem(virtual.address)
+        assert "pcscd is not running" in open_error(virtual.address)
         virtual.plug(with_reader=False)
-        assert "(pcscd has none). Plug it in" in problem(virtual.address)
+        assert "(pcscd has none). Plug it in" in open_error(virtual.address)
 
 
 def test_a_refusal_by_polkit_names_the_rule(monkeypatch):
@@ -132,7 +147,7 @@ def test_a_refusal_by_polkit_names_the_rule(monkeypatch):
 
     refusal = (scard.SCARD_W_SECURITY_VIOLATION, 0)
     monkeypatch.setattr(scard, "SCardEstablishContext", lambda scope: refusal)
-    assert "polkit rule" in problem("pcsc:ACR122U")
+    assert "polkit rule" in open_error("pcsc:ACR122U")
 
 
 def test_a_missing_extra_names_the_install_command(monkeypatch):
@@ -144,9 +159,9 @@ def test_a_missing_extra_names_the_install_command(monkeypatch):
 
 def test_usb_problems_name_their_remedies(monkeypatch):
     bus = virtual_bus(monkeypatch)
-    assert "Plug it in" in problem("usb:072f:2200")
+    assert "Plug it in" in open_error("usb:072f:2200")
     first, second = VirtualAcr122(bus, 3), VirtualAcr122(bus, 4)
-    assert "Name a port: usb:1-1.3, usb:1-1.4" in problem("usb:072f:2200")
+    assert "Name a port: usb:1-1.3, usb:1-1.4" in open_error("usb:072f:2200")
     first.refusal, second.refusal = usb1.USBErrorAccess(), usb1.USBErrorBusy()
-    assert "udev rule" in problem("usb:1-1.3")
-    assert "blacklist" in problem("usb:001:014")
+    assert "udev rule" in open_error("usb:1-1.3")
+    assert "blacklist" in open_error("usb:001:014")

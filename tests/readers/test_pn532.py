@@ -1,4 +1,4 @@
-"""The driver, with nfcpy and pyserial, against serial bytes."""
+"""These tests run the PN532 driver, with real nfcpy and pyserial, against a simulated chip."""
 
 from contextlib import closing, suppress
 from pathlib import Path
@@ -7,7 +7,7 @@ import nfc.clf.pn532
 import nfc.clf.transport
 import pytest
 
-from station.readers.driver import Listing, ReaderError
+from station.readers.driver import ReaderError, ScanResult
 from station.readers.pn532 import Pn532
 from station.sim.pn532 import Faults, VirtualPN532
 from station.sim.tags import Card, Ntag, Phone
@@ -25,11 +25,12 @@ def virtual(tmp_path):
 @pytest.fixture
 def reader(virtual):
     with closing(Pn532(str(virtual.path))) as driver:
-        until(lambda: opens(driver))
+        until(lambda: try_open(driver))
         yield driver
 
 
-def opens(driver):
+def try_open(driver):
+    """Try once to open the driver, and return whether that worked."""
     with suppress(ReaderError):
         driver.open()
         return True
@@ -37,17 +38,18 @@ def opens(driver):
 
 
 def scan(reader, expected=()):
+    """Scan once, and return the scan's result and the sorted UIDs that it found."""
     found = []
     try:
         return reader.scan(lambda uid, pages: found.append(uid), expected), sorted(found)
     finally:
-        reader.rest()
+        reader.field_off()
 
 
 def test_it_lists_a_passport_with_seven_name_tags_and_leaves_the_field_off(virtual, reader):
-    assert scan(reader) == (Listing.COMPLETE, [])
+    assert scan(reader) == (ScanResult.COMPLETE, [])
     virtual.place(*map(Ntag, UIDS))
-    assert scan(reader) == scan(reader) == (Listing.COMPLETE, UIDS)
+    assert scan(reader) == scan(reader) == (ScanResult.COMPLETE, UIDS)
     assert (virtual.chip.field, virtual.chip.baud) == (False, 115200)
 
 
@@ -64,8 +66,8 @@ def test_bad_frames_are_retried_and_never_make_a_short_list_look_complete(virtua
     complete = []
     for _ in range(40):
         with suppress(ReaderError):
-            listing, found = scan(reader)
-            complete += [found] if listing is Listing.COMPLETE else []
+            result, found = scan(reader)
+            complete += [found] if result is ScanResult.COMPLETE else []
     assert len(complete) >= 30
     assert all(found == UIDS[:3] for found in complete)
 
@@ -75,14 +77,14 @@ def test_a_tag_that_will_not_halt_cannot_hide_a_resting_passport(virtual, reader
     tag = Phone() if blocker == "phone" else Card("FFB2C3D4")
     tag.halts = False
     virtual.place(tag, Ntag(UIDS[0]))
-    listing, found = scan(reader, expected=UIDS[:2])
-    assert (listing, UIDS[0] in found, UIDS[1] in found) == (Listing.BLOCKED, True, False)
+    result, found = scan(reader, expected=UIDS[:2])
+    assert (result, UIDS[0] in found, UIDS[1] in found) == (ScanResult.BLOCKED, True, False)
 
 
 def test_a_heap_of_tags_ends_the_list(virtual, reader):
     virtual.place(*(Ntag(f"04A100000001{n:02}") for n in range(60)))
-    listing, found = scan(reader)
-    assert listing is not Listing.COMPLETE
+    result, found = scan(reader)
+    assert result is not ScanResult.COMPLETE
     assert len(found) < 20
 
 
@@ -99,10 +101,10 @@ def test_a_misbehaving_chip_is_an_error_and_recovers(virtual, reader, faults, sa
     virtual.faults = faults
     with pytest.raises(ReaderError, match=says):
         scan(reader)
-    assert not opens(reader)
+    assert not try_open(reader)
     virtual.faults = Faults()
-    until(lambda: opens(reader))
-    assert scan(reader) == (Listing.COMPLETE, [])
+    until(lambda: try_open(reader))
+    assert scan(reader) == (ScanResult.COMPLETE, [])
 
 
 def test_unplugging_is_an_error_and_leaks_no_descriptor(virtual, reader):
@@ -111,22 +113,22 @@ def test_unplugging_is_an_error_and_leaks_no_descriptor(virtual, reader):
         virtual.unplug()
         with pytest.raises(ReaderError, match="unplugged"):
             scan(reader)
-        assert not opens(reader)
+        assert not try_open(reader)
         with pytest.raises(ReaderError, match="does not exist"):
             reader.open()
         virtual.plug()
-        until(lambda: opens(reader))
+        until(lambda: try_open(reader))
     assert len(list(Path("/proc/self/fd").iterdir())) <= descriptors
 
 
 class PatientTTY(nfc.clf.transport.TTY):
-    """nfcpy's own transport, without its two races against a busy machine."""
+    """PatientTTY is nfcpy's own transport, without its two races against a busy machine."""
 
     def read(self, timeout):
         return super().read(PATIENCE * 1000)
 
     def close(self):
-        # nfcpy's discards unsent bytes, and with them the ACK that makes the chip change speed.
+        # nfcpy's close discards unsent bytes, including the ACK that makes the chip change speed.
         if self.tty:
             self.tty.close()
 
@@ -137,7 +139,7 @@ def test_a_chip_that_nfcpy_left_at_high_speed_is_brought_back(tmp_path):
             nfc.clf.pn532.init(transport)
         until(lambda: virtual.chip.baud == 921600)
         with closing(Pn532(str(virtual.path))) as driver:
-            until(lambda: opens(driver))
+            until(lambda: try_open(driver))
         assert virtual.chip.baud == 115200
 
 

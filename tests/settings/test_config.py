@@ -1,3 +1,5 @@
+"""These tests load station files, and check the defaults and the message for each mistake."""
+
 import pytest
 
 from station.errors import UserError

@@ -1,3 +1,5 @@
+"""These tests load profiles, the files of a department's rules, both shipped and user-written."""
+
 import pytest
 
 from station.errors import UserError
@@ -7,8 +9,11 @@ from tests.support.site import BOARD, RIG, station, write_files
 SHIPPED = ["mclane", "mukwonago", "washington-county", "washtenaw", "westbrook"]
 
 
-def with_profile(folder, name, more="", config=BOARD):
-    return write_files(folder, config.replace("[station]", f'[station]\nprofile = "{name}"') + more)
+def with_profile(folder, name, extra="", config=BOARD):
+    """Write a station file that names this profile and ends with `extra`, and return its path."""
+    return write_files(
+        folder, config.replace("[station]", f'[station]\nprofile = "{name}"') + extra
+    )
 
 
 @pytest.mark.parametrize("name", SHIPPED)

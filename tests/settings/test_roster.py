@@ -1,3 +1,5 @@
+"""These tests read rosters and passport lists from CSV and Excel files, as people keep them."""
+
 import json
 from datetime import date
 
@@ -10,13 +12,15 @@ from station.roster.members import Entry, read_roster
 from station.settings.config import load_settings
 from tests.support.site import ADA, BEN, E91, PASSPORTS, ROSTER, station, write_files
 
-HEAD = "id,last_name,first_name,rank,department,qualifications,tags"
+HEADING = "id,last_name,first_name,rank,department,qualifications,tags"
 ROW = f"007,Ejemplo Muñoz,José,Lt.,,FF2 RIT,{ADA} {BEN}"
 JOSE = Entry("007", "Ejemplo Muñoz", "José", "Lt.", "", ("FF2", "RIT"), (ADA, BEN))
 
 
 @pytest.fixture
 def read(tmp_path):
+    """Return a function that saves text as a CSV file, and reads that file as a roster."""
+
     def reader(content, encoding="utf-8"):
         (tmp_path / "roster.csv").write_bytes(content.encode(encoding))
         return read_roster(tmp_path / "roster.csv")
@@ -25,6 +29,7 @@ def read(tmp_path):
 
 
 def workbook(path, rows, formats=()):
+    """Save the rows on a workbook's second sheet, and return its path. `formats` is by cell."""
     book = openpyxl.Workbook()
     book.active.append(["Read me first"])
     sheet = book.create_sheet("Members")
@@ -41,7 +46,7 @@ def workbook(path, rows, formats=()):
     ("separator", "end"), [(",", "\n"), (";", "\r\n"), ("\t", "\r"), ("|", "\n")]
 )
 def test_encodings_separators_and_line_ends(read, encoding, separator, end):
-    roster = read(f"{HEAD}{end}{ROW}{end}".replace(",", separator), encoding)
+    roster = read(f"{HEADING}{end}{ROW}{end}".replace(",", separator), encoding)
     assert (roster.entries, roster.warnings) == ([JOSE], [])
 
 
@@ -66,9 +71,10 @@ def test_a_code_page_is_guessed_aloud(read, encoding, names):
 @pytest.mark.parametrize(
     "content",
     [
-        f"Example Fire Department\nPrinted 1 March, page 1\n\n{HEAD}\n,,,,,,\n{ROW}\n\n{HEAD}\n",
-        f"sep=;\n{HEAD}\n{ROW}".replace(",", ";"),
-        f"{HEAD},,\n{ROW},,,,",
+        f"Example Fire Department\nPrinted 1 March, page 1\n\n"
+        f"{HEADING}\n,,,,,,\n{ROW}\n\n{HEADING}\n",
+        f"sep=;\n{HEADING}\n{ROW}".replace(",", ";"),
+        f"{HEADING},,\n{ROW},,,,",
         "Member No.,Surname,Given Name,Position,Phone,Certs,Tag 1,Tag 2\n"
         f'="007" , Ejemplo\xa0Muñoz,Jose\u0301,Lt.,5,"FF2, RIT",04:a1:00:00:00:01:01,{BEN.lower()}',
         f'Badge #,"Name (Last, First)",RANK,Title,Quals,UID\n'
@@ -148,7 +154,7 @@ def test_too_many_rows_are_refused(read, monkeypatch):
 
 
 def test_a_workbook_keeps_the_zeros_that_it_shows(tmp_path):
-    rows = [["Roster"], [], HEAD.split(","), [7, *ROW.split(",")[1:]]]
+    rows = [["Roster"], [], HEADING.split(","), [7, *ROW.split(",")[1:]]]
     assert read_roster(workbook(tmp_path, rows, {"A4": "000"})).entries == [JOSE]
 
 
@@ -184,10 +190,10 @@ def test_mistakes_in_the_passport_list(tmp_path, row, says):
 
 
 def test_roster_show_needs_no_config_and_no_utf_8_locale(tmp_path):
-    (tmp_path / "r.csv").write_text(f"{HEAD}\n{ROW}\n")
+    (tmp_path / "r.csv").write_text(f"{HEADING}\n{ROW}\n")
     options = {"cwd": tmp_path, "env": {"PYTHONIOENCODING": "ascii"}}
     (member,) = json.loads(station("roster", "show", "r.csv", "--json", **options).stdout)
-    assert list(member) == HEAD.split(",")
+    assert list(member) == HEADING.split(",")
     assert (member["first_name"], member["rank"], member["tags"]) == ("José", "Lt.", [ADA, BEN])
     assert "Members: 1" in station("roster", "show", "r.csv", **options).stdout
 

@@ -1,8 +1,8 @@
-"""A real pcscd with vsmartcard's virtual reader, and the firmware of an ACR122U behind it.
+"""This module runs a real pcscd with vsmartcard's virtual reader (vpcd), and emulates an ACR122U.
 
 vpcd listens on every address, so pcscd runs in a network namespace of its own, and with its own
-/run. This file, run as a program, is what lives in there: it starts pcscd and passes connected
-sockets out.
+/run. Inside that namespace this file runs as a program, which starts pcscd and passes sockets that
+are connected to vpcd out to the test.
 """
 
 import atexit
@@ -20,20 +20,23 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-NAME = "Virtual PCD 00 00"
-PORT = 35963
+READER_NAME = "Virtual PCD 00 00"
+VPCD_PORT = 35963
 CONFIG = f"""FRIENDLYNAME "Virtual PCD"
-DEVICENAME /dev/null:{PORT:#x}
+DEVICENAME /dev/null:{VPCD_PORT:#x}
 LIBPATH /usr/lib/pcsc/drivers/serial/libifdvpcd.so
-CHANNELID {PORT:#x}
+CHANNELID {VPCD_PORT:#x}
 """
-DONE, FAILED = b"\x90\x00", b"\x63\x00"
+STATUS_OK, STATUS_FAILED = b"\x90\x00", b"\x63\x00"
 POWER_OFF, POWER_ON, RESET, GET_ATR = b"\x00", b"\x01", b"\x02", b"\x04"
 
 
 @functools.cache
 def run_folder():
-    """One for the whole test process, because libpcsclite reads its socket's name only once."""
+    """Return the folder for pcscd's socket.
+
+    The whole test process shares one, because libpcsclite reads the socket's name only once.
+    """
     folder = Path(tempfile.mkdtemp(prefix="pcscd-"))
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     os.environ["PCSCLITE_CSOCK_NAME"] = str(folder / "pcscd.comm")
@@ -41,13 +44,16 @@ def run_folder():
 
 
 class VirtualPcsc:
-    """With the same verbs as VirtualPN532."""
+    """A VirtualPcsc is a PC/SC reader that holds one tag at a time.
 
-    address = f"pcsc:{NAME}"
+    A test calls `place` and `lift` for the tag, and `plug` and `unplug` to start and stop pcscd.
+    """
+
+    address = f"pcsc:{READER_NAME}"
 
     def __init__(self):
         self._folder = run_folder()
-        self._engine = self._card = None
+        self._process = self._card = None
 
     def __enter__(self):
         self.plug()
@@ -59,68 +65,82 @@ class VirtualPcsc:
     def plug(self, with_reader=True):
         (self._folder / "conf").mkdir(exist_ok=True)
         (self._folder / "conf/vpcd").write_text(CONFIG if with_reader else "")
-        self._control, theirs = socket.socketpair()
+        self._control, child_end = socket.socketpair()
         as_root = [] if os.getuid() == 0 else ["--map-root-user"]
         command = ["unshare", *as_root, "--net", "--mount", sys.executable, __file__, self._folder]
-        with theirs:
-            self._engine = subprocess.Popen(command, stdin=theirs)
+        with child_end:
+            self._process = subprocess.Popen(command, stdin=child_end)
         assert self._control.recv(1) == b"!", "pcscd did not start in its namespace"
 
     def unplug(self):
         self.lift()
-        if self._engine:
+        if self._process:
             self._control.close()
-            self._engine.wait()
-        self._engine = None
+            self._process.wait()
+        self._process = None
 
     def place(self, tag):
         self._control.send(b"?")
         _, (descriptor,), _, _ = socket.recv_fds(self._control, 1, 1)
         self._card = socket.socket(fileno=descriptor)
-        self._player = threading.Thread(target=play, args=(self._card, tag))
-        self._player.start()
+        self._tag_thread = threading.Thread(target=serve_tag, args=(self._card, tag))
+        self._tag_thread.start()
 
     def lift(self, *_):
         if self._card:
             with suppress(OSError):
                 self._card.shutdown(socket.SHUT_RDWR)
-            self._player.join()
+            self._tag_thread.join()
             self._card.close()
         self._card = None
 
 
-def play(link, tag):
-    """vpcd frames each message with a two-byte length; one-byte messages are for the reader."""
+def serve_tag(link, tag):
+    """Answer vpcd's messages as a reader with this tag on it would, until the link closes.
+
+    vpcd frames each message with a two-byte length; one-byte messages are for the reader.
+    """
     name = b"\x00\x03" if tag.sak == 0 else b"\x00\x01"
     atr = bytes.fromhex("3B8F8001804F0CA00000030603") + name + bytes(4)
     atr += bytes([functools.reduce(int.__xor__, atr[1:])])
-    deaf = False  # after a refusal, until it is powered up again
+    halted = False  # after a refusal, the tag ignores commands until it is powered up again
     with suppress(OSError), link.makefile("rb") as stream:
         while len(head := stream.read(2)) == 2:
             link.setsockopt(socket.IPPROTO_TCP, socket.TCP_QUICKACK, 1)
             message = stream.read(int.from_bytes(head))
             if message in (POWER_OFF, POWER_ON, RESET):
-                deaf = False
+                halted = False
                 continue
-            reply = atr if message == GET_ATR else FAILED if deaf else answer(tag, message)
-            deaf = deaf or reply == FAILED
+            reply = (
+                atr
+                if message == GET_ATR
+                else STATUS_FAILED
+                if halted
+                else answer_apdu(tag, message)
+            )
+            halted = halted or reply == STATUS_FAILED
             link.sendall(len(reply).to_bytes(2) + reply)
 
 
-def answer(tag, apdu):
+def answer_apdu(tag, apdu):
+    """Return the reader's reply to a command that gets the UID, reads pages or writes a page."""
     match tuple(apdu):
         case (0xFF, 0xCA, 0, 0, 0):
             data = tag.wake()
         case (0xFF, 0xB0, 0, page, size) if size <= 16:
             data = (whole := tag.exchange(bytes([0x30, page]))) and whole[:size]
-        case (0xFF, 0xD6, 0, page, 4, *four):
-            data = tag.exchange(bytes([0xA2, page, *four]))
+        case (0xFF, 0xD6, 0, page, 4, *page_data):
+            data = tag.exchange(bytes([0xA2, page, *page_data]))
         case _:
             return b"\x6a\x81"
-    return FAILED if data is None else data + DONE
+    return STATUS_FAILED if data is None else data + STATUS_OK
 
 
-def keep(folder):
+def run_pcscd(folder):
+    """Run pcscd inside the namespace, until the test closes the control socket on standard input.
+
+    Each byte received asks for a new connection to vpcd, which is how a tag is placed.
+    """
     subprocess.run(["mount", "-t", "tmpfs", "none", "/run"], check=True)
     Path("/run/pcscd").mkdir()
     subprocess.run(["mount", "--bind", folder, "/run/pcscd"], check=True)
@@ -138,7 +158,7 @@ def keep(folder):
                 time.sleep(0.01)
             control.send(b"!")
             while control.recv(1):
-                with socket.create_connection(("127.0.0.1", PORT)) as card:
+                with socket.create_connection(("127.0.0.1", VPCD_PORT)) as card:
                     socket.send_fds(control, [b"."], [card.fileno()])
         finally:
             pcscd.kill()
@@ -146,4 +166,4 @@ def keep(folder):
 
 if __name__ == "__main__":
     os.environ["PATH"] += ":/usr/sbin"
-    keep(Path(sys.argv[1]))
+    run_pcscd(Path(sys.argv[1]))

@@ -1,4 +1,7 @@
-"""An ACR122U below nfcpy: libusb's objects, CCID frames, and the simulator's chip inside."""
+"""This module emulates an ACR122U USB reader underneath nfcpy, by standing in for libusb.
+
+It unwraps CCID (USB smart card) frames, and passes their commands to the simulator's PN532 chip.
+"""
 
 from random import Random
 from types import SimpleNamespace
@@ -9,7 +12,11 @@ from station.sim.chip import Chip
 
 
 class VirtualAcr122:
-    """With the same verbs as VirtualPN532."""
+    """A VirtualAcr122 acts as both libusb's device and its open handle.
+
+    A test calls `place` and `lift` for tags, and `plug` and `unplug` for the reader. Setting
+    `refusal` to an exception makes claiming the device raise it.
+    """
 
     address = "usb:072f:2200"
 
@@ -29,7 +36,8 @@ class VirtualAcr122:
         self.chip.reset()
 
     def __getattr__(self, getter):
-        pipes = [
+        """Provide libusb's simple methods, each of which returns a fixed value."""
+        endpoints = [
             SimpleNamespace(
                 getAddress=lambda n=number: n, getAttributes=lambda: 2, getMaxPacketSize=lambda: 64
             )
@@ -43,7 +51,7 @@ class VirtualAcr122:
             "getPortNumberList": [1, self._port],
             "getManufacturer": "ACS",
             "getProduct": "ACR122U PICC Interface",
-            "iterSettings": iter([SimpleNamespace(iterEndpoints=lambda: pipes)]),
+            "iterSettings": iter([SimpleNamespace(iterEndpoints=lambda: endpoints)]),
             "open": self,
             "close": None,
         }
@@ -68,6 +76,7 @@ class VirtualAcr122:
         return reply
 
     def _answer(self, apdu):
+        """Answer a request for the firmware version, or pass a command through to the chip."""
         if apdu[:3] == b"\xff\x00\x48":
             return b"ACR122U215"
         if apdu[:4] == b"\xff\x00\x00\x00":
@@ -76,10 +85,12 @@ class VirtualAcr122:
 
 
 def virtual_bus(monkeypatch):
-    """The list of devices that libusb will find."""
+    """Replace libusb's context, and return the list of devices that it will find."""
     bus = []
 
     class Context:
+        """A Context stands in for `usb1.USBContext`."""
+
         def __enter__(self):
             return self
 
@@ -87,7 +98,7 @@ def virtual_bus(monkeypatch):
             self.exit()
 
         def exit(self):
-            """Nothing to free."""
+            """Do nothing, because there is nothing to free."""
 
         def getDeviceList(self, skip_on_error):
             return list(bus)

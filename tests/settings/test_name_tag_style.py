@@ -1,3 +1,5 @@
+"""These tests check the text, colour and mark that each shipped profile gives a name tag."""
+
 import pytest
 
 from station.core.model import Person
@@ -7,7 +9,7 @@ from tests.support.site import BOARD, write_files
 
 
 @pytest.mark.parametrize(
-    ("profile", "rank", "skills", "look"),
+    ("profile", "rank", "skills", "style"),
     [
         ("westbrook", "Asst. Chief", "FF2", NameTagStyle("Ada Example", "white", None)),
         ("westbrook", "Lt.", "FF2", NameTagStyle("Ada Example", "red", None)),
@@ -19,8 +21,8 @@ from tests.support.site import BOARD, write_files
         ("mukwonago", "Firefighter", "", NameTagStyle("Ada Example", "orange", None)),
     ],
 )
-def test_a_name_tag_follows_its_profile(tmp_path, profile, rank, skills, look):
+def test_a_name_tag_follows_its_profile(tmp_path, profile, rank, skills, style):
     config = BOARD.replace("[station]", f'[station]\nprofile = "{profile}"')
     settings = load_settings(write_files(tmp_path, config))
     person = Person("MBL/101", "Ada Example", rank, tuple(skills.split()))
-    assert name_tag(settings.config, settings.rules, person, shared=True) == look
+    assert name_tag(settings.config, settings.rules, person, shared=True) == style

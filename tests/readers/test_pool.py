@@ -1,3 +1,5 @@
+"""These tests run the reader pool, with its real threads, against four simulated PN532 readers."""
+
 from contextlib import ExitStack, closing
 from functools import partial
 
@@ -12,38 +14,49 @@ from station.sim.tags import Ntag, Phone
 from tests.support.site import ADA, BOARD, E91, passport, write_files
 from tests.support.waiting import until
 
-POSITIONS = {"1": [0, 0], "2": [100, 0], "3": [200, 0], "4": [900, 0]}
+POSITIONS_MM = {"1": [0, 0], "2": [100, 0], "3": [200, 0], "4": [900, 0]}
 
 
-class Readers(ExitStack):
+class SimulatedBoard(ExitStack):
+    """A SimulatedBoard has a simulated reader on each slot, and collects the pool's reports."""
+
     def __init__(self, folder):
         super().__init__()
         slots = "".join(
             f'[[slot]]\nid = "{slot}"\nassignment = "Rehab"\nreader = "pn532:{slot}"\nat = {at}\n'
-            for slot, at in POSITIONS.items()
+            for slot, at in POSITIONS_MM.items()
         )
         self.config = load_config(write_files(folder, BOARD.split("[[slot]]")[0] + slots))
-        self.virtual = {slot: self.enter_context(VirtualPN532(folder / slot)) for slot in POSITIONS}
+        self.virtual = {
+            slot: self.enter_context(VirtualPN532(folder / slot)) for slot in POSITIONS_MM
+        }
         self.reports = []
 
     def start(self):
         pool = ReaderPool(self.config, State(), self.reports.append)
         self.enter_context(closing(pool)).start()
 
-    def of(self, kind, slot):
-        return [r for r in list(self.reports) if isinstance(r, kind) and r.slot == slot]
+    def reports_of(self, kind, slot):
+        return [
+            report
+            for report in list(self.reports)
+            if isinstance(report, kind) and report.slot == slot
+        ]
 
     def faults(self, slot):
-        return [report.fault for report in self.of(ReaderHealth, slot)]
+        return [report.fault for report in self.reports_of(ReaderHealth, slot)]
 
-    def on(self, slot):
-        return {tag.uid for sighting in self.of(Sighting, slot)[-1:] for tag in sighting.tags}
+    def uids_on(self, slot):
+        """Return the UIDs that the slot's latest sighting holds."""
+        return {
+            tag.uid for sighting in self.reports_of(Sighting, slot)[-1:] for tag in sighting.tags
+        }
 
 
 @pytest.fixture
 def readers(tmp_path):
-    with Readers(tmp_path) as bench:
-        yield bench
+    with SimulatedBoard(tmp_path) as board:
+        yield board
 
 
 def test_a_reader_with_no_position_is_close_to_all(tmp_path):
@@ -61,16 +74,18 @@ def test_a_phone_is_ignored(readers):
     phone.halts = True
     readers.virtual["1"].place(phone, passport())
     readers.start()
-    until(lambda: readers.on("1") == {E91})
-    assert [touch.uid for touch in readers.of(Touch, "1")] == [E91]
+    until(lambda: readers.uids_on("1") == {E91})
+    assert [touch.uid for touch in readers.reports_of(Touch, "1")] == [E91]
 
 
 def test_close_readers_never_radiate_together_and_distant_ones_do(readers):
     together = set()
 
     def field_changed(slot, on):
-        lit = [other for other, device in readers.virtual.items() if device.chip.field]
-        together.update("".join(sorted(slot + other)) for other in lit if on and other != slot)
+        radiating = [other for other, device in readers.virtual.items() if device.chip.field]
+        together.update(
+            "".join(sorted(slot + other)) for other in radiating if on and other != slot
+        )
 
     for slot, device in readers.virtual.items():
         device.chip.on_field = partial(field_changed, slot)
@@ -99,13 +114,15 @@ def test_a_failed_reader_is_a_fault_holds_up_no_other_and_comes_back(readers, ho
         broken.unplug()
     readers.start()
     if how != "missing at start":
-        until(lambda: readers.on("1") == {E91})
+        until(lambda: readers.uids_on("1") == {E91})
         broken.unplug() if how == "unplugged" else setattr(broken.faults, "silent", True)
     until(lambda: any(readers.faults("1")))
     readers.virtual["2"].place(Ntag(ADA))
-    until(lambda: readers.on("2") == {ADA})
+    until(lambda: readers.uids_on("2") == {ADA})
     broken.plug()
     broken.faults.silent = False
-    until(lambda: readers.faults("1")[-1] is None and readers.on("1") == {E91})
+    until(lambda: readers.faults("1")[-1] is None and readers.uids_on("1") == {E91})
     assert readers.faults("2") == [None]
-    assert [len(s.tags) for s in readers.of(Sighting, "1")] == [0, 1], "it was lifted on the way"
+    assert [len(sighting.tags) for sighting in readers.reports_of(Sighting, "1")] == [0, 1], (
+        "it was lifted on the way"
+    )
