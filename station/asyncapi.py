@@ -1,4 +1,7 @@
-"""The AsyncAPI 3 document, made from the classes that the messages themselves are made from."""
+"""This module builds the AsyncAPI 3 document that describes the station's MQTT topics.
+
+The schemas come from the same classes as the messages, so the two cannot drift apart.
+"""
 
 import re
 from collections.abc import Iterator
@@ -18,7 +21,7 @@ from station.mqtt.home_assistant import Scan
 from station.peers.messages import Ask, Beacon, Replay
 
 Json = dict[str, Any]
-SCHEMAS = "#/components/schemas/"
+SCHEMA_REF_PREFIX = "#/components/schemas/"
 # Code generators name their types after the schemas, so these keep the names of the first release.
 PUBLISHED_NAMES = {
     "AddAssignment": "AddPlace",
@@ -34,6 +37,7 @@ PUBLISHED_NAMES = {
     "RigAnnouncement": "RigWord",
     "Snapshot": "Lasting",
 }
+# These describe the placeholders in a topic's address.
 PARAMETERS = {
     "prefix": "The first part of every topic: fireground, unless it is set otherwise.",
     "station": "The station's id.",
@@ -44,12 +48,14 @@ PARAMETERS = {
 
 @dataclass(frozen=True)
 class Topic:
+    """A topic is described by its address below the prefix, its messages and how they are sent."""
+
     address: str
-    about: str
-    kinds: dict[str, type]  # by message name
+    description: str
+    message_classes: dict[str, type]  # by message name
     retain: bool = False
     qos: int = 1
-    sent: bool = True  # by the station
+    sent_by_station: bool = True  # False means that the station receives it.
 
 
 TOPICS = {
@@ -62,9 +68,13 @@ TOPICS = {
         retain=True,
     ),
     "event": Topic("{station}/event", "Each event, in order, at least once.", dict(EVENTS)),
-    "command": Topic("{station}/command", "An id acts once.", dict(COMMANDS), sent=False),
+    "command": Topic(
+        "{station}/command", "An id acts once.", dict(COMMANDS), sent_by_station=False
+    ),
     "reply": Topic("{station}/reply", "What came of a command.", {"reply": wire.Reply}),
-    "ask": Topic("{asker}/ask/{station}", "For past events.", {"ask": Ask}, qos=0, sent=False),
+    "ask": Topic(
+        "{asker}/ask/{station}", "For past events.", {"ask": Ask}, qos=0, sent_by_station=False
+    ),
     "replay": Topic("{station}/replay/{asker}", "Past events.", {"replay": Replay}, qos=0),
     "crew": Topic("{station}/crew", "A rig's crew.", {"crew": RigAnnouncement}, retain=True),
     "beacon": Topic("{station}/beacon", "For other stations.", {"beacon": Beacon}, qos=0),
@@ -73,16 +83,19 @@ TOPICS = {
 
 
 def document() -> Json:
+    """Return the whole AsyncAPI document, ready to be written as JSON."""
     models: list[tuple[type, JsonSchemaMode]] = [(wire.Envelope, "serialization")]
     for topic in TOPICS.values():
-        mode: JsonSchemaMode = "serialization" if topic.sent else "validation"
-        models += [(kind, mode) for kind in topic.kinds.values()]
-    found, rest = TypeAdapter.json_schemas(
-        [(kind, mode, wire.adapter(kind)) for kind, mode in models],
-        ref_template=SCHEMAS + "{model}",
+        mode: JsonSchemaMode = "serialization" if topic.sent_by_station else "validation"
+        models += [(cls, mode) for cls in topic.message_classes.values()]
+    refs_by_model, definitions = TypeAdapter.json_schemas(
+        [(cls, mode, wire.adapter(cls)) for cls, mode in models],
+        ref_template=SCHEMA_REF_PREFIX + "{model}",
     )
-    refs = {kind: _draft_7(ref) for (kind, _), ref in found.items()}
-    named = {PUBLISHED_NAMES.get(name, name): schema for name, schema in rest["$defs"].items()}
+    refs = {cls: _draft_7(ref) for (cls, _), ref in refs_by_model.items()}
+    named = {
+        PUBLISHED_NAMES.get(name, name): schema for name, schema in definitions["$defs"].items()
+    }
     schemas = {name: _draft_7(named[name]) for name in sorted(named)}
     schemas["Replay"]["properties"]["events"]["items"] = refs[wire.Envelope]
     return {
@@ -105,25 +118,29 @@ def document() -> Json:
 def _messages(
     name: str, topic: Topic, refs: dict[type, Json], schemas: Json
 ) -> Iterator[tuple[str, Json]]:
-    """Each with the keys that are put around its class's own when it is sent."""
-    for label, kind in topic.kinds.items():
-        payload = refs[kind]
-        own = schemas[payload["$ref"].removeprefix(SCHEMAS)]
+    """Yield the name and definition of each message on a topic.
+
+    This also adds to each schema the keys that are sent beside the fields of its class.
+    """
+    for message_name, cls in topic.message_classes.items():
+        payload = refs[cls]
+        schema = schemas[payload["$ref"].removeprefix(SCHEMA_REF_PREFIX)]
         if name == "event":
-            _add(own, type={"const": label})
+            _add_required(schema, type={"const": message_name})
             payload = {"allOf": [refs[wire.Envelope], payload]}
         elif name == "command":
-            any_text = {"type": "string", "minLength": 1, "maxLength": inbox.MAX_ID}
-            _add(own, id=any_text, do={"const": label})
+            id_schema = {"type": "string", "minLength": 1, "maxLength": inbox.MAX_ID_LENGTH}
+            _add_required(schema, id=id_schema, do={"const": message_name})
         elif name in ("crew", "beacon", "replay"):
-            _add(own, v={"const": wire.VERSION})
+            _add_required(schema, v={"const": wire.VERSION})
         elif name == "ask":
-            own["properties"]["v"] = {"const": wire.VERSION}
-        about = {"title": kind.LABEL, "summary": kind.__doc__} if issubclass(kind, Command) else {}
-        yield label, {"name": label, **about, "payload": payload}
+            schema["properties"]["v"] = {"const": wire.VERSION}
+        labels = {"title": cls.LABEL, "summary": cls.__doc__} if issubclass(cls, Command) else {}
+        yield message_name, {"name": message_name, **labels, "payload": payload}
 
 
-def _add(schema: Json, **keys: Json) -> None:
+def _add_required(schema: Json, **keys: Json) -> None:
+    """Add required properties at the start of an object's schema."""
     schema["properties"] = keys | schema["properties"]
     schema["required"] = [*keys, *schema.get("required", ())]
 
@@ -133,7 +150,7 @@ def _channel(topic: Topic, messages: Json) -> Json:
     names = re.findall(r"{(\w+)}", address)
     return {
         "address": address,
-        "description": topic.about,
+        "description": topic.description,
         "parameters": {name: {"description": PARAMETERS[name]} for name in names},
         "messages": messages,
     }
@@ -141,23 +158,26 @@ def _channel(topic: Topic, messages: Json) -> Json:
 
 def _operation(name: str, topic: Topic) -> Json:
     return {
-        "action": "send" if topic.sent else "receive",
+        "action": "send" if topic.sent_by_station else "receive",
         "channel": {"$ref": f"#/channels/{name}"},
         "bindings": {"mqtt": {"qos": topic.qos, "retain": topic.retain}},
     }
 
 
 def _draft_7(schema: Any) -> Any:
-    """AsyncAPI's dialect, less the titles and remarks that were written for the source."""
+    """Convert a pydantic schema to JSON Schema draft 7, which is AsyncAPI's dialect.
+
+    Titles and descriptions are left out, because they were written for readers of the source.
+    """
     if isinstance(schema, list):
-        return [_draft_7(one) for one in schema]
+        return [_draft_7(item) for item in schema]
     if not isinstance(schema, dict):
         return schema
-    if name := schema.get("$ref", "").removeprefix(SCHEMAS):
-        schema = schema | {"$ref": SCHEMAS + PUBLISHED_NAMES.get(name, name)}
+    if name := schema.get("$ref", "").removeprefix(SCHEMA_REF_PREFIX):
+        schema = schema | {"$ref": SCHEMA_REF_PREFIX + PUBLISHED_NAMES.get(name, name)}
     return {
         "items" if key == "prefixItems" else key: (
-            {name: _draft_7(one) for name, one in value.items()}
+            {name: _draft_7(item) for name, item in value.items()}
             if key == "properties"
             else _draft_7(value)
         )

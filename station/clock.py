@@ -1,7 +1,10 @@
-"""Station time: the kernel's boot clock, carried across restarts and reboots by an anchor.
+"""This module keeps station time: monotonic milliseconds that carry on across restarts and reboots.
 
-The wall clock only labels events. It measures a gap in one case: across a reboot, when it was
-known to be right both before and after.
+Station time is the kernel's boot clock plus an offset. An anchor, which is stored in the journal,
+ties it to one boot and to the wall clock.
+
+The wall clock only labels events. It measures a gap in one case: across a reboot, when it was known
+to be right both before and after.
 """
 
 import ctypes
@@ -13,82 +16,110 @@ from typing import Literal
 
 from station.core.model import ClockAnchor, Now
 
-STEP = 1_000  # a smaller disagreement with the wall clock is not worth an event
-RTC_AGREES, RTC_EVERY = 5_000, 60_000
-PLAUSIBLE = 1_735_689_600_000  # 2025
-TIME_ERROR = 5  # adjtimex: the clock is not synchronised
+MIN_WALL_JUMP_MS = 1_000  # A smaller jump of the wall clock is not worth an event.
+RTC_TOLERANCE_MS = 5_000
+RTC_CHECK_INTERVAL_MS = 60_000  # Reading the RTC takes the I2C bus, so it is done seldom.
+PLAUSIBLE = 1_735_689_600_000  # the start of 2025 in Unix milliseconds; an earlier clock is wrong
+TIME_ERROR = 5  # adjtimex returns this when the clock is not synchronised.
 
 
 class Machine:
-    """The operating system's clocks, in milliseconds."""
+    """This class reads the operating system's clocks, in milliseconds."""
 
     def __init__(self, root: Path = Path("/")) -> None:
         self._root = root
         self._libc = ctypes.CDLL(None)
 
     def boot(self) -> str:
+        """Return the kernel's id for this boot."""
         return Path("/proc/sys/kernel/random/boot_id").read_text().strip()
 
     def uptime(self) -> int:
+        """Return the time since boot, including any time spent suspended."""
         return time.clock_gettime_ns(time.CLOCK_BOOTTIME) // 1_000_000
 
     def wall(self) -> int:
+        """Return the wall clock as Unix time."""
         return time.time_ns() // 1_000_000
 
     def synchronised(self) -> bool:
-        timex = ctypes.create_string_buffer(512)  # all zeros: read the status, set nothing
+        """Return whether the kernel says that the wall clock is synchronised, as by NTP."""
+        timex = ctypes.create_string_buffer(512)  # All zeros reads the status and sets nothing.
         return self._libc.adjtimex(timex) not in (-1, TIME_ERROR)
 
     def backed(self) -> bool:
-        """Whether a real-time clock has the same time. With a flat battery it has not."""
-        for clock in self._root.glob("sys/class/rtc/rtc*/since_epoch"):
+        """Return whether a real-time clock (RTC) agrees with the wall clock.
+
+        An RTC with a flat battery does not.
+        """
+        for rtc_file in self._root.glob("sys/class/rtc/rtc*/since_epoch"):
             with suppress(OSError, ValueError):
-                theirs = int(clock.read_text()) * 1000
-                if theirs > PLAUSIBLE and abs(theirs - self.wall()) < RTC_AGREES:
+                rtc_ms = int(rtc_file.read_text()) * 1000
+                if rtc_ms > PLAUSIBLE and abs(rtc_ms - self.wall()) < RTC_TOLERANCE_MS:
                     return True
         return False
 
 
 class Clock:
+    """The clock gives station time and wall time.
+
+    `gap_known` says whether the time for which the station was stopped could be measured.
+    """
+
     def __init__(
         self,
         machine: Machine,
-        last: ClockAnchor | None,
-        last_at: int,
+        last_anchor: ClockAnchor | None,
+        last_event_at: int,
         *,
         trust: bool | Literal["rtc"] = False,
     ) -> None:
-        """Resume from the journal's anchor and the time of its last event."""
+        """Resume from the journal's last anchor and the station time of its last event.
+
+        A synchronised wall clock is always trusted. With `trust` True any wall clock is, and with
+        "rtc" so is one that a real-time clock agrees with.
+        """
         self._machine = machine
         self._trust = trust
-        self._backed = (-RTC_EVERY, False)  # reading it takes the I2C bus, so it is done seldom
+        # This is the uptime when the RTC was last read, and whether the RTC agreed.
+        self._last_rtc_check = (-RTC_CHECK_INTERVAL_MS, False)
         boot, trusted = machine.boot(), self._trusted()
         boot_wall = machine.wall() - machine.uptime()
-        boot_at, self.gap_known = last_at, last is None
-        if last and last.boot == boot:
-            boot_at, self.gap_known = last.boot_at, True
-        elif last and last.trusted and trusted and boot_wall - last.wall_offset >= last_at:
-            boot_at, self.gap_known = boot_wall - last.wall_offset, True
+        boot_at, self.gap_known = last_event_at, last_anchor is None
+        if last_anchor and last_anchor.boot == boot:
+            boot_at, self.gap_known = last_anchor.boot_at, True
+        elif (
+            last_anchor
+            and last_anchor.trusted
+            and trusted
+            and boot_wall - last_anchor.wall_offset >= last_event_at
+        ):
+            boot_at, self.gap_known = boot_wall - last_anchor.wall_offset, True
         # Keeping the old offset keeps every published deadline the same to the millisecond.
-        offset = last.wall_offset if last else boot_wall - boot_at
+        offset = last_anchor.wall_offset if last_anchor else boot_wall - boot_at
         self.anchor = ClockAnchor(boot, boot_at, offset, trusted)
-        self.follow_wall()
+        self.follow_wall_clock()
 
     def now(self) -> Now:
         at = self.anchor.boot_at + self._machine.uptime()
         return Now(at, at + self.anchor.wall_offset, self.anchor.trusted)
 
-    def follow_wall(self) -> bool:
-        """Take up a step of the wall clock or a change in its trust; say whether there was one."""
+    def follow_wall_clock(self) -> bool:
+        """Update the anchor if the wall clock jumped or its trust changed, and say if so."""
         before, wall, after = self.now().at, self._machine.wall(), self.now().at
         old = self.anchor
-        # The wall clock was read somewhere between the two, however long this thread paused.
-        stepped = not before - STEP < wall - old.wall_offset < after + STEP
-        offset = wall - after if stepped else old.wall_offset
+        # The wall clock was read somewhere between `before` and `after`, however long this thread
+        # paused.
+        jumped = not before - MIN_WALL_JUMP_MS < wall - old.wall_offset < after + MIN_WALL_JUMP_MS
+        offset = wall - after if jumped else old.wall_offset
         self.anchor = replace(old, wall_offset=offset, trusted=self._trusted())
         return self.anchor != old
 
     def _trusted(self) -> bool:
-        if self._trust == "rtc" and self._machine.uptime() - self._backed[0] >= RTC_EVERY:
-            self._backed = (self._machine.uptime(), self._machine.backed())
-        return self._trust is True or self._backed[1] or self._machine.synchronised()
+        """Return whether the wall clock is known to be right."""
+        if (
+            self._trust == "rtc"
+            and self._machine.uptime() - self._last_rtc_check[0] >= RTC_CHECK_INTERVAL_MS
+        ):
+            self._last_rtc_check = (self._machine.uptime(), self._machine.backed())
+        return self._trust is True or self._last_rtc_check[1] or self._machine.synchronised()

@@ -1,7 +1,8 @@
-"""Reading a call for help that is not a well-formed command.
+"""This module reads a call for help out of a payload that is not a well-formed command.
 
-A slip in any other command is refused, so that it can be sent again. A mayday may never be sent
-again, so whatever can be recognised as one is raised, with as much of its details as can be read.
+A call for help is a mayday, an evacuation or a report of a missing person. Any other command with a
+mistake in it is refused, so that it can be sent again. A mayday may never be sent again, so
+whatever can be recognised as one is raised, with as much of its details as can be read.
 """
 
 import json
@@ -16,10 +17,10 @@ from station.core.par.emergencies import CallMayday, Evacuate
 from station.core.par.missing import ReportMissing
 
 CALLS_FOR_HELP = (CallMayday, Evacuate, ReportMissing)
-SEARCHED = 32 * 1024  # bytes at each end of a payload; more is not parsed
-MOST_NAMED = 10  # flaws in one reply
-# A key and its text or number, in JSON that may be cut short or have the wrong quotes.
-PAIR = re.compile(
+SEARCHED = 32 * 1024  # Only this many bytes at each end of a payload are parsed.
+MAX_FLAWS_IN_REPLY = 10
+# This matches a key and its text or number, in JSON that may be cut short or have the wrong quotes.
+KEY_VALUE_PATTERN = re.compile(
     r"""["']?\b(\w{1,40})["']?\s{0,9}:\s{0,9}"""
     r"""(?:"((?:[^"\\]|\\.)*)|'([^']*)|([\w./-]+))""",
     re.DOTALL,
@@ -27,45 +28,54 @@ PAIR = re.compile(
 
 
 def fields_of(payload: bytes) -> dict[str, Any]:
-    """The keys and values that can be made out, whether or not the payload is valid JSON."""
+    """Return the keys and values that can be made out, whether or not the payload is valid JSON."""
     if len(payload) > 2 * SEARCHED:
         return fields_of(payload[-SEARCHED:]) | fields_of(payload[:SEARCHED])
     text = payload.decode("utf-8-sig", errors="replace")
     with suppress(ValueError, RecursionError):
         if isinstance(data := json.loads(text, strict=False, object_pairs_hook=_first_wins), dict):
             return data
-    pairs = [(key, _unescaped(a) or b or c) for key, a, b, c in PAIR.findall(text)]
+    pairs = [
+        (key, _unescaped(double_quoted) or single_quoted or unquoted)
+        for key, double_quoted, single_quoted, unquoted in KEY_VALUE_PATTERN.findall(text)
+    ]
     return _first_wins(pairs) or {"do": text.strip().strip('"')}
 
 
 def call_for_help(data: dict[str, Any]) -> tuple[Command, list[str]] | None:
-    """The call that these fields stand for, with what had to be changed or left out."""
+    """Return the call for help that these fields stand for, or None if they stand for none.
+
+    With the command comes a list of flaws, which say what had to be changed or left out.
+    """
     data = {key.strip().lower(): value for key, value in reversed(data.items())}
-    do = str(data.get("do")).strip().lower()
-    if COMMANDS.get(do) not in CALLS_FOR_HELP:
+    command_name = str(data.get("do")).strip().lower()
+    if COMMANDS.get(command_name) not in CALLS_FOR_HELP:
         return None
-    takes, flaws = wire.command_keys(do), []
-    kept = {"do": do}
+    allowed_keys, flaws = wire.command_keys(command_name), []
+    kept = {"do": command_name}
     for key, value in reversed(data.items()):
         if key in ("id", "do") or value is None:
             continue
-        if key not in takes:
-            flaws.append(f'"{_printable(key)[:40]}" was dropped, because {do} does not take it')
+        if key not in allowed_keys:
+            flaws.append(
+                f'"{_printable(key)[:40]}" was dropped, because {command_name} does not take it'
+            )
         elif isinstance(value, dict | bool):
             flaws.append(f'"{key}" was dropped, because it is not text')
         else:
-            kept[key] = _text(key, value, flaws)
-    if COMMANDS[do] is ReportMissing and "member" not in kept:
+            kept[key] = _clean_text(key, value, flaws)
+    if COMMANDS[command_name] is ReportMissing and "member" not in kept:
         return None
-    return wire.parse_command(kept), flaws[:MOST_NAMED]
+    return wire.parse_command(kept), flaws[:MAX_FLAWS_IN_REPLY]
 
 
-def warning(flaws: list[str], error: str) -> str:
-    """For the reply. `error` is what any other command would have been refused for."""
+def warning_for_reply(flaws: list[str], error: str) -> str:
+    """Word the warning for the reply. `error` is why any other command would have been refused."""
     return f"It was raised, but {'; '.join(flaws)}." if flaws else f"It was raised anyway. {error}"
 
 
-def _text(key: str, value: object, flaws: list[str]) -> str:
+def _clean_text(key: str, value: object, flaws: list[str]) -> str:
+    """Return a value as printable text of a legal length, adding each change to `flaws`."""
     given = ", ".join(map(str, value)) if isinstance(value, list) else str(value)
     text = _printable(given)
     if not isinstance(value, str):
@@ -79,10 +89,12 @@ def _text(key: str, value: object, flaws: list[str]) -> str:
 
 
 def _printable(text: str) -> str:
-    return "".join(c if c.isprintable() else " " for c in text)
+    """Replace each unprintable character with a space."""
+    return "".join(char if char.isprintable() else " " for char in text)
 
 
 def _first_wins(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """Build a dict in which a repeated key keeps its first value."""
     data: dict[str, Any] = {}
     for key, value in pairs:
         data.setdefault(key, value)
@@ -90,6 +102,7 @@ def _first_wins(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def _unescaped(text: str) -> str:
+    """Decode the escapes in the contents of a JSON string, or return the text as it is."""
     try:
         return str(json.loads(f'"{text}"', strict=False))
     except ValueError:

@@ -1,20 +1,20 @@
-"""The one error that users are meant to read, and help for wording it."""
+"""This module holds the one exception that is meant for users to read, and a helper to word it."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
 
 
 class UserError(Exception):
-    """A bad call or file. The message names the place, the cause and the remedy."""
+    """The user gave a bad command or file. The message names the place, cause and remedy."""
 
 
-def suggest(word: str, choices: Iterable[str]) -> str:
-    """A sentence that points to the nearest choice, or lists them when none is near."""
-    by_fold = {choice.casefold(): choice for choice in choices}
-    near = get_close_matches(word.casefold(), by_fold, n=1, cutoff=0.6)
-    if near:
-        return f'Did you mean "{by_fold[near[0]]}"?'
-    if not by_fold:
+def suggest(given: str, choices: Iterable[str]) -> str:
+    """Return a sentence that points to the nearest choice, or lists the choices if none is near."""
+    by_casefold = {choice.casefold(): choice for choice in choices}
+    nearest = get_close_matches(given.casefold(), by_casefold, n=1, cutoff=0.6)
+    if nearest:
+        return f'Did you mean "{by_casefold[nearest[0]]}"?'
+    if not by_casefold:
         return "There are none to choose from."
-    names = sorted(by_fold.values())
+    names = sorted(by_casefold.values())
     return f"Choose from: {', '.join(names[:20])}{', ...' if len(names) > 20 else '.'}"

@@ -1,4 +1,8 @@
-"""Events, commands and views as JSON. The journal stores the very text that MQTT carries."""
+"""This module converts events, commands and views to and from JSON.
+
+The journal stores the same text that MQTT carries. A record is an event together with its envelope,
+which says who made the event and when.
+"""
 
 import json
 from collections.abc import Iterator, Mapping
@@ -17,55 +21,66 @@ VERSION = 1
 _adapters: dict[type, TypeAdapter[Any]] = {}
 
 
-def adapter(kind: type) -> TypeAdapter[Any]:
-    """Built on first use: building them all would add to every start."""
-    if kind not in _adapters:
-        _adapters[kind] = TypeAdapter(kind)
-    return _adapters[kind]
+def adapter(cls: type) -> TypeAdapter[Any]:
+    """Return the pydantic adapter for a class.
+
+    Each is built on first use, because building them all would slow every start.
+    """
+    if cls not in _adapters:
+        _adapters[cls] = TypeAdapter(cls)
+    return _adapters[cls]
 
 
 def plain(value: object) -> Any:
-    """A core value as the dicts and lists of JSON."""
+    """Return a dataclass instance as the dicts and lists of JSON."""
     return adapter(type(value)).dump_python(value, mode="json")
 
 
 def encode(value: object) -> str:
+    """Return a dataclass instance as JSON text."""
     return adapter(type(value)).dump_json(value).decode()
 
 
 def dumps(value: object) -> str:
+    """Return dicts and lists as compact JSON text."""
     return json.dumps(value, ensure_ascii=False, separators=(",", ":"))
 
 
 def loads(text: str) -> dict[str, Any]:
+    """Parse the text of a JSON object that is already known to be valid."""
     data: dict[str, Any] = json.loads(text)
     return data
 
 
 @dataclass(frozen=True)
 class Envelope:
-    """What every event carries beside its own keys."""
+    """The envelope is the keys that every event carries beside its own."""
 
-    v: Literal[1]
+    v: Literal[1]  # the version of the format
     station: str
-    journal: str
-    seq: int
-    time: str
-    at: int
+    journal: str  # the id of the station's journal
+    seq: int  # the event's number in that journal
+    time: str  # wall-clock time, for people to read
+    at: int  # station time, in monotonic milliseconds
     source: Source
     type: str
-    tick: int
-    part: str | None
+    tick: int  # a Lamport clock, which orders the events of joined boards
+    part: str | None  # the id of this board's events in this incident and this run
+    # These are the ranges of `seq` that the station held of other boards' events, by journal.
     seen: Mapping[str, Spans] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class Status:
+    """This is the payload of the `status` topic."""
+
     state: Literal["online", "offline"]
 
 
 @dataclass(frozen=True)
 class Reply:
+    """This is the answer to the command with the same `id`."""
+
     id: str | None
     ok: bool
     error: str | None = None
@@ -73,7 +88,7 @@ class Reply:
 
 
 class Received(NamedTuple):
-    """Another station's event."""
+    """This is another station's event: the parsed record, its type's name and its JSON text."""
 
     record: Record
     type: str
@@ -81,6 +96,7 @@ class Received(NamedTuple):
 
 
 def encode_record(record: Record) -> str:
+    """Return a record as one flat JSON object, with the envelope's keys first."""
     stamp = record.stamp
     envelope = {
         "v": VERSION,
@@ -98,68 +114,77 @@ def encode_record(record: Record) -> str:
 
 
 def decode_record(text: str, heard_at: int | None = None) -> Record:
-    """`heard_at` is the time of another station's event on our clock."""
+    """Parse a record. For another station's event, give its time on our clock as `heard_at`."""
     record = record_from(json.loads(text), heard=heard_at is not None)
     return record if heard_at is None else replace(record, at=heard_at)
 
 
 def record_from(data: object, heard: bool) -> Record:
-    """Raises ValueError for anything but an event of this version.
+    """Build a record from parsed JSON, or raise ValueError if it is no event of this version.
 
-    A later release may have more types. One that is heard is kept, and changes nothing.
+    `heard` means that the event is another station's. That station may run a later release, so its
+    event of an unknown type is kept as a blank event, which changes nothing.
     """
-    on: Envelope = adapter(Envelope).validate_python(data)
-    if on.type in EVENTS:
-        event = adapter(EVENTS[on.type]).validate_python(data)
+    envelope: Envelope = adapter(Envelope).validate_python(data)
+    if envelope.type in EVENTS:
+        event = adapter(EVENTS[envelope.type]).validate_python(data)
     elif heard:
         event = Event()
     else:
-        raise ValueError(f"there is no event {on.type!r}")
-    seen = {journal: merge_spans(spans) for journal, spans in on.seen.items()}
-    stamp = Stamp(on.station, on.journal, on.seq, on.tick, on.part, seen, heard)
-    return Record(stamp, on.at, on.time, on.source, event)
+        raise ValueError(f"there is no event {envelope.type!r}")
+    seen = {journal: merge_spans(spans) for journal, spans in envelope.seen.items()}
+    stamp = Stamp(
+        envelope.station, envelope.journal, envelope.seq, envelope.tick, envelope.part, seen, heard
+    )
+    return Record(stamp, envelope.at, envelope.time, envelope.source, event)
 
 
 def parse_command(data: Mapping[str, Any]) -> Command:
-    """The command in a JSON object, whose `id` is the caller's business."""
-    do = data.get("do")
-    if not isinstance(do, str):
+    """Return the command in a JSON object, or raise UserError. The caller must check the `id`."""
+    command_name = data.get("do")
+    if not isinstance(command_name, str):
         raise UserError(f'"do" must name a command. {suggest("", COMMANDS)}')
-    if do not in COMMANDS:
-        raise UserError(f"There is no command {do[:60]!r}. {suggest(do, COMMANDS)}")
-    kind = COMMANDS[do]
+    if command_name not in COMMANDS:
+        raise UserError(
+            f"There is no command {command_name[:60]!r}. {suggest(command_name, COMMANDS)}"
+        )
+    command_class = COMMANDS[command_name]
     given = {key: value for key, value in data.items() if key not in ("id", "do")}
-    takes = command_keys(do)
+    allowed_keys = command_keys(command_name)
     for key, value in given.items():
-        if key not in takes:
-            raise UserError(f"{do} does not take {key[:60]!r}. {suggest(key, takes)}")
-        if not all(text.isprintable() for text in _texts(value)):
-            raise UserError(f'{do}: "{key}" holds a control character. Send plain text.')
+        if key not in allowed_keys:
+            raise UserError(
+                f"{command_name} does not take {key[:60]!r}. {suggest(key, allowed_keys)}"
+            )
+        if not all(text.isprintable() for text in _strings_in(value)):
+            raise UserError(f'{command_name}: "{key}" holds a control character. Send plain text.')
     try:
-        command: Command = adapter(kind).validate_json(json.dumps(given))
+        command: Command = adapter(command_class).validate_json(json.dumps(given))
     except ValidationError as error:
         first = error.errors()[0]
         key = str(first["loc"][0]) if first["loc"] else "a value"
         if first["type"] == "missing":
-            raise UserError(f'{do} needs "{key}".') from None
-        raise UserError(f'{do}: "{key}" is wrong: {first["msg"].lower()}.') from None
+            raise UserError(f'{command_name} needs "{key}".') from None
+        raise UserError(f'{command_name}: "{key}" is wrong: {first["msg"].lower()}.') from None
     return command
 
 
 def reply(command_id: str | None, error: str | None, warning: str | None = None) -> dict[str, Any]:
+    """Return the answer to a command as a JSON object, leaving out an absent error or warning."""
     data: dict[str, Any] = adapter(Reply).dump_python(
         Reply(command_id, error is None, error, warning), exclude_defaults=True
     )
     return data
 
 
-def command_keys(do: str) -> dict[str, Any]:
-    """The keys that a command takes, with their types."""
-    kind: Any = COMMANDS[do]
-    return {key.name: key.type for key in fields(kind)}
+def command_keys(command_name: str) -> dict[str, Any]:
+    """Return the keys that the named command takes, with their types."""
+    command_class: Any = COMMANDS[command_name]
+    return {key.name: key.type for key in fields(command_class)}
 
 
-def _texts(value: object) -> Iterator[str]:
+def _strings_in(value: object) -> Iterator[str]:
+    """Yield a value if it is a string, or the strings in it if it is a list."""
     for item in value if isinstance(value, list) else [value]:
         if isinstance(item, str):
-            yield item.replace("\xa0", " ")  # phones put no-break spaces into ordinary text
+            yield item.replace("\xa0", " ")  # Phones put no-break spaces into ordinary text.

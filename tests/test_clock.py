@@ -1,3 +1,5 @@
+"""These tests check that station time survives restarts, reboots and jumps of the wall clock."""
+
 from dataclasses import dataclass
 
 import pytest
@@ -8,40 +10,44 @@ HOUR, YEAR = 3_600_000, 365 * 24 * 3_600_000
 
 
 @dataclass
-class Fake:
-    name: str = "first boot"
-    up: int = 30_000
-    booted: int = 56 * YEAR
+class FakeMachine:
+    """This stands in for the operating system's clocks. All its times are in milliseconds."""
+
+    boot_id: str = "first boot"
+    uptime_ms: int = 30_000
+    wall_at_boot: int = 56 * YEAR
     synced: bool = False
 
     def boot(self):
-        return self.name
+        return self.boot_id
 
     def uptime(self):
-        return self.up
+        return self.uptime_ms
 
     def wall(self):
-        return self.booted + self.up
+        return self.wall_at_boot + self.uptime_ms
 
     def synchronised(self):
         return self.synced
 
 
 def test_a_restart_within_one_boot_measures_the_gap_and_keeps_every_label():
-    before = Clock(Fake(), None, 0)
-    after = Clock(Fake(up=90_000, booted=56 * YEAR + 3), before.anchor, before.now().at)
+    before = Clock(FakeMachine(), None, 0)
+    after = Clock(
+        FakeMachine(uptime_ms=90_000, wall_at_boot=56 * YEAR + 3), before.anchor, before.now().at
+    )
     assert (after.gap_known, after.now().at - before.now().at) == (True, 60_000)
     assert after.now().iso(12_345) == before.now().iso(12_345)
 
 
 @pytest.mark.parametrize("step", [10 * YEAR, -10 * YEAR])
 def test_rule_7_a_stepped_wall_clock_changes_labels_and_no_timer(step):
-    machine = Fake()
+    machine = FakeMachine()
     clock = Clock(machine, None, 0)
     before = clock.now()
-    assert not clock.follow_wall()
-    machine.booted += step
-    assert clock.follow_wall()
+    assert not clock.follow_wall_clock()
+    machine.wall_at_boot += step
+    assert clock.follow_wall_clock()
     assert (clock.now().at, clock.now().wall) == (before.at, before.wall + step)
 
 
@@ -57,8 +63,8 @@ def test_rule_7_a_stepped_wall_clock_changes_labels_and_no_timer(step):
 def test_rule_7_a_reboot_is_measured_only_by_two_trusted_clocks(
     was_synced, is_synced, later, known
 ):
-    before = Clock(Fake(synced=was_synced), None, 0)
-    machine = Fake("second boot", 20_000, before.now().wall + later, is_synced)
+    before = Clock(FakeMachine(synced=was_synced), None, 0)
+    machine = FakeMachine("second boot", 20_000, before.now().wall + later, is_synced)
     after = Clock(machine, before.anchor, before.now().at)
     assert after.gap_known == known
     assert after.now().at - before.now().at == 20_000 + (later if known else 0)
@@ -66,8 +72,8 @@ def test_rule_7_a_reboot_is_measured_only_by_two_trusted_clocks(
 
 
 def test_a_battery_backed_clock_can_be_declared_trusted():
-    before = Clock(Fake(), None, 0, trust=True)
-    machine = Fake("second boot", booted=before.now().wall + HOUR)
+    before = Clock(FakeMachine(), None, 0, trust=True)
+    machine = FakeMachine("second boot", wall_at_boot=before.now().wall + HOUR)
     assert Clock(machine, before.anchor, before.now().at, trust=True).gap_known
 
 

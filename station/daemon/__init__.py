@@ -1,1 +1,1 @@
-"""A running station: its parts, and the one loop that owns the state."""
+"""This package assembles a running station and holds the main loop, which owns the state."""

@@ -1,4 +1,4 @@
-"""Putting a station together from its config, running it and taking it apart."""
+"""This module builds a station's components from its config, runs them and shuts them down."""
 
 from collections.abc import Sequence
 from contextlib import ExitStack, closing, suppress
@@ -26,10 +26,16 @@ from station.roster import fallback
 from station.roster.reloader import Reloader
 from station.settings.config import Settings
 
-TIMELINE = 2_000  # events
+TIMELINE_EVENTS = 2_000
 
 
 class Daemon:
+    """A daemon is one whole running station, either a board or a rig.
+
+    Tests and the demo can give it a gpiozero `pin_factory`, `extra_routes` for the web page, and
+    another `root` under which to find the machine's system files.
+    """
+
     def __init__(
         self,
         settings: Settings,
@@ -44,50 +50,56 @@ class Daemon:
         self._extra_routes = extra_routes
         self._root = root
         self._queue = InputQueue()
-        self._reloader = Reloader(self._config.station, self._queue.lists, self._reload_failed)
-        self.power_off = False  # whether it stopped because the power is about to go
+        self._reloader = Reloader(
+            self._config.station, self._queue.submit_directory, self._reload_failed
+        )
+        self.power_off = False  # whether the station stopped because its power is about to fail
 
     def stop(self) -> None:
-        """Safe in a signal handler and on any thread."""
+        """Ask the station to stop. This is safe in a signal handler and on any thread."""
         self._queue.stop()
 
     def reload(self) -> None:
-        """Read the roster and the other lists again. Safe in a signal handler."""
+        """Read the roster and the other lists again. This is safe in a signal handler."""
         self._reloader.request()
 
     def run(self) -> None:
+        """Start the station, and return when it has stopped."""
         with ExitStack() as stack:
-            parts = self._assemble(stack)
-            loop = MainLoop(self._queue, parts)
-            clock, journal = parts.clock, parts.journal
-            lost = bool(journal.damage or journal.fault)
+            components = self._assemble(stack)
+            loop = MainLoop(self._queue, components)
+            clock, journal = components.clock, components.journal
+            history_lost = bool(journal.damage or journal.fault)
             loop.handle(
-                QueuedInput(i.Started(__version__, clock.anchor, clock.gap_known, lost), "station")
+                QueuedInput(
+                    i.Started(__version__, clock.anchor, clock.gap_known, history_lost), "station"
+                )
             )
             loop.handle(QueuedInput(i.Trouble("journal_damaged", journal.damage), "station"))
             if self._settings.lists_fault:
                 self._reload_failed(self._settings.lists_fault)
             else:
                 fallback.keep(self._config.station)
-            watch = HostMonitor(
+            host_monitor = HostMonitor(
                 self._config,
                 self._root,
-                parts.panel.grounded,
-                lambda: parts.engine.state.incident.is_open,
-                self._queue.trouble,
-                self._shut_down,
+                components.panel.grounded,
+                lambda: components.engine.state.incident.is_open,
+                self._queue.report_trouble,
+                self._stop_for_power_loss,
             )
-            with closing(parts.pool), self._reloader, watch:
-                loop.beat()
-                for display in parts.displays:
+            with closing(components.pool), self._reloader, host_monitor:
+                loop.feed_watchdogs()
+                for display in components.displays:
                     display.start()
-                parts.pool.start()
-                parts.notifier.say("READY=1")
+                components.pool.start()
+                components.notifier.say("READY=1")
                 loop.run()
-                parts.notifier.say("STOPPING=1")
+                components.notifier.say("STOPPING=1")
             loop.finish()
 
     def _assemble(self, stack: ExitStack) -> Components:
+        """Build the components, and put each one that needs closing on the stack."""
         config, station, queue = self._config, self._config.station, self._queue
         broker = endpoint(config)
         stack.enter_context(lock.hold(station.data_dir))
@@ -96,55 +108,65 @@ class Daemon:
         state = engine.state
         clock = Clock(Machine(self._root), state.anchor, state.at, trust=station.trust_clock)
         if config.mqtt.embedded:
-            broker = self._embed(stack, broker)
-        link = MqttLink(broker, journal, partial(queue.command, "mqtt"), queue.alive, queue.wake)
+            broker = self._start_embedded_broker(stack, broker)
+        link = MqttLink(
+            broker, journal, partial(queue.submit_command, "mqtt"), queue.alive, queue.wake
+        )
         stack.enter_context(closing(link))
         panel = Panel(config, partial(queue.submit, "button"), queue.alive, self._pin_factory)
         stack.enter_context(closing(panel))
         pool = ReaderPool(config, state, partial(queue.submit, "tag"), panel.power_readers)
         notifier = stack.enter_context(closing(Notifier()))
-        parts = Components(engine, journal, clock, link, panel, pool, notifier, [panel, link])
+        components = Components(engine, journal, clock, link, panel, pool, notifier, [panel, link])
         if config.web:
-            parts.displays.append(stack.enter_context(closing(self._page(parts))))
-        return parts
+            components.displays.append(stack.enter_context(closing(self._build_page(components))))
+        return components
 
-    def _page(self, parts: Components) -> Display:
-        from station.web.routes import (
-            StationAccess,  # a station with no page never loads the server
-        )
+    def _build_page(self, components: Components) -> Display:
+        """Build the web server for the commander's page."""
+        # These are imported here so that a station with no page never loads the web server.
+        from station.web.routes import StationAccess
         from station.web.server import Page
 
         station = StationAccess(
-            rules=lambda: parts.engine.rules,
-            accept=partial(self._queue.command, "page"),
+            rules=lambda: components.engine.rules,
+            accept=partial(self._queue.submit_command, "page"),
             alive=self._queue.alive,
-            wall=lambda: parts.clock.now().wall,
-            link_problem=lambda: parts.link.problem,
-            recent=partial(_recent, parts),
+            wall=lambda: components.clock.now().wall,
+            link_problem=lambda: components.link.problem,
+            recent=partial(_recent_events, components),
         )
-        trouble = partial(self._queue.trouble, "page_fault")
+        trouble = partial(self._queue.report_trouble, "page_fault")
         return Page(self._config, station, trouble, self._extra_routes)
 
-    def _embed(self, stack: ExitStack, broker: Endpoint) -> Endpoint:
-        from station.mqtt.broker import embedded_broker  # and with Mosquitto, never this
+    def _start_embedded_broker(self, stack: ExitStack, broker: Endpoint) -> Endpoint:
+        """Start the embedded broker, and return the endpoint with the port that the broker got."""
+        # This is imported here so that a station that uses Mosquitto never loads it.
+        from station.mqtt.broker import embedded_broker
 
         port = stack.enter_context(embedded_broker(self._config.mqtt.port))
-        with suppress(OSError):  # only `status` and `send` need it
+        with suppress(OSError):  # Only `station status` and `station send` need this file.
             (self._config.station.data_dir / PORT_FILE).write_text(f"{port}\n")
         return replace(broker, port=port)
 
     def _reload_failed(self, problem: str) -> None:
         text = f"The lists cannot be read, and the old ones stay in use. {problem}"
-        self._queue.trouble("roster_fault", text)
+        self._queue.report_trouble("roster_fault", text)
 
-    def _shut_down(self) -> None:
+    def _stop_for_power_loss(self) -> None:
+        """Stop the station because its power is about to fail."""
         self.power_off = True
         self.stop()
 
 
-def _recent(parts: Components) -> list[Record]:
-    """For the page's timeline, with other boards' times as our clock has them."""
-    now, journal = parts.clock.now(), parts.journal
-    own = map(wire.decode_record, journal.latest(parts.engine.state.seq, TIMELINE))
-    heard = (replace(r, time=now.iso(r.at)) for r in journal.history.heard(TIMELINE))
+def _recent_events(components: Components) -> list[Record]:
+    """Return the latest events for the page's timeline, with peers' times put on our clock."""
+    now, journal = components.clock.now(), components.journal
+    own = map(
+        wire.decode_record, journal.latest_events(components.engine.state.seq, TIMELINE_EVENTS)
+    )
+    heard = (
+        replace(record, time=now.iso(record.at))
+        for record in journal.history.heard(TIMELINE_EVENTS)
+    )
     return sorted((*own, *heard), key=lambda record: record.at)

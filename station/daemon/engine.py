@@ -1,4 +1,8 @@
-"""The rules, the journal and the state, kept in step: decide, store, apply."""
+"""This module keeps the rules, the journal and the state in step.
+
+An input is first decided, which gives events. The events are then stored in the journal, and only
+then applied to the state.
+"""
 
 from dataclasses import replace
 
@@ -10,23 +14,28 @@ from station.core.rules import Rules
 from station.core.state import State
 from station.core.transaction import Refusal
 from station.core.view import view
-from station.peers.exchange import PeerNews
+from station.peers.exchange import PeerUpdate
 from station.records.journal import Journal
 from station.records.store import CommandOutcome, new_id
 
 
 class Engine:
+    """The engine turns inputs and peers' events into stored events and a new state."""
+
     def __init__(self, rules: Rules, journal: Journal) -> None:
         self.rules = replace(rules, journal=journal.id, run=new_id())
         self._journal = journal
-        self.wake_at: int | None = None
+        self.wake_at: int | None = None  # the station time at which the rules next need a tick
 
     @property
     def state(self) -> State:
         return self._journal.history.state
 
     def decide(self, given: i.Input, source: e.Source, now: Now) -> list[e.Record] | Refusal:
-        """Commit what it gives, before anything else."""
+        """Return the events that an input causes, or the reason for refusing the input.
+
+        The caller must `commit` the events before it uses the engine for anything else.
+        """
         if isinstance(result := decide(self.rules, self.state, given, source, now), Refusal):
             return result
         self.wake_at = result.wake_at
@@ -35,28 +44,31 @@ class Engine:
     def commit(
         self, records: list[e.Record], command: tuple[str, CommandOutcome] | None = None
     ) -> None:
+        """Store the events, with the id and outcome of any command, and apply them to the state."""
         self._journal.append(records, command)
         self._journal.history.append(records)
 
-    def hear(self, news: PeerNews, now: Now) -> list[e.Record] | None:
-        """Gives this station's own events that follow from the news, or None if there was none.
+    def apply_peer_update(self, update: PeerUpdate, now: Now) -> list[e.Record] | None:
+        """Apply and store what has arrived from other stations.
 
-        It is tried out before it is stored: an event that met a bug would meet it at every start.
+        Return this station's own resulting events, or None if nothing was new. Peers' events are
+        tried out before they are stored, because a stored event that met a bug would meet it at
+        every start.
         """
-        if not news.events and news.neighbours == self.rules.neighbours:
+        if not update.events and update.neighbours == self.rules.neighbours:
             return None
-        rules, log_start = self.rules, self.state.summary_seq
-        self.rules = replace(rules, neighbours=news.neighbours)
+        old_rules, snapshot_seq = self.rules, self.state.summary_seq
+        self.rules = replace(old_rules, neighbours=update.neighbours)
         try:
-            self._journal.history.hear([received.record for received in news.events])
+            self._journal.history.hear([received.record for received in update.events])
             view(self.rules, self.state, now)
-            records = self.decide(i.PeersChanged(news.unaged), "station", now)
+            records = self.decide(i.PeersChanged(update.unknown_age_ids), "station", now)
             assert not isinstance(records, Refusal)
         except Exception:
-            self.rules = rules
-            if news.events:
+            self.rules = old_rules
+            if update.events:
                 self._journal.rebuild()
             raise
-        self._journal.add_heard(log_start, news.events)
+        self._journal.add_peer_events(snapshot_seq, update.events)
         self.commit(records)
         return records

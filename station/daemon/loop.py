@@ -1,6 +1,8 @@
-"""The one loop that owns the state: decide, store, apply, show.
+"""This module is the main loop, the only thread that changes the station's state.
 
-Every other thread only puts inputs on the queue and reads finished views.
+For each input the loop decides which events follow, stores them, applies them to the state, and
+shows the new view. Other threads only put inputs on the queue and read finished views. Station time
+is in monotonic milliseconds.
 """
 
 import logging
@@ -32,12 +34,14 @@ from station.readers.pool import ReaderPool
 from station.records.journal import Journal
 from station.records.store import CommandOutcome
 
-HOUSEKEEPING = 0.5
-MAIL_TIME = 0.05
+HOUSEKEEPING_SECONDS = 0.5
+PEER_READ_SECONDS = 0.05  # the longest that one pass of the loop spends reading peers' messages
 log = logging.getLogger(__name__)
 
 
 class Display(Protocol):
+    """A display is anything that shows views: the panel, the MQTT link or the web page."""
+
     def start(self) -> None: ...
     def show(self, view: View) -> None: ...
     def close(self) -> None: ...
@@ -45,6 +49,8 @@ class Display(Protocol):
 
 @dataclass(frozen=True)
 class Components:
+    """These are the pieces of a running station that the main loop drives."""
+
     engine: Engine
     journal: Journal
     clock: Clock
@@ -56,136 +62,161 @@ class Components:
 
 
 class MainLoop:
-    def __init__(self, queue: InputQueue, parts: Components) -> None:
-        self._queue, self._parts = queue, parts
-        self._engine, self._journal, self._clock = parts.engine, parts.journal, parts.clock
-        self._mailbox = parts.link.mailbox
-        self._exchange = PeerExchange(parts.engine.rules, parts.journal, self._mailbox, self._at)
-        self._shown: View | None = None
+    """The main loop handles queued inputs, deadlines and peers' messages, one at a time."""
+
+    def __init__(self, queue: InputQueue, components: Components) -> None:
+        self._queue, self._components = queue, components
+        self._engine = components.engine
+        self._journal = components.journal
+        self._clock = components.clock
+        self._mailbox = components.link.mailbox
+        self._exchange = PeerExchange(
+            components.engine.rules, components.journal, self._mailbox, self._station_time
+        )
+        self._shown_view: View | None = None
 
     @property
-    def _at(self) -> int:
+    def _station_time(self) -> int:
         return self._clock.now().at
 
     def run(self) -> None:
-        tidied = 0.0
+        """Serve inputs and deadlines until the queue is told to stop."""
+        last_housekeeping = 0.0
         while not self._queue.stopping:
-            if time.monotonic() - tidied >= HOUSEKEEPING:
-                tidied = time.monotonic()
-                self.beat()
+            if time.monotonic() - last_housekeeping >= HOUSEKEEPING_SECONDS:
+                last_housekeeping = time.monotonic()
+                self.feed_watchdogs()
                 self._housekeeping()
-            if self._mailbox or self._at >= self._exchange.wake_at:
-                self._trade()
-            wait = min(
-                tidied + HOUSEKEEPING - time.monotonic(), (self._exchange.wake_at - self._at) / 1000
+            if self._mailbox or self._station_time >= self._exchange.wake_at:
+                self._exchange_with_peers()
+            wait_seconds = min(
+                last_housekeeping + HOUSEKEEPING_SECONDS - time.monotonic(),
+                (self._exchange.wake_at - self._station_time) / 1000,
             )
-            wait = 0.001 if self._mailbox else max(0.001, wait)
+            wait_seconds = 0.001 if self._mailbox else max(0.001, wait_seconds)
             if self._engine.wake_at is not None:
-                wait = min(wait, (self._engine.wake_at - self._at) / 1000)
-            if wait <= 0:  # a deadline goes before whatever is queued
+                wait_seconds = min(wait_seconds, (self._engine.wake_at - self._station_time) / 1000)
+            if wait_seconds <= 0:  # A deadline goes before whatever is queued.
                 self.handle(QueuedInput(i.Tick(), "clock"))
-            elif message := self._queue.take(wait):
+            elif message := self._queue.take(wait_seconds):
                 began = time.monotonic()
                 self.handle(message)
-                self._queue.took(time.monotonic() - began)
+                self._queue.record_handling_time(time.monotonic() - began)
 
-    def beat(self) -> None:
-        """Only this loop feeds the three watchdogs: ours, systemd's and the lights' timer."""
-        self._queue.beat = time.monotonic()
-        self._parts.notifier.say("WATCHDOG=1")
-        self._parts.panel.pulse()
+    def feed_watchdogs(self) -> None:
+        """Feed the three watchdogs: the queue's heartbeat, systemd's and the lights' timer.
+
+        Only this loop feeds them, so that they all notice if it stalls.
+        """
+        self._queue.last_heartbeat = time.monotonic()
+        self._components.notifier.say("WATCHDOG=1")
+        self._components.panel.pulse()
 
     def finish(self) -> None:
-        """A press or placement made just before the stop still counts."""
+        """Handle what is still queued, so that a last press or tap counts, and record the stop."""
         for _ in range(len(self._queue)):
             if message := self._queue.take(0):
                 self.handle(message)
         self.handle(QueuedInput(i.Stopping(), "station"))
 
-    def _trade(self) -> None:
-        """Read other stations' messages, for no longer than an alarm can wait."""
-        until, records = time.monotonic() + MAIL_TIME, None
+    def _exchange_with_peers(self) -> None:
+        """Take in peers' messages and answer them, for no longer than an alarm can wait."""
+        deadline, records = time.monotonic() + PEER_READ_SECONDS, None
         try:
-            while time.monotonic() < until and (mail := self._mailbox.collect()):
-                self._exchange.receive(*mail, self._at)
+            while time.monotonic() < deadline and (incoming := self._mailbox.take_incoming()):
+                self._exchange.receive(*incoming, self._station_time)
             now = self._clock.now()
-            records = self._engine.hear(self._exchange.turn(now.at), now)
-        except Exception:  # the board must stand alone, whatever it is sent
+            records = self._engine.apply_peer_update(self._exchange.poll(now.at), now)
+        except Exception:  # The board must keep working, whatever it is sent.
             log.exception("could not take in another station's word")
             text = "The station failed to take in another's word. Check the boards by radio."
-            self._queue.trouble("software_fault", text)
+            self._queue.report_trouble("software_fault", text)
         if records is not None:
             self._show(records, now)
-            self._report_journal()
-        self._exchange.speak(self._at)
+            self._report_journal_fault()
+        self._exchange.announce(self._station_time)
 
     def _housekeeping(self) -> None:
-        if self._clock.follow_wall():
+        """Record any change of the wall clock, and save whatever the journal has not yet stored."""
+        if self._clock.follow_wall_clock():
             self.handle(QueuedInput(i.ClockChanged(self._clock.anchor), "clock"))
         self._journal.save()
-        self._report_journal()
+        self._report_journal_fault()
 
     def handle(self, message: QueuedInput | Directory) -> None:
+        """Handle one input, or a newly loaded directory of people and passports."""
         if isinstance(message, Directory):
             self._engine.rules = replace(self._engine.rules, directory=message)
-            self._parts.pool.report_again()  # a resting tag may be known now
+            self._components.pool.report_again()  # A tag on a reader may be known now.
             message = QueuedInput(i.ListsLoaded(), "station")
-        self._decide(message)
-        self._report_journal()
+        self._process_input(message)
+        self._report_journal_fault()
 
-    def _report_journal(self) -> None:
+    def _report_journal_fault(self) -> None:
+        """Raise or clear the `journal_fault` trouble to match the journal's condition."""
         if self._journal.fault != self._engine.state.troubles.get("journal_fault"):
-            self._decide(QueuedInput(i.Trouble("journal_fault", self._journal.fault), "station"))
+            self._process_input(
+                QueuedInput(i.Trouble("journal_fault", self._journal.fault), "station")
+            )
 
-    def _decide(self, message: QueuedInput) -> None:
+    def _process_input(self, message: QueuedInput) -> None:
+        """Decide, store, show and reply to one input. A repeated command gets its first reply."""
         command_id = stored_as = message.command_id
         digest = ""
         if command_id is not None and message.reply:
             digest = _digest(message.given)
-            earlier = self._journal.outcome(command_id)
+            earlier = self._journal.command_outcome(command_id)
             if earlier and earlier.digest != digest and isinstance(message.given, CALLS_FOR_HELP):
-                # It is raised under the used id, and a repeat of it still acts only once.
-                earlier = self._journal.outcome(stored_as := f"{command_id}\n{digest}")
+                # A call for help is raised even if its id was used for another command. It is
+                # stored under the id and the digest, so that a repeat still acts only once.
+                earlier = self._journal.command_outcome(stored_as := f"{command_id}\n{digest}")
             if earlier:
                 reused = "This id was already used for another command. Send a new id."
                 message.reply(command_id, earlier.error if earlier.digest == digest else reused)
                 return
         now = self._clock.now()
         try:
-            result = _too_late(message) or self._engine.decide(message.given, message.source, now)
+            result = _refuse_stale_answer(message) or self._engine.decide(
+                message.given, message.source, now
+            )
         except Exception:
             if message.source in ("clock", "station"):
-                raise  # the timers themselves are broken, so the station must not look alive
+                raise  # The timers themselves are broken, so the station must not look alive.
             # One input that meets a bug must not take everyone else off the board.
             log.exception("could not handle %r", message.given)
             text = "The station failed to handle a tag, button or command. Check the board by eye."
-            self._queue.trouble("software_fault", text)
+            self._queue.report_trouble("software_fault", text)
             result = Refusal("The station failed to handle this command; see its log.")
         error, records = (str(result), []) if isinstance(result, Refusal) else (None, result)
         command = None if stored_as is None else (stored_as, CommandOutcome(digest, error))
         self._engine.commit(records, command)
         if records:
             self._show(records, now)
-            self._exchange.speak(now.at)
-        if heard := "failed" if error and message.source == "button" else cue(records):
-            self._parts.panel.cue(heard)
+            self._exchange.announce(now.at)
+        if cue_name := "failed" if error and message.source == "button" else cue(records):
+            self._components.panel.cue(cue_name)
         if message.reply:
             message.reply(command_id, error)
 
     def _show(self, records: list[e.Record], now: Now) -> None:
+        """Pass new events and any changed view to the displays, the readers and the log."""
         rules, state = self._engine.rules, self._engine.state
-        self._parts.link.stored(records)
-        picture = view(rules, state, now)
-        if self._shown is None or replace(self._shown, time=picture.time) != picture:
-            self._shown = picture
-            for display in self._parts.displays:
-                display.show(picture)
-        self._parts.pool.write(pending_writes(rules, state))
-        _log(records)
+        self._components.link.events_stored(records)
+        new_view = view(rules, state, now)
+        if self._shown_view is None or replace(self._shown_view, time=new_view.time) != new_view:
+            self._shown_view = new_view
+            for display in self._components.displays:
+                display.show(new_view)
+        self._components.pool.write(pending_writes(rules, state))
+        _log_events(records)
 
 
-def _too_late(message: QueuedInput) -> Refusal | None:
-    """A PAR that waited out a stall would answer what fell due meanwhile, and run on too long."""
+def _refuse_stale_answer(message: QueuedInput) -> Refusal | None:
+    """Refuse a PAR answer that waited in the queue while the station was stalled.
+
+    Such an answer would also cover a PAR that fell due meanwhile, and would set its next deadline
+    too late.
+    """
     match message.given:
         case AnswerPar() | AnswerForSelf() | i.SlotButton(down=True) | i.IncidentButton(held=False):
             if message.stale:
@@ -194,13 +225,16 @@ def _too_late(message: QueuedInput) -> Refusal | None:
 
 
 def _digest(command: i.Input) -> str:
-    """Of what was given, so that it stays the same when a later release adds optional keys."""
+    """Return a hash that tells a repeated command from a different one with the same id.
+
+    Default values are left out, so the hash stays the same when a later release adds optional keys.
+    """
     assert isinstance(command, Command)
     given = wire.adapter(type(command)).dump_json(command, exclude_defaults=True)
     return sha256(command.DO.encode() + given).hexdigest()[:16]
 
 
-def _log(records: list[e.Record]) -> None:
+def _log_events(records: list[e.Record]) -> None:
     for record in records:
         if isinstance(record.event, e.AlertRaised):
             log.warning("%s", record.event.text)

@@ -1,4 +1,4 @@
-"""The way into the main loop, for every other thread."""
+"""This module is the queue through which every other thread gives inputs to the main loop."""
 
 import time
 from dataclasses import dataclass, field
@@ -11,57 +11,80 @@ from station.core.rules import Directory
 from station.distress import CALLS_FOR_HELP
 from station.inbox import Reply
 
-STALLED_AFTER = 5.0  # longer than a slow SD card takes to sync
-BACKLOG = 0.5  # seconds of work, which is the longest that commands can hold up a mayday
+# The main loop counts as stalled after this many seconds, longer than a slow SD card takes to sync.
+STALLED_AFTER = 5.0
+# Commands are refused once this much work is queued, so they can delay a mayday by no more.
+MAX_BACKLOG_SECONDS = 0.5
 
 
 @dataclass(frozen=True)
 class QueuedInput:
+    """A queued input holds an input, its source and, for a command, its id and reply callback."""
+
     given: i.Input
     source: Source
     command_id: str | None = None
     reply: Reply | None = None
-    made: float = field(default_factory=time.monotonic)
+    queued_at: float = field(default_factory=time.monotonic)
 
     @property
     def stale(self) -> bool:
-        return time.monotonic() - self.made > STALLED_AFTER
+        """Return whether the input has waited so long that the main loop must have stalled."""
+        return time.monotonic() - self.queued_at > STALLED_AFTER
 
 
 class InputQueue:
-    """Every method but `take` is safe on any thread, and `stop` also in a signal handler."""
+    """This queue feeds the main loop, and also tells other threads whether that loop is alive.
+
+    Every method but `take` is safe on any thread, and `stop` is also safe in a signal handler.
+    """
 
     def __init__(self) -> None:
         self._items: SimpleQueue[QueuedInput | Directory | None] = SimpleQueue()
         self.stopping = False
-        self.beat = time.monotonic()
-        self._cost = 0.0  # of one input, lately
+        self.last_heartbeat = time.monotonic()
+        self._seconds_per_input = 0.0  # a moving average
 
-    def took(self, seconds: float) -> None:
-        self._cost += (min(seconds, BACKLOG / 5) - self._cost) / 8
+    def record_handling_time(self, seconds: float) -> None:
+        """Add the time that one input took to the moving average, capping any spike."""
+        self._seconds_per_input += (
+            min(seconds, MAX_BACKLOG_SECONDS / 5) - self._seconds_per_input
+        ) / 8
 
     def alive(self) -> bool:
-        return time.monotonic() - self.beat < STALLED_AFTER
+        """Return whether the main loop has given a heartbeat recently."""
+        return time.monotonic() - self.last_heartbeat < STALLED_AFTER
 
     def submit(self, source: Source, given: i.Input) -> None:
-        """What a part says of its own health is the station's word, not a tag's or a button's."""
-        own = isinstance(given, i.ReaderHealth | i.Trouble)
-        self._items.put(QueuedInput(given, "station" if own else source))
+        """Queue an input. A report of health comes from the station, whatever `source` says."""
+        is_health_report = isinstance(given, i.ReaderHealth | i.Trouble)
+        self._items.put(QueuedInput(given, "station" if is_health_report else source))
 
-    def trouble(self, kind: str, text: str | None) -> None:
+    def report_trouble(self, kind: str, text: str | None) -> None:
+        """Report a fault of the given kind, or clear the fault if `text` is None."""
         self.submit("station", i.Trouble(kind, text))
 
-    def command(self, source: Source, command_id: str, command: Command, reply: Reply) -> None:
-        """Nothing overtakes: a mayday that passed an earlier `mayday.clear` would be cleared."""
-        if len(self) * self._cost > BACKLOG and not isinstance(command, CALLS_FOR_HELP):
+    def submit_command(
+        self, source: Source, command_id: str, command: Command, reply: Reply
+    ) -> None:
+        """Queue a command, or refuse it if the loop is busy and it is not a call for help.
+
+        Even a call for help keeps its place in the queue, because a mayday that overtook an earlier
+        `mayday.clear` would be cleared by it.
+        """
+        if len(self) * self._seconds_per_input > MAX_BACKLOG_SECONDS and not isinstance(
+            command, CALLS_FOR_HELP
+        ):
             reply(command_id, "The station is busy. Send it again.")
         else:
             self._items.put(QueuedInput(command, source, command_id, reply))
 
-    def lists(self, directory: Directory) -> None:
+    def submit_directory(self, directory: Directory) -> None:
+        """Queue a newly loaded directory of people and passports."""
         self._items.put(directory)
 
     def wake(self) -> None:
+        """Make a waiting `take` return, without giving it an input."""
         self._items.put(None)
 
     def stop(self) -> None:
@@ -69,6 +92,7 @@ class InputQueue:
         self.wake()
 
     def take(self, timeout: float) -> QueuedInput | Directory | None:
+        """Return the next item, or None after a wake-up or `timeout` seconds."""
         try:
             return self._items.get(timeout=timeout)
         except Empty:

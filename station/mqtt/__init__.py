@@ -1,1 +1,1 @@
-"""The station on MQTT: its topics, its connection, its commands and its embedded broker."""
+"""This package puts the station on MQTT: its topics, its connection and its embedded broker."""

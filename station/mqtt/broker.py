@@ -1,4 +1,7 @@
-"""The embedded broker, for a station with no other. It listens on loopback only."""
+"""This module runs an MQTT broker inside the station's process, for a station with no other.
+
+The broker is amqtt, and it listens on loopback only.
+"""
 
 import asyncio
 import logging
@@ -7,15 +10,18 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 from station.mqtt.endpoint import PLAIN_PORT
-from station.mqtt.ports import HOST, free_port
+from station.mqtt.ports import LOOPBACK, free_port
 
 log = logging.getLogger(__name__)
 
 
 @contextmanager
-def embedded_broker(wanted: int | None) -> Iterator[int]:
-    """Run a broker and give its port. With no port asked for, any will do if 1883 is taken."""
-    port = free_port("The embedded broker", wanted, PLAIN_PORT)
+def embedded_broker(requested_port: int | None) -> Iterator[int]:
+    """Run a broker on its own thread, and give the port that it listens on.
+
+    If no port is requested, the broker takes 1883, or any free port when 1883 is in use.
+    """
+    port = free_port("The embedded broker", requested_port, PLAIN_PORT)
     stopping = threading.Event()
     listening = threading.Event()
     thread = threading.Thread(
@@ -31,14 +37,19 @@ def embedded_broker(wanted: int | None) -> Iterator[int]:
 
 
 async def _serve(port: int, listening: threading.Event, stopping: threading.Event) -> None:
-    from amqtt.broker import Broker  # large, and a station with Mosquitto never needs it
+    """Start the broker, set `listening`, and run until `stopping` is set."""
+    # amqtt is large, and a station that uses Mosquitto never needs to load it.
+    from amqtt.broker import Broker
     from amqtt.errors import BrokerError
 
-    for noisy in ("amqtt", "transitions", "asyncio"):
-        logging.getLogger(noisy).setLevel(logging.CRITICAL)
+    for noisy_logger in ("amqtt", "transitions", "asyncio"):
+        logging.getLogger(noisy_logger).setLevel(logging.CRITICAL)
 
-    class Mended(Broker):  # type: ignore[misc]
-        """amqtt 0.12 sends each new client the retained messages of everyone's subscriptions."""
+    class PatchedBroker(Broker):  # type: ignore[misc]
+        """This broker sends a client the retained messages of its own subscriptions only.
+
+        amqtt 0.12 sends each new client the retained messages of everyone's subscriptions.
+        """
 
         async def _publish_retained_messages_for_subscription(
             self, subscription: tuple[str, int], session: object
@@ -46,9 +57,9 @@ async def _serve(port: int, listening: threading.Event, stopping: threading.Even
             if any(session is other for other, _ in self._subscriptions.get(subscription[0], ())):
                 await super()._publish_retained_messages_for_subscription(subscription, session)
 
-    broker = Mended(
+    broker = PatchedBroker(
         {
-            "listeners": {"default": {"type": "tcp", "bind": f"{HOST}:{port}"}},
+            "listeners": {"default": {"type": "tcp", "bind": f"{LOOPBACK}:{port}"}},
             "plugins": {"amqtt.plugins.authentication.AnonymousAuthPlugin": {}},
         }
     )
@@ -61,8 +72,10 @@ async def _serve(port: int, listening: threading.Event, stopping: threading.Even
         listening.set()
     while not stopping.is_set():
         await asyncio.sleep(0.2)
-        if (delivery := broker._broadcast_task).done():  # amqtt would go on taking messages
+        # If its delivery task dies, amqtt goes on accepting messages that it will never send.
+        if (delivery := broker._broadcast_task).done():
             raise RuntimeError("the embedded broker stopped delivering") from delivery.exception()
-    await asyncio.sleep(0.5)  # amqtt acknowledges the last `offline` before it has passed it on
+    # amqtt acknowledges the station's final `offline` status before it has sent it to subscribers.
+    await asyncio.sleep(0.5)
     with suppress(TimeoutError):
         await asyncio.wait_for(broker.shutdown(), 1)

@@ -1,4 +1,4 @@
-"""A short visit to a running station, for the command line."""
+"""This module is the MQTT client that command-line tools use to talk to a running station."""
 
 import json
 import time
@@ -15,62 +15,75 @@ from station.mqtt.endpoint import Endpoint
 
 
 class Unreachable(Exception):
-    """The station cannot be heard. The message says how far the call got."""
+    """The station or its broker did not answer. The message says which step failed."""
 
 
 class StationClient:
+    """A blocking client reads one station's retained topics and sends the station commands.
+
+    Each method raises Unreachable if no answer comes within `timeout` seconds.
+    """
+
     def __init__(self, endpoint: Endpoint, timeout: float) -> None:
         self._endpoint = endpoint
         self._timeout = timeout
-        self._heard: dict[str, dict[str, Any]] = {}
-        self._replies: dict[str, dict[str, Any]] = {}
+        self._latest_by_topic: dict[str, dict[str, Any]] = {}
+        self._replies_by_id: dict[str, dict[str, Any]] = {}
         self.client = endpoint.client()
-        self.client.on_connect = self._connected
-        self.client.on_message = self._message
+        self.client.on_connect = self._on_connect
+        self.client.on_message = self._on_message
 
     def online(self) -> bool:
-        return self._retained("status").get("state") == "online"
+        """Return whether the station's retained status is `online`."""
+        return self._read_retained("status").get("state") == "online"
 
     def state(self) -> dict[str, Any]:
-        return self._retained("state")
+        """Return the station's latest published view, as parsed JSON."""
+        return self._read_retained("state")
 
     def send(self, command: Mapping[str, Any]) -> dict[str, Any]:
+        """Send a command, with a new id unless it has one, and return the station's reply."""
         if not self.online():
             raise Unreachable(f"{self._endpoint.root} is offline, so nothing was sent. Start it.")
         message = {"id": uuid.uuid4().hex, **command}
         self.client.publish(self._endpoint.topic("command"), json.dumps(message), 1)
-        self._until(
-            lambda: message["id"] in self._replies,
+        self._wait_until(
+            lambda: message["id"] in self._replies_by_id,
             f"{self._endpoint.root} did not reply, so the command may or may not have acted. "
             "Look at `station status`, and check that this account may publish commands.",
         )
-        return self._replies[message["id"]]
+        return self._replies_by_id[message["id"]]
 
     def echo(self) -> None:
-        """Publish, and hear it come back. A broker drops what an account may not send, unsaid."""
-        self._until(self.client.is_connected, f"{self._endpoint} does not answer. Restart it.")
+        """Check that this account may use the station's topics, by hearing its own message back.
+
+        A broker gives no error when it drops a message that an account may not send.
+        """
+        self._wait_until(self.client.is_connected, f"{self._endpoint} does not answer. Restart it.")
         self.client.publish(self._endpoint.topic("reply"), '{"id": "doctor", "ok": true}', 1)
-        self._until(
-            lambda: "doctor" in self._replies,
+        self._wait_until(
+            lambda: "doctor" in self._replies_by_id,
             f"{self._endpoint} does not let this account use {self._endpoint.root}/. Mend its ACL.",
         )
 
-    def _retained(self, name: str) -> dict[str, Any]:
-        self._until(
-            lambda: name in self._heard,
+    def _read_retained(self, name: str) -> dict[str, Any]:
+        """Return the latest message on one of the station's retained topics, waiting if need be."""
+        self._wait_until(
+            lambda: name in self._latest_by_topic,
             f"The broker at {self._endpoint} has no word of {self._endpoint.root}. "
             "Start the station with `station run`.",
         )
-        return self._heard[name]
+        return self._latest_by_topic[name]
 
-    def _until(self, done: Callable[[], bool], otherwise: str) -> None:
+    def _wait_until(self, done: Callable[[], bool], failure_text: str) -> None:
+        """Serve the connection until `done()` is true, or raise Unreachable with `failure_text`."""
         deadline = time.monotonic() + self._timeout
         while not done():
-            lost = self.client.loop(0.05) != MQTTErrorCode.MQTT_ERR_SUCCESS
-            if not done() and (lost or time.monotonic() > deadline):
-                raise Unreachable(otherwise)
+            disconnected = self.client.loop(0.05) != MQTTErrorCode.MQTT_ERR_SUCCESS
+            if not done() and (disconnected or time.monotonic() > deadline):
+                raise Unreachable(failure_text)
 
-    def _connected(self, client: Client, _: Any, flags: Any, reason: ReasonCode, __: Any) -> None:
+    def _on_connect(self, client: Client, _: Any, flags: Any, reason: ReasonCode, __: Any) -> None:
         if reason.is_failure:
             raise Unreachable(
                 f"The broker at {self._endpoint} refused the connection: {reason}. "
@@ -78,26 +91,27 @@ class StationClient:
             )
         client.subscribe([(self._endpoint.topic(name), 1) for name in ("reply", "state", "status")])
 
-    def _message(self, client: Client, _: Any, message: MQTTMessage) -> None:
+    def _on_message(self, client: Client, _: Any, message: MQTTMessage) -> None:
         with suppress(ValueError):
             if isinstance(data := json.loads(message.payload), dict):
                 name = message.topic.rpartition("/")[2]
-                self._heard[name] = data
+                self._latest_by_topic[name] = data
                 if name == "reply":
-                    self._replies[str(data.get("id"))] = data
+                    self._replies_by_id[str(data.get("id"))] = data
 
 
 @contextmanager
 def call(endpoint: Endpoint, timeout: float) -> Iterator[StationClient]:
-    caller = StationClient(endpoint, timeout)
+    """Connect to the broker and give a client for the station. `timeout` is in seconds."""
+    station_client = StationClient(endpoint, timeout)
     try:
-        endpoint.connect(caller.client)
+        endpoint.connect(station_client.client)
     except OSError as error:
         raise Unreachable(
             f"No broker answers at {endpoint}: {error.strerror or error}. "
             "Check that the station and its broker are running."
         ) from None
     try:
-        yield caller
+        yield station_client
     finally:
-        caller.client.disconnect()
+        station_client.client.disconnect()

@@ -1,4 +1,4 @@
-"""Where the broker is, how to log in, and what the topics are called."""
+"""This module works out from the config where the broker is and what the topics are called."""
 
 import socket
 import ssl
@@ -14,34 +14,40 @@ from station.settings.schema import Config, MqttSection
 from station.settings.secrets import secret
 
 PLAIN_PORT, TLS_PORT = 1883, 8883
-# The broker sends the will after one and a half of these without a word.
-KEEPALIVE = 5
-PORT_FILE = "broker-port"
+# The broker publishes the station's last will after 1.5 times this long with no packet.
+KEEPALIVE_SECONDS = 5
+PORT_FILE = "broker-port"  # This file in the data directory holds the embedded broker's port.
 
 
 @dataclass(frozen=True)
 class Endpoint:
+    """An endpoint holds a broker's address, the login for it, and one station's topic root."""
+
     host: str
     port: int
     root: str  # <prefix>/<station id>
     username: str | None = None
     password: str | None = field(default=None, repr=False)
     tls: ssl.SSLContext | None = None
-    discovery_prefix: str | None = None  # Home Assistant's, if it is wanted
+    discovery_prefix: str | None = None  # Home Assistant's topic prefix; None turns discovery off
 
     def __str__(self) -> str:
         return f"{self.host}:{self.port}"
 
     @property
     def prefix(self) -> str:
-        """With its closing slash."""
+        """Return the start that all stations' topics share, including its final slash."""
         return self.root[: self.root.rindex("/") + 1]
 
     def topic(self, name: str) -> str:
+        """Return the full name of one of this station's topics, such as `state`."""
         return f"{self.root}/{name}"
 
     def client(self, client_id: str = "") -> Client:
-        """A client for one connection. Reusing one would resend its stale retained messages."""
+        """Make a paho client for one connection.
+
+        A client that was used again would resend its out-of-date retained messages.
+        """
         client = Client(
             CallbackAPIVersion.VERSION2, client_id, protocol=MQTTv311, reconnect_on_failure=False
         )
@@ -52,9 +58,9 @@ class Endpoint:
         return client
 
     def connect(self, client: Client) -> None:
-        """Raises OSError."""
+        """Connect the client to the broker, or raise OSError."""
         try:
-            client.connect(self.host, self.port, KEEPALIVE)
+            client.connect(self.host, self.port, KEEPALIVE_SECONDS)
         except UnicodeError as error:
             raise OSError(f"not a host name: {error}") from None
         # Otherwise a second small message waits 40 ms for the first one's TCP acknowledgement.
@@ -63,29 +69,31 @@ class Endpoint:
 
 
 def endpoint(config: Config) -> Endpoint:
+    """Build the station's endpoint from its config, reading its password and TLS files."""
     mqtt = config.mqtt
     port = mqtt.port or (TLS_PORT if mqtt.tls else PLAIN_PORT)
     if mqtt.embedded and mqtt.port is None:
-        with suppress(OSError, ValueError):  # the daemon notes the port that it got
+        with suppress(OSError, ValueError):  # The daemon writes down which port its broker got.
             port = int((config.station.data_dir / PORT_FILE).read_text())
     root = f"{mqtt.prefix}/{config.station.id}"
     password = secret("mqtt", "password", mqtt.password_file, mqtt.password_env)
     discovery = config.home_assistant.discovery_prefix if config.home_assistant.enabled else None
-    return Endpoint(mqtt.host, port, root, mqtt.username, password, _tls(mqtt), discovery)
+    return Endpoint(mqtt.host, port, root, mqtt.username, password, _tls_context(mqtt), discovery)
 
 
-def _tls(mqtt: MqttSection) -> ssl.SSLContext | None:
+def _tls_context(mqtt: MqttSection) -> ssl.SSLContext | None:
+    """Return the TLS context that the config asks for, or None if TLS is off."""
     if not mqtt.tls:
         return None
-    failed: tuple[str, Path | None] = ("ca_file", mqtt.ca_file)
+    loading: tuple[str, Path | None] = ("ca_file", mqtt.ca_file)
     try:
         context = ssl.create_default_context(cafile=mqtt.ca_file)
         if mqtt.cert_file:
-            failed = ("cert_file and key_file", mqtt.cert_file)
+            loading = ("cert_file and key_file", mqtt.cert_file)
             context.load_cert_chain(mqtt.cert_file, mqtt.key_file, password="")
     except OSError as error:
         raise UserError(
-            f"[mqtt], {failed[0]}: cannot load {failed[1]} ({error.strerror}). "
+            f"[mqtt], {loading[0]}: cannot load {loading[1]} ({error.strerror}). "
             "Give readable PEM files, the key without a passphrase."
         ) from None
     return context

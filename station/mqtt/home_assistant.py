@@ -1,4 +1,8 @@
-"""The discovery message that makes a station a device in Home Assistant. It gives no commands."""
+"""This module builds the discovery message that makes a station a device in Home Assistant.
+
+The device has sensors and a tag scanner, which Home Assistant calls components. None of them can
+send the station a command.
+"""
 
 import re
 from collections.abc import Iterator
@@ -8,8 +12,9 @@ from typing import Any, get_args
 from station import __version__
 from station.core.view import Light, View
 
-Entry = dict[str, Any]
-FLAGS = {
+Json = dict[str, Any]
+# Each id maps to a label and to the Jinja condition, over the view, that turns the sensor on.
+PROBLEM_SENSORS = {
     "par_overdue": (
         "PAR overdue",
         "value_json.alerts | selectattr('kind', 'eq', 'par_overdue') | list",
@@ -20,30 +25,36 @@ FLAGS = {
     ),
     "mayday": ("Mayday", "value_json.maydays"),
 }
-COUNTS = {"on_scene": "People on scene", "in_hazard": "People in the hazard zone"}
+# Each key of the view's `counts` maps to the label of its sensor.
+COUNT_SENSORS = {"on_scene": "People on scene", "in_hazard": "People in the hazard zone"}
 
 
 @dataclass(frozen=True)
 class Scan:
-    """The `tag` topic. The `event` topic would also fire for taps made while the link was down."""
+    """A scan is the payload of the `tag` topic, which reports each tap as it happens.
+
+    The `event` topic would not do, because it also delivers taps made while the link was down.
+    """
 
     uid: str
     slot: str
 
 
-def key(text: str) -> str:
-    """In the letters that Home Assistant allows an id."""
-    return re.sub("[^A-Za-z0-9/-]", lambda odd: f"_{ord(odd[0]):02x}", text).replace("/", "_")
+def escape_id(text: str) -> str:
+    """Escape text into the characters that Home Assistant allows in an id."""
+    return re.sub("[^A-Za-z0-9/-]", lambda match: f"_{ord(match[0]):02x}", text).replace("/", "_")
 
 
-def topic(prefix: str, root: str) -> str:
-    return f"{prefix}/device/{key(root)}/config"
+def discovery_topic(prefix: str, root: str) -> str:
+    """Return the topic of the discovery message for the station whose topics are under `root`."""
+    return f"{prefix}/device/{escape_id(root)}/config"
 
 
-def discovery(root: str, view: View) -> Entry:
+def discovery_message(root: str, view: View) -> Json:
+    """Return the discovery message for the station whose topics are under `root`."""
     return {
         "device": {
-            "identifiers": [key(root)],
+            "identifiers": [escape_id(root)],
             "name": view.station,
             "model": f"Passport Station {view.role}",
             "sw_version": __version__,
@@ -51,38 +62,52 @@ def discovery(root: str, view: View) -> Entry:
         "origin": {"name": "Passport Station", "sw_version": __version__},
         "availability": [{"topic": f"{root}/status", "value_template": "{{ value_json.state }}"}],
         "components": {
-            name: {"unique_id": f"{key(root)}_{name}", **entry}
-            for name, entry in _components(root, view)
+            name: {"unique_id": f"{escape_id(root)}_{name}", **component}
+            for name, component in _components(root, view)
         },
     }
 
 
-def _components(root: str, view: View) -> Iterator[tuple[str, Entry]]:
-    state = f"{root}/state"
-    for name, label in COUNTS.items():
-        count = _entity("sensor", label, state, f"value_json.counts.{name}")
+def _components(root: str, view: View) -> Iterator[tuple[str, Json]]:
+    """Yield the id and the settings of each of the station's components."""
+    state_topic = f"{root}/state"
+    for name, label in COUNT_SENSORS.items():
+        count = _entity("sensor", label, state_topic, f"value_json.counts.{name}")
         yield name, count | {"state_class": "measurement"}
-    for name, (label, true) in FLAGS.items():
-        yield name, _problem(label, state, true)
+    for name, (label, condition) in PROBLEM_SENSORS.items():
+        yield name, _problem_sensor(label, state_topic, condition)
     for slot in view.slots:
-        own = f"{root}/slot/{slot.id}"
-        light = _entity("sensor", f"Slot {slot.id}", own, "value_json.light")
+        slot_topic = f"{root}/slot/{slot.id}"
+        light = _entity("sensor", f"Slot {slot.id}", slot_topic, "value_json.light")
         choices = {"device_class": "enum", "options": get_args(Light)}
-        yield f"slot_{key(slot.id)}", light | choices | {"json_attributes_topic": own}
+        yield f"slot_{escape_id(slot.id)}", light | choices | {"json_attributes_topic": slot_topic}
         fault = "value_json.reader == 'fault'"
-        yield f"reader_{key(slot.id)}", _problem(f"Reader {slot.id}", own, fault)
+        yield (
+            f"reader_{escape_id(slot.id)}",
+            _problem_sensor(f"Reader {slot.id}", slot_topic, fault),
+        )
     for number, reader in enumerate(view.rig.readers if view.rig else ()):
         fault = f"value_json.rig.readers[{number}].reader == 'fault'"
-        yield f"reader_{key(reader.id)}", _problem(f"Reader {reader.id}", state, fault)
+        yield (
+            f"reader_{escape_id(reader.id)}",
+            _problem_sensor(f"Reader {reader.id}", state_topic, fault),
+        )
     scanner = {"platform": "tag", "topic": f"{root}/tag", "value_template": "{{ value_json.uid }}"}
     yield "scanner", scanner
 
 
-def _entity(platform: str, name: str, source: str, value: str) -> Entry:
-    template = f"{{{{ {value} }}}}"
-    return {"platform": platform, "name": name, "state_topic": source, "value_template": template}
+def _entity(platform: str, name: str, state_topic: str, expression: str) -> Json:
+    """Describe an entity whose value is a Jinja expression over the payload of a topic."""
+    template = f"{{{{ {expression} }}}}"
+    return {
+        "platform": platform,
+        "name": name,
+        "state_topic": state_topic,
+        "value_template": template,
+    }
 
 
-def _problem(name: str, source: str, true: str) -> Entry:
-    flag = _entity("binary_sensor", name, source, f"'ON' if {true} else 'OFF'")
-    return flag | {"device_class": "problem"}
+def _problem_sensor(name: str, state_topic: str, condition: str) -> Json:
+    """Describe a binary sensor that shows a problem while the Jinja `condition` is true."""
+    sensor = _entity("binary_sensor", name, state_topic, f"'ON' if {condition} else 'OFF'")
+    return sensor | {"device_class": "problem"}

@@ -1,55 +1,70 @@
-"""What passes between the main loop and the link's thread for the talk between stations."""
+"""This module passes messages for and from peers between the main loop and the MQTT thread.
+
+A peer is another station. Outgoing messages are named by their topic below this station's root.
+Incoming messages and subscriptions are named by their topic below the prefix that all stations
+share.
+"""
 
 import threading
 from collections import deque
 from collections.abc import Callable
 
-MAX_MESSAGES, MAX_BYTES = 10_000, 16 * 1024 * 1024
-LONGEST = 256 * 1024 + 1  # of a longer message, this much is enough to refuse it by
+MAX_MESSAGES, MAX_BYTES = 10_000, 16 * 1024 * 1024  # limits of the whole incoming queue
+# A payload is cut to one byte over the limit for a peer's message, which is enough to refuse it.
+TRUNCATE_AT_BYTES = 256 * 1024 + 1
 
 
 class Mailbox:
-    """Past its limits it drops what comes: whatever mattered is asked for again."""
+    """A mailbox holds incoming and outgoing messages, and wakes the thread that must handle them.
+
+    When it is full it drops new incoming messages, because a station asks again for any event that
+    it lacks. A mailbox is true while an incoming message is waiting.
+    """
 
     def __init__(self, wake_loop: Callable[[], None], wake_link: Callable[[], None]) -> None:
         self._wake_loop = wake_loop
         self._wake_link = wake_link
         self._lock = threading.Lock()
         self._incoming: deque[tuple[str, bytes]] = deque()
-        self._size = 0
-        self.posted: deque[tuple[str, str]] = deque(maxlen=200)
-        self.kept: dict[str, str] = {}
-        self.topics: frozenset[str] = frozenset()
+        self._incoming_bytes = 0
+        self.outgoing: deque[tuple[str, str]] = deque(maxlen=200)
+        self.retained: dict[str, str] = {}
+        self.subscriptions: frozenset[str] = frozenset()
 
-    def deliver(self, topic: str, payload: bytes) -> None:
+    def put_incoming(self, topic: str, payload: bytes) -> None:
+        """Queue a received message for the main loop."""
         with self._lock:
-            if len(self._incoming) >= MAX_MESSAGES or self._size >= MAX_BYTES:
+            if len(self._incoming) >= MAX_MESSAGES or self._incoming_bytes >= MAX_BYTES:
                 return
-            self._incoming.append((topic, payload[:LONGEST]))
-            self._size += min(len(payload), LONGEST)
-            first = len(self._incoming) == 1
-        if first:
+            self._incoming.append((topic, payload[:TRUNCATE_AT_BYTES]))
+            self._incoming_bytes += min(len(payload), TRUNCATE_AT_BYTES)
+            was_empty = len(self._incoming) == 1
+        if was_empty:
             self._wake_loop()
 
-    def collect(self) -> tuple[str, bytes] | None:
+    def take_incoming(self) -> tuple[str, bytes] | None:
+        """Remove and return the oldest received topic and payload, or None if none is waiting."""
         with self._lock:
             if not self._incoming:
                 return None
             topic, payload = self._incoming.popleft()
-            self._size -= len(payload)
+            self._incoming_bytes -= len(payload)
         return topic, payload
 
     def __bool__(self) -> bool:
         return bool(self._incoming)
 
-    def post(self, name: str, payload: str) -> None:
-        self.posted.append((name, payload))
+    def publish(self, name: str, payload: str) -> None:
+        """Publish a message now or never, so that no broker stores it."""
+        self.outgoing.append((name, payload))
         self._wake_link()
 
-    def keep(self, name: str, payload: str) -> None:
-        self.kept = {**self.kept, name: payload}
+    def publish_retained(self, name: str, payload: str) -> None:
+        """Publish a retained message, now and again on each new connection."""
+        self.retained = {**self.retained, name: payload}
         self._wake_link()
 
-    def listen(self, topics: frozenset[str]) -> None:
-        self.topics = topics
+    def set_subscriptions(self, topics: frozenset[str]) -> None:
+        """Subscribe to these topics, in place of those that were given before."""
+        self.subscriptions = topics
         self._wake_link()

@@ -1,23 +1,29 @@
-"""Finding a port on loopback to listen on."""
+"""This module finds a free TCP port on loopback for a server to listen on."""
 
 import logging
 import socket
 
 from station.errors import UserError
 
-HOST = "127.0.0.1"
+LOOPBACK = "127.0.0.1"
 log = logging.getLogger(__name__)
 
 
-def free_port(user: str, wanted: int | None, usual: int) -> int:
+def free_port(server_name: str, requested: int | None, default: int) -> int:
+    """Return the requested port, or raise UserError if it cannot be used.
+
+    With no request, return the default port, or any free port if the default is in use.
+    `server_name` says in messages which server needs the port.
+    """
     try:
-        with socket.create_server((HOST, usual if wanted is None else wanted)) as probe:
+        with socket.create_server((LOOPBACK, default if requested is None else requested)) as probe:
             return int(probe.getsockname()[1])
     except OSError as error:
-        if wanted is not None:
+        if requested is not None:
             raise UserError(
-                f"{user} cannot listen on port {wanted}: {error.strerror}. Choose another port."
+                f"{server_name} cannot listen on port {requested}: {error.strerror}. "
+                "Choose another port."
             ) from None
-    port = free_port(user, 0, usual)
-    log.warning("port %d is taken. %s uses port %d.", usual, user, port)
+    port = free_port(server_name, 0, default)
+    log.warning("port %d is taken. %s uses port %d.", default, server_name, port)
     return port

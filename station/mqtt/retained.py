@@ -1,6 +1,7 @@
-"""Taking back what an earlier config left retained on the broker.
+"""This module removes the retained messages that an earlier config left on the broker.
 
-The broker is asked what it holds, so this works after a lost SD card too.
+These are the topics of removed slots, and Home Assistant's discovery message. The broker is asked
+what it holds, so this also works after an SD card has been lost.
 """
 
 from collections.abc import Iterator
@@ -14,34 +15,45 @@ from station.mqtt import home_assistant
 from station.mqtt.endpoint import Endpoint
 
 
-class Retained:
+class RetainedCleaner:
+    """A cleaner compares retained messages with the present config, and gives corrections.
+
+    The caller subscribes to `filters`, and passes each retained message to `corrections`.
+    """
+
     def __init__(self, endpoint: Endpoint, view: View) -> None:
         root, prefix = endpoint.root, endpoint.discovery_prefix
-        # In this order, an entity goes before the topic that it reads.
-        self.filters = (home_assistant.topic("+", root), endpoint.topic("slot/+"))
-        self._slots = {endpoint.topic(f"slot/{slot.id}") for slot in view.slots}
-        self._topic = home_assistant.topic(prefix, root) if prefix else None
-        self._discovery = home_assistant.discovery(root, view)
+        # In this order, a Home Assistant entity is removed before the topic that it reads.
+        self.filters = (home_assistant.discovery_topic("+", root), endpoint.topic("slot/+"))
+        self._slot_topics = {endpoint.topic(f"slot/{slot.id}") for slot in view.slots}
+        self._discovery_topic = home_assistant.discovery_topic(prefix, root) if prefix else None
+        self._discovery = home_assistant.discovery_message(root, view)
 
     def covers(self, topic: str) -> bool:
-        return any(topic_matches_sub(one, topic) for one in self.filters)
+        """Return whether the topic is one that this cleaner looks after."""
+        return any(topic_matches_sub(topic_filter, topic) for topic_filter in self.filters)
 
-    def announce(self) -> Iterator[tuple[str, str]]:
-        if self._topic:
-            yield self._topic, wire.dumps(self._discovery)
+    def discovery_messages(self) -> Iterator[tuple[str, str]]:
+        """Yield the topic and payload of the discovery message, if Home Assistant is enabled."""
+        if self._discovery_topic:
+            yield self._discovery_topic, wire.dumps(self._discovery)
 
-    def tidy(self, topic: str, payload: bytes) -> Iterator[tuple[str, str]]:
-        """What to publish, retained, on finding this."""
-        if topic == self._topic:
-            if gone := self._gone(payload):
+    def corrections(self, topic: str, payload: bytes) -> Iterator[tuple[str, str]]:
+        """Yield the topics and payloads to publish, retained, on finding this retained message.
+
+        An empty payload removes a topic from the broker.
+        """
+        if topic == self._discovery_topic:
+            if removed := self._removed_components(payload):
                 # Home Assistant drops a component that is named with its platform alone.
-                components = self._discovery["components"] | gone
+                components = self._discovery["components"] | removed
                 yield topic, wire.dumps(self._discovery | {"components": components})
-                yield from self.announce()
-        elif payload and topic not in self._slots:
+                yield from self.discovery_messages()
+        elif payload and topic not in self._slot_topics:
             yield topic, ""
 
-    def _gone(self, payload: bytes) -> dict[str, dict[str, str]]:
+    def _removed_components(self, payload: bytes) -> dict[str, dict[str, str]]:
+        """Return the components of an old discovery message that the station no longer has."""
         with suppress(ValueError, LookupError, TypeError, AttributeError, RecursionError):
             return {
                 name: {"platform": entry["platform"]}

@@ -1,7 +1,7 @@
-"""One connection to the broker, from the will to the last acknowledgement.
+"""This module handles one connection to the broker, from setting the last will to disconnecting.
 
-Only the link's thread touches paho, so no callback races with a publish, and an exception in one
-ends the connection in plain sight.
+Only the MQTT thread touches the paho client. So no callback races with a publish, and an exception
+in a callback ends the connection instead of being hidden.
 """
 
 import select
@@ -17,19 +17,24 @@ from station import wire
 from station.core.view import SlotView, View
 from station.mqtt.endpoint import Endpoint
 from station.mqtt.mailbox import Mailbox
-from station.mqtt.retained import Retained
+from station.mqtt.retained import RetainedCleaner
 
-EVENT_WINDOW = 50  # unacknowledged events
-BACKLOG = 200  # unacknowledged messages of any kind; past this, pictures and replies wait
+MAX_UNACKED_EVENTS = 50
+MAX_UNACKED_MESSAGES = 200  # With this many of any kind, views and replies wait.
 
 
 class Outbox(Protocol):
-    sent: int
+    """An outbox holds this station's events, numbered by `seq`, for publishing in order."""
 
-    def after(self, seq: int, limit: int) -> list[tuple[int, str]]: ...
+    sent: int  # The broker has acknowledged every event up to this `seq`.
+
+    def after(self, seq: int, limit: int) -> list[tuple[int, str]]:
+        """Return the `seq` and JSON text of up to `limit` events that follow `seq`."""
 
 
 class Session:
+    """A session is one connection. It tracks what it has published and what is unacknowledged."""
+
     def __init__(
         self,
         endpoint: Endpoint,
@@ -41,99 +46,115 @@ class Session:
         self._outbox = outbox
         self._on_command = on_command
         self._mailbox = mailbox
-        self._topics: frozenset[str] = frozenset()
-        self._kept: dict[str, str] = {}
-        self._unacked: dict[int, int | None] = {}  # message id to event seq, oldest first
-        self._last_event = outbox.sent
-        self._slots: dict[str, SlotView] = {}
-        self._status: str | None = None
-        self._retained: Retained | None = None
-        self.ready = False
+        self._subscriptions: frozenset[str] = frozenset()
+        self._published_retained: dict[str, str] = {}
+        # Each MQTT message id maps to its event's `seq`, or to None. The oldest comes first.
+        self._unacked: dict[int, int | None] = {}
+        self._last_published_seq = outbox.sent
+        self._published_slots: dict[str, SlotView] = {}
+        self._published_status: str | None = None
+        self._cleaner: RetainedCleaner | None = None
+        self.connected = False
         self._client = client = endpoint.client(f"station:{endpoint.root}")
-        client.max_inflight_messages_set(0)  # the windows above do this job
+        client.max_inflight_messages_set(0)  # This class applies its own limits instead.
         client.will_set(endpoint.topic("status"), wire.encode(wire.Status("offline")), 1, True)
-        client.on_connect = self._connected
-        client.on_message = self._message
-        client.on_publish = self._acknowledged
+        client.on_connect = self._on_connect
+        client.on_message = self._on_message
+        client.on_publish = self._on_acknowledged
         endpoint.connect(client)
 
     @property
     def congested(self) -> bool:
-        return len(self._unacked) >= BACKLOG
+        """Return whether so much is unacknowledged that views and replies should wait."""
+        return len(self._unacked) >= MAX_UNACKED_MESSAGES
 
     @property
-    def drained(self) -> bool:
+    def all_acknowledged(self) -> bool:
         return not self._unacked
 
-    def exchange(self, wake: int, timeout: float) -> None:
-        """Wait for the broker or the `wake` descriptor. Raises OSError when the connection ends."""
+    def poll(self, wake_fd: int, timeout: float) -> None:
+        """Wait up to `timeout` seconds for the broker or `wake_fd`, then read and write packets.
+
+        Raises OSError when the connection ends.
+        """
         client, sock = self._client, self._client.socket()
         if sock is None:
             raise ConnectionError("the connection was closed")
         buffered = isinstance(sock, ssl.SSLSocket) and sock.pending() > 0
         writers = [sock.fileno()] if client.want_write() else []
         readable, writable, _ = select.select(
-            [sock.fileno(), wake], writers, [], 0 if buffered else timeout
+            [sock.fileno(), wake_fd], writers, [], 0 if buffered else timeout
         )
-        for step, wanted in (
+        for step, needed in (
             (client.loop_read, buffered or sock.fileno() in readable),
             (client.loop_write, bool(writable)),
             (client.loop_misc, True),
         ):
-            if wanted and step() != MQTTErrorCode.MQTT_ERR_SUCCESS:
+            if needed and step() != MQTTErrorCode.MQTT_ERR_SUCCESS:
                 raise ConnectionError("the connection was lost")
 
     def send_events(self) -> None:
-        room = EVENT_WINDOW - (self._last_event - self._outbox.sent)
-        for seq, payload in self._outbox.after(self._last_event, room) if room > 0 else ():
+        """Publish the outbox's next events, as far as the limit on unacknowledged events allows."""
+        room = MAX_UNACKED_EVENTS - (self._last_published_seq - self._outbox.sent)
+        for seq, payload in self._outbox.after(self._last_published_seq, room) if room > 0 else ():
             self._publish("event", payload, seq=seq)
-            self._last_event = seq
+            self._last_published_seq = seq
 
-    def begin(self, view: View) -> None:
-        """The present comes before any backlog, and before `online`."""
-        self._mailbox.posted.clear()  # what was for that moment only
-        self._retained = Retained(self._endpoint, view)
-        self._client.subscribe([(topic, 0) for topic in self._retained.filters])
+    def send_opening_messages(self, view: View) -> None:
+        """Publish the present view, and start cleaning up old retained messages.
+
+        Subscribers must get the view before any backlog of events, and before `online`.
+        """
+        self._mailbox.outgoing.clear()  # Messages queued while offline are out of date.
+        self._cleaner = RetainedCleaner(self._endpoint, view)
+        self._client.subscribe([(topic, 0) for topic in self._cleaner.filters])
         self.send_view(view)
-        self._retain(self._retained.announce())
+        self._publish_retained(self._cleaner.discovery_messages())
 
-    def _retain(self, messages: Iterable[tuple[str, str]]) -> None:
+    def _publish_retained(self, messages: Iterable[tuple[str, str]]) -> None:
         for topic, payload in messages:
             self._client.publish(topic, payload, 0, retain=True)
 
     def send_view(self, view: View) -> None:
+        """Publish the view, and the topic of each slot that has changed."""
         self._publish("state", wire.encode(view), retain=True)
         for slot in view.slots:
-            if self._slots.get(slot.id) != slot:
+            if self._published_slots.get(slot.id) != slot:
                 self._publish(f"slot/{slot.id}", wire.encode(slot), retain=True)
-                self._slots[slot.id] = slot
+                self._published_slots[slot.id] = slot
 
-    def send_mail(self) -> None:
+    def send_mailbox(self) -> None:
+        """Bring the subscriptions into line with the mailbox, and publish its outgoing messages."""
         mailbox, client, prefix = self._mailbox, self._client, self._endpoint.prefix
-        topics, kept = mailbox.topics, mailbox.kept
-        if new := topics - self._topics:
-            client.subscribe([(prefix + topic, 1) for topic in sorted(new)])
-        if old := self._topics - topics:
-            client.unsubscribe([prefix + topic for topic in old])
-        for name, payload in kept.items():
-            if self._kept.get(name) != payload:
+        topics, retained = mailbox.subscriptions, mailbox.retained
+        if added := topics - self._subscriptions:
+            client.subscribe([(prefix + topic, 1) for topic in sorted(added)])
+        if removed := self._subscriptions - topics:
+            client.unsubscribe([prefix + topic for topic in removed])
+        for name, payload in retained.items():
+            if self._published_retained.get(name) != payload:
                 self._publish(name, payload, retain=True)
-        self._topics, self._kept = topics, kept
-        while mailbox.posted and not client.want_write():  # a stalled broker gets no backlog
-            name, payload = mailbox.posted.popleft()
+        self._subscriptions, self._published_retained = topics, retained
+        # Stop when the socket is full, so that no backlog builds up for a stalled broker.
+        while mailbox.outgoing and not client.want_write():
+            name, payload = mailbox.outgoing.popleft()
             client.publish(self._endpoint.topic(name), payload, 0)
 
     def send_status(self, status: Literal["online", "offline"]) -> None:
-        if status != self._status:
+        """Publish the status, if it has changed."""
+        if status != self._published_status:
             self._publish("status", wire.encode(wire.Status(status)), retain=True)
-            self._status = status
+            self._published_status = status
 
     def send_reply(self, payload: str) -> None:
         self._publish("reply", payload)
 
     def close(self) -> None:
-        """Leave politely only if the broker has our `offline`; otherwise let it send the will."""
-        if self._status == "offline" and self.drained:
+        """Close the connection, with a clean disconnect only if the broker has our `offline`.
+
+        Otherwise the broker publishes the last will, which says `offline` for us.
+        """
+        if self._published_status == "offline" and self.all_acknowledged:
             self._client.disconnect()
         if sock := self._client.socket():
             sock.close()
@@ -141,30 +162,34 @@ class Session:
     def _publish(
         self, name: str, payload: str | bytes, *, retain: bool = False, seq: int | None = None
     ) -> None:
+        """Publish at QoS 1 on one of this station's topics. `seq` is given for an event."""
         sent = self._client.publish(self._endpoint.topic(name), payload, 1, retain)
         if sent.rc != MQTTErrorCode.MQTT_ERR_SUCCESS:
             raise ConnectionError("the connection was lost")
         self._unacked[sent.mid] = seq
 
-    def _connected(self, client: Client, _: Any, flags: Any, reason: ReasonCode, __: Any) -> None:
+    def _on_connect(self, client: Client, _: Any, flags: Any, reason: ReasonCode, __: Any) -> None:
         if reason.is_failure:
             raise ConnectionError(f"it refused the connection: {reason}")
         client.subscribe(self._endpoint.topic("command"), 1)
-        self.ready = True
+        self.connected = True
 
-    def _message(self, client: Client, _: Any, message: MQTTMessage) -> None:
+    def _on_message(self, client: Client, _: Any, message: MQTTMessage) -> None:
         topic, payload = message.topic, bytes(message.payload)
-        if self._retained and self._retained.covers(topic):
+        if self._cleaner and self._cleaner.covers(topic):
             if message.retain:
-                self._retain(self._retained.tidy(topic, payload))
+                self._publish_retained(self._cleaner.corrections(topic, payload))
         elif message.retain and not topic.endswith(("/crew", "/status")):
-            pass  # an old command, or an old word that would pass for a live one
+            pass  # A retained command or peer message is old, and must not pass for a live one.
         elif topic == self._endpoint.topic("command"):
             self._on_command(payload)
         else:
-            self._mailbox.deliver(topic.removeprefix(self._endpoint.prefix), payload)
+            self._mailbox.put_incoming(topic.removeprefix(self._endpoint.prefix), payload)
 
-    def _acknowledged(self, client: Client, _: Any, mid: int, reason: Any, __: Any) -> None:
-        if self._unacked.pop(mid, None) is not None:
-            waiting = (seq - 1 for seq in self._unacked.values() if seq is not None)
-            self._outbox.sent = next(waiting, self._last_event)
+    def _on_acknowledged(
+        self, client: Client, _: Any, message_id: int, reason: Any, __: Any
+    ) -> None:
+        """Advance `outbox.sent` to just before the oldest event that is still unacknowledged."""
+        if self._unacked.pop(message_id, None) is not None:
+            before_unacked = (seq - 1 for seq in self._unacked.values() if seq is not None)
+            self._outbox.sent = next(before_unacked, self._last_published_seq)

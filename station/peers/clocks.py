@@ -1,7 +1,10 @@
-"""Asking other stations, and learning from each round trip how their clocks stand to ours.
+"""This module sends requests (asks) to peers, and learns their clocks from each round trip.
 
-A station read its clock at some moment after we asked. Taking it to have been the moment that we
-asked makes its events a little older than they are, and so no deadline later.
+All times are station time, in monotonic milliseconds. A part is one board's events in one incident
+and one run, and each part has its own offset from our clock.
+
+A peer reads its clock at some moment after we ask. We assume that it did so at the moment of
+asking, which makes its events seem a little older than they are, and so never delays a deadline.
 """
 
 from collections.abc import Callable
@@ -9,64 +12,74 @@ from dataclasses import dataclass, replace
 
 from station.peers.messages import Ask, Replay, encode
 
-SLOWEST = 5_000  # a longer round trip says too little
-FRESH = 60_000
-DRIFT = 10_000  # two crystals part by at most one in this many
-KEPT = 2_000  # asks, and parts
+MAX_ROUND_TRIP_MS = 5_000  # A longer round trip says too little about a clock.
+OFFSET_MAX_AGE_MS = 60_000  # An older offset is measured again.
+DRIFT_RATIO = 10_000  # Two crystals drift apart by at most one millisecond in this many.
+MAX_REMEMBERED = 2_000  # the limit on unanswered asks, and also on offsets
 
 
 @dataclass(frozen=True)
-class Sent:
+class SentAsk:
+    """This is an ask that awaits its reply, with the station that was asked and the time."""
+
     station: str
     ask: Ask
     at: int
 
 
 @dataclass(frozen=True)
-class Offset:
-    ms: int  # add it to their time to get ours
-    at: int
+class ClockOffset:
+    """An offset is the measured difference between a peer's clock and ours."""
 
-    def aged(self, now: int) -> int:
-        return self.ms - max(0, now - self.at) // DRIFT
+    ms: int  # Add this to the peer's time to get ours.
+    measured_at: int
+
+    def after_drift(self, now: int) -> int:
+        """Return the offset, less the most that the clocks can have drifted since it was read."""
+        return self.ms - max(0, now - self.measured_at) // DRIFT_RATIO
 
 
-class Clocks:
-    def __init__(self, run: str, post: Callable[[str, str], None]) -> None:
-        self._run = run
-        self._post = post
-        self._count = 0
-        self._sent: dict[str | None, Sent] = {}
-        self._pinged: dict[str, int] = {}
-        self.offsets: dict[str, Offset] = {}  # by part
+class PeerClocks:
+    """This class sends asks, matches replies to them, and keeps each part's clock offset."""
+
+    def __init__(self, run: str, publish: Callable[[str, str], None]) -> None:
+        self._run = run  # the id of this run of the daemon, which keeps the ids of asks unique
+        self._publish = publish
+        self._ask_count = 0
+        self._unanswered: dict[str | None, SentAsk] = {}  # by the ask's id
+        self._clock_asked_at: dict[str, int] = {}  # by station
+        self.offsets: dict[str, ClockOffset] = {}  # by part
 
     def ask(self, station: str, ask: Ask, now: int) -> None:
-        self._count += 1
-        ask = replace(ask, id=f"{self._run}-{self._count}")
-        self._sent[ask.id] = Sent(station, ask, now)
-        self._sent.pop(f"{self._run}-{self._count - KEPT}", None)
-        self._post(f"ask/{station}", encode(ask))
+        """Send an ask to a station under a new id, and remember when it was sent."""
+        self._ask_count += 1
+        ask = replace(ask, id=f"{self._run}-{self._ask_count}")
+        self._unanswered[ask.id] = SentAsk(station, ask, now)
+        self._unanswered.pop(f"{self._run}-{self._ask_count - MAX_REMEMBERED}", None)
+        self._publish(f"ask/{station}", encode(ask))
 
-    def keep_fresh(self, station: str, part: str, now: int) -> None:
+    def refresh_offset(self, station: str, part: str, now: int) -> None:
+        """Ask for a station's clock, at most once a second, if the offset is missing or old."""
         offset = self.offsets.get(part)
-        due = offset is None or now - offset.at > FRESH
-        if due and now - self._pinged.get(station, now - SLOWEST) >= 1_000:
-            self._pinged[station] = now
+        due = offset is None or now - offset.measured_at > OFFSET_MAX_AGE_MS
+        if due and now - self._clock_asked_at.get(station, now - MAX_ROUND_TRIP_MS) >= 1_000:
+            self._clock_asked_at[station] = now
             self.ask(station, Ask(0, 0), now)
 
-    def answered(self, station: str, replay: Replay, now: int) -> Sent | None:
-        """What it answers, unless we never asked."""
-        sent = self._sent.get(replay.id)
+    def record_reply(self, station: str, replay: Replay, now: int) -> SentAsk | None:
+        """Update the offsets from a reply, and return the ask that it answers, or None if none."""
+        sent = self._unanswered.get(replay.id)
         if sent is None or sent.station != station:
             return None
-        del self._sent[replay.id]
-        for part, theirs in replay.clocks.items() if now - sent.at <= SLOWEST else ():
+        del self._unanswered[replay.id]
+        for part, peer_time in replay.clocks.items() if now - sent.at <= MAX_ROUND_TRIP_MS else ():
             old = self.offsets.pop(part, None)
-            ms = sent.at - theirs
-            # Both are lower bounds, so the higher is the better, unless this trip rules it out.
-            if old and ms < old.aged(now) <= now - theirs:
-                ms = old.aged(now)
-            self.offsets[part] = Offset(ms, now)
-        while len(self.offsets) > KEPT:
+            offset_ms = sent.at - peer_time
+            # The old and new offsets are both lower bounds, so the higher one is better, unless
+            # this round trip shows that the old one is impossible.
+            if old and offset_ms < old.after_drift(now) <= now - peer_time:
+                offset_ms = old.after_drift(now)
+            self.offsets[part] = ClockOffset(offset_ms, now)
+        while len(self.offsets) > MAX_REMEMBERED:
             del self.offsets[next(iter(self.offsets))]
         return sent

@@ -1,4 +1,10 @@
-"""The last word of each board and rig, and how long ago it came."""
+"""This module remembers the latest announcement of each other board and rig, and when it came.
+
+An announcement is what a station says of itself. A board sends its own in a regular beacon, which
+also lists the parts that it holds (a part is one board's events in one incident and one run). A rig
+announces its crew, and its Level I: the incident that it tracks by itself until a board takes over.
+All times are station time, in monotonic milliseconds.
+"""
 
 import re
 from collections.abc import Mapping
@@ -15,111 +21,144 @@ from station.core.sharing.neighbours import (
     RigAnnouncement,
     RigContact,
 )
-from station.peers.clocks import Clocks
+from station.peers.clocks import PeerClocks
 from station.peers.messages import Beacon, UnreadableMessage
 
-BUSY, IDLE = 1_000, 10_000  # between beacons, with an incident and without
-MISSED = 4_000  # a beacon this late means silence
-CURRENT = 3_000  # how long a beacon says what can be fetched
-LAGGING = 5_000
-UNTIMED = 2_000  # how long a rig's Level I waits for its clock to be read
-GARBLED = 60_000  # how long an unreadable message is held against its station
-FORGOTTEN = 2 * 60 * 60_000
+INCIDENT_BEACON_MS, IDLE_BEACON_MS = 1_000, 10_000  # time between beacons
+SILENT_AFTER_MS = 4_000  # A board is silent once its beacon is this late.
+BEACON_VALID_MS = 3_000  # how long a beacon's list of events is relied on for fetching
+BEHIND_AFTER_MS = 5_000  # We are behind a board once we have lacked its events for this long.
+RIG_CLOCK_WAIT_MS = 2_000  # how long a rig's Level I waits for its clock to be read
+UNREADABLE_FOR_MS = 60_000  # how long an unreadable message is held against its station
+FORGET_AFTER_MS = 2 * 60 * 60_000
 MAX_STATIONS = 500
 
 
 @dataclass(frozen=True)
-class Offer:
+class HeardBeacon:
+    """This is a board's latest beacon, with the time at which it arrived."""
+
     beacon: Beacon
     at: int
 
 
 @dataclass(frozen=True)
-class Rig:
+class HeardRig:
+    """This is a rig's latest announcement, with the time at which it arrived."""
+
     announcement: RigAnnouncement
     at: int
 
 
 class Contacts:
-    def __init__(self, clocks: Clocks, now: int) -> None:
+    """This class records what other stations have said, and sums it up for the rules."""
+
+    def __init__(self, clocks: PeerClocks, now: int) -> None:
         self._clocks = clocks
-        self._since = now
-        self.offers: dict[str, Offer] = {}  # by station, as are the next three
-        self._rigs: dict[str, Rig] = {}
+        self._listening_since = now
+        self.beacons: dict[str, HeardBeacon] = {}  # by station, as are the next three
+        self._rigs: dict[str, HeardRig] = {}
         self._online: set[str] = set()
-        self._garbled: dict[str, int] = {}
+        self._unreadable_at: dict[str, int] = {}
 
-    def board(self, station: str, beacon: Beacon, now: int) -> bool:
-        """Whether it has just come into reach."""
-        old = self.offers.get(station)
-        if old or len(self.offers) < MAX_STATIONS:
-            self.offers[station] = Offer(beacon, now)
-        return old is None or now - old.at > CURRENT + (0 if old.beacon.parts else IDLE)
+    def record_beacon(self, station: str, beacon: Beacon, now: int) -> bool:
+        """Record a board's beacon, and return whether the board has just come into reach."""
+        old = self.beacons.get(station)
+        if old or len(self.beacons) < MAX_STATIONS:
+            self.beacons[station] = HeardBeacon(beacon, now)
+        if old is None:
+            return True
+        return now - old.at > BEACON_VALID_MS + (0 if old.beacon.parts else IDLE_BEACON_MS)
 
-    def rig(self, station: str, word: RigAnnouncement | None, now: int) -> None:
-        if word is None:
+    def record_rig(self, station: str, announcement: RigAnnouncement | None, now: int) -> None:
+        """Record a rig's announcement, or forget the rig if the announcement is None."""
+        if announcement is None:
             self._rigs.pop(station, None)
             return
-        maydays = word.level_one.maydays if word.level_one else ()
-        if not re.fullmatch(ID, word.crew) or max(len(word.members), len(maydays)) > 2 * MAX_RIDERS:
+        maydays = announcement.level_one.maydays if announcement.level_one else ()
+        if (
+            not re.fullmatch(ID, announcement.crew)
+            or max(len(announcement.members), len(maydays)) > 2 * MAX_RIDERS
+        ):
             raise UnreadableMessage("it is not a crew that a rig could have")
         if station in self._rigs or len(self._rigs) < MAX_STATIONS:
-            self._rigs[station] = Rig(word, now)
+            self._rigs[station] = HeardRig(announcement, now)
 
-    def status(self, station: str, online: bool) -> None:
+    def record_status(self, station: str, online: bool) -> None:
         self._online.discard(station)
         if online and len(self._online) < 2 * MAX_STATIONS:
             self._online.add(station)
 
-    def garbled(self, station: str, now: int) -> bool:
-        """Whether that is news."""
-        self._garbled = {name: at for name, at in self._garbled.items() if now - at < GARBLED}
-        news = station not in self._garbled and len(self._garbled) < MAX_STATIONS
-        if news or station in self._garbled:
-            self._garbled[station] = now
-        return news
+    def record_unreadable(self, station: str, now: int) -> bool:
+        """Record an unreadable message, and return whether it is the station's first lately."""
+        self._unreadable_at = {
+            name: at for name, at in self._unreadable_at.items() if now - at < UNREADABLE_FOR_MS
+        }
+        is_new = station not in self._unreadable_at and len(self._unreadable_at) < MAX_STATIONS
+        if is_new or station in self._unreadable_at:
+            self._unreadable_at[station] = now
+        return is_new
 
-    def neighbours(self, history: History, lagging: Mapping[str, int], now: int) -> Neighbours:
-        for station, offer in list(self.offers.items()):
-            if now - offer.at >= FORGOTTEN and offer.beacon.journal not in history.state.seen:
-                del self.offers[station]
+    def neighbours(
+        self, history: History, lagging_since: Mapping[str, int], now: int
+    ) -> Neighbours:
+        """Return what is known of every other board and rig, and forget long-silent strangers.
+
+        `lagging_since` says, for each journal whose events we lack, when we began to lack them.
+        """
+        for station, heard in list(self.beacons.items()):
+            if now - heard.at >= FORGET_AFTER_MS and heard.beacon.journal not in history.state.seen:
+                del self.beacons[station]
         boards = {}
         for part in sorted(history.parts.values(), key=lambda part: part.at):
             if part.journal != history.state.own.journal:
                 boards[part.journal] = BoardContact(part.station, BoardAnnouncement(), part.at)
-        for station, board in self.offers.items():
-            beacon, old = board.beacon, boards.get(board.beacon.journal)
-            live = now - board.at < MISSED + (BUSY if beacon.parts else IDLE)
-            last = max(board.at, old.silent_since or board.at) if old else board.at
-            behind = now - lagging.get(beacon.journal, now) >= LAGGING
+        for station, heard in self.beacons.items():
+            beacon, old = heard.beacon, boards.get(heard.beacon.journal)
+            interval_ms = INCIDENT_BEACON_MS if beacon.parts else IDLE_BEACON_MS
+            live = now - heard.at < SILENT_AFTER_MS + interval_ms
+            last_heard_at = max(heard.at, old.silent_since or heard.at) if old else heard.at
+            behind = now - lagging_since.get(beacon.journal, now) >= BEHIND_AFTER_MS
             boards[beacon.journal] = BoardContact(
-                station, beacon.word, None if live else last, behind
+                station, beacon.word, None if live else last_heard_at, behind
             )
         for journal, contact in boards.items():
-            if now - self._garbled.get(contact.station, now - GARBLED) < GARBLED:
+            unreadable_at = self._unreadable_at.get(contact.station)
+            if unreadable_at is not None and now - unreadable_at < UNREADABLE_FOR_MS:
                 boards[journal] = replace(contact, unreadable=True)
-        rigs = (self._rig(station, rig, now) for station, rig in self._rigs.items())
+        rigs = (self._rig_contact(station, rig, now) for station, rig in self._rigs.items())
+        # If two rigs announce one crew, the one that sorts last is kept: online, then newest.
         best_last = sorted(
             rigs, key=lambda rig: (rig.announcement.crew, rig.online, rig.announcement.revision)
         )
-        return Neighbours(boards, {rig.announcement.crew: rig for rig in best_last}, self._since)
+        return Neighbours(
+            boards, {rig.announcement.crew: rig for rig in best_last}, self._listening_since
+        )
 
-    def _rig(self, station: str, rig: Rig, now: int) -> RigContact:
-        word, online = rig.announcement, station in self._online
-        if (level_one := word.level_one) is None:
-            return RigContact(station, word, online, timed=False, current=online)
+    def _rig_contact(self, station: str, rig: HeardRig, now: int) -> RigContact:
+        """Describe a rig for the rules, with its Level I times put on our clock if they can be."""
+        announcement, online = rig.announcement, station in self._online
+        if (level_one := announcement.level_one) is None:
+            return RigContact(station, announcement, online, timed=False, current=online)
         if online:
-            self._clocks.keep_fresh(station, level_one.part, now)
+            self._clocks.refresh_offset(station, level_one.part, now)
         if offset := self._clocks.offsets.get(level_one.part):
-            word = replace(word, level_one=_on_our_clock(level_one, offset.aged(rig.at)))
-        elif now - rig.at < UNTIMED and not level_one.maydays:
-            word = replace(word, level_one=None)
-        lately = offset is not None and now - offset.at < FORGOTTEN
-        return RigContact(station, word, online, offset is not None, online or lately)
+            announcement = replace(
+                announcement, level_one=_on_our_clock(level_one, offset.after_drift(rig.at))
+            )
+        elif now - rig.at < RIG_CLOCK_WAIT_MS and not level_one.maydays:
+            announcement = replace(announcement, level_one=None)
+        clock_read_lately = offset is not None and now - offset.measured_at < FORGET_AFTER_MS
+        return RigContact(
+            station, announcement, online, offset is not None, online or clock_read_lately
+        )
 
 
-def _on_our_clock(level_one: LevelOne, ms: int) -> LevelOne:
+def _on_our_clock(level_one: LevelOne, offset_ms: int) -> LevelOne:
+    """Return the Level I with the offset added to each of its times."""
     due, overdue = (
-        None if at is None else at + ms for at in (level_one.due_at, level_one.overdue_at)
+        None if at is None else at + offset_ms for at in (level_one.due_at, level_one.overdue_at)
     )
-    return replace(level_one, started_at=level_one.started_at + ms, due_at=due, overdue_at=overdue)
+    return replace(
+        level_one, started_at=level_one.started_at + offset_ms, due_at=due, overdue_at=overdue
+    )

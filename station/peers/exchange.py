@@ -1,4 +1,9 @@
-"""One station's side of the talk between stations. It belongs to the main loop."""
+"""This module is one station's side of the protocol between stations. Only the main loop uses it.
+
+A board publishes a regular beacon, which holds its announcement (what it says of itself) and lists
+the events that it has. A rig publishes its crew. A board that lacks events sends an ask, and gets
+them in a replay. All times are station time, in monotonic milliseconds.
+"""
 
 import logging
 import re
@@ -11,145 +16,175 @@ from station.core.rules import Rules
 from station.core.sharing import beacons
 from station.core.sharing.neighbours import BoardAnnouncement, Neighbours, RigAnnouncement
 from station.peers import intake, messages
-from station.peers.clocks import Clocks
-from station.peers.contacts import BUSY, IDLE, Contacts
+from station.peers.clocks import PeerClocks
+from station.peers.contacts import IDLE_BEACON_MS, INCIDENT_BEACON_MS, Contacts
 from station.peers.fetching import Fetcher
 from station.peers.messages import Beacon, Replay, UnreadableMessage
-from station.peers.replays import Archive, Replays
+from station.peers.replays import EventArchive, ReplayServer
 
-SOON, LATER = 100, 500  # between turns, while events are waiting and otherwise
+SHORT_WAIT_MS = 100  # time between polls while events wait, and before a beacon for a newcomer
+LONG_WAIT_MS = 500  # time between polls otherwise
 log = logging.getLogger(__name__)
 
 
 class MessagePort(Protocol):
-    def post(self, name: str, payload: str) -> None:
-        """Publish now or never, so that no broker stores it."""
+    """A message port carries this station's messages to its peers, and chooses what it receives."""
 
-    def keep(self, name: str, payload: str) -> None:
-        """Publish it retained, and again on each connection."""
+    def publish(self, name: str, payload: str) -> None:
+        """Publish a message now or never, so that no broker stores it."""
 
-    def listen(self, topics: frozenset[str]) -> None:
-        """Subscribe to these below the prefix, and to no others."""
+    def publish_retained(self, name: str, payload: str) -> None:
+        """Publish a retained message, now and again on each new connection."""
+
+    def set_subscriptions(self, topics: frozenset[str]) -> None:
+        """Subscribe to these topics below the stations' shared prefix, and to no others."""
 
 
 @dataclass(frozen=True)
-class PeerNews:
+class PeerUpdate:
+    """An update holds peers' events that are ready to apply, and what is known of each peer."""
+
     events: list[wire.Received]
-    unaged: tuple[str, ...]
+    unknown_age_ids: tuple[str, ...]  # crews and people whose timers were set at an unknown time
     neighbours: Neighbours
 
 
 class PeerExchange:
-    def __init__(self, rules: Rules, archive: Archive, port: MessagePort, now: int) -> None:
+    """The exchange reads peers' messages, fetches their events and announces this station."""
+
+    def __init__(self, rules: Rules, archive: EventArchive, port: MessagePort, now: int) -> None:
         self._rules = rules
         self._archive = archive
         self._port = port
-        self._clocks = Clocks(rules.run, port.post)
+        self._clocks = PeerClocks(rules.run, port.publish)
         self._contacts = Contacts(self._clocks, now)
-        self._replays = Replays(archive, port.post)
-        self._fetcher, self._log = Fetcher(self._clocks, self._contacts.offers), -1
-        self._hail = False  # a board has come into reach, and should not wait to hear of this one
-        self._said: tuple[object, int] = (None, now)
-        self._topics: frozenset[str] = frozenset()
-        self.wake_at = now
+        self._replay_server = ReplayServer(archive, port.publish)
+        self._fetcher, self._snapshot_seq = Fetcher(self._clocks, self._contacts.beacons), -1
+        # This is set when a board comes into reach, which should not have to wait for our beacon.
+        self._beacon_soon = False
+        self._last_announced: tuple[object, int] = (None, now)  # what was sent, and when
+        self._subscriptions: frozenset[str] = frozenset()
+        self.wake_at = now  # when `poll` should next be called
 
     @property
-    def _incident(self) -> Fetcher:
-        """What was waiting when the books were closed is of no later incident."""
-        if self._log != (log_start := self._archive.history.state.summary_seq):
-            self._fetcher, self._log = Fetcher(self._clocks, self._contacts.offers), log_start
+    def _current_fetcher(self) -> Fetcher:
+        """Return the fetcher for the present incident, making a new one after each snapshot.
+
+        Events that were waiting when a snapshot was written belong to no later incident.
+        """
+        if self._snapshot_seq != (snapshot_seq := self._archive.history.state.summary_seq):
+            self._fetcher = Fetcher(self._clocks, self._contacts.beacons)
+            self._snapshot_seq = snapshot_seq
         return self._fetcher
 
     def receive(self, topic: str, payload: bytes, now: int) -> None:
-        """`topic` is below the prefix, and begins with the sender's id."""
+        """Handle one message. `topic` is below the shared prefix, and starts with the sender."""
         station, _, name = topic.partition("/")
         if station == self._rules.station or not re.fullmatch(STATION, station):
             return
         try:
             if name.startswith("ask/"):
-                self._replays.answer(station, payload, now)
-            elif name == "crew" and not payload:  # someone has cleared the retained message
-                self._contacts.rig(station, None, now)
+                self._replay_server.answer(station, payload, now)
+            elif name == "crew" and not payload:  # Someone has cleared the retained message.
+                self._contacts.record_rig(station, None, now)
             else:
-                self._dispatch(station, name.partition("/")[0], messages.load(payload), now)
+                self._dispatch(station, name.partition("/")[0], messages.load_json(payload), now)
         except UnreadableMessage as error:
-            self._complain(station, name, error, now)
+            self._report_unreadable(station, name, error, now)
 
     def _dispatch(self, station: str, name: str, data: dict[str, Any], now: int) -> None:
+        """Handle a parsed message by `name`, the level of its topic after the sender's id."""
         if name == "event":
             if data.get("station") != station:
                 raise UnreadableMessage("it names another station")
-            self._take(station, data, now, live=True)
+            self._take_event(station, data, now, live=True)
         elif name == "replay":
-            self._replayed(station, messages.parse(Replay, data), now)
+            self._take_replay(station, messages.parse(Replay, data), now)
         elif name == "beacon":
             beacon = messages.parse(Beacon, data)
             if beacon.journal == self._rules.journal:
                 raise UnreadableMessage("it has a copy of this station's journal")
-            if self._contacts.board(station, beacon, now):
-                self._incident.try_again()
-                self._hail = True
+            if self._contacts.record_beacon(station, beacon, now):
+                self._current_fetcher.reset_backoff()
+                self._beacon_soon = True
         elif name == "crew":
-            self._contacts.rig(station, messages.parse(RigAnnouncement, data), now)
+            self._contacts.record_rig(station, messages.parse(RigAnnouncement, data), now)
         elif name == "status":
-            self._contacts.status(station, data.get("state") == "online")
+            self._contacts.record_status(station, data.get("state") == "online")
 
-    def _take(self, station: str, data: dict[str, Any], now: int, live: bool) -> None:
-        received = intake.read(data)
-        new = self._incident.take(self._archive.history, received, now, live)
-        if new and received.record.stamp.seen and not hasattr(received.record.event, "TYPE"):
+    def _take_event(self, station: str, data: dict[str, Any], now: int, live: bool) -> None:
+        """Check an event and give it to the fetcher. `live` is false for an event in a replay."""
+        received = intake.parse_event(data)
+        is_new = self._current_fetcher.take(self._archive.history, received, now, live)
+        if is_new and received.record.stamp.seen and not hasattr(received.record.event, "TYPE"):
             raise UnreadableMessage(f"this release has no event {received.type[:60]!r}")
 
-    def _replayed(self, station: str, replay: Replay, now: int) -> None:
-        if (sent := self._clocks.answered(station, replay, now)) is None:
+    def _take_replay(self, station: str, replay: Replay, now: int) -> None:
+        """Take the events in a replay, if it answers one of our asks."""
+        if (sent := self._clocks.record_reply(station, replay, now)) is None:
             return
         for data in replay.events:
             try:
-                self._take(station, data, now, live=False)
+                self._take_event(station, data, now, live=False)
             except UnreadableMessage as error:
-                self._complain(station, "replay", error, now)
+                self._report_unreadable(station, "replay", error, now)
                 seq = data.get("seq")
                 if sent.ask.part and type(seq) is int and sent.ask.after < seq <= sent.ask.until:
-                    self._incident.intake.skip(sent.ask.part, seq)  # or it would bar all after it
+                    # Otherwise this event would be asked for again, and block all later ones.
+                    self._current_fetcher.intake.mark_taken(sent.ask.part, seq)
 
-    def _complain(self, station: str, name: str, error: UnreadableMessage, now: int) -> None:
-        if self._contacts.garbled(station, now):
+    def _report_unreadable(
+        self, station: str, name: str, error: UnreadableMessage, now: int
+    ) -> None:
+        """Record an unreadable message, and log it unless that station has sent another lately."""
+        if self._contacts.record_unreadable(station, now):
             log.warning("ignored a message from %s on %r: %s", station, name[:60], error)
 
-    def turn(self, now: int) -> PeerNews:
-        """Ask for what is lacking, and give what is ready."""
-        history, fetcher = self._archive.history, self._incident
-        self.wake_at = now + LATER
+    def poll(self, now: int) -> PeerUpdate:
+        """Ask for missing events, and return the events that are ready to apply."""
+        history, fetcher = self._archive.history, self._current_fetcher
+        self.wake_at = now + LONG_WAIT_MS
         events: list[wire.Received] = []
-        unaged: tuple[str, ...] = ()
+        unknown_age_ids: tuple[str, ...] = ()
         if not self._rules.rig:
-            fetcher.ask(history, now)
+            fetcher.request_missing(history, now)
             if fetcher.ready(history, now):
-                events, unaged = fetcher.intake.release(self._clocks.offsets, now)
+                events, unknown_age_ids = fetcher.intake.release(self._clocks.offsets, now)
         if fetcher.intake.waiting:
-            self.wake_at = now + SOON
-        return PeerNews(events, unaged, self._contacts.neighbours(history, fetcher.lagging, now))
+            self.wake_at = now + SHORT_WAIT_MS
+        return PeerUpdate(
+            events, unknown_age_ids, self._contacts.neighbours(history, fetcher.lagging_since, now)
+        )
 
-    def speak(self, now: int) -> None:
-        """After every change of the state, and every turn."""
+    def announce(self, now: int) -> None:
+        """Publish this station's beacon or crew if it is due, and update the subscriptions.
+
+        Call this after every change of the state, and after every `poll`.
+        """
         history, rules = self._archive.history, self._rules
-        state, (said, said_at) = history.state, self._said
+        state, (announced, announced_at) = history.state, self._last_announced
         topics = {f"+/ask/{rules.station}"}
         if rules.rig:
             topics |= {"+/beacon"} if state.incident.is_open else set()
-            if (crew := beacons.of_rig(rules, state)) != said:
-                self._said = (crew, now)
-                self._port.keep("crew", messages.encode(crew))
+            if (crew := beacons.of_rig(rules, state)) != announced:
+                self._last_announced = (crew, now)
+                self._port.publish_retained("crew", messages.encode(crew))
         else:
             stations = {part.station for part in history.parts.values()} - {rules.station}
             topics |= {"+/beacon", "+/crew", "+/status", f"+/replay/{rules.station}"}
             topics |= {f"{station}/event" for station in stations}
-            news: tuple[BoardAnnouncement, set[str]] = (beacons.of_board(state), {*history.parts})
-            pause = SOON if self._hail else BUSY if history.parts else IDLE
-            if news != said or now - said_at >= pause:
-                self._said, self._hail = (news, now), False
+            content: tuple[BoardAnnouncement, set[str]] = (
+                beacons.of_board(state),
+                {*history.parts},
+            )
+            usual_ms = INCIDENT_BEACON_MS if history.parts else IDLE_BEACON_MS
+            interval_ms = SHORT_WAIT_MS if self._beacon_soon else usual_ms
+            if content != announced or now - announced_at >= interval_ms:
+                self._last_announced, self._beacon_soon = (content, now), False
                 parts = {name: part.held for name, part in history.parts.items()}
-                self._port.post("beacon", messages.encode(Beacon(rules.journal, parts, news[0])))
-        if topics != self._topics:
-            self._topics = frozenset(topics)
-            self._port.listen(self._topics)
+                self._port.publish(
+                    "beacon", messages.encode(Beacon(rules.journal, parts, content[0]))
+                )
+        if topics != self._subscriptions:
+            self._subscriptions = frozenset(topics)
+            self._port.set_subscriptions(self._subscriptions)

@@ -1,7 +1,9 @@
-"""Which events belong to this board's incident, and asking for those that it lacks.
+"""This module decides which peers' events belong to this incident, and asks for the missing ones.
 
-Every board says in its beacon what it holds. Two that hold a part in common are in one incident,
-and each fetches the rest of the other's. So nothing depends on the broker having kept anything.
+A part is one board's events in one incident and one run, and its author is that board. Each board's
+beacon lists the parts that it holds, as spans (ranges of `seq`). Two boards that hold a part in
+common are in one incident, and each fetches the rest of the other's events. So nothing depends on
+the broker having kept anything. All times are station time, in monotonic milliseconds.
 """
 
 import re
@@ -13,46 +15,58 @@ from station.core import events as e
 from station.core.sharing.history import History
 from station.core.sharing.stamps import Spans, first_of, merge_spans, missing_spans
 from station.core.state import Admission
-from station.peers.clocks import Clocks
-from station.peers.contacts import CURRENT, Offer
-from station.peers.intake import PART, Intake
+from station.peers.clocks import PeerClocks
+from station.peers.contacts import BEACON_VALID_MS, HeardBeacon
+from station.peers.intake import PART_ID_PATTERN, Intake
 from station.peers.messages import Ask, Beacon
 
-RETRY, SLOWEST_RETRY = 1_000, 8_000
-PROBE = 2_000
-# Half a history shows alarms that were dealt with long ago, so events wait for the rest of it.
-STALLED, UNTIMED, LONGEST = 500, 2_000, 3_000
+FIRST_RETRY_MS, MAX_RETRY_MS = 1_000, 8_000
+PROBE_INTERVAL_MS = 2_000  # time between asks to a board that no longer lists this incident
+# Half a history shows alarms that were dealt with long ago, so events wait for the rest.
+REPLAY_STALLED_MS = 500  # They stop waiting when no replay has brought anything for this long.
+CLOCK_WAIT_MS = 2_000  # They wait this long for their author's clock to be read.
+MAX_WAIT_MS = 3_000  # They never wait longer than this.
 MAX_PARTS = 1_000
 
 
 @dataclass(frozen=True)
 class Attempt:
+    """This is the latest request for a part's gaps: its time, and how many came before it."""
+
     at: int
     count: int
 
 
 class Fetcher:
-    """For one incident."""
+    """A fetcher gathers peers' events for one incident, and says when they are ready to apply.
 
-    def __init__(self, clocks: Clocks, offers: Mapping[str, Offer]) -> None:
+    The events wait in `intake` until then.
+    """
+
+    def __init__(self, clocks: PeerClocks, beacons: Mapping[str, HeardBeacon]) -> None:
         self.intake = Intake()
         self._clocks = clocks
-        self._offers = offers  # by station
+        self._beacons = beacons  # by station
         self._attempts: dict[str, Attempt] = {}  # by part
-        self._probed: dict[str, int] = {}  # by journal
-        self._progress_at = 0
-        self._urgent = False
-        self._complete = True
-        self.lagging: dict[str, int] = {}  # journals that we lack events of, and since when
+        self._probed_at: dict[str, int] = {}  # by journal
+        self._progress_at = 0  # when a replay last brought a new event
+        self._urgent = False  # whether a live mayday or evacuation is waiting
+        self._complete = True  # whether we hold every event that we know of
+        self.lagging_since: dict[str, int] = {}  # when we began to lack events, by journal
 
-    def try_again(self) -> None:
-        """A board is back in reach, so there is no more reason to hold off."""
+    def reset_backoff(self) -> None:
+        """Allow every request to be repeated at once, because a board is back in reach."""
         self._attempts.clear()
 
     def take(self, history: History, received: wire.Received, now: int, live: bool) -> bool:
-        """Whether it was new, and of this incident. Raises Unreadable."""
+        """Keep an event if it is new and of this incident, and return whether it was kept.
+
+        `live` is false for an event that came in a replay. Raises UnreadableMessage.
+        """
         record = received.record
-        if not (self._belongs(history, record) and self.intake.add(history, received, now)):
+        if not (
+            self._is_of_this_incident(history, record) and self.intake.add(history, received, now)
+        ):
             return False
         if live:
             self._urgent |= isinstance(record.event, e.MaydayRaised | e.EvacuationOrdered)
@@ -61,105 +75,145 @@ class Fetcher:
             self._attempts.pop(record.stamp.part or "", None)
         return True
 
-    def _belongs(self, history: History, record: e.Record) -> bool:
+    def _is_of_this_incident(self, history: History, record: e.Record) -> bool:
+        """Return whether an event is of this incident.
+
+        It is if we know its part, if its author had seen one of our current events, or if a board
+        in this incident holds its part.
+        """
         part = record.stamp.part
-        if part is None or part in history.parts or part in self.intake.makers:
+        if part is None or part in history.parts or part in self.intake.waiting_authors:
             return part is not None
-        if len(history.parts) + len(self.intake.makers) >= MAX_PARTS:
+        if len(history.parts) + len(self.intake.waiting_authors) >= MAX_PARTS:
             return False
         state = history.state
-        of_ours = any(
+        saw_our_events = any(
             last > state.summary_seq for _, last in record.stamp.seen.get(state.own.journal, ())
         )
-        return of_ours or any(
-            part in offer.beacon.parts for offer in self.members(history).values()
+        return saw_our_events or any(
+            part in heard.beacon.parts for heard in self._boards_in_incident(history).values()
         )
 
-    def members(self, history: History) -> dict[str, Offer]:
-        def member(beacon: Beacon) -> bool:
+    def _boards_in_incident(self, history: History) -> dict[str, HeardBeacon]:
+        """Return, by station, the beacons of boards that we admitted or share a part with."""
+
+        def is_in_incident(beacon: Beacon) -> bool:
             state, joins = history.state, beacon.word.joins
-            asked = joins and Admission(state.own.journal, beacon.journal, joins.request)
-            return asked in state.incident.admitted or not history.parts.keys().isdisjoint(
-                beacon.parts
-            )
+            admission = joins and Admission(state.own.journal, beacon.journal, joins.request)
+            shares_a_part = not history.parts.keys().isdisjoint(beacon.parts)
+            return admission in state.incident.admitted or shares_a_part
 
-        return {name: offer for name, offer in self._offers.items() if member(offer.beacon)}
+        return {
+            name: heard for name, heard in self._beacons.items() if is_in_incident(heard.beacon)
+        }
 
-    def ask(self, history: History, now: int) -> None:
-        members = {n: o for n, o in self.members(history).items() if now - o.at <= CURRENT}
-        makers = self.intake.known(history)
+    def request_missing(self, history: History, now: int) -> None:
+        """Ask peers for their clocks and the events that we lack, and update `lagging_since`."""
+        boards = {
+            station: heard
+            for station, heard in self._boards_in_incident(history).items()
+            if now - heard.at <= BEACON_VALID_MS
+        }
+        authors = self.intake.authors(history)
         sources: dict[str, list[tuple[str, Spans]]] = {}
-        for part, station, spans in self._sources(history, members):
+        for part, station, spans in self._sources(history, boards):
             if part != history.state.part and (
-                gaps := missing_spans(spans, self.intake.held(history, part))
+                gaps := missing_spans(spans, self.intake.held_spans(history, part))
             ):
                 sources.setdefault(part, []).append((station, gaps))
         for part, holders in sources.items():
-            self._ask_for(part, holders, makers[part].station if part in makers else None, now)
+            self._request_part(
+                part, holders, authors[part].station if part in authors else None, now
+            )
         self._complete = not sources
-        for part, maker in makers.items():
-            offer = members.get(maker.station)
-            in_reach = offer and offer.beacon.journal == maker.journal
-            if (in_reach or part in self.intake.makers) and part != history.state.part:
-                self._clocks.keep_fresh(maker.station, part, now)
-        behind = {makers[part].journal for part in sources if part in makers}
-        behind |= self._probe(history, {offer.beacon.journal for offer in members.values()}, now)
-        self.lagging = {journal: self.lagging.get(journal, now) for journal in behind}
+        for part, author in authors.items():
+            heard = boards.get(author.station)
+            in_reach = heard and heard.beacon.journal == author.journal
+            if (in_reach or part in self.intake.waiting_authors) and part != history.state.part:
+                self._clocks.refresh_offset(author.station, part, now)
+        behind = {authors[part].journal for part in sources if part in authors}
+        behind |= self._probe_absent_boards(
+            history, {heard.beacon.journal for heard in boards.values()}, now
+        )
+        self.lagging_since = {journal: self.lagging_since.get(journal, now) for journal in behind}
 
     def _sources(
-        self, history: History, members: dict[str, Offer]
+        self, history: History, boards: dict[str, HeardBeacon]
     ) -> Iterator[tuple[str, str, Spans]]:
-        """Each part, a station that should have it, and which of its events."""
-        for station, offer in members.items():
-            for part, spans in list(offer.beacon.parts.items())[:MAX_PARTS]:
-                if re.fullmatch(PART, part):
+        """Yield each part, a station that should hold it, and the spans that it should hold."""
+        for station, heard in boards.items():
+            for part, spans in list(heard.beacon.parts.items())[:MAX_PARTS]:
+                if re.fullmatch(PART_ID_PATTERN, part):
                     yield part, station, merge_spans(spans)
-        for part, maker in self.intake.known(history).items():
-            if maker.journal != history.state.own.journal:
+        for part, author in self.intake.authors(history).items():
+            if author.journal != history.state.own.journal:
                 yield (
                     part,
-                    maker.station,
-                    ((first_of(part), self.intake.held(history, part)[-1][1]),),
+                    author.station,
+                    ((first_of(part), self.intake.held_spans(history, part)[-1][1]),),
                 )
 
-    def _ask_for(
-        self, part: str, holders: list[tuple[str, Spans]], maker: str | None, now: int
+    def _request_part(
+        self, part: str, holders: list[tuple[str, Spans]], author: str | None, now: int
     ) -> None:
-        """The station that made them first, then in turn the others that hold them."""
+        """Ask for a part's gaps, backing off: first its author, then each other holder in turn."""
         last = self._attempts.get(part)
-        if last and now - last.at < min(SLOWEST_RETRY, RETRY * 2 ** min(3, last.count // 2)):
+        if last and now - last.at < min(
+            MAX_RETRY_MS, FIRST_RETRY_MS * 2 ** min(3, last.count // 2)
+        ):
             return
         count = last.count + 1 if last else 0
-        station, gaps = sorted(holders, key=lambda one: one[0] != maker)[count % len(holders)]
+        author_first = sorted(holders, key=lambda holder: holder[0] != author)
+        station, gaps = author_first[count % len(holders)]
         self._attempts[part] = Attempt(now, count)
         self._clocks.ask(station, Ask(gaps[0][0] - 1, gaps[-1][1], part), now)
 
-    def _probe(self, history: History, sharing: set[str], now: int) -> set[str]:
-        """A board that closed the incident while out of reach no longer offers how it did so."""
-        gone = {j: b for j, b in history.state.others.items() if not (b.left or j in sharing)}
-        for journal, board in gone.items():
+    def _probe_absent_boards(
+        self, history: History, sharing_journals: set[str], now: int
+    ) -> set[str]:
+        """Ask for the last events of boards that no longer list this incident in their beacons.
+
+        A board that closed the incident while out of reach does not offer the events by which it
+        did so. Return the journals of all boards that have not left but are not in
+        `sharing_journals`.
+        """
+        absent = {
+            journal: board
+            for journal, board in history.state.others.items()
+            if not (board.left or journal in sharing_journals)
+        }
+        for journal, board in absent.items():
             held = [
-                self.intake.held(history, n)
-                for n, p in history.parts.items()
-                if p.journal == journal
+                self.intake.held_spans(history, part_id)
+                for part_id, part in history.parts.items()
+                if part.journal == journal
             ]
-            offer = self._offers.get(board.station)
-            in_reach = offer and offer.beacon.journal == journal and now - offer.at <= CURRENT
-            if held and in_reach and now - self._probed.get(journal, now - PROBE) >= PROBE:
-                self._probed[journal] = now
+            heard = self._beacons.get(board.station)
+            in_reach = (
+                heard and heard.beacon.journal == journal and now - heard.at <= BEACON_VALID_MS
+            )
+            if (
+                held
+                and in_reach
+                and now - self._probed_at.get(journal, now - PROBE_INTERVAL_MS) >= PROBE_INTERVAL_MS
+            ):
+                self._probed_at[journal] = now
                 self._clocks.ask(board.station, Ask(max(spans[-1][1] for spans in held)), now)
-        return set(gone)
+        return set(absent)
 
     def ready(self, history: History, now: int) -> bool:
-        """Whether the waiting events should go into the history now."""
+        """Return whether the waiting events should go into the history now."""
         intake, urgent = self.intake, self._urgent
-        waited = now - intake.first_at
+        waited = now - intake.waiting_since
         if not intake.waiting:
             return False
         self._urgent = False
-        if urgent or waited >= LONGEST:
+        if urgent or waited >= MAX_WAIT_MS:
             return True
-        if waited < UNTIMED and not intake.makers.keys() <= self._clocks.offsets.keys():
+        if (
+            waited < CLOCK_WAIT_MS
+            and not intake.waiting_authors.keys() <= self._clocks.offsets.keys()
+        ):
             return False
-        stalled = min(waited, now - self._progress_at) >= STALLED
+        stalled = min(waited, now - self._progress_at) >= REPLAY_STALLED_MS
         return stalled or (self._complete and not intake.lacks_causes(history))

@@ -1,4 +1,9 @@
-"""Other boards' events on their way into the history: checked, kept once, and put on our clock."""
+"""This module checks other boards' events, drops duplicates and puts their times on our clock.
+
+A part is one board's events in one incident and one run, and its author is that board. Spans are
+ranges of `seq`, an event's number in its author's journal. The history is the events that this
+board has already applied.
+"""
 
 import re
 from collections.abc import Mapping
@@ -13,76 +18,85 @@ from station.core.model import STATION
 from station.core.sharing.history import History, Part
 from station.core.sharing.stamps import Spans, Stamp, covers, first_of, merge_spans, missing_spans
 from station.peers import messages
-from station.peers.clocks import Offset
+from station.peers.clocks import ClockOffset
 from station.peers.messages import UnreadableMessage
 
-PART = r"\w{1,32}-\d{1,13}"
-MAX_GAPS = 32  # in one part; events beyond that come again in a replay
-MAX_LEAP = 10**9  # of `tick`, so that one bad event cannot use up all that there are
+PART_ID_PATTERN = r"\w{1,32}-\d{1,13}"
+MAX_GAPS = 32  # This is for one part. An event that would open more comes again in a replay.
+# An event's `tick` (its Lamport clock) may be this far ahead of ours, so that one bad event cannot
+# use up the whole range.
+MAX_TICK_LEAP = 10**9
 
 
-def read(data: dict[str, Any]) -> wire.Received:
-    """An event whose `at` is still on its maker's clock."""
-    messages.check(data)
+def parse_event(data: dict[str, Any]) -> wire.Received:
+    """Parse a peer's event, or raise UnreadableMessage. Its `at` stays on its author's clock."""
+    messages.check_limits(data)
     try:
         record = wire.record_from(data, heard=True)
     except ValidationError as error:
-        raise messages.invalid(error) from None
+        raise messages.unreadable_from(error) from None
     stamp = record.stamp
-    named = re.fullmatch(STATION, stamp.station) and re.fullmatch(r"\w{1,32}", stamp.journal)
-    numbered = stamp.part is None or (
-        re.fullmatch(PART, stamp.part) and first_of(stamp.part) <= stamp.seq
+    names_valid = re.fullmatch(STATION, stamp.station) and re.fullmatch(r"\w{1,32}", stamp.journal)
+    part_valid = stamp.part is None or (
+        re.fullmatch(PART_ID_PATTERN, stamp.part) and first_of(stamp.part) <= stamp.seq
     )
-    if not (named and numbered and stamp.tick > 0):
+    if not (names_valid and part_valid and stamp.tick > 0):
         raise UnreadableMessage("its envelope is wrong")
     return wire.Received(record, str(data["type"]), wire.dumps(data))
 
 
 class Intake:
+    """The intake holds peers' events that have arrived but are not yet in the history."""
+
     def __init__(self) -> None:
         self.waiting: list[wire.Received] = []
-        self.first_at = 0  # when the oldest of them came
-        self._taken: dict[
-            str, Spans
-        ] = {}  # by part; also what was refused, and is not to be asked for
-        self.makers: dict[str, Stamp] = {}  # of the parts that are waiting
+        self.waiting_since = 0  # when the oldest waiting event arrived
+        # For each part, these events were accepted or refused, and are not to be asked for again.
+        self._taken: dict[str, Spans] = {}
+        self.waiting_authors: dict[str, Stamp] = {}  # by part, for the waiting events
 
-    def held(self, history: History, part: str) -> Spans:
-        kept = history.parts[part].held if part in history.parts else ()
-        return merge_spans((*kept, *self._taken.get(part, ())))
+    def held_spans(self, history: History, part: str) -> Spans:
+        """Return the spans of a part that need not be asked for: applied, waiting or refused."""
+        applied = history.parts[part].held if part in history.parts else ()
+        return merge_spans((*applied, *self._taken.get(part, ())))
 
-    def known(self, history: History) -> dict[str, Part | Stamp]:
-        """Who made each part that is held or waiting."""
-        return {**self.makers, **history.parts}
+    def authors(self, history: History) -> dict[str, Part | Stamp]:
+        """Return the author's station and journal for each part that is applied or waiting."""
+        return {**self.waiting_authors, **history.parts}
 
     def add(self, history: History, received: wire.Received, now: int) -> bool:
-        """Whether it was new."""
+        """Add an event to those waiting, and return whether it was added.
+
+        An event is left out if it is already held, is of our own part or would open too many gaps.
+        """
         stamp = received.record.stamp
         assert stamp.part is not None
-        known = history.parts.get(stamp.part) or self.makers.get(stamp.part) or stamp
-        if (known.station, known.journal) != (stamp.station, stamp.journal):
+        author = history.parts.get(stamp.part) or self.waiting_authors.get(stamp.part) or stamp
+        if (author.station, author.journal) != (stamp.station, stamp.journal):
             raise UnreadableMessage("its part is another station's")
-        if stamp.tick > history.state.tick + MAX_LEAP:
+        if stamp.tick > history.state.tick + MAX_TICK_LEAP:
             raise UnreadableMessage("its tick is out of range")
-        held = self.held(history, stamp.part)
-        crowded = len(merge_spans((*held, (stamp.seq, stamp.seq)))) > max(MAX_GAPS, len(held))
-        if covers(held, stamp.seq) or crowded or stamp.part == history.state.part:
+        held = self.held_spans(history, stamp.part)
+        too_many_gaps = len(merge_spans((*held, (stamp.seq, stamp.seq)))) > max(MAX_GAPS, len(held))
+        if covers(held, stamp.seq) or too_many_gaps or stamp.part == history.state.part:
             return False
-        self.first_at = self.first_at if self.waiting else now
+        self.waiting_since = self.waiting_since if self.waiting else now
         self.waiting.append(received)
-        self.makers[stamp.part] = stamp
-        self.skip(stamp.part, stamp.seq)
+        self.waiting_authors[stamp.part] = stamp
+        self.mark_taken(stamp.part, stamp.seq)
         return True
 
-    def skip(self, part: str, seq: int) -> None:
+    def mark_taken(self, part: str, seq: int) -> None:
+        """Note that an event need not be asked for again."""
         self._taken[part] = merge_spans((*self._taken.get(part, ()), (seq, seq)))
 
     def lacks_causes(self, history: History) -> bool:
-        """Whether a waiting event was made with word of one that we do not have."""
+        """Return whether a waiting event's author had seen an event that we do not have."""
         state, held = history.state, dict(history.state.seen)
-        for part, stamp in self.makers.items():
+        for part, stamp in self.waiting_authors.items():
             held[stamp.journal] = merge_spans((*held.get(stamp.journal, ()), *self._taken[part]))
-        latest = {r.record.stamp.part: r.record.stamp for r in self.waiting if r.record.stamp.seen}
+        stamps = (received.record.stamp for received in self.waiting)
+        latest = {stamp.part: stamp for stamp in stamps if stamp.seen}
         return any(
             missing_spans(spans, held.get(journal, ()))
             for stamp in latest.values()
@@ -91,21 +105,27 @@ class Intake:
         )
 
     def release(
-        self, offsets: Mapping[str, Offset], now: int
+        self, offsets: Mapping[str, ClockOffset], now: int
     ) -> tuple[list[wire.Received], tuple[str, ...]]:
-        """The waiting events, and whose clocks were set by those of unknown age."""
+        """Remove the waiting events and return them, with their times put on our clock.
+
+        If an author's clock is unknown, its newest event is dated now. The second result has the
+        ids of the crews and people whose timers were set by such events.
+        """
         newest: dict[str | None, int] = {}
         for record in (received.record for received in self.waiting):
             newest[record.stamp.part] = max(record.at, newest.get(record.stamp.part, record.at))
-        timed, unaged = [], set()
+        on_our_clock, unknown_age_ids = [], set()
         for received in self.waiting:
             record = received.record
             offset = offsets.get(record.stamp.part or "")
-            ms = offset.aged(now) if offset else now - newest[record.stamp.part]
-            timed.append(received._replace(record=replace(record, at=min(now, record.at + ms))))
+            offset_ms = offset.after_drift(now) if offset else now - newest[record.stamp.part]
+            on_our_clock.append(
+                received._replace(record=replace(record, at=min(now, record.at + offset_ms)))
+            )
             if not offset and isinstance(record.event, e.CrewAssigned | e.ParAnswered):
-                unaged.add(record.event.crew)
+                unknown_age_ids.add(record.event.crew)
             elif not offset and isinstance(record.event, e.MemberEntered | e.MemberAnswered):
-                unaged.update([record.event.member] if record.event.timer else ())
-        self.waiting, self.makers = [], {}
-        return timed, tuple(sorted(unaged))
+                unknown_age_ids.update([record.event.member] if record.event.timer else ())
+        self.waiting, self.waiting_authors = [], {}
+        return on_our_clock, tuple(sorted(unknown_age_ids))

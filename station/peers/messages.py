@@ -1,4 +1,8 @@
-"""What stations send each other besides events, and the checks on all that arrives."""
+"""This module defines the messages between stations other than events, and checks all that arrives.
+
+A part is one board's events in one incident and one run. Spans are ranges of `seq`, an event's
+number in the journal of the board that made it.
+"""
 
 import json
 import re
@@ -13,46 +17,55 @@ from station.core.sharing.neighbours import BoardAnnouncement
 from station.core.sharing.stamps import Spans
 
 MAX_BYTES = 256 * 1024
-MAX_NUMBER = 10**13  # as milliseconds, three centuries: any sum of a few is still a date
-MAX_DEPTH = 12
-MAX_ID, ID_KEYS = 200, ("id", "crew", "into")  # no command could name a longer one
-M = TypeVar("M")
+MAX_NUMBER = 10**13  # In milliseconds this is three centuries, so a sum of a few is still a date.
+MAX_DEPTH = 12  # levels of nested lists and objects
+MAX_ID_LENGTH = 200  # No command could name a longer id.
+ID_KEYS = ("id", "crew", "into")
+MessageT = TypeVar("MessageT")
 
 
 class UnreadableMessage(Exception):
-    pass
+    """A peer's message is malformed or out of range. The text says how."""
 
 
 @dataclass(frozen=True)
 class Beacon:
+    """A board publishes a beacon regularly, to say what it is doing and which events it holds."""
+
     journal: str
-    parts: Mapping[str, Spans]  # the events that it holds of its incident, whoever made them
-    word: BoardAnnouncement
+    parts: Mapping[str, Spans]  # the incident's events that the board holds, whoever made them
+    word: BoardAnnouncement  # what the board says of itself
 
 
 @dataclass(frozen=True)
 class Ask:
+    """An ask requests the events whose `seq` is above `after` and at most `until`."""
+
     after: int
     until: int = MAX_NUMBER
-    part: str | None = None  # with none, the station's own events
+    part: str | None = None  # None asks for the station's own events, of any part.
     id: str | None = None
 
 
 @dataclass(frozen=True)
 class Replay:
+    """A replay answers the ask with the same `id`. `seq` is that of its sender's latest event."""
+
     id: str | None
     journal: str
     seq: int
     events: tuple[dict[str, Any], ...] = ()
-    clocks: Mapping[str, int] = field(default_factory=dict)  # each part's station time, now
+    clocks: Mapping[str, int] = field(default_factory=dict)  # each part's station time at sending
     error: str | None = None
 
 
 def encode(message: object) -> str:
+    """Return a message as JSON text, with the protocol's version under "v"."""
     return wire.dumps({"v": wire.VERSION} | wire.plain(message))
 
 
-def load(payload: bytes) -> dict[str, Any]:
+def load_json(payload: bytes) -> dict[str, Any]:
+    """Return the JSON object in a payload, or raise UnreadableMessage."""
     if len(payload) > MAX_BYTES:
         raise UnreadableMessage(f"it is over the limit of {MAX_BYTES:,} bytes")
     try:
@@ -64,24 +77,27 @@ def load(payload: bytes) -> dict[str, Any]:
     return data
 
 
-def parse(kind: type[M], data: dict[str, Any]) -> M:
+def parse(message_class: type[MessageT], data: dict[str, Any]) -> MessageT:
+    """Return a JSON object as a message of the given class, or raise UnreadableMessage."""
     if data.get("v", wire.VERSION) != wire.VERSION:
         raise UnreadableMessage(f'its "v" is not {wire.VERSION}')
-    check({key: value for key, value in data.items() if key != "events"})  # each has its own turn
+    # A replay's events are checked later, one by one, so that a bad one does not spoil the rest.
+    check_limits({key: value for key, value in data.items() if key != "events"})
     try:
-        message: M = wire.adapter(kind).validate_python(data)
+        message: MessageT = wire.adapter(message_class).validate_python(data)
     except ValidationError as error:
-        raise invalid(error) from None
+        raise unreadable_from(error) from None
     return message
 
 
-def invalid(error: ValidationError) -> UnreadableMessage:
+def unreadable_from(error: ValidationError) -> UnreadableMessage:
+    """Turn pydantic's first complaint into an UnreadableMessage."""
     first = error.errors()[0]
     return UnreadableMessage(f"{'.'.join(map(str, first['loc']))[:100]!r}: {first['msg'].lower()}")
 
 
-def check(value: object, depth: int = 0) -> None:
-    """Refuse what has the right type, but could not be stored, added up or shown."""
+def check_limits(value: object, depth: int = 0) -> None:
+    """Refuse a value that has the right type, but could not be stored, added up or shown."""
     if isinstance(value, str):
         if not value.isascii() and re.search("[\ud800-\udfff]", value):
             raise UnreadableMessage("it holds half a surrogate pair")
@@ -92,10 +108,10 @@ def check(value: object, depth: int = 0) -> None:
         if depth > MAX_DEPTH:
             raise UnreadableMessage("it is nested too deeply")
         if isinstance(value, dict) and any(_too_long(value.get(key)) for key in ID_KEYS):
-            raise UnreadableMessage(f"an id is over {MAX_ID} characters")
+            raise UnreadableMessage(f"an id is over {MAX_ID_LENGTH} characters")
         for item in (*value, *value.values()) if isinstance(value, dict) else value:
-            check(item, depth + 1)
+            check_limits(item, depth + 1)
 
 
 def _too_long(value: object) -> bool:
-    return isinstance(value, str) and len(value) > MAX_ID
+    return isinstance(value, str) and len(value) > MAX_ID_LENGTH

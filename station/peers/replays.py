@@ -1,4 +1,8 @@
-"""Answering an ask for events, from another station or from anyone else."""
+"""This module answers an ask (a request for past events) with a replay that holds the events.
+
+The asker may be another station or any MQTT client. A part is one board's events in one incident
+and one run.
+"""
 
 from collections.abc import Callable
 from typing import Any, Protocol
@@ -9,50 +13,61 @@ from station.inbox import TokenBucket
 from station.peers import messages
 from station.peers.messages import Ask, Replay, UnreadableMessage
 
-MAX_EVENTS, MAX_BYTES = 200, 64 * 1024  # of one reply
-PER_SECOND, BURST = 50, 200  # for each asker
+MAX_EVENTS, MAX_BYTES = 200, 64 * 1024  # limits of one reply
+ASKS_PER_SECOND, BURST_ASKS = 50, 200  # the rate limit for each asker
 MAX_ASKERS = 500
 
 
-class Archive(Protocol):
+class EventArchive(Protocol):
+    """An archive gives access to the events that this station holds."""
+
     history: History
 
-    def excerpt(
+    def events_for_replay(
         self, part: str | None, after: int, until: int, limit: int
     ) -> list[tuple[str, int | None]]:
-        """Events as text. Another station's come with their time on our clock."""
+        """Return up to `limit` events of a part, or our own if `part` is None, by range of `seq`.
+
+        Each is its JSON text, with its time on our clock if it is a peer's event and None if not.
+        """
 
 
-class Replays:
-    def __init__(self, archive: Archive, post: Callable[[str, str], None]) -> None:
+class ReplayServer:
+    """The replay server answers asks, and limits how often each asker is answered."""
+
+    def __init__(self, archive: EventArchive, publish: Callable[[str, str], None]) -> None:
         self._archive = archive
-        self._post = post
-        self._allowances: dict[str, TokenBucket] = {}
+        self._publish = publish
+        self._rate_limits: dict[str, TokenBucket] = {}
 
     def answer(self, asker: str, payload: bytes, now: int) -> None:
-        if len(self._allowances) > MAX_ASKERS:
-            self._allowances.clear()
-        allowance = self._allowances.setdefault(asker, TokenBucket(PER_SECOND, BURST))
-        if not allowance.take(now / 1000):
-            return  # a reply to each would be the flood again
+        """Publish a replay for the asker, with an error in it if the ask cannot be read."""
+        if len(self._rate_limits) > MAX_ASKERS:
+            self._rate_limits.clear()
+        rate_limit = self._rate_limits.setdefault(asker, TokenBucket(ASKS_PER_SECOND, BURST_ASKS))
+        if not rate_limit.take(now / 1000):
+            return  # Sending an error for each excess ask would only repeat the flood.
         own = self._archive.history.state.own
         try:
-            reply = self._replay(messages.parse(Ask, messages.load(payload)), now)
+            reply = self._build_replay(messages.parse(Ask, messages.load_json(payload)), now)
         except UnreadableMessage as error:
             problem = f'The ask cannot be read: {error}. Send one like {{"after": 41}}.'
             reply = Replay(None, own.journal, own.seq, error=problem)
-        self._post(f"replay/{asker}", messages.encode(reply))
+        self._publish(f"replay/{asker}", messages.encode(reply))
 
-    def _replay(self, ask: Ask, now: int) -> Replay:
-        history, size = self._archive.history, 0
+    def _build_replay(self, ask: Ask, now: int) -> Replay:
+        """Build the reply to an ask, with the present time on the clock of each part in it."""
+        history, size_bytes = self._archive.history, 0
         events: list[dict[str, Any]] = []
         own = history.state.own
         clocks = {name: now for name, part in history.parts.items() if part.journal == own.journal}
-        for body, at_here in self._archive.excerpt(ask.part, ask.after, ask.until, MAX_EVENTS):
-            size += len(body.encode())
-            if events and size > MAX_BYTES:
+        for body, our_time in self._archive.events_for_replay(
+            ask.part, ask.after, ask.until, MAX_EVENTS
+        ):
+            size_bytes += len(body.encode())
+            if events and size_bytes > MAX_BYTES:
                 break
             events.append(event := wire.loads(body))
             if event["part"]:
-                clocks[event["part"]] = now if at_here is None else event["at"] + now - at_here
+                clocks[event["part"]] = now if our_time is None else event["at"] + now - our_time
         return Replay(ask.id and ask.id[:128], own.journal, own.seq, tuple(events), clocks)

@@ -1,1 +1,5 @@
-"""The journal: the record, the outbox and the restart."""
+"""This package is the journal, the SQLite file that holds a station's events.
+
+The journal is the record of each incident, the queue of events to publish, and the source of the
+state after a restart.
+"""

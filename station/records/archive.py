@@ -1,4 +1,9 @@
-"""A journal opened only to be read, as it was at one moment, even while its station writes."""
+"""This module reads a journal as it was at one moment, even while its station is writing to it.
+
+A journal keeps the station's own events in the table `events`, and other boards' in `heard`. An
+entry is a row of either table. Entries are numbered in one sequence, and each has a hash that
+covers the entry before it, which makes a hash chain.
+"""
 
 import heapq
 import sqlite3
@@ -12,43 +17,65 @@ from station.records import chain
 from station.records.chain import ChainLink
 from station.records.schema import FORMAT, IS_LANDMARK
 
-OWN, HEARD = "station, seq, type, part, body", "log, part, seq, type, at, body"
-EVERYTHING = 2**62
+# An entry's hash covers these columns of its table.
+OWN_COLUMNS = "station, seq, type, part, body"
+HEARD_COLUMNS = "log, part, seq, type, at, body"
+MAX_ENTRY_NUMBER = 2**62  # higher than any real entry's number
 
 
 class Row(NamedTuple):
+    """A row is one entry of the journal: its number and its event's JSON text."""
+
     number: int
     body: str
-    heard_at: int | None
+    heard_at: int | None  # the time of another board's event on our clock; None for our own
 
 
 class JournalReader:
+    """A reader gives the entries of one journal, and checks them.
+
+    `station` and `id` identify the journal, and `head` is the number and hash of its last entry.
+    """
+
     def __init__(self, db: sqlite3.Connection) -> None:
         self._db = db
         meta = dict(db.execute("SELECT key, value FROM meta"))
         self.station, self.id = str(meta["station"]), str(meta["journal"])
         self.head = ChainLink(int(meta["entries"]), str(meta["hash"]))
 
-    def _both(self, own: str, heard: str, where: str, *keys: int) -> Iterator[Any]:
-        tables = (("events", own), ("heard", heard))
-        queries = (f"SELECT number, {what} FROM {name} WHERE {where}" for name, what in tables)
-        ordered = (self._db.execute(f"{query} ORDER BY number", keys) for query in queries)
+    def _select_both_tables(
+        self, own_columns: str, heard_columns: str, where: str, *parameters: int
+    ) -> Iterator[Any]:
+        """Select columns from both tables, and merge the rows in order of entry number."""
+        tables = (("events", own_columns), ("heard", heard_columns))
+        queries = (
+            f"SELECT number, {columns} FROM {name} WHERE {where}" for name, columns in tables
+        )
+        ordered = (self._db.execute(f"{query} ORDER BY number", parameters) for query in queries)
         return heapq.merge(*ordered, key=lambda row: row[0])
 
     def rows(self, first: int, last: int) -> Iterator[Row]:
-        found = self._both("body, NULL", "body, at", "number BETWEEN ? AND ?", first, last)
+        """Yield the entries numbered from `first` to `last` inclusive."""
+        found = self._select_both_tables(
+            "body, NULL", "body, at", "number BETWEEN ? AND ?", first, last
+        )
         return map(Row._make, found)
 
     def landmarks(self) -> Iterator[Row]:
-        """The events that open, close and name incidents, and those that set the clock."""
-        return map(Row._make, self._both("body, NULL", "body, at", IS_LANDMARK))
+        """Yield the events that open, close and name incidents, and those that set the clock."""
+        return map(Row._make, self._select_both_tables("body, NULL", "body, at", IS_LANDMARK))
 
     def link(self, number: int) -> ChainLink | None:
+        """Return an entry's number and hash, or None if it is missing. Entry 0 starts the chain."""
         if number == 0:
-            return chain.start(self.station, self.id)
-        return next(map(ChainLink._make, self._both("hash", "hash", "number = ?", number)), None)
+            return chain.first_link(self.station, self.id)
+        return next(
+            map(ChainLink._make, self._select_both_tables("hash", "hash", "number = ?", number)),
+            None,
+        )
 
-    def breaks(self, first: int = 1, last: int = EVERYTHING) -> Iterator[str]:
+    def breaks(self, first: int = 1, last: int = MAX_ENTRY_NUMBER) -> Iterator[str]:
+        """Yield a description of each break in the hash chain from entry `first` to `last`."""
         before, end = (
             self.link(first - 1),
             self.link(last) if last < self.head.number else self.head,
@@ -56,35 +83,39 @@ class JournalReader:
         if before is None or end is None:
             yield f"entry {first - 1 if before is None else last} is missing"
             return
-        rows = self._both(f"hash, {OWN}", f"hash, {HEARD}", "number BETWEEN ? AND ?", first, last)
+        rows = self._select_both_tables(
+            f"hash, {OWN_COLUMNS}", f"hash, {HEARD_COLUMNS}", "number BETWEEN ? AND ?", first, last
+        )
         yield from chain.breaks(before, rows, end)
 
     def damage(self) -> list[str]:
-        """What SQLite finds wrong with the file itself."""
+        """Return what SQLite finds wrong with the file itself."""
         return [text for (text,) in self._db.execute("PRAGMA integrity_check(5)") if text != "ok"]
 
     def copy_to(self, path: Path) -> None:
+        """Write a backup of the journal as a single file."""
         with closing(sqlite3.connect(path)) as copy:
             self._db.backup(copy)
-            copy.execute("PRAGMA journal_mode = DELETE")  # so that it is one file
+            copy.execute("PRAGMA journal_mode = DELETE")  # This leaves no write-ahead log.
 
 
 @contextmanager
 def opened(path: Path) -> Iterator[JournalReader]:
-    """Whatever SQLite raises inside becomes a UserError."""
+    """Open a journal for reading. Any SQLite error inside the block becomes a UserError."""
     try:
         path.open("rb").close()
-        with closing(reader(path)) as db:
-            db.text_factory = lambda raw: raw.decode(errors="replace")  # damage is for the chain
+        with closing(connect_read_only(path)) as db:
+            # Damaged text must not raise here, because the check of the hash chain reports it.
+            db.text_factory = lambda raw: raw.decode(errors="replace")
             db.execute("BEGIN")
             (version,) = db.execute("PRAGMA user_version").fetchone()
             if version > FORMAT:
                 raise UserError(f"{path} has format {version}, from a newer release. Upgrade.")
             try:
-                archive = JournalReader(db)
+                journal_reader = JournalReader(db)
             except (KeyError, ValueError) as error:
                 raise sqlite3.DatabaseError(f"its heading is wrong: {error}") from None
-            yield archive
+            yield journal_reader
     except sqlite3.Error as error:
         raise UserError(f"{path} cannot be read as a journal: {error}. Try a backup.") from None
     except OSError as error:
@@ -94,8 +125,8 @@ def opened(path: Path) -> Iterator[JournalReader]:
         raise UserError(f"{path}: {error.strerror}. {remedy}") from None
 
 
-def reader(path: Path) -> sqlite3.Connection:
-    """A connection that writes nothing, even where SQLite cannot make its shared-memory file."""
+def connect_read_only(path: Path) -> sqlite3.Connection:
+    """Open a connection that writes nothing, even if SQLite cannot make its shared-memory file."""
     uri = f"{path.absolute().as_uri()}?mode=ro"
     db = sqlite3.connect(uri, uri=True, isolation_level=None)
     try:
@@ -105,7 +136,7 @@ def reader(path: Path) -> sqlite3.Connection:
         if not isinstance(error, sqlite3.OperationalError):
             raise
         # The disk is full or read-only, so nothing can be writing, and no lock is needed.
-        how = "vfs=unix-none" if Path(f"{path}-wal").exists() else "immutable=1"
-        db = sqlite3.connect(f"{uri}&{how}", uri=True, isolation_level=None)
+        options = "vfs=unix-none" if Path(f"{path}-wal").exists() else "immutable=1"
+        db = sqlite3.connect(f"{uri}&{options}", uri=True, isolation_level=None)
         db.execute("PRAGMA locking_mode = EXCLUSIVE")
     return db

@@ -1,4 +1,8 @@
-"""The hash chain: each entry's hash covers what it holds and the hash before it."""
+"""This module is the journal's hash chain, which shows whether an entry was changed or removed.
+
+An entry is one stored event. Each entry's hash covers its number, its values and the hash of the
+entry before it.
+"""
 
 import json
 from collections.abc import Iterable, Iterator, Sequence
@@ -7,6 +11,8 @@ from typing import NamedTuple
 
 
 class ChainLink(NamedTuple):
+    """A link is one entry's number and hash."""
+
     number: int
     hash: str
 
@@ -14,35 +20,41 @@ class ChainLink(NamedTuple):
         return f"{self.number}:{self.hash}"
 
 
-def start(station: str, journal: str) -> ChainLink:
+def first_link(station: str, journal: str) -> ChainLink:
+    """Return link 0, which ties the chain to one station and one journal id."""
     return ChainLink(0, _hash("", [station, journal]))
 
 
-def _hash(before: str, values: Sequence[object]) -> str:
-    text = json.dumps([before, *values], separators=(",", ":"), default=repr)
+def _hash(previous_hash: str, values: Sequence[object]) -> str:
+    text = json.dumps([previous_hash, *values], separators=(",", ":"), default=repr)
     return sha256(text.encode()).hexdigest()[:32]
 
 
-def extended(last: ChainLink, values: Sequence[object]) -> ChainLink:
-    return ChainLink(last.number + 1, _hash(last.hash, [last.number + 1, *values]))
+def next_link(previous: ChainLink, values: Sequence[object]) -> ChainLink:
+    """Return the link for a new entry that has these values and follows `previous`."""
+    return ChainLink(previous.number + 1, _hash(previous.hash, [previous.number + 1, *values]))
 
 
-def breaks(last: ChainLink, rows: Iterable[Sequence[object]], end: ChainLink) -> Iterator[str]:
-    """Each row is an entry's number, its hash and its values. The last should be `end`."""
-    for number, stored, *values in rows:
-        link = ChainLink(int(str(number)), str(stored))
-        if link.number != last.number + 1:
-            yield _missing(last.number + 1, link.number - 1)
-        elif extended(last, values) != link:
+def breaks(previous: ChainLink, rows: Iterable[Sequence[object]], end: ChainLink) -> Iterator[str]:
+    """Yield a description of each break in the chain that should run from `previous` to `end`.
+
+    Each row is an entry's number, its hash and then its values.
+    """
+    for number, stored_hash, *values in rows:
+        link = ChainLink(int(str(number)), str(stored_hash))
+        if link.number != previous.number + 1:
+            yield _describe_gap(previous.number + 1, link.number - 1)
+        elif next_link(previous, values) != link:
             yield f"entry {link.number} has been altered"
-        last = link
-    if last.number < end.number:
-        yield _missing(last.number + 1, end.number)
-    elif last != end:
-        yield f"entry {last.number} is not the one that the journal ends on"
+        previous = link
+    if previous.number < end.number:
+        yield _describe_gap(previous.number + 1, end.number)
+    elif previous != end:
+        yield f"entry {previous.number} is not the one that the journal ends on"
 
 
-def _missing(first: int, last: int) -> str:
+def _describe_gap(first: int, last: int) -> str:
+    """Describe a gap in the entry numbers. A gap that runs backwards means a repeated entry."""
     if first > last:
         return f"entry {last + 1} is there twice"
     return (

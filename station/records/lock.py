@@ -1,4 +1,4 @@
-"""One daemon to a data directory."""
+"""This module locks a data directory, so that only one station runs on it at a time."""
 
 import fcntl
 import os
@@ -10,6 +10,7 @@ from station.errors import UserError
 
 
 def is_held(data_dir: Path) -> bool:
+    """Return whether a station is running on this data directory."""
     try:
         if data_dir.is_dir():
             with hold(data_dir):
@@ -21,19 +22,23 @@ def is_held(data_dir: Path) -> bool:
 
 @contextmanager
 def hold(data_dir: Path) -> Iterator[None]:
-    """Lock the directory itself: that needs no free space, and ends when the process does."""
+    """Hold the lock during the block, or raise UserError if another station has it.
+
+    The lock is on the directory itself, so it needs no free space and ends when the process does.
+    """
     if data_dir.exists() and not data_dir.is_dir():
         raise UserError(f"{data_dir}: data_dir is a file. Name a folder.")
-    handle = None
-    with suppress(OSError):  # a failed disk is the journal's to report; the board must still start
+    directory_fd = None
+    # The board must start even on a failed disk, and the journal will report the failure.
+    with suppress(OSError):
         data_dir.mkdir(parents=True, exist_ok=True)
-        handle = os.open(data_dir, os.O_RDONLY | os.O_DIRECTORY)
-    if handle is None:
+        directory_fd = os.open(data_dir, os.O_RDONLY | os.O_DIRECTORY)
+    if directory_fd is None:
         yield
         return
     try:
         try:
-            fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            fcntl.flock(directory_fd, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
             raise UserError(
                 f"{data_dir}: another station is already running on this data directory. "
@@ -41,4 +46,4 @@ def hold(data_dir: Path) -> Iterator[None]:
             ) from None
         yield
     finally:
-        os.close(handle)
+        os.close(directory_fd)

@@ -1,4 +1,8 @@
-"""Rebuilding the state from the journal, and from what is left of a damaged one."""
+"""This module decodes a journal's events at start-up, and saves what it can from a damaged journal.
+
+`seq` numbers a station's own events. Only the events from the latest snapshot on are needed: a
+snapshot is the `station.summary` event written between incidents.
+"""
 
 import json
 import re
@@ -15,51 +19,56 @@ from station.core.apply import apply
 from station.core.events import Record, StationSummary
 from station.core.sharing.stamps import Stamp
 from station.core.state import State
-from station.records.archive import reader
-from station.records.store import StoredEvent, current
+from station.records.archive import connect_read_only
+from station.records.store import StoredEvent, select_current_events
 
-# What decoding or applying a damaged event can raise.
-BAD_EVENT = (ValueError, LookupError, AssertionError)
-CARVED = 16 * 2**20  # bytes at the end of a damaged file: some 40,000 events
+# Decoding or applying a damaged event can raise any of these.
+BAD_EVENT_ERRORS = (ValueError, LookupError, AssertionError)
+SCANNED_BYTES = 16 * 2**20  # This much of the end of a file holds some 40,000 events.
 
 
-def in_sequence(entries: Iterable[StoredEvent]) -> Iterator[Record]:
-    last = 0
+def decode_in_sequence(entries: Iterable[StoredEvent]) -> Iterator[Record]:
+    """Decode stored events, raising ValueError if one is missing.
+
+    The first event must be number 1 or a snapshot.
+    """
+    last_seq = 0
     for entry in entries:
         record = wire.decode_record(entry.body)
-        follows = record.seq == last + 1 or (not last and entry.type == StationSummary.TYPE)
+        follows = record.seq == last_seq + 1 or (not last_seq and entry.type == StationSummary.TYPE)
         if record.seq != entry.seq or not follows:
-            raise ValueError(f"event {last + 1} is missing")
-        last = record.seq
+            raise ValueError(f"event {last_seq + 1} is missing")
+        last_seq = record.seq
         yield record
 
 
 def is_damage(error: Exception) -> bool:
-    """Whether the file is at fault, as opposed to a disk that is full, read-only or busy."""
+    """Return whether the file is at fault, as opposed to a disk that is full, read-only or busy."""
     code = getattr(error, "sqlite_errorcode", sqlite3.SQLITE_CORRUPT) & 0xFF
-    damage = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR)
-    return not isinstance(error, OSError) and code in damage
+    damage_codes = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR)
+    return not isinstance(error, OSError) and code in damage_codes
 
 
 def set_aside(path: Path) -> Path:
+    """Rename a damaged journal and SQLite's files beside it, and return the journal's new path."""
     names = (path.with_name(f"damaged-{n}-{path.name}") for n in count(1))
-    kept = next(name for name in names if not name.exists())
+    new_path = next(name for name in names if not name.exists())
     for suffix in ("-wal", "-shm", ""):
         with suppress(FileNotFoundError):
-            Path(f"{path}{suffix}").rename(f"{kept}{suffix}")
-    return kept
+            Path(f"{path}{suffix}").rename(f"{new_path}{suffix}")
+    return new_path
 
 
 def salvage(path: Path, station: str) -> list[Record]:
-    """Every current event of our own that can still be read."""
-    bodies = _carved(path, station)
-    if path.stat().st_size:  # opening an empty one would write to it
-        with suppress(sqlite3.Error, ValueError, TypeError), closing(reader(path)) as db:
-            for entry in current(db, station):
+    """Return each of our own events, from the latest snapshot on, that can still be read."""
+    bodies = _scan_raw_bytes(path, station)
+    if path.stat().st_size:  # SQLite would write to an empty file on opening it.
+        with suppress(sqlite3.Error, ValueError, TypeError), closing(connect_read_only(path)) as db:
+            for entry in select_current_events(db, station):
                 bodies[int(entry.seq)] = entry.body
     records: list[Record] = []
     for seq in sorted(bodies, reverse=True):
-        with suppress(TypeError, *BAD_EVENT):
+        with suppress(TypeError, *BAD_EVENT_ERRORS):
             records.append(
                 wire.record_from(json.JSONDecoder().raw_decode(bodies[seq])[0], heard=False)
             )
@@ -68,28 +77,33 @@ def salvage(path: Path, station: str) -> list[Record]:
     return records[::-1]
 
 
-def _carved(path: Path, station: str) -> dict[int, str]:
-    """By seq. SQLite gives nothing of a file that is cut short, but the text is still in it."""
-    # It looks ahead, because what follows an event's text may be the start of the next one's.
-    opening = rb'(?=({"v":1,"station":"%b","journal":"(\w+)","seq":(\d{1,13}),[^\0-\x1f]*))'
+def _scan_raw_bytes(path: Path, station: str) -> dict[int, str]:
+    """Search the raw bytes of a journal for our events, and return their text by `seq`.
+
+    SQLite gives nothing from a file that is cut short, but the text is still in the file.
+    """
+    # The pattern is a look-ahead, because one match may run on into the next event's text.
+    event_pattern = rb'(?=({"v":1,"station":"%b","journal":"(\w+)","seq":(\d{1,13}),[^\0-\x1f]*))'
     journals: dict[bytes, dict[int, str]] = defaultdict(dict)
     for name in (path, Path(f"{path}-wal")):
         with suppress(OSError), name.open("rb") as file:
-            file.seek(max(0, name.stat().st_size - CARVED))
-            for found in re.finditer(opening % re.escape(station).encode(), file.read()):
-                journals[found[2]][int(found[3])] = found[1].decode(errors="replace")
-    return max(journals.values(), key=len, default={})  # any other is an earlier self's, as heard
+            file.seek(max(0, name.stat().st_size - SCANNED_BYTES))
+            for match in re.finditer(event_pattern % re.escape(station).encode(), file.read()):
+                journals[match[2]][int(match[3])] = match[1].decode(errors="replace")
+    # Any other journal id is from an earlier journal of this station, whose events a peer sent
+    # back.
+    return max(journals.values(), key=len, default={})
 
 
-def renumbered(records: Iterable[Record], journal: str) -> list[Record]:
-    """Those that still apply, as the first events of a new journal."""
+def renumbered(records: Iterable[Record], journal_id: str) -> list[Record]:
+    """Return the events that can still be applied, renumbered as the first of a new journal."""
     kept, state, part = [], State(), None
     for old in records:
         seq = state.seq + 1
         if old.stamp.part and not isinstance(old.event, StationSummary):
-            part = part or f"{journal}-{seq}"
-        record = replace(old, stamp=Stamp(old.stamp.station, journal, seq, old.stamp.tick, part))
-        with suppress(*BAD_EVENT):
+            part = part or f"{journal_id}-{seq}"
+        record = replace(old, stamp=Stamp(old.stamp.station, journal_id, seq, old.stamp.tick, part))
+        with suppress(*BAD_EVENT_ERRORS):
             state = apply(state, record)
             kept.append(record)
     return kept

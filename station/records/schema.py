@@ -1,10 +1,16 @@
-"""The tables of a journal. This is a stored format."""
+"""This module defines the SQLite tables of a journal. Later releases must still read this format.
+
+`events` holds the station's own events, `heard` holds other boards' events, and `commands` holds
+the outcome of each command id. A snapshot is the `station.summary` event written between incidents.
+"""
 
 from station.core.events import StationSummary
 
-FORMAT = 1
-KEYS = {"events": "station, seq", "heard": "log, part, seq"}
-IS_SUMMARY = f"type = '{StationSummary.TYPE}'"
+FORMAT = 1  # stored as SQLite's `user_version`
+UNIQUE_COLUMNS = {"events": "station, seq", "heard": "log, part, seq"}
+IS_SNAPSHOT = f"type = '{StationSummary.TYPE}'"
+# Landmarks are the events that open, close and name incidents or set the clock. They are indexed,
+# so that incidents can be listed without reading every event.
 LANDMARKS = (
     "station.summary", "station.started", "clock.set", "incident.started", "incident.updated",
     "incident.joined", "board.admitted", "incident.ended", "incident.left",
@@ -17,11 +23,11 @@ SCHEMA = (
        seq INTEGER NOT NULL, type TEXT NOT NULL, part TEXT, body TEXT NOT NULL,
        UNIQUE (station, seq))""",
     "CREATE INDEX parts ON events (part, seq) WHERE part IS NOT NULL",
-    # Other boards' events. `log` is the seq of our summary before them, and `at` our time of them.
+    # `log` is the `seq` of our last snapshot before the event, and `at` is its time on our clock.
     """CREATE TABLE heard (number INTEGER PRIMARY KEY, hash TEXT NOT NULL, log INTEGER NOT NULL,
        part TEXT NOT NULL, seq INTEGER NOT NULL, type TEXT NOT NULL, at INTEGER NOT NULL,
        body TEXT NOT NULL, UNIQUE (log, part, seq))""",
-    f"CREATE INDEX summaries ON events (station, seq) WHERE {IS_SUMMARY}",
+    f"CREATE INDEX summaries ON events (station, seq) WHERE {IS_SNAPSHOT}",
     f"CREATE INDEX landmarks ON events (number) WHERE {IS_LANDMARK}",
     f"CREATE INDEX heard_landmarks ON heard (number) WHERE {IS_LANDMARK}",
     "CREATE TABLE commands (id TEXT PRIMARY KEY, digest TEXT NOT NULL, error TEXT)",

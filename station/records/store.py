@@ -1,4 +1,9 @@
-"""The journal's SQLite file. Methods raise sqlite3.Error; `journal` decides what follows."""
+"""This module reads and writes the journal's SQLite file. Its callers handle any sqlite3.Error.
+
+An entry is one stored event, and entries are linked by a hash chain. `seq` numbers a station's own
+events. A snapshot is the `station.summary` event written between incidents. A part is one board's
+events in one incident and one run.
+"""
 
 import sqlite3
 import uuid
@@ -9,12 +14,14 @@ from typing import NamedTuple
 
 from station.errors import UserError
 from station.records import chain
-from station.records.archive import JournalReader, reader
+from station.records.archive import JournalReader, connect_read_only
 from station.records.chain import ChainLink
-from station.records.schema import FORMAT, IS_SUMMARY, KEYS, SCHEMA
+from station.records.schema import FORMAT, IS_SNAPSHOT, SCHEMA, UNIQUE_COLUMNS
 
 
 class StoredEvent(NamedTuple):
+    """This is one of the station's own events as it is stored. `body` is its JSON text."""
+
     seq: int
     type: str
     part: str | None
@@ -22,31 +29,43 @@ class StoredEvent(NamedTuple):
 
 
 class HeardEvent(NamedTuple):
-    log: int
+    """This is another board's event as it is stored. The fields are named after the columns."""
+
+    log: int  # the `seq` of our last snapshot before the event
     part: str
     seq: int
     type: str
-    at: int
+    at: int  # the event's time on our clock
     body: str
 
 
 class CommandOutcome(NamedTuple):
-    """What came of a command, kept so that its id acts only once."""
+    """The outcome of a command is kept so that the command's id acts only once."""
 
-    digest: str
-    error: str | None
+    digest: str  # a hash of the command's content
+    error: str | None  # why the command was refused, if it was
 
 
 def new_id() -> str:
+    """Return a random id for a journal or for one run of the daemon."""
     return uuid.uuid4().hex[:12]
 
 
 class Store:
+    """A store is an open journal file.
+
+    `id` is the journal's id, and `sent` is the `seq` of the last event that the broker
+    acknowledged.
+    """
+
     def __init__(self, path: Path, station: str, *, writable: bool = True) -> None:
         self._path, self._station, self.writable = path, station, writable
-        # No waiting for a lock: a reader never blocks in WAL mode, and the loop must not stall.
+        # The wait for a lock is short: readers never block in WAL mode, and the main loop must not
+        # stall.
         self._db = (
-            sqlite3.connect(path, isolation_level=None, timeout=0.1) if writable else reader(path)
+            sqlite3.connect(path, isolation_level=None, timeout=0.1)
+            if writable
+            else connect_read_only(path)
         )
         try:
             self._prepare()
@@ -55,6 +74,7 @@ class Store:
             raise
 
     def _prepare(self) -> None:
+        """Create a new file's tables, or check an existing file's format, owner and length."""
         (version,) = self._db.execute("PRAGMA user_version").fetchone()
         if version > FORMAT:
             raise UserError(
@@ -70,7 +90,7 @@ class Store:
                 for statement in SCHEMA:
                     self._db.execute(statement)
                 meta = {"station": self._station, "journal": (journal := new_id()), "sent": 0}
-                meta |= {"entries": 0, "hash": chain.start(self._station, journal).hash}
+                meta |= {"entries": 0, "hash": chain.first_link(self._station, journal).hash}
                 self._db.executemany("INSERT INTO meta VALUES (?, ?)", meta.items())
         meta = dict(self._db.execute("SELECT key, value FROM meta"))
         if meta["station"] != self._station:
@@ -78,14 +98,19 @@ class Store:
                 f'{self._path}: this journal belongs to station "{meta["station"]}", not '
                 f'"{self._station}". Put that id back, or give this station its own data_dir.'
             )
-        last = "SELECT max(number) FROM events UNION ALL SELECT max(number) FROM heard"
-        if max(number or 0 for (number,) in self._db.execute(last)) != meta["entries"]:
+        last_numbers_query = (
+            "SELECT max(number) FROM events UNION ALL SELECT max(number) FROM heard"
+        )
+        if (
+            max(number or 0 for (number,) in self._db.execute(last_numbers_query))
+            != meta["entries"]
+        ):
             raise ValueError("its last entries are missing")
         self.id, self.sent = str(meta["journal"]), int(str(meta["sent"]))
 
-    def check(self) -> None:
-        """Raises ValueError if an entry since the latest summary is not as it was written."""
-        query = f"SELECT number FROM events WHERE station = ? AND {IS_SUMMARY} ORDER BY seq DESC"
+    def check_chain(self) -> None:
+        """Raise ValueError if an entry since the latest snapshot is not as it was written."""
+        query = f"SELECT number FROM events WHERE station = ? AND {IS_SNAPSHOT} ORDER BY seq DESC"
         (first,) = self._db.execute(query, (self._station,)).fetchone() or (1,)
         if problem := next(JournalReader(self._db).breaks(first), None):
             raise ValueError(problem)
@@ -96,68 +121,82 @@ class Store:
     def write(
         self,
         entries: Iterable[StoredEvent],
-        heard: Iterable[HeardEvent],
+        peer_events: Iterable[HeardEvent],
         outcomes: Mapping[str, CommandOutcome],
         sent: int,
     ) -> None:
-        """One transaction: a decision is stored whole or not at all."""
+        """Write everything in one transaction, so that a decision is stored whole or not at all."""
         with self._db:
             self._db.execute("BEGIN IMMEDIATE")
             meta = dict(self._db.execute("SELECT key, value FROM meta"))
-            last = ChainLink(meta["entries"], meta["hash"])
+            last_link = ChainLink(meta["entries"], meta["hash"])
             own = (("events", (self._station, *entry)) for entry in entries)
-            for table, values in (*(("heard", one) for one in heard), *own):
-                link = chain.extended(last, values)
+            for table, values in (*(("heard", event) for event in peer_events), *own):
+                link = chain.next_link(last_link, values)
                 # A commit can report failure and still have landed, so a retry may repeat rows.
                 query = f"""INSERT INTO {table} VALUES (?, ?{", ?" * len(values)})
-                            ON CONFLICT ({KEYS[table]}) DO NOTHING"""
+                            ON CONFLICT ({UNIQUE_COLUMNS[table]}) DO NOTHING"""
                 if self._db.execute(query, (*link, *values)).rowcount:
-                    last = link
+                    last_link = link
             self._db.executemany(
                 "INSERT OR IGNORE INTO commands VALUES (?, ?, ?)",
                 ((command, *outcome) for command, outcome in outcomes.items()),
             )
-            changed = ((sent, "sent"), (last.number, "entries"), (last.hash, "hash"))
+            changed = ((sent, "sent"), (last_link.number, "entries"), (last_link.hash, "hash"))
             self._db.executemany("UPDATE meta SET value = ? WHERE key = ?", changed)
         self.sent = sent
 
-    def outcome(self, command_id: str) -> CommandOutcome | None:
+    def command_outcome(self, command_id: str) -> CommandOutcome | None:
         query = "SELECT digest, error FROM commands WHERE id = ?"
         row = self._db.execute(query, (command_id,)).fetchone()
         return CommandOutcome(*row) if row else None
 
-    def current(self) -> Iterator[StoredEvent]:
-        return current(self._db, self._station)
+    def current_events(self) -> Iterator[StoredEvent]:
+        """Return this station's own events from the latest snapshot on."""
+        return select_current_events(self._db, self._station)
 
-    def heard(self, log: int) -> Iterator[HeardEvent]:
+    def peer_events(self, snapshot_seq: int) -> Iterator[HeardEvent]:
+        """Return the other boards' events that were stored after the given snapshot."""
         query = f"SELECT {', '.join(HeardEvent._fields)} FROM heard WHERE log = ?"
-        return map(HeardEvent._make, self._db.execute(query, (log,)))
+        return map(HeardEvent._make, self._db.execute(query, (snapshot_seq,)))
 
-    def of_part(
-        self, log: int, part: str, after: int, until: int, limit: int
+    def events_of_part(
+        self, snapshot_seq: int, part: str, after: int, until: int, limit: int
     ) -> list[tuple[int, str, int | None]]:
-        """Each event's seq and text, and if it was heard its time here."""
+        """Return a part's events as `seq`, JSON text and, for a peer's event, time on our clock."""
         within = "part = :part AND seq > :after AND seq <= :until"
         query = f"""SELECT seq, body, NULL FROM events WHERE {within} UNION ALL
                     SELECT seq, body, at FROM heard WHERE log = :log AND {within}
                     ORDER BY seq LIMIT :limit"""
-        keys = {"log": log, "part": part, "after": after, "until": until, "limit": limit}
-        return self._db.execute(query, keys).fetchall()
+        parameters = {
+            "log": snapshot_seq,
+            "part": part,
+            "after": after,
+            "until": until,
+            "limit": limit,
+        }
+        return self._db.execute(query, parameters).fetchall()
 
     def after(self, seq: int, limit: int) -> list[StoredEvent]:
-        """Safe on any thread, because it has a connection of its own."""
-        with closing(reader(self._path)) as db:
-            return list(_select(db, self._station, seq, limit))
+        """Return up to `limit` of our events that follow `seq`.
+
+        This is safe on any thread, because it opens a connection of its own.
+        """
+        with closing(connect_read_only(self._path)) as db:
+            return list(_select_events(db, self._station, seq, limit))
 
 
-def current(db: sqlite3.Connection, station: str) -> Iterator[StoredEvent]:
-    """The events that make up the present: those from the latest summary on."""
-    latest = f"SELECT max(seq) FROM events WHERE station = ? AND {IS_SUMMARY}"
+def select_current_events(db: sqlite3.Connection, station: str) -> Iterator[StoredEvent]:
+    """Return a station's own events from its latest snapshot on, which give the present state."""
+    latest = f"SELECT max(seq) FROM events WHERE station = ? AND {IS_SNAPSHOT}"
     (start,) = db.execute(latest, (station,)).fetchone()
-    return _select(db, station, (start or 1) - 1, -1)
+    return _select_events(db, station, (start or 1) - 1, -1)
 
 
-def _select(db: sqlite3.Connection, station: str, after: int, limit: int) -> Iterator[StoredEvent]:
+def _select_events(
+    db: sqlite3.Connection, station: str, after: int, limit: int
+) -> Iterator[StoredEvent]:
+    """Return up to `limit` of a station's events with `seq` above `after`. -1 means no limit."""
     query = """SELECT seq, type, part, body FROM events
                WHERE station = ? AND seq > ? ORDER BY seq LIMIT ?"""
     return map(StoredEvent._make, db.execute(query, (station, after, limit)))

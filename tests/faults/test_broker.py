@@ -1,4 +1,7 @@
-"""An absent or restarted broker and a refused password are in tests/mqtt/test_topics.py."""
+"""These tests check that a stalled broker or a flood of commands holds up nothing that matters.
+
+An absent or restarted broker and a refused password are in tests/mqtt/test_topics.py.
+"""
 
 import json
 import signal
@@ -11,9 +14,10 @@ from tests.support.faults import gapless, patched
 from tests.support.site import BUTTON, BUZZER, L92, passport
 from tests.support.waiting import until
 
-SLOW_PI = """import time, station.daemon.engine as k
-decide = k.Engine.decide
-k.Engine.decide = lambda *given: (time.sleep(0.1), decide(*given))[1]"""
+# This code runs in the station before it starts, and makes each decision take 0.1 seconds.
+SLOW_PI = """import time, station.daemon.engine as engine
+decide = engine.Engine.decide
+engine.Engine.decide = lambda *given: (time.sleep(0.1), decide(*given))[1]"""
 
 
 def test_a_stalled_broker_holds_up_nothing_and_misses_nothing(site, broker, listener, crew_inside):
@@ -22,7 +26,7 @@ def test_a_stalled_broker_holds_up_nothing_and_misses_nothing(site, broker, list
     broker.process.send_signal(signal.SIGSTOP)
     site.readers["2"].place(passport(L92))
     until(lambda: "overdue" in site.log and "L92 is assigned" in site.log)
-    until(lambda: "no broker" in site.log)  # it has given that connection up
+    until(lambda: "no broker" in site.log)  # The station has given up that connection.
     site.pins.press(BUTTON)
     until(lambda: site.log.count("overdue") == 2)
     broker.process.send_signal(signal.SIGCONT)
@@ -33,6 +37,7 @@ def test_a_stalled_broker_holds_up_nothing_and_misses_nothing(site, broker, list
 
 @contextmanager
 def flood(broker):
+    """Send the station a stream of good and bad commands during the block."""
     stop = threading.Event()
 
     def send(client):
@@ -53,7 +58,7 @@ def flood(broker):
 
 
 def test_a_flood_of_commands_delays_no_deadline_and_no_mayday(site, broker, listener, crew_inside):
-    """Counted in events and not in seconds, on a station made so slow that a queue must form."""
+    """Delay is counted in events, not seconds, on a station so slow that a queue must form."""
     site.configure('[par]\ninterval = "5s"\nwarning = "1s"')
     crew_inside(patched(SLOW_PI))
     with flood(broker):
@@ -61,12 +66,14 @@ def test_a_flood_of_commands_delays_no_deadline_and_no_mayday(site, broker, list
         before = len(listener.events("status.reported"))
         listener.publish('{"id": "help", "do": "mayday"}')
         (mayday,) = listener.until(lambda: listener.events("mayday.raised"))
-        (late,) = listener.until(lambda: listener.events("par.overdue"))
+        (overdue,) = listener.until(lambda: listener.events("par.overdue"))
     reports = listener.events("status.reported")
-    assert sum(one["seq"] < mayday["seq"] for one in reports) - before < 25
+    assert sum(report["seq"] < mayday["seq"] for report in reports) - before < 25
     (assigned,) = listener.events("crew.assigned")
     deadline = assigned["at"] + assigned["timer"]["overdue_in_ms"]
-    assert [one for one in reports if one["seq"] < late["seq"] and one["at"] >= deadline] == []
+    assert [
+        report for report in reports if report["seq"] < overdue["seq"] and report["at"] >= deadline
+    ] == []
     assert any("busy" in reply.get("error", "") for reply in listener.all("reply"))
     assert site.pins.edges[BUZZER][4:]
     time.sleep(1)

@@ -1,3 +1,5 @@
+"""These tests check that a station keeps its crews when its disk is full, read-only or damaged."""
+
 import random
 from contextlib import suppress
 from pathlib import Path
@@ -8,64 +10,71 @@ from tests.support.broker import people
 from tests.support.faults import LONG, SEED, gapless, with_mounts
 from tests.support.site import L92, passport, station
 
+# These shell commands run in the station's own mount namespace before it starts.
 READ_ONLY = "mount --bind data data && mount -o remount,bind,ro data"
-FILL = "{ cat /dev/zero >data/filler 2>/dev/null || true; }"
-SMALL = "cp -r data old && mount -t tmpfs -o size=4m none data && cp -r old/* data/"
+FILL_DISK = "{ cat /dev/zero >data/filler 2>/dev/null || true; }"
+SMALL_DISK = "cp -r data old && mount -t tmpfs -o size=4m none data && cp -r old/* data/"
 
 
 def restart(site, listener, *command):
+    """Wait until the station is offline, forget what was heard, and start the station again."""
     listener.until(lambda: listener.last("status") == {"state": "offline"})
     listener.heard.clear()
     site.start(*command)
     listener.online()
 
 
-def tracks_and_sounds(site, listener, alert):
+def assert_tracks_and_alarms(site, listener, alert):
+    """Check that the station still takes in a new crew, and sounds the alarm for this alert."""
     site.readers["2"].place(passport(L92))
     listener.until(lambda: listener.crew("MBL/L92") and alert in listener.alerts())
     assert listener.last("state")["buzzer"] == "alarm"
 
 
-def as_it_sees(site, name):
+def path_in_station(site, name):
+    """Return the path of a file in the data directory, inside the station's mount namespace."""
     return Path(f"/proc/{site.process.pid}/root{site.folder}/data/{name}")
 
 
 def test_a_disk_that_fills_in_mid_fire(site, listener, crew_inside):
     crew_inside(with_mounts("mkdir data && mount -t tmpfs -o size=4m none data"))
     with suppress(OSError):
-        as_it_sees(site, "filler").write_bytes(bytes(2**23))
-    tracks_and_sounds(site, listener, "journal_fault")
-    as_it_sees(site, "filler").unlink()
+        path_in_station(site, "filler").write_bytes(bytes(2**23))
+    assert_tracks_and_alarms(site, listener, "journal_fault")
+    path_in_station(site, "filler").unlink()
     listener.until(lambda: "journal_fault" not in listener.alerts())
     gapless(listener)
 
 
 @pytest.mark.parametrize("ending", ["stop", "kill"])
-@pytest.mark.parametrize("disk", [READ_ONLY, f"{SMALL} && {FILL}"], ids=["read-only", "full"])
+@pytest.mark.parametrize(
+    "disk", [READ_ONLY, f"{SMALL_DISK} && {FILL_DISK}"], ids=["read-only", "full"]
+)
 def test_a_start_on_a_disk_that_takes_nothing_keeps_the_crews(
     site, listener, crew_inside, disk, ending
 ):
     before = crew_inside()
-    site.readers["1"].lift()  # so that only the journal can say who is inside
+    site.readers["1"].lift()  # Now only the journal can say who is inside.
     getattr(site, ending)()
     restart(site, listener, with_mounts(disk))
-    tracks_and_sounds(site, listener, "journal_fault")
+    assert_tracks_and_alarms(site, listener, "journal_fault")
     after = listener.crew("MBL/E91")
     assert (people(after), after["assignment"]) == (people(before), "Division A")
     assert after["par_due"] <= before["par_due"]
     if disk != READ_ONLY:
-        as_it_sees(site, "filler").unlink()
+        path_in_station(site, "filler").unlink()
         listener.until(lambda: "journal_fault" not in listener.alerts())
 
 
-def harm(how, data, dice):
+def damage(how, data, rng):
+    """Damage the bytes of a journal in the named way, and return them."""
     if how == "cut short":
-        del data[-dice.randrange(1, 4096) - 4096 :]
+        del data[-rng.randrange(1, 4096) - 4096 :]
     elif how == "bad header":
-        data[:200] = dice.randbytes(200)
+        data[:200] = rng.randbytes(200)
     elif how == "bad page":
         at = data.rindex(b'"text":"note 3') // 4096 * 4096
-        data[at : at + 4096] = dice.randbytes(4096)
+        data[at : at + 4096] = rng.randbytes(4096)
     else:
         data[data.index(b'"overdue_in_ms":12') + 16] = ord("9")
     return data
@@ -82,9 +91,9 @@ def test_a_damaged_journal_is_kept_and_gives_up_its_crews_who_are_due_at_once(
     site.readers["1"].lift()
     site.stop()
     path = site.folder / "data/journal.sqlite3"
-    path.write_bytes(damaged := harm(how, bytearray(path.read_bytes()), random.Random(seed)))
+    path.write_bytes(damaged := damage(how, bytearray(path.read_bytes()), random.Random(seed)))
     restart(site, listener)
-    tracks_and_sounds(site, listener, "journal_damaged")
+    assert_tracks_and_alarms(site, listener, "journal_damaged")
     after = listener.crew("MBL/E91")
     assert (people(after), after["par"]) == (people(before), "due")
     assert path.with_name(f"damaged-1-{path.name}").read_bytes() == damaged
@@ -100,5 +109,5 @@ def test_a_damaged_journal_on_a_read_only_disk_still_gives_up_its_crews(
     path = site.folder / "data/journal.sqlite3"
     path.write_bytes(bytes(200) + path.read_bytes()[200:])
     restart(site, listener, with_mounts(READ_ONLY))
-    tracks_and_sounds(site, listener, "journal_fault")
+    assert_tracks_and_alarms(site, listener, "journal_fault")
     assert people(listener.crew("MBL/E91")) == people(before)

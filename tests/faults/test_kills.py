@@ -1,3 +1,5 @@
+"""This test kills a busy station again and again, and checks that nothing confirmed is lost."""
+
 import json
 import random
 import time
@@ -12,20 +14,20 @@ SLOTS = 4
 def test_kill_9_loses_no_confirmed_event_delays_no_deadline_and_leaves_no_gap(
     tmp_path, broker, listener
 ):
-    dice, ids, cards = random.Random(SEED), count(), [passport(uid(n)) for n in range(SLOTS)]
+    rng, ids, passports = random.Random(SEED), count(), [passport(uid(n)) for n in range(SLOTS)]
     sent = {}
 
-    def act():
-        crew, roll = f"MBL/E{dice.randrange(SLOTS)}", dice.random()
+    def do_random_action():
+        crew, roll = f"MBL/E{rng.randrange(SLOTS)}", rng.random()
         if roll < 0.05:
-            card = dice.choice(cards)
+            tag = rng.choice(passports)
             for reader in site.readers.values():
-                reader.lift(card)
-            return site.readers[str(dice.randrange(SLOTS))].place(card)
+                reader.lift(tag)
+            return site.readers[str(rng.randrange(SLOTS))].place(tag)
         number = str(next(ids))
-        sent[number] = dice.choice(
+        sent[number] = rng.choice(
             [
-                {"do": "crew.assign", "assignment": dice.choice(["Division A", "Rehab"])},
+                {"do": "crew.assign", "assignment": rng.choice(["Division A", "Rehab"])},
                 {"do": "par.call", "reason": "a test"},
                 {"do": "par.answer"},
                 {"do": "status.report", "text": number},
@@ -36,14 +38,14 @@ def test_kill_9_loses_no_confirmed_event_delays_no_deadline_and_leaves_no_gap(
     with Site(tmp_path, **wide_board(SLOTS)) as site:
         site.configure(f"[mqtt]\nport = {broker.port}")
         for kill in range(200 if LONG else 8):
-            pictures = len(listener.all("state"))
+            view_count = len(listener.all("state"))
             site.start()
-            if kill % 4 != 3:  # the others are killed at some point of starting up
-                listener.until(lambda before=pictures: listener.all("state")[before:])
-            end = time.monotonic() + dice.uniform(0, 0.9)
+            if kill % 4 != 3:  # Every fourth run is killed at some point while starting up.
+                listener.until(lambda before=view_count: listener.all("state")[before:])
+            end = time.monotonic() + rng.uniform(0, 0.9)
             while time.monotonic() < end:
-                act()
-                time.sleep(dice.uniform(0, 0.01))
+                do_random_action()
+                time.sleep(rng.uniform(0, 0.01))
             site.kill()
         site.start()
         listener.online()
@@ -53,7 +55,7 @@ def test_kill_9_loses_no_confirmed_event_delays_no_deadline_and_leaves_no_gap(
 
     events = stored(site)
     assert [event["seq"] for event in events] == list(range(1, len(events) + 1))
-    assert [one for one in listener.all("event") if one != events[one["seq"] - 1]] == []
+    assert [event for event in listener.all("event") if event != events[event["seq"] - 1]] == []
     confirmed = {reply["id"] for reply in listener.all("reply") if reply["ok"]}
     reports = {number for number in confirmed if "text" in sent.get(number, ())}
     assert reports and reports <= {event.get("text") for event in events}

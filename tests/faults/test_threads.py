@@ -1,3 +1,5 @@
+"""These tests check that the station exits when any thread dies, so that it is restarted."""
+
 import json
 import signal
 import subprocess
@@ -8,17 +10,19 @@ from tests.support.faults import patched
 from tests.support.site import Site
 from tests.support.waiting import until
 
-# SIGUSR1 lists the threads, and raises an error in the one that the file `victim` names.
-ASSASSIN = """import ctypes, json, logging, pathlib, signal, threading
-def strike(*_):
+# With this code in the station, SIGUSR1 lists the threads, and raises an error in the thread that
+# the file `target` names.
+THREAD_KILLER = """import ctypes, json, logging, pathlib, signal, threading
+def kill_thread(*_):
     threads = {thread.name: thread.ident for thread in threading.enumerate()}
     print(json.dumps(list(threads)), flush=True)
-    if ident := threads.get(pathlib.Path("victim").read_text()):
+    if ident := threads.get(pathlib.Path("target").read_text()):
         error = ctypes.py_object(type("Struck", (BaseException,), {}))
         ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(ident), error)
         threading.Thread(target=logging.warning, args=["this wakes the log's thread"]).start()
-signal.signal(signal.SIGUSR1, strike)"""
+signal.signal(signal.SIGUSR1, kill_thread)"""
 
+# This code makes the embedded broker's delivery task fail.
 BROKEN_DELIVERY = """from amqtt.broker import Broker
 async def fail(self):
     raise ValueError("a bug")
@@ -26,20 +30,21 @@ Broker._broadcast_loop = fail"""
 
 
 def exit_code(process):
+    """Wait for the station to exit, repeating the signal, and return its code or None."""
     for _ in range(6):
         with suppress(subprocess.TimeoutExpired):
             return process.wait(5)
-        process.send_signal(signal.SIGUSR1)  # the last may have ended one client's task instead
+        process.send_signal(signal.SIGUSR1)  # The last signal may have ended only a client's task.
     return None
 
 
 def test_rule_8_whichever_thread_dies_takes_the_station_down(tmp_path):
     port = free_port()
 
-    def strike(victim):
-        (tmp_path / "victim").write_text(victim)
+    def start_and_kill_thread(thread_name):
+        (tmp_path / "target").write_text(thread_name)
         with (tmp_path / "threads").open("w") as out:
-            site.start(patched(ASSASSIN), stdout=out)
+            site.start(patched(THREAD_KILLER), stdout=out)
         until(lambda: listening(port), lambda: site.log)
         with Listener(port) as listener:
             listener.online()
@@ -48,13 +53,15 @@ def test_rule_8_whichever_thread_dies_takes_the_station_down(tmp_path):
 
     with Site(tmp_path) as site:
         site.configure(f"[mqtt]\nembedded = true\nport = {port}\n[web]\nport = {free_port()}")
-        threads = set(strike("")) - {"remote pins"}  # the simulator's
+        threads = set(start_and_kill_thread("")) - {
+            "remote pins"
+        }  # That thread is the simulator's.
         site.kill()
         assert threads >= {"MainThread", "mqtt", "panel", "page", "broker", "reader 1", "log"}
-        for victim in sorted(name for name in threads if not name.startswith("asyncio_")):
-            strike(victim)
-            site.process.send_signal(signal.SIGHUP)  # wakes those that wait for work
-            assert (victim, exit_code(site.process)) == (victim, 1)
+        for thread_name in sorted(name for name in threads if not name.startswith("asyncio_")):
+            start_and_kill_thread(thread_name)
+            site.process.send_signal(signal.SIGHUP)  # This wakes threads that wait for work.
+            assert (thread_name, exit_code(site.process)) == (thread_name, 1)
 
 
 def test_an_embedded_broker_that_stops_delivering_takes_the_station_down(tmp_path):

@@ -1,3 +1,5 @@
+"""These tests check what Home Assistant would find on the broker and show for a station."""
+
 import json
 import subprocess
 
@@ -9,10 +11,11 @@ from tests.support.broker import Listener, tool
 from tests.support.site import ADA, E91, RIG, Site, passport
 from tests.support.waiting import until
 
-CONFIG = "homeassistant/device/fireground_board-1/config"
+DISCOVERY_TOPIC = "homeassistant/device/fireground_board-1/config"
 
 
 def retained(broker):
+    """Return the parsed payload of every retained message on the broker, by topic."""
     command = [tool("mosquitto_sub"), "-h", "127.0.0.1", "-p", str(broker.port), "-t", "#", "-v"]
     printed = subprocess.run([*command, "--retained-only", "-W", "1"], capture_output=True).stdout
     lines = (line.split(" ", 1) for line in printed.decode().splitlines())
@@ -20,11 +23,15 @@ def retained(broker):
 
 
 def render(entry, payload):
+    """Evaluate a component's value template on a payload."""
     return Template(entry["value_template"], undefined=StrictUndefined).render(value_json=payload)
 
 
-def shown(topics, config=CONFIG):
-    """What Home Assistant would show, by its rule that a template is given the parsed payload."""
+def shown(topics, config=DISCOVERY_TOPIC):
+    """Return the value that Home Assistant would show for each entity, by name.
+
+    The key "" holds the device's availability. Home Assistant gives a template the parsed payload.
+    """
     entities = topics[config]["components"].values()
     (availability,) = topics[config]["availability"]
     values = {e["name"]: render(e, topics[e["state_topic"]]) for e in entities if "name" in e}
@@ -33,6 +40,7 @@ def shown(topics, config=CONFIG):
 
 @pytest.fixture
 def started(site, listener):
+    """Start a board with Home Assistant's discovery turned on."""
     site.configure('[home_assistant]\n[par]\nanswer_within = "1s"')
     site.start()
     listener.online()
@@ -42,7 +50,7 @@ def test_it_is_off_by_default(site, broker, listener):
     site.start()
     site.readers["1"].place(passport())
     listener.until(lambda: listener.crew("MBL/E91"))
-    assert (CONFIG in retained(broker), listener.all("tag")) == (False, [])
+    assert (DISCOVERY_TOPIC in retained(broker), listener.all("tag")) == (False, [])
 
 
 @pytest.mark.usefixtures("started")
@@ -67,7 +75,7 @@ def test_the_entities_follow_the_board(site, broker, listener):
         "Slot 2": "fault",
         "Reader 2": "ON",
     }
-    scanner = topics[CONFIG]["components"]["scanner"]
+    scanner = topics[DISCOVERY_TOPIC]["components"]["scanner"]
     assert (scanner["topic"], scanner["topic"] in topics) == ("fireground/board-1/tag", False)
     assert {render(scanner, scan) for scan in listener.all("tag")} == {E91, ADA}
 
@@ -89,11 +97,13 @@ def test_a_removed_slot_and_a_removed_section_leave_nothing_retained(site, broke
     site.stop()
     site.config.write_text(site.config.read_text().replace("[home_assistant]", ""))
     site.start()
-    until(lambda: CONFIG not in retained(broker))
+    until(lambda: DISCOVERY_TOPIC not in retained(broker))
 
 
 def test_a_rig_has_its_reader(tmp_path, broker):
     with Site(tmp_path, f"{RIG}[mqtt]\nport = {broker.port}\n[home_assistant]", ["rig"]) as site:
         site.start()
         until(lambda: "fireground/rig-1/status" in retained(broker))
-        assert shown(retained(broker), CONFIG.replace("board", "rig"))["Reader rig"] == "OFF"
+        assert (
+            shown(retained(broker), DISCOVERY_TOPIC.replace("board", "rig"))["Reader rig"] == "OFF"
+        )

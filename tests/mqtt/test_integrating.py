@@ -1,4 +1,4 @@
-"""The examples on the page for integrators, run as they are written."""
+"""These tests run the examples in docs/integrating.md, and check the AsyncAPI document."""
 
 import json
 import re

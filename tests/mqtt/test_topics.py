@@ -1,4 +1,4 @@
-"""The topics of a real `station run`, heard through a real Mosquitto."""
+"""These tests check the topics of a real `station run`, as heard through a real Mosquitto."""
 
 import json
 import re
@@ -12,7 +12,7 @@ from tests.support.broker import Listener, Mosquitto, free_port, tool
 from tests.support.site import ADA, BOARD, E91, Site, passport, station
 from tests.support.waiting import until
 
-TIME = r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d\.\d{3}Z"
+TIME_PATTERN = r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d\.\d{3}Z"
 
 
 def test_every_topic_has_its_payload(site, listener):
@@ -27,7 +27,7 @@ def test_every_topic_has_its_payload(site, listener):
     assert topics.index("state") < topics.index("status")
     state, events = listener.last("state"), listener.all("event")
     assert [event["seq"] for event in events] == list(range(1, state["seq"] + 1))
-    assert all(re.fullmatch(TIME, entry["time"]) for entry in (state, *events))
+    assert all(re.fullmatch(TIME_PATTERN, entry["time"]) for entry in (state, *events))
     assert all((entry["v"], entry["station"]) == (1, "board-1") for entry in (state, *events))
     assert state["role"] == "board"
     assert state["incident"].keys() >= {"id", "started", "mayday"}
@@ -46,7 +46,7 @@ def test_every_topic_has_its_payload(site, listener):
         assert listener.events(kind)[0].items() >= carries.items()
 
 
-def test_only_the_picture_and_the_status_are_retained(site, broker, listener):
+def test_only_the_view_and_the_status_are_retained(site, broker, listener):
     site.start()
     listener.online()
     listener.send("incident.start")
@@ -110,17 +110,17 @@ def test_events_made_with_no_broker_go_out_in_order_after_a_crash(site, broker):
         assert moves == ["Division A", "Rehab"]
 
 
-def test_a_returning_broker_gets_the_present_picture_and_what_it_missed(site, broker, listener):
+def test_a_returning_broker_gets_the_present_view_and_what_it_missed(site, broker, listener):
     site.start()
     listener.online()
-    broker.process.send_signal(signal.SIGSTOP)  # what is sent now is never acknowledged
+    broker.process.send_signal(signal.SIGSTOP)  # What is sent now is never acknowledged.
     site.readers["1"].place(passport())
     until(lambda: "assigned to Division A" in site.log)
     broker.stop()
     site.readers["1"].lift()
     site.readers["2"].place(passport())
     until(lambda: "assigned to Rehab" in site.log)
-    site.process.send_signal(signal.SIGSTOP)  # so that the subscriber is back first
+    site.process.send_signal(signal.SIGSTOP)  # This lets the subscriber reconnect first.
     broker.start()
     with Listener(broker.port) as late:
         site.process.send_signal(signal.SIGCONT)
@@ -130,8 +130,8 @@ def test_a_returning_broker_gets_the_present_picture_and_what_it_missed(site, br
 
 
 @pytest.fixture
-def guarded(tmp_path):
-    """A broker that wants TLS and a password."""
+def tls_site(tmp_path):
+    """Give a station, not yet started, whose broker requires TLS and a password."""
     make = [tool("openssl"), "req", "-x509", "-newkey", "rsa:2048", "-nodes", "-subj", "/CN=test"]
     names = ["-addext", "subjectAltName=IP:127.0.0.1", "-keyout", "key.pem", "-out", "ca.pem"]
     subprocess.run(make + names, cwd=tmp_path, check=True, capture_output=True)
@@ -145,24 +145,24 @@ def guarded(tmp_path):
 
 
 @pytest.mark.parametrize("source", ['password_file = "secret"', 'password_env = "SECRET"'])
-def test_it_logs_in_over_tls(guarded, source, monkeypatch):
+def test_it_logs_in_over_tls(tls_site, source, monkeypatch):
     monkeypatch.setenv("SECRET", "pass word")
-    (guarded.folder / "secret").write_bytes(b"\xef\xbb\xbfpass word\r\n")
-    guarded.configure(f'ca_file = "ca.pem"\n{source}')
-    guarded.start()
-    until(lambda: station("send", "-c", guarded.config, "incident.start").returncode == 0)
-    assert "pass word" not in guarded.log
+    (tls_site.folder / "secret").write_bytes(b"\xef\xbb\xbfpass word\r\n")
+    tls_site.configure(f'ca_file = "ca.pem"\n{source}')
+    tls_site.start()
+    until(lambda: station("send", "-c", tls_site.config, "incident.start").returncode == 0)
+    assert "pass word" not in tls_site.log
 
 
 @pytest.mark.parametrize(
     ("more", "says"), [('ca_file = "ca.pem"', "Not authorized"), ("", "certificate verify failed")]
 )
-def test_a_refused_login_or_an_untrusted_broker_is_named_and_stops_nothing(guarded, more, says):
-    guarded.configure(more)
-    guarded.start()
-    guarded.readers["1"].place(passport())
-    until(lambda: says in guarded.log and "assigned to Division A" in guarded.log)
-    assert says in station("status", "-c", guarded.config).stderr
+def test_a_refused_login_or_an_untrusted_broker_is_named_and_stops_nothing(tls_site, more, says):
+    tls_site.configure(more)
+    tls_site.start()
+    tls_site.readers["1"].place(passport())
+    until(lambda: says in tls_site.log and "assigned to Division A" in tls_site.log)
+    assert says in station("status", "-c", tls_site.config).stderr
 
 
 def test_the_embedded_broker_carries_state_and_commands(tmp_path):

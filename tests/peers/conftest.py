@@ -1,3 +1,5 @@
+"""These fixtures give a simulated network with the commander's board and a division's board."""
+
 from contextlib import closing
 
 import pytest
@@ -13,17 +15,19 @@ def net(tmp_path):
 
 @pytest.fixture
 def command(net):
+    """Start the commander's board."""
     return net.board("board-1")
 
 
 @pytest.fixture
 def division(net):
+    """Start a division's board, which has not joined the commander's."""
     return net.board("board-2", **DIVISION)
 
 
 @pytest.fixture
 def joined(net, command, division):
-    """E91 is under Division A at command, and attacking on that division's board."""
+    """Join the boards, with E91 in Division A at command and in Attack at the division."""
     command.place("1", "E91", "ADA", "BEN")
     division.send("incident.join", station="board-1", assignment="Division A")
     net.run()

@@ -1,6 +1,7 @@
-"""Seeded fires on three boards, over a network that loses, repeats, reorders and splits.
+"""These tests check that three boards end with the same view after a random incident.
 
-`SEEDS=500 pytest tests/peers/test_convergence.py` runs more of them.
+The network between them loses, repeats and reorders messages, and splits. To run more incidents,
+use `SEEDS=500 pytest tests/peers/test_convergence.py`.
 """
 
 import os
@@ -17,7 +18,8 @@ from tests.core.test_state_machine import CARDS, HARMLESS, MOVING, POLICIES
 from tests.support.board import MINUTE, SECOND
 from tests.support.network import DIVISION, Network
 
-EASING = {
+# These commands can make things look safer. `...` stands for a value that is chosen at random.
+REASSURING_COMMANDS = {
     "par.answer": [{"crew": ...}, {"crew": ...}, *({"crew": ..., "count": n} for n in range(4))],
     "member.answer": [{"member": ...}],
     "member.exit": [{"member": ...}],
@@ -28,16 +30,17 @@ EASING = {
     "member.release": [{"member": ...}],
     "member.strike": [{"member": ...}],
 }
-ORDERS = [
+COMMAND_FORMS = [
     (do, keys)
-    for table in (HARMLESS, MOVING, MOVING, EASING, EASING)
+    for table in (HARMLESS, MOVING, MOVING, REASSURING_COMMANDS, REASSURING_COMMANDS)
     for do, forms in table.items()
     for keys in forms
     if do != "incident.join"
 ]
 
 
-def act(dice, board):
+def do_random_action(rng, board):
+    """Do one random thing at a board: place, lift, press, restart or send a command."""
     crews = board.view.crews
     people = [member.id for crew in crews for member in crew.members] or ["MBL/101"]
     values = {
@@ -48,69 +51,71 @@ def act(dice, board):
         "seq": [crew.last_answer or crew.last_move or 1 for crew in crews] or [1],
     }
     values |= {"into": values["crew"], "parent": values["assignment"]}
-    slot, roll = dice.choice(list(board.field)), dice.random()
+    slot, roll = rng.choice(list(board.field)), rng.random()
     if roll < 0.2:
-        board.place(slot, *dice.sample([CARDS[uid] for uid in sorted(CARDS)], dice.randint(1, 3)))
+        board.place(slot, *rng.sample([CARDS[uid] for uid in sorted(CARDS)], rng.randint(1, 3)))
     elif roll < 0.3:
         board.lift(*board.field[slot])
     elif roll < 0.4:
         board.press(slot)
     elif roll < 0.42:
-        board.restart(gap_known=dice.random() < 0.7)
+        board.restart(gap_known=rng.random() < 0.7)
         board.refusal("incident.resume")
     else:
-        do, keys = dice.choice(ORDERS)
-        board.refusal(do, **{k: dice.choice(values[k]) if v is ... else v for k, v in keys.items()})
+        do, keys = rng.choice(COMMAND_FORMS)
+        board.refusal(do, **{k: rng.choice(values[k]) if v is ... else v for k, v in keys.items()})
 
 
-def fire(net):
-    dice = net.random
-    policy = dice.choice(POLICIES)
+def play_random_incident(net):
+    """Play a random incident on three boards, mend the network, and return the boards."""
+    rng = net.random
+    policy = rng.choice(POLICIES)
     boards = [
         net.board(f"board-{n}", policy=policy, **(DIVISION if n > 1 else {})) for n in (1, 2, 3)
     ]
-    net.loss, net.repeats, net.delay = dice.choice([0, 0.1, 0.4]), 0.2, (1, dice.choice([5, 900]))
-    joins = {dice.randrange(30): boards[1], 30 + dice.randrange(30): boards[2]}
+    net.loss, net.repeats, net.delay = rng.choice([0, 0.1, 0.4]), 0.2, (1, rng.choice([5, 900]))
+    joins = {rng.randrange(30): boards[1], 30 + rng.randrange(30): boards[2]}
     for step in range(150):
         if step in joins:
-            division = dice.choice(["Division A", "Roof", None])
+            division = rng.choice(["Division A", "Roof", None])
             joins[step].send("incident.join", station="board-1", assignment=division)
-        roll = dice.random()
+        roll = rng.random()
         if roll < 0.06:
-            net.cut(dice.choice(boards))
+            net.cut(rng.choice(boards))
         elif roll < 0.1:
             net.heal(0)
         elif roll < 0.13:
-            net.skip(dice.choice([1, 10, 25]) * MINUTE)
-        net.run(dice.choice([0, 0, 10, 300, 1500]))
-        act(dice, dice.choice(boards))
+            net.skip(rng.choice([1, 10, 25]) * MINUTE)
+        net.run(rng.choice([0, 0, 10, 300, 1500]))
+        do_random_action(rng, rng.choice(boards))
     net.loss, net.delay = 0, (1, 5)
     net.heal(12 * SECOND)
     return boards
 
 
-def records(board):
+def incident_records(board):
+    """Return the events that a board made during the incident."""
     return [record for record in map(wire.decode_record, board.journal) if record.stamp.part]
 
 
 @pytest.mark.parametrize("seed", range(int(os.environ.get("SEEDS", 20))))
-def test_boards_that_hold_the_same_events_show_the_same_picture(tmp_path, seed):
+def test_boards_that_hold_the_same_events_show_the_same_view(tmp_path, seed):
     with closing(Network(tmp_path, seed)) as net:
-        boards = fire(net)
+        boards = play_random_incident(net)
         first = boards[0]
-        made = [record for board in boards for record in records(board)]
+        made = [record for board in boards for record in incident_records(board)]
         for board in boards:
             assert board.picture == first.picture
             held = sum(
                 b - a + 1 for part in board.store.history.parts.values() for a, b in part.held
             )
             assert held == len(made)
-        _nobody_vanished(made, first)
+        _assert_nobody_vanished(made, first)
         assert all(crew.par.clock for crew in first.state.crews.values() if crew.hazard)
-        _any_order_of_arrival_gives_this_state(first, random.Random(seed))
+        _assert_order_of_arrival_does_not_matter(first, random.Random(seed))
 
 
-def _nobody_vanished(made, board):
+def _assert_nobody_vanished(made, board):
     events = [record.event for record in made]
     came = {event.member for event in events if isinstance(event, e.MemberJoined)}
     for event in events:
@@ -119,15 +124,17 @@ def _nobody_vanished(made, board):
     assert came <= {member.id for crew in board.view.crews for member in crew.members}
 
 
-def _any_order_of_arrival_gives_this_state(board, dice):
-    """And so does a restart, which takes them all at once."""
+def _assert_order_of_arrival_does_not_matter(board, rng):
+    """Check that peers' events give one state in any order, or all at once as in a restart."""
     live, own = board.state, [wire.decode_record(text) for text in board.journal]
-    heard = [wire.decode_record(one.body, one.at) for one in board.store._store.heard(0)]
-    dice.shuffle(heard)
+    heard = [
+        wire.decode_record(event.body, event.at) for event in board.store._store.peer_events(0)
+    ]
+    rng.shuffle(heard)
     history = History(lambda: own)
     history.append(own)
     while heard:
-        size = dice.randint(1, 60)
+        size = rng.randint(1, 60)
         history.hear(heard[:size])
         heard = heard[size:]
     board.store.rebuild()

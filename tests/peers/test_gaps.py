@@ -1,4 +1,4 @@
-"""Lost messages, silent boards, and boards that come back changed."""
+"""These tests cover lost messages, silent boards, and boards that come back with events missing."""
 
 import json
 import shutil
@@ -33,7 +33,7 @@ def test_a_mayday_does_not_wait_for_a_gap_that_cannot_be_filled(net, command, di
     assert (command.view.maydays, ("peer_behind", "board-2") in command.alerts) == ((), True)
     net.drop = lambda topic, node: False
     net.run(9 * SECOND)
-    assert (command.picture, "peer_behind" in command.kinds) == (division.picture, False)
+    assert (command.picture, "peer_behind" in command.alert_kinds) == (division.picture, False)
 
 
 def test_catching_up_sounds_no_alarm_that_is_long_over(net, command, division):
@@ -49,19 +49,22 @@ def test_catching_up_sounds_no_alarm_that_is_long_over(net, command, division):
     assert command.picture == division.picture
 
 
-def test_a_silent_board_is_shown_with_the_time_of_its_last_word_and_its_crews_stay(
+def test_a_silent_board_is_shown_with_when_it_was_last_heard_and_its_crews_stay(
     net, command, division
 ):
     division.place("2", "L92", "CLEO")
     net.run()
     division.switch_off()
-    last_word = command.now.iso(command.at - SECOND), command.now.iso(command.at + 10)
+    last_heard_range = command.now.iso(command.at - SECOND), command.now.iso(command.at + 10)
     net.run(11 * SECOND)
     for _ in range(2):
         (peer,) = command.view.peers
-        assert (peer.status, last_word[0] <= peer.last_heard <= last_word[1]) == ("silent", True)
+        assert (peer.status, last_heard_range[0] <= peer.last_heard <= last_heard_range[1]) == (
+            "silent",
+            True,
+        )
         assert (command.members(L92), command.alerts) == (["MBL/103"], [("peer_silent", "board-2")])
-        last_word = command.now.iso(command.at - 13 * SECOND), last_word[1]
+        last_heard_range = command.now.iso(command.at - 13 * SECOND), last_heard_range[1]
         command.restart()
         net.run(11 * SECOND)
     net.skip(20 * MINUTE)
@@ -76,26 +79,26 @@ def test_a_board_that_joins_late_gets_a_dead_boards_events_from_another(net, com
     third.send("incident.join", station="board-1")
     net.run(3 * SECOND)
     assert third.picture == command.picture
-    assert 0 <= 15 * MINUTE - 3 * SECOND - third.left(L92) <= 100
+    assert 0 <= 15 * MINUTE - 3 * SECOND - third.time_left(L92) <= 100
 
 
 @pytest.mark.parametrize("which", ["command", "division"])
-def test_a_board_with_a_new_sd_card_is_not_its_earlier_self_and_gets_its_crews_back(
+def test_a_board_with_a_new_sd_card_is_a_new_peer_and_gets_its_crews_back(
     net, command, division, which
 ):
     board, other = (command, division) if which == "command" else (division, command)
     board.send("crew.assign", crew=L92, assignment="Roof")
     net.skip(5 * MINUTE)
     board.field = {slot: {} for slot in board.field}
-    board.replace_card()
-    board.place("3", "OAK-E91")  # with a seq that its earlier self had used
+    board.replace_sd_card()
+    board.place("3", "OAK-E91")  # This reuses a `seq` from the old card's journal.
     if board is division:
         board.send("incident.join", station="board-1")
     net.run(15 * SECOND)
     assert (board.picture, {*board.crews}) == (other.picture, {E91, L92, "OAK/E91"})
-    assert 0 <= 15 * MINUTE - 15 * SECOND - board.left(L92) <= 100
+    assert 0 <= 15 * MINUTE - 15 * SECOND - board.time_left(L92) <= 100
     assert sorted(peer.status for peer in other.view.peers) == ["live", "replaced"]
-    assert "peer_silent" not in board.kinds + other.kinds
+    assert "peer_silent" not in board.alert_kinds + other.alert_kinds
 
 
 def test_a_board_that_lost_its_last_events_is_still_heard_and_gets_them_back(
@@ -124,22 +127,22 @@ def test_a_restart_gives_the_same_state_with_no_network(net, command, division):
     assert (command.state.crews, command.state.incident) == (before.crews, before.incident)
 
 
-def test_rule_7_word_of_unknown_age_makes_a_par_due(net, command, division):
+def test_rule_7_an_event_of_unknown_age_makes_a_par_due(net, command, division):
     net.cut(division)
     command.restart()
     division.place("2", "L92")
     stored = division.journal[-8:]
     division.switch_off()
     net.skip(10 * MINUTE)
-    for text in stored:  # as a bridge forwards them, long after
-        command.hear("board-2/event", text)
+    for text in stored:  # A bridge between brokers forwards events long after, like this.
+        command.receive("board-2/event", text)
     net.run(3 * SECOND)
     assert (command.crews[L92].par, command.crews[E91].par) == ("due", "ok")
 
 
 def test_anyone_can_ask_for_a_replay(net, command):
     def ask(payload):
-        command.hear("dispatch/ask/board-1", payload)
+        command.receive("dispatch/ask/board-1", payload)
         return json.loads(next(p for t, p in net.sent[::-1] if t == "board-1/replay/dispatch"))
 
     reply = ask({"after": 2, "until": 6, "id": "mine"})
@@ -150,5 +153,5 @@ def test_anyone_can_ask_for_a_replay(net, command):
     posts = []
     net.drop = lambda topic, node: posts.append(topic)
     for _ in range(1000):
-        command.hear("dispatch/ask/board-1", {"after": 0, "until": 1})
+        command.receive("dispatch/ask/board-1", {"after": 0, "until": 1})
     assert 150 < posts.count("board-1/replay/dispatch") <= 200

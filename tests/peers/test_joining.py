@@ -1,4 +1,4 @@
-"""Becoming one incident, staying separate, and ending."""
+"""These tests cover how boards join into one incident, stay separate, and end an incident."""
 
 import pytest
 
@@ -23,9 +23,9 @@ def test_a_join_brings_along_what_each_had_recorded_with_its_clock(net, command,
         assert (board.view.incident.id, board.view.incident.lead) == (incident, "board-1")
         assert (board.members(E91), board.members(L92)) == (["MBL/101"], ["MBL/103"])
         assert board.alerts == []
-        # Never later than on the board that set it, and earlier by no more than a round trip.
-        assert 0 <= 10 * MINUTE - SECOND - board.left(E91) <= 10
-        assert 0 <= 14 * MINUTE - SECOND - board.left(L92) <= 10
+        # A deadline is never later than on the board that set it, nor earlier by over a round trip.
+        assert 0 <= 10 * MINUTE - SECOND - board.time_left(E91) <= 10
+        assert 0 <= 14 * MINUTE - SECOND - board.time_left(L92) <= 10
     assert (command.crews[L92].slot, command.crews[L92].station) == (None, "board-2")
 
 
@@ -42,7 +42,7 @@ def test_boards_that_have_not_joined_stay_separate_and_a_crew_in_both_raises_ale
     assert command.alerts == division.alerts == [("two_incidents", E91)]
     division.send("crew.release", crew=E91)
     net.run()
-    assert "two_incidents" not in command.kinds + division.kinds
+    assert "two_incidents" not in command.alert_kinds + division.alert_kinds
 
 
 def test_a_join_with_no_network_waits_says_so_and_then_happens(net, command, division):
@@ -50,7 +50,7 @@ def test_a_join_with_no_network_waits_says_so_and_then_happens(net, command, div
     division.send("incident.join", station="board-1")
     division.place("1", "E91")
     net.run(11 * SECOND)
-    assert (division.view.incident.joining, division.kinds) == ("board-1", ["join_pending"])
+    assert (division.view.incident.joining, division.alert_kinds) == ("board-1", ["join_pending"])
     net.heal()
     assert (division.view.incident.joining, division.alerts) == (None, [])
     assert list(command.crews) == [E91]
@@ -171,7 +171,7 @@ def test_a_board_left_behind_in_the_old_incident_sounds_on_both(net, joined, com
 def test_a_board_resumes_wherever_its_restart_par_is_answered(net, joined, command, division):
     division.restart(gap_known=False)
     net.run()
-    assert division.kinds == ["resume_incident"]
+    assert division.alert_kinds == ["resume_incident"]
     command.press("1")
     net.run()
     assert division.alerts == []

@@ -1,4 +1,7 @@
-"""What a board learns from rigs."""
+"""These tests cover what a board learns from rigs: their crews, maydays and Level I incidents.
+
+Level I is the incident that a rig tracks by itself until a board takes over.
+"""
 
 import pytest
 
@@ -11,6 +14,7 @@ E91, ADA, BEN, CLEO = "MBL/E91", "MBL/101", "MBL/102", "MBL/103"
 
 @pytest.fixture
 def rig(net, command):
+    """Start the rig of E91, with Ada and Ben aboard."""
     rig = net.rig("rig-1", E91)
     for member in (ADA, BEN):
         rig.send("member.board", member=member)
@@ -19,11 +23,13 @@ def rig(net, command):
 
 
 def passport(revision, *names):
+    """Return E91's passport with a crew list of this revision written on it."""
     written = CrewList(revision, tuple(Member(PEOPLE[name]) for name in names))
     return Tag("P", passport=Passport(E91, "primary", written), memory="ok")
 
 
-def standing(board):
+def member_flags(board):
+    """Return whether each member of E91 is confirmed and is disputed, by id."""
     return {m.id: (m.confirmed, m.disputed) for m in board.crews[E91].members}
 
 
@@ -31,25 +37,27 @@ def test_hearing_a_rig_puts_nobody_on_scene(net, rig, command):
     rig.send("incident.start")
     net.run(3 * SECOND)
     assert (command.view.incident, command.view.counts.on_scene) == (None, 0)
-    assert [(one.crew, one.members) for one in command.view.rigs] == [(E91, (ADA, BEN))]
+    assert [(heard_rig.crew, heard_rig.members) for heard_rig in command.view.rigs] == [
+        (E91, (ADA, BEN))
+    ]
 
 
 def test_the_higher_revision_says_who_came(rig, command):
     command.place("1", passport(1, "ADA", "CLEO"))
-    assert standing(command) == {ADA: (True, False), BEN: (True, False), CLEO: (True, True)}
+    assert member_flags(command) == {ADA: (True, False), BEN: (True, False), CLEO: (True, True)}
 
 
 def test_a_rigs_older_list_adds_nobody(rig, command):
     command.place("1", passport(3, "ADA"))
-    assert (standing(command), command.alerts) == ({ADA: (True, False)}, [])
+    assert (member_flags(command), command.alerts) == ({ADA: (True, False)}, [])
 
 
 @pytest.mark.parametrize("online", [True, False])
 def test_a_passport_with_no_list_takes_the_rigs(net, rig, command, online):
     if not online:
-        command.hear("rig-1/status", {"state": "offline"})
+        command.receive("rig-1/status", {"state": "offline"})
     command.place("1", "E91")
-    assert standing(command) == {ADA: (online, False), BEN: (online, False)}
+    assert member_flags(command) == {ADA: (online, False), BEN: (online, False)}
 
 
 def test_rule_1_later_taps_add_only_the_unconfirmed_and_a_sign_off_removes_nobody(
@@ -59,7 +67,7 @@ def test_rule_1_later_taps_add_only_the_unconfirmed_and_a_sign_off_removes_nobod
     rig.send("member.board", member=CLEO)
     rig.send("member.sign_off", member=BEN)
     net.run()
-    assert standing(command) == {ADA: (True, False), BEN: (True, False), CLEO: (False, False)}
+    assert member_flags(command) == {ADA: (True, False), BEN: (True, False), CLEO: (False, False)}
     command.send("member.strike", member=CLEO)
     rig.send("member.board", member=BEN)
     net.run()
@@ -70,12 +78,12 @@ def test_level_one_carries_over_clock_and_all_and_the_rig_lets_go(net, rig, comm
     rig.send("incident.start", name="12 Example Street")
     net.skip(8 * MINUTE)
     command.place("1", "E91")
-    assert 0 <= rig.left(E91) - command.left(E91) <= 100
+    assert 0 <= rig.time_left(E91) - command.time_left(E91) <= 100
     assert 0 <= command.at - command.state.incident.started_at - 8 * MINUTE <= 100
     assert (command.view.incident.name, command.crews[E91].par) == ("12 Example Street", "ok")
     command.press("1")
     net.run(2 * SECOND)
-    assert (rig.view.incident, command.left(E91)) == (None, 20 * MINUTE - 2 * SECOND)
+    assert (rig.view.incident, command.time_left(E91)) == (None, 20 * MINUTE - 2 * SECOND)
 
 
 def test_it_carries_over_also_if_the_rig_is_heard_only_later(net, rig, command):
@@ -84,7 +92,7 @@ def test_it_carries_over_also_if_the_rig_is_heard_only_later(net, rig, command):
     net.skip(8 * MINUTE)
     command.place("1", "E91")
     net.heal()
-    assert 0 <= 12 * MINUTE - 3 * SECOND - command.left(E91) <= 100
+    assert 0 <= 12 * MINUTE - 3 * SECOND - command.time_left(E91) <= 100
 
 
 def test_rule_7_a_level_one_clock_that_cannot_be_read_is_due_at_once(net, rig, command):
@@ -118,7 +126,7 @@ def test_a_rigs_mayday_sounds_though_the_board_that_placed_its_crew_is_dead(net,
     division.send("incident.join", station="board-1")
     net.run()
     division.switch_off()
-    command.restart(gap_known=False)  # and this one is asking whether to resume
+    command.restart(gap_known=False)  # This board is now asking whether to resume.
     rig.send("mayday")
     net.run()
     assert (command.view.buzzer, command.view.maydays[0].assignment) == ("emergency", "Attack")
@@ -138,12 +146,12 @@ def test_a_level_one_begun_after_the_placement_stays_on_the_rig(net, rig, comman
 
 def test_a_mayday_of_unknown_age_from_a_rig_that_is_off_is_only_an_alert(net, rig, command):
     rig.send("mayday")
-    rig.keep("status", '{"state": "offline"}')
+    rig.publish_retained("status", '{"state": "offline"}')
     rig.switch_off()
     command.restart()
     net.run(3 * SECOND)
     command.place("5", "E91")
-    assert (command.view.maydays, command.kinds, command.light("5")) == (
+    assert (command.view.maydays, command.alert_kinds, command.light("5")) == (
         (),
         ["rig_emergency"],
         "due",

@@ -1,3 +1,5 @@
+"""These tests check that the journal's hash chain shows tampering, and that backups are whole."""
+
 import shutil
 import sqlite3
 import threading
@@ -16,6 +18,7 @@ TRIGGERS = [f"no_{verb}_{table}" for verb in ("update", "delete") for table in (
 
 @pytest.fixture
 def net(tmp_path):
+    """Give two joined boards, so that each journal holds both its own and a peer's events."""
     with closing(Network(tmp_path)) as network:
         command, division = network.board("board-1"), network.board("board-2", **DIVISION)
         command.place("1", "E91", "ADA")
@@ -28,17 +31,20 @@ def net(tmp_path):
 
 @pytest.fixture
 def path(net):
+    """Stop the boards, and give the path of the first board's journal."""
     net.close()
     return net.folder / "board-1" / JOURNAL
 
 
 def tamper(path, statement):
+    """Run SQL that changes a journal, after dropping the triggers that keep it append-only."""
     with closing(sqlite3.connect(path)) as db, db:
         db.executescript("".join(f"DROP TRIGGER IF EXISTS {name};" for name in TRIGGERS))
         assert db.execute(statement).rowcount
 
 
 def breaks(path):
+    """Return the descriptions of the breaks in a journal's hash chain."""
     with opened(path) as archive:
         return list(archive.breaks())
 
@@ -50,13 +56,15 @@ def test_any_one_entry_that_is_altered_or_removed_is_found(path, tmp_path):
         entries = db.execute(query).fetchall()
     assert {table for table, _ in entries} == {"events", "heard"}
     for table, number in entries:
-        for harm, word in (
+        for statement, problem in (
             (f"UPDATE {table} SET body = body || ' '", "has been altered"),
             (f"UPDATE {table} SET type = 'x'", "has been altered"),
             (f"DELETE FROM {table}", "is missing"),
         ):
-            tamper(copy := shutil.copy(path, tmp_path / "copy"), f"{harm} WHERE number = {number}")
-            assert breaks(copy) == [f"entry {number} {word}"]
+            tamper(
+                copy := shutil.copy(path, tmp_path / "copy"), f"{statement} WHERE number = {number}"
+            )
+            assert breaks(copy) == [f"entry {number} {problem}"]
 
 
 def test_verify_exits_1_and_the_report_says_so(path):

@@ -1,3 +1,5 @@
+"""These tests check that the journal gives back what it stored, and survives disk faults."""
+
 import json
 import sqlite3
 from contextlib import closing
@@ -6,13 +8,14 @@ import pytest
 
 from station import wire
 from station.errors import UserError
-from station.records.journal import RECENT, Journal
+from station.records.journal import RECENT_EVENTS, Journal
 from station.records.store import CommandOutcome
 from station.settings.schema import JOURNAL
 
 
 @pytest.fixture
 def records(board):
+    """Give the events of one ended incident and one open incident."""
     board.place("4", "L92")
     board.send("incident.end")
     board.place("1", "E91", "ADA")
@@ -20,11 +23,12 @@ def records(board):
     return [wire.decode_record(text) for text in board.journal]
 
 
-def opened(folder, station="board-1"):
+def open_journal(folder, station="board-1"):
     return closing(Journal(folder, station))
 
 
 def tamper(folder, *statements):
+    """Run SQL on the journal in a folder, behind the station's back."""
     with closing(sqlite3.connect(folder / JOURNAL)) as db, db:
         for statement in statements:
             db.execute(statement)
@@ -32,27 +36,31 @@ def tamper(folder, *statements):
 
 @pytest.fixture
 def stored(tmp_path, records):
-    with opened(tmp_path) as journal:
+    """Give a folder whose journal holds the events and one command's outcome."""
+    with open_journal(tmp_path) as journal:
         journal.append(records, ("c1", CommandOutcome("digest", "refused")))
         journal.sent = 2
     return tmp_path
 
 
 def test_the_state_the_outbox_and_command_ids_come_back(stored, board):
-    with opened(stored) as journal:
+    with open_journal(stored) as journal:
         assert (journal.history.state, journal.sent) == (board.state, 2)
-        assert (journal.outcome("c1"), journal.outcome("c2")) == (("digest", "refused"), None)
+        assert (journal.command_outcome("c1"), journal.command_outcome("c2")) == (
+            ("digest", "refused"),
+            None,
+        )
         assert (journal.fault, journal.damage) == (None, None)
 
 
 def test_rule_5_every_commit_waits_for_the_disk(stored):
-    with opened(stored) as journal:
-        assert journal._store._db.execute("PRAGMA synchronous").fetchone() == (2,)  # FULL
+    with open_journal(stored) as journal:
+        assert journal._store._db.execute("PRAGMA synchronous").fetchone() == (2,)  # 2 is FULL.
 
 
 def test_start_up_does_not_read_earlier_incidents(stored, board):
     tamper(stored, "DROP TRIGGER no_update_events", "UPDATE events SET body = '' WHERE seq < 3")
-    with opened(stored) as journal:
+    with open_journal(stored) as journal:
         assert (journal.history.state, journal.damage) == (board.state, None)
 
 
@@ -63,10 +71,10 @@ def test_it_is_append_only(stored, statement):
 
 
 def test_the_outbox_gives_every_event_in_order_from_disk_and_memory(tmp_path, board):
-    while len(board.journal) < 2 * RECENT:
+    while len(board.journal) < 2 * RECENT_EVENTS:
         board.place("1", "SPARE")
         board.lift("SPARE")
-    with opened(tmp_path) as journal:
+    with open_journal(tmp_path) as journal:
         journal.append([wire.decode_record(text) for text in board.journal])
         heard = []
         while batch := journal.after(len(heard), 50):
@@ -75,21 +83,21 @@ def test_the_outbox_gives_every_event_in_order_from_disk_and_memory(tmp_path, bo
 
 
 def test_events_wait_in_memory_while_the_file_cannot_be_written(tmp_path, records, board):
-    with opened(tmp_path) as journal:
+    with open_journal(tmp_path) as journal:
         with closing(sqlite3.connect(tmp_path / JOURNAL)) as other:
             other.execute("BEGIN EXCLUSIVE")
             journal.append(records, ("c1", CommandOutcome("digest", None)))
             assert "cannot be written" in journal.fault
             assert len(journal.after(0, 1000)) == len(records)
-            assert journal.outcome("c1")
+            assert journal.command_outcome("c1")
         journal.save()
         assert journal.fault is None
-    with opened(tmp_path) as journal:
+    with open_journal(tmp_path) as journal:
         assert journal.history.state == board.state
 
 
 def test_a_journal_that_cannot_be_opened_is_a_fault_and_no_crash(tmp_path, records):
-    with opened(tmp_path / "no such folder") as journal:
+    with open_journal(tmp_path / "no such folder") as journal:
         journal.append(records)
         assert "cannot be opened" in journal.fault
         assert len(journal.after(0, 1000)) == len(records)
@@ -98,23 +106,23 @@ def test_a_journal_that_cannot_be_opened_is_a_fault_and_no_crash(tmp_path, recor
 @pytest.mark.parametrize("content", [b"rubbish" * 1000, b""], ids=["rubbish", "empty"])
 def test_a_file_that_is_no_database_is_kept_and_replaced(stored, content):
     (stored / JOURNAL).write_bytes(content)
-    with opened(stored) as journal:
+    with open_journal(stored) as journal:
         assert (journal.fault, journal.history.state.seq) == (None, 0)
         assert f"damaged-1-{JOURNAL}" in journal.damage
     assert (stored / f"damaged-1-{JOURNAL}").read_bytes() == content
 
 
-@pytest.mark.parametrize("harm", ["DELETE FROM events", "UPDATE events SET body = '{}'"])
-def test_one_bad_event_costs_only_that_event(stored, harm):
+@pytest.mark.parametrize("statement", ["DELETE FROM events", "UPDATE events SET body = '{}'"])
+def test_one_bad_event_costs_only_that_event(stored, statement):
     triggers = ("DROP TRIGGER no_update_events", "DROP TRIGGER no_delete_events")
-    tamper(stored, *triggers, f"{harm} WHERE type = 'member.joined'")
-    with opened(stored) as journal:
+    tamper(stored, *triggers, f"{statement} WHERE type = 'member.joined'")
+    with open_journal(stored) as journal:
         assert (list(journal.history.state.crews), bool(journal.damage)) == (
             ["MBL/E91", "OAK/E91"],
             True,
         )
         salvaged = journal.history.state
-    with opened(stored) as journal:
+    with open_journal(stored) as journal:
         assert (journal.history.state, journal.damage) == (salvaged, None)
 
 

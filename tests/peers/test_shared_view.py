@@ -1,4 +1,4 @@
-"""Two boards in touch with each other."""
+"""These tests check that two joined boards in touch with each other show the same incident."""
 
 import pytest
 
@@ -83,7 +83,7 @@ def test_a_par_called_at_command_lights_the_division_and_answers_roll_up(net, co
     assert [division.light(slot) for slot in "123"] == ["due", "due", "off"]
     division.press("1")
     net.run()
-    tallies = {one.assignment: one.outstanding for one in command.view.par.assignments}
+    tallies = {tally.assignment: tally.outstanding for tally in command.view.par.assignments}
     assert (tallies, command.light("1")) == ({"Attack": 0, "Search": 1, "Division A": 1}, "ok")
     division.press("2")
     net.run()
@@ -127,7 +127,7 @@ def test_only_the_board_that_took_an_answer_offers_to_correct_it(net, command, d
     )
     division.send("event.correct", seq=seq)
     net.run()
-    assert abs(command.left(E91) - (20 * MINUTE - 4 * SECOND)) <= 10
+    assert abs(command.time_left(E91) - (20 * MINUTE - 4 * SECOND)) <= 10
 
 
 def test_commands_slot_works_again_when_the_crew_is_back_from_rehab(net, command, division):
