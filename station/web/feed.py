@@ -8,6 +8,7 @@ from itertools import islice
 from typing import Any, Literal, get_args, get_origin
 
 from station import __version__, wire
+from station.core.alerts.kinds import KINDS
 from station.core.decide import COMMANDS, HANDLERS
 from station.core.dispatch import Group
 from station.core.events import Record
@@ -23,7 +24,7 @@ MAX_MATCHES = 20
 
 
 def setup(config: Config, rules: Rules, may_command: bool) -> dict[str, Any]:
-    """Return what the page needs besides the view: the settings and the available commands."""
+    """Return what the page needs besides the view: settings, alert remedies and commands."""
     department_benchmarks = sorted(rules.policy.everyone_on - {ANY_BENCHMARK})
     return {
         "version": __version__,
@@ -42,6 +43,7 @@ def setup(config: Config, rules: Rules, may_command: bool) -> dict[str, Any]:
         },
         "par": config.par.model_dump(include={"answer_with", "reports_entry", "roll_call"}),
         "crews": config.crews.model_dump(include={"upside_down", "alone", "levels"}),
+        "remedies": {name: kind.remedy for name, kind in KINDS.items()},
         "command_groups": get_args(Group),
         "commands": {
             command_name: {

@@ -6,6 +6,7 @@ import signal
 import pytest
 from playwright.sync_api import expect
 
+from station.core.alerts.kinds import KINDS
 from station.core.decide import COMMANDS, HANDLERS
 from station.core.model import Person
 from station.sim.tags import Ntag
@@ -266,6 +267,22 @@ def test_health_shows_a_dead_reader_and_a_dead_broker(crew_page, site, broker):
     touch(crew_page, "⊘ Health 2", ".top")
     expect(crew_page.locator("dialog")).to_contain_text("FAULTMQTT: no broker")
     expect(crew_page.locator("[aria-label='Slot 2, Rehab']")).to_contain_text("READER FAULT")
+
+
+def test_each_alert_shows_its_own_remedy_in_small_type_under_its_text(crew_page, site, listener):
+    listener.send("mayday")
+    site.readers["2"].unplug()
+    listener.until(lambda: "reader_fault" in listener.alerts())
+    expect(crew_page.locator(".banner")).to_be_visible()  # a new banner would close the list
+    crew_page.click("[data-key=alerts]")
+    font_size = "node => parseFloat(getComputedStyle(node).fontSize)"
+    for kind in ("mayday_unacknowledged", "reader_fault"):
+        text = crew_page.locator(f"dialog .line[data-key^='{kind} '] p")
+        remedy = text.locator("small")
+        expect(remedy).to_have_text(KINDS[kind].remedy)
+        alert = next(alert for alert in listener.last("state")["alerts"] if alert["kind"] == kind)
+        assert text.inner_text().splitlines() == [alert["text"], KINDS[kind].remedy]
+        assert remedy.evaluate(font_size) < text.evaluate(font_size)
 
 
 def test_the_alarm_sounds_only_once_it_is_asked_for(crew_page, listener):

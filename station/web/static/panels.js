@@ -55,7 +55,7 @@ export const openAlerts = () =>
     body: live.state.alerts.length ? live.state.alerts.map(alertLine) : h("p", {}, "There are none."),
   }));
 
-// Returns one row of the alert list, with the buttons that deal with the alert.
+// Returns one row of the alert list: the alert's text, its remedy and the buttons that deal with it.
 function alertLine({ kind, subject, text, since: began, urgent, acknowledged }) {
   const actionButtons = {
     resume_incident: [commandButton("Resume", { do: "incident.resume" }, "primary"), commandButton("Start afresh", { do: "incident.afresh" }, "risky")],
@@ -67,7 +67,7 @@ function alertLine({ kind, subject, text, since: began, urgent, acknowledged }) 
     "div.line",
     { "data-key": `${kind} ${subject}` },
     h("b.badge", { "data-state": acknowledged ? "ok" : urgent ? "overdue" : "attention" }, `${acknowledged ? "✓" : urgent ? "‼" : "◆"} ${timeSince(began)}`),
-    h("p", {}, text),
+    h("p", {}, text, h("br"), h("small", {}, live.setup.remedies[kind])),
     crewById(subject) && button("Open", () => openCrew(subject)),
     actionButtons,
     mayAcknowledge && commandButton("Seen", { do: "alert.ack", kind, subject }),
