@@ -19,11 +19,13 @@ from station.core.model import ClockAnchor, Now
 MIN_WALL_JUMP_MS = 1_000  # A smaller jump of the wall clock is not worth an event.
 RTC_TOLERANCE_MS = 5_000
 RTC_CHECK_INTERVAL_MS = 60_000  # Reading the RTC takes the I2C bus, so it is done seldom.
-PLAUSIBLE = 1_735_689_600_000  # the start of 2025 in Unix milliseconds; an earlier clock is wrong
+EARLIEST_PLAUSIBLE_WALL_MS = (
+    1_735_689_600_000  # the start of 2025 in Unix milliseconds; an earlier clock is wrong
+)
 TIME_ERROR = 5  # adjtimex returns this when the clock is not synchronised.
 
 
-class Machine:
+class SystemClocks:
     """This class reads the operating system's clocks, in milliseconds."""
 
     def __init__(self, root: Path = Path("/")) -> None:
@@ -47,7 +49,7 @@ class Machine:
         timex = ctypes.create_string_buffer(512)  # All zeros reads the status and sets nothing.
         return self._libc.adjtimex(timex) not in (-1, TIME_ERROR)
 
-    def backed(self) -> bool:
+    def rtc_agrees(self) -> bool:
         """Return whether a real-time clock (RTC) agrees with the wall clock.
 
         An RTC with a flat battery does not.
@@ -55,7 +57,10 @@ class Machine:
         for rtc_file in self._root.glob("sys/class/rtc/rtc*/since_epoch"):
             with suppress(OSError, ValueError):
                 rtc_ms = int(rtc_file.read_text()) * 1000
-                if rtc_ms > PLAUSIBLE and abs(rtc_ms - self.wall()) < RTC_TOLERANCE_MS:
+                if (
+                    rtc_ms > EARLIEST_PLAUSIBLE_WALL_MS
+                    and abs(rtc_ms - self.wall()) < RTC_TOLERANCE_MS
+                ):
                     return True
         return False
 
@@ -68,7 +73,7 @@ class Clock:
 
     def __init__(
         self,
-        machine: Machine,
+        machine: SystemClocks,
         last_anchor: ClockAnchor | None,
         last_event_at: int,
         *,
@@ -121,5 +126,5 @@ class Clock:
             self._trust == "rtc"
             and self._machine.uptime() - self._last_rtc_check[0] >= RTC_CHECK_INTERVAL_MS
         ):
-            self._last_rtc_check = (self._machine.uptime(), self._machine.backed())
+            self._last_rtc_check = (self._machine.uptime(), self._machine.rtc_agrees())
         return self._trust is True or self._last_rtc_check[1] or self._machine.synchronised()

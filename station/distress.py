@@ -17,7 +17,7 @@ from station.core.par.emergencies import CallMayday, Evacuate
 from station.core.par.missing import ReportMissing
 
 CALLS_FOR_HELP = (CallMayday, Evacuate, ReportMissing)
-SEARCHED = 32 * 1024  # Only this many bytes at each end of a payload are parsed.
+SEARCHED_BYTES = 32 * 1024  # Only this many bytes at each end of a payload are parsed.
 MAX_FLAWS_IN_REPLY = 10
 # This matches a key and its text or number, in JSON that may be cut short or have the wrong quotes.
 KEY_VALUE_PATTERN = re.compile(
@@ -29,8 +29,8 @@ KEY_VALUE_PATTERN = re.compile(
 
 def fields_of(payload: bytes) -> dict[str, Any]:
     """Return the keys and values that can be made out, whether or not the payload is valid JSON."""
-    if len(payload) > 2 * SEARCHED:
-        return fields_of(payload[-SEARCHED:]) | fields_of(payload[:SEARCHED])
+    if len(payload) > 2 * SEARCHED_BYTES:
+        return fields_of(payload[-SEARCHED_BYTES:]) | fields_of(payload[:SEARCHED_BYTES])
     text = payload.decode("utf-8-sig", errors="replace")
     with suppress(ValueError, RecursionError):
         if isinstance(data := json.loads(text, strict=False, object_pairs_hook=_first_wins), dict):

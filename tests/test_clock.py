@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pytest
 
-from station.clock import Clock, Machine
+from station.clock import Clock, SystemClocks
 
 HOUR, YEAR = 3_600_000, 365 * 24 * 3_600_000
 
@@ -78,6 +78,6 @@ def test_a_battery_backed_clock_can_be_declared_trusted():
 
 
 def test_the_real_machine_resumes_its_own_anchor():
-    first = Clock(Machine(), None, 0)
-    second = Clock(Machine(), first.anchor, first.now().at)
+    first = Clock(SystemClocks(), None, 0)
+    second = Clock(SystemClocks(), first.anchor, first.now().at)
     assert (second.gap_known, second.anchor.wall_offset) == (True, first.anchor.wall_offset)

@@ -1,5 +1,6 @@
 """The manual's tables name everything that the code has."""
 
+import ast
 import re
 from dataclasses import fields
 from pathlib import Path
@@ -13,8 +14,10 @@ from station.core.events import EVENTS
 from station.settings import policy, schema
 
 ROOT = Path(__file__).parents[1]
+SOURCE = ROOT / "station"
 PAGES = [
     ROOT / "README.md",
+    ROOT / "CONTRIBUTING.md",
     *(p for f in ("docs", "hardware", "firmware_config") for p in sorted((ROOT / f).glob("*.md"))),
 ]
 
@@ -62,3 +65,28 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall("^#+ (.*)", path.read_text(), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+@pytest.mark.parametrize("page", ["CONTRIBUTING.md", "docs/architecture.md"])
+def test_the_files_that_the_maintainers_pages_name_exist(page):
+    named = re.findall(r"`(\w+/[\w/-]*(?:\.py|\.md|/))`", (ROOT / page).read_text())
+    assert named
+    assert [name for name in named if not any((r / name).exists() for r in (ROOT, SOURCE))] == []
+
+
+def test_the_example_of_a_rule_is_the_real_one():
+    example = (ROOT / "CONTRIBUTING.md").read_text().split("```python\n")[1].split("```")[0]
+    assert example in (SOURCE / "core/par/answers.py").read_text()
+
+
+def test_every_module_and_public_class_says_what_it_is():
+    silent = []
+    for path in SOURCE.rglob("*.py"):
+        module = ast.parse(path.read_text())
+        classes = (n for n in module.body if isinstance(n, ast.ClassDef) and n.name[0] != "_")
+        silent += [
+            f"{path.relative_to(ROOT)} {getattr(node, 'name', '')}"
+            for node in (module, *classes)
+            if not ast.get_docstring(node)
+        ]
+    assert silent == []

@@ -9,7 +9,7 @@ import pytest
 
 from station.core.model import Person
 from station.records.journal import Journal
-from station.settings.schema import JOURNAL
+from station.settings.schema import JOURNAL_FILE_NAME
 from station.tags.decode import decode
 from tests.support.site import station
 
@@ -22,7 +22,7 @@ def files(tmp_path):
 
 
 def state_of(files, role):
-    shutil.copy(files / f"{role}.sqlite3", files / JOURNAL)
+    shutil.copy(files / f"{role}.sqlite3", files / JOURNAL_FILE_NAME)
     with closing(Journal(files, f"{role}-1")) as journal:
         assert (journal.fault, journal.damage) == (None, None)
         return journal.history.state

@@ -15,7 +15,7 @@ from station.daemon import queue
 from station.daemon.assembly import Daemon
 from station.records.store import Store
 from station.settings.config import load_settings
-from station.settings.schema import JOURNAL
+from station.settings.schema import JOURNAL_FILE_NAME
 from tests.support.faults import patched
 from tests.support.site import BUTTON, BUZZER, HEARTBEAT, L92, LED, passport, station
 from tests.support.waiting import until
@@ -82,7 +82,7 @@ def test_rule_5_on_a_full_disk_the_station_carries_on_says_so_and_catches_up(sit
     resource.prlimit(site.process.pid, resource.RLIMIT_FSIZE, unlimited)
     listener.until(lambda: listener.alerts() == [])
     site.kill()
-    with closing(sqlite3.connect(site.folder / "data" / JOURNAL)) as db:
+    with closing(sqlite3.connect(site.folder / "data" / JOURNAL_FILE_NAME)) as db:
         stored = [seq for (seq,) in db.execute("SELECT seq FROM events ORDER BY seq")]
     assert stored == list(range(1, listener.last("state")["seq"] + 1))
 

@@ -8,10 +8,10 @@ from station.cli.common import DEFAULT_CONFIG, ConfigOption
 
 def blank(config: ConfigOption = DEFAULT_CONFIG) -> None:
     """Turn off the lights and the buzzer of a station that was killed."""
-    from station.diagnostics.bench import stopped
+    from station.diagnostics.bench import keep_stopped
     from station.panel.panel import Panel
     from station.settings.config import load_config
 
     station_config = load_config(config)
-    with stopped(station_config):
+    with keep_stopped(station_config):
         Panel(station_config, lambda pressed: None, lambda: False).close()

@@ -51,12 +51,12 @@ def running_station(config: Path, timeout: float) -> Iterator["StationClient"]:
 
     If the broker or the station does not answer, say which and exit with code 1.
     """
-    from station.mqtt.client import Unreachable, call
+    from station.mqtt.client import Unreachable, connect_to_station
     from station.mqtt.endpoint import endpoint
     from station.settings.config import load_config
 
     try:
-        with call(endpoint(load_config(config)), timeout) as client:
+        with connect_to_station(endpoint(load_config(config)), timeout) as client:
             yield client
     except Unreachable as error:
         print_problem(str(error))

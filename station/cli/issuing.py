@@ -17,7 +17,7 @@ from station.cli.common import printable
 from station.core.alerts.cause import MEMORY_PROBLEMS, name_and_id
 from station.core.model import Holder, Passport, Person, Tag
 from station.core.rules import Directory
-from station.diagnostics.bench import bench, stopped
+from station.diagnostics.bench import bench, keep_stopped
 from station.errors import UserError
 from station.readers.desk import DeskReader, TagRemoved
 from station.roster import ledger
@@ -61,7 +61,7 @@ def open_desk_reader(reader_option: str | None, config: Config | None) -> Iterat
             and config.reader_power
             and address in {configured.address for configured in config.readers}
         ):
-            stack.enter_context(stopped(config))
+            stack.enter_context(keep_stopped(config))
             stack.enter_context(bench(config))  # This switches on the readers' power.
         yield stack.enter_context(DeskReader(address))
 
@@ -139,7 +139,7 @@ def issue(
     if ledger_path:
         action: ledger.Action = "card" if isinstance(holder, str) else "issued"
         action = holder.kind if isinstance(holder, Passport) else action
-        ledger.record(ledger_path, ledger.Line(tag.uid, action, holder_id(holder)))
+        ledger.append_line(ledger_path, ledger.LedgerLine(tag.uid, action, holder_id(holder)))
     uid_only_note = " It cannot be written, so only stations with this ledger know it."
     tell_user(
         f"Tag {tag.uid} is now {describe(holder)}.{uid_only_note if tag.memory == 'none' else ''}"

@@ -54,7 +54,7 @@ def verify(
     ] = None,
 ) -> None:
     """Check that no entry is altered or missing. Exits 1 if one is."""
-    from station.records.archive import opened
+    from station.records.archive import open_journal
 
     path, _ = locate_journal(config, journal)
     entry_number = (expect or "0").partition(":")[0]
@@ -65,7 +65,7 @@ def verify(
         and ":" in (expect or ":")
     ):
         raise UserError('--expect: write the entry and its hash, as in "812:3f9a...".')
-    with opened(path) as journal_reader:
+    with open_journal(path) as journal_reader:
         problems = _find_problems(journal_reader)
         if expect and str(journal_reader.link(int(entry_number))) != expect.strip().lower():
             problems.append(
@@ -91,12 +91,12 @@ def backup(
 ) -> None:
     """Copy the journal, also while the station runs, and check the copy."""
     from station.cli.output import atomic_output
-    from station.records.archive import opened
+    from station.records.archive import open_journal
 
     path, _ = locate_journal(config, journal)
     if not (out := Path(destination)).is_dir() and destination.endswith("/"):
         raise UserError(f"{destination} is not a folder. Is the drive mounted?")
-    with opened(path) as journal_reader:
+    with open_journal(path) as journal_reader:
         if out.is_dir():
             out /= (
                 f"{journal_reader.station}-{journal_reader.id}-{journal_reader.head.number}.sqlite3"
@@ -105,7 +105,7 @@ def backup(
             raise UserError(f"{out} exists already, and is kept. Name another file.")
         with atomic_output(out) as temporary:
             journal_reader.copy_to(temporary)
-    with opened(out) as copy:
+    with open_journal(out) as copy:
         problems = _find_problems(copy)
     print(f"Wrote {out}. It ends on {copy.head}.")
     for problem in problems:

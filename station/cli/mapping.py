@@ -26,8 +26,8 @@ def map_readers(
     timeout: Annotated[float, typer.Option(min=1, help="Seconds to wait for each tap.")] = 60,
 ) -> None:
     """Light each slot in turn, wait for a tap, and write its reader's port into the file."""
-    from station.diagnostics.bench import bench, stopped
-    from station.diagnostics.mapping import Taps, candidates
+    from station.diagnostics.bench import bench, keep_stopped
+    from station.diagnostics.mapping import TapWatcher, candidate_addresses
     from station.readers.survey import ReaderSurvey
     from station.settings.config import load_config
     from station.settings.rewrite import set_readers
@@ -50,9 +50,9 @@ def map_readers(
     ids_to_map = [reader_id for reader_id in descriptions if not slot or reader_id in slot]
     addresses: dict[str, str] = {}  # by reader id
     with (
-        stopped(station_config),
+        keep_stopped(station_config),
         bench(station_config) as test_bench,
-        ReaderSurvey(candidates(station_config, port_paths)) as survey,
+        ReaderSurvey(candidate_addresses(station_config, port_paths)) as survey,
     ):
         if len(survey.working) < len(ids_to_map):
             faults = " ".join(survey.faults.values())
@@ -60,7 +60,7 @@ def map_readers(
                 f"{len(ids_to_map)} readers are needed, and {len(survey.working)} answer. {faults} "
                 "Plug the others in, or map some with --slot."
             )
-        taps = Taps(survey, lambda advice: print(advice, flush=True))
+        taps = TapWatcher(survey, lambda advice: print(advice, flush=True))
         for reader_id in ids_to_map:
             flashing_note = ", which is flashing" if test_bench.light(reader_id) else ""
             print(f"Touch a tag to {descriptions[reader_id]}{flashing_note}.", flush=True)

@@ -1,6 +1,6 @@
 """`station report` writes the report of one incident, or lists the incidents in the journal.
 
-The journal is the SQLite file of a station's events. `Found` is one incident that was found in it.
+The journal is the SQLite file of a station's events.
 """
 
 import sys
@@ -22,7 +22,7 @@ from station.errors import UserError, suggest
 
 if TYPE_CHECKING:
     from station.reports.model import Report
-    from station.reports.source import Found
+    from station.reports.source import IncidentOutline
 
 Format = Literal["json", "csv", "html", "pdf"]
 
@@ -54,7 +54,7 @@ def report(
     """Report on an incident from the journal, also while the station runs."""
     from station.cli.journal import locate_journal
     from station.cli.output import atomic_output
-    from station.records.archive import opened
+    from station.records.archive import open_journal
     from station.reports import build, source
     from station.settings.to_rules import zone_named
 
@@ -64,13 +64,15 @@ def report(
     output_format = format_option or next(
         (known for known in get_args(Format) if known == suffix), None
     )
-    with opened(path) as journal_reader:
+    with open_journal(path) as journal_reader:
         incidents = source.incidents(journal_reader)
-        warn(incidents[0].doubts if incidents else ())
+        warn(incidents[0].damage_warnings if incidents else ())
         if list_incidents:
             content = _render_incident_list(incidents, zone, output_format)
         else:
-            selected = source.choose(incidents, incident or source.containing(incidents, at, zone))
+            selected = source.choose(
+                incidents, incident or source.incident_id_at(incidents, at, zone)
+            )
             incident_report = build.build(
                 journal_reader, selected, zone, at, _station_time_now(path, incidents[-1])
             )
@@ -88,26 +90,26 @@ def report(
         sys.stdout.buffer.write(content)
 
 
-def _station_time_now(journal: Path, latest: "Found") -> int | None:
+def _station_time_now(journal: Path, latest: "IncidentOutline") -> int | None:
     """Return the station time (monotonic milliseconds), or None if the station is not running.
 
     The report uses this time to count an open incident up to the present.
     """
-    from station.clock import Machine
+    from station.clock import SystemClocks
     from station.records import lock
 
     # The anchor ties station time to the machine's uptime during one boot.
-    machine, anchor = Machine(), latest.labels.anchor
+    machine, anchor = SystemClocks(), latest.wall_clock.anchor
     running = anchor and anchor.boot == machine.boot() and lock.is_held(journal.parent)
     return anchor.boot_at + machine.uptime() if anchor and running else None
 
 
 def _render_incident_list(
-    incidents: list["Found"], zone: tzinfo, output_format: str | None
+    incidents: list["IncidentOutline"], zone: tzinfo, output_format: str | None
 ) -> bytes:
     """Return the list of incidents as lines of text, or as JSON."""
     from station import wire
-    from station.reports.times import local
+    from station.reports.times import to_local_time
 
     if output_format not in (None, "json"):
         raise UserError("--list prints plain text, or JSON with --format json.")
@@ -116,13 +118,15 @@ def _render_incident_list(
             "id": incident.id,
             "name": incident.name,
             "drill": incident.drill,
-            "started": local(incident.started, zone).isoformat(timespec="seconds"),
-            "ended": incident.ended and local(incident.ended, zone).isoformat(timespec="seconds"),
+            "started": to_local_time(incident.started, zone).isoformat(timespec="seconds"),
+            "ended": incident.ended
+            and to_local_time(incident.ended, zone).isoformat(timespec="seconds"),
         }
         for incident in incidents
     ]
     lines = (
-        f"{local(incident.started, zone):%Y-%m-%d %H:%M %Z}  {incident.id}  {incident.name or ''}"
+        f"{to_local_time(incident.started, zone):%Y-%m-%d %H:%M %Z}  "
+        f"{incident.id}  {incident.name or ''}"
         f"{' (drill)' * incident.drill}{' (open)' * (incident.ended is None)}"
         for incident in incidents
     )

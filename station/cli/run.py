@@ -10,7 +10,7 @@ import typer
 from station.cli.background_log import background_log
 from station.cli.common import DEFAULT_CONFIG, ConfigOption
 
-POWER_OFF = 3  # At this exit code, the systemd service shuts the machine down.
+POWER_OFF_EXIT_CODE = 3  # At this exit code, the systemd service shuts the machine down.
 log = logging.getLogger(__name__)
 
 
@@ -43,4 +43,4 @@ def run(
     if crashed.is_set():
         raise typer.Exit(1)
     if daemon.power_off:
-        raise typer.Exit(POWER_OFF)
+        raise typer.Exit(POWER_OFF_EXIT_CODE)

@@ -42,7 +42,7 @@ def send(
     timeout: TimeoutOption = 5,
 ) -> None:
     """Send a command, such as: par.answer crew=MBL/E91 count=3. Exits 1 if it is refused."""
-    command = command_from(command_name, pairs or [])
+    command = build_command(command_name, pairs or [])
     with common.running_station(config, timeout) as station:
         reply = station.send(command)
     if as_json:
@@ -56,7 +56,7 @@ def send(
     raise typer.Exit(0 if reply["ok"] else 1)
 
 
-def command_from(command_name: str, pairs: Iterable[str]) -> dict[str, Any]:
+def build_command(command_name: str, pairs: Iterable[str]) -> dict[str, Any]:
     """Build a command from its name and KEY=VALUE arguments. Raise `UserError` if it is invalid."""
     from station import wire
     from station.core.decide import COMMANDS

@@ -155,8 +155,8 @@ def revoke(
     listed_tag = settings.rules.directory.tags.get(uid)
     holder = listed_tag and (listed_tag.person or listed_tag.passport)
     ledger_path = settings.config.station.issued
-    ledger.record(
-        ledger_path, ledger.Line(uid, "revoked", issuing.holder_id(holder) if holder else "")
+    ledger.append_line(
+        ledger_path, ledger.LedgerLine(uid, "revoked", issuing.holder_id(holder) if holder else "")
     )
     description = (
         f"was {issuing.describe(holder)}" if holder else "is in no list, so check the UID. It"

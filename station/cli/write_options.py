@@ -15,7 +15,7 @@ from station.core.model import ID, JOIN, Holder, Passport, PassportKind, Person
 from station.core.par import calls
 from station.core.rules import ANY_BENCHMARK, Directory
 from station.errors import UserError, suggest
-from station.roster.members import qualified
+from station.roster.members import full_id
 from station.settings.config import Settings
 from station.tags.card import FUNCTION
 
@@ -96,13 +96,13 @@ def _full_id(
     if not (department or station_department):
         raise UserError("Give the holder's department with --department, or use --config.")
     _require_printable(short_id, department or station_department)
-    full_id = qualified(department or "", short_id.strip(), station_department)
-    if not re.fullmatch(ID, full_id) or "/" in (department or ""):
+    typed_id = full_id(department or "", short_id.strip(), station_department)
+    if not re.fullmatch(ID, typed_id) or "/" in (department or ""):
         raise UserError(
-            f'"{full_id}": use up to 40 characters each, and no "/" or ":" in the first.'
+            f'"{typed_id}": use up to 40 characters each, and no "/" or ":" in the first.'
         )
     return next(
-        (known_id for known_id in known_ids if known_id.casefold() == full_id.casefold()), full_id
+        (known_id for known_id in known_ids if known_id.casefold() == typed_id.casefold()), typed_id
     )
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from station import __version__, wire
-from station.clock import Clock, Machine
+from station.clock import Clock, SystemClocks
 from station.core import inputs as i
 from station.core.events import Record
 from station.daemon.engine import Engine
@@ -79,11 +79,11 @@ class Daemon:
             if self._settings.lists_fault:
                 self._reload_failed(self._settings.lists_fault)
             else:
-                fallback.keep(self._config.station)
+                fallback.save_copies(self._config.station)
             host_monitor = HostMonitor(
                 self._config,
                 self._root,
-                components.panel.grounded,
+                components.panel.is_grounded,
                 lambda: components.engine.state.incident.is_open,
                 self._queue.report_trouble,
                 self._stop_for_power_loss,
@@ -106,7 +106,7 @@ class Daemon:
         journal = stack.enter_context(closing(Journal(station.data_dir, station.id)))
         engine = Engine(self._settings.rules, journal)
         state = engine.state
-        clock = Clock(Machine(self._root), state.anchor, state.at, trust=station.trust_clock)
+        clock = Clock(SystemClocks(self._root), state.anchor, state.at, trust=station.trust_clock)
         if config.mqtt.embedded:
             broker = self._start_embedded_broker(stack, broker)
         link = MqttLink(
@@ -126,7 +126,7 @@ class Daemon:
         """Build the web server for the commander's page."""
         # These are imported here so that a station with no page never loads the web server.
         from station.web.routes import StationAccess
-        from station.web.server import Page
+        from station.web.server import WebServer
 
         station = StationAccess(
             rules=lambda: components.engine.rules,
@@ -137,7 +137,7 @@ class Daemon:
             recent=partial(_recent_events, components),
         )
         trouble = partial(self._queue.report_trouble, "page_fault")
-        return Page(self._config, station, trouble, self._extra_routes)
+        return WebServer(self._config, station, trouble, self._extra_routes)
 
     def _start_embedded_broker(self, stack: ExitStack, broker: Endpoint) -> Endpoint:
         """Start the embedded broker, and return the endpoint with the port that the broker got."""

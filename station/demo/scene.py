@@ -20,7 +20,7 @@ from paho.mqtt.client import Client, MQTTMessage
 from station.core.model import Holder
 from station.daemon.assembly import Daemon
 from station.mqtt.broker import embedded_broker
-from station.mqtt.client import call
+from station.mqtt.client import connect_to_station
 from station.mqtt.endpoint import endpoint
 from station.mqtt.ports import free_port
 from station.settings.config import load_settings
@@ -129,7 +129,7 @@ class DemoStation:
 
     def send(self, command_name: str, **keys: object) -> None:
         """Send a command over MQTT. Raise `StepFailed` if the station refuses it."""
-        with call(self._endpoint, STEP_TIMEOUT_S) as client:
+        with connect_to_station(self._endpoint, STEP_TIMEOUT_S) as client:
             if not (reply := client.send({"do": command_name, **keys}))["ok"]:
                 raise StepFailed(reply["error"])
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from station.core.inputs import Input
 from station.errors import UserError
 from station.panel import rhythms
-from station.panel.devices import PASSPORTS, TAPS
+from station.panel.devices import PASSPORT_LAMP, TAP_LAMP
 from station.panel.panel import Panel
 from station.records import lock
 from station.settings.schema import Config
@@ -21,7 +21,7 @@ SYSTEMD_UNIT = "etc/systemd/system/passport-station.service"
 READER_POWER_UP_S = 0.1
 
 
-class Bench:
+class StoppedPanel:
     """A Bench holds a stopped station's panel of lights and buttons, and the presses received."""
 
     def __init__(self, config: Config, panel: Panel, inputs: list[Input]) -> None:
@@ -30,14 +30,18 @@ class Bench:
     def light(self, reader: str | None) -> bool:
         """Flash only this reader's light, if any, and return whether the reader has a light."""
         lamp = (
-            reader if not (self.config.rig and reader) else TAPS if reader == "rig" else PASSPORTS
+            reader
+            if not (self.config.rig and reader)
+            else TAP_LAMP
+            if reader == "rig"
+            else PASSPORT_LAMP
         )
-        self.panel.play({lamp: rhythms.POINTING} if lamp else {})
-        return lamp in self.panel.fittings.lamps
+        self.panel.play({lamp: rhythms.IDENTIFY} if lamp else {})
+        return lamp in self.panel.devices.lamps
 
 
 @contextmanager
-def stopped(config: Config) -> Iterator[None]:
+def keep_stopped(config: Config) -> Iterator[None]:
     """Hold the station's lock so that it cannot start. Raise UserError if it is already running."""
     if lock.is_held(config.station.data_dir):
         raise UserError(
@@ -48,7 +52,7 @@ def stopped(config: Config) -> Iterator[None]:
 
 
 @contextmanager
-def bench(config: Config) -> Iterator[Bench]:
+def bench(config: Config) -> Iterator[StoppedPanel]:
     """Start the panel, which also powers the readers, for the length of a `with` block."""
     inputs: list[Input] = []
     done = threading.Event()
@@ -66,7 +70,7 @@ def bench(config: Config) -> Iterator[Bench]:
         panel.start(heartbeat=False)
         time.sleep(READER_POWER_UP_S)
         try:
-            yield Bench(config, panel, inputs)
+            yield StoppedPanel(config, panel, inputs)
         finally:
             done.set()
             pulsing.join()

@@ -1,6 +1,6 @@
 """This module checks a stopped station's readers, lights and buttons for `station doctor`.
 
-Cross-talk is one tag being read by two readers. A `Bench` gives access to the lights and buttons,
+Cross-talk is one tag being read by two readers. A `StoppedPanel` has the lights and buttons,
 and a `ReaderSurvey` polls the readers.
 """
 
@@ -8,7 +8,7 @@ import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack
 
-from station.diagnostics.bench import Bench, bench
+from station.diagnostics.bench import StoppedPanel, bench
 from station.diagnostics.findings import Finding, failed, passed, reader_finding
 from station.errors import UserError
 from station.panel import rhythms, spi
@@ -88,10 +88,10 @@ def _button_pins(config: Config) -> dict[str, int]:
     return {name: pin for name, pin in pins(config) if name.endswith("button")}
 
 
-def _held_buttons(hardware: Bench) -> set[str]:
+def _held_buttons(hardware: StoppedPanel) -> set[str]:
     """Return the names of the buttons that are held down now."""
     config, registers = hardware.config, hardware.panel.wiring.registers
-    down = {name for name, pin in _button_pins(config).items() if hardware.panel.grounded(pin)}
+    down = {name for name, pin in _button_pins(config).items() if hardware.panel.is_grounded(pin)}
     return down | {
         f'slot "{slot.id}" button'
         for slot in config.slot
@@ -99,10 +99,10 @@ def _held_buttons(hardware: Bench) -> set[str]:
     }
 
 
-def _check_idle_panel(hardware: Bench, hands_on: bool) -> Iterator[Finding]:
+def _check_idle_panel(hardware: StoppedPanel, hands_on: bool) -> Iterator[Finding]:
     """Check the lights, buttons and battery while nobody is touching them."""
     panel, battery = hardware.panel, hardware.config.power.low_battery
-    if not panel.fittings.outputs:
+    if not panel.devices.outputs:
         yield passed("lights", "The station file names none.")
     elif not hands_on:
         yield Finding(
@@ -117,11 +117,11 @@ def _check_idle_panel(hardware: Bench, hands_on: bool) -> Iterator[Finding]:
         yield passed("buttons", "None is stuck.")
     if battery is not None:
         low = failed("battery", "It is nearly flat.", "Charge it.")
-        yield low if panel.grounded(battery) else passed("battery", "It is not low.")
+        yield low if panel.is_grounded(battery) else passed("battery", "It is not low.")
 
 
 def _check_reader_by_hand(
-    hardware: Bench,
+    hardware: StoppedPanel,
     survey: ReaderSurvey,
     names: Mapping[str, str],
     address: str,
@@ -166,7 +166,9 @@ def _check_reader_by_hand(
     )
 
 
-def _check_buttons_by_hand(hardware: Bench, prompt: Prompt, timeout: float) -> Iterator[Finding]:
+def _check_buttons_by_hand(
+    hardware: StoppedPanel, prompt: Prompt, timeout: float
+) -> Iterator[Finding]:
     """Have a person press each button that belongs to no slot."""
     for name in (name for name in _button_pins(hardware.config) if name.startswith("[")):
         label = name.split()[1].replace("_", " ")

@@ -12,12 +12,12 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Literal
 
-from station.clock import PLAUSIBLE, Machine
+from station.clock import EARLIEST_PLAUSIBLE_WALL_MS, SystemClocks
 from station.diagnostics.bench import HOW_TO_START, SYSTEMD_UNIT
 from station.diagnostics.findings import Finding, failed, passed
 from station.errors import UserError
 from station.host import health
-from station.mqtt.client import Unreachable, call
+from station.mqtt.client import Unreachable, connect_to_station
 from station.mqtt.endpoint import endpoint
 from station.roster.directory import load_directory
 from station.settings.pins import pins
@@ -63,8 +63,8 @@ def broker(config: Config) -> Finding:
         return passed("broker", "It is embedded, and serves this machine only.")
     try:
         where = endpoint(config)
-        with call(where, 3) as caller:
-            caller.echo()
+        with connect_to_station(where, 3) as caller:
+            caller.check_publish_access()
     except (Unreachable, UserError) as error:
         cause, _, remedy = str(error).partition(". ")
         return failed("broker", f"{cause}.", remedy)
@@ -73,10 +73,10 @@ def broker(config: Config) -> Finding:
 
 def clock(config: Config, root: Path) -> Finding:
     """Check that the date is plausible, and can be trusted after a power cut."""
-    machine, trust = Machine(root), config.station.trust_clock
-    if machine.wall() < PLAUSIBLE:
+    machine, trust = SystemClocks(root), config.station.trust_clock
+    if machine.wall() < EARLIEST_PLAUSIBLE_WALL_MS:
         return failed("clock", "The date is wrong.", "Give the Pi a network, or set the date.")
-    if trust == "rtc" and not machine.backed():
+    if trust == "rtc" and not machine.rtc_agrees():
         remedy = (
             "Check its wires and battery. Then give the Pi a network for 15 minutes, to set it."
         )
@@ -100,7 +100,7 @@ def disk(config: Config, root: Path) -> Finding:
         return failed(
             "disk", f"{folder} is read-only.", "Restart. If it stays so, replace the card."
         )
-    if free < health.LOW_DISK:
+    if free < health.LOW_DISK_BYTES:
         return failed("disk", f"Only {free >> 20} MB is free.", "Make room, or fit a larger card.")
     if file_system in ("overlay", "tmpfs"):
         detail = f"{folder} is on {file_system}, which a power cut may wipe."
@@ -110,13 +110,13 @@ def disk(config: Config, root: Path) -> Finding:
 
 def supply(root: Path) -> Iterator[Finding]:
     """Check the Pi's supply voltage and its temperature, where they can be read."""
-    if (sagging := health.sagging(root)) is not None:
+    if (sagging := health.is_under_voltage(root)) is not None:
         low = failed("supply", "It is below 4.63 V.", "Use shorter, thicker wires to the Pi.")
         yield low if sagging else passed("supply", "It is above 4.63 V.")
     if (degrees := health.temperature(root)) is not None:
         detail = f"The processor is at {degrees:.0f} °C."
         hot = failed("heat", detail, "Give the station shade, air and a heat sink.")
-        yield hot if degrees >= health.HOT else passed("heat", detail)
+        yield hot if degrees >= health.OVERHEAT_C else passed("heat", detail)
 
 
 def permissions(config: Config, root: Path, name: str | None) -> Finding:

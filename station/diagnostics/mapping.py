@@ -12,7 +12,7 @@ from station.settings.schema import Config
 STEADY_POLLS = 3  # this many reads make a tap, and this many misses in a row end it
 
 
-def candidates(config: Config, ports: Iterable[Path]) -> list[str]:
+def candidate_addresses(config: Config, ports: Iterable[Path]) -> list[str]:
     """Return one address for each possible reader: the serial `ports`, then those in the config.
 
     Where a device has several names, a name by USB socket is preferred, as it survives a restart.
@@ -28,7 +28,7 @@ def candidates(config: Config, ports: Iterable[Path]) -> list[str]:
     return list(by_device.values())
 
 
-class Taps:
+class TapWatcher:
     """Taps watches all the readers for a tag that is newly put on one of them."""
 
     def __init__(self, survey: ReaderSurvey, say: Callable[[str], None]) -> None:

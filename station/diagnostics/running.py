@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from station.diagnostics.bench import HOW_TO_STOP
 from station.diagnostics.findings import Finding, failed, passed, reader_finding
 from station.errors import UserError
-from station.mqtt.client import Unreachable, call
+from station.mqtt.client import Unreachable, connect_to_station
 from station.mqtt.endpoint import endpoint
 from station.settings.schema import Config
 
@@ -27,7 +27,7 @@ IN_USE_REMEDY = f"The station is using them. {HOW_TO_STOP}"
 def check(config: Config) -> Iterator[Finding]:
     """Ask the station for its alerts, and yield findings about it and its readers."""
     try:
-        with call(endpoint(config), 3) as caller:
+        with connect_to_station(endpoint(config), 3) as caller:
             online, state = caller.online(), caller.state()
     except (Unreachable, UserError):
         yield failed(

@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-HOT, COOLED = 80, 75  # °C at which the alert starts and ends; a Pi slows itself down from 80
-LOW_DISK = 100 * 1024 * 1024  # bytes
+OVERHEAT_C, COOLED = 80, 75  # °C at which the alert starts and ends; a Pi slows itself down from 80
+LOW_DISK_BYTES = 100 * 1024 * 1024  # bytes
 UNDER_VOLTAGE_SHOWN_S = 60.0  # the kernel's flag lasts only as long as the voltage is low
 
 
@@ -25,7 +25,7 @@ def _read_sensor(
     return None
 
 
-def sagging(root: Path) -> bool | None:
+def is_under_voltage(root: Path) -> bool | None:
     """Return whether the supply voltage is too low at this moment."""
     flag = _read_sensor(root, "sys/class/hwmon/*", "name", "rpi_volt", "in0_lcrit_alarm")
     return None if flag is None else bool(flag)
@@ -60,7 +60,7 @@ class HealthCheck:
 
         The texts contain no readings, because every change of a text is stored as an event.
         """
-        if sagging(self._root):
+        if is_under_voltage(self._root):
             self._under_voltage_at = now
         under_voltage = (
             self._under_voltage_at is not None
@@ -68,9 +68,12 @@ class HealthCheck:
         )
         text = "The supply is below 4.63 V, and the station may reset. Check its battery and wires."
         yield "under_voltage", text if under_voltage else None
-        self._hot = (temperature(self._root) or 0) >= (COOLED if self._hot else HOT)
-        text = f"The station has reached {HOT} °C, and is slowing down. Give it shade and air."
+        self._hot = (temperature(self._root) or 0) >= (COOLED if self._hot else OVERHEAT_C)
+        text = (
+            f"The station has reached {OVERHEAT_C} °C, and is slowing down. Give it shade and air."
+        )
         yield "overheating", text if self._hot else None
         free = free_bytes(self._data_dir)
-        text = f"The disk has under {LOW_DISK >> 20} MB free. Make room before the journal stops."
-        yield "disk_low", text if free is not None and free < LOW_DISK else None
+        megabytes = LOW_DISK_BYTES >> 20
+        text = f"The disk has under {megabytes} MB free. Make room before the journal stops."
+        yield "disk_low", text if free is not None and free < LOW_DISK_BYTES else None

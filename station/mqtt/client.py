@@ -54,7 +54,7 @@ class StationClient:
         )
         return self._replies_by_id[message["id"]]
 
-    def echo(self) -> None:
+    def check_publish_access(self) -> None:
         """Check that this account may use the station's topics, by hearing its own message back.
 
         A broker gives no error when it drops a message that an account may not send.
@@ -101,7 +101,7 @@ class StationClient:
 
 
 @contextmanager
-def call(endpoint: Endpoint, timeout: float) -> Iterator[StationClient]:
+def connect_to_station(endpoint: Endpoint, timeout: float) -> Iterator[StationClient]:
     """Connect to the broker and give a client for the station. `timeout` is in seconds."""
     station_client = StationClient(endpoint, timeout)
     try:

@@ -19,7 +19,7 @@ from station.settings.schema import Config, RigSection
 
 # The names of a rig's two lamps: one answers taps, and one shows whether the passports are current.
 # A slot id cannot contain a space, so neither name can clash with a slot's lamp.
-TAPS, PASSPORTS = "rig taps", "rig passports"
+TAP_LAMP, PASSPORT_LAMP = "rig taps", "rig passports"
 
 
 class PanelDevices:
@@ -86,8 +86,8 @@ class PanelDevices:
         self._on_hold(rig.clear_button, ClearCrew())
         wiring = self._wiring
         return {
-            TAPS: wiring.open_lamp(rig.led, rig.rgb),
-            PASSPORTS: wiring.open_lamp(rig.passport_led),
+            TAP_LAMP: wiring.open_lamp(rig.led, rig.rgb),
+            PASSPORT_LAMP: wiring.open_lamp(rig.passport_led),
         }
 
     def _on_slot_button(self, slot: str, down: bool, edge_seen: bool = True) -> None:

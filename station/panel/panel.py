@@ -11,7 +11,7 @@ from station.core.cues import Cue
 from station.core.inputs import Input
 from station.core.view import Light, View
 from station.panel import rhythms
-from station.panel.devices import PASSPORTS, TAPS, PanelDevices
+from station.panel.devices import PASSPORT_LAMP, TAP_LAMP, PanelDevices
 from station.panel.wiring import Wiring
 from station.settings.schema import Config
 
@@ -23,7 +23,7 @@ class Panel:
     """A station's lights, buzzer and buttons, and the thread that drives them.
 
     `report` sends a button's input to the main loop, and `alive` says whether that loop is still
-    running. `fittings` holds the opened lamps, buzzer and buttons.
+    running. `devices` holds the opened lamps, buzzer and buttons.
     """
 
     def __init__(
@@ -40,14 +40,14 @@ class Panel:
         self._stopping = False
         self._thread = threading.Thread(target=self._run, name="panel", daemon=True)
         try:
-            self.fittings = PanelDevices(config, self.wiring, report, self._wake)
+            self.devices = PanelDevices(config, self.wiring, report, self._wake)
         except BaseException:
             self.wiring.close()
             raise
 
     def start(self, heartbeat: bool = True) -> None:
         """Test the lamps and buzzer, start the heartbeat lamp if asked, and start the thread."""
-        now, devices = time.monotonic(), self.fittings
+        now, devices = time.monotonic(), self.devices
         if devices.heartbeat and heartbeat:
             devices.heartbeat.play(rhythms.HEARTBEAT, 0)
         for output in devices.outputs:
@@ -64,16 +64,16 @@ class Panel:
         """Repeat a rhythm on each named lamp, and `sound` on the buzzer. Other lamps go dark."""
         with self._changed:
             now = time.monotonic()
-            for name, lamp in self.fittings.lamps.items():
+            for name, lamp in self.devices.lamps.items():
                 lamp.play(lamps.get(name, rhythms.OFF), now)
-            if self.fittings.buzzer:
-                self.fittings.buzzer.play(sound, now)
+            if self.devices.buzzer:
+                self.devices.buzzer.play(sound, now)
             self._changed.notify()
 
     def cue(self, cue: Cue) -> None:
         """Play a one-off signal, such as "tap accepted", on the buzzer and a rig's tap lamp."""
         with self._changed:
-            for output in (self.fittings.buzzer, self.fittings.lamps.get(TAPS)):
+            for output in (self.devices.buzzer, self.devices.lamps.get(TAP_LAMP)):
                 if output:
                     output.cue(rhythms.CUES[cue], time.monotonic())
             self._changed.notify()
@@ -89,7 +89,7 @@ class Panel:
     def power_readers(self, pin: int, on: bool) -> None:
         self.wiring.set_pin(pin, on)
 
-    def grounded(self, pin: int) -> bool:
+    def is_grounded(self, pin: int) -> bool:
         """Return whether an input pin is pulled to ground, as by a closed switch."""
         return bool(self.wiring.inputs[pin].is_active)
 
@@ -116,14 +116,14 @@ class Panel:
             with self._changed:
                 now, waits_s = time.monotonic(), [BUTTON_POLL_S if registers else MAX_SLEEP_S]
                 if self._alive():
-                    waits_s += [output.drive(now) for output in self.fittings.outputs]
+                    waits_s += [output.drive(now) for output in self.devices.outputs]
                 else:
                     self._go_dark()  # a view that is no longer updated must not look live
                 self._send_pixels(now)
                 if registers:
                     registers.poll(now)
-                    self.fittings.press_filter.broken = registers.broken
-                waits_s.append(self.fittings.press_filter.advance(now))
+                    self.devices.press_filter.broken = registers.broken
+                waits_s.append(self.devices.press_filter.advance(now))
                 if not self._stopping:
                     self._changed.wait(min(waits_s))
 
@@ -131,11 +131,11 @@ class Panel:
         """Send the colours to the chain of SPI lights, if any, at day or night brightness."""
         if self.wiring.pixels:
             panel = self._panel_config
-            night = panel.night_switch is not None and self.grounded(panel.night_switch)
+            night = panel.night_switch is not None and self.is_grounded(panel.night_switch)
             self.wiring.pixels.send(panel.night_brightness if night else panel.brightness, now)
 
     def _go_dark(self) -> None:
-        for output in self.fittings.outputs:
+        for output in self.devices.outputs:
             output.set(rhythms.DARK)
 
 
@@ -146,6 +146,6 @@ def _lamp_rhythms(view: View) -> dict[str, rhythms.Rhythm]:
     statuses = {passport.status for passport in rig.passports}
     passport_light: Light = "overdue" if "failed" in statuses else "due" if statuses else "off"
     return {
-        TAPS: rhythms.ARMED[rig.armed] if rig.armed else rhythms.LIGHTS[rig.light],
-        PASSPORTS: rhythms.LIGHTS["ok" if rig.passports_current else passport_light],
+        TAP_LAMP: rhythms.ARMED[rig.armed] if rig.armed else rhythms.LIGHTS[rig.light],
+        PASSPORT_LAMP: rhythms.LIGHTS["ok" if rig.passports_current else passport_light],
     }

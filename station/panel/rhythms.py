@@ -77,7 +77,7 @@ ARMED: dict[NextTap, Rhythm] = {
     "driver": _blink(BLUE, 0.15, 0.85),
     "driver_stays": _blink(BLUE, 0.15, 0.15, 0.15, 0.55),
 }
-POINTING = _blink(WHITE, 0.4, 0.1)  # shows the user which reader to touch during set-up
+IDENTIFY = _blink(WHITE, 0.4, 0.1)  # shows the user which reader to touch during set-up
 HEARTBEAT = _blink(WHITE, 0.1, 0.9)
 LAMP_TEST = Rhythm(((RED, 0.2), (GREEN, 0.2), (BLUE, 0.2), (DARK, 0.1)))
 BUZZER_TEST = _blink(WHITE, 0.1, 0.1)

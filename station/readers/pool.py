@@ -205,7 +205,7 @@ class ReaderPool:
                 for slot, status in self._status.items():
                     overdue = status.trying_since and now - status.trying_since > FAULT_AFTER_S
                     if overdue and not (
-                        self._at_fault(slot) or self._power_cycler.excused(slot, now)
+                        self._at_fault(slot) or self._power_cycler.is_restarting(slot, now)
                     ):
                         self._presence.mark_failed(slot)
                         self._report_health(slot, status.last_error or "it has stopped responding.")

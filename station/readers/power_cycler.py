@@ -40,7 +40,7 @@ class PowerCycler:
                 )
         return {pin for pin, cut_at in self._cut_at.items() if now - cut_at < CUT_LENGTH_S}
 
-    def excused(self, slot: str, now: float) -> bool:
+    def is_restarting(self, slot: str, now: float) -> bool:
         """Return whether the reader may be silent only because its power was just cut."""
         cut_at = self._cut_at.get(self._pins.get(slot, -1))
         return cut_at is not None and now - cut_at < CUT_LENGTH_S + RESTART_TIME_S

@@ -17,7 +17,7 @@ WRITE_STEP_S = 0.03
 MAX_FAILURES = 5  # failures in a row on a tag that answers every poll
 RETRY_EVERY_POLLS = 10  # for a tag that could not be read
 # The image is our copy of the tag's memory. The first pages hold only the UID, so are not read.
-EMPTY_IMAGE = bytes(type2.FIRST_READ * type2.PAGE)
+EMPTY_IMAGE = bytes(type2.FIRST_READ_PAGE * type2.PAGE_BYTES)
 
 
 class TagJob:
@@ -77,10 +77,10 @@ class TagJob:
 
     def _read(self, memory: TagMemory, deadline: float) -> None:
         """Read more pages. One read is always sent, so every tag in a pile makes progress."""
-        while (missing_bytes := type2.survey(self._image).needed - len(self._image)) > 0:
+        while (missing_bytes := type2.read_layout(self._image).needed - len(self._image)) > 0:
             is_first_read = len(self._image) == len(EMPTY_IMAGE)
-            count = 4 if is_first_read else -(-missing_bytes // type2.PAGE)
-            self._image += memory.read(len(self._image) // type2.PAGE, count)
+            count = 4 if is_first_read else -(-missing_bytes // type2.PAGE_BYTES)
+            self._image += memory.read(len(self._image) // type2.PAGE_BYTES, count)
             self._failures = 0
             self.partial_tag = self._decoded()
             if time.monotonic() > deadline and self.partial_tag.memory == "half_read":

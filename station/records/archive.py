@@ -100,7 +100,7 @@ class JournalReader:
 
 
 @contextmanager
-def opened(path: Path) -> Iterator[JournalReader]:
+def open_journal(path: Path) -> Iterator[JournalReader]:
     """Open a journal for reading. Any SQLite error inside the block becomes a UserError."""
     try:
         path.open("rb").close()

@@ -19,7 +19,7 @@ from station.core.events import Record, StationSummary
 from station.core.sharing.history import History
 from station.records import recovery
 from station.records.store import CommandOutcome, HeardEvent, Store, StoredEvent, new_id
-from station.settings.schema import JOURNAL
+from station.settings.schema import JOURNAL_FILE_NAME
 
 # This many stored events stay in memory, so a broker that keeps up causes no read of the disk.
 RECENT_EVENTS = 256
@@ -34,7 +34,7 @@ class Journal:
 
     def __init__(self, data_dir: Path, station: str) -> None:
         self._station = station
-        self._path = data_dir / JOURNAL
+        self._path = data_dir / JOURNAL_FILE_NAME
         self._store: Store | None = None
         self._lock = threading.Lock()
         self._recent: deque[StoredEvent] = deque()

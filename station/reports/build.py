@@ -40,14 +40,18 @@ ROUTINE_EVENTS = (
 
 
 def build(
-    archive: JournalReader, outline: source.Found, zone: tzinfo, at: str | None, now: int | None
+    archive: JournalReader,
+    outline: source.IncidentOutline,
+    zone: tzinfo,
+    at: str | None,
+    now: int | None,
 ) -> m.Report:
     """Return the report of the incident `outline`, with its times in `zone`.
 
     `at` is the text of the `--at` option, which adds where everyone was at that time. `now` is the
     station time if the station is still running, so that an open incident is counted up to now.
     """
-    local_time = partial(times.local, zone=zone)
+    local_time = partial(times.to_local_time, zone=zone)
     steps = list(replay.steps(source.events(archive, outline)))
     open_indexes = [
         index
@@ -58,7 +62,7 @@ def build(
     first, last = steps[0], steps[-1]
     until = last.wall
     if last.after.incident.is_open and now is not None and outline.last == archive.head.number:
-        until = max(until, now + outline.labels.boot_of(outline.last).offset)
+        until = max(until, now + outline.wall_clock.boot_of(outline.last).offset)
     people = PeopleTracker(local_time, unknown_tags := UnknownTagTracker())
     units, pars = (
         UnitTracker(local_time, unknown_tags, people),
@@ -165,23 +169,23 @@ def _summary(steps: list[Step], until: int, zone: tzinfo) -> m.IncidentSummary:
         id=incident.id,
         name=incident.name,
         drill=incident.drill,
-        started=times.local(steps[0].wall, zone),
-        ended=times.local(until, zone) if closed else None,
-        until=times.local(until, zone),
+        started=times.to_local_time(steps[0].wall, zone),
+        ended=times.to_local_time(until, zone) if closed else None,
+        until=times.to_local_time(until, zone),
         dispatched=None
         if incident.dispatched_at is None
-        else times.local(incident.dispatched_at, zone),
+        else times.to_local_time(incident.dispatched_at, zone),
         forced_because=getattr(last_event, "reason", None) if closed else None,
         boards=sorted({board.station for board in incident.boards.values()}),
         commanders=commanders,
-        zone=getattr(zone, "key", None) or times.local(until, zone).tzname() or "UTC",
+        zone=getattr(zone, "key", None) or times.to_local_time(until, zone).tzname() or "UTC",
     )
 
 
 def _notes(
     steps: list[Step],
     timeline: list[m.TimelineEntry],
-    outline: source.Found,
+    outline: source.IncidentOutline,
     chain_breaks: list[str],
 ) -> list[str]:
     """Return the warnings that a reader needs in order to know how far to trust the report."""
@@ -198,11 +202,15 @@ def _notes(
             not all(step.trusted for step in steps)
         ),
         "The station was off for an unknown time, so spans across that may be too short.": (
-            outline.labels.gaps_unknown
+            outline.wall_clock.gaps_unknown
         ),
     }
     caveats = dict.fromkeys(note for step in steps if (note := _caveat(step.record)))
-    return [*outline.doubts, *(note for note, applies in notes.items() if applies), *caveats]
+    return [
+        *outline.damage_warnings,
+        *(note for note, applies in notes.items() if applies),
+        *caveats,
+    ]
 
 
 def _caveat(record: e.Record) -> str | None:

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from station.core.rules import Rules
 from station.reports.paper import PaperSize, PdfDocument
 from station.settings.name_tag_style import NameTagStyle, name_tag, surname
-from station.settings.policy import Issued
+from station.settings.policy import IssuedPassport
 from station.settings.schema import Config
 
 MM_PER_INCH = 25.4
@@ -55,7 +55,9 @@ def passports(config: Config, rules: Rules, units: Collection[str]) -> Iterator[
     passport list has for that unit.
     """
     style = config.passports
-    issued = {issue.kind: issue for issue in style.issued} or {"primary": Issued(kind="primary")}
+    issued = {issue.kind: issue for issue in style.issued} or {
+        "primary": IssuedPassport(kind="primary")
+    }
     for crew in units:
         listed_kinds = {
             tag.passport.kind for tag in rules.directory.of(crew).values() if tag.passport
@@ -69,7 +71,7 @@ def passports(config: Config, rules: Rules, units: Collection[str]) -> Iterator[
             for key in ("county", "division", "jurisdiction")
         }
         for kind in dict.fromkeys([*kinds, *sorted(listed_kinds)]):
-            issue = issued.get(kind) or Issued(kind=kind)
+            issue = issued.get(kind) or IssuedPassport(kind=kind)
             heading = (
                 " ".join(filter(None, [*map(heading_fields.get, style.text), issue.label])) or unit
             )

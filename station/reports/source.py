@@ -21,7 +21,7 @@ from station.reports.times import WallClock, parse, wall_of
 
 
 @dataclass(frozen=True)
-class Found:
+class IncidentOutline:
     """This is the outline of an incident found in a journal: enough to list it and to read it."""
 
     id: str
@@ -32,8 +32,8 @@ class Found:
     last: int
     started: int  # wall time, in milliseconds
     ended: int | None
-    labels: WallClock  # converts the incident's station times to wall times
-    doubts: tuple[str, ...] = ()  # warnings about damage to the journal as a whole
+    wall_clock: WallClock  # converts the incident's station times to wall times
+    damage_warnings: tuple[str, ...] = ()  # warnings about damage to the journal as a whole
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ def _decode_rows(rows: Iterator[Row]) -> Iterator[tuple[int, e.Record]]:
             continue  # the report warns of the broken hash chain, and shows what is left
 
 
-def incidents(archive: JournalReader) -> list[Found]:
+def incidents(archive: JournalReader) -> list[IncidentOutline]:
     """Return the outline of every incident in the journal, oldest first."""
     anchors: list[tuple[int, ClockAnchor]] = []
     logs: list[list[tuple[int, e.Record]]] = [[]]  # a new one starts at each snapshot
@@ -86,12 +86,12 @@ def incidents(archive: JournalReader) -> list[Found]:
     )
     if doubts and not any(outlines):
         raise UserError(f"{doubts[0]} `station journal verify` shows where.")
-    return [replace(outline, doubts=doubts) for outline in outlines if outline]
+    return [replace(outline, damage_warnings=doubts) for outline in outlines if outline]
 
 
 def _outline(
     log: list[tuple[int, e.Record]], first: int, last: int, anchors: list[tuple[int, ClockAnchor]]
-) -> Found | None:
+) -> IncidentOutline | None:
     """Return the outline of the incident in entries `first` to `last`, or None if none began.
 
     `log` holds the numbered events that open, name and close the incident.
@@ -115,7 +115,7 @@ def _outline(
         wall for _, wall in closings
     ]
     ids = frozenset(board.opened for board in incident.boards.values())
-    return Found(
+    return IncidentOutline(
         incident.id,
         ids,
         incident.name,
@@ -128,7 +128,7 @@ def _outline(
     )
 
 
-def choose(outlines: list[Found], wanted: str | None) -> Found:
+def choose(outlines: list[IncidentOutline], wanted: str | None) -> IncidentOutline:
     """Return the latest incident with the id `wanted`, or the latest of all if that is None."""
     if not outlines:
         raise UserError("The journal holds no incident yet.")
@@ -143,7 +143,7 @@ def choose(outlines: list[Found], wanted: str | None) -> Found:
     return matching[-1]
 
 
-def containing(outlines: list[Found], at: str | None, zone: tzinfo) -> str | None:
+def incident_id_at(outlines: list[IncidentOutline], at: str | None, zone: tzinfo) -> str | None:
     """Return the id of the last incident to begin by the time `at`, if `at` includes a date."""
     if at is None or not re.match(r"\s*\d{4}-", at):
         return None
@@ -153,11 +153,11 @@ def containing(outlines: list[Found], at: str | None, zone: tzinfo) -> str | Non
     )
 
 
-def events(archive: JournalReader, incident: Found) -> list[DatedRecord]:
+def events(archive: JournalReader, incident: IncidentOutline) -> list[DatedRecord]:
     """Return all of an incident's readable events, each with its wall time."""
     dated_records = []
     for number, record in _decode_rows(archive.rows(incident.first, incident.last)):
-        boot = incident.labels.boot_of(number)
+        boot = incident.wall_clock.boot_of(number)
         dated_records.append(DatedRecord(record, record.at + boot.offset, boot.trusted))
     return list(_redate_before_peer_restarts(dated_records))
 

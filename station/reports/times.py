@@ -97,7 +97,7 @@ def _without_jumps(boots: list[BootOffset]) -> list[BootOffset]:
     return adjusted
 
 
-def local(wall: int, zone: tzinfo) -> datetime:
+def to_local_time(wall: int, zone: tzinfo) -> datetime:
     """Return a wall time as a date and time in `zone`."""
     return (EPOCH + timedelta(milliseconds=wall)).astimezone(zone)
 
@@ -119,7 +119,7 @@ def parse(text: str, zone: tzinfo, began: int, ended: int) -> int:
             return began + int(elapsed[1]) * UNITS[elapsed[2]]
         if re.fullmatch(r"\d\d?:\d\d(:\d\d)?", text):
             time_of_day = time(*map(int, text.split(":")))  # type: ignore[arg-type]
-            days = (local(began, zone).date() + timedelta(days=n) for n in (0, 1))
+            days = (to_local_time(began, zone).date() + timedelta(days=n) for n in (0, 1))
             moments = [datetime.combine(day, time_of_day) for day in days]
         else:
             moments = [datetime.fromisoformat(text)]

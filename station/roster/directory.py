@@ -84,7 +84,7 @@ def _read_passports(
     tags = []
     spellings: dict[str, str] = {}
     for row in table.rows:
-        crew = members.qualified(
+        crew = members.full_id(
             members.read_department(row), members.read_code(row, "unit"), files.department
         )
         if spellings.setdefault(crew.casefold(), crew) != crew:

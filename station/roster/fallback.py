@@ -22,7 +22,7 @@ def _copy_paths(files: ListFiles) -> dict[str, Path]:
     }
 
 
-def keep(files: ListFiles) -> None:
+def save_copies(files: ListFiles) -> None:
     """Save a copy of each list that has changed. Call this only after the lists have loaded."""
     with suppress(OSError):  # reporting a failed disk is left to the journal
         (files.data_dir / COPIES_FOLDER).mkdir(exist_ok=True)

@@ -30,7 +30,7 @@ LEDGER_LAYOUT = Layout(
 
 
 @dataclass(frozen=True)
-class Line:
+class LedgerLine:
     """A line of the ledger says that one tag was issued to a holder, or was revoked."""
 
     uid: str
@@ -38,7 +38,7 @@ class Line:
     holder: str  # the id of a person or a unit, such as MBL/101 or MBL/E91
 
 
-def read_ledger(path: Path) -> dict[str, Line]:
+def read_ledger(path: Path) -> dict[str, LedgerLine]:
     """Return the last line about each tag, by UID. A missing file is an empty ledger."""
     lines = {}
     for row in read_table(path, LEDGER_LAYOUT).rows if path.exists() else ():
@@ -48,11 +48,11 @@ def read_ledger(path: Path) -> dict[str, Line]:
         if action not in ("card", "revoked") and not re.fullmatch(ID, holder):
             raise row.error("the holder needs a department and an id, such as MBL/101")
         for uid in members.claim_uids(row, "uid", {}):
-            lines[uid] = Line(uid, cast(Action, action), holder)
+            lines[uid] = LedgerLine(uid, cast(Action, action), holder)
     return lines
 
 
-def record(path: Path, line: Line) -> None:
+def append_line(path: Path, line: LedgerLine) -> None:
     """Append a line to the ledger and flush it to disk, creating the file if needed."""
     # Colons keep a spreadsheet from taking the UID for a number, and the apostrophe from taking
     # a holder read off a stranger's tag for a formula.

@@ -90,7 +90,7 @@ class Entry:
     def person(self, own_department: str) -> Person:
         """Return this member as a person, whose id includes the department."""
         name = f"{self.first_name} {self.last_name}".strip()
-        person_id = qualified(self.department, self.id, own_department)
+        person_id = full_id(self.department, self.id, own_department)
         return Person(person_id, name, self.rank, self.qualifications)
 
 
@@ -103,7 +103,7 @@ class Roster:
     rows_by_uid: dict[str, Row] = field(default_factory=dict)
 
 
-def qualified(department: str, code: str, own_department: str) -> str:
+def full_id(department: str, code: str, own_department: str) -> str:
     """Return a full id, such as MBL/101 or MBL/E91. An empty department is the station's own."""
     is_own = normalize("NFKC", department).casefold().rstrip(".") in ("", own_department.casefold())
     return f"{own_department if is_own else department}/{code}"
@@ -129,7 +129,7 @@ def read_roster(path: Path, own_department: str = "", encoding: str | None = Non
             qualifications=tuple(text for text in qualifications if text),
             tags=claim_uids(row, "tags", roster.rows_by_uid),
         )
-        key = qualified(entry.department, entry.id, own_department).casefold()
+        key = full_id(entry.department, entry.id, own_department).casefold()
         if (earlier := rows_by_id.setdefault(key, row)) is not row:
             raise row.error(
                 f'id "{entry.id}" is also on row {earlier.number}. Give each person one row '

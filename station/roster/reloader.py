@@ -57,5 +57,5 @@ class Reloader:
             else:
                 for warning in warnings:
                     log.warning("%s", warning)
-                fallback.keep(self._files)
+                fallback.save_copies(self._files)
                 self._on_loaded(directory)

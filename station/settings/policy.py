@@ -123,7 +123,7 @@ class NameTagsSection(Section):
     marks: list[NameTagMark] = []
 
 
-class Issued(Section):
+class IssuedPassport(Section):
     """Issued describes one of the passports that the department issues to each unit."""
 
     kind: PassportKind
@@ -139,7 +139,7 @@ class PassportsSection(Section):
     text: list[
         Literal["unit", "department", "county", "division", "jurisdiction", "task_strip"]
     ] = ["department", "unit"]
-    issued: list[Issued] = []
+    issued: list[IssuedPassport] = []
     county: str = ""
     division: str = ""
     jurisdiction: str = ""

@@ -19,7 +19,7 @@ from station.settings.policy import DEFAULT_POLICY, Profile, Section
 from station.settings.reader_drivers import driver_for
 
 MAX_SLOTS = 48
-JOURNAL = "journal.sqlite3"
+JOURNAL_FILE_NAME = "journal.sqlite3"
 Percent = Annotated[int, Field(ge=1, le=100)]
 ChainPosition = Annotated[int, Field(ge=0, le=63)]  # a place in a chain of lights or inputs
 
@@ -42,7 +42,7 @@ class StationSection(Section):
     @property
     def journal(self) -> Path:
         """Return the path of the database that stores the station's events."""
-        return self.data_dir.absolute() / JOURNAL
+        return self.data_dir.absolute() / JOURNAL_FILE_NAME
 
 
 class MqttSection(Section):

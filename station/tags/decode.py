@@ -31,7 +31,7 @@ class Contents:
 
 def decode(image: bytes) -> Contents:
     """Return the contents of a tag's memory image, which may be incomplete or damaged."""
-    layout = type2.survey(image)
+    layout = type2.read_layout(image)
     if len(image) < layout.needed:
         return _salvage(image, "half_read", "half_read")
     if layout.message is None:

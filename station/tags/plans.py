@@ -58,7 +58,7 @@ def issue(image: bytes, holder: Holder) -> Plan:
 
 def _require_writable(image: bytes) -> int:
     """Return the tag's capacity in bytes, or raise `CannotWrite` if it is locked or unformatted."""
-    layout = type2.survey(image)
+    layout = type2.read_layout(image)
     if layout.locked:
         raise CannotWrite("locked")
     if not layout.capacity:
@@ -97,7 +97,7 @@ def _new_passport_pages(wanted: Passport, capacity: int) -> Plan:
     line = f.truncate(f"Passport {wanted.crew} ({wanted.kind})", 48)
     # The message fills the tag, except for the four bytes before it that give its type and length,
     # and a last page for the terminator.
-    end = capacity - type2.PAGE
+    end = capacity - type2.PAGE_BYTES
     record_size = end - 4 - (len(_ndef_message(line, bytes(256))) - 256)
     copy_size = (record_size - len(passport.encode_header(wanted, 0).raw)) // 8 * 4
     header = passport.encode_header(wanted, copy_size)
@@ -108,6 +108,6 @@ def _new_passport_pages(wanted: Passport, capacity: int) -> Plan:
     second_copy_start = end - copy_size
     return [
         *type2.pages(type2.NDEF_START, area[: second_copy_start - copy_size + len(copy)]),
-        *type2.pages(type2.NDEF_START + second_copy_start, bytes(type2.PAGE)),
+        *type2.pages(type2.NDEF_START + second_copy_start, bytes(type2.PAGE_BYTES)),
         *type2.pages(type2.NDEF_START + end, area[end:]),
     ]

@@ -6,8 +6,8 @@ area follows, as a series of TLV (type, length, value) blocks, one of which hold
 
 from dataclasses import dataclass
 
-PAGE = 4  # bytes
-FIRST_READ = 2  # one read from this page gives the lock bits, the size and the first TLVs
+PAGE_BYTES = 4  # bytes
+FIRST_READ_PAGE = 2  # one read from this page gives the lock bits, the size and the first TLVs
 NDEF_START = 16  # the offset in bytes of the NDEF area
 NDEF_MAGIC = 0xE1  # page 3 starts with this byte on a tag that is formatted for NDEF
 NULL_TLV, NDEF_TLV, TERMINATOR_TLV = 0x00, 0x03, 0xFE
@@ -26,16 +26,16 @@ class Layout:
     needed: int  # how many bytes of the image must be read to have the whole message
 
 
-def survey(image: bytes) -> Layout:
+def read_layout(image: bytes) -> Layout:
     """Return a tag's layout, as far as the part of the image that has been read shows it."""
-    if len(image) < NDEF_START + PAGE:
-        return Layout(0, False, None, NDEF_START + PAGE)
+    if len(image) < NDEF_START + PAGE_BYTES:
+        return Layout(0, False, None, NDEF_START + PAGE_BYTES)
     locked = image[15] & 0x0F != 0 or image[10] & 0xF0 != 0 or image[11] != 0
     if image[12] != NDEF_MAGIC:
         return Layout(0, locked, None, NDEF_START)
     capacity = min(image[14] * 8, 1024 - NDEF_START)  # a page number is one byte
     end, offset = NDEF_START + capacity, NDEF_START
-    if not any(image[NDEF_START : NDEF_START + PAGE]):  # wiped with zeros
+    if not any(image[NDEF_START : NDEF_START + PAGE_BYTES]):  # wiped with zeros
         return Layout(capacity, locked, slice(0, 0), NDEF_START)
     while offset < end:
         tlv_header = image[offset : offset + 4]
@@ -68,13 +68,13 @@ def ndef_area(message: bytes) -> bytes:
     """Return the NDEF area that holds a message, padded to whole pages."""
     size = bytes([len(message)]) if len(message) < 0xFF else b"\xff" + len(message).to_bytes(2)
     area = bytes([NDEF_TLV]) + size + message + bytes([TERMINATOR_TLV])
-    return area + bytes(-len(area) % PAGE)
+    return area + bytes(-len(area) % PAGE_BYTES)
 
 
 def pages(start: int, data: bytes) -> list[tuple[int, bytes]]:
     """Split data into numbered pages. `start` is its offset in bytes, on a page boundary."""
-    data += bytes(-len(data) % PAGE)
+    data += bytes(-len(data) % PAGE_BYTES)
     return [
-        ((start + offset) // PAGE, data[offset : offset + PAGE])
-        for offset in range(0, len(data), PAGE)
+        ((start + offset) // PAGE_BYTES, data[offset : offset + PAGE_BYTES])
+        for offset in range(0, len(data), PAGE_BYTES)
     ]

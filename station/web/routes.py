@@ -201,8 +201,8 @@ async def _read_command_body(request: web.Request) -> bytes:
     mayday.
     """
     body = b""
-    while len(body) < distress.SEARCHED and (
-        chunk := await request.content.read(distress.SEARCHED)
+    while len(body) < distress.SEARCHED_BYTES and (
+        chunk := await request.content.read(distress.SEARCHED_BYTES)
     ):
         body += chunk
     if len(body) > MAX_BODY_BYTES and not distress.call_for_help(distress.fields_of(body)):

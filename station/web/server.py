@@ -19,7 +19,7 @@ LISTEN_RETRY_S = 2.0
 log = logging.getLogger(__name__)
 
 
-class Page:
+class WebServer:
     """The web server and its thread. Call `show` at least once before `start`.
 
     `report_trouble` is given the reason why the server cannot listen, or None once it is listening.

@@ -9,7 +9,7 @@ from contextlib import closing
 from pathlib import Path
 
 from station import wire
-from station.clock import Clock, Machine
+from station.clock import Clock, SystemClocks
 from station.core import events as e
 from station.core import inputs as i
 from station.core.sharing.stamps import Stamp
@@ -50,7 +50,7 @@ def years(station):
 
 
 def incident(settings):
-    station, clock = settings.config.station, Clock(Machine(), None, 0)
+    station, clock = settings.config.station, Clock(SystemClocks(), None, 0)
     with closing(Journal(station.data_dir, station.id)) as journal:
         engine, commands = Engine(settings.rules, journal), traffic(PEOPLE)
         for given in (i.Started("bench", clock.anchor, True), *arrivals(PEOPLE)):

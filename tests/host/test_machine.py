@@ -8,7 +8,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from station.clock import Clock, Machine
+from station.clock import Clock, SystemClocks
 from station.host.health import HealthCheck
 from station.host.power import PowerPolicy
 from station.readers.power_cycler import PowerCycler
@@ -75,7 +75,7 @@ def test_a_wire_that_is_bad_from_the_start_shuts_nothing_down():
 @pytest.mark.parametrize(("off_by", "trusted"), [(0, True), (60, False), (None, False)])
 def test_rule_7_a_real_time_clock_is_trusted_only_while_it_has_the_time(tmp_path, off_by, trusted):
     FakePi(tmp_path).set(rtc="Invalid argument" if off_by is None else int(time.time()) + off_by)
-    machine = Machine(tmp_path)
+    machine = SystemClocks(tmp_path)
     machine.synchronised = lambda: False
     assert Clock(machine, None, 0, trust="rtc").now().trusted is trusted
 
@@ -86,4 +86,4 @@ def test_a_reader_that_stays_dead_has_its_power_cut_less_and_less_often():
         was_off, off = off, cycler.off(["1", "no pin"], tenth / 10)
         cuts += [(tenth / 10, *off)] * bool(off - was_off)
     assert cuts == [(2, 6), (32, 6), (92, 6), (392, 6), (692, 6)]
-    assert [cycler.excused(slot, 693) for slot in "123"] == [True, True, False]
+    assert [cycler.is_restarting(slot, 693) for slot in "123"] == [True, True, False]

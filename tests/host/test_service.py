@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 from gpiozero.pins.mock import MockFactory
 
-from station.cli.run import POWER_OFF
+from station.cli.run import POWER_OFF_EXIT_CODE
 from station.daemon.assembly import Daemon
 from station.records.store import Store
 from station.settings.config import load_settings
@@ -148,7 +148,7 @@ def test_a_low_battery_sounds_and_then_stops_it_cleanly_for_a_power_off(chained_
     time.sleep(1.5)  # until the station has seen the battery good
     chained_board.pins.hold(BATTERY_PIN, True)
     listener.until(lambda: listener.alerts() == ["battery_low"])
-    assert chained_board.process.wait(30) == POWER_OFF
+    assert chained_board.process.wait(30) == POWER_OFF_EXIT_CODE
     listener.until(lambda: listener.events("station.stopped"))
 
 
@@ -178,7 +178,7 @@ def test_the_unit_is_sound_and_hardened(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("status", "halts"), [(POWER_OFF, True), (0, False), (1, False), ("KILL", False)]
+    ("status", "halts"), [(POWER_OFF_EXIT_CODE, True), (0, False), (1, False), ("KILL", False)]
 )
 def test_only_the_power_off_code_halts_the_machine(tmp_path, status, halts):
     script = re.search(r"ExecStopPost=\+/bin/sh -c '(.*)'", UNIT.read_text())[1].replace("$$", "$")

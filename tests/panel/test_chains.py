@@ -41,7 +41,7 @@ class ChainedPanel:
         """Poll with these inputs held down, and return what was reported: (slot, down) for a
         button, or the text of a fault.
         """
-        self.chain.down, before, fittings = {*down}, len(self.reports), self.panel.fittings
+        self.chain.down, before, fittings = {*down}, len(self.reports), self.panel.devices
         for _ in range(times):
             self.now += 0.02
             self.registers.poll(self.now)
@@ -72,7 +72,7 @@ def board(factory, monkeypatch):
 def test_each_of_24_lights_takes_its_own_colour_and_reading_the_buttons_disturbs_none(board):
     colours = [rhythms.RED, rhythms.GREEN, rhythms.BLUE, rhythms.YELLOW, rhythms.DARK]
     for number in range(24):
-        board.panel.fittings.lamps[str(number + 1)].set(colours[number % 5])
+        board.panel.devices.lamps[str(number + 1)].set(colours[number % 5])
     board.pixels.send(100, board.now)
     board.poll(3)
     assert board.lights == {n: tuple(255 * part for part in colours[n % 5]) for n in range(24)}

@@ -8,8 +8,8 @@ from contextlib import closing
 import pytest
 
 from station.records import chain
-from station.records.archive import opened
-from station.settings.schema import JOURNAL
+from station.records.archive import open_journal
+from station.settings.schema import JOURNAL_FILE_NAME
 from tests.support.network import DIVISION, Network
 from tests.support.site import station
 
@@ -33,7 +33,7 @@ def net(tmp_path):
 def path(net):
     """Stop the boards, and give the path of the first board's journal."""
     net.close()
-    return net.folder / "board-1" / JOURNAL
+    return net.folder / "board-1" / JOURNAL_FILE_NAME
 
 
 def tamper(path, statement):
@@ -45,7 +45,7 @@ def tamper(path, statement):
 
 def breaks(path):
     """Return the descriptions of the breaks in a journal's hash chain."""
-    with opened(path) as archive:
+    with open_journal(path) as archive:
         return list(archive.breaks())
 
 
@@ -78,7 +78,7 @@ def test_verify_exits_1_and_the_report_says_so(path):
 
 
 def test_a_chain_that_was_cut_and_mended_passes_unless_its_end_was_noted(path):
-    with opened(path) as archive:
+    with open_journal(path) as archive:
         noted, earlier = archive.head, archive.link(archive.head.number - 1)
     tamper(path, f"DELETE FROM events WHERE number = {noted.number}")
     for key, value in zip(("entries", "hash"), chain.ChainLink(*earlier), strict=True):
@@ -90,14 +90,21 @@ def test_a_chain_that_was_cut_and_mended_passes_unless_its_end_was_noted(path):
 
 def test_a_backup_of_a_busy_journal_is_whole_and_overwrites_nothing(net, tmp_path):
     board, results = net.nodes["board-1"], []
-    backup = ("journal", "backup", "--journal", board.folder / JOURNAL, "--out", tmp_path / "b")
+    backup = (
+        "journal",
+        "backup",
+        "--journal",
+        board.folder / JOURNAL_FILE_NAME,
+        "--out",
+        tmp_path / "b",
+    )
     copying = threading.Thread(target=lambda: results.append(station(*backup)))
     before = board.state.seq
     copying.start()
     while copying.is_alive():
         board.press("1")
     assert (results[0].returncode, breaks(tmp_path / "b"), board.store.fault) == (0, [], None)
-    with opened(tmp_path / "b") as copy:
+    with open_journal(tmp_path / "b") as copy:
         assert copy.head.number > before
     again = station(*backup)
     assert (again.returncode, "exists already" in again.stderr) == (2, True)

@@ -10,7 +10,7 @@ from station import wire
 from station.errors import UserError
 from station.records.journal import RECENT_EVENTS, Journal
 from station.records.store import CommandOutcome
-from station.settings.schema import JOURNAL
+from station.settings.schema import JOURNAL_FILE_NAME
 
 
 @pytest.fixture
@@ -29,7 +29,7 @@ def open_journal(folder, station="board-1"):
 
 def tamper(folder, *statements):
     """Run SQL on the journal in a folder, behind the station's back."""
-    with closing(sqlite3.connect(folder / JOURNAL)) as db, db:
+    with closing(sqlite3.connect(folder / JOURNAL_FILE_NAME)) as db, db:
         for statement in statements:
             db.execute(statement)
 
@@ -84,7 +84,7 @@ def test_the_outbox_gives_every_event_in_order_from_disk_and_memory(tmp_path, bo
 
 def test_events_wait_in_memory_while_the_file_cannot_be_written(tmp_path, records, board):
     with open_journal(tmp_path) as journal:
-        with closing(sqlite3.connect(tmp_path / JOURNAL)) as other:
+        with closing(sqlite3.connect(tmp_path / JOURNAL_FILE_NAME)) as other:
             other.execute("BEGIN EXCLUSIVE")
             journal.append(records, ("c1", CommandOutcome("digest", None)))
             assert "cannot be written" in journal.fault
@@ -105,11 +105,11 @@ def test_a_journal_that_cannot_be_opened_is_a_fault_and_no_crash(tmp_path, recor
 
 @pytest.mark.parametrize("content", [b"rubbish" * 1000, b""], ids=["rubbish", "empty"])
 def test_a_file_that_is_no_database_is_kept_and_replaced(stored, content):
-    (stored / JOURNAL).write_bytes(content)
+    (stored / JOURNAL_FILE_NAME).write_bytes(content)
     with open_journal(stored) as journal:
         assert (journal.fault, journal.history.state.seq) == (None, 0)
-        assert f"damaged-1-{JOURNAL}" in journal.damage
-    assert (stored / f"damaged-1-{JOURNAL}").read_bytes() == content
+        assert f"damaged-1-{JOURNAL_FILE_NAME}" in journal.damage
+    assert (stored / f"damaged-1-{JOURNAL_FILE_NAME}").read_bytes() == content
 
 
 @pytest.mark.parametrize("statement", ["DELETE FROM events", "UPDATE events SET body = '{}'"])

@@ -7,7 +7,7 @@ from io import BytesIO, TextIOWrapper
 import pytest
 
 from station.cli import app
-from station.settings.schema import JOURNAL
+from station.settings.schema import JOURNAL_FILE_NAME
 from tests.support.network import Network
 
 
@@ -33,7 +33,12 @@ def report():
     """
 
     def run(node, *options):
-        journal = ["--journal", str(node.folder / JOURNAL), "--timezone", "America/Detroit"]
+        journal = [
+            "--journal",
+            str(node.folder / JOURNAL_FILE_NAME),
+            "--timezone",
+            "America/Detroit",
+        ]
         with redirect_stdout(out := TextIOWrapper(BytesIO())):
             app(["report", *journal, *options], standalone_mode=False)
         out.flush()

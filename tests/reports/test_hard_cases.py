@@ -6,7 +6,7 @@ from contextlib import closing
 import pytest
 
 from station.core.model import CrewList, Member, Passport, Tag
-from station.settings.schema import JOURNAL
+from station.settings.schema import JOURNAL_FILE_NAME
 from tests.support.board import MINUTE, PEOPLE
 from tests.support.network import DIVISION
 from tests.support.tables import rows
@@ -133,7 +133,7 @@ def test_a_fire_whose_start_is_damaged_is_not_passed_over_in_silence(board, repo
     for name in ("first", "second"):
         board.send("incident.start", name=name)
         ended()
-    with closing(sqlite3.connect(board.folder / JOURNAL)) as db:
+    with closing(sqlite3.connect(board.folder / JOURNAL_FILE_NAME)) as db:
         db.executescript(f"""DROP TRIGGER no_update_events; DROP TRIGGER no_delete_events;
                              {harm} WHERE type = 'incident.started' AND body LIKE '%second%'""")
     assert "An incident may be missing" in report(board)["notes"][0]

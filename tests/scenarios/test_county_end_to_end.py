@@ -7,7 +7,7 @@ from contextlib import closing
 
 import pytest
 
-from station.settings.schema import JOURNAL
+from station.settings.schema import JOURNAL_FILE_NAME
 from station.sim.tags import Ntag
 from tests.support.county import County
 from tests.support.network import shared
@@ -35,7 +35,7 @@ def start(county, broker, name, config, readers):
 
 
 def stored(site, query):
-    with closing(sqlite3.connect(site.folder / "data" / JOURNAL)) as db:
+    with closing(sqlite3.connect(site.folder / "data" / JOURNAL_FILE_NAME)) as db:
         return {body for (body,) in db.execute(query)}
 
 

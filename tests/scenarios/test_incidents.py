@@ -24,7 +24,7 @@ from pathlib import Path
 import pytest
 
 from station import wire
-from station.cli.send import command_from
+from station.cli.send import build_command
 from station.core.model import CrewList, Member, Passport, Person, Tag
 from station.settings.config import PROFILES, load_settings
 from tests.support.board import MINUTE, SECOND, Board
@@ -91,10 +91,10 @@ class Player:
         self.board.hold(slot, False)
 
     def send(self, do, *pairs):
-        self.board.send(**command_from(do, pairs))
+        self.board.send(**build_command(do, pairs))
 
     def refused(self, words, do, *pairs):
-        assert words in (self.board.refusal(**command_from(do, pairs)) or "it was accepted")
+        assert words in (self.board.refusal(**build_command(do, pairs)) or "it was accepted")
 
     def reboot(self, minutes):
         self.board.restart(int(minutes) * MINUTE, gap_known=False)

@@ -44,7 +44,7 @@ def rewritten(tag, wanted):
 
 def phone_shows(tag):
     """Return the text that a phone would show for the tag."""
-    message = image(tag)[type2.survey(image(tag)).message]
+    message = image(tag)[type2.read_layout(image(tag)).message]
     return next(ndef.message_decoder(message)).text
 
 

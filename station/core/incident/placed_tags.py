@@ -8,6 +8,7 @@ changes what is shown about the passport: the last assignment stands.
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import dropwhile
 from typing import NamedTuple
 
 from station.core import events as e
@@ -146,11 +147,9 @@ def _classify(state: State, arrived: list[Tag], present: list[Tag], old: Sequenc
     landed = one_crew and any(tag in arrived for tag in carriers)
     name_tags = [tag for tag in (present if landed else arrived) if tag.person]
     filled = one_crew and bool(name_tags)
-    if in_use:  # an empty spare opens no incident
-        counts = filled or state.incident.is_open
-        moving = [tag for tag in in_use if tag in arrived and (counts or not tag.empty_spare)]
-    else:
-        moving = passports if filled else []
+    moving = [tag for tag in carriers if tag in arrived or (filled and not in_use)]
+    if not (filled or state.incident.is_open):  # an empty spare opens no incident
+        moving = list(dropwhile(lambda tag: tag.empty_spare, moving))
     off_scene = [tag for tag in carriers if tag in old and tag.crew not in state.crews]
     if carriers and not moving and off_scene == carriers:
         # The last fire's passport carries nobody, and a name tag that flickers on it is no arrival.
