@@ -1,42 +1,54 @@
-"""Fold one event into the state.
+"""Apply one event to the state, giving the next state.
 
 Nothing here reads a setting or makes a choice: the same events must give the same state on
 every station and in every later release. Only an order from a person takes someone out of an
 incident, and only an answer makes a deadline later.
 
-Another board's event may name what this one has not yet heard of, or no longer has. It then
-changes nothing, and `sharing.history` applies it again when what it lacked arrives.
+Another board's event may name a crew that this board has not yet heard of, or no longer has. The
+event then changes nothing, and `sharing.history` applies it again when the earlier events arrive.
 """
 
 from dataclasses import replace
 
 from station.core import events as e
-from station.core.apply import boards, crews, emergencies, incident, par, rig, station, tags  # noqa: F401 (each adds its rules)
+from station.core.apply import (  # noqa: F401 (importing each module registers its rules)
+    boards,
+    crews,
+    emergencies,
+    incident,
+    members,
+    par,
+    rig,
+    station,
+    tags,
+)
 from station.core.apply.reducer import reducer
 from station.core.state import State
 
 
 def apply(state: State, record: e.Record) -> State:
-    state = stamped(state, record)
-    if not _has_subject(state, record.event):
+    """Give the state after this record's event."""
+    state = with_stamp(state, record)
+    if not _is_applicable(state, record.event):
         return state
     return incident.note_activity(reducer(record.event, state), record)
 
 
-def stamped(state: State, record: e.Record) -> State:
+def with_stamp(state: State, record: e.Record) -> State:
+    """Note the time and maker of the event that is being applied, and change nothing else."""
     stamp = record.stamp
-    if stamp.heard:
+    if stamp.heard:  # another board made it
         return replace(state, at=record.at, stamp=stamp)
     return replace(state, at=record.at, stamp=stamp, own=stamp, tick=stamp.tick)
 
 
-def _has_subject(state: State, event: e.Event) -> bool:
-    if not isinstance(event, e.SharedEvent) or isinstance(
-        event, e.IncidentStarted | e.IncidentLeft
-    ):
+def _is_applicable(state: State, event: e.Event) -> bool:
+    """Whether the state has the open incident and the crews that the event needs."""
+    if not isinstance(event, e.SharedEvent):
         return True
     if not state.incident.is_open:
-        return False
+        return isinstance(event, e.IncidentStarted | e.IncidentLeft)
+    if isinstance(event, e.CrewAssigned | e.MaydayRaised):  # these may name a crew that is new
+        return True
     named = (getattr(event, key) for key in ("crew", "into") if hasattr(event, key))
-    needs_none = isinstance(event, e.CrewAssigned | e.MaydayRaised)
-    return needs_none or all(crew in state.crews for crew in named)
+    return all(crew in state.crews for crew in named)

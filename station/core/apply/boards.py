@@ -1,4 +1,8 @@
-"""Boards that share an incident."""
+"""How events about the boards that share an incident change the state.
+
+Boards are told apart by the id of their journal, and `edit_board` changes the entry of the board
+that made the event. A *placement* is one board's record of where a crew is.
+"""
 
 from dataclasses import replace
 
@@ -12,25 +16,24 @@ from station.core.state import Admission, JoinRequest, State
 
 @reducer.register
 def incident_joined(event: e.IncidentJoined, state: State) -> State:
-    return edit_board(
-        state,
-        join=JoinRequest(event.board, state.stamp.seq),
-        joined_at=state.at,
-        division=event.assignment,
-    )
+    """Note that a board has asked to join another board's incident."""
+    request = JoinRequest(event.board, state.stamp.seq)
+    return edit_board(state, join=request, joined_at=state.at, division=event.assignment)
 
 
 @reducer.register
 def board_admitted(event: e.BoardAdmitted, state: State) -> State:
-    new = Admission(state.stamp.journal, event.board_journal, event.request)
-    return edit_board(edit_incident(state, admitted=(*state.incident.admitted, new)))
+    """Note that the board that made the event has granted another's request to join."""
+    admission = Admission(state.stamp.journal, event.board_journal, event.request)
+    return edit_board(edit_incident(state, admitted=(*state.incident.admitted, admission)))
 
 
 @reducer.register
 def board_described(event: e.BoardDescribed, state: State) -> State:
+    """Store a board's assignments, and work out again which placement of each crew counts."""
     places = {place.name: place for place in event.places}
     state = edit_board(state, assignments=places, divisions=event.divisions)
-    for crew in state.crews.values():  # two placements may turn out to be one
+    for crew in state.crews.values():  # two placements may turn out to agree
         ranked = placements.ranked(state.incident, crew.placements)
         if ranked[0] is not crew.placements[0]:
             state = edit_crew(state, crew.id, placements=ranked, stay=ranked[0].stay)
@@ -39,6 +42,7 @@ def board_described(event: e.BoardDescribed, state: State) -> State:
 
 @reducer.register
 def board_reported(event: e.BoardReported, state: State) -> State:
+    """Store a board's unknown tags, each with when it was first reported, and reader faults."""
     board = state.incident.boards.get(state.stamp.journal)
     since = {tag.uid: at for tag, at in board.unknown.items()} if board else {}
     unknown = {tag: since.get(tag.uid, state.at) for tag in event.unknown_tags}
@@ -47,26 +51,28 @@ def board_reported(event: e.BoardReported, state: State) -> State:
 
 @reducer.register
 def tag_dismissed(event: e.TagDismissed, state: State) -> State:
+    """Forget an unknown tag on every board."""
     boards = {
         journal: replace(b, unknown={t: at for t, at in b.unknown.items() if t.uid != event.uid})
         for journal, b in state.incident.boards.items()
     }
-    return edit_incident(
-        replace(state, flagged_tags=without(state.flagged_tags, event.uid)), boards=boards
-    )
+    state = replace(state, flagged_tags=without(state.flagged_tags, event.uid))
+    return edit_incident(state, boards=boards)
 
 
 @reducer.register
 def passport_reported(event: e.PassportReported, state: State) -> State:
+    """Note, on a board's own placement of a crew, whether the passport is still on its slot."""
     reported = (
-        replace(s, passport=event.passport) if s.stamp.journal == state.stamp.journal else s
-        for s in state.crews[event.crew].placements
+        replace(old, passport=event.passport) if old.stamp.journal == state.stamp.journal else old
+        for old in state.crews[event.crew].placements
     )
     return edit_crew(state, event.crew, placements=tuple(reported))
 
 
 @reducer.register
 def crew_slotted(event: e.CrewSlotted, state: State) -> State:
+    """Set or clear the slot on this board of a crew that another board placed."""
     if event.crew not in state.crews:
         return state
     return edit_crew(state, event.crew, slot=event.slot, placed_by_uid=event.uid, lifted_at=None)
@@ -74,11 +80,14 @@ def crew_slotted(event: e.CrewSlotted, state: State) -> State:
 
 @reducer.register
 def crew_carried(event: e.CrewCarried, state: State) -> State:
+    """Note that something has been carried over from a rig's own (Level I) incident.
+
+    If the rig had the crew in the hazard zone, the crew is last known there until it gives a PAR.
+    """
     incident = state.incident
     if event.hazard and not state.crews[event.crew].last_known.hazard:
-        state = edit_crew(
-            state, event.crew, accounted=LastKnown(HAZARD_ZONE.name, None, state.at, True)
-        )
+        inside = LastKnown(HAZARD_ZONE.name, None, state.at, hazard=True)
+        state = edit_crew(state, event.crew, accounted=inside)
     return edit_incident(
         state,
         carried=incident.carried | {event.fact},

@@ -1,4 +1,9 @@
-"""The incident, its places and its posts."""
+"""How events about the incident as a whole change the state.
+
+They cover its start and end, its benchmarks, its assignments and who holds its posts. An incident
+is *questioned* when the station comes back after a long or unknown time, and asks whether to
+resume it. `edit_board` changes the entry of the board that made the event.
+"""
 
 from dataclasses import replace
 
@@ -9,6 +14,7 @@ from station.core.state import NO_INCIDENT, Incident, State
 
 @reducer.register
 def incident_started(event: e.IncidentStarted, state: State) -> State:
+    """Open the incident, or add to the open one the start that a joined board recorded."""
     incident = state.incident
     if not incident.is_open:
         incident = Incident(event.incident, state.at, level=event.level)
@@ -18,17 +24,17 @@ def incident_started(event: e.IncidentStarted, state: State) -> State:
         level=max(incident.level, event.level),
         started_at=min(incident.started_at, state.at),
     )
-    opened = {"opened": event.incident, "tick": state.stamp.tick, "drill": event.drill}
-    return edit_board(state, **opened, join=None, left=False)
+    tick, drill = state.stamp.tick, event.drill
+    return edit_board(state, opened=event.incident, tick=tick, drill=drill, join=None, left=False)
 
 
 @reducer.register
 def incident_updated(event: e.IncidentUpdated, state: State) -> State:
     if event.dispatched_ms_ago is not None:
         state = edit_incident(state, dispatched_at=state.at - event.dispatched_ms_ago)
-    state = edit_incident(
-        state, name=state.incident.name if event.name is None else event.name, level=event.level
-    )
+    name = state.incident.name if event.name is None else event.name
+    state = edit_incident(state, name=name, level=event.level)
+    # Calling the incident a drill, or real, speaks only for boards that the maker had heard from.
     for journal, board in state.incident.boards.items():
         if journal == state.stamp.journal or journal in state.stamp.seen:
             boards = {**state.incident.boards, journal: replace(board, drill=event.drill)}
@@ -38,24 +44,28 @@ def incident_updated(event: e.IncidentUpdated, state: State) -> State:
 
 @reducer.register
 def incident_elapsed(event: e.IncidentElapsed, state: State) -> State:
+    """Note when the latest notice of elapsed time was given."""
     return edit_incident(state, noticed_at=state.at)
 
 
 @reducer.register
-def incident_questioned_or_resumed(
-    event: e.IncidentQuestioned | e.IncidentResumed, state: State
-) -> State:
-    if isinstance(event, e.IncidentResumed):
-        return edit_incident(state, questioned_at=None, asked_to_resume=False, active=frozenset())
+def incident_questioned(event: e.IncidentQuestioned, state: State) -> State:
     # A second power cut at the new fire must not make what was done before it count as old.
     since = state.at if state.incident.questioned_at is None else state.incident.questioned_at
-    return edit_incident(
-        state, questioned_at=since, asked_to_resume=state.incident.open_par is not None
-    )
+    par_is_open = state.incident.open_par is not None
+    return edit_incident(state, questioned_at=since, asked_to_resume=par_is_open)
+
+
+@reducer.register
+def incident_resumed(event: e.IncidentResumed, state: State) -> State:
+    return edit_incident(state, questioned_at=None, asked_to_resume=False, active=frozenset())
 
 
 def note_activity(state: State, record: e.Record) -> State:
-    """While an incident may be an old one, remember whom people deal with: they are here today."""
+    """While the incident is questioned, remember the crews, people and tags that users act on.
+
+    They are at today's fire, even if the rest of the incident is an old one.
+    """
     if state.incident.questioned_at is None or record.stamp.heard:
         return state
     if record.source not in ("tag", "button", "page", "mqtt"):
@@ -78,6 +88,10 @@ def note_activity(state: State, record: e.Record) -> State:
 
 @reducer.register
 def incident_ended_or_left(event: e.IncidentEnded | e.IncidentLeft, state: State) -> State:
+    """Close the incident here, or only mark another board as having left it.
+
+    Unknown tags that still lie on a slot stay flagged after the incident has closed.
+    """
     if not state.incident.is_open:
         return state
     if isinstance(event, e.IncidentLeft) and state.stamp.heard:
@@ -99,9 +113,8 @@ def benchmark_reached(event: e.BenchmarkReached, state: State) -> State:
 
 @reducer.register
 def assignment_added(event: e.AssignmentAdded, state: State) -> State:
-    return edit_incident(
-        state, added_assignments={**state.incident.added_assignments, event.place.name: event.place}
-    )
+    added = {**state.incident.added_assignments, event.place.name: event.place}
+    return edit_incident(state, added_assignments=added)
 
 
 @reducer.register
@@ -111,6 +124,7 @@ def slot_labelled(event: e.SlotLabelled, state: State) -> State:
 
 @reducer.register
 def post_filled(event: e.PostFilled, state: State) -> State:
+    """Name an assignment's supervisor, the commander or the accountability officer."""
     if event.assignment is not None:
         supervisors = {**state.incident.supervisors, event.assignment: event.person}
         return edit_incident(state, supervisors=supervisors)

@@ -1,4 +1,9 @@
-"""PARs: calls, deadlines and answers."""
+"""How PAR calls, deadlines and answers change the state.
+
+Three kinds of PAR clock are kept: each crew's, that of each person who is asked by name
+(`incident.asked`), and that of each person who has clocked in at an entry point of the hazard
+zone (`incident.entries`). The *open PAR* gathers every call that still waits for answers.
+"""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -26,19 +31,16 @@ from station.core.crew import (
 from station.core.state import Evacuation, OpenPar, State
 
 
-def _union(one: tuple[str, ...], other: tuple[str, ...]) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(one + other))
+def _union(first: tuple[str, ...], second: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(first + second))
 
 
-def called(crew: Crew, call: e.ParCalled, at: int) -> Crew:
-    unconfirmed_count = crew.par.unconfirmed_count and replace(
-        crew.par.unconfirmed_count, outdated=True
-    )
+def mark_called(crew: Crew, call: e.ParCalled, at: int) -> Crew:
+    """Mark the crew as owing an answer to a call made at `at`. No earlier count can answer it."""
+    count = crew.par.unconfirmed_count and replace(crew.par.unconfirmed_count, outdated=True)
     deadline = sooner(_deadline(call, at), crew.par.clock)
-    return replace(
-        crew,
-        par=replace(crew.par, clock=deadline, called=True, unconfirmed_count=unconfirmed_count),
-    )
+    par = replace(crew.par, clock=deadline, called=True, unconfirmed_count=count)
+    return replace(crew, par=par)
 
 
 def _deadline(call: e.ParCalled, at: int) -> ParClock:
@@ -47,50 +49,58 @@ def _deadline(call: e.ParCalled, at: int) -> ParClock:
 
 @reducer.register
 def par_called(event: e.ParCalled, state: State) -> State:
-    incident, crews, call = state.incident, dict(state.crews), _deadline(event, state.at)
-    crews |= {one: called(crews[one], event, state.at) for one in event.crews if one in crews}
-    here = {m.person.id for crew in crews.values() for m in crew.members} if event.members else ()
-    people = (person for person in event.members if person in here)
-    asked = {**incident.asked, **{p: sooner(call, incident.asked.get(p)) or call for p in people}}
-    # If the crew comes out before it answers, those who stay clocked in still owe their answer.
-    inside = (crews[one] for one in event.crews if one in crews and crews[one].hazard)
-    working = {m.person.id for crew in inside for m in crew.working} if incident.entries else ()
-    clocked_in = {
-        p: entry.par for p, entry in incident.entries.items() if entry.par and p in working
-    }
-    state = _set_entry_clocks(state, {p: sooner(call, due) for p, due in clocked_in.items()})
-    new = OpenPar(
-        event.reason,
-        state.at,
-        event.everyone,
-        event.roll_call,
-        event.final,
-        event.crews,
-        event.members,
-        state.stamp,
-        event.assignment,
-        event.crews,
-    )
-    if old := incident.open_par:
-        lead = new if event.everyone or not old.everyone else old
-        new = replace(
-            lead,
-            roll_call=old.roll_call or new.roll_call,
-            crews=_union(old.crews, new.crews),
-            members=_union(old.members, new.members),
-            named=_union(lead.named, new.crews) if new.call.saw(lead.call) else lead.named,
-        )
+    """Give a deadline to each crew and person that is asked, and add the call to the open PAR."""
+    incident, deadline = state.incident, _deadline(event, state.at)
+    called = [mark_called(state.crews[c], event, state.at) for c in event.crews if c in state.crews]
+    state = replace(state, crews={**state.crews, **{crew.id: crew for crew in called}})
+    on_scene = {member.person.id for crew in state.crews.values() for member in crew.members}
+    asked = dict(incident.asked)
+    for person in event.members:
+        if person in on_scene:
+            asked[person] = sooner(deadline, asked.get(person)) or deadline
+    # If the crew comes out before it answers, members who stay clocked in still owe their answer.
+    inside = {member.person.id for crew in called if crew.hazard for member in crew.working}
+    clocked_in = {p: due for p, entry in incident.entries.items() if (due := entry.par)}
+    tightened = {p: sooner(deadline, due) for p, due in clocked_in.items() if p in inside}
     return edit_incident(
-        replace(state, crews=crews),
-        open_par=new,
+        _set_entry_clocks(state, tightened),
+        open_par=_open_par_with(event, state),
         asked=asked,
         timed_at=state.at if event.mark_ms is not None else incident.timed_at,
         final_par=incident.final_par and not event.final,
     )
 
 
+def _open_par_with(call: e.ParCalled, state: State) -> OpenPar:
+    """Open a PAR for this call, or combine the call with the PAR that is open already."""
+    new = OpenPar(
+        reason=call.reason,
+        at=state.at,
+        everyone=call.everyone,
+        roll_call=call.roll_call,
+        final=call.final,
+        crews=call.crews,
+        members=call.members,
+        call=state.stamp,
+        assignment=call.assignment,
+        named=call.crews,
+    )
+    if (old := state.incident.open_par) is None:
+        return new
+    widest = new if call.everyone or not old.everyone else old
+    return replace(
+        widest,
+        roll_call=old.roll_call or new.roll_call,
+        crews=_union(old.crews, new.crews),
+        members=_union(old.members, new.members),
+        # The new crews count as asked in the widest call only if their caller had heard that call.
+        named=_union(widest.named, new.crews) if new.call.saw(widest.call) else widest.named,
+    )
+
+
 @reducer.register
 def par_retimed(event: e.ParRetimed, state: State) -> State:
+    """Start the crew's clock or bring its deadline forward. A deadline never gets later here."""
     old = state.crews[event.crew].par.clock
     return edit_par(state, event.crew, clock=sooner(old, clock(event.timer, state.at)))
 
@@ -106,6 +116,7 @@ def par_due_or_overdue(event: e.ParDue | e.ParOverdue, state: State) -> State:
 
 @reducer.register
 def par_answered(event: e.ParAnswered, state: State) -> State:
+    """Restart or stop the crew's clock, and keep what is needed to take the answer back."""
     crew = state.crews[event.crew]
     high_count = crew.high_count
     if event.count is not None:
@@ -113,7 +124,7 @@ def par_answered(event: e.ParAnswered, state: State) -> State:
         high_count = HighCount(event.count, event.expected) if too_many else None
     counted = max(crew.counted, _strength_from(crew, event))
     missing = crew.par.missing
-    if missing and event.count is not None:
+    if missing and event.count is not None:  # a full count finds the crew's own people
         missing = missing.of_those_not_in(crew)
     # Taking this answer back brings back only a report that it ended.
     before = replace(crew.par, missing=None) if missing is crew.par.missing else crew.par
@@ -148,7 +159,8 @@ def _strength_from(crew: Crew, answer: e.ParAnswered) -> int:
     """How many people this count shows the crew to have.
 
     A count leaves out those who stay with the rig, so they come on top of it. But one that is no
-    higher than the whole list may only have included the driver, and `count_high` asks about that.
+    higher than the whole list may only have included the driver, and the `count_high` alert
+    asks about that.
     """
     count, at_the_rig = answer.count or 0, len(crew.members) - len(crew.working)
     if count <= len(crew.members):
@@ -157,7 +169,7 @@ def _strength_from(crew: Crew, answer: e.ParAnswered) -> int:
 
 
 def _set_entry_clocks(state: State, clocks: Mapping[str, ParClock | None]) -> State:
-    """Of those of these people who are clocked in."""
+    """Set these people's own PAR clocks, skipping anyone who is not clocked in."""
     entries = state.incident.entries
     inside = (person for person in clocks if person in entries and entries[person].inside)
     changed = {person: replace(entries[person], par=clocks[person]) for person in inside}
@@ -166,55 +178,53 @@ def _set_entry_clocks(state: State, clocks: Mapping[str, ParClock | None]) -> St
 
 @reducer.register
 def par_retracted(event: e.ParRetracted, state: State) -> State:
+    """Take back the crew's last answer, and restore everything that the answer had settled."""
     crew = state.crews[event.crew]
-    if crew.last_answer is None:
+    if (answer := crew.last_answer) is None:
         return state
-    before = crew.last_answer.before
+    before = answer.before
     par = before.joined(crew.par)
     if par.missing and before.missing and crew.par.missing:  # both counts may lack the same people
         unnamed = max(before.missing.unnamed, crew.par.missing.unnamed, key=len)
         par = replace(par, missing=replace(par.missing, unnamed=unnamed))
-    state = edit_incident(_set_entry_clocks(state, crew.last_answer.entry_clocks), final_par=False)
+    state = edit_incident(_set_entry_clocks(state, answer.entry_clocks), final_par=False)
     if before.evacuating and not state.incident.evacuation:
-        state = edit_incident(state, evacuation=Evacuation(None, state.at, True))
+        state = edit_incident(state, evacuation=Evacuation(None, state.at, anyone=True))
     state = edit_crew(
         state,
         crew.id,
         par=par,
         high_count=None,
-        counted=max(0, crew.counted - crew.last_answer.added),
-        accounted=crew.last_answer.accounted,
+        counted=max(0, crew.counted - answer.added),
+        accounted=answer.accounted,
         last_answer=None,
     )
-    if crew.hazard or not crew.last_answer.accounted.hazard:
+    if crew.hazard or not answer.accounted.hazard:
         return state
-    return emergencies.really_inside(state, crew, wrong_since=crew.last_answer.at)
+    # Only that answer said that the crew was out, so anyone lost since then was lost inside.
+    return emergencies.relocate_victims(state, crew, wrong_since=answer.at)
 
 
 @reducer.register
 def par_queried(event: e.ParQueried, state: State) -> State:
-    return edit_par(
-        state,
-        event.crew,
-        unconfirmed_count=UnconfirmedShortCount(event.count, event.roll, event.absent, state.at),
-    )
+    """Hold a count that is short only by unconfirmed members, until command settles it."""
+    count = UnconfirmedShortCount(event.count, event.roll, event.absent, state.at)
+    return edit_par(state, event.crew, unconfirmed_count=count)
 
 
 @reducer.register
 def par_settled(event: e.ParSettled, state: State) -> State:
+    """Drop a held count that showed nobody to be missing, but is too old to answer the PAR."""
     return edit_par(state, event.crew, unconfirmed_count=None)
 
 
 @reducer.register
 def par_completed(event: e.ParCompleted, state: State) -> State:
     incident = state.incident
-    if state.awaits_answers:  # to a call that this event's board had not heard
+    if state.awaits_answers:  # they are owed to a call that this event's board had not heard
         return state
-    return edit_incident(
-        state,
-        open_par=None,
-        final_par=incident.final_par or bool(incident.open_par and incident.open_par.final),
-    )
+    was_final = bool(incident.open_par and incident.open_par.final)
+    return edit_incident(state, open_par=None, final_par=incident.final_par or was_final)
 
 
 @reducer.register
@@ -228,7 +238,8 @@ def member_answered(event: e.MemberAnswered, state: State) -> State:
 def member_due_or_overdue(event: e.MemberDue | e.MemberOverdue, state: State) -> State:
     person, late = event.member, isinstance(event, e.MemberOverdue)
     entry, asked = state.incident.entries.get(person), state.incident.asked.get(person)
-    # A person can have two clocks, and the event is about whichever has run out.
+    # A person who is clocked in and also asked by name has two clocks, and the event is about
+    # whichever has run out.
     if entry and entry.par and state.at >= entry.par.due_at and entry.par.status != "overdue":
         ran_out = state.at >= entry.par.overdue_at
         running = replace(entry.par, status="overdue" if ran_out else "due")

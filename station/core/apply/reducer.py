@@ -1,11 +1,15 @@
-"""The table of what each event changes, and helpers for its rules."""
+"""The function that applies an event to the state, and helpers for its rules.
+
+Each rule is registered with `@reducer.register` for the type of event that it takes. The state is
+frozen, so every helper here gives a changed copy.
+"""
 
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import singledispatch
 from typing import Any, TypeVar
 
-from station.core.crew import ParClock
+from station.core.crew import Crew, ParClock
 from station.core.events import Event, Timer
 from station.core.state import Board, State
 
@@ -14,46 +18,58 @@ V = TypeVar("V")
 
 @singledispatch
 def reducer(event: Event, state: State) -> State:
-    """An event with no rule is for the record only."""
+    """Give the state after the event. An event with no rule is for the record only."""
     return state
 
 
 def without(mapping: Mapping[str, V], key: str) -> dict[str, V]:
-    rest = dict(mapping)
-    rest.pop(key, None)
-    return rest
+    """Copy the mapping, leaving out the key if it is there."""
+    return {other: value for other, value in mapping.items() if other != key}
+
+
+def put_crew(state: State, crew: Crew) -> State:
+    """Add the crew, or replace the one that has its id."""
+    return replace(state, crews={**state.crews, crew.id: crew})
 
 
 def edit_crew(state: State, crew: str, **changes: Any) -> State:
-    return replace(state, crews={**state.crews, crew: replace(state.crews[crew], **changes)})
+    return put_crew(state, replace(state.crews[crew], **changes))
 
 
 def edit_par(state: State, crew: str, **changes: Any) -> State:
+    """Change fields of one crew's PAR status."""
     return edit_crew(state, crew, par=replace(state.crews[crew].par, **changes))
 
 
 def edit_incident(state: State, **changes: Any) -> State:
-    return (
-        replace(state, incident=replace(state.incident, **changes))
-        if state.incident.is_open
-        else state
-    )
+    """Change fields of the open incident. Between incidents, nothing changes."""
+    if not state.incident.is_open:
+        return state
+    return replace(state, incident=replace(state.incident, **changes))
 
 
 def edit_board(state: State, **changes: Any) -> State:
-    """The board that made the event. The incident goes by its leading board's id."""
+    """Change the entry of the board that made the event, adding the board if it is new.
+
+    The incident then takes the id that its leading board gave it, and is a drill only if every
+    board that has said either way calls it one.
+    """
     stamp, incident = state.stamp, state.incident
     board = replace(incident.boards.get(stamp.journal) or Board(stamp.station), **changes)
     state = edit_incident(state, boards={**incident.boards, stamp.journal: board})
     lead = state.incident.lead or board
-    drills = {one.drill for one in state.incident.boards.values()} - {None}
+    drills = {each.drill for each in state.incident.boards.values()} - {None}
     return edit_incident(state, id=lead.opened or incident.id, drill=drills == {True})
 
 
 def if_local(state: State, value: V) -> V | None:
-    """A slot, UID or seq that means something only on the board that made the event."""
+    """Give the value if this board made the event, and otherwise None.
+
+    A slot, UID or `seq` means something only on the board that made the event.
+    """
     return value if state.mine else None
 
 
 def clock(timer: Timer | None, at: int) -> ParClock | None:
+    """Turn an event's timer, which counts from the station time `at`, into a PAR clock."""
     return ParClock(at + timer.due_in_ms, at + timer.overdue_in_ms) if timer else None

@@ -1,4 +1,8 @@
-"""The station's own life and its alerts."""
+"""How events about the station itself change the state: starts, snapshots, faults and alerts.
+
+The *anchor* ties station time to the wall clock. A *trouble* is a fault in the station's own
+machinery, such as its journal. An alert is identified by its kind and subject together.
+"""
 
 from dataclasses import replace
 
@@ -9,6 +13,7 @@ from station.core.state import Alert, State
 
 @reducer.register
 def station_started(event: e.StationStarted, state: State) -> State:
+    """Forget button presses from before the restart, and note when history was lost, if it was."""
     amnesia_at = state.at if event.history_lost else state.amnesia_at
     rig = replace(state.rig, armed=None)
     return replace(state, anchor=event.anchor, held={}, rig=rig, amnesia_at=amnesia_at)
@@ -16,6 +21,7 @@ def station_started(event: e.StationStarted, state: State) -> State:
 
 @reducer.register
 def station_summary(event: e.StationSummary, state: State) -> State:
+    """Start again from a snapshot, which holds everything that outlives an incident."""
     fresh = State(**vars(event.lasting))
     return replace(fresh, own=state.own, tick=state.tick, at=state.at, summary_seq=state.seq)
 

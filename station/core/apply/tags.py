@@ -1,11 +1,21 @@
-"""Readers, the tags on them and the buttons beside them."""
+"""How events from readers, the tags on them and the buttons beside them change the state.
+
+A *resting* tag lies on a slot, and a *touched* one was read just now and may only be passing. A
+*flagged* tag assigned nobody, and is kept in sight until someone deals with it. None of these
+events moves a crew.
+"""
 
 from dataclasses import replace
 
 from station.core import events as e
 from station.core.apply.reducer import edit_crew, edit_incident, reducer, without
-from station.core.model import ARRIVING
+from station.core.model import ARRIVING, Tag
 from station.core.state import FlaggedTag, RestingTag, State
+
+
+def _crew_id(state: State, tag: Tag) -> str:
+    """Give the id of the crew that the tag stands for, or "" if it stands for none."""
+    return state.resolve(tag).crew or ""
 
 
 @reducer.register
@@ -20,28 +30,32 @@ def reader_ok(event: e.ReaderOk, state: State) -> State:
 
 @reducer.register
 def reader_interference(event: e.ReaderInterference, state: State) -> State:
+    """Note what disturbs a reader.
+
+    A *contested* tag is read here while it rests on another slot. A *blocked* reader cannot list
+    past one of its tags, which may therefore hide others.
+    """
     contested = without(state.contested, event.slot)
     if event.contested:
         contested[event.slot] = event.contested
     blocked = {*state.blocked, event.slot} if event.blocked else {*state.blocked} - {event.slot}
     for uid in event.contested:
-        if (
-            uid in state.resting
-            and (crew := state.resolve(state.resting[uid].tag).crew or "") in state.crews
-        ):
+        resting = state.resting.get(uid)
+        if resting and (crew := _crew_id(state, resting.tag)) in state.crews:
             state = edit_crew(state, crew, also_read_on=event.slot)
     return replace(state, contested=contested, blocked=tuple(sorted(blocked)))
 
 
 @reducer.register
 def tag_seen(event: e.TagSeen, state: State) -> State:
+    """Note the slot and time of a tag's first read, and forget touches that are not recent."""
     recent = {uid: seen for uid, seen in state.touched.items() if state.at - seen[1] < ARRIVING}
     return replace(state, touched=recent | {event.uid: (event.slot, state.at)})
 
 
 @reducer.register
 def tag_placed(event: e.TagPlaced, state: State) -> State:
-    if (crew := state.resolve(event.tag).crew or "") in state.crews:
+    if (crew := _crew_id(state, event.tag)) in state.crews:
         state = edit_crew(state, crew, also_read_on=None)
     state = replace(state, touched=without(state.touched, event.tag.uid))
     resting = {**state.resting, event.tag.uid: RestingTag(event.slot, event.tag, state.at)}
@@ -50,16 +64,18 @@ def tag_placed(event: e.TagPlaced, state: State) -> State:
 
 @reducer.register
 def tag_read(event: e.TagRead, state: State) -> State:
+    """Replace a resting tag's contents, after a fuller read or a write."""
     resting = replace(state.resting[event.tag.uid], tag=event.tag)
     return replace(state, resting={**state.resting, event.tag.uid: resting})
 
 
 @reducer.register
 def tag_lifted(event: e.TagLifted, state: State) -> State:
-    crew = state.crews.get(state.resolve(state.resting[event.uid].tag).crew or "")
+    crew = state.crews.get(_crew_id(state, state.resting[event.uid].tag))
     if crew and crew.slot == event.slot:
         state = edit_crew(state, crew.id, lifted_at=state.at)
     resting = without(state.resting, event.uid)
+    # Each passport on the slot remembers the last 16 tags that were lifted from beside it.
     for uid, other in resting.items():
         if other.slot == event.slot and other.tag.passport and event.uid not in other.shed:
             resting[uid] = replace(other, shed=(*other.shed[-15:], event.uid))
@@ -70,7 +86,7 @@ def tag_lifted(event: e.TagLifted, state: State) -> State:
 def tag_flagged(event: e.TagFlagged, state: State) -> State:
     old = state.flagged_tags.get(event.uid)
     tag = FlaggedTag(**vars(event), since=state.at)
-    if old and old.hazard == event.hazard:
+    if old and old.hazard == event.hazard:  # a move to a place as hazardous restarts no clock
         tag = replace(tag, since=old.since, overdue=old.overdue)
     return replace(state, flagged_tags={**state.flagged_tags, event.uid: tag})
 
@@ -101,6 +117,7 @@ def button_released(event: e.ButtonReleased, state: State) -> State:
 
 @reducer.register
 def tag_bound(event: e.TagBound, state: State) -> State:
+    """Let a tag stand for a person or a passport until the incident ends, or stop it doing so."""
     bound, awaiting = without(state.incident.bound, event.uid), state.incident.awaiting
     if holder := event.passport or event.person:
         bound[event.uid] = holder
@@ -111,6 +128,7 @@ def tag_bound(event: e.TagBound, state: State) -> State:
 
 @reducer.register
 def passport_awaited(event: e.PassportAwaited, state: State) -> State:
+    """Have the crew take the next spare passport that is put on its slot."""
     awaiting, crew = state.incident.awaiting, state.crews.get(event.crew)
     if event.only and crew and crew.slot:
         awaiting -= {other.id for other in state.crews_on(crew.slot)}

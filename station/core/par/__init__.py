@@ -1,1 +1,1 @@
-"""Personnel accountability reports, and the emergencies that go with them."""
+"""This package has the rules for personnel accountability reports (PARs) and emergencies."""

@@ -1,4 +1,12 @@
-"""Holding an answer against the crew's people, and what follows when it falls short."""
+"""Checking a PAR answer against the crew's people, and what follows when it falls short.
+
+A crew's *roll* is the named people whom its count stands for. The crew may also have `unnamed`
+people, known only from an earlier count. In an answer by names, the *absent* are the people on
+the roll who were not named. A *victim* is someone who is missing or in a mayday.
+
+An *unconfirmed* member may be left over from another shift. A count that is short only by such
+members is held as the crew's `unconfirmed_count`, until command confirms or strikes them.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,7 +18,7 @@ from station.core.par import calls, clocks
 from station.core.rules import Rules
 from station.core.transaction import Refusal, Transaction
 
-MAX_COUNT = 999
+MAX_COUNT = 999  # people
 
 
 class AnswerPar(Command, name="par.answer", label="Answer for a crew", group="PAR"):
@@ -24,19 +32,20 @@ class AnswerPar(Command, name="par.answer", label="Answer for a crew", group="PA
 
 @on_any_station
 def answer(txn: Transaction, command: AnswerPar) -> None:
+    """Take a crew's answer by names, by count, or with neither if nobody is in question."""
     crew = txn.crew(command.crew)
-    _check(txn, crew, command)
-    roll = counted(txn.rules, crew)
+    _check_answer(txn, crew, command)
     if command.members is not None:
+        roll = roll_of(txn.rules, crew)
         for person in command.members:
             confirm_present(txn, person)
             _answer_if_awaited(txn, person)
         absent = tuple(person for person in roll if person not in command.members)
-        # Names say nothing of people who have none, so those are neither answered for nor missing.
+        # Names say nothing of the crew's unnamed people, so they are not taken to be missing.
         count = len(roll) - len(absent) + crew.unnamed
-        _judge(txn, txn.crew(crew.id), count, absent, command.location)
+        _judge_count(txn, txn.crew(crew.id), count, absent, command.location)
     elif command.count is not None:
-        _judge(txn, crew, command.count, (), command.location)
+        _judge_count(txn, crew, command.count, (), command.location)
     elif crew.par.missing:
         raise Refusal(
             f"{crew.id} has someone missing. Only a full count or member.found clears it."
@@ -55,43 +64,46 @@ class AnswerForSelf(Command, name="member.answer", label="Answer for one person"
 
 @on_any_station
 def answer_for_self(txn: Transaction, command: AnswerForSelf) -> None:
-    txn.crews_of(command.member)
-    by_name = command.member in txn.state.incident.asked
+    """Record one person's answer, and their crew's too if they were the last of it to answer."""
+    txn.crews_of(command.member)  # this refuses someone who is not on scene
+    asked_by_name = command.member in txn.state.incident.asked
     confirm_present(txn, command.member)
-    _answer_alone(txn, command.member)
+    _record_own_answer(txn, command.member)
     for crew in txn.crews_of(command.member):
-        roll = counted(txn.rules, crew)
-        others = [person for person in roll if person not in _victims(txn, roll)] or roll
-        open_par, asked = txn.state.incident.open_par, txn.state.incident.asked
-        named = open_par.members if by_name and open_par else (command.member,)
+        roll = roll_of(txn.rules, crew)
+        must_answer = [person for person in roll if person not in _named_victims(txn, roll)] or roll
+        open_par, waiting = txn.state.incident.open_par, txn.state.incident.asked
+        called = open_par.members if asked_by_name and open_par else (command.member,)
         # The crew has answered once each of its people has, in their own voice.
-        heard = command.member in others and all(p in named and p not in asked for p in others)
-        if heard and not (crew.unnamed or crew.par.missing or crew.par.unconfirmed_count):
-            _accept(txn, crew, len(others))
+        all_heard = all(person in called and person not in waiting for person in must_answer)
+        in_question = crew.unnamed or crew.par.missing or crew.par.unconfirmed_count
+        if command.member in must_answer and all_heard and not in_question:
+            _accept(txn, crew, len(must_answer))
 
 
 def confirm_present(txn: Transaction, person: str) -> None:
-    """Someone who has been seen or heard at this fire is no leftover from another shift."""
+    """Confirm someone who has been seen or heard at this fire, on every crew that lists them."""
     for crew in txn.state.crews_of(person):
         if (member := crew.member(person)) and not member.confirmed:
             txn.emit(e.MemberChanged(person, crew.id, replace(member, confirmed=True)))
 
 
 def reconsider(txn: Transaction, crew_id: str) -> None:
-    """Command has confirmed or struck someone, so a count that was in question may be settled."""
+    """Judge a held short count again, now that command has confirmed or struck a member."""
     crew = txn.state.crews.get(crew_id)
-    if crew is None or (unconfirmed_count := crew.par.unconfirmed_count) is None:
+    if crew is None or (held := crew.par.unconfirmed_count) is None:
         return
-    roll = [person for person in unconfirmed_count.roll if crew.has(person)]
-    absent = tuple(person for person in unconfirmed_count.absent if crew.has(person))
-    short = _short_by(crew, roll, unconfirmed_count.count, absent)
+    roll = [person for person in held.roll if crew.has(person)]
+    absent = tuple(person for person in held.absent if crew.has(person))
+    short = _short_by(crew, roll, held.count, absent)
     if short > 0:
-        if not _in_doubt(crew, roll, short, absent):
-            fall_short(txn, crew, unconfirmed_count.count, short, absent)
-    elif unconfirmed_count.outdated or roll != counted(txn.rules, crew):
+        if not _explained_by_unconfirmed(crew, roll, short, absent):
+            record_missing(txn, crew, held.count, short, absent)
+    elif held.outdated or roll != roll_of(txn.rules, crew):
+        # Nobody was missing, but the count cannot answer for a later call or a changed crew.
         txn.emit(e.ParSettled(crew.id))
     else:
-        _accept(txn, crew, unconfirmed_count.count, given_at=unconfirmed_count.at)
+        _accept(txn, crew, held.count, given_at=held.at)
 
 
 class ReportStatus(Command, name="status.report", label="Status report", group="PAR"):
@@ -106,19 +118,22 @@ def report_status(txn: Transaction, command: ReportStatus) -> None:
     txn.emit(e.StatusReported(txn.crew(command.crew).id, command.text))
 
 
-def counted(rules: Rules, crew: Crew) -> list[str]:
-    """Whom the crew's number stands for. A change of role finds nobody who is missing."""
+def roll_of(rules: Rules, crew: Crew) -> list[str]:
+    """Give the ids of the named people whom the crew's count stands for.
+
+    Whoever may be missing stays on the roll, so that a change of role cannot find them.
+    """
     members = crew.working if calls.answers_apart(rules, crew) else crew.members
-    pinned = [p for p in crew.par.missing.roll if crew.has(p)] if crew.par.missing else []
-    return list(dict.fromkeys([*(member.person.id for member in members), *pinned]))
+    maybe_missing = filter(crew.has, crew.par.missing.roll if crew.par.missing else ())
+    return list(dict.fromkeys([*(member.person.id for member in members), *maybe_missing]))
 
 
 def expected(rules: Rules, crew: Crew) -> int | None:
     """The number that a full PAR gives, or None for a crew of unknown strength."""
-    return len(counted(rules, crew)) + crew.unnamed or None
+    return len(roll_of(rules, crew)) + crew.unnamed or None
 
 
-def fall_short(
+def record_missing(
     txn: Transaction,
     crew: Crew,
     count: int | None,
@@ -126,60 +141,79 @@ def fall_short(
     absent: tuple[str, ...],
     among: list[str] | None = None,
 ) -> None:
-    """`among` is whom the count was held against, if not the whole crew."""
-    before = _number_lost(txn, crew.id)
+    """Record that `short` people are missing, and call a PAR for everyone if anyone is newly lost.
+
+    `absent` is those of them whose names are known. `among` is whom the count was checked against,
+    if that was not the crew's whole roll.
+    """
+    lost_before = _number_lost(txn, crew.id)
     if old := crew.par.missing:  # a second short count can make things worse, but finds nobody
-        uncounted = sum(person not in old.roll for person in absent)  # so not one of those short
-        absent, short = tuple(dict.fromkeys(old.absent + absent)), max(short, old.short + uncounted)
+        # Someone who was not on the earlier roll cannot be one of the people that it lacked.
+        extra = sum(person not in old.roll for person in absent)
+        absent, short = tuple(dict.fromkeys(old.absent + absent)), max(short, old.short + extra)
     short = max(short, len(absent))
-    roll = tuple(dict.fromkeys([*(among or counted(txn.rules, crew)), *absent]))
+    roll = tuple(dict.fromkeys([*(among or roll_of(txn.rules, crew)), *absent]))
+    # The event says where in the hazard zone this board had the new victim, since another board
+    # may have them outside. With no new name, the victim may be anyone who is not yet lost.
     new = {*absent} - {*(old.named if old else ())}
     people = txn.state.personnel.of_crew(crew.id)
-    places = (one.last_known for one in people if (one.id in new if new else not one.lost))
+    places = (who.last_known for who in people if (who.id in new if new else not who.lost))
     inside = next((place.assignment for place in places if place.hazard), None)
     txn.emit(e.ParShort(crew.id, count, short, absent, roll, inside if len(new) < 2 else None))
-    if _number_lost(txn, crew.id) > before:
+    if _number_lost(txn, crew.id) > lost_before:
         calls.ask_everyone(txn, f"{crew.id} has someone missing")
 
 
 def _number_lost(txn: Transaction, crew_id: str) -> int:
-    return sum(one.number for one in txn.state.personnel.of_crew(crew_id) if one.lost)
+    return sum(person.number for person in txn.state.personnel.of_crew(crew_id) if person.lost)
 
 
-def _judge(
+def _judge_count(
     txn: Transaction, crew: Crew, count: int, absent: tuple[str, ...], location: str | None
 ) -> None:
-    roll = counted(txn.rules, crew)
+    """Accept a crew's count, hold it for command to settle, or record that people are missing."""
+    roll, missing = roll_of(txn.rules, crew), crew.par.missing
+
+    # 1. Allow for members who have clocked in to the hazard zone without their crew.
+    alone = [person.id for person in calls.alone_inside(txn.state)]
+    if _short_by(crew, roll, count, absent) <= 0:
+        # A full count includes them, and answers for any who have not been asked by name.
+        for person in alone:
+            if person in roll and person not in txn.state.incident.asked and not crew.solo:
+                _record_own_answer(txn, person)
+    elif not (crew.last_known.hazard or missing):
+        # A crew that is known to be outside does not have them with it, and need not count them.
+        absent = tuple(person for person in absent if person not in alone)
+        roll = [person for person in roll if person not in alone] or roll
+
+    # 2. Accept a count that leaves nobody out.
     if (short := _short_by(crew, roll, count, absent)) <= 0:
-        for one in calls.alone_inside(txn.state):  # the count includes them
-            if one.id in roll and one.id not in txn.state.incident.asked and not crew.solo:
-                _answer_alone(txn, one.id)
         return _accept(txn, crew, count, location=location)
-    if not (crew.last_known.hazard or crew.par.missing):
-        # A crew that is known to be outside does not have with it those who went in alone.
-        away = {one.id for one in calls.alone_inside(txn.state)}
-        absent = tuple(person for person in absent if person not in away)
-        roll = [person for person in roll if person not in away] or roll
-        if (short := _short_by(crew, roll, count, absent)) <= 0:
-            return _accept(txn, crew, count, location=location)
-    # A victim who is known already is whom the count leaves out, and is not lost a second time.
-    victims = tuple(person for person in _victims(txn, roll) if person in absent or not absent)
-    others = [person for person in roll if person not in victims]
-    unheard = tuple(person for person in absent if person not in victims)
-    if missing := crew.par.missing:
-        unexplained = missing.short > len({*missing.named, *victims})
-        if missing.unnamed and short <= len(victims) and not unexplained:
+
+    # 3. Take known victims to be the people left out, so that nobody is lost a second time. That
+    # does not explain the count if an earlier one lacked more people than have names now.
+    known_victims = _named_victims(txn, roll)
+    victims = tuple(person for person in known_victims if person in absent or not absent)
+    unexplained = missing and missing.short > len({*missing.named, *victims})
+    if short <= len(victims) and not unexplained:
+        if missing and missing.unnamed:  # the people whom the earlier count lacked now have names
             txn.emit(e.ParShort(crew.id, count, missing.short, victims, missing.roll))
-    else:
-        unexplained = False
-    if short <= len(victims) and count > 0 and not unexplained:
-        # Any count would say that the missing are back, also to a format 1 board.
-        return _accept(txn, crew, None if missing else count, location=location)
-    if short > len(victims) and _in_doubt(crew, others, short - len(victims), unheard):
+        if count > 0:
+            # An answer with a count would say that the missing are back, also to a board of the
+            # first release. So the count is left out while anyone is missing.
+            return _accept(txn, crew, None if missing else count, location=location)
+
+    # 4. Hold the count if the others left out may be unconfirmed members who never came.
+    others = [person for person in roll if person not in victims]
+    others_absent = tuple(person for person in absent if person not in victims)
+    others_short = short - len(victims)
+    if others_short > 0 and _explained_by_unconfirmed(crew, others, others_short, others_absent):
         if not crew.par.called:
             calls.ask(txn, "a short count to settle", [crew.id])
-        return txn.emit(e.ParQueried(crew.id, count, tuple(others), unheard))
-    return fall_short(txn, crew, count, short, tuple(dict.fromkeys(victims + absent)), roll)
+        return txn.emit(e.ParQueried(crew.id, count, tuple(others), others_absent))
+
+    # 5. Otherwise people are missing.
+    return record_missing(txn, crew, count, short, tuple(dict.fromkeys(victims + absent)), roll)
 
 
 def _accept(
@@ -190,59 +224,66 @@ def _accept(
     location: str | None = None,
     given_at: int | None = None,
 ) -> None:
-    # The PAR of someone assigned alone is in their own voice.
-    for one in txn.state.personnel.of_crew(crew.id) if crew.solo else ():
-        if one.apart and not one.lost:
-            _answer_if_awaited(txn, one.id)
-    full, timer = expected(txn.rules, crew), clocks.timer(txn, crew.hazard, given_at)
-    # A full count finds those who were missing. Nothing but its own end clears a mayday.
+    """Record the crew's PAR as answered. Its next interval runs from `given_at`, or from now."""
+    if crew.solo:  # the PAR of someone who is assigned alone is in their own voice
+        for person in txn.state.personnel.of_crew(crew.id):
+            if person.apart and not person.lost:
+                _answer_if_awaited(txn, person.id)
+    full_count, timer = expected(txn.rules, crew), clocks.timer(txn, crew.hazard, given_at)
+    # A full count finds the people who were missing, but no answer clears a mayday.
     still_lost = ("mayday",) if count is not None else ("mayday", "missing")
     people = txn.state.personnel.of_crew(crew.id) if txn.state.personnel.victims else ()
-    without = tuple(one.id for one in people if one.person and one.status in still_lost)
-    txn.emit(e.ParAnswered(crew.id, count, full, timer, location, without))
+    victims = tuple(who.id for who in people if who.person and who.status in still_lost)
+    txn.emit(e.ParAnswered(crew.id, count, full_count, timer, location, without=victims))
 
 
 def _answer_if_awaited(txn: Transaction, person: str) -> None:
+    """Record the person's own answer, if they were asked by name or are clocked in."""
     entry = txn.state.incident.entries.get(person)
     if person in txn.state.incident.asked or (entry and entry.inside):
-        _answer_alone(txn, person)
+        _record_own_answer(txn, person)
 
 
-def _answer_alone(txn: Transaction, person: str) -> None:
+def _record_own_answer(txn: Transaction, person: str) -> None:
+    """Record that the person has answered, which restarts their clock if they are clocked in."""
     entry = txn.state.incident.entries.get(person)
     txn.emit(e.MemberAnswered(person, clocks.timer(txn, bool(entry and entry.inside))))
 
 
-def _victims(txn: Transaction, roll: Sequence[str]) -> list[str]:
+def _named_victims(txn: Transaction, roll: Sequence[str]) -> list[str]:
+    """Give the people on the roll whom a missing report or a mayday names."""
     return [person for person in roll if person in txn.state.personnel.lost_by_name]
 
 
 def _short_by(crew: Crew, roll: list[str], count: int, absent: tuple[str, ...]) -> int:
-    """A crew of unknown strength is still at least one person."""
+    """Give how many people a count lacks. A crew of unknown strength has at least one."""
     return max(len(absent), (len(roll) + crew.unnamed or 1) - count)
 
 
-def _in_doubt(crew: Crew, roll: list[str], short: int, absent: tuple[str, ...]) -> bool:
-    """Whether people who may never have come could explain the whole shortfall.
+def _explained_by_unconfirmed(
+    crew: Crew, roll: list[str], short: int, absent: tuple[str, ...]
+) -> bool:
+    """Whether unconfirmed members, who may never have come, could be the whole shortfall.
 
     They cannot if the crew has been counted at more than it would have without them.
     """
-    doubtful = {m.person.id for m in crew.members if not m.confirmed and m.person.id in roll}
+    unconfirmed = {m.person.id for m in crew.members if not m.confirmed and m.person.id in roll}
     never_counted = max(len(roll), len(crew.working)) - crew.counted
-    explained = short <= min(len(doubtful), never_counted) and doubtful.issuperset(absent)
+    explained = short <= min(len(unconfirmed), never_counted) and unconfirmed.issuperset(absent)
     return explained and not crew.par.missing
 
 
-def _check(txn: Transaction, crew: Crew, command: AnswerPar) -> None:
+def _check_answer(txn: Transaction, crew: Crew, command: AnswerPar) -> None:
+    """Refuse an answer that is malformed, or whose names cannot account for the whole crew."""
     if command.count is not None and command.members is not None:
         raise Refusal("Give either count or members, not both.")
     if command.count is not None and not 0 <= command.count <= MAX_COUNT:
         raise Refusal(f"count must be from 0 to {MAX_COUNT}.")
     for person in command.members or ():
-        txn.crews_of(person, crew.id)
+        txn.crews_of(person, crew.id)  # this refuses someone who is not on the crew
     if command.members is not None and crew.unnamed:
-        roll = counted(txn.rules, crew)
-        if {*roll} <= {*command.members, *_victims(txn, roll)}:
+        roll = roll_of(txn.rules, crew)
+        if {*roll} <= {*command.members, *_named_victims(txn, roll)}:
             raise Refusal(
                 f"{crew.id} also has {crew.unnamed} whose names are not known. Give its count."
             )

@@ -1,4 +1,10 @@
-"""Calling a PAR, by order or by benchmark, and knowing when it is complete."""
+"""Calling a PAR, by order or at a benchmark, and noticing when it is complete.
+
+A crew normally answers as one. In a *roll call* each member answers by name, and so may someone
+who is *apart* from their crew: at the rig, or clocked in to the hazard zone alone. The *open PAR*
+gathers every call that still waits for answers. Two events *crossed* if each board made its own
+before hearing the other's.
+"""
 
 import re
 from collections.abc import Collection, Iterable
@@ -15,9 +21,11 @@ from station.core.rules import ANY_BENCHMARK, Rules, Trigger
 from station.core.state import State
 from station.core.transaction import Refusal, Transaction
 
-# Every department's PAR for everyone: a change of strategy, or a sudden hazard.
+# These benchmarks call a PAR for everyone in every department: a change of strategy, or a sudden
+# hazard.
 STRATEGY = ("defensive", "offensive", "strategy_change")
 SUDDEN = ("collapse", "explosion", "backdraft", "flashover", "vapour_cloud", "flooding")
+# These call a PAR only where the department's policy says so.
 PROGRESS = ("all_clear", "water_on_fire", "rescue_started", "under_control", "loss_stopped")
 SPELLINGS = {"going_defensive": "defensive", "vapor_cloud": "vapour_cloud"}
 
@@ -32,41 +40,43 @@ def ask(
     apart: bool = False,
     members: Iterable[str] = (),
 ) -> None:
-    """`members` are asked by name, whether or not their crews are."""
-    people = tuple(dict.fromkeys((*_by_name(txn, crews, roll_call, apart), *members)))
+    """Call a PAR for these crews.
+
+    `members` are asked by name, whether or not their crews are. With `apart`, so is each of these
+    crews' people who is apart from the crew.
+    """
+    people = tuple(dict.fromkeys((*_asked_by_name(txn, crews, roll_call, apart), *members)))
     call = e.ParCalled(reason, tuple(crews), people, txn.rules.answer_within)
     txn.emit(replace(call, roll_call=roll_call, assignment=assignment))
 
 
-def _by_name(
-    txn: Transaction, crews: Iterable[str], roll_call: bool, apart: bool
+def _asked_by_name(
+    txn: Transaction, crew_ids: Iterable[str], roll_call: bool, apart: bool
 ) -> tuple[str, ...]:
-    """Who answers in their own voice. With `apart`, so do those away from their crew."""
-    again = _on_the_roll(txn.state)
-    if not (roll_call or again or apart):
+    """Give the people of these crews who must answer a new call in their own voice."""
+    state, open_par = txn.state, txn.state.incident.open_par
+    # People in an open roll call are asked again: what they said before does not answer this call.
+    in_roll_call = {*open_par.members} if open_par and open_par.roll_call else set()
+    if not (roll_call or in_roll_call or apart):
         return ()
-    victims = txn.state.personnel.lost_by_name  # who cannot answer, and are looked for instead
-    people = (
-        one.id
-        for crew in map(txn.state.crews.__getitem__, crews)
-        for one in txn.state.personnel.of_crew(crew.id)
-        if one.person and one.id not in victims
-        if roll_call
-        or one.id in again
-        or (
-            apart
-            and one.apart
-            and not one.lost
-            and (one.in_hazard or answers_apart(txn.rules, crew))
-        )
-    )
-    return tuple(dict.fromkeys(people))
+    victims = state.personnel.lost_by_name  # they cannot answer, and are looked for instead
+    asked = []
+    for crew in (state.crews[crew_id] for crew_id in crew_ids):
+        for who in state.personnel.of_crew(crew.id):
+            away = who.apart and not who.lost and (who.in_hazard or answers_apart(txn.rules, crew))
+            wanted = roll_call or who.id in in_roll_call or (apart and away)
+            if wanted and who.person and who.id not in victims:
+                asked.append(who.id)
+    return tuple(dict.fromkeys(asked))
 
 
 def ask_the_timed(txn: Transaction, reason: str, among: Collection[str] | None = None) -> None:
-    """Ask the crews and people whose clocks are running, because those cannot be trusted."""
+    """Ask the crews and people whose PAR clocks are running, when the clocks cannot be trusted.
+
+    `among` limits the call to these ids of crews and people.
+    """
     crews = [crew.id for crew in txn.state.crews.values() if crew.par.clock]
-    people = [one.id for one in alone_inside(txn.state)]
+    people = [person.id for person in alone_inside(txn.state)]
     if among is not None:
         # The PAR of a crew that is inside is also that of its members who have clocked in.
         crews = [c for c in crews if c in among or any(map(txn.state.crews[c].has, among))]
@@ -76,6 +86,7 @@ def ask_the_timed(txn: Transaction, reason: str, among: Collection[str] | None =
 
 
 def ask_on(txn: Transaction, trigger: Trigger, *crews: str) -> None:
+    """Ask these crews for a PAR, if the department's policy calls for one on this trigger."""
     if trigger in txn.rules.policy.crew_on:
         ask(txn, trigger, crews)
 
@@ -88,30 +99,23 @@ def ask_everyone(
     within: int | None = None,
     mark_ms: int | None = None,
 ) -> None:
-    """Those who have answered an open PAR are asked again: their answer came before this."""
-    settled = "under_control" in txn.state.incident.benchmarks or not txn.state.personnel.inside
-    txn.emit(
-        e.ParCalled(
-            reason,
-            tuple(txn.state.crews),
-            _by_name(txn, txn.state.crews, roll_call, apart=True),
-            within or txn.rules.answer_within,
-            everyone=True,
-            roll_call=roll_call,
-            final=settled,
-            mark_ms=mark_ms,
-        )
-    )
+    """Call a PAR for everyone, including any who have answered the open PAR before this call.
 
-
-def _on_the_roll(state: State) -> set[str]:
-    """Those in an open roll call. What they said before a new call does not answer it."""
-    open_par = state.incident.open_par
-    return {*open_par.members} if open_par and open_par.roll_call else set()
+    `within` is the time allowed, in milliseconds. For a timed PAR, `mark_ms` is how far into the
+    incident it falls.
+    """
+    # A final PAR is one whose completion allows the incident to end.
+    final = "under_control" in txn.state.incident.benchmarks or not txn.state.personnel.inside
+    people = _asked_by_name(txn, txn.state.crews, roll_call, apart=True)
+    call = e.ParCalled(reason, tuple(txn.state.crews), people, within or txn.rules.answer_within)
+    txn.emit(replace(call, everyone=True, roll_call=roll_call, final=final, mark_ms=mark_ms))
 
 
 def answers_apart(rules: Rules, crew: Crew) -> bool:
-    """Whether the crew's PAR leaves out those with the rig. A crew of only those answers as one."""
+    """Whether members who stay with the rig are left out of the crew's PAR.
+
+    A crew that has only such members answers as one.
+    """
     return not crew.all_at_the_rig and not rules.policy.count_includes_apparatus
 
 
@@ -132,7 +136,7 @@ def call(txn: Transaction, command: CallPar) -> None:
         raise Refusal("Give either crew or assignment, or neither to ask everyone.")
     if command.crew is not None:
         crew = txn.crew(command.crew)
-        people = [one.id for one in alone_inside(txn.state) if crew.has(one.id)]
+        people = [person.id for person in alone_inside(txn.state) if crew.has(person.id)]
         ask(txn, command.reason, [crew.id], command.roll_call, members=people)
     elif (name := command.assignment) is not None:
         rules, state = txn.rules, txn.state
@@ -149,6 +153,7 @@ def call(txn: Transaction, command: CallPar) -> None:
 
 
 def benchmark_name(text: str) -> str:
+    """Give the one spelling of a benchmark, such as "under_control" for "Under control"."""
     name = re.sub(r"\W+", "_", text.strip().lower()).strip("_")
     return SPELLINGS.get(name, name)
 
@@ -176,18 +181,19 @@ def benchmark(txn: Transaction, command: Benchmark) -> None:
 
 
 def alone_inside(state: State) -> list[PersonStatus]:
-    """Those who have clocked in without their crew, whose PAR therefore does not cover them."""
+    """Give the people who have clocked in without their crew, whose PAR does not cover them."""
     inside = state.personnel.inside if state.incident.entries else ()
-    return [one for one in inside if one.person and one.apart and not one.lost]
+    return [who for who in inside if who.person and who.apart and not who.lost]
 
 
 def unknown_inside(state: State) -> list[str]:
-    """Tags in the hazard zone that nobody knows. Everyone is not accounted for while there are."""
-    return sorted({one.id for one in state.personnel.inside if one.kind == "tag"})
+    """Give the UIDs of unknown tags in the hazard zone, which hold up a PAR for everyone."""
+    return sorted({entry.id for entry in state.personnel.inside if entry.kind == "tag"})
 
 
 def complete_open_par(txn: Transaction) -> None:
-    if txn.state.seen:
+    """Record the open PAR as complete, once nobody is left to answer it."""
+    if txn.state.seen:  # other boards' events are in the state
         _ask_the_overlooked(txn)
     state = txn.state
     open_par = state.incident.open_par
@@ -198,28 +204,23 @@ def complete_open_par(txn: Transaction) -> None:
 
 
 def _ask_the_overlooked(txn: Transaction) -> None:
-    """A call cannot name a crew that its board had not heard of, or had in another place."""
+    """Ask the crews that were overlooked because two boards' events crossed.
+
+    Such a crew may be in the hazard zone with no PAR clock. Or the open PAR may have missed it,
+    because the calling board had not heard of the crew, or had it in another place.
+    """
     state = txn.state
     if untimed := [crew.id for crew in state.crews.values() if crew.hazard and not crew.par.clock]:
         ask(txn, "the boards' records differed", untimed)
-    if (call := state.incident.open_par) is None:
+    if (open_par := state.incident.open_par) is None:
         return
 
-    def meant(crew: Crew) -> bool:
-        within = call.assignment in assignments.path(txn.rules, state, crew)
-        return call.everyone or within or crew.team_of in call.named
+    def is_overlooked(crew: Crew) -> bool:
+        stamps = (crew.formed, *(placement.stamp for placement in crew.placements))
+        if crew.id in open_par.named or not any(map(open_par.call.crossed, stamps)):
+            return False
+        in_assignment = open_par.assignment in assignments.path(txn.rules, state, crew)
+        return open_par.everyone or in_assignment or crew.team_of in open_par.named
 
-    overlooked = [
-        crew.id
-        for crew in state.crews.values()
-        if crew.id not in call.named
-        and any(
-            map(
-                call.call.crossed,
-                (crew.formed, *(placement.stamp for placement in crew.placements)),
-            )
-        )
-        and meant(crew)
-    ]
-    if overlooked:
-        ask(txn, call.reason, overlooked, call.roll_call, apart=call.everyone)
+    if overlooked := [crew.id for crew in state.crews.values() if is_overlooked(crew)]:
+        ask(txn, open_par.reason, overlooked, open_par.roll_call, apart=open_par.everyone)

@@ -1,4 +1,8 @@
-"""Maydays and evacuations. Neither is ever refused."""
+"""The commands for maydays and evacuations. Raising a mayday or evacuating is never refused.
+
+A mayday comes from a member, from a whole crew, or from an *unknown caller*, who can be identified
+later. Every mayday and evacuation calls a PAR for everyone.
+"""
 
 from dataclasses import replace
 
@@ -23,23 +27,25 @@ class CallMayday(Command, name="mayday", label="Mayday", group="Emergency"):
 
 @on_board
 def mayday(txn: Transaction, command: CallMayday) -> None:
+    """Raise a mayday, opening an incident if none is open."""
     txn.open_incident()
     _add_to_named_crew(txn, command.crew, command.member)
     raise_mayday(txn, mayday_event(txn, txn.new_id(), command.crew, command.member, command.note))
 
 
 def _add_to_named_crew(txn: Transaction, crew_id: str | None, member: str | None) -> None:
-    """A caller whom the crew's list lacks may be one of its people who have no name yet."""
-    person, crew = (
-        txn.rules.directory.people.get(member or ""),
-        txn.state.crews.get(crew_id or ""),
-    )
+    """Put a caller who is on no crew onto the crew that they named.
+
+    They may be one of that crew's people who have no name yet.
+    """
+    person = txn.rules.directory.people.get(member or "")
+    crew = txn.state.crews.get(crew_id or "")
     if person and crew and not crew.solo and not txn.state.crews_of(person.id):
         members.put(txn, crew.id, Member(person))
 
 
 def _put_on_scene(txn: Transaction, caller: Person | None) -> None:
-    """Whoever calls is here, and stays on the board after the mayday until they are released."""
+    """Record that the caller is here. They stay on the board after the mayday, until released."""
     if caller and not txn.state.crews_of(caller.id):
         teams.assign_alone(txn, caller, UNASSIGNED)
     elif caller:
@@ -47,7 +53,8 @@ def _put_on_scene(txn: Transaction, caller: Person | None) -> None:
 
 
 def raise_mayday(txn: Transaction, call: e.MaydayRaised) -> None:
-    # The same call again, before anyone has heard it, is the same mayday. Later it is news.
+    """Record the mayday, put its caller on scene, and call a PAR for everyone."""
+    # The same call again is the same mayday until it is acknowledged. After that it is a new one.
     repeated = [
         old
         for old in txn.state.incident.maydays.values()
@@ -57,9 +64,9 @@ def raise_mayday(txn: Transaction, call: e.MaydayRaised) -> None:
     ]
     if not repeated:
         txn.emit(call)
-    elif txn.state.linked or txn.rules.rig:  # a board may have cleared it, unknown to us
+    elif txn.state.linked or txn.rules.rig:  # another board may have cleared it unheard
         old = repeated[0]
-        txn.emit(_from(old.last_known, replace(call, mayday=old.id, note=old.note)))
+        txn.emit(_with_place(old.last_known, replace(call, mayday=old.id, note=old.note)))
     _put_on_scene(txn, call.person)
     calls.ask_everyone(txn, "mayday")
 
@@ -74,20 +81,21 @@ class IdentifyMayday(Command, name="mayday.identify", label="Identify a caller",
 
 @on_any_station
 def identify(txn: Transaction, command: IdentifyMayday) -> None:
-    """Name an unknown caller, or the one member of a crew that its mayday is about."""
-    unnamed = [m for m in txn.incident.maydays.values() if command.mayday in (None, m.id)]
-    unknown = [m for m in unnamed if not (m.crew or m.person)]
-    of_crew = [m for m in unnamed if not m.person and command.member in m.victims]
-    old = _one(unknown + of_crew, "from an unknown caller")
+    """Raise the mayday again under the same id, with its caller named."""
+    maydays = [m for m in txn.incident.maydays.values() if command.mayday in (None, m.id)]
+    unknown = [m for m in maydays if not (m.crew or m.person)]
+    of_crew = [m for m in maydays if not m.person and command.member in m.victims]
+    old = _exactly_one(unknown + of_crew, "from an unknown caller")
     _add_to_named_crew(txn, command.crew, command.member)
     call = mayday_event(txn, old.id, command.crew, command.member, old.note)
     if not (call.crew or call.person):
         raise Refusal("Give a crew that is on scene, or a member who is on scene or in the roster.")
     # They called from where they were then, wherever their passport has gone since.
     people = [call.person] if call.person else txn.state.personnel.of_crew(call.crew or "")
-    places = (lost.place for one in people if (lost := old.place_of(one.id, call.crew)))
-    then = max(places, key=lambda place: place.hazard, default=None)
-    txn.emit(_from(then or (None if call.hazard else place_unknown(old.at).place), call))
+    places = (lost.place for who in people if (lost := old.place_of(who.id, call.crew)))
+    # If their place then is not known, they are taken to be inside.
+    assumed = None if call.hazard else place_unknown(old.at).place
+    txn.emit(_with_place(max(places, key=lambda place: place.hazard, default=assumed), call))
     _put_on_scene(txn, call.person)
 
 
@@ -104,7 +112,7 @@ class AcknowledgeMayday(
 @on_any_station
 def acknowledge(txn: Transaction, command: AcknowledgeMayday) -> None:
     waiting = [m for m in txn.incident.maydays.values() if m.acknowledged_at is None]
-    txn.emit(e.MaydayAcknowledged(_one(_chosen(waiting, command), "to acknowledge").id))
+    txn.emit(e.MaydayAcknowledged(_exactly_one(_matching(waiting, command), "to acknowledge").id))
 
 
 class ClearMayday(Command, name="mayday.clear", label="Clear a mayday", group="Emergency"):
@@ -118,10 +126,10 @@ class ClearMayday(Command, name="mayday.clear", label="Clear a mayday", group="E
 
 @on_any_station
 def clear(txn: Transaction, command: ClearMayday) -> None:
-    over = _one(_chosen(list(txn.incident.maydays.values()), command), "to clear")
-    txn.emit(e.MaydayCleared(over.id))
+    cleared = _exactly_one(_matching(list(txn.incident.maydays.values()), command), "to clear")
+    txn.emit(e.MaydayCleared(cleared.id))
     # A caller who was also reported missing is one victim, found when their last mayday ends.
-    caller, others = over.person, txn.incident.maydays.values()
+    caller, others = cleared.person, txn.incident.maydays.values()
     if caller and not any(other.person and other.person.id == caller.id for other in others):
         for crew in txn.state.crews.values():
             if crew.par.missing and caller.id in crew.par.missing.named:
@@ -149,7 +157,7 @@ class AcknowledgeEvacuation(
 
 @on_any_station
 def acknowledge_evacuation(txn: Transaction, command: AcknowledgeEvacuation) -> None:
-    _evacuating(txn)
+    _require_evacuation(txn)
     txn.emit(e.EvacuationAcknowledged())
 
 
@@ -164,25 +172,25 @@ class CancelEvacuation(
 
 @on_any_station
 def cancel_evacuation(txn: Transaction, command: CancelEvacuation) -> None:
-    _evacuating(txn)
+    _require_evacuation(txn)
     txn.emit(e.EvacuationEnded(command.reason.strip() or "no reason given"))
 
 
 def not_out(state: State) -> list[str]:
     """The crews, people, unknown tags and unknown callers that an evacuation is waiting for."""
     crews = [c.id for c in state.crews.values() if c.par.evacuating or c.par.missing]
-    apart = (one for one in state.personnel if one.apart and one.status != "missing")
-    return list(dict.fromkeys([*crews, *(one.id for one in apart if one.in_hazard or one.lost)]))
+    apart = (who for who in state.personnel if who.apart and who.status != "missing")
+    return list(dict.fromkeys([*crews, *(who.id for who in apart if who.in_hazard or who.lost)]))
 
 
 def end_evacuation_if_all_out(txn: Transaction) -> None:
     order = txn.state.incident.evacuation
-    # With nobody known to be inside, it still sounds until someone has heard it.
+    # If nobody was known to be inside, the order still sounds until someone acknowledges it.
     if order and (order.anyone or order.acknowledged_at is not None) and not not_out(txn.state):
         txn.emit(e.EvacuationEnded(None))
 
 
-def _evacuating(txn: Transaction) -> None:
+def _require_evacuation(txn: Transaction) -> None:
     if txn.incident.evacuation is None:
         raise Refusal("No evacuation is under way.")
 
@@ -190,32 +198,36 @@ def _evacuating(txn: Transaction) -> None:
 def mayday_event(
     txn: Transaction, mayday_id: str, crew_id: str | None, member: str | None, note: str | None
 ) -> e.MaydayRaised:
-    """A caller whom the board does not know is an unknown caller, with their words as the note."""
+    """Build the event for a mayday, with the caller's last known place.
+
+    A crew or member that the board does not know goes into the note, as "called as ...".
+    """
     state = txn.state
+    # Of several crews that list the caller, prefer the one named, then one in the hazard zone.
     crews = sorted(state.crews_of(member or ""), key=lambda c: (c.id != crew_id, not c.hazard))
     crew = crews[0] if crews else state.crews.get(crew_id or "")
     entry = crew.member(member or "") if crew else None
     person = entry.person if entry else txn.rules.directory.people.get(member or "")
-    if unknown := [
-        name for name, known in ((crew_id, crew), (member, person)) if name and not known
-    ]:
+    unknown = [name for name, known in ((crew_id, crew), (member, person)) if name and not known]
+    if unknown:
         note = "; ".join(filter(None, [f"called as {' '.join(unknown)}", note]))
-    one = state.personnel.person(member or "")
-    place = one.last_known if one else crew.last_known if crew else None
-    if one and crew and crew.hazard and crew.takes_along(one.id) and not one.lost:
-        place = crew.last_known  # of two crews that list them, the one that they named
-    return _from(
-        place, e.MaydayRaised(mayday_id, crew.id if crew else None, person, None, None, note)
-    )
+    caller = state.personnel.person(member or "")
+    place = caller.last_known if caller else crew.last_known if crew else None
+    if caller and crew and crew.hazard and crew.takes_along(caller.id) and not caller.lost:
+        place = crew.last_known  # of two crews that list them, they are with the one chosen above
+    call = e.MaydayRaised(mayday_id, crew.id if crew else None, person, None, None, note)
+    return _with_place(place, call)
 
 
-def _from(place: LastKnown | None, call: e.MaydayRaised) -> e.MaydayRaised:
+def _with_place(place: LastKnown | None, call: e.MaydayRaised) -> e.MaydayRaised:
     if place is None:
         return call
     return replace(call, assignment=place.assignment, slot=place.slot, hazard=place.hazard)
 
 
-def _chosen(maydays: list[Mayday], command: AcknowledgeMayday | ClearMayday) -> list[Mayday]:
+def _matching(maydays: list[Mayday], command: AcknowledgeMayday | ClearMayday) -> list[Mayday]:
+    """Give the maydays that fit the id, crew and member that the command names, if any."""
+
     def called_as(mayday: Mayday, name: str | None, known: str | None) -> bool:
         return name in (None, known) or f"called as {name}" in (mayday.note or "").split("; ")
 
@@ -231,7 +243,8 @@ def _chosen(maydays: list[Mayday], command: AcknowledgeMayday | ClearMayday) -> 
     return whole if command.crew and not command.member and whole else chosen
 
 
-def _one(maydays: list[Mayday], purpose: str) -> Mayday:
+def _exactly_one(maydays: list[Mayday], purpose: str) -> Mayday:
+    """Give the only mayday in the list, or refuse. `purpose` completes the refusal's sentence."""
     if not maydays:
         raise Refusal(f"There is no such mayday {purpose}.")
     if len(maydays) > 1:

@@ -1,4 +1,8 @@
-"""Reporting someone missing by name, and finding whoever was lost."""
+"""The commands that report someone missing by name, and report a victim found.
+
+A *victim* is someone who is missing or in a mayday. A crew's missing report has `named` victims,
+and `unnamed` ones whom a short count left out, who may be anyone on the report's `roll`.
+"""
 
 from station.core import events as e
 from station.core.crew import Crew
@@ -21,7 +25,7 @@ def report_missing(txn: Transaction, command: ReportMissing) -> None:
     if person and not txn.state.crews_of(person.id):  # they came, and never reported in
         teams.assign_alone(txn, person, UNASSIGNED)
     crew = max(txn.crews_of(command.member), key=lambda crew: crew.hazard)
-    answers.fall_short(txn, crew, None, 0, (command.member,))
+    answers.record_missing(txn, crew, count=None, short=0, absent=(command.member,))
 
 
 class ReportFound(Command, name="member.found", label="Report found", group="PAR"):
@@ -34,31 +38,30 @@ class ReportFound(Command, name="member.found", label="Report found", group="PAR
 
 @on_any_station
 def report_found(txn: Transaction, command: ReportFound) -> None:
-    """Someone who is both missing and in a mayday is one victim, and this ends both."""
+    """End the person's missing report and their mayday: someone with both is one victim."""
     person = command.member
     crews = [txn.crew(command.crew)] if command.crew else list(txn.state.crews.values())
-    reports = [
+    short_crews = [
         crew
         for crew in crews
         if crew.par.missing
         and (person in (None, *crew.par.missing.absent) or crew.has(person or ""))
     ]
-    if person is None and len(reports) > 1:
+    if person is None and len(short_crews) > 1:
         raise Refusal("People are missing from several crews. Say who was found, or from which.")
-    if person is None and reports:
-        person = _only_one_missing(reports[0])
+    if person is None and short_crews:
+        person = _only_one_missing(short_crews[0])
     maydays = [m for m in txn.state.incident.maydays.values() if m.person and m.person.id == person]
-    if not (reports or maydays):
-        raise Refusal(
-            f"{person or command.crew or 'The board'} has no open report of anyone missing."
-        )
-    for crew in reports:
+    if not (short_crews or maydays):
+        subject = person or command.crew or "The board"
+        raise Refusal(f"{subject} has no open report of anyone missing.")
+    for crew in short_crews:
         if _could_be_missing(crew, person):
             txn.emit(e.MemberFound(person, crew.id))
         elif not maydays:
             assert crew.par.missing is not None
-            still = ", ".join(crew.par.missing.absent) or "someone else"
-            raise Refusal(f"{crew.id} is missing {still}. Say which of them was found.")
+            still_missing = ", ".join(crew.par.missing.absent) or "someone else"
+            raise Refusal(f"{crew.id} is missing {still_missing}. Say which of them was found.")
     for mayday in maydays:
         txn.emit(e.MaydayCleared(mayday.id))
     if person:
@@ -66,11 +69,13 @@ def report_found(txn: Transaction, command: ReportFound) -> None:
 
 
 def _only_one_missing(crew: Crew) -> str | None:
+    """Give the id of the crew's missing person, if there is just one and their name is known."""
     missing = crew.par.missing
     return missing.absent[0] if missing and missing.short == 1 and missing.named else None
 
 
 def _could_be_missing(crew: Crew, person: str | None) -> bool:
+    """Whether the crew's report names this person, or lacks someone unnamed who may be them."""
     missing = crew.par.missing
     if missing is None or person in missing.found:
         return False

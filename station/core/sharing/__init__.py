@@ -1,1 +1,6 @@
-"""One incident on several boards, and what boards and rigs learn from each other."""
+"""This package lets several boards work one incident, and lets boards learn from rigs.
+
+Each board records its own events and fetches the others'. Two events *crossed* if each board made
+its own before hearing the other's. `stamps` tells which events crossed, `history` applies all
+events in one order, and `conflicts` and `placements` make the safer of two crossed events stand.
+"""

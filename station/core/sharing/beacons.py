@@ -1,4 +1,7 @@
-"""What this station tells the others of itself."""
+"""Building the announcement in which a board or a rig tells other stations about itself.
+
+A *Level I* incident is one that a rig runs by itself, before its crew reaches a board.
+"""
 
 from station.core.rules import Rules
 from station.core.sharing.neighbours import (
@@ -13,11 +16,12 @@ from station.core.state import State
 
 
 def of_board(state: State) -> BoardAnnouncement:
+    """Announce the board's incident, unless there is none or it may be an old one left open."""
     incident, join = state.incident, state.board.join
-    if not state.incident.is_open or incident.questioned_at is not None:
+    if not incident.is_open or incident.questioned_at is not None:
         return BoardAnnouncement()
     request = (state.own.journal, join.request if join else None)
-    hosts = tuple(one.host for one in incident.admitted if (one.guest, one.request) == request)
+    hosts = tuple(each.host for each in incident.admitted if (each.guest, each.request) == request)
     return BoardAnnouncement(
         incident=incident.id,
         crews=tuple(state.crews),
@@ -27,35 +31,33 @@ def of_board(state: State) -> BoardAnnouncement:
 
 
 def of_rig(rules: Rules, state: State) -> RigAnnouncement:
+    """Announce the rig's crew, and its Level I incident if it has one."""
     assert rules.rig is not None
-    listed = state.rig.crew_list
-    return RigAnnouncement(
-        rules.rig.crew, listed.revision, listed.members, _level_one(rules.rig.crew, state)
-    )
+    unit, crew_list = rules.rig.crew, state.rig.crew_list
+    return RigAnnouncement(unit, crew_list.revision, crew_list.members, _level_one(unit, state))
 
 
 def _level_one(unit: str, state: State) -> LevelOne | None:
+    """Describe the rig's own incident. `unit` is the id of the rig's crew."""
     incident, crew = state.incident, state.crews.get(unit)
     if crew is None or state.part is None:
         return None
-    clock, short = crew.par.clock, crew.par.missing
-    missing = None
-    if short:
-        missing = RigMissing(
-            f"{short.worse.part}.{short.worse.seq}.{short.reports}", short.short, short.absent
-        )
+    clock, missing = crew.par.clock, None
+    # A repeated missing report or mayday gets a new id, so that boards take it as news.
+    if report := crew.par.missing:
+        report_id = f"{report.worse.part}.{report.worse.seq}.{report.reports}"
+        missing = RigMissing(report_id, report.short, report.absent)
+    maydays = incident.maydays.values()
     return LevelOne(
         id=incident.id,
         part=state.part,
         name=incident.name,
         started_at=incident.started_at,
-        hazard=crew.hazard or any(one.in_hazard for one in state.personnel.victims),
+        hazard=crew.hazard or any(victim.in_hazard for victim in state.personnel.victims),
         due_at=clock.due_at if clock else None,
         overdue_at=clock.overdue_at if clock else None,
-        maydays=tuple(
-            RigMayday(f"{m.id}.{m.calls}", m.person, m.note) for m in incident.maydays.values()
-        ),
+        maydays=tuple(RigMayday(f"{m.id}.{m.calls}", m.person, m.note) for m in maydays),
         missing=missing,
         counted=crew.counted,
-        opened_by_mayday=any(call.at == incident.started_at for call in incident.maydays.values()),
+        opened_by_mayday=any(mayday.at == incident.started_at for mayday in maydays),
     )

@@ -1,4 +1,8 @@
-"""Telling the other boards what only this one knows: its assignments, readers and tags."""
+"""Telling the other boards in an incident what only this board knows.
+
+That is its assignments, its reader faults, its unknown tags, and whether each passport is still on
+its slot. A *placement* is one board's record of where a crew is.
+"""
 
 from station.core import assignments
 from station.core import events as e
@@ -10,6 +14,7 @@ from station.core.transaction import Transaction
 
 
 def tell_other_boards(txn: Transaction) -> None:
+    """Record an event for each of these things that has changed since this board last told it."""
     rules, state = txn.rules, txn.state
     if not (state.incident.is_open and state.linked):
         return
@@ -28,30 +33,38 @@ def tell_other_boards(txn: Transaction) -> None:
         txn.emit(e.BoardReported(unknown, tuple(state.faults)))
     for crew in state.crews.values():
         placement = crew.placement_by(rules.journal)
-        if placement and placement.passport != (here := passport_status(rules, state, crew)):
-            txn.emit(e.PassportReported(crew.id, here))
-    _follow_passports(txn)
+        if placement and placement.passport != (status := passport_status(rules, state, crew)):
+            txn.emit(e.PassportReported(crew.id, status))
+    _match_slots_to_passports(txn)
 
 
-def _follow_passports(txn: Transaction) -> None:
-    """A passport that was left lying gives its crew a light and a button again. Nobody moves."""
+def _match_slots_to_passports(txn: Transaction) -> None:
+    """Give or take away the slot of each crew that only other boards have placed.
+
+    A crew has a slot here, with its light and button, while its passport was left on a slot that
+    agrees with where the crew now is. Nobody is moved.
+    """
     rules, state, slots = txn.rules, txn.state, txn.slots
-    lying = {state.resolve(r.tag).crew: r for r in state.resting.values() if r.tag.passport}
+    passports = {state.resolve(r.tag).crew: r for r in state.resting.values() if r.tag.passport}
     for crew in state.crews.values():
-        here = lying.get(crew.id)
-        if crew.placement_by(rules.journal) or not (here or crew.slot):
+        resting = passports.get(crew.id)
+        if crew.placement_by(rules.journal) or not (resting or crew.slot):
             continue
-        slot = here.slot if here else crew.slot
-        ours = tuple(
-            chain_of_command(assignments.all_known(rules, state), slots.get(slot or "", ""))
-        )
-        fits = assignments.path(rules, state, crew)[-len(ours) :] == ours
-        if crew.slot != (wanted := slot if fits else None):
-            txn.emit(e.CrewSlotted(crew.id, wanted, here.tag.uid if here and fits else None))
+        slot, known = resting.slot if resting else crew.slot, assignments.all_known(rules, state)
+        # The slot agrees if it stands for the crew's assignment, or for one above it.
+        slot_chain = tuple(chain_of_command(known, slots.get(slot or "", "")))
+        agrees = assignments.path(rules, state, crew)[-len(slot_chain) :] == slot_chain
+        if crew.slot != (wanted := slot if agrees else None):
+            uid = resting.tag.uid if resting and agrees else None
+            txn.emit(e.CrewSlotted(crew.id, wanted, uid))
 
 
 def passport_status(rules: Rules, state: State, crew: Crew) -> PassportStatus:
-    """Of the crew's passport, as far as this board can see."""
+    """Say where the crew's passport is, as far as this board can see.
+
+    "manual" means that the crew was placed by a command, and "unknown" that no working reader
+    watches its slot.
+    """
     placed = state.is_placed(crew)
     if not placed and crew.placed_by_uid is None and crew.lifted_at is None:
         return "manual"

@@ -1,10 +1,32 @@
-"""Which of two events stands, when each was made without word of the other.
+"""The table of which event stands when two events crossed.
 
-An event that raises a concern states facts. One that eases a concern, or takes people out of
-sight, gives way to the facts that it names here, unless it was made with word of them.
+Two events *crossed* if each board made its own before hearing the other's, as when the link
+between them was down. The safer event stands. To decide that, an event that raises a concern
+*states facts*, and an event that eases a concern or takes people out of sight lists the facts
+that *overrule* it. The second event gives way to a crossed event that states one of those facts.
+
+A fact is a kind and a subject:
+
+    placed      The crew was placed. With ANYONE, some crew was placed or split off.
+    inside      The crew was put in the hazard zone. With ANYONE, somebody may be in there.
+    timed       The crew's PAR clock was set.
+    called      The crew was asked for a PAR.
+    asked       The person was asked for a PAR by name.
+    mark        A timed PAR was called, for this many milliseconds into the incident.
+    answered    The crew or person gave a PAR.
+    missing     The crew counted short, or has someone missing.
+    found       Someone who was missing from the crew was found.
+    mayday      This mayday was raised, or one was raised for this crew or person.
+    evacuation  An evacuation was ordered.
+    grew        The crew gained people.
+    split       The crew was split.
+    listed      The crew gained a named member, or the person's place on a crew changed.
+    working     The person goes with their crew, and does not stay with the rig.
+    entered     The person clocked in at an entry point of the hazard zone.
+    active      Something happened which shows that the incident is not over.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Literal
 
 from station.core import events as e
@@ -13,80 +35,77 @@ Kind = Literal[
     "placed", "inside", "timed", "called", "answered", "missing", "found", "grew", "split",
     "mayday", "asked", "listed", "working", "entered", "evacuation", "active", "mark",
 ]  # fmt: skip
-Fact = tuple[Kind, str]  # and whom it is about
-ANYONE = ""
-# These are dealt with for good by any event that gave way to them in kind, and had word of them.
+Fact = tuple[Kind, str]  # the text is its subject
+ANYONE = ""  # the subject of a fact about the incident as a whole
+# A fact of these kinds needs dealing with only once. After one board has heard a PAR call and
+# answered it, for example, that call no longer overrules another board's answer.
 SETTLED_ONCE: set[Kind] = {"called", "asked", "entered", "evacuation"}
-# Worked out by a station, which works them out again if they still hold.
+# A station works these events out by itself, and does so again if they still hold. So no conflict
+# is reported when one of them is overruled.
 DERIVED = (e.ParDue, e.ParOverdue, e.MemberOverdue, e.ParCompleted)
 
 
 def facts_stated(event: e.Event) -> Iterator[Fact]:
-    yield from _about_crews(event)
-    yield from _about_people(event)
+    """Give the facts with which this event may overrule an event that crossed it."""
     match event:
-        case e.EvacuationOrdered():
-            yield from (("evacuation", ANYONE), ("active", ANYONE))
+        case e.IncidentStarted():
+            yield "active", ANYONE
         case e.BoardReported() if any(tag.hazard for tag in event.unknown_tags):
-            yield from (("inside", ANYONE), ("active", ANYONE))
-        case e.CrewAssigned() | e.MemberJoined() | e.MemberEntered() | e.IncidentStarted():
-            yield "active", ANYONE
-        case e.MaydayRaised() | e.ParShort() | e.ParQueried():
-            yield "active", ANYONE
-
-
-def _about_crews(event: e.Event) -> Iterator[Fact]:
-    match event:
+            yield from _each([ANYONE], "inside", "active")
         case e.CrewAssigned():
-            yield from (("placed", event.crew), ("placed", ANYONE))
-            yield from (("inside", event.crew), ("inside", ANYONE)) if event.hazard else ()
-            yield from (("timed", event.crew),) if event.timer else ()
-        case e.ParAnswered():
-            yield from (("answered", event.crew), ("timed", event.crew))
-        case e.ParRetimed():
-            yield "timed", event.crew
-        case e.ParCalled():
-            yield from (("called", crew) for crew in event.crews)
-            yield from () if event.mark_ms is None else (("mark", str(event.mark_ms)),)
-        case e.ParShort() | e.ParQueried():
-            yield from (("missing", event.crew), ("inside", ANYONE))
-        case e.MemberFound():
-            yield "found", event.crew
-        case e.CrewMerged() | e.MemberDetailed():
-            yield "grew", event.into
+            yield from (("placed", event.crew), ("placed", ANYONE), ("active", ANYONE))
+            if event.hazard:
+                yield from _each([event.crew, ANYONE], "inside")
+            if event.timer:
+                yield "timed", event.crew
         case e.CrewSplit():
             yield from (("split", event.crew), ("grew", event.team), ("placed", ANYONE))
-        case e.MemberJoined():
-            yield "listed", event.crew
+        case e.CrewMerged():
+            yield "grew", event.into
         case e.CrewCounted() if event.count > (event.previous or 0):
             yield "grew", event.crew
-        case e.MaydayRaised():
-            yield from (("mayday", event.mayday), ("inside", ANYONE))
-            yield from (("mayday", event.crew),) if event.crew else ()
-
-
-def _about_people(event: e.Event) -> Iterator[Fact]:
-    match event:
-        case e.ParCalled():
-            yield from (("asked", person) for person in event.members)
-        case e.MemberAnswered():
-            yield "answered", event.member
         case e.MemberJoined() | e.MemberChanged():
             yield "listed", event.member
-            yield from () if event.entry.with_apparatus else (("working", event.member),)
+            if isinstance(event, e.MemberJoined):
+                yield from (("listed", event.crew), ("active", ANYONE))
+            if not event.entry.with_apparatus:
+                yield "working", event.member
         case e.MemberDetailed():
-            yield "listed", event.member
+            yield from (("grew", event.into), ("listed", event.member))
         case e.MemberEntered():
-            yield from (("entered", event.member), ("inside", ANYONE))
-        case e.MaydayRaised() if event.person:
-            yield "mayday", event.person.id
+            yield from (("entered", event.member), ("inside", ANYONE), ("active", ANYONE))
+        case e.ParCalled():
+            yield from _each(event.crews, "called")
+            yield from _each(event.members, "asked")
+            if event.mark_ms is not None:
+                yield "mark", str(event.mark_ms)
+        case e.ParRetimed():
+            yield "timed", event.crew
+        case e.ParAnswered():
+            yield from _each([event.crew], "answered", "timed")
+        case e.MemberAnswered():
+            yield "answered", event.member
+        case e.ParShort() | e.ParQueried():
+            yield from (("missing", event.crew), ("inside", ANYONE), ("active", ANYONE))
+        case e.MemberFound():
+            yield "found", event.crew
+        case e.MaydayRaised():
+            yield from (("mayday", event.mayday), ("inside", ANYONE), ("active", ANYONE))
+            if event.crew:
+                yield "mayday", event.crew
+            if event.person:
+                yield "mayday", event.person.id
+        case e.EvacuationOrdered():
+            yield from _each([ANYONE], "evacuation", "active")
 
 
 def facts_that_overrule(event: e.Event) -> Iterator[Fact]:
+    """Give the facts that this event gives way to, if an event that crossed it states them."""
     match event:
         case e.ParAnswered():
             yield from _each([event.crew], "called", "timed", "missing", "grew")
-            yield from () if event.timer else (("inside", event.crew),)
+            if not event.timer:  # the answer was given outside the hazard zone
+                yield "inside", event.crew
         case e.ParCalled(mark_ms=int()):
             yield from _each((*event.crews, *event.members), "answered")
         case e.ParDue() | e.ParOverdue():
@@ -106,19 +125,14 @@ def facts_that_overrule(event: e.Event) -> Iterator[Fact]:
         case e.EvacuationAcknowledged() | e.EvacuationEnded(cancelled=str()):
             yield "evacuation", ANYONE
         case e.EvacuationEnded():
-            yield from (("evacuation", ANYONE), ("inside", ANYONE))
+            yield from _each([ANYONE], "evacuation", "inside")
         case e.MemberExited():
             yield "entered", event.member
         case e.MemberChanged() if event.entry.with_apparatus:
             yield from (("working", event.member), ("mayday", event.crew), ("missing", event.crew))
         case e.IncidentEnded():
             yield "active", ANYONE
-        case _:
-            yield from _removal(event)
-
-
-def _removal(event: e.Event) -> Iterator[Fact]:
-    match event:
+        # The remaining events take people off a crew.
         case e.CrewReleased():
             yield from _each([event.crew], "placed", "missing", "mayday", "listed", "grew", "split")
             yield from _each(event.members, "mayday", "entered")
@@ -135,5 +149,6 @@ def _removal(event: e.Event) -> Iterator[Fact]:
             yield from _each([event.crew, event.into], "placed")
 
 
-def _each(subjects: list[str] | tuple[str, ...], *kinds: Kind) -> Iterator[Fact]:
+def _each(subjects: Iterable[str], *kinds: Kind) -> Iterator[Fact]:
+    """Give a fact of each kind about each subject."""
     return ((kind, subject) for subject in subjects for kind in kinds)

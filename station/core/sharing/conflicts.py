@@ -1,4 +1,12 @@
-"""Finding events that crossed on the network, and applying one in the light of the others."""
+"""Finding events that crossed, and applying each event so that the safer of two stands.
+
+Two events *crossed* if each board made its own before hearing the other's. `conflict_rules` says
+which *facts* an event states, such as ("missing", a crew), and which facts overrule it. A *rival*
+of an event is a crossed event that states a fact which overrules it. An event with a rival is
+applied only in part or not at all, and the incident records a `Conflict`, which raises an alert.
+
+An event's `stamp.order` is its place in the one order in which every board applies events.
+"""
 
 from bisect import bisect_left, bisect_right, insort
 from collections import defaultdict
@@ -6,169 +14,180 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from station.core import events as e
-from station.core.apply import apply, stamped
-from station.core.apply.par import called
-from station.core.apply.reducer import clock, edit_incident, edit_par, without
-from station.core.crew import sooner
+from station.core.apply import apply, with_stamp
+from station.core.apply.par import mark_called
+from station.core.apply.reducer import clock, edit_incident, edit_par, put_crew, without
+from station.core.crew import ParClock, sooner
 from station.core.sharing import conflict_rules
 from station.core.sharing.conflict_rules import ANYONE, Fact
 from station.core.sharing.stamps import Order, Stamp, missing_spans
 from station.core.state import Conflict, State
 
-SAME_REPORT = 30_000
-Index = defaultdict[Fact, defaultdict[str, list[e.Record]]]  # then by journal, in order of seq
-CrossedEvent = tuple[Fact, e.Record]
+SAME_REPORT_MS = 30_000  # deadlines closer than this are taken to come from one radio report
+Index = defaultdict[Fact, defaultdict[str, list[e.Record]]]  # by fact, then journal, in seq order
+Rival = tuple[Fact, e.Record]  # the overruling fact, and the crossed event that states it
 
 
 class ConflictResolver:
+    """An index of an incident's events, which finds each event's rivals as the events arrive."""
+
     def __init__(self) -> None:
-        self._stated: Index = defaultdict(lambda: defaultdict(list))
-        self._wary: Index = defaultdict(lambda: defaultdict(list))
-        self._rivals: defaultdict[Order, list[CrossedEvent]] = defaultdict(list)
+        self._stating: Index = defaultdict(lambda: defaultdict(list))
+        self._overruled_by: Index = defaultdict(lambda: defaultdict(list))
+        self._rivals: defaultdict[Order, list[Rival]] = defaultdict(list)  # by the event at risk
 
     def add(self, record: e.Record) -> list[e.Record]:
-        """Gives the events added earlier that must now be applied differently."""
-        changed, stamp = [], record.stamp
+        """Index an event, and give the events already added that may now apply differently."""
+        affected, stamp = [], record.stamp
+        # The new event may be a rival of events that are here already.
         for fact in conflict_rules.facts_stated(record.event):
-            for wary in _crossed(self._wary, fact, stamp):
-                self._rivals[wary.stamp.order].append((fact, record))
-                changed.append(wary)
-            insort(self._stated[fact][stamp.journal], record, key=_seq)
-            if fact[0] == "mark":  # it bears on the other boards' calls for that mark
-                changed += [call for calls in self._stated[fact].values() for call in calls]
+            for overruled in _crossed(self._overruled_by, fact, stamp):
+                self._rivals[overruled.stamp.order].append((fact, record))
+                affected.append(overruled)
+            insort(self._stating[fact][stamp.journal], record, key=_seq)
+            if fact[0] == "mark":  # a timed call bears on other boards' calls for the same time
+                affected += [call for calls in self._stating[fact].values() for call in calls]
+        # Events that are here already may be rivals of the new one.
         for fact in conflict_rules.facts_that_overrule(record.event):
-            for rival in _crossed(self._stated, fact, stamp):
+            for rival in _crossed(self._stating, fact, stamp):
                 self._rivals[stamp.order].append((fact, rival))
-            insort(self._wary[fact][stamp.journal], record, key=_seq)
-        return changed
+            insort(self._overruled_by[fact][stamp.journal], record, key=_seq)
+        return affected
 
     def apply(self, state: State, record: e.Record) -> State:
-        found = self._rivals.get(record.stamp.order, ())
-        rivals = sorted((r for r in found if self._counts(record, *r)), key=_order)
+        """Apply as much of an added event as its rivals allow, and record any conflict."""
+        event, candidates = record.event, self._rivals.get(record.stamp.order, ())
+        rivals = sorted((r for r in candidates if self._overrules(record, *r)), key=_rival_order)
         if not rivals:
-            return _undisputed(apply(state, record), record)
-        if isinstance(call := record.event, e.ParCalled):
-            done = {subject for (_, subject), _ in rivals}
-            crews, members = (
-                tuple(x for x in some if x not in done) for some in (call.crews, call.members)
-            )
-            return apply(state, replace(record, event=replace(call, crews=crews, members=members)))
-        if isinstance(record.event, e.ParAnswered) and all(map(_only_asks, rivals)):
-            state = _answer_in_part(apply(state, record), record, record.event, rivals)
-            rivals = [one for one in rivals if not _agree(record, one[1])]
+            return _clear_conflict(apply(state, record), event)
+        if isinstance(event, e.ParCalled):
+            # A timed call skips whoever has answered another board's call for the same time.
+            answered = {subject for (_, subject), _ in rivals}
+            crews = tuple(crew for crew in event.crews if crew not in answered)
+            members = tuple(person for person in event.members if person not in answered)
+            return apply(state, replace(record, event=replace(event, crews=crews, members=members)))
+        if isinstance(event, e.ParAnswered) and all(map(_only_sets_deadline, rivals)):
+            # The answer stands, but so do the calls and deadlines that its board had not heard.
+            state = _restore_deadlines(apply(state, record), record.stamp, event.crew, rivals)
+            rivals = [(fact, rival) for fact, rival in rivals if not _same_report(record, rival)]
         else:
-            state = stamped(state, record)
-        if not rivals or isinstance(record.event, conflict_rules.DERIVED):
+            state = with_stamp(state, record)  # the event is overruled, and changes nothing else
+        if not rivals or isinstance(event, conflict_rules.DERIVED):
             return state
-        winner = rivals[-1][1]
-        conflict = Conflict(record.event.TYPE, winner.event.TYPE, record.stamp, winner.stamp)
-        return edit_incident(
-            state, conflicts={**state.incident.conflicts, _subject(record.event): conflict}
-        )
+        _, winner = rivals[-1]
+        conflict = Conflict(event.TYPE, winner.event.TYPE, record.stamp, winner.stamp)
+        conflicts = {**state.incident.conflicts, _subject(event): conflict}
+        return edit_incident(state, conflicts=conflicts)
 
-    def _counts(self, record: e.Record, fact: Fact, rival: e.Record) -> bool:
-        """Only events earlier in the order are consulted, so a later arrival changes nothing."""
-        event, stamp, kind = record.event, record.stamp, fact[0]
+    def _overrules(self, record: e.Record, fact: Fact, rival: e.Record) -> bool:
+        """Whether the rival really overrules the record, given the exceptions to the table.
+
+        Of other events, only those earlier in the order are consulted, so one that comes later
+        changes nothing.
+        """
+        event, stamp, (kind, _) = record.event, record.stamp, fact
         if fact in (("placed", ANYONE), ("inside", ANYONE)):
             return rival.stamp.journal in stamp.seen  # what ended before a join stays ended
-        # Every board calls a timed PAR by itself, and an answer to any one answers them all.
+        # Every board calls a timed PAR by itself, and an answer to any one call answers them all.
         if isinstance(event, e.ParCalled):
-            return self._saw_mark(rival.stamp, event)
-        if isinstance(rival.event, e.ParCalled) and self._saw_mark(stamp, rival.event):
+            return self._saw_timed_call(rival.stamp, event)
+        if isinstance(rival.event, e.ParCalled) and self._saw_timed_call(stamp, rival.event):
             return False
-        if kind == "found":  # the same person may have been found twice
+        if kind == "found":  # unless both give names, the same person may have been found twice
             unnamed = None in (getattr(event, "member", None), getattr(rival.event, "member", None))
             return unnamed and rival.stamp.order < stamp.order
         if isinstance(event, e.CrewMerged) and isinstance(rival.event, e.ParCalled):
-            return not rival.event.everyone
+            return not rival.event.everyone  # a call for everyone reaches the merged crew too
+        # Some facts are settled by any earlier event of this type whose board had heard the rival.
         return kind not in conflict_rules.SETTLED_ONCE or not any(
             type(other.event) is type(event)
             and other.stamp.order < stamp.order
             and other.stamp.saw(rival.stamp)
-            for others in self._wary[fact].values()
+            for others in self._overruled_by[fact].values()
             for other in reversed(others)
         )
 
-    def _saw_mark(self, stamp: Stamp, call: e.ParCalled) -> bool:
-        calls = self._stated.get(("mark", str(call.mark_ms)), {}).values()
-        return any(stamp.saw(one.stamp) for some in calls for one in some)
+    def _saw_timed_call(self, stamp: Stamp, call: e.ParCalled) -> bool:
+        """Whether the maker of `stamp` had heard any board's timed call for the same time."""
+        calls_by_board = self._stating.get(("mark", str(call.mark_ms)), {}).values()
+        return any(stamp.saw(other.stamp) for calls in calls_by_board for other in calls)
 
 
 def _seq(record: e.Record) -> int:
     return record.stamp.seq
 
 
-def _order(rival: CrossedEvent) -> tuple[Order, Fact]:
-    return rival[1].stamp.order, rival[0]
+def _rival_order(rival: Rival) -> tuple[Order, Fact]:
+    fact, record = rival
+    return record.stamp.order, fact
 
 
 def _crossed(index: Index, fact: Fact, stamp: Stamp) -> Iterator[e.Record]:
+    """Give the events, indexed under this fact, that crossed the event with this stamp."""
     for journal, records in index.get(fact, {}).items():
         if journal != stamp.journal:
-            held = ((records[0].seq, records[-1].seq),)
-            for first, last in missing_spans(held, stamp.seen.get(journal, ())):
-                unseen = records[
-                    bisect_left(records, first, key=_seq) : bisect_right(records, last, key=_seq)
-                ]
-                yield from (record for record in unseen if not record.stamp.saw(stamp))
+            indexed = ((records[0].seq, records[-1].seq),)
+            # Of the events that the stamp's maker had not heard, keep those that had not heard it.
+            for first, last in missing_spans(indexed, stamp.seen.get(journal, ())):
+                start = bisect_left(records, first, key=_seq)
+                end = bisect_right(records, last, key=_seq)
+                yield from (record for record in records[start:end] if not record.stamp.saw(stamp))
 
 
-def _only_asks(rival: CrossedEvent) -> bool:
-    """Whether it sets a deadline, and says nothing against the answer itself."""
+def _clock_set_by(record: e.Record) -> ParClock | None:
+    """Give the PAR clock that the event's timer starts, if it has a timer."""
+    return clock(getattr(record.event, "timer", None), record.at)
+
+
+def _only_sets_deadline(rival: Rival) -> bool:
+    """Whether a PAR answer's rival sets a deadline, and says nothing against the answer itself."""
     (kind, _), record = rival
-    return kind in ("called", "timed") or (kind == "inside" and _sets_deadline(record.event))
+    return kind in ("called", "timed") or (kind == "inside" and _clock_set_by(record) is not None)
 
 
-def _sets_deadline(event: e.Event) -> bool:
-    return isinstance(event, e.ParCalled) or getattr(event, "timer", None) is not None
-
-
-def _agree(one: e.Record, other: e.Record) -> bool:
-    """Two boards that take one radio report set much the same deadline, or neither sets any."""
-    if isinstance(other.event, e.ParCalled):
+def _same_report(answer: e.Record, rival: e.Record) -> bool:
+    """Whether two boards took one radio report: their deadlines are close, or neither set any."""
+    if isinstance(rival.event, e.ParCalled):
         return False
-    ours, theirs = (clock(getattr(r.event, "timer", None), r.at) for r in (one, other))
+    ours, theirs = _clock_set_by(answer), _clock_set_by(rival)
     if ours is None or theirs is None:
         return ours is theirs
-    return abs(ours.overdue_at - theirs.overdue_at) < SAME_REPORT
+    return abs(ours.overdue_at - theirs.overdue_at) < SAME_REPORT_MS
 
 
-def _answer_in_part(
-    state: State, record: e.Record, answer: e.ParAnswered, rivals: list[CrossedEvent]
-) -> State:
-    """Put back what the answer had no word of. What comes later in the order needs no help."""
-    earlier = [rival for _, rival in rivals if rival.stamp.order < record.stamp.order]
-    if answer.crew not in state.crews:
+def _restore_deadlines(state: State, answer: Stamp, crew_id: str, rivals: list[Rival]) -> State:
+    """Put back the calls and deadlines that a crew's answer wiped out without having heard them.
+
+    Rivals that come after the answer in the order are applied after it, and need no restoring.
+    """
+    if crew_id not in state.crews:
         return state
-    standing: dict[str, list[e.Record]] = defaultdict(list)  # by journal, since its last answer
-    for rival in earlier:
+    crew = state.crews[crew_id]
+    # For each board, the events that set a deadline, from that board's own last answer onwards.
+    standing: dict[str, list[e.Record]] = defaultdict(list)
+    for rival in (rival for _, rival in rivals if rival.stamp.order < answer.order):
         if isinstance(rival.event, e.ParCalled):
-            crew = called(state.crews[answer.crew], rival.event, rival.at)
-            state = replace(state, crews={**state.crews, crew.id: crew})
+            crew = mark_called(crew, rival.event, rival.at)
         elif isinstance(rival.event, e.ParAnswered):
             standing[rival.stamp.journal] = [rival]
         else:
             standing[rival.stamp.journal].append(rival)
-    deadline = state.crews[answer.crew].par.clock
-    for rival in (rival for some in standing.values() for rival in some):
-        deadline = sooner(deadline, clock(getattr(rival.event, "timer", None), rival.at))
-    return edit_par(state, answer.crew, clock=deadline)
+    deadline = crew.par.clock
+    for rival in (rival for records in standing.values() for rival in records):
+        deadline = sooner(deadline, _clock_set_by(rival))
+    return edit_par(put_crew(state, crew), crew_id, clock=deadline)
 
 
 def _subject(event: e.Event) -> str:
-    """Whom or what an easing is about."""
+    """Give what a conflict is filed under: the event's mayday, member or crew, or its family."""
     named = (getattr(event, key, None) for key in ("mayday", "member", "crew"))
     return next(filter(None, named), event.TYPE.partition(".")[0])
 
 
-def _undisputed(state: State, record: e.Record) -> State:
-    """Doing a thing again, with word of what overruled it, ends the clash."""
-    if not state.incident.conflicts:
-        return state
-    subject = _subject(record.event)
-    conflict = state.incident.conflicts.get(subject)
-    if conflict and (
-        conflict.yielded == record.event.TYPE or isinstance(record.event, e.CrewReleased)
-    ):
-        return edit_incident(state, conflicts=without(state.incident.conflicts, subject))
+def _clear_conflict(state: State, event: e.Event) -> State:
+    """End a conflict once the overruled action is repeated unopposed, or its crew is released."""
+    conflicts = state.incident.conflicts
+    conflict = conflicts.get(_subject(event)) if conflicts else None
+    if conflict and (conflict.yielded == event.TYPE or isinstance(event, e.CrewReleased)):
+        return edit_incident(state, conflicts=without(conflicts, _subject(event)))
     return state

@@ -1,7 +1,8 @@
-"""Becoming part of another board's incident.
+"""Joining another board's incident, and admitting the boards that ask to join this one's.
 
-A join is recorded at once, network or none. The other board admits this one when it hears of it,
-and from then on each fetches all that the other has recorded.
+A join is recorded at once, with or without a network. The other board admits this one when it
+hears the request in this board's announcement, and from then on each fetches all that the other
+has recorded. Boards are told apart by the id of their journal, which is new with each SD card.
 """
 
 import re
@@ -36,8 +37,8 @@ def join(txn: Transaction, command: JoinIncident) -> None:
         raise Refusal(f"{command.station} is a rig. Its incident comes over with its passport.")
     if state.incident.questioned_at is not None:
         raise Refusal("An old incident may still be open here. Resume it or start afresh first.")
-    theirs = (b for b in state.others.values() if b.station == command.station and not b.left)
-    if any(theirs) and state.leads:
+    present = any(b.station == command.station and not b.left for b in state.others.values())
+    if present and state.leads:
         raise Refusal(f"{command.station} is in this board's incident already.")
     division = (command.assignment or "").strip() or state.board.division or rules.division
     if division and len(division) > 40:
@@ -48,32 +49,36 @@ def join(txn: Transaction, command: JoinIncident) -> None:
 
 @on_any_station
 def distrust_clocks_of_unknown_age(txn: Transaction, news: PeersChanged) -> None:
+    """Call a PAR for crews and people whose clocks another board set at an unknown time."""
     calls.ask_the_timed(txn, "word from another board was of unknown age", news.unaged)
 
 
 def join_and_admit(txn: Transaction) -> None:
+    """Join the board that the config names, and admit boards that ask to join this one."""
     # Last week's incident must not be mixed into today's, whichever board has it.
     if txn.state.incident.questioned_at is None:
-        _follow_config(txn)
+        _join_configured_board(txn)
         _admit(txn)
 
 
-def _follow_config(txn: Transaction) -> None:
+def _join_configured_board(txn: Transaction) -> None:
+    """Join as soon as either this board or the one that the config names opens an incident."""
     rules, state = txn.rules, txn.state
     if rules.join is None or state.board.join:
         return
-    called = any(
+    has_incident = any(
         contact.station == rules.join
         and contact.live
         and contact.announcement.incident not in (None, state.closed)
         for contact in rules.neighbours.boards.values()
     )
-    if called or (state.incident.is_open and not state.others):
+    if has_incident or (state.incident.is_open and not state.others):
         txn.open_incident(drill=None)
         txn.emit(e.IncidentJoined(rules.join, rules.division))
 
 
 def _admit(txn: Transaction) -> None:
+    """Admit each board in touch that asks to join this one, opening an incident if need be."""
     rules = txn.rules
     for journal, contact in rules.neighbours.boards.items():
         joins, admitted = contact.announcement.joins, txn.state.incident.admitted
@@ -83,20 +88,22 @@ def _admit(txn: Transaction) -> None:
         guests = {admission.guest for admission in admitted} | {journal}
         if rules.journal in joins.admitted_by or wanted in admitted or len(guests) >= MAX_BOARDS:
             continue
-        # While an ending is news, a word that is still on its way must not open another incident.
-        if txn.state.incident.is_open or journal not in txn.state.seen or _asks_anew(txn, wanted):
+        # Just after an incident has ended, an announcement that was still on its way must not
+        # open another one.
+        if txn.state.incident.is_open or _is_new_request(txn.state, wanted):
             txn.open_incident(drill=None)
             txn.emit(e.BoardAdmitted(contact.station, journal, joins.request))
 
 
-def _asks_anew(txn: Transaction, wanted: Admission) -> bool:
-    """Whether the request came after all that this board heard from that one before the end."""
-    return wanted.request > txn.state.seen[wanted.guest][-1][1]
+def _is_new_request(state: State, wanted: Admission) -> bool:
+    """Whether the request came after every event that this board has heard from the asker."""
+    heard = state.seen.get(wanted.guest)  # ranges of `seq`, in order
+    return heard is None or wanted.request > heard[-1][1]
 
 
 def replaced(state: State, rules: Rules, journal: str) -> bool:
-    """Whether that board is in the incident again, with a new journal."""
+    """Whether this journal's board is silent, and is in the incident again with a new journal."""
     boards, contacts = state.incident.boards, rules.neighbours.boards
     live = {j for j, contact in contacts.items() if contact.live} | {state.own.journal}
-    twins = {j for j, board in boards.items() if board.station == boards[journal].station}
-    return journal not in live and not twins.isdisjoint(live)
+    namesakes = {j for j, board in boards.items() if board.station == boards[journal].station}
+    return journal not in live and not namesakes.isdisjoint(live)

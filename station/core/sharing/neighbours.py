@@ -1,4 +1,8 @@
-"""What other stations say of themselves. Only what comes of it goes on the record."""
+"""What other stations announce about themselves, and how well this station is in touch with each.
+
+Announcements are not stored. Only the events that a board decides on because of them are. A
+*Level I* incident is one that a rig runs by itself, before its crew reaches a board.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -8,21 +12,27 @@ from station.core.model import Member, Person
 
 @dataclass(frozen=True)
 class AnnouncedJoin:
+    """A board's request to join the incident of the board named `station`."""
+
     station: str
-    request: int  # the seq of its `incident.joined`
-    admitted_by: tuple[str, ...]  # journals
+    request: int  # the `seq` of the asking board's `incident.joined` event
+    admitted_by: tuple[str, ...]  # the journals of the boards that have admitted it
 
 
 @dataclass(frozen=True)
 class BoardAnnouncement:
+    """What a board says of itself. It is empty while the board has no incident to share."""
+
     incident: str | None = None
     crews: tuple[str, ...] = ()
     joins: AnnouncedJoin | None = None
-    carried: tuple[str, ...] = ()  # what it has taken over from rigs
+    carried: tuple[str, ...] = ()  # ids of the incidents and reports taken over from rigs
 
 
 @dataclass(frozen=True)
 class RigMayday:
+    """A mayday that is open on a rig. Its id changes each time that it is called again."""
+
     id: str
     person: Person | None
     note: str | None
@@ -30,20 +40,25 @@ class RigMayday:
 
 @dataclass(frozen=True)
 class RigMissing:
+    """A missing report that is open on a rig. Its id changes with each new report."""
+
     id: str
-    short: int
-    absent: tuple[str, ...]
+    short: int  # how many people are missing
+    absent: tuple[str, ...]  # the ids of those whose names are known
 
 
 @dataclass(frozen=True)
 class LevelOne:
-    """Its times are on the rig's clock as sent, and on ours once the core sees them."""
+    """A rig's own incident, with its crew's PAR deadline and emergencies.
+
+    The times are on the rig's clock as sent, and on this station's once the core sees them.
+    """
 
     id: str
-    part: str
+    part: str  # the id of the rig's events in this incident and this run of its daemon
     name: str | None
     started_at: int
-    hazard: bool
+    hazard: bool  # whether the crew, or a victim, is in the hazard zone
     due_at: int | None
     overdue_at: int | None
     maydays: tuple[RigMayday, ...]
@@ -54,19 +69,23 @@ class LevelOne:
 
 @dataclass(frozen=True)
 class RigAnnouncement:
+    """What a rig says of itself: its crew list, and its own incident if it has one."""
+
     crew: str
-    revision: int
+    revision: int  # of the crew list; a higher one is later
     members: tuple[Member, ...]
     level_one: LevelOne | None
 
 
 @dataclass(frozen=True)
 class BoardContact:
+    """Another board's latest announcement, and the state of the link to it."""
+
     station: str
     announcement: BoardAnnouncement = BoardAnnouncement()
     silent_since: int | None = None
     behind: bool = False  # it has made events that have not reached us for some time
-    unreadable: bool = False
+    unreadable: bool = False  # it has sent something that this release cannot read
 
     @property
     def live(self) -> bool:
@@ -75,15 +94,19 @@ class BoardContact:
 
 @dataclass(frozen=True)
 class RigContact:
+    """A rig's latest announcement, and how far it can be trusted."""
+
     station: str
     announcement: RigAnnouncement
     online: bool
     timed: bool  # whether its clock could be compared with ours
-    current: bool  # whether its word is known to be of today
+    current: bool  # whether its announcement is known to be of today
 
 
 @dataclass(frozen=True)
 class Neighbours:
+    """Every other station that this one has heard."""
+
     boards: Mapping[str, BoardContact] = field(default_factory=dict)  # by journal
     rigs: Mapping[str, RigContact] = field(default_factory=dict)  # by crew
     since: int = 0  # when this station began to listen

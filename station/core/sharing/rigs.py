@@ -1,4 +1,10 @@
-"""What a board makes of the rigs that it hears. It concerns only crews that are on scene."""
+"""What a board takes from the announcements of rigs whose crews are on scene.
+
+A rig announces its crew list, and its *Level I* incident: one that it runs by itself, before its
+crew reaches a board. The board *carries over* that incident's PAR clock, maydays and missing
+reports. `incident.carried` holds the id of each, so that none is carried twice. A *unit* is the
+id of a rig's crew.
+"""
 
 from dataclasses import replace
 
@@ -13,17 +19,18 @@ from station.core.transaction import Transaction
 
 
 def take_in_rig_news(txn: Transaction) -> None:
-    # An incident that may be last week's must not take in today's crews and clocks.
+    """Take in each rig's crew list, PAR clock and emergencies, if its crew is on scene."""
     incident = txn.state.incident
     for unit, rig in txn.rules.neighbours.rigs.items():
         if (crew := txn.state.crews.get(unit)) is None:
             continue
-        level_one = rig.announcement.level_one
-        if crew.placement_by(txn.rules.journal) and (
-            incident.questioned_at is None or unit in incident.active
-        ):
-            if rig.announcement.members and rig.announcement.revision > (crew.revision or 0):
-                (_add_latecomers if unit in txn.began.crews else _read_list)(txn, crew, rig)
+        announced, level_one = rig.announcement, rig.announcement.level_one
+        # An incident that may be last week's must not take in today's crews and clocks.
+        here_today = incident.questioned_at is None or unit in incident.active
+        if here_today and crew.placement_by(txn.rules.journal):
+            if announced.members and announced.revision > (crew.revision or 0):
+                take_list = _add_latecomers if unit in txn.began.crews else _read_list_on_arrival
+                take_list(txn, crew, rig)
             if level_one and not begun_since_placed(txn.state, crew, rig):
                 _carry_clock(txn, unit, rig, level_one)
         if level_one and rig.current:
@@ -31,16 +38,19 @@ def take_in_rig_news(txn: Transaction) -> None:
 
 
 def begun_since_placed(state: State, crew: Crew, rig: RigContact) -> bool:
-    """Then it may be another call, and the rig must keep its clock."""
+    """Whether the rig's incident began after its crew was placed on this board.
+
+    If so it may be another call, and the rig must keep its own clock.
+    """
     level_one = rig.announcement.level_one
     if level_one is None or not rig.timed or level_one.id in state.incident.carried:
         return False
-    put_down = (r.since for r in state.resting.values() if r.tag.crew == crew.id)
-    return level_one.started_at > max(crew.moved_at, crew.stay.since, *put_down)
+    put_down_at = (r.since for r in state.resting.values() if r.tag.crew == crew.id)
+    return level_one.started_at > max(crew.moved_at, crew.stay.since, *put_down_at)
 
 
-def _read_list(txn: Transaction, crew: Crew, rig: RigContact) -> None:
-    """The crew has just arrived, and its rig knows better than its passport who came."""
+def _read_list_on_arrival(txn: Transaction, crew: Crew, rig: RigContact) -> None:
+    """Read the rig's list as if it were the passport's, since the rig knows better who came."""
     listed = rig.announcement.members
     if crew.revision is None and not rig.online:  # nothing says that this list is today's
         listed = tuple(replace(member, confirmed=False) for member in listed)
@@ -49,7 +59,10 @@ def _read_list(txn: Transaction, crew: Crew, rig: RigContact) -> None:
 
 
 def _add_latecomers(txn: Transaction, crew: Crew, rig: RigContact) -> None:
-    """Tapping at the rig does not show that someone has caught up with the crew."""
+    """Add the people who tapped in at the rig after the crew arrived.
+
+    They are unconfirmed, because a tap at the rig does not show that they reached the crew.
+    """
     for member in rig.announcement.members:
         person = txn.rules.directory.current(member.person)
         if member.confirmed and person.id not in crew.struck and not txn.state.crews_of(person.id):
@@ -58,7 +71,7 @@ def _add_latecomers(txn: Transaction, crew: Crew, rig: RigContact) -> None:
 
 
 def _carry_emergencies(txn: Transaction, unit: str, rig: RigContact, level_one: LevelOne) -> None:
-    """Each report comes over once, through whichever boards hear it."""
+    """Raise each of the rig's maydays and missing reports that no board has carried over yet."""
     carried = txn.state.incident.carried
     for mayday in level_one.maydays:
         if mayday.id not in carried:
@@ -66,9 +79,8 @@ def _carry_emergencies(txn: Transaction, unit: str, rig: RigContact, level_one: 
             txn.emit(e.CrewCarried(unit, rig.station, mayday.id))
             if person and not txn.state.crews_of(person.id):  # the rig knows who rode with it
                 members.put(txn, unit, Member(person))
-            call = emergencies.mayday_event(
-                txn, mayday.id, unit, person.id if person else None, note
-            )
+            caller = person.id if person else None
+            call = emergencies.mayday_event(txn, mayday.id, unit, caller, note)
             emergencies.raise_mayday(txn, call)
             # The rig knows nothing of a split, so its crew's mayday may be any team's.
             teams = [crew.id for crew in txn.state.crews.values() if crew.team_of == unit]
@@ -77,19 +89,23 @@ def _carry_emergencies(txn: Transaction, unit: str, rig: RigContact, level_one: 
                 emergencies.raise_mayday(txn, call)
     if (missing := level_one.missing) and missing.id not in carried:
         txn.emit(e.CrewCarried(unit, rig.station, missing.id))
-        answers.fall_short(txn, txn.state.crews[unit], None, missing.short, missing.absent)
+        answers.record_missing(txn, txn.state.crews[unit], None, missing.short, missing.absent)
 
 
 def _carry_clock(txn: Transaction, unit: str, rig: RigContact, level_one: LevelOne) -> None:
-    """The rig lets go only of an incident whose own id has been carried."""
-    now, fact = txn.now.at, level_one.id if rig.timed else f"{level_one.id}?"
-    if not txn.state.incident.carried.isdisjoint((fact, level_one.id)):
+    """Carry over the rig's incident, once: its name, start, head count and PAR deadline.
+
+    The rig closes its incident when it sees that id carried. If the rig's clock could not be read,
+    the id is carried with a "?" after it, so that the rig keeps its incident open.
+    """
+    now, carried_id = txn.now.at, level_one.id if rig.timed else f"{level_one.id}?"
+    if not txn.state.incident.carried.isdisjoint((carried_id, level_one.id)):
         return
-    # One left open since yesterday still has its PAR overdue, but is not when this fire began.
+    # An incident left open since yesterday still has its PAR overdue, but did not start this fire.
     recent = rig.timed and now - level_one.started_at < txn.rules.policy.resume_after
-    name, ago = (level_one.name, now - level_one.started_at) if recent else (None, None)
+    name, started_ms_ago = (level_one.name, now - level_one.started_at) if recent else (None, None)
     inside = level_one.hazard and not level_one.opened_by_mayday
-    txn.emit(e.CrewCarried(unit, rig.station, fact, name, ago, inside))
+    txn.emit(e.CrewCarried(unit, rig.station, carried_id, name, started_ms_ago, inside))
     if level_one.counted > (crew := txn.state.crews[unit]).counted:
         txn.emit(e.CrewCounted(unit, level_one.counted, crew.strength))
     if level_one.due_at is None or level_one.overdue_at is None:

@@ -1,10 +1,15 @@
-"""Who made an event, and what they had heard by then. No clock has a say in the order."""
+"""The stamp on each event, which says who made it and what they had heard by then.
+
+Stamps put every board's events in one order, in which no wall clock has a say. They also tell
+which events *crossed*: each board made its own before hearing the other's. An event's `seq` is
+its number in the journal of the station that made it.
+"""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
-Spans = tuple[tuple[int, int], ...]  # runs of `seq`, each from first to last, in order
-Order = tuple[int, str, int, str]
+Spans = tuple[tuple[int, int], ...]  # ranges of `seq` in order, each (first, last) inclusive
+Order = tuple[int, str, int, str]  # an event's sort key: tick, journal, seq and part
 
 
 def covers(spans: Spans, seq: int) -> bool:
@@ -12,55 +17,60 @@ def covers(spans: Spans, seq: int) -> bool:
 
 
 def merge_spans(spans: Iterable[tuple[int, int]]) -> Spans:
-    runs: list[tuple[int, int]] = []
+    """Sort the ranges, and join those that overlap or touch."""
+    merged: list[tuple[int, int]] = []
     for first, last in sorted(spans):
-        if runs and first <= runs[-1][1] + 1:
-            runs[-1] = (runs[-1][0], max(last, runs[-1][1]))
+        if merged and first <= merged[-1][1] + 1:
+            merged[-1] = (merged[-1][0], max(last, merged[-1][1]))
         else:
-            runs.append((first, last))
-    return tuple(runs)
+            merged.append((first, last))
+    return tuple(merged)
 
 
 def missing_spans(wanted: Spans, held: Spans) -> Spans:
+    """Give the ranges that are in `wanted` but not in `held`."""
     gaps = []
     for first, last in wanted:
-        for begins, ends in held:
-            if begins <= last and ends >= first:
-                gaps.append((first, begins - 1))
-                first = ends + 1
+        for held_first, held_last in held:
+            if held_first <= last and held_last >= first:
+                gaps.append((first, held_first - 1))
+                first = held_last + 1
         gaps.append((first, last))
     return tuple((first, last) for first, last in gaps if first <= last)
 
 
 @dataclass(frozen=True)
 class Stamp:
+    """Which station made an event, and which of other boards' events it held at the time."""
+
     station: str
-    journal: str  # new when a station's SD card is, so it and not the name tells stations apart
+    journal: str  # an id that is new with each SD card; it, not the name, tells stations apart
     seq: int
-    tick: int  # above that of every event that its maker held: a Lamport clock
-    # One board's events in one incident and one run of the daemon. A board that comes back
-    # having lost its last few events reuses their `seq`, but never their part.
+    tick: int  # a Lamport clock: above the tick of every event that the maker held
+    # A part is one board's events in one incident and one run of the daemon. A board that comes
+    # back having lost its last few events reuses their `seq`, but never their part.
     part: str | None = None
-    seen: Mapping[str, Spans] = field(default_factory=dict)  # by journal
-    heard: bool = False  # it came over the network
+    seen: Mapping[str, Spans] = field(default_factory=dict)  # the events held, by journal
+    heard: bool = False  # the event came from another board
 
     @property
     def order(self) -> Order:
-        """The same on every station, with every cause before its effects."""
+        """The event's sort key, which is the same on every station and puts causes first."""
         return self.tick, self.journal, self.seq, self.part or ""
 
     def saw(self, other: "Stamp") -> bool:
+        """Whether this event's maker already held the other event."""
         if other.journal == self.journal:
             return other.order <= self.order
         return covers(self.seen.get(other.journal, ()), other.seq)
 
     def crossed(self, other: "Stamp") -> bool:
-        """Whether each was made without word of the other."""
+        """Whether each event was made before its board had heard of the other."""
         return not (self.saw(other) or other.saw(self))
 
 
 def first_of(part: str) -> int:
-    """A part's id is its run and the `seq` that it starts at."""
+    """Give the `seq` that a part starts at. A part's id is its run, a dash and that `seq`."""
     return int(part.rpartition("-")[2])
 
 
