@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from station.cli import issuing
 from station.cli.issuing import tell_user
-from station.core.alerts.cause import name_and_id
+from station.core.alerts.phrases import name_and_id
 from station.core.model import Person, Tag
 from station.errors import UserError, suggest
 from station.roster.ledger import read_ledger

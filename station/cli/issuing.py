@@ -14,7 +14,7 @@ from pathlib import Path
 import typer
 
 from station.cli.common import printable
-from station.core.alerts.cause import MEMORY_PROBLEMS, name_and_id
+from station.core.alerts.phrases import MEMORY_PROBLEMS, name_and_id
 from station.core.model import Holder, Passport, Person, Tag
 from station.core.rules import Directory
 from station.diagnostics.bench import bench, keep_stopped

@@ -47,7 +47,7 @@ def read(
     """Show what a tag holds, and whose it is in the station's lists."""
     from station import wire
     from station.cli import issuing
-    from station.core.alerts.cause import MEMORY_PROBLEMS, name_and_id
+    from station.core.alerts.phrases import MEMORY_PROBLEMS, name_and_id
 
     settings = _load_settings_if_any(config)
     with issuing.open_desk_reader(reader, settings.config if settings else None) as desk:

@@ -29,7 +29,13 @@ def card_factory(function: str, settings: Settings | None) -> HolderFactory:
             raise UserError('--function: write join:board-1, or "join:board-1/Division A".')
         return lambda uid: function
     policy_benchmarks = settings.rules.policy.everyone_on - {ANY_BENCHMARK} if settings else ()
-    known = {*FUNCTIONS, *calls.STRATEGY, *calls.SUDDEN, *calls.PROGRESS, *policy_benchmarks}
+    known = {
+        *FUNCTIONS,
+        *calls.STRATEGY_BENCHMARKS,
+        *calls.SUDDEN_BENCHMARKS,
+        *calls.PROGRESS_BENCHMARKS,
+        *policy_benchmarks,
+    }
     if (name := calls.benchmark_name(function)) not in known:
         raise UserError(
             f'--function: there is no card "{function}". {suggest(name, known | {JOIN})}'

@@ -54,7 +54,7 @@ def all_known(rules: Rules, state: State) -> dict[str, Assignment]:
 
 def as_seen_by(rules: Rules, state: State, crew: Crew) -> Mapping[str, Assignment]:
     """Return the assignments by name, as defined by the board that placed this crew."""
-    if state.others:
+    if state.other_boards:
         return placements.known_assignments(state.incident, crew.placements[0].stamp.journal)
     return all_known(rules, state)
 
@@ -66,7 +66,7 @@ def path(rules: Rules, state: State, crew: Crew) -> tuple[str, ...]:
 
 def by_slot(rules: Rules, state: State) -> dict[str, str]:
     """Map each slot to its assignment's name. A label given in the incident beats the config."""
-    known, labels = all_known(rules, state), state.incident.labels
+    known, labels = all_known(rules, state), state.incident.slot_labels
     return {
         slot: labels[slot] if labels.get(slot) in known else assignment
         for slot, assignment in rules.slots.items()

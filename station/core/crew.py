@@ -80,8 +80,8 @@ class MissingReport:
     unnamed: tuple[WhereLost, ...]  # one for each person a count left out but did not name
     roll: tuple[str, ...]  # the people a full count must cover, whatever their role has become
     at: int  # when the first person went missing
-    worse_at: int  # when the number of missing people last rose
-    worse: Stamp  # the event that raised the number
+    last_rise_at: int  # when the number of missing people last rose
+    last_rise: Stamp  # the event that raised the number
     found: tuple[str, ...] = ()  # people reported found since the latest report
     reports: int = 1  # how many reports have been made, so that boards notice a rig's next one
 
@@ -95,7 +95,7 @@ class MissingReport:
         """The ids of the missing people whose names are known."""
         return tuple(self.named)
 
-    def of_those_not_in(self, crew: "Crew") -> Self | None:
+    def after_full_count(self, crew: "Crew") -> Self | None:
         """Return what remains after the crew's full count, which finds only its own members."""
         others = {person: lost for person, lost in self.named.items() if not crew.has(person)}
         return replace(self, named=others, unnamed=()) if others else None
@@ -107,8 +107,8 @@ class MissingReport:
             self.unnamed + other.unnamed,
             self.roll + other.roll,
             min(self.at, other.at),
-            max(self.worse_at, other.worse_at),
-            max(self.worse, other.worse, key=lambda stamp: stamp.order),
+            max(self.last_rise_at, other.last_rise_at),
+            max(self.last_rise, other.last_rise, key=lambda stamp: stamp.order),
         )
 
 
@@ -165,7 +165,7 @@ class LastAnswer:
     seq: int | None  # of its event; None if another board took it, which alone can correct it
     at: int
     before: ParStatus
-    accounted: LastKnown  # where the crew was last accounted for before the answer
+    last_accounted: LastKnown  # where the crew was last accounted for before the answer
     members: tuple[str, ...]  # the crew's members at the time
     added: int  # how many people the answer added to `Crew.counted`
     # The earlier PAR clocks of the clocked-in members whose clocks the answer restarted.
@@ -179,7 +179,7 @@ class LastMove:
     seq: int | None  # of its event; None if another board made it, which alone can correct it
     before: Stay | None  # None if the move was the crew's arrival
     slot: str | None  # the crew's slot before the move
-    accounted: LastKnown  # where the crew was last accounted for before the move
+    last_accounted: LastKnown  # where the crew was last accounted for before the move
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -194,7 +194,7 @@ class Crew:
     placed_by_uid: str | None = None  # the tag that placed it; None after a manual move
     moved_at: int = 0  # when this board last placed it
     joined_at: int  # when it arrived at the incident
-    accounted: LastKnown  # where it gave its last PAR, or has entered the hazard zone since
+    last_accounted: LastKnown  # where it gave its last PAR, or has entered the hazard zone since
     tour: int = 1  # rises by one each time that the unit is released and comes back
     team_of: str | None = None  # for a team, the original crew that it belongs to
     split_from: str | None = None  # for a team, the crew or team that it was directly split from
@@ -203,14 +203,14 @@ class Crew:
     counted: int = 0  # how many people it has been counted to have, named or not
     par: ParStatus = ParStatus()
     high_count: HighCount | None = None
-    heading: LastKnown | None = None  # where it was sent on being relieved, and when
+    sent_to: LastKnown | None = None  # where it was sent on being relieved, and when
     lifted_at: int | None = None  # when its passport was lifted from its slot
     also_read_on: str | None = None  # a second slot that read its passport at the same time
     revision: int | None = None  # of the newest crew list read from its passports
     listed: tuple[str, ...] = ()  # the people on that list
     struck: tuple[str, ...] = ()  # people taken off the crew, whom an old list must not put back
-    doubt: ReadOutcome | None = None  # why the passport's list cannot be relied on
-    others: tuple[Person, ...] = ()  # people whom only an older passport lists
+    list_doubt: ReadOutcome | None = None  # why the passport's list cannot be relied on
+    only_on_older_list: tuple[Person, ...] = ()  # people whom only an older passport lists
     last_answer: LastAnswer | None = None
     last_move: LastMove | None = None
 
@@ -231,7 +231,7 @@ class Crew:
     @property
     def last_known(self) -> LastKnown:
         """Where to search. A crew that has come out is last known inside until it gives a PAR."""
-        return self.place if self.hazard and not self.accounted.hazard else self.accounted
+        return self.place if self.hazard and not self.last_accounted.hazard else self.last_accounted
 
     @property
     def solo(self) -> bool:

@@ -52,7 +52,7 @@ def decide(
     else:
         joining.join_and_admit(txn)
         rigs.take_in_rig_news(txn)
-        clocks.time_the_untimed(txn)
+        clocks.start_missing_clocks(txn)
     clocks.record_passed_deadlines(txn)  # again: a clock that runs from earlier may be late already
     if not rules.rig:
         board_reports.tell_other_boards(txn)

@@ -94,7 +94,7 @@ class Personnel:
     def __init__(self, state: "State") -> None:
         # Keeping the state itself would make a cycle, which only the garbage collector frees.
         self._crews, self._incident = state.crews, state.incident
-        self._own_tags, self._other_boards = state.flagged_tags, state.others
+        self._own_tags, self._other_boards = state.flagged_tags, state.other_boards
         self._victims: dict[str, tuple[Status, WhereLost]] = {}
         for crew in state.crews.values():
             for person, lost in crew.par.missing.named.items() if crew.par.missing else ():
@@ -195,7 +195,7 @@ class Personnel:
         if apart:
             place = LastKnown(AT_THE_RIG.name, None, crew.joined_at, hazard=False)
         clocks = [c.par.clock for c, m in listings if self._shares_crew_clock(c, m)]
-        clocks.append(self._incident.asked.get(person_id))
+        clocks.append(self._incident.asked_by_name.get(person_id))
         if (entry := self._incident.entries.get(person_id)) and entry.inside:
             clocks.append(entry.par)
             if not place.hazard:
@@ -297,7 +297,7 @@ class Personnel:
                 place = LastKnown(own.assignment, own.slot, own.since, own.hazard)
                 yield _tag_entry(own.uid, place, own.overdue)
         for board in self._other_boards.values():
-            for tag, since in board.unknown.items():
+            for tag, since in board.unknown_tags.items():
                 place = LastKnown(tag.assignment, None, since, tag.hazard)
                 yield _tag_entry(tag.uid, place, tag.overdue)
 
@@ -316,7 +316,7 @@ class Personnel:
                 inside.update(self._possibly_missing(entry.crews[0]))
         for mayday in unknown:  # a second call, as from a button held twice, may be the same voice
             first = mayday is unknown[0]
-            possible = [who for who, lost in mayday.possible.items() if lost.place.hazard]
+            possible = [who for who, lost in mayday.places_at_call.items() if lost.place.hazard]
             yield _lost_entry("caller", mayday.id, (), place_unknown(mayday.at), "mayday")._replace(
                 on_scene=int(first and on_scene.isdisjoint(possible)),
                 inside=int(first and inside.isdisjoint(possible)),

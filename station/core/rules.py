@@ -12,7 +12,7 @@ from datetime import UTC, time, tzinfo
 from typing import Literal
 
 from station.core.model import MINUTE, Assignment, AssignmentKind, Person, Tag
-from station.core.sharing.neighbours import NOBODY, Neighbours
+from station.core.sharing.neighbours import NO_NEIGHBOURS, Neighbours
 
 Purpose = Literal["check_in", "entry"]  # a slot for checking in, or for clocking in and out
 Trigger = Literal["relief", "transfer", "split"]  # what can make a crew owe a PAR
@@ -119,7 +119,9 @@ class Rules:
     department: str
     join: str | None = None  # the board whose incidents this one is part of
     division: str | None = None  # the division that this board joins as
-    neighbours: Neighbours = NOBODY  # the boards and rigs that have been heard on the network
+    neighbours: Neighbours = (
+        NO_NEIGHBOURS  # the boards and rigs that have been heard on the network
+    )
     rig: RigRules | None = None  # None on a board
     mode: Literal["place", "tap"] = "place"  # whether passports rest on slots or are only tapped
     slots: Mapping[str, str]  # slot id to assignment, in board order

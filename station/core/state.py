@@ -118,11 +118,11 @@ class Mayday:
     victims: Mapping[str, WhereLost] = field(default_factory=dict)
     unlisted: bool = False  # the crew had people with no name, whose names may still come
     # While the caller is unknown: where everyone was at the time of the call.
-    possible: Mapping[str, WhereLost] = field(default_factory=dict)
+    places_at_call: Mapping[str, WhereLost] = field(default_factory=dict)
 
     def place_of(self, person: str, crew: str | None) -> WhereLost | None:
         """Return where someone was at the time of the call, or else where their crew was."""
-        places = {**self.possible, **self.victims}
+        places = {**self.places_at_call, **self.victims}
         return places.get(person) or places.get(crew or "")
 
 
@@ -132,7 +132,7 @@ class Evacuation:
 
     reason: str | None
     at: int
-    anyone: bool  # whether anyone was known to be inside when it was given
+    anyone_inside: bool  # whether anyone was known to be inside when it was given
     acknowledged_at: int | None = None
 
 
@@ -178,7 +178,7 @@ class Board:
     divisions: tuple[str, ...] = ()  # it receives the crews that are sent to these assignments
     joined_at: int = 0
     # Its unknown tags, and since when.
-    unknown: Mapping[UnknownTag, int] = field(default_factory=dict)
+    unknown_tags: Mapping[UnknownTag, int] = field(default_factory=dict)
     faults: tuple[str, ...] = ()  # its slots whose readers have failed
     left: bool = False  # it has left the incident
 
@@ -205,18 +205,20 @@ class Incident:
     level: int = 2  # of accountability: 1 is a rig alone, 2 a board, and 3 adds entry control
     drill: bool = False
     benchmarks: tuple[str, ...] = ()  # the milestones reached, such as "under_control", latest last
-    noticed_at: int | None = None  # when the last elapsed-time notice was given
-    timed_at: int | None = None  # when the last timed PAR for everyone was called
+    last_notice_at: int | None = None  # when the last elapsed-time notice was given
+    last_timed_par_at: int | None = None  # when the last timed PAR for everyone was called
     final_par: bool = False  # everyone has given the final PAR, so the incident may end
     rit_sent: tuple[Stamp, ...] = ()  # the events that sent a rapid intervention team in
     # When the station, after being off, asked whether to resume the incident. It is None if there
     # is no such question.
     questioned_at: int | None = None
     asked_to_resume: bool = False  # a PAR was open when it asked, and completing the PAR resumes
-    active: frozenset[str] = frozenset()  # crews, people and UIDs dealt with since it asked
+    active_since_restart: frozenset[str] = (
+        frozenset()
+    )  # crews, people and UIDs dealt with since it asked
     open_par: OpenPar | None = None
     # The deadlines of people who have been asked to answer a PAR for themselves.
-    asked: Mapping[str, ParClock] = field(default_factory=dict)
+    asked_by_name: Mapping[str, ParClock] = field(default_factory=dict)
     maydays: Mapping[str, Mayday] = field(default_factory=dict)  # the open ones, by id
     evacuation: Evacuation | None = None
     # Everyone who has ever clocked in, by person.
@@ -227,17 +229,19 @@ class Incident:
     # Assignments added by command, on top of those in the config.
     added_assignments: Mapping[str, Assignment] = field(default_factory=dict)
     # Slots that have been relabelled, each with the assignment that it now stands for.
-    labels: Mapping[str, str] = field(default_factory=dict)
+    slot_labels: Mapping[str, str] = field(default_factory=dict)
     # Tags lent for this incident, by UID, each with whom it stands for.
-    bound: Mapping[str, Passport | Person] = field(default_factory=dict)
-    awaiting: frozenset[str] = frozenset()  # crews that take a spare passport put on their slot
+    lent_tags: Mapping[str, Passport | Person] = field(default_factory=dict)
+    awaiting_passport: frozenset[str] = (
+        frozenset()
+    )  # crews that take a spare passport put on their slot
     tours: Mapping[str, int] = field(default_factory=dict)  # how many times each crew has arrived
     boards: Mapping[str, Board] = field(default_factory=dict)  # by journal
     admitted: tuple[Admission, ...] = ()  # every board's admission to the incident
     # By the crew or person that each is about.
     conflicts: Mapping[str, Conflict] = field(default_factory=dict)
     # The ids of the incidents, maydays and missing reports that have been taken over from rigs.
-    carried: frozenset[str] = frozenset()
+    carried_from_rigs: frozenset[str] = frozenset()
 
     @property
     def lead(self) -> Board | None:
@@ -296,26 +300,26 @@ class Snapshot:
 class State(Snapshot):
     """The whole state: what a snapshot keeps, plus the incident and the position in the journal."""
 
-    own: Stamp = NO_STAMP  # the stamp of this station's latest event
+    own_stamp: Stamp = NO_STAMP  # the stamp of this station's latest event
     stamp: Stamp = field(default=NO_STAMP, compare=False)  # of the event being applied
     tick: int = 0  # the Lamport clock: the highest tick of any event held
     # The ranges of seq that are held from each other board's journal.
     seen: Mapping[str, Spans] = field(default_factory=dict)
     at: int = 0  # the time of the latest event
     ended_at: int = 0  # when the last incident ended
-    summary_seq: int = 0  # the seq of the latest snapshot
-    amnesia_at: int | None = None  # when the station started with part of its history lost
+    snapshot_seq: int = 0  # the seq of the latest snapshot
+    history_lost_at: int | None = None  # when the station started with part of its history lost
     # Tags that have just been read but are not yet placed: UID to slot and time.
-    touched: Mapping[str, tuple[str, int]] = field(default_factory=dict)
+    arriving_tags: Mapping[str, tuple[str, int]] = field(default_factory=dict)
     incident: Incident = NO_INCIDENT
     crews: Mapping[str, Crew] = field(default_factory=dict)
     # Buttons that are being held down: slot to the time of the press.
-    held: Mapping[str, int] = field(default_factory=dict)
+    buttons_held: Mapping[str, int] = field(default_factory=dict)
 
     @property
     def seq(self) -> int:
         """The sequence number of this station's latest event."""
-        return self.own.seq
+        return self.own_stamp.seq
 
     @property
     def part(self) -> str | None:
@@ -323,22 +327,24 @@ class State(Snapshot):
 
         It is set from the opening of an incident until the snapshot after it.
         """
-        return self.own.part if self.seq > self.summary_seq else None
+        return self.own_stamp.part if self.seq > self.snapshot_seq else None
 
     @property
-    def mine(self) -> bool:
+    def event_is_local(self) -> bool:
         """Whether the event being applied was made on this board."""
-        return self.stamp.journal == self.own.journal
+        return self.stamp.journal == self.own_stamp.journal
 
     @property
     def board(self) -> Board:
         """This board's own entry among the incident's boards."""
-        return self.incident.boards.get(self.own.journal) or Board(self.own.station)
+        return self.incident.boards.get(self.own_stamp.journal) or Board(self.own_stamp.station)
 
     @cached_property
-    def others(self) -> Mapping[str, Board]:
+    def other_boards(self) -> Mapping[str, Board]:
         """The other boards in the incident, by journal."""
-        return {j: board for j, board in self.incident.boards.items() if j != self.own.journal}
+        return {
+            j: board for j, board in self.incident.boards.items() if j != self.own_stamp.journal
+        }
 
     @property
     def linked(self) -> bool:
@@ -348,7 +354,7 @@ class State(Snapshot):
     @property
     def joining(self) -> str | None:
         """The board that this one has asked to join, until this one hears that it is admitted."""
-        join, journal = self.board.join, self.own.journal
+        join, journal = self.board.join, self.own_stamp.journal
         admitted = {(admission.guest, admission.request) for admission in self.incident.admitted}
         return join.board if join and (journal, join.request) not in admitted else None
 
@@ -356,9 +362,9 @@ class State(Snapshot):
     def leads(self) -> bool:
         """Whether this board may end the incident for every board."""
         lead = self.incident.lead
-        if not self.others:
+        if not self.other_boards:
             return self.board.join is None
-        return lead is not None and lead.station == self.own.station
+        return lead is not None and lead.station == self.own_stamp.station
 
     @property
     def people_asked(self) -> tuple[str, ...]:
@@ -367,7 +373,7 @@ class State(Snapshot):
         due = (person for person, entry in entries if entry.par and entry.par.status != "ok")
         clocked_in = map(self.personnel.person, due)
         alone = (status.id for status in clocked_in if status and status.apart and not status.lost)
-        return tuple(dict.fromkeys((*self.incident.asked, *alone)))
+        return tuple(dict.fromkeys((*self.incident.asked_by_name, *alone)))
 
     @property
     def awaits_answers(self) -> bool:
@@ -377,7 +383,7 @@ class State(Snapshot):
 
     def resolve(self, tag: Tag) -> Tag:
         """Return the tag with whom it stands for in this incident, which may have lent it out."""
-        holder = self.incident.bound.get(tag.uid)
+        holder = self.incident.lent_tags.get(tag.uid)
         if isinstance(holder, Person):
             return replace(tag, person=holder, passport=None)
         if holder:

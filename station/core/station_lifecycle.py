@@ -44,9 +44,9 @@ def _continue_incident(txn: Transaction, started: inputs.Started, gap_ms: int) -
     """
     crews = txn.state.crews.values()
     if started.history_lost:
-        calls.ask_the_timed(txn, moves.HISTORY_LOST)
+        calls.ask_all_with_clocks(txn, moves.HISTORY_LOST)
     elif not started.gap_known:
-        calls.ask_the_timed(txn, "the station was off for an unknown time")
+        calls.ask_all_with_clocks(txn, "the station was off for an unknown time")
     for crew in crews:
         assignment = txn.rules.assignments.get(crew.assignment)
         ours = crew.placements[0].stamp.journal == txn.rules.journal
@@ -100,7 +100,7 @@ def snapshot_if_due(txn: Transaction) -> None:
     if state.seen and not left:
         due = txn.now.at >= state.ended_at + LINGER
     else:
-        due = bool(state.part) or state.seq - state.summary_seq >= SUMMARY_EVERY
+        due = bool(state.part) or state.seq - state.snapshot_seq >= SUMMARY_EVERY
     if due:
         txn.write_snapshot()
 

@@ -57,7 +57,7 @@ class Engine:
         """
         if not update.events and update.neighbours == self.rules.neighbours:
             return None
-        old_rules, snapshot_seq = self.rules, self.state.summary_seq
+        old_rules, snapshot_seq = self.rules, self.state.snapshot_seq
         self.rules = replace(old_rules, neighbours=update.neighbours)
         try:
             self._journal.history.hear([received.record for received in update.events])

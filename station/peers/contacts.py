@@ -111,7 +111,7 @@ class Contacts:
                 del self.beacons[station]
         boards = {}
         for part in sorted(history.parts.values(), key=lambda part: part.at):
-            if part.journal != history.state.own.journal:
+            if part.journal != history.state.own_stamp.journal:
                 boards[part.journal] = BoardContact(part.station, BoardAnnouncement(), part.at)
         for station, heard in self.beacons.items():
             beacon, old = heard.beacon, boards.get(heard.beacon.journal)

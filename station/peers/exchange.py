@@ -72,7 +72,7 @@ class PeerExchange:
 
         Events that were waiting when a snapshot was written belong to no later incident.
         """
-        if self._snapshot_seq != (snapshot_seq := self._archive.history.state.summary_seq):
+        if self._snapshot_seq != (snapshot_seq := self._archive.history.state.snapshot_seq):
             self._fetcher = Fetcher(self._clocks, self._contacts.beacons)
             self._snapshot_seq = snapshot_seq
         return self._fetcher

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from station import wire
 from station.core import events as e
 from station.core.sharing.history import History
-from station.core.sharing.stamps import Spans, first_of, merge_spans, missing_spans
+from station.core.sharing.stamps import Spans, first_seq_of_part, merge_spans, missing_spans
 from station.core.state import Admission
 from station.peers.clocks import PeerClocks
 from station.peers.contacts import BEACON_VALID_MS, HeardBeacon
@@ -88,7 +88,8 @@ class Fetcher:
             return False
         state = history.state
         saw_our_events = any(
-            last > state.summary_seq for _, last in record.stamp.seen.get(state.own.journal, ())
+            last > state.snapshot_seq
+            for _, last in record.stamp.seen.get(state.own_stamp.journal, ())
         )
         return saw_our_events or any(
             part in heard.beacon.parts for heard in self._boards_in_incident(history).values()
@@ -99,7 +100,7 @@ class Fetcher:
 
         def is_in_incident(beacon: Beacon) -> bool:
             state, joins = history.state, beacon.word.joins
-            admission = joins and Admission(state.own.journal, beacon.journal, joins.request)
+            admission = joins and Admission(state.own_stamp.journal, beacon.journal, joins.request)
             shares_a_part = not history.parts.keys().isdisjoint(beacon.parts)
             return admission in state.incident.admitted or shares_a_part
 
@@ -146,11 +147,11 @@ class Fetcher:
                 if re.fullmatch(PART_ID_PATTERN, part):
                     yield part, station, merge_spans(spans)
         for part, author in self.intake.authors(history).items():
-            if author.journal != history.state.own.journal:
+            if author.journal != history.state.own_stamp.journal:
                 yield (
                     part,
                     author.station,
-                    ((first_of(part), self.intake.held_spans(history, part)[-1][1]),),
+                    ((first_seq_of_part(part), self.intake.held_spans(history, part)[-1][1]),),
                 )
 
     def _request_part(
@@ -179,7 +180,7 @@ class Fetcher:
         """
         absent = {
             journal: board
-            for journal, board in history.state.others.items()
+            for journal, board in history.state.other_boards.items()
             if not (board.left or journal in sharing_journals)
         }
         for journal, board in absent.items():

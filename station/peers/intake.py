@@ -16,7 +16,14 @@ from station import wire
 from station.core import events as e
 from station.core.model import STATION
 from station.core.sharing.history import History, Part
-from station.core.sharing.stamps import Spans, Stamp, covers, first_of, merge_spans, missing_spans
+from station.core.sharing.stamps import (
+    Spans,
+    Stamp,
+    covers,
+    first_seq_of_part,
+    merge_spans,
+    missing_spans,
+)
 from station.peers import messages
 from station.peers.clocks import ClockOffset
 from station.peers.messages import UnreadableMessage
@@ -38,7 +45,7 @@ def parse_event(data: dict[str, Any]) -> wire.Received:
     stamp = record.stamp
     names_valid = re.fullmatch(STATION, stamp.station) and re.fullmatch(r"\w{1,32}", stamp.journal)
     part_valid = stamp.part is None or (
-        re.fullmatch(PART_ID_PATTERN, stamp.part) and first_of(stamp.part) <= stamp.seq
+        re.fullmatch(PART_ID_PATTERN, stamp.part) and first_seq_of_part(stamp.part) <= stamp.seq
     )
     if not (names_valid and part_valid and stamp.tick > 0):
         raise UnreadableMessage("its envelope is wrong")
@@ -101,7 +108,7 @@ class Intake:
             missing_spans(spans, held.get(journal, ()))
             for stamp in latest.values()
             for journal, spans in stamp.seen.items()
-            if journal != state.own.journal
+            if journal != state.own_stamp.journal
         )
 
     def release(

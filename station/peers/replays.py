@@ -47,7 +47,7 @@ class ReplayServer:
         rate_limit = self._rate_limits.setdefault(asker, TokenBucket(ASKS_PER_SECOND, BURST_ASKS))
         if not rate_limit.take(now / 1000):
             return  # Sending an error for each excess ask would only repeat the flood.
-        own = self._archive.history.state.own
+        own = self._archive.history.state.own_stamp
         try:
             reply = self._build_replay(messages.parse(Ask, messages.load_json(payload)), now)
         except UnreadableMessage as error:
@@ -59,7 +59,7 @@ class ReplayServer:
         """Build the reply to an ask, with the present time on the clock of each part in it."""
         history, size_bytes = self._archive.history, 0
         events: list[dict[str, Any]] = []
-        own = history.state.own
+        own = history.state.own_stamp
         clocks = {name: now for name, part in history.parts.items() if part.journal == own.journal}
         for body, our_time in self._archive.events_for_replay(
             ask.part, ask.after, ask.until, MAX_EVENTS

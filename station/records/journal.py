@@ -106,7 +106,7 @@ class Journal:
         """Work out the history afresh from the events that are stored or waiting to be stored."""
         history = History(self._own_events)
         history.append(self._own_events())
-        snapshot_seq = history.state.summary_seq
+        snapshot_seq = history.state.snapshot_seq
         peer_events = {
             (event.part, event.seq): event
             for event in (
@@ -226,7 +226,7 @@ class Journal:
         try:
             if self._store:
                 rows = self._store.events_of_part(
-                    self.history.state.summary_seq, part, after, until, limit
+                    self.history.state.snapshot_seq, part, after, until, limit
                 )
         except sqlite3.Error as error:
             log.error("events of %r cannot be read for a replay: %s", part, error)

@@ -190,7 +190,7 @@ def _notes(
 ) -> list[str]:
     """Return the warnings that a reader needs in order to know how far to trust the report."""
     last = steps[-1]
-    left_early = isinstance(last.record.event, e.IncidentLeft) and bool(last.before.others)
+    left_early = isinstance(last.record.event, e.IncidentLeft) and bool(last.before.other_boards)
     notes = {
         f"THE JOURNAL HAS BEEN CHANGED OR DAMAGED: {'; '.join(chain_breaks)}.": chain_breaks,
         "The incident is still open.": last.after.incident.is_open,

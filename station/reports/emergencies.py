@@ -101,7 +101,9 @@ class EmergencyTracker:
                 who, place = f"{name} ({self._name_of(crew.id)})", lost.place.assignment
                 yield key, m.Emergency("missing", who, place, None, *time_and_source), False
         # Journals of format 1 record the end of an evacuation without waiting for a victim.
-        if (evacuation := incident.evacuation) and (not_out(step.after) or not evacuation.anyone):
+        if (evacuation := incident.evacuation) and (
+            not_out(step.after) or not evacuation.anyone_inside
+        ):
             reason = getattr(step.record.event, "reason", None)
             ordered = isinstance(step.record.event, e.EvacuationOrdered)
             row = m.Emergency(

@@ -27,7 +27,7 @@ def _par_clock(state: State, who: str) -> ParClock | None:
         if entry_clock and entry_clock.par and entry_clock.par.status != "ok"
         else None
     )
-    return sooner(state.incident.asked.get(who), entry_par)
+    return sooner(state.incident.asked_by_name.get(who), entry_par)
 
 
 def _owes_answer(state: State, who: str) -> bool:
@@ -78,7 +78,7 @@ class ParTracker:
                 self._ask_again(self._answered.pop(event.crew, []), "retracted")
         if (
             step.before.crews is not step.after.crews
-            or step.before.incident.asked is not step.after.incident.asked
+            or step.before.incident.asked_by_name is not step.after.incident.asked_by_name
             or step.before.incident.entries is not step.after.incident.entries
         ):
             for who in [

@@ -168,5 +168,5 @@ def _maybe_inside(state: State) -> set[str]:
     """
     places = [*state.personnel.maybe_lost.items()]
     for mayday in state.incident.maydays.values():
-        places += [(person, lost.place) for person, lost in mayday.possible.items()]
+        places += [(person, lost.place) for person, lost in mayday.places_at_call.items()]
     return {person for person, place in places if place.hazard}

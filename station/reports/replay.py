@@ -94,7 +94,7 @@ def _with_corrections(dated_records: list[DatedRecord]) -> list[e.Record]:
 def steps(dated_records: list[DatedRecord]) -> Iterator[Step]:
     """Yield a step for each event of an incident. The times in the states are wall times."""
     state = State(
-        own=next(item.record.stamp for item in dated_records if not item.record.stamp.heard)
+        own_stamp=next(item.record.stamp for item in dated_records if not item.record.stamp.heard)
     )
     if isinstance(dated_records[0].record.event, e.StationSummary):
         state, dated_records = apply(state, dated_records[0].record), dated_records[1:]

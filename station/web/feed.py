@@ -36,7 +36,14 @@ def setup(config: Config, rules: Rules, may_command: bool) -> dict[str, Any]:
         "positions": {slot.id: slot.at for slot in config.slot},
         "units": sorted(rules.directory.crews),
         "benchmarks": list(
-            dict.fromkeys([*calls.STRATEGY, *calls.SUDDEN, *calls.PROGRESS, *department_benchmarks])
+            dict.fromkeys(
+                [
+                    *calls.STRATEGY_BENCHMARKS,
+                    *calls.SUDDEN_BENCHMARKS,
+                    *calls.PROGRESS_BENCHMARKS,
+                    *department_benchmarks,
+                ]
+            )
         ),
         "passport_colours": {
             passport.kind: passport.colour for passport in config.passports.issued

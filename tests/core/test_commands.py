@@ -62,7 +62,7 @@ def test_a_crew_moved_by_hand_gets_a_free_slot_of_that_assignment_if_there_is_on
 def test_a_summary_follows_each_incident_and_every_long_quiet_spell(board):
     board.place("4", "E91", "UNKNOWN")
     board.send("incident.end")
-    assert board.state.summary_seq == board.state.seq
+    assert board.state.snapshot_seq == board.state.seq
     while len(board.journal) < 2 * SUMMARY_EVERY:
         board.place("1", "SPARE")
         board.lift("SPARE")

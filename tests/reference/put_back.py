@@ -14,14 +14,14 @@ FAULTS = [
     ("A PAR turns a crew green during a mayday", "core/view/crews.py", "par=_par(status),", 'par=_par(worst(one for one in people if one.status != "mayday")),'),
     ("A count of the others makes a second victim", "core/par/answers.py", "if person in absent or not absent)", "if False)"),
     ("A driver is lost where the crew is", "core/personnel.py", "        vague = self.place", "        if self.crews and not (self.lost or self.in_hazard):\n            return self.crews[0].last_known\n        vague = self.place"),
-    ("No board hears a rig's mayday card", "core/rig/level_one.py", "    _take_in(draft)\n    emergencies", '    _take_in(draft) if draft.source != "tag" else None\n    emergencies'),
-    ("A button answers beside another crew's passport", "core/fire/buttons.py", "(*landing, *suggestive)", "landing"),
+    ("No board hears a rig's mayday card", "core/rig/level_one.py", "    _send_crew_in(txn)\n    emergencies", '    _send_crew_in(txn) if txn.source != "tag" else None\n    emergencies'),
+    ("A button answers beside another crew's passport", "core/incident/buttons.py", "(*landing, *suggestive)", "landing"),
     ("A driver who is split off is counted outside", "core/apply/crews.py", "if event.hazard and crew.all_at_the_rig else crew", "if False else crew"),
     ("Clocking in starts no clock", "core/personnel.py", "            clocks.append(entry.par)\n", ""),
     ("A count is forgotten", "core/apply/par.py", "counted=counted,", ""),
     ("Someone who was counted is still in doubt", "core/par/answers.py", "(member := crew.member(person)) and not member.confirmed:", "(member := crew.member(person)) and False:"),
-    ("Any spare is the new crew's passport", "core/fire/teams.py", "draft.state.crews_on(slot) if crew.id in", "draft.state.crews.values() if crew.id in"),
-    ("A press dismisses an unknown tag", "core/fire/buttons.py", "if stray.person and stray.slot", "if stray.slot"),
+    ("Any spare is the new crew's passport", "core/incident/placed_tags.py", "their_crews or state.crews_on(slot)", "their_crews or [*state.crews.values()]"),
+    ("A press dismisses an unknown tag", "core/incident/buttons.py", "if stray.person and stray.slot", "if stray.slot"),
     ("A flawed mayday is refused", "inbox.py", "        if call is None:\n", "        if True:\n"),
 ]  # fmt: skip
 

@@ -521,6 +521,20 @@ def test_a_victim_lost_as_another_board_sends_their_crew_in_is_inside(fire, loss
     assert fire.board.picture == fire.other.picture
 
 
+@pytest.mark.parametrize("witness", ["joined"])
+def test_a_victim_is_where_the_board_that_took_the_report_had_them(fire):
+    fire.put(ROOF, THREE)
+    fire.tap("entry", "BEN")
+    fire.net.run()
+    fire.net.cut(fire.other)
+    for _ in range(10):  # the report will sort after the other board's move
+        fire.send("status.report", crew=E91)
+    fire.send("member.missing", member=BEN)
+    fire.other.send("crew.assign", crew=E91, assignment="Rehab")
+    fire.net.heal()
+    assert fire.victims == [(BEN, 1, "Roof")]
+
+
 def test_on_a_rig_a_victim_stays_inside_when_the_crew_comes_out(tmp_path):
     with closing(Network(tmp_path)) as net:
         rig = net.rig("rig-1", E91)

@@ -9,8 +9,8 @@ from collections.abc import Collection, Iterator
 from itertools import pairwise
 
 from station.core import assignments
-from station.core.alerts.cause import name_and_id
 from station.core.alerts.kinds import AlertCause, AlertKind
+from station.core.alerts.phrases import name_and_id
 from station.core.crew import Crew
 from station.core.model import MINUTE, UNASSIGNED, chain_of_command
 from station.core.personnel import PersonStatus
@@ -114,7 +114,7 @@ def _span_of_control(rules: Rules, state: State) -> Iterator[AlertCause]:
     """Count the crews, divisions and groups that report directly to each supervisor."""
     incident = state.incident
     reports: dict[str, set[str]] = {}
-    own_assignments = None if state.others else assignments.all_known(rules, state)
+    own_assignments = None if state.other_boards else assignments.all_known(rules, state)
     for crew in state.crews.values():
         if crew.stay.kind in ("staging", "rehab", "command") or crew.assignment == UNASSIGNED.name:
             continue

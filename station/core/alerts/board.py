@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 
 from station.core import assignments
-from station.core.alerts.cause import MEMORY_PROBLEMS, name_and_id, why_unknown
 from station.core.alerts.kinds import AlertCause, AlertKind
+from station.core.alerts.phrases import MEMORY_PROBLEMS, name_and_id, why_unknown
 from station.core.crew import Crew
 from station.core.incident.leftovers import leftovers
 from station.core.model import Person
@@ -38,11 +38,13 @@ def causes(rules: Rules, state: State) -> Iterator[AlertCause]:
 
 
 def _crew_list_in_doubt(crew: Crew) -> Iterator[AlertCause]:
-    if crew.doubt:
-        why = MEMORY_PROBLEMS[crew.doubt]
+    if crew.list_doubt:
+        why = MEMORY_PROBLEMS[crew.list_doubt]
         text = f"Check {crew.id}'s crew by eye. Its passport counts, but {why}."
         yield AlertKind.CREW_LIST_DOUBTFUL.about(crew.id, text, crew.slot)
-    elif others := [name_and_id(person) for person in crew.others if not crew.has(person.id)]:
+    elif others := [
+        name_and_id(person) for person in crew.only_on_older_list if not crew.has(person.id)
+    ]:
         text = f"An older passport of {crew.id} also lists {', '.join(others)}. Did they come?"
         yield AlertKind.CREW_LIST_DOUBTFUL.about(crew.id, text)
     if disputed := [name_and_id(member.person) for member in crew.members if member.disputed]:
@@ -84,7 +86,7 @@ def _passport_off_the_board(
     elsewhere = any(
         placement.passport == "placed" and placement is not here for placement in crew.placements
     )
-    if crew.heading or elsewhere or state.is_placed(crew):
+    if crew.sent_to or elsewhere or state.is_placed(crew):
         return
     if crew.hazard:
         text = f"{crew.id} is in {crew.assignment}, but its passport is off the board."
@@ -113,7 +115,7 @@ def _stands_for(rules: Rules, state: State, assignment: str | None, crew: Crew) 
 
     With several boards, that includes the crew's division, and wherever another board has put it.
     """
-    if not state.others:
+    if not state.other_boards:
         return assignment == crew.assignment
     placed = (placement.stay.assignment for placement in crew.placements)
     return assignment in (*placed, *assignments.path(rules, state, crew))

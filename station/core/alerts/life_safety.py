@@ -6,8 +6,8 @@ An `entry` is one row of `state.personnel`: a person, or a group whose names are
 from collections.abc import Iterator
 from datetime import datetime
 
-from station.core.alerts.cause import name_and_id
 from station.core.alerts.kinds import AlertCause, AlertKind
+from station.core.alerts.phrases import name_and_id
 from station.core.crew import Crew, LastKnown
 from station.core.model import AT_THE_RIG, in_words
 from station.core.par import emergencies
@@ -30,7 +30,7 @@ def causes(rules: Rules, state: State) -> Iterator[AlertCause]:
         yield kind.about(incident.id, f"EVACUATION. Not yet out with a PAR: {names or 'nobody'}.")
     for crew in state.crews.values():
         yield from _about_crew(rules, state, crew)
-    if incident.asked or incident.entries or state.flagged_tags or state.others:
+    if incident.asked_by_name or incident.entries or state.flagged_tags or state.other_boards:
         for entry in state.personnel:
             yield from _about_person(rules, state, entry)
     yield from _send_rit(state)
@@ -95,7 +95,7 @@ def _about_person(rules: Rules, state: State, entry: PersonStatus) -> Iterator[A
         yield AlertKind.PAR_OVERDUE.about(entry.id, text)
     if entry.person is None or entry.lost:
         return
-    crew, asked = entry.crews[0], state.incident.asked.get(entry.id)
+    crew, asked = entry.crews[0], state.incident.asked_by_name.get(entry.id)
     crew_is_late = any(
         listed.par.clock and listed.par.clock.status == "overdue" for listed in entry.crews
     )
@@ -114,7 +114,7 @@ def _send_rit(state: State) -> Iterator[AlertCause]:
     calls = [(m.stamp, m.last_known) for m in incident.maydays.values()]
     for entry in state.personnel.victims:
         reports = (crew.par.missing for crew in entry.crews if entry.status == "missing")
-        calls += [(missing.worse, entry.place) for missing in reports if missing]
+        calls += [(missing.last_rise, entry.place) for missing in reports if missing]
     waiting = [
         place for call, place in calls if not any(sent.saw(call) for sent in incident.rit_sent)
     ]

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from station.core.alerts.cause import name_and_id
 from station.core.alerts.kinds import AlertCause, AlertKind
+from station.core.alerts.phrases import name_and_id
 from station.core.crew import Crew
 from station.core.rules import Rules
 from station.core.sharing import placements, rigs
-from station.core.sharing.joining import replaced
+from station.core.sharing.joining import has_new_journal
 from station.core.sharing.neighbours import BoardContact, RigContact
 from station.core.state import Board, Conflict, State
 from station.errors import suggest
@@ -58,7 +58,7 @@ def causes(rules: Rules, state: State) -> Iterator[AlertCause]:
         yield _overruled(state, subject, conflict)
     for crew in state.crews.values():
         yield from _placed_twice(crew, state)
-    for journal, board in state.others.items():
+    for journal, board in state.other_boards.items():
         yield from _joined_board(rules, state, journal, board)
     yield from _join_pending(state)
     yield from _division_unknown(state)
@@ -93,11 +93,11 @@ def _placed_twice(crew: Crew, state: State) -> Iterator[AlertCause]:
 
 def _joined_board(rules: Rules, state: State, journal: str, board: Board) -> Iterator[AlertCause]:
     """Yield what is wrong at, or on the way from, another board of this incident."""
-    for tag in board.unknown:
+    for tag in board.unknown_tags:
         text = f"Unknown tag {tag.uid} on {board.station}, slot {tag.slot} ({tag.assignment})."
         yield AlertKind.UNKNOWN_TAG.about(tag.uid, text)
     contact = rules.neighbours.boards.get(journal)
-    if contact is None or board.left or replaced(state, rules, journal):
+    if contact is None or board.left or has_new_journal(state, rules, journal):
         return
     if contact.unreadable:
         text = f"{board.station} sends what this release cannot read. The pictures may differ."
@@ -122,7 +122,7 @@ def _join_pending(state: State) -> Iterator[AlertCause]:
 
 def _division_unknown(state: State) -> Iterator[AlertCause]:
     division = state.board.division
-    known = {name for board in state.others.values() for name in board.assignments}
+    known = {name for board in state.other_boards.values() for name in board.assignments}
     if division and known and division not in {*known, *state.incident.added_assignments}:
         text = f'No other board has "{division}". {suggest(division, known)} Join again with it.'
         yield AlertKind.DIVISION_UNKNOWN.about(division, text)
@@ -134,7 +134,7 @@ def _rig_in_level_one(state: State, crew: Crew, rig: RigContact) -> Iterator[Ale
     if level_one and not rig.current and (level_one.maydays or level_one.missing):
         text = f"{crew.id}'s rig had an emergency open when last heard, who knows when. Ask them."
         yield AlertKind.RIG_EMERGENCY.about(crew.id, text, crew.slot)
-    if crew.placement_by(state.own.journal) and rigs.begun_since_placed(state, crew, rig):
+    if crew.placement_by(state.own_stamp.journal) and rigs.begun_since_placed(state, crew, rig):
         text = (
             f"{crew.id} has begun Level I on its rig since it was placed here. If that is this "
             "fire, put its passport down again. If it has gone to another, release it."

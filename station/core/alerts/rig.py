@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from station.core.alerts.cause import MEMORY_PROBLEMS, name_and_id, why_unknown
 from station.core.alerts.kinds import AlertCause, AlertKind
+from station.core.alerts.phrases import MEMORY_PROBLEMS, name_and_id, why_unknown
 from station.core.rig import passports
 from station.core.rules import Rules
 from station.core.state import State

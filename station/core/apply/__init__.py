@@ -39,7 +39,7 @@ def with_stamp(state: State, record: e.Record) -> State:
     stamp = record.stamp
     if stamp.heard:  # another board made it
         return replace(state, at=record.at, stamp=stamp)
-    return replace(state, at=record.at, stamp=stamp, own=stamp, tick=stamp.tick)
+    return replace(state, at=record.at, stamp=stamp, own_stamp=stamp, tick=stamp.tick)
 
 
 def _is_applicable(state: State, event: e.Event) -> bool:

@@ -44,16 +44,18 @@ def board_described(event: e.BoardDescribed, state: State) -> State:
 def board_reported(event: e.BoardReported, state: State) -> State:
     """Store a board's unknown tags, each with when it was first reported, and reader faults."""
     board = state.incident.boards.get(state.stamp.journal)
-    since = {tag.uid: at for tag, at in board.unknown.items()} if board else {}
+    since = {tag.uid: at for tag, at in board.unknown_tags.items()} if board else {}
     unknown = {tag: since.get(tag.uid, state.at) for tag in event.unknown_tags}
-    return edit_board(state, unknown=unknown, faults=event.faults)
+    return edit_board(state, unknown_tags=unknown, faults=event.faults)
 
 
 @reducer.register
 def tag_dismissed(event: e.TagDismissed, state: State) -> State:
     """Forget an unknown tag on every board."""
     boards = {
-        journal: replace(b, unknown={t: at for t, at in b.unknown.items() if t.uid != event.uid})
+        journal: replace(
+            b, unknown_tags={t: at for t, at in b.unknown_tags.items() if t.uid != event.uid}
+        )
         for journal, b in state.incident.boards.items()
     }
     state = replace(state, flagged_tags=without(state.flagged_tags, event.uid))
@@ -87,10 +89,10 @@ def crew_carried(event: e.CrewCarried, state: State) -> State:
     incident = state.incident
     if event.hazard and not state.crews[event.crew].last_known.hazard:
         inside = LastKnown(HAZARD_ZONE.name, None, state.at, hazard=True)
-        state = edit_crew(state, event.crew, accounted=inside)
+        state = edit_crew(state, event.crew, last_accounted=inside)
     return edit_incident(
         state,
-        carried=incident.carried | {event.fact},
+        carried_from_rigs=incident.carried_from_rigs | {event.fact},
         name=incident.name or event.name,
         started_at=min(incident.started_at, state.at - (event.started_ms_ago or 0)),
     )

@@ -1,9 +1,9 @@
 """How events that place, split, merge and release whole crews change the state.
 
 Wherever people go, their PAR status goes with them. A *placement* is one board's record of where
-a crew is, and a *stay* is the crew's time in one assignment. A crew's `accounted` is where it was
-last accounted for: at its last PAR, or on entering the hazard zone since. A *team* is a crew that
-was split from another. Two events *crossed* if each board made its own before hearing the other's.
+a crew is, and a *stay* is the crew's time in one assignment. A crew was *last accounted* for at
+its last PAR, or on entering the hazard zone since. A *team* is a crew that was split from another.
+Two events *crossed* if each board made its own before hearing the other's.
 """
 
 from dataclasses import replace
@@ -32,7 +32,7 @@ def crew_assigned(event: e.CrewAssigned, state: State) -> State:
         placements=(),
         formed=state.stamp,
         joined_at=state.at,
-        accounted=LastKnown(event.assignment, None, state.at, event.hazard),
+        last_accounted=LastKnown(event.assignment, None, state.at, event.hazard),
         tour=incident.tours.get(event.crew, 0) + 1,
     )
     crew = _with_placement(event, state, before, placement)
@@ -40,10 +40,10 @@ def crew_assigned(event: e.CrewAssigned, state: State) -> State:
         state = edit_incident(state, tours={**incident.tours, crew.id: crew.tour})
     if old is None or crew.stay is not old.stay:
         seq = if_local(state, state.stamp.seq)
-        move = LastMove(seq, old.stay if old else None, before.slot, before.accounted)
-        crew = replace(crew, last_move=move, heading=None)
-    elif crew.heading and crew.heading.assignment == event.assignment:
-        crew = replace(crew, heading=None)
+        move = LastMove(seq, old.stay if old else None, before.slot, before.last_accounted)
+        crew = replace(crew, last_move=move, sent_to=None)
+    elif crew.sent_to and crew.sent_to.assignment == event.assignment:
+        crew = replace(crew, sent_to=None)
 
     # A move can start a PAR clock, but never makes a deadline later.
     par = replace(crew.par, clock=sooner(crew.par.clock, clock(event.timer, state.at)))
@@ -53,16 +53,18 @@ def crew_assigned(event: e.CrewAssigned, state: State) -> State:
             par = replace(par, evacuating=par.evacuating or event.assignment)
 
     # A crew that comes out is last known inside until it has given its PAR.
-    accounted, here = crew.accounted, replace(crew.place, at=state.at)
+    last_accounted, here = crew.last_accounted, replace(crew.place, at=state.at)
     if crew.stay is placement.stay and (event.hazard or par.clock is None):
-        accounted = here
+        last_accounted = here
     if event.corrects and old and old.last_move and not crew.hazard:  # the move never happened
-        accounted = old.last_move.accounted if old.last_move.before else here
+        last_accounted = old.last_move.last_accounted if old.last_move.before else here
     crew = _leave_the_rig(crew) if event.hazard and crew.all_at_the_rig else crew
-    state = put_crew(state, replace(crew, par=par, accounted=accounted))
+    state = put_crew(state, replace(crew, par=par, last_accounted=last_accounted))
 
-    if event.uid and crew.id in incident.awaiting:  # it no longer waits for a spare passport
-        state = edit_incident(state, awaiting=incident.awaiting - {crew.id})
+    if (
+        event.uid and crew.id in incident.awaiting_passport
+    ):  # it no longer waits for a spare passport
+        state = edit_incident(state, awaiting_passport=incident.awaiting_passport - {crew.id})
     if old and event.hazard:
         wrong_since = old.stay.since if event.corrects else None
         state = emergencies.relocate_victims(state, old, wrong_since=wrong_since)
@@ -97,9 +99,9 @@ def _with_placement(event: e.CrewAssigned, state: State, crew: Crew, placement: 
     """Give the crew its new placement, and set or clear its slot on this board."""
     ranked = placements.with_placement(state.incident, crew.placements, placement)
     crew = replace(crew, placements=ranked, stay=ranked[0].stay)
-    if state.mine:
+    if state.event_is_local:
         crew = replace(crew, slot=event.slot, placed_by_uid=event.uid, moved_at=state.at)
-    elif crew.placement_by(state.own.journal):  # this board's own placement still stands
+    elif crew.placement_by(state.own_stamp.journal):  # this board's own placement still stands
         return crew
     else:
         crew = replace(crew, slot=None, placed_by_uid=None)
@@ -112,7 +114,7 @@ def _note_hazard_entry(event: e.CrewAssigned, state: State, old: Crew | None) ->
     was_evacuating = old and old.last_answer and old.last_answer.before.evacuating
     if event.corrects and was_evacuating and not incident.evacuation:
         # The crew never came out, so the evacuation was never over.
-        state = edit_incident(state, evacuation=Evacuation(None, state.at, anyone=True))
+        state = edit_incident(state, evacuation=Evacuation(None, state.at, anyone_inside=True))
     if old and old.stay.kind == "rit" and event.kind != "rit":
         state = edit_incident(state, rit_sent=(*incident.rit_sent, state.stamp))
     if "under_control" not in incident.benchmarks:  # no PAR so far can be the final one
@@ -131,7 +133,7 @@ def crew_relieved(event: e.CrewRelieved, state: State) -> State:
     """Mark the crew as in transit to its next assignment."""
     if state.crews[event.crew].assignment == event.assignment:
         return state  # another board has received the crew already
-    return edit_crew(state, event.crew, heading=LastKnown(event.assignment, None, state.at, False))
+    return edit_crew(state, event.crew, sent_to=LastKnown(event.assignment, None, state.at, False))
 
 
 @reducer.register
@@ -144,9 +146,9 @@ def crew_split(event: e.CrewSplit, state: State) -> State:
         placements=tuple(replace(placement, passport="manual") for placement in crew.placements),
         formed=state.stamp,
         slot=crew.slot,
-        moved_at=state.at if state.mine else crew.moved_at,
+        moved_at=state.at if state.event_is_local else crew.moved_at,
         joined_at=crew.joined_at,
-        accounted=crew.accounted,
+        last_accounted=crew.last_accounted,
         team_of=crew.team_of or crew.id,
         split_from=crew.id,
         members=tuple(member for member in crew.members if member.person.id in event.members),
@@ -184,13 +186,13 @@ def crew_merged(event: e.CrewMerged, state: State) -> State:
     # Tags that were lent to the dropped crew as its passport no longer stand for it.
     bound = {
         uid: holder
-        for uid, holder in state.incident.bound.items()
+        for uid, holder in state.incident.lent_tags.items()
         if not (isinstance(holder, Passport) and holder.crew == source.id)
     }
     for mayday in state.incident.maydays.values():
         if mayday.crew == source.id:
             state = emergencies.put_mayday(state, replace(mayday, crew=into.id))
-    return _drop_crew(edit_incident(put_crew(state, merged), bound=bound), source.id)
+    return _drop_crew(edit_incident(put_crew(state, merged), lent_tags=bound), source.id)
 
 
 @reducer.register

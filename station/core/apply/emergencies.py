@@ -28,11 +28,11 @@ def par_short(event: e.ParShort, state: State) -> State:
     short = max(old.short, event.short, len({*named, *event.absent}))
 
     def as_reported(lost: WhereLost) -> WhereLost:
-        """Prefer the hazard zone if the board that took the report had the victim there.
+        """Prefer the place in the hazard zone where the board that took the report had them.
 
-        That board had not heard of whatever has brought them out in this state.
+        That board had not heard of whatever has moved them in this state.
         """
-        if event.inside is None or lost.place.hazard:
+        if event.inside is None or event.inside == lost.place.assignment:
             return lost
         return replace(lost, place=LastKnown(event.inside, None, at, hazard=True))
 
@@ -45,8 +45,10 @@ def par_short(event: e.ParShort, state: State) -> State:
             named[person] = left_out
         else:
             lost = where_lost(status, at) if status else _worst_place_in(state, crew)
-            named[person] = as_reported(lost)
-    unnamed += [as_reported(_worst_place_in(state, crew))] * (short - len(named) - len(unnamed))
+            named[person] = lost if status and status.lost else as_reported(lost)
+    lost = _worst_place_in(state, crew)
+    lost = lost if lost.place.hazard else as_reported(lost)
+    unnamed += [lost] * (short - len(named) - len(unnamed))
     missing = replace(
         old,
         named=named,
@@ -56,7 +58,7 @@ def par_short(event: e.ParShort, state: State) -> State:
         reports=old.reports + 1,
     )
     if short > old.short:
-        missing = replace(missing, worse_at=at, worse=state.stamp)
+        missing = replace(missing, last_rise_at=at, last_rise=state.stamp)
     state = edit_crew(state, crew.id, high_count=None)
     return edit_par(state, crew.id, missing=missing, unconfirmed_count=None)
 
@@ -102,7 +104,9 @@ def mayday_raised(event: e.MaydayRaised, state: State) -> State:
         return put_mayday(state, _with_victims(mayday, event, state, old))
     # An unknown caller may be anyone, so remember where everyone was at the first call.
     places = {person.id: where_lost(person, state.at) for person in state.personnel if person.crews}
-    return put_mayday(state, replace(mayday, possible={**places, **(old.possible if old else {})}))
+    return put_mayday(
+        state, replace(mayday, places_at_call={**places, **(old.places_at_call if old else {})})
+    )
 
 
 def _with_victims(
@@ -114,7 +118,7 @@ def _with_victims(
     """
     crew, reported = state.crews.get(event.crew or ""), None
     if event.assignment:
-        slot = event.slot if state.mine else crew.accounted.slot if crew else None
+        slot = event.slot if state.event_is_local else crew.last_accounted.slot if crew else None
         # Format 1 does not say whether its place is a hazard, and gives a driver their crew's.
         reported = LastKnown(event.assignment, slot, state.at, bool(event.hazard or crew is None))
 
@@ -193,19 +197,21 @@ def relocate_victims(state: State, before: Crew, *, wrong_since: int | None) -> 
         return lost
 
     if missing := crew.par.missing:
-        named = {person: corrected(lost, missing.worse) for person, lost in missing.named.items()}
-        unnamed = tuple(corrected(lost, missing.worse) for lost in missing.unnamed)
+        named = {
+            person: corrected(lost, missing.last_rise) for person, lost in missing.named.items()
+        }
+        unnamed = tuple(corrected(lost, missing.last_rise) for lost in missing.unnamed)
         state = edit_par(state, crew.id, missing=replace(missing, named=named, unnamed=unnamed))
     for mayday in state.incident.maydays.values():
         possible = {
             who: corrected(lost, mayday.stamp) if who == crew.id or crew.has(who) else lost
-            for who, lost in mayday.possible.items()
+            for who, lost in mayday.places_at_call.items()
         }
         if mayday.crew == crew.id and mayday.last_known:
             victims = {who: corrected(lost, mayday.stamp) for who, lost in mayday.victims.items()}
             caller = corrected(WhereLost(mayday.last_known, mayday.at, mayday.at), mayday.stamp)
             mayday = replace(mayday, victims=victims, last_known=caller.place)
-        state = put_mayday(state, replace(mayday, possible=possible))
+        state = put_mayday(state, replace(mayday, places_at_call=possible))
     return state
 
 

@@ -45,7 +45,7 @@ def incident_updated(event: e.IncidentUpdated, state: State) -> State:
 @reducer.register
 def incident_elapsed(event: e.IncidentElapsed, state: State) -> State:
     """Note when the latest notice of elapsed time was given."""
-    return edit_incident(state, noticed_at=state.at)
+    return edit_incident(state, last_notice_at=state.at)
 
 
 @reducer.register
@@ -58,7 +58,9 @@ def incident_questioned(event: e.IncidentQuestioned, state: State) -> State:
 
 @reducer.register
 def incident_resumed(event: e.IncidentResumed, state: State) -> State:
-    return edit_incident(state, questioned_at=None, asked_to_resume=False, active=frozenset())
+    return edit_incident(
+        state, questioned_at=None, asked_to_resume=False, active_since_restart=frozenset()
+    )
 
 
 def note_activity(state: State, record: e.Record) -> State:
@@ -83,7 +85,9 @@ def note_activity(state: State, record: e.Record) -> State:
     elif isinstance(event, e.PostFilled):
         people = {event.person.id}
     named |= {crew.id for person in people if person for crew in state.crews_of(person)}
-    return edit_incident(state, active=state.incident.active.union(filter(None, named)))
+    return edit_incident(
+        state, active_since_restart=state.incident.active_since_restart.union(filter(None, named))
+    )
 
 
 @reducer.register
@@ -102,7 +106,7 @@ def incident_ended_or_left(event: e.IncidentEnded | e.IncidentLeft, state: State
         if uid in state.resting and not tag.person
     }
     state = replace(state, closed=state.incident.id, ended_at=state.at)
-    return replace(state, incident=NO_INCIDENT, crews={}, flagged_tags=unknown, held={})
+    return replace(state, incident=NO_INCIDENT, crews={}, flagged_tags=unknown, buttons_held={})
 
 
 @reducer.register
@@ -119,7 +123,9 @@ def assignment_added(event: e.AssignmentAdded, state: State) -> State:
 
 @reducer.register
 def slot_labelled(event: e.SlotLabelled, state: State) -> State:
-    return edit_incident(state, labels={**state.incident.labels, event.slot: event.assignment})
+    return edit_incident(
+        state, slot_labels={**state.incident.slot_labels, event.slot: event.assignment}
+    )
 
 
 @reducer.register

@@ -34,7 +34,7 @@ def with_members(crew: Crew, members: Collection[Member], source: Crew, counted:
         new = [replace(member, officer=False) for member in new]
     ids = {member.person.id for member in members}
     # People who are inside, or have moved since their last PAR, are last known where they were.
-    unreported = source.hazard or source.accounted.assignment != source.assignment
+    unreported = source.hazard or source.last_accounted.assignment != source.assignment
     everyone, unnamed = (*crew.members, *new), crew.unnamed + max(0, counted - len(members))
     return replace(
         crew,
@@ -42,17 +42,23 @@ def with_members(crew: Crew, members: Collection[Member], source: Crew, counted:
         counted=len(everyone) + unnamed if unnamed else crew.counted + min(counted, len(new)),
         struck=tuple(person for person in crew.struck if person not in ids),
         par=crew.par.joined(source.par),
-        accounted=source.accounted if unreported and not crew.hazard else crew.accounted,
+        last_accounted=source.last_accounted
+        if unreported and not crew.hazard
+        else crew.last_accounted,
     )
 
 
 def forget_departed(state: State) -> State:
     """Stop waiting for the answers, exits and passports of people and crews who have left."""
     incident = state.incident
-    asked = {person: due for person, due in incident.asked.items() if state.crews_of(person)}
+    asked = {
+        person: due for person, due in incident.asked_by_name.items() if state.crews_of(person)
+    }
     entries = {p: c for p, c in incident.entries.items() if not c.inside or state.crews_of(p)}
-    awaiting = incident.awaiting.intersection(state.crews)
-    return edit_incident(state, asked=asked, entries=entries, awaiting=awaiting)
+    awaiting_passport = incident.awaiting_passport.intersection(state.crews)
+    return edit_incident(
+        state, asked_by_name=asked, entries=entries, awaiting_passport=awaiting_passport
+    )
 
 
 @reducer.register
@@ -65,8 +71,8 @@ def crew_listed(event: e.CrewListed, state: State) -> State:
         event.crew,
         revision=event.revision,
         listed=event.members,
-        doubt=event.doubt,
-        others=event.others,
+        list_doubt=event.doubt,
+        only_on_older_list=event.others,
     )
 
 
@@ -101,8 +107,8 @@ def member_changed(event: e.MemberChanged, state: State) -> State:
     left_the_rig = old and old.with_apparatus and not event.entry.with_apparatus
     if left_the_rig and crew.par.called and open_par and not open_par.roll_call:
         # They have joined a crew that has yet to answer, and its answer will cover them.
-        asked = {p: due for p, due in state.incident.asked.items() if p != event.member}
-        state = edit_incident(state, asked=asked)
+        asked = {p: due for p, due in state.incident.asked_by_name.items() if p != event.member}
+        state = edit_incident(state, asked_by_name=asked)
     return edit_crew(state, event.crew, members=members)
 
 

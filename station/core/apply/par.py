@@ -1,7 +1,7 @@
 """How PAR calls, deadlines and answers change the state.
 
 Three kinds of PAR clock are kept: each crew's, that of each person who is asked by name
-(`incident.asked`), and that of each person who has clocked in at an entry point of the hazard
+(`asked_by_name`), and that of each person who has clocked in at an entry point of the hazard
 zone (`incident.entries`). The *open PAR* gathers every call that still waits for answers.
 """
 
@@ -54,7 +54,7 @@ def par_called(event: e.ParCalled, state: State) -> State:
     called = [mark_called(state.crews[c], event, state.at) for c in event.crews if c in state.crews]
     state = replace(state, crews={**state.crews, **{crew.id: crew for crew in called}})
     on_scene = {member.person.id for crew in state.crews.values() for member in crew.members}
-    asked = dict(incident.asked)
+    asked = dict(incident.asked_by_name)
     for person in event.members:
         if person in on_scene:
             asked[person] = sooner(deadline, asked.get(person)) or deadline
@@ -65,8 +65,8 @@ def par_called(event: e.ParCalled, state: State) -> State:
     return edit_incident(
         _set_entry_clocks(state, tightened),
         open_par=_open_par_with(event, state),
-        asked=asked,
-        timed_at=state.at if event.mark_ms is not None else incident.timed_at,
+        asked_by_name=asked,
+        last_timed_par_at=state.at if event.mark_ms is not None else incident.last_timed_par_at,
         final_par=incident.final_par and not event.final,
     )
 
@@ -125,7 +125,7 @@ def par_answered(event: e.ParAnswered, state: State) -> State:
     counted = max(crew.counted, _strength_from(crew, event))
     missing = crew.par.missing
     if missing and event.count is not None:  # a full count finds the crew's own people
-        missing = missing.of_those_not_in(crew)
+        missing = missing.after_full_count(crew)
     # Taking this answer back brings back only a report that it ended.
     before = replace(crew.par, missing=None) if missing is crew.par.missing else crew.par
     next_par, entries = clock(event.timer, state.at), state.incident.entries
@@ -142,12 +142,12 @@ def par_answered(event: e.ParAnswered, state: State) -> State:
             evacuating=crew.par.evacuating if crew.hazard else None,
         ),
         high_count=high_count,
-        accounted=replace(crew.place, at=state.at),
+        last_accounted=replace(crew.place, at=state.at),
         last_answer=LastAnswer(
             if_local(state, state.stamp.seq),
             state.at,
             before,
-            crew.accounted,
+            crew.last_accounted,
             tuple(member.person.id for member in crew.members),
             counted - crew.counted,
             restarted,
@@ -189,17 +189,17 @@ def par_retracted(event: e.ParRetracted, state: State) -> State:
         par = replace(par, missing=replace(par.missing, unnamed=unnamed))
     state = edit_incident(_set_entry_clocks(state, answer.entry_clocks), final_par=False)
     if before.evacuating and not state.incident.evacuation:
-        state = edit_incident(state, evacuation=Evacuation(None, state.at, anyone=True))
+        state = edit_incident(state, evacuation=Evacuation(None, state.at, anyone_inside=True))
     state = edit_crew(
         state,
         crew.id,
         par=par,
         high_count=None,
         counted=max(0, crew.counted - answer.added),
-        accounted=answer.accounted,
+        last_accounted=answer.last_accounted,
         last_answer=None,
     )
-    if crew.hazard or not answer.accounted.hazard:
+    if crew.hazard or not answer.last_accounted.hazard:
         return state
     # Only that answer said that the crew was out, so anyone lost since then was lost inside.
     return emergencies.relocate_victims(state, crew, wrong_since=answer.at)
@@ -231,13 +231,13 @@ def par_completed(event: e.ParCompleted, state: State) -> State:
 def member_answered(event: e.MemberAnswered, state: State) -> State:
     if event.timer:
         state = _set_entry_clocks(state, {event.member: clock(event.timer, state.at)})
-    return edit_incident(state, asked=without(state.incident.asked, event.member))
+    return edit_incident(state, asked_by_name=without(state.incident.asked_by_name, event.member))
 
 
 @reducer.register
 def member_due_or_overdue(event: e.MemberDue | e.MemberOverdue, state: State) -> State:
     person, late = event.member, isinstance(event, e.MemberOverdue)
-    entry, asked = state.incident.entries.get(person), state.incident.asked.get(person)
+    entry, asked = state.incident.entries.get(person), state.incident.asked_by_name.get(person)
     # A person who is clocked in and also asked by name has two clocks, and the event is about
     # whichever has run out.
     if entry and entry.par and state.at >= entry.par.due_at and entry.par.status != "overdue":
@@ -248,4 +248,4 @@ def member_due_or_overdue(event: e.MemberDue | e.MemberOverdue, state: State) ->
     if not (asked and late):
         return state
     asked = replace(asked, status="overdue")
-    return edit_incident(state, asked={**state.incident.asked, person: asked})
+    return edit_incident(state, asked_by_name={**state.incident.asked_by_name, person: asked})

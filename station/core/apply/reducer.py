@@ -67,7 +67,7 @@ def if_local(state: State, value: V) -> V | None:
 
     A slot, UID or `seq` means something only on the board that made the event.
     """
-    return value if state.mine else None
+    return value if state.event_is_local else None
 
 
 def clock(timer: Timer | None, at: int) -> ParClock | None:

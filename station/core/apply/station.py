@@ -14,16 +14,20 @@ from station.core.state import Alert, State
 @reducer.register
 def station_started(event: e.StationStarted, state: State) -> State:
     """Forget button presses from before the restart, and note when history was lost, if it was."""
-    amnesia_at = state.at if event.history_lost else state.amnesia_at
+    history_lost_at = state.at if event.history_lost else state.history_lost_at
     rig = replace(state.rig, armed=None)
-    return replace(state, anchor=event.anchor, held={}, rig=rig, amnesia_at=amnesia_at)
+    return replace(
+        state, anchor=event.anchor, buttons_held={}, rig=rig, history_lost_at=history_lost_at
+    )
 
 
 @reducer.register
 def station_summary(event: e.StationSummary, state: State) -> State:
     """Start again from a snapshot, which holds everything that outlives an incident."""
     fresh = State(**vars(event.lasting))
-    return replace(fresh, own=state.own, tick=state.tick, at=state.at, summary_seq=state.seq)
+    return replace(
+        fresh, own_stamp=state.own_stamp, tick=state.tick, at=state.at, snapshot_seq=state.seq
+    )
 
 
 @reducer.register

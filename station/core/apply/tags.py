@@ -49,15 +49,17 @@ def reader_interference(event: e.ReaderInterference, state: State) -> State:
 @reducer.register
 def tag_seen(event: e.TagSeen, state: State) -> State:
     """Note the slot and time of a tag's first read, and forget touches that are not recent."""
-    recent = {uid: seen for uid, seen in state.touched.items() if state.at - seen[1] < ARRIVING}
-    return replace(state, touched=recent | {event.uid: (event.slot, state.at)})
+    recent = {
+        uid: seen for uid, seen in state.arriving_tags.items() if state.at - seen[1] < ARRIVING
+    }
+    return replace(state, arriving_tags=recent | {event.uid: (event.slot, state.at)})
 
 
 @reducer.register
 def tag_placed(event: e.TagPlaced, state: State) -> State:
     if (crew := _crew_id(state, event.tag)) in state.crews:
         state = edit_crew(state, crew, also_read_on=None)
-    state = replace(state, touched=without(state.touched, event.tag.uid))
+    state = replace(state, arriving_tags=without(state.arriving_tags, event.tag.uid))
     resting = {**state.resting, event.tag.uid: RestingTag(event.slot, event.tag, state.at)}
     return replace(state, resting=resting)
 
@@ -107,29 +109,32 @@ def tag_cleared(event: e.TagCleared, state: State) -> State:
 
 @reducer.register
 def button_held(event: e.ButtonHeld, state: State) -> State:
-    return replace(state, held={**state.held, event.slot: state.at})
+    return replace(state, buttons_held={**state.buttons_held, event.slot: state.at})
 
 
 @reducer.register
 def button_released(event: e.ButtonReleased, state: State) -> State:
-    return replace(state, held=without(state.held, event.slot))
+    return replace(state, buttons_held=without(state.buttons_held, event.slot))
 
 
 @reducer.register
 def tag_bound(event: e.TagBound, state: State) -> State:
     """Let a tag stand for a person or a passport until the incident ends, or stop it doing so."""
-    bound, awaiting = without(state.incident.bound, event.uid), state.incident.awaiting
+    bound, awaiting_passport = (
+        without(state.incident.lent_tags, event.uid),
+        state.incident.awaiting_passport,
+    )
     if holder := event.passport or event.person:
         bound[event.uid] = holder
     if event.passport:
-        awaiting -= {event.passport.crew}
-    return edit_incident(state, bound=bound, awaiting=awaiting)
+        awaiting_passport -= {event.passport.crew}
+    return edit_incident(state, lent_tags=bound, awaiting_passport=awaiting_passport)
 
 
 @reducer.register
 def passport_awaited(event: e.PassportAwaited, state: State) -> State:
     """Have the crew take the next spare passport that is put on its slot."""
-    awaiting, crew = state.incident.awaiting, state.crews.get(event.crew)
+    awaiting_passport, crew = state.incident.awaiting_passport, state.crews.get(event.crew)
     if event.only and crew and crew.slot:
-        awaiting -= {other.id for other in state.crews_on(crew.slot)}
-    return edit_incident(state, awaiting=awaiting | {event.crew})
+        awaiting_passport -= {other.id for other in state.crews_on(crew.slot)}
+    return edit_incident(state, awaiting_passport=awaiting_passport | {event.crew})

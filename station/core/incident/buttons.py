@@ -18,8 +18,8 @@ from station.core.par.answers import AnswerForSelf, AnswerPar
 from station.core.state import State
 from station.core.transaction import Transaction
 
-# In milliseconds. A hold this long is deliberate. Past the limit the button is taken to be stuck.
-HOLD_MS, HOLD_LIMIT = 2_000, 15_000
+# A hold this long is deliberate. Past the limit the button is taken to be stuck.
+HOLD_MS, HOLD_LIMIT_MS = 2_000, 15_000
 
 
 @on_board
@@ -53,7 +53,7 @@ def touch(txn: Transaction, touched: Touch) -> None:
     if resting and resting.slot == slot:
         return
     txn.emit(e.TagSeen(touched.uid, slot))
-    if slot not in state.held or txn.now.at - state.held[slot] > HOLD_LIMIT:
+    if slot not in state.buttons_held or txn.now.at - state.buttons_held[slot] > HOLD_LIMIT_MS:
         return
     named = state.resolve(txn.rules.directory.identify(Tag(touched.uid))).crew
     for crew in state.crews_on(slot):
@@ -67,12 +67,12 @@ def touch(txn: Transaction, touched: Touch) -> None:
 
 def _button_released(txn: Transaction, slot: str, held_ms: int | None) -> None:
     """Answer for the one person who is still awaited, if the button was held on purpose."""
-    if (since := txn.state.held.get(slot)) is None:
+    if (since := txn.state.buttons_held.get(slot)) is None:
         return
     txn.emit(e.ButtonReleased(slot))
     held = txn.now.at - since if held_ms is None else held_ms
     person = _only_person_awaited(txn.state, slot)
-    if person and HOLD_MS <= held <= HOLD_LIMIT and not _press_is_ambiguous(txn, slot):
+    if person and HOLD_MS <= held <= HOLD_LIMIT_MS and not _press_is_ambiguous(txn, slot):
         txn.dispatch(AnswerForSelf(person))
 
 
@@ -91,7 +91,7 @@ def _press_is_ambiguous(txn: Transaction, slot: str) -> bool:
     state, crews = txn.state, txn.state.crews_on(slot)
     landing = (
         state.resolve(txn.rules.directory.identify(Tag(uid)))
-        for uid, (where, at) in state.touched.items()
+        for uid, (where, at) in state.arriving_tags.items()
         if where == slot and txn.now.at - at < ARRIVING
     )
     # A spare passport lives on the board, and a name tag on a passport is only being carried.

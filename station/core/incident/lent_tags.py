@@ -112,7 +112,11 @@ class DismissTag(Command, name="tag.dismiss", label="Dismiss a tag", group="Othe
 
 @on_any_station
 def dismiss(txn: Transaction, command: DismissTag) -> None:
-    if any(tag.uid == command.uid for board in txn.state.others.values() for tag in board.unknown):
+    if any(
+        tag.uid == command.uid
+        for board in txn.state.other_boards.values()
+        for tag in board.unknown_tags
+    ):
         txn.emit(e.TagDismissed(command.uid))
         return
     if command.uid not in {*txn.state.flagged_tags, *txn.state.rig.passports}:

@@ -8,7 +8,7 @@ from station.core.dispatch import Command, on_any_station, on_board
 from station.core.model import DAY, MINUTE, UNITS
 from station.core.par import clocks
 from station.core.personnel import PersonStatus
-from station.core.sharing.joining import replaced
+from station.core.sharing.joining import has_new_journal
 from station.core.transaction import Refusal, Transaction
 
 
@@ -93,10 +93,10 @@ def leave(txn: Transaction, command: EndIncident) -> None:
     state, contacts = txn.state, txn.rules.neighbours.boards
     another_board_is_live = any(
         journal in contacts and contacts[journal].live and not board.left
-        for journal, board in state.others.items()
+        for journal, board in state.other_boards.items()
     )
     here = (entry.crews[0] for entry in state.personnel.inside if entry.crews and not entry.lost)
-    crews = dict.fromkeys(crew.id for crew in here if crew.placement_by(state.own.journal))
+    crews = dict.fromkeys(crew.id for crew in here if crew.placement_by(state.own_stamp.journal))
     reasons = [f"{crew} is in the hazard zone on it" for crew in crews]
     if state.personnel.victims:
         reasons.append("an emergency is open")
@@ -158,10 +158,10 @@ def _boards_out_of_touch(txn: Transaction) -> list[str]:
     rules, state = txn.rules, txn.state
     return [
         f"{board.station} is out of touch, and may have crews inside"
-        for journal, board in state.others.items()
+        for journal, board in state.other_boards.items()
         if (contact := rules.neighbours.boards.get(journal))
         and (contact.behind or not contact.live)
-        and not (board.left or replaced(state, rules, journal))
+        and not (board.left or has_new_journal(state, rules, journal))
     ]
 
 

@@ -51,11 +51,16 @@ def read_passport(txn: Transaction, tag: Tag) -> None:
         # Revisions start again when a rig loses its SD card, so say whom this one would add.
         people = (member.person for member in written.members)
         others = tuple(p for p in people if not crew.has(p.id) and p.id not in crew.struck)
-        doubt = crew.doubt
+        doubt = crew.list_doubt
     elif written and (written.revision, named) != (revision, listed):
         _merge_crew_list(txn, crew, written)
         revision, listed = written.revision, named
-    if (revision, listed, doubt, others) != (crew.revision, crew.listed, crew.doubt, crew.others):
+    if (revision, listed, doubt, others) != (
+        crew.revision,
+        crew.listed,
+        crew.list_doubt,
+        crew.only_on_older_list,
+    ):
         txn.emit(e.CrewListed(crew.id, revision, listed, doubt, others))
 
 
@@ -140,7 +145,7 @@ class ConfirmMember(Command, name="member.confirm", label="Confirm", group="Peop
 def confirm(txn: Transaction, command: ConfirmMember) -> None:
     crew, member = listing_of(txn, command.member, command.crew)
     put(txn, crew.id, replace(member, confirmed=True, disputed=False))
-    answers.reconsider(txn, crew.id)
+    answers.rejudge_held_count(txn, crew.id)
 
 
 def person(

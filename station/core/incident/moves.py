@@ -37,11 +37,13 @@ def move(
     worked, short_rest = _work_since_rest(txn, crew, place)
     where = (place.name, slot, place.hazard, place.kind)
     txn.emit(e.CrewAssigned(crew_id, *where, uid, timer, worked, short_rest, corrects))
-    amnesia_at = txn.state.amnesia_at
+    history_lost_at = txn.state.history_lost_at
     if crew and not corrects:
         ask_after_move(txn, crew, crew_id)
     elif (
-        place.hazard and amnesia_at is not None and txn.now.at - amnesia_at < AFTER_HISTORY_LOST_MS
+        place.hazard
+        and history_lost_at is not None
+        and txn.now.at - history_lost_at < AFTER_HISTORY_LOST_MS
     ):
         # Passports found just after such a start may have been overdue on the board for an hour.
         calls.ask(txn, HISTORY_LOST, [crew_id])
@@ -56,8 +58,8 @@ def ask_after_move(txn: Transaction, was: Crew, crew_id: str) -> None:
     transfer = assignments.division(rules, state, was) != assignments.division(rules, state, crew)
     if was.hazard and not crew.hazard:
         calls.ask(txn, "leaving the hazard zone", [crew_id])
-    elif was.hazard and transfer and not was.heading:
-        calls.ask_on(txn, "transfer", crew_id)
+    elif was.hazard and transfer and not was.sent_to:
+        calls.ask_if_policy_requires(txn, "transfer", crew_id)
 
 
 def move_by_hand(
@@ -163,7 +165,7 @@ def best_slot(txn: Transaction, crew_id: str, place: Assignment) -> str | None:
     # For a task on another board, it keeps its slot under that task's division.
     slot = txn.state.crews[crew_id].slot if crew_id in txn.state.crews else None
     above = chain_of_command(assignments.all_known(txn.rules, txn.state), place.name)
-    return slot if txn.state.others and txn.slots.get(slot or "", "") in above else None
+    return slot if txn.state.other_boards and txn.slots.get(slot or "", "") in above else None
 
 
 def _work_since_rest(txn: Transaction, crew: Crew | None, place: Assignment) -> tuple[int, bool]:

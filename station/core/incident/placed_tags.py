@@ -117,7 +117,7 @@ def _identify_spare(txn: Transaction, slot: str, arrived: Sequence[Tag]) -> Tag 
     some_of_it = crew and people < {member.person.id for member in crew.members}
     # It is the passport of a crew that waits for one on this slot, or whose name tags it carries.
     candidates = their_crews or state.crews_on(slot)
-    waiting = [other for other in candidates if other.id in state.incident.awaiting]
+    waiting = [other for other in candidates if other.id in state.incident.awaiting_passport]
     if their_crews and not (crew and (crew.slot == slot or not some_of_it)):
         waiting = []
     # Some of one crew's name tags on a spare are a team. Taking the spare for the whole crew's

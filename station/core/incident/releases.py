@@ -64,7 +64,7 @@ def strike(txn: Transaction, command: StrikeMember) -> None:
             f"{command.member} is confirmed on {crew.id}, so only a release removes them."
         )
     txn.emit(_release_of(crew) if crew.solo else e.MemberStruck(command.member, crew.id))
-    answers.reconsider(txn, crew.id)
+    answers.rejudge_held_count(txn, crew.id)
 
 
 class SetStrength(Command, name="crew.strength", label="Correct a crew's strength", group="Crews"):
@@ -86,7 +86,7 @@ def set_strength(txn: Transaction, command: SetStrength) -> None:
     if command.count < (crew.strength or 0):
         check_safe(txn, crew, None, "released")
     txn.emit(e.CrewCounted(crew.id, command.count, crew.strength))
-    answers.reconsider(txn, crew.id)
+    answers.rejudge_held_count(txn, crew.id)
 
 
 def _release_of(crew: Crew) -> e.CrewReleased:

@@ -31,7 +31,7 @@ def start_afresh(txn: Transaction, command: StartAfresh) -> None:
     carried = {
         crew.id: txn.assignment(crew.assignment)
         for crew in old.crews.values()
-        if crew.id in old.incident.active and crew.placement_by(old.own.journal)
+        if crew.id in old.incident.active_since_restart and crew.placement_by(old.own_stamp.journal)
     }
     # Other boards may be in the middle of that fire, so it is not this one's to end for them.
     close = lifecycle.leave if old.linked else lifecycle.end
@@ -39,7 +39,10 @@ def start_afresh(txn: Transaction, command: StartAfresh) -> None:
     for crew_id, place in carried.items():
         _carry_over(txn, old, old.crews[crew_id], place, since)
     for flagged in old.flagged_tags.values():
-        if flagged.uid in old.incident.active and flagged.uid not in txn.state.flagged_tags:
+        if (
+            flagged.uid in old.incident.active_since_restart
+            and flagged.uid not in txn.state.flagged_tags
+        ):
             details = {key.name: getattr(flagged, key.name) for key in fields(e.TagFlagged)}
             txn.emit(e.TagFlagged(**details))
     incident = old.incident
@@ -58,7 +61,7 @@ def _emergency_times(state: State) -> list[int]:
     return [
         *(mayday.at for mayday in incident.maydays.values()),
         *([incident.evacuation.at] if incident.evacuation else []),
-        *(par.missing.worse_at for par in statuses if par.missing),
+        *(par.missing.last_rise_at for par in statuses if par.missing),
         *(par.unconfirmed_count.at for par in statuses if par.unconfirmed_count),
         *(entry.at for entry in incident.entries.values() if entry.inside),
     ]
@@ -80,10 +83,10 @@ def _carry_over(txn: Transaction, old: State, crew: Crew, place: Assignment, sin
         txn.emit(e.ParRetimed(crew.id, e.Timer(asked_in, asked_in + txn.rules.answer_within)))
     for member in crew.members:
         # Someone whom no passport has listed today was only at the last fire.
-        if not member.disputed or member.person.id in old.incident.active:
+        if not member.disputed or member.person.id in old.incident.active_since_restart:
             members.put(txn, crew.id, member)
-    txn.emit(e.CrewListed(crew.id, crew.revision, crew.listed, crew.doubt))
+    txn.emit(e.CrewListed(crew.id, crew.revision, crew.listed, crew.list_doubt))
     if crew.unnamed:
         txn.emit(e.CrewCounted(crew.id, crew.counted, None))
-    if crew.placed_by_uid and crew.placed_by_uid in old.incident.bound:
-        lent_tags.bind(txn, crew.placed_by_uid, old.incident.bound[crew.placed_by_uid])
+    if crew.placed_by_uid and crew.placed_by_uid in old.incident.lent_tags:
+        lent_tags.bind(txn, crew.placed_by_uid, old.incident.lent_tags[crew.placed_by_uid])

@@ -51,7 +51,7 @@ def form_team(txn: Transaction, crew: Crew, people: Collection[str]) -> str:
         if part.members and not any(member.officer for member in part.members):
             leader = min(part.members, key=lambda member: ranks.seniority(member.person.rank))
             members.put(txn, part.id, replace(leader, officer=True))
-    calls.ask_on(txn, "split", crew.id, team)
+    calls.ask_if_policy_requires(txn, "split", crew.id, team)
     return team
 
 

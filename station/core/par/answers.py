@@ -66,13 +66,13 @@ class AnswerForSelf(Command, name="member.answer", label="Answer for one person"
 def answer_for_self(txn: Transaction, command: AnswerForSelf) -> None:
     """Record one person's answer, and their crew's too if they were the last of it to answer."""
     txn.crews_of(command.member)  # this refuses someone who is not on scene
-    asked_by_name = command.member in txn.state.incident.asked
+    asked_by_name = command.member in txn.state.incident.asked_by_name
     confirm_present(txn, command.member)
     _record_own_answer(txn, command.member)
     for crew in txn.crews_of(command.member):
         roll = roll_of(txn.rules, crew)
         must_answer = [person for person in roll if person not in _named_victims(txn, roll)] or roll
-        open_par, waiting = txn.state.incident.open_par, txn.state.incident.asked
+        open_par, waiting = txn.state.incident.open_par, txn.state.incident.asked_by_name
         called = open_par.members if asked_by_name and open_par else (command.member,)
         # The crew has answered once each of its people has, in their own voice.
         all_heard = all(person in called and person not in waiting for person in must_answer)
@@ -88,7 +88,7 @@ def confirm_present(txn: Transaction, person: str) -> None:
             txn.emit(e.MemberChanged(person, crew.id, replace(member, confirmed=True)))
 
 
-def reconsider(txn: Transaction, crew_id: str) -> None:
+def rejudge_held_count(txn: Transaction, crew_id: str) -> None:
     """Judge a held short count again, now that command has confirmed or struck a member."""
     crew = txn.state.crews.get(crew_id)
     if crew is None or (held := crew.par.unconfirmed_count) is None:
@@ -179,7 +179,7 @@ def _judge_count(
     if _short_by(crew, roll, count, absent) <= 0:
         # A full count includes them, and answers for any who have not been asked by name.
         for person in alone:
-            if person in roll and person not in txn.state.incident.asked and not crew.solo:
+            if person in roll and person not in txn.state.incident.asked_by_name and not crew.solo:
                 _record_own_answer(txn, person)
     elif not (crew.last_known.hazard or missing):
         # A crew that is known to be outside does not have them with it, and need not count them.
@@ -240,7 +240,7 @@ def _accept(
 def _answer_if_awaited(txn: Transaction, person: str) -> None:
     """Record the person's own answer, if they were asked by name or are clocked in."""
     entry = txn.state.incident.entries.get(person)
-    if person in txn.state.incident.asked or (entry and entry.inside):
+    if person in txn.state.incident.asked_by_name or (entry and entry.inside):
         _record_own_answer(txn, person)
 
 

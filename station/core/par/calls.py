@@ -23,10 +23,16 @@ from station.core.transaction import Refusal, Transaction
 
 # These benchmarks call a PAR for everyone in every department: a change of strategy, or a sudden
 # hazard.
-STRATEGY = ("defensive", "offensive", "strategy_change")
-SUDDEN = ("collapse", "explosion", "backdraft", "flashover", "vapour_cloud", "flooding")
+STRATEGY_BENCHMARKS = ("defensive", "offensive", "strategy_change")
+SUDDEN_BENCHMARKS = ("collapse", "explosion", "backdraft", "flashover", "vapour_cloud", "flooding")
 # These call a PAR only where the department's policy says so.
-PROGRESS = ("all_clear", "water_on_fire", "rescue_started", "under_control", "loss_stopped")
+PROGRESS_BENCHMARKS = (
+    "all_clear",
+    "water_on_fire",
+    "rescue_started",
+    "under_control",
+    "loss_stopped",
+)
 SPELLINGS = {"going_defensive": "defensive", "vapor_cloud": "vapour_cloud"}
 
 
@@ -70,7 +76,9 @@ def _asked_by_name(
     return tuple(dict.fromkeys(asked))
 
 
-def ask_the_timed(txn: Transaction, reason: str, among: Collection[str] | None = None) -> None:
+def ask_all_with_clocks(
+    txn: Transaction, reason: str, among: Collection[str] | None = None
+) -> None:
     """Ask the crews and people whose PAR clocks are running, when the clocks cannot be trusted.
 
     `among` limits the call to these ids of crews and people.
@@ -85,7 +93,7 @@ def ask_the_timed(txn: Transaction, reason: str, among: Collection[str] | None =
         ask(txn, reason, crews, members=people)
 
 
-def ask_on(txn: Transaction, trigger: Trigger, *crews: str) -> None:
+def ask_if_policy_requires(txn: Transaction, trigger: Trigger, *crews: str) -> None:
     """Ask these crews for a PAR, if the department's policy calls for one on this trigger."""
     if trigger in txn.rules.policy.crew_on:
         ask(txn, trigger, crews)
@@ -167,11 +175,13 @@ class Benchmark(Command, name="benchmark", label="Benchmark", group="PAR"):
 @on_any_station
 def benchmark(txn: Transaction, command: Benchmark) -> None:
     name, extra = benchmark_name(command.name), txn.rules.policy.everyone_on
-    triggers = {*STRATEGY, *SUDDEN, *extra}
+    triggers = {*STRATEGY_BENCHMARKS, *SUDDEN_BENCHMARKS, *extra}
     if not name:
         raise Refusal("A benchmark needs a name, such as under_control.")
     # Any name goes on the record, but a slip in "collapse" must not pass without a PAR.
-    if name not in {*triggers, *PROGRESS} and (near := get_close_matches(name, triggers, 1, 0.8)):
+    if name not in {*triggers, *PROGRESS_BENCHMARKS} and (
+        near := get_close_matches(name, triggers, 1, 0.8)
+    ):
         raise Refusal(f'There is no benchmark "{command.name}". Did you mean "{near[0]}"?')
     if not txn.state.incident.is_open:
         raise Refusal("No incident is open.")

@@ -68,7 +68,7 @@ def record_passed_deadlines(txn: Transaction) -> None:
             txn.emit(e.TagOverdue(tag.uid))
 
 
-def time_the_untimed(txn: Transaction) -> None:
+def start_missing_clocks(txn: Transaction) -> None:
     """Start a clock for anyone who is clocked in alone with no deadline.
 
     A board of the first release clocks people in without one. The clock is put on their crew,
@@ -110,7 +110,7 @@ def _next_change(clock: ParClock) -> int:
 def _personal_clocks(incident: Incident) -> list[tuple[str, ParClock]]:
     """Give the clocks of people who are asked by name or clocked in, unless they are overdue."""
     clocked_in = ((person, entry.par) for person, entry in incident.entries.items())
-    both = (*incident.asked.items(), *clocked_in)
+    both = (*incident.asked_by_name.items(), *clocked_in)
     return [(person, clock) for person, clock in both if clock and clock.status != "overdue"]
 
 
@@ -130,7 +130,7 @@ def _next_notice(rules: Rules, incident: Incident) -> int | None:
     if rules.policy.notice_every is None:
         return None
     start = origin(rules, incident)
-    last = start if incident.noticed_at is None else incident.noticed_at
+    last = start if incident.last_notice_at is None else incident.last_notice_at
     return _mark_after(start, rules.policy.notice_every, last)
 
 
@@ -142,5 +142,9 @@ def _next_timed_par(rules: Rules, incident: Incident) -> int | None:
     if rules.policy.timing != "incident":
         return None
     start = origin(rules, incident)
-    last = start if incident.timed_at is None else incident.timed_at + rules.par_warning
+    last = (
+        start
+        if incident.last_timed_par_at is None
+        else incident.last_timed_par_at + rules.par_warning
+    )
     return _mark_after(start, rules.par_interval, last) - rules.par_warning

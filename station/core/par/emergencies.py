@@ -186,7 +186,11 @@ def not_out(state: State) -> list[str]:
 def end_evacuation_if_all_out(txn: Transaction) -> None:
     order = txn.state.incident.evacuation
     # If nobody was known to be inside, the order still sounds until someone acknowledges it.
-    if order and (order.anyone or order.acknowledged_at is not None) and not not_out(txn.state):
+    if (
+        order
+        and (order.anyone_inside or order.acknowledged_at is not None)
+        and not not_out(txn.state)
+    ):
         txn.emit(e.EvacuationEnded(None))
 
 

@@ -20,13 +20,13 @@ def of_board(state: State) -> BoardAnnouncement:
     incident, join = state.incident, state.board.join
     if not incident.is_open or incident.questioned_at is not None:
         return BoardAnnouncement()
-    request = (state.own.journal, join.request if join else None)
+    request = (state.own_stamp.journal, join.request if join else None)
     hosts = tuple(each.host for each in incident.admitted if (each.guest, each.request) == request)
     return BoardAnnouncement(
         incident=incident.id,
         crews=tuple(state.crews),
         joins=AnnouncedJoin(join.board, join.request, hosts) if join else None,
-        carried=tuple(sorted(incident.carried)),
+        carried=tuple(sorted(incident.carried_from_rigs)),
     )
 
 
@@ -45,7 +45,7 @@ def _level_one(unit: str, state: State) -> LevelOne | None:
     clock, missing = crew.par.clock, None
     # A repeated missing report or mayday gets a new id, so that boards take it as news.
     if report := crew.par.missing:
-        report_id = f"{report.worse.part}.{report.worse.seq}.{report.reports}"
+        report_id = f"{report.last_rise.part}.{report.last_rise.seq}.{report.reports}"
         missing = RigMissing(report_id, report.short, report.absent)
     maydays = incident.maydays.values()
     return LevelOne(

@@ -29,7 +29,7 @@ def tell_other_boards(txn: Transaction) -> None:
         for flagged in state.flagged_tags.values()
         if flagged.person is None
     )
-    if (unknown, tuple(state.faults)) != (tuple(board.unknown), board.faults):
+    if (unknown, tuple(state.faults)) != (tuple(board.unknown_tags), board.faults):
         txn.emit(e.BoardReported(unknown, tuple(state.faults)))
     for crew in state.crews.values():
         placement = crew.placement_by(rules.journal)

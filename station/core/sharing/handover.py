@@ -9,8 +9,8 @@ def heading(state: State, crew: Crew) -> LastKnown | None:
 
     A crew is sent by being relieved, or just by being put under a division that has its own board.
     """
-    if crew.heading or crew.solo or not state.others:
-        return crew.heading
+    if crew.sent_to or crew.solo or not state.other_boards:
+        return crew.sent_to
     boards = state.incident.boards.values()
     receivers = [board for board in boards if crew.assignment in board.divisions and not board.left]
     stations = {board.station for board in receivers}

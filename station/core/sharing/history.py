@@ -82,7 +82,9 @@ class History:
             state = self._apply_from(start)
         # This station's own last stamp and time do not change with what it hears.
         tick = max(before.tick, *(record.stamp.tick for record in records))
-        self.state = replace(state, own=before.own, at=before.at, tick=tick, seen=self._seen())
+        self.state = replace(
+            state, own_stamp=before.own_stamp, at=before.at, tick=tick, seen=self._seen()
+        )
 
     def heard(self, count: int) -> list[e.Record]:
         """Give the other boards' events among the last `count`. Any thread may call this."""
@@ -90,7 +92,7 @@ class History:
 
     def _start_keeping_events(self) -> list[e.Record]:
         """Make the first checkpoint from the last snapshot, and give our own events since then."""
-        records, base = list(self._read_own()), State(own=self.state.own)
+        records, base = list(self._read_own()), State(own_stamp=self.state.own_stamp)
         if records and isinstance(records[0].event, e.StationSummary):
             base = apply(base, records.pop(0))
         self._checkpoints = [base]
@@ -123,7 +125,7 @@ class History:
         held: dict[str, Spans] = {}
         for part in sorted(self.parts.values(), key=lambda part: part.journal):
             held[part.journal] = merge_spans((*held.get(part.journal, ()), *part.held))
-        return without(held, self.state.own.journal)
+        return without(held, self.state.own_stamp.journal)
 
 
 def _order(record: e.Record) -> Order:

@@ -37,7 +37,7 @@ def join(txn: Transaction, command: JoinIncident) -> None:
         raise Refusal(f"{command.station} is a rig. Its incident comes over with its passport.")
     if state.incident.questioned_at is not None:
         raise Refusal("An old incident may still be open here. Resume it or start afresh first.")
-    present = any(b.station == command.station and not b.left for b in state.others.values())
+    present = any(b.station == command.station and not b.left for b in state.other_boards.values())
     if present and state.leads:
         raise Refusal(f"{command.station} is in this board's incident already.")
     division = (command.assignment or "").strip() or state.board.division or rules.division
@@ -50,7 +50,7 @@ def join(txn: Transaction, command: JoinIncident) -> None:
 @on_any_station
 def distrust_clocks_of_unknown_age(txn: Transaction, news: PeersChanged) -> None:
     """Call a PAR for crews and people whose clocks another board set at an unknown time."""
-    calls.ask_the_timed(txn, "word from another board was of unknown age", news.unaged)
+    calls.ask_all_with_clocks(txn, "word from another board was of unknown age", news.unaged)
 
 
 def join_and_admit(txn: Transaction) -> None:
@@ -72,7 +72,7 @@ def _join_configured_board(txn: Transaction) -> None:
         and contact.announcement.incident not in (None, state.closed)
         for contact in rules.neighbours.boards.values()
     )
-    if has_incident or (state.incident.is_open and not state.others):
+    if has_incident or (state.incident.is_open and not state.other_boards):
         txn.open_incident(drill=None)
         txn.emit(e.IncidentJoined(rules.join, rules.division))
 
@@ -101,9 +101,9 @@ def _is_new_request(state: State, wanted: Admission) -> bool:
     return heard is None or wanted.request > heard[-1][1]
 
 
-def replaced(state: State, rules: Rules, journal: str) -> bool:
+def has_new_journal(state: State, rules: Rules, journal: str) -> bool:
     """Whether this journal's board is silent, and is in the incident again with a new journal."""
     boards, contacts = state.incident.boards, rules.neighbours.boards
-    live = {j for j, contact in contacts.items() if contact.live} | {state.own.journal}
+    live = {j for j, contact in contacts.items() if contact.live} | {state.own_stamp.journal}
     namesakes = {j for j, board in boards.items() if board.station == boards[journal].station}
     return journal not in live and not namesakes.isdisjoint(live)

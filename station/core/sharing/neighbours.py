@@ -112,4 +112,4 @@ class Neighbours:
     since: int = 0  # when this station began to listen
 
 
-NOBODY = Neighbours()
+NO_NEIGHBOURS = Neighbours()

@@ -2,7 +2,7 @@
 
 A rig announces its crew list, and its *Level I* incident: one that it runs by itself, before its
 crew reaches a board. The board *carries over* that incident's PAR clock, maydays and missing
-reports. `incident.carried` holds the id of each, so that none is carried twice. A *unit* is the
+reports. `carried_from_rigs` holds each one's id, so that none is carried twice. A *unit* is the
 id of a rig's crew.
 """
 
@@ -26,7 +26,7 @@ def take_in_rig_news(txn: Transaction) -> None:
             continue
         announced, level_one = rig.announcement, rig.announcement.level_one
         # An incident that may be last week's must not take in today's crews and clocks.
-        here_today = incident.questioned_at is None or unit in incident.active
+        here_today = incident.questioned_at is None or unit in incident.active_since_restart
         if here_today and crew.placement_by(txn.rules.journal):
             if announced.members and announced.revision > (crew.revision or 0):
                 take_list = _add_latecomers if unit in txn.began.crews else _read_list_on_arrival
@@ -43,7 +43,7 @@ def begun_since_placed(state: State, crew: Crew, rig: RigContact) -> bool:
     If so it may be another call, and the rig must keep its own clock.
     """
     level_one = rig.announcement.level_one
-    if level_one is None or not rig.timed or level_one.id in state.incident.carried:
+    if level_one is None or not rig.timed or level_one.id in state.incident.carried_from_rigs:
         return False
     put_down_at = (r.since for r in state.resting.values() if r.tag.crew == crew.id)
     return level_one.started_at > max(crew.moved_at, crew.stay.since, *put_down_at)
@@ -72,7 +72,7 @@ def _add_latecomers(txn: Transaction, crew: Crew, rig: RigContact) -> None:
 
 def _carry_emergencies(txn: Transaction, unit: str, rig: RigContact, level_one: LevelOne) -> None:
     """Raise each of the rig's maydays and missing reports that no board has carried over yet."""
-    carried = txn.state.incident.carried
+    carried = txn.state.incident.carried_from_rigs
     for mayday in level_one.maydays:
         if mayday.id not in carried:
             person, note = mayday.person, mayday.note or f"from {rig.station}"
@@ -99,7 +99,7 @@ def _carry_clock(txn: Transaction, unit: str, rig: RigContact, level_one: LevelO
     the id is carried with a "?" after it, so that the rig keeps its incident open.
     """
     now, carried_id = txn.now.at, level_one.id if rig.timed else f"{level_one.id}?"
-    if not txn.state.incident.carried.isdisjoint((carried_id, level_one.id)):
+    if not txn.state.incident.carried_from_rigs.isdisjoint((carried_id, level_one.id)):
         return
     # An incident left open since yesterday still has its PAR overdue, but did not start this fire.
     recent = rig.timed and now - level_one.started_at < txn.rules.policy.resume_after

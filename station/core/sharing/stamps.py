@@ -69,7 +69,7 @@ class Stamp:
         return not (self.saw(other) or other.saw(self))
 
 
-def first_of(part: str) -> int:
+def first_seq_of_part(part: str) -> int:
     """Give the `seq` that a part starts at. A part's id is its run, a dash and that `seq`."""
     return int(part.rpartition("-")[2])
 

@@ -106,7 +106,7 @@ def _unknown_tag_views(rules: Rules, state: State, now: Now) -> tuple[UnknownVie
     )
     theirs = (
         UnknownView(tag.uid, board.station, tag.slot, tag.assignment, now.iso(since))
-        for board in state.others.values()
-        for tag, since in board.unknown.items()
+        for board in state.other_boards.values()
+        for tag, since in board.unknown_tags.items()
     )
     return (*ours, *theirs)

@@ -140,7 +140,10 @@ def member_views(
 def _member_view(state: State, member: Member, own: PersonStatus | None, now: Now) -> MemberView:
     """Build one member's view. `own` is their own place and status; None with no incident."""
     person = member.person
-    asked, entry = state.incident.asked.get(person.id), state.incident.entries.get(person.id)
+    asked, entry = (
+        state.incident.asked_by_name.get(person.id),
+        state.incident.entries.get(person.id),
+    )
     own_clock = asked or (entry and entry.par and entry.par.status != "ok")
     return MemberView(
         id=person.id,

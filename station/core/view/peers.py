@@ -5,7 +5,7 @@ from typing import Literal
 
 from station.core.model import Now
 from station.core.rules import Rules
-from station.core.sharing.joining import replaced
+from station.core.sharing.joining import has_new_journal
 from station.core.sharing.neighbours import BoardContact
 from station.core.state import State
 
@@ -46,11 +46,11 @@ class HeardRigView:
 
 def peer_views(rules: Rules, state: State, now: Now) -> tuple[PeerView, ...]:
     views = []
-    for journal, board in state.others.items():
+    for journal, board in state.other_boards.items():
         unheard = BoardContact(board.station, silent_since=state.incident.started_at)
         since = rules.neighbours.boards.get(journal, unheard).silent_since
         status: Status = "live" if since is None else "silent"
-        if board.left or replaced(state, rules, journal):
+        if board.left or has_new_journal(state, rules, journal):
             status = "left" if board.left else "replaced"
         heard = None if since is None else now.iso(since)
         views.append(PeerView(board.station, journal, status, heard, board.divisions, board.faults))
