@@ -33,7 +33,7 @@ def card_factory(function: str, settings: Settings | None) -> HolderFactory:
         *FUNCTIONS,
         *calls.STRATEGY_BENCHMARKS,
         *calls.SUDDEN_BENCHMARKS,
-        *calls.PROGRESS_BENCHMARKS,
+        *calls.MILESTONES,
         *policy_benchmarks,
     }
     if (name := calls.benchmark_name(function)) not in known:

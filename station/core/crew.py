@@ -27,11 +27,9 @@ def sooner(first: ParClock | None, second: ParClock | None) -> ParClock | None:
     """Combine two clocks, taking the earlier deadlines and the worse status."""
     if first is None or second is None:
         return first or second
-    return ParClock(
-        min(first.due_at, second.due_at),
-        min(first.overdue_at, second.overdue_at),
-        max(first.status, second.status, key=("ok", "due", "overdue").index),
-    )
+    status = max(first.status, second.status, key=("ok", "due", "overdue").index)
+    overdue_at = min(first.overdue_at, second.overdue_at)
+    return ParClock(min(first.due_at, second.due_at), overdue_at, status)
 
 
 @dataclass(frozen=True)

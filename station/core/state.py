@@ -342,9 +342,8 @@ class State(Snapshot):
     @cached_property
     def other_boards(self) -> Mapping[str, Board]:
         """The other boards in the incident, by journal."""
-        return {
-            j: board for j, board in self.incident.boards.items() if j != self.own_stamp.journal
-        }
+        own_journal = self.own_stamp.journal
+        return {j: board for j, board in self.incident.boards.items() if j != own_journal}
 
     @property
     def linked(self) -> bool:

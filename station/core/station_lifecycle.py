@@ -5,8 +5,7 @@ A snapshot is a `station.summary` event. Start-up replays the journal only from 
 
 from collections.abc import Iterator
 
-from station.core import events as e
-from station.core import inputs, resting_tags
+from station.core import events as e, inputs, resting_tags
 from station.core.dispatch import on_any_station
 from station.core.incident import moves
 from station.core.par import calls

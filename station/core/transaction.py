@@ -2,8 +2,7 @@
 
 from dataclasses import fields
 
-from station.core import assignments
-from station.core import events as e
+from station.core import assignments, events as e
 from station.core.apply import apply
 from station.core.crew import Crew
 from station.core.dispatch import HANDLERS

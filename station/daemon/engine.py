@@ -6,8 +6,7 @@ then applied to the state.
 
 from dataclasses import replace
 
-from station.core import events as e
-from station.core import inputs as i
+from station.core import events as e, inputs as i
 from station.core.decide import decide
 from station.core.model import Now
 from station.core.rules import Rules

@@ -13,8 +13,7 @@ from typing import Protocol
 
 from station import wire
 from station.clock import Clock
-from station.core import events as e
-from station.core import inputs as i
+from station.core import events as e, inputs as i
 from station.core.cues import cue
 from station.core.dispatch import Command
 from station.core.model import Now

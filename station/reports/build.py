@@ -15,8 +15,7 @@ from station.core.narration import narrate
 from station.core.state import State
 from station.errors import UserError
 from station.records.archive import JournalReader
-from station.reports import model as m
-from station.reports import replay, source, times
+from station.reports import model as m, replay, source, times
 from station.reports.emergencies import EmergencyTracker
 from station.reports.faults import FaultTracker
 from station.reports.pars import ParTracker

@@ -10,8 +10,7 @@ from dataclasses import dataclass, replace
 import ndef
 
 from station.core.model import CrewList, Passport, Person, ReadOutcome
-from station.tags import card, name_tag, passport, type2
-from station.tags import fields as f
+from station.tags import card, fields as f, name_tag, passport, type2
 from station.tags.passport import Header
 
 RECORD_TYPE = "unknown"  # NDEF's type for data that only its writer can name

@@ -9,8 +9,7 @@ from collections.abc import Iterable
 import ndef
 
 from station.core.model import CrewList, Holder, Passport, Person, WriteFailure
-from station.tags import card, name_tag, passport, type2
-from station.tags import fields as f
+from station.tags import card, fields as f, name_tag, passport, type2
 from station.tags.decode import RECORD_TYPE, decode
 
 Plan = list[tuple[int, bytes]]  # page numbers and their four bytes, in the order to write them

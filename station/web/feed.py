@@ -40,7 +40,7 @@ def setup(config: Config, rules: Rules, may_command: bool) -> dict[str, Any]:
                 [
                     *calls.STRATEGY_BENCHMARKS,
                     *calls.SUDDEN_BENCHMARKS,
-                    *calls.PROGRESS_BENCHMARKS,
+                    *calls.MILESTONES,
                     *department_benchmarks,
                 ]
             )

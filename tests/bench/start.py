@@ -10,8 +10,7 @@ from pathlib import Path
 
 from station import wire
 from station.clock import Clock, SystemClocks
-from station.core import events as e
-from station.core import inputs as i
+from station.core import events as e, inputs as i
 from station.core.sharing.stamps import Stamp
 from station.core.state import Snapshot
 from station.daemon.engine import Engine

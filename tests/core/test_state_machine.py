@@ -7,8 +7,7 @@ from the step itself, not from the core's events, whom someone may have released
 from contextlib import contextmanager
 from dataclasses import replace
 
-from hypothesis import settings
-from hypothesis import strategies as st
+from hypothesis import settings, strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule
 
 from station.core.decide import COMMANDS

@@ -7,8 +7,7 @@ from typing import get_args
 
 import ndef
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from station.core.model import CrewList, Member, Passport, Person, ReadOutcome
 from station.sim.tags import Ntag

@@ -29,18 +29,15 @@ def causes(rules: Rules, state: State) -> Iterator[AlertCause]:
         if crew.stay.kind == "rit" and (
             names := _names_lacking(rules, crew, rules.policy.rit_skills)
         ):
-            yield AlertKind.RIT_UNCERTIFIED.about(
-                crew.id, f"On the RIT but not certified: {names}."
-            )
+            text = f"On the RIT but not certified: {names}."
+            yield AlertKind.RIT_UNCERTIFIED.about(crew.id, text)
         if crew.assignment == UNASSIGNED.name:
             text = f"{crew.id} is on scene with no assignment."
-            yield AlertKind.UNASSIGNED.about(
-                crew.id, text, start=crew.stay.since + rules.policy.advice_after
-            )
+            start = crew.stay.since + rules.policy.advice_after
+            yield AlertKind.UNASSIGNED.about(crew.id, text, start=start)
         if crew.broken_up and rules.policy.stay_whole:
-            yield AlertKind.CREW_BROKEN.about(
-                crew.id, f"{crew.id} has been broken up. Crews stay whole."
-            )
+            text = f"{crew.id} has been broken up. Crews stay whole."
+            yield AlertKind.CREW_BROKEN.about(crew.id, text)
     if inside and not rules.rig:  # a rig cannot see who else is on scene
         yield from _two_out(rules, state, inside)
     yield from _span_of_control(rules, state)
@@ -55,9 +52,8 @@ def _too_few_together(rules: Rules, state: State, inside: list[Crew]) -> Iterato
         led = crew.solo and any(member.person.id in supervisors for member in crew.members)
         if crew.working and size < rules.policy.smallest_crew and not led:
             names = ", ".join(name_and_id(member.person) for member in crew.working)
-            text = (
-                f"{names}: fewer than {rules.policy.smallest_crew} together in {crew.assignment}."
-            )
+            smallest = rules.policy.smallest_crew
+            text = f"{names}: fewer than {smallest} together in {crew.assignment}."
             yield AlertKind.LONE_MEMBER.about(crew.id, text)
 
 
@@ -65,13 +61,11 @@ def _unfit_for_work(rules: Rules, crew: Crew) -> Iterator[AlertCause]:
     """Yield what speaks against this crew being inside: certificates, long work, short rest."""
     policy = rules.policy
     if names := _names_lacking(rules, crew, policy.hazard_skills):
-        yield AlertKind.UNCERTIFIED.about(
-            crew.id, f"In {crew.assignment} but not certified: {names}."
-        )
+        text = f"In {crew.assignment} but not certified: {names}."
+        yield AlertKind.UNCERTIFIED.about(crew.id, text)
     text = f"{crew.id} has worked {policy.work_limit // MINUTE} minutes without rehab."
-    yield AlertKind.REHAB_DUE.about(
-        crew.id, text, start=crew.stay.since + policy.work_limit - crew.stay.worked
-    )
+    rest_due_at = crew.stay.since + policy.work_limit - crew.stay.worked
+    yield AlertKind.REHAB_DUE.about(crew.id, text, start=rest_due_at)
     if crew.stay.short_rest:
         text = f"{crew.id} went back in with less than {policy.rest // MINUTE} minutes of rest."
         yield AlertKind.SHORT_REST.about(crew.id, text)
@@ -80,26 +74,21 @@ def _unfit_for_work(rules: Rules, crew: Crew) -> Iterator[AlertCause]:
 def _names_lacking(rules: Rules, crew: Crew, wanted: Collection[str]) -> str:
     """Name the crew's working members who are known to hold none of these qualifications."""
     people = (member.person for member in crew.working)
-    return ", ".join(
-        name_and_id(person) for person in people if rules.directory.lacks(person, wanted)
-    )
+    lacking = (person for person in people if rules.directory.lacks(person, wanted))
+    return ", ".join(map(name_and_id, lacking))
 
 
 def _two_out(rules: Rules, state: State, inside: list[Crew]) -> Iterator[AlertCause]:
     """Check the rule of two in, two out. A crew of unknown strength counts as enough."""
     first_went_in = min(crew.stay.since for crew in inside)
-    ready = sum(
-        entry.number or OUTSIDE_NEEDED * (not entry.crews[0].members)
-        for entry in state.personnel
-        if entry.crews and _is_ready_outside(entry)
-    )
+    outside = (entry for entry in state.personnel if entry.crews and _is_ready_outside(entry))
+    ready = sum(entry.number or OUTSIDE_NEEDED * (not entry.crews[0].members) for entry in outside)
     if ready < OUTSIDE_NEEDED:
         text = (
             f"Crews are in the hazard zone with fewer than {OUTSIDE_NEEDED} people ready outside."
         )
-        yield AlertKind.TWO_OUT.about(
-            state.incident.id, text, start=first_went_in + rules.policy.advice_after
-        )
+        start = first_went_in + rules.policy.advice_after
+        yield AlertKind.TWO_OUT.about(state.incident.id, text, start=start)
 
 
 def _is_ready_outside(entry: PersonStatus) -> bool:

@@ -69,9 +69,8 @@ def _assignment_in_doubt(
             f"{crew.id} was read on slots {crew.slot} and {crew.also_read_on} at once, and counts "
             f"in {crew.assignment}. Touch the middle of the slot that you mean."
         )
-        yield AlertKind.TAG_CONFLICT.about(
-            crew.placed_by_uid or crew.id, text, crew.slot, crew.also_read_on
-        )
+        subject = crew.placed_by_uid or crew.id
+        yield AlertKind.TAG_CONFLICT.about(subject, text, crew.slot, crew.also_read_on)
     if heading := handover.heading(state, crew):
         text = f"{crew.id} was sent to {heading.assignment}, and nobody has received it."
         start = heading.at + rules.policy.transit
@@ -83,16 +82,13 @@ def _passport_off_the_board(
 ) -> Iterator[AlertCause]:
     """Yield the alert for a crew whose passport was lifted at `since` and has not come back."""
     here = crew.placement_by(rules.journal)
-    elsewhere = any(
-        placement.passport == "placed" and placement is not here for placement in crew.placements
-    )
+    elsewhere = any(other.passport == "placed" for other in crew.placements if other is not here)
     if crew.sent_to or elsewhere or state.is_placed(crew):
         return
     if crew.hazard:
         text = f"{crew.id} is in {crew.assignment}, but its passport is off the board."
-        yield AlertKind.PASSPORT_LIFTED.about(
-            crew.id, text, crew.slot, start=since + rules.lifted_alert
-        )
+        start = since + rules.lifted_alert
+        yield AlertKind.PASSPORT_LIFTED.about(crew.id, text, crew.slot, start=start)
     elif dead_slots := _dead_hazard_slots(rules, state, slots):
         # If the passport lies on one of them, the crew is inside with no PAR clock running.
         text = (
@@ -103,11 +99,9 @@ def _passport_off_the_board(
 
 
 def _dead_hazard_slots(rules: Rules, state: State, slots: Mapping[str, str]) -> list[str]:
-    return [
-        f"slot {slot} ({name})"
-        for slot, name in slots.items()
-        if slot in state.faults and assignments.all_known(rules, state)[name].hazard
-    ]
+    known = assignments.all_known(rules, state) if state.faults else {}
+    dead = ((slot, name) for slot, name in slots.items() if slot in state.faults)
+    return [f"slot {slot} ({name})" for slot, name in dead if known[name].hazard]
 
 
 def _stands_for(rules: Rules, state: State, assignment: str | None, crew: Crew) -> bool:
@@ -172,9 +166,8 @@ def _unknown_and_stray_tags(state: State) -> Iterator[AlertCause]:
     for flagged in state.flagged_tags.values():
         if flagged.person is None:
             why = why_unknown(flagged.memory, flagged.revoked)
-            text = (
-                f"Unknown tag {flagged.uid} on slot {flagged.slot} ({flagged.assignment}): {why}."
-            )
+            where = f"slot {flagged.slot} ({flagged.assignment})"
+            text = f"Unknown tag {flagged.uid} on {where}: {why}."
             yield AlertKind.UNKNOWN_TAG.about(flagged.uid, text, flagged.slot)
         elif own := state.crews_of(flagged.person.id):
             yield _stray_name_tag(flagged.person, flagged.slot, own[0], 0)

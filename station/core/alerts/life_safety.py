@@ -47,9 +47,8 @@ def _mayday_text(mayday: Mayday) -> str:
 
 def _place_and_time(rules: Rules, state: State, place: LastKnown) -> str:
     wall = place.at + (state.anchor.wall_offset if state.anchor else 0)
-    return (
-        f"{in_words(place.assignment)} at {datetime.fromtimestamp(wall / 1000, rules.zone):%H:%M}"
-    )
+    time_of_day = datetime.fromtimestamp(wall / 1000, rules.zone)
+    return f"{in_words(place.assignment)} at {time_of_day:%H:%M}"
 
 
 def _about_crew(rules: Rules, state: State, crew: Crew) -> Iterator[AlertCause]:
@@ -96,9 +95,8 @@ def _about_person(rules: Rules, state: State, entry: PersonStatus) -> Iterator[A
     if entry.person is None or entry.lost:
         return
     crew, asked = entry.crews[0], state.incident.asked_by_name.get(entry.id)
-    crew_is_late = any(
-        listed.par.clock and listed.par.clock.status == "overdue" for listed in entry.crews
-    )
+    crew_clocks = (listed.par.clock for listed in entry.crews)
+    crew_is_late = any(clock and clock.status == "overdue" for clock in crew_clocks)
     if (asked and asked.status == "overdue") or (entry.status == "overdue" and not crew_is_late):
         text = f"{name_and_id(entry.person)} of {crew.id} has not answered."
         yield AlertKind.PAR_OVERDUE.about(entry.id, text)
@@ -115,9 +113,8 @@ def _send_rit(state: State) -> Iterator[AlertCause]:
     for entry in state.personnel.victims:
         reports = (crew.par.missing for crew in entry.crews if entry.status == "missing")
         calls += [(missing.last_rise, entry.place) for missing in reports if missing]
-    waiting = [
-        place for call, place in calls if not any(sent.saw(call) for sent in incident.rit_sent)
-    ]
+    sendings = incident.rit_sent
+    waiting = [place for call, place in calls if not any(sent.saw(call) for sent in sendings)]
     if waiting:
         teams = " or ".join(c.id for c in state.crews.values() if c.stay.kind == "rit")
         where = " and ".join(dict.fromkeys(_place_name(place) for place in waiting if place))

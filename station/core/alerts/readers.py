@@ -18,9 +18,8 @@ def causes(rules: Rules, state: State) -> Iterator[AlertCause]:
         listed, written = rules.directory.tags.get(uid), here.tag.crew
         if listed and written and listed.crew != written:
             names = [crew.removeprefix(SOLO) for crew in (written, listed.crew or "")]
-            text = (
-                f"Tag {uid} counts as {names[0]}, as written on it, but is listed for {names[1]}."
-            )
+            on_tag, in_list = names
+            text = f"Tag {uid} counts as {on_tag}, as written on it, but is listed for {in_list}."
             yield AlertKind.TAG_MISMATCH.about(uid, text, here.slot)
     for slot in state.blocked:
         text = f"A tag on slot {slot} may be hiding others. Remove any phone or foreign card."

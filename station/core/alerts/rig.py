@@ -30,9 +30,8 @@ def causes(rules: Rules, state: State) -> Iterator[AlertCause]:
             text = f"Passport {tag.uid} does not hold the crew: {why}."
             # The buzzer is for while the passport is in hand, and for what can be mended there.
             urgent = tag.uid in state.resting and tag.memory != "none"
-            yield (AlertKind.PASSPORT_FAILED if urgent else AlertKind.PASSPORT_UNWRITTEN).about(
-                tag.uid, text
-            )
+            kind = AlertKind.PASSPORT_FAILED if urgent else AlertKind.PASSPORT_UNWRITTEN
+            yield kind.about(tag.uid, text)
     for resting in state.resting.values():
         tag = resting.tag
         if tag.passport and tag.crew != unit:
@@ -41,12 +40,10 @@ def causes(rules: Rules, state: State) -> Iterator[AlertCause]:
     for uid in state.rig.stuck:
         person = state.resting[uid].tag.person if uid in state.resting else None
         if person and not state.rig.rider(person.id):
-            text = (
-                f"{name_and_id(person)} is on the passport, not the crew. Tap, or take the tag off."
-            )
+            who = name_and_id(person)
+            text = f"{who} is on the passport, not the crew. Tap, or take the tag off."
             yield AlertKind.NAME_TAG_IGNORED.about(person.id, text)
     for flagged in state.flagged_tags.values():
         why = why_unknown(flagged.memory, flagged.revoked)
-        yield AlertKind.UNKNOWN_TAG.about(
-            flagged.uid, f"Tag {flagged.uid} put nobody on the crew: {why}."
-        )
+        text = f"Tag {flagged.uid} put nobody on the crew: {why}."
+        yield AlertKind.UNKNOWN_TAG.about(flagged.uid, text)

@@ -25,11 +25,8 @@ def causes(rules: Rules, state: State) -> Iterator[AlertCause]:
 def update_alerts(txn: Transaction) -> list[int]:
     """Raise and clear alerts to match their causes. Give the times at which to look again."""
     found = list(causes(txn.rules, txn.state))
-    wanted = {
-        (c.kind, c.subject): e.AlertRaised(c.kind, c.subject, c.text, c.slots)
-        for c in found
-        if c.start <= txn.now.at
-    }
+    begun = (cause for cause in found if cause.start <= txn.now.at)
+    wanted = {(c.kind, c.subject): e.AlertRaised(c.kind, c.subject, c.text, c.slots) for c in begun}
     for alert in txn.state.alerts:
         key = (alert.kind, alert.subject)
         if key not in wanted:

@@ -52,12 +52,10 @@ def board_reported(event: e.BoardReported, state: State) -> State:
 @reducer.register
 def tag_dismissed(event: e.TagDismissed, state: State) -> State:
     """Forget an unknown tag on every board."""
-    boards = {
-        journal: replace(
-            b, unknown_tags={t: at for t, at in b.unknown_tags.items() if t.uid != event.uid}
-        )
-        for journal, b in state.incident.boards.items()
-    }
+    boards = dict(state.incident.boards)
+    for journal, board in boards.items():
+        kept = {tag: since for tag, since in board.unknown_tags.items() if tag.uid != event.uid}
+        boards[journal] = replace(board, unknown_tags=kept)
     state = replace(state, flagged_tags=without(state.flagged_tags, event.uid))
     return edit_incident(state, boards=boards)
 
@@ -90,9 +88,7 @@ def crew_carried(event: e.CrewCarried, state: State) -> State:
     if event.hazard and not state.crews[event.crew].last_known.hazard:
         inside = LastKnown(HAZARD_ZONE.name, None, state.at, hazard=True)
         state = edit_crew(state, event.crew, last_accounted=inside)
-    return edit_incident(
-        state,
-        carried_from_rigs=incident.carried_from_rigs | {event.fact},
-        name=incident.name or event.name,
-        started_at=min(incident.started_at, state.at - (event.started_ms_ago or 0)),
-    )
+    carried = incident.carried_from_rigs.union([event.fact])
+    started_at = min(incident.started_at, state.at - (event.started_ms_ago or 0))
+    name = incident.name or event.name
+    return edit_incident(state, carried_from_rigs=carried, name=name, started_at=started_at)

@@ -49,14 +49,9 @@ def par_short(event: e.ParShort, state: State) -> State:
     lost = _worst_place_in(state, crew)
     lost = lost if lost.place.hazard else as_reported(lost)
     unnamed += [lost] * (short - len(named) - len(unnamed))
-    missing = replace(
-        old,
-        named=named,
-        unnamed=tuple(unnamed),
-        roll=tuple(dict.fromkeys(event.roll + old.roll)),
-        found=(),
-        reports=old.reports + 1,
-    )
+    roll = tuple(dict.fromkeys(event.roll + old.roll))
+    missing = replace(old, named=named, unnamed=tuple(unnamed), roll=roll)
+    missing = replace(missing, found=(), reports=old.reports + 1)
     if short > old.short:
         missing = replace(missing, last_rise_at=at, last_rise=state.stamp)
     state = edit_crew(state, crew.id, high_count=None)
@@ -104,9 +99,8 @@ def mayday_raised(event: e.MaydayRaised, state: State) -> State:
         return put_mayday(state, _with_victims(mayday, event, state, old))
     # An unknown caller may be anyone, so remember where everyone was at the first call.
     places = {person.id: where_lost(person, state.at) for person in state.personnel if person.crews}
-    return put_mayday(
-        state, replace(mayday, places_at_call={**places, **(old.places_at_call if old else {})})
-    )
+    earlier = old.places_at_call if old else {}
+    return put_mayday(state, replace(mayday, places_at_call={**places, **earlier}))
 
 
 def _with_victims(
@@ -143,12 +137,10 @@ def _with_victims(
         return replace(mayday, last_known=reported)
     people = [status for status in state.personnel.of_crew(crew.id) if _is_with_crew(crew, status)]
     places = [place_of(status.id, status) for status in people]
-    return replace(
-        mayday,
-        victims={who.id: lost for who, lost in zip(people, places, strict=True) if who.person},
-        unlisted=bool(crew.unnamed or not crew.members),
-        last_known=max(places, key=lambda lost: lost.place.hazard).place,
-    )
+    victims = {who.id: lost for who, lost in zip(people, places, strict=True) if who.person}
+    worst_place = max(places, key=lambda lost: lost.place.hazard).place
+    unlisted = bool(crew.unnamed or not crew.members)
+    return replace(mayday, victims=victims, unlisted=unlisted, last_known=worst_place)
 
 
 def _is_with_crew(crew: Crew, person: PersonStatus) -> bool:
@@ -197,9 +189,7 @@ def relocate_victims(state: State, before: Crew, *, wrong_since: int | None) -> 
         return lost
 
     if missing := crew.par.missing:
-        named = {
-            person: corrected(lost, missing.last_rise) for person, lost in missing.named.items()
-        }
+        named = {who: corrected(lost, missing.last_rise) for who, lost in missing.named.items()}
         unnamed = tuple(corrected(lost, missing.last_rise) for lost in missing.unnamed)
         state = edit_par(state, crew.id, missing=replace(missing, named=named, unnamed=unnamed))
     for mayday in state.incident.maydays.values():

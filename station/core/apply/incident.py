@@ -85,9 +85,8 @@ def note_activity(state: State, record: e.Record) -> State:
     elif isinstance(event, e.PostFilled):
         people = {event.person.id}
     named |= {crew.id for person in people if person for crew in state.crews_of(person)}
-    return edit_incident(
-        state, active_since_restart=state.incident.active_since_restart.union(filter(None, named))
-    )
+    active = state.incident.active_since_restart.union(filter(None, named))
+    return edit_incident(state, active_since_restart=active)
 
 
 @reducer.register
@@ -100,11 +99,8 @@ def incident_ended_or_left(event: e.IncidentEnded | e.IncidentLeft, state: State
         return state
     if isinstance(event, e.IncidentLeft) and state.stamp.heard:
         return edit_board(state, left=True)
-    unknown = {
-        uid: replace(tag, overdue=False)
-        for uid, tag in state.flagged_tags.items()
-        if uid in state.resting and not tag.person
-    }
+    lying = (tag for uid, tag in state.flagged_tags.items() if uid in state.resting)
+    unknown = {tag.uid: replace(tag, overdue=False) for tag in lying if not tag.person}
     state = replace(state, closed=state.incident.id, ended_at=state.at)
     return replace(state, incident=NO_INCIDENT, crews={}, flagged_tags=unknown, buttons_held={})
 
@@ -123,9 +119,8 @@ def assignment_added(event: e.AssignmentAdded, state: State) -> State:
 
 @reducer.register
 def slot_labelled(event: e.SlotLabelled, state: State) -> State:
-    return edit_incident(
-        state, slot_labels={**state.incident.slot_labels, event.slot: event.assignment}
-    )
+    labels = {**state.incident.slot_labels, event.slot: event.assignment}
+    return edit_incident(state, slot_labels=labels)
 
 
 @reducer.register

@@ -51,9 +51,7 @@ def with_members(crew: Crew, members: Collection[Member], source: Crew, counted:
 def forget_departed(state: State) -> State:
     """Stop waiting for the answers, exits and passports of people and crews who have left."""
     incident = state.incident
-    asked = {
-        person: due for person, due in incident.asked_by_name.items() if state.crews_of(person)
-    }
+    asked = {who: due for who, due in incident.asked_by_name.items() if state.crews_of(who)}
     entries = {p: c for p, c in incident.entries.items() if not c.inside or state.crews_of(p)}
     awaiting_passport = incident.awaiting_passport.intersection(state.crews)
     return edit_incident(
@@ -87,11 +85,9 @@ def member_joined(event: e.MemberJoined, state: State) -> State:
     struck = tuple(person for person in crew.struck if person != event.member)
     members = (*crew.members, event.entry)
     if old := crew.member(event.member):  # two boards added them, so keep the less hopeful entry
-        combined = replace(
-            old,
-            with_apparatus=old.with_apparatus and event.entry.with_apparatus,
-            confirmed=old.confirmed or event.entry.confirmed,
-        )
+        at_the_rig = old.with_apparatus and event.entry.with_apparatus
+        confirmed = old.confirmed or event.entry.confirmed
+        combined = replace(old, with_apparatus=at_the_rig, confirmed=confirmed)
         members = tuple(combined if member is old else member for member in crew.members)
     still_high = crew.high_count and crew.high_count.count > len(members)
     high_count = crew.high_count if still_high else None

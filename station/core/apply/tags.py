@@ -49,9 +49,8 @@ def reader_interference(event: e.ReaderInterference, state: State) -> State:
 @reducer.register
 def tag_seen(event: e.TagSeen, state: State) -> State:
     """Note the slot and time of a tag's first read, and forget touches that are not recent."""
-    recent = {
-        uid: seen for uid, seen in state.arriving_tags.items() if state.at - seen[1] < ARRIVING
-    }
+    arriving = state.arriving_tags
+    recent = {uid: (slot, at) for uid, (slot, at) in arriving.items() if state.at - at < ARRIVING}
     return replace(state, arriving_tags=recent | {event.uid: (event.slot, state.at)})
 
 
@@ -120,10 +119,8 @@ def button_released(event: e.ButtonReleased, state: State) -> State:
 @reducer.register
 def tag_bound(event: e.TagBound, state: State) -> State:
     """Let a tag stand for a person or a passport until the incident ends, or stop it doing so."""
-    bound, awaiting_passport = (
-        without(state.incident.lent_tags, event.uid),
-        state.incident.awaiting_passport,
-    )
+    bound = without(state.incident.lent_tags, event.uid)
+    awaiting_passport = state.incident.awaiting_passport
     if holder := event.passport or event.person:
         bound[event.uid] = holder
     if event.passport:

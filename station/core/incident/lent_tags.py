@@ -128,9 +128,8 @@ def dismiss(txn: Transaction, command: DismissTag) -> None:
 def typed_crew_id(txn: Transaction, typed: str) -> str:
     """Turn a typed unit into a crew's id. With no department, it is this station's."""
     typed = typed.strip()
-    crew_id = (
-        typed if "/" in typed or typed in txn.state.crews else f"{txn.rules.department}/{typed}"
-    )
+    is_complete = "/" in typed or typed in txn.state.crews
+    crew_id = typed if is_complete else f"{txn.rules.department}/{typed}"
     if crew_id.startswith(SOLO) or not (crew_id in txn.state.crews or re.fullmatch(ID, crew_id)):
         raise Refusal("A crew is a department and a unit, such as ELM/T3.")
     return crew_id

@@ -91,10 +91,8 @@ def leave(txn: Transaction, command: EndIncident) -> None:
     inside stand in the way. Otherwise everything that would stop the incident ending does.
     """
     state, contacts = txn.state, txn.rules.neighbours.boards
-    another_board_is_live = any(
-        journal in contacts and contacts[journal].live and not board.left
-        for journal, board in state.other_boards.items()
-    )
+    still_in = (journal for journal, board in state.other_boards.items() if not board.left)
+    another_board_is_live = any(j in contacts and contacts[j].live for j in still_in)
     here = (entry.crews[0] for entry in state.personnel.inside if entry.crews and not entry.lost)
     crews = dict.fromkeys(crew.id for crew in here if crew.placement_by(state.own_stamp.journal))
     reasons = [f"{crew} is in the hazard zone on it" for crew in crews]
@@ -129,12 +127,9 @@ def questioned_since(txn: Transaction) -> int:
 def _reasons_not_to_end(txn: Transaction) -> list[str]:
     state, incident = txn.state, txn.incident
     reasons = [reason for entry in state.personnel if (reason := _why_not_out(entry))]
-    reasons += [
-        f"{crew.id} has not been accounted for"
-        for crew in state.crews.values()
-        if (crew.par.evacuating or crew.par.unconfirmed_count)
-        and not (crew.hazard or crew.par.missing)
-    ]
+    outside = (crew for crew in state.crews.values() if not (crew.hazard or crew.par.missing))
+    unsettled = (crew for crew in outside if crew.par.evacuating or crew.par.unconfirmed_count)
+    reasons += [f"{crew.id} has not been accounted for" for crew in unsettled]
     if txn.rules.policy.final_par and state.crews and not incident.final_par:
         reasons.append("everyone has yet to give the final PAR")
     return list(dict.fromkeys(reasons))

@@ -2,8 +2,7 @@
 
 from dataclasses import replace
 
-from station.core import assignments
-from station.core import events as e
+from station.core import assignments, events as e
 from station.core.crew import Crew
 from station.core.dispatch import Command, on_any_station, on_board
 from station.core.incident import members

@@ -11,8 +11,7 @@ from dataclasses import replace
 from itertools import dropwhile
 from typing import NamedTuple
 
-from station.core import events as e
-from station.core import resting_tags
+from station.core import events as e, resting_tags
 from station.core.dispatch import Command, on_board
 from station.core.incident import cards, entry, lent_tags, members, moves, releases, teams
 from station.core.incident.leftovers import leftovers

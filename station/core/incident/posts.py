@@ -5,8 +5,7 @@ A post is a job that one person holds: command, accountability, or supervising a
 
 from typing import Literal
 
-from station.core import assignments
-from station.core import events as e
+from station.core import assignments, events as e
 from station.core.dispatch import Command, on_board
 from station.core.incident import members, moves, teams
 from station.core.model import Assignment, AssignmentKind, Person

@@ -101,9 +101,8 @@ def is_one_person(crew: Crew) -> bool:
 
 def why_unsafe(txn: Transaction, crew: Crew, person: str | None, act: Act) -> str | None:
     """Say why this act would hide an emergency, if it would. With no person, it is the crew's."""
-    entries = [
-        entry for entry in txn.state.personnel.of_crew(crew.id) if person in (None, entry.id)
-    ]
+    whole_crew = txn.state.personnel.of_crew(crew.id)
+    entries = [entry for entry in whole_crew if person in (None, entry.id)]
     missing = crew.par.missing  # anyone may be the one whom a count left out
     if worst(entries) == "missing" or (missing and (missing.unnamed or person in missing.named)):
         return f"{crew.id} has someone missing"

@@ -6,8 +6,7 @@ that someone has dealt with since it came on is therefore carried over into a ne
 
 from dataclasses import fields
 
-from station.core import assignments
-from station.core import events as e
+from station.core import assignments, events as e
 from station.core.crew import Crew
 from station.core.dispatch import Command, on_any_station
 from station.core.incident import lent_tags, lifecycle, members, moves
@@ -28,11 +27,9 @@ def start_afresh(txn: Transaction, command: StartAfresh) -> None:
     since, old = lifecycle.questioned_since(txn), txn.state
     if any(at >= since for at in _emergency_times(old)):
         raise Refusal("An emergency or an entry since the station came back is still open.")
-    carried = {
-        crew.id: txn.assignment(crew.assignment)
-        for crew in old.crews.values()
-        if crew.id in old.incident.active_since_restart and crew.placement_by(old.own_stamp.journal)
-    }
+    active = (crew for crew in old.crews.values() if crew.id in old.incident.active_since_restart)
+    placed_here = (crew for crew in active if crew.placement_by(old.own_stamp.journal))
+    carried = {crew.id: txn.assignment(crew.assignment) for crew in placed_here}
     # Other boards may be in the middle of that fire, so it is not this one's to end for them.
     close = lifecycle.leave if old.linked else lifecycle.end
     close(txn, EndIncident(True, "left open when the station was last switched off"))

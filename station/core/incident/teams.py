@@ -8,8 +8,7 @@ from collections.abc import Collection
 from dataclasses import replace
 from itertools import count
 
-from station.core import events as e
-from station.core import ranks
+from station.core import events as e, ranks
 from station.core.crew import Crew
 from station.core.dispatch import Command, on_board
 from station.core.incident import lent_tags, members, moves, releases

@@ -11,8 +11,7 @@ from collections.abc import Collection, Iterable
 from dataclasses import replace
 from difflib import get_close_matches
 
-from station.core import assignments
-from station.core import events as e
+from station.core import assignments, events as e
 from station.core.crew import Crew
 from station.core.dispatch import Command, on_any_station
 from station.core.model import chain_of_command
@@ -26,13 +25,7 @@ from station.core.transaction import Refusal, Transaction
 STRATEGY_BENCHMARKS = ("defensive", "offensive", "strategy_change")
 SUDDEN_BENCHMARKS = ("collapse", "explosion", "backdraft", "flashover", "vapour_cloud", "flooding")
 # These call a PAR only where the department's policy says so.
-PROGRESS_BENCHMARKS = (
-    "all_clear",
-    "water_on_fire",
-    "rescue_started",
-    "under_control",
-    "loss_stopped",
-)
+MILESTONES = ("all_clear", "water_on_fire", "rescue_started", "under_control", "loss_stopped")
 SPELLINGS = {"going_defensive": "defensive", "vapor_cloud": "vapour_cloud"}
 
 
@@ -179,9 +172,7 @@ def benchmark(txn: Transaction, command: Benchmark) -> None:
     if not name:
         raise Refusal("A benchmark needs a name, such as under_control.")
     # Any name goes on the record, but a slip in "collapse" must not pass without a PAR.
-    if name not in {*triggers, *PROGRESS_BENCHMARKS} and (
-        near := get_close_matches(name, triggers, 1, 0.8)
-    ):
+    if name not in {*triggers, *MILESTONES} and (near := get_close_matches(name, triggers, 1, 0.8)):
         raise Refusal(f'There is no benchmark "{command.name}". Did you mean "{near[0]}"?')
     if not txn.state.incident.is_open:
         raise Refusal("No incident is open.")

@@ -142,9 +142,6 @@ def _next_timed_par(rules: Rules, incident: Incident) -> int | None:
     if rules.policy.timing != "incident":
         return None
     start = origin(rules, incident)
-    last = (
-        start
-        if incident.last_timed_par_at is None
-        else incident.last_timed_par_at + rules.par_warning
-    )
+    last_call = incident.last_timed_par_at
+    last = start if last_call is None else last_call + rules.par_warning
     return _mark_after(start, rules.par_interval, last) - rules.par_warning

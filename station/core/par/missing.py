@@ -41,11 +41,11 @@ def report_found(txn: Transaction, command: ReportFound) -> None:
     """End the person's missing report and their mayday: someone with both is one victim."""
     person = command.member
     crews = [txn.crew(command.crew)] if command.crew else list(txn.state.crews.values())
+    reports = ((crew, crew.par.missing) for crew in crews if crew.par.missing)
     short_crews = [
         crew
-        for crew in crews
-        if crew.par.missing
-        and (person in (None, *crew.par.missing.absent) or crew.has(person or ""))
+        for crew, missing in reports
+        if person in (None, *missing.absent) or crew.has(person or "")
     ]
     if person is None and len(short_crews) > 1:
         raise Refusal("People are missing from several crews. Say who was found, or from which.")

@@ -6,8 +6,7 @@ left over from an earlier shift is stale, and is marked as not confirmed.
 
 from dataclasses import replace
 
-from station.core import events as e
-from station.core import ranks
+from station.core import events as e, ranks
 from station.core.dispatch import Command, on_rig
 from station.core.incident import members
 from station.core.incident.members import SetRole

@@ -23,12 +23,9 @@ def revise_crew_list(txn: Transaction) -> None:
     wanted = CrewList(rig.crew_list.revision, crew.listing(rig))
     # A passport is ahead if the rig's SD card was replaced. Until someone taps on such a rig,
     # the passport knows better, and is left alone.
-    ahead = [
-        written.revision
-        for tag in in_reach
-        if (written := _written_list(tag)) and written.revision >= wanted.revision
-        if not _same_list(written, wanted)
-    ]
+    written = (crew_list for tag in in_reach if (crew_list := _written_list(tag)))
+    differing = (crew_list for crew_list in written if not _same_list(crew_list, wanted))
+    ahead = [crew_list.revision for crew_list in differing if crew_list.revision >= wanted.revision]
     if wanted != rig.crew_list or (ahead and wanted.revision):
         txn.emit(e.RigRevised(unit, max([wanted.revision, *ahead]) + 1, wanted.members))
     for tag in in_reach:
@@ -51,9 +48,8 @@ def known(rules: Rules, state: State) -> list[Tag]:
     These are the unit's listed or seen passports, except revoked ones and spares not on a reader.
     """
     assert rules.rig is not None
-    listed = {
-        uid: replace(tag, memory="blank") for uid, tag in rules.directory.of(rules.rig.crew).items()
-    }
+    in_list = rules.directory.of(rules.rig.crew)
+    listed = {uid: replace(tag, memory="blank") for uid, tag in in_list.items()}
     in_reach = {uid: resting.tag for uid, resting in state.resting.items()}
     return [
         tag

@@ -58,9 +58,7 @@ def came_early(txn: Transaction, rider: Rider) -> bool:
 def _next_shift_change(rig: RigRules, zone: tzinfo, wall: int) -> int:
     """Return the first shift change after `wall`. Both are Unix times in milliseconds."""
     today = datetime.fromtimestamp(wall / 1000, zone).date()
-    changes = (
-        round(datetime.combine(today + timedelta(days), change, zone).timestamp() * 1000)
-        for days in (0, 1)
-        for change in rig.shift_changes
-    )
+    days = (today, today + timedelta(days=1))
+    moments = (datetime.combine(day, change, zone) for day in days for change in rig.shift_changes)
+    changes = (round(moment.timestamp() * 1000) for moment in moments)
     return min(change for change in changes if change > wall)

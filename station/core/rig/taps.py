@@ -7,8 +7,7 @@ passport stays, it was in someone's hand after all, and counts as a tap then.
 
 from collections.abc import Iterator
 
-from station.core import events as e
-from station.core import resting_tags
+from station.core import events as e, resting_tags
 from station.core.dispatch import on_rig
 from station.core.incident import cards
 from station.core.incident.members import SetRole

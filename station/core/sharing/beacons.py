@@ -22,12 +22,9 @@ def of_board(state: State) -> BoardAnnouncement:
         return BoardAnnouncement()
     request = (state.own_stamp.journal, join.request if join else None)
     hosts = tuple(each.host for each in incident.admitted if (each.guest, each.request) == request)
-    return BoardAnnouncement(
-        incident=incident.id,
-        crews=tuple(state.crews),
-        joins=AnnouncedJoin(join.board, join.request, hosts) if join else None,
-        carried=tuple(sorted(incident.carried_from_rigs)),
-    )
+    joins = AnnouncedJoin(join.board, join.request, hosts) if join else None
+    carried = tuple(sorted(incident.carried_from_rigs))
+    return BoardAnnouncement(incident.id, tuple(state.crews), joins, carried)
 
 
 def of_rig(rules: Rules, state: State) -> RigAnnouncement:

@@ -4,8 +4,7 @@ That is its assignments, its reader faults, its unknown tags, and whether each p
 its slot. A *placement* is one board's record of where a crew is.
 """
 
-from station.core import assignments
-from station.core import events as e
+from station.core import assignments, events as e
 from station.core.crew import Crew
 from station.core.model import PassportStatus, UnknownTag, chain_of_command
 from station.core.rules import Rules
@@ -24,11 +23,8 @@ def tell_other_boards(txn: Transaction) -> None:
     divisions = tuple(sorted({board.division, *parents} - {None}, key=str))
     if (known, divisions) != (board.assignments, board.divisions):
         txn.emit(e.BoardDescribed(tuple(known.values()), tuple(map(str, divisions))))
-    unknown = tuple(
-        UnknownTag(flagged.uid, flagged.slot, flagged.assignment, flagged.hazard, flagged.overdue)
-        for flagged in state.flagged_tags.values()
-        if flagged.person is None
-    )
+    tags = (tag for tag in state.flagged_tags.values() if tag.person is None)
+    unknown = tuple(UnknownTag(t.uid, t.slot, t.assignment, t.hazard, t.overdue) for t in tags)
     if (unknown, tuple(state.faults)) != (tuple(board.unknown_tags), board.faults):
         txn.emit(e.BoardReported(unknown, tuple(state.faults)))
     for crew in state.crews.values():

@@ -66,12 +66,9 @@ def _join_configured_board(txn: Transaction) -> None:
     rules, state = txn.rules, txn.state
     if rules.join is None or state.board.join:
         return
-    has_incident = any(
-        contact.station == rules.join
-        and contact.live
-        and contact.announcement.incident not in (None, state.closed)
-        for contact in rules.neighbours.boards.values()
-    )
+    live = (contact for contact in rules.neighbours.boards.values() if contact.live)
+    theirs = {contact.announcement.incident for contact in live if contact.station == rules.join}
+    has_incident = bool(theirs - {None, state.closed})
     if has_incident or (state.incident.is_open and not state.other_boards):
         txn.open_incident(drill=None)
         txn.emit(e.IncidentJoined(rules.join, rules.division))

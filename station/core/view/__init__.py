@@ -11,8 +11,7 @@ from station.core.alerts.kinds import LIFE, Sound, ranked, sound
 from station.core.model import Now
 from station.core.rules import Rules
 from station.core.state import State
-from station.core.view import incident as whole_incident
-from station.core.view import peers as other_stations
+from station.core.view import incident as whole_incident, peers as other_stations
 from station.core.view.crews import Counts, CrewView, counts, crew_views
 from station.core.view.rig import RigView, rig_view
 from station.core.view.slots import Light, SlotView, slot_views

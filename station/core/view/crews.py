@@ -140,10 +140,8 @@ def member_views(
 def _member_view(state: State, member: Member, own: PersonStatus | None, now: Now) -> MemberView:
     """Build one member's view. `own` is their own place and status; None with no incident."""
     person = member.person
-    asked, entry = (
-        state.incident.asked_by_name.get(person.id),
-        state.incident.entries.get(person.id),
-    )
+    asked = state.incident.asked_by_name.get(person.id)
+    entry = state.incident.entries.get(person.id)
     own_clock = asked or (entry and entry.par and entry.par.status != "ok")
     return MemberView(
         id=person.id,
@@ -172,12 +170,9 @@ def _par(status: Status) -> Par:
 
 def _best_passport_status(rules: Rules, state: State, crew: Crew) -> PassportStatus:
     """Return the best status that any board reports for the crew's passport."""
-    reported = [
-        passport_status(rules, state, crew)
-        if placement.stamp.journal == rules.journal
-        else placement.passport
-        for placement in crew.placements
-    ]
+    reported = [other.passport for other in crew.placements if other.stamp.journal != rules.journal]
+    if crew.placement_by(rules.journal):
+        reported.append(passport_status(rules, state, crew))
     return min(reported, key=BEST_FIRST.index)
 
 

@@ -176,8 +176,8 @@ def par_view(rules: Rules, state: State, now: Now) -> ParView | None:
 
 
 def assignment_views(rules: Rules, state: State) -> tuple[AssignmentView, ...]:
+    known, supervisors = assignments.all_known(rules, state), state.incident.supervisors
+    real = (place for place in known.values() if place is not UNASSIGNED)
     return tuple(
-        AssignmentView(**vars(place), supervisor=_named(state.incident.supervisors.get(place.name)))
-        for place in assignments.all_known(rules, state).values()
-        if place is not UNASSIGNED
+        AssignmentView(**vars(p), supervisor=_named(supervisors.get(p.name))) for p in real
     )

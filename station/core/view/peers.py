@@ -58,11 +58,9 @@ def peer_views(rules: Rules, state: State, now: Now) -> tuple[PeerView, ...]:
 
 
 def nearby_views(rules: Rules, state: State) -> tuple[NearbyView, ...]:
-    return tuple(
-        NearbyView(contact.station, contact.announcement.incident)
-        for journal, contact in rules.neighbours.boards.items()
-        if contact.live and journal not in state.incident.boards
-    )
+    boards = rules.neighbours.boards.items()
+    not_joined = (contact for journal, contact in boards if journal not in state.incident.boards)
+    return tuple(NearbyView(c.station, c.announcement.incident) for c in not_joined if c.live)
 
 
 def rig_views(rules: Rules) -> tuple[HeardRigView, ...]:
