@@ -15,8 +15,8 @@ AssignmentKind = Literal["command", "division", "group", "task", "staging", "reh
 # Where a crew's passport is, best first. It is "unknown" if the slot's reader has failed, and
 # "manual" if the crew was moved by command.
 PassportStatus = Literal["placed", "unknown", "lifted", "manual"]
-UNITS = {"h": 3_600_000, "m": 60_000, "s": 1_000}  # milliseconds in each unit of a duration
-MINUTE, DAY = UNITS["m"], 24 * UNITS["h"]  # in milliseconds
+MS_PER_UNIT = {"h": 3_600_000, "m": 60_000, "s": 1_000}  # milliseconds in each unit of a duration
+MINUTE, DAY = MS_PER_UNIT["m"], 24 * MS_PER_UNIT["h"]  # in milliseconds
 SOLO = "solo:"  # followed by a person's id, this is the crew id of someone assigned alone
 JOIN = "join:"  # starts a join card's function: join:board-1, or join:board-1/Division A
 # The pattern of a station's id, which must be safe as a level of an MQTT topic.

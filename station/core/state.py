@@ -169,7 +169,7 @@ class Board:
     """One of the boards in an incident, which may be this one."""
 
     station: str
-    opened: str = ""  # the id that it gave the incident
+    opened_id: str = ""  # the id that it gave the incident
     tick: int = 0  # the Lamport clock of the event with which it opened the incident
     drill: bool | None = False  # None if it opened the incident only to join or admit
     join: JoinRequest | None = None
@@ -250,7 +250,7 @@ class Incident:
 
         def rank(journal: str) -> tuple[bool, bool, int, str]:
             board = self.boards[journal]
-            return not board.opened, bool(board.join) or journal in guests, -board.tick, journal
+            return not board.opened_id, bool(board.join) or journal in guests, -board.tick, journal
 
         return self.boards[min(self.boards, key=rank)] if self.boards else None
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from station.core import events as e, inputs, resting_tags
 from station.core.dispatch import on_any_station
 from station.core.incident import moves
-from station.core.par import calls
+from station.core.par import calls, clocks
 from station.core.state import State
 from station.core.transaction import Transaction
 
@@ -46,6 +46,8 @@ def _continue_incident(txn: Transaction, started: inputs.Started, gap_ms: int) -
         calls.ask_all_with_clocks(txn, moves.HISTORY_LOST)
     elif not started.gap_known:
         calls.ask_all_with_clocks(txn, "the station was off for an unknown time")
+        for tag in clocks.timed_tags(txn.state):  # an unknown tag cannot be asked
+            txn.emit(e.TagOverdue(tag.uid))
     for crew in crews:
         assignment = txn.rules.assignments.get(crew.assignment)
         ours = crew.placements[0].stamp.journal == txn.rules.journal

@@ -68,7 +68,7 @@ class HealthCheck:
         )
         text = "The supply is below 4.63 V, and the station may reset. Check its battery and wires."
         yield "under_voltage", text if under_voltage else None
-        self._hot = (temperature(self._root) or 0) >= (COOLED if self._hot else OVERHEAT_C)
+        self._hot = (temperature(self._root) or 0) >= (COOLED_C if self._hot else OVERHEAT_C)
         text = (
             f"The station has reached {OVERHEAT_C} °C, and is slowing down. Give it shade and air."
         )

@@ -114,7 +114,7 @@ def _outline(
     endings = [wall for board_left, wall in closings if not board_left] or [
         wall for _, wall in closings
     ]
-    ids = frozenset(board.opened for board in incident.boards.values())
+    ids = frozenset(board.opened_id for board in incident.boards.values())
     return IncidentOutline(
         incident.id,
         ids,

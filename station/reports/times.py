@@ -15,7 +15,7 @@ from datetime import UTC, datetime, time, timedelta, tzinfo
 from itertools import groupby
 from typing import Literal
 
-from station.core.model import DAY, UNITS, ClockAnchor
+from station.core.model import DAY, MS_PER_UNIT, ClockAnchor
 from station.errors import UserError
 
 # How far an event's time can be relied on: its clock was known to be right, its time has been
@@ -116,7 +116,7 @@ def parse(text: str, zone: tzinfo, began: int, ended: int) -> int:
     text = text.strip()
     try:
         if elapsed := re.fullmatch(r"\+(\d{1,6})([hms])", text):
-            return began + int(elapsed[1]) * UNITS[elapsed[2]]
+            return began + int(elapsed[1]) * MS_PER_UNIT[elapsed[2]]
         if re.fullmatch(r"\d\d?:\d\d(:\d\d)?", text):
             time_of_day = time(*map(int, text.split(":")))  # type: ignore[arg-type]
             days = (to_local_time(began, zone).date() + timedelta(days=n) for n in (0, 1))

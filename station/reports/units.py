@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 
 from station.core import events as e
 from station.core.crew import Crew
-from station.core.incident.placed_tags import ESTABLISHED
+from station.core.incident.placed_tags import ESTABLISHED_MS
 from station.core.model import SOLO
 from station.core.state import State
 from station.reports import model as m
@@ -167,4 +167,4 @@ def _was_momentary(crew: str, began: int, step: Step) -> bool:
     A name tag that was read a moment before its passport was never really a crew of its own.
     """
     merged = isinstance(step.record.event, e.CrewMerged)
-    return merged and crew.startswith(SOLO) and step.wall - began < ESTABLISHED
+    return merged and crew.startswith(SOLO) and step.wall - began < ESTABLISHED_MS

@@ -12,7 +12,7 @@ from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo
 
-from station.core.model import DAY, STATION, UNITS
+from station.core.model import DAY, MS_PER_UNIT, STATION
 from station.settings.reader_drivers import DRIVERS
 
 MAX_DURATION_MS = 7 * DAY
@@ -23,8 +23,10 @@ def _duration(value: object) -> int:
     term = r"(\d{1,7}(?:\.\d+)?) ?([hms]) ?"
     if not isinstance(value, str) or not re.fullmatch(f"(?:{term})+", value):
         raise ValueError('write a duration in quotes with s, m or h, such as "20m" or "1m30s"')
-    total = round(sum(float(number) * UNITS[unit] for number, unit in re.findall(term, value)))
-    if not UNITS["s"] <= total <= MAX_DURATION_MS:
+    total = round(
+        sum(float(number) * MS_PER_UNIT[unit] for number, unit in re.findall(term, value))
+    )
+    if not MS_PER_UNIT["s"] <= total <= MAX_DURATION_MS:
         raise ValueError('write a duration from "1s" to "168h"')
     return total
 

@@ -124,3 +124,10 @@ def test_rule_7_a_crew_in_a_place_that_the_config_now_calls_a_hazard_is_due_at_o
     )
     board.restart()
     assert (board.crews[E91].par, board.view.counts.in_hazard) == ("due", 1)
+
+
+def test_rule_7_after_an_unknown_gap_an_unknown_tag_inside_is_overdue(board):
+    board.place("5", "E91")
+    board.place("3", "04DEAD0000BEEF")
+    board.restart(after=30 * SECOND, gap_known=False)
+    assert (board.light("3"), board.view.buzzer) == ("overdue", "alarm")

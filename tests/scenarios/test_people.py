@@ -249,11 +249,12 @@ def test_a_mayday_card_at_a_rig_reaches_the_boards(fire, level_one):
     )
 
 
-def test_a_drivers_mayday_from_a_rig_is_last_known_at_the_rig(fire):
+@pytest.mark.parametrize("loss", LOSSES)
+def test_a_driver_whom_the_rig_reports_is_last_known_at_the_rig(fire, loss):
     rig = fire.net.rig("rig-1", E91)
     rig.send("member.board", member=BEN)
     fire.put(DIVISION_A, WITH_DRIVER)
-    rig.send("mayday", member=BEN)
+    rig.send(loss, member=BEN)
     fire.net.run(3 * SECOND)
     assert fire.victims == [(BEN, 1, "At the rig")]
 

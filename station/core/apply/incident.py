@@ -25,7 +25,9 @@ def incident_started(event: e.IncidentStarted, state: State) -> State:
         started_at=min(incident.started_at, state.at),
     )
     tick, drill = state.stamp.tick, event.drill
-    return edit_board(state, opened=event.incident, tick=tick, drill=drill, join=None, left=False)
+    return edit_board(
+        state, opened_id=event.incident, tick=tick, drill=drill, join=None, left=False
+    )
 
 
 @reducer.register

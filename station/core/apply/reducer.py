@@ -59,7 +59,7 @@ def edit_board(state: State, **changes: Any) -> State:
     state = edit_incident(state, boards={**incident.boards, stamp.journal: board})
     lead = state.incident.lead or board
     drills = {each.drill for each in state.incident.boards.values()} - {None}
-    return edit_incident(state, id=lead.opened or incident.id, drill=drills == {True})
+    return edit_incident(state, id=lead.opened_id or incident.id, drill=drills == {True})
 
 
 def if_local(state: State, value: V) -> V | None:

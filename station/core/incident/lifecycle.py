@@ -5,7 +5,7 @@ from datetime import datetime
 
 from station.core import events as e
 from station.core.dispatch import Command, on_any_station, on_board
-from station.core.model import DAY, MINUTE, UNITS
+from station.core.model import DAY, MINUTE, MS_PER_UNIT
 from station.core.par import clocks
 from station.core.personnel import PersonStatus
 from station.core.sharing.joining import has_new_journal
@@ -163,7 +163,7 @@ def _boards_out_of_touch(txn: Transaction) -> list[str]:
 def _ms_since_dispatch(txn: Transaction, text: str) -> int:
     """Read a dispatch time, given as "7m" ago or as an ISO time, as milliseconds ago."""
     if span := re.fullmatch(r"(\d{1,5}) ?([hms])( ago)?", text.strip()):
-        ago = int(span[1]) * UNITS[span[2]]
+        ago = int(span[1]) * MS_PER_UNIT[span[2]]
     else:
         try:
             moment = datetime.fromisoformat(text.strip())

@@ -20,9 +20,9 @@ from station.core.model import SOLO, Passport, Person, Tag
 from station.core.state import SPARE, State
 from station.core.transaction import Refusal, Transaction
 
-# In milliseconds. Someone assigned alone for this long is really here, whatever the list of a crew
-# that they then join says. Before that, their tag may just have been read ahead of its passport.
-ESTABLISHED = 10_000
+# Someone assigned alone for this long is really here, whatever the list of a crew that they then
+# join says. Before that, their tag may just have been read ahead of its passport.
+ESTABLISHED_MS = 10_000
 
 
 class Arrival(NamedTuple):
@@ -191,7 +191,7 @@ def _join_crew(txn: Transaction, slot: str, tag: Tag, person: Person, crew_id: s
     # People own several tags. Another of them, left on a passport in Staging, must not pull
     # someone who is working alone out of the hazard zone.
     if solo and (solo.slot == slot or solo.placed_by_uid == tag.uid):
-        if txn.now.at - solo.joined_at < ESTABLISHED:
+        if txn.now.at - solo.joined_at < ESTABLISHED_MS:
             members.enlist(txn, crew_id, person)
         txn.emit(e.CrewMerged(solo.id, crew_id))
         moves.ask_after_move(txn, solo, crew_id)

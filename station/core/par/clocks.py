@@ -63,7 +63,7 @@ def record_passed_deadlines(txn: Transaction) -> None:
     late = {person for person, clock in passed if now >= clock.overdue_at}
     for person in dict(passed):
         txn.emit(e.MemberOverdue(person) if person in late else e.MemberDue(person))
-    for tag in _timed_tags(txn.state):
+    for tag in timed_tags(txn.state):
         if now >= tag_deadline(rules, incident, tag.since):
             txn.emit(e.TagOverdue(tag.uid))
 
@@ -94,7 +94,7 @@ def wake_times(rules: Rules, state: State) -> Iterator[int]:
     if state.incident.is_open:
         upcoming = (_next_notice(rules, state.incident), _next_timed_par(rules, state.incident))
         yield from (at for at in upcoming if at is not None)
-        for tag in _timed_tags(state):
+        for tag in timed_tags(state):
             yield tag_deadline(rules, state.incident, tag.since)
     running = [crew.par.clock for crew in state.crews.values()]
     for clock in (*running, *(clock for _, clock in _personal_clocks(state.incident))):
@@ -114,7 +114,7 @@ def _personal_clocks(incident: Incident) -> list[tuple[str, ParClock]]:
     return [(person, clock) for person, clock in both if clock and clock.status != "overdue"]
 
 
-def _timed_tags(state: State) -> list[FlaggedTag]:
+def timed_tags(state: State) -> list[FlaggedTag]:
     """Give the unknown tags in the hazard zone that are not yet overdue."""
     flagged = state.flagged_tags.values()
     return [tag for tag in flagged if tag.hazard and not (tag.person or tag.overdue)]

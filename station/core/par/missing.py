@@ -6,7 +6,7 @@ and `unnamed` ones whom a short count left out, who may be anyone on the report'
 
 from station.core import events as e
 from station.core.crew import Crew
-from station.core.dispatch import Command, on_any_station
+from station.core.dispatch import Command, on_any_station, on_board
 from station.core.incident import teams
 from station.core.model import UNASSIGNED
 from station.core.par import answers
@@ -19,7 +19,7 @@ class ReportMissing(Command, name="member.missing", label="Report missing", grou
     member: str
 
 
-@on_any_station
+@on_board
 def report_missing(txn: Transaction, command: ReportMissing) -> None:
     person = txn.rules.directory.people.get(command.member)
     if person and not txn.state.crews_of(person.id):  # they came, and never reported in

@@ -9,10 +9,11 @@ from station.core.incident import lifecycle, members, moves
 from station.core.incident.lifecycle import EndIncident, StartIncident
 from station.core.incident.members import SetRole
 from station.core.inputs import IncidentButton
-from station.core.model import HAZARD_ZONE, Assignment, Passport, Tag
-from station.core.par import emergencies
+from station.core.model import HAZARD_ZONE, Assignment, Member, Passport, Tag
+from station.core.par import emergencies, missing
 from station.core.par.answers import AnswerPar
 from station.core.par.emergencies import CallMayday
+from station.core.par.missing import ReportMissing
 from station.core.rig import crew as riders
 from station.core.transaction import Refusal, Transaction
 
@@ -32,6 +33,15 @@ def mayday(txn: Transaction, command: CallMayday) -> None:
     """Raise a mayday, first opening an incident with the rig's crew in it if need be."""
     _send_crew_in(txn)
     emergencies.mayday(txn, command)
+
+
+@on_rig
+def report_missing(txn: Transaction, command: ReportMissing) -> None:
+    """Report someone missing from the rig's own crew, which is what boards hear of."""
+    _send_crew_in(txn)
+    if person := txn.rules.directory.people.get(command.member):
+        members.put(txn, txn.rig.crew, txn.crew(txn.rig.crew).member(person.id) or Member(person))
+    missing.report_missing(txn, command)
 
 
 @on_rig

@@ -56,5 +56,5 @@ def _level_one(unit: str, state: State) -> LevelOne | None:
         maydays=tuple(RigMayday(f"{m.id}.{m.calls}", m.person, m.note) for m in maydays),
         missing=missing,
         counted=crew.counted,
-        opened_by_mayday=any(mayday.at == incident.started_at for mayday in maydays),
+        opened_by_emergency=any(v.lost_at == incident.started_at for v in state.personnel.victims),
     )

@@ -64,7 +64,7 @@ class LevelOne:
     maydays: tuple[RigMayday, ...]
     missing: RigMissing | None
     counted: int = 0  # the highest count that the crew has given
-    opened_by_mayday: bool = False  # then `hazard` is only assumed, and a board may know better
+    opened_by_emergency: bool = False  # then `hazard` is only assumed, and a board may know better
 
 
 @dataclass(frozen=True)

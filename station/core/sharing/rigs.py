@@ -104,7 +104,7 @@ def _carry_clock(txn: Transaction, unit: str, rig: RigContact, level_one: LevelO
     # An incident left open since yesterday still has its PAR overdue, but did not start this fire.
     recent = rig.timed and now - level_one.started_at < txn.rules.policy.resume_after
     name, started_ms_ago = (level_one.name, now - level_one.started_at) if recent else (None, None)
-    inside = level_one.hazard and not level_one.opened_by_mayday
+    inside = level_one.hazard and not level_one.opened_by_emergency
     txn.emit(e.CrewCarried(unit, rig.station, carried_id, name, started_ms_ago, inside))
     if level_one.counted > (crew := txn.state.crews[unit]).counted:
         txn.emit(e.CrewCounted(unit, level_one.counted, crew.strength))
