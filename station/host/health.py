@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-OVERHEAT_C, COOLED = 80, 75  # °C at which the alert starts and ends; a Pi slows itself down from 80
+OVERHEAT_C, COOLED_C = 80, 75  # °C at which the alert starts and ends; a Pi slows itself down from 80
 LOW_DISK_BYTES = 100 * 1024 * 1024  # bytes
 UNDER_VOLTAGE_SHOWN_S = 60.0  # the kernel's flag lasts only as long as the voltage is low
 

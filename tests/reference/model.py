@@ -100,7 +100,8 @@ class Model:
             if one.entered and (one.due or name.startswith("solo:")):
                 one.entry_due = self.now + INTERVAL
 
-    def count(self, name, number):
+    def count(self, name, number, still_missing):
+        """Only a full count may find anyone, and a board may ask for more than that."""
         crew, people = self.crews[name], self.working(name).values()
         away = (one.lost or (one.entered and crew.place not in HAZARD) for one in people)
         victims = sum(map(bool, away))
@@ -109,10 +110,11 @@ class Model:
             crew.short_inside = crew.place in HAZARD and (crew.short_inside or not crew.short)
             crew.short = max(crew.short, sure - victims - number)
             return
-        if number >= len(people) + crew.unnamed:  # a full count finds those who were missing
+        if number >= len(people) + crew.unnamed:
             crew.short = 0
-            for one in self.of(name).values():
-                one.lost.pop("missing", None)
+            for person, one in self.of(name).items():
+                if person not in still_missing:
+                    one.lost.pop("missing", None)
                 one.entry_due = one.entered and self.now + INTERVAL
         crew.unnamed = max(crew.unnamed, number - len(self.of(name)))
         crew.counted = max(crew.counted, min(number, len(people) + crew.unnamed))
@@ -144,7 +146,7 @@ class Model:
         one = self.people[name]
         if not one.lost:
             self.crews[one.crew].short = max(0, self.crews[one.crew].short - 1)
-        one.lost = {}
+        one.lost, one.entry_due = {}, one.entered and self.now + INTERVAL
 
     def release(self, crew):
         self.people = {name: one for name, one in self.people.items() if one.crew != crew}

@@ -97,6 +97,10 @@ class Fire(RuleBasedStateMachine):
     def number_lost(self, side):
         return sum(one.count for one in self.boards[side].view.victims)
 
+    def missing(self, side):
+        victims = self.boards[side].view.victims
+        return {one.member.id for one in victims if one.member and one.status == "missing"}
+
     def put(self, side, slot, tag, *, lift=False):
         for board in self.boards:
             board.lift(tag.uid)
@@ -148,7 +152,9 @@ class Fire(RuleBasedStateMachine):
         if self.done(side, "par.answer", crew=crew, count=count):
             if callers and count == shown.expected - 1:
                 assert self.number_lost(side) <= victims, "one victim became two"
-            self.model.answer(crew) if count is None else self.model.count(crew, count)
+            self.model.answer(crew) if count is None else self.model.count(
+                crew, count, self.missing(side)
+            )
 
     @precondition(has_people)
     @rule(side=sides, n=picks)
@@ -158,7 +164,7 @@ class Fire(RuleBasedStateMachine):
         if self.done(side, "par.answer", crew=crew, members=list(people)):
             for person in people:
                 self.model.answer_alone(person)
-            self.model.count(crew, len(self.model.working(crew)) or len(people))
+            self.model.count(crew, len(self.model.working(crew)) or len(people), self.missing(side))
 
     @precondition(has_people)
     @rule(side=sides, n=picks)
