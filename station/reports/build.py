@@ -1,7 +1,12 @@
 """This module builds the report of one incident by replaying its events from the journal.
 
+The journal is the event log of a station, which is one running copy of this program. Several boards
+(stations that track crews at the scene) can join in one incident, and an event whose stamp is
+`heard` came from another of them.
+
 Each replayed event is a step, which the trackers turn into the report's tables. A wall time is Unix
-time in milliseconds. ICS 211 is the check-in list, and ICS 214 is the activity log.
+time in milliseconds. A PAR is a roll call, and a stay is a crew's time in one assignment. ICS 211
+is the check-in list, ICS 214 is the activity log, and NERIS is the US incident reporting system.
 """
 
 from collections.abc import Callable
@@ -27,6 +32,7 @@ from station.reports.unknown_tags import UnknownTagTracker
 from station.reports.whereabouts import whereabouts
 
 MARKED_CORRECTION_MS = 2_000  # an event's time is marked as corrected if it moved this much
+# These take back a PAR answer, and take someone who never came off a crew.
 CORRECTION_EVENTS = (e.ParRetracted, e.MemberStruck)
 # These events are too minor for the activity log, which lists crews and people in its own table.
 ROUTINE_EVENTS = (
@@ -48,7 +54,7 @@ def build(
     """Return the report of the incident `outline`, with its times in `zone`.
 
     `at` is the text of the `--at` option, which adds where everyone was at that time. `now` is the
-    station time if the station is still running, so that an open incident is counted up to now.
+    station's monotonic time if it is still running, so that an open incident is counted up to now.
     """
     local_time = partial(times.to_local_time, zone=zone)
     steps = list(replay.steps(source.events(archive, outline)))
@@ -81,6 +87,7 @@ def build(
         for step in steps
         if (entry := _timeline_entry(step, local_time, people.name_of))
     ]
+    # The report shows at most ten breaks in the hash chain that guards the journal.
     problems = list(islice(archive.breaks(outline.first, outline.last), 10))
     return m.Report(
         v=1,
@@ -108,7 +115,7 @@ def build(
 
 
 def _is_correction(step: Step) -> bool:
-    """Return whether the step's event corrects an earlier one, or was itself overruled."""
+    """Return whether the step's event corrects an earlier one, or lost to another board's."""
     event = step.record.event
     return (
         step.overruled
@@ -127,6 +134,7 @@ def _timeline_entry(
     if isinstance(record.event, e.ParOverdue) and step.before.crews is step.after.crews:
         return None  # another board had already declared the PAR overdue, or had its answer
     # Each board that joins records a start of its own, but the timeline shows only the first.
+    # `drill` is None in a start that was recorded only in order to join.
     started_to_join = isinstance(record.event, e.IncidentStarted) and record.event.drill is None
     if step.before.incident.is_open and (
         started_to_join or (record.stamp.heard and isinstance(record.event, e.IncidentElapsed))
@@ -215,11 +223,14 @@ def _notes(
 def _caveat(record: e.Record) -> str | None:
     """Return a warning if the event shows that another station knows more than this report does."""
     event = record.event
+    # The crew began work under the station in its own fire engine (`event.rig`), and a board took
+    # over when the crew's card (its passport) was brought there.
     if isinstance(event, e.CrewCarried) and event.started_ms_ago:
         return (
             f"{event.crew} had been at work for {ceil(event.started_ms_ago / 60_000)} min before "
             f"its passport came. THAT IS NOT COUNTED HERE; it is in the report of {event.rig}."
         )
+    # Another board came back on, and asked whether to resume the incident.
     if isinstance(event, e.IncidentQuestioned) and record.stamp.heard:
         return (
             f"{record.stamp.station} was off for a long or unknown time. If it was out of touch "
@@ -230,6 +241,7 @@ def _caveat(record: e.Record) -> str | None:
 
 def _moment(steps: list[Step], wall: int, until: int, local_time: ToLocalTime) -> m.Moment:
     """Return where everyone was at the wall time `wall`, which must be within the incident."""
+    # A time in whole seconds may be up to 1000 ms before the start that it stands for.
     if not steps[0].wall - 1000 < wall <= until:
         began, ended = (
             f"{local_time(bound):%Y-%m-%d %H:%M:%S}" for bound in (steps[0].wall, until)

@@ -2,6 +2,9 @@
 
 Every horizontal position is a fraction of the chart's width, from 0 to 1, so that the HTML and the
 PDF can each draw the chart at their own size.
+
+A stay is a crew's unbroken time in one assignment, such as rehab (resting) or staging (waiting). A
+PAR is a crew's report that all its people are accounted for.
 """
 
 from dataclasses import dataclass, field
@@ -68,6 +71,7 @@ def build_chart(report: m.Report) -> Chart:
     for answer in (answer for par in report.pars for answer in par.answers):
         if answer.outcome == "answered" and answer.time and answer.who in lanes:
             lanes[answer.who].answers[position(answer.time)] = bool(answer.late_s)
+    # Take the shortest interval that divides the axis into at most eight parts.
     interval_s = next(
         (interval_s for interval_s in TICK_INTERVALS_S if length_s / interval_s <= 8),
         int(length_s // 8),

@@ -1,6 +1,8 @@
 """This module lists an incident's maydays, missing people and evacuations, with their times.
 
-Times are wall times, in Unix milliseconds.
+A mayday is a firefighter's call for help, and a victim is anyone who is missing or in a mayday. A
+PAR is a crew's roll call, and a short count in one shows that someone is missing without saying
+who. Times are wall times, in Unix milliseconds.
 """
 
 from collections import Counter
@@ -27,6 +29,7 @@ class EmergencyTracker:
 
     def follow(self, step: Step) -> None:
         """Start, update and end emergencies to match the state after one replayed event."""
+        # Only the events that all stations in the incident share can change an emergency.
         if not isinstance(step.record.event, e.SharedEvent):
             return
         current = {key: (row, acknowledged) for key, row, acknowledged in self._under_way(step)}
@@ -88,6 +91,7 @@ class EmergencyTracker:
             if not (missing := crew.par.missing):
                 continue
             # Someone who is reported missing during their mayday is not a second emergency.
+            # Each item is the emergency's key, the name to show, and where the victim was lost.
             people: list[tuple[object, str, WhereLost]] = [
                 (person, self._name_of(person), lost)
                 for person, lost in missing.named.items()
@@ -101,6 +105,7 @@ class EmergencyTracker:
                 who, place = f"{name} ({self._name_of(crew.id)})", lost.place.assignment
                 yield key, m.Emergency("missing", who, place, None, *time_and_source), False
         # Journals of format 1 record the end of an evacuation without waiting for a victim.
+        # So it counts as under way only while `not_out` lists someone, or if nobody was inside.
         if (evacuation := incident.evacuation) and (
             not_out(step.after) or not evacuation.anyone_inside
         ):

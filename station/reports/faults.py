@@ -1,7 +1,9 @@
 """This module lists the faults of the stations during an incident, and when each began and ended.
 
-A fault is a failed reader, a silent link to another board, a stop or restart, or a trouble that a
-station reports of itself. Times are wall times, in Unix milliseconds.
+A station is one running copy of this program, and its journal is its event log. A board is a
+station with slots, each of which has an NFC reader. A fault is a failed reader, a silent link to
+another board, a stop or restart, or a trouble that a station reports of itself. Times are wall
+times, in Unix milliseconds.
 """
 
 from station.core import events as e
@@ -36,6 +38,7 @@ class FaultTracker:
                 self._set_fault(
                     station, f"reader {event.slot}", getattr(event, "cause", None), wall
                 )
+            # Another board lists its failed slots.
             case e.BoardReported() if step.record.stamp.heard:
                 for slot in event.faults:
                     self._set_fault(station, f"reader {slot}", "It was not working.", wall)
@@ -44,6 +47,7 @@ class FaultTracker:
                     station, event.kind.replace("_", " "), getattr(event, "text", None), wall
                 )
             case e.AlertRaised(kind="peer_silent") | e.AlertCleared(kind="peer_silent"):
+                # The alert's `subject` is the station that went silent.
                 cause = f"{event.subject} was silent." if isinstance(event, e.AlertRaised) else None
                 self._set_fault(station, f"link to {event.subject}", cause, wall)
             case e.StationStopped():

@@ -1,7 +1,8 @@
 """This module prints labels for name tags and passports as a true-to-scale PDF.
 
-The department's profile gives their wording and colours. Lengths are in millimetres, and font sizes
-are in points.
+A name tag stands for one firefighter, and a passport is a card that stands for the crew of one unit
+(a fire engine or other rig). The department's profile, its file of rules, gives their wording and
+colours. Lengths are in millimetres, and font sizes are in points.
 """
 
 from collections import Counter
@@ -59,9 +60,11 @@ def passports(config: Config, rules: Rules, units: Collection[str]) -> Iterator[
         "primary": IssuedPassport(kind="primary")
     }
     for crew in units:
+        # `directory.of` gives the unit's tags in the department's list of passports.
         listed_kinds = {
             tag.passport.kind for tag in rules.directory.of(crew).values() if tag.passport
         }
+        # A "general" passport is a spare that belongs to no rig, so it comes with no other kinds.
         kinds = [kind for kind in issued if kind != "general" and listed_kinds != {"general"}]
         department, _, unit = crew.partition("/")
         heading_fields = {"department": department, "unit": unit}
@@ -146,6 +149,7 @@ def _draw_fitted_text(
     width_ratio = min(1.0, max_width / max(0.1, pdf.get_string_width(text)))
     pdf.use_font(max_font_size * min(1.0, width_ratio / 0.7), bold=True)
     pdf.set_stretching(100 * max(0.7, width_ratio))
+    # The baseline lies half of a capital's height, or 0.36 of the font size, below the centre.
     pdf.text(centre_x - pdf.get_string_width(text) / 2, centre_y + 0.36 * pdf.font_size, text)
     pdf.set_stretching(100)
 
@@ -153,6 +157,7 @@ def _draw_fitted_text(
 def _draw_name_tag(pdf: PdfDocument, style: NameTagStyle, x: float, y: float) -> None:
     width, height = NAME_TAG_SIZE
     _draw_box(pdf, style.colour, x, y, NAME_TAG_SIZE)
+    # A mark, which is a dot or a stripe, takes the last 5 mm.
     text_width = width - (5 if style.mark else 0)
     _draw_fitted_text(pdf, style.text, x + text_width / 2, y + height / 2, text_width - 3, 14)
     if style.mark == "dot":

@@ -2,6 +2,9 @@
 
 A report has three sections: the main report, the check-in list (form ICS 211) and the activity log
 (form ICS 214). The numbers in the forms' labels are those of their blocks.
+
+A PAR is a roll call of crews. A board is a station (a running copy of this program) that tracks
+crews at the scene, and a journal is a station's event log.
 """
 
 from collections.abc import Iterator
@@ -73,6 +76,7 @@ def _text_table(
     rows = []
     for row in table.rows:
         cells = [_cell_text(row[index], start, always_date) for index in shown_indexes]
+        # In a table with a "Clock" column, the time comes first and that column second.
         cells[0] += "*" if "Clock" in table.columns and row[1] == "corrected" else ""
         rows.append(cells)
     columns = {name: width for name, width in table.columns.items() if width}
@@ -91,6 +95,7 @@ def sections(report: m.Report) -> Iterator[Section]:
     incident, tables_by_name, start = report.incident, tables(report), report.incident.started
     attended = [person for person in report.people if person.note != "never came"]
     late_answers = sum(bool(answer.late_s) for par in report.pars for answer in par.answers)
+    # `report.neris` has a row for each unit's visit, for the national reporting system.
     totals = {"people": len(attended), "units": len(report.neris), "PARs": len(report.pars)}
     totals["late answers"], journal = late_answers, report.journal
     facts = {
@@ -113,6 +118,7 @@ def sections(report: m.Report) -> Iterator[Section]:
     shown_facts = [
         (label, _cell_text(str(value), start, False)) for label, value in facts.items() if value
     ]
+    # The chart comes first, or second if `report.at` adds a table of where everyone was.
     yield Section(
         title(report), shown_facts, main_tables, report.notes, chart_after=bool(report.at)
     )

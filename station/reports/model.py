@@ -3,6 +3,10 @@
 Their field names are the keys of the report's JSON, so fields may be added but never renamed. A
 field whose name ends in `_s` is a duration in whole seconds. A `source` says how an event was
 entered, such as by tag, button or page. A PAR is a personnel accountability report.
+
+A station is one running copy of this program, and its journal is its event log. A board is a
+station that tracks crews at the scene. A unit is one vehicle with its crew, and an assignment is
+the place or job that a crew is given.
 """
 
 from dataclasses import dataclass, field
@@ -25,7 +29,7 @@ class IncidentSummary:
     until: datetime  # the ending, or how far the report of an open incident goes
     dispatched: datetime | None
     forced_because: str | None  # the reason given, if the ending was forced
-    boards: list[str]
+    boards: list[str]  # the ids of the boards that took part
     commanders: list[str]
     zone: str  # the name of the time zone
 
@@ -35,7 +39,7 @@ class TimelineEntry:
     """A timeline entry is one event, told in words."""
 
     time: datetime
-    clock: ClockTrust
+    clock: ClockTrust  # whether `time` is "trusted", "corrected" or "unverified"
     recorded: str  # the time as the event's own station recorded it, before any correction
     station: str
     seq: int  # the event's sequence number at its station
@@ -51,6 +55,8 @@ class ParAnswer:
 
     who: str  # a crew's id, or a person's
     name: str
+    # "short" is a head count that left someone out, and "retracted" an answer that was taken back.
+    # "not needed" means that a crew's answer came to cover this one.
     outcome: Literal["answered", "short", "retracted", "not needed", "unanswered"] = "unanswered"
     time: datetime | None = None
     delay_s: int | None = None  # from the request to the answer
@@ -97,7 +103,7 @@ class Attendance:
     left: datetime | None = None
     on_scene_s: int = 0
     hazard_s: int = 0
-    rehab_s: int = 0
+    rehab_s: int = 0  # rehab is where crews rest
     # "struck" is removed from a crew list as being on it by mistake, and "never came" is struck
     # without ever being confirmed. "unconfirmed" may be left over from another shift.
     note: Literal["never came", "struck", "unconfirmed"] | None = None
@@ -110,7 +116,7 @@ class Stay:
     crew: str
     name: str
     assignment: str
-    hazard: bool
+    hazard: bool  # whether the assignment is in the hazard zone
     kind: str  # of assignment, such as "division", "staging" or "rehab"
     began: datetime
     ended: datetime
@@ -150,8 +156,8 @@ class UnitResponse:
     reported_unit_id: str
     staffing: int | None
     on_scene: datetime
-    staging: datetime | None
-    unit_clear: datetime | None
+    staging: datetime | None  # when the unit first waited for an assignment
+    unit_clear: datetime | None  # when the unit left
     department: str  # not a NERIS field, but two departments may each have an E1
 
 
@@ -159,13 +165,13 @@ class UnitResponse:
 class Whereabouts:
     """Whereabouts say where one person, or one group with no names, was at a given moment."""
 
-    member: str | None  # None for a crew of unknown strength, or an unknown tag
+    member: str | None  # the person's id; None for people with no names, or an unknown tag
     name: str
     crew: str | None
     assignment: str
     in_hazard: bool
     since: datetime
-    status: str
+    status: str  # remarks, such as "MISSING, unconfirmed"
 
 
 @dataclass
@@ -203,5 +209,5 @@ class Report:
     corrections: list[TimelineEntry]
     ics_211: list[CheckIn]  # the check-in list
     ics_214: list[TimelineEntry]  # the activity log
-    neris: list[UnitResponse]
+    neris: list[UnitResponse]  # for the US national incident reporting system
     journal: Provenance

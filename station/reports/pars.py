@@ -1,6 +1,8 @@
 """This module lists an incident's PARs (roll calls): who was asked, and what came of it.
 
-`who` is the id of a crew or of a person. Times are wall times, in Unix milliseconds.
+A PAR is called by the commander or by an event, or falls due when a PAR clock (the deadline for the
+next answer) runs down. `who` is the id of a crew or of a person. Times are wall times, in Unix
+milliseconds.
 """
 
 from collections import defaultdict
@@ -21,6 +23,8 @@ def _par_clock(state: State, who: str) -> ParClock | None:
     """Return the PAR clock that is running for a crew or a person, if there is one."""
     if who in state.crews:
         return state.crews[who].par.clock
+    # A person can have two clocks: one from tapping in at the entry to the hazard zone (`entries`),
+    # and one from being asked by name. `sooner` combines them.
     entry_clock = state.incident.entries.get(who)
     entry_par = (
         entry_clock.par
@@ -60,12 +64,15 @@ class ParTracker:
                     self._start_par("interval", clock.due_at, "clock", [event.crew])
             case e.MemberDue() if not self._waiting[event.member]:
                 person = step.after.personnel.person(event.member)
+                # `apart` is away from their crew, and `lost` is missing or in a mayday.
                 if person and person.apart and person.clock and not person.lost:
                     self._start_par("interval", person.clock.due_at, "clock", [event.member])
             case e.CrewSplit():
+                # The team that is split off owes every answer that its crew owes.
                 for par, _, asked_at in self._waiting[event.crew]:
                     self._ask(par, event.team, asked_at)
             case e.ParAnswered() if event.crew in step.before.crews:
+                # An overruled event is one that lost to a conflicting event of another station.
                 if not (step.overruled and _owes_answer(step.after, event.crew)):
                     self._record_answer(step, event.crew, event.count)
             case e.MemberAnswered() if self._waiting[event.member] and not step.overruled:
@@ -73,6 +80,7 @@ class ParTracker:
             case e.ParShort() | e.ParQueried() if (
                 event.count is not None and event.crew in step.before.crews
             ):
+                # The count left someone out. (`ParQueried`: they may be from an earlier shift.)
                 self._ask_again(self._record_answer(step, event.crew, event.count), "short")
             case e.ParRetracted():
                 self._ask_again(self._answered.pop(event.crew, []), "retracted")

@@ -1,8 +1,10 @@
-"""This module adds up each person's time on scene, in the hazard zone and in rehab.
+"""This module adds up each person's time on scene, in the hazard zone and in rehab (resting).
 
-A victim may have no name at first, as when a PAR count is short or a mayday's caller is unknown.
-The time of everyone who could be that victim is kept aside until the doubt is settled. Times are
-wall times in Unix milliseconds, and durations are in milliseconds.
+People are on scene while a board, the device on whose slots crews' tags are laid, lists them. A
+victim is someone who is missing or has called a mayday. A victim may have no name at first, as when
+the head count in a PAR (a crew's roll call) is short or a mayday's caller is unknown. The time of
+everyone who could be that victim is kept aside until the doubt is settled. Times are wall times in
+Unix milliseconds, and durations are in milliseconds.
 """
 
 from collections import Counter
@@ -41,10 +43,11 @@ class PeopleTracker:
     def __init__(self, local_time: ToLocalTime, unknown_tags: UnknownTagTracker) -> None:
         self._local_time, self._unknown_tags = local_time, unknown_tags
         self.people: dict[str, m.Attendance] = {}
-        self._visits: dict[str, list[Visit]] = {}
+        self._visits: dict[str, list[Visit]] = {}  # by person id, oldest first
 
     def name_of(self, person_or_crew: str) -> str:
         """Return the name for the id of a person or a one-person crew. Other ids are unchanged."""
+        # A one-person crew's id is `SOLO` followed by the person's id.
         person = self.people.get(person_or_crew.removeprefix(SOLO))
         return person.name if person else person_or_crew
 
@@ -103,6 +106,8 @@ class PeopleTracker:
             visit.in_doubt_ms.update(
                 hazard=elapsed_ms, rehab=-elapsed_ms * ("rehab" in visit.activities)
             )
+        # `status` is None for someone who is not on scene. `apart` means away from their crew, and
+        # a crew's `stay` is its present assignment.
         in_rehab = status and not status.apart and status.crews[0].stay.kind == "rehab"
         applies = {"scene": status, "hazard": status and status.in_hazard, "rehab": in_rehab}
         visit.counted_to, visit.activities = (
@@ -166,6 +171,7 @@ def _maybe_inside(state: State) -> set[str]:
 
     That victim is a mayday's unknown caller, or the person whom a short count left out.
     """
+    # `maybe_lost` maps each person whom a count may have left out to where the victim was lost.
     places = [*state.personnel.maybe_lost.items()]
     for mayday in state.incident.maydays.values():
         places += [(person, lost.place) for person, lost in mayday.places_at_call.items()]

@@ -1,8 +1,12 @@
 """This module replays an incident's events in time order, giving the state around each event.
 
-The replay uses hindsight: a move or a PAR count that was later corrected is applied as it really
-was. A wall time is Unix time in milliseconds. An event's stamp names the journal that made it, its
-sequence number there (`seq`), and the other boards' events that had been seen by then.
+The events come from one or more boards (the devices that track crews), each of which has its own
+journal, or event log. An event's stamp names the journal that made it, its sequence number there
+(`seq`), and the other boards' events that had been `seen` by then. The stamp's `tick` is a Lamport
+clock, its `order` is a sort key that puts causes first, and `heard` means from another board.
+
+The replay uses hindsight: a crew's move or the head count in its PAR (roll call) that was later
+corrected is applied as it really was. A wall time is Unix time in milliseconds.
 """
 
 from bisect import bisect_right
@@ -50,6 +54,7 @@ def _in_time_order(dated_records: list[DatedRecord]) -> list[DatedRecord]:
     adjusted = []
     for item in sorted(dated_records, key=lambda item: item.record.stamp.order):
         stamp, wall = item.record.stamp, item.wall
+        # Each span is a range of `seq`, so the end of the last is the latest event that was seen.
         last_seen = {journal: spans[-1][1] for journal, spans in stamp.seen.items() if spans}
         for journal, seq in (last_seen | {stamp.journal: stamp.seq}).items():
             if index := bisect_right(by_journal[journal], seq, key=lambda pair: pair[0]):
@@ -63,7 +68,8 @@ def _with_corrections(dated_records: list[DatedRecord]) -> list[e.Record]:
     """Return the records with later corrections applied, and with wall time as their time.
 
     A corrected move goes straight to the right assignment, and a retracted PAR answer loses its
-    count, so that it finds nobody.
+    count, so that it does not mark a missing person as found. Each `tick` is renumbered to follow
+    the order of the list. An event's `corrects` is the `seq` of the event that it corrects.
     """
     # Both are keyed by the journal and `seq` of the event that was corrected.
     retracted: set[tuple[str, int]] = set()
@@ -96,6 +102,7 @@ def steps(dated_records: list[DatedRecord]) -> Iterator[Step]:
     state = State(
         own_stamp=next(item.record.stamp for item in dated_records if not item.record.stamp.heard)
     )
+    # A summary is a snapshot of what the board already knew before the incident.
     if isinstance(dated_records[0].record.event, e.StationSummary):
         state, dated_records = apply(state, dated_records[0].record), dated_records[1:]
     dated_records = _in_time_order(dated_records)
@@ -106,6 +113,7 @@ def steps(dated_records: list[DatedRecord]) -> Iterator[Step]:
     mistaken_moves: dict[str, e.CrewAssigned | None] = {}
     for item, record in zip(dated_records, records, strict=True):
         before, event = state, item.record.event
+        # Of another board's events, only the shared ones change this board's state.
         if isinstance(record.event, e.SharedEvent) or not record.stamp.heard:
             state = resolver.apply(state, record)
         if isinstance(event, e.CrewAssigned):

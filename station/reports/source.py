@@ -1,8 +1,13 @@
 """This module finds the incidents in a journal, and reads one incident's events with their times.
 
-Journal entries are numbered, and a snapshot (`StationSummary`) separates one incident from the
-next. A "heard" event is one that came from another board. A wall time is Unix time in milliseconds,
-and a clock anchor ties the station's monotonic time to wall time.
+A journal is the event log of a station, which is one running copy of this program. Its entries are
+numbered, and a snapshot (`StationSummary`) separates one incident from the next. Several boards
+(stations that track crews at the scene) can join in one incident, and all of them apply each
+`SharedEvent`. An event's stamp says which journal made it, and is `heard` if that is another
+board's.
+
+A wall time is Unix time in milliseconds. A record's `at` is in station time, which is monotonic,
+and a clock anchor ties that to wall time.
 """
 
 import re
@@ -56,15 +61,16 @@ def _decode_rows(rows: Iterator[Row]) -> Iterator[tuple[int, e.Record]]:
 
 def incidents(archive: JournalReader) -> list[IncidentOutline]:
     """Return the outline of every incident in the journal, oldest first."""
-    anchors: list[tuple[int, ClockAnchor]] = []
+    anchors: list[tuple[int, ClockAnchor]] = []  # each with its entry number
     logs: list[list[tuple[int, e.Record]]] = [[]]  # a new one starts at each snapshot
-    rows = list(archive.landmarks())
+    rows = list(archive.landmarks())  # those that open, name or close incidents, or set the clock
     decoded = dict(_decode_rows(iter(rows)))
     for number, record in decoded.items():
         event, own = record.event, not record.stamp.heard
         if own and isinstance(event, e.StationStarted | e.ClockSet):
             anchors.append((number, event.anchor))
         elif own and isinstance(event, e.StationSummary):
+            # `lasting` is the snapshot's content: all that outlives an incident.
             if event.lasting.anchor and not anchors:  # a salvaged journal has no other anchor
                 anchors.append((number, event.lasting.anchor))
             logs.append([(number, record)])
@@ -74,6 +80,7 @@ def incidents(archive: JournalReader) -> list[IncidentOutline]:
     firsts = [1, *(log[0][0] for log in logs[1:])]
     outlines = [_outline(*segment, anchors) for segment in zip(logs, firsts, lasts, strict=True)]
     damaged = [row.number for row in rows if row.number not in decoded]
+    # An ending with no start before it also shows that entries were lost.
     for log, outline in zip(logs, outlines, strict=True):
         damaged += [
             entry_number
@@ -102,7 +109,8 @@ def _outline(
     if not starts:
         return None
     state, wall_clock = State(), WallClock(anchors, starts[0][0], last)
-    closings = []
+    closings = []  # for each: whether this board only left the incident, and the wall time
+    # `stamp.order` puts causes before their effects, whichever board made them.
     for number, record in sorted(log, key=lambda entry: entry[1].stamp.order):
         board_left = isinstance(record.event, e.IncidentLeft) and not record.stamp.heard
         if board_left or isinstance(record.event, e.IncidentEnded):
@@ -148,6 +156,7 @@ def incident_id_at(outlines: list[IncidentOutline], at: str | None, zone: tzinfo
     if at is None or not re.match(r"\s*\d{4}-", at):
         return None
     wall = parse(at, zone, 0, 0)
+    # `at` is in whole seconds, so an incident that began within those 1000 ms counts too.
     return next(
         (outline.id for outline in reversed(outlines) if outline.started < wall + 1000), None
     )
@@ -172,12 +181,13 @@ def _redate_before_peer_restarts(dated_records: list[DatedRecord]) -> Iterator[D
         (item.record for item in dated_records if item.record.stamp.heard),
         key=lambda record: record.seq,
     )
+    # `seq` is an event's number in the journal that made it.
     last_restart_seq = {
         record.stamp.journal: record.seq
         for record in heard
         if isinstance(record.event, e.StationStarted)
     }
-    trusted: dict[str, bool] = {}
+    trusted: dict[str, bool] = {}  # by journal: whether its clock was known to be right
     trusted_before_restart = set()
     for record in heard:
         event, journal = record.event, record.stamp.journal

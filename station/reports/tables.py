@@ -1,4 +1,9 @@
-"""This module turns a report into tables of plain values, for CSV, HTML and PDF to format."""
+"""This module turns a report into tables of plain values, for CSV, HTML and PDF to format.
+
+A PAR is a roll call of crews, a stay is a crew's time in one assignment, and a station is one
+running copy of this program. NERIS is the US incident reporting system, ICS 211 is the standard
+check-in list, and ICS 214 is the standard activity log.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -24,7 +29,11 @@ def _duration(seconds: int | None) -> timedelta | None:
 
 
 def _timeline_table(title: str, entries: Iterable[m.TimelineEntry]) -> Table:
-    """Return a table of timeline entries."""
+    """Return a table of timeline entries.
+
+    `clock` says how far the time can be trusted, and `seq` is the event's number at its station. An
+    overruled event is one that lost to a conflicting event of another station.
+    """
     rows: list[tuple[Cell, ...]] = [
         (
             entry.time,
@@ -44,7 +53,7 @@ def _timeline_table(title: str, entries: Iterable[m.TimelineEntry]) -> Table:
 def tables(report: m.Report) -> dict[str, Table]:
     """Return all of a report's tables in printing order, by the names that `--table` takes."""
     by_name = {}
-    if report.at:
+    if report.at:  # the `--at` option asked where everyone was at one time
         by_name["at"] = Table(
             f"Where everyone was at {report.at.time:%H:%M:%S}",
             {
@@ -239,6 +248,7 @@ def _ics_forms(report: m.Report) -> dict[str, Table]:
             "6. Resources assigned",
             {"Name": 35, "ICS position": 35, "Home agency (and unit)": 30},
             [
+                # A person's id starts with their department, as in MBL/101.
                 (person.name, person.rank, ", ".join(person.crews) or person.id.partition("/")[0])
                 for person in attended
             ],

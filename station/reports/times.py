@@ -1,7 +1,8 @@
 """This module converts between station time, wall time and the local time of day.
 
-Station time is monotonic milliseconds, and wall time is Unix milliseconds. A clock anchor in the
-journal records the offset between them, and is "trusted" if the wall clock was known to be right.
+Station time is this program's own monotonic milliseconds, and wall time is Unix milliseconds. A
+clock anchor in the journal (the log of numbered events) records the offset between them, and is
+"trusted" if the wall clock was known to be right.
 
 Within one boot, station time is right and only the offset may be wrong. So all of a boot's events
 get one offset, the best that the boot ever had, even if the clock was set after the incident.
@@ -123,11 +124,13 @@ def parse(text: str, zone: tzinfo, began: int, ended: int) -> int:
             moments = [datetime.combine(day, time_of_day) for day in days]
         else:
             moments = [datetime.fromisoformat(text)]
+        # Both folds are tried, because an hour occurs twice when daylight saving time ends.
         walls = sorted(
             wall_of(moment.replace(tzinfo=moment.tzinfo or zone, fold=fold))
             for moment in moments
             for fold in (0, 1)
         )
+        # A time in whole seconds may be up to 1000 ms before the start that it stands for.
         return next((wall for wall in walls if began - 1000 < wall <= ended), walls[0])
     except (ValueError, OverflowError):
         raise UserError(

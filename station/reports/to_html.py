@@ -72,6 +72,7 @@ def _chart(crew_chart: chart.Chart) -> Iterator[str]:
     def to_x(fraction: float) -> float:
         return round(NAME_COLUMN_WIDTH + fraction * (CHART_WIDTH - NAME_COLUMN_WIDTH - 30), 1)
 
+    # The top 18 units hold the labels of the time axis.
     bottom = 18 + LANE_HEIGHT * len(crew_chart.lanes)
     yield f'<h2>Crews against time</h2><svg viewBox="0 0 {CHART_WIDTH} {bottom}" role="img">'
     yield "<title>The table of assignments, as a chart</title>"
@@ -87,6 +88,7 @@ def _chart(crew_chart: chart.Chart) -> Iterator[str]:
             yield f'<rect {geometry} fill="{bar.colour}" stroke="#fff"><title>{escape(bar.text)}</title></rect>'
             bar_text = escape(chart.truncate(bar.text, (width - 4) / LETTER_WIDTH))
             yield f'<text x="{to_x(bar.left) + 3}" y="{top + 12}" fill="{"#fff" if bar.dark else "#000"}">{bar_text}</text>'
+        # Each answer to a roll call is a dot, or a ring if it was late.
         for fraction, late in lane.answers.items():
             yield f'<circle cx="{to_x(fraction)}" cy="{top + 20}" r="3" stroke="#000" fill="{"#fff" if late else "#000"}"/>'
     yield from (

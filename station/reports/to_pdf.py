@@ -125,6 +125,7 @@ def _draw_lanes(pdf: ReportPdf, crew_chart: chart.Chart, lanes: list[chart.Lane]
     """Draw one page's lanes, with the time axis and the lines that mark emergencies."""
 
     def to_x(fraction: float) -> float:
+        # `epw` is fpdf2's width of the page between its margins.
         return MARGIN + NAME_COLUMN_WIDTH + fraction * (pdf.epw - NAME_COLUMN_WIDTH - 6)
 
     top = pdf.y + 5
@@ -149,6 +150,7 @@ def _draw_lanes(pdf: ReportPdf, crew_chart: chart.Chart, lanes: list[chart.Lane]
             )
         pdf.set_text_color(0)
         pdf.set_draw_color(0)
+        # Each answer to a roll call is a dot, or a ring if it was late.
         for fraction, late in lane.answers.items():
             pdf.set_fill_color(255 if late else 0)
             pdf.circle(to_x(fraction), y + 5.5, 0.8, "DF")

@@ -1,7 +1,9 @@
 """This module follows where each crew was assigned, and when each unit arrived and left.
 
-A unit is a rig's crew together with any teams split from it. A person who is assigned alone is a
-crew whose id starts with `SOLO`. Times are wall times, in Unix milliseconds.
+A unit is the crew of one rig (a fire engine or the like) together with any teams split from it. Its
+id is a department and a name, such as MBL/E91. A person who is assigned alone is a crew whose id
+starts with `SOLO`. A stay is a crew's unbroken time in one assignment, such as staging, where crews
+wait for work. Times are wall times, in Unix milliseconds.
 """
 
 from collections.abc import Iterator
@@ -61,6 +63,7 @@ class UnitTracker:
             if not _was_momentary(old.id, began, step):
                 self._stays.append((old, began, step.wall))
         if new:
+            # A new crew's NFC tag may have been in place for a while before it was identified.
             tag_stays = [] if old else self._unknown_tags.stays_before_naming(new.id, step.wall)
             same_assignment = tag_stays and tag_stays[-1].assignment == new.assignment
             self._assigned_since.setdefault(
@@ -76,7 +79,7 @@ class UnitTracker:
                 visit.ended = step.wall
 
     def _person_left(self, person: str, crew: Crew | None, step: Step) -> None:
-        """Record that a person left a crew. Someone struck off no longer counts in its staffing."""
+        """Record that a person left a crew. Someone struck off (who never came) is not counted."""
         home_unit, struck = (
             self._home_units.get(person),
             isinstance(step.record.event, e.MemberStruck),
@@ -111,6 +114,7 @@ class UnitTracker:
                 visit.people.append(person.id)
             visit.leader = visit.leader or (person.name if member.officer or crew.solo else None)
         if crew.id == visit.unit:
+            # `crew.unnamed` is how many of its people are known only from a head count.
             visit.head_count = len(visit.people) + crew.unnamed if crew.unnamed else 0
 
     def stays(self, state: State, until: int) -> Iterator[m.Stay]:
@@ -164,7 +168,8 @@ def _unit_id(crew: Crew) -> str:
 def _was_momentary(crew: str, began: int, step: Step) -> bool:
     """Return whether a one-person crew is being merged into another just after it appeared.
 
-    A name tag that was read a moment before its passport was never really a crew of its own.
+    Someone whose own tag was read a moment (under `ESTABLISHED_MS`) before their crew's card, its
+    passport, was never really a crew of their own.
     """
     merged = isinstance(step.record.event, e.CrewMerged)
     return merged and crew.startswith(SOLO) and step.wall - began < ESTABLISHED_MS

@@ -1,7 +1,8 @@
-"""This module remembers where each tag lay on a board before anyone knew whose it was.
+"""This module remembers where each NFC tag lay on a board before anyone knew whose it was.
 
-When the tag is given a name, that earlier time counts for its person or crew. Times are wall times,
-in Unix milliseconds.
+A board is the device on which tags are laid to give people and crews their assignments. When a tag
+is given a name, that earlier time counts for its person or crew. Times are wall times, in Unix
+milliseconds.
 """
 
 from collections import defaultdict
@@ -21,7 +22,7 @@ class TagStay:
     """A tag stay is one unknown tag's unbroken time in one assignment."""
 
     assignment: str
-    hazard: bool
+    hazard: bool  # whether the assignment is in the hazard zone
     began: int
     ended: int | None = None
 
@@ -30,13 +31,15 @@ class UnknownTagTracker:
     """This tracker follows a replayed incident, and keeps the stays of its unknown tags."""
 
     def __init__(self) -> None:
-        self._stays: dict[str, list[TagStay]] = defaultdict(list)  # by UID
+        self._stays: dict[str, list[TagStay]] = defaultdict(list)  # by the tag's serial number
         # By the id of a crew or person: when their tag was named, and its stays until then.
         self._named: dict[str, tuple[int, list[TagStay]]] = {}
 
     def follow(self, step: Step) -> None:
         """Start or end a stay if one replayed event is about an unknown tag."""
         event = step.record.event
+        # A tag is flagged when it is read but assigns nobody, cleared or dismissed when someone
+        # deals with it, and bound when it is named as a person's tag or as a crew's (a passport).
         if not isinstance(event, e.TagFlagged | e.TagCleared | e.TagDismissed | e.TagBound):
             return
         stays = self._stays[event.uid]
@@ -52,5 +55,6 @@ class UnknownTagTracker:
 
     def stays_before_naming(self, holder: str, wall: int) -> list[TagStay]:
         """Return the stays of a crew's or person's tag, if it was named at the time `wall`."""
+        # A one-person crew's id is `SOLO` followed by the person's id.
         named_at, stays = self._named.get(holder.removeprefix(SOLO), (wall, []))
         return stays if wall - named_at <= SIMULTANEOUS_MS else []

@@ -1,4 +1,10 @@
-"""This module lists where everyone was at one moment of an incident."""
+"""This module lists where everyone was at one moment of an incident.
+
+Each entry of `state.personnel` is of one `kind`: a "named" person, a crew's "unnamed" people, those
+whom a "short" head count left out, an unknown NFC "tag", or the unknown "caller" of a mayday. Its
+`number` is how many people it stands for, or 0 if nobody knows. A rig is a crew's vehicle, and a
+PAR is a roll call.
+"""
 
 from collections.abc import Iterator
 
@@ -47,8 +53,9 @@ def _status(state: State, entry: PersonStatus) -> str:
     notes = {
         "MISSING": entry.status == "missing",
         "with the rig": member and member.with_apparatus and not entry.in_hazard,
-        "unconfirmed": member and not member.confirmed,
+        "unconfirmed": member and not member.confirmed,  # may be left over from another shift
         "mayday": entry.status == "mayday",
+        # A head count was short, and this person may be one of those whom it left out.
         f"{missing and len(missing.unnamed)} of the crew missing": (
             entry.id in state.personnel.maybe_lost
         ),

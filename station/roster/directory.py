@@ -1,7 +1,8 @@
-"""This module builds the directory, in which a station looks up a tag's owner by the tag's UID.
+"""This module builds the directory, in which an NFC tag's owner is looked up by the tag's UID.
 
-The directory merges three lists: the roster of members, the list of units' passports, and the
-ledger of issued and revoked tags. Where they disagree about a tag, the ledger wins.
+A UID is a tag's serial number. The directory merges three lists: the roster of members, the list of
+passports (the cards that stand for the crews of units, such as engine E91), and the ledger of
+issued and revoked tags. Where they disagree about a tag, the ledger wins.
 """
 
 from pathlib import Path
@@ -38,13 +39,15 @@ def load_directory(files: ListFiles) -> tuple[Directory, list[str]]:
         person = entry.person(files.department)
         people[person.id] = person
         tags.update({uid: Tag(uid, person=person) for uid in entry.tags})
-    crews: dict[str, dict[str, Tag]] = {}
+    crews: dict[str, dict[str, Tag]] = {}  # passports, by unit and then by UID
     if files.passports:
         passports, warnings = _read_passports(files.passports, files, roster.rows_by_uid, crews)
         tags.update({tag.uid: tag for tag in passports})
         roster.warnings += warnings
     revoked = set()
     for line in read_ledger(files.issued).values():
+        # This is whom the other two lists give the tag to: a unit's id, or `SOLO` and a person's
+        # id.
         listed_crew = tags.pop(line.uid, Tag(line.uid)).crew
         if line.action != "revoked" and listed_crew not in (None, line.holder, SOLO + line.holder):
             row = roster.rows_by_uid[line.uid]
@@ -56,7 +59,7 @@ def load_directory(files: ListFiles) -> tuple[Directory, list[str]]:
         if line.action == "revoked":
             revoked.add(line.uid)
         elif line.action == "card":
-            continue  # a function card carries its function in its own memory
+            continue  # a card that gives a command carries that command in its own memory
         elif line.action != "issued":  # the action is a kind of passport
             tags[line.uid] = Tag(line.uid, passport=Passport(line.holder, line.action))
         elif line.holder in people:  # otherwise only the tag can say whose it is
@@ -64,6 +67,7 @@ def load_directory(files: ListFiles) -> tuple[Directory, list[str]]:
     for tag in tags.values():
         if tag.passport:
             crews.setdefault(tag.passport.crew, {})[tag.uid] = tag
+    # `skill` normalises a qualification, so that FF1 and Firefighter 1 are the same.
     skills = frozenset(
         map(
             skill,

@@ -1,6 +1,7 @@
 """This module keeps copies of the last roster, passport list and ledger that loaded.
 
-A station can start from the copies, so that a mistake in a list cannot keep it from running.
+These list the department's members, its crews' cards, and the tags issued and revoked. The program
+can start from the copies, so that a mistake in a list cannot keep it from running.
 """
 
 from contextlib import suppress
@@ -24,7 +25,7 @@ def _copy_paths(files: ListFiles) -> dict[str, Path]:
 
 def save_copies(files: ListFiles) -> None:
     """Save a copy of each list that has changed. Call this only after the lists have loaded."""
-    with suppress(OSError):  # reporting a failed disk is left to the journal
+    with suppress(OSError):  # a failed disk is reported by the code that stores events
         (files.data_dir / COPIES_FOLDER).mkdir(exist_ok=True)
         for key, copy in _copy_paths(files).items():
             source: Path = getattr(files, key)

@@ -5,11 +5,11 @@ from typing import Protocol
 
 
 class ListFiles(Protocol):
-    """These are the keys of a station file's `[station]` section that say how to read its lists."""
+    """These are the keys of the config's `[station]` section that say how to read the lists."""
 
-    department: str  # the station's own, which is assumed where a row names none
-    data_dir: Path
-    roster: Path | None
-    passports: Path | None
+    department: str  # our own department's code, which is assumed where a row names none
+    data_dir: Path  # where copies of the last lists that loaded are kept
+    roster: Path | None  # the list of members
+    passports: Path | None  # the list of the NFC cards that stand for crews
     issued: Path  # the ledger of issued and revoked tags
     encoding: str | None  # of the roster and the passport list, if they are CSV

@@ -2,6 +2,9 @@
 
 Lines are only ever added, and the last line about a tag is the one that counts. The ledger is a
 file of its own so that the department's roster is never rewritten.
+
+A tag is known by its UID, or serial number. It is one person's name tag, a passport (which stands
+for the crew of a unit, such as engine E91), or a function card (which gives a command).
 """
 
 import csv
@@ -47,6 +50,7 @@ def read_ledger(path: Path) -> dict[str, LedgerLine]:
             raise row.error(f'"{action}" is not an action. Use one of: {", ".join(ACTIONS)}')
         if action not in ("card", "revoked") and not re.fullmatch(ID, holder):
             raise row.error("the holder needs a department and an id, such as MBL/101")
+        # This parses the cell. The empty dict lets a UID appear on any number of lines.
         for uid in members.claim_uids(row, "uid", {}):
             lines[uid] = LedgerLine(uid, cast(Action, action), holder)
     return lines

@@ -1,7 +1,8 @@
-"""This module reads the roster, which lists the department's members and the UIDs of their tags.
+"""This module reads the roster, which lists the department's members and their NFC tags' UIDs.
 
-The roster is a CSV or xlsx file, often exported from other software, so many spellings of each
-heading are accepted. The passport list and the ledger use some of the same cell readers.
+A UID is a tag's serial number. The roster is a CSV or xlsx file, often exported from other
+software, so many spellings of each heading are accepted. The lists of crews' cards and of issued
+tags use some of the same cell readers. In those, a unit is a vehicle with its crew, such as E91.
 """
 
 import re
@@ -35,6 +36,8 @@ def _has_required_columns(columns: Collection[str]) -> bool:
     return "id" in columns and ("last_name" in columns or "name" in columns)
 
 
+# Headings are matched in lower case, without spaces or punctuation, and with "#" or "number" as
+# "no".
 ROSTER_LAYOUT = Layout(
     headings={
         "id": (
@@ -104,7 +107,7 @@ class Roster:
 
 
 def full_id(department: str, code: str, own_department: str) -> str:
-    """Return a full id, such as MBL/101 or MBL/E91. An empty department is the station's own."""
+    """Return a full id, such as MBL/101 or MBL/E91. An empty department is `own_department`."""
     is_own = normalize("NFKC", department).casefold().rstrip(".") in ("", own_department.casefold())
     return f"{own_department if is_own else department}/{code}"
 
@@ -201,6 +204,7 @@ def _read_names(row: Row) -> tuple[str, str]:
         return last, first or ("" if last in full_name else full_name)
     if first and full_name and first not in full_name:  # "Name" beside "First name" is the surname
         return full_name, first
+    # The full name is tried as "John Smith Jr.", then as "Smith, John", then as "John Smith".
     if suffixed := re.fullmatch(f"([^,]+) ([^, ]+,? {NAME_SUFFIX})", full_name, re.IGNORECASE):
         return suffixed[2], suffixed[1]
     if comma := re.fullmatch(f"([^,]+(?:, ?{NAME_SUFFIX})?) ?, ?(.*)", full_name, re.IGNORECASE):

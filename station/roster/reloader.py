@@ -1,6 +1,7 @@
-"""This module reloads the roster, the passport list and the ledger while the station runs.
+"""This module reloads the roster, the passport list and the ledger while the program runs.
 
-The work is done off the main loop, because a large roster takes a while to read.
+These list the department's members, its crews' cards, and the tags issued and revoked. The work is
+done off the main loop, because a large roster takes a while to read.
 """
 
 import logging
@@ -57,5 +58,5 @@ class Reloader:
             else:
                 for warning in warnings:
                     log.warning("%s", warning)
-                fallback.save_copies(self._files)
+                fallback.save_copies(self._files)  # to start from, if a later edit breaks a list
                 self._on_loaded(directory)

@@ -77,6 +77,7 @@ def read_table(path: Path, layout: Layout, encoding: str | None = None) -> Table
             f"{path}: none of the first {HEADING_SEARCH_ROWS} rows is a heading row. "
             f"It needs {layout.required_text}."
         )
+    # Only a workbook's sheets have names. A CSV file gives one sheet for each possible separator.
     if found[0][0].name and len(found) > 1:
         names = " and ".join(f'"{sheet.name}"' for sheet, _ in found)
         raise UserError(f"{path}: sheets {names} each hold such a list. Keep one in the file.")
@@ -193,6 +194,7 @@ def _check_shape(
         "\n" in cell and cell.count(separator) >= max(1, heading_count - 1) for cell in cells
     ):
         raise row.error("a cell holds other rows. Look for a stray quotation mark")
+    # A row with two digits together is taken to be data, without trying it as headings.
     if not re.search(r"\d\d", "".join(cells)) and layout.has_required(
         _columns_named(cells, layout)
     ):

@@ -1,6 +1,9 @@
 """This module finds mistakes that involve several keys of a station file, such as a pin used twice.
 
-Nothing here opens a device.
+A station file configures one running copy of this program, which is either a board or a rig. A
+board has slots, each with an NFC reader on which a crew's card (its passport) is laid to give the
+crew an assignment, meaning a place or a job. A rig rides in a fire engine. Nothing here opens a
+device.
 """
 
 from collections.abc import Iterable, Iterator
@@ -37,11 +40,14 @@ def problems(config: Config) -> Iterator[str]:
         ((f'{kind} "{reader.id}"', resolve_links(reader.address)) for reader in config.readers),
     )
     yield from _duplicates("pin", pins(config))
+    # A PAR is a roll call. A crew owes one each `interval`, and is warned `warning` beforehand.
     if (config.par.warning or 0) > config.par.interval:
         yield "[par], warning: it is longer than the interval. Make it shorter."
     yield from _mqtt_problems(config.mqtt)
+    # `join` is the id of another board, whose incidents this one takes part in.
     if config.board.join == config.station.id:
         yield "[board], join: that is this station. Give the id of the board that it joins."
+    # Here "pin" is the PIN code of the commander's web page, not a GPIO pin.
     if (web := config.web) and not (web.loopback or web.pin_file or web.pin_env):
         yield f"[web], host: on {web.host} others can reach the page. Add pin_file or pin_env."
     if web and web.pin_file and web.pin_env:
@@ -74,6 +80,8 @@ def _light_and_button_problems(config: Config) -> Iterator[str]:
         for keys in (("led", "rgb", "pixel"), ("button", "input")):
             if len(given := [key for key in keys if getattr(section, key, None) is not None]) > 1:
                 yield f"{name} has both {given[0]} and {given[1]}. Keep one."
+    # `pixel` is a place in the chain of lights, and `input` one in the chain of shift registers,
+    # which have eight button inputs each.
     for key in ("pixel", "input"):
         used = ((f'slot "{slot.id}"', getattr(slot, key)) for slot in config.slot)
         yield from _duplicates(key, ((name, number) for name, number in used if number is not None))
@@ -94,6 +102,7 @@ def _assignment_problems(assignments: list[AssignmentSection]) -> Iterator[str]:
         if parent is not None and parent not in parents:
             hint = suggest(parent, parents)
             yield f'assignment "{name}", parent: "{parent}" is not defined. {hint}'
+        # Climb the parents. No loop can be longer than the number of assignments.
         for _ in parents:
             if parent == name:
                 yield f'assignment "{name}" is its own parent, or its parent\'s. Remove one parent.'

@@ -1,7 +1,9 @@
 """This module loads a station file, and lays it over its department's profile.
 
-A profile is a TOML file of a department's rules, which the station file may override. The "lists"
-are the roster and the passport list.
+A station file (station.toml) configures one running copy of this program. A profile is a TOML file
+of a department's rules, which the station file may override. The "lists" are the roster of members,
+the list of crews' cards and the ledger of issued tags, which together make the directory of who
+owns each tag. An assignment is a place or job that a crew can be given.
 """
 
 from contextlib import suppress
@@ -26,7 +28,7 @@ class Settings:
     """Settings holds a loaded config, the rules made from it, and any warnings for the user."""
 
     config: Config
-    rules: Rules
+    rules: Rules  # the settings in the form that the decision-making code reads
     warnings: list[str]
     lists_fault: str | None = None  # why the lists did not load, if older copies are in use
 
@@ -64,7 +66,7 @@ def _load_with_warnings(path: Path) -> tuple[Config, list[str]]:
         profile, notes = toml.read(source)
         toml.validate(source, profile, Profile)
         warnings += notes
-        if config.rig:
+        if config.rig:  # a station that rides in a fire engine has only built-in assignments
             profile.pop("assignment", None)
         config = toml.validate(path, _overlay(profile, raw), Config)
     if problem := next(checks.problems(config), None):

@@ -1,4 +1,8 @@
-"""This module works out the text, colour and mark of a name tag from the department's profile."""
+"""This module works out the text, colour and mark of a name tag from the department's profile.
+
+A name tag is a firefighter's own NFC tag, and a profile is a file of a department's rules. A
+person's id is a department and a number, such as MBL/101.
+"""
 
 import re
 from dataclasses import dataclass
@@ -8,7 +12,7 @@ from station.core.model import Person
 from station.core.rules import Rules, skill
 from station.settings.schema import Config
 
-EMS_RANKS = ("EMT", "PM")
+EMS_RANKS = ("EMT", "PM")  # emergency medical services: technician and paramedic
 
 
 @dataclass(frozen=True)
@@ -65,14 +69,16 @@ def name_tag(
 def _traits(rules: Rules, person: Person) -> set[str]:
     """Return the traits of this person that a profile's marks can depend on, such as "officer"."""
     skills, policy = {*map(skill, person.qualifications or ())}, rules.policy
-    seniority = ranks.seniority(person.rank)
+    seniority = ranks.seniority(person.rank)  # a lower number is a higher rank
     traits = {
         "chief": seniority <= ranks.CHIEF,
         "officer": seniority <= ranks.OFFICER,
         "ems": ranks.abbreviation(person.rank).upper() in EMS_RANKS,
+        # Qualified for the rapid intervention team, which rescues firefighters.
         "rit": not skills.isdisjoint(policy.rit_skills),
+        # Known to have no qualification for the hazard zone.
         "uncertified": rules.directory.lacks(person, policy.hazard_skills),
-        # A make-up tag is made on scene, so its id starts with this station's id.
+        # A make-up tag is made on scene, so its id starts with the id of this device.
         "make_up": person.id.startswith(f"{rules.station}/"),
     }
     return {trait for trait, applies in traits.items() if applies}

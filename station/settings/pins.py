@@ -1,4 +1,8 @@
-"""This module lists the GPIO pins that a station file uses."""
+"""This module lists the GPIO pins that a station file (this program's config) uses.
+
+Pins are named in [panel] (the buzzer and general buttons), [power], [rig] (the hardware in a fire
+engine) and each slot (one reader, with its light and button).
+"""
 
 from collections.abc import Iterator
 
@@ -12,6 +16,7 @@ SPI_PINS = {
     "SPI select": 8,
     "SPI spare select": 7,
 }
+# A config key that ends in one of these words holds a pin number.
 PIN_KEY_SUFFIXES = ("led", "button", "buzzer", "heartbeat", "pulse", "switch")
 
 

@@ -1,8 +1,10 @@
 """This module defines the sections of a profile, which is a TOML file of a department's rules.
 
-A station file may override any of their keys. Durations are held in milliseconds. A PAR is a
-personnel accountability report, and a RIT is a rapid intervention team. docs/profiles.md describes
-every key.
+A station file, the config of one device, may override any of their keys. Durations are held in
+milliseconds. A PAR (personnel accountability report) is a crew's word that all its people are
+accounted for. A RIT (rapid intervention team) stands by to rescue firefighters. A unit is a rig (a
+vehicle) with its crew, and a passport is the card that stands for that crew. docs/profiles.md
+describes every key.
 """
 
 from typing import Annotated, Literal
@@ -52,57 +54,67 @@ class ProfileSection(Section):
 class ParSection(Section):
     """The [par] section says when a PAR is due, and how it is given."""
 
-    interval: values.Duration = 20 * MINUTE
-    warning: values.Duration | None = None
-    answer_within: values.Duration = MINUTE
+    interval: values.Duration = 20 * MINUTE  # from entering the hazard zone, or a PAR, to overdue
+    warning: values.Duration | None = None  # a PAR shows as due this long before it is overdue
+    answer_within: values.Duration = MINUTE  # from a called PAR to overdue
+    # Each crew has its own PAR clock, or the incident has one for everyone.
     timing: Literal["crew", "incident"] = DEFAULT_POLICY.timing
+    # The incident's clock starts at this moment.
     origin: Literal["dispatch", "arrival"] = DEFAULT_POLICY.origin
+    # This is the time between notices of how long the incident has run.
     notice_every: Annotated[int | None, BeforeValidator(values.duration_or_off)] = (
         DEFAULT_POLICY.notice_every
     )
     crew_on: list[Trigger] = []  # what else makes one crew's PAR due
-    everyone_on: list[str] = []  # benchmarks that make everyone's PAR due
-    count_includes_apparatus: bool = False
-    roll_call: bool = False
-    final_par: bool = False
-    answer_with: Literal["word", "count", "location"] = "word"
-    reports_entry: bool = False
+    everyone_on: list[str] = []  # announced turning points that make everyone's PAR due
+    count_includes_apparatus: bool = False  # a head count covers those who stay with the rig
+    roll_call: bool = False  # the PAR button asks each person by name
+    final_par: bool = False  # everyone must give a last PAR before the incident can end
+    answer_with: Literal["word", "count", "location"] = "word"  # what the web page prompts for
+    reports_entry: bool = False  # crews report entering the hazard zone
 
 
 class CrewsSection(Section):
     """The [crews] section says how crews are made up, and where a lone arrival reports."""
 
+    # This is the fewest people that a crew in the hazard zone should have.
     smallest: Annotated[int, Field(ge=1)] = DEFAULT_POLICY.smallest_crew
-    stay_whole: bool = False
+    stay_whole: bool = False  # advise against splitting a crew or lending its members
+    # A crew's members are shown in this order.
     order: Annotated[list[Role], AfterValidator(_check_each_role_once)] = [
         "officer",
         "driver",
         "member",
     ]
     upside_down: Literal["driver", "anyone"] = "driver"  # who may stay with the rig
+    # Someone who arrives alone is sent to one of these kinds of assignment, in order of preference.
     alone_reports_to: list[AssignmentKind] = list(DEFAULT_POLICY.alone_reports_to)
     alone: str = ""  # the policy on arriving alone, in a sentence
     levels: Annotated[
         list[str], Field(max_length=3)
-    ] = []  # a sentence on each accountability level
+    ] = []  # a sentence on each of the three levels of how closely people are tracked
 
 
 class AdviceSection(Section):
     """The [advice] section sets the limits for advisory alerts, which never block a move."""
 
+    # The kinds of alert to turn off.
     off: list[Annotated[str, AfterValidator(_check_is_advice)]] = []
-    after: values.Duration = DEFAULT_POLICY.advice_after  # the grace period
+    after: values.Duration = DEFAULT_POLICY.advice_after  # the grace period before some alerts
+    # Any one of these qualifies a person for the hazard zone, or for the RIT.
     hazard_qualifications: list[str] = sorted(DEFAULT_POLICY.hazard_skills)
     rit_qualifications: list[str] = sorted(DEFAULT_POLICY.rit_skills)
-    span: Annotated[int, Field(ge=1)] = DEFAULT_POLICY.span  # the span of control
-    work_limit: values.Duration = DEFAULT_POLICY.work_limit
-    rest: values.Duration = DEFAULT_POLICY.rest
-    transit: values.Duration = DEFAULT_POLICY.transit
+    span: Annotated[int, Field(ge=1)] = DEFAULT_POLICY.span  # most crews under one supervisor
+    work_limit: values.Duration = DEFAULT_POLICY.work_limit  # in the hazard zone, between rests
+    rest: values.Duration = DEFAULT_POLICY.rest  # the length of a full rest
+    transit: values.Duration = DEFAULT_POLICY.transit  # for a relieved crew to reach its next place
 
 
 class NameTagMark(Section):
     """A NameTagMark gives a colour or a mark to the name tags of people with the trait `when`."""
 
+    # "ems" is medical staff, "uncertified" is not qualified for the hazard zone, and "make_up" is
+    # someone whose tag was made on scene.
     when: Literal["chief", "officer", "ems", "rit", "uncertified", "make_up"]
     colour: Colour | None = None
     mark: Literal["dot", "stripe"] | None = None
@@ -124,18 +136,19 @@ class NameTagsSection(Section):
 
 
 class IssuedPassport(Section):
-    """Issued describes one of the passports that the department issues to each unit."""
+    """An IssuedPassport is one of the passports that the department issues to each unit."""
 
     kind: PassportKind
     colour: Colour = "white"
-    goes_to: str = ""
-    label: str = ""
+    goes_to: str = ""  # where the passport is kept, in words; this is only recorded
+    label: str = ""  # extra words for the printed heading
     never: list[str] = []  # names that such a passport may not have
 
 
 class PassportsSection(Section):
     """The [passports] section says which passports are issued, and what their labels show."""
 
+    # A "task_strip" is a blank box in which to write the crew's task.
     text: list[
         Literal["unit", "department", "county", "division", "jurisdiction", "task_strip"]
     ] = ["department", "unit"]
@@ -149,10 +162,10 @@ class AssignmentSection(Section):
     """An [[assignment]] entry defines a place or job for crews, such as Division A or Rehab."""
 
     name: values.Label
-    hazard: bool = False
-    kind: AssignmentKind | None = None
-    parent: str | None = None
-    side: Literal["A", "B", "C", "D"] | None = None
+    hazard: bool = False  # whether it is in the hazard zone
+    kind: AssignmentKind | None = None  # if None, it is told from the name
+    parent: str | None = None  # the assignment that it reports to
+    side: Literal["A", "B", "C", "D"] | None = None  # of the building
     floor: values.Label | None = None
 
 

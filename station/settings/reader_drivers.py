@@ -3,7 +3,8 @@
 A reader's address is "scheme:device", as in "pn532:/dev/ttyUSB0", and its scheme selects the row.
 To add a driver, write a class that implements `station.readers.driver.Reader`, and add a row to
 DRIVERS. A row names its class in a string, because settings may not import the readers package,
-and so that a driver's library is loaded only by a station that uses that driver.
+and so that a driver's library is loaded only by a station (a running copy of this program) that
+uses that driver.
 """
 
 import os

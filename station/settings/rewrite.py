@@ -1,4 +1,9 @@
-"""This module changes readers' addresses in a station file, and leaves the rest as written."""
+"""This module changes NFC readers' addresses in the config file, and leaves the rest as written.
+
+The file is for either a board, which has one reader in each [[slot]], or a rig (a fire engine). A
+board's readers have their slots' ids. A rig's are "rig", and "dock-1" and so on for the docks on
+which its crew's cards rest.
+"""
 
 import os
 from collections.abc import Mapping
@@ -19,7 +24,7 @@ def set_readers(path: Path, addresses: Mapping[str, str]) -> None:
     The file is replaced atomically, and only if the new version loads.
     """
     content = textfile.decode(path, textfile.read_bytes(path, toml.MAX_BYTES))[0]
-    document: Any = tomlkit.parse(content.replace("\xa0", " "))
+    document: Any = tomlkit.parse(content.replace("\xa0", " "))  # TOML refuses no-break spaces
     for reader_id, address in addresses.items():
         if "rig" not in document:
             next(slot for slot in document["slot"] if str(slot["id"]) == reader_id)["reader"] = (
@@ -32,7 +37,7 @@ def set_readers(path: Path, addresses: Mapping[str, str]) -> None:
     draft, target = path.with_name(f".{path.name}.new"), path.resolve()
     try:
         draft.write_text(tomlkit.dumps(document), encoding="utf-8")
-        load_config(draft)
+        load_config(draft)  # raises UserError if the new version is not valid
         draft = draft.replace(target.with_name(draft.name))
         original = target.stat()
         draft.chmod(original.st_mode)

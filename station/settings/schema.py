@@ -1,8 +1,9 @@
 """This module defines the sections and keys of a station file (station.toml).
 
-A station is either a board, whose slots hold crews' passports, or a rig, where firefighters tap
-their name tags. Durations are held in milliseconds, and pins are GPIO numbers.
-docs/configuration.md describes every key.
+A station is one running copy of this program. It is either a board, whose slots hold passports (the
+NFC cards that stand for crews), or a rig, which rides in a fire engine and where firefighters tap
+their name tags. Each slot stands for an assignment, meaning a place or a job. Durations are held in
+milliseconds, and pins are GPIO numbers. docs/configuration.md describes every key.
 """
 
 import math
@@ -30,13 +31,16 @@ class StationSection(Section):
     id: values.TopicLevel
     role: Literal["board", "rig"] = "board"
     department: values.Department
-    profile: str | None = None
+    profile: str | None = None  # the name or path of a file of the department's rules
     data_dir: Annotated[values.FilePath, Field(default="data", validate_default=True)]
     roster: values.FilePath | None = None
-    passports: values.FilePath | None = None
+    passports: values.FilePath | None = None  # the list of units' passports
+    # This is the ledger of tags that have been issued and revoked.
     issued: Annotated[values.FilePath, Field(default="issued-tags.csv", validate_default=True)]
-    encoding: str | None = None
+    encoding: str | None = None  # of the roster and the passport list
     timezone: values.TimeZoneName | None = None
+    # False trusts the clock only while NTP has set it, and "rtc" also while a real-time clock
+    # agrees.
     trust_clock: bool | Literal["rtc"] = False
 
     @property
@@ -50,7 +54,7 @@ class MqttSection(Section):
 
     host: Annotated[str, Field(min_length=1, max_length=253)] = "127.0.0.1"
     port: values.Port | None = None
-    prefix: values.TopicPrefix = "fireground"
+    prefix: values.TopicPrefix = "fireground"  # the start of every topic
     embedded: bool = False
     username: str | None = None
     password_file: values.FilePath | None = None
@@ -75,7 +79,8 @@ class WebSection(Section):
     port: values.Port = 8080
     pin_file: values.FilePath | None = None
     pin_env: str | None = None
-    open_view: bool = False
+    open_view: bool = False  # the page can be watched without the PIN
+    # These are further host names by which the page may be reached.
     hosts: list[Annotated[str, Field(pattern=r"^[A-Za-z0-9.-]+$")]] = Field(default_factory=list)
 
     @property
@@ -87,13 +92,14 @@ class WebSection(Section):
 class BoardSection(Section):
     """The [board] section holds the settings that only a board has."""
 
-    mode: Literal["place", "tap"] = "place"
-    rf_clearance_mm: Annotated[float, Field(ge=0)] = 160
+    mode: Literal["place", "tap"] = "place"  # passports rest on slots, or only touch them
+    rf_clearance_mm: Annotated[float, Field(ge=0)] = 160  # readers closer than this take turns
     lifted_alert: values.Duration = 60_000  # how long a passport may be off a hazard slot
+    # After being off for this long with an incident open, the board asks whether to resume it.
     resume_after: values.Duration = DEFAULT_POLICY.resume_after
-    size: values.Position | None = None
+    size: values.Position | None = None  # the board's width and height, in mm
     join: values.TopicLevel | None = None  # the board whose incidents this board joins
-    division: values.Label | None = None
+    division: values.Label | None = None  # the assignment of that board as which this one joins
 
 
 class PanelSection(Section):
@@ -102,13 +108,14 @@ class PanelSection(Section):
     buzzer: values.Pin | None = None
     silence_button: values.Pin | None = None
     silence_for: values.Duration = 60_000
-    heartbeat: values.Pin | None = None
-    par_button: values.Pin | None = None
+    heartbeat: values.Pin | None = None  # a light that shows that the station is running
+    par_button: values.Pin | None = None  # calls a PAR, which is a roll call of the crews
     mayday_button: values.Pin | None = None
     acknowledge_button: values.Pin | None = None
-    afresh_button: values.Pin | None = None
+    afresh_button: values.Pin | None = None  # closes an incident left open at switch-off
     pulse: values.Pin | None = None  # feeds a timer that cuts the lights if the station stops
-    reader_power: values.Pin | None = None
+    reader_power: values.Pin | None = None  # switches the power of the readers
+    # This is the number of 74HC165 chips in the chain of button inputs.
     shift_registers: Annotated[int, Field(ge=1, le=8)] | None = None
     brightness: Percent = 100
     night_brightness: Percent = 10
@@ -139,7 +146,7 @@ class Slot(Section):
     id: values.TopicLevel
     assignment: str
     reader: values.ReaderAddress
-    purpose: Purpose | None = None
+    purpose: Purpose | None = None  # set if the slot takes people's taps: "check_in" or "entry"
     at: values.Position | None = None  # the slot's centre, in mm from the top left
     led: values.Pin | None = None
     rgb: Rgb | None = None
@@ -152,22 +159,23 @@ class Slot(Section):
 class RigSection(Section):
     """The [rig] section describes a rig's unit, readers, shifts, lights and buttons."""
 
-    unit: values.Label
+    unit: values.Label  # the vehicle's name, such as E91
     reader: values.ReaderAddress
+    # A dock is a reader on which a passport rests to be kept up to date.
     docks: list[values.ReaderAddress] = Field(default_factory=list, max_length=8)
     seats: Annotated[int, Field(ge=1)] | None = None
     shift_change: Annotated[list[values.TimeOfDay], BeforeValidator(values.one_or_many)] = Field(
         default_factory=list
     )
     early_tap: values.Duration = 30 * 60_000  # a tap this early counts for the coming shift
-    stale_after: values.Duration | None = None
+    stale_after: values.Duration | None = None  # from a tap until its rider may be off shift
     led: values.Pin | None = None
     rgb: Rgb | None = None
     passport_led: values.Pin | None = None
-    sign_off_button: values.Pin | None = None
-    driver_button: values.Pin | None = None
-    clear_button: values.Pin | None = None
-    incident_button: values.Pin | None = None
+    sign_off_button: values.Pin | None = None  # the next person to tap leaves the crew
+    driver_button: values.Pin | None = None  # the next person to tap is the driver
+    clear_button: values.Pin | None = None  # empties the crew when it is held
+    incident_button: values.Pin | None = None  # opens an incident on the rig alone
 
 
 @dataclass(frozen=True)

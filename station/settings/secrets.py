@@ -1,4 +1,4 @@
-"""This module reads passwords and PINs from a file or the environment, never the station file."""
+"""This module reads passwords and PINs from a file or the environment, never from station.toml."""
 
 import os
 from pathlib import Path

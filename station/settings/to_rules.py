@@ -1,4 +1,10 @@
-"""This module converts a station's config into the `Rules` that the core's decisions consult."""
+"""This module converts a station's config into the `Rules` that the core's decisions consult.
+
+A station is one running copy of this program. It is either a board, whose slots each stand for an
+assignment (a place or job for crews), or a rig, which rides in a fire engine. The core is the logic
+that does no I/O, and a PAR is a crew's roll call. Durations are in milliseconds. Most keys are
+copied across unchanged.
+"""
 
 from datetime import UTC, tzinfo
 from pathlib import Path
@@ -20,7 +26,7 @@ def make_rules(config: Config, directory: Directory) -> Rules:
         section.name: Assignment(
             section.name,
             section.hazard,
-            section.kind or kind_of(section.name),
+            section.kind or kind_of(section.name),  # guessed from the name if not given
             section.parent,
             section.side,
             section.floor,
@@ -36,6 +42,7 @@ def make_rules(config: Config, directory: Directory) -> Rules:
         mode=config.board.mode,
         slots={slot.id: slot.assignment for slot in config.slot},
         purposes={slot.id: slot.purpose for slot in config.slot if slot.purpose},
+        # A rig on its own (Level I) knows only "Hazard zone" and "Outside".
         assignments=level_one.ASSIGNMENTS if config.rig else assignments,
         policy=_policy(config),
         zone=zone_named(config.station.timezone),
@@ -56,6 +63,7 @@ def _policy(config: Config) -> Policy:
         origin=par.origin,
         notice_every=par.notice_every,
         crew_on=frozenset(par.crew_on),
+        # A benchmark is an announced turning point of an incident, such as "under control".
         everyone_on=frozenset(
             name if name == ANY_BENCHMARK else benchmark_name(name) for name in par.everyone_on
         ),
@@ -68,6 +76,7 @@ def _policy(config: Config) -> Policy:
         alone_reports_to=tuple(crews.alone_reports_to),
         advice_off=frozenset(advice.off),
         advice_after=advice.after,
+        # `skill` normalises a qualification, so that FF1 and Firefighter 1 are the same.
         hazard_skills=frozenset(map(skill, advice.hazard_qualifications)),
         rit_skills=frozenset(map(skill, advice.rit_qualifications)),
         span=advice.span,

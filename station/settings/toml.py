@@ -56,6 +56,7 @@ def _describe_location(location: Sequence[int | str]) -> str:
     place = f"[{section}]"
     if rest and isinstance(rest[0], int):
         place = f"[[{section}]] number {rest[0] + 1}"
+    # A step with a bracket in it is pydantic's name for one type of a union, not a key.
     keys = ".".join(step for step in rest if isinstance(step, str) and "[" not in step)
     return f"{place}, {keys}" if keys else place
 

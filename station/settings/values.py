@@ -39,6 +39,7 @@ def duration_or_off(value: object) -> int | None:
 def _topic_level(value: object) -> str:
     """Check an id that becomes one level of an MQTT topic. A whole number is accepted too."""
     text = str(value) if type(value) is int else value
+    # `STATION` is the pattern of the id of a station, which is one running copy of this program.
     if not isinstance(text, str) or not re.fullmatch(STATION, text):
         raise ValueError(
             "it becomes part of an MQTT topic, so use 1 to 40 letters, digits, dots, "
@@ -74,7 +75,7 @@ def _path(value: object, info: ValidationInfo) -> Path:
 
 
 def reader_address(value: str, folder: Path) -> str:
-    """Return a reader's "scheme:device" address in its standard form, or raise ValueError.
+    """Return an NFC reader's "scheme:device" address in its standard form, or raise ValueError.
 
     A relative device path starts from `folder`.
     """

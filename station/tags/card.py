@@ -1,7 +1,9 @@
 """This module encodes and decodes the record on a function card.
 
 A function card is a tag that gives a command when it is tapped. Its function is a word such as
-`under_control`, or `join:board-1/Division A` to join another board's incident.
+`under_control`, or `join:board-1/Division A` to join another board's incident as its
+Division A. A board is a device that tracks crews at the scene. The record is the bytes that we
+store on the tag: magic bytes, a version, a kind, the function and a checksum.
 """
 
 import re
@@ -9,7 +11,7 @@ import re
 from station.core.model import JOIN, STATION
 from station.tags import fields as f
 
-# Every valid function matches this pattern.
+# Every valid function matches this pattern. `JOIN` is "join:", and `STATION` matches a board's id.
 FUNCTION = rf"\w{{1,40}}|{JOIN}{STATION}(/.{{1,40}})?"
 
 
@@ -28,7 +30,7 @@ def title(function: str) -> str:
 
 def decode(record: bytes) -> str:
     """Return the function in a card's record, or raise `Damaged`."""
-    cursor = f.Cursor(record, len(f.MAGIC) + 2)
+    cursor = f.Cursor(record, len(f.MAGIC) + 2)  # skip the version and kind bytes too
     function = cursor.read_text()
     cursor.verify_checksum()
     if not re.fullmatch(FUNCTION, function):

@@ -1,7 +1,11 @@
 """This module turns the bytes read from a tag into a person, a passport or a card's function.
 
-An image is a tag's memory from page 0 on. Any bytes at all give an outcome, never an exception. A
-passport has a header and two copies of its crew, and the spare copy is the one not in use.
+A passport is the tag that stands for the crew of a unit (one vehicle), and a card's function is the
+command that tapping it gives. A passport has a header and two copies of its crew list. The copy
+with the higher revision is in use, and the other is the spare.
+
+An image is a tag's memory from page 0 on. It holds a message in NDEF, the standard NFC format,
+whose last record is ours. Any bytes at all give an outcome, never an exception.
 """
 
 from contextlib import suppress
@@ -20,7 +24,9 @@ RECORD_TYPE = "unknown"  # NDEF's type for data that only its writer can name
 class Contents:
     """The contents are whatever could be read from one tag."""
 
-    memory: ReadOutcome  # how the read went, such as "ok", "blank" or "corrupt"
+    # How the read went, such as "ok", "blank" or "corrupt". "half_read" is an incomplete image,
+    # "foreign" is someone else's data, and "newer" is a later version of our format.
+    memory: ReadOutcome
     person: Person | None = None
     passport: Passport | None = None
     function: str | None = None  # of a function card
@@ -68,6 +74,7 @@ def _decode_record(record: bytes, end: int) -> Contents:
         raise f.Damaged
     header = passport.decode_header(record)
     copy_size = header.copy_size
+    # The smallest copy, of an empty crew, fills three 4-byte pages. Copies lie on page boundaries.
     if copy_size < 12 or len(header.raw) + 2 * copy_size > len(record) or copy_size % 4 or end % 4:
         raise f.Damaged
     copies = [record[-2 * copy_size : -copy_size], record[-copy_size:]]

@@ -1,7 +1,8 @@
 """This module has the fields from which the records on name tags, passports and cards are built.
 
-A record starts with the magic bytes, a version byte and a kind byte. Numbers are big-endian, and a
-text is a length byte followed by UTF-8. docs/tag-format.md describes every byte.
+These are NFC tags that stand for a person, a crew and a command respectively. A record starts with
+the magic bytes, a version byte and a kind byte. Numbers are big-endian, and a text is a length byte
+followed by UTF-8. docs/tag-format.md describes every byte.
 """
 
 import re
@@ -65,7 +66,7 @@ def checksum(data: bytes) -> bytes:
 
 
 def require_valid_id(value: str) -> str:
-    """Return an id such as MBL/101 unchanged, or raise `Damaged` if it is malformed."""
+    """Return an id such as MBL/101 (department/number), or raise `Damaged` if it is malformed."""
     if not re.fullmatch(ID, value):
         raise Damaged
     return value

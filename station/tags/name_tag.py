@@ -1,4 +1,7 @@
-"""This module encodes and decodes a name tag's record: id, name, rank and qualifications."""
+"""This module encodes and decodes a name tag's record: id, name, rank and qualifications.
+
+A name tag is a firefighter's own NFC tag, and its record is the bytes that we store on it.
+"""
 
 from collections.abc import Iterator
 
@@ -15,6 +18,8 @@ def encodings(person: Person) -> Iterator[tuple[str, bytes]]:
 
     Each is the line of text that a phone shows, and the record. Qualifications are never cut.
     """
+    # The bare numbers here are limits in bytes: 12 for a short rank, 100 for a shortened name, and
+    # 24 for the line that a phone shows.
     rank = f.truncate(ranks.abbreviation(person.rank), 12)
     yield (
         f"{person.rank} {person.name}, {person.id}".strip(),
@@ -27,7 +32,7 @@ def encodings(person: Person) -> Iterator[tuple[str, bytes]]:
 
 def decode(record: bytes) -> Person:
     """Return the person in a name tag's record, or raise `Damaged`."""
-    cursor = f.Cursor(record, len(f.MAGIC) + 2)
+    cursor = f.Cursor(record, len(f.MAGIC) + 2)  # skip the version and kind bytes too
     person_id, name, rank, joined = (cursor.read_text() for _ in range(4))
     cursor.verify_checksum()
     qualifications = tuple(text for text in joined.split(QUALIFICATION_SEPARATOR) if text)

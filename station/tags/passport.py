@@ -1,7 +1,12 @@
 """This module encodes and decodes a passport's record: a fixed header and two copies of the crew.
 
+A passport is the NFC tag that stands for the crew of a unit, which is one rig (a fire engine or the
+like). Its `crew` is the unit's id, such as MBL/E91, and its `kind` is "primary", "backup" and so
+on.
+
 A write goes to the copy that is not in use, so lifting the tag during a write leaves the other copy
-whole. The valid copy with the higher revision is the current one.
+whole. The valid copy with the higher revision, which the rig raises at each change, is the current
+one. A copy is a 4-byte checksum, a 4-byte revision, a count byte and then the members.
 """
 
 from dataclasses import dataclass
@@ -13,7 +18,7 @@ from station.tags import fields as f
 
 KINDS: tuple[PassportKind, ...] = get_args(PassportKind)
 # The bits of a member's flags byte. A stale member may be left over from another shift, and a
-# guest is from a department other than the unit's.
+# guest is from a department other than the unit's. "With apparatus" means staying with the rig.
 OFFICER, DRIVER, WITH_APPARATUS, STALE, GUEST = 1, 2, 4, 8, 16
 MAX_REVISION = 2**31  # far from the field's limit, so that a rig can always write a higher one
 MIN_NAME_BYTES = 4
@@ -36,7 +41,7 @@ def encode_header(passport: Passport, copy_size: int) -> Header:
 
 def decode_header(record: bytes) -> Header:
     """Return the header at the start of a passport's record, or raise `Damaged`."""
-    cursor = f.Cursor(record, len(f.MAGIC) + 2)
+    cursor = f.Cursor(record, len(f.MAGIC) + 2)  # skip the version and kind bytes too
     kind, copy_size, crew = cursor.read_number(1), cursor.read_number(2), cursor.read_text()
     cursor.verify_checksum()
     if kind >= len(KINDS):
@@ -53,7 +58,8 @@ def encode_copy(header: Header, crew: CrewList) -> bytes:
     """
     longest = max((len(member.person.name.encode()) for member in crew.members), default=0)
     sizes = range(min(max(longest, MIN_NAME_BYTES), 255), MIN_NAME_BYTES - 1, -1)
-    # Each attempt is a limit in bytes for names, and one for ranks.
+    # Each attempt is a limit in bytes for names, and one for ranks. 255 is the most that fits
+    # a length byte, so it leaves the text whole.
     attempts = [(255, 255), *((size, 5) for size in sizes), (MIN_NAME_BYTES, 0)]
     for name_size, rank_size in attempts if len(crew.members) < 256 else ():
         body = crew.revision.to_bytes(4) + bytes([len(crew.members)])

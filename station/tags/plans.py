@@ -1,7 +1,12 @@
-"""This module plans which pages of a tag to write, and in what order.
+"""This module plans which pages of an NFC tag to write, and in what order.
 
-The order ensures that lifting the tag at any point does no harm. An image is the tag's memory from
-page 0 on. A passport holds two copies of its crew, and an update writes only the spare one.
+The order ensures that lifting the tag at any point does no harm. A page is four bytes, an image is
+the tag's memory from page 0 on, and NDEF is the standard format of the message in it.
+
+A tag's holder is what it stands for: a person, a passport or a card's function (a command). A
+passport stands for the crew of a unit, which is one vehicle. Its `crew` is the unit's id, and
+`written` is its list of members. The tag holds two copies of that list, and an update writes only
+the spare one, which is not in use.
 """
 
 from collections.abc import Iterable
@@ -27,7 +32,7 @@ class CannotWrite(Exception):
 def update_passport(image: bytes, wanted: Passport) -> Plan:
     """Plan writing a crew to its own unit's passport or a blank tag. Other tags are refused."""
     contents = decode(image)
-    if contents.memory == "blank":
+    if contents.memory == "blank":  # `memory` is the outcome of the read
         return issue(image, wanted)
     if contents.passport is None or contents.passport.crew != wanted.crew:
         raise CannotWrite("occupied")
@@ -97,7 +102,9 @@ def _new_passport_pages(wanted: Passport, capacity: int) -> Plan:
     # The message fills the tag, except for the four bytes before it that give its type and length,
     # and a last page for the terminator.
     end = capacity - type2.PAGE_BYTES
+    # A trial record of 256 bytes measures NDEF's overhead, which is less for shorter records.
     record_size = end - 4 - (len(_ndef_message(line, bytes(256))) - 256)
+    # Each copy gets half of what the header leaves, rounded down to whole pages.
     copy_size = (record_size - len(passport.encode_header(wanted, 0).raw)) // 8 * 4
     header = passport.encode_header(wanted, copy_size)
     copy = _encode_crew(header, wanted)

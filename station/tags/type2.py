@@ -2,11 +2,12 @@
 
 An image is a tag's bytes from page 0 on. Pages 2 and 3 hold the lock bits and the size. The NDEF
 area follows, as a series of TLV (type, length, value) blocks, one of which holds the NDEF message.
+NDEF is the standard format for data on NFC tags.
 """
 
 from dataclasses import dataclass
 
-PAGE_BYTES = 4  # bytes
+PAGE_BYTES = 4  # a page is the unit in which a tag is written
 FIRST_READ_PAGE = 2  # one read from this page gives the lock bits, the size and the first TLVs
 NDEF_START = 16  # the offset in bytes of the NDEF area
 NDEF_MAGIC = 0xE1  # page 3 starts with this byte on a tag that is formatted for NDEF
@@ -30,9 +31,11 @@ def read_layout(image: bytes) -> Layout:
     """Return a tag's layout, as far as the part of the image that has been read shows it."""
     if len(image) < NDEF_START + PAGE_BYTES:
         return Layout(0, False, None, NDEF_START + PAGE_BYTES)
+    # Byte 15 can deny write access, and bytes 10 and 11 hold the bits that lock data pages.
     locked = image[15] & 0x0F != 0 or image[10] & 0xF0 != 0 or image[11] != 0
     if image[12] != NDEF_MAGIC:
         return Layout(0, locked, None, NDEF_START)
+    # Byte 14 is the size of the NDEF area in units of 8 bytes.
     capacity = min(image[14] * 8, 1024 - NDEF_START)  # a page number is one byte
     end, offset = NDEF_START + capacity, NDEF_START
     if not any(image[NDEF_START : NDEF_START + PAGE_BYTES]):  # wiped with zeros
