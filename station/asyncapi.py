@@ -1,6 +1,9 @@
 """This module builds the AsyncAPI 3 document that describes the station's MQTT topics.
 
 The schemas come from the same classes as the messages, so the two cannot drift apart.
+
+A station is one running copy of this program: a board, which tracks crews at the command post, or a
+rig, which rides in a fire engine. A slot is one position on a board, with a tag reader and a light.
 """
 
 import re
@@ -58,6 +61,9 @@ class Topic:
     sent_by_station: bool = True  # False means that the station receives it.
 
 
+# "The will" is the MQTT last will, which says `offline` for a station that vanishes. "The picture"
+# is the view, the state as it is shown. An ask requests past events and a replay holds them. A
+# beacon is a board's regular message about itself and the events that it holds.
 TOPICS = {
     "status": Topic("{station}/status", "Also the will.", {"status": wire.Status}, retain=True),
     "state": Topic("{station}/state", "The whole picture.", {"state": View}, retain=True),
@@ -120,7 +126,8 @@ def _messages(
 ) -> Iterator[tuple[str, Json]]:
     """Yield the name and definition of each message on a topic.
 
-    This also adds to each schema the keys that are sent beside the fields of its class.
+    This also adds to each schema the keys that are sent beside the fields of its class: an
+    event's "type", a command's "id" and "do" (its name), and "v", the version of the format.
     """
     for message_name, cls in topic.message_classes.items():
         payload = refs[cls]

@@ -1,7 +1,8 @@
 """This module keeps station time: monotonic milliseconds that carry on across restarts and reboots.
 
-Station time is the kernel's boot clock plus an offset. An anchor, which is stored in the journal,
-ties it to one boot and to the wall clock.
+Station time is the kernel's boot clock plus an offset. An anchor, which is stored in the journal
+(the station's file of events), ties it to one boot and to the wall clock. The anchor's `boot_at` is
+the station time at that boot, and its `wall_offset` is wall time less station time.
 
 The wall clock only labels events. It measures a gap in one case: across a reboot, when it was known
 to be right both before and after.
@@ -89,7 +90,8 @@ class Clock:
         # This is the uptime when the RTC was last read, and whether the RTC agreed.
         self._last_rtc_check = (-RTC_CHECK_INTERVAL_MS, False)
         boot, trusted = machine.boot(), self._trusted()
-        boot_wall = machine.wall() - machine.uptime()
+        boot_wall = machine.wall() - machine.uptime()  # the wall time at which the machine booted
+        # Unless the gap can be measured below, this boot is taken to follow the last event at once.
         boot_at, self.gap_known = last_event_at, last_anchor is None
         if last_anchor and last_anchor.boot == boot:
             boot_at, self.gap_known = last_anchor.boot_at, True
@@ -106,6 +108,7 @@ class Clock:
         self.follow_wall_clock()
 
     def now(self) -> Now:
+        """Return the station time (`at`), the wall time, and whether the wall time is trusted."""
         at = self.anchor.boot_at + self._machine.uptime()
         return Now(at, at + self.anchor.wall_offset, self.anchor.trusted)
 

@@ -1,8 +1,11 @@
 """This module reads a call for help out of a payload that is not a well-formed command.
 
-A call for help is a mayday, an evacuation or a report of a missing person. Any other command with a
-mistake in it is refused, so that it can be sent again. A mayday may never be sent again, so
-whatever can be recognised as one is raised, with as much of its details as can be read.
+A call for help is a mayday (a firefighter in danger), an evacuation or a report of a missing
+person. Any other command with a mistake in it is refused, so that it can be sent again. The sender
+of a mayday may get no second chance, so whatever can be recognised as one is raised, with as much
+of its details as can be read.
+
+A command is a JSON object in which "do" names the command and "id" matches it to its reply.
 """
 
 import json
@@ -39,6 +42,7 @@ def fields_of(payload: bytes) -> dict[str, Any]:
         (key, _unescaped(double_quoted) or single_quoted or unquoted)
         for key, double_quoted, single_quoted, unquoted in KEY_VALUE_PATTERN.findall(text)
     ]
+    # Text with no keys, such as the bare word mayday, is taken as the name of a command.
     return _first_wins(pairs) or {"do": text.strip().strip('"')}
 
 
@@ -47,6 +51,7 @@ def call_for_help(data: dict[str, Any]) -> tuple[Command, list[str]] | None:
 
     With the command comes a list of flaws, which say what had to be changed or left out.
     """
+    # Reversing makes the first of two keys win when they differ only in case or spaces.
     data = {key.strip().lower(): value for key, value in reversed(data.items())}
     command_name = str(data.get("do")).strip().lower()
     if COMMANDS.get(command_name) not in CALLS_FOR_HELP:
@@ -64,6 +69,7 @@ def call_for_help(data: dict[str, Any]) -> tuple[Command, list[str]] | None:
             flaws.append(f'"{key}" was dropped, because it is not text')
         else:
             kept[key] = _clean_text(key, value, flaws)
+    # A missing report is of no use without "member", the id of the person who is missing.
     if COMMANDS[command_name] is ReportMissing and "member" not in kept:
         return None
     return wire.parse_command(kept), flaws[:MAX_FLAWS_IN_REPLY]

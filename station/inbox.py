@@ -1,6 +1,7 @@
-"""This module checks and rate-limits commands from MQTT or the page, ahead of the main loop.
+"""This module checks and rate-limits commands that arrive from MQTT or the web page.
 
-A call for help (a mayday, an evacuation or a missing person) is passed on even if it is malformed.
+It runs before the main loop, the thread that carries commands out. A call for help (a firefighter's
+mayday, an evacuation or a missing person) is passed on even if it is malformed.
 """
 
 import json

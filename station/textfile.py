@@ -16,7 +16,7 @@ BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 # These are in order of likelihood. All use one byte for a letter and agree on ASCII, so a wrong
-# guess can misspell a name but cannot change an id or a UID that is written in ASCII.
+# guess can misspell a name but cannot change an id or a serial number that is written in ASCII.
 WESTERN_ENCODINGS = ("cp1252", "mac_roman", "cp850", "cp1250")
 OTHER_ENCODINGS = (
     "cp1251",
@@ -66,6 +66,7 @@ def decode(path: Path, data: bytes, encoding: str | None = None) -> tuple[str, s
         raise UserError(f'{path}: "{encoding}" is not an encoding. Try utf-8 or cp1252.') from None
     except UnicodeError:
         raise UserError(f"{path}: this is not valid {encoding}. Save it as UTF-8.") from None
+    # Drop stray byte order marks, and any DOS end-of-file mark or padding at the end.
     text = text.replace("\ufeff", "").rstrip("\x1a\0")
     if "\0" in text:
         raise UserError(f"{path}: this is not a text file. Save it as UTF-8 text.")
@@ -75,6 +76,7 @@ def decode(path: Path, data: bytes, encoding: str | None = None) -> tuple[str, s
 def _detect_encoding(path: Path, data: bytes) -> tuple[str, bool]:
     """Return the encoding of data that has no byte order mark, and whether it is only a guess."""
     head = data[:200]
+    # In UTF-16, every other byte of Latin text is zero.
     if head.count(0) > len(head) // 4:
         return ("utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"), False
     try:
@@ -108,6 +110,7 @@ def _reads_as_latin(data: bytes, encoding: str) -> bool:
             well_cased = piece.isupper() or piece[1:] == piece[1:].lower()
             if accents and not (piece.isalpha() and well_cased):
                 return False
+            # A word of nothing but accents, or with one of these rare letters, shows a wrong guess.
             if (accents > 2 and accents == len(piece)) or re.search("[ƒˆªºµ]|.[šž]$", piece):
                 return False
     return True

@@ -1,7 +1,11 @@
 """This module converts events, commands and views to and from JSON.
 
-The journal stores the same text that MQTT carries. A record is an event together with its envelope,
-which says who made the event and when.
+The journal (a station's file of events) stores the same text that MQTT carries. A record is an
+event together with its envelope, which says who made the event and when. In memory, the envelope's
+keys that identify and order the event are the record's `stamp`. A view is the state as it is shown.
+
+A station is one running copy of this program. A board is a station that tracks crews at the command
+post, and boards that have joined one incident exchange their events.
 """
 
 import json
@@ -62,10 +66,10 @@ class Envelope:
     seq: int  # the event's number in that journal
     time: str  # wall-clock time, for people to read
     at: int  # station time, in monotonic milliseconds
-    source: Source
-    type: str
+    source: Source  # what led to the event, such as a tag, a button or the clock
+    type: str  # the event's name, such as "crew.assigned"
     tick: int  # a Lamport clock, which orders the events of joined boards
-    part: str | None  # the id of this board's events in this incident and this run
+    part: str | None  # the id of this board's events in this incident since the program started
     # These are the ranges of `seq` that the station held of other boards' events, by journal.
     seen: Mapping[str, Spans] = field(default_factory=dict)
 
@@ -141,6 +145,7 @@ def record_from(data: object, heard: bool) -> Record:
 
 def parse_command(data: Mapping[str, Any]) -> Command:
     """Return the command in a JSON object, or raise UserError. The caller must check the `id`."""
+    # "do" names the command, and every other key but "id" is one of its fields.
     command_name = data.get("do")
     if not isinstance(command_name, str):
         raise UserError(f'"do" must name a command. {suggest("", COMMANDS)}')

@@ -1,4 +1,10 @@
-"""This module builds a station's components from its config, runs them and shuts them down."""
+"""This module builds a station's components from its config, runs them and shuts them down.
+
+A station is one running copy of this program: a board, which tracks crews at the command post, or a
+rig, which rides in a fire engine. Its components include the journal (the file of events), the
+panel (lights, buttons and sounder) and the pool of NFC tag readers. "The lists" are the files that
+say whom each tag stands for, such as the roster.
+"""
 
 from collections.abc import Sequence
 from contextlib import ExitStack, closing, suppress
@@ -26,7 +32,7 @@ from station.roster import fallback
 from station.roster.reloader import Reloader
 from station.settings.config import Settings
 
-TIMELINE_EVENTS = 2_000
+TIMELINE_EVENTS = 2_000  # the most of our events, and also of other boards', that the page lists
 
 
 class Daemon:
@@ -75,10 +81,12 @@ class Daemon:
                     i.Started(__version__, clock.anchor, clock.gap_known, history_lost), "station"
                 )
             )
+            # A Trouble reports a fault of the station itself. With None as its text, it clears one.
             loop.handle(QueuedInput(i.Trouble("journal_damaged", journal.damage), "station"))
             if self._settings.lists_fault:
                 self._reload_failed(self._settings.lists_fault)
             else:
+                # A later start falls back on these copies if it cannot read the lists.
                 fallback.save_copies(self._config.station)
             host_monitor = HostMonitor(
                 self._config,
@@ -93,7 +101,7 @@ class Daemon:
                 for display in components.displays:
                     display.start()
                 components.pool.start()
-                components.notifier.say("READY=1")
+                components.notifier.say("READY=1")  # The notifier talks to systemd.
                 loop.run()
                 components.notifier.say("STOPPING=1")
             loop.finish()
@@ -160,11 +168,12 @@ class Daemon:
 
 
 def _recent_events(components: Components) -> list[Record]:
-    """Return the latest events for the page's timeline, with peers' times put on our clock."""
+    """Return the latest events for the page's timeline, including those heard from other boards."""
     now, journal = components.clock.now(), components.journal
     own = map(
         wire.decode_record, journal.latest_events(components.engine.state.seq, TIMELINE_EVENTS)
     )
+    # Another board's wall clock may be wrong, so `time` is worked out from `at`, on our own clock.
     heard = (
         replace(record, time=now.iso(record.at))
         for record in journal.history.heard(TIMELINE_EVENTS)

@@ -1,7 +1,11 @@
 """This module keeps the rules, the journal and the state in step.
 
-An input is first decided, which gives events. The events are then stored in the journal, and only
-then applied to the state.
+An input, such as a tag's tap or a command, is first decided, which gives events. The events are
+then stored in the journal (the station's file of events), and only then applied to the state. A
+record is an event with its time and origin.
+
+Peers are other stations, that is, other running copies of this program. `rules` holds the settings
+that decisions consult, and its `neighbours` is what peers last said of themselves.
 """
 
 from dataclasses import replace
@@ -22,9 +26,11 @@ class Engine:
     """The engine turns inputs and peers' events into stored events and a new state."""
 
     def __init__(self, rules: Rules, journal: Journal) -> None:
+        # `run` is an id that is new at each start of the program.
         self.rules = replace(rules, journal=journal.id, run=new_id())
         self._journal = journal
-        self.wake_at: int | None = None  # the station time at which the rules next need a tick
+        # This is the next deadline, in monotonic milliseconds, when the rules need a `Tick` input.
+        self.wake_at: int | None = None
 
     @property
     def state(self) -> State:
@@ -56,9 +62,12 @@ class Engine:
         """
         if not update.events and update.neighbours == self.rules.neighbours:
             return None
+        # Peers' events are filed under the number of the last snapshot, the summary event that is
+        # written between incidents.
         old_rules, snapshot_seq = self.rules, self.state.snapshot_seq
         self.rules = replace(old_rules, neighbours=update.neighbours)
         try:
+            # `hear` applies peers' events. The view is built only to see that building it works.
             self._journal.history.hear([received.record for received in update.events])
             view(self.rules, self.state, now)
             records = self.decide(i.PeersChanged(update.unknown_age_ids), "station", now)
@@ -66,7 +75,7 @@ class Engine:
         except Exception:
             self.rules = old_rules
             if update.events:
-                self._journal.rebuild()
+                self._journal.rebuild()  # This undoes `hear`, from the events held before it.
             raise
         self._journal.add_peer_events(snapshot_seq, update.events)
         self.commit(records)

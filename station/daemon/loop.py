@@ -1,8 +1,13 @@
 """This module is the main loop, the only thread that changes the station's state.
 
-For each input the loop decides which events follow, stores them, applies them to the state, and
-shows the new view. Other threads only put inputs on the queue and read finished views. Station time
-is in monotonic milliseconds.
+For each input the loop decides which events follow, stores them in the journal, applies them to the
+state, and shows the new view (the state as people see it). Other threads only put inputs on the
+queue and read finished views. Station time is in monotonic milliseconds.
+
+A station is one running copy of this program: a board, which tracks crews at the command post, or a
+rig, which rides in a fire engine. Its peers are the other stations. A passport is an NFC card that
+stands for a crew, and a PAR (personnel accountability report) is a leader's word, due at intervals,
+that the whole crew is accounted for.
 """
 
 import logging
@@ -50,13 +55,13 @@ class Display(Protocol):
 class Components:
     """These are the pieces of a running station that the main loop drives."""
 
-    engine: Engine
-    journal: Journal
+    engine: Engine  # decides inputs, and holds the rules and the state
+    journal: Journal  # the file of events
     clock: Clock
     link: MqttLink
-    panel: Panel
-    pool: ReaderPool
-    notifier: Notifier
+    panel: Panel  # the lights, buttons and sounder
+    pool: ReaderPool  # the NFC tag readers
+    notifier: Notifier  # talks to systemd
     displays: list[Display]
 
 
@@ -68,7 +73,7 @@ class MainLoop:
         self._engine = components.engine
         self._journal = components.journal
         self._clock = components.clock
-        self._mailbox = components.link.mailbox
+        self._mailbox = components.link.mailbox  # true while a peer's message is waiting
         self._exchange = PeerExchange(
             components.engine.rules, components.journal, self._mailbox, self._station_time
         )
@@ -152,7 +157,7 @@ class MainLoop:
         self._report_journal_fault()
 
     def _report_journal_fault(self) -> None:
-        """Raise or clear the `journal_fault` trouble to match the journal's condition."""
+        """Raise or clear the `journal_fault` trouble (a fault of the station itself) as needed."""
         if self._journal.fault != self._engine.state.troubles.get("journal_fault"):
             self._process_input(
                 QueuedInput(i.Trouble("journal_fault", self._journal.fault), "station")
@@ -192,6 +197,7 @@ class MainLoop:
         if records:
             self._show(records, now)
             self._exchange.announce(now.at)
+        # A cue is the one-off beep and flash that answers a tap or a press.
         if cue_name := "failed" if error and message.source == "button" else cue(records):
             self._components.panel.cue(cue_name)
         if message.reply:
@@ -206,6 +212,7 @@ class MainLoop:
             self._shown_view = new_view
             for display in self._components.displays:
                 display.show(new_view)
+        # A rig writes its present crew list to any out-of-date passport on its readers.
         self._components.pool.write(pending_writes(rules, state))
         _log_events(records)
 
@@ -216,6 +223,8 @@ def _refuse_stale_answer(message: QueuedInput) -> Refusal | None:
     Such an answer would also cover a PAR that fell due meanwhile, and would set its next deadline
     too late.
     """
+    # Pressing a slot's button on a board, or briefly a rig's incident button, can also answer a
+    # PAR.
     match message.given:
         case AnswerPar() | AnswerForSelf() | i.SlotButton(down=True) | i.IncidentButton(held=False):
             if message.stale:

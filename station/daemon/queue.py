@@ -1,4 +1,8 @@
-"""This module is the queue through which every other thread gives inputs to the main loop."""
+"""This module is the queue through which every other thread gives inputs to the main loop.
+
+An input is anything that the station is told, such as a tag's tap, a button press or a command. A
+call for help is a firefighter's mayday, an evacuation or a report of a missing person.
+"""
 
 import time
 from dataclasses import dataclass, field
@@ -22,7 +26,7 @@ class QueuedInput:
     """A queued input holds an input, its source and, for a command, its id and reply callback."""
 
     given: i.Input
-    source: Source
+    source: Source  # where the input came from, such as "tag", "button" or "mqtt"
     command_id: str | None = None
     reply: Reply | None = None
     queued_at: float = field(default_factory=time.monotonic)
@@ -47,6 +51,7 @@ class InputQueue:
 
     def record_handling_time(self, seconds: float) -> None:
         """Add the time that one input took to the moving average, capping any spike."""
+        # Each new time has a weight of one eighth.
         self._seconds_per_input += (
             min(seconds, MAX_BACKLOG_SECONDS / 5) - self._seconds_per_input
         ) / 8
@@ -56,7 +61,7 @@ class InputQueue:
         return time.monotonic() - self.last_heartbeat < STALLED_AFTER
 
     def submit(self, source: Source, given: i.Input) -> None:
-        """Queue an input. A report of health comes from the station, whatever `source` says."""
+        """Queue an input. A reader's health or a fault always gets the source "station"."""
         is_health_report = isinstance(given, i.ReaderHealth | i.Trouble)
         self._items.put(QueuedInput(given, "station" if is_health_report else source))
 
@@ -80,7 +85,7 @@ class InputQueue:
             self._items.put(QueuedInput(command, source, command_id, reply))
 
     def submit_directory(self, directory: Directory) -> None:
-        """Queue a newly loaded directory of people and passports."""
+        """Queue a newly loaded directory, which lists people and passports (crews' NFC cards)."""
         self._items.put(directory)
 
     def wake(self) -> None:

@@ -1,4 +1,8 @@
-"""This module is the MQTT client that command-line tools use to talk to a running station."""
+"""This module is the MQTT client that command-line tools use to talk to a running station.
+
+A station is one running copy of this program. Its view is its state as it is shown, and
+`endpoint.root` is the start of all its topics: `<prefix>/<station id>`.
+"""
 
 import json
 import time
@@ -60,6 +64,7 @@ class StationClient:
         A broker gives no error when it drops a message that an account may not send.
         """
         self._wait_until(self.client.is_connected, f"{self._endpoint} does not answer. Restart it.")
+        # The made-up reply takes its id from `station doctor`. The last argument is the QoS.
         self.client.publish(self._endpoint.topic("reply"), '{"id": "doctor", "ok": true}', 1)
         self._wait_until(
             lambda: "doctor" in self._replies_by_id,

@@ -2,6 +2,10 @@
 
 The device has sensors and a tag scanner, which Home Assistant calls components. None of them can
 send the station a command.
+
+A station is one running copy of this program: a board, which tracks crews at the command post, or a
+rig, which rides in a fire engine. The sensors read its view, the state that it publishes as JSON. A
+slot is one position on a board, with an NFC tag reader and a light.
 """
 
 import re
@@ -14,6 +18,8 @@ from station.core.view import Light, View
 
 Json = dict[str, Any]
 # Each id maps to a label and to the Jinja condition, over the view, that turns the sensor on.
+# A PAR (personnel accountability report) is a crew's regular word that all its people are accounted
+# for. A victim is someone who is missing or has called a mayday, a call for help.
 PROBLEM_SENSORS = {
     "par_overdue": (
         "PAR overdue",
@@ -36,8 +42,8 @@ class Scan:
     The `event` topic would not do, because it also delivers taps made while the link was down.
     """
 
-    uid: str
-    slot: str
+    uid: str  # the serial number of the tag's chip
+    slot: str  # the id of the slot at which it was read
 
 
 def escape_id(text: str) -> str:

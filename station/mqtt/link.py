@@ -1,6 +1,8 @@
 """This module keeps the station connected to its MQTT broker, on a thread of its own.
 
-The main loop hands over views, events and replies, and never waits for the network.
+The main loop hands over views (the state as it is shown), events and replies to commands, and never
+waits for the network. A station is one running copy of this program, and its peers are the other
+stations on the broker.
 """
 
 import logging
@@ -77,6 +79,7 @@ class MqttLink:
         self.wake()
         for event in (record.event for record in records):
             if isinstance(event, TagSeen) and self._endpoint.discovery_prefix:
+                # Home Assistant is enabled, so tell it which NFC tag was read, and where.
                 self.mailbox.publish("tag", wire.encode(Scan(event.uid, event.slot)))
 
     def show(self, view: View) -> None:

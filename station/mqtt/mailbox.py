@@ -1,8 +1,8 @@
 """This module passes messages for and from peers between the main loop and the MQTT thread.
 
-A peer is another station. Outgoing messages are named by their topic below this station's root.
-Incoming messages and subscriptions are named by their topic below the prefix that all stations
-share.
+A peer is another station, that is, another running copy of this program. A station's topics start
+with its root, `<prefix>/<station id>`. Outgoing messages are named by their topic below this
+station's root. Incoming messages and subscriptions are named by their topic below the prefix.
 """
 
 import threading
@@ -27,6 +27,7 @@ class Mailbox:
         self._lock = threading.Lock()
         self._incoming: deque[tuple[str, bytes]] = deque()
         self._incoming_bytes = 0
+        # The MQTT thread reads these three. The first two hold topic names with their payloads.
         self.outgoing: deque[tuple[str, str]] = deque(maxlen=200)
         self.retained: dict[str, str] = {}
         self.subscriptions: frozenset[str] = frozenset()

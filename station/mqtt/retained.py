@@ -1,7 +1,8 @@
 """This module removes the retained messages that an earlier config left on the broker.
 
-These are the topics of removed slots, and Home Assistant's discovery message. The broker is asked
-what it holds, so this also works after an SD card has been lost.
+These are the topics of removed slots (a slot is one position on the board, with a tag reader and a
+light), and the discovery message, which lists the station's sensors, or components, for Home
+Assistant. The broker is asked what it holds, so this also works after an SD card has been lost.
 """
 
 from collections.abc import Iterator
@@ -22,6 +23,7 @@ class RetainedCleaner:
     """
 
     def __init__(self, endpoint: Endpoint, view: View) -> None:
+        # `root` starts this station's topics. `prefix` is Home Assistant's, or None if it is off.
         root, prefix = endpoint.root, endpoint.discovery_prefix
         # In this order, a Home Assistant entity is removed before the topic that it reads.
         self.filters = (home_assistant.discovery_topic("+", root), endpoint.topic("slot/+"))

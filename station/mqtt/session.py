@@ -2,6 +2,9 @@
 
 Only the MQTT thread touches the paho client. So no callback races with a publish, and an exception
 in a callback ends the connection instead of being hidden.
+
+The view is the station's state as it is shown, and a slot is one position on its board, with a tag
+reader and a light. The mailbox holds messages for and from peers, the other stations on the broker.
 """
 
 import select
@@ -180,7 +183,9 @@ class Session:
             if message.retain:
                 self._publish_retained(self._cleaner.corrections(topic, payload))
         elif message.retain and not topic.endswith(("/crew", "/status")):
-            pass  # A retained command or peer message is old, and must not pass for a live one.
+            # Peers retain only their crew list and their status. Any other retained message, such
+            # as a command, is old and must not pass for a live one.
+            pass
         elif topic == self._endpoint.topic("command"):
             self._on_command(payload)
         else:

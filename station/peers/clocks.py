@@ -1,10 +1,13 @@
 """This module sends requests (asks) to peers, and learns their clocks from each round trip.
 
-All times are station time, in monotonic milliseconds. A part is one board's events in one incident
-and one run, and each part has its own offset from our clock.
+Peers are other stations, that is, other running copies of this program. The reply to an ask is a
+replay, which holds past events and clock readings. All times are station time, in monotonic
+milliseconds. A part is one station's events in one incident and one run (from a start of the
+program to its stop), and each part has its own offset from our clock.
 
 A peer reads its clock at some moment after we ask. We assume that it did so at the moment of
-asking, which makes its events seem a little older than they are, and so never delays a deadline.
+asking, which makes its events seem a little older than they are. So a deadline that counts from one
+of them may come early, but never late.
 """
 
 from collections.abc import Callable
@@ -64,7 +67,7 @@ class PeerClocks:
         due = offset is None or now - offset.measured_at > OFFSET_MAX_AGE_MS
         if due and now - self._clock_asked_at.get(station, now - MAX_ROUND_TRIP_MS) >= 1_000:
             self._clock_asked_at[station] = now
-            self.ask(station, Ask(0, 0), now)
+            self.ask(station, Ask(0, 0), now)  # This asks for no events, only for the clock.
 
     def record_reply(self, station: str, replay: Replay, now: int) -> SentAsk | None:
         """Update the offsets from a reply, and return the ask that it answers, or None if none."""

@@ -1,9 +1,15 @@
 """This module remembers the latest announcement of each other board and rig, and when it came.
 
-An announcement is what a station says of itself. A board sends its own in a regular beacon, which
-also lists the parts that it holds (a part is one board's events in one incident and one run). A rig
-announces its crew, and its Level I: the incident that it tracks by itself until a board takes over.
-All times are station time, in monotonic milliseconds.
+A station is one running copy of this program: a board, which tracks crews at the command post, or a
+rig, which rides in a fire engine. An announcement is what a station says of itself. All times are
+station time, in monotonic milliseconds.
+
+A board sends its announcement as the `word` of a regular beacon, which also lists the parts that it
+holds. A part is one board's events in one incident and one run (from a start of the program to its
+stop). Boards are told apart by the id of their journal, their file of events.
+
+A rig announces its crew, and its Level I: the incident that it tracks by itself until a board takes
+over, with its maydays (calls for help) and the times at which its crew must next report.
 """
 
 import re
@@ -24,13 +30,13 @@ from station.core.sharing.neighbours import (
 from station.peers.clocks import PeerClocks
 from station.peers.messages import Beacon, UnreadableMessage
 
-INCIDENT_BEACON_MS, IDLE_BEACON_MS = 1_000, 10_000  # time between beacons
+INCIDENT_BEACON_MS, IDLE_BEACON_MS = 1_000, 10_000  # between beacons, in and out of an incident
 SILENT_AFTER_MS = 4_000  # A board is silent once its beacon is this late.
 BEACON_VALID_MS = 3_000  # how long a beacon's list of events is relied on for fetching
 BEHIND_AFTER_MS = 5_000  # We are behind a board once we have lacked its events for this long.
 RIG_CLOCK_WAIT_MS = 2_000  # how long a rig's Level I waits for its clock to be read
 UNREADABLE_FOR_MS = 60_000  # how long an unreadable message is held against its station
-FORGET_AFTER_MS = 2 * 60 * 60_000
+FORGET_AFTER_MS = 2 * 60 * 60_000  # how long a silent stranger or a rig's clock reading counts
 MAX_STATIONS = 500
 
 
@@ -104,11 +110,13 @@ class Contacts:
     ) -> Neighbours:
         """Return what is known of every other board and rig, and forget long-silent strangers.
 
+        A stranger is a board of which we hold no events. `history` holds this incident's events.
         `lagging_since` says, for each journal whose events we lack, when we began to lack them.
         """
         for station, heard in list(self.beacons.items()):
             if now - heard.at >= FORGET_AFTER_MS and heard.beacon.journal not in history.state.seen:
                 del self.beacons[station]
+        # Each board whose events we hold counts as silent since the last, unless it has a beacon.
         boards = {}
         for part in sorted(history.parts.values(), key=lambda part: part.at):
             if part.journal != history.state.own_stamp.journal:
@@ -136,7 +144,10 @@ class Contacts:
         )
 
     def _rig_contact(self, station: str, rig: HeardRig, now: int) -> RigContact:
-        """Describe a rig for the rules, with its Level I times put on our clock if they can be."""
+        """Describe a rig for the rules, with its Level I times put on our clock if they can be.
+
+        `timed` says that they were, and `current` that the announcement is known to be recent.
+        """
         announcement, online = rig.announcement, station in self._online
         if (level_one := announcement.level_one) is None:
             return RigContact(station, announcement, online, timed=False, current=online)
@@ -147,6 +158,7 @@ class Contacts:
                 announcement, level_one=_on_our_clock(level_one, offset.after_drift(rig.at))
             )
         elif now - rig.at < RIG_CLOCK_WAIT_MS and not level_one.maydays:
+            # Hold the Level I back briefly, until the rig's clock has been read.
             announcement = replace(announcement, level_one=None)
         clock_read_lately = offset is not None and now - offset.measured_at < FORGET_AFTER_MS
         return RigContact(

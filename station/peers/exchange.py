@@ -1,8 +1,12 @@
 """This module is one station's side of the protocol between stations. Only the main loop uses it.
 
+A station is one running copy of this program: a board, which tracks crews at the command post, or a
+rig, which rides in a fire engine. Its peers are the other stations.
+
 A board publishes a regular beacon, which holds its announcement (what it says of itself) and lists
-the events that it has. A rig publishes its crew. A board that lacks events sends an ask, and gets
-them in a replay. All times are station time, in monotonic milliseconds.
+the events that it has, by part. A part is one board's events in one incident and one run (from a
+start of the program to its stop). A rig publishes its crew. A board that lacks events sends an ask,
+and gets them in a replay. All times are station time, in monotonic milliseconds.
 """
 
 import logging
@@ -70,7 +74,8 @@ class PeerExchange:
     def _current_fetcher(self) -> Fetcher:
         """Return the fetcher for the present incident, making a new one after each snapshot.
 
-        Events that were waiting when a snapshot was written belong to no later incident.
+        A snapshot is the summary event written between incidents, and `snapshot_seq` is its number.
+        Events that were waiting when it was written belong to no later incident.
         """
         if self._snapshot_seq != (snapshot_seq := self._archive.history.state.snapshot_seq):
             self._fetcher = Fetcher(self._clocks, self._contacts.beacons)
@@ -102,6 +107,7 @@ class PeerExchange:
             self._take_replay(station, messages.parse(Replay, data), now)
         elif name == "beacon":
             beacon = messages.parse(Beacon, data)
+            # These are ids of journals (files of events), which no two stations may share.
             if beacon.journal == self._rules.journal:
                 raise UnreadableMessage("it has a copy of this station's journal")
             if self._contacts.record_beacon(station, beacon, now):
@@ -116,6 +122,8 @@ class PeerExchange:
         """Check an event and give it to the fetcher. `live` is false for an event in a replay."""
         received = intake.parse_event(data)
         is_new = self._current_fetcher.take(self._archive.history, received, now, live)
+        # An event of an unknown type is parsed as a blank with no `TYPE`. It is kept, but reported
+        # if its stamp has `seen`, the other boards' events that its maker held.
         if is_new and received.record.stamp.seen and not hasattr(received.record.event, "TYPE"):
             raise UnreadableMessage(f"this release has no event {received.type[:60]!r}")
 

@@ -1,9 +1,15 @@
 """This module decides which peers' events belong to this incident, and asks for the missing ones.
 
-A part is one board's events in one incident and one run, and its author is that board. Each board's
-beacon lists the parts that it holds, as spans (ranges of `seq`). Two boards that hold a part in
-common are in one incident, and each fetches the rest of the other's events. So nothing depends on
-the broker having kept anything. All times are station time, in monotonic milliseconds.
+A board is a station (a running copy of this program) that tracks crews at the command post, and its
+peers are the other stations. Each numbers its events by `seq` in its journal, whose id identifies
+the board. An event's `stamp` says who made it and, in `seen`, which other boards' events its maker
+held. The history is the events that this board has already applied.
+
+A part is one board's events in one incident and one run (from a start of the program to its stop),
+and its author is that board. Each board's beacon (its regular message) lists the parts that it
+holds, as spans (ranges of `seq`). Two boards that hold a part in common are in one incident, and
+each fetches the rest of the other's events: it sends an ask, and gets them in a replay. So nothing
+depends on the broker having kept anything. All times are station time, in monotonic milliseconds.
 """
 
 import re
@@ -87,6 +93,7 @@ class Fetcher:
         if len(history.parts) + len(self.intake.waiting_authors) >= MAX_PARTS:
             return False
         state = history.state
+        # Our current events are those after the snapshot, the summary written between incidents.
         saw_our_events = any(
             last > state.snapshot_seq
             for _, last in record.stamp.seen.get(state.own_stamp.journal, ())
@@ -99,6 +106,8 @@ class Fetcher:
         """Return, by station, the beacons of boards that we admitted or share a part with."""
 
         def is_in_incident(beacon: Beacon) -> bool:
+            # `word` is what the board says of itself, and `joins` is its request, if any, to join
+            # another board's incident. `request` is the `seq` of the event that asked.
             state, joins = history.state, beacon.word.joins
             admission = joins and Admission(state.own_stamp.journal, beacon.journal, joins.request)
             shares_a_part = not history.parts.keys().isdisjoint(beacon.parts)
@@ -146,6 +155,7 @@ class Fetcher:
             for part, spans in list(heard.beacon.parts.items())[:MAX_PARTS]:
                 if re.fullmatch(PART_ID_PATTERN, part):
                     yield part, station, merge_spans(spans)
+        # An author should hold its own part, from the start to the latest event that we have.
         for part, author in self.intake.authors(history).items():
             if author.journal != history.state.own_stamp.journal:
                 yield (
@@ -159,6 +169,7 @@ class Fetcher:
     ) -> None:
         """Ask for a part's gaps, backing off: first its author, then each other holder in turn."""
         last = self._attempts.get(part)
+        # The wait doubles after every second attempt.
         if last and now - last.at < min(
             MAX_RETRY_MS, FIRST_RETRY_MS * 2 ** min(3, last.count // 2)
         ):
@@ -167,6 +178,7 @@ class Fetcher:
         author_first = sorted(holders, key=lambda holder: holder[0] != author)
         station, gaps = author_first[count % len(holders)]
         self._attempts[part] = Attempt(now, count)
+        # One ask covers all the gaps, from just before the first to the end of the last.
         self._clocks.ask(station, Ask(gaps[0][0] - 1, gaps[-1][1], part), now)
 
     def _probe_absent_boards(
@@ -217,4 +229,5 @@ class Fetcher:
         ):
             return False
         stalled = min(waited, now - self._progress_at) >= REPLAY_STALLED_MS
+        # An event's causes are the events that its author held when making it.
         return stalled or (self._complete and not intake.lacks_causes(history))

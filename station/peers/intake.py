@@ -1,8 +1,13 @@
 """This module checks other boards' events, drops duplicates and puts their times on our clock.
 
-A part is one board's events in one incident and one run, and its author is that board. Spans are
-ranges of `seq`, an event's number in its author's journal. The history is the events that this
-board has already applied.
+A board is a station (a running copy of this program) that tracks crews at the command post, and its
+peers are the other stations. A part is one board's events in one incident and one run (from a start
+of the program to its stop), and its author is that board. Spans are ranges of `seq`, an event's
+number in its author's journal (file of events). The history is the events that this board has
+already applied.
+
+An event's `stamp` gives its author, part and `seq`, and in `seen` the spans of other boards' events
+that the author held, by journal. Its `at` is its time, in monotonic milliseconds.
 """
 
 import re
@@ -28,8 +33,8 @@ from station.peers import messages
 from station.peers.clocks import ClockOffset
 from station.peers.messages import UnreadableMessage
 
-PART_ID_PATTERN = r"\w{1,32}-\d{1,13}"
-MAX_GAPS = 32  # This is for one part. An event that would open more comes again in a replay.
+PART_ID_PATTERN = r"\w{1,32}-\d{1,13}"  # the id of the run, and the part's first `seq`
+MAX_GAPS = 32  # in one part's `seq`; an event that would open more is dropped and fetched later
 # An event's `tick` (its Lamport clock) may be this far ahead of ours, so that one bad event cannot
 # use up the whole range.
 MAX_TICK_LEAP = 10**9
@@ -117,7 +122,8 @@ class Intake:
         """Remove the waiting events and return them, with their times put on our clock.
 
         If an author's clock is unknown, its newest event is dated now. The second result has the
-        ids of the crews and people whose timers were set by such events.
+        ids of the crews and people whose timers were set by such events. A timer counts down to the
+        next PAR (personnel accountability report), by which a crew or person says that all is well.
         """
         newest: dict[str | None, int] = {}
         for record in (received.record for received in self.waiting):

@@ -1,7 +1,9 @@
 """This module defines the messages between stations other than events, and checks all that arrives.
 
-A part is one board's events in one incident and one run. Spans are ranges of `seq`, an event's
-number in the journal of the board that made it.
+A station is one running copy of this program, and its peers are the other stations. A board is a
+station that tracks crews at the command post. A part is one board's events in one incident and one
+run (from a start of the program to its stop). Spans are ranges of `seq`, an event's number in the
+journal (file of events) of the board that made it.
 """
 
 import json
@@ -20,6 +22,7 @@ MAX_BYTES = 256 * 1024
 MAX_NUMBER = 10**13  # In milliseconds this is three centuries, so a sum of a few is still a date.
 MAX_DEPTH = 12  # levels of nested lists and objects
 MAX_ID_LENGTH = 200  # No command could name a longer id.
+# These keys hold ids, at any depth of a message. "into" is a crew that takes people in.
 ID_KEYS = ("id", "crew", "into")
 MessageT = TypeVar("MessageT")
 
@@ -32,7 +35,7 @@ class UnreadableMessage(Exception):
 class Beacon:
     """A board publishes a beacon regularly, to say what it is doing and which events it holds."""
 
-    journal: str
+    journal: str  # the id of the sender's journal
     parts: Mapping[str, Spans]  # the incident's events that the board holds, whoever made them
     word: BoardAnnouncement  # what the board says of itself
 
@@ -52,11 +55,11 @@ class Replay:
     """A replay answers the ask with the same `id`. `seq` is that of its sender's latest event."""
 
     id: str | None
-    journal: str
+    journal: str  # the id of the sender's journal
     seq: int
     events: tuple[dict[str, Any], ...] = ()
-    clocks: Mapping[str, int] = field(default_factory=dict)  # each part's station time at sending
-    error: str | None = None
+    clocks: Mapping[str, int] = field(default_factory=dict)  # by part, its clock in ms at sending
+    error: str | None = None  # why the ask could not be read
 
 
 def encode(message: object) -> str:

@@ -1,7 +1,9 @@
 """This module answers an ask (a request for past events) with a replay that holds the events.
 
-The asker may be another station or any MQTT client. A part is one board's events in one incident
-and one run.
+The asker may be another station (another running copy of this program, also called a peer) or any
+MQTT client. A part is one station's events in one incident and one run (from a start of the program
+to its stop). `seq` is an event's number in its maker's journal, or file of events. Times are in
+monotonic milliseconds.
 """
 
 from collections.abc import Callable
@@ -47,6 +49,7 @@ class ReplayServer:
         rate_limit = self._rate_limits.setdefault(asker, TokenBucket(ASKS_PER_SECOND, BURST_ASKS))
         if not rate_limit.take(now / 1000):
             return  # Sending an error for each excess ask would only repeat the flood.
+        # The stamp of our latest event gives our journal's id and our highest `seq`.
         own = self._archive.history.state.own_stamp
         try:
             reply = self._build_replay(messages.parse(Ask, messages.load_json(payload)), now)
@@ -69,5 +72,6 @@ class ReplayServer:
                 break
             events.append(event := wire.loads(body))
             if event["part"]:
+                # A peer's clock now reads the event's own time, `at`, plus the event's age.
                 clocks[event["part"]] = now if our_time is None else event["at"] + now - our_time
         return Replay(ask.id and ask.id[:128], own.journal, own.seq, tuple(events), clocks)

@@ -1,8 +1,10 @@
 """This module reads a journal as it was at one moment, even while its station is writing to it.
 
-A journal keeps the station's own events in the table `events`, and other boards' in `heard`. An
-entry is a row of either table. Entries are numbered in one sequence, and each has a hash that
-covers the entry before it, which makes a hash chain.
+A board is a station (a running copy of this program) that tracks crews at the command post, and a
+journal is a station's SQLite file of events. It keeps the station's own events in the table
+`events`, and those received from other boards in `heard`. An entry is a row of either table.
+Entries are numbered in one sequence, and each has a hash that covers the entry before it, which
+makes a hash chain.
 """
 
 import heapq
@@ -17,7 +19,9 @@ from station.records import chain
 from station.records.chain import ChainLink
 from station.records.schema import FORMAT, IS_LANDMARK
 
-# An entry's hash covers these columns of its table.
+# An entry's hash covers these columns of its table. `seq` is the event's number at the station that
+# made it, and `part` names that station's events in one incident and one run of the program. `log`
+# is the `seq` of our last summary between incidents, and `at` is the event's time on our clock.
 OWN_COLUMNS = "station, seq, type, part, body"
 HEARD_COLUMNS = "log, part, seq, type, at, body"
 MAX_ENTRY_NUMBER = 2**62  # higher than any real entry's number

@@ -1,6 +1,7 @@
 """This module is the journal's hash chain, which shows whether an entry was changed or removed.
 
-An entry is one stored event. Each entry's hash covers its number, its values and the hash of the
+The journal is the file in which a station (a running copy of this program) stores its events, and
+an entry is one stored event. Each entry's hash covers its number, its values and the hash of the
 entry before it.
 """
 

@@ -1,9 +1,11 @@
-"""This module is the daemon's journal, which stores what it can and never stops the board.
+"""This module is the journal, the file of events. It stores what it can and never stops a station.
 
 When the disk fails, events wait in memory, `fault` says why, and every later `save` tries again.
 
-`seq` numbers a station's own events. A snapshot is the `station.summary` event written between
-incidents, from which start-up replays. A part is one board's events in one incident and one run.
+A station is one running copy of this program, and its peers are the other stations. `seq` numbers a
+station's own events. A snapshot is the `station.summary` event written between incidents, from
+which start-up replays. A part is one station's events in one incident and one run (from a start of
+the program to its stop).
 """
 
 import logging
@@ -113,8 +115,10 @@ class Journal:
                 *(self._store.peer_events(snapshot_seq) if self._store else ()),
                 *self._unsaved_peer_events,
             )
-            if event.log == snapshot_seq
+            if event.log
+            == snapshot_seq  # `log` is the `seq` of our last snapshot before the event.
         }
+        # `hear` applies peers' events, each at its time on our clock.
         history.hear([wire.decode_record(event.body, event.at) for event in peer_events.values()])
         self.history = history
 
@@ -217,7 +221,8 @@ class Journal:
     ) -> list[tuple[str, int | None]]:
         """Return up to `limit` events of a part, or our own if `part` is None, by range of `seq`.
 
-        Each is its JSON text, with its time on our clock if it is a peer's event and None if not.
+        They are for a replay, the answer to a request for past events. Each is its JSON text, with
+        its time on our clock if it is a peer's event and None if not.
         """
         after = max(0, after)
         if part is None:

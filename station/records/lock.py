@@ -1,4 +1,8 @@
-"""This module locks a data directory, so that only one station runs on it at a time."""
+"""This module locks a data directory, so that only one station runs on it at a time.
+
+A station is one running copy of this program. Its data directory holds its journal, the file of
+events.
+"""
 
 import fcntl
 import os
@@ -29,7 +33,7 @@ def hold(data_dir: Path) -> Iterator[None]:
     if data_dir.exists() and not data_dir.is_dir():
         raise UserError(f"{data_dir}: data_dir is a file. Name a folder.")
     directory_fd = None
-    # The board must start even on a failed disk, and the journal will report the failure.
+    # The station must start even on a failed disk, and the journal will report the failure.
     with suppress(OSError):
         data_dir.mkdir(parents=True, exist_ok=True)
         directory_fd = os.open(data_dir, os.O_RDONLY | os.O_DIRECTORY)

@@ -1,6 +1,7 @@
 """This module decodes a journal's events at start-up, and saves what it can from a damaged journal.
 
-`seq` numbers a station's own events. Only the events from the latest snapshot on are needed: a
+A journal is the SQLite file in which a station (a running copy of this program) stores its events,
+and `seq` numbers the station's own. Only the events from the latest snapshot on are needed: a
 snapshot is the `station.summary` event written between incidents.
 """
 
@@ -44,6 +45,7 @@ def decode_in_sequence(entries: Iterable[StoredEvent]) -> Iterator[Record]:
 
 def is_damage(error: Exception) -> bool:
     """Return whether the file is at fault, as opposed to a disk that is full, read-only or busy."""
+    # An error with no SQLite code counts as corruption. The low byte is the primary result code.
     code = getattr(error, "sqlite_errorcode", sqlite3.SQLITE_CORRUPT) & 0xFF
     damage_codes = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR)
     return not isinstance(error, OSError) and code in damage_codes
@@ -100,6 +102,8 @@ def renumbered(records: Iterable[Record], journal_id: str) -> list[Record]:
     kept, state, part = [], State(), None
     for old in records:
         seq = state.seq + 1
+        # The stamp identifies an event. Its `part` groups a station's events in one incident, so
+        # those get a new one. Its `tick`, a Lamport clock that orders events, is kept.
         if old.stamp.part and not isinstance(old.event, StationSummary):
             part = part or f"{journal_id}-{seq}"
         record = replace(old, stamp=Stamp(old.stamp.station, journal_id, seq, old.stamp.tick, part))

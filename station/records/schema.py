@@ -1,7 +1,11 @@
 """This module defines the SQLite tables of a journal. Later releases must still read this format.
 
-`events` holds the station's own events, `heard` holds other boards' events, and `commands` holds
-the outcome of each command id. A snapshot is the `station.summary` event written between incidents.
+A journal is the file of events of one station, a running copy of this program. `events` holds the
+station's own events, `heard` holds those received from other stations, and `commands` holds the
+outcome of each command id. A snapshot is the `station.summary` event written between incidents.
+
+`seq` is an event's number at the station that made it, and `body` is its JSON text. `part` names
+that station's events in one incident and one run (from a start of the program to its stop).
 """
 
 from station.core.events import StationSummary
@@ -30,6 +34,7 @@ SCHEMA = (
     f"CREATE INDEX summaries ON events (station, seq) WHERE {IS_SNAPSHOT}",
     f"CREATE INDEX landmarks ON events (number) WHERE {IS_LANDMARK}",
     f"CREATE INDEX heard_landmarks ON heard (number) WHERE {IS_LANDMARK}",
+    # `digest` is a hash of the command's content, and `error` says why it was refused, if it was.
     "CREATE TABLE commands (id TEXT PRIMARY KEY, digest TEXT NOT NULL, error TEXT)",
     *(
         f"""CREATE TRIGGER no_{verb}_{table} BEFORE {verb} ON {table}

@@ -1,8 +1,12 @@
 """This module reads and writes the journal's SQLite file. Its callers handle any sqlite3.Error.
 
-An entry is one stored event, and entries are linked by a hash chain. `seq` numbers a station's own
-events. A snapshot is the `station.summary` event written between incidents. A part is one board's
-events in one incident and one run.
+The journal holds the events of one station (a running copy of this program) in the table `events`.
+The table `heard` holds those from its peers: other boards, the stations that track crews at the
+command post. An entry is one stored event, and entries are linked by a hash chain.
+
+`seq` numbers a station's own events. A snapshot is the `station.summary` event written between
+incidents. A part is one board's events in one incident and one run (from a start of the program to
+its stop).
 """
 
 import sqlite3

@@ -1,5 +1,8 @@
 """This module builds the JSON that the web page is sent: the setup when the page connects, the view
 (the station's current state) after each change, the timeline, and roster searches.
+
+The page is the incident commander's. `rules` holds the station's settings, and its `directory`
+lists the department's people (the roster) and crews.
 """
 
 from collections import Counter
@@ -25,14 +28,19 @@ MAX_MATCHES = 20
 
 def setup(config: Config, rules: Rules, may_command: bool) -> dict[str, Any]:
     """Return what the page needs besides the view: settings, alert remedies and commands."""
+    # A benchmark is an announced turning point, such as "under control". `everyone_on` has those on
+    # which this department calls a PAR (personnel accountability report), a check that every crew
+    # is accounted for. ANY_BENCHMARK is a wildcard, not a name.
     department_benchmarks = sorted(rules.policy.everyone_on - {ANY_BENCHMARK})
     return {
         "version": __version__,
         "may_command": may_command,
         "has_pin": bool(config.web and (config.web.pin_file or config.web.pin_env)),
         "department": rules.department,
-        "profile": config.profile.name,
-        "zone": getattr(rules.zone, "key", None),
+        "profile": config.profile.name,  # the name of the department's set of rules
+        "zone": getattr(rules.zone, "key", None),  # the time zone's name
+        # A slot is a place on the board for crews' passports, the NFC cards that stand for them.
+        # `at` is its position in millimetres.
         "positions": {slot.id: slot.at for slot in config.slot},
         "units": sorted(rules.directory.crews),
         "benchmarks": list(
@@ -50,7 +58,7 @@ def setup(config: Config, rules: Rules, may_command: bool) -> dict[str, Any]:
         },
         "par": config.par.model_dump(include={"answer_with", "reports_entry", "roll_call"}),
         "crews": config.crews.model_dump(include={"upside_down", "alone", "levels"}),
-        "remedies": {name: kind.remedy for name, kind in KINDS.items()},
+        "remedies": {name: kind.remedy for name, kind in KINDS.items()},  # what to do, by alert
         "command_groups": get_args(Group),
         "commands": {
             command_name: {
@@ -61,7 +69,7 @@ def setup(config: Config, rules: Rules, may_command: bool) -> dict[str, Any]:
                 "keys": [_describe_field(field) for field in fields(command)],
             }
             for command_name, command in COMMANDS.items()
-            if command in HANDLERS[rules.role]
+            if command in HANDLERS[rules.role]  # those that this kind of station takes
         },
     }
 
@@ -75,7 +83,7 @@ def view_payload(config: Config, rules: Rules, view: View) -> dict[str, Any]:
             config,
             rules,
             Person(member.id, member.name, member.rank, member.qualifications),
-            shared=surname_counts[surname(member.name)] > 1,
+            shared=surname_counts[surname(member.name)] > 1,  # whether another has this surname
         )
         for member in members.values()
     }

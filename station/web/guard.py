@@ -103,6 +103,7 @@ class Guard:
 
     def check_view(self, request: web.Request) -> None:
         """Raise 401 unless the request may view the page."""
+        # The `open_view` setting lets anyone look without the PIN.
         if not self._web_config.open_view:
             self.check_command(request)
 

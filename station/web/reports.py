@@ -1,5 +1,5 @@
 """This module serves the incident reports that the web page downloads. A separate process makes
-each report, so that a long PDF never slows the board.
+each report, so that a long PDF never slows the station, the daemon that tracks the crews.
 """
 
 import asyncio
@@ -28,8 +28,8 @@ class Reports:
         self._process_limit = asyncio.Semaphore(2)  # one download and one listing at a time
 
     async def incidents(self, request: web.Request) -> web.Response:
-        """Respond with the list of the incidents in the journal, as JSON."""
-        self._guard.check_command(request)  # past incidents reveal more than the view does
+        """Respond with the list of the incidents in the journal (the file of events), as JSON."""
+        self._guard.check_command(request)  # past incidents reveal more than the live page does
         listing = await self._run_report_command({"format": "json"}, "--list")
         return web.Response(body=listing, content_type=CONTENT_TYPES["json"])
 
@@ -38,6 +38,7 @@ class Reports:
         self._guard.check_command(request)
         options = {"format": "json"} | dict(request.query)
         file_format = options["format"]
+        # Each key is passed on as the option of `station report` that has the same name.
         keys_known = options.keys() <= {"format", "incident", "at", "table", "paper"}
         values_printable = all(
             value.isprintable() and len(value) <= 200 for value in options.values()
@@ -69,12 +70,13 @@ class Reports:
                 stdout=asyncio.subprocess.PIPE,
                 stderr=asyncio.subprocess.PIPE,
                 cwd="/",
-                # The station file may be half edited, so the report must not read it.
+                # The station's config file may be half edited, so the report must not read it.
                 env=os.environ | {"STATION_CONFIG": ""},
             )
             try:
                 # The report must not inherit the service's CPU priority, or its protection from
-                # the out-of-memory killer.
+                # the out-of-memory killer. A niceness of 15 is low priority, and a score of 1000
+                # makes the report the first process to be killed.
                 with suppress(OSError):
                     os.setpriority(os.PRIO_PROCESS, process.pid, 15)
                     Path(f"/proc/{process.pid}/oom_score_adj").write_text("1000")
@@ -90,6 +92,7 @@ class Reports:
             last_line = (error_output.decode(errors="replace").splitlines() or ["It was stopped."])[
                 -1
             ]
+            # Exit status 2 means that the request was at fault.
             http_error = (
                 web.HTTPBadRequest if process.returncode == 2 else web.HTTPServiceUnavailable
             )

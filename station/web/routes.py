@@ -51,6 +51,7 @@ class Routes:
         self._guard = guard
         self._station = station
         self._inbox = Inbox(station.accept)
+        # Each open page has an event that is set when there is a new view to send it.
         self._viewers: dict[web.WebSocketResponse, asyncio.Event] = {}
         self._view = view
         self._view_json: str | None = None
@@ -106,7 +107,7 @@ class Routes:
         return web.json_response(lines)
 
     async def _people(self, request: web.Request) -> web.Response:
-        self._guard.check_command(request)  # the roster reveals more than the view does
+        self._guard.check_command(request)  # the list of all staff reveals more than the view
         return web.json_response(
             feed.search_roster(self._station.rules(), request.query.get("q", ""))
         )
