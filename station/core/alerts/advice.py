@@ -1,7 +1,12 @@
 """Alerts for a department's own rules, such as the smallest crew. They refuse nothing.
 
-What the board cannot know, such as the strength of an unlisted crew, is given the benefit of the
-doubt: advice that is often wrong is soon ignored.
+What the board (the station at the command post) cannot know, such as the number of people on an
+unlisted crew, is given the benefit of the doubt: advice that is often wrong is soon ignored.
+
+*Inside* means in the hazard zone. The RIT is the rapid intervention team, which stands by to rescue
+firefighters, and rehab is where crews rest. `crew.stay` is a crew's unbroken time in its present
+assignment, and `crew.working` is its members who do not stay with the vehicle. A cause's `start` is
+the time before which it raises no alert.
 """
 
 from collections import Counter
@@ -17,7 +22,7 @@ from station.core.personnel import PersonStatus
 from station.core.rules import Rules
 from station.core.state import State
 
-OUTSIDE_NEEDED = 2
+OUTSIDE_NEEDED = 2  # "two in, two out": the people who must be ready outside while a crew is in
 
 
 def causes(rules: Rules, state: State) -> Iterator[AlertCause]:
@@ -38,7 +43,7 @@ def causes(rules: Rules, state: State) -> Iterator[AlertCause]:
         if crew.broken_up and rules.policy.stay_whole:
             text = f"{crew.id} has been broken up. Crews stay whole."
             yield AlertKind.CREW_BROKEN.about(crew.id, text)
-    if inside and not rules.rig:  # a rig cannot see who else is on scene
+    if inside and not rules.rig:  # a fire engine's station cannot see who else is on scene
         yield from _two_out(rules, state, inside)
     yield from _span_of_control(rules, state)
 
@@ -64,6 +69,7 @@ def _unfit_for_work(rules: Rules, crew: Crew) -> Iterator[AlertCause]:
         text = f"In {crew.assignment} but not certified: {names}."
         yield AlertKind.UNCERTIFIED.about(crew.id, text)
     text = f"{crew.id} has worked {policy.work_limit // MINUTE} minutes without rehab."
+    # `worked` is the time inside between the crew's last full rest and this stay.
     rest_due_at = crew.stay.since + policy.work_limit - crew.stay.worked
     yield AlertKind.REHAB_DUE.about(crew.id, text, start=rest_due_at)
     if crew.stay.short_rest:
@@ -82,6 +88,7 @@ def _two_out(rules: Rules, state: State, inside: list[Crew]) -> Iterator[AlertCa
     """Check the rule of two in, two out. A crew of unknown strength counts as enough."""
     first_went_in = min(crew.stay.since for crew in inside)
     outside = (entry for entry in state.personnel if entry.crews and _is_ready_outside(entry))
+    # An entry is a person or a group with no names, whose `number` is 0 if nobody knows it.
     ready = sum(entry.number or OUTSIDE_NEEDED * (not entry.crews[0].members) for entry in outside)
     if ready < OUTSIDE_NEEDED:
         text = (
@@ -94,6 +101,7 @@ def _two_out(rules: Rules, state: State, inside: list[Crew]) -> Iterator[AlertCa
 def _is_ready_outside(entry: PersonStatus) -> bool:
     """The RIT is ready wherever it stands by. People in rehab, and victims, are not."""
     kind = entry.crews[0].stay.kind
+    # `lost` is missing or in a mayday, and `apart` is not where their crew is.
     if entry.lost or (entry.apart and entry.in_hazard):
         return False
     return kind == "rit" or not (entry.in_hazard or kind == "rehab")

@@ -1,4 +1,13 @@
-"""Alerts that say that the board may be wrong about where a crew is, or about who is on it."""
+"""Alerts that say that the board may be wrong about where a crew is, or about who is on it.
+
+The board is the panel at the command post. Each of its slots has an NFC reader, and stands for an
+assignment (a place or a job). A passport is the tag that stands for a crew and lists its people,
+whose own name tags may be stuck on it. In "place" mode passports stay on their slots, and in "tap"
+mode they are only touched to them.
+
+Each cause is made by `about(subject, text, *slots to light)`, and raises no alert before its
+`start`. `slots` maps each slot to the name of its assignment.
+"""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
@@ -31,9 +40,9 @@ def causes(rules: Rules, state: State) -> Iterator[AlertCause]:
             yield from _passport_off_the_board(rules, state, slots, crew, crew.lifted_at)
     yield from _on_two_crews(state)
     for slot in slots:
-        if slot not in rules.purposes:
+        if slot not in rules.purposes:  # those slots are for people's own taps
             yield from _tags_out_of_place(state, slot)
-    if not rules.rig:
+    if not rules.rig:  # the station in a fire engine has its own alert for unknown tags
         yield from _unknown_and_stray_tags(state)
 
 
@@ -81,6 +90,8 @@ def _passport_off_the_board(
     rules: Rules, state: State, slots: Mapping[str, str], crew: Crew, since: int
 ) -> Iterator[AlertCause]:
     """Yield the alert for a crew whose passport was lifted at `since` and has not come back."""
+    # A placement is one board's record of where it put the crew. A board is known by its journal's
+    # id. `sent_to` is set while a relieved crew is on its way to its next assignment.
     here = crew.placement_by(rules.journal)
     elsewhere = any(other.passport == "placed" for other in crew.placements if other is not here)
     if crew.sent_to or elsewhere or state.is_placed(crew):
@@ -90,7 +101,7 @@ def _passport_off_the_board(
         start = since + rules.lifted_alert
         yield AlertKind.PASSPORT_LIFTED.about(crew.id, text, crew.slot, start=start)
     elif dead_slots := _dead_hazard_slots(rules, state, slots):
-        # If the passport lies on one of them, the crew is inside with no PAR clock running.
+        # If the passport lies on one of them, the crew is inside with no deadline to report by.
         text = (
             f"{crew.id}'s passport has left {crew.assignment}, and cannot be seen if it is on "
             f"{' or '.join(dead_slots)}. Use a working slot, or assign the crew on the page."
@@ -99,6 +110,7 @@ def _passport_off_the_board(
 
 
 def _dead_hazard_slots(rules: Rules, state: State, slots: Mapping[str, str]) -> list[str]:
+    """Name the slots that stand for the hazard zone and whose readers have failed."""
     known = assignments.all_known(rules, state) if state.faults else {}
     dead = ((slot, name) for slot, name in slots.items() if slot in state.faults)
     return [f"slot {slot} ({name})" for slot, name in dead if known[name].hazard]
@@ -138,6 +150,7 @@ def _tags_out_of_place(state: State, slot: str) -> Iterator[AlertCause]:
         )
         yield AlertKind.PASSPORT_LEFT.about(slot, text, slot)
     passports = [tag.passport.crew for tag in tags if tag.passport]
+    # `struck` holds the people who have been taken off a crew.
     taken_off = {p for unit in passports if unit in state.crews for p in state.crews[unit].struck}
     for tag in tags:
         crew = state.crews.get(tag.crew or "")

@@ -2,6 +2,12 @@
 
 To add a kind, add a row, and yield `AlertKind.YOURS.about(...)` from a `causes` function in this
 package. Raising, ranking, sounding, acknowledging and clearing it all follow from the row.
+
+The remedies speak of the board at the command post, its slots, and the passports (NFC cards that
+stand for crews) that are put on them. A rig is the station in a fire engine, a peer is another
+board, and the journal is the stored file of events. A PAR is a personnel accountability report, the
+RIT is the team that stands by to rescue firefighters, and to strike someone is to take them off a
+crew as never having come.
 """
 
 from enum import Enum, unique
@@ -21,8 +27,8 @@ class AlertCause(NamedTuple):
     kind: str
     subject: str  # the id of the crew, person, slot, tag or station that it is about
     text: str
-    slots: tuple[str, ...]  # those that light `attention`
-    start: int  # the station time before which it is not yet worth an alert
+    slots: tuple[str, ...]  # those whose `attention` light it turns on
+    start: int  # the station time (monotonic ms) before which it is not yet worth an alert
 
 
 @unique
@@ -38,29 +44,36 @@ class AlertKind(Enum):
     EVACUATION_UNACKNOWLEDGED = "life", "emergency", "Sound it on the fireground, then acknowledge."
     EVACUATION = "life", "off", "Move each crew out, and take its PAR."
     PAR_OVERDUE = "life", "alarm", "Call them now, and record their answer."
+    # A crew's count is short, but only by people who may be listed from another shift.
     CONFIRM_MEMBERS = "life", "off", "Ask who came, then confirm or strike each one."
     SEND_RIT = "notice", "off", "Move a RIT crew to where the victim was last known."
+    # A lifted passport may lie on a hazard-zone slot whose reader has failed.
     PASSPORT_UNSEEN = "notice", "alarm", "Use a working slot, or assign the crew on the page."
     JOURNAL_FAULT = "notice", "alarm", "Do not restart. Free or mend the disk."
     SOFTWARE_FAULT = "notice", "alarm", "Check the board by eye, and keep the log."
     JOURNAL_DAMAGED = "notice", "alarm", "Check the crews shown against the passports."
     BATTERY_LOW = "notice", "alarm", "Connect power, or change the battery."
     BUTTONS_FAULT = "notice", "alarm", "Free the button, and give PARs on the page meanwhile."
+    # A rig cannot write the crew to a passport that is on its reader.
     PASSPORT_FAILED = "notice", "alarm", "Put the passport down again, or replace it."
+    # Two boards that were joined are no longer in one incident.
     PARTED = "notice", "alarm", "End the old incident, or join the boards again."
     RESUME_INCIDENT = "notice", "off", "Resume if this is the same fire, or start afresh."
+    # Two boards recorded conflicting events, and the safer one stands.
     OVERRULED = "notice", "off", "Check by radio, and record it again if it still holds."
     PLACED_TWICE = "notice", "off", "Ask where the crew is, and place it again."
     TWO_INCIDENTS = "notice", "off", "Join the boards, or release the crew from one."
     RIG_EMERGENCY = "notice", "off", "Ask the crew whether all is well."
     PEER_SILENT = "notice", "off", "Use the radio until that board is heard again."
     PEER_UNREADABLE = "notice", "off", "Compare the boards by radio, and upgrade the older."
+    # Some of another board's events have not arrived.
     PEER_BEHIND = "notice", "off", "Compare the boards by radio until it clears."
     JOIN_PENDING = "notice", "off", "Check the other board's id and the network."
     DIVISION_UNKNOWN = "notice", "off", "Join again, with the other board's name for it."
     READER_FAULT = "notice", "off", "Use another slot, and check the reader's cable."
     UNKNOWN_TAG = "notice", "off", "Say whose it is, or dismiss it."
     COUNT_HIGH = "notice", "off", "Add whoever is with them, or correct the crew's strength."
+    # Someone is clocked into the hazard zone, although their crew is outside it.
     STILL_INSIDE = "notice", "off", "Find out where they are, and clock them out if out."
     HANDOVER_PENDING = "notice", "off", "Ask where the crew is, and place its passport."
     CREW_CHANGED = "notice", "off", "Confirm or strike whoever was left out."
@@ -69,11 +82,14 @@ class AlertKind(Enum):
     TAG_CONFLICT = "notice", "off", "Centre the tag on the slot that you mean."
     MEMBER_ON_TWO_CREWS = "notice", "off", "Strike them from the crew that they are not with."
     STRAY_NAME_TAG = "notice", "off", "Put the tag back on its passport, or split them off."
+    # A name tag was read with several passports, so its owner's crew is not known.
     CREW_UNCLEAR = "notice", "off", "Put the tag and its passport on a slot by themselves."
     SLOT_CHANGED = "notice", "off", "Assign the crew again."
     PASSPORT_MISPLACED = "notice", "off", "Move the passport to where the crew is."
+    # A passport lies on a slot, but is not in the incident.
     PASSPORT_LEFT = "notice", "off", "Take it in with the slot's button, or remove it."
     READER_BLOCKED = "notice", "off", "Remove any phone or foreign card from the slot."
+    # What is written on a tag differs from what the station's lists say of it.
     TAG_MISMATCH = "notice", "off", "After the fire, correct the list or write the tag again."
     UNDER_VOLTAGE = "notice", "off", "Check the power supply and its cable."
     OVERHEATING = "notice", "off", "Move the station into the shade, or give it air."
@@ -81,18 +97,21 @@ class AlertKind(Enum):
     IGNITION_OFF = "notice", "off", "Turn the key on if the station should stay up."
     ROSTER_FAULT = "notice", "off", "After the fire, mend the file that it names."
     PAGE_FAULT = "notice", "off", "Free the page's port, or give it another."
+    # As `PASSPORT_FAILED`, but the passport is off the reader or can hold no data.
     PASSPORT_UNWRITTEN = "notice", "off", "Put the passport on the rig's reader again."
     NAME_TAG_IGNORED = "notice", "off", "Add them if they are here, or take the tag off."
     OVER_SEATS = "notice", "off", "Sign off whoever is not riding."
     OTHER_PASSPORT = "notice", "off", "Give the passport back to its own unit."
     LONE_MEMBER = "advice", "off", "Send someone to join them, or bring them out."
     UNCERTIFIED = "advice", "off", "Give them work outside the hazard zone."
+    # Crews are in the hazard zone with fewer than two people ready outside.
     TWO_OUT = "advice", "off", "Have two people stand ready outside."
     UNASSIGNED = "advice", "off", "Give them an assignment."
     REHAB_DUE = "advice", "off", "Relieve the crew, and send it to rehab."
     SHORT_REST = "advice", "off", "Relieve the crew as soon as you can."
     RIT_UNCERTIFIED = "advice", "off", "Put a certified crew on the RIT."
     CREW_BROKEN = "advice", "off", "Bring the crew together again."
+    # Too many crews or units report to one supervisor.
     SPAN_OF_CONTROL = "advice", "off", "Add a division or a group, with its own supervisor."
 
     def __init__(self, urgency: Urgency, sound: Sound, remedy: str) -> None:

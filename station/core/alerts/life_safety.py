@@ -1,6 +1,11 @@
 """Alerts about people who may be in danger: maydays, evacuations, missing people and late PARs.
 
-An `entry` is one row of `state.personnel`: a person, or a group whose names are not known.
+A PAR (personnel accountability report) is a crew's or a person's word that all are accounted for.
+The RIT is the rapid intervention team, which stands by to rescue firefighters.
+
+An `entry` is one row of `state.personnel`: a person, or a group whose names are not known. It is
+`lost` if it is a victim (missing or in a mayday), and `apart` if it is not where its crew is. Its
+kind is "short" for unidentified people whom a count left out, and "tag" for an unknown NFC tag.
 """
 
 from collections.abc import Iterator
@@ -30,6 +35,8 @@ def causes(rules: Rules, state: State) -> Iterator[AlertCause]:
         yield kind.about(incident.id, f"EVACUATION. Not yet out with a PAR: {names or 'nobody'}.")
     for crew in state.crews.values():
         yield from _about_crew(rules, state, crew)
+    # Skip the walk over everyone unless someone can have an alert apart from their crew: asked by
+    # name, clocked into the hazard zone (`entries`), or an unknown tag here or on another board.
     if incident.asked_by_name or incident.entries or state.flagged_tags or state.other_boards:
         for entry in state.personnel:
             yield from _about_person(rules, state, entry)
@@ -38,6 +45,7 @@ def causes(rules: Rules, state: State) -> Iterator[AlertCause]:
 
 def _mayday_text(mayday: Mayday) -> str:
     names = [name_and_id(mayday.person) if mayday.person else None, mayday.crew]
+    # A "solo:" crew is one person assigned alone, so its id would only repeat the name.
     caller = " of ".join(name for name in names if name and not name.startswith("solo:"))
     place = f"Last known {in_words(mayday.last_known.assignment)}." if mayday.last_known else ""
     note = f"({mayday.note})" if mayday.note else ""
@@ -46,6 +54,7 @@ def _mayday_text(mayday: Mayday) -> str:
 
 
 def _place_and_time(rules: Rules, state: State, place: LastKnown) -> str:
+    # `place.at` is in the program's own monotonic ms, and the offset turns it into Unix ms.
     wall = place.at + (state.anchor.wall_offset if state.anchor else 0)
     time_of_day = datetime.fromtimestamp(wall / 1000, rules.zone)
     return f"{in_words(place.assignment)} at {time_of_day:%H:%M}"
@@ -58,6 +67,8 @@ def _about_crew(rules: Rules, state: State, crew: Crew) -> Iterator[AlertCause]:
     if par.clock and par.clock.status == "overdue":
         text = f"PAR is overdue for {crew.id} in {crew.assignment}."
         yield AlertKind.PAR_OVERDUE.about(crew.id, text)
+    # The count is short only by unconfirmed members, who may be listed from another shift. `roll`
+    # is the people that it was compared with.
     if short := par.unconfirmed_count:
         doubtful = ", ".join(name_and_id(m.person) for m in crew.members if not m.confirmed)
         text = (
@@ -109,6 +120,8 @@ def _about_person(rules: Rules, state: State, entry: PersonStatus) -> Iterator[A
 def _send_rit(state: State) -> Iterator[AlertCause]:
     """Prompt for the rapid intervention team until one has gone in since each report."""
     incident = state.incident
+    # A stamp identifies an event. `last_rise` is the stamp of the one that last raised the number
+    # missing, and `sent.saw(call)` says that the team was sent by a station that knew of the call.
     calls = [(m.stamp, m.last_known) for m in incident.maydays.values()]
     for entry in state.personnel.victims:
         reports = (crew.par.missing for crew in entry.crews if entry.status == "missing")

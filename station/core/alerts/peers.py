@@ -1,4 +1,13 @@
-"""Alerts about other stations, and about what two boards recorded while out of touch."""
+"""Alerts about other stations, and about what two boards recorded while out of touch.
+
+A station is one running copy of this program: a board, on whose slots crews' passports (NFC cards)
+are placed at a command post, or a rig, which rides in a fire engine. Boards can join to share one
+incident, and each is known by the id of its journal, its file of events. A contact holds what
+another station last announced of itself over the network, and the state of the link.
+
+Level I is an incident that a rig runs by itself. A PAR is a personnel accountability report. A
+cause raises no alert before its `start`.
+"""
 
 from collections.abc import Iterator
 
@@ -14,6 +23,8 @@ from station.errors import suggest
 
 GRACE_MS = 10_000  # how long another board may be out of reach before that is worth an alert
 # When two boards' events conflict, the safer one stands. These put each side into words, by type.
+# The first table is for the event that `yielded`, with {} for the crew or person that it was
+# about, and the second for the one that `stood`.
 OVERRULED_EVENTS = {
     "par.answered": "a PAR from {}",
     "member.answered": "an answer from {}",
@@ -80,6 +91,7 @@ def _overruled(state: State, subject: str, conflict: Conflict) -> AlertCause:
 
 
 def _placed_twice(crew: Crew, state: State) -> Iterator[AlertCause]:
+    """Yield an alert if boards disagree on where a crew is. Its first placement counts."""
     if len(crew.placements) > 1 and (
         others := placements.contradicted(state.incident, crew.placements)
     ):
@@ -121,6 +133,7 @@ def _join_pending(state: State) -> Iterator[AlertCause]:
 
 
 def _division_unknown(state: State) -> Iterator[AlertCause]:
+    """Yield an alert if this board joined as a division (a sector) that no other board has."""
     division = state.board.division
     known = {name for board in state.other_boards.values() for name in board.assignments}
     if division and known and division not in {*known, *state.incident.added_assignments}:
@@ -147,8 +160,11 @@ def _board_in_another_incident(
 ) -> Iterator[AlertCause]:
     """Warn if a board with another incident has our crews too, or was meant to share ours."""
     announced, incident, joins = other.announcement, state.incident, other.announcement.joins
+    # `carried` holds the ids of the rigs' incidents that the other board has taken over.
     if announced.incident in (None, incident.id) or incident.id in announced.carried:
         return
+    # `joins` is the other board's request to join, and `state.seen` has the journals whose events
+    # this board holds.
     followed_us = joins and rules.journal in joins.admitted_by and journal not in state.seen
     we_follow = state.board.join and state.board.join.board == other.station and not state.joining
     if followed_us or (we_follow and journal in incident.boards and incident.boards[journal].left):

@@ -2,7 +2,8 @@
 
 from station.core.model import Person
 
-# Why a tag's contents cannot be relied on, by the outcome of reading it.
+# Why a tag's contents cannot be relied on, by the outcome of reading it. A UID is the serial
+# number of a tag's chip, and the rig is the station in a fire engine, which writes crew lists.
 MEMORY_PROBLEMS = {
     "blank": "it is blank",
     "foreign": "it holds someone else's data",

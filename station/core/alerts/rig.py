@@ -1,4 +1,9 @@
-"""Alerts on a rig: too many riders, passports that cannot be written, and taps that failed."""
+"""Alerts on a rig: too many riders, passports that cannot be written, and taps that failed.
+
+A rig is the station in a fire engine. Its riders join the crew by tapping their name tags, and it
+writes the crew list to its passports, the NFC cards that stand for the crew at a fire.
+`state.resting` holds the tags that lie on a reader, by UID (the chip's serial number).
+"""
 
 from collections.abc import Iterator
 
@@ -21,11 +26,14 @@ WRITE_FAILURES = {
 def causes(rules: Rules, state: State) -> Iterator[AlertCause]:
     assert rules.rig is not None
     unit, seats = rules.rig.crew, rules.rig.seats
+    # A rider who is not confirmed may be left over from an earlier shift.
     aboard = sum(rider.member.confirmed for rider in state.rig.riders)
     if seats is not None and aboard > seats:
         yield AlertKind.OVER_SEATS.about(unit, f"{unit} has {aboard} people for {seats} seats.")
     for tag in passports.known(rules, state):
         if passports.status(state, tag) == "failed":
+            # `unwritten` is why a write failed. `memory` is what came of reading the tag, and is
+            # "none" for a card that shows only its UID.
             why = WRITE_FAILURES.get(tag.unwritten or "") or MEMORY_PROBLEMS[tag.memory]
             text = f"Passport {tag.uid} does not hold the crew: {why}."
             # The buzzer is for while the passport is in hand, and for what can be mended there.
@@ -37,13 +45,13 @@ def causes(rules: Rules, state: State) -> Iterator[AlertCause]:
         if tag.passport and tag.crew != unit:
             text = f"The passport of {tag.crew} is on {unit}'s reader. It is left as it is."
             yield AlertKind.OTHER_PASSPORT.about(tag.uid, text)
-    for uid in state.rig.stuck:
+    for uid in state.rig.stuck:  # name tags that are stuck on a passport, and so were no tap
         person = state.resting[uid].tag.person if uid in state.resting else None
         if person and not state.rig.rider(person.id):
             who = name_and_id(person)
             text = f"{who} is on the passport, not the crew. Tap, or take the tag off."
             yield AlertKind.NAME_TAG_IGNORED.about(person.id, text)
-    for flagged in state.flagged_tags.values():
+    for flagged in state.flagged_tags.values():  # unknown tags that were tapped
         why = why_unknown(flagged.memory, flagged.revoked)
         text = f"Tag {flagged.uid} put nobody on the crew: {why}."
         yield AlertKind.UNKNOWN_TAG.about(flagged.uid, text)

@@ -1,4 +1,9 @@
-"""Raising, clearing, acknowledging and silencing alerts."""
+"""Raising, clearing, acknowledging and silencing alerts.
+
+A cause is something in the state that calls for an alert from its `start` time on. An alert is
+identified by its kind and its subject, the id of what it is about. The kinds in `kinds.LIFE`
+concern someone's life, and stand until their cause has gone.
+"""
 
 from collections.abc import Iterator
 
@@ -16,7 +21,7 @@ def causes(rules: Rules, state: State) -> Iterator[AlertCause]:
     yield from life_safety.causes(rules, state)
     yield from readers.causes(rules, state)
     yield from board.causes(rules, state)
-    if rules.rig:
+    if rules.rig:  # this station rides in a fire engine, and is not a command-post board
         yield from rig.causes(rules, state)
     yield from peers.causes(rules, state)
     yield from (c for c in advice.causes(rules, state) if c.kind not in rules.policy.advice_off)
@@ -32,7 +37,7 @@ def update_alerts(txn: Transaction) -> list[int]:
         if key not in wanted:
             txn.emit(e.AlertCleared(*key))
         elif (wanted[key].text, wanted[key].slots) == (alert.text, alert.slots):
-            del wanted[key]
+            del wanted[key]  # it is open already and has not changed, so it is not raised again
     for raised in wanted.values():
         txn.emit(raised)
     if any(until <= txn.now.at for until in _silences(txn.state)):

@@ -1,8 +1,13 @@
-"""A slot's button, and a passport touched while it is held.
+"""What a slot's button does, and what a passport does that is touched while the button is held.
 
-One press gives one command, and never on a guess. Taking in a leftover passport comes before a
-PAR: a crew wrongly taken in is a nuisance, a PAR wrongly given can kill. No press takes anyone off
-the board, so an unknown tag, which may be a person, is dismissed only by `tag.dismiss`.
+A slot is one position on the board at the command post, with a tag reader and a button. A crew's
+passport (the NFC card that stands for it) is put there. A press usually gives that crew's PAR: its
+personnel accountability report, that all its people are accounted for.
+
+One press gives one command, and never on a guess. Taking in a leftover passport (one that lies on
+the board but is not in the incident) comes before a PAR: a crew wrongly taken in is a nuisance, a
+PAR wrongly given can kill. No press takes anyone off the board, so an unknown tag, which may be a
+person, is dismissed only by the `tag.dismiss` command.
 """
 
 from station.core import events as e
@@ -38,8 +43,11 @@ def press(txn: Transaction, button: SlotButton) -> None:
     elif crews:
         txn.dispatch(AnswerPar(crews[0].id))
     elif spares := [tag for tag in tags if tag.passport and tag.crew not in state.crews]:
+        # These are spare passports, with no crew list written on them. The press puts them to use.
         placed_tags.take_in(txn, slot, spares, tags)
     else:
+        # A stray is a crew member's name tag that was read without its passport. The press
+        # dismisses those that no longer lie on a reader.
         for stray in state.flagged_tags.values():
             if stray.person and stray.slot == slot and stray.uid not in state.resting:
                 txn.dispatch(DismissTag(stray.uid))
@@ -77,7 +85,10 @@ def _button_released(txn: Transaction, slot: str, held_ms: int | None) -> None:
 
 
 def _only_person_awaited(state: State, slot: str) -> str | None:
-    """Give the one person, at the rig or clocked in, who has not answered when the crews have."""
+    """Give the one person, if any, who still owes a PAR when the slot's crews have given theirs.
+
+    They must be `apart` from their crew: left with the vehicle, or in the hazard zone without it.
+    """
     crews = state.crews_on(slot)
     if any(crew.par.clock and crew.par.clock.status != "ok" for crew in crews):
         return None
@@ -89,6 +100,7 @@ def _only_person_awaited(state: State, slot: str) -> str | None:
 def _press_is_ambiguous(txn: Transaction, slot: str) -> bool:
     """Whether a tag at this slot suggests that the press is meant for someone who is not on it."""
     state, crews = txn.state, txn.state.crews_on(slot)
+    # These tags were first read within the last `ARRIVING` ms, and may be about to be put down.
     landing = (
         state.resolve(txn.rules.directory.identify(Tag(uid)))
         for uid, (where, at) in state.arriving_tags.items()
@@ -100,6 +112,8 @@ def _press_is_ambiguous(txn: Transaction, slot: str) -> bool:
     suggestive = passports or [tag for tag in lying if tag.person]
     if not all(any(_stands_for(tag, crew) for crew in crews) for tag in (*landing, *suggestive)):
         return True
+    # An unknown tag that came here with no passport may be someone too. In tap mode tags are only
+    # touched to a slot, so it counts even though it has gone.
     return any(
         flagged.uid in state.resting or txn.rules.mode == "tap"
         for flagged in state.flagged_tags.values()

@@ -1,4 +1,9 @@
-"""Function cards: tags that give a command when they are tapped on any reader."""
+"""Function cards: tags that give a command when they are tapped on any reader.
+
+A card's function is a key of `FUNCTIONS`, a request to join the incident that another board
+(command-post station) keeps, or a benchmark: a turning point such as "under_control". A PAR is a
+personnel accountability report, and a roll call is one in which each person answers by name.
+"""
 
 from station.core import events as e
 from station.core.alerts.update import Acknowledge
@@ -28,6 +33,7 @@ def tap(txn: Transaction, slot: str, tag: Tag) -> None:
 def _command(function: str) -> Command:
     """Give the command that a card's function stands for. An unlisted one names a benchmark."""
     if function.startswith(JOIN):
+        # For example "join:board-1", or "join:board-1/Division A" to join as that division.
         station, _, assignment = function.removeprefix(JOIN).partition("/")
         return JoinIncident(station, assignment or None)
     return FUNCTIONS.get(function) or Benchmark(function)

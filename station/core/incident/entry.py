@@ -1,6 +1,11 @@
 """Slots that take a person's own tap: a check-in reader, and the entry point of Level III.
 
-At Level III each person clocks in and out of the hazard zone, so their own time inside is known.
+A slot is one tag reader on the board at the command post. People tap their name tag at a check-in
+slot on arriving. At Level III, the closest level of tracking, each person also clocks in and out of
+the hazard zone at an entry slot, so their own time inside is known.
+
+Someone who is on no crew is assigned alone: tracked as a `solo` crew of one, whose id is `SOLO`
+followed by their own. `AnswerForSelf` gives one person's PAR (personnel accountability report).
 """
 
 from station.core import events as e
@@ -32,7 +37,8 @@ def tap(txn: Transaction, slot: str, person: Person) -> None:
     elif txn.now.at - entry.at >= SAME_TAP_MS:
         txn.dispatch(ClockOut(person.id))
         alone = txn.state.crews.get(SOLO + person.id)
-        # Someone who is assigned only by having tapped in here is out, in their own word.
+        # Someone who is assigned only by having tapped in here has now come out. They go
+        # where lone arrivals wait, and the tap counts as their PAR.
         if alone and alone.slot == slot:
             moves.move_by_hand(txn, alone.id, teams.reports_to(txn))
             txn.dispatch(AnswerForSelf(person.id))
@@ -56,6 +62,7 @@ def clock_in(txn: Transaction, command: ClockIn) -> None:
     if alone and place and place.hazard and not alone.hazard:  # they are the whole of their crew
         moves.move(txn, alone.id, place, slot)
     answers.confirm_present(txn, person)
+    # Going in starts a PAR deadline of their own.
     timer = clocks.timer(txn, hazard=True)
     txn.emit(e.MemberEntered(person, place.name if place else None, slot, timer))
 
@@ -75,7 +82,7 @@ def clock_out(txn: Transaction, command: ClockOut) -> None:
 
 def _check_and_raise_level(txn: Transaction, person: str, *, inside: bool) -> None:
     """Refuse unless the person is clocked as `inside` says, and make the incident Level III."""
-    txn.crews_of(person)
+    txn.crews_of(person)  # refuses someone who is on no crew
     incident = txn.incident
     entry = incident.entries.get(person)
     if inside != bool(entry and entry.inside):

@@ -1,4 +1,10 @@
-"""Leftovers: tags that lie on the board but are not in the incident, as after a release."""
+"""Leftovers: tags that lie on the board but are not in the incident, as after a crew is sent home.
+
+The board is the panel at the command post, and each of its slots has a tag reader and a button. A
+passport is the card that stands for a crew, and a name tag, which may be stuck on it, stands for
+one person. An empty spare is a passport with no members written on it. A slot's button normally
+gives its crew's PAR (personnel accountability report).
+"""
 
 from station.core.model import Tag
 from station.core.state import State
@@ -16,6 +22,7 @@ def leftovers(state: State, slot: str) -> list[Tag]:
     if passports and not off_scene:
         return []
     names = [tag for tag in tags if tag.person and not state.crews_of(tag.person.id)]
+    # Empty spares count only if name tags came with them, and no working crew's passport is here.
     if not names or len(off_scene) < len(passports):
         off_scene = [tag for tag in off_scene if not tag.empty_spare]
     return off_scene + names if off_scene or not passports else []

@@ -1,6 +1,13 @@
 """Lending a tag to a crew or a person for one incident, and dealing with unknown tags.
 
-Nothing is written to a lent tag. The board only remembers whom its UID stands for.
+A lent tag serves as a passport, which stands for a crew, or as one person's name tag. Nothing is
+written to it. The board (the station at the command post, with a slot for each passport) only
+remembers whom its UID, the chip's serial number, stands for. A spare is a passport that is kept for
+this, with no members written on it.
+
+A flagged tag is kept in sight until someone deals with it. It is either unknown, or stray: a crew
+member's name tag that was read without its passport. A PAR is a personnel accountability report,
+which a crew in the hazard zone owes by a deadline.
 """
 
 import re
@@ -83,6 +90,8 @@ def name_tag(txn: Transaction, command: NameTag) -> None:
         return
     person = members.person(txn, command.member, command.name)
     bind(txn, flagged.uid, person)
+    # A tag that was `carried` came with a passport, so its owner is taken to be on that crew. A
+    # `solo` crew is one person who is assigned alone.
     carriers = [crew.id for crew in txn.state.crews_on(slot) if flagged.carried and not crew.solo]
     if command.crew is not None or len(carriers) == 1:
         crew = txn.crew(command.crew or carriers[0])
@@ -112,6 +121,7 @@ class DismissTag(Command, name="tag.dismiss", label="Dismiss a tag", group="Othe
 
 @on_any_station
 def dismiss(txn: Transaction, command: DismissTag) -> None:
+    """Dismiss a tag that another board in the incident has flagged, or else one of our own."""
     if any(
         tag.uid == command.uid
         for board in txn.state.other_boards.values()
@@ -119,6 +129,7 @@ def dismiss(txn: Transaction, command: DismissTag) -> None:
     ):
         txn.emit(e.TagDismissed(command.uid))
         return
+    # A rig (the station in a fire engine) remembers its passports, and can be told to forget one.
     if command.uid not in {*txn.state.flagged_tags, *txn.state.rig.passports}:
         hint = suggest(command.uid, txn.state.flagged_tags)
         raise Refusal(f'Tag "{command.uid}" is not an unknown or stray tag. {hint}')

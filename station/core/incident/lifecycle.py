@@ -1,4 +1,13 @@
-"""Opening, updating, resuming and ending an incident."""
+"""Opening, updating, resuming and ending an incident.
+
+A station (one running copy of this program) is a board at the command post, or a rig in a fire
+engine. Several boards can share an incident. Each is known by the id of its journal, its file of
+events, and only the one that `leads` can end the incident for all.
+
+An incident's level says how closely people are tracked: 1 by a rig alone, 2 on a board, and 3 also
+one by one as they clock in and out of the hazard zone. A PAR is a personnel accountability report,
+which a crew in the hazard zone owes by a deadline.
+"""
 
 import re
 from datetime import datetime
@@ -55,6 +64,7 @@ def update(txn: Transaction, command: UpdateIncident) -> None:
             else _ms_since_dispatch(txn, command.dispatched),
         )
     )
+    # With "incident" timing all PAR deadlines follow one clock, which may start at the dispatch.
     if command.dispatched is not None and txn.rules.policy.timing == "incident":
         for crew in txn.state.crews.values():
             if timer := clocks.timer(txn, crew.hazard):
@@ -94,6 +104,7 @@ def leave(txn: Transaction, command: EndIncident) -> None:
     still_in = (journal for journal, board in state.other_boards.items() if not board.left)
     another_board_is_live = any(j in contacts and contacts[j].live for j in still_in)
     here = (entry.crews[0] for entry in state.personnel.inside if entry.crews and not entry.lost)
+    # Of the crews that are inside, only those that this board has placed count.
     crews = dict.fromkeys(crew.id for crew in here if crew.placement_by(state.own_stamp.journal))
     reasons = [f"{crew} is in the hazard zone on it" for crew in crews]
     if state.personnel.victims:
@@ -125,6 +136,7 @@ def questioned_since(txn: Transaction) -> int:
 
 
 def _reasons_not_to_end(txn: Transaction) -> list[str]:
+    """List, in words, everything that shows that someone may not be out and accounted for."""
     state, incident = txn.state, txn.incident
     reasons = [reason for entry in state.personnel if (reason := _why_not_out(entry))]
     outside = (crew for crew in state.crews.values() if not (crew.hazard or crew.par.missing))
@@ -136,7 +148,10 @@ def _reasons_not_to_end(txn: Transaction) -> list[str]:
 
 
 def _why_not_out(entry: PersonStatus) -> str | None:
-    """Say what about this person or group keeps the incident open, if anything does."""
+    """Say what about this person or group keeps the incident open, if anything does.
+
+    Someone `lost` is missing or in a mayday. Someone `apart` is not where their crew is.
+    """
     if entry.lost:
         mayday = entry.status == "mayday"
         return "a mayday is open" if mayday else f"{entry.crews[0].id} has someone missing"
@@ -150,6 +165,7 @@ def _why_not_out(entry: PersonStatus) -> str | None:
 
 
 def _boards_out_of_touch(txn: Transaction) -> list[str]:
+    """Give a reason for each board in the incident that is silent, or whose events are late."""
     rules, state = txn.rules, txn.state
     return [
         f"{board.station} is out of touch, and may have crews inside"

@@ -1,7 +1,13 @@
 """Who is on a crew in an incident, and in which role.
 
+A crew's passport is the NFC card that stands for it. Its rig (the station in its fire engine)
+writes the crew list on it, with a revision number that rises at each change. `crew.listed` holds
+the ids on the newest list read, and `crew.struck` those who have been taken off the crew. A member
+who is `with_apparatus` stays with the vehicle when the crew goes in.
+
 Tags only ever add people. When a newer crew list leaves someone out, they are marked as disputed,
-and command says which is right. Someone is unconfirmed if they may be left from another shift.
+and the incident commander says which is right. Someone is unconfirmed if they may be left from
+another shift. A PAR is a personnel accountability report, in which a crew counts its people.
 """
 
 import re
@@ -16,7 +22,9 @@ from station.core.model import ID, CrewList, Member, Person, Tag
 from station.core.par import answers, calls
 from station.core.transaction import Refusal, Transaction
 
-UNRELIABLE_READS = ("half_read", "corrupt", "newer", "torn")  # a crew list may be wrong after these
+# A crew list may be wrong after these outcomes of reading a tag (`tag.memory`). "newer" is a later
+# format than this release knows, and "torn" is a write that was cut off.
+UNRELIABLE_READS = ("half_read", "corrupt", "newer", "torn")
 
 
 def enlist(txn: Transaction, crew_id: str, person: Person) -> None:
@@ -31,7 +39,8 @@ def put(txn: Transaction, crew_id: str, member: Member) -> None:
     crew = txn.state.crews[crew_id]
     old = crew.member(member.person.id)
     left_out_of_counts = member.with_apparatus and not txn.rules.policy.count_includes_apparatus
-    if old is None and crew.unnamed and left_out_of_counts:  # so they are not one of the unnamed
+    if old is None and crew.unnamed and left_out_of_counts:
+        # The unnamed are known only from a count. It left this person out, so they are one more.
         txn.emit(e.CrewCounted(crew_id, crew.counted + 1, crew.counted))
     if old != member:
         kind = e.MemberChanged if old else e.MemberJoined
@@ -145,6 +154,7 @@ class ConfirmMember(Command, name="member.confirm", label="Confirm", group="Peop
 def confirm(txn: Transaction, command: ConfirmMember) -> None:
     crew, member = listing_of(txn, command.member, command.crew)
     put(txn, crew.id, replace(member, confirmed=True, disputed=False))
+    # A count that was short only by unconfirmed members may now mean that someone is missing.
     answers.rejudge_held_count(txn, crew.id)
 
 

@@ -1,4 +1,12 @@
-"""Moving crews, by tag or by command. A move always goes through, and never gives more time."""
+"""Moving crews between assignments (places or jobs), by tag or by command.
+
+A crew moves when its passport, the NFC card that stands for it, is put on a slot of the board at
+the command post. Each slot stands for an assignment. `crew.stay` is the crew's unbroken time in its
+present one, and a division is a part of the scene with its own supervisor.
+
+A move always goes through, and never postpones the deadline of the crew's next PAR (personnel
+accountability report). An event's `seq` is its number in the journal, the stored file of events.
+"""
 
 from dataclasses import replace
 
@@ -11,6 +19,7 @@ from station.core.par import calls, clocks
 from station.core.transaction import Refusal, Transaction
 from station.errors import suggest
 
+# The reason given for a PAR when the program has started with some of its stored events lost.
 HISTORY_LOST = "the station has lost part of its journal"
 AFTER_HISTORY_LOST_MS = 60_000  # for this long, a crew found inside is asked for a PAR at once
 
@@ -57,7 +66,7 @@ def ask_after_move(txn: Transaction, was: Crew, crew_id: str) -> None:
     transfer = assignments.division(rules, state, was) != assignments.division(rules, state, crew)
     if was.hazard and not crew.hazard:
         calls.ask(txn, "leaving the hazard zone", [crew_id])
-    elif was.hazard and transfer and not was.sent_to:
+    elif was.hazard and transfer and not was.sent_to:  # `sent_to` is set if it was relieved
         calls.ask_if_policy_requires(txn, "transfer", crew_id)
 
 
@@ -116,9 +125,11 @@ class Correct(Command, name="event.correct", label="Correct an event", group="Ot
 @on_any_station
 def correct(txn: Transaction, command: Correct) -> None:
     for crew in txn.state.crews.values():
+        # `before` is what the answer or the move replaced: the crew's PAR status, or its stay.
         if crew.last_answer and crew.last_answer.seq == command.seq:
             was_called = crew.last_answer.before.called
             txn.emit(e.ParRetracted(crew.id, command.seq))
+            # Those whom the answer covered and who have changed crews since are asked again too.
             gone = [person for person in crew.last_answer.members if not crew.has(person)]
             asked = [other.id for person in gone for other in txn.state.crews_of(person)]
             if asked := [crew.id] * was_called + list(dict.fromkeys(asked)):
@@ -151,6 +162,7 @@ def best_slot(txn: Transaction, crew_id: str, place: Assignment) -> str | None:
     """Choose a slot for a crew that is moved by hand, which still needs a light and a button."""
 
     def fit(slot: str) -> tuple[bool, bool, bool, bool, int]:
+        # Higher is better, and an earlier item of the result outweighs all later ones.
         crews = [crew.id for crew in txn.state.crews_on(slot)]
         lying = {tag.crew for tag in txn.state.tags_on(slot)}
         for_crews = slot not in txn.rules.purposes  # and not for people's own taps
@@ -172,7 +184,7 @@ def _work_since_rest(txn: Transaction, crew: Crew | None, place: Assignment) -> 
     if crew is None:
         return 0, False
     stay, spent = crew.stay, txn.now.at - crew.stay.since
-    if stay.hazard and stay.kind != "rit":
+    if stay.hazard and stay.kind != "rit":  # standing by as the rescue team is not work
         return stay.worked + spent, stay.short_rest and place.hazard
     if stay.kind in ("rehab", "staging") and spent >= txn.rules.policy.rest:
         return 0, False

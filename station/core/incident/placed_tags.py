@@ -1,5 +1,11 @@
 """What it means when tags are put on a slot of the board.
 
+The board is the panel at the command post. Each slot has an NFC reader, and stands for an
+assignment (a place or a job). A passport is the tag that stands for a crew, and it may carry its
+members' name tags, stuck on it. A spare is a passport with no members written on it. Someone with
+no crew is assigned alone, as a `solo` crew of one. An unknown tag is flagged (kept in sight), and
+so is a stray: a crew member's name tag that is read without its passport.
+
 A tag acts once, when it arrives. Resting does nothing, so it can undo no command. Lifting only
 changes what is shown about the passport: the last assignment stands.
 
@@ -41,7 +47,8 @@ def read_slot(txn: Transaction, sighting: Sighting) -> None:
     changes = resting_tags.record(txn, sighting)
     for gone in changes.lifted:
         flagged = txn.state.flagged_tags.get(gone.tag.uid)
-        # Taking a stray name tag away mends the mistake. In tap mode every tag is taken away.
+        # Taking a stray name tag away mends the mistake. That holds only in place mode,
+        # where tags stay on their slots. In tap mode every tag is taken away.
         if flagged and flagged.person and txn.rules.mode == "place":
             txn.emit(e.TagCleared(flagged.uid))
     for tag in changes.reread:
@@ -49,11 +56,12 @@ def read_slot(txn: Transaction, sighting: Sighting) -> None:
         if not tag.known and tag.uid in txn.state.flagged_tags:
             _flag(txn, slot, tag, txn.state.flagged_tags[tag.uid].carried)
     for tag in changes.arrived:
-        if tag.function:
+        if tag.function:  # a card that gives a command
             cards.tap(txn, slot, tag)
     arrived = [tag for tag in changes.arrived if not tag.function]
     present = [tag for tag in changes.beside if not tag.function]
     # Only a name tag by itself is its owner's tap. With anything else it is being carried.
+    # The slots in `purposes` take such taps, for checking in or for clocking in and out.
     if slot in txn.rules.purposes and len(present) == 1 and arrived and arrived[0].person:
         entry.tap(txn, slot, arrived[0].person)
     elif arrived:
@@ -119,8 +127,8 @@ def _identify_spare(txn: Transaction, slot: str, arrived: Sequence[Tag]) -> Tag 
     waiting = [other for other in candidates if other.id in state.incident.awaiting_passport]
     if their_crews and not (crew and (crew.slot == slot or not some_of_it)):
         waiting = []
-    # Some of one crew's name tags on a spare are a team. Taking the spare for the whole crew's
-    # would move those who stayed behind.
+    # Some of one crew's name tags on a spare are a team, which is split off. Taking the spare for
+    # the whole crew's would move those who stayed behind.
     if crew and some_of_it and not any(releases.why_unsafe(txn, crew, p, "moved") for p in people):
         crew_id = teams.form_team(txn, crew, sorted(people))
     elif len(waiting) == 1:
@@ -152,6 +160,7 @@ def _classify(state: State, arrived: list[Tag], present: list[Tag], old: Sequenc
     off_scene = [tag for tag in carriers if tag in old and tag.crew not in state.crews]
     if carriers and not moving and off_scene == carriers:
         # The last fire's passport carries nobody, and a name tag that flickers on it is no arrival.
+        # `shed` holds the UIDs that were lifted from the slot while this passport stayed.
         flickered = {uid for tag in carriers for uid in state.resting[tag.uid].shed}
         on_scene = [tag for tag in name_tags if tag.person and state.crews_of(tag.person.id)]
         name_tags = [tag for tag in name_tags if tag.uid not in flickered or tag in on_scene]
@@ -180,6 +189,7 @@ def _assign(txn: Transaction, slot: str, tag: Tag) -> None:
         moves.move(txn, tag.crew, place, slot, tag.uid)
     members.read_passport(txn, tag)
     listed = txn.state.crews[tag.crew]
+    # Members who are `with_apparatus` stay with the vehicle, but here that would be all of them.
     if place.hazard and listed.all_at_the_rig and not (crew and crew.members):
         for member in listed.members:  # they are all that was sent, so they go in
             members.put(txn, listed.id, replace(member, with_apparatus=False))
@@ -194,7 +204,7 @@ def _join_crew(txn: Transaction, slot: str, tag: Tag, person: Person, crew_id: s
         if txn.now.at - solo.joined_at < ESTABLISHED_MS:
             members.enlist(txn, crew_id, person)
         txn.emit(e.CrewMerged(solo.id, crew_id))
-        moves.ask_after_move(txn, solo, crew_id)
+        moves.ask_after_move(txn, solo, crew_id)  # may call for an accountability report
     members.enlist(txn, crew_id, person)
     if tag.uid in txn.state.flagged_tags:
         txn.emit(e.TagCleared(tag.uid))

@@ -1,6 +1,8 @@
 """Assignments and slots that are added or re-labelled during an incident, and its posts.
 
-A post is a job that one person holds: command, accountability, or supervising an assignment.
+An assignment is a place or a job that crews are given. A slot is one position on the board at the
+command post, and stands for an assignment. A post is a job that one person holds: command,
+accountability (keeping track of everyone), or supervising an assignment.
 """
 
 from typing import Literal
@@ -21,10 +23,10 @@ class AddAssignment(
     """Add an assignment that the station file lacks, until the incident ends."""
 
     name: str
-    hazard: bool
+    hazard: bool  # whether it is in the hazard zone
     kind: AssignmentKind | None = None
-    parent: str | None = None
-    side: Literal["A", "B", "C", "D"] | None = None
+    parent: str | None = None  # the assignment that it reports to
+    side: Literal["A", "B", "C", "D"] | None = None  # of the building
     floor: str | None = None
 
 
@@ -49,7 +51,7 @@ class LabelSlot(Command, name="slot.label", label="Re-label a slot", group="Plac
 
     slot: str
     assignment: str
-    move: bool = False
+    move: bool = False  # whether the crews on the slot move to the new assignment
 
 
 @on_board
@@ -120,7 +122,7 @@ def _fill_post(
 ) -> None:
     """Give a person a post. `place` is the assignment that a supervisor is in charge of."""
     txn.open_incident()
-    # Whoever holds a post is on scene, and is asked when everyone is.
+    # Whoever holds a post is on scene, so that a call to account for everyone includes them.
     if not txn.state.crews_of(person.id):
         teams.assign_alone(txn, person, place or _command_post(txn))
     assignment, before = place.name if place else None, previous.id if previous else None

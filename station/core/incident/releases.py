@@ -1,7 +1,12 @@
 """Taking people out of an incident, which only a person's order ever does.
 
-A release sends someone home. A strike says that they never came. Both are refused while they
-would hide an emergency.
+A release sends someone home. A strike says that they never came. Both are refused while they would
+hide an emergency.
+
+A PAR (personnel accountability report) is a crew's count of its people. A count that is short only
+by unconfirmed members, who may be left on the list from another shift, is held in
+`unconfirmed_count`. It is judged again whenever the crew's list or strength (its number of people)
+is corrected. A disputed member is one whom a newer crew list leaves out.
 """
 
 from typing import Literal
@@ -14,7 +19,7 @@ from station.core.par import answers
 from station.core.personnel import worst
 from station.core.transaction import Refusal, Transaction
 
-Act = Literal["moved", "struck", "released"]  # "moved" is to another crew, by a split or a detail
+Act = Literal["moved", "struck", "released"]  # "moved" is split off, or lent to another crew
 
 
 class ReleaseCrew(Command, name="crew.release", label="Release a crew", group="Crews"):
@@ -95,6 +100,7 @@ def _release_of(crew: Crew) -> e.CrewReleased:
 
 def is_one_person(crew: Crew) -> bool:
     """Whether the crew is known to be just one person. If not, it outlasts its one known member."""
+    # Every member is known for someone assigned alone, a split-off team or a crew with a list.
     list_is_complete = bool(crew.solo or crew.team_of or crew.listed)
     return list_is_complete and crew.strength == len(crew.members) == 1
 

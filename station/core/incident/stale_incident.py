@@ -1,7 +1,9 @@
 """Starting afresh: closing an incident that was left open when the station was switched off.
 
-The station may have been in use at a new fire before anyone says so. Every crew and unknown tag
-that someone has dealt with since it came on is therefore carried over into a new incident.
+The station (this running copy of the program) may have been in use at a new fire before anyone says
+so. Every crew and unknown tag that someone has dealt with since it came on is therefore carried
+over into a new incident, with its people and the deadline of its next PAR (personnel accountability
+report). An entry, or clock-in, is one person's going into the hazard zone.
 """
 
 from dataclasses import fields
@@ -28,6 +30,7 @@ def start_afresh(txn: Transaction, command: StartAfresh) -> None:
     if any(at >= since for at in _emergency_times(old)):
         raise Refusal("An emergency or an entry since the station came back is still open.")
     active = (crew for crew in old.crews.values() if crew.id in old.incident.active_since_restart)
+    # Several boards (command-post stations) can share an incident, each known by its journal's id.
     placed_here = (crew for crew in active if crew.placement_by(old.own_stamp.journal))
     carried = {crew.id: txn.assignment(crew.assignment) for crew in placed_here}
     # Other boards may be in the middle of that fire, so it is not this one's to end for them.
@@ -35,6 +38,7 @@ def start_afresh(txn: Transaction, command: StartAfresh) -> None:
     close(txn, EndIncident(True, "left open when the station was last switched off"))
     for crew_id, place in carried.items():
         _carry_over(txn, old, old.crews[crew_id], place, since)
+    # Flagged tags are those that assigned nobody, and are shown until someone deals with them.
     for flagged in old.flagged_tags.values():
         if (
             flagged.uid in old.incident.active_since_restart
@@ -58,6 +62,7 @@ def _emergency_times(state: State) -> list[int]:
     return [
         *(mayday.at for mayday in incident.maydays.values()),
         *([incident.evacuation.at] if incident.evacuation else []),
+        # `last_rise_at` is when the number of a crew's missing people last rose.
         *(par.missing.last_rise_at for par in statuses if par.missing),
         *(par.unconfirmed_count.at for par in statuses if par.unconfirmed_count),
         *(entry.at for entry in incident.entries.values() if entry.inside),
@@ -79,11 +84,12 @@ def _carry_over(txn: Transaction, old: State, crew: Crew, place: Assignment, sin
         asked_in = call.at - txn.now.at
         txn.emit(e.ParRetimed(crew.id, e.Timer(asked_in, asked_in + txn.rules.answer_within)))
     for member in crew.members:
-        # Someone whom no passport has listed today was only at the last fire.
+        # A disputed member is one whom the newer list on the crew's passport (its NFC card) leaves
+        # out. Unless they have been dealt with since the restart, they were only at the last fire.
         if not member.disputed or member.person.id in old.incident.active_since_restart:
             members.put(txn, crew.id, member)
     txn.emit(e.CrewListed(crew.id, crew.revision, crew.listed, crew.list_doubt))
-    if crew.unnamed:
+    if crew.unnamed:  # people known only from a count
         txn.emit(e.CrewCounted(crew.id, crew.counted, None))
     if crew.placed_by_uid and crew.placed_by_uid in old.incident.lent_tags:
         lent_tags.bind(txn, crew.placed_by_uid, old.incident.lent_tags[crew.placed_by_uid])

@@ -2,6 +2,11 @@
 
 A team is part of a crew that has been split off, and is tracked as a crew of its own. Someone who
 is assigned alone is a crew too, whose id is `solo:` and their own.
+
+A crew's passport is the NFC card that stands for it, and a new crew or team is lent a spare one:
+the tag with the command's `uid`, or else the next that is put down for it. A crew's strength is its
+number of people, and its deadline is that of its next PAR (personnel accountability report). To
+detail someone is to lend them to another crew.
 """
 
 from collections.abc import Collection
@@ -30,7 +35,7 @@ class SplitCrew(Command, name="crew.split", label="Split", group="Crews"):
 def split(txn: Transaction, command: SplitCrew) -> None:
     crew = txn.crew(command.crew)
     for person in command.members:
-        txn.crews_of(person, crew.id)
+        txn.crews_of(person, crew.id)  # refuses someone who is not on this crew
     if not 0 < len({*command.members}) < (crew.strength or 0):
         raise Refusal(f"A team is some of {crew.id}'s members, but not all of them.")
     team = form_team(txn, crew, command.members)
@@ -44,6 +49,7 @@ def form_team(txn: Transaction, crew: Crew, people: Collection[str]) -> str:
     for person in people:
         releases.check_safe(txn, crew, person, "moved")
         answers.confirm_present(txn, person)
+    # If the crew is itself a team, `team_of` is the original crew, which gives the name.
     team = team_id(txn, crew.team_of or crew.id)
     txn.emit(e.CrewSplit(crew.id, team, tuple(dict.fromkeys(people))))
     for part in (txn.state.crews[crew.id], txn.state.crews[team]):
@@ -56,6 +62,7 @@ def form_team(txn: Transaction, crew: Crew, people: Collection[str]) -> str:
 
 def team_id(txn: Transaction, unit: str) -> str:
     """Give the first free name for a team of this unit, starting with "Team B"."""
+    # 65 is the code of "A". After "Team Z" the teams are numbered.
     names = (f"{unit} Team {chr(65 + n) if n < 26 else n}" for n in count(1))
     return next(name for name in names if name not in txn.state.crews)
 
@@ -77,10 +84,10 @@ def merge(txn: Transaction, command: MergeCrew) -> None:
     for part in (crew, into):
         if not part.strength or (into.solo and part is into):
             raise Refusal(f"{part.id} is not a crew of known members. Add them with member.add.")
-    if crew.par.unconfirmed_count:
+    if crew.par.unconfirmed_count:  # short by members who may be listed from another shift
         raise Refusal(f"{crew.id} has counted short. Settle its unconfirmed members first.")
     txn.emit(e.CrewMerged(crew.id, into.id))
-    moves.ask_after_move(txn, crew, into.id)
+    moves.ask_after_move(txn, crew, into.id)  # calls a PAR if the change of place needs one
 
 
 class DetailMember(Command, name="member.detail", label="Detail to a crew", group="People"):

@@ -1,7 +1,11 @@
 """Rules for joining and leaving a rig's crew, whose members are called riders.
 
-A tap only ever adds someone. Leaving takes a button and a tap, or a command. A rider who may be
-left over from an earlier shift is stale, and is marked as not confirmed.
+A rig is the station in a fire engine. It writes its crew list to its passports, the NFC cards that
+stand for the crew at a fire. In this file *to board* is to get on the crew. `txn.rig` is the rig's
+settings, where `crew` is its unit's id, and `txn.state.rig` is its state.
+
+A tap of a name tag only ever adds someone. Leaving takes a button and a tap, or a command. A rider
+who may be left over from an earlier shift is stale, and is marked as not confirmed.
 """
 
 from dataclasses import replace
@@ -25,7 +29,7 @@ def board(txn: Transaction, person: Person) -> None:
     If the whole of the old shift has gone stale, its riders are removed first.
     """
     crew, riders = txn.rig.crew, txn.state.rig.riders
-    wall = txn.now.wall if txn.now.trusted else None
+    wall = txn.now.wall if txn.now.trusted else None  # Unix ms, if the clock is known to be right
     # Someone who came in early is of the new shift, and does not keep the old crew going.
     staying = [r for r in riders if r.member.confirmed and not shifts.came_early(txn, r)]
     if not staying and not all(rider.member.confirmed for rider in riders):

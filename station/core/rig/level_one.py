@@ -1,7 +1,8 @@
 """Rules for a Level I incident, which a rig runs by itself before any board is set up.
 
-The rig keeps its own crew's clock for the PAR (personnel accountability report), until a board
-takes the incident over.
+A rig is the station in a fire engine, and a board is the one at the command post. The rig keeps its
+own crew's clock for the PAR (personnel accountability report), until a board takes the incident
+over. `txn.rig.crew` is the id of that crew, and its members on the rig are its riders.
 """
 
 from station.core.dispatch import on_rig
@@ -37,7 +38,7 @@ def mayday(txn: Transaction, command: CallMayday) -> None:
 
 @on_rig
 def report_missing(txn: Transaction, command: ReportMissing) -> None:
-    """Report someone missing from the rig's own crew, which is what boards hear of."""
+    """Report someone missing from the rig's own crew, the only one that it announces to boards."""
     _send_crew_in(txn)
     if person := txn.rules.directory.people.get(command.member):
         members.put(txn, txn.rig.crew, txn.crew(txn.rig.crew).member(person.id) or Member(person))
@@ -50,7 +51,7 @@ def press(txn: Transaction, button: IncidentButton) -> None:
     if button.held and txn.state.personnel.victims:
         raise Refusal("Someone is missing, or a mayday is open.")
     if button.held:
-        txn.dispatch(EndIncident(True, "ended with the rig's button"))
+        txn.dispatch(EndIncident(True, "ended with the rig's button"))  # True ends it by force
     elif txn.rig.crew in txn.state.crews:
         txn.dispatch(AnswerPar(txn.rig.crew))
     else:
@@ -73,6 +74,7 @@ def follow_rig_crew(txn: Transaction) -> None:
     Then end the incident if a board has taken it over.
     """
     unit = txn.rig.crew
+    # A passport is the NFC card that lists a crew. This one is made up, so its tag has no UID.
     passport = Passport(unit, written=txn.state.rig.crew_list)
     members.read_passport(txn, Tag("", passport=passport, memory="ok"))
     _end_if_taken_over(txn)
@@ -86,6 +88,7 @@ def _end_if_taken_over(txn: Transaction) -> None:
     state = txn.state
     incident, emergency = state.incident, state.incident.evacuation or state.personnel.victims
     for contact in txn.rules.neighbours.boards.values():
+        # `carried` holds the ids of the rigs' incidents that the board says it has taken over.
         if contact.live and incident.id in contact.announcement.carried and not emergency:
             reason = f"carried over to {contact.station}"
             return lifecycle.end(txn, EndIncident(True, reason))

@@ -1,6 +1,11 @@
 """Keeps the crew list on a rig's passports the same as the rig's crew.
 
-Each version of the list has a revision number, by which a board tells which passport is newer.
+A rig is the station in a fire engine, and its passports are the NFC cards that stand for its crew.
+Each version of the list has a revision number, by which a board (the station at the command post)
+tells which passport is newer. Revision 0 means that the rig has had no crew yet.
+
+`state.resting` holds the tags that lie on a reader, by UID (the chip's serial number). A tag's
+`memory` is what came of reading it, and `unwritten` is why an attempt to write it failed.
 """
 
 from dataclasses import replace
@@ -38,6 +43,7 @@ def status(state: State, tag: Tag) -> Status:
     written = _written_list(tag)
     if written and tag.memory == "ok" and _same_list(written, state.rig.crew_list):
         return "current"
+    # The tag holds someone else's data, is in a later format, or shows only its UID.
     unusable = tag.memory in ("foreign", "newer", "none")
     return "failed" if tag.unwritten or unusable else "outdated"
 

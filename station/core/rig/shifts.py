@@ -1,9 +1,12 @@
 """Works out when a rider (a member of a rig's crew) goes stale, because their shift may be over.
 
-A stale rider is marked as not confirmed. Once all are stale the next tap starts a new crew, so
-going stale too early could drop a person from the passport. Only time that is known to have passed
-counts: a wall clock that is not trusted ages nobody, and neither does a power cut of unknown
-length. Times are in milliseconds.
+A stale rider is marked as not confirmed. Once all are stale the next tap of a name tag starts a new
+crew, so going stale too early could drop a person from the passport, the card that lists the crew.
+Only time that is known to have passed counts: a wall clock that is not trusted ages nobody, and
+neither does a power cut of unknown length.
+
+Times are in milliseconds. `at` is station time, which only runs forward, and `wall` is Unix time.
+`rules.rig` and `txn.rig` are the settings of the rig, the station in a fire engine.
 """
 
 from collections.abc import Iterator
@@ -43,7 +46,7 @@ def stale_at(rules: Rules, rider: Rider, now: Now) -> int | None:
         if now.trusted:
             limits.append(_next_shift_change(rig, rules.zone, start + offset) - offset)
         else:
-            limits.append(start + DAY)
+            limits.append(start + DAY)  # whatever the time of day, a shift has changed by then
     return min(limits, default=None)
 
 

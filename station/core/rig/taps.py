@@ -1,8 +1,13 @@
 """Rules for the tags on a rig's readers, and for the buttons that change what the next tap does.
 
+A rig is the station in a fire engine. People join its crew, as riders, by tapping their name tags.
+A passport is the NFC card on which the rig writes the crew list. After a button press the rig is
+`armed`: the next tap signs that person off, or makes them the driver.
+
 The first reader takes taps, and the others are docks for passports. A name tag that arrives with a
 passport is taken to be stuck on it, and is not a tap. If the name tag soon leaves while the
-passport stays, it was in someone's hand after all, and counts as a tap then.
+passport stays, it was in someone's hand after all, and counts as a tap then. `state.rig.stuck` maps
+each such tag's UID to its passport's, and `TagStuck(uid, None)` removes it.
 """
 
 from collections.abc import Iterator
@@ -21,7 +26,7 @@ from station.core.transaction import Transaction
 ARMED_FOR_MS = 10_000  # how long a button press waits for a tap
 HAND_HELD_MS = 3_500  # a tag that stays on a passport for longer is not being held there
 # Maps a button and the current action to the next action. Any other press selects the button's own
-# action.
+# action. "driver_stays" makes a driver who stays with the vehicle when the crew goes in.
 NEXT_ACTION: dict[tuple[str, NextTap | None], NextTap | None] = {
     ("sign_off", "sign_off"): None,
     ("driver", "driver"): "driver_stays",
@@ -45,7 +50,7 @@ def read_tags(txn: Transaction, sighting: Sighting) -> None:
             txn.emit(e.TagStuck(uid, None))
     carrier = next((tag for tag in changes.arrived if tag.passport), None)
     for tag in changes.arrived:
-        if tag.function:
+        if tag.function:  # a card that gives a command
             cards.tap(txn, sighting.slot, tag)
         elif tag.passport:
             if txn.state.resting[tag.uid].tag.crew != txn.rig.crew:
@@ -83,7 +88,9 @@ def _tap(txn: Transaction, tag: Tag) -> None:
     if tag.person is None:
         # It may be a guest who is riding all the same, so it stays in sight.
         reader = txn.rig.readers[0]
+        # A rig's reader has no assignment or hazard, and the tag has no known owner or passport.
         txn.emit(e.TagFlagged(tag.uid, reader, "", False, None, tag.memory, tag.revoked, False))
+        # `failed` tells a tag that could not be read from one that is merely unknown.
         txn.emit(e.TapRefused(tag.uid, failed=tag.memory in ("half_read", "corrupt", "newer")))
     elif len(riders) >= crew.MAX_RIDERS and not txn.state.rig.rider(tag.person.id):
         txn.emit(e.TapRefused(tag.uid, failed=True))
