@@ -1,7 +1,9 @@
 """This package is the `station` command, and this module registers its subcommands.
 
 Each subcommand imports what it needs only when it runs, so that the command starts quickly. Typer
-shows the docstring of a subcommand's function to users as its help.
+shows the docstring of a subcommand's function to users as its help. A station is one running copy
+of this program. A passport is an NFC card that stands for a crew, and a board is the station on
+which passports are laid.
 """
 
 import io

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from queue import Full, Queue
 
-MAX_QUEUED_LINES = 10_000  # Further lines are dropped; the journal still has every event.
+MAX_QUEUED_LINES = 10_000  # Further lines are dropped. Events are stored apart from this log.
 
 
 class _QueueHandler(logging.Handler):

@@ -14,4 +14,5 @@ def blank(config: ConfigOption = DEFAULT_CONFIG) -> None:
 
     station_config = load_config(config)
     with keep_stopped(station_config):
+        # The callbacks ignore button presses, and say that the main loop is not alive.
         Panel(station_config, lambda pressed: None, lambda: False).close()

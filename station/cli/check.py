@@ -1,4 +1,9 @@
-"""`station check` validates the station file and the files that it names, and prints a summary."""
+"""`station check` validates the station file and the files that it names, and prints a summary.
+
+The station file configures one copy of this program: either a board, with a slot for each place
+that crews are sent to, or a rig, which rides in a fire engine. A name tag stands for one
+firefighter and a passport for a crew. A profile is a file of a fire department's rules.
+"""
 
 from station.cli.common import DEFAULT_CONFIG, ConfigOption, printable, warn
 
@@ -12,7 +17,7 @@ def check(config: ConfigOption = DEFAULT_CONFIG) -> None:
     settings = load_settings(config)
     endpoint(settings.config)  # This fails if the MQTT password or certificates are unreadable.
     if settings.config.web:
-        page_pin(settings.config.web)
+        page_pin(settings.config.web)  # This fails if the web page's PIN cannot be loaded.
     warn(settings.warnings)
     rules = settings.rules
     tags = rules.directory.tags.values()

@@ -1,4 +1,8 @@
-"""This module holds the options and the output helpers that several subcommands share."""
+"""This module holds the options and the output helpers that several subcommands share.
+
+A station is one running copy of this program. The station file is its configuration, and the
+journal is its SQLite file of events.
+"""
 
 import sys
 from collections.abc import Iterable, Iterator

@@ -1,7 +1,9 @@
 """`station demo` runs rigs and boards on simulated hardware, and shows them in the terminal.
 
-The scene is the set of simulated stations and tags. The story is a scripted house fire that is
-played on the scene.
+A rig is the station (a running copy of this program) in a fire engine. A board is a station with
+slots, on which crews' cards are laid to show where they work. The commander has one board, and the
+supervisor of a division (one part of the fire) has another. The scene is the set of simulated
+stations and tags, and the story is a scripted house fire that is played on it.
 """
 
 import signal
@@ -35,6 +37,7 @@ def demo(
     from station.demo.scene import StepFailed, open_scene
 
     logging.getLogger("station").setLevel(logging.ERROR)  # The status table shows the alerts.
+    # SIGTERM raises KeyboardInterrupt, so that it cleans up as Ctrl-C does.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         with open_scene(mqtt_port, web_port, control_routes) as scene:
@@ -65,6 +68,7 @@ def _show_and_play(scene: "Scene", pause_s: float, once: bool) -> None:
 
     def render() -> RenderableType:
         leds_on = {slot.id: board.is_high(slot.led) for slot in board.config.slot}
+        # A station's `view` is the state that it last published, as JSON.
         rig_views = (render_status(rig.view) for rig in scene.rigs.values())
         division_views = (
             [render_status(division_board.view)] if division_board.view["incident"] else []

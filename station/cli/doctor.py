@@ -1,6 +1,8 @@
 """`station doctor` checks a station's hardware and its host, and prints a finding for each check.
 
-A running station is asked over MQTT. A stopped station's readers and pins are tested directly.
+A station is one copy of this program, with its NFC readers, lights and buttons. A running station
+is asked over MQTT. A stopped station's readers and GPIO pins are tested directly. A slot is one
+position on the station's board, with a reader, a light and a button.
 """
 
 import json
@@ -28,6 +30,7 @@ def doctor(
     user: Annotated[
         str | None, typer.Option(help="Whose permissions count; the service's if it is installed.")
     ] = None,
+    # This is the root of the file system, which tests replace with a folder.
     root: Annotated[Path, typer.Option(hidden=True)] = Path("/"),
 ) -> None:
     """The morning check. Exits 1 if anything fails."""
@@ -59,7 +62,7 @@ def doctor(
             permissions_finding,
             *machine.drivers(station_config, root),
         )
-        yield machine.lists(station_config)
+        yield machine.lists(station_config)  # the lists of members and of crews' tags
         yield from () if is_running else (machine.service(root, hands_on),)
 
     findings = []

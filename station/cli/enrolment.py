@@ -1,7 +1,8 @@
 """This module does the work of `station tag enrol`: writing name tags for the whole roster.
 
-The ledger is the CSV file of tags issued and revoked. Progress is read from it, so an interrupted
-enrolment resumes where it stopped.
+A name tag is a firefighter's own NFC tag, and a UID is its serial number. The ledger is the CSV
+file of tags issued and revoked. Progress is read from it, so an interrupted enrolment resumes where
+it stopped.
 """
 
 from collections import Counter
@@ -25,6 +26,7 @@ def enrol_roster(
     timeout_s: float,
 ) -> None:
     """Prompt for tags and write them, in roster order, until every member has enough."""
+    # The directory holds the known people by id, and the known tags by UID.
     directory, ledger_path = settings.rules.directory, settings.config.station.issued
     people = _members_from(settings, first_member)
     # A UID in the roster may belong to a tag that was never written, so only the ledger counts.
@@ -57,6 +59,7 @@ def enrol_roster(
                 tell_user(str(refusal))
             else:
                 holder_by_uid[tag.uid] = person.id
+                # List the tag now, so that the user is asked before it goes to someone else.
                 tags = {**directory.tags, tag.uid: Tag(tag.uid, person=person)}
                 directory = replace(directory, tags=tags, revoked=directory.revoked - {tag.uid})
             tell_user("Take the tag off the reader.")

@@ -1,4 +1,9 @@
-"""`station init` copies a starter station file, roster and passport list into a folder."""
+"""`station init` copies a starter station file, roster and passport list into a folder.
+
+The station file configures one copy of this program: either a board, on which passports (NFC cards
+that stand for crews) are laid, or a rig, which rides in a fire engine. A reference build is one of
+the project's documented sets of hardware.
+"""
 
 from importlib.resources import files
 from typing import Annotated, Literal

@@ -1,9 +1,13 @@
 """This module holds what the `station tag` commands share: reading, describing and issuing tags.
 
-A holder is what a tag stands for: a person, a crew's passport, or a card's function as a string. To
-issue a tag is to write its holder on it and record that in the ledger, the CSV file of tags issued
-and revoked. The desk reader is the one NFC reader that these commands use, and the directory is
-everything in the roster and the passport list.
+A holder is what a tag stands for: a person (on a name tag), a crew (on a passport), or a function,
+which is a string that names the command given by tapping a card. To issue a tag is to write its
+holder on it and record that in the ledger, the CSV file of tags issued and revoked. The desk reader
+is the one NFC reader that these commands use, and the directory is everything in the roster and the
+passport list.
+
+`Tag.memory` is not the tag's bytes, but a word for how reading them went, such as "ok", "blank",
+"half_read", or "none" for a card that gives only its UID (serial number).
 """
 
 import sys
@@ -58,6 +62,7 @@ def open_desk_reader(reader_option: str | None, config: Config | None) -> Iterat
             address = config.readers[0].address
         if (
             config
+            # `reader_power` holds the GPIO pins that switch readers' power, if any do.
             and config.reader_power
             and address in {configured.address for configured in config.readers}
         ):
@@ -152,5 +157,5 @@ def _write(desk: DeskReader, uid: str, holder: Holder) -> None:
         written = desk.write(uid, holder)
     except TagRemoved:
         raise NotIssued(f"Tag {uid} left before it was written. Put it down again.") from None
-    if written.unwritten:
+    if written.unwritten:  # the reason why the write failed, or None
         raise NotIssued(f"Tag {uid} was not written: {WRITE_FAILURES[written.unwritten]}.")

@@ -57,6 +57,7 @@ def verify(
     from station.records.archive import open_journal
 
     path, _ = locate_journal(config, journal)
+    # The limit on its length keeps the number well within SQLite's integers.
     entry_number = (expect or "0").partition(":")[0]
     if not (
         entry_number.isascii()
@@ -67,6 +68,7 @@ def verify(
         raise UserError('--expect: write the entry and its hash, as in "812:3f9a...".')
     with open_journal(path) as journal_reader:
         problems = _find_problems(journal_reader)
+        # A link is an entry's number and hash, and prints as ENTRY:HASH.
         if expect and str(journal_reader.link(int(entry_number))) != expect.strip().lower():
             problems.append(
                 f"entry {entry_number} is not the one expected, so it or one before it differs"

@@ -1,6 +1,8 @@
 """`station labels` makes a PDF of printable labels for name tags and passports.
 
-A make-up name tag is a blank one, to be filled in by hand for someone who has no tag.
+A name tag is a firefighter's own NFC tag, and a passport is the card that stands for the crew of a
+unit, such as one fire engine. A make-up name tag is a blank one, to be filled in by hand for
+someone who has no tag.
 """
 
 from pathlib import Path
@@ -35,6 +37,7 @@ def labels(
     warn(settings.warnings)
     station_config, rules, station = settings.config, settings.rules, settings.config.station
     known_ids = {"--member": [*rules.directory.people], "--unit": [*rules.directory.crews]}
+    # A station that rides in a fire engine (a rig) also knows its own unit, listed or not.
     known_ids["--unit"] += (
         [rules.rig.crew] if rules.rig and rules.rig.crew not in known_ids["--unit"] else []
     )
@@ -62,6 +65,7 @@ def labels(
             f"That is {label_count:,} labels, and a file holds 1 to {MAX_LABELS:,}. "
             "List members and units in the roster and the passport list, or choose with --member."
         )
+    # The output may not overwrite the roster, the passport list or the list of issued tags.
     with atomic_output(out, (station.roster, station.passports, station.issued)) as temporary:
         temporary.write_bytes(label_sheets.render(name_tags, passports, paper))
     print(f"Wrote {out}. Name tags: {len(name_tags)}, passports: {len(passports)}.")

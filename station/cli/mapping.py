@@ -1,6 +1,8 @@
 """`station map` learns which serial port each slot's reader is plugged into.
 
-The user taps a tag on each reader in turn, and the ports are then written into the station file.
+A slot is one position on a board, with an NFC reader and a light, and stands for an assignment such
+as Roof. A rig, the station in a fire engine, has readers but no slots. The user taps a tag on each
+reader in turn, and the ports are then written into the station's configuration file.
 """
 
 import glob
@@ -51,7 +53,7 @@ def map_readers(
     addresses: dict[str, str] = {}  # by reader id
     with (
         keep_stopped(station_config),
-        bench(station_config) as test_bench,
+        bench(station_config) as test_bench,  # This powers the readers and drives the lights.
         ReaderSurvey(candidate_addresses(station_config, port_paths)) as survey,
     ):
         if len(survey.working) < len(ids_to_map):
@@ -73,6 +75,6 @@ def map_readers(
                 )
                 raise typer.Exit(1)
             addresses[reader_id] = address
-            test_bench.panel.cue("accepted")
+            test_bench.panel.cue("accepted")  # The buzzer confirms the tap.
     set_readers(config, addresses)
     print(f"Wrote {len(addresses)} readers into {config}. Keep each adapter in its USB socket.")

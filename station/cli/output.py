@@ -1,4 +1,8 @@
-"""This module writes a command's output file atomically, and never over a station's own files."""
+"""This module writes a command's output file atomically, and never over a station's own files.
+
+Those files include the station file (the TOML configuration) and the journal (the SQLite file of
+events).
+"""
 
 import os
 from collections.abc import Iterator

@@ -1,6 +1,7 @@
 """`station report` writes the report of one incident, or lists the incidents in the journal.
 
-The journal is the SQLite file of a station's events.
+An incident is one fire, other call or drill. The journal is the SQLite file of events kept by a
+station, which is one running copy of this program.
 """
 
 import sys
@@ -79,6 +80,7 @@ def report(
             warn(f"{path}: {problem}." for problem in incident_report.journal.problems)
             content = _render_report(incident_report, output_format or "json", table, paper)
     if out:
+        # The output may not overwrite the roster or the lists of crews' and issued tags.
         with atomic_output(
             out, (station.roster, station.passports, station.issued) if station else ()
         ) as temporary:
@@ -98,7 +100,8 @@ def _station_time_now(journal: Path, latest: "IncidentOutline") -> int | None:
     from station.clock import SystemClocks
     from station.records import lock
 
-    # The anchor ties station time to the machine's uptime during one boot.
+    # The anchor ties station time to the machine's uptime during one boot. Its `boot_at`
+    # is the station time at which the machine booted. A running station holds the lock.
     machine, anchor = SystemClocks(), latest.wall_clock.anchor
     running = anchor and anchor.boot == machine.boot() and lock.is_held(journal.parent)
     return anchor.boot_at + machine.uptime() if anchor and running else None
@@ -148,6 +151,7 @@ def _render_report(
     if output_format == "csv":
         tables_by_name, name = (
             tables.tables(incident_report),
+            # The "at" table says where everyone was at the time given with --at.
             table or ("at" if incident_report.at else "timeline"),
         )
         if name not in tables_by_name:

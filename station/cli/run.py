@@ -22,6 +22,7 @@ def run(
     from station.daemon.assembly import Daemon
     from station.settings.config import load_settings
 
+    # With `fall_back`, a roster or tag list that does not load gives way to its last good copy.
     settings = load_settings(config, fall_back=True)
     daemon = Daemon(settings)
     crashed = threading.Event()

@@ -1,6 +1,8 @@
 """`station send` sends one command to a running station over MQTT, and prints the reply.
 
-A command is a JSON object whose "do" key holds its name, such as `par.answer`.
+A station is one running copy of this program. A command is a JSON object whose "do" key holds its
+name. For example, `par.answer` gives a crew's PAR (personnel accountability report), which says
+that all of its people are accounted for.
 """
 
 import json
@@ -79,7 +81,7 @@ def build_command(command_name: str, pairs: Iterable[str]) -> dict[str, Any]:
             )
         command[key] = _convert(value, key_types.get(key))
     if not is_call_for_help:
-        wire.parse_command(command)
+        wire.parse_command(command)  # This is called only to raise if the command is invalid.
     return command
 
 

@@ -1,4 +1,8 @@
-"""`station status` fetches a station's view (its published state) over MQTT, and prints it."""
+"""`station status` fetches a station's view (its published state) over MQTT, and prints it.
+
+A station is one running copy of this program. The broker keeps its last view, so there is one to
+show even when the station is offline.
+"""
 
 import json
 

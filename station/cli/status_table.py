@@ -1,7 +1,12 @@
 """This module draws a station's view for a terminal.
 
-The view is the JSON that a station publishes on its `state` topic. A PAR is a personnel
-accountability report, which a crew gives to say that all of its members are accounted for.
+A station is one running copy of this program, and its view is the JSON that it publishes on its
+`state` topic. A board is a station with slots, each of which stands for an assignment and takes the
+passports (NFC cards) of the crews sent there. A rig is a station in a fire engine, which writes its
+crew's names on the passports. Peers are the other stations on the network.
+
+A PAR is a personnel accountability report, which a crew gives to say that all of its members are
+accounted for. A crew's strength is how many people it has.
 """
 
 from collections.abc import Mapping
@@ -18,9 +23,9 @@ from station.core.model import in_words
 
 # These notes follow a crew's id when its passport is not being read on a slot.
 PASSPORT_NOTES = {
-    "lifted": " (passport off)",
-    "unknown": " (passport unseen)",
-    "manual": " (by hand)",
+    "lifted": " (passport off)",  # It was taken off its slot.
+    "unknown": " (passport unseen)",  # No working reader watches its slot.
+    "manual": " (by hand)",  # The crew was placed by a command.
 }
 # These are the Rich styles for the state of a slot's light or of a crew's PAR.
 STYLES = {
@@ -112,6 +117,7 @@ def _member_names(crew: Mapping[str, Any]) -> str:
         notes += ["with the rig"] * member["with_apparatus"]
         if member.get("status") in ("missing", "mayday"):  # The first release sends no status.
             notes.append(f"{member['status'].upper()} {in_words(member['assignment'])}")
+        # An unconfirmed member may be left over from another shift.
         notes += ["unconfirmed"] * (not member["confirmed"])
         return str(member["name"]) + (f" ({', '.join(notes)})" if notes else "")
 
@@ -126,6 +132,7 @@ def _headline(view: Mapping[str, Any]) -> Text:
     incident, counts = view["incident"], view["counts"]
     if incident is None:
         return _text(f"{view['station']}: no incident is open", "bold")
+    # `origin` is when the incident's clock started: at dispatch, or on arrival.
     line = (
         f"{view['station']}: {incident['name'] or 'incident'} "
         f"open {_time_from_now(incident['origin'])}, "
@@ -138,7 +145,7 @@ def _headline(view: Mapping[str, Any]) -> Text:
 
 def _crew_cells(crew: Mapping[str, Any], row_assignment: str | None) -> list[Text]:
     """Return the Crew, PAR and Members cells of a crew's row."""
-    par_text = crew["par"]
+    par_text = crew["par"]  # a status such as "due"; `par_due` is when it becomes overdue
     if crew["par_due"] and par_text != "missing":
         par_text += (
             f" by {_time_from_now(crew['par_due'])}"
@@ -149,6 +156,7 @@ def _crew_cells(crew: Mapping[str, Any], row_assignment: str | None) -> list[Tex
         par_text = "-"
     note = PASSPORT_NOTES.get(crew["passport"], "")
     note += f" in {crew['assignment']}" if crew["assignment"] != row_assignment else ""
+    # `heading_to` is an assignment that the crew has been sent to and has yet to reach.
     note += f" to {crew['heading_to']}" if crew["heading_to"] else ""
     names = _member_names(crew) or "strength unknown"
     return [_text(crew["id"] + note), _text(par_text, STYLES.get(crew["par"], "")), _text(names)]

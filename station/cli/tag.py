@@ -1,8 +1,10 @@
 """The `station tag` commands read, write, enrol and revoke NFC tags.
 
-A tag's holder is what the tag stands for: a person, a crew's passport, or a card's function. The
-ledger is the CSV file of tags issued and revoked. A make-up name tag is one for a person who is not
-in the roster.
+A tag's holder is what the tag stands for: a person (on a name tag), the crew of a unit such as a
+fire engine (on a passport), or a function, which is the command given by tapping a card. A UID is a
+tag's serial number, and the ledger is the CSV file of tags issued and revoked. The directory is
+everything in the roster and the passport list. A make-up name tag is one for a person who is not in
+the roster.
 """
 
 import json
@@ -59,15 +61,18 @@ def read(
         return
     holder = tag.person or tag.passport or tag.function
     description = issuing.describe(holder) if holder else "revoked" if tag.revoked else "nobody's"
+    # `tag.memory` is a word for how reading the tag's memory went.
     problem = f"; {MEMORY_PROBLEMS[tag.memory]}" if tag.memory != "ok" else ""
     lines = [f"Tag {tag.uid} is {description}{problem}."]
     if tag.person:
         lines += [f"Rank: {tag.person.rank or '-'}"]
         lines += [f"Qualifications: {', '.join(tag.person.qualifications or '-')}"]
+    # `written` is the crew list stored on the passport, whose revision rises at each change.
     if tag.passport and (crew := tag.passport.written):
         lines += [f"Crew, revision {crew.revision}:{'' if crew.members else ' nobody'}"]
         for member in crew.members:
             flags = {"officer": member.officer, "driver": member.driver}
+            # The rig is the crew's vehicle. A stale member may be left over from another shift.
             flags |= {"with the rig": member.with_apparatus, "stale": not member.confirmed}
             notes = [member.person.rank, *(flag for flag, is_set in flags.items() if is_set)]
             lines += [", ".join(filter(None, [f"  {name_and_id(member.person)}", *notes]))]
@@ -131,6 +136,7 @@ def enrol(
 
     settings = _load_settings_if_any(config)
     assert settings is not None
+    # `name_tags.each` is how many name tags the department gives each member.
     enrol_roster(
         settings, reader, tags or settings.config.name_tags.each, first_member, yes, timeout
     )

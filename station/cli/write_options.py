@@ -1,8 +1,9 @@
 """This module checks the options of `station tag write` before any tag is touched.
 
-A holder is what a tag stands for: a person, a crew's passport, or a card's function as a string.
-Each public function returns a factory that makes the holder once the tag's UID is known, because a
-guest's id is derived from that UID.
+A holder is what a tag stands for: a person, a passport (the card of a unit's crew), or a function,
+which is a string that names the command given by tapping a card on a board. Each public function
+returns a factory that makes the holder once the tag's UID (serial number) is known, because the id
+of a guest, who is not in the roster, is derived from that UID.
 """
 
 import re
@@ -24,10 +25,13 @@ HolderFactory = Callable[[str], Holder]  # It takes the tag's UID.
 
 def card_factory(function: str, settings: Settings | None) -> HolderFactory:
     """Check `--function`, which names what a card does when it is put on a board."""
+    # A join card makes the incident of the board that reads it part of the named board's.
     if function.startswith(JOIN):
         if not (re.fullmatch(FUNCTION, function) and function.isprintable()):
             raise UserError('--function: write join:board-1, or "join:board-1/Division A".')
         return lambda uid: function
+    # A card may also announce a benchmark: a turning point such as "under_control". Those in
+    # `everyone_on` are the ones at which the department has every crew account for its people.
     policy_benchmarks = settings.rules.policy.everyone_on - {ANY_BENCHMARK} if settings else ()
     known = {
         *FUNCTIONS,
@@ -50,10 +54,12 @@ def passport_factory(
     kinds: dict[str, PassportKind] = {name: name for name in get_args(PassportKind)}
     if kind not in kinds:
         raise UserError(f'--kind: "{kind}" is not a kind of passport. {suggest(kind, kinds)}')
+    # The profile (the department's rules) lists in `never` the names that a kind may not have.
     for issue_rule in settings.config.passports.issued if settings else ():
         if issue_rule.kind == kind and unit.upper() in map(str.upper, issue_rule.never):
             raise UserError(f'--unit: the profile keeps "{unit}" off {kind} passports. Rename it.')
     units = {*_directory(settings).crews}
+    # A station that rides in a fire engine (a rig) also knows its own unit, listed or not.
     units |= {settings.rules.rig.crew} if settings and settings.rules.rig else set()
     holder = Passport(_full_id(unit, department, settings, units), kinds[kind])
     return lambda uid: holder

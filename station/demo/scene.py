@@ -1,5 +1,10 @@
 """This module sets up the demo's scene: its rigs, its two boards and the tags to use on them.
 
+A station is one running copy of this program. A rig is a station in a fire engine, which writes its
+crew's names on a passport (an NFC card). A board is a station with slots, on which passports are
+laid to show where crews work. The commander has one board, and the supervisor of a division (one
+part of the fire) has the other.
+
 Each station is a real daemon on a real MQTT broker, but its readers and GPIO pins are simulated.
 The story is the scripted fire that is played on the scene, until a visitor takes over by hand.
 """
@@ -31,6 +36,7 @@ from station.sim.tags import Ntag
 STEP_TIMEOUT_S = 60  # how long a station may take to do what the story expects
 DEFAULT_WEB_PORT = 8080
 JOIN_CARD = "Card: join as Division A"  # the label of the card that joins the two boards
+# A PAR (personnel accountability report) is a crew's word that its people are accounted for.
 IDLE_CAPTION = "It is all yours. A PAR is due every 24 seconds here."
 
 # This makes the extra aiohttp routes that the command board serves, given the scene they act on.
@@ -169,6 +175,8 @@ class Scene:
                     self._add_tag(tag.person.id, Ntag(uid), tag.person)
                 elif tag.passport:
                     self._add_tag(tag.passport.crew, Ntag(uid, "NTAG215"), tag.passport)
+        # A card's function is the command given by tapping it. This one announces that the fire is
+        # now fought from outside. Each `Ntag` is a simulated tag with a made-up serial number.
         self._add_tag("Card: going defensive", Ntag("04C00000000001"), "defensive")
         self.tags["Blank tag"] = Ntag("04C00000000002", "NTAG215")
         self._add_tag(JOIN_CARD, Ntag("04C00000000003"), "join:board-1/Division A")

@@ -2,6 +2,11 @@
 
 The script only moves tags, presses buttons and sends commands, as people would. A PAR is a
 personnel accountability report, which a crew gives to say that its members are accounted for.
+
+A rig is the station (a running copy of this program) in a fire engine. Firefighters tap their name
+tags on it, and it writes their names on the crew's passport, an NFC card that rests on its dock
+reader. A board is a station with slots, and a passport laid on a slot assigns the crew there. The
+commander has one board, and the supervisor of Division A (one side of the fire) has another.
 """
 
 from collections.abc import Iterator
@@ -9,12 +14,16 @@ from contextlib import suppress
 
 from station.demo.scene import JOIN_CARD, Scene, StepFailed
 
+# An id is a fire department's code, and then a vehicle's name or a member's number.
 ENGINE, LADDER = "MBL/E91", "OAK/L92"
 CREW_MEMBERS = {ENGINE: ("MBL/101", "MBL/102", "MBL/103"), LADDER: ("OAK/201", "OAK/202")}
 
 
 def house_fire(scene: Scene) -> Iterator[str]:
     """Play the story, yielding each caption once the stations show that it is true."""
+    # The command board's slots 1 to 4 are Division A, Roof, Staging (waiting) and Rehab (rest). The
+    # division board's slots 1 and 2 are Fire attack and Search. A station's `view` is the state
+    # that it last published.
     board, division = scene.command_board, scene.division_board
     button_pins = {slot.id: slot.button for slot in board.config.slot}
 
@@ -59,6 +68,8 @@ def house_fire(scene: Scene) -> Iterator[str]:
     yield "Ladder 92 waits in Staging, where no clock runs. Its names came on the passport."
     place_passport(LADDER, "2")
     yield "Ladder 92 goes to the roof."
+    # This card joins the division board to the command board's incident. `heading_to` is an
+    # assignment that a crew has been sent to and has yet to reach.
     division.readers["2"].place(scene.tags[JOIN_CARD])
     board.wait_until(lambda: board.crew(ENGINE)["heading_to"])
     scene.lift(scene.tags[JOIN_CARD])

@@ -1,4 +1,9 @@
-"""This module lets a command use the lights and buttons of a station that is not running."""
+"""This module lets a command use the lights and buttons of a station that is not running.
+
+A station is one copy of this program, and its panel is its lights, buttons and buzzer. On a board,
+each NFC reader has a light of its own. A rig, the station in a fire engine, has one light for the
+reader that people tap, and one for all the readers that hold its passports (crew cards).
+"""
 
 import sys
 import threading
@@ -22,7 +27,7 @@ READER_POWER_UP_S = 0.1
 
 
 class StoppedPanel:
-    """A Bench holds a stopped station's panel of lights and buttons, and the presses received."""
+    """This holds a stopped station's panel of lights and buttons, and the presses received."""
 
     def __init__(self, config: Config, panel: Panel, inputs: list[Input]) -> None:
         self.config, self.panel, self.inputs = config, panel, inputs
@@ -33,7 +38,7 @@ class StoppedPanel:
             reader
             if not (self.config.rig and reader)
             else TAP_LAMP
-            if reader == "rig"
+            if reader == "rig"  # the id of the reader that people tap
             else PASSPORT_LAMP
         )
         self.panel.play({lamp: rhythms.IDENTIFY} if lamp else {})
@@ -56,6 +61,7 @@ def bench(config: Config) -> Iterator[StoppedPanel]:
     """Start the panel, which also powers the readers, for the length of a `with` block."""
     inputs: list[Input] = []
     done = threading.Event()
+    # The callbacks collect button presses, and say that the main loop is alive.
     with closing(Panel(config, inputs.append, lambda: True)) as panel:
 
         def pulse_watchdog() -> None:

@@ -1,7 +1,9 @@
 """This module checks a stopped station's readers, lights and buttons for `station doctor`.
 
-Cross-talk is one tag being read by two readers. A `StoppedPanel` has the lights and buttons,
-and a `ReaderSurvey` polls the readers.
+A station is one copy of this program. A slot is one position on its board, with an NFC reader, a
+light and a button. The button is on a GPIO pin (`slot.button`) or on an input of a chain of 74HC165
+shift registers (`slot.input`). Cross-talk is one tag being read by two readers. A `StoppedPanel`
+has the lights and buttons, and a `ReaderSurvey` polls the readers.
 """
 
 import time
@@ -16,7 +18,7 @@ from station.readers.survey import ReaderSurvey
 from station.settings.pins import pins
 from station.settings.schema import Config
 
-POLLS = 10
+POLLS = 10  # how many times each reader is polled in a check
 HANDS_ON_REMEDY = "Run station doctor --hands-on."
 Prompt = Callable[[str], None]
 
@@ -44,6 +46,7 @@ def check(config: Config, prompt: Prompt | None, timeout: float) -> Iterator[Fin
             else:
                 yield reader_finding(name, survey.faults.get(address))
         if hardware:
+            # Let the start-up test of the lights end, and give a broken button chain time to show.
             time.sleep(
                 max(0, began + rhythms.LAMP_TEST.length + spi.FAULT_AFTER - time.monotonic())
             )
@@ -101,6 +104,7 @@ def _held_buttons(hardware: StoppedPanel) -> set[str]:
 
 def _check_idle_panel(hardware: StoppedPanel, hands_on: bool) -> Iterator[Finding]:
     """Check the lights, buttons and battery while nobody is touching them."""
+    # `low_battery` is the GPIO pin, if any, that is grounded when the battery runs low.
     panel, battery = hardware.panel, hardware.config.power.low_battery
     if not panel.devices.outputs:
         yield passed("lights", "The station file names none.")
@@ -170,6 +174,7 @@ def _check_buttons_by_hand(
     hardware: StoppedPanel, prompt: Prompt, timeout: float
 ) -> Iterator[Finding]:
     """Have a person press each button that belongs to no slot."""
+    # Such a button's name starts with its section of the configuration, as in "[panel]".
     for name in (name for name in _button_pins(hardware.config) if name.startswith("[")):
         label = name.split()[1].replace("_", " ")
         prompt(f"Press the {label}.")

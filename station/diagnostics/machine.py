@@ -1,7 +1,7 @@
 """This module checks the computer itself for `station doctor`: its clock, disk, power and so on.
 
-The checks use none of the station's devices, so they can run while the station does. `root` is the
-root of the file system, which tests replace with a folder.
+A station is one running copy of this program. The checks use none of its devices, so they can run
+while it does. `root` is the root of the file system, which tests replace with a folder.
 """
 
 import os
@@ -49,7 +49,7 @@ def service(root: Path, hands_on: bool) -> Finding:
 
 
 def lists(config: Config) -> Finding:
-    """Check that the roster and the passport list load."""
+    """Check that the roster and the list of passports (crews' NFC cards) load."""
     try:
         directory = load_directory(config.station)[0]
     except UserError as error:
@@ -73,6 +73,7 @@ def broker(config: Config) -> Finding:
 
 def clock(config: Config, root: Path) -> Finding:
     """Check that the date is plausible, and can be trusted after a power cut."""
+    # `trust_clock` is True, False, or "rtc" to trust the date only with a real-time clock.
     machine, trust = SystemClocks(root), config.station.trust_clock
     if machine.wall() < EARLIEST_PLAUSIBLE_WALL_MS:
         return failed("clock", "The date is wrong.", "Give the Pi a network, or set the date.")
@@ -83,6 +84,7 @@ def clock(config: Config, root: Path) -> Finding:
         return failed("clock", "No real-time clock has the right time.", remedy)
     if trust:
         return passed("clock", "It has the time. Only a power cut shows whether its cell is good.")
+    # A PAR (personnel accountability report) is a crew's regular word that all are accounted for.
     detail = "It is trusted only with NTP. After a power cut without it, every PAR is due at once."
     return Finding("clock", "warn", detail, 'Fit a real-time clock, and set trust_clock = "rtc".')
 
@@ -93,6 +95,7 @@ def disk(config: Config, root: Path) -> Finding:
     free = health.free_bytes(folder) or 0
     rows = (line.split() for line in _read_text(root / "proc/mounts").splitlines())
     mounts = [row for row in rows if len(row) > 3 and folder.is_relative_to(row[1])]
+    # A row is device, mount point, type and options. The deepest, latest mount holds the folder.
     _, _, file_system, options, *_ = max(
         reversed(mounts), key=lambda row: len(row[1]), default=[""] * 4
     )
@@ -142,6 +145,7 @@ def permissions(config: Config, root: Path, name: str | None) -> Finding:
     for path, bits in (needed | {config.station.data_dir: READ_WRITE_ENTER}).items():
         with suppress(OSError):  # other checks report files that are missing
             stat = path.stat()
+            # Pick the owner's, the group's or everyone else's bits. Root (uid 0) may use anything.
             shift = 6 if stat.st_uid == user.pw_uid else 3 if stat.st_gid in groups else 0
             if user.pw_uid and stat.st_mode >> shift & bits != bits:
                 denied.append(str(path))
@@ -160,6 +164,7 @@ def drivers(config: Config, root: Path) -> Iterator[Finding]:
     processes = {_read_text(name).strip() for name in root.glob("proc/[0-9]*/comm")}
     modules = {line.split(" ")[0] for line in _read_text(root / "proc/modules").splitlines()}
     install = "Run sudo ./run install, then restart."
+    # Each key is a problem and its remedy, and its value is true if that problem is present.
     conflicts = {
         ("The kernel's NFC modules have seized the USB reader.", install): (
             "kernel_nfc_modules" in possible and modules & NFC_MODULES

@@ -1,4 +1,8 @@
-"""This module finds which port each slot's reader is on, by having someone tap the slot."""
+"""This module finds which port each slot's reader is on, by having someone tap the slot.
+
+A slot is one position on a board, with an NFC reader under it. A reader's address is a scheme,
+which names its driver, and a device, as in "pn532:/dev/ttyUSB0". A UID is a tag's serial number.
+"""
 
 import time
 from collections.abc import Callable, Iterable, Mapping
@@ -29,7 +33,7 @@ def candidate_addresses(config: Config, ports: Iterable[Path]) -> list[str]:
 
 
 class TapWatcher:
-    """Taps watches all the readers for a tag that is newly put on one of them."""
+    """A TapWatcher watches all the readers for a tag that is newly put on one of them."""
 
     def __init__(self, survey: ReaderSurvey, say: Callable[[str], None]) -> None:
         """`say` shows advice to the person who is tapping."""

@@ -1,6 +1,7 @@
 """This module checks a running station for `station doctor`, without disturbing it.
 
-The station has the devices open, so the findings come from the alerts that it publishes over MQTT.
+A station is one running copy of this program. It has the devices open, so the findings come from
+the alerts that it publishes over MQTT. Cross-talk is one tag being read by two NFC readers.
 """
 
 from collections.abc import Iterator
@@ -12,6 +13,8 @@ from station.mqtt.client import Unreachable, connect_to_station
 from station.mqtt.endpoint import endpoint
 from station.settings.schema import Config
 
+# An alert whose kind starts like this is about the station itself, and not about a fire. The
+# journal is its file of events, and the page is its web page.
 FAULT_ALERT_PREFIXES = (
     "journal_",
     "software_",
@@ -44,6 +47,7 @@ def check(config: Config) -> Iterator[Finding]:
         yield Finding("station", "warn", "An incident is open.", "If it is over, end it.")
     elif not faults:
         yield passed("station", "It is running.")
+    # The subject of a reader's alert is the reader's id.
     causes = {
         alert["subject"]: alert["text"] for alert in alerts if alert["kind"] == "reader_fault"
     }

@@ -1,4 +1,8 @@
-"""This module reads and writes one tag at a time on a single reader, for issuing tags at a desk."""
+"""This module reads and writes one tag at a time on a single reader, for issuing tags at a desk.
+
+A UID is a tag's serial number. A holder is what a tag is written to stand for: a person, a crew or
+a command. A `TagJob` does the reading and writing, a short step at each poll.
+"""
 
 import time
 from collections.abc import Callable, Iterator
@@ -86,6 +90,7 @@ class DeskReader:
         """Replace what the tag holds, and return what was read back. This may raise TagRemoved."""
         job = TagJob(uid, reissue=True)
         self._run_job(job, uid, None)
+        # The first run only read the tag, because a write is planned from what the tag holds.
         self._run_job(job, uid, holder)
         if job.unfinished or job.tag is None:
             raise TagRemoved
@@ -96,6 +101,7 @@ class DeskReader:
 
         def on_tag(found: str, memory: TagMemory | None) -> None:
             if found == uid:
+                # The job may work for about 0.2 seconds in each poll.
                 job.advance(memory, wanted, time.monotonic() + 0.2)
 
         for _ in self._poll_while_present(uid, on_tag):

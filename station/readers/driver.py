@@ -35,7 +35,7 @@ class TagMemory(Protocol):
         """Write one page. Like `read`, this raises TagError if the tag refuses or has gone."""
 
 
-# A visitor is called with a tag's UID, and with its memory if the tag is an NTAG.
+# A visitor is called with a tag's UID, and with its memory if it is an NTAG, the kind we write.
 TagVisitor = Callable[[str, TagMemory | None], None]
 
 

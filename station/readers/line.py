@@ -3,6 +3,10 @@
 It replaces nfcpy's transport, which assumes that the next byte starts a frame, mistakes a late
 reply to an earlier command for the current one's, and waits for ever on a chip that keeps
 acknowledging.
+
+The PN532 is an NFC reader. It answers each command twice: at once with a fixed acknowledgement
+frame (ACK), and later with the reply. A frame is a start code, a length, the length's checksum, a
+body, the body's checksum and a zero.
 """
 
 import errno
@@ -51,6 +55,7 @@ class SerialLine(TTY):  # type: ignore[misc]
             self._buffer.clear()
             self._acknowledged = self.received_any = False
         os.write(self.tty.fileno(), frame)  # a port too blocked to take it all gives no answer
+        # Each byte takes 10 bits on the wire, with its start and stop bits.
         self._deadline = time.monotonic() + ACK_TIMEOUT_S + len(frame) * 10 / BAUD
 
     def read(self, timeout: int) -> bytearray:
@@ -79,7 +84,7 @@ class SerialLine(TTY):  # type: ignore[misc]
             wait = min(wait, MAX_BYTE_GAP_S)
         if wait < 0 or not select.select([self.tty.fileno()], [], [], wait)[0]:
             raise TimeoutError(errno.ETIMEDOUT, os.strerror(errno.ETIMEDOUT))
-        # pyserial's read would wait a second time, and a board spends most of its time here.
+        # pyserial's read would wait a second time, and polling spends most of its time here.
         if not (received := os.read(self.tty.fileno(), 1024)):
             raise OSError(errno.ENODEV, os.strerror(errno.ENODEV))
         self._buffer += received
@@ -87,6 +92,7 @@ class SerialLine(TTY):  # type: ignore[misc]
 
     def _next_frame(self) -> bytearray | None:
         """Take the next whole frame from the buffer, dropping any noise before it."""
+        # `size` counts from the start code to the closing zero: the body, and 6 or 9 more bytes.
         buffer = self._buffer
         while (start := buffer.find(START_CODE)) >= 0:
             del buffer[:start]

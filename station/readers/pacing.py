@@ -1,22 +1,26 @@
 """This module decides how often each reader polls, and which goes first when neighbours take turns.
 
-A slot's pace says whether it is empty, changing, or holding tags at rest. A Pi has little processor
-time to spare, and a poll costs in proportion to its length. So the more slots there are at one
-pace, and the more tags they hold, the longer each pauses. Times are in seconds.
+A slot here is one NFC reader, and its pace says whether it is empty, changing, or holding tags at
+rest. Neighbours are readers so close that only one may have its radio field on at a time. A Pi has
+little processor time to spare, and a poll costs in proportion to its length. So the more slots
+there are at one pace, and the more tags they hold, the longer each pauses. Times are in seconds.
 """
 
 from collections.abc import Mapping
 
 from station.readers.presence import Pace
 
+# These are the shortest and the longest pause between polls at each pace.
 PAUSE_RANGES_S = {
     Pace.EMPTY: (0.025, 0.13),
     Pace.CHANGING: (0.03, 0.03),
     Pace.RESTING: (0.15, 0.35),
 }
 CONCURRENT_POLLS = 1.3  # polls under way at each pace, on average
-# Where a brief tap counts, no pause may be long enough to miss a tap.
+# Where a brief tap counts, no pause may be long enough to miss a tap. A rig is the station
+# in a fire engine, and a board is the one with many slots at the command post.
 TAP_PAUSE_S = {"rig": 0.003, "board": 0.025}
+# A head start moves a slot forward in the queue for a turn, and a negative one moves it back.
 URGENT_HEAD_START_S = 1.0
 RESTING_HEAD_START_S = -0.1
 MAX_EMPTY_HEAD_START_S = 0.6

@@ -13,10 +13,12 @@ from smartcard import scard
 from station.readers.driver import ReaderError, ScanResult, TagError, TagVisitor
 from station.tags import uid as uids
 
+# These begin the commands (APDUs) that get a tag's serial number, read pages and write one.
 GET_UID, READ, WRITE = [0xFF, 0xCA, 0, 0, 0], [0xFF, 0xB0, 0], [0xFF, 0xD6, 0]
 # PC/SC part 3 puts this marker in the ATR (answer to reset) of a memory card. One byte later come
 # two bytes that name the type of card.
 MEMORY_CARD_MARKER = bytes.fromhex("A000000306")
+# Cards of these types give only their UID, because their memory is not laid out as an NTAG's.
 MIFARE_CLASSIC_NAMES = (b"\x00\x01", b"\x00\x02", b"\x00\x26")
 NO_PCSCD = "pcscd is not running. Install the Debian package pcscd, and start pcscd.socket."
 IN_USE = "another program has the reader to itself. Stop that program."
@@ -75,6 +77,7 @@ class Pcsc:
         return ScanResult.COMPLETE
 
     def read(self, page: int, count: int) -> bytes:
+        """Read four pages (16 bytes) from `page` on, whatever `count` is."""
         if len(data := self._transmit([*READ, page, 16])) != 16:
             raise TagError
         return data
@@ -111,7 +114,7 @@ class Pcsc:
             raise TagError
         result, reply = scard.SCardTransmit(*self._card, apdu)
         self._check_card(result)
-        if reply[-2:] != [0x90, 0x00]:
+        if reply[-2:] != [0x90, 0x00]:  # the status that means success
             self._disconnect(scard.SCARD_RESET_CARD)  # after a refusal an NTAG hears nothing more
             raise TagError
         return bytes(reply[:-2])

@@ -73,13 +73,13 @@ class Pn532(Pn53x):
                 self.chipset.set_serial_baudrate(BAUD)
                 line.tty.flush()
             self._wake(line, BAUD)
-        self.chipset.rf_configuration(0x01, b"\x02")  # a crash may have left the field on
+        self.chipset.rf_configuration(0x01, b"\x02")  # radio field off; a crash may leave it on
         pn532.Device(self.chipset, logger=chip_log)  # tests the line, and sets up the radio
 
     def _wake(self, line: SerialLine, baud: int) -> None:
         line.baudrate = baud
         line.write(WAKE_UP_BYTES)
-        self.chipset.sam_configuration("normal")
+        self.chipset.sam_configuration("normal")  # takes the chip out of its power-saving mode
 
     def _port_works(self) -> bool:
         try:
@@ -98,5 +98,6 @@ class Pn532(Pn53x):
         if not self._port_works():
             return f"{self._path} was unplugged. Plug it in again."
         if self._is_silent():
+            # HSU (high-speed UART) is the serial mode, chosen by switches on the reader.
             return f"{self._path} does not answer. Check its power, wires and HSU switches."
         return f"{self._path} answers badly. Check its wires, or cut its power for a moment."

@@ -2,7 +2,9 @@
 
 nfcpy's `sense` turns the radio field off first, and so always finds the same tag. Here each tag is
 halted once it is read, which lets the next one answer; only an explicit "no target" ends the list.
-A tag's SAK (select acknowledge) byte says what type of tag it is.
+A tag's SAK (select acknowledge) byte says what type of tag it is. A target is the chip's word for a
+tag, a UID is a tag's serial number, and an NTAG is the type whose memory we use, in pages of four
+bytes.
 """
 
 import logging
@@ -22,8 +24,8 @@ IN_DATA_EXCHANGE, IN_COMMUNICATE_THRU = 0x40, 0x42
 READ, FAST_READ, WRITE = 0x30, 0x3A, 0xA2  # the tag's command codes
 FAST_READ_PAGES = 48  # the reply must fit the smallest chip frame
 NTAG_SAK = 0
-MAX_TRIES = 4
-MAX_TAGS = 16
+MAX_TRIES = 4  # for each command to the chip
+MAX_TAGS = 16  # a scan stops searching once it has found more than this
 SCAN_TIMEOUT_S = 0.6
 # nfcpy and pyserial raise these for a damaged frame or a vanished port.
 LINK_ERRORS = (OSError, termios.error, IndexError, ValueError, Chipset.Error)
@@ -43,7 +45,7 @@ class Pn53x:
     def __init__(self) -> None:
         self.chipset: Any = None
         self._selected_uid = ""
-        self._refused_uids: set[str] = set()
+        self._refused_uids: set[str] = set()  # tags that refused a command during this scan
         self._no_fast_read_uids: set[str] = set()
 
     def scan(self, visit: TagVisitor, expected: Collection[str]) -> ScanResult:
@@ -96,6 +98,7 @@ class Pn53x:
 
     def _exchange(self, code: int, command: bytes, size: int) -> bytes:
         """Send a command to the selected tag, and return `size` bytes of its reply."""
+        # The reply must not be empty. Its first byte is a status, which is 0 for success.
         reply = self._command(code, command, bool)
         if reply[0] != 0 or len(reply) <= size:
             self._refused_uids.add(self._selected_uid)
@@ -103,7 +106,7 @@ class Pn53x:
         return reply[1 : 1 + size]
 
     def field_off(self) -> None:
-        self._command(RF_CONFIGURATION, b"\x01\x02")
+        self._command(RF_CONFIGURATION, b"\x01\x02")  # item 1 is the field; bit 0 clear is off
 
     def _select_tag(self, uid: str = "") -> Target | None:
         """Select one tag that is not halted, or only the tag with `uid` if that is given."""
@@ -112,6 +115,7 @@ class Pn53x:
             wanted = b"\x88" + wanted
         if len(wanted) > 8:
             wanted = wanted[:4] + b"\x88" + wanted[4:]
+        # The first two bytes ask for one tag, of ISO 14443 type A.
         reply = self._command(IN_LIST_PASSIVE_TARGET, b"\x01\x00" + wanted, _is_target_list)
         return (uids.from_bytes(reply[6 : 6 + reply[5]]), reply[4]) if reply[0] else None
 

@@ -1,7 +1,9 @@
 """This module runs all of a station's readers: one thread polls each, and a watchdog finds faults.
 
-The threads only report what they read; the main loop decides what a tag means. A "slot" here is any
-reader's id. Readers that are close together take turns to switch on their radio fields.
+A station is one running copy of this program. The threads only report what they read; its main loop
+decides what a tag means. A "slot" here is any reader's id, and a UID is a tag's serial number. A
+passport is a tag that stands for a crew, and has the crew's names written on it. Readers that are
+close together take turns to switch on their radio fields.
 """
 
 import threading
@@ -26,9 +28,9 @@ from station.tags import uid as uids
 
 FAULT_AFTER_S = 1.0  # a reader is at fault when no poll has worked for this long
 MAX_BACKDATE_S = 0.3  # up to this much of that time may have passed before the poll that failed
-RETRY_DELAYS_S = (0.02, 0.1, 0.25, 0.5)
-FIRST_OPEN_TIMEOUT_S = 0.5
-MEMORY_TIME_PER_POLL_S = 0.12  # after this, nearby readers get their turn
+RETRY_DELAYS_S = (0.02, 0.1, 0.25, 0.5)  # after one, two, three, and more failures in a row
+FIRST_OPEN_TIMEOUT_S = 0.5  # how long a reader waits at start-up for the others to open
+MEMORY_TIME_PER_POLL_S = 0.12  # for reading and writing tags; then nearby readers get their turn
 
 
 @dataclass
@@ -37,9 +39,9 @@ class PollStatus:
 
     # No poll has worked since this time. A working reader's wait for its turn does not count.
     trying_since: float | None = None
-    polled_at: float = 0.0
+    polled_at: float = 0.0  # when the last good poll ended
     last_error: str | None = None
-    reported: ReaderHealth | None = None
+    reported: ReaderHealth | None = None  # what the main loop was last told
 
 
 class ReaderPool:
@@ -61,8 +63,10 @@ class ReaderPool:
         self._addresses = {reader.id: reader.address for reader in config.readers}
         self._readers = {reader.id: make_reader(reader.address) for reader in config.readers}
         self._arbiter = RfArbiter(config.neighbours())
+        # Where taps count, a brief touch is enough, and a tag need not rest on the reader.
         counts_taps = {reader.id: reader.counts_taps for reader in config.readers}
         self._pacing = Pacing(counts_taps, config.station.role)
+        # `Presence` turns raw reads into reports of tags placed and lifted.
         self._presence = Presence(counts_taps, known, time.monotonic())
         self._passports_to_write: Mapping[str, Passport] = {}
         self._status = {slot: PollStatus() for slot in self._readers}
@@ -105,7 +109,7 @@ class ReaderPool:
         with suppress(threading.BrokenBarrierError):
             self._all_opened.wait(FIRST_OPEN_TIMEOUT_S)
         failures = 0
-        jobs: dict[str, TagJob] = {}
+        jobs: dict[str, TagJob] = {}  # the progress of reading and writing each tag, by UID
         while not self._stopping.is_set():
             ready = (ready or self._open(slot, reader)) and self._poll(slot, reader, jobs)
             failures = 0 if ready else min(failures + 1, len(RETRY_DELAYS_S))
@@ -173,7 +177,7 @@ class ReaderPool:
         memory: TagMemory | None,
     ) -> None:
         """Record that a tag was read, and work on its memory until the deadline."""
-        if uids.is_random(uid):
+        if uids.is_random(uid):  # a phone, which gives a new UID each time
             return
         with self._lock:
             for report in self._presence.record_read(slot, uid, time.monotonic()):

@@ -1,14 +1,16 @@
 """This module decides when to cut the power of a reader that has hung, in order to restart it.
 
-It does no I/O and reads no clock: the caller passes the time in seconds.
+It does no I/O and reads no clock: the caller passes the time in seconds. A slot is a reader's id,
+and a pin is the GPIO pin that switches its power.
 """
 
 from collections.abc import Collection, Mapping
 
 CUT_AFTER_HUNG_S = 2.0
 CUT_LENGTH_S = 0.3
-RESTART_TIME_S = 1.0
+RESTART_TIME_S = 1.0  # how long a reader may take to answer once its power is back
 # Readers may share a pin, so one that is dead for good must not keep interrupting the others.
+# These are the least times between cuts. Each cut moves a hung reader one step along.
 BACKOFF_S = (10.0, 30.0, 60.0, 300.0)
 
 
@@ -18,7 +20,7 @@ class PowerCycler:
     def __init__(self, pins: Mapping[str, int]) -> None:
         self._pins = pins  # each reader's power pin, by slot
         self._hung_since: dict[str, float] = {}
-        self._backoff_step: dict[str, int] = {}
+        self._backoff_step: dict[str, int] = {}  # each slot's index into BACKOFF_S
         self._cut_at: dict[int, float] = {}  # by pin
 
     def off(self, hung: Collection[str], now: float) -> set[int]:
@@ -30,6 +32,7 @@ class PowerCycler:
                 now - self._cut_at.get(pin, -BACKOFF_S[-1]),
             )
             if slot not in hung:
+                # A working reader's backoff starts again once the last cut is a minute old.
                 self._backoff_step[slot] = step if since_cut < BACKOFF_S[-2] else 0
             elif now - self._hung_since[slot] >= CUT_AFTER_HUNG_S and since_cut >= BACKOFF_S[step]:
                 self._cut_at[pin] = now

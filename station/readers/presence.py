@@ -1,7 +1,8 @@
 """This module turns raw tag reads into reports of which tags rest on which slots.
 
-It does no I/O and reads no clock: the caller passes the time in seconds. It reports a `Touch` at a
-tag's first read, and a `Sighting` of all the tags on a slot whenever they change.
+A slot here is one NFC reader, a poll is one scan by it, and a UID is a tag's serial number. This
+module does no I/O and reads no clock: the caller passes the time in seconds. It reports a `Touch`
+at a tag's first read, and a `Sighting` of all the tags on a slot whenever they change.
 
 - A tag has arrived once it has been read for SETTLE_S on one slot and on no other.
 - A tag is lifted after both LIFT_MISSES complete polls and LIFT_AFTER_S without a read. A reader
@@ -28,7 +29,8 @@ GAP_MISSES, GAP_S = 2, 0.12
 # Tags put down together are reported together, though one of them misses a poll.
 GATHER_POLLS, GATHER_S = 3, 0.1
 GATHER_LIMIT_S = 0.5  # the longest that a settled tag waits for the others
-# A tag is contested once two slots have both been reading it for this long.
+# A tag is contested once two slots have both been reading it for this long. The shorter time
+# applies on a slot where a brief tap counts.
 CONTEST_AFTER_S, TAP_CONTEST_AFTER_S = 1.5, 0.1
 BLOCKED_AFTER_S = 2.0  # a slot is reported as blocked when its scans are incomplete for this long
 MEMORY_TIMEOUT_S = 1.0  # after this a tag arrives with as much of its memory as has been read
@@ -51,7 +53,7 @@ class Track:
     first_read_at: float
     last_read_at: float
     steady_since: float  # when the current unbroken run of reads began
-    counts_taps: bool = False
+    counts_taps: bool = False  # a brief tap counts on this reader
     polls: int = 0
     misses: int = 0  # polls in a row that did not read the tag
     resting: bool = False  # the tag counts as placed on this slot
@@ -68,7 +70,7 @@ class SlotState:
     tracks: dict[str, Track] = field(default_factory=dict)
     read_this_poll: set[str] = field(default_factory=set)
     working: bool = True
-    blocked_since: float | None = None
+    blocked_since: float | None = None  # since when every scan has been incomplete
     ready_since: float | None = None  # when the first of a group of new tags had settled
     reported: Sighting | None = None
 
@@ -79,7 +81,8 @@ class Presence:
     def __init__(self, counts_taps: Mapping[str, bool], known: State, now: float) -> None:
         """`counts_taps` says, by slot, whether a brief tap counts as a placement.
 
-        Tags that rest on a slot in the `known` state start as resting, and do not arrive again.
+        `known` is the state saved before a restart. Tags that rest on a slot in it start as
+        resting, and do not arrive again.
         """
         self._slots = {slot: SlotState(taps_count) for slot, taps_count in counts_taps.items()}
         for slot, slot_state in self._slots.items():
@@ -203,7 +206,7 @@ class Presence:
             return track.last_read_at - max(track.steady_since, track.shared_until) >= SETTLE_S
         return (
             track.counts_taps
-            or bool(track.tag.function)
+            or bool(track.tag.function)  # a card that gives a command needs only a tap
             or track.last_read_at - track.steady_since >= SETTLE_S
         )
 

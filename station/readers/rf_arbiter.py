@@ -14,9 +14,10 @@ MAX_TURN_S = 1.5
 
 
 class RfArbiter:
-    """An RfArbiter grants turns to the readers' threads. A reader is identified by its slot."""
+    """An RfArbiter grants turns to the readers' threads. A `slot` is a reader's id."""
 
     def __init__(self, neighbours: Mapping[str, set[str]]) -> None:
+        """`neighbours` gives, for each slot, the slots that may not be on at the same time."""
         self._neighbours = neighbours
         self._lock = threading.Lock()
         self._active: dict[str, float] = {}  # slot to when its turn began

@@ -1,6 +1,8 @@
 """This module opens many readers at once, to find which of them answer and which tags each reads.
 
-`station doctor` and `station map` use it while the station is stopped.
+`station doctor` and `station map` use it while the station is stopped. An address names a reader,
+as in "pn532:/dev/ttyUSB0". A UID is a tag's serial number; the random ones that phones give are
+ignored.
 """
 
 from collections.abc import Iterable

@@ -2,7 +2,9 @@
 
 A tag is read once, when it arrives, and read back after a write. The work is cut into short steps,
 so that a write never makes the reader miss a tap or keeps nearby readers waiting. A `Holder` is
-what a tag can be written to hold, such as a person or a passport.
+what a tag can be written to hold, such as a person or a passport (a crew's card, with its list of
+members). Memory comes in pages of four bytes, laid out as NFC Forum Type 2. `Tag.memory` is not
+those bytes, but a word for how reading them went, such as "half_read" or "corrupt".
 """
 
 import time
@@ -32,8 +34,10 @@ class TagJob:
         self._image = EMPTY_IMAGE
         self._reading = True
         self._wanted: Holder | None = None
-        self._pending_writes: plans.Plan = []
+        self._pending_writes: plans.Plan = []  # (page number, bytes) pairs, in order
         self._writes_to_verify: plans.Plan = []
+        # These count failed steps in a row, reads repeated because the data was corrupt, and writes
+        # repeated because they did not read back. The last two stop at 2.
         self._failures = self._rereads = self._rewrites = 0
 
     @property
@@ -79,6 +83,7 @@ class TagJob:
         """Read more pages. One read is always sent, so every tag in a pile makes progress."""
         while (missing_bytes := type2.read_layout(self._image).needed - len(self._image)) > 0:
             is_first_read = len(self._image) == len(EMPTY_IMAGE)
+            # The first four pages begin the layout. After them, round up to whole pages.
             count = 4 if is_first_read else -(-missing_bytes // type2.PAGE_BYTES)
             self._image += memory.read(len(self._image) // type2.PAGE_BYTES, count)
             self._failures = 0

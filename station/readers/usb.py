@@ -1,4 +1,7 @@
-"""This module drives a USB reader without pcscd: an ACR122U, or a PN533 stick like the SCL3711."""
+"""This module drives a USB reader without pcscd: an ACR122U, or a PN533 stick like the SCL3711.
+
+These are NFC readers, reached through the nfcpy library. pcscd is the system's smart card daemon.
+"""
 
 import errno
 from contextlib import suppress

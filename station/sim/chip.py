@@ -1,7 +1,9 @@
 """This module simulates the firmware of a PN532 NFC chip, as far as a type A reader needs it.
 
 The host is the computer that sends the chip commands. The field is the radio field that powers the
-tags on the antenna. A halted tag stays silent until the field is switched off.
+tags on the antenna. A halted tag stays silent until the field is switched off. Type A is the ISO
+14443 radio protocol that NTAG tags use. A tag identifies itself by its UID (serial number), and by
+ATQA and SAK bytes that give its type.
 """
 
 import threading
@@ -137,6 +139,7 @@ class Chip:
             uid = tag.wake()
             if modulation == 0 and tag not in self._silent_tags and wanted_uid in (b"", uid):
                 self._selected, self.air_time = tag, SELECT_S
+                # The reply begins with the number of tags found, and this tag's number.
                 return b"\x01\x01" + tag.atqa + bytes([tag.sak, len(uid)]) + uid
         if self._retries == RETRY_FOR_EVER:
             return None
@@ -161,7 +164,7 @@ class Chip:
         if self._registers[RX_MODE] & CRC_ON:
             return CRC_ERROR if reply == OK else reply
         if reply == OK:
-            return OK + b"\x0a"
+            return OK + b"\x0a"  # the tag's four-bit ACK
         return reply + _crc(reply[1:]) if reply.startswith(OK) else reply
 
     def _exchange(self, command: bytes) -> bytes:

@@ -1,6 +1,8 @@
 """This module builds and parses the serial frames of the PN532 NFC chip, for the simulator.
 
-It shares no code with the real driver's framing, so that each checks the other.
+It shares no code with the real driver's framing, so that each checks the other. An ACK frame
+acknowledges a command, a NACK asks for the last reply again, and SYNTAX_ERROR is the reply to a
+command that the chip cannot parse.
 """
 
 ACK = bytes.fromhex("0000FF00FF00")

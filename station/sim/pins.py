@@ -4,6 +4,9 @@ Run a station with the `environment` of a `PinBoard`, and gpiozero uses `RemoteF
 real pins. The two ends exchange lines of text over a Unix socket. `pin 17 1` gives a GPIO pin's
 level, `pixel 3 255 0 0` gives an LED's red, green and blue, and `input 3 1` gives the level of a
 shift register's input. A button that is pressed is at level 0.
+
+A station is the program under test. A `PinBoard` is the test's stand-in for the lights and buttons
+that would be wired to it.
 """
 
 import os
@@ -51,7 +54,7 @@ class RemoteFactory(MockFactory):  # type: ignore[misc]
         self._socket = socket.socket(socket.AF_UNIX)
         self._socket.connect(os.environ[VARIABLE])
         self._pressed_inputs: set[int] = set()  # shift register inputs whose buttons are down
-        for number in range(28):
+        for number in range(28):  # A Raspberry Pi's header has GPIO 0 to 27.
             self.pin(number).watchers.append(partial(self._send_line, "pin", number))
         threading.Thread(target=self._apply_button_lines, name="remote pins", daemon=True).start()
 

@@ -1,6 +1,8 @@
 """This module simulates a PN532 NFC reader on a pseudo-terminal, with serial timing and faults.
 
-The host is the program that opens the terminal, as it would open a real reader's serial port.
+The host is the program that opens the terminal, as it would open a real reader's serial port. The
+chip answers each command frame with an acknowledgement (ACK), and then with a reply. `Chip` runs
+the commands, and a `Card` is any simulated tag.
 """
 
 import os
@@ -111,7 +113,7 @@ class VirtualPN532:
                 stream = b""  # the chip gives up on a frame that stops partway
                 continue
             received = os.read(self._master, 4096)
-            speed = termios.tcgetattr(self._slave)[5]
+            speed = termios.tcgetattr(self._slave)[5]  # the baud rate that the host has set
             # The host's ACK to a change of speed is sent just before the host itself changes.
             changing_baud = self.chip.next_baud != self.chip.baud
             if self.faults.silent or not (changing_baud or speed == _termios_speed(self.chip.baud)):
@@ -149,7 +151,7 @@ class VirtualPN532:
         # Anything that the host sends meanwhile cancels the command, as on the real chip.
         if self.faults.delay and select.select([self._master], [], [], self.faults.delay)[0]:
             return
-        self._send(self._last_reply, self.chip.air_time)
+        self._send(self._last_reply, self.chip.air_time)  # `air_time` is time spent on the radio.
 
     def _send(self, frame: bytes, delay_s: float = 0.0) -> None:
         """Send a frame to the host after a delay, injecting any faults."""

@@ -1,4 +1,4 @@
-"""This module simulates the two devices on a board's SPI bus, bit by bit, on mock GPIO pins.
+"""This module simulates the two devices on the Pi's SPI bus, bit by bit, on mock GPIO pins.
 
 They are a strip of APA102 LEDs and a chain of 74HC165 shift registers that read buttons, connected
 as in hardware/wiring. `factory` is a gpiozero pin factory whose pins each have a `watchers` list.
@@ -7,7 +7,7 @@ as in hardware/wiring. `factory` is a gpiozero pin factory whose pins each have 
 from collections.abc import Callable
 from typing import Any
 
-CLOCK, MOSI, MISO, SELECT = 11, 10, 9, 8  # the GPIO numbers of the SPI bus
+CLOCK, MOSI, MISO, SELECT = 11, 10, 9, 8  # GPIO numbers; MOSI is data out, and MISO data in
 
 
 class Strip:

@@ -1,7 +1,9 @@
 """This module simulates NFC tags, cards and phones, for placing on a simulated reader.
 
 An NTAG's memory, commands and lock bits follow NXP's NTAG213/215/216 data sheet. Its memory is made
-of pages of four bytes.
+of pages of four bytes. A UID is a tag's serial number, NDEF is the standard format of the data on
+it, and the capability container (page 3) gives that data's size and whether it may be written. The
+halt command tells a tag to keep quiet, so that the reader can find the next one.
 """
 
 from dataclasses import dataclass
@@ -88,7 +90,7 @@ class Ntag(Card):
         )
 
     def holding(self, holder: Holder) -> Self:
-        """Return this tag, with a person, passport or card function written on it.
+        """Return this tag, written to stand for a person, a crew or a command.
 
         The memory is left as `station tag write` would leave it.
         """
@@ -99,10 +101,11 @@ class Ntag(Card):
     def lock(self) -> None:
         """Make the tag read-only for good, as a phone's tag app would."""
         dynamic_lock_offset = 4 * (self.model.pages - 5)
+        # Bytes 10 and 11 are the static lock bits, which protect the first pages.
         self.memory[10:12] = self.memory[dynamic_lock_offset : dynamic_lock_offset + 2] = (
             b"\xff\xff"
         )
-        self.memory[15] = 0x0F
+        self.memory[15] = 0x0F  # The capability container now says "read-only".
 
     def exchange(self, command: bytes) -> bytes | None:
         pages = self.model.pages

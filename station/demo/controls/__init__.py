@@ -2,6 +2,9 @@
 
 The page moves tags, presses buttons and unplugs readers in the scene, which is the demo's set of
 simulated stations and tags. `station run` serves none of these routes.
+
+A station is one running copy of this program: a board, with slots for passports (the NFC cards that
+stand for crews), or a rig, which rides in a fire engine. A name tag stands for one person.
 """
 
 import asyncio
@@ -73,6 +76,7 @@ class DemoControls:
             scene.lift(tag)
             if reader:
                 reader.place(tag)
+                # The reader called "rig" is for tapping, so any tag but a passport soon lifts off.
                 if action["reader"] == "rig" and not decode(bytes(tag.memory)).passport:
                     asyncio.get_running_loop().call_later(TAP_DURATION_S, reader.lift, tag)
         elif station and action["do"] == "plug":
