@@ -1,7 +1,9 @@
 """Works out which assignments exist, and which assignment each slot stands for.
 
-An assignment, such as Division A or Rehab, comes from this board's config, from another board in
-the incident, or from a command given during the incident.
+An assignment is a place or a job for crews, such as Division A or Rehab. A board is a station that
+tracks crews at a command post, and each of its slots is a tag reader that stands for one
+assignment. An assignment comes from this board's config, from another board in the incident, or
+from a command given during the incident. `rules` holds this board's settings.
 """
 
 import re
@@ -14,7 +16,9 @@ from station.core.rules import Rules
 from station.core.sharing import placements
 from station.core.state import State
 
-# For each kind, a regular expression that matches its usual names in lower case.
+# For each kind, a regular expression that matches its usual names in lower case. Crews wait in
+# staging and rest in rehab, and "rit" is the rapid intervention team, which rescues firefighters.
+# A division (by place) or a group (by job) is several crews under one supervisor.
 KIND_BY_NAME: dict[AssignmentKind, str] = {
     "staging": r"\b(staging|manpower)\b",
     "rehab": r"\brehab",
@@ -54,6 +58,7 @@ def all_known(rules: Rules, state: State) -> dict[str, Assignment]:
 
 def as_seen_by(rules: Rules, state: State, crew: Crew) -> Mapping[str, Assignment]:
     """Return the assignments by name, as defined by the board that placed this crew."""
+    # The first placement is the one that counts, and its journal id identifies its board.
     if state.other_boards:
         return placements.known_assignments(state.incident, crew.placements[0].stamp.journal)
     return all_known(rules, state)

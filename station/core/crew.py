@@ -1,8 +1,13 @@
 """A crew in an incident: its members, where it is, and where it stands with its PAR.
 
-A PAR (personnel accountability report) is a crew's report that all of its people are accounted for.
+A PAR (personnel accountability report) is a crew's report that all of its people are accounted for,
+often with a count of them. A board is a station at a command post, and a crew is assigned by
+putting its passport (an NFC card that lists its people) on one of the board's slots (tag readers).
+A rig is a fire engine, or the station in it.
+
 Times are station time, in monotonic milliseconds. People and crews are referred to by id. A `Stamp`
-identifies an event and the board that made it.
+identifies an event and the board that made it, and a `seq` is an event's number in that board's
+journal (its file of events).
 """
 
 from collections.abc import Mapping
@@ -56,7 +61,7 @@ class HighCount:
     """A PAR count that was higher than the number expected from the crew list."""
 
     count: int
-    expected: int | None
+    expected: int | None  # None if the crew's size is unknown
 
 
 @dataclass(frozen=True)
@@ -141,7 +146,7 @@ class Stay:
 
     assignment: str
     hazard: bool
-    kind: AssignmentKind
+    kind: AssignmentKind  # the sort of assignment, such as "division" or "rehab" (rest)
     since: int
     worked: int = 0  # ms in the hazard zone between its last full rest and this stay
     short_rest: bool = False  # the crew left rehab before its rest was over
@@ -162,11 +167,12 @@ class LastAnswer:
 
     seq: int | None  # of its event; None if another board took it, which alone can correct it
     at: int
-    before: ParStatus
+    before: ParStatus  # the crew's status before the answer
     last_accounted: LastKnown  # where the crew was last accounted for before the answer
     members: tuple[str, ...]  # the crew's members at the time
     added: int  # how many people the answer added to `Crew.counted`
-    # The earlier PAR clocks of the clocked-in members whose clocks the answer restarted.
+    # The earlier PAR clocks of members who had clocked in (tapped their own tag on the way into
+    # the hazard zone), and whose clocks the answer restarted.
     entry_clocks: Mapping[str, ParClock] = field(default_factory=dict)
 
 
@@ -201,7 +207,7 @@ class Crew:
     counted: int = 0  # how many people it has been counted to have, named or not
     par: ParStatus = ParStatus()
     high_count: HighCount | None = None
-    sent_to: LastKnown | None = None  # where it was sent on being relieved, and when
+    sent_to: LastKnown | None = None  # where it was sent when another crew took over, and when
     lifted_at: int | None = None  # when its passport was lifted from its slot
     also_read_on: str | None = None  # a second slot that read its passport at the same time
     revision: int | None = None  # of the newest crew list read from its passports
@@ -253,6 +259,7 @@ class Crew:
 
     @property
     def all_at_the_rig(self) -> bool:
+        """Whether the crew has members, and every one of its people stays with the rig."""
         return bool(self.members) and not (self.working or self.unnamed)
 
     def placement_by(self, journal: str) -> Placement | None:

@@ -1,12 +1,18 @@
-"""Chooses the cue: the one-off beep and flash that answers what someone just did at a reader."""
+"""Chooses the cue: the one-off beep and flash that answers what someone just did at a reader.
+
+Most cues are for a rig, the station in a fire engine. Firefighters tap their name tags on it to
+join its crew, and it writes the crew list to the crew's passport (an NFC card).
+"""
 
 from collections.abc import Iterable, Iterator
 from typing import Literal, get_args
 
 from station.core import events as e
 
-# Worst first. "crowded" means that a rig has more people than seats, "written" that a passport is
-# now current, and "notice" is the elapsed-time notice.
+# Worst first. "failed" is a tap, a command card or a passport write that did not work, and
+# "unknown" a tag that was ignored. "crowded" means that a rig has more people than seats,
+# "signed_off" that people left the crew or the hazard zone, and "written" that a passport now holds
+# the latest crew list. "notice" is the periodic reminder of how long the incident has run.
 Cue = Literal["failed", "unknown", "crowded", "signed_off", "accepted", "written", "notice"]
 
 
@@ -21,12 +27,13 @@ def _cues(event: e.Event) -> Iterator[Cue]:
     match event:
         case e.TapRefused(failed=True) | e.AlertRaised(kind="passport_failed"):
             yield "failed"
-        case e.CardTapped(error=str()):
+        case e.CardTapped(error=str()):  # the command on the card was refused
             yield "failed"
         case e.TapRefused() | e.AlertRaised(kind="name_tag_ignored"):
             yield "unknown"
         case e.AlertRaised(kind="over_seats"):
             yield "crowded"
+        # `stale=False` means that the whole crew was cleared, not only an earlier shift.
         case e.MemberSignedOff() | e.CrewCleared(stale=False) | e.MemberExited():
             yield "signed_off"
         case e.MemberBoarded() | e.MemberTapped():

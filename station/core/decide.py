@@ -1,4 +1,10 @@
-"""Turn one input into events, or into a refusal that changes nothing."""
+"""Turn one input into events, or into a refusal that changes nothing.
+
+A station is one running copy of this program: a board at the command post, or a rig in a fire
+engine. `rules` is the station's settings, and `rules.rig` is None on a board. A rule is a function
+that emits events into `txn`, the decision in the making. The clocks time each crew's next PAR
+(personnel accountability report).
+"""
 
 from typing import NamedTuple
 
@@ -22,8 +28,8 @@ __all__ = ["COMMANDS", "HANDLERS", "decide"]  # importing this module fills the 
 class Decision(NamedTuple):
     """The events that an input led to."""
 
-    records: list[Record]
-    wake_at: int | None  # the station time at which a `Tick` is next needed
+    records: list[Record]  # each event, with its time and its source
+    wake_at: int | None  # when a `Tick` is next needed, in the station's monotonic milliseconds
 
 
 @on_any_station
@@ -38,7 +44,7 @@ def decide(
     txn = Transaction(rules, state, now)
     clocks.record_passed_deadlines(txn)  # first, so that a late answer is on the record as late
     if rules.rig:
-        shifts.mark_stale_riders(txn)
+        shifts.mark_stale_riders(txn)  # crew members who may be from an earlier shift
         taps.expire_button_press(txn)
     txn.source = source
     try:
@@ -47,12 +53,12 @@ def decide(
         return refusal
     txn.source = "station"  # the rest is what the station concludes by itself
     if rules.rig:
-        passports.revise_crew_list(txn)
-        level_one.follow_rig_crew(txn)
+        passports.revise_crew_list(txn)  # the list that is written to the crew's NFC cards
+        level_one.follow_rig_crew(txn)  # Level I is an incident that a rig runs with no board
     else:
-        joining.join_and_admit(txn)
+        joining.join_and_admit(txn)  # boards join each other to share one incident
         rigs.take_in_rig_news(txn)
-        clocks.start_missing_clocks(txn)
+        clocks.start_missing_clocks(txn)  # for people who went in alone and have no deadline
     clocks.record_passed_deadlines(txn)  # again: a clock that runs from earlier may be late already
     if not rules.rig:
         board_reports.tell_other_boards(txn)

@@ -1,8 +1,11 @@
 """Commands, and the table that takes each input to the rule that handles it.
 
+A rule is a function that turns one type of input into events. A station is one running copy of this
+program: a board at the command post, or a rig in a fire engine.
+
 A command is declared beside its rule: a `Command` class, then a function marked `@on_board`,
-`@on_rig` or `@on_any_station`. Cards, buttons, the page and MQTT all reach the rule through
-`Transaction.dispatch`, which looks the rule up here.
+`@on_rig` or `@on_any_station`. Tapped command cards, buttons, the web page and MQTT all reach the
+rule through `Transaction.dispatch`, which looks the rule up here.
 """
 
 from collections.abc import Callable
@@ -11,6 +14,7 @@ from typing import Any, ClassVar, Literal, TypeVar
 from station.core.inputs import Input
 
 MAX_TEXT = 200  # characters in any one value of a command
+# The headings of the page's menu. A PAR (personnel accountability report) is a crew's head count.
 Group = Literal["PAR", "Emergency", "Crews", "People", "Places and posts", "Incident", "Other"]
 Role = Literal["board", "rig"]
 Rule = TypeVar("Rule", bound=Callable[[Any, Any], None])
@@ -44,7 +48,7 @@ def _handles_on(*roles: Role) -> Callable[[Rule], Rule]:
     """Make a decorator that registers a rule for the type of input in its second parameter."""
 
     def register(rule: Rule) -> Rule:
-        _, input_type, _ = rule.__annotations__.values()
+        _, input_type, _ = rule.__annotations__.values()  # the transaction, the input, the result
         for role in roles:
             HANDLERS[role][input_type] = rule
         return rule

@@ -1,6 +1,10 @@
 """What readers, buttons and the daemon tell the core.
 
 People's orders are inputs too. Each is a `dispatch.Command`, declared beside its rule.
+
+A station is one running copy of this program: a board at the command post, or a rig in a fire
+engine. A slot is one of a board's NFC readers, with its button; on a rig, `slot` names a reader. A
+UID is a tag's serial number.
 """
 
 from dataclasses import dataclass
@@ -25,9 +29,9 @@ class Started(Input):
     """The station has started."""
 
     version: str  # of the software
-    anchor: ClockAnchor  # ties station time to this boot and to the wall clock
+    anchor: ClockAnchor  # ties the station's monotonic time to this boot and to the wall clock
     gap_known: bool  # whether the time since the last event could be measured
-    history_lost: bool = False  # the journal was damaged or unreadable, so events may be missing
+    history_lost: bool = False  # the event file was damaged or unreadable, so some may be missing
 
 
 class Stopping(Input):
@@ -82,17 +86,19 @@ class SlotButton(Input):
 class RigButton(Input):
     """A rig's button has been pressed, to change what the next tap does."""
 
-    name: Literal["sign_off", "driver"]
+    name: Literal["sign_off", "driver"]  # the person who taps leaves the crew, or is its driver
 
 
 class ListsLoaded(Input):
-    """The roster and the passport list have been reloaded into the rules."""
+    """The roster and the list of passports (crews' cards) have been reloaded into the settings."""
 
 
 class PeersChanged(Input):
     """Other boards' events have been applied, or there is news of other stations."""
 
-    unaged: tuple[str, ...] = ()  # crews and people whose PAR clocks were set at an unknown time
+    # Ids of the crews and people whose deadlines for a PAR (personnel accountability report) were
+    # set by another board's event of unknown age.
+    unaged: tuple[str, ...] = ()
 
 
 class IncidentButton(Input):

@@ -1,5 +1,10 @@
 """The basic values of the core: time, people, assignments and tags.
 
+A station is one running copy of this program: a board at the command post, or a rig in a fire
+engine. A board's slots are tag readers, each of which stands for an assignment. A rig writes its
+crew on a passport, the NFC card that is put on a slot to assign that crew. A UID is a tag's serial
+number.
+
 All times are milliseconds of station time, which only runs forward, also across restarts.
 """
 
@@ -11,6 +16,8 @@ from typing import Literal
 
 PassportKind = Literal["primary", "backup", "reserve", "rit", "general"]
 SPARE_KINDS = ("reserve", "rit", "general")  # kinds of passport that are not in everyday use
+# Crews wait in staging and rest in rehab. "rit" is the rapid intervention team, which rescues
+# firefighters. A division (by place) or a group (by job) is several crews under one supervisor.
 AssignmentKind = Literal["command", "division", "group", "task", "staging", "rehab", "rit"]
 # Where a crew's passport is, best first. It is "unknown" if the slot's reader has failed, and
 # "manual" if the crew was moved by command.
@@ -18,13 +25,14 @@ PassportStatus = Literal["placed", "unknown", "lifted", "manual"]
 MS_PER_UNIT = {"h": 3_600_000, "m": 60_000, "s": 1_000}  # milliseconds in each unit of a duration
 MINUTE, DAY = MS_PER_UNIT["m"], 24 * MS_PER_UNIT["h"]  # in milliseconds
 SOLO = "solo:"  # followed by a person's id, this is the crew id of someone assigned alone
-JOIN = "join:"  # starts a join card's function: join:board-1, or join:board-1/Division A
+JOIN = "join:"  # on a card, joins another board's incident: join:board-1, join:board-1/Division A
 # The pattern of a station's id, which must be safe as a level of an MQTT topic.
 STATION = r"[A-Za-z0-9][A-Za-z0-9_.-]{0,39}"
 ARRIVING = 3_000  # ms after a tag's first read during which it may still prove to be placed
 ID = r"[^/:]{1,40}/.{1,40}"  # the pattern of a person's or a unit's id
 # What came of reading a tag. `torn` is a passport that still holds the crew before a cut-off
-# write, `newer` a later format, and `none` a card whose memory is not ours to read.
+# write, `newer` a later format, and `none` a card whose memory is not ours to read. `foreign` holds
+# data that this program did not write.
 ReadOutcome = Literal["ok", "torn", "blank", "foreign", "half_read", "corrupt", "newer", "none"]
 # Why a write did not happen.
 WriteFailure = Literal["locked", "too_small", "overflow", "occupied", "refused"]
@@ -142,7 +150,7 @@ class UnknownTag:
     slot: str  # on the board that reports it
     assignment: str
     hazard: bool
-    overdue: bool = False  # it has been in the hazard zone for a whole PAR interval
+    overdue: bool = False  # it has been in the hazard zone as long as a crew may go unreported
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,10 @@
-"""Puts events into plain words, for the timelines on the page and in reports."""
+"""Puts events into plain words, for the timelines on the page and in reports.
+
+`event.crew`, `event.member`, `event.team` and `event.into` (the crew that receives people) are ids.
+`event.entry` is a person with their role on a crew. A rig is a fire engine or the station in it, a
+board is a station at a command post, and a slot is one of a board's tag readers. A PAR (personnel
+accountability report) is a crew's word that all its people are accounted for.
+"""
 
 from collections.abc import Callable
 
@@ -17,6 +23,7 @@ def narrate(event: e.Event, name: NameOf) -> str | None:
     """
 
     def crew(crew_id: str) -> str:
+        """Return the crew's id or, for a `SOLO` crew (one person alone), that person's name."""
         return name(crew_id.removeprefix(SOLO)) if crew_id.startswith(SOLO) else crew_id
 
     return _crew_line(event, name, crew) or _par_line(event, name, crew) or _other_line(event, name)
@@ -25,7 +32,7 @@ def narrate(event: e.Event, name: NameOf) -> str | None:
 def _crew_line(event: e.Event, name: NameOf, crew: NameOf) -> str | None:
     """Describe an event about crews and members."""
     match event:
-        case e.CrewAssigned(corrects=int()):
+        case e.CrewAssigned(corrects=int()):  # it replaces an earlier move that was wrong
             return f"Correction: {crew(event.crew)} is in {event.assignment}"
         case e.CrewAssigned():
             return f"{crew(event.crew)} assigned to {event.assignment}"
@@ -47,9 +54,9 @@ def _crew_line(event: e.Event, name: NameOf, crew: NameOf) -> str | None:
             facts |= {"with the rig": entry.with_apparatus, "unconfirmed": not entry.confirmed}
             description = ", ".join(fact for fact, applies in facts.items() if applies)
             return f"{entry.person.name}: {description or 'confirmed, and with the crew'}"
-        case e.MemberDetailed():
+        case e.MemberDetailed():  # lent to another crew
             return f"{name(event.member)} detailed from {event.crew} to {event.into}"
-        case e.MemberStruck():
+        case e.MemberStruck():  # taken off the list, because they never came
             return f"{name(event.member)} struck from {event.crew}"
         case e.MemberReleased():
             return f"{name(event.member)} released"
@@ -57,7 +64,7 @@ def _crew_line(event: e.Event, name: NameOf, crew: NameOf) -> str | None:
             return f"{name(event.member)} signed off"
         case e.CrewCleared():
             return f"{event.crew} starts a new crew"
-        case e.MemberEntered() | e.MemberExited():
+        case e.MemberEntered() | e.MemberExited():  # into or out of the hazard zone
             direction = "in" if isinstance(event, e.MemberEntered) else "out"
             return f"{name(event.member)} clocked {direction}"
         case e.StatusReported():
@@ -80,16 +87,16 @@ def _par_line(event: e.Event, name: NameOf, crew: NameOf) -> str | None:
             return f"PAR overdue: unknown tag {event.uid}"
         case e.ParAnswered():
             details = [str(event.count)] * (event.count is not None) + [event.location or ""]
-            if event.without:
+            if event.without:  # members who are missing or in a mayday
                 details.append(f"but not for {' or '.join(map(name, event.without))}")
             return ", ".join(filter(None, [f"{crew(event.crew)} gave PAR", *details]))
         case e.MemberAnswered():
             return f"{name(event.member)} answered"
         case e.ParRetracted():
             return f"Correction: {crew(event.crew)} did not give PAR"
-        case e.ParQueried():
+        case e.ParQueried():  # `roll` is the people that the count was compared with
             return f"{event.crew} counted {event.count} of {len(event.roll)}, some unconfirmed"
-        case e.ParShort():
+        case e.ParShort():  # `absent` is the missing who are known by name; `short` is how many
             missing = ", ".join(map(name, event.absent)) or f"{event.short} not named"
             return f"MISSING from {crew(event.crew)}: {missing}"
         case e.MemberFound():
@@ -108,7 +115,7 @@ def _par_line(event: e.Event, name: NameOf, crew: NameOf) -> str | None:
             return f"EVACUATION ordered{f': {event.reason}' if event.reason else ''}"
         case e.EvacuationAcknowledged():
             return "Evacuation acknowledged"
-        case e.EvacuationEnded():
+        case e.EvacuationEnded():  # `cancelled` is the reason for cancelling, or None
             reason = event.cancelled
             return f"Evacuation cancelled: {reason}" if reason else "Everyone is out"
     return None
@@ -128,7 +135,7 @@ def _other_line(event: e.Event, name: NameOf) -> str | None:
             return f"{event.board} joined"
         case e.IncidentLeft():
             return f"Left the incident{f': {event.reason}' if event.reason else ''}"
-        case e.CrewCarried():
+        case e.CrewCarried():  # Level I is an incident that a rig ran with no board
             return f"Level I of {event.crew} carried over from {event.rig}"
         case e.IncidentElapsed():
             return f"{event.minutes} minutes elapsed"
@@ -141,11 +148,11 @@ def _other_line(event: e.Event, name: NameOf) -> str | None:
             return f"{event.person.name} {duty}"
         case e.SlotLabelled():
             return f"Slot {event.slot} now stands for {event.assignment}"
-        case e.TagFlagged():
+        case e.TagFlagged():  # a stray tag is a crew member's name tag, read without its crew
             owner = event.person
             tag = f"Stray tag of {owner.name}" if owner else f"Unknown tag {event.uid}"
             return f"{tag} on {event.slot}"
-        case e.PassportRead(current=True):
+        case e.PassportRead(current=True):  # the crew's card holds the latest crew list
             return f"Passport {event.tag.uid} is current"
         case e.ReaderFault():
             return f"Reader {event.slot} failed: {event.cause}"

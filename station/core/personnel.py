@@ -5,11 +5,15 @@ and none works out for itself who is inside. The first of these that applies giv
 
 1. A victim (someone missing or in a mayday) is where they were lost, wherever their passport goes.
 2. Someone whose crew is in the hazard zone is there, unless they stay with the rig.
-3. Someone who has clocked in is at that entry point.
+3. Someone who has clocked in (tapped their own tag on the way in) is at that entry point.
 4. Anyone else is with their crew, or at the rig.
 
 People with no name have entries too: those who are known only from a count, a crew of unknown
 strength, an unknown tag and a mayday's unknown caller.
+
+A passport is the card that is moved on a board (a station at a command post) to assign a crew, and
+the rig is the crew's fire engine. A deadline, or `clock`, is for the next PAR (personnel
+accountability report), in which a crew counts its people. A mayday is a call for help.
 """
 
 from collections import Counter
@@ -62,7 +66,7 @@ class PersonStatus(NamedTuple):
     @property
     def last_known(self) -> LastKnown:
         """Where to search: the most dangerous place that they are not known to have left."""
-        vague = self.place.assignment == HAZARD_ZONE.name
+        vague = self.place.assignment == HAZARD_ZONE.name  # inside, but at no particular place
         if self.lost or (self.apart and not vague):
             return self.place
         goes_with = (c for c in self.crews if not self.person or c.takes_along(self.id))
@@ -243,6 +247,7 @@ class Personnel:
         rig.
         """
         for mayday in self._incident.maydays.values() if crew.unnamed or not crew.members else ():
+            # `unlisted` means that the mayday covers people of the crew who have no name.
             if mayday.crew == crew.id and mayday.unlisted and mayday.last_known:
                 sent_in = crew.hazard and not mayday.last_known.hazard
                 lost = WhereLost(crew.place if sent_in else mayday.last_known, mayday.at, mayday.at)
@@ -253,7 +258,10 @@ class Personnel:
         return group._replace(apart=False, number=number, on_scene=number, inside=inside)
 
     def _possibly_missing(self, crew: Crew) -> list[str]:
-        """Return the ids of the named people who may be one that the crew's count left out."""
+        """Return the ids of the named people who may be one that the crew's count left out.
+
+        `missing.roll` holds everyone whom a full count must cover.
+        """
         missing = crew.par.missing
         assert missing is not None
         ruled_out = {*missing.named, *missing.found}

@@ -1,4 +1,7 @@
-"""Orders and abbreviates ranks, however a roster spells them. The stored spelling is kept."""
+"""Orders and abbreviates firefighters' ranks, however a roster spells them.
+
+The stored spelling is kept.
+"""
 
 import re
 from functools import lru_cache
@@ -33,7 +36,7 @@ def _row(rank: str) -> int | None:
     """
     if (whole := re.sub(r"\W", "", rank.lower())) in _ROW_OF:
         return _ROW_OF[whole]
-    for separator in (r"[/,&(-]", r"[\s/,&(-]"):
+    for separator in (r"[/,&(-]", r"[\s/,&(-]"):  # split at spaces only if punctuation fails
         pieces = (re.sub(r"\W", "", piece) for piece in re.split(separator, rank.lower()))
         if rows := [_ROW_OF[piece] for piece in pieces if piece in _ROW_OF]:
             return min(rows)

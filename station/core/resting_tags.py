@@ -1,4 +1,9 @@
-"""Records which tags rest on a reader. A board and a rig each decide what the changes mean."""
+"""Records which NFC tags rest on a reader, and leaves it to the caller what the changes mean.
+
+A slot is one reader, and a `Sighting` is its report of all the tags on it. A tag is `known` if it
+stands for a person, a crew (the tag is then a passport) or a command (its `function`). `txn` is the
+decision in the making, which applies each emitted event to `txn.state` at once.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -33,8 +38,8 @@ def record(txn: Transaction, sighting: Sighting) -> Changes:
         # Learning whose a resting tag is counts as its arrival.
         if old is None or (tag.known and _holder(tag) != _holder(old.tag)):
             txn.emit(e.TagPlaced(slot, tag))
-            arrived.append(txn.state.resolve(tag))
-            if tag.known and tag.uid in txn.state.flagged_tags:
+            arrived.append(txn.state.resolve(tag))  # as whoever it stands for in this incident
+            if tag.known and tag.uid in txn.state.flagged_tags:  # it was shown as unknown or stray
                 txn.emit(e.TagCleared(tag.uid))
             continue
         if not tag.known:  # removed from the roster, or now unreadable, but still the same tag
@@ -43,9 +48,12 @@ def record(txn: Transaction, sighting: Sighting) -> Changes:
         if tag != old.tag:
             txn.emit(e.TagRead(slot, tag))
             reread.append(txn.state.resolve(tag))
+    # Contested tags are read here but rest on another slot. On a blocked slot, one tag stops the
+    # reader from listing the others.
     recorded = (txn.state.contested.get(slot, ()), slot in txn.state.blocked)
     if (sighting.contested, sighting.blocked) != recorded:
         txn.emit(e.ReaderInterference(slot, sighting.contested, sighting.blocked))
+    # A fading tag is no longer being read, but does not yet count as lifted.
     beside = [tag for tag in txn.state.tags_on(slot) if tag.uid not in sighting.fading]
     return Changes(lifted, arrived, reread, beside)
 

@@ -1,8 +1,12 @@
 """The settings that the core consults when it decides on an input.
 
+A station is one running copy of this program: a board at the command post, or a rig in a fire
+engine. A board's slots are tag readers, on which a crew's passport (its NFC card) is put to assign
+the crew. A PAR is a personnel accountability report, a crew's word that all its people are safe.
+
 Applying an event never reads the settings. Whatever a decision took from here goes into its event,
-so a journal replays to the same state after the config or the roster has changed. All durations are
-in milliseconds. A PAR is a personnel accountability report.
+so a journal (the file of events) replays to the same state after the config or the roster has
+changed. All durations are in milliseconds.
 """
 
 import re
@@ -14,8 +18,10 @@ from typing import Literal
 from station.core.model import MINUTE, Assignment, AssignmentKind, Person, Tag
 from station.core.sharing.neighbours import NO_NEIGHBOURS, Neighbours
 
-Purpose = Literal["check_in", "entry"]  # a slot for checking in, or for clocking in and out
+# What a person's own tap on a slot does: check in on arrival, or enter or leave the hazard zone.
+Purpose = Literal["check_in", "entry"]
 Trigger = Literal["relief", "transfer", "split"]  # what can make a crew owe a PAR
+# A benchmark is an announced milestone of the incident, such as "under_control".
 ANY_BENCHMARK = "*"  # in `Policy.everyone_on`, this matches every benchmark
 
 
@@ -73,7 +79,7 @@ class Directory:
         """
         if tag.uid in self.revoked:
             return replace(tag, person=None, passport=None, function=None, revoked=True)
-        if not tag.known or tag.memory in ("blank", "foreign", "none"):
+        if not tag.known or tag.memory in ("blank", "foreign", "none"):  # none of our data on it
             listed = self.tags.get(tag.uid, Tag(tag.uid))
             return replace(tag, person=listed.person, passport=listed.passport, revoked=False)
         return replace(tag, person=self.current(tag.person)) if tag.person else tag
@@ -115,13 +121,12 @@ class Rules:
 
     station: str  # this station's id
     journal: str = ""  # the id of its journal, known only once the daemon runs
-    run: str = ""  # the id of this run of the daemon, likewise
+    run: str = ""  # an id that is new each time that the daemon starts; also set only then
     department: str
     join: str | None = None  # the board whose incidents this one is part of
-    division: str | None = None  # the division that this board joins as
-    neighbours: Neighbours = (
-        NO_NEIGHBOURS  # the boards and rigs that have been heard on the network
-    )
+    division: str | None = None  # the area of that incident that this board supervises
+    # The other boards and rigs that have announced themselves on the network.
+    neighbours: Neighbours = NO_NEIGHBOURS
     rig: RigRules | None = None  # None on a board
     mode: Literal["place", "tap"] = "place"  # whether passports rest on slots or are only tapped
     slots: Mapping[str, str]  # slot id to assignment, in board order

@@ -1,8 +1,13 @@
 """Everything that a station knows. Every value is frozen, and applying an event makes a new state.
 
+A station is one running copy of this program: a board at the command post, or a rig in a fire
+engine. A board's slots are tag readers, on which a crew's passport (an NFC card that lists its
+people) is put to assign the crew. A PAR (personnel accountability report) is a crew's word that all
+its people are accounted for. A mayday is a call for help.
+
 Times are station time, in monotonic milliseconds. People and crews are referred to by id, tags by
-UID, and boards by the id of their journal. A `Stamp` identifies an event and the board that made
-it. A PAR is a personnel accountability report.
+UID (serial number), and boards by the id of their journal (their file of events). A `seq` is an
+event's number in its journal, and a `Stamp` identifies an event and the board that made it.
 """
 
 from collections.abc import Mapping
@@ -41,7 +46,10 @@ class RestingTag:
 
 @dataclass(frozen=True)
 class FlaggedTag:
-    """An unknown tag or a stray name tag. It assigned nobody, and is shown until dealt with."""
+    """An unknown tag, or a stray one: a crew member's name tag, read without their passport.
+
+    It assigned nobody, and is shown until dealt with.
+    """
 
     uid: str
     slot: str
@@ -213,9 +221,8 @@ class Incident:
     # is no such question.
     questioned_at: int | None = None
     asked_to_resume: bool = False  # a PAR was open when it asked, and completing the PAR resumes
-    active_since_restart: frozenset[str] = (
-        frozenset()
-    )  # crews, people and UIDs dealt with since it asked
+    # The crews, people and UIDs that have been dealt with since it asked.
+    active_since_restart: frozenset[str] = frozenset()
     open_par: OpenPar | None = None
     # The deadlines of people who have been asked to answer a PAR for themselves.
     asked_by_name: Mapping[str, ParClock] = field(default_factory=dict)
@@ -232,9 +239,8 @@ class Incident:
     slot_labels: Mapping[str, str] = field(default_factory=dict)
     # Tags lent for this incident, by UID, each with whom it stands for.
     lent_tags: Mapping[str, Passport | Person] = field(default_factory=dict)
-    awaiting_passport: frozenset[str] = (
-        frozenset()
-    )  # crews that take a spare passport put on their slot
+    # Crews that will take a spare passport (one with no crew on it) that is put on their slot.
+    awaiting_passport: frozenset[str] = frozenset()
     tours: Mapping[str, int] = field(default_factory=dict)  # how many times each crew has arrived
     boards: Mapping[str, Board] = field(default_factory=dict)  # by journal
     admitted: tuple[Admission, ...] = ()  # every board's admission to the incident
@@ -302,7 +308,7 @@ class State(Snapshot):
 
     own_stamp: Stamp = NO_STAMP  # the stamp of this station's latest event
     stamp: Stamp = field(default=NO_STAMP, compare=False)  # of the event being applied
-    tick: int = 0  # the Lamport clock: the highest tick of any event held
+    tick: int = 0  # the highest tick of any event held; this Lamport clock orders boards' events
     # The ranges of seq that are held from each other board's journal.
     seen: Mapping[str, Spans] = field(default_factory=dict)
     at: int = 0  # the time of the latest event
@@ -323,7 +329,7 @@ class State(Snapshot):
 
     @property
     def part(self) -> str | None:
-        """The id of the current part: this board's events in one incident and one run.
+        """The id of the current part: this board's events in one incident and one program run.
 
         It is set from the opening of an incident until the snapshot after it.
         """

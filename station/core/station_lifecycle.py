@@ -1,6 +1,10 @@
 """Rules for the station itself: starting, stopping, its clock, its faults and its snapshots.
 
-A snapshot is a `station.summary` event. Start-up replays the journal only from the latest one.
+A station is one running copy of this program: a board at the command post, or a rig in a fire
+engine. A snapshot is a `station.summary` event. Start-up replays the journal (the file of events)
+only from the latest one. `txn` is the decision in the making, and `txn.began` the state before it.
+A slot is a tag reader, and a PAR (personnel accountability report) asks crews to account for their
+people.
 """
 
 from collections.abc import Iterator
@@ -27,9 +31,10 @@ def start(txn: Transaction, started: inputs.Started) -> None:
     state = txn.state
     for kind in state.troubles:  # whatever is still wrong is reported again
         txn.emit(e.TroubleEnded(kind))
+    # `contested` and `blocked` hold the slots whose readers suffer interference.
     in_use = {r.slot for r in state.resting.values()} | {*state.faults, *state.contested}
     for slot in sorted((in_use | {*state.blocked}) - {*txn.rules.readers}):
-        resting_tags.record(txn, inputs.Sighting(slot, ()))
+        resting_tags.record(txn, inputs.Sighting(slot, ()))  # an empty sighting lifts its tags
         reader_health(txn, inputs.ReaderHealth(slot, None))
     if state.incident.is_open:
         _continue_incident(txn, started, txn.now.at - last_event_at)
@@ -50,7 +55,7 @@ def _continue_incident(txn: Transaction, started: inputs.Started, gap_ms: int) -
             txn.emit(e.TagOverdue(tag.uid))
     for crew in crews:
         assignment = txn.rules.assignments.get(crew.assignment)
-        ours = crew.placements[0].stamp.journal == txn.rules.journal
+        ours = crew.placements[0].stamp.journal == txn.rules.journal  # this board placed it
         if ours and assignment and assignment.hazard and not crew.hazard:
             moves.move(txn, crew.id, assignment, crew.slot, crew.placed_by_uid)
             calls.ask(txn, f"{assignment.name} now counts as a hazard", [crew.id])
@@ -98,9 +103,10 @@ def snapshot_if_due(txn: Transaction) -> None:
     if state.incident.is_open:
         return
     left = any(isinstance(record.event, e.IncidentLeft) for record in txn.records)
-    if state.seen and not left:
+    if state.seen and not left:  # `seen` holds other boards' events, so the incident was shared
         due = txn.now.at >= state.ended_at + LINGER
     else:
+        # `part` is set if an incident has opened since the last snapshot. `seq` counts events.
         due = bool(state.part) or state.seq - state.snapshot_seq >= SUMMARY_EVERY
     if due:
         txn.write_snapshot()

@@ -1,4 +1,10 @@
-"""One decision while it is being made: the events so far, and the state that they lead to."""
+"""One decision while it is being made: the events so far, and the state that they lead to.
+
+A rule is a function that turns an input into events, while `Rules` holds the station's settings. A
+station is one running copy of this program: a board at the command post, or a rig in a fire engine.
+Several boards can share one incident. A snapshot is an event that holds all that outlives an
+incident.
+"""
 
 from dataclasses import fields
 
@@ -55,10 +61,12 @@ class Transaction:
         """Stamp the event, apply it to the state, and add it to the decision's records."""
         rules, state = self.rules, self.state
         seq, part = state.seq + 1, state.part
-        # A new part (one board's events in one incident and one run) starts with each incident,
-        # and with each restart during an incident.
+        # A new part (one board's events in one incident and one run of the program) starts with
+        # each incident, and with each restart during an incident. `seq` is the event's number.
         if isinstance(event, e.IncidentStarted) or (part and not part.startswith(f"{rules.run}-")):
             part = f"{rules.run}-{seq}"
+        # A `SharedEvent` goes to the other boards, so its stamp says which of their events had been
+        # seen here. `tick` is a Lamport clock, which puts all boards' events in one order.
         seen = state.seen if isinstance(event, e.SharedEvent) else {}
         stamp = Stamp(rules.station, rules.journal, seq, state.tick + 1, part, seen)
         record = e.Record(stamp, self.now.at, self.now.iso(), self.source, event)
@@ -102,7 +110,7 @@ class Transaction:
 
     @property
     def slots(self) -> dict[str, str]:
-        """The name of the assignment that each slot stands for now."""
+        """The name of the assignment that each slot (a board's tag reader) stands for now."""
         return assignments.by_slot(self.rules, self.state)
 
     @property
@@ -115,16 +123,18 @@ class Transaction:
     def open_incident(self, name: str | None = None, drill: bool | None = False) -> None:
         """Open an incident, unless one is open already."""
         if not self.state.incident.is_open:
-            if self.state.part:
+            if self.state.part:  # the last incident has had no snapshot yet
                 self.write_snapshot()
             # The sequence number keeps ids apart when the wall clock repeats itself.
-            minute = "".join(c for c in self.now.iso()[:16] if c not in "-:")
+            minute = "".join(c for c in self.now.iso()[:16] if c not in "-:")  # as in 20240131T0945
             incident = f"{self.rules.station}-{minute}-{self.state.seq + 1}"
-            level = 1 if self.rules.rig else 2
+            level = 1 if self.rules.rig else 2  # Level I is tracking by a rig alone, II by a board
             self.emit(e.IncidentStarted(incident, name, level, drill, self.now.trusted))
 
     def write_snapshot(self) -> None:
         """Write a snapshot, so that start-up need not replay earlier incidents."""
+        # If the last incident (`closed`) was shared, first tell the other boards that this one
+        # left.
         if self.state.seen and not any(isinstance(r.event, e.IncidentLeft) for r in self.records):
             self.emit(e.IncidentLeft(self.state.closed or "", None))
         lasting = {field.name: getattr(self.state, field.name) for field in fields(Snapshot)}

@@ -9,7 +9,10 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-OVERHEAT_C, COOLED_C = 80, 75  # °C at which the alert starts and ends; a Pi slows itself down from 80
+OVERHEAT_C, COOLED_C = (
+    80,
+    75,
+)  # °C at which the alert starts and ends; a Pi slows itself down from 80
 LOW_DISK_BYTES = 100 * 1024 * 1024  # bytes
 UNDER_VOLTAGE_SHOWN_S = 60.0  # the kernel's flag lasts only as long as the voltage is low
 
@@ -58,7 +61,8 @@ class HealthCheck:
     def troubles(self, now: float) -> Iterator[tuple[str, str | None]]:
         """Yield each kind of alert with its text, or with None if all is well.
 
-        The texts contain no readings, because every change of a text is stored as an event.
+        `now` is in monotonic seconds. The texts contain no readings, because every change of a text
+        is stored as an event in the journal, the station's file of events.
         """
         if is_under_voltage(self._root):
             self._under_voltage_at = now
@@ -74,6 +78,6 @@ class HealthCheck:
         )
         yield "overheating", text if self._hot else None
         free = free_bytes(self._data_dir)
-        megabytes = LOW_DISK_BYTES >> 20
+        megabytes = LOW_DISK_BYTES >> 20  # bytes to megabytes
         text = f"The disk has under {megabytes} MB free. Make room before the journal stops."
         yield "disk_low", text if free is not None and free < LOW_DISK_BYTES else None

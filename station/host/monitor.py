@@ -18,7 +18,8 @@ class HostMonitor:
     """A context manager that checks power and health twice a second on its own thread.
 
     `is_grounded` reads an input pin. `report_trouble` is given an alert's kind and text when the
-    text changes, and None for the text when the trouble ends.
+    text changes, and None for the text when the trouble ends. `root` is the root of the file
+    system, under which the sensors are read.
     """
 
     def __init__(
@@ -47,6 +48,8 @@ class HostMonitor:
 
     def _run(self) -> None:
         reported: dict[str, str | None] = {}
+        # One pin is grounded while the battery is low, and the other while the ignition of the fire
+        # engine that powers the station is on.
         battery_pin, ignition_pin = self._pins.low_battery, self._pins.ignition
         while not self._stopping.wait(POLL_INTERVAL_S):
             now = time.monotonic()

@@ -1,5 +1,8 @@
 """This module decides when a low battery or a switched-off ignition raises an alert, and when it
 shuts the station down.
+
+The station is the computer that runs this program, which may be powered by a fire engine. The
+config's `after_low_battery` and `after_ignition` are the delays before shutdown, in milliseconds.
 """
 
 import math

@@ -1,5 +1,9 @@
 """This module opens the lights, buzzer, buttons and switches that the station file names, and
 connects each button to the input that it sends to the main loop.
+
+The station file is the TOML config. A station is either a board at the command post, whose slots
+each have a tag reader, a lamp and a button, or a rig in a fire engine, where firefighters tap their
+name tags and the crew list is written to passports (the crew's NFC cards).
 """
 
 import time
@@ -42,26 +46,29 @@ class PanelDevices:
             self._open_rig_devices(config.rig) if config.rig else self._open_slot_devices(config)
         )
         self.lamps = {name: lamp for name, lamp in lamps.items() if lamp}
-        self.heartbeat = wiring.open_lamp(panel.heartbeat)
+        self.heartbeat = wiring.open_lamp(panel.heartbeat)  # blinks while the station runs
         self.buzzer = wiring.open_lamp(panel.buzzer)
         self.outputs = [*self.lamps.values(), *filter(None, (self.heartbeat, self.buzzer))]
         self._on_press(panel.silence_button, Silence())
+        # A PAR (personnel accountability report) asks crews to account for their people.
         call_par = CallPar("command's request", roll_call=config.par.roll_call)
         self._on_press(panel.par_button, call_par)
         self._on_press(panel.acknowledge_button, Acknowledge())
         self._on_hold(panel.mayday_button, CallMayday())
+        # Closes an incident left open at power-off.
         self._on_hold(panel.afresh_button, StartAfresh())
         for pin in (panel.night_switch, config.power.low_battery, config.power.ignition):
             if pin is not None:
-                wiring.open_input(pin)
+                wiring.open_input(pin)  # these are polled later, through `wiring.inputs`
         for pin in config.reader_power.values():
             wiring.set_pin(pin, on=True)
-        if panel.pulse is not None:
+        if panel.pulse is not None:  # the pin that feeds the hardware watchdog timer
             wiring.set_pin(panel.pulse, on=False)
 
     def _open_slot_devices(self, config: Config) -> dict[str, Output | None]:
         """Watch each slot's button, and return each slot's lamp, or None if it has none."""
         wiring, slots = self._wiring, config.slot
+        # `slot.pixel` and `slot.input` are positions in the SPI chains of lights and of buttons.
         if config.uses_spi:
             pixel_count = max(
                 (slot.pixel + 1 for slot in slots if slot.pixel is not None), default=0
@@ -82,6 +89,7 @@ class PanelDevices:
         """Watch the rig's buttons, and return its two lamps by name."""
         self._on_press(rig.sign_off_button, RigButton("sign_off"))
         self._on_press(rig.driver_button, RigButton("driver"))
+        # `IncidentButton` is given True for a long hold, and False for a short press.
         self._on_hold(rig.incident_button, IncidentButton(True), IncidentButton(False))
         self._on_hold(rig.clear_button, ClearCrew())
         wiring = self._wiring

@@ -16,13 +16,14 @@ class Output:
         self._write = write
         self._colour = DARK
         self._rhythm, self._started_at = OFF, 0.0
-        self._cues: deque[tuple[Rhythm, float]] = deque(maxlen=3)
+        self._cues: deque[tuple[Rhythm, float]] = deque(maxlen=3)  # each with its start time
 
     def play(self, rhythm: Rhythm, now: float) -> None:
         """Repeat `rhythm` from now on. A rhythm that is already playing is not restarted."""
         if rhythm != self._rhythm:
             # A lamp that is already lit starts on its first gap, so the change shows at once.
             skip_first_step = self._colour != DARK and len(rhythm.steps) > 1
+            # `steps[0][1]` is the first step's seconds, and 1e-6 lands just past its end.
             self._rhythm, self._started_at = (
                 rhythm,
                 now - (rhythm.steps[0][1] + 1e-6 if skip_first_step else 0),

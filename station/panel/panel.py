@@ -1,5 +1,10 @@
 """This module runs the thread that shows the view (the station's current state) on the lights and
 buzzer, and polls the slot buttons. Every light goes dark if the main loop stalls.
+
+A station is either a board at the command post, whose slots (tag readers) each have a lamp and a
+button, or a rig in a fire engine. A rig has one lamp that answers taps of name tags, and one that
+shows whether its passports (the crew's NFC cards) hold the latest crew list. A rhythm is a timed
+pattern of colours or beeps.
 """
 
 import threading
@@ -87,6 +92,7 @@ class Panel:
             self.wiring.set_pin(pin, on=False)
 
     def power_readers(self, pin: int, on: bool) -> None:
+        """Switch the power of the tag readers that are fed through this pin."""
         self.wiring.set_pin(pin, on)
 
     def is_grounded(self, pin: int) -> bool:
@@ -144,7 +150,10 @@ def _lamp_rhythms(view: View) -> dict[str, rhythms.Rhythm]:
     if (rig := view.rig) is None:
         return {slot.id: rhythms.LIGHTS[slot.light] for slot in view.slots}
     statuses = {passport.status for passport in rig.passports}
+    # The passport lamp borrows a slot's rhythms: "overdue" if a write failed, and "due" if a
+    # passport is out of date.
     passport_light: Light = "overdue" if "failed" in statuses else "due" if statuses else "off"
+    # `rig.armed` is set after a button has given the next tap a special meaning.
     return {
         TAP_LAMP: rhythms.ARMED[rig.armed] if rig.armed else rhythms.LIGHTS[rig.light],
         PASSPORT_LAMP: rhythms.LIGHTS["ok" if rig.passports_current else passport_light],

@@ -1,9 +1,10 @@
 """This module tells a deliberate press of one slot's button from an elbow, a coat or water on
 several buttons.
 
-A press counts once the button is released or has been held for a moment, and only if no other
-slot's button was down meanwhile. A press gives a personnel accountability report (PAR), so dropping
-a real press does much less harm than accepting a false one.
+A slot is a position on the command post's board, with a button for the crew that is on it. A press
+counts once the button is released or has been held for a moment, and only if no other slot's button
+was down meanwhile. A press gives a personnel accountability report (PAR), which says that the crew
+is safe, so dropping a real press does much less harm than accepting a false one.
 """
 
 import math
@@ -16,7 +17,7 @@ from station.core.inputs import Input, SlotButton, Trouble
 ACCEPT_AFTER_S = 0.3  # a button that is the only one down for this long counts as pressed
 # Not every pin library debounces, and a second press could mean something other than the first.
 MIN_PRESS_GAP_S = 0.25
-STUCK_AFTER_S = HOLD_LIMIT_MS / 1000
+STUCK_AFTER_S = HOLD_LIMIT_MS / 1000  # a button that is down for this long counts as stuck
 MAX_STUCK_BUTTONS = 2  # with more stuck than this, something is lying on the board
 UNREADABLE_TEXT = (
     "The slot buttons cannot be read, and give no PAR. Use the page or the radio, and check the "
@@ -52,6 +53,7 @@ class PressFilter:
             self._last_edge_at[slot] = now
             if down:
                 stuck = self._stuck_slots(now)
+                # It is alone if every other button that is down is stuck, and few are.
                 alone = len(stuck) == len(self._down_since) <= MAX_STUCK_BUTTONS
                 self._down_since[slot] = now
                 self._pending_slot = slot if alone and edge_seen and debounced else None
@@ -60,6 +62,7 @@ class PressFilter:
                     self._resolve_pending(edge_seen)
                 if slot in self._accepted_slots:
                     self._accepted_slots.remove(slot)
+                    # Report the release with the ms held, or with 0 if the release was not seen.
                     self._report(SlotButton(slot, False, round((now - since) * 1000) * edge_seen))
 
     def advance(self, now: float) -> float:

@@ -2,6 +2,9 @@
 
 No two states share a rhythm, so none depends on colour. A buzzer or a one-colour LED is on for
 every colour except `DARK`.
+
+The lamps are on the slots (tag readers) of a board at the command post, or on a rig, the station in
+a fire engine, where firefighters tap their name tags to join the crew.
 """
 
 from dataclasses import dataclass
@@ -48,13 +51,13 @@ def _blink(colour: Colour, *seconds: float) -> Rhythm:
 
 OFF = _blink(DARK, inf)
 LIGHTS: dict[Light, Rhythm] = {
-    "off": OFF,
-    "ok": _blink(GREEN, inf),
-    "due": _blink(YELLOW, 1.0, 1.0),
-    "overdue": _blink(RED, 0.25, 0.25),
-    "emergency": _blink(RED, 0.08, 0.08, 0.08, 0.08, 0.08, 0.4),
-    "attention": _blink(BLUE, 0.12, 0.18, 0.12, 1.58),
-    "fault": _blink(MAGENTA, 1.0, 0.25, 0.15, 1.6),
+    "off": OFF,  # no crew is here
+    "ok": _blink(GREEN, inf),  # a crew is here, and all is well
+    "due": _blink(YELLOW, 1.0, 1.0),  # a crew must soon report that its people are safe
+    "overdue": _blink(RED, 0.25, 0.25),  # that report is late
+    "emergency": _blink(RED, 0.08, 0.08, 0.08, 0.08, 0.08, 0.4),  # missing, mayday or evacuation
+    "attention": _blink(BLUE, 0.12, 0.18, 0.12, 1.58),  # an alert is not yet acknowledged
+    "fault": _blink(MAGENTA, 1.0, 0.25, 0.15, 1.6),  # a tag reader has failed
 }
 SOUNDS: dict[Sound, Rhythm] = {
     "off": OFF,
@@ -63,21 +66,21 @@ SOUNDS: dict[Sound, Rhythm] = {
 }
 # A cue is played once, in answer to something such as a tap.
 CUES: dict[Cue, Rhythm] = {
-    "accepted": _blink(GREEN, 0.15, 0.05),
-    "signed_off": _blink(YELLOW, 0.4, 0.1, 0.1, 0.05),
-    "unknown": _blink(BLUE, 0.07, 0.07, 0.07, 0.07, 0.07, 0.05),
-    "failed": _blink(RED, 1.0, 0.05),
-    "crowded": _blink(YELLOW, 0.15, 0.2, 0.4, 0.1, 0.4, 0.05),
-    "notice": _blink(WHITE, 0.04, 0.4, 0.04, 0.05),
-    "written": _blink(WHITE, 0.07, 0.07, 0.3, 0.05),
+    "accepted": _blink(GREEN, 0.15, 0.05),  # the tap worked
+    "signed_off": _blink(YELLOW, 0.4, 0.1, 0.1, 0.05),  # someone left the crew or the hazard zone
+    "unknown": _blink(BLUE, 0.07, 0.07, 0.07, 0.07, 0.07, 0.05),  # the tag was ignored
+    "failed": _blink(RED, 1.0, 0.05),  # a tap, a card's command or a write did not work
+    "crowded": _blink(YELLOW, 0.15, 0.2, 0.4, 0.1, 0.4, 0.05),  # a rig has more people than seats
+    "notice": _blink(WHITE, 0.04, 0.4, 0.04, 0.05),  # the periodic reminder of the incident's age
+    "written": _blink(WHITE, 0.07, 0.07, 0.3, 0.05),  # the crew's card holds the latest crew list
 }
 # A rig's tap lamp shows these after a button has given the next tap a special meaning.
 ARMED: dict[NextTap, Rhythm] = {
-    "sign_off": _blink(YELLOW, 0.25, 0.25),
-    "driver": _blink(BLUE, 0.15, 0.85),
-    "driver_stays": _blink(BLUE, 0.15, 0.15, 0.15, 0.55),
+    "sign_off": _blink(YELLOW, 0.25, 0.25),  # whoever taps leaves the crew
+    "driver": _blink(BLUE, 0.15, 0.85),  # whoever taps is the driver
+    "driver_stays": _blink(BLUE, 0.15, 0.15, 0.15, 0.55),  # a driver who stays with the engine
 }
 IDENTIFY = _blink(WHITE, 0.4, 0.1)  # shows the user which reader to touch during set-up
-HEARTBEAT = _blink(WHITE, 0.1, 0.9)
+HEARTBEAT = _blink(WHITE, 0.1, 0.9)  # shows that the station is running
 LAMP_TEST = Rhythm(((RED, 0.2), (GREEN, 0.2), (BLUE, 0.2), (DARK, 0.1)))
 BUZZER_TEST = _blink(WHITE, 0.1, 0.1)

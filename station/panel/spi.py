@@ -10,7 +10,7 @@ from typing import Protocol
 
 from station.panel.rhythms import DARK, Colour
 
-REFRESH_S = 1.0  # the lights forget when their power is cut, and a keyed radio can garble them
+REFRESH_S = 1.0  # the lights forget when their power is cut, and a nearby radio can garble them
 FAULT_AFTER = 0.5  # seconds of invalid readings before the button chain counts as broken
 
 
@@ -36,6 +36,7 @@ class Pixels:
         """Transmit the colours if they have changed, or if a refresh is due."""
         # The five-bit brightness field would flicker, so it stays at full and the colours dim.
         level = max(1, round(255 * brightness_percent / 100))
+        # The start of a frame; each light then takes a brightness byte and a colour.
         frame = [0] * 4
         for red, green, blue in self._colours:
             frame += [0xFF, blue * level, green * level, red * level]
@@ -50,7 +51,8 @@ class ShiftRegisters:
     """A chain of 74HC165 chips with a button on each input. `down` holds the pressed inputs.
 
     The chain's last input is tied high and its serial input low, so a valid reading ends in a one
-    and then zeros. Without that check, a loose wire would read as every crew giving PAR.
+    and then zeros. Without that check, a loose wire would read as every button pressed, and so as
+    every crew reporting that it is safe.
     """
 
     def __init__(self, spi: Spi, chip_count: int) -> None:
@@ -69,6 +71,7 @@ class ShiftRegisters:
         *chip_bytes, trailing_byte = self._spi.transfer([0] * (self._chip_count + 1))
         if trailing_byte != 0 or not chip_bytes[-1] & 1:
             return None
+        # Each chip sends its first input in its highest bit, and a pressed button reads as 0.
         return frozenset(
             n for n in range(8 * self._chip_count) if not chip_bytes[n // 8] & 0x80 >> n % 8
         )

@@ -15,7 +15,8 @@ from station.panel.rhythms import DARK, Colour
 from station.panel.spi import Pixels, ShiftRegisters
 from station.settings.schema import Rgb
 
-# lgpio reports a level only once it has held this long, which also filters a keyed radio.
+# lgpio reports a level only once it has held this long, which also filters out the
+# interference from a radio that transmits nearby.
 DEBOUNCE_S = 0.03
 LONG_PRESS_S = 2.0
 
@@ -23,6 +24,8 @@ LONG_PRESS_S = 2.0
 class Wiring:
     """The owner of every open pin and SPI chain. `inputs` holds gpiozero's input devices by pin
     number, `pixels` is the chain of lights, and `registers` is the chain of buttons.
+
+    An `Output` plays blink patterns through the function that it is given to set a colour.
     """
 
     def __init__(self, pin_factory: Any = None) -> None:

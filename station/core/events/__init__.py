@@ -1,7 +1,8 @@
 """Every kind of event, as the journal stores it and MQTT carries it.
 
-These names and fields are a stored format: add fields with defaults, and change none. Deadlines are
-spans from the event's own time, so they mean the same on any clock.
+The journal is a station's append-only file of events. These names and fields are a stored format:
+add fields with defaults, and change none. Deadlines are spans from the event's own time, so they
+mean the same on any clock.
 """
 
 from station.core.events.base import *  # noqa: F403

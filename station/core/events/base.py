@@ -1,4 +1,9 @@
-"""The base classes of events, and the record that says when and where an event was made."""
+"""The base classes of events, and the record that says when and where an event was made.
+
+A station is one running copy of this program: a board at the command post, or a rig in a fire
+engine. Each keeps its events in a journal, an append-only file. Boards can join each other to share
+one incident.
+"""
 
 from dataclasses import dataclass
 from typing import ClassVar, Literal, dataclass_transform
@@ -31,7 +36,7 @@ class Record:
     """An event with its place in the station's history."""
 
     stamp: Stamp  # which station made the event, and its place in the order of events
-    at: int  # station time in ms, on this station's clock even if another station made the event
+    at: int  # monotonic ms, on this station's clock even if another station made the event
     time: str  # the wall-clock time, in ISO 8601
     source: Source
     event: Event
@@ -46,5 +51,5 @@ class Record:
 class Timer:
     """The deadlines of a PAR (personnel accountability report), counted from the event's time."""
 
-    due_in_ms: int
-    overdue_in_ms: int
+    due_in_ms: int  # until the warning starts
+    overdue_in_ms: int  # until the report is late

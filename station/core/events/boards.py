@@ -1,4 +1,10 @@
-"""Events about boards that share an incident, and what they tell each other about themselves."""
+"""Events about boards that share an incident, and what they tell each other about themselves.
+
+A board is a station (one running copy of this program) at a command post. Its slots are tag
+readers, on which a crew's passport (its NFC card) is put to give the crew an assignment. A rig is
+the station in a fire engine. Every board in the incident applies a `SharedEvent`, while a plain
+`Event` stays with the station that made it. "This board" is the one that made the event.
+"""
 
 from station.core.events.base import Event, SharedEvent
 from station.core.model import Assignment, PassportStatus, UnknownTag
@@ -8,15 +14,15 @@ class IncidentJoined(SharedEvent, name="incident.joined"):
     """This board asked to join another board's incident."""
 
     board: str  # the station id of the board that was asked
-    assignment: str | None  # the division that this board joins as
+    assignment: str | None  # the division (area of the incident) that this board will supervise
 
 
 class BoardAdmitted(SharedEvent, name="board.admitted"):
     """This board admitted another board to its incident."""
 
     board: str  # the station id of the board that was admitted
-    board_journal: str
-    request: int  # the seq of that board's `incident.joined` event
+    board_journal: str  # the id of that board's journal, its file of events
+    request: int  # the sequence number of that board's `incident.joined` event
 
 
 class IncidentLeft(SharedEvent, name="incident.left"):
@@ -50,7 +56,7 @@ class PassportReported(SharedEvent, name="passport.reported"):
     """This board told the other boards whether a crew's passport lies on it."""
 
     crew: str
-    passport: PassportStatus
+    passport: PassportStatus  # such as "placed" or "lifted"
 
 
 class CrewSlotted(Event, name="crew.slotted"):
@@ -63,7 +69,7 @@ class CrewSlotted(Event, name="crew.slotted"):
 
 
 class CrewCarried(SharedEvent, name="crew.carried"):
-    """A rig's own Level I incident, mayday or missing report was taken into this incident."""
+    """A rig's own incident, mayday or missing report was taken into this incident."""
 
     crew: str
     rig: str  # the rig's station id

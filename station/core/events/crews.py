@@ -1,6 +1,9 @@
 """Events about crews, and who is on them. A `crew` or a `member` field holds an id.
 
-A PAR is a personnel accountability report.
+A slot is a tag reader on a board (the station at the command post), where a crew's passport (the
+NFC card that stands for it) is put to assign the crew. Every board in the incident applies a
+`SharedEvent`. A PAR (personnel accountability report) is a crew's word that all its people are
+accounted for. A `Timer` holds the deadlines of the next one.
 """
 
 from station.core.events.base import SharedEvent, Timer
@@ -18,8 +21,8 @@ class CrewAssigned(SharedEvent, name="crew.assigned"):
     uid: str | None  # the tag that placed the crew; None for a move by command
     timer: Timer | None  # None unless the move starts a PAR clock
     worked_ms: int  # the crew's time in the hazard zone since its last full rest
-    short_rest: bool  # the crew left rehab before its rest was over
-    corrects: int | None = None  # the seq of the wrong move that this one replaces
+    short_rest: bool  # the crew left rehab (where crews rest) before its rest was over
+    corrects: int | None = None  # the sequence number of the wrong move that this one replaces
 
 
 class CrewRelieved(SharedEvent, name="crew.relieved"):
@@ -41,7 +44,7 @@ class CrewMerged(SharedEvent, name="crew.merged"):
     """A crew, a team or a person who was assigned alone became part of another crew."""
 
     crew: str
-    into: str
+    into: str  # the id of the crew that it became part of
 
 
 class CrewReleased(SharedEvent, name="crew.released"):
@@ -62,7 +65,7 @@ class CrewListed(SharedEvent, name="crew.listed"):
 
 
 class CrewCounted(SharedEvent, name="crew.counted"):
-    """A crew's strength was set, including any people whose names are not known."""
+    """A crew's strength (head count) was set, including any people whose names are not known."""
 
     crew: str
     count: int
@@ -97,7 +100,7 @@ class MemberDetailed(SharedEvent, name="member.detailed"):
 
     member: str
     crew: str  # the crew that they left
-    into: str
+    into: str  # the id of the crew that they joined
 
 
 class MemberReleased(SharedEvent, name="member.released"):
@@ -108,12 +111,12 @@ class MemberReleased(SharedEvent, name="member.released"):
 
 
 class MemberEntered(SharedEvent, name="member.entered"):
-    """A person clocked in to the hazard zone, at Level III (entry control)."""
+    """A person clocked in: their own entry into the hazard zone was recorded."""
 
     member: str
     assignment: str | None  # of the entry point; None if no slot was named
     slot: str | None
-    timer: Timer | None = None  # their own PAR clock; format 1 journals start none
+    timer: Timer | None = None  # their own PAR clock; None in events of the first stored format
 
 
 class MemberExited(SharedEvent, name="member.exited"):

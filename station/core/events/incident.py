@@ -1,4 +1,10 @@
-"""Events about the incident as a whole, its assignments and its posts."""
+"""Events about the incident as a whole, its assignments and its posts.
+
+An assignment is a place or a job for crews, and a post is a job that one person holds. A station is
+one running copy of this program: a board at the command post, or a rig in a fire engine. Every
+board in the incident applies a `SharedEvent`, while a plain `Event` stays with the station that
+made it.
+"""
 
 from typing import Literal
 
@@ -20,7 +26,7 @@ class IncidentUpdated(SharedEvent, name="incident.updated"):
     """The incident's name, level, drill flag or dispatch time was changed."""
 
     name: str | None  # None leaves the name as it was
-    level: int
+    level: int  # of accountability, as in `IncidentStarted`
     drill: bool
     dispatched_ms_ago: int | None  # None leaves the dispatch time as it was
 
@@ -61,7 +67,7 @@ class AssignmentAdded(SharedEvent, name="assignment.added"):
 
 
 class SlotLabelled(Event, name="slot.labelled"):
-    """A slot was relabelled to stand for another assignment in this incident."""
+    """A slot (a board's tag reader) was made to stand for another assignment in this incident."""
 
     slot: str
     assignment: str

@@ -1,7 +1,12 @@
 """Events about PARs, missing people, maydays and evacuations.
 
 A PAR (personnel accountability report) is a crew's or a person's report that they are accounted
-for. A `crew` or a `member` field holds an id.
+for, and a `Timer` holds the deadlines of the next one. A mayday is a firefighter's call for help.
+Someone is clocked in if their own entry into the hazard zone was recorded. A `crew` or a `member`
+field holds an id.
+
+A board is a station at a command post. Every board in the incident applies a `SharedEvent`, while a
+plain `Event` stays with the station that made it.
 """
 
 from station.core.events.base import Event, SharedEvent, Timer
@@ -57,7 +62,7 @@ class ParRetracted(SharedEvent, name="par.retracted"):
     """A crew's latest PAR answer was taken back."""
 
     crew: str
-    corrects: int  # the seq of that answer
+    corrects: int  # the sequence number of that answer's event
 
 
 class ParQueried(SharedEvent, name="par.queried"):
@@ -70,7 +75,7 @@ class ParQueried(SharedEvent, name="par.queried"):
 
 
 class ParSettled(SharedEvent, name="par.settled"):
-    """A queried count proved to have nobody missing, but is too old to answer the open PAR."""
+    """A `ParQueried` count proved to have nobody missing, but is too old to answer the open PAR."""
 
     crew: str
 
@@ -126,10 +131,10 @@ class MaydayRaised(SharedEvent, name="mayday.raised"):
     crew: str | None
     person: Person | None  # None for a whole crew or, with no crew either, for an unknown caller
     assignment: str | None  # where the caller was last known to be
-    slot: str | None
+    slot: str | None  # the board's tag reader that stands for that place
     note: str | None
-    # Whether `assignment` is in the hazard zone. It is None with no assignment, and in format 1
-    # journals.
+    # Whether `assignment` is in the hazard zone. It is None with no assignment, and in events of
+    # the first stored format.
     hazard: bool | None = None
 
 

@@ -1,4 +1,9 @@
-"""Events about a rig's own crew and passports. A `crew` or a `member` field holds an id."""
+"""Events about a rig's own crew and passports. A `crew` or a `member` field holds an id.
+
+A rig is the station in a fire engine. Firefighters tap their name tags on it to join its crew, and
+it writes the crew list to its passports, the NFC cards that stand for the crew at an incident. A
+member is stale if they may be left over from an earlier shift. A UID is a tag's serial number.
+"""
 
 from station.core.events.base import Event
 from station.core.model import Member, Tag
@@ -65,7 +70,7 @@ class PassportRead(Event, name="passport.read"):
 
 
 class TagStuck(Event, name="tag.stuck"):
-    """A name tag was found to be stuck on a passport, and so is no tap, or is no longer stuck."""
+    """A name tag was found stuck on a passport, so reading it is not a tap, or it came off."""
 
     uid: str
     passport: str | None  # the passport's UID; None if the name tag is no longer stuck

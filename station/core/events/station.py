@@ -1,4 +1,8 @@
-"""Events about the station itself: its starts and stops, its faults, its alerts and its buzzer."""
+"""Events about the station itself: its starts and stops, its faults, its alerts and its buzzer.
+
+A station is one running copy of this program, and its journal is its file of events. Station time
+is its monotonic clock, and a slot is one of its tag readers, with a light.
+"""
 
 from station.core.events.base import Event
 from station.core.model import ClockAnchor
@@ -30,7 +34,7 @@ class ClockSet(Event, name="clock.set"):
 
 
 class ListsLoaded(Event, name="roster.loaded"):
-    """The roster and the passport list were reloaded."""
+    """The roster and the list of passports (the cards that stand for crews) were reloaded."""
 
     members: int  # how many people the roster has
 

@@ -1,4 +1,10 @@
-"""Events about readers, the tags on them and the slots' buttons. On a rig, `slot` is a reader."""
+"""Events about readers, the tags on them and the slots' buttons. On a rig, `slot` is a reader.
+
+A slot is an NFC reader on a board (the station at a command post), and stands for an assignment. A
+rig is the station in a fire engine. A name tag stands for one person and a passport for a whole
+crew, and a UID is a tag's serial number. Every board in the incident applies a `SharedEvent`, while
+a plain `Event` stays with the station that made it.
+"""
 
 from station.core.events.base import Event, SharedEvent
 from station.core.model import Passport, Person, ReadOutcome, Tag
@@ -54,7 +60,10 @@ class TagLifted(Event, name="tag.lifted"):
 
 
 class TagFlagged(Event, name="tag.flagged"):
-    """An unknown tag or a stray name tag assigned nobody, and is shown until dealt with."""
+    """A tag assigned nobody, and is shown until dealt with.
+
+    It is either unknown or stray: a crew member's name tag that was read without their passport.
+    """
 
     uid: str
     slot: str
@@ -62,12 +71,12 @@ class TagFlagged(Event, name="tag.flagged"):
     hazard: bool  # whether the assignment is in the hazard zone
     person: Person | None  # None for an unknown tag
     memory: ReadOutcome  # what came of reading the tag
-    revoked: bool
+    revoked: bool  # the tag has been withdrawn, and stands for nobody
     carried: bool  # it came with a passport, so it is not a crew of its own
 
 
 class TagOverdue(Event, name="tag.overdue"):
-    """An unknown tag has been in the hazard zone for as long as a crew may go without a PAR."""
+    """An unknown tag has been in the hazard zone for as long as a crew may go unreported."""
 
     uid: str
 
@@ -82,7 +91,7 @@ class TagBound(SharedEvent, name="tag.bound"):
     """A blank, spare or unknown tag was lent to a crew or a person until the incident ends."""
 
     uid: str
-    passport: Passport | None
+    passport: Passport | None  # the passport that the tag now acts as, if it was lent to a crew
     person: Person | None  # with neither a person nor a passport, the loan ends
 
 

@@ -2,6 +2,10 @@
 
 `View` is the payload of the `state` topic, so the field names in this package are published. Times
 in a view are wall-clock times in ISO 8601.
+
+A station is one running copy of this program: a board at the command post, or a rig in a fire
+engine. A board's slots are tag readers, each with a light, and each stands for an assignment (a
+place or a job for crews). `rules` is the station's settings.
 """
 
 from dataclasses import dataclass
@@ -50,7 +54,7 @@ class View:
     v: int = 1  # the version of the payload's format
     station: str
     role: Literal["board", "rig"]
-    seq: int  # of this station's latest event
+    seq: int  # the sequence number of this station's latest event
     time: str
     incident: whole_incident.IncidentView | None
     maydays: tuple[whole_incident.MaydayView, ...]
@@ -84,6 +88,7 @@ def view(rules: Rules, state: State, now: Now) -> View:
         crews=crew_views(rules, state, now),
         unknown_tags=_unknown_tag_views(rules, state, now),
         counts=counts(state),
+        # `LIFE` holds the kinds of alert in which a life may be at risk.
         alerts=tuple(
             AlertView(a.kind, a.subject, a.text, now.iso(a.since), a.kind in LIFE, a.acknowledged)
             for a in ranked(state)
@@ -101,7 +106,7 @@ def _unknown_tag_views(rules: Rules, state: State, now: Now) -> tuple[UnknownVie
     ours = (
         UnknownView(tag.uid, rules.station, tag.slot, tag.assignment, now.iso(tag.since))
         for tag in state.flagged_tags.values()
-        if tag.person is None
+        if tag.person is None  # the other flagged tags are name tags that were read out of place
     )
     theirs = (
         UnknownView(tag.uid, board.station, tag.slot, tag.assignment, now.iso(since))

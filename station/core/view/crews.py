@@ -1,7 +1,12 @@
 """Builds the views of crews and their members, and the head counts.
 
-A PAR is a personnel accountability report, and a victim is someone who is missing or in a mayday.
-Times are wall-clock times in ISO 8601.
+A slot is a tag reader on a board (the station at the command post), where a crew's passport (the
+NFC card that stands for it) is put to assign the crew. Each board that does so keeps a placement of
+the crew, and the first of `crew.placements` counts. A rig is a fire engine, or the station in it.
+
+A PAR (personnel accountability report) is a crew's word that all its people are accounted for. A
+victim is someone who is missing or in a mayday (a call for help). To clock in is to tap one's own
+tag on entering the hazard zone. Times are wall-clock times in ISO 8601.
 """
 
 from collections.abc import Sequence
@@ -18,7 +23,7 @@ from station.core.sharing import handover
 from station.core.sharing.board_reports import passport_status
 from station.core.state import State
 
-BEST_FIRST = get_args(PassportStatus)
+BEST_FIRST = get_args(PassportStatus)  # placed, unknown, lifted, manual
 # A published PAR status; "missing" covers a mayday.
 Par = Literal["ok", "due", "overdue", "missing"]
 
@@ -76,12 +81,12 @@ class CrewView:
     kind: PassportKind = "primary"  # of its passport
     since: str | None = None  # when it came to this assignment
     worked_ms: int = 0  # time in the hazard zone between its last full rest and `since`
-    rested_at: str | None = None  # in rehab, when its rest is over
+    rested_at: str | None = None  # in rehab (where crews rest), when its rest is over
     heading_to: str | None = None  # the assignment that it has been sent to and has yet to reach
     team_of: str | None = None  # for a team, the crew that it belongs to
     tour: int = 1  # 2 or more for a unit that was released and has come back
     missing: MissingView | None = None
-    last_answer: int | None = None  # the seq by which its latest PAR answer can be corrected here
+    last_answer: int | None = None  # the event number by which to correct its latest PAR answer
     last_move: int | None = None  # likewise for its latest move
 
 
@@ -98,6 +103,7 @@ class Counts:
 def crew_views(rules: Rules, state: State, now: Now) -> tuple[CrewView, ...]:
     """Return every crew in the incident. A rig always includes its own crew."""
     views: list[CrewView] = []
+    # A cache of `within`, by placing board and assignment.
     paths: dict[tuple[str, str], tuple[str, ...]] = {}
     for crew in state.crews.values():
         if (key := (crew.placements[0].stamp.journal, crew.assignment)) not in paths:
@@ -219,6 +225,8 @@ def _missing_view(crew: Crew, people: Sequence[PersonStatus], now: Now) -> Missi
     if not (lost := [victim for victim in people if victim.lost]):
         return None
     if report := crew.par.missing:
+        # A "short" entry stands for people whom a count left out but did not name. The report's
+        # `roll` is everyone whom a full count must cover.
         left_out = [victim for victim in lost if victim.kind == "short"]
         # Someone whom the count left out may have since called a mayday, and so have a name now.
         on_roll = [victim for victim in lost if victim.id in report.roll]

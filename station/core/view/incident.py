@@ -1,6 +1,9 @@
 """Builds the views of the incident as a whole: its details, maydays, open PAR and assignments.
 
-A PAR is a personnel accountability report. Times are wall-clock times in ISO 8601.
+A PAR (personnel accountability report) is a crew's word that all its people are accounted for. A
+mayday is a firefighter's call for help. A board is a station at a command post, and several can
+share an incident; a rig is the station in a fire engine. `rules` is this station's settings. Times
+are wall-clock times in ISO 8601.
 """
 
 from collections import Counter
@@ -48,7 +51,7 @@ class IncidentView:
     accountability: Named | None  # the accountability officer
     evacuation: EvacuationView | None
     lead: str  # the board whose incident it is
-    joining: str | None  # the board that has yet to admit this one
+    joining: str | None  # the board that this one has asked to join, until it is admitted
 
 
 @dataclass(frozen=True)
@@ -151,7 +154,7 @@ def mayday_views(state: State, now: Now) -> tuple[MaydayView, ...]:
 def par_view(rules: Rules, state: State, now: Now) -> ParView | None:
     if (call := state.incident.open_par) is None:
         return None
-    people = state.people_asked
+    people = state.people_asked  # the ids of those who still owe an answer of their own
     waiting = [c.id for c in state.crews.values() if c.par.called or c.par.missing]
     involved = dict.fromkeys([*(c for c in call.crews if c in state.crews), *waiting])
     open_crews = {*waiting}
@@ -159,7 +162,7 @@ def par_view(rules: Rules, state: State, now: Now) -> ParView | None:
     outstanding: Counter[str] = Counter()
     for crew in map(state.crews.__getitem__, involved):
         owes_answer = crew.id in open_crews or any(m.person.id in people for m in crew.members)
-        for name in assignments.path(rules, state, crew):
+        for name in assignments.path(rules, state, crew):  # its assignment, and each one above
             asked[name] += 1
             outstanding[name] += owes_answer
     return ParView(

@@ -1,4 +1,10 @@
-"""Builds the views of the other stations that a board knows of: other boards, and rigs."""
+"""Builds the views of the other stations that a board knows of: other boards, and rigs.
+
+A station is one running copy of this program: a board at the command post, or a rig in a fire
+engine. A board is identified by the id of its journal (its file of events). `rules.neighbours`
+holds what other stations have announced of themselves on the network, and to be heard is to have
+announced.
+"""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -22,7 +28,7 @@ class PeerView:
     status: Status
     last_heard: str | None  # in ISO 8601; None while it is live
     divisions: tuple[str, ...]  # it receives the crews that are sent to these assignments
-    faults: tuple[str, ...]  # its slots whose readers have failed
+    faults: tuple[str, ...]  # the ids of its tag readers that have failed
 
 
 @dataclass(frozen=True)
@@ -47,6 +53,7 @@ class HeardRigView:
 def peer_views(rules: Rules, state: State, now: Now) -> tuple[PeerView, ...]:
     views = []
     for journal, board in state.other_boards.items():
+        # A board that has never been heard counts as silent since the incident started.
         unheard = BoardContact(board.station, silent_since=state.incident.started_at)
         since = rules.neighbours.boards.get(journal, unheard).silent_since
         status: Status = "live" if since is None else "silent"

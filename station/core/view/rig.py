@@ -1,4 +1,9 @@
-"""Builds what only a rig shows: its readers, its passports and its light."""
+"""Builds what only a rig shows: its readers, its passports and its light.
+
+A rig is the station in a fire engine. Firefighters tap their name tags on it to join its crew, and
+it writes the crew list to its passports, the NFC cards that stand for the crew at an incident.
+`rules.rig` holds its settings, and is None on any other station.
+"""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -23,7 +28,7 @@ class PassportView:
     """One of the rig's passports."""
 
     uid: str
-    kind: PassportKind
+    kind: PassportKind  # such as "primary" or "backup"
     status: passports.Status  # whether it holds the latest crew list
     in_reach: bool  # it lies on one of the rig's readers
 
@@ -33,7 +38,7 @@ class RigView:
     """The rig's own equipment. Its crew is shown with the other crews."""
 
     crew: str  # the id of the rig's unit
-    revision: int  # of the crew list that its passports should hold
+    revision: int  # the version number of the crew list that its passports should hold
     seats: int | None
     armed: NextTap | None  # what the next tap will do, after a button press
     readers: tuple[ReaderView, ...]

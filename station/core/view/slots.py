@@ -1,4 +1,9 @@
-"""Builds the view of each slot on a board, and chooses the slot's light."""
+"""Builds the view of each slot on a board, and chooses the slot's light.
+
+A board is the station at a command post. Each slot stands for an assignment (a place or a job), and
+a crew is assigned by putting its passport (its NFC card) on the slot. A rig is the station in a
+fire engine. "due" and "overdue" refer to a crew's next report that its people are safe.
+"""
 
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -50,7 +55,7 @@ def slot_views(rules: Rules, state: State) -> tuple[SlotView, ...]:
 
 def slot_of(rules: Rules, state: State, person: PersonStatus) -> str | None:
     """Return the slot of this board that stands for where someone is, if there is one."""
-    if not person.apart or person.kind == "tag":
+    if not person.apart or person.kind == "tag":  # they are with their crew, or are an unknown tag
         return person.place.slot
     slots, place = assignments.by_slot(rules, state), person.place
     above = list(chain_of_command(assignments.all_known(rules, state), place.assignment))
@@ -73,6 +78,7 @@ def light(state: State, people: Collection[PersonStatus], fault: bool, attention
     danger_to_all = incident.evacuation or place_unknown
     on_crews = [person for person in people if person.crews]
     in_danger = danger_to_all and any(person.in_hazard for person in on_crews)
+    # A crew is `evacuating` from the order to leave until it is known to be out.
     not_out = incident.evacuation and any(person.crews[0].par.evacuating for person in on_crews)
     lights: list[tuple[Light, bool]] = [
         ("emergency", status in ("missing", "mayday") or bool(in_danger or not_out)),

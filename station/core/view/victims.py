@@ -1,4 +1,8 @@
-"""Builds the views of victims: everyone who is missing or in a mayday, where they were lost."""
+"""Builds the views of victims: everyone who is missing or in a mayday, where they were lost.
+
+A mayday is a firefighter's call for help. A slot is a tag reader with a light on a board, the
+station at a command post. `rules` is this station's settings.
+"""
 
 from dataclasses import dataclass
 
@@ -17,7 +21,7 @@ class VictimView:
     member: Named | None  # None for people whose names are not known
     crew: str | None
     count: int  # how many people this is
-    status: Status
+    status: Status  # "missing" or "mayday"
     assignment: str  # where they were lost
     slot: str | None  # the slot of this board that stands for that place
     in_hazard: bool
