@@ -1,11 +1,15 @@
 """Apply one event to the state, giving the next state.
 
-Nothing here reads a setting or makes a choice: the same events must give the same state on
-every station and in every later release. Only an order from a person takes someone out of an
-incident, and only an answer makes a deadline later.
+Nothing here reads a setting or makes a choice: the same events must give the same state on every
+*station* (one running copy of this program) and in every later release. Only an order from a person
+takes someone out of an incident. Only an answer to a PAR (personnel accountability report: a check
+that everyone is safe) makes the deadline for the next one later.
 
-Another board's event may name a crew that this board has not yet heard of, or no longer has. The
-event then changes nothing, and `sharing.history` applies it again when the earlier events arrive.
+A *board* is a station at a command post, and several boards may share an incident. Another board's
+event may name a crew that this board has not yet heard of, or no longer has. The event then changes
+nothing, and `sharing.history` applies it again when the earlier events arrive.
+
+A *record* is an event with its time and its *stamp*, which says which station made it.
 """
 
 from dataclasses import replace
@@ -39,16 +43,19 @@ def with_stamp(state: State, record: e.Record) -> State:
     stamp = record.stamp
     if stamp.heard:  # another board made it
         return replace(state, at=record.at, stamp=stamp)
+    # `tick` is a counter that rises with each event, and puts all boards' events in one order.
     return replace(state, at=record.at, stamp=stamp, own_stamp=stamp, tick=stamp.tick)
 
 
 def _is_applicable(state: State, event: e.Event) -> bool:
     """Whether the state has the open incident and the crews that the event needs."""
+    # A `SharedEvent` is one that every board in the incident applies. The rest are local.
     if not isinstance(event, e.SharedEvent):
         return True
     if not state.incident.is_open:
         return isinstance(event, e.IncidentStarted | e.IncidentLeft)
     if isinstance(event, e.CrewAssigned | e.MaydayRaised):  # these may name a crew that is new
         return True
+    # `into` is the crew that receives people, when crews merge or a member is lent.
     named = (getattr(event, key) for key in ("crew", "into") if hasattr(event, key))
     return all(crew in state.crews for crew in named)

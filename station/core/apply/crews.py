@@ -1,9 +1,17 @@
 """How events that place, split, merge and release whole crews change the state.
 
-Wherever people go, their PAR status goes with them. A *placement* is one board's record of where
-a crew is, and a *stay* is the crew's time in one assignment. A crew was *last accounted* for at
-its last PAR, or on entering the hazard zone since. A *team* is a crew that was split from another.
-Two events *crossed* if each board made its own before hearing the other's.
+A *board* is a copy of this program at a command post. A crew is given an *assignment* (a place or a
+job) when its *passport*, an NFC card, is laid on one of the board's *slots*. A *placement* is one
+board's record of where a crew is, and a *stay* is the crew's time in one assignment. A *team* is a
+crew that was split from another. The *rig* is the crew's fire engine.
+
+A PAR (personnel accountability report) is a crew's word that all its people are safe, and
+`crew.par` holds its deadline and whatever else it owes. Wherever people go, their PAR status goes
+with them. A crew was *last accounted* for at its last PAR, or on entering the hazard zone since.
+
+`state.stamp` identifies the event that is being applied: `seq` is its number on its own board, and
+`order` sorts all boards' events. Two events *crossed* if each board made its own before hearing the
+other's.
 """
 
 from dataclasses import replace
@@ -22,7 +30,8 @@ from station.core.state import Evacuation, State
 def crew_assigned(event: e.CrewAssigned, state: State) -> State:
     """Put a crew in an assignment, bringing it on scene if it is new.
 
-    `event.corrects` is set if this move takes back a wrong one.
+    `event.corrects` is set if this move takes back a wrong one. `event.uid` is the tag that placed
+    the crew, and None for a move by command. A crew's `tour` counts its arrivals at this incident.
     """
     incident, old = state.incident, state.crews.get(event.crew)
     placement = _new_placement(event, state, old)
@@ -115,9 +124,10 @@ def _note_hazard_entry(event: e.CrewAssigned, state: State, old: Crew | None) ->
     if event.corrects and was_evacuating and not incident.evacuation:
         # The crew never came out, so the evacuation was never over.
         state = edit_incident(state, evacuation=Evacuation(None, state.at, anyone_inside=True))
+    # "rit" is the rapid intervention team, which stands by for a rescue and has now been sent in.
     if old and old.stay.kind == "rit" and event.kind != "rit":
         state = edit_incident(state, rit_sent=(*incident.rit_sent, state.stamp))
-    if "under_control" not in incident.benchmarks:  # no PAR so far can be the final one
+    if "under_control" not in incident.benchmarks:  # so it is too soon for the closing PAR
         open_par = incident.open_par and replace(incident.open_par, final=False)
         state = edit_incident(state, final_par=False, open_par=open_par)
     return state
@@ -170,13 +180,15 @@ def crew_split(event: e.CrewSplit, state: State) -> State:
 
 @reducer.register
 def crew_merged(event: e.CrewMerged, state: State) -> State:
-    """Move one crew's people, PAR status and maydays into another crew, and drop the first."""
+    """Drop one crew, moving its people, PAR status and maydays to the crew `event.into`."""
     source, into = state.crews[event.crew], state.crews[event.into]
     if source is into:
         return state
     joining = _leave_the_rig(source) if into.hazard and source.all_at_the_rig else source
     merged = with_members(into, joining.members, source, source.counted)
     other_teams = (c for c in state.crews.values() if c.team_of == into.id and c is not source)
+    # `worked` is time in the hazard zone since a full rest. `broken_up` marks a crew that has been
+    # split or has lent a member, and `high_count` is a count that was above its list.
     stay = replace(into.stay, worked=max(into.stay.worked, source.stay.worked))
     broken_up = any(other_teams) if source.team_of == into.id else into.broken_up
     ranked = (replace(into.placements[0], stay=stay), *into.placements[1:])

@@ -1,11 +1,15 @@
 """How missing reports, maydays and evacuations change the state.
 
-A *victim* is someone who is missing or in a mayday. Each has a `WhereLost`, and stays there until
-found, wherever their passport goes. A crew's missing report has `named` victims, and `unnamed`
-ones whom a short count left out; its `roll` is everyone whom a full count must cover.
+A *victim* is someone who is missing or in a *mayday*, a firefighter's call for help. Each has a
+`WhereLost`, and stays there until found, wherever their crew's *passport* (the card that assigns
+it) goes. A PAR is a crew's head count, and a *short* one opens a missing report. That report has
+`named` victims, and `unnamed` ones whom the count left out; its `roll` is everyone whom a full
+count must cover. In `state.personnel`, someone is `lost` if they are a victim, and `apart` if they
+are not where their crew is. A member who is `with_apparatus` stays at the *rig*, the fire engine.
 
-Two events *crossed* if each board made its own before hearing the other's. *Format 1* is the
-first release's journal format, whose events say less.
+A *board* is a copy of this program at a command post, and a *stamp* identifies an event and its
+board. Two events *crossed* if each board made its own before hearing the other's. *Format 1* is the
+first release's format for stored events, which say less.
 """
 
 from dataclasses import replace
@@ -21,7 +25,11 @@ from station.core.state import Evacuation, Mayday, State
 
 @reducer.register
 def par_short(event: e.ParShort, state: State) -> State:
-    """Open or add to the crew's missing report, and fix where each new victim was lost."""
+    """Open or add to the crew's missing report, and fix where each new victim was lost.
+
+    `event.short` is how many are missing, and `event.absent` those whose names are known.
+    `event.inside` is where in the hazard zone the reporting board had them, if it had them there.
+    """
     crew, at = state.crews[event.crew], state.at
     old = crew.par.missing or MissingReport({}, (), (), at, at, state.stamp, reports=0)
     named, unnamed = dict(old.named), list(old.unnamed)
@@ -52,6 +60,7 @@ def par_short(event: e.ParShort, state: State) -> State:
     roll = tuple(dict.fromkeys(event.roll + old.roll))
     missing = replace(old, named=named, unnamed=tuple(unnamed), roll=roll)
     missing = replace(missing, found=(), reports=old.reports + 1)
+    # `last_rise` is the event that last raised the number of missing people.
     if short > old.short:
         missing = replace(missing, last_rise_at=at, last_rise=state.stamp)
     state = edit_crew(state, crew.id, high_count=None)
@@ -139,6 +148,7 @@ def _with_victims(
     places = [place_of(status.id, status) for status in people]
     victims = {who.id: lost for who, lost in zip(people, places, strict=True) if who.person}
     worst_place = max(places, key=lambda lost: lost.place.hazard).place
+    # A mayday is `unlisted` if the crew has people with no name, whose names may still come.
     unlisted = bool(crew.unnamed or not crew.members)
     return replace(mayday, victims=victims, unlisted=unlisted, last_known=worst_place)
 
@@ -175,9 +185,9 @@ def add_possible_victim(state: State, crew: Crew, member: Member) -> State:
 def relocate_victims(state: State, before: Crew, *, wrong_since: int | None) -> State:
     """Correct where a crew's victims were lost, if the crew turns out to have been inside then.
 
-    That is so when a move into the hazard zone crossed the report, and when a move or an answer
-    is taken back. `wrong_since` is when that move or answer was recorded, and `before` is the
-    crew as it was before the event that is being applied.
+    That is so when a move into the hazard zone crossed the report, and when a move or a PAR
+    answer is taken back. `wrong_since` is when that move or answer was recorded, and `before` is
+    the crew as it was before the event that is being applied.
     """
     crew = state.crews[before.id]
 
@@ -243,7 +253,7 @@ def evacuation_ended(event: e.EvacuationEnded, state: State) -> State:
         if crew.par.evacuating:
             state = edit_par(state, crew.id, evacuating=None)
         if event.cancelled and (last := crew.last_answer):
-            # Taking that answer back must not bring back a cancelled evacuation.
+            # Taking back the crew's last PAR answer must not bring back a cancelled evacuation.
             before = replace(last.before, evacuating=None)
             state = edit_crew(state, crew.id, last_answer=replace(last, before=before))
     return edit_incident(state, evacuation=None)

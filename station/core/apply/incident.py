@@ -1,8 +1,14 @@
 """How events about the incident as a whole change the state.
 
-They cover its start and end, its benchmarks, its assignments and who holds its posts. An incident
-is *questioned* when the station comes back after a long or unknown time, and asks whether to
-resume it. `edit_board` changes the entry of the board that made the event.
+They cover its start and end, its *benchmarks* (turning points such as "under_control"), its
+*assignments* (places and jobs for crews) and who holds its posts. Its `level` says how closely
+people are tracked, from 1 to 3. An incident is *questioned* when this *station* (this copy of the
+program) comes back after being off for a long or unknown time, and asks whether to resume it.
+
+A *board* is a station at a command post, with *slots* that read NFC tags. Several boards may join
+in one incident. An event's *stamp* says which board made it, by the id of that board's `journal`,
+and `stamp.heard` is true if that was another board. `edit_board` changes the incident's entry for
+the board that made the event.
 """
 
 from dataclasses import replace
@@ -24,6 +30,8 @@ def incident_started(event: e.IncidentStarted, state: State) -> State:
         level=max(incident.level, event.level),
         started_at=min(incident.started_at, state.at),
     )
+    # `tick` is the event's place in the order of all boards' events. It helps to choose which board
+    # leads the incident.
     tick, drill = state.stamp.tick, event.drill
     return edit_board(
         state, opened_id=event.incident, tick=tick, drill=drill, join=None, left=False
@@ -41,7 +49,7 @@ def incident_updated(event: e.IncidentUpdated, state: State) -> State:
         if journal == state.stamp.journal or journal in state.stamp.seen:
             boards = {**state.incident.boards, journal: replace(board, drill=event.drill)}
             state = edit_incident(state, boards=boards)
-    return edit_board(state)
+    return edit_board(state)  # this works out again whether the incident as a whole is a drill
 
 
 @reducer.register
@@ -54,6 +62,7 @@ def incident_elapsed(event: e.IncidentElapsed, state: State) -> State:
 def incident_questioned(event: e.IncidentQuestioned, state: State) -> State:
     # A second power cut at the new fire must not make what was done before it count as old.
     since = state.at if state.incident.questioned_at is None else state.incident.questioned_at
+    # If a PAR (a check that every crew is safe) is open, completing it will resume the incident.
     par_is_open = state.incident.open_par is not None
     return edit_incident(state, questioned_at=since, asked_to_resume=par_is_open)
 
@@ -75,11 +84,13 @@ def note_activity(state: State, record: e.Record) -> State:
     if record.source not in ("tag", "button", "page", "mqtt"):
         return state
     event = record.event
+    # `into` is a crew that receives people, and `team` one that is split off.
     named = {getattr(event, key, None) for key in ("crew", "into", "team")}
     people = {getattr(event, "member", None)}
     if isinstance(event, e.TagPlaced):
         tag = state.resolve(event.tag)
         named, people = {tag.uid, tag.crew}, {tag.person and tag.person.id}
+        # A passport is a crew's card, and `written` is the crew list that is stored on it.
         written = tag.passport and tag.passport.written
         named |= people | {member.person.id for member in (written.members if written else ())}
     elif isinstance(event, e.MemberJoined):
@@ -95,7 +106,8 @@ def note_activity(state: State, record: e.Record) -> State:
 def incident_ended_or_left(event: e.IncidentEnded | e.IncidentLeft, state: State) -> State:
     """Close the incident here, or only mark another board as having left it.
 
-    Unknown tags that still lie on a slot stay flagged after the incident has closed.
+    Unknown tags that still lie on a slot stay flagged (shown until someone deals with them) after
+    the incident has closed.
     """
     if not state.incident.is_open:
         return state

@@ -1,9 +1,15 @@
 """How events about a crew's members change the state: who is on it, how many, and who clocked in.
 
-A crew's `counted` is how many people it has been counted to have, named or not, and `high_count`
-is a count that was above its list. Its `struck` are the people who have been taken off it. A
-member who is `with_apparatus` stays with the rig. To *clock in* is to tap at an entry point of
-the hazard zone, which gives that person a PAR clock of their own.
+A crew's `counted` is how many people it has been counted to have, named or not, and `high_count` is
+a count that was above its list. Its `struck` are the people who have been taken off it. A member
+who is `with_apparatus` stays with the *rig*, the fire engine, and one who is not `confirmed` may be
+left over from another shift. In an event, `member` is a person's id and `entry` is that person with
+their role on the crew.
+
+A PAR (personnel accountability report) is a report that people are safe, and a PAR *clock* is the
+deadline for the next one. To *clock in* is to tap at an entry point of the hazard zone, which gives
+that person a PAR clock of their own. A *passport* is the NFC card that stands for a crew and lists
+its people. A *board* is a copy of this program at a command post, and an incident may have several.
 """
 
 from collections.abc import Collection
@@ -61,7 +67,10 @@ def forget_departed(state: State) -> State:
 
 @reducer.register
 def crew_listed(event: e.CrewListed, state: State) -> State:
-    """Note whom the crew's passport or rig lists. Separate events add the members themselves."""
+    """Note whom the crew's passport or rig lists. Separate events add the members themselves.
+
+    A higher `revision` is a newer list, and `event.doubt` is why the list cannot be relied on.
+    """
     if (event.revision or 0) < (state.crews[event.crew].revision or 0):
         return state  # another board has read a newer list
     return edit_crew(
@@ -120,7 +129,7 @@ def member_struck_or_released(event: e.MemberStruck | e.MemberReleased, state: S
 
 @reducer.register
 def member_detailed(event: e.MemberDetailed, state: State) -> State:
-    """Lend a member to another crew. A missing report stays with the crew that lends them."""
+    """Lend a member to the crew `event.into`. A missing report stays with the lending crew."""
     crew, into = state.crews[event.crew], state.crews[event.into]
     if crew is into:
         return state

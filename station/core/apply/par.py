@@ -1,8 +1,16 @@
 """How PAR calls, deadlines and answers change the state.
 
-Three kinds of PAR clock are kept: each crew's, that of each person who is asked by name
-(`asked_by_name`), and that of each person who has clocked in at an entry point of the hazard
-zone (`incident.entries`). The *open PAR* gathers every call that still waits for answers.
+A PAR (personnel accountability report) is a crew's or a person's word that they are safe. A *call*
+asks for one, and an *answer* gives it. A PAR *clock* holds the deadline: it is "due" once its
+warning starts, and then "overdue". Three kinds are kept: each crew's, that of each person who is
+asked by name (`asked_by_name`), and that of each person who has *clocked in*, by tapping at an
+entry point of the hazard zone (`incident.entries`). The *open PAR* gathers every call that still
+waits for answers. A *final* PAR is one whose completion allows the incident to end.
+
+A crew's `working` members are those who do not stay with the *rig*, the fire engine. Its
+`unconfirmed_count` is a count that is short only by people who may be left over from another shift.
+A *board* is a copy of this program at a command post. Several may share an incident, and an event's
+*stamp* says which board made it and which other events that board had heard (`saw`).
 """
 
 from collections.abc import Mapping
@@ -66,6 +74,7 @@ def par_called(event: e.ParCalled, state: State) -> State:
         _set_entry_clocks(state, tightened),
         open_par=_open_par_with(event, state),
         asked_by_name=asked,
+        # Only a PAR that the incident's own timer called has a `mark_ms`.
         last_timed_par_at=state.at if event.mark_ms is not None else incident.last_timed_par_at,
         final_par=incident.final_par and not event.final,
     )
@@ -87,6 +96,7 @@ def _open_par_with(call: e.ParCalled, state: State) -> OpenPar:
     )
     if (old := state.incident.open_par) is None:
         return new
+    # The widest call is the latest one for everyone or, failing that, the latest of all.
     widest = new if call.everyone or not old.everyone else old
     return replace(
         widest,
@@ -129,7 +139,8 @@ def par_answered(event: e.ParAnswered, state: State) -> State:
     # Taking this answer back brings back only a report that it ended.
     before = replace(crew.par, missing=None) if missing is crew.par.missing else crew.par
     next_par, entries = clock(event.timer, state.at), state.incident.entries
-    # An answer from outside does not speak for someone who is still clocked in.
+    # An answer from outside does not speak for someone who is still clocked in, and no answer
+    # speaks for those in `event.without`, who are missing or in a mayday.
     covered = {m.person.id for m in crew.working if next_par} - {*event.without}
     restarted = {p: entry.par for p, entry in entries.items() if entry.par and p in covered}
     return edit_crew(
@@ -207,7 +218,7 @@ def par_retracted(event: e.ParRetracted, state: State) -> State:
 
 @reducer.register
 def par_queried(event: e.ParQueried, state: State) -> State:
-    """Hold a count that is short only by unconfirmed members, until command settles it."""
+    """Hold a count that is short only by unconfirmed members, until the commander settles it."""
     count = UnconfirmedShortCount(event.count, event.roll, event.absent, state.at)
     return edit_par(state, event.crew, unconfirmed_count=count)
 

@@ -2,6 +2,10 @@
 
 Each rule is registered with `@reducer.register` for the type of event that it takes. The state is
 frozen, so every helper here gives a changed copy.
+
+A *board* is a copy of this program at a command post, and several may share an incident.
+`state.stamp` says which board made the event that is being applied, by the id of its `journal` (its
+event log). A PAR (personnel accountability report) is a crew's word that its people are safe.
 """
 
 from collections.abc import Mapping
@@ -51,8 +55,8 @@ def edit_incident(state: State, **changes: Any) -> State:
 def edit_board(state: State, **changes: Any) -> State:
     """Change the entry of the board that made the event, adding the board if it is new.
 
-    The incident then takes the id that its leading board gave it, and is a drill only if every
-    board that has said either way calls it one.
+    The incident then takes the id that its leading board (the one that the others joined) gave it,
+    and is a drill only if every board that has said either way calls it one.
     """
     stamp, incident = state.stamp, state.incident
     board = replace(incident.boards.get(stamp.journal) or Board(stamp.station), **changes)
@@ -65,11 +69,12 @@ def edit_board(state: State, **changes: Any) -> State:
 def if_local(state: State, value: V) -> V | None:
     """Give the value if this board made the event, and otherwise None.
 
-    A slot, UID or `seq` means something only on the board that made the event.
+    A slot (one of a board's tag readers), the UID of a tag on it or a `seq` (an event's number)
+    means something only on the board that made the event.
     """
     return value if state.event_is_local else None
 
 
 def clock(timer: Timer | None, at: int) -> ParClock | None:
-    """Turn an event's timer, which counts from the station time `at`, into a PAR clock."""
+    """Turn an event's timer, which counts in ms from `at`, into the deadlines of the next PAR."""
     return ParClock(at + timer.due_in_ms, at + timer.overdue_in_ms) if timer else None

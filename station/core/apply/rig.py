@@ -1,6 +1,12 @@
 """How events at a rig change its own crew and what it knows of its passports.
 
-A *rider* is someone who has tapped in at the rig, and is on its crew.
+A *rig* is the copy of this program that rides in a fire engine. A *rider* is someone who has tapped
+their *name tag* (their own NFC tag) at the rig, and so is on its crew. The rig writes its crew list
+onto its *passports*, the NFC cards that stand for the crew at a fire.
+
+In an event, `member` is a person's id and `entry` is that person with their role on the crew.
+`wall` is the Unix time in milliseconds, or None if the clock could not be trusted, while `state.at`
+is the event's time on a clock that only runs forward.
 """
 
 from dataclasses import replace
@@ -46,7 +52,11 @@ def member_signed_off(event: e.MemberSignedOff, state: State) -> State:
 
 @reducer.register
 def crew_cleared(event: e.CrewCleared, state: State) -> State:
-    """Take everyone off the crew, or with `event.stale` only the unconfirmed riders."""
+    """Take everyone off the crew, or with `event.stale` only the unconfirmed riders.
+
+    Those are left over from an earlier shift. The `flagged_tags`, which were read but put nobody on
+    the crew, are forgotten too.
+    """
     riders = tuple(rider for rider in state.rig.riders if event.stale and rider.member.confirmed)
     return _edit_rig(replace(state, flagged_tags={}), riders=riders)
 
@@ -70,6 +80,10 @@ def passport_read(event: e.PassportRead, state: State) -> State:
 
 @reducer.register
 def tag_stuck(event: e.TagStuck, state: State) -> State:
-    """Note that a name tag is stuck to a passport, or with no passport that it no longer is."""
+    """Note that a name tag is stuck to a passport, or with no passport that it no longer is.
+
+    A stuck tag is read whenever the passport is, so reading it is no tap. `event.uid` is the name
+    tag's serial number, and `event.passport` the passport's.
+    """
     stuck = without(state.rig.stuck, event.uid)
     return _edit_rig(state, stuck=stuck | ({event.uid: event.passport} if event.passport else {}))

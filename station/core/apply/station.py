@@ -1,7 +1,9 @@
 """How events about the station itself change the state: starts, snapshots, faults and alerts.
 
-The *anchor* ties station time to the wall clock. A *trouble* is a fault in the station's own
-machinery, such as its journal. An alert is identified by its kind and subject together.
+A *station* is one running copy of this program. Its times, such as `state.at`, are *station time*:
+milliseconds that only run forward. The *anchor* ties station time to the wall clock. A *trouble* is
+a fault in the station's own machinery, such as its journal (its file of events). An *alert* is a
+message that lasts as long as its cause, and is identified by its kind and subject together.
 """
 
 from dataclasses import replace
@@ -15,6 +17,7 @@ from station.core.state import Alert, State
 def station_started(event: e.StationStarted, state: State) -> State:
     """Forget button presses from before the restart, and note when history was lost, if it was."""
     history_lost_at = state.at if event.history_lost else state.history_lost_at
+    # On a rig (a station in a fire engine), `armed` is what a button has set the next tap to do.
     rig = replace(state.rig, armed=None)
     return replace(
         state, anchor=event.anchor, buttons_held={}, rig=rig, history_lost_at=history_lost_at
@@ -24,7 +27,9 @@ def station_started(event: e.StationStarted, state: State) -> State:
 @reducer.register
 def station_summary(event: e.StationSummary, state: State) -> State:
     """Start again from a snapshot, which holds everything that outlives an incident."""
-    fresh = State(**vars(event.lasting))
+    fresh = State(**vars(event.lasting))  # `event.lasting` is the snapshot
+    # The station keeps its place in the run of events: `own_stamp` identifies its latest event,
+    # `seq` is that event's number, and `tick` is the counter that orders all stations' events.
     return replace(
         fresh, own_stamp=state.own_stamp, tick=state.tick, at=state.at, snapshot_seq=state.seq
     )

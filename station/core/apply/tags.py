@@ -1,8 +1,12 @@
 """How events from readers, the tags on them and the buttons beside them change the state.
 
-A *resting* tag lies on a slot, and a *touched* one was read just now and may only be passing. A
-*flagged* tag assigned nobody, and is kept in sight until someone deals with it. None of these
-events moves a crew.
+A *board* is a copy of this program at a command post. Each of its *slots* has an NFC reader and a
+button, and stands for a place or a job. A tag is known by its `uid`, and may be a *passport*, which
+stands for a crew, or one person's name tag. A *spare* passport has no crew written on it.
+
+A *resting* tag lies on a slot, and a *touched* one (in `arriving_tags`) was read just now and may
+only be passing. A *flagged* tag assigned nobody, and is kept in sight until someone deals with it.
+None of these events moves a crew.
 """
 
 from dataclasses import replace
@@ -50,6 +54,7 @@ def reader_interference(event: e.ReaderInterference, state: State) -> State:
 def tag_seen(event: e.TagSeen, state: State) -> State:
     """Note the slot and time of a tag's first read, and forget touches that are not recent."""
     arriving = state.arriving_tags
+    # `ARRIVING` is how many ms after its first read a tag may still prove to be placed.
     recent = {uid: (slot, at) for uid, (slot, at) in arriving.items() if state.at - at < ARRIVING}
     return replace(state, arriving_tags=recent | {event.uid: (event.slot, state.at)})
 
@@ -76,7 +81,8 @@ def tag_lifted(event: e.TagLifted, state: State) -> State:
     if crew and crew.slot == event.slot:
         state = edit_crew(state, crew.id, lifted_at=state.at)
     resting = without(state.resting, event.uid)
-    # Each passport on the slot remembers the last 16 tags that were lifted from beside it.
+    # Each passport on the slot remembers, in `shed`, the last 16 tags that were lifted from beside
+    # it: 15 earlier ones and this one.
     for uid, other in resting.items():
         if other.slot == event.slot and other.tag.passport and event.uid not in other.shed:
             resting[uid] = replace(other, shed=(*other.shed[-15:], event.uid))
@@ -94,6 +100,7 @@ def tag_flagged(event: e.TagFlagged, state: State) -> State:
 
 @reducer.register
 def tag_overdue(event: e.TagOverdue, state: State) -> State:
+    """Note that an unknown tag, which may be a person, has been in the hazard zone too long."""
     if event.uid not in state.flagged_tags:  # another board has dismissed it
         return state
     late = replace(state.flagged_tags[event.uid], overdue=True)
@@ -102,6 +109,7 @@ def tag_overdue(event: e.TagOverdue, state: State) -> State:
 
 @reducer.register
 def tag_cleared(event: e.TagCleared, state: State) -> State:
+    """Forget a flagged tag or, on a rig (the copy in a fire engine), a lost passport."""
     rig = replace(state.rig, passports=without(state.rig.passports, event.uid))
     return replace(state, flagged_tags=without(state.flagged_tags, event.uid), rig=rig)
 
@@ -130,7 +138,10 @@ def tag_bound(event: e.TagBound, state: State) -> State:
 
 @reducer.register
 def passport_awaited(event: e.PassportAwaited, state: State) -> State:
-    """Have the crew take the next spare passport that is put on its slot."""
+    """Have the crew take the next spare passport that is put on its slot.
+
+    With `event.only`, the other crews on that slot stop waiting for one.
+    """
     awaiting_passport, crew = state.incident.awaiting_passport, state.crews.get(event.crew)
     if event.only and crew and crew.slot:
         awaiting_passport -= {other.id for other in state.crews_on(crew.slot)}

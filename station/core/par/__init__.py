@@ -1,1 +1,4 @@
-"""This package has the rules for personnel accountability reports (PARs) and emergencies."""
+"""This package has the rules for personnel accountability reports (PARs) and emergencies.
+
+A PAR is a crew's or a person's word that they are safe and accounted for.
+"""

@@ -1,11 +1,19 @@
 """Checking a PAR answer against the crew's people, and what follows when it falls short.
 
-A crew's *roll* is the named people whom its count stands for. The crew may also have `unnamed`
-people, known only from an earlier count. In an answer by names, the *absent* are the people on
-the roll who were not named. A *victim* is someone who is missing or in a mayday.
+A PAR (personnel accountability report) is a crew's word that all its people are safe. A crew's
+*roll* is the named people whom its count stands for. The crew may also have `unnamed` people, known
+only from an earlier count. In an answer by names, the *absent* are the people on the roll who were
+not named. A *victim*, marked `lost`, is someone who is missing or in a mayday.
 
 An *unconfirmed* member may be left over from another shift. A count that is short only by such
-members is held as the crew's `unconfirmed_count`, until command confirms or strikes them.
+members is held as the crew's `unconfirmed_count`, until *command* (the incident commander) confirms
+them or *strikes* them off the crew.
+
+A crew's `working` members are those who do not stay with the fire engine, and a `solo` crew is one
+person assigned alone. Someone who has *clocked in* has tapped at an entry point of the hazard zone,
+and has a deadline of their own in `incident.entries`. A *board* is a copy of this program at a
+command post. `txn` is the decision being made: it holds the settings (`rules`) and the state, and
+its `emit` records an event.
 """
 
 from collections.abc import Sequence

@@ -1,9 +1,17 @@
 """Calling a PAR, by order or at a benchmark, and noticing when it is complete.
 
-A crew normally answers as one. In a *roll call* each member answers by name, and so may someone
-who is *apart* from their crew: at the rig, or clocked in to the hazard zone alone. The *open PAR*
-gathers every call that still waits for answers. Two events *crossed* if each board made its own
-before hearing the other's.
+A PAR (personnel accountability report) is a crew's word that all its people are safe, and a PAR
+*clock* is the deadline for the next one. A *benchmark* is a turning point of the fire that the
+commander announces. An *assignment* is a place or a job, and may have others below it.
+
+A crew normally answers as one. In a *roll call* each member answers by name, and so may someone who
+is *apart* from their crew: at the *rig* (the fire engine), or *clocked in* alone, by tapping at an
+entry point of the hazard zone. Someone who is `lost` is missing or in a mayday. The *open PAR*
+gathers every call that still waits for answers.
+
+A *board* is a copy of this program at a command post, and several may share an incident. Two events
+*crossed* if each board made its own before hearing the other's. `txn` is the decision being made:
+it holds the settings (`rules`) and the state, and its `emit` records an event.
 """
 
 import re
@@ -87,7 +95,10 @@ def ask_all_with_clocks(
 
 
 def ask_if_policy_requires(txn: Transaction, trigger: Trigger, *crews: str) -> None:
-    """Ask these crews for a PAR, if the department's policy calls for one on this trigger."""
+    """Ask these crews for a PAR, if the department's policy calls for one on this trigger.
+
+    The trigger is "relief", "transfer" or "split", and `crew_on` holds those that call a PAR.
+    """
     if trigger in txn.rules.policy.crew_on:
         ask(txn, trigger, crews)
 
@@ -167,11 +178,13 @@ class Benchmark(Command, name="benchmark", label="Benchmark", group="PAR"):
 
 @on_any_station
 def benchmark(txn: Transaction, command: Benchmark) -> None:
+    # `everyone_on` holds the further benchmarks at which this department asks everyone.
     name, extra = benchmark_name(command.name), txn.rules.policy.everyone_on
     triggers = {*STRATEGY_BENCHMARKS, *SUDDEN_BENCHMARKS, *extra}
     if not name:
         raise Refusal("A benchmark needs a name, such as under_control.")
-    # Any name goes on the record, but a slip in "collapse" must not pass without a PAR.
+    # Any name goes on the record, but a slip in "collapse" must not pass without a PAR. So
+    # refuse an unknown name whose one best match among the triggers is at least 80% alike.
     if name not in {*triggers, *MILESTONES} and (near := get_close_matches(name, triggers, 1, 0.8)):
         raise Refusal(f'There is no benchmark "{command.name}". Did you mean "{near[0]}"?')
     if not txn.state.incident.is_open:
@@ -188,7 +201,10 @@ def alone_inside(state: State) -> list[PersonStatus]:
 
 
 def unknown_inside(state: State) -> list[str]:
-    """Give the UIDs of unknown tags in the hazard zone, which hold up a PAR for everyone."""
+    """Give the serial numbers of the NFC tags in the hazard zone that nobody can put a name to.
+
+    Each may be a person, so they hold up a PAR for everyone.
+    """
     return sorted({entry.id for entry in state.personnel.inside if entry.kind == "tag"})
 
 
@@ -200,6 +216,8 @@ def complete_open_par(txn: Transaction) -> None:
     open_par = state.incident.open_par
     if open_par and not (state.awaits_answers or (open_par.everyone and unknown_inside(state))):
         txn.emit(e.ParCompleted(open_par.reason, txn.now.at - open_par.at))
+    # `asked_to_resume` means that a PAR was open when the program, after being switched off, asked
+    # whether the incident is still going.
     if state.incident.asked_to_resume and txn.state.incident.open_par is None:
         txn.emit(e.IncidentResumed())  # crews that answer, on any board, are still at this fire
 
@@ -217,10 +235,13 @@ def _ask_the_overlooked(txn: Transaction) -> None:
         return
 
     def is_overlooked(crew: Crew) -> bool:
+        # These stamps identify the events that formed and placed the crew. `open_par.call` is the
+        # stamp of the call, and `open_par.named` holds the crews that it has been put to.
         stamps = (crew.formed, *(placement.stamp for placement in crew.placements))
         if crew.id in open_par.named or not any(map(open_par.call.crossed, stamps)):
             return False
         in_assignment = open_par.assignment in assignments.path(txn.rules, state, crew)
+        # `team_of` is the crew that this one was split from.
         return open_par.everyone or in_assignment or crew.team_of in open_par.named
 
     if overlooked := [crew.id for crew in state.crews.values() if is_overlooked(crew)]:

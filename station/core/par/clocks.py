@@ -1,12 +1,19 @@
 """Working out when PARs fall due, and recording the deadlines that pass.
 
-A crew's clock starts when it enters the hazard zone and runs, wherever the crew goes, until a
-person answers. An answer inside the zone starts the next interval; one outside stops the clock.
-Someone who clocks in has a clock of their own as well, so that everyone inside has a deadline.
+A PAR (personnel accountability report) is a crew's word that all its people are safe. A crew's
+*clock* starts when it enters the hazard zone and runs, wherever the crew goes, until a person
+records its PAR. A PAR given inside the zone starts the next interval; one outside stops the clock.
+Someone who *clocks in*, by tapping at an entry point of the zone, has a clock of their own as well,
+so that everyone inside has a deadline. So does an *unknown tag*, an NFC tag that nobody can put a
+name to.
 
 A clock is *due* when its warning starts, and *overdue* at its deadline. A department may instead
 time PARs by the incident: everyone is then asked at each *mark*, a whole number of intervals from
-the incident's origin. All times are in milliseconds of station time.
+the incident's origin. A *notice* tells the commander, at regular times, how long the incident has
+run.
+
+All times are milliseconds on a clock that only runs forward. `txn` is the decision being made: it
+holds the settings (`rules`) and the state, and its `emit` records an event.
 """
 
 from collections.abc import Iterator
@@ -38,6 +45,7 @@ def timer(txn: Transaction, hazard: bool, since: int | None = None) -> e.Timer |
     deadline = since + rules.par_interval
     if rules.policy.timing == "incident":
         start = origin(rules, txn.state.incident)
+        # The deadline is the first mark whose warning had not yet started at `since`.
         deadline = _mark_after(start, rules.par_interval, since + rules.par_warning)
     return e.Timer(deadline - rules.par_warning - txn.now.at, deadline - txn.now.at)
 
@@ -71,8 +79,9 @@ def record_passed_deadlines(txn: Transaction) -> None:
 def start_missing_clocks(txn: Transaction) -> None:
     """Start a clock for anyone who is clocked in alone with no deadline.
 
-    A board of the first release clocks people in without one. The clock is put on their crew,
-    because such a board can follow only a crew's clock.
+    Another board (a copy of this program at a command post) clocks people in without one if it runs
+    the first release. The clock is put on their crew, because such a board can follow only a crew's
+    clock.
     """
     for person in calls.alone_inside(txn.state):
         crew = person.crews[0]
@@ -126,7 +135,7 @@ def _mark_after(start: int, step: int, at: int) -> int:
 
 
 def _next_notice(rules: Rules, incident: Incident) -> int | None:
-    """Give when command is next told the elapsed time, if the department wants such notices."""
+    """Give when the next notice of the elapsed time falls, if the department wants them."""
     if rules.policy.notice_every is None:
         return None
     start = origin(rules, incident)

@@ -1,7 +1,15 @@
 """The commands for maydays and evacuations. Raising a mayday or evacuating is never refused.
 
-A mayday comes from a member, from a whole crew, or from an *unknown caller*, who can be identified
-later. Every mayday and evacuation calls a PAR for everyone.
+A *mayday* is a firefighter's call for help. It comes from a member, from a whole crew, or from an
+*unknown caller*, who can be identified later. Every mayday and evacuation calls a PAR (personnel
+accountability report) for everyone, in which each crew must say that its people are safe. A
+*victim*, marked `lost`, is someone who is missing or in a mayday, and someone who is `apart` is not
+with their crew. A `solo` crew is one person assigned alone.
+
+A *station* is one running copy of this program: a *board* at a command post, or a *rig* in a fire
+engine. The decorators say which of them takes a command. A board assigns a crew by its *passport*,
+an NFC card. `txn` is the decision being made: it holds the settings (`rules`) and the state, and
+its `emit` records an event.
 """
 
 from dataclasses import replace
@@ -64,7 +72,8 @@ def raise_mayday(txn: Transaction, call: e.MaydayRaised) -> None:
     ]
     if not repeated:
         txn.emit(call)
-    elif txn.state.linked or txn.rules.rig:  # another board may have cleared it unheard
+    elif txn.state.linked or txn.rules.rig:
+        # Where other boards are involved, one may have cleared it unheard, so it is recorded again.
         old = repeated[0]
         txn.emit(_with_place(old.last_known, replace(call, mayday=old.id, note=old.note)))
     _put_on_scene(txn, call.person)

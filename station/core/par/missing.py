@@ -1,7 +1,14 @@
 """The commands that report someone missing by name, and report a victim found.
 
-A *victim* is someone who is missing or in a mayday. A crew's missing report has `named` victims,
-and `unnamed` ones whom a short count left out, who may be anyone on the report's `roll`.
+A *victim* is someone who is missing or in a *mayday*, a firefighter's call for help. A PAR
+(personnel accountability report) is a crew's head count, and `crew.par.missing` is the crew's
+missing report. It has `named` victims, whose ids are also its `absent`, and `unnamed` ones whom a
+short count left out, who may be anyone on the report's `roll`. Its `short` is how many are missing
+in all.
+
+A *station* is one running copy of this program, and a *board* is one at a command post. The
+decorators say which of them takes a command. `txn` is the decision being made: it holds the
+settings (`rules`) and the state, and its `emit` records an event.
 """
 
 from station.core import events as e
@@ -24,7 +31,9 @@ def report_missing(txn: Transaction, command: ReportMissing) -> None:
     person = txn.rules.directory.people.get(command.member)
     if person and not txn.state.crews_of(person.id):  # they came, and never reported in
         teams.assign_alone(txn, person, UNASSIGNED)
+    # Of several crews that list them, take one that is in the hazard zone.
     crew = max(txn.crews_of(command.member), key=lambda crew: crew.hazard)
+    # Nobody was counted, so the number missing is worked out from `absent`.
     answers.record_missing(txn, crew, count=None, short=0, absent=(command.member,))
 
 

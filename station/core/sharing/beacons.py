@@ -1,6 +1,9 @@
 """Building the announcement in which a board or a rig tells other stations about itself.
 
-A *Level I* incident is one that a rig runs by itself, before its crew reaches a board.
+A *station* is one running copy of this program: a *board* at a command post, or a *rig* in a fire
+engine. A *Level I* incident is one that a rig runs by itself, before its crew reaches a board. Its
+PAR clock is the deadline for the crew's next report that everyone is safe, and a *victim* is
+someone who is missing or has called a mayday.
 """
 
 from station.core.rules import Rules
@@ -20,9 +23,12 @@ def of_board(state: State) -> BoardAnnouncement:
     incident, join = state.incident, state.board.join
     if not incident.is_open or incident.questioned_at is not None:
         return BoardAnnouncement()
+    # A request to join another board is known by the asker's journal (the id of its event log) and
+    # the number of the event that asked. The hosts are the boards that have granted it.
     request = (state.own_stamp.journal, join.request if join else None)
     hosts = tuple(each.host for each in incident.admitted if (each.guest, each.request) == request)
     joins = AnnouncedJoin(join.board, join.request, hosts) if join else None
+    # These are the ids of the incidents and reports that have been taken over from rigs.
     carried = tuple(sorted(incident.carried_from_rigs))
     return BoardAnnouncement(incident.id, tuple(state.crews), joins, carried)
 
@@ -37,11 +43,13 @@ def of_rig(rules: Rules, state: State) -> RigAnnouncement:
 def _level_one(unit: str, state: State) -> LevelOne | None:
     """Describe the rig's own incident. `unit` is the id of the rig's crew."""
     incident, crew = state.incident, state.crews.get(unit)
+    # `part` is the id of the rig's events in this incident since the program last started.
     if crew is None or state.part is None:
         return None
     clock, missing = crew.par.clock, None
     # A repeated missing report or mayday gets a new id, so that boards take it as news.
     if report := crew.par.missing:
+        # `last_rise` identifies the event that last raised the number missing, which is `short`.
         report_id = f"{report.last_rise.part}.{report.last_rise.seq}.{report.reports}"
         missing = RigMissing(report_id, report.short, report.absent)
     maydays = incident.maydays.values()

@@ -1,7 +1,13 @@
 """Telling the other boards in an incident what only this board knows.
 
-That is its assignments, its reader faults, its unknown tags, and whether each passport is still on
-its slot. A *placement* is one board's record of where a crew is.
+A *board* is a copy of this program at a command post. Each of its *slots* is an NFC reader that
+stands for an *assignment* (a place or a job), and a crew is assigned by laying its *passport*, a
+card, on one. Only this board knows its assignments, its reader faults, the tags that it cannot put
+a name to, and whether each passport is still on its slot.
+
+A *placement* is one board's record of where a crew is, and boards are told apart by the id of their
+`journal`. `txn` is the decision being made: it holds the settings (`rules`) and the state, and its
+`emit` records an event.
 """
 
 from station.core import assignments, events as e
@@ -15,10 +21,12 @@ from station.core.transaction import Transaction
 def tell_other_boards(txn: Transaction) -> None:
     """Record an event for each of these things that has changed since this board last told it."""
     rules, state = txn.rules, txn.state
+    # `linked` means that another board is, or is about to be, in the incident.
     if not (state.incident.is_open and state.linked):
         return
     board, known = state.board, assignments.configured(rules, state)
-    # A board that has joined receives the crews sent to whatever its slots' tasks report to.
+    # `divisions` are the assignments whose crews are handed over to this board. For a board that
+    # has joined another, they are the one that it joined as, and the parents of its slots' own.
     parents = (known[name].parent for name in rules.slots.values() if board.join)
     divisions = tuple(sorted({board.division, *parents} - {None}, key=str))
     if (known, divisions) != (board.assignments, board.divisions):
@@ -41,6 +49,7 @@ def _match_slots_to_passports(txn: Transaction) -> None:
     agrees with where the crew now is. Nobody is moved.
     """
     rules, state, slots = txn.rules, txn.state, txn.slots
+    # `resting` holds the tags that lie on slots, and `resolve` says whom each stands for.
     passports = {state.resolve(r.tag).crew: r for r in state.resting.values() if r.tag.passport}
     for crew in state.crews.values():
         resting = passports.get(crew.id)

@@ -1,5 +1,9 @@
 """The table of which event stands when two events crossed.
 
+A *board* is a copy of this program at a command post, and several may share an incident. A PAR
+(personnel accountability report) is a crew's or a person's word that they are safe, and a PAR clock
+is the deadline for the next one. The *rig* is the crew's fire engine.
+
 Two events *crossed* if each board made its own before hearing the other's, as when the link
 between them was down. The safer event stands. To decide that, an event that raises a concern
 *states facts*, and an event that eases a concern or takes people out of sight lists the facts
@@ -7,7 +11,7 @@ that *overrule* it. The second event gives way to a crossed event that states on
 
 A fact is a kind and a subject:
 
-    placed      The crew was placed. With ANYONE, some crew was placed or split off.
+    placed      The crew was assigned. With ANYONE, some crew was placed or split off.
     inside      The crew was put in the hazard zone. With ANYONE, somebody may be in there.
     timed       The crew's PAR clock was set.
     called      The crew was asked for a PAR.
@@ -40,7 +44,7 @@ ANYONE = ""  # the subject of a fact about the incident as a whole
 # A fact of these kinds needs dealing with only once. After one board has heard a PAR call and
 # answered it, for example, that call no longer overrules another board's answer.
 SETTLED_ONCE: set[Kind] = {"called", "asked", "entered", "evacuation"}
-# A station works these events out by itself, and does so again if they still hold. So no conflict
+# A board works these events out by itself, and does so again if they still hold. So no conflict
 # is reported when one of them is overruled.
 DERIVED = (e.ParDue, e.ParOverdue, e.MemberOverdue, e.ParCompleted)
 
@@ -60,6 +64,7 @@ def facts_stated(event: e.Event) -> Iterator[Fact]:
                 yield "timed", event.crew
         case e.CrewSplit():
             yield from (("split", event.crew), ("grew", event.team), ("placed", ANYONE))
+        # `event.into` is the crew that receives people, here and when a member is detailed (lent).
         case e.CrewMerged():
             yield "grew", event.into
         case e.CrewCounted() if event.count > (event.previous or 0):
@@ -68,6 +73,7 @@ def facts_stated(event: e.Event) -> Iterator[Fact]:
             yield "listed", event.member
             if isinstance(event, e.MemberJoined):
                 yield from (("listed", event.crew), ("active", ANYONE))
+            # `event.entry` is the member with their role, and `with_apparatus` means at the rig.
             if not event.entry.with_apparatus:
                 yield "working", event.member
         case e.MemberDetailed():
@@ -85,7 +91,7 @@ def facts_stated(event: e.Event) -> Iterator[Fact]:
             yield from _each([event.crew], "answered", "timed")
         case e.MemberAnswered():
             yield "answered", event.member
-        case e.ParShort() | e.ParQueried():
+        case e.ParShort() | e.ParQueried():  # a queried count is short, but perhaps harmlessly
             yield from (("missing", event.crew), ("inside", ANYONE), ("active", ANYONE))
         case e.MemberFound():
             yield "found", event.crew
@@ -106,7 +112,7 @@ def facts_that_overrule(event: e.Event) -> Iterator[Fact]:
             yield from _each([event.crew], "called", "timed", "missing", "grew")
             if not event.timer:  # the answer was given outside the hazard zone
                 yield "inside", event.crew
-        case e.ParCalled(mark_ms=int()):
+        case e.ParCalled(mark_ms=int()):  # a timed call, which every board makes by itself
             yield from _each((*event.crews, *event.members), "answered")
         case e.ParDue() | e.ParOverdue():
             yield "answered", event.crew
@@ -116,7 +122,7 @@ def facts_that_overrule(event: e.Event) -> Iterator[Fact]:
             yield "asked", event.member
         case e.MemberFound():
             yield from _each([event.crew], "missing", "found")
-        case e.ParSettled():
+        case e.ParSettled():  # a queried count proved to have nobody missing
             yield "missing", event.crew
         case e.ParCompleted():
             yield "placed", ANYONE

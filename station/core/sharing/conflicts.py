@@ -1,11 +1,18 @@
 """Finding events that crossed, and applying each event so that the safer of two stands.
 
-Two events *crossed* if each board made its own before hearing the other's. `conflict_rules` says
-which *facts* an event states, such as ("missing", a crew), and which facts overrule it. A *rival*
-of an event is a crossed event that states a fact which overrules it. An event with a rival is
-applied only in part or not at all, and the incident records a `Conflict`, which raises an alert.
+A *board* is a copy of this program at a command post, and several may share an incident. Two events
+*crossed* if each board made its own before hearing the other's. `conflict_rules` says which *facts*
+an event states, such as ("missing", a crew), and which facts overrule it. A *rival* of an event is
+a crossed event that states a fact which overrules it. An event with a rival is applied only in part
+or not at all, and the incident records a `Conflict`, which raises an alert.
 
-An event's `stamp.order` is its place in the one order in which every board applies events.
+A *record* is an event with its time and its *stamp*. The stamp's `journal` identifies the board
+that made the event, `seq` is the event's number there, and `seen` and `saw` tell which events that
+board had heard. Its `order` is its place in the one order in which every board applies events.
+
+A PAR (personnel accountability report) is a crew's word that its people are safe. A *call* asks for
+one by a deadline, and an *answer* gives it. A *timed* call is one that every board makes by itself,
+at a *mark*: a set time into the incident.
 """
 
 from bisect import bisect_left, bisect_right, insort
@@ -179,7 +186,10 @@ def _restore_deadlines(state: State, answer: Stamp, crew_id: str, rivals: list[R
 
 
 def _subject(event: e.Event) -> str:
-    """Give what a conflict is filed under: the event's mayday, member or crew, or its family."""
+    """Give what a conflict is filed under: the event's mayday, member or crew.
+
+    An event with none is filed under the first word of its type, such as "evacuation".
+    """
     named = (getattr(event, key, None) for key in ("mayday", "member", "crew"))
     return next(filter(None, named), event.TYPE.partition(".")[0])
 
@@ -188,6 +198,7 @@ def _clear_conflict(state: State, event: e.Event) -> State:
     """End a conflict once the overruled action is repeated unopposed, or its crew is released."""
     conflicts = state.incident.conflicts
     conflict = conflicts.get(_subject(event)) if conflicts else None
+    # `yielded` is the type of the event that was overruled.
     if conflict and (conflict.yielded == event.TYPE or isinstance(event, e.CrewReleased)):
         return edit_incident(state, conflicts=without(conflicts, _subject(event)))
     return state

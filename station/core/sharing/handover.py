@@ -1,4 +1,9 @@
-"""Working out whether a crew is in transit from one supervisor to another."""
+"""Working out whether a crew is in transit from one supervisor to another.
+
+A *board* is a copy of this program at a command post, and the supervisor of a *division* (an area
+of the fire) may keep one of their own. A board receives a crew when the crew's *passport*, an NFC
+card, is laid on it. That makes a *placement*, whose `stamp.station` names the board.
+"""
 
 from station.core.crew import Crew, LastKnown
 from station.core.state import State
@@ -7,7 +12,8 @@ from station.core.state import State
 def heading(state: State, crew: Crew) -> LastKnown | None:
     """Give where the crew was sent and when, if nobody there has placed its passport yet.
 
-    A crew is sent by being relieved, or just by being put under a division that has its own board.
+    A crew is sent by being relieved, which sets `sent_to`, or just by being put under a division
+    that has its own board. The second does not apply to a `solo`, one person assigned alone.
     """
     if crew.sent_to or crew.solo or not state.other_boards:
         return crew.sent_to
@@ -16,5 +22,6 @@ def heading(state: State, crew: Crew) -> LastKnown | None:
     stations = {board.station for board in receivers}
     if not receivers or any(placement.stamp.station in stations for placement in crew.placements):
         return None
+    # `stay.since` is when the crew was given its present assignment.
     since = max(crew.stay.since, min(board.joined_at for board in receivers))
     return LastKnown(crew.assignment, None, since, crew.hazard)

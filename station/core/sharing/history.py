@@ -1,8 +1,13 @@
 """The events since the last snapshot, this board's and others', and the state that they give.
 
+A *board* is a copy of this program at a command post, and to *hear* is to receive another board's
+events. A *snapshot* (`StationSummary`) is an event, written between incidents, from which the state
+can start afresh. A *record* is an event with its time and its *stamp*, which names the board that
+made it (`station`), that board's event log (`journal`) and the event's number in the log (`seq`).
+
 The state is the events applied in the order of their stamps, which is the same on every board. An
-event that arrives late is put in its place, and everything from there on is applied again,
-starting from a *checkpoint*: a state that was kept along the way.
+event that arrives late is put in its place, and everything from there on is applied again, starting
+from a *checkpoint*: a state that was kept along the way.
 
 Two events *crossed* if each board made its own before hearing the other's. A late event may
 overrule one that it crossed, so applying starts again from that event if it is the earlier.
@@ -24,12 +29,12 @@ CHECKPOINT_EVENTS = 64  # how many events are applied between one checkpoint and
 
 @dataclass(frozen=True)
 class Part:
-    """What is held of one board's events in one incident and one run of its daemon."""
+    """What is held of one board's events in one incident and one run, from start to stop."""
 
     station: str
     journal: str
     held: Spans  # ranges of `seq`
-    at: int  # the station time of its latest event
+    at: int  # the time of its latest event, in ms on this board's clock
 
 
 class History:
@@ -68,6 +73,7 @@ class History:
         """Take in other boards' events, which may be in any order but must not be held already."""
         if not records:
             return
+        # Only a `SharedEvent` is applied by other boards. The rest concern their maker alone.
         before, new = self.state, [r for r in records if isinstance(r.event, e.SharedEvent)]
         for record in records:
             self._add_to_part(record)
@@ -80,7 +86,8 @@ class History:
             start = bisect_left(self._records, min(map(_order, new[:1] + affected)), key=_order)
             self._records[start:] = sorted(self._records[start:] + new, key=_order)
             state = self._apply_from(start)
-        # This station's own last stamp and time do not change with what it hears.
+        # This station's own last stamp and time do not change with what it hears. Its `tick`, the
+        # counter that orders events, catches up so that its next event comes after all of these.
         tick = max(before.tick, *(record.stamp.tick for record in records))
         self.state = replace(
             state, own_stamp=before.own_stamp, at=before.at, tick=tick, seen=self._seen()

@@ -1,8 +1,16 @@
 """Joining another board's incident, and admitting the boards that ask to join this one's.
 
-A join is recorded at once, with or without a network. The other board admits this one when it
-hears the request in this board's announcement, and from then on each fetches all that the other
-has recorded. Boards are told apart by the id of their journal, which is new with each SD card.
+A *station* is one running copy of this program: a *board* at a command post, or a *rig* in a fire
+engine. A board may join as a *division*, an area of the fire with its own supervisor.
+
+A join is recorded at once, with or without a network. The other board admits this one when it hears
+the request in this board's *announcement*, which each station sends out about itself. From then on
+each fetches all that the other has recorded. Boards are told apart by the id of their *journal*
+(their event log), which is new with each SD card, and `seq` is an event's number in a journal.
+
+`txn` is the decision being made: it holds the settings (`rules`) and the state, and its `emit`
+records an event. An incident's `questioned_at` is set while the board, after being switched off,
+waits to be told whether that incident is still going.
 """
 
 import re
@@ -38,18 +46,24 @@ def join(txn: Transaction, command: JoinIncident) -> None:
     if state.incident.questioned_at is not None:
         raise Refusal("An old incident may still be open here. Resume it or start afresh first.")
     present = any(b.station == command.station and not b.left for b in state.other_boards.values())
-    if present and state.leads:
+    if present and state.leads:  # the leading board is the one that the others joined
         raise Refusal(f"{command.station} is in this board's incident already.")
     division = (command.assignment or "").strip() or state.board.division or rules.division
     if division and len(division) > 40:
         raise Refusal("An assignment's name has 1 to 40 characters.")
+    # This does nothing if an incident is open. None leaves it to other boards to say if it is a
+    # drill.
     txn.open_incident(drill=None)
     txn.emit(e.IncidentJoined(command.station, division))
 
 
 @on_any_station
 def distrust_clocks_of_unknown_age(txn: Transaction, news: PeersChanged) -> None:
-    """Call a PAR for crews and people whose clocks another board set at an unknown time."""
+    """Call a PAR for crews and people whose clocks another board set at an unknown time.
+
+    A PAR is a report that everyone is safe, and a clock is the deadline for the next one.
+    `news.unaged` holds the ids of those crews and people.
+    """
     calls.ask_all_with_clocks(txn, "word from another board was of unknown age", news.unaged)
 
 
@@ -68,6 +82,7 @@ def _join_configured_board(txn: Transaction) -> None:
         return
     live = (contact for contact in rules.neighbours.boards.values() if contact.live)
     theirs = {contact.announcement.incident for contact in live if contact.station == rules.join}
+    # `state.closed` is the incident that this board last closed, and must not rejoin unasked.
     has_incident = bool(theirs - {None, state.closed})
     if has_incident or (state.incident.is_open and not state.other_boards):
         txn.open_incident(drill=None)
@@ -81,6 +96,7 @@ def _admit(txn: Transaction) -> None:
         joins, admitted = contact.announcement.joins, txn.state.incident.admitted
         if not (contact.live and joins and joins.station == rules.station):
             continue
+        # An admission is the host, the guest, and the `seq` of the event in which the guest asked.
         wanted = Admission(rules.journal, journal, joins.request)
         guests = {admission.guest for admission in admitted} | {journal}
         if rules.journal in joins.admitted_by or wanted in admitted or len(guests) >= MAX_BOARDS:

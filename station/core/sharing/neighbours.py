@@ -1,7 +1,11 @@
 """What other stations announce about themselves, and how well this station is in touch with each.
 
-Announcements are not stored. Only the events that a board decides on because of them are. A
-*Level I* incident is one that a rig runs by itself, before its crew reaches a board.
+A *station* is one running copy of this program: a *board* at a command post, or a *rig* in a fire
+engine. A board is identified by the id of its *journal*, its event log, in which each event has a
+number, its `seq`. A *Level I* incident is one that a rig runs by itself, before its crew reaches a
+board. A PAR (personnel accountability report) is a crew's word that its people are safe.
+
+Announcements are not stored. Only the events that a board decides on because of them are.
 """
 
 from collections.abc import Mapping
@@ -58,13 +62,14 @@ class LevelOne:
     part: str  # the id of the rig's events in this incident and this run of its daemon
     name: str | None
     started_at: int
-    hazard: bool  # whether the crew, or a victim, is in the hazard zone
-    due_at: int | None
-    overdue_at: int | None
+    hazard: bool  # whether the crew, or someone missing or in a mayday, is in the hazard zone
+    due_at: int | None  # when the warning for the crew's next PAR starts
+    overdue_at: int | None  # that PAR's deadline
     maydays: tuple[RigMayday, ...]
     missing: RigMissing | None
     counted: int = 0  # the highest count that the crew has given
-    opened_by_emergency: bool = False  # then `hazard` is only assumed, and a board may know better
+    # A mayday or a missing report opened it, so `hazard` is only assumed. A board may know better.
+    opened_by_emergency: bool = False
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,14 @@
 """Working out where a crew is when several boards have placed it.
 
+A *board* is a copy of this program at a command post, identified by the id of its `journal` (its
+event log). It puts crews in *assignments*, which form a tree: a *task* such as Search may be under
+a *division*, an area of the fire.
+
 A *placement* is one board's record of where a crew is, and each board has at most one for a crew.
-A new placement replaces conflicting ones that its board already knew about. A task on one board
-and that task's division on another do not conflict: the task *refines* the division.
+Its `stay` holds the assignment, and whether that is in the hazard zone. Its `stamp` says which
+board made it, which events that board had heard (`saw`), and its `order` among all boards' events.
+A new placement replaces conflicting ones that its board already knew about. A task on one board and
+that task's division on another do not conflict: the task *refines* the division.
 
 Two placements *crossed* if each board made its own before hearing the other's. Crossed placements
 both stay even if they conflict, and the one in the hazard zone counts.

@@ -1,9 +1,17 @@
 """What a board takes from the announcements of rigs whose crews are on scene.
 
-A rig announces its crew list, and its *Level I* incident: one that it runs by itself, before its
-crew reaches a board. The board *carries over* that incident's PAR clock, maydays and missing
-reports. `carried_from_rigs` holds each one's id, so that none is carried twice. A *unit* is the
-id of a rig's crew.
+A *board* is a copy of this program at a command post, and a *rig* is one in a fire engine. A crew
+is *placed* on a board when its *passport*, an NFC card that lists its people, is laid there. A PAR
+clock is the deadline for the crew's next report that everyone is safe.
+
+A rig announces its crew list, whose `revision` rises with each change, and its *Level I* incident:
+one that it runs by itself, before its crew reaches a board. The board *carries over* that
+incident's PAR clock, maydays and missing reports. `carried_from_rigs` holds each one's id, so that
+none is carried twice. A *unit* is the id of a rig's crew. A rig is `timed` if its clock could be
+compared with this board's, and `current` if its announcement is known to be of today.
+
+`txn` is the decision being made. Its `began` is the state before it, and its `emit` records an
+event.
 """
 
 from dataclasses import replace
@@ -25,8 +33,10 @@ def take_in_rig_news(txn: Transaction) -> None:
         if (crew := txn.state.crews.get(unit)) is None:
             continue
         announced, level_one = rig.announcement, rig.announcement.level_one
-        # An incident that may be last week's must not take in today's crews and clocks.
+        # An incident that may be last week's must not take in today's crews and clocks. It is
+        # questioned when the board comes back on after a long or unknown time.
         here_today = incident.questioned_at is None or unit in incident.active_since_restart
+        # Only a board that has placed the crew itself takes its list and clock.
         if here_today and crew.placement_by(txn.rules.journal):
             if announced.members and announced.revision > (crew.revision or 0):
                 take_list = _add_latecomers if unit in txn.began.crews else _read_list_on_arrival
@@ -45,6 +55,8 @@ def begun_since_placed(state: State, crew: Crew, rig: RigContact) -> bool:
     level_one = rig.announcement.level_one
     if level_one is None or not rig.timed or level_one.id in state.incident.carried_from_rigs:
         return False
+    # `resting` holds the tags that lie on this board, and `stay.since` is when the crew's present
+    # assignment began.
     put_down_at = (r.since for r in state.resting.values() if r.tag.crew == crew.id)
     return level_one.started_at > max(crew.moved_at, crew.stay.since, *put_down_at)
 
@@ -55,6 +67,7 @@ def _read_list_on_arrival(txn: Transaction, crew: Crew, rig: RigContact) -> None
     if crew.revision is None and not rig.online:  # nothing says that this list is today's
         listed = tuple(replace(member, confirmed=False) for member in listed)
     passport = Passport(crew.id, written=CrewList(rig.announcement.revision, listed))
+    # The made-up tag has no serial number, and `memory="ok"` says that it was read in full.
     members.read_passport(txn, Tag("", passport=passport, memory="ok"))
 
 
@@ -62,6 +75,7 @@ def _add_latecomers(txn: Transaction, crew: Crew, rig: RigContact) -> None:
     """Add the people who tapped in at the rig after the crew arrived.
 
     They are unconfirmed, because a tap at the rig does not show that they reached the crew.
+    Anyone in `crew.struck` has been taken off the crew, and is not put back.
     """
     for member in rig.announcement.members:
         person = txn.rules.directory.current(member.person)
@@ -84,6 +98,7 @@ def _carry_emergencies(txn: Transaction, unit: str, rig: RigContact, level_one: 
             emergencies.raise_mayday(txn, call)
             # The rig knows nothing of a split, so its crew's mayday may be any team's.
             teams = [crew.id for crew in txn.state.crews.values() if crew.team_of == unit]
+            # The teams' maydays are numbered from 2, since the crew's own is the first.
             for number, team in enumerate(() if person else teams, 2):
                 call = emergencies.mayday_event(txn, f"{mayday.id}.{number}", team, None, note)
                 emergencies.raise_mayday(txn, call)
@@ -102,6 +117,7 @@ def _carry_clock(txn: Transaction, unit: str, rig: RigContact, level_one: LevelO
     if not txn.state.incident.carried_from_rigs.isdisjoint((carried_id, level_one.id)):
         return
     # An incident left open since yesterday still has its PAR overdue, but did not start this fire.
+    # `resume_after` is the age beyond which an incident may be an old one.
     recent = rig.timed and now - level_one.started_at < txn.rules.policy.resume_after
     name, started_ms_ago = (level_one.name, now - level_one.started_at) if recent else (None, None)
     inside = level_one.hazard and not level_one.opened_by_emergency

@@ -1,8 +1,11 @@
 """The stamp on each event, which says who made it and what they had heard by then.
 
-Stamps put every board's events in one order, in which no wall clock has a say. They also tell
-which events *crossed*: each board made its own before hearing the other's. An event's `seq` is
-its number in the journal of the station that made it.
+A *station* is one running copy of this program, and a *board* is a station at a command post.
+Boards that share an incident *hear* (receive) each other's events. An event's `seq` is its number
+in the *journal*, or event log, of the station that made it.
+
+Stamps put every board's events in one order, in which no wall clock has a say. They also tell which
+events *crossed*: each board made its own before hearing the other's.
 """
 
 from collections.abc import Iterable, Mapping
@@ -46,9 +49,10 @@ class Stamp:
     station: str
     journal: str  # an id that is new with each SD card; it, not the name, tells stations apart
     seq: int
-    tick: int  # a Lamport clock: above the tick of every event that the maker held
-    # A part is one board's events in one incident and one run of the daemon. A board that comes
-    # back having lost its last few events reuses their `seq`, but never their part.
+    tick: int  # a counter (a Lamport clock), above the tick of every event that the maker held
+    # A part is one board's events in one incident and one run of the program, from start to stop. A
+    # board that comes back having lost its last few events reuses their `seq`, but never their
+    # part.
     part: str | None = None
     seen: Mapping[str, Spans] = field(default_factory=dict)  # the events held, by journal
     heard: bool = False  # the event came from another board
@@ -70,7 +74,7 @@ class Stamp:
 
 
 def first_seq_of_part(part: str) -> int:
-    """Give the `seq` that a part starts at. A part's id is its run, a dash and that `seq`."""
+    """Give the `seq` that a part starts at. A part's id is its run's id, a dash and that `seq`."""
     return int(part.rpartition("-")[2])
 
 
