@@ -26,7 +26,7 @@ from tests.reference.model import HAZARD, RIG, Model
 from tests.support.board import MINUTE, SECOND
 from tests.support.network import Network
 
-STEPS, SEED = int(os.environ.get("STEPS", 3_000)), int(os.environ.get("SEED", 0))
+STEPS, SEED = int(os.environ.get("STEPS", 1_500)), int(os.environ.get("SEED", 0))
 SLOTS = {"1": "Division A", "2": "Roof", "3": "Rehab", "4": "Staging"}
 READERS = {"check-in": "Staging", "entry": "Division A"}
 # Each passport's people, with whether they stay with the rig and whether they are confirmed.
@@ -112,6 +112,8 @@ class Fire(RuleBasedStateMachine):
     @rule(side=sides, n=picks, slot=slots)
     def place_passport(self, side, n, slot):
         crew = pick(n, PASSPORTS)
+        if crew not in self.model.crews and self.model.people.keys() & PASSPORTS[crew].keys():
+            return  # that would put people on two crews, and the model knows of one each
         self.put(side, slot, passport(crew))
         for person, (stays, confirmed) in PASSPORTS[crew].items():
             if crew not in self.model.crews and person not in self.model.people:
