@@ -15,7 +15,14 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal, Self
 
-from station.core.model import SOLO, AssignmentKind, Member, PassportStatus, Person, ReadOutcome
+from station.core.model import (
+    SOLO_PREFIX,
+    AssignmentKind,
+    Member,
+    PassportStatus,
+    Person,
+    ReadOutcome,
+)
 from station.core.sharing.stamps import Stamp
 
 
@@ -240,7 +247,7 @@ class Crew:
     @property
     def solo(self) -> bool:
         """Whether this is one person who was assigned alone, by their name tag."""
-        return self.id.startswith(SOLO)
+        return self.id.startswith(SOLO_PREFIX)
 
     @cached_property
     def working(self) -> tuple[Member, ...]:

@@ -24,7 +24,7 @@ AssignmentKind = Literal["command", "division", "group", "task", "staging", "reh
 PassportStatus = Literal["placed", "unknown", "lifted", "manual"]
 MS_PER_UNIT = {"h": 3_600_000, "m": 60_000, "s": 1_000}  # milliseconds in each unit of a duration
 MINUTE, DAY = MS_PER_UNIT["m"], 24 * MS_PER_UNIT["h"]  # in milliseconds
-SOLO = "solo:"  # followed by a person's id, this is the crew id of someone assigned alone
+SOLO_PREFIX = "solo:"  # followed by a person's id, this is the crew id of someone assigned alone
 JOIN = "join:"  # on a card, joins another board's incident: join:board-1, join:board-1/Division A
 # The pattern of a station's id, which must be safe as a level of an MQTT topic.
 STATION = r"[A-Za-z0-9][A-Za-z0-9_.-]{0,39}"
@@ -181,4 +181,4 @@ class Tag:
         """The id of the crew that this tag stands for when it lies on a slot by itself."""
         if self.passport:
             return self.passport.crew
-        return SOLO + self.person.id if self.person else None
+        return SOLO_PREFIX + self.person.id if self.person else None

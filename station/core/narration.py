@@ -9,7 +9,7 @@ accountability report) is a crew's word that all its people are accounted for.
 from collections.abc import Callable
 
 from station.core import events as e
-from station.core.model import SOLO, in_words
+from station.core.model import SOLO_PREFIX, in_words
 
 NameOf = Callable[[str], str]  # gives the name to show for an id
 # What is said of the person who takes each post.
@@ -23,8 +23,10 @@ def narrate(event: e.Event, name: NameOf) -> str | None:
     """
 
     def crew(crew_id: str) -> str:
-        """Return the crew's id or, for a `SOLO` crew (one person alone), that person's name."""
-        return name(crew_id.removeprefix(SOLO)) if crew_id.startswith(SOLO) else crew_id
+        """Return the crew's id or, for a crew of one person alone, that person's name."""
+        return (
+            name(crew_id.removeprefix(SOLO_PREFIX)) if crew_id.startswith(SOLO_PREFIX) else crew_id
+        )
 
     return _crew_line(event, name, crew) or _par_line(event, name, crew) or _other_line(event, name)
 
@@ -46,7 +48,7 @@ def _crew_line(event: e.Event, name: NameOf, crew: NameOf) -> str | None:
             return f"{crew(event.crew)} has a strength of {event.count}"
         case e.CrewReleased():
             return f"{crew(event.crew)} released"
-        case e.MemberJoined() | e.MemberBoarded() if not event.crew.startswith(SOLO):
+        case e.MemberJoined() | e.MemberBoarded() if not event.crew.startswith(SOLO_PREFIX):
             return f"{event.entry.person.name} is on {event.crew}"
         case e.MemberChanged() | e.RiderChanged():
             entry = event.entry

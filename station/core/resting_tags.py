@@ -21,7 +21,7 @@ class Changes:
     lifted: list[RestingTag]
     arrived: list[Tag]
     reread: list[Tag]  # tags that have not moved, but whose contents have changed
-    beside: list[Tag]  # every tag that is being read on the slot now
+    being_read: list[Tag]  # every tag that is being read on the slot now
 
 
 def record(txn: Transaction, sighting: Sighting) -> Changes:
@@ -54,8 +54,8 @@ def record(txn: Transaction, sighting: Sighting) -> Changes:
     if (sighting.contested, sighting.blocked) != recorded:
         txn.emit(e.ReaderInterference(slot, sighting.contested, sighting.blocked))
     # A fading tag is no longer being read, but does not yet count as lifted.
-    beside = [tag for tag in txn.state.tags_on(slot) if tag.uid not in sighting.fading]
-    return Changes(lifted, arrived, reread, beside)
+    being_read = [tag for tag in txn.state.tags_on(slot) if tag.uid not in sighting.fading]
+    return Changes(lifted, arrived, reread, being_read)
 
 
 def _holder(tag: Tag) -> str | None:

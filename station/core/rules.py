@@ -38,7 +38,7 @@ class Policy:
     timing: Literal["crew", "incident"] = "crew"  # a PAR clock for each crew, or one for all
     origin: Literal["dispatch", "arrival"] = "dispatch"  # where the incident's clock starts
     notice_every: int | None = 10 * MINUTE  # between elapsed-time notices; None for no notices
-    crew_on: frozenset[Trigger] = frozenset()  # what calls a PAR of the crew concerned
+    crew_par_triggers: frozenset[Trigger] = frozenset()  # what calls a PAR of the crew concerned
     everyone_on: frozenset[str] = frozenset()  # the benchmarks that call a PAR of everyone
     count_includes_apparatus: bool = False  # a crew's count covers those who stay with the rig
     final_par: bool = False  # everyone must give a last PAR before the incident can end
@@ -82,7 +82,7 @@ class Directory:
         if not tag.known or tag.memory in ("blank", "foreign", "none"):  # none of our data on it
             listed = self.tags.get(tag.uid, Tag(tag.uid))
             return replace(tag, person=listed.person, passport=listed.passport, revoked=False)
-        return replace(tag, person=self.current(tag.person)) if tag.person else tag
+        return replace(tag, person=self.latest_record_of(tag.person)) if tag.person else tag
 
     def lacks(self, person: Person, wanted: Collection[str]) -> bool:
         """Whether the person is known to hold none of the wanted qualifications.
@@ -98,7 +98,7 @@ class Directory:
         """Return a unit's listed passports, by UID."""
         return self.crews.get(crew, {})
 
-    def current(self, person: Person) -> Person:
+    def latest_record_of(self, person: Person) -> Person:
         """Prefer the roster's entry, because a tag may be years old or hold a shortened name."""
         return self.people.get(person.id, person)
 
@@ -130,7 +130,7 @@ class Rules:
     rig: RigRules | None = None  # None on a board
     mode: Literal["place", "tap"] = "place"  # whether passports rest on slots or are only tapped
     slots: Mapping[str, str]  # slot id to assignment, in board order
-    purposes: Mapping[str, Purpose] = field(default_factory=dict)  # of slots that take taps
+    slot_purposes: Mapping[str, Purpose] = field(default_factory=dict)  # of slots that take taps
     assignments: Mapping[str, Assignment]  # by name
     policy: Policy = Policy()
     zone: tzinfo = UTC  # the local time zone

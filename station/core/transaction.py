@@ -12,11 +12,12 @@ from station.core import assignments, events as e
 from station.core.apply import apply
 from station.core.crew import Crew
 from station.core.dispatch import HANDLERS
+from station.core.incident_state import Incident
 from station.core.inputs import Input
 from station.core.model import Assignment, Now
 from station.core.rules import RigRules, Rules
 from station.core.sharing.stamps import Stamp
-from station.core.state import Incident, Snapshot, State
+from station.core.state import Snapshot, State
 from station.errors import suggest
 
 
@@ -93,7 +94,7 @@ class Transaction:
             raise Refusal(f'Crew "{crew_id}" is not on scene. {hint}')
         return self.state.crews[crew_id]
 
-    def crews_of(self, person: str, crew_id: str | None = None) -> list[Crew]:
+    def require_crews_of(self, person: str, crew_id: str | None = None) -> list[Crew]:
         """Return a person's crews, or only the crew given. Refuse if the person is on none."""
         crews = self.state.crews.values() if crew_id is None else [self.crew(crew_id)]
         if found := [crew for crew in crews if crew.has(person)]:

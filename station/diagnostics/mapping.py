@@ -10,7 +10,7 @@ from pathlib import Path
 
 from station.readers.addresses import is_plugged_in
 from station.readers.survey import ReaderSurvey
-from station.settings.reader_drivers import DRIVERS, resolve_links
+from station.settings.reader_drivers import DRIVERS, resolve_symlinks
 from station.settings.schema import Config
 
 STEADY_POLLS = 3  # this many reads make a tap, and this many misses in a row end it
@@ -28,7 +28,7 @@ def candidate_addresses(config: Config, ports: Iterable[Path]) -> list[str]:
     by_device: dict[str, str] = {}
     for address in (*found, *(reader.address for reader in config.readers)):
         if is_plugged_in(address):
-            by_device.setdefault(resolve_links(address), address)
+            by_device.setdefault(resolve_symlinks(address), address)
     return list(by_device.values())
 
 

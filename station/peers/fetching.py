@@ -18,9 +18,9 @@ from dataclasses import dataclass
 
 from station import wire
 from station.core import events as e
+from station.core.incident_state import Admission
 from station.core.sharing.history import History
 from station.core.sharing.stamps import Spans, first_seq_of_part, merge_spans, missing_spans
-from station.core.state import Admission
 from station.peers.clocks import PeerClocks
 from station.peers.contacts import BEACON_VALID_MS, HeardBeacon
 from station.peers.intake import PART_ID_PATTERN, Intake

@@ -112,6 +112,7 @@ class SerialLine(TTY):  # type: ignore[misc]
             elif len(buffer) < size:
                 return None
             else:
+                # The zero bytes before and after a frame are optional, so both are put back.
                 frame = bytearray(1) + buffer[: size - 1] + b"\x00"
                 del buffer[:size]
                 return frame

@@ -134,6 +134,7 @@ class ReaderPool:
         if status.last_error is None:
             status.trying_since = None  # waiting for a turn is not a fault in a working reader
         try:
+            # A head start is the seconds by which a reader jumps the queue for a turn.
             with self._arbiter.turn(
                 slot, URGENT_HEAD_START_S if status.last_error else self._pacing.head_start(slot)
             ):
@@ -141,7 +142,7 @@ class ReaderPool:
                     return True
                 self._start_fault_timer(slot)
                 with self._lock:
-                    expected = self._presence.expected_uids(slot)
+                    expected = self._presence.expected_uids(slot)  # believed to be still there
                 # A tag that was away, or on a faulty reader, may have been rewritten meanwhile.
                 for uid in jobs.keys() - (() if self._at_fault(slot) else expected):
                     del jobs[uid]
@@ -153,6 +154,7 @@ class ReaderPool:
                     reader.field_off()
         except ReaderError as error:
             if status.last_error is None and status.trying_since:
+                # The reader may have failed while it waited for this turn, so that time counts.
                 status.trying_since = max(status.polled_at, status.trying_since - MAX_BACKDATE_S)
             status.last_error = str(error)
             return False
@@ -185,6 +187,7 @@ class ReaderPool:
         job = jobs.setdefault(uid, TagJob(uid))
         job.advance(memory, self._passports_to_write.get(uid), deadline)
         with self._lock:
+            # `partial_tag` is what has been read so far, and `busy` says that work remains.
             self._presence.record_memory(slot, uid, job.tag, job.partial_tag, job.busy)
 
     def _record_success(self, slot: str, result: ScanResult, began: float) -> None:
@@ -195,6 +198,7 @@ class ReaderPool:
             self._report_health(slot, None)
             for report in self._presence.finish_poll(slot, result, now):
                 self._report(report)
+            # The pace says how much is happening on the slot, and so how soon to poll it again.
             self._pacing.record_poll(slot, self._presence.pace(slot), now - began)
 
     def _watchdog(self) -> None:
@@ -215,7 +219,7 @@ class ReaderPool:
                         self._report_health(slot, status.last_error or "it has stopped responding.")
                 faulty = [slot for slot in self._status if self._at_fault(slot)]
             hung = [slot for slot in faulty if is_plugged_in(self._addresses[slot])]
-            were_off, pins_off = pins_off, self._power_cycler.off(hung, now)
+            were_off, pins_off = pins_off, self._power_cycler.pins_to_hold_off(hung, now)
             for pin in were_off ^ pins_off:
                 self._set_power(pin, pin in were_off)
 

@@ -23,7 +23,7 @@ class PowerCycler:
         self._backoff_step: dict[str, int] = {}  # each slot's index into BACKOFF_S
         self._cut_at: dict[int, float] = {}  # by pin
 
-    def off(self, hung: Collection[str], now: float) -> set[int]:
+    def pins_to_hold_off(self, hung: Collection[str], now: float) -> set[int]:
         """Return the power pins that should be off now, given the slots whose readers have hung."""
         self._hung_since = {slot: self._hung_since.get(slot, now) for slot in hung}
         for slot, pin in self._pins.items():

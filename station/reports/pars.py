@@ -24,14 +24,10 @@ def _par_clock(state: State, who: str) -> ParClock | None:
     if who in state.crews:
         return state.crews[who].par.clock
     # A person can have two clocks: one from tapping in at the entry to the hazard zone (`entries`),
-    # and one from being asked by name. `sooner` combines them.
-    entry_clock = state.incident.entries.get(who)
-    entry_par = (
-        entry_clock.par
-        if entry_clock and entry_clock.par and entry_clock.par.status != "ok"
-        else None
-    )
-    return sooner(state.incident.asked_by_name.get(who), entry_par)
+    # and one from being asked by name. `sooner` takes the earlier deadlines and the worse status.
+    entry = state.incident.entries.get(who)
+    entry_clock = entry.par if entry and entry.par and entry.par.status != "ok" else None
+    return sooner(state.incident.asked_by_name.get(who), entry_clock)
 
 
 def _owes_answer(state: State, who: str) -> bool:
@@ -52,7 +48,8 @@ class ParTracker:
 
     def follow(self, step: Step) -> None:
         """Update the PARs from one replayed event."""
-        event, source = step.record.event, step.record.source
+        event = step.record.event
+        source = step.record.source  # what caused it, such as a tag, a button or the clock
         match event:
             case e.ParCalled():
                 asked = [
@@ -65,6 +62,7 @@ class ParTracker:
             case e.MemberDue() if not self._waiting[event.member]:
                 person = step.after.personnel.person(event.member)
                 # `apart` is away from their crew, and `lost` is missing or in a mayday.
+                # `clock` is the sooner of their clocks.
                 if person and person.apart and person.clock and not person.lost:
                     self._start_par("interval", person.clock.due_at, "clock", [event.member])
             case e.CrewSplit():
@@ -80,7 +78,8 @@ class ParTracker:
             case e.ParShort() | e.ParQueried() if (
                 event.count is not None and event.crew in step.before.crews
             ):
-                # The count left someone out. (`ParQueried`: they may be from an earlier shift.)
+                # The count left someone out. With `ParQueried`, command has been asked whether that
+                # person is here at all, because they may be listed from an earlier shift.
                 self._ask_again(self._record_answer(step, event.crew, event.count), "short")
             case e.ParRetracted():
                 self._ask_again(self._answered.pop(event.crew, []), "retracted")
@@ -95,8 +94,8 @@ class ParTracker:
                 if requests and not _par_clock(step.after, who)
             ]:
                 for _, answer, _ in self._waiting.pop(who):
-                    # Whoever has no PAR clock any more either is now covered by a crew's
-                    # answer, or has gone without answering.
+                    # Whoever has merged into a crew, gone back to one or clocked out of the hazard
+                    # zone no longer answers separately. Anyone else has gone without answering.
                     covered = isinstance(event, e.CrewMerged | e.MemberChanged | e.MemberExited)
                     answer.outcome = "not needed" if covered else "unanswered"
 

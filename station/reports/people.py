@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 
 from station.core import events as e
 from station.core.crew import Crew
-from station.core.model import SOLO, Member
+from station.core.model import SOLO_PREFIX, Member
 from station.core.state import State
 from station.reports import model as m
 from station.reports.replay import Step
@@ -47,8 +47,8 @@ class PeopleTracker:
 
     def name_of(self, person_or_crew: str) -> str:
         """Return the name for the id of a person or a one-person crew. Other ids are unchanged."""
-        # A one-person crew's id is `SOLO` followed by the person's id.
-        person = self.people.get(person_or_crew.removeprefix(SOLO))
+        # A one-person crew's id is `SOLO_PREFIX` followed by the person's id.
+        person = self.people.get(person_or_crew.removeprefix(SOLO_PREFIX))
         return person.name if person else person_or_crew
 
     def follow(self, step: Step) -> None:

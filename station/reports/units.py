@@ -2,8 +2,8 @@
 
 A unit is the crew of one rig (a fire engine or the like) together with any teams split from it. Its
 id is a department and a name, such as MBL/E91. A person who is assigned alone is a crew whose id
-starts with `SOLO`. A stay is a crew's unbroken time in one assignment, such as staging, where crews
-wait for work. Times are wall times, in Unix milliseconds.
+starts with `SOLO_PREFIX`. A stay is a crew's unbroken time in one assignment, such as staging,
+where crews wait for work. Times are wall times, in Unix milliseconds.
 """
 
 from collections.abc import Iterator
@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from station.core import events as e
 from station.core.crew import Crew
 from station.core.incident.placed_tags import ESTABLISHED_MS
-from station.core.model import SOLO
+from station.core.model import SOLO_PREFIX
 from station.core.state import State
 from station.reports import model as m
 from station.reports.people import PeopleTracker
@@ -74,7 +74,7 @@ class UnitTracker:
             visit = self._open_visits.pop(_unit_id(old), None)
             if visit and _was_momentary(old.id, visit.began, step):
                 self._visits.remove(visit)
-                self._reassign_home_unit(old.id.removeprefix(SOLO), step)
+                self._reassign_home_unit(old.id.removeprefix(SOLO_PREFIX), step)
             elif visit:
                 visit.ended = step.wall
 
@@ -133,12 +133,14 @@ class UnitTracker:
     def check_ins(self) -> Iterator[m.CheckIn]:
         """Yield a row of the check-in list (form ICS 211) for each visit."""
         for visit in self._visits:
-            agency, _, unit = visit.unit.removeprefix(SOLO).partition("/")
+            agency, _, unit = visit.unit.removeprefix(SOLO_PREFIX).partition("/")
             attendances = [self._people.people[person] for person in visit.people]
             qualifications = sorted(
                 {qualification for row in attendances for qualification in row.qualifications}
             )
-            resource = self._people.name_of(visit.unit) if visit.unit.startswith(SOLO) else unit
+            resource = (
+                self._people.name_of(visit.unit) if visit.unit.startswith(SOLO_PREFIX) else unit
+            )
             time, count = (
                 self._local_time(visit.began),
                 max(len(attendances), visit.head_count) or None,
@@ -149,7 +151,7 @@ class UnitTracker:
 
     def responses(self) -> Iterator[m.UnitResponse]:
         """Yield the staffing and times of each unit's visit, leaving out people assigned alone."""
-        for visit in (visit for visit in self._visits if not visit.unit.startswith(SOLO)):
+        for visit in (visit for visit in self._visits if not visit.unit.startswith(SOLO_PREFIX)):
             department, _, unit = visit.unit.partition("/")
             staged, ended = (
                 at if at is None else self._local_time(at) for at in (visit.staged, visit.ended)
@@ -172,4 +174,4 @@ def _was_momentary(crew: str, began: int, step: Step) -> bool:
     passport, was never really a crew of their own.
     """
     merged = isinstance(step.record.event, e.CrewMerged)
-    return merged and crew.startswith(SOLO) and step.wall - began < ESTABLISHED_MS
+    return merged and crew.startswith(SOLO_PREFIX) and step.wall - began < ESTABLISHED_MS

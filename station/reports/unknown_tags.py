@@ -9,7 +9,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 from station.core import events as e
-from station.core.model import SOLO
+from station.core.model import SOLO_PREFIX
 from station.reports.replay import Step
 
 # Events this close count as simultaneous, because the events of one decision on another board may
@@ -55,6 +55,6 @@ class UnknownTagTracker:
 
     def stays_before_naming(self, holder: str, wall: int) -> list[TagStay]:
         """Return the stays of a crew's or person's tag, if it was named at the time `wall`."""
-        # A one-person crew's id is `SOLO` followed by the person's id.
-        named_at, stays = self._named.get(holder.removeprefix(SOLO), (wall, []))
+        # A one-person crew's id is `SOLO_PREFIX` followed by the person's id.
+        named_at, stays = self._named.get(holder.removeprefix(SOLO_PREFIX), (wall, []))
         return stays if wall - named_at <= SIMULTANEOUS_MS else []

@@ -8,7 +8,7 @@ issued and revoked tags. Where they disagree about a tag, the ledger wins.
 from pathlib import Path
 from typing import cast, get_args
 
-from station.core.model import SOLO, Passport, PassportKind, Tag
+from station.core.model import SOLO_PREFIX, Passport, PassportKind, Tag
 from station.core.rules import Directory, skill
 from station.errors import suggest
 from station.roster import members
@@ -46,10 +46,14 @@ def load_directory(files: ListFiles) -> tuple[Directory, list[str]]:
         roster.warnings += warnings
     revoked = set()
     for line in read_ledger(files.issued).values():
-        # This is whom the other two lists give the tag to: a unit's id, or `SOLO` and a person's
-        # id.
+        # This is whom the other two lists give the tag to: a unit's id, or `SOLO_PREFIX` and a
+        # person's id.
         listed_crew = tags.pop(line.uid, Tag(line.uid)).crew
-        if line.action != "revoked" and listed_crew not in (None, line.holder, SOLO + line.holder):
+        if line.action != "revoked" and listed_crew not in (
+            None,
+            line.holder,
+            SOLO_PREFIX + line.holder,
+        ):
             row = roster.rows_by_uid[line.uid]
             roster.warnings.append(
                 f"{row.location}, row {row.number}: tag {line.uid} counts as {line.holder}'s, "

@@ -12,7 +12,7 @@ from station.core.model import UNASSIGNED
 from station.errors import suggest
 from station.settings.pins import pins, wired_sections
 from station.settings.policy import AssignmentSection
-from station.settings.reader_drivers import driver_for, resolve_links
+from station.settings.reader_drivers import driver_for, resolve_symlinks
 from station.settings.schema import Config, MqttSection
 
 
@@ -37,7 +37,7 @@ def problems(config: Config) -> Iterator[str]:
     kind = "reader" if config.rig else "slot"
     yield from _duplicates(
         "reader",
-        ((f'{kind} "{reader.id}"', resolve_links(reader.address)) for reader in config.readers),
+        ((f'{kind} "{reader.id}"', resolve_symlinks(reader.address)) for reader in config.readers),
     )
     yield from _duplicates("pin", pins(config))
     # A PAR is a roll call. A crew owes one each `interval`, and is warned `warning` beforehand.

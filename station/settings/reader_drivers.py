@@ -92,7 +92,7 @@ def device_path(address: str) -> Path | None:
     return Path(address.partition(":")[2]) if driver_for(address).device_is_path else None
 
 
-def resolve_links(address: str) -> str:
+def resolve_symlinks(address: str) -> str:
     """Follow symbolic links in an address, so that two links to one port compare as equal."""
     path = device_path(address)
     return f"{address.partition(':')[0]}:{os.path.realpath(path)}" if path else address

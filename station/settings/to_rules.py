@@ -41,7 +41,7 @@ def make_rules(config: Config, directory: Directory) -> Rules:
         division=config.board.division,
         mode=config.board.mode,
         slots={slot.id: slot.assignment for slot in config.slot},
-        purposes={slot.id: slot.purpose for slot in config.slot if slot.purpose},
+        slot_purposes={slot.id: slot.purpose for slot in config.slot if slot.purpose},
         # A rig on its own (Level I) knows only "Hazard zone" and "Outside".
         assignments=level_one.ASSIGNMENTS if config.rig else assignments,
         policy=_policy(config),
@@ -62,7 +62,7 @@ def _policy(config: Config) -> Policy:
         timing=par.timing,
         origin=par.origin,
         notice_every=par.notice_every,
-        crew_on=frozenset(par.crew_on),
+        crew_par_triggers=frozenset(par.crew_on),
         # A benchmark is an announced turning point of an incident, such as "under control".
         everyone_on=frozenset(
             name if name == ANY_BENCHMARK else benchmark_name(name) for name in par.everyone_on

@@ -11,7 +11,7 @@ ADA, BEN, CLEO = "MBL/101", "MBL/102", "MBL/103"
 
 @pytest.fixture
 def inside():
-    board = Board(slots={**RULES.slots, "entry": "Roof"}, purposes={"entry": "entry"})
+    board = Board(slots={**RULES.slots, "entry": "Roof"}, slot_purposes={"entry": "entry"})
     board.place("1", "E91", "ADA", "BEN", "CLEO")
     return board
 

@@ -27,7 +27,9 @@ CARDS = {tag.uid: tag for tag in (*map(Tag, TAGS), *WRITTEN, *OTHERS)}
 POLICIES = [
     Policy(),
     Policy(timing="incident", final_par=True, everyone_on=frozenset("*"), stay_whole=True),
-    Policy(crew_on=frozenset({"relief", "transfer", "split"}), count_includes_apparatus=True),
+    Policy(
+        crew_par_triggers=frozenset({"relief", "transfer", "split"}), count_includes_apparatus=True
+    ),
 ]
 URGENCY = ["ok", "due", "overdue"]
 
@@ -111,9 +113,9 @@ def people(crew):
 class Fireground(RuleBasedStateMachine):
     @initialize(mode=st.sampled_from(["place", "tap"]), policy=st.sampled_from(POLICIES))
     def set_up(self, mode, policy):
-        purposes = {"check-in": "check_in", "entry": "entry"}
+        slot_purposes = {"check-in": "check_in", "entry": "entry"}
         slots = {**RULES.slots, "check-in": "Staging", "entry": "Division A"}
-        self.board = Board(mode=mode, policy=policy, slots=slots, purposes=purposes)
+        self.board = Board(mode=mode, policy=policy, slots=slots, slot_purposes=slot_purposes)
         self.board.place("1", "E91", "ADA", "BEN", "OTHER-ADA")
         self.held = set()
 

@@ -83,7 +83,7 @@ def test_rule_7_a_real_time_clock_is_trusted_only_while_it_has_the_time(tmp_path
 def test_a_reader_that_stays_dead_has_its_power_cut_less_and_less_often():
     cycler, cuts, off = PowerCycler({"1": 6, "2": 6, "3": 13}), [], set()
     for tenth in range(8000):
-        was_off, off = off, cycler.off(["1", "no pin"], tenth / 10)
+        was_off, off = off, cycler.pins_to_hold_off(["1", "no pin"], tenth / 10)
         cuts += [(tenth / 10, *off)] * bool(off - was_off)
     assert cuts == [(2, 6), (32, 6), (92, 6), (392, 6), (692, 6)]
     assert [cycler.is_restarting(slot, 693) for slot in "123"] == [True, True, False]

@@ -77,7 +77,10 @@ class Fire(RuleBasedStateMachine):
 
     @initialize(mode=st.sampled_from(["place", "tap"]), where=st.tuples(slots, slots, slots))
     def arrive(self, mode, where):
-        layout = {"slots": SLOTS | READERS, "purposes": {"check-in": "check_in", "entry": "entry"}}
+        layout = {
+            "slots": SLOTS | READERS,
+            "slot_purposes": {"check-in": "check_in", "entry": "entry"},
+        }
         self.mode = mode
         self.boards = [self.net.board(f"board-{n}", mode=mode, **layout) for n in (1, 2)]
         self.rig = self.net.rig("rig-1", "MBL/E91")

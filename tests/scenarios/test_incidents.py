@@ -45,7 +45,7 @@ class Player:
 
     def person(self, code):
         person_id = code.replace(":", "/") if ":" in code else f"MBL/{code}"
-        return self.board.rules.directory.current(Person(person_id, f"Guest {code}"))
+        return self.board.rules.directory.latest_record_of(Person(person_id, f"Guest {code}"))
 
     def passport(self, uid, crew, *words):
         kind = words[0] if words and words[0].isalpha() else "primary"

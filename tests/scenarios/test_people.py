@@ -39,8 +39,10 @@ class Fire:
     def __init__(self, net, mode, witness):
         self.net, self.mode, self.witness = net, mode, witness
         slots = {**RULES.slots, "check-in": "Staging", "entry": "Division A"}
-        purposes = {"check-in": "check_in", "entry": "entry"}
-        self.board = self.other = net.board("board-1", mode=mode, slots=slots, purposes=purposes)
+        slot_purposes = {"check-in": "check_in", "entry": "entry"}
+        self.board = self.other = net.board(
+            "board-1", mode=mode, slots=slots, slot_purposes=slot_purposes
+        )
         if witness == "joined":
             self.other = net.board("board-2")
             self.other.send("incident.join", station="board-1")

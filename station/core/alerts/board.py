@@ -40,7 +40,7 @@ def causes(rules: Rules, state: State) -> Iterator[AlertCause]:
             yield from _passport_off_the_board(rules, state, slots, crew, crew.lifted_at)
     yield from _on_two_crews(state)
     for slot in slots:
-        if slot not in rules.purposes:  # those slots are for people's own taps
+        if slot not in rules.slot_purposes:  # those slots are for people's own taps
             yield from _tags_out_of_place(state, slot)
     if not rules.rig:  # the station in a fire engine has its own alert for unknown tags
         yield from _unknown_and_stray_tags(state)

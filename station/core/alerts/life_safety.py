@@ -14,11 +14,12 @@ from datetime import datetime
 from station.core.alerts.kinds import AlertCause, AlertKind
 from station.core.alerts.phrases import name_and_id
 from station.core.crew import Crew, LastKnown
+from station.core.incident_state import Mayday
 from station.core.model import AT_THE_RIG, in_words
 from station.core.par import emergencies
 from station.core.personnel import PersonStatus
 from station.core.rules import Rules
-from station.core.state import Mayday, State
+from station.core.state import State
 
 
 def causes(rules: Rules, state: State) -> Iterator[AlertCause]:

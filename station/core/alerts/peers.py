@@ -14,11 +14,12 @@ from collections.abc import Iterator
 from station.core.alerts.kinds import AlertCause, AlertKind
 from station.core.alerts.phrases import name_and_id
 from station.core.crew import Crew
+from station.core.incident_state import Board, Conflict
 from station.core.rules import Rules
 from station.core.sharing import placements, rigs
 from station.core.sharing.joining import has_new_journal
 from station.core.sharing.neighbours import BoardContact, RigContact
-from station.core.state import Board, Conflict, State
+from station.core.state import State
 from station.errors import suggest
 
 GRACE_MS = 10_000  # how long another board may be out of reach before that is worth an alert

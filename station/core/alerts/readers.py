@@ -8,7 +8,7 @@ lie on a reader, by UID (the chip's serial number).
 from collections.abc import Iterator
 
 from station.core.alerts.kinds import KINDS, AlertCause, AlertKind
-from station.core.model import SOLO
+from station.core.model import SOLO_PREFIX
 from station.core.rules import Rules
 from station.core.state import State
 
@@ -21,11 +21,11 @@ def causes(rules: Rules, state: State) -> Iterator[AlertCause]:
         reader = f'The "{slot}" reader' if rules.rig else f"The reader of slot {slot}"
         yield AlertKind.READER_FAULT.about(slot, f"{reader} is not working: {cause}")
     for uid, here in state.resting.items():
-        # The directory is the station's own lists of tags. A name tag's `crew` is `SOLO` followed
-        # by its owner's id.
+        # The directory is the station's own lists of tags. A name tag's `crew` is `SOLO_PREFIX`
+        # followed by its owner's id.
         listed, written = rules.directory.tags.get(uid), here.tag.crew
         if listed and written and listed.crew != written:
-            names = [crew.removeprefix(SOLO) for crew in (written, listed.crew or "")]
+            names = [crew.removeprefix(SOLO_PREFIX) for crew in (written, listed.crew or "")]
             on_tag, in_list = names
             text = f"Tag {uid} counts as {on_tag}, as written on it, but is listed for {in_list}."
             yield AlertKind.TAG_MISMATCH.about(uid, text, here.slot)

@@ -21,9 +21,10 @@ from dataclasses import replace
 from station.core import events as e
 from station.core.apply.reducer import edit_board, edit_crew, edit_incident, reducer, without
 from station.core.crew import LastKnown
+from station.core.incident_state import Admission, JoinRequest
 from station.core.model import HAZARD_ZONE
 from station.core.sharing import placements
-from station.core.state import Admission, JoinRequest, State
+from station.core.state import State
 
 
 @reducer.register

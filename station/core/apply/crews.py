@@ -21,9 +21,10 @@ from station.core.apply import emergencies
 from station.core.apply.members import forget_departed, with_members, without_members
 from station.core.apply.reducer import clock, edit_crew, edit_incident, if_local, put_crew, reducer
 from station.core.crew import Crew, LastKnown, LastMove, Placement, Stay, sooner
+from station.core.incident_state import Evacuation
 from station.core.model import Passport
 from station.core.sharing import placements
-from station.core.state import Evacuation, State
+from station.core.state import State
 
 
 @reducer.register

@@ -17,10 +17,11 @@ from dataclasses import replace
 from station.core import events as e
 from station.core.apply.reducer import edit_crew, edit_incident, edit_par, reducer, without
 from station.core.crew import Crew, LastKnown, MissingReport, WhereLost
+from station.core.incident_state import Evacuation, Mayday
 from station.core.model import Member
 from station.core.personnel import PersonStatus, place_unknown, where_lost
 from station.core.sharing.stamps import Stamp
-from station.core.state import Evacuation, Mayday, State
+from station.core.state import State
 
 
 @reducer.register

@@ -15,7 +15,8 @@ from dataclasses import replace
 
 from station.core import events as e
 from station.core.apply.reducer import edit_board, edit_incident, reducer
-from station.core.state import NO_INCIDENT, Incident, State
+from station.core.incident_state import NO_INCIDENT, Incident
+from station.core.state import State
 
 
 @reducer.register

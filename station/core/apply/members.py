@@ -19,8 +19,9 @@ from station.core import events as e
 from station.core.apply import emergencies
 from station.core.apply.reducer import clock, edit_crew, edit_incident, if_local, put_crew, reducer
 from station.core.crew import Crew, LastKnown, sooner
+from station.core.incident_state import EntryClock
 from station.core.model import Member
-from station.core.state import EntryClock, State
+from station.core.state import State
 
 
 def without_members(crew: Crew, people: Collection[str]) -> Crew:

@@ -36,14 +36,15 @@ from station.core.crew import (
     UnconfirmedShortCount,
     sooner,
 )
-from station.core.state import Evacuation, OpenPar, State
+from station.core.incident_state import Evacuation, OpenPar
+from station.core.state import State
 
 
 def _union(first: tuple[str, ...], second: tuple[str, ...]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(first + second))
 
 
-def mark_called(crew: Crew, call: e.ParCalled, at: int) -> Crew:
+def set_called(crew: Crew, call: e.ParCalled, at: int) -> Crew:
     """Mark the crew as owing an answer to a call made at `at`. No earlier count can answer it."""
     count = crew.par.unconfirmed_count and replace(crew.par.unconfirmed_count, outdated=True)
     deadline = sooner(_deadline(call, at), crew.par.clock)
@@ -59,7 +60,7 @@ def _deadline(call: e.ParCalled, at: int) -> ParClock:
 def par_called(event: e.ParCalled, state: State) -> State:
     """Give a deadline to each crew and person that is asked, and add the call to the open PAR."""
     incident, deadline = state.incident, _deadline(event, state.at)
-    called = [mark_called(state.crews[c], event, state.at) for c in event.crews if c in state.crews]
+    called = [set_called(state.crews[c], event, state.at) for c in event.crews if c in state.crews]
     state = replace(state, crews={**state.crews, **{crew.id: crew for crew in called}})
     on_scene = {member.person.id for crew in state.crews.values() for member in crew.members}
     asked = dict(incident.asked_by_name)

@@ -15,7 +15,8 @@ from typing import Any, TypeVar
 
 from station.core.crew import Crew, ParClock
 from station.core.events import Event, Timer
-from station.core.state import Board, State
+from station.core.incident_state import Board
+from station.core.state import State
 
 V = TypeVar("V")
 

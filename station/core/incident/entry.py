@@ -4,14 +4,15 @@ A slot is one tag reader on the board at the command post. People tap their name
 slot on arriving. At Level III, the closest level of tracking, each person also clocks in and out of
 the hazard zone at an entry slot, so their own time inside is known.
 
-Someone who is on no crew is assigned alone: tracked as a `solo` crew of one, whose id is `SOLO`
-followed by their own. `AnswerForSelf` gives one person's PAR (personnel accountability report).
+Someone who is on no crew is assigned alone: tracked as a `solo` crew of one, whose id is
+`SOLO_PREFIX` followed by their own. `AnswerForSelf` gives one person's PAR (personnel
+accountability report).
 """
 
 from station.core import events as e
 from station.core.dispatch import Command, on_board
 from station.core.incident import moves, teams
-from station.core.model import SOLO, Person
+from station.core.model import SOLO_PREFIX, Person
 from station.core.par import answers, clocks
 from station.core.par.answers import AnswerForSelf
 from station.core.transaction import Refusal, Transaction
@@ -28,7 +29,7 @@ def tap(txn: Transaction, slot: str, person: Person) -> None:
         teams.assign_alone(txn, person, txn.assignment(txn.slots[slot]))
     answers.confirm_present(txn, person.id)
     entry = txn.state.incident.entries.get(person.id)
-    if txn.rules.purposes[slot] == "check_in":
+    if txn.rules.slot_purposes[slot] == "check_in":
         alone_and_asked = any(crew.solo and crew.par.called for crew in known)
         if person.id in txn.state.people_asked or alone_and_asked:
             txn.dispatch(AnswerForSelf(person.id))
@@ -36,7 +37,7 @@ def tap(txn: Transaction, slot: str, person: Person) -> None:
         txn.dispatch(ClockIn(person.id, slot))
     elif txn.now.at - entry.at >= SAME_TAP_MS:
         txn.dispatch(ClockOut(person.id))
-        alone = txn.state.crews.get(SOLO + person.id)
+        alone = txn.state.crews.get(SOLO_PREFIX + person.id)
         # Someone who is assigned only by having tapped in here has now come out. They go
         # where lone arrivals wait, and the tap counts as their PAR.
         if alone and alone.slot == slot:
@@ -58,7 +59,7 @@ def clock_in(txn: Transaction, command: ClockIn) -> None:
         raise Refusal(f'There is no slot "{slot}". {suggest(slot, txn.slots)}')
     _check_and_raise_level(txn, person, inside=False)
     place = txn.assignment(txn.slots[slot]) if slot else None
-    alone = txn.state.crews.get(SOLO + person)
+    alone = txn.state.crews.get(SOLO_PREFIX + person)
     if alone and place and place.hazard and not alone.hazard:  # they are the whole of their crew
         moves.move(txn, alone.id, place, slot)
     answers.confirm_present(txn, person)
@@ -82,7 +83,7 @@ def clock_out(txn: Transaction, command: ClockOut) -> None:
 
 def _check_and_raise_level(txn: Transaction, person: str, *, inside: bool) -> None:
     """Refuse unless the person is clocked as `inside` says, and make the incident Level III."""
-    txn.crews_of(person)  # refuses someone who is on no crew
+    txn.require_crews_of(person)  # refuses someone who is on no crew
     incident = txn.incident
     entry = incident.entries.get(person)
     if inside != bool(entry and entry.inside):

@@ -15,7 +15,7 @@ import re
 from station.core import events as e
 from station.core.dispatch import Command, on_any_station, on_board
 from station.core.incident import members, moves
-from station.core.model import ID, SOLO, Member, Passport, Person, Tag
+from station.core.model import ID, SOLO_PREFIX, Member, Passport, Person, Tag
 from station.core.par import clocks
 from station.core.state import FlaggedTag
 from station.core.transaction import Refusal, Transaction
@@ -99,8 +99,8 @@ def name_tag(txn: Transaction, command: NameTag) -> None:
     # A tag that came by itself into the hazard zone is someone inside, wherever their crew is.
     entry = txn.state.personnel.person(person.id)
     if entry is None or (flagged.hazard and not flagged.carried and not entry.in_hazard):
-        moves.move(txn, SOLO + person.id, place, slot, flagged.uid, since=since)
-        members.put(txn, SOLO + person.id, Member(person))
+        moves.move(txn, SOLO_PREFIX + person.id, place, slot, flagged.uid, since=since)
+        members.put(txn, SOLO_PREFIX + person.id, Member(person))
     elif not flagged.carried:
         _keep_deadline(txn, entry.crews[0].id, flagged)
 
@@ -141,6 +141,8 @@ def typed_crew_id(txn: Transaction, typed: str) -> str:
     typed = typed.strip()
     is_complete = "/" in typed or typed in txn.state.crews
     crew_id = typed if is_complete else f"{txn.rules.department}/{typed}"
-    if crew_id.startswith(SOLO) or not (crew_id in txn.state.crews or re.fullmatch(ID, crew_id)):
+    if crew_id.startswith(SOLO_PREFIX) or not (
+        crew_id in txn.state.crews or re.fullmatch(ID, crew_id)
+    ):
         raise Refusal("A crew is a department and a unit, such as ELM/T3.")
     return crew_id

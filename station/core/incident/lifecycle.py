@@ -124,11 +124,11 @@ class ResumeIncident(Command, name="incident.resume", label="Resume", group="Inc
 
 @on_any_station
 def resume(txn: Transaction, command: ResumeIncident) -> None:
-    questioned_since(txn)
+    require_restart_time(txn)
     txn.emit(e.IncidentResumed())
 
 
-def questioned_since(txn: Transaction) -> int:
+def require_restart_time(txn: Transaction) -> int:
     """Give the time at which the station began to ask whether to resume, or refuse."""
     if (since := txn.incident.questioned_at) is None:
         raise Refusal("The open incident is not in question. To close it, use incident.end.")

@@ -57,7 +57,8 @@ def read_passport(txn: Transaction, tag: Tag) -> None:
     named = tuple(member.person.id for member in written.members) if written else ()
     others: tuple[Person, ...] = ()
     if written and revision is not None and written.revision < revision:
-        # Revisions start again when a rig loses its SD card, so say whom this one would add.
+        # Revisions start again when a rig loses its SD card, so a lower one may be the newer
+        # list. The people whom only it names are kept, to be shown to command.
         people = (member.person for member in written.members)
         others = tuple(p for p in people if not crew.has(p.id) and p.id not in crew.struck)
         doubt = crew.list_doubt
@@ -76,14 +77,16 @@ def read_passport(txn: Transaction, tag: Tag) -> None:
 def _merge_crew_list(txn: Transaction, crew: Crew, written: CrewList) -> None:
     """Add or update those on the list, and mark those whom it leaves out."""
     for member in written.members:
-        member = replace(member, person=txn.rules.directory.current(member.person))
+        member = replace(member, person=txn.rules.directory.latest_record_of(member.person))
         if old := crew.member(member.person.id):
             # A list must not count someone out of the hazard zone once they may be inside.
-            outside = old.with_apparatus or not (crew.hazard and crew.listed)
+            # Only the crew's first list may, because until then nobody's role was known.
+            may_stay_outside = old.with_apparatus or not (crew.hazard and crew.listed)
             member = replace(
                 member,
+                # A record with no qualifications says less, so the list's record replaces it.
                 person=member.person if old.person.qualifications is None else old.person,
-                with_apparatus=member.with_apparatus and outside,
+                with_apparatus=member.with_apparatus and may_stay_outside,
                 confirmed=member.confirmed or (old.confirmed and bool(crew.listed)),
             )
         # Someone whom command took off this crew returns only if they have tapped in at the rig
@@ -132,12 +135,14 @@ def with_role(members: Iterable[Member], command: SetRole) -> list[Member]:
 
 @on_board
 def set_role(txn: Transaction, command: SetRole) -> None:
-    for crew in txn.crews_of(command.member):
+    for crew in txn.require_crews_of(command.member):
         for member in with_role(crew.members, command):
             put(txn, crew.id, member)
         open_par = txn.state.incident.open_par
         # The crew's answer will no longer cover them, so they are asked for themselves.
-        apart = command.with_apparatus and calls.answers_apart(txn.rules, txn.state.crews[crew.id])
+        apart = command.with_apparatus and calls.driver_answers_separately(
+            txn.rules, txn.state.crews[crew.id]
+        )
         if apart and crew.par.called and open_par and open_par.everyone:
             within = txn.rules.answer_within
             txn.emit(e.ParCalled(open_par.reason, (), (command.member,), within))
@@ -154,7 +159,8 @@ class ConfirmMember(Command, name="member.confirm", label="Confirm", group="Peop
 def confirm(txn: Transaction, command: ConfirmMember) -> None:
     crew, member = listing_of(txn, command.member, command.crew)
     put(txn, crew.id, replace(member, confirmed=True, disputed=False))
-    # A count that was short only by unconfirmed members may now mean that someone is missing.
+    # A count that was short only by unconfirmed members is held without a verdict. It may now mean
+    # that someone is missing.
     answers.rejudge_held_count(txn, crew.id)
 
 
@@ -179,7 +185,7 @@ def person(
 
 def listing_of(txn: Transaction, person: str, crew_id: str | None) -> tuple[Crew, Member]:
     """Find the one crew that lists this person, and their entry on it."""
-    found = txn.crews_of(person, crew_id)
+    found = txn.require_crews_of(person, crew_id)
     if len(found) > 1:
         crews = " and ".join(crew.id for crew in found)
         raise Refusal(f"{person} is on {crews}. Say which with crew.")

@@ -14,7 +14,7 @@ from station.core import assignments, events as e
 from station.core.crew import Crew
 from station.core.dispatch import Command, on_any_station, on_board
 from station.core.incident import members
-from station.core.model import SOLO, Assignment, Person, chain_of_command
+from station.core.model import SOLO_PREFIX, Assignment, Person, chain_of_command
 from station.core.par import calls, clocks
 from station.core.transaction import Refusal, Transaction
 from station.errors import suggest
@@ -111,7 +111,7 @@ def relieve(txn: Transaction, command: RelieveCrew) -> None:
     if place.name == crew.assignment:
         raise Refusal(f"{crew.id} is in {place.name} already.")
     txn.emit(e.CrewRelieved(crew.id, place.name))
-    if txn.rules.policy.crew_on & {"relief", "transfer"}:
+    if txn.rules.policy.crew_par_triggers & {"relief", "transfer"}:
         calls.ask(txn, "relief", [crew.id])
 
 
@@ -165,15 +165,17 @@ def best_slot(txn: Transaction, crew_id: str, place: Assignment) -> str | None:
         # Higher is better, and an earlier item of the result outweighs all later ones.
         crews = [crew.id for crew in txn.state.crews_on(slot)]
         lying = {tag.crew for tag in txn.state.tags_on(slot)}
-        for_crews = slot not in txn.rules.purposes  # and not for people's own taps
-        # Beside a passport that another crew has left there, the button would not answer.
+        for_crews = slot not in txn.rules.slot_purposes  # and not for people's own taps
+        # A slot's button gives no PAR answer while the passport of a crew that has moved away lies
+        # there, because it is then unclear which crew is meant.
         clear = lying.isdisjoint(txn.state.crews.keys() - {*crews})
         return crew_id in lying, crew_id in crews, for_crews, clear, -len(crews)
 
     slots = (slot for slot, name in txn.slots.items() if name == place.name)
     if found := max(slots, key=fit, default=None):
         return found
-    # For a task on another board, it keeps its slot under that task's division.
+    # The assignment may be on another board, such as "Search" under "Division 2". If the crew's
+    # slot here stands for one of the assignments above it, the crew keeps that slot.
     slot = txn.state.crews[crew_id].slot if crew_id in txn.state.crews else None
     above = chain_of_command(assignments.all_known(txn.rules, txn.state), place.name)
     return slot if txn.state.other_boards and txn.slots.get(slot or "", "") in above else None
@@ -198,9 +200,12 @@ def _check_crew_exists(txn: Transaction, crew_id: str) -> Person | None:
     crew where it was.
     """
     directory = txn.rules.directory
+    # `neighbours.rigs` are the fire engines that this station has heard from over the network.
     if crew_id in txn.state.crews or crew_id in {*directory.crews, *txn.rules.neighbours.rigs}:
         return None
-    if crew_id.startswith(SOLO) and (person := directory.people.get(crew_id.removeprefix(SOLO))):
+    if crew_id.startswith(SOLO_PREFIX) and (
+        person := directory.people.get(crew_id.removeprefix(SOLO_PREFIX))
+    ):
         return person
     hint = suggest(crew_id, {*txn.state.crews, *directory.crews})
     raise Refusal(

@@ -22,7 +22,7 @@ from station.core.dispatch import Command, on_board
 from station.core.incident import cards, entry, lent_tags, members, moves, releases, teams
 from station.core.incident.leftovers import leftovers
 from station.core.inputs import Sighting
-from station.core.model import SOLO, Passport, Person, Tag
+from station.core.model import SOLO_PREFIX, Passport, Person, Tag
 from station.core.state import SPARE, State
 from station.core.transaction import Refusal, Transaction
 
@@ -59,10 +59,10 @@ def read_slot(txn: Transaction, sighting: Sighting) -> None:
         if tag.function:  # a card that gives a command
             cards.tap(txn, slot, tag)
     arrived = [tag for tag in changes.arrived if not tag.function]
-    present = [tag for tag in changes.beside if not tag.function]
+    present = [tag for tag in changes.being_read if not tag.function]
     # Only a name tag by itself is its owner's tap. With anything else it is being carried.
-    # The slots in `purposes` take such taps, for checking in or for clocking in and out.
-    if slot in txn.rules.purposes and len(present) == 1 and arrived and arrived[0].person:
+    # The slots in `slot_purposes` take such taps, for checking in or for clocking in and out.
+    if slot in txn.rules.slot_purposes and len(present) == 1 and arrived and arrived[0].person:
         entry.tap(txn, slot, arrived[0].person)
     elif arrived:
         left_over = {tag.uid for tag in leftovers(before, slot)}
@@ -197,7 +197,7 @@ def _assign(txn: Transaction, slot: str, tag: Tag) -> None:
 
 def _join_crew(txn: Transaction, slot: str, tag: Tag, person: Person, crew_id: str) -> None:
     """Put the owner of a name tag on the crew whose passport carries it."""
-    solo = txn.state.crews.get(SOLO + person.id)
+    solo = txn.state.crews.get(SOLO_PREFIX + person.id)
     # People own several tags. Another of them, left on a passport in Staging, must not pull
     # someone who is working alone out of the hazard zone.
     if solo and (solo.slot == slot or solo.placed_by_uid == tag.uid):
@@ -221,4 +221,4 @@ def _assign_alone(
         _flag(txn, slot, tag)
     else:
         _assign(txn, slot, tag)
-        members.enlist(txn, SOLO + person.id, person)
+        members.enlist(txn, SOLO_PREFIX + person.id, person)

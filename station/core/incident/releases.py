@@ -45,7 +45,7 @@ class ReleaseMember(Command, name="member.release", label="Release a person", gr
 
 @on_any_station
 def release_member(txn: Transaction, command: ReleaseMember) -> None:
-    for crew in txn.crews_of(command.member):
+    for crew in txn.require_crews_of(command.member):
         check_safe(txn, crew, command.member, "released")
         whole = is_one_person(crew)
         txn.emit(_release_of(crew) if whole else e.MemberReleased(command.member, crew.id))

@@ -26,16 +26,17 @@ class StartAfresh(Command, name="incident.afresh", label="Start afresh", group="
 
 @on_any_station
 def start_afresh(txn: Transaction, command: StartAfresh) -> None:
-    since, old = lifecycle.questioned_since(txn), txn.state
+    since, old = lifecycle.require_restart_time(txn), txn.state
     if any(at >= since for at in _emergency_times(old)):
         raise Refusal("An emergency or an entry since the station came back is still open.")
     active = (crew for crew in old.crews.values() if crew.id in old.incident.active_since_restart)
     # Several boards (command-post stations) can share an incident, each known by its journal's id.
-    placed_here = (crew for crew in active if crew.placement_by(old.own_stamp.journal))
+    this_board = old.own_stamp.journal
+    placed_here = (crew for crew in active if crew.placement_by(this_board) is not None)
     carried = {crew.id: txn.assignment(crew.assignment) for crew in placed_here}
-    # Other boards may be in the middle of that fire, so it is not this one's to end for them.
+    # If it was `linked` to other boards, they may still be at that fire, so this one only leaves.
     close = lifecycle.leave if old.linked else lifecycle.end
-    close(txn, EndIncident(True, "left open when the station was last switched off"))
+    close(txn, EndIncident(force=True, reason="left open when the station was last switched off"))
     for crew_id, place in carried.items():
         _carry_over(txn, old, old.crews[crew_id], place, since)
     # Flagged tags are those that assigned nobody, and are shown until someone deals with them.
@@ -48,16 +49,19 @@ def start_afresh(txn: Transaction, command: StartAfresh) -> None:
             txn.emit(e.TagFlagged(**details))
     incident = old.incident
     if incident.commander and txn.state.crews_of(incident.commander.id):
-        txn.emit(e.PostFilled("command", None, incident.commander, None))
-    if incident.accountability and txn.state.crews_of(incident.accountability.id):
-        txn.emit(e.PostFilled("accountability", None, incident.accountability, None))
+        txn.emit(e.PostFilled("command", assignment=None, person=incident.commander, previous=None))
+    if (officer := incident.accountability) and txn.state.crews_of(officer.id):
+        txn.emit(e.PostFilled("accountability", assignment=None, person=officer, previous=None))
     for assignment, person in incident.supervisors.items():
         if txn.state.crews_of(person.id):
-            txn.emit(e.PostFilled("supervisor", assignment, person, None))
+            txn.emit(e.PostFilled("supervisor", assignment, person, previous=None))
 
 
 def _emergency_times(state: State) -> list[int]:
-    """Give the time of each open emergency or unsettled count, and of each clock-in."""
+    """Give the time of each open emergency, unconfirmed count and clock-in.
+
+    An unconfirmed count is a head count that was short only by people who may not have come.
+    """
     incident, statuses = state.incident, [crew.par for crew in state.crews.values()]
     return [
         *(mayday.at for mayday in incident.maydays.values()),
@@ -88,8 +92,10 @@ def _carry_over(txn: Transaction, old: State, crew: Crew, place: Assignment, sin
         # out. Unless they have been dealt with since the restart, they were only at the last fire.
         if not member.disputed or member.person.id in old.incident.active_since_restart:
             members.put(txn, crew.id, member)
+    # What its passport's list said: the list's version, its people, and any trouble in reading it.
     txn.emit(e.CrewListed(crew.id, crew.revision, crew.listed, crew.list_doubt))
     if crew.unnamed:  # people known only from a count
-        txn.emit(e.CrewCounted(crew.id, crew.counted, None))
+        txn.emit(e.CrewCounted(crew.id, crew.counted, previous=None))
+    # A spare tag that was lent to the crew for the old incident goes on standing for it.
     if crew.placed_by_uid and crew.placed_by_uid in old.incident.lent_tags:
         lent_tags.bind(txn, crew.placed_by_uid, old.incident.lent_tags[crew.placed_by_uid])

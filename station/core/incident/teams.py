@@ -17,7 +17,7 @@ from station.core import events as e, ranks
 from station.core.crew import Crew
 from station.core.dispatch import Command, on_board
 from station.core.incident import lent_tags, members, moves, releases
-from station.core.model import SOLO, UNASSIGNED, Assignment, Member, Person
+from station.core.model import SOLO_PREFIX, UNASSIGNED, Assignment, Member, Person
 from station.core.par import answers, calls
 from station.core.transaction import Refusal, Transaction
 
@@ -35,7 +35,7 @@ class SplitCrew(Command, name="crew.split", label="Split", group="Crews"):
 def split(txn: Transaction, command: SplitCrew) -> None:
     crew = txn.crew(command.crew)
     for person in command.members:
-        txn.crews_of(person, crew.id)  # refuses someone who is not on this crew
+        txn.require_crews_of(person, crew.id)  # refuses someone who is not on this crew
     if not 0 < len({*command.members}) < (crew.strength or 0):
         raise Refusal(f"A team is some of {crew.id}'s members, but not all of them.")
     team = form_team(txn, crew, command.members)
@@ -102,7 +102,7 @@ def detail(txn: Transaction, command: DetailMember) -> None:
     into = txn.crew(command.crew)
     if into.solo or not into.strength:
         raise Refusal(f"{into.id} is not a crew of known members. Add them with member.add.")
-    others = [crew for crew in txn.crews_of(command.member) if crew is not into]
+    others = [crew for crew in txn.require_crews_of(command.member) if crew is not into]
     if not others:
         raise Refusal(f"{command.member} is on {into.id} already.")
     for crew in others:
@@ -163,8 +163,8 @@ def add_member(txn: Transaction, command: AddMember) -> None:
 
 def assign_alone(txn: Transaction, person: Person, place: Assignment) -> None:
     """Put a person on scene as a crew of one."""
-    moves.move_by_hand(txn, SOLO + person.id, place)
-    members.put(txn, SOLO + person.id, Member(person))
+    moves.move_by_hand(txn, SOLO_PREFIX + person.id, place)
+    members.put(txn, SOLO_PREFIX + person.id, Member(person))
 
 
 def reports_to(txn: Transaction) -> Assignment:

@@ -73,11 +73,11 @@ class AnswerForSelf(Command, name="member.answer", label="Answer for one person"
 @on_any_station
 def answer_for_self(txn: Transaction, command: AnswerForSelf) -> None:
     """Record one person's answer, and their crew's too if they were the last of it to answer."""
-    txn.crews_of(command.member)  # this refuses someone who is not on scene
+    txn.require_crews_of(command.member)  # this refuses someone who is not on scene
     asked_by_name = command.member in txn.state.incident.asked_by_name
     confirm_present(txn, command.member)
     _record_own_answer(txn, command.member)
-    for crew in txn.crews_of(command.member):
+    for crew in txn.require_crews_of(command.member):
         roll = roll_of(txn.rules, crew)
         must_answer = [person for person in roll if person not in _named_victims(txn, roll)] or roll
         open_par, waiting = txn.state.incident.open_par, txn.state.incident.asked_by_name
@@ -131,7 +131,7 @@ def roll_of(rules: Rules, crew: Crew) -> list[str]:
 
     Whoever may be missing stays on the roll, so that a change of role cannot find them.
     """
-    members = crew.working if calls.answers_apart(rules, crew) else crew.members
+    members = crew.working if calls.driver_answers_separately(rules, crew) else crew.members
     maybe_missing = filter(crew.has, crew.par.missing.roll if crew.par.missing else ())
     return list(dict.fromkeys([*(member.person.id for member in members), *maybe_missing]))
 
@@ -288,7 +288,7 @@ def _check_answer(txn: Transaction, crew: Crew, command: AnswerPar) -> None:
     if command.count is not None and not 0 <= command.count <= MAX_COUNT:
         raise Refusal(f"count must be from 0 to {MAX_COUNT}.")
     for person in command.members or ():
-        txn.crews_of(person, crew.id)  # this refuses someone who is not on the crew
+        txn.require_crews_of(person, crew.id)  # this refuses someone who is not on the crew
     if command.members is not None and crew.unnamed:
         roll = roll_of(txn.rules, crew)
         if {*roll} <= {*command.members, *_named_victims(txn, roll)}:

@@ -70,7 +70,11 @@ def _asked_by_name(
     asked = []
     for crew in (state.crews[crew_id] for crew_id in crew_ids):
         for who in state.personnel.of_crew(crew.id):
-            away = who.apart and not who.lost and (who.in_hazard or answers_apart(txn.rules, crew))
+            away = (
+                who.apart
+                and not who.lost
+                and (who.in_hazard or driver_answers_separately(txn.rules, crew))
+            )
             wanted = roll_call or who.id in in_roll_call or (apart and away)
             if wanted and who.person and who.id not in victims:
                 asked.append(who.id)
@@ -97,9 +101,9 @@ def ask_all_with_clocks(
 def ask_if_policy_requires(txn: Transaction, trigger: Trigger, *crews: str) -> None:
     """Ask these crews for a PAR, if the department's policy calls for one on this trigger.
 
-    The trigger is "relief", "transfer" or "split", and `crew_on` holds those that call a PAR.
+    The trigger is "relief", "transfer" or "split", and the policy says which of them call a PAR.
     """
-    if trigger in txn.rules.policy.crew_on:
+    if trigger in txn.rules.policy.crew_par_triggers:
         ask(txn, trigger, crews)
 
 
@@ -123,7 +127,7 @@ def ask_everyone(
     txn.emit(replace(call, everyone=True, roll_call=roll_call, final=final, mark_ms=mark_ms))
 
 
-def answers_apart(rules: Rules, crew: Crew) -> bool:
+def driver_answers_separately(rules: Rules, crew: Crew) -> bool:
     """Whether members who stay with the rig are left out of the crew's PAR.
 
     A crew that has only such members answers as one.

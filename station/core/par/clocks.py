@@ -20,10 +20,11 @@ from collections.abc import Iterator
 
 from station.core import events as e
 from station.core.crew import ParClock
+from station.core.incident_state import Incident
 from station.core.model import MINUTE
 from station.core.par import calls
 from station.core.rules import Rules
-from station.core.state import FlaggedTag, Incident, State
+from station.core.state import FlaggedTag, State
 from station.core.transaction import Transaction
 
 

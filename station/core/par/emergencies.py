@@ -18,10 +18,11 @@ from station.core import events as e
 from station.core.crew import LastKnown
 from station.core.dispatch import Command, on_any_station, on_board
 from station.core.incident import members, teams
+from station.core.incident_state import Mayday
 from station.core.model import UNASSIGNED, Member, Person
 from station.core.par import answers, calls
 from station.core.personnel import place_unknown
-from station.core.state import Mayday, State
+from station.core.state import State
 from station.core.transaction import Refusal, Transaction
 
 

@@ -32,7 +32,7 @@ def report_missing(txn: Transaction, command: ReportMissing) -> None:
     if person and not txn.state.crews_of(person.id):  # they came, and never reported in
         teams.assign_alone(txn, person, UNASSIGNED)
     # Of several crews that list them, take one that is in the hazard zone.
-    crew = max(txn.crews_of(command.member), key=lambda crew: crew.hazard)
+    crew = max(txn.require_crews_of(command.member), key=lambda crew: crew.hazard)
     # Nobody was counted, so the number missing is worked out from `absent`.
     answers.record_missing(txn, crew, count=None, short=0, absent=(command.member,))
 

@@ -38,8 +38,8 @@ NEXT_ACTION: dict[tuple[str, NextTap | None], NextTap | None] = {
 def read_tags(txn: Transaction, sighting: Sighting) -> None:
     """Act on each tag that has arrived on a reader or left it."""
     changes = resting_tags.record(txn, sighting)
-    takes_taps = sighting.slot == txn.rig.readers[0]
-    being_read = {tag.uid for tag in changes.beside}
+    takes_taps = sighting.slot == txn.rig.readers[0]  # `txn.rig` is the rig's configuration
+    being_read = {tag.uid for tag in changes.being_read}
     for gone in changes.lifted:
         brief = txn.now.at - gone.since < HAND_HELD_MS
         if brief and txn.state.rig.stuck.get(gone.tag.uid) in being_read:
@@ -61,7 +61,7 @@ def read_tags(txn: Transaction, sighting: Sighting) -> None:
             continue  # at the edge of the field, so it comes and goes
         elif takes_taps:
             _tap(txn, tag)
-        elif not any(other.passport for other in changes.beside):
+        elif not any(other.passport for other in changes.being_read):
             txn.emit(e.TapRefused(tag.uid, failed=True))  # on a dock, so show that it failed
 
 
@@ -77,7 +77,7 @@ def expire_button_press(txn: Transaction) -> None:
 
 
 def wake_times(state: State) -> Iterator[int]:
-    """Yield the station time at which a button press expires, if one is waiting for a tap."""
+    """Yield the monotonic time at which a button press expires, if one is waiting for a tap."""
     if state.rig.armed:
         yield state.rig.armed_at + ARMED_FOR_MS
 
@@ -86,12 +86,22 @@ def _tap(txn: Transaction, tag: Tag) -> None:
     """Handle one tap, refusing it if the tag is unknown or the crew is full."""
     riders = txn.state.rig.riders
     if tag.person is None:
-        # It may be a guest who is riding all the same, so it stays in sight.
-        reader = txn.rig.readers[0]
-        # A rig's reader has no assignment or hazard, and the tag has no known owner or passport.
-        txn.emit(e.TagFlagged(tag.uid, reader, "", False, None, tag.memory, tag.revoked, False))
-        # `failed` tells a tag that could not be read from one that is merely unknown.
-        txn.emit(e.TapRefused(tag.uid, failed=tag.memory in ("half_read", "corrupt", "newer")))
+        # It may be a guest who is riding all the same, so it is shown until someone deals with it.
+        flagged = e.TagFlagged(
+            tag.uid,
+            slot=txn.rig.readers[0],
+            assignment="",
+            hazard=False,
+            person=None,
+            memory=tag.memory,
+            revoked=tag.revoked,
+            carried=False,
+        )
+        txn.emit(flagged)
+        # "newer" is a tag in a later format. `failed` gives the error signal, which a tag that is
+        # merely unknown does not get.
+        unreadable = tag.memory in ("half_read", "corrupt", "newer")
+        txn.emit(e.TapRefused(tag.uid, failed=unreadable))
     elif len(riders) >= crew.MAX_RIDERS and not txn.state.rig.rider(tag.person.id):
         txn.emit(e.TapRefused(tag.uid, failed=True))
     else:

@@ -2,9 +2,22 @@
 
 A *board* is a copy of this program at a command post, and several may share an incident. Two events
 *crossed* if each board made its own before hearing the other's. `conflict_rules` says which *facts*
-an event states, such as ("missing", a crew), and which facts overrule it. A *rival* of an event is
-a crossed event that states a fact which overrules it. An event with a rival is applied only in part
-or not at all, and the incident records a `Conflict`, which raises an alert.
+an event states, and which facts overrule it. A *rival* of an event is a crossed event that states a
+fact which overrules it. An event with a rival is applied only in part or not at all, and the
+incident records a `Conflict`, which raises an alert.
+
+For example, while the link is down, one board records that Engine 1 is all present, and another
+that it counted short. The short count states the fact ("missing", "Engine 1"), which overrules an
+answer. When the boards meet again, both therefore show someone missing from Engine 1.
+
+A fact is a kind and a subject. These kinds are treated specially here:
+
+    placed   The crew was assigned. With the subject ANYONE, some crew was.
+    inside   The crew was put in the hazard zone. With ANYONE, somebody may be in there.
+    called   The crew was asked for a PAR.
+    timed    The crew's deadline was set.
+    found    Someone who was missing from the crew was found.
+    mark     A timed PAR was called. The subject is its time.
 
 A *record* is an event with its time and its *stamp*. The stamp's `journal` identifies the board
 that made the event, `seq` is the event's number there, and `seen` and `saw` tell which events that
@@ -22,13 +35,14 @@ from dataclasses import replace
 
 from station.core import events as e
 from station.core.apply import apply, with_stamp
-from station.core.apply.par import mark_called
+from station.core.apply.par import set_called
 from station.core.apply.reducer import clock, edit_incident, edit_par, put_crew, without
 from station.core.crew import ParClock, sooner
+from station.core.incident_state import Conflict
 from station.core.sharing import conflict_rules
 from station.core.sharing.conflict_rules import ANYONE, Fact
 from station.core.sharing.stamps import Order, Stamp, missing_spans
-from station.core.state import Conflict, State
+from station.core.state import State
 
 SAME_REPORT_MS = 30_000  # deadlines closer than this are taken to come from one radio report
 Index = defaultdict[Fact, defaultdict[str, list[e.Record]]]  # by fact, then journal, in seq order
@@ -79,6 +93,8 @@ class ConflictResolver:
             rivals = [(fact, rival) for fact, rival in rivals if not _same_report(record, rival)]
         else:
             state = with_stamp(state, record)  # the event is overruled, and changes nothing else
+        # A board works out DERIVED events, such as "overdue", from its clock. Nobody's action was
+        # overruled, so there is no conflict to report.
         if not rivals or isinstance(event, conflict_rules.DERIVED):
             return state
         _, winner = rivals[-1]
@@ -87,14 +103,16 @@ class ConflictResolver:
         return edit_incident(state, conflicts=conflicts)
 
     def _overrules(self, record: e.Record, fact: Fact, rival: e.Record) -> bool:
-        """Whether the rival really overrules the record, given the exceptions to the table.
+        """Whether the rival really overrules the record: the exceptions to `conflict_rules`.
 
-        Of other events, only those earlier in the order are consulted, so one that comes later
-        changes nothing.
+        Where a third event is consulted, it is one that comes earlier in the order. The verdict
+        therefore does not change as later events arrive.
         """
         event, stamp, (kind, _) = record.event, record.stamp, fact
         if fact in (("placed", ANYONE), ("inside", ANYONE)):
-            return rival.stamp.journal in stamp.seen  # what ended before a join stays ended
+            # These facts keep a PAR or an evacuation open, but only if the two boards were already
+            # sharing the incident. A board that joins later does not reopen what had ended.
+            return rival.stamp.journal in stamp.seen
         # Every board calls a timed PAR by itself, and an answer to any one call answers them all.
         if isinstance(event, e.ParCalled):
             return self._saw_timed_call(rival.stamp, event)
@@ -105,7 +123,8 @@ class ConflictResolver:
             return unnamed and rival.stamp.order < stamp.order
         if isinstance(event, e.CrewMerged) and isinstance(rival.event, e.ParCalled):
             return not rival.event.everyone  # a call for everyone reaches the merged crew too
-        # Some facts are settled by any earlier event of this type whose board had heard the rival.
+        # A fact of a SETTLED_ONCE kind needs dealing with only once. For example, after any board
+        # has heard a PAR call and answered it, that call overrules no later answer.
         return kind not in conflict_rules.SETTLED_ONCE or not any(
             type(other.event) is type(event)
             and other.stamp.order < stamp.order
@@ -174,7 +193,7 @@ def _restore_deadlines(state: State, answer: Stamp, crew_id: str, rivals: list[R
     standing: dict[str, list[e.Record]] = defaultdict(list)
     for rival in (rival for _, rival in rivals if rival.stamp.order < answer.order):
         if isinstance(rival.event, e.ParCalled):
-            crew = mark_called(crew, rival.event, rival.at)
+            crew = set_called(crew, rival.event, rival.at)
         elif isinstance(rival.event, e.ParAnswered):
             standing[rival.stamp.journal] = [rival]
         else:

@@ -17,11 +17,12 @@ import re
 
 from station.core import events as e
 from station.core.dispatch import Command, on_any_station, on_board
+from station.core.incident_state import Admission
 from station.core.inputs import PeersChanged
 from station.core.model import STATION
 from station.core.par import calls
 from station.core.rules import Rules
-from station.core.state import Admission, State
+from station.core.state import State
 from station.core.transaction import Refusal, Transaction
 
 MAX_BOARDS = 32

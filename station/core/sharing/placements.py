@@ -17,8 +17,8 @@ both stay even if they conflict, and the one in the hazard zone counts.
 from collections.abc import Sequence
 
 from station.core.crew import Placement
+from station.core.incident_state import Incident
 from station.core.model import Assignment, chain_of_command
-from station.core.state import Incident
 
 
 def known_assignments(incident: Incident, journal: str | None = None) -> dict[str, Assignment]:

@@ -78,7 +78,7 @@ def _add_latecomers(txn: Transaction, crew: Crew, rig: RigContact) -> None:
     Anyone in `crew.struck` has been taken off the crew, and is not put back.
     """
     for member in rig.announcement.members:
-        person = txn.rules.directory.current(member.person)
+        person = txn.rules.directory.latest_record_of(member.person)
         if member.confirmed and person.id not in crew.struck and not txn.state.crews_of(person.id):
             late = replace(member, person=person, confirmed=False, officer=False, driver=False)
             members.put(txn, crew.id, late)

@@ -78,4 +78,4 @@ def first_seq_of_part(part: str) -> int:
     return int(part.rpartition("-")[2])
 
 
-NO_STAMP = Stamp("", "", 0, 0)
+NO_STAMP = Stamp("", "", 0, 0)  # stands in until there has been an event

@@ -44,7 +44,7 @@ def slot_views(rules: Rules, state: State) -> tuple[SlotView, ...]:
             id=slot,
             assignment=assignment,
             hazard=known[assignment].hazard,
-            purpose=rules.purposes.get(slot),
+            purpose=rules.slot_purposes.get(slot),
             reader="fault" if slot in state.faults else "ok",
             light=light(state, people.get(slot, ()), slot in state.faults, slot in alerted),
             crews=tuple(crew.id for crew in state.crews_on(slot)),
