@@ -41,7 +41,10 @@ def report(
     ] = None,
     list_incidents: Annotated[bool, typer.Option("--list", help="List the incidents.")] = False,
     at: Annotated[
-        str | None, typer.Option(metavar="TIME", help="Add where everyone was: 14:32, or +12m.")
+        str | None,
+        typer.Option(
+            metavar="TIME", help="Add where everyone was: 14:32, or +12m from the opening."
+        ),
     ] = None,
     table: Annotated[
         str | None, typer.Option(help="Which table a CSV holds. The timeline by default.")

@@ -20,7 +20,9 @@ from station.core.sharing.neighbours import NO_NEIGHBOURS, Neighbours
 
 # What a person's own tap on a slot does: check in on arrival, or enter or leave the hazard zone.
 Purpose = Literal["check_in", "entry"]
-Trigger = Literal["relief", "transfer", "split"]  # what can make a crew owe a PAR
+# What can make a crew owe a PAR: being relieved (told to leave its assignment for another),
+# transferring (moving to another assignment), or splitting into two teams.
+Trigger = Literal["relief", "transfer", "split"]
 # A benchmark is an announced milestone of the incident, such as "under_control".
 ANY_BENCHMARK = "*"  # in `Policy.everyone_on`, this matches every benchmark
 
@@ -40,7 +42,8 @@ class Policy:
     notice_every: int | None = 10 * MINUTE  # between elapsed-time notices; None for no notices
     crew_par_triggers: frozenset[Trigger] = frozenset()  # what calls a PAR of the crew concerned
     everyone_on: frozenset[str] = frozenset()  # the benchmarks that call a PAR of everyone
-    count_includes_apparatus: bool = False  # a crew's count covers those who stay with the rig
+    # Whether the head count that a crew gives in a PAR covers those who stay with the rig.
+    count_includes_apparatus: bool = False
     final_par: bool = False  # everyone must give a last PAR before the incident can end
     resume_after: int = 120 * MINUTE  # after this long switched off, ask whether to resume
     smallest_crew: int = 2  # the fewest people that a crew in the hazard zone should have
@@ -79,7 +82,9 @@ class Directory:
         """
         if tag.uid in self.revoked:
             return replace(tag, person=None, passport=None, function=None, revoked=True)
-        if not tag.known or tag.memory in ("blank", "foreign", "none"):  # none of our data on it
+        # A `known` tag names a person, a passport or a function (a command that a card gives).
+        # The lists are used if it names none, or if its memory holds none of this program's data.
+        if not tag.known or tag.memory in ("blank", "foreign", "none"):
             listed = self.tags.get(tag.uid, Tag(tag.uid))
             return replace(tag, person=listed.person, passport=listed.passport, revoked=False)
         return replace(tag, person=self.latest_record_of(tag.person)) if tag.person else tag
@@ -94,7 +99,7 @@ class Directory:
         recorded = not self.skills.isdisjoint(wanted)
         return known and recorded and not any(skill(name) in wanted for name in held or ())
 
-    def of(self, crew: str) -> Mapping[str, Tag]:
+    def passports_of(self, crew: str) -> Mapping[str, Tag]:
         """Return a unit's listed passports, by UID."""
         return self.crews.get(crew, {})
 

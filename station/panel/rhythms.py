@@ -1,7 +1,7 @@
 """This module defines the rhythm (a timed pattern of colours) that shows or sounds each state.
 
-No two states share a rhythm, so none depends on colour. A buzzer or a one-colour LED is on for
-every colour except `DARK`.
+No two states in one table share a rhythm, so none depends on colour. A buzzer or a one-colour LED
+is on for every colour except `DARK`.
 
 The lamps are on the slots (tag readers) of a board at the command post, or on a rig, the station in
 a fire engine, where firefighters tap their name tags to join the crew.

@@ -62,7 +62,7 @@ def passports(config: Config, rules: Rules, units: Collection[str]) -> Iterator[
     for crew in units:
         # `directory.of` gives the unit's tags in the department's list of passports.
         listed_kinds = {
-            tag.passport.kind for tag in rules.directory.of(crew).values() if tag.passport
+            tag.passport.kind for tag in rules.directory.passports_of(crew).values() if tag.passport
         }
         # A "general" passport is a spare that belongs to no rig, so it comes with no other kinds.
         kinds = [kind for kind in issued if kind != "general" and listed_kinds != {"general"}]

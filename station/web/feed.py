@@ -56,6 +56,8 @@ def setup(config: Config, rules: Rules, may_command: bool) -> dict[str, Any]:
         "passport_colours": {
             passport.kind: passport.colour for passport in config.passports.issued
         },
+        # The department's rules for the page to show: how a PAR is answered, who may stay with the
+        # rig (`upside_down`), and its sentences on arriving alone and on the levels of tracking.
         "par": config.par.model_dump(include={"answer_with", "reports_entry", "roll_call"}),
         "crews": config.crews.model_dump(include={"upside_down", "alone", "levels"}),
         "remedies": {name: kind.remedy for name, kind in KINDS.items()},  # what to do, by alert

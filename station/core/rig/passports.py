@@ -54,7 +54,7 @@ def known(rules: Rules, state: State) -> list[Tag]:
     These are the unit's listed or seen passports, except revoked ones and spares not on a reader.
     """
     assert rules.rig is not None
-    in_list = rules.directory.of(rules.rig.crew)
+    in_list = rules.directory.passports_of(rules.rig.crew)
     listed = {uid: replace(tag, memory="blank") for uid, tag in in_list.items()}
     in_reach = {uid: resting.tag for uid, resting in state.resting.items()}
     return [
