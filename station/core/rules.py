@@ -21,7 +21,7 @@ from station.core.sharing.neighbours import NO_NEIGHBOURS, Neighbours
 # What a person's own tap on a slot does: check in on arrival, or enter or leave the hazard zone.
 Purpose = Literal["check_in", "entry"]
 # What can make a crew owe a PAR: being relieved (told to leave its assignment for another),
-# transferring (moving to another assignment), or splitting into two teams.
+# transferring (moving to another division of the incident), or splitting into two teams.
 Trigger = Literal["relief", "transfer", "split"]
 # A benchmark is an announced milestone of the incident, such as "under_control".
 ANY_BENCHMARK = "*"  # in `Policy.everyone_on`, this matches every benchmark
