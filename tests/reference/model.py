@@ -30,6 +30,7 @@ class Crew:
     counted: int = 0
     short: int = 0  # left out of a count, and not by name
     short_inside: bool = False
+    ever_short: bool = False  # so someone lost later may have been lost since that count
     due: int | None = None
 
 
@@ -106,6 +107,7 @@ class Model:
         away = (one.lost or (one.entered and crew.place not in HAZARD) for one in people)
         victims = sum(map(bool, away))
         sure = max(sum(one.confirmed for one in people) + crew.unnamed, crew.counted)
+        crew.ever_short |= number < max(sure, len(people) + crew.unnamed)
         if number < sure - victims:
             crew.short_inside = crew.place in HAZARD and (crew.short_inside or not crew.short)
             crew.short = max(crew.short, sure - victims - number)
@@ -137,8 +139,8 @@ class Model:
     def lose(self, name, how):
         one, crew = self.people[name], self.crews[self.people[name].crew]
         where = next(iter(one.lost.values()), self.place(one))
-        if crew.short and not one.lost and not one.at_rig:  # this may be the one who was short
-            crew.short -= 1
+        if crew.ever_short and not one.lost and not one.at_rig:  # this may be who was left out
+            crew.short = max(0, crew.short - 1)
             where = where if where not in HAZARD else "Hazard zone"
         one.lost.setdefault(how, where)
 
