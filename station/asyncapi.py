@@ -20,9 +20,9 @@ from station.core.dispatch import Command
 from station.core.events import EVENTS
 from station.core.sharing.neighbours import RigAnnouncement
 from station.core.view import SlotView, View
+from station.mqtt.duplicate_id import Instance
 from station.mqtt.home_assistant import Scan
 from station.mqtt.lists import ListsContent, ListsHeld, ListsVersion
-from station.mqtt.twins import Instance
 from station.peers.messages import Ask, Beacon, Replay
 
 Json = dict[str, Any]

@@ -11,9 +11,9 @@ from collections.abc import Callable
 from typing import Any, Protocol
 from uuid import uuid4
 
-from station import distress, wire
+from station import calls_for_help, wire
+from station.calls_for_help import CALLS_FOR_HELP
 from station.core.dispatch import Command
-from station.distress import CALLS_FOR_HELP
 from station.errors import UserError
 
 MAX_BYTES = 4096  # the size limit of one command
@@ -83,14 +83,14 @@ class Inbox:
         self, payload: bytes, command_id: str | None, error: str, reply: Reply
     ) -> None:
         """Handle a malformed command: pass on a call for help, and refuse anything else."""
-        data = distress.fields_of(payload)
-        call = distress.call_for_help(data)
+        data = calls_for_help.fields_of(payload)
+        call = calls_for_help.call_for_help(data)
         if call or len(payload) > MAX_BYTES:  # Recover the id, so the sender can match the reply.
             command_id = _valid_id(data.get("id"))
         if call is None:
             return reply(command_id, error)
         command, flaws = call
-        warning_text = distress.warning_for_reply(flaws, error)
+        warning_text = calls_for_help.warning_for_reply(flaws, error)
 
         def reply_with_warning(
             _: str | None, /, error: str | None, warning: str | None = None

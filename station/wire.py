@@ -18,7 +18,7 @@ from pydantic import TypeAdapter, ValidationError
 from station.core.decide import COMMANDS
 from station.core.dispatch import Command
 from station.core.events import EVENTS, Event, Record, Source
-from station.core.sharing.stamps import Spans, Stamp, merge_spans
+from station.core.sharing.stamps import SeqRanges, Stamp, merge_ranges
 from station.errors import UserError, suggest
 
 VERSION = 1
@@ -71,7 +71,7 @@ class Envelope:
     tick: int  # a Lamport clock, which orders the events of joined boards
     part: str | None  # the id of this board's events in this incident since the program started
     # These are the ranges of `seq` that the station held of other boards' events, by journal.
-    seen: Mapping[str, Spans] = field(default_factory=dict)
+    seen: Mapping[str, SeqRanges] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -136,7 +136,7 @@ def record_from(data: object, from_other_board: bool) -> Record:
         event = Event()
     else:
         raise ValueError(f"there is no event {envelope.type!r}")
-    seen = {journal: merge_spans(spans) for journal, spans in envelope.seen.items()}
+    seen = {journal: merge_ranges(spans) for journal, spans in envelope.seen.items()}
     stamp = Stamp(
         envelope.station,
         envelope.journal,

@@ -10,7 +10,7 @@ import pytest
 from pydantic import BaseModel
 from pypdf import PdfReader
 
-from station.core.alerts.kinds import KINDS
+from station.core.alerts.kinds import ALERT_KINDS_BY_NAME
 from station.core.decide import COMMANDS
 from station.core.events import EVENTS
 from station.settings import air, policy, schema
@@ -38,7 +38,7 @@ def test_every_message_is_documented_with_its_keys(heading, kinds):
 
 
 def test_every_alert_is_documented_in_its_rank():
-    assert list(rows("reference/alerts.md", "Every alert")) == list(KINDS)
+    assert list(rows("reference/alerts.md", "Every alert")) == list(ALERT_KINDS_BY_NAME)
 
 
 def test_every_config_key_is_documented():

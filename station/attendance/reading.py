@@ -125,7 +125,7 @@ def _read_incident(archive: JournalReader, outline: IncidentOutline) -> Incident
         person: Presence(
             row.name,
             tuple(row.crews),
-            times.wall_of(row.arrived),
+            times.to_wall_ms(row.arrived),
             row.on_scene_s,
             row.hazard_s,
             row.on_air_s,

@@ -8,7 +8,7 @@ from station.cli.common import DEFAULT_CONFIG, ConfigOption
 
 def blank(config: ConfigOption = DEFAULT_CONFIG) -> None:
     """Turn off the lights and the buzzer of a station that was killed."""
-    from station.diagnostics.bench import lock_out_daemon
+    from station.diagnostics.stopped_station import lock_out_daemon
     from station.panel.panel import Panel
     from station.settings.config import load_config
 

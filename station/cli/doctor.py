@@ -35,7 +35,7 @@ def doctor(
 ) -> None:
     """The morning check. Exits 1 if anything fails."""
     from station.diagnostics import devices, machine, running
-    from station.diagnostics.bench import lock_out_daemon
+    from station.diagnostics.stopped_station import lock_out_daemon
     from station.records import lock
     from station.settings.config import load_config
 

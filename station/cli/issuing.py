@@ -9,7 +9,7 @@ import typer
 
 from station.cli.common import printable
 from station.core.model import Tag
-from station.diagnostics.bench import bench, lock_out_daemon
+from station.diagnostics.stopped_station import lock_out_daemon, started_panel
 from station.errors import UserError
 from station.readers.desk import DeskReader
 from station.settings.schema import Config
@@ -41,7 +41,7 @@ def open_desk_reader(reader_option: str | None, config: Config | None) -> Iterat
             and address in {configured.address for configured in config.readers}
         ):
             stack.enter_context(lock_out_daemon(config))
-            stack.enter_context(bench(config))  # This switches on the readers' power.
+            stack.enter_context(started_panel(config))  # This switches on the readers' power.
         yield stack.enter_context(DeskReader(address))
 
 

@@ -25,7 +25,7 @@ def map_readers(
 ) -> None:
     """Light each slot in turn, wait for a tap, and write its reader's port into the file."""
     from station.diagnostics import mapping
-    from station.diagnostics.bench import bench, lock_out_daemon
+    from station.diagnostics.stopped_station import lock_out_daemon, started_panel
     from station.readers.survey import ReaderSurvey
     from station.settings.config import load_config
     from station.settings.rewrite import set_readers
@@ -45,7 +45,9 @@ def map_readers(
     ids_to_map = [reader_id for reader_id in descriptions if not slot or reader_id in slot]
     with (
         lock_out_daemon(station_config),
-        bench(station_config) as test_bench,  # This powers the readers and drives the lights.
+        started_panel(
+            station_config
+        ) as test_bench,  # This powers the readers and drives the lights.
         ReaderSurvey(mapping.candidate_addresses(configured, patterns)) as survey,
     ):
         if len(survey.working) < len(ids_to_map):

@@ -27,7 +27,7 @@ def show(
     ] = None,
 ) -> None:
     """Show a roster's members as the station reads them."""
-    from station.roster.members import Entry, read_roster
+    from station.roster.members import RosterEntry, read_roster
 
     if any("=" not in choice for choice in column or ()):
         raise UserError('--column: give the column and its heading, as in "id=Badge".')
@@ -37,7 +37,7 @@ def show(
     if as_json:
         print(json.dumps([asdict(entry) for entry in roster.entries], indent=1))
         return
-    rows = [tuple(field.name for field in fields(Entry))]
+    rows = [tuple(field.name for field in fields(RosterEntry))]
     for entry in roster.entries:
         *cells, qualifications, tags = astuple(entry)
         rows.append((*cells, " ".join(qualifications), " ".join(tags)))

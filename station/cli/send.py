@@ -62,8 +62,8 @@ def send(
 def build_command(command_name: str, pairs: Iterable[str]) -> dict[str, Any]:
     """Build a command from its name and KEY=VALUE arguments. Raise `UserError` if it is invalid."""
     from station import wire
+    from station.calls_for_help import CALLS_FOR_HELP
     from station.core.decide import COMMANDS
-    from station.distress import CALLS_FOR_HELP
 
     key_types = wire.command_keys(command_name) if command_name in COMMANDS else {}
     command: dict[str, Any] = {"do": command_name}

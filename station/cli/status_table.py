@@ -19,7 +19,7 @@ from rich.table import Table
 from rich.text import Text
 
 from station.cli.common import printable
-from station.core.model import in_words
+from station.core.model import place_phrase
 
 # These notes follow a crew's id when its passport is not being read on a slot.
 PASSPORT_NOTES = {
@@ -116,7 +116,7 @@ def _member_names(crew: Mapping[str, Any]) -> str:
         notes = [member["role"]] if member["role"] != "member" else []
         notes += ["with the rig"] * member["with_apparatus"]
         if member.get("status") in ("missing", "mayday"):  # The first release sends no status.
-            notes.append(f"{member['status'].upper()} {in_words(member['assignment'])}")
+            notes.append(f"{member['status'].upper()} {place_phrase(member['assignment'])}")
         # An unconfirmed member may be left over from another shift.
         notes += ["unconfirmed"] * (not member["confirmed"])
         return str(member["name"]) + (f" ({', '.join(notes)})" if notes else "")

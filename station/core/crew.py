@@ -37,7 +37,7 @@ class ParClock:
     status: Literal["ok", "due", "overdue"] = "ok"  # changed by events, not by time passing
 
 
-def sooner(first: ParClock | None, second: ParClock | None) -> ParClock | None:
+def stricter_par_clock(first: ParClock | None, second: ParClock | None) -> ParClock | None:
     """Combine two clocks, taking the earlier deadlines and the worse status."""
     if first is None or second is None:
         return first or second
@@ -179,7 +179,7 @@ class ParStatus:
         if self.missing and other.missing:
             missing = self.missing.joined(other.missing)
         return ParStatus(
-            clock=sooner(self.clock, other.clock),
+            clock=stricter_par_clock(self.clock, other.clock),
             called=self.called or other.called,
             missing=missing,
             unconfirmed_count=held and replace(held, outdated=True),

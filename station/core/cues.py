@@ -17,7 +17,7 @@ from station.core import events as e
 Cue = Literal["failed", "unknown", "crowded", "signed_off", "accepted", "written", "notice"]
 
 
-def cue(records: Iterable[e.Record]) -> Cue | None:
+def choose_cue(records: Iterable[e.Record]) -> Cue | None:
     """Return the worst cue that any of one decision's events calls for, or None."""
     cues = [cue for record in records for cue in _cues(record.event)]
     return min(cues, key=get_args(Cue).index, default=None)

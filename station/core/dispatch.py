@@ -13,9 +13,9 @@ from typing import Any, ClassVar, Literal, TypeVar
 
 from station.core.inputs import Input
 
-MAX_TEXT = 200  # characters in any one value of a command
+MAX_TEXT_LENGTH = 200  # characters in any one value of a command
 # The headings of the page's menu. A PAR (personnel accountability report) is a crew's head count.
-Group = Literal[
+MenuGroup = Literal[
     "PAR", "Emergency", "Air", "Crews", "People", "Places and posts", "Incident", "Other"
 ]
 Role = Literal["board", "rig"]
@@ -31,16 +31,16 @@ class Command(Input):
 
     DO: ClassVar[str]  # its name in JSON
     LABEL: ClassVar[str]  # on its button
-    GROUP: ClassVar[Group]  # the heading that the page's menu puts it under
+    GROUP: ClassVar[MenuGroup]  # the heading that the page's menu puts it under
     CONFIRM: ClassVar[str | None] = None  # what the page asks before it sends this
     # Pydantic reads this to parse a command. A misspelt `count` must not pass as an uncounted PAR.
     __pydantic_config__: ClassVar[dict[str, object]] = {
         "extra": "forbid",
         "strict": True,
-        "str_max_length": MAX_TEXT,
+        "str_max_length": MAX_TEXT_LENGTH,
     }
 
-    def __init_subclass__(cls, *, name: str, label: str, group: Group) -> None:
+    def __init_subclass__(cls, *, name: str, label: str, group: MenuGroup) -> None:
         super().__init_subclass__()
         cls.DO, cls.LABEL, cls.GROUP = name, label, group
         COMMANDS[name] = cls

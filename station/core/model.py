@@ -25,13 +25,15 @@ Strategy = Literal["offensive", "defensive"]
 # "manual" if the crew was moved by command.
 PassportStatus = Literal["placed", "unknown", "lifted", "manual"]
 MS_PER_UNIT = {"h": 3_600_000, "m": 60_000, "s": 1_000}  # milliseconds in each unit of a duration
-MINUTE, DAY = MS_PER_UNIT["m"], 24 * MS_PER_UNIT["h"]  # in milliseconds
+MINUTE_MS, DAY_MS = MS_PER_UNIT["m"], 24 * MS_PER_UNIT["h"]  # in milliseconds
 SOLO_PREFIX = "solo:"  # followed by a person's id, this is the crew id of someone assigned alone
-JOIN = "join:"  # on a card, joins another board's incident: join:board-1, join:board-1/Division A
+JOIN_CARD_PREFIX = (
+    "join:"  # on a card, joins another board's incident: join:board-1, join:board-1/Division A
+)
 # The pattern of a station's id, which must be safe as a level of an MQTT topic.
-STATION = r"[A-Za-z0-9][A-Za-z0-9_.-]{0,39}"
-ARRIVING = 3_000  # ms after a tag's first read during which it may still prove to be placed
-ID = r"[^/:]{1,40}/.{1,40}"  # the pattern of a person's or a unit's id
+STATION_ID_PATTERN = r"[A-Za-z0-9][A-Za-z0-9_.-]{0,39}"
+TAG_SETTLING_MS = 3_000  # ms after a tag's first read during which it may still prove to be placed
+ID_PATTERN = r"[^/:]{1,40}/.{1,40}"  # the pattern of a person's or a unit's id
 # What came of reading a tag. `torn` is a passport that still holds the crew before a cut-off
 # write, `newer` a later format, and `none` a card whose memory is not ours to read. `foreign` holds
 # data that this program did not write.
@@ -49,7 +51,7 @@ class Now:
 
     at: int  # station time
     wall: int  # Unix time in milliseconds, for people to read
-    trusted: bool = False  # whether `wall` is known to be right
+    wall_trusted: bool = False  # whether `wall` is known to be right
 
     def iso(self, at: int | None = None) -> str:
         """Format a station time, by default this instant, as ISO 8601 wall-clock time in UTC."""
@@ -140,7 +142,7 @@ AT_THE_RIG = Assignment("At the rig", hazard=False)
 HAZARD_ZONE = Assignment("Hazard zone", hazard=True)
 
 
-def in_words(assignment: str) -> str:
+def place_phrase(assignment: str) -> str:
     """Word a place for the end of a sentence: "in Division A", or "at the rig"."""
     return "at the rig" if assignment == AT_THE_RIG.name else f"in {assignment}"
 

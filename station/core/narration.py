@@ -9,7 +9,7 @@ accountability report) is a crew's word that all its people are accounted for.
 from collections.abc import Callable
 
 from station.core import events as e
-from station.core.model import SOLO_PREFIX, in_words
+from station.core.model import SOLO_PREFIX, place_phrase
 
 NameOf = Callable[[str], str]  # gives the name to show for an id
 # What is said of the person who takes each post.
@@ -132,7 +132,7 @@ def _par_line(event: e.Event, name: NameOf, crew: NameOf) -> str | None:
             return f"PAR complete after {event.took_ms // 1000} s"
         case e.MaydayRaised():
             caller = event.person.name if event.person else crew(event.crew or "an unknown caller")
-            place = f", last known {in_words(event.assignment)}" if event.assignment else ""
+            place = f", last known {place_phrase(event.assignment)}" if event.assignment else ""
             return f"MAYDAY {event.mayday} from {caller}{place}{_details(event)}"
         case e.MaydayUpdated():
             return f"Mayday {event.mayday}{_details(event)}"

@@ -17,14 +17,14 @@ Status = Literal["ok", "due", "overdue", "missing", "mayday"]  # worst last
 # "named" is a person with a name, "unnamed" a crew's people whose names are not known, "short" the
 # unidentified people whom a count left out, "tag" an unknown tag, and "caller" a mayday's unknown
 # caller.
-Kind = Literal["named", "unnamed", "short", "tag", "caller"]
+PersonKind = Literal["named", "unnamed", "short", "tag", "caller"]
 SEVERITY = {status: rank for rank, status in enumerate(get_args(Status))}
 
 
 class PersonStatus(NamedTuple):
     """One person, or a group of people with no names who are in one place."""
 
-    kind: Kind
+    kind: PersonKind
     id: str  # the person's; for the other kinds the crew's, the tag's or the mayday's
     person: Person | None
     crews: tuple[Crew, ...]  # a person may be listed on several; the one that counts is first
@@ -71,7 +71,7 @@ class PersonStatus(NamedTuple):
         return max(places, key=lambda place: place.hazard)
 
 
-def worst(people: Iterable[PersonStatus]) -> Status:
+def worst_status(people: Iterable[PersonStatus]) -> Status:
     """Return the status of the worst-off person, which is what a crew or a slot shows."""
     return max((person.status for person in people), key=SEVERITY.__getitem__, default="ok")
 
@@ -85,7 +85,7 @@ def where_lost(person: PersonStatus, at: int) -> WhereLost:
     return WhereLost(place, at, deadline, person.location)
 
 
-def place_unknown(at: int) -> WhereLost:
+def lost_in_unknown_place(at: int) -> WhereLost:
     """Return the place of a victim who could be anywhere, and so is taken to be inside."""
     return WhereLost(LastKnown(UNASSIGNED.name, None, at, hazard=True), at, at)
 

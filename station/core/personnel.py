@@ -22,14 +22,14 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property, reduce
 from typing import TYPE_CHECKING
 
-from station.core.crew import Crew, LastKnown, ParClock, WhereLost, sooner
+from station.core.crew import Crew, LastKnown, ParClock, WhereLost, stricter_par_clock
 from station.core.model import AT_THE_RIG, HAZARD_ZONE, Member, Person
 from station.core.person_status import (
-    Kind,
+    PersonKind,
     PersonStatus,
     Status,
+    lost_in_unknown_place,
     once_for_each_short_total,
-    place_unknown,
 )
 
 if TYPE_CHECKING:
@@ -151,7 +151,7 @@ class Personnel:
             if not place.hazard:
                 place = entry.where or LastKnown(HAZARD_ZONE.name, None, entry.at, hazard=True)
                 apart = True
-        clock, crews = reduce(sooner, clocks), tuple([crew for crew, _ in listings])
+        clock, crews = reduce(stricter_par_clock, clocks), tuple([crew for crew, _ in listings])
         status = clock.status if clock else "ok"
         person, inside = member.person, place.hazard
         return PersonStatus(
@@ -278,14 +278,21 @@ class Personnel:
         for mayday in unknown:  # a second call, as from a button held twice, may be the same voice
             first = mayday is unknown[0]
             possible = [who for who, lost in mayday.places_at_call.items() if lost.place.hazard]
-            yield _lost_entry("caller", mayday.id, (), place_unknown(mayday.at), "mayday")._replace(
+            yield _lost_entry(
+                "caller", mayday.id, (), lost_in_unknown_place(mayday.at), "mayday"
+            )._replace(
                 on_scene=int(first and on_scene.isdisjoint(possible)),
                 inside=int(first and inside.isdisjoint(possible)),
             )
 
 
 def _lost_entry(
-    kind: Kind, id: str, crews: tuple[Crew, ...], lost: WhereLost, status: Status, number: int = 1
+    kind: PersonKind,
+    id: str,
+    crews: tuple[Crew, ...],
+    lost: WhereLost,
+    status: Status,
+    number: int = 1,
 ) -> PersonStatus:
     """Build the entry for `number` victims who were lost in one place."""
     clock, inside = ParClock(lost.deadline, lost.deadline, "overdue"), number * lost.place.hazard

@@ -15,15 +15,15 @@ from datetime import UTC, time, tzinfo
 from typing import Literal
 
 from station.core.air.cylinders import AirSettings
-from station.core.model import MINUTE, Assignment, AssignmentKind, PassportKind, Person, Tag
+from station.core.model import MINUTE_MS, Assignment, AssignmentKind, PassportKind, Person, Tag
 from station.core.qualifications import skills
 from station.core.sharing.neighbours import NO_NEIGHBOURS, Neighbours
 
 # What a person's own tap on a slot does: check in on arrival, or enter or leave the hazard zone.
-Purpose = Literal["check_in", "entry"]
+SlotPurpose = Literal["check_in", "entry"]
 # What can make a crew owe a PAR: being relieved (told to leave its assignment for another),
 # transferring (moving to another division of the incident), or splitting into two teams.
-Trigger = Literal["relief", "transfer", "split"]
+ParTrigger = Literal["relief", "transfer", "split"]
 # A benchmark is an announced milestone of the incident, such as "under_control".
 ANY_BENCHMARK = "*"  # in `Policy.general_par_benchmarks`, this matches every benchmark
 
@@ -44,21 +44,21 @@ class Policy:
 
     timing: Literal["crew", "incident"] = "crew"  # a PAR clock for each crew, or one for all
     origin: Literal["dispatch", "arrival"] = "dispatch"  # where the incident's clock starts
-    notice_every: int | None = 10 * MINUTE  # between elapsed-time notices; None for no notices
+    notice_every: int | None = 10 * MINUTE_MS  # between elapsed-time notices; None for no notices
     notices_until: str | None = None  # the benchmark that stops those notices
-    crew_par_triggers: frozenset[Trigger] = frozenset()  # what calls a PAR of the crew concerned
+    crew_par_triggers: frozenset[ParTrigger] = frozenset()  # what calls a PAR of the crew concerned
     general_par_benchmarks: frozenset[str] = frozenset()  # these call a PAR of everyone
     # Whether the head count that a crew gives in a PAR covers those who stay with the rig.
     count_includes_apparatus: bool = False
     # From a called PAR to an alarm, for people who are known to be outside the hazard zone.
-    outside_answer_within: int = 5 * MINUTE
+    outside_answer_within: int = 5 * MINUTE_MS
     par_before_defensive: bool = False  # going defensive is complete only once everyone gives PAR
     defer_mayday_par: bool = False  # a mayday calls no PAR, which waits for the commander's call
     mayday_checklist: tuple[str, ...] = MAYDAY_CHECKLIST
     command_keeps_passport: bool = False  # one of a crew's passports stays at the command post
     rig_copies: frozenset[PassportKind] = frozenset()  # the passports that should stay on the rig
     final_par: bool = False  # everyone must give a last PAR before the incident can end
-    resume_after: int = 120 * MINUTE  # after this long switched off, ask whether to resume
+    resume_after: int = 120 * MINUTE_MS  # after this long switched off, ask whether to resume
     smallest_crew: int = 2  # the fewest people that a crew in the hazard zone should have
     stay_whole: bool = False  # advise against splitting a crew or lending its members
     order: tuple[str, ...] = ("officer", "driver", "member")  # in which members are shown
@@ -67,17 +67,17 @@ class Policy:
     # Likewise once each person clocks in and out of the hazard zone (Level III), if that differs.
     alone_at_level_3: tuple[AssignmentKind, ...] = ()
     advice_off: frozenset[str] = frozenset()  # the kinds of advisory alert that are turned off
-    advice_after: int = MINUTE  # the grace period before some advisory alerts
+    advice_after: int = MINUTE_MS  # the grace period before some advisory alerts
     # Any one of these qualifies a person for the hazard zone.
     hazard_skills: frozenset[str] = frozenset({"FF1", "FF2"})
     rit_skills: frozenset[str] = frozenset({"RIT"})  # likewise for the rapid intervention team
     span: int = 5  # span of control: the most crews or units under one supervisor
     # The longest that a crew should work in the hazard zone between rests.
-    work_limit: int = 40 * MINUTE
-    rest: int = 10 * MINUTE  # how long in rehab or staging counts as a full rest
+    work_limit: int = 40 * MINUTE_MS
+    rest: int = 10 * MINUTE_MS  # how long in rehab or staging counts as a full rest
     cylinders: int = 2  # how many air cylinders a person may use between rests
     refill_after: int | None = None  # a stay this long in rehab counts as a change of cylinder
-    transit: int = 5 * MINUTE  # how long a relieved crew may take to reach its next assignment
+    transit: int = 5 * MINUTE_MS  # how long a relieved crew may take to reach its next assignment
 
 
 @dataclass(frozen=True)
@@ -142,8 +142,8 @@ class Rules:
     """All of one station's settings, with what it currently knows of other stations."""
 
     station: str  # this station's id
-    journal: str = ""  # the id of its journal, known only once the daemon runs
-    run: str = ""  # an id that is new each time that the daemon starts; also set only then
+    journal_id: str = ""  # the id of its journal, known only once the daemon runs
+    run_id: str = ""  # an id that is new each time that the daemon starts; also set only then
     department: str
     board_to_join: str | None = None  # the board whose incidents this one is part of
     boards_to_admit: frozenset[str] | None = None  # those that may join unasked; None for any
@@ -155,7 +155,9 @@ class Rules:
     mode: Literal["place", "tap"] = "place"  # whether passports rest on slots or are only tapped
     assign_on_page: bool = False  # A touch brings a crew on scene, and only a command moves it.
     slots: Mapping[str, str]  # slot id to assignment, in board order
-    slot_purposes: Mapping[str, Purpose] = field(default_factory=dict)  # of slots that take taps
+    slot_purposes: Mapping[str, SlotPurpose] = field(
+        default_factory=dict
+    )  # of slots that take taps
     assignments: Mapping[str, Assignment]  # by name
     policy: Policy = Policy()
     air: AirSettings | None = None  # None if the station estimates nobody's breathing air

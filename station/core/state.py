@@ -19,10 +19,12 @@ from station.core.crew import Crew
 from station.core.incident_state import NO_INCIDENT, Board, Incident
 from station.core.model import ClockAnchor, CrewList, Member, Person, ReadOutcome, Tag, TagFlaw
 from station.core.personnel import Personnel
-from station.core.sharing.stamps import NO_STAMP, Spans, Stamp
+from station.core.sharing.stamps import NO_STAMP, SeqRanges, Stamp
 
-NO_CREW = CrewList(0, ())
-SPARE = " (spare)"  # added to the crew id of a spare passport, so that it does not move its unit
+EMPTY_CREW_LIST = CrewList(0, ())
+SPARE_ID_SUFFIX = (
+    " (spare)"  # added to the crew id of a spare passport, so that it does not move its unit
+)
 
 
 @dataclass(frozen=True)
@@ -74,7 +76,7 @@ class Rig:
     """A rig's own crew, and what it knows of its passports."""
 
     riders: tuple[Rider, ...] = ()
-    crew_list: CrewList = NO_CREW  # what its passports should hold
+    crew_list: CrewList = EMPTY_CREW_LIST  # what its passports should hold
     passports: Mapping[str, Tag] = field(default_factory=dict)  # by UID, as last read
     # Name tags that are stuck on a passport: each one's UID, and the passport's.
     stuck: Mapping[str, str] = field(default_factory=dict)
@@ -130,7 +132,7 @@ class State(Snapshot):
     stamp: Stamp = field(default=NO_STAMP, compare=False)  # of the event being applied
     tick: int = 0  # the highest tick of any event held; this Lamport clock orders boards' events
     # The ranges of seq that are held from each other board's journal.
-    seen: Mapping[str, Spans] = field(default_factory=dict)
+    seen: Mapping[str, SeqRanges] = field(default_factory=dict)
     at: int = 0  # the time of the latest event
     ended_at: int = 0  # when the last incident ended
     snapshot_seq: int = 0  # the seq of the latest snapshot
@@ -218,7 +220,9 @@ class State(Snapshot):
             return replace(tag, person=None, passport=holder)
         if tag.passport and tag.empty_spare and tag.crew in self.crews:
             # Its unit is here on another passport, and a spare lying about must not move it.
-            return replace(tag, passport=replace(tag.passport, crew=tag.passport.crew + SPARE))
+            return replace(
+                tag, passport=replace(tag.passport, crew=tag.passport.crew + SPARE_ID_SUFFIX)
+            )
         return tag
 
     def tags_on(self, slot: str | None) -> list[Tag]:

@@ -2,9 +2,9 @@
 
 A station is one running copy of this program: a board at the command post, or a rig in a fire
 engine. A snapshot is a `station.summary` event. Start-up replays the journal (the file of events)
-only from the latest one. `txn` is the decision in the making, and `txn.began` the state before it.
-A slot is a tag reader, and a PAR (personnel accountability report) asks crews to account for their
-people.
+only from the latest one. `txn` is the decision in the making, and `txn.state_before` the state
+before it. A slot is a tag reader, and a PAR (personnel accountability report) asks crews to account
+for their people.
 """
 
 from collections.abc import Iterator
@@ -26,7 +26,7 @@ LINGER = 2 * 60 * 60_000
 @on_board_or_rig
 def start(txn: Transaction, started: inputs.Started) -> None:
     """Record the start, and forget old faults and any readers that are no longer configured."""
-    last_event_at = txn.began.at
+    last_event_at = txn.state_before.at
     txn.emit(e.StationStarted(started.version, started.anchor, started.history_lost))
     state = txn.state
     for kind in state.troubles:  # whatever is still wrong is reported again
@@ -56,7 +56,7 @@ def _continue_incident(txn: Transaction, started: inputs.Started, gap_ms: int) -
             txn.emit(e.TagOverdue(tag.uid))
     for crew in crews:
         assignment = txn.rules.assignments.get(crew.assignment)
-        ours = crew.placements[0].stamp.journal == txn.rules.journal  # this board placed it
+        ours = crew.placements[0].stamp.journal == txn.rules.journal_id  # this board placed it
         if ours and assignment and assignment.hazard and not crew.hazard:
             moves.move(txn, crew.id, assignment, crew.slot, crew.placed_by_uid)
             calls.ask(txn, f"{assignment.name} now counts as a hazard", [crew.id])

@@ -5,10 +5,10 @@ station is one running copy of this program: a board at the command post, or a r
 Several boards can share one incident. A snapshot is an event that holds all that outlives an
 incident.
 
-An assignment is a place or a job for crews. `rules.journal` is the id of this station's file of
+An assignment is a place or a job for crews. `rules.journal_id` is the id of this station's file of
 events, and `rules.air` holds its settings for the air clock, an estimate of breathing air. `now.at`
-is monotonic time in milliseconds, and `now.trusted` says that the wall clock is known to be right.
-An incident's `drill` is None if it opens only to join another's, which decides that.
+is monotonic time in milliseconds, and `now.wall_trusted` says that the wall clock is known to be
+right. An incident's `drill` is None if it opens only to join another's, which decides that.
 """
 
 from dataclasses import fields
@@ -33,14 +33,14 @@ class Refusal(Exception):
 class Transaction:
     """What every rule is given, to read the state and to emit events.
 
-    Each event is applied at once, so a rule sees the state that the rules before it left. `began`
-    is the state before the decision, `state` the current one, `records` the events emitted so far,
-    and `source` what the next event is recorded as coming from.
+    Each event is applied at once, so a rule sees the state that the rules before it left.
+    `state_before` is the state before the decision, `state` the current one, `records` the events
+    emitted so far, and `source` what the next event is recorded as coming from.
     """
 
     def __init__(self, rules: Rules, state: State, now: Now) -> None:
         self.rules = rules
-        self.began = self.state = state
+        self.state_before = self.state = state
         self.now = now
         self.source: e.Source = "clock"
         self.records: list[e.Record] = []
@@ -69,12 +69,14 @@ class Transaction:
         seq, part = state.seq + 1, state.part
         # A new part (one board's events in one incident and one run of the program) starts with
         # each incident, and with each restart during an incident. `seq` is the event's number.
-        if isinstance(event, e.IncidentStarted) or (part and not part.startswith(f"{rules.run}-")):
-            part = f"{rules.run}-{seq}"
+        if isinstance(event, e.IncidentStarted) or (
+            part and not part.startswith(f"{rules.run_id}-")
+        ):
+            part = f"{rules.run_id}-{seq}"
         # A `SharedEvent` goes to the other boards, so its stamp says which of their events had been
         # seen here. `tick` is a Lamport clock, which puts all boards' events in one order.
         seen = state.seen if isinstance(event, e.SharedEvent) else {}
-        stamp = Stamp(rules.station, rules.journal, seq, state.tick + 1, part, seen)
+        stamp = Stamp(rules.station, rules.journal_id, seq, state.tick + 1, part, seen)
         record = e.Record(stamp, self.now.at, self.now.iso(), self.source, event)
         self.state = apply(state, record)
         self.records.append(record)
@@ -84,7 +86,7 @@ class Transaction:
 
         No other station, and no earlier run of this one, has the same id.
         """
-        return f"{self.rules.run[:4]}-{self.state.seq + 1}"
+        return f"{self.rules.run_id[:4]}-{self.state.seq + 1}"
 
     @property
     def rig(self) -> RigRules:
@@ -135,13 +137,13 @@ class Transaction:
             minute = "".join(c for c in self.now.iso()[:16] if c not in "-:")  # as in 20240131T0945
             incident = f"{self.rules.station}-{minute}-{self.state.seq + 1}"
             level = 1 if self.rules.rig else 2  # Level I is tracking by a rig alone, II by a board
-            self.emit(e.IncidentStarted(incident, name, level, drill, self.now.trusted))
+            self.emit(e.IncidentStarted(incident, name, level, drill, self.now.wall_trusted))
             self.record_air_settings()
 
     def record_air_settings(self) -> None:
         """Put the settings of the air clock into the open incident, unless they are there."""
         incident = self.state.incident
-        if incident.is_open and incident.air_settings.get(self.rules.journal) != self.rules.air:
+        if incident.is_open and incident.air_settings.get(self.rules.journal_id) != self.rules.air:
             self.emit(e.AirConfigured(self.rules.air))
 
     def write_snapshot(self) -> None:

@@ -27,7 +27,7 @@ class Engine:
 
     def __init__(self, rules: Rules, journal: Journal) -> None:
         # `run` is an id that is new at each start of the program.
-        self.rules = replace(rules, journal=journal.id, run=new_id())
+        self.rules = replace(rules, journal_id=journal.id, run_id=new_id())
         self._journal = journal
         # This is the next deadline, in monotonic milliseconds, when the rules need a `Tick` input.
         self.wake_at: int | None = None

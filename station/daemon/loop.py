@@ -17,9 +17,10 @@ from hashlib import sha256
 from typing import Protocol
 
 from station import wire
+from station.calls_for_help import CALLS_FOR_HELP
 from station.clock import Clock
 from station.core import events as e, inputs as i
-from station.core.cues import cue
+from station.core.cues import choose_cue
 from station.core.dispatch import Command
 from station.core.model import Now
 from station.core.par.answers import AnswerForSelf, AnswerPar
@@ -30,7 +31,6 @@ from station.core.transaction import Refusal
 from station.core.view import View, view
 from station.daemon.engine import Engine
 from station.daemon.queue import InputQueue, QueuedInput, Task
-from station.distress import CALLS_FOR_HELP
 from station.host.notify import Notifier
 from station.mqtt.link import MqttLink
 from station.panel.panel import Panel
@@ -204,7 +204,7 @@ class MainLoop:
             self._show(records, now)
             self._exchange.announce(now.at)
         # A cue is the one-off beep and flash that answers a tap or a press.
-        if cue_name := "failed" if error and message.source == "button" else cue(records):
+        if cue_name := "failed" if error and message.source == "button" else choose_cue(records):
             self._components.panel.cue(cue_name)
         if message.reply:
             message.reply(command_id, error)

@@ -9,11 +9,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from queue import Empty, SimpleQueue
 
+from station.calls_for_help import CALLS_FOR_HELP
 from station.core import inputs as i
 from station.core.dispatch import Command
 from station.core.events import Source
 from station.core.rules import Directory
-from station.distress import CALLS_FOR_HELP
 from station.inbox import Reply
 
 # The main loop counts as stalled after this many seconds, longer than a slow SD card takes to sync.

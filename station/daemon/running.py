@@ -11,15 +11,15 @@ from dataclasses import replace
 from typing import TypeVar
 from uuid import uuid4
 
+from station.calls_for_help import CALLS_FOR_HELP
 from station.core.dispatch import Command
 from station.core.inputs import Input
 from station.core.rules import Directory, Rules
 from station.core.state import State
 from station.daemon.loop import Components
 from station.daemon.queue import InputQueue
-from station.distress import CALLS_FOR_HELP
 from station.errors import UserError
-from station.readers.loans import Loan
+from station.readers.loans import ReaderLoan
 from station.settings.schema import Config
 
 ANSWER_TIMEOUT_S = 10
@@ -100,7 +100,7 @@ class RunningStation:
         return self._components.pool.arbiter.turn(reader_id)
 
     @contextmanager
-    def borrow(self, reader_ids: Sequence[str]) -> Iterator[dict[str, Loan]]:
+    def borrow(self, reader_ids: Sequence[str]) -> Iterator[dict[str, ReaderLoan]]:
         """Take these readers from the station for the block, during which they show as busy.
 
         The borrower must call `require_idle` at every poll, so that an incident ends the block.

@@ -33,7 +33,7 @@ from station.office.office import OfficeOptions
 from station.office.supervisor import Supervisor
 from station.settings.config import load_settings
 from station.settings.schema import Rgb
-from station.sim.pins import ForgetfulPin
+from station.sim.pins import WatchedPin
 from station.sim.pn532 import VirtualPN532
 from station.sim.tags import Ntag
 
@@ -81,7 +81,7 @@ class DemoStation:
         self.settings = load_settings(config_path)
         self.config = self.settings.config  # the station file alone, without its lists or rules
         self.view: dict[str, Any] = {}  # the latest JSON from the station's `state` topic
-        self.pins = MockFactory(pin_class=ForgetfulPin)
+        self.pins = MockFactory(pin_class=WatchedPin)
         self.readers = {
             reader.id: stack.enter_context(
                 VirtualPN532(Path(reader.address.removeprefix("pn532:")))

@@ -10,12 +10,12 @@ import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack
 
-from station.diagnostics.bench import StoppedPanel, bench
 from station.diagnostics.findings import Finding, failed, passed, reader_finding
+from station.diagnostics.stopped_station import StoppedPanel, started_panel
 from station.errors import UserError
 from station.panel import rhythms, spi
 from station.readers.survey import ReaderSurvey
-from station.settings.pins import pins
+from station.settings.pins import pins_in_use
 from station.settings.schema import Config
 
 POLLS = 10  # how many times each reader is polled in a check
@@ -31,7 +31,7 @@ def check(config: Config, prompt: Prompt | None, timeout: float) -> Iterator[Fin
     """
     with ExitStack() as stack:
         try:
-            hardware = stack.enter_context(bench(config))
+            hardware = stack.enter_context(started_panel(config))
         except UserError as error:
             cause, _, remedy = str(error).partition(". ")
             yield failed("pins", f"{cause}.", remedy)
@@ -106,7 +106,7 @@ def _check_cross_talk(readers_by_tag: list[set[str]], reader_count: int) -> Find
 
 def _button_pins(config: Config) -> dict[str, int]:
     """Return the GPIO pin of each directly wired button, by a name like "[panel] par_button"."""
-    return {name: pin for name, pin in pins(config) if name.endswith("button")}
+    return {name: pin for name, pin in pins_in_use(config) if name.endswith("button")}
 
 
 def _held_buttons(hardware: StoppedPanel) -> set[str]:

@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import Literal
 
 from station.clock import EARLIEST_PLAUSIBLE_WALL_MS, SystemClocks
-from station.diagnostics.bench import HOW_TO_START, SYSTEMD_UNIT
 from station.diagnostics.findings import Finding, failed, passed
+from station.diagnostics.stopped_station import HOW_TO_START, SYSTEMD_UNIT
 from station.errors import UserError
 from station.host import SERVICE_USER, health
 from station.host.wifi import wifi_country
@@ -22,7 +22,7 @@ from station.mqtt.client import Unreachable, connect_to_station
 from station.mqtt.endpoint import endpoint
 from station.mqtt.limits import broker_limit
 from station.roster.directory import load_directory
-from station.settings.pins import pins
+from station.settings.pins import pins_in_use
 from station.settings.reader_drivers import device_path, driver_for
 from station.settings.schema import Config
 
@@ -150,7 +150,7 @@ def permissions(config: Config, root: Path, name: str | None) -> Finding:
     groups = os.getgrouplist(user.pw_name, user.pw_gid)
     ports = (device_path(reader.address) for reader in config.readers)
     needed = {port: READ_WRITE for port in ports if port}
-    needed |= {root / "dev/gpiochip0": READ_WRITE} if any(pins(config)) else {}
+    needed |= {root / "dev/gpiochip0": READ_WRITE} if any(pins_in_use(config)) else {}
     needed |= {root / "dev/spidev0.0": READ_WRITE} if config.uses_spi else {}
     files = (config.station.roster, config.station.passports, config.mqtt.password_file)
     needed |= {path: READ for path in (*files, config.web.pin_file if config.web else None) if path}

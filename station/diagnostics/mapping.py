@@ -9,7 +9,7 @@ import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 
-from station.diagnostics.bench import StoppedPanel
+from station.diagnostics.stopped_station import StoppedPanel
 from station.readers.addresses import is_plugged_in
 from station.readers.survey import ReaderSurvey
 from station.settings.reader_drivers import DRIVERS, resolve_symlinks

@@ -6,8 +6,8 @@ the alerts that it publishes over MQTT. Cross-talk is one tag being read by two 
 
 from collections.abc import Iterator
 
-from station.diagnostics.bench import HOW_TO_STOP
 from station.diagnostics.findings import Finding, failed, passed, reader_finding
+from station.diagnostics.stopped_station import HOW_TO_STOP
 from station.errors import UserError
 from station.mqtt.client import Unreachable, connect_to_station
 from station.mqtt.endpoint import endpoint

@@ -11,14 +11,14 @@ import zlib
 from collections.abc import Callable, Collection
 from typing import get_args
 
-from station.core.incident.cards import FUNCTIONS, REFILL
-from station.core.model import ID, JOIN, Holder, Passport, PassportKind, Person
+from station.core.incident.cards import CARD_COMMANDS, REFILL_FUNCTION
+from station.core.model import ID_PATTERN, JOIN_CARD_PREFIX, Holder, Passport, PassportKind, Person
 from station.core.par import benchmarks
 from station.core.rules import ANY_BENCHMARK, Directory
 from station.errors import UserError, suggest
 from station.roster.members import full_id
 from station.settings.config import Settings
-from station.tags.card import FUNCTION
+from station.tags.card import FUNCTION_PATTERN
 
 HolderFactory = Callable[[str], Holder]  # It takes the tag's UID.
 
@@ -31,8 +31,8 @@ def card_functions(settings: Settings | None) -> set[str]:
         settings.rules.policy.general_par_benchmarks - {ANY_BENCHMARK} if settings else ()
     )
     return {
-        *FUNCTIONS,
-        REFILL,
+        *CARD_COMMANDS,
+        REFILL_FUNCTION,
         *benchmarks.STRATEGY_BENCHMARKS,
         *benchmarks.SUDDEN_BENCHMARKS,
         *benchmarks.ROUTINE_BENCHMARKS,
@@ -62,14 +62,15 @@ def holder_factory(
 def card_factory(function: str, settings: Settings | None) -> HolderFactory:
     """Check `--function`, which names what a card does when it is put on a board."""
     # A join card makes the incident of the board that reads it part of the named board's.
-    if function.startswith(JOIN):
-        if not (re.fullmatch(FUNCTION, function) and function.isprintable()):
+    if function.startswith(JOIN_CARD_PREFIX):
+        if not (re.fullmatch(FUNCTION_PATTERN, function) and function.isprintable()):
             raise UserError('--function: write join:board-1, or "join:board-1/Division A".')
         return lambda uid: function
     known = card_functions(settings)
     if (name := benchmarks.benchmark_name(function)) not in known:
         raise UserError(
-            f'--function: there is no card "{function}". {suggest(name, known | {JOIN})}'
+            f'--function: there is no card "{function}". '
+            + suggest(name, known | {JOIN_CARD_PREFIX})
         )
     return lambda uid: name
 
@@ -136,7 +137,7 @@ def _full_id(
         raise UserError("Give the holder's department with --department, or use --config.")
     _require_printable(short_id, department or station_department)
     typed_id = full_id(department or "", short_id.strip(), station_department)
-    if not re.fullmatch(ID, typed_id) or "/" in (department or ""):
+    if not re.fullmatch(ID_PATTERN, typed_id) or "/" in (department or ""):
         raise UserError(
             f'"{typed_id}": use up to 40 characters each, and no "/" or ":" in the first.'
         )

@@ -16,9 +16,9 @@ from paho.mqtt.client import Client, MQTTMessage
 from paho.mqtt.enums import MQTTErrorCode
 from paho.mqtt.reasoncodes import ReasonCode
 
-from station.core.model import STATION
+from station.core.model import STATION_ID_PATTERN
 from station.mqtt.endpoint import Endpoint
-from station.mqtt.limits import too_small
+from station.mqtt.limits import size_limit_advice
 
 LARGE_PROBE_BYTES = 16_384  # about a picture of 30 people, and still quick on a slow link
 
@@ -51,7 +51,9 @@ class StationClient:
             return False
         endpoint, probe = self._endpoint, f"probe-{uuid.uuid4().hex}"
         asker, station = endpoint.username or "probe", endpoint.root.rpartition("/")[2]
-        if re.fullmatch(STATION, asker) and asker != station:  # ask for a replay of no events
+        if (
+            re.fullmatch(STATION_ID_PATTERN, asker) and asker != station
+        ):  # ask for a replay of no events
             self.client.subscribe(endpoint.topic(f"replay/{asker}"))
             ask = {"id": probe, "after": 0, "until": 0}
             self.client.publish(f"{endpoint.prefix}{asker}/ask/{station}", json.dumps(ask))
@@ -99,7 +101,7 @@ class StationClient:
         self.client.publish(self._endpoint.topic("reply"), padded, 1)
         self._wait_until(
             lambda: "doctor-large" in self._replies_by_id,
-            too_small(
+            size_limit_advice(
                 self._endpoint, f"did not pass on a message of {len(padded):,} bytes in time"
             ),
         )

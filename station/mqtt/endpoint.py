@@ -11,7 +11,7 @@ from paho.mqtt.enums import CallbackAPIVersion, MQTTProtocolVersion
 
 from station.errors import UserError
 from station.settings.schema import Config, MqttSection
-from station.settings.secrets import secret
+from station.settings.secrets import read_secret
 
 PLAIN_PORT, TLS_PORT = 1883, 8883
 # The broker publishes the station's last will after 1.5 times this long with no packet.
@@ -76,7 +76,7 @@ def endpoint(config: Config) -> Endpoint:
         with suppress(OSError, ValueError):  # The daemon writes down which port its broker got.
             port = int((config.station.data_dir / PORT_FILE).read_text())
     root = f"{mqtt.prefix}/{config.station.id}"
-    password = secret("mqtt", "password", mqtt.password_file, mqtt.password_env)
+    password = read_secret("mqtt", "password", mqtt.password_file, mqtt.password_env)
     discovery = config.home_assistant.discovery_prefix if config.home_assistant.enabled else None
     return Endpoint(mqtt.host, port, root, mqtt.username, password, _tls_context(mqtt), discovery)
 

@@ -40,11 +40,11 @@ def broker_limit(endpoint: Endpoint) -> str | None:
     if (
         largest := getattr(properties, "MaximumPacketSize", None)
     ) and largest < NEEDED_PACKET_BYTES:
-        return too_small(endpoint, f"takes no packet over {largest:,} bytes")
+        return size_limit_advice(endpoint, f"takes no packet over {largest:,} bytes")
     return None
 
 
-def too_small(endpoint: Endpoint, finding: str) -> str:
+def size_limit_advice(endpoint: Endpoint, finding: str) -> str:
     """Word the cause and the remedy for a broker that limits the size of messages too much."""
     return (
         f"The broker at {endpoint} {finding}. Allow {NEEDED_PACKET_BYTES:,} or more: in Mosquitto, "

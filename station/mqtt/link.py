@@ -18,12 +18,12 @@ from station import wire
 from station.core.events import Record, TagSeen
 from station.core.view import View
 from station.inbox import Accept, Inbox
+from station.mqtt.duplicate_id import DuplicateIdDetector
 from station.mqtt.endpoint import Endpoint
 from station.mqtt.home_assistant import Scan
 from station.mqtt.limits import broker_limit
 from station.mqtt.mailbox import Mailbox
 from station.mqtt.session import Outbox, Session
-from station.mqtt.twins import TwinWatch
 
 RECONNECT_SECONDS = 0.5
 CLOSE_WAIT_SECONDS = 2.0  # how long closing waits for the broker's acknowledgements
@@ -61,7 +61,7 @@ class MqttLink:
         on_twin: Callable[[str | None], None],
         may_publish: Callable[[str, int], bool],
     ) -> None:
-        self._twins = TwinWatch(endpoint.root.removeprefix(endpoint.prefix), on_twin)
+        self._twins = DuplicateIdDetector(endpoint.root.removeprefix(endpoint.prefix), on_twin)
         self._may_publish = may_publish
         self._has_published = False
         self._short_connections = 0  # in a row
@@ -201,7 +201,7 @@ class MqttLink:
     def _send_replies(self, session: Session) -> None:
         """Publish each reply that would arrive after the view that its command changed."""
         while self._replies and self._replies[0][1] <= self._published_view_at:
-            if session.congested or session.view_in_slow_lane:
+            if session.congested or session.view_on_second_connection:
                 break
             session.send_reply(self._replies.popleft()[0])
 

@@ -6,10 +6,11 @@ in a callback ends the connection instead of being hidden.
 The view is the station's state as it is shown, and a slot is one position on its board, with a tag
 reader and a light. The mailbox holds messages for and from peers, the other stations on the broker.
 
-A picture is the view as JSON. `SlowLane` is a second connection that carries pictures over a slow
-link. It is `busy` while one is on its way, and `finished` once it has failed or is not needed. It
-calls `wake` to tell this thread of either. A twin is another running station with this one's id,
-for which `TwinWatch` raises an alert. Discovery messages describe the station to Home Assistant.
+A picture is the view as JSON. `PacedViewSender` is a second connection that carries pictures over a
+slow link. It is `busy` while one is on its way, and `finished` once it has failed or is not needed.
+It calls `wake` to tell this thread of either. A twin is another running station with this one's id,
+for which `DuplicateIdDetector` raises an alert. Discovery messages describe the station to Home
+Assistant.
 """
 
 import select
@@ -24,11 +25,11 @@ from paho.mqtt.reasoncodes import ReasonCode
 
 from station import wire
 from station.core.view import SlotView, View
+from station.mqtt.duplicate_id import DuplicateIdDetector
 from station.mqtt.endpoint import Endpoint
 from station.mqtt.mailbox import Mailbox
+from station.mqtt.paced_views import MIN_LARGE_VIEW_BYTES, SLOW_LINK_S, PacedViewSender
 from station.mqtt.retained import RetainedCleaner
-from station.mqtt.slow_lane import MIN_PICTURE_BYTES, SLOW_S, SlowLane
-from station.mqtt.twins import TwinWatch
 
 MAX_UNACKED_EVENTS = 50
 MAX_UNACKED_MESSAGES = 200  # With this many of any kind, views and replies wait.
@@ -52,7 +53,7 @@ class Session:
         outbox: Outbox,
         on_command: Callable[[bytes], None],
         mailbox: Mailbox,
-        twins: TwinWatch,
+        twins: DuplicateIdDetector,
         wake: Callable[[], None],
         *,
         own_name: bool,
@@ -80,7 +81,7 @@ class Session:
         self.connected = False
         self._view_id: int | None = None  # the MQTT message id of the last picture
         self._view_sent = (b"", 0.0)  # that picture, and when it was published
-        self._slow_lane: SlowLane | None = None
+        self._paced_sender: PacedViewSender | None = None
         # Under the usual name, a restarted station replaces its dead connection at once.
         name = f"station:{endpoint.root}" + (f":{twins.run}" if own_name else "")
         self._client = client = endpoint.client(name)
@@ -99,16 +100,16 @@ class Session:
     @property
     def sending_view(self) -> bool:
         """Return whether the last picture is still on its way to the broker."""
-        return self._view_id in self._unacked or self.view_in_slow_lane
+        return self._view_id in self._unacked or self.view_on_second_connection
 
     @property
-    def view_in_slow_lane(self) -> bool:
+    def view_on_second_connection(self) -> bool:
         """Return whether a message that is published now could overtake the last picture."""
-        return bool(self._slow_lane and self._slow_lane.busy)
+        return bool(self._paced_sender and self._paced_sender.busy)
 
     @property
     def all_acknowledged(self) -> bool:
-        return not (self._unacked or self.view_in_slow_lane)
+        return not (self._unacked or self.view_on_second_connection)
 
     def poll(self, wake_fd: int, timeout: float) -> None:
         """Wait up to `timeout` seconds for the broker or `wake_fd`, then read and write packets.
@@ -130,8 +131,8 @@ class Session:
         ):
             if needed and step() != MQTTErrorCode.MQTT_ERR_SUCCESS:
                 raise ConnectionError("the connection was lost")
-        if (lane := self._slow_lane) and lane.finished:
-            self._slow_lane = None
+        if (lane := self._paced_sender) and lane.finished:
+            self._paced_sender = None
             if lane.busy:  # Its picture has not arrived, so send that the ordinary way.
                 self._view_id = self._publish("state", self._view_sent[0], retain=True)
 
@@ -160,8 +161,8 @@ class Session:
     def send_view(self, view: View) -> None:
         """Publish the view, and the topic of each slot that has changed."""
         self._view_sent = (picture := wire.encode(view).encode(), time.monotonic())
-        if self._slow_lane:
-            self._slow_lane.send(picture)
+        if self._paced_sender:
+            self._paced_sender.send(picture)
         else:
             self._view_id = self._publish("state", picture, retain=True)
         for slot in view.slots:
@@ -205,8 +206,8 @@ class Session:
 
         Otherwise the broker publishes the last will, which says `offline` for us.
         """
-        if self._slow_lane:
-            self._slow_lane.close()
+        if self._paced_sender:
+            self._paced_sender.close()
         if self._published_status == "offline" and self.all_acknowledged:
             self._client.disconnect()
         if sock := self._client.socket():
@@ -267,8 +268,14 @@ class Session:
         picture, sent_at = self._view_sent
         if message_id == self._view_id:
             self._view_id, took_s = None, time.monotonic() - sent_at
-            if len(picture) > MIN_PICTURE_BYTES and took_s > SLOW_S and not self._slow_lane:
-                self._slow_lane = SlowLane(self._endpoint, len(picture) / took_s, self._wake)
+            if (
+                len(picture) > MIN_LARGE_VIEW_BYTES
+                and took_s > SLOW_LINK_S
+                and not self._paced_sender
+            ):
+                self._paced_sender = PacedViewSender(
+                    self._endpoint, len(picture) / took_s, self._wake
+                )
         if self._unacked.pop(message_id, None) is not None:
             before_unacked = (seq - 1 for seq in self._unacked.values() if seq is not None)
             self._outbox.sent = next(before_unacked, self._last_published_seq)

@@ -13,7 +13,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from station.errors import UserError
-from station.office.folder import PRIVATE, OfficeFolder, replace_file
+from station.office.folder import OWNER_ONLY_MODE, OfficeFolder, replace_file
 
 CODE_FILE = "office-code"  # beside the station file, where the installer can write it safely
 CODE_LETTERS = "ABCDEFGHJKMNPQRSTUVWXYZ23456789"  # none that look alike
@@ -52,7 +52,7 @@ class Credentials:
 
     def make_code(self) -> str:
         self.code_file.unlink(missing_ok=True)  # It may be a link.
-        replace_file(self.code_file, f"{(code := new_code())}\n".encode(), PRIVATE)
+        replace_file(self.code_file, f"{(code := new_code())}\n".encode(), OWNER_ONLY_MODE)
         return code
 
     def set_password(self, password: str) -> None:

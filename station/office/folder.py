@@ -9,7 +9,7 @@ from typing import Any
 
 from station.errors import UserError
 
-PRIVATE = 0o600
+OWNER_ONLY_MODE = 0o600
 CHANGES_SHOWN = 100
 
 
@@ -22,7 +22,9 @@ def replace_file(path: Path, content: bytes, new_mode: int = 0o640) -> None:
         target.parent.mkdir(parents=True, exist_ok=True)
         mode = target.stat().st_mode if target.exists() and not target.is_symlink() else new_mode
         draft.unlink(missing_ok=True)
-        with os.fdopen(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_EXCL, PRIVATE), "wb") as file:
+        with os.fdopen(
+            os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_EXCL, OWNER_ONLY_MODE), "wb"
+        ) as file:
             file.write(content)
             file.flush()
             os.fchmod(file.fileno(), mode)
@@ -69,7 +71,7 @@ class OfficeFolder:
         return {}
 
     def write(self, name: str, values: dict[str, Any]) -> None:
-        replace_file(self.file(name), json.dumps(values, indent=1).encode(), PRIVATE)
+        replace_file(self.file(name), json.dumps(values, indent=1).encode(), OWNER_ONLY_MODE)
 
     def remove(self, name: str) -> None:
         with suppress(FileNotFoundError):

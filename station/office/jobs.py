@@ -18,14 +18,14 @@ ABANDONED_AFTER_S = 15
 log = logging.getLogger(__name__)
 
 
-class Job:
-    """A Job runs `work` on a thread of its own. `work` returns a sentence about how it ended.
+class BackgroundJob:
+    """A job runs `work` on a thread of its own. `work` returns a sentence about how it ended.
 
     It must call `check` several times a second. `give_way` raises UserError if it has to end.
     """
 
     def __init__(
-        self, title: str, work: Callable[["Job"], str], give_way: Callable[[], None]
+        self, title: str, work: Callable[["BackgroundJob"], str], give_way: Callable[[], None]
     ) -> None:
         self.id = secrets.token_urlsafe(16)
         self.findings: list[dict[str, Any]] = []  # the results of a check, as they come

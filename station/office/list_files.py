@@ -18,8 +18,8 @@ from station.office.folder import replace_file, time_stamp
 from station.office.office import MEMBERS_FILE, UNITS_FILE, Office
 from station.roster.directory import load_directory
 from station.roster.fallback import last_good_copies
-from station.roster.ledger import LedgerLine, continuation
-from station.roster.members import Entry, full_id, read_roster
+from station.roster.ledger import LedgerLine, bytes_to_append
+from station.roster.members import RosterEntry, full_id, read_roster
 from station.settings.rewrite import put_section
 from station.settings.schema import StationSection
 
@@ -34,7 +34,7 @@ class UnitRow(NamedTuple):
     uid: str = ""
 
 
-def members_of(station: StationSection) -> dict[str, Entry]:
+def members_of(station: StationSection) -> dict[str, RosterEntry]:
     """Return the roster's rows, by each member's full id."""
     if station.roster is None:
         return {}
@@ -42,7 +42,7 @@ def members_of(station: StationSection) -> dict[str, Entry]:
     return by_id(read_roster(station.roster, station.department, *options).entries, station)
 
 
-def last_good_members(station: StationSection) -> dict[str, Entry]:
+def last_good_members(station: StationSection) -> dict[str, RosterEntry]:
     """Return the roster's rows. If it is damaged, return those that the station is running on."""
     try:
         return members_of(station)
@@ -52,7 +52,7 @@ def last_good_members(station: StationSection) -> dict[str, Entry]:
         return members_of(station.model_copy(update=copies))
 
 
-def by_id(entries: Iterable[Entry], station: StationSection) -> dict[str, Entry]:
+def by_id(entries: Iterable[RosterEntry], station: StationSection) -> dict[str, RosterEntry]:
     return {full_id(each.department, each.id, station.department): each for each in entries}
 
 
@@ -68,14 +68,14 @@ def units_of(station: StationSection) -> list[UnitRow]:
     return rows
 
 
-def members_csv(entries: Iterable[Entry]) -> str:
+def members_csv(entries: Iterable[RosterEntry]) -> str:
     rows = []
     for entry in entries:
         *cells, qualifications, uids = astuple(entry)
         # With no semicolon in the cell, "Swift Water" would be read back as two qualifications.
         listed = "; ".join(qualifications) + ";" * any(" " in each for each in qualifications)
         rows.append([*cells, listed, " ".join(map(_with_colons, uids))])
-    return _csv([field.name for field in fields(Entry)], rows)
+    return _csv([field.name for field in fields(RosterEntry)], rows)
 
 
 def units_csv(units: Iterable[UnitRow]) -> str:
@@ -86,10 +86,10 @@ def units_csv(units: Iterable[UnitRow]) -> str:
 def ledger_with(path: Path, lines: Sequence[LedgerLine]) -> dict[Path, bytes]:
     """Return the ledger's file with these lines added, or no file if there are none."""
     content = path.read_bytes() if path.exists() else b""
-    return {path: content + continuation(content, lines)} if lines else {}
+    return {path: content + bytes_to_append(content, lines)} if lines else {}
 
 
-def as_read_back(entries: Sequence[Entry], department: str) -> list[Entry]:
+def as_read_back(entries: Sequence[RosterEntry], department: str) -> list[RosterEntry]:
     """Return the members as the station will read them, or say why it would not read them all."""
     if len(entries) > MAX_MEMBERS:
         raise UserError(f"The office keeps up to {MAX_MEMBERS:,} members. Shorten the roster.")

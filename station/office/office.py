@@ -16,8 +16,8 @@ from station.daemon.running import RunningStation
 from station.errors import UserError
 from station.host.helper import ask_helper
 from station.office.credentials import Credentials
-from station.office.folder import PRIVATE, OfficeFolder, replace_file
-from station.office.jobs import Job
+from station.office.folder import OWNER_ONLY_MODE, OfficeFolder, replace_file
+from station.office.jobs import BackgroundJob
 from station.office.trial import Trial
 from station.roster.directory import load_directory
 from station.roster.fallback import LIST_KEYS, save_copies
@@ -51,7 +51,7 @@ class Office:
         self.first_run = False
         self.first_run_ended = threading.Event()
         self._changing = threading.Lock()
-        self.job: Job | None = None
+        self.job: BackgroundJob | None = None
         self.starts = 0  # By this the page can tell that a restart has happened.
         self.notice: str | None = None  # says that the latest change was undone
         self.pairing_code: tuple[str, float] = ("", 0.0)  # with the monotonic time of its end
@@ -126,12 +126,12 @@ class Office:
         self.refuse_in_demo()
         return ask_helper(act, **details)
 
-    def start_job(self, title: str, work: Callable[[Job], str]) -> None:
-        def alone(job: Job) -> str:
+    def start_job(self, title: str, work: Callable[[BackgroundJob], str]) -> None:
+        def alone(job: BackgroundJob) -> str:
             with self._changing:
                 return work(job)
 
-        self.job = Job(title, alone, self.require_idle)
+        self.job = BackgroundJob(title, alone, self.require_idle)
 
     def end_job(self) -> None:
         """Cancel the job in hand, or clear away one that has ended."""
@@ -172,7 +172,7 @@ class Office:
         try:
             for path, content in files.items():
                 secret = path.name in (PIN_FILE, BROKER_PASSWORD_FILE) or path.suffix == ".json"
-                replace_file(path, content, PRIVATE if secret else 0o640)
+                replace_file(path, content, OWNER_ONLY_MODE if secret else 0o640)
             trial.reach("written")
             if self.first_run and self.config_path in files:
                 self.first_run_ended.set()

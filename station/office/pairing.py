@@ -16,7 +16,7 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, Field, ValidationError
 
-from station.core.model import STATION
+from station.core.model import STATION_ID_PATTERN
 from station.errors import UserError
 from station.host.addresses import page_addresses
 from station.host.helper import NoHelper
@@ -30,7 +30,7 @@ CODE_LASTS_S = 600
 MAX_PAIRED = 200
 ANSWER_TIMEOUT_S, MAX_ANSWER_BYTES = 20, 4096
 ACCESS_POINT_ADDRESS = "10.42.0.1"  # as in firmware_config/access-point.nmconnection
-StationId = Annotated[str, Field(pattern=f"^(?:{STATION})$")]
+StationId = Annotated[str, Field(pattern=f"^(?:{STATION_ID_PATTERN})$")]
 
 
 class Wifi(BaseModel):

@@ -10,7 +10,7 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
-from station.core.model import ID
+from station.core.model import ID_PATTERN
 from station.core.qualifications import split_cell
 from station.errors import UserError
 from station.issuing.tags import holder_id
@@ -26,7 +26,7 @@ from station.office.list_files import (
 from station.office.office import MEMBERS_FILE, Office
 from station.roster.doubts import about_qualifications
 from station.roster.ledger import LedgerLine
-from station.roster.members import Entry, full_id
+from station.roster.members import RosterEntry, full_id
 from station.settings.schema import StationSection
 
 UPLOAD_FILE, ROWS_SHOWN = "roster-upload", 200
@@ -68,7 +68,7 @@ def save_member(
     """Add a member, or change one. An id never changes, because it is written on their tags."""
     require_own_lists(office)
     members = members_of(station := office.config().station)
-    entry = Entry(id, last_name, first_name, rank, department, split_cell(qualifications), ())
+    entry = RosterEntry(id, last_name, first_name, rank, department, split_cell(qualifications), ())
     (entry,) = list_files.as_read_back([entry], station.department)
     key = full_id(entry.department, entry.id, station.department)
     if new and (
@@ -98,7 +98,7 @@ def add_unit(office: Office, unit: str) -> None:
     units = units_of(station := office.config().station)
     department, _, name = unit.strip().rpartition("/")
     crew = full_id(department, name.strip(), station.department)
-    if not (re.fullmatch(ID, crew) and crew.isprintable()):
+    if not (re.fullmatch(ID_PATTERN, crew) and crew.isprintable()):
         raise UserError("A unit's name has 1 to 40 letters or digits, such as E91.")
     if crew.casefold() in map(str.casefold, office.running().rules.directory.crews):
         raise UserError(f"{crew} is listed already.")
@@ -159,11 +159,11 @@ def accept_upload(office: Office, reading: str) -> None:
 
 
 def _uploaded_members(
-    upload: dict[str, Any], old: dict[str, Entry], station: StationSection
-) -> dict[str, Entry]:
+    upload: dict[str, Any], old: dict[str, RosterEntry], station: StationSection
+) -> dict[str, RosterEntry]:
     """Return an upload's members. One for whom it lists no tag keeps those that were listed."""
     entries = [
-        Entry(**each | {key: tuple(each[key]) for key in ("qualifications", "tags")})
+        RosterEntry(**each | {key: tuple(each[key]) for key in ("qualifications", "tags")})
         for each in upload.get("entries", ())
     ]
     listed = {uid for entry in entries for uid in entry.tags}
@@ -174,7 +174,7 @@ def _uploaded_members(
     return new
 
 
-def _differences(old: Entry, new: Entry) -> list[str]:
+def _differences(old: RosterEntry, new: RosterEntry) -> list[str]:
     def shown(value: str | tuple[str, ...]) -> str:
         return (value if isinstance(value, str) else " ".join(value)) or "nothing"
 
@@ -182,7 +182,7 @@ def _differences(old: Entry, new: Entry) -> list[str]:
     return [f"{before} becomes {after}" for before, after in pairs if before != after]
 
 
-def _name(entry: Entry) -> str:
+def _name(entry: RosterEntry) -> str:
     return f"{entry.first_name} {entry.last_name}".strip()
 
 

@@ -14,13 +14,15 @@ from typing import Any
 
 from station.errors import UserError
 from station.roster.members import ROSTER_LAYOUT, read_roster
-from station.roster.table import outline
+from station.roster.table import headings_and_sheet_names
 
 
 def read_upload(path: Path, department: str, choices: dict[str, Any]) -> dict[str, Any]:
     result: dict[str, Any] = {"headings": [], "sheets": [], "entries": [], "warnings": []}
     with suppress(UserError):  # Reading the roster gives the same error.
-        result["headings"], result["sheets"] = outline(path, ROSTER_LAYOUT, choices["sheets"])
+        result["headings"], result["sheets"] = headings_and_sheet_names(
+            path, ROSTER_LAYOUT, choices["sheets"]
+        )
     try:
         roster = read_roster(path, department, None, choices["columns"], choices["sheets"])
     except UserError as error:

@@ -11,11 +11,11 @@ from dataclasses import asdict
 from typing import Any
 
 from station.diagnostics import devices, mapping
-from station.diagnostics.bench import StoppedPanel, bench
 from station.diagnostics.findings import reader_finding
+from station.diagnostics.stopped_station import StoppedPanel, started_panel
 from station.errors import UserError
 from station.office.daily_check import in_office_words
-from station.office.jobs import Job
+from station.office.jobs import BackgroundJob
 from station.office.office import Office
 from station.readers.survey import ReaderSurvey
 from station.readers.usb import plugged_in_addresses
@@ -34,7 +34,7 @@ def find(office: Office, reader: str | None = None) -> None:
     if not wanted:
         raise UserError("The station has no such reader. Choose another.")
 
-    def run(job: Job) -> str:
+    def run(job: BackgroundJob) -> str:
         known = [each.address for each in config.readers]
         candidates = _candidates(office, known, with_uarts=bool(config.rig))
         with _hardware(office, config) as hardware, ReaderSurvey(candidates, job.check) as survey:
@@ -59,7 +59,7 @@ def hands_on(office: Office) -> None:
     """Start the round in which someone tries each reader, light and button."""
     config = office.running().config
 
-    def run(job: Job) -> str:
+    def run(job: BackgroundJob) -> str:
         addresses = [each.address for each in config.readers]
         with _hardware(office, config) as hardware, ReaderSurvey(addresses, job.check) as survey:
             job.findings += [
@@ -100,7 +100,7 @@ def code_for_a_tap(office: Office, job_id: object) -> dict[str, Any]:
     return progress | {"code": office.credentials.code if progress["state"] == "done" else None}
 
 
-def _wait_for_tap(office: Office, job: Job) -> str:
+def _wait_for_tap(office: Office, job: BackgroundJob) -> str:
     with ReaderSurvey(_candidates(office, (), with_uarts=True), job.check) as survey:
         if not survey.working:
             raise UserError("No reader answers yet. Plug one in, or use the code.")
@@ -132,7 +132,7 @@ def _candidates(office: Office, known: Sequence[str], *, with_uarts: bool) -> li
 def _hardware(office: Office, config: Config) -> Iterator[StoppedPanel]:
     """Give the lights and buttons, with every reader powered and free to be opened."""
     if office.first_run:
-        with bench(config) as hardware:
+        with started_panel(config) as hardware:
             yield hardware
         return
     station = office.running()

@@ -37,7 +37,7 @@ from station.office.pairing import StationId, Wifi
 from station.office.requests import require_room
 from station.records.archive import aside_path, open_journal, with_earlier_journals
 from station.reports.source import incidents
-from station.roster.ledger import continuation, read_ledger
+from station.roster.ledger import bytes_to_append, read_ledger
 from station.roster.table import MAX_BYTES as MAX_LIST_BYTES
 from station.settings.config import PROFILES, Settings, load_settings
 from station.settings.rewrite import put_section, read_document
@@ -224,7 +224,7 @@ def _point_at_parts(office: Office, folder: Path, manifest: Manifest) -> None:
     if profile in (each.stem for each in PROFILES.glob("*.toml")):
         put_section(document, "station", {"profile": profile})
     if not (folder / LEDGER).exists():  # Otherwise a ledger that is here already would count.
-        (folder / LEDGER).write_bytes(continuation(b"", []))
+        (folder / LEDGER).write_bytes(bytes_to_append(b"", []))
     page = office.station.config.web if office.station else office.options.setup_page
     assert page is not None
     pin = manifest.pin if _keeps_its_pin(office, manifest) else new_code()
@@ -249,7 +249,7 @@ def _keep_revocations(office: Office, ledger: Path) -> None:
         restored, present = read_ledger(ledger), read_ledger(office.config().station.issued)
         lines = [each for each in present.values() if each.action == "revoked"]
         lines = [each for each in lines if restored.get(each.uid) != each]
-        ledger.write_bytes(ledger.read_bytes() + continuation(ledger.read_bytes(), lines))
+        ledger.write_bytes(ledger.read_bytes() + bytes_to_append(ledger.read_bytes(), lines))
 
 
 def _restore_accounts(

@@ -18,7 +18,7 @@ from station.errors import UserError
 from station.office.credentials import same_code
 from station.office.office import Office
 from station.office.requests import read_json
-from station.web.child import Children
+from station.web.child import ChildProcesses
 from station.web.guard import WrongTries
 
 STATIC = Path(__file__).with_name("static")
@@ -35,7 +35,7 @@ class OfficeRoutes:
         self._cookie = f"station-office-{port}"
         self._wrong = WrongTries("tries")
         self._one_hash = asyncio.Lock()  # Each takes 16 MB and a processor.
-        self._children = Children()
+        self._children = ChildProcesses()
 
     def routes(self) -> list[web.AbstractRouteDef]:
         table = (

@@ -11,7 +11,7 @@ import tomlkit
 from pydantic import BaseModel, ConfigDict, Field
 
 from station.core.assignments import kind_of
-from station.core.model import MINUTE, AssignmentKind
+from station.core.model import MINUTE_MS, AssignmentKind
 from station.errors import UserError
 from station.office.office import Office
 from station.settings import toml
@@ -79,7 +79,7 @@ def current(office: Office) -> dict[str, Any]:
         "timezone": config.station.timezone,
         "battery_clock": bool(config.station.trust_clock),
         "par": {
-            key: getattr(config.par, key) / MINUTE if key in written.get("par", ()) else None
+            key: getattr(config.par, key) / MINUTE_MS if key in written.get("par", ()) else None
             for key in PAR_TIMES
         },
         "air": config.air
@@ -100,7 +100,7 @@ def current(office: Office) -> dict[str, Any]:
             "unit": config.rig.unit,
             "seats": config.rig.seats,
             "shift_change": [f"{each:%H:%M}" for each in config.rig.shift_change],
-            "stale_hours": config.rig.stale_after and config.rig.stale_after / (60 * MINUTE),
+            "stale_hours": config.rig.stale_after and config.rig.stale_after / (60 * MINUTE_MS),
         },
     }
 
@@ -246,4 +246,4 @@ def _profiles(config: Config) -> dict[str, dict[str, Any]]:
 
 
 def _usual_times(par: ParSection) -> dict[str, float]:
-    return {key: (getattr(par, key) or MINUTE) / MINUTE for key in PAR_TIMES}
+    return {key: (getattr(par, key) or MINUTE_MS) / MINUTE_MS for key in PAR_TIMES}

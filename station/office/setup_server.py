@@ -13,7 +13,7 @@ from station.host.notify import Notifier
 from station.office.office import Office
 from station.office.routes import OfficeRoutes
 from station.records import lock
-from station.web.guard import Guard
+from station.web.guard import AccessControl
 from station.web.routes import STATIC
 
 log = logging.getLogger(__name__)
@@ -35,7 +35,7 @@ async def _serve(office: Office, stopping: threading.Event, notifier: Notifier) 
     async def to_office(request: web.Request) -> web.Response:
         raise web.HTTPFound("/office/")
 
-    guard = Guard(page, None, office.data_dir)
+    guard = AccessControl(page, None, office.data_dir)
     app = web.Application(middlewares=[guard.middleware])
     app.on_response_prepare.append(guard.add_headers)
     app.add_routes([web.get("/", to_office), web.static("/static", STATIC)])

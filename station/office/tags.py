@@ -10,11 +10,11 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, get_args
 
-from station.core.model import JOIN, PassportKind, Tag
+from station.core.model import JOIN_CARD_PREFIX, PassportKind, Tag
 from station.diagnostics.mapping import describe_readers
 from station.errors import UserError
 from station.issuing import holders, tags
-from station.office.jobs import Job
+from station.office.jobs import BackgroundJob
 from station.office.office import Office
 from station.office.people import require_own_lists
 from station.readers.desk import DeskReader
@@ -23,7 +23,7 @@ from station.tags import card, uid as uids
 
 # This is given the reader, the tag that was put on it, and the set of UIDs that must assign nobody
 # if they are left lying there. It returns a sentence about the outcome.
-TagWork = Callable[[Job, DeskReader, Tag, set[str]], str]
+TagWork = Callable[[BackgroundJob, DeskReader, Tag, set[str]], str]
 
 
 def choices(office: Office) -> dict[str, Any]:
@@ -33,7 +33,9 @@ def choices(office: Office) -> dict[str, Any]:
     if station.rules.role == "board":
         places = station.rules.assignments.values()
         divisions = [f"/{each.name}" for each in places if each.kind in ("division", "group")]
-        functions += [f"{JOIN}{station.rules.station}{each}" for each in ("", *divisions)]
+        functions += [
+            f"{JOIN_CARD_PREFIX}{station.rules.station}{each}" for each in ("", *divisions)
+        ]
     return {
         "readers": describe_readers(station.config),
         "kinds": get_args(PassportKind),
@@ -66,7 +68,7 @@ def issue_tag(
     except UserError as error:
         raise UserError(re.sub(r"^--\w+: |; add --name for a guest", "", str(error))) from None
 
-    def write(job: Job, desk: DeskReader, tag: Tag, ignored: set[str]) -> str:
+    def write(job: BackgroundJob, desk: DeskReader, tag: Tag, ignored: set[str]) -> str:
         def confirm(question: str) -> bool:
             # Until someone answers, this may be a real passport that was laid on the wrong slot.
             ignored.discard(tag.uid)
@@ -98,7 +100,7 @@ def issue_tag(
 def read_tag(office: Office, reader: str | None = None) -> None:
     """Start reading a tag, to say whose it is."""
 
-    def read(job: Job, desk: DeskReader, tag: Tag, ignored: set[str]) -> str:
+    def read(job: BackgroundJob, desk: DeskReader, tag: Tag, ignored: set[str]) -> str:
         return tags.describe_tag(office.running().rules.directory.identify(tag))
 
     _start(office, "Whose tag is this?", _reader_id(office, reader), read)
@@ -134,7 +136,7 @@ def _start(office: Office, title: str, reader_id: str, work: TagWork) -> None:
     station = office.running()
     address = next(each.address for each in station.config.readers if each.id == reader_id)
 
-    def run(job: Job) -> str:
+    def run(job: BackgroundJob) -> str:
         @contextmanager
         def turn() -> Iterator[None]:
             job.check()

@@ -23,10 +23,10 @@ from station.office.office import Office
 from station.office.requests import CHUNK_BYTES, check_upload_size
 from station.roster.members import COLUMNS
 from station.roster.table import MAX_BYTES as MAX_ROSTER_BYTES
-from station.web.child import Children
+from station.web.child import ChildProcesses
 from station.web.reports import Reports
 
-Transfer = Callable[[Office, web.Request, Children], Awaitable[web.StreamResponse]]
+Transfer = Callable[[Office, web.Request, ChildProcesses], Awaitable[web.StreamResponse]]
 
 
 async def _receive(office: Office, request: web.Request, name: str, limit: int) -> None:
@@ -61,14 +61,18 @@ def _options(request: web.Request, *known: str) -> list[str]:
     return [f"--{key}={value}" for key, value in request.query.items() if value]
 
 
-async def upload_roster(office: Office, request: web.Request, children: Children) -> web.Response:
+async def upload_roster(
+    office: Office, request: web.Request, children: ChildProcesses
+) -> web.Response:
     people.require_own_lists(office)
     office.folder.remove("upload")
     await _receive(office, request, people.UPLOAD_FILE, MAX_ROSTER_BYTES)
     return web.json_response({})
 
 
-async def read_roster(office: Office, request: web.Request, children: Children) -> web.Response:
+async def read_roster(
+    office: Office, request: web.Request, children: ChildProcesses
+) -> web.Response:
     """Read the uploaded roster with the columns and sheets in the query, and keep the reading."""
     _options(request, "file", "sheet", "all_ours", *COLUMNS)
     query, path = request.query, office.folder.path / people.UPLOAD_FILE
@@ -97,14 +101,16 @@ async def read_roster(office: Office, request: web.Request, children: Children) 
     return web.json_response({})
 
 
-async def upload_backup(office: Office, request: web.Request, children: Children) -> web.Response:
+async def upload_backup(
+    office: Office, request: web.Request, children: ChildProcesses
+) -> web.Response:
     office.refuse_in_demo()
     await _receive(office, request, restore.UPLOAD_FILE, backup.MAX_BYTES)
     return web.json_response({})
 
 
 async def download_backup(
-    office: Office, request: web.Request, children: Children
+    office: Office, request: web.Request, children: ChildProcesses
 ) -> web.StreamResponse:
     """Send a new backup, or with `replaced` one of what a restore replaced."""
     if name := request.query.get("replaced"):
@@ -124,13 +130,15 @@ async def download_backup(
     return response
 
 
-async def labels(office: Office, request: web.Request, children: Children) -> web.StreamResponse:
+async def labels(
+    office: Office, request: web.Request, children: ChildProcesses
+) -> web.StreamResponse:
     options = _options(request, "member", "unit", "blank", "paper")
     return await _made_by_command(office, request, children, "labels.pdf", "labels", *options)
 
 
 async def attendance(
-    office: Office, request: web.Request, children: Children
+    office: Office, request: web.Request, children: ChildProcesses
 ) -> web.StreamResponse:
     options = _options(request, "format", "from", "to", "member", "paper")
     if (ending := request.query.get("format")) not in ("json", "csv", "xlsx", "pdf"):
@@ -140,7 +148,7 @@ async def attendance(
 
 
 async def _made_by_command(
-    office: Office, request: web.Request, children: Children, name: str, *command: str
+    office: Office, request: web.Request, children: ChildProcesses, name: str, *command: str
 ) -> web.StreamResponse:
     with TemporaryDirectory() as scratch:
         out = Path(scratch, name)
@@ -148,7 +156,9 @@ async def _made_by_command(
         return await _send(request, out, name)
 
 
-async def daily_check(office: Office, request: web.Request, children: Children) -> web.Response:
+async def daily_check(
+    office: Office, request: web.Request, children: ChildProcesses
+) -> web.Response:
     command = ("station", "doctor", "--json", f"--config={office.config_path}")
     found = json.loads(await children.run(*command, good_codes=(0, 1)) or "{}")
     if "checks" not in found:
@@ -156,15 +166,15 @@ async def daily_check(office: Office, request: web.Request, children: Children) 
     return web.json_response({"findings": [*map(in_office_words, found["checks"])]})
 
 
-async def incidents(office: Office, request: web.Request, children: Children) -> web.Response:
+async def incidents(office: Office, request: web.Request, children: ChildProcesses) -> web.Response:
     return await _reports(office, children).incidents(request)
 
 
-async def report(office: Office, request: web.Request, children: Children) -> web.Response:
+async def report(office: Office, request: web.Request, children: ChildProcesses) -> web.Response:
     return await _reports(office, children).report(request)
 
 
-def _reports(office: Office, children: Children) -> Reports:
+def _reports(office: Office, children: ChildProcesses) -> Reports:
     # The office's routes have checked the session already.
     return Reports(office.running().config.station, lambda request: None, children)
 

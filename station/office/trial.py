@@ -12,7 +12,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, Literal
 
-from station.office.folder import PRIVATE, replace_file, sync_folder
+from station.office.folder import OWNER_ONLY_MODE, replace_file, sync_folder
 
 # "writing" lasts until all the files are written, and "written" until the station is started.
 Stage = Literal["writing", "written", "started"]
@@ -31,7 +31,7 @@ class Trial:
         for number, path in enumerate(paths):
             copies[str(path)] = str(number) if path.exists() else None
             if path.exists():
-                replace_file(self._folder / str(number), path.read_bytes(), PRIVATE)
+                replace_file(self._folder / str(number), path.read_bytes(), OWNER_ONLY_MODE)
         self._write({"summary": summary, "stage": "writing", "copies": copies})
 
     def reach(self, stage: Stage) -> None:
@@ -67,4 +67,4 @@ class Trial:
         return {}
 
     def _write(self, trial: dict[str, Any]) -> None:
-        replace_file(self._index, json.dumps(trial).encode(), PRIVATE)
+        replace_file(self._index, json.dumps(trial).encode(), OWNER_ONLY_MODE)

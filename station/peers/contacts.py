@@ -16,7 +16,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from station.core.model import ID
+from station.core.model import ID_PATTERN
 from station.core.rig.crew import MAX_RIDERS
 from station.core.sharing.history import History
 from station.core.sharing.neighbours import (
@@ -96,7 +96,7 @@ class Contacts:
             return
         maydays = announcement.level_one.maydays if announcement.level_one else ()
         if (
-            not re.fullmatch(ID, announcement.crew)
+            not re.fullmatch(ID_PATTERN, announcement.crew)
             or max(len(announcement.members), len(maydays)) > 2 * MAX_RIDERS
         ):
             raise UnreadableMessage("it is not a crew that a rig could have")

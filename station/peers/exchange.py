@@ -15,7 +15,7 @@ from dataclasses import dataclass
 from typing import Any, Protocol
 
 from station import wire
-from station.core.model import STATION
+from station.core.model import STATION_ID_PATTERN
 from station.core.rules import Rules
 from station.core.sharing import beacons
 from station.core.sharing.neighbours import BoardAnnouncement, Neighbours, RigAnnouncement
@@ -60,7 +60,7 @@ class PeerExchange:
         self._rules = rules
         self._archive = archive
         self._port = port
-        self._clocks = PeerClocks(rules.run, port.publish)
+        self._clocks = PeerClocks(rules.run_id, port.publish)
         self._contacts = Contacts(self._clocks, now)
         self._replay_server = ReplayServer(archive, port.publish)
         self._fetcher, self._snapshot_seq = self._new_fetcher(), -1
@@ -102,7 +102,7 @@ class PeerExchange:
     def receive(self, topic: str, payload: bytes, now: int) -> None:
         """Handle one message. `topic` is below the shared prefix, and starts with the sender."""
         station, _, name = topic.partition("/")
-        if station == self._rules.station or not re.fullmatch(STATION, station):
+        if station == self._rules.station or not re.fullmatch(STATION_ID_PATTERN, station):
             return
         try:
             if name.startswith("ask/"):
@@ -125,7 +125,7 @@ class PeerExchange:
         elif name == "beacon":
             beacon = messages.parse(Beacon, data)
             # These are ids of journals (files of events), which no two stations may share.
-            if beacon.journal == self._rules.journal:
+            if beacon.journal == self._rules.journal_id:
                 raise UnreadableMessage("it has a copy of this station's journal")
             if self._contacts.record_beacon(station, beacon, now):
                 self._current_fetcher.reset_backoff()
@@ -211,7 +211,7 @@ class PeerExchange:
                 self._last_announced, self._beacon_soon = (content, now), False
                 parts = {name: part.held for name, part in history.parts.items()}
                 self._port.publish(
-                    "beacon", messages.encode(Beacon(rules.journal, parts, content[0]))
+                    "beacon", messages.encode(Beacon(rules.journal_id, parts, content[0]))
                 )
         if topics != self._subscriptions:
             self._subscriptions = frozenset(topics)

@@ -20,7 +20,7 @@ from station import wire
 from station.core import events as e
 from station.core.incident_state import Admission
 from station.core.sharing.history import History
-from station.core.sharing.stamps import Spans, first_seq_of_part, merge_spans, missing_spans
+from station.core.sharing.stamps import SeqRanges, first_seq_of_part, merge_ranges, missing_ranges
 from station.peers.clocks import PeerClocks
 from station.peers.contacts import BEACON_VALID_MS, HeardBeacon
 from station.peers.intake import PART_ID_PATTERN, Intake
@@ -134,10 +134,10 @@ class Fetcher:
             if now - heard.at <= BEACON_VALID_MS
         }
         authors = self.intake.authors(history)
-        sources: dict[str, list[tuple[str, Spans]]] = {}
+        sources: dict[str, list[tuple[str, SeqRanges]]] = {}
         for part, station, spans in self._sources(history, boards):
             if part != history.state.part and (
-                gaps := missing_spans(spans, self.intake.held_spans(history, part))
+                gaps := missing_ranges(spans, self.intake.held_spans(history, part))
             ):
                 sources.setdefault(part, []).append((station, gaps))
         for part, holders in sources.items():
@@ -158,12 +158,12 @@ class Fetcher:
 
     def _sources(
         self, history: History, boards: dict[str, HeardBeacon]
-    ) -> Iterator[tuple[str, str, Spans]]:
+    ) -> Iterator[tuple[str, str, SeqRanges]]:
         """Yield each part, a station that should hold it, and the spans that it should hold."""
         for station, heard in boards.items():
             for part, spans in list(heard.beacon.parts.items())[:MAX_PARTS]:
                 if re.fullmatch(PART_ID_PATTERN, part):
-                    yield part, station, merge_spans(spans)
+                    yield part, station, merge_ranges(spans)
         # An author should hold its own part, from the start to the latest event that we have.
         for part, author in self.intake.authors(history).items():
             if author.journal != history.state.own_stamp.journal:
@@ -174,7 +174,7 @@ class Fetcher:
                 )
 
     def _request_part(
-        self, part: str, holders: list[tuple[str, Spans]], author: str | None, now: int
+        self, part: str, holders: list[tuple[str, SeqRanges]], author: str | None, now: int
     ) -> None:
         """Ask for a part's gaps, backing off: first its author, then each other holder in turn."""
         last = self._attempts.get(part)

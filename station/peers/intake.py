@@ -19,15 +19,15 @@ from pydantic import ValidationError
 
 from station import wire
 from station.core import events as e
-from station.core.model import STATION
+from station.core.model import STATION_ID_PATTERN
 from station.core.sharing.history import History, Part
 from station.core.sharing.stamps import (
-    Spans,
+    SeqRanges,
     Stamp,
     covers,
     first_seq_of_part,
-    merge_spans,
-    missing_spans,
+    merge_ranges,
+    missing_ranges,
 )
 from station.peers import messages
 from station.peers.clocks import ClockOffset
@@ -48,7 +48,9 @@ def parse_event(data: dict[str, Any]) -> wire.Received:
     except ValidationError as error:
         raise messages.unreadable_from(error) from None
     stamp = record.stamp
-    names_valid = re.fullmatch(STATION, stamp.station) and re.fullmatch(r"\w{1,32}", stamp.journal)
+    names_valid = re.fullmatch(STATION_ID_PATTERN, stamp.station) and re.fullmatch(
+        r"\w{1,32}", stamp.journal
+    )
     part_valid = stamp.part is None or (
         re.fullmatch(PART_ID_PATTERN, stamp.part) and first_seq_of_part(stamp.part) <= stamp.seq
     )
@@ -64,13 +66,13 @@ class Intake:
         self.waiting: list[wire.Received] = []
         self.waiting_since = 0  # when the oldest waiting event arrived
         # For each part, these events were accepted or refused, and are not to be asked for again.
-        self._taken: dict[str, Spans] = {}
+        self._taken: dict[str, SeqRanges] = {}
         self.waiting_authors: dict[str, Stamp] = {}  # by part, for the waiting events
 
-    def held_spans(self, history: History, part: str) -> Spans:
+    def held_spans(self, history: History, part: str) -> SeqRanges:
         """Return the spans of a part that need not be asked for: applied, waiting or refused."""
         applied = history.parts[part].held if part in history.parts else ()
-        return merge_spans((*applied, *self._taken.get(part, ())))
+        return merge_ranges((*applied, *self._taken.get(part, ())))
 
     def authors(self, history: History) -> dict[str, Part | Stamp]:
         """Return the author's station and journal for each part that is applied or waiting."""
@@ -89,7 +91,9 @@ class Intake:
         if stamp.tick > history.state.tick + MAX_TICK_LEAP:
             raise UnreadableMessage("its tick is out of range")
         held = self.held_spans(history, stamp.part)
-        too_many_gaps = len(merge_spans((*held, (stamp.seq, stamp.seq)))) > max(MAX_GAPS, len(held))
+        too_many_gaps = len(merge_ranges((*held, (stamp.seq, stamp.seq)))) > max(
+            MAX_GAPS, len(held)
+        )
         if covers(held, stamp.seq) or too_many_gaps or stamp.part == history.state.part:
             return False
         self.waiting_since = self.waiting_since if self.waiting else now
@@ -100,17 +104,17 @@ class Intake:
 
     def mark_taken(self, part: str, seq: int) -> None:
         """Note that an event need not be asked for again."""
-        self._taken[part] = merge_spans((*self._taken.get(part, ()), (seq, seq)))
+        self._taken[part] = merge_ranges((*self._taken.get(part, ()), (seq, seq)))
 
     def lacks_causes(self, history: History) -> bool:
         """Return whether a waiting event's author had seen an event that we do not have."""
         state, held = history.state, dict(history.state.seen)
         for part, stamp in self.waiting_authors.items():
-            held[stamp.journal] = merge_spans((*held.get(stamp.journal, ()), *self._taken[part]))
+            held[stamp.journal] = merge_ranges((*held.get(stamp.journal, ()), *self._taken[part]))
         stamps = (received.record.stamp for received in self.waiting)
         latest = {stamp.part: stamp for stamp in stamps if stamp.seen}
         return any(
-            missing_spans(spans, held.get(journal, ()))
+            missing_ranges(spans, held.get(journal, ()))
             for stamp in latest.values()
             for journal, spans in stamp.seen.items()
             if journal != state.own_stamp.journal

@@ -16,7 +16,7 @@ from pydantic import ValidationError
 
 from station import wire
 from station.core.sharing.neighbours import BoardAnnouncement
-from station.core.sharing.stamps import Spans
+from station.core.sharing.stamps import SeqRanges
 
 MAX_BYTES = 256 * 1024
 MAX_NUMBER = 10**13  # In milliseconds this is three centuries, so a sum of a few is still a date.
@@ -36,7 +36,7 @@ class Beacon:
     """A board publishes a beacon regularly, to say what it is doing and which events it holds."""
 
     journal: str  # the id of the sender's journal
-    parts: Mapping[str, Spans]  # the incident's events that the board holds, whoever made them
+    parts: Mapping[str, SeqRanges]  # the incident's events that the board holds, whoever made them
     word: BoardAnnouncement  # what the board says of itself
 
 

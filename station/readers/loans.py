@@ -11,7 +11,7 @@ FORGET_AFTER_POLLS = 3  # An ignored tag that misses this many polls has been ta
 
 
 @dataclass
-class Loan:
+class ReaderLoan:
     """A Loan is the lending of one reader."""
 
     handed_over: threading.Event = field(default_factory=threading.Event)

@@ -8,13 +8,13 @@ there are at one pace, and the more tags they hold, the longer each pauses. Time
 
 from collections.abc import Mapping
 
-from station.readers.presence import Pace
+from station.readers.presence import PollingPace
 
 # These are the shortest and the longest pause between polls at each pace.
 PAUSE_RANGES_S = {
-    Pace.EMPTY: (0.025, 0.2),
-    Pace.CHANGING: (0.03, 0.03),
-    Pace.RESTING: (0.15, 0.6),
+    PollingPace.EMPTY: (0.025, 0.2),
+    PollingPace.CHANGING: (0.03, 0.03),
+    PollingPace.RESTING: (0.15, 0.6),
 }
 CONCURRENT_POLLS = 1.3  # polls under way at each pace, on average
 # Where a brief tap counts, no pause may be long enough to miss a tap. A rig is the station
@@ -32,13 +32,13 @@ class Pacing:
     def __init__(self, counts_taps: Mapping[str, bool], role: str) -> None:
         """`counts_taps` says, by slot, whether a brief tap counts. `role` is "rig" or "board"."""
         self._counts_taps, self._tap_pause = counts_taps, TAP_PAUSE_S[role]
-        self._last_poll = dict.fromkeys(counts_taps, (Pace.CHANGING, 0.0))
+        self._last_poll = dict.fromkeys(counts_taps, (PollingPace.CHANGING, 0.0))
 
-    def record_poll(self, slot: str, pace: Pace, duration: float) -> None:
+    def record_poll(self, slot: str, pace: PollingPace, duration: float) -> None:
         """Record the slot's pace after a poll, and how long the poll had the radio field on."""
         self._last_poll[slot] = (pace, duration)
 
-    def _total_poll_time(self, pace: Pace) -> float:
+    def _total_poll_time(self, pace: PollingPace) -> float:
         """Return how long it takes to poll every slot that is at this pace once."""
         return sum(
             duration for slot_pace, duration in self._last_poll.values() if slot_pace is pace
@@ -56,6 +56,6 @@ class Pacing:
 
         An empty slot gets just enough to pass all the slots whose tags are at rest.
         """
-        if (pace := self._last_poll[slot][0]) is Pace.EMPTY:
-            return min(MAX_EMPTY_HEAD_START_S, self._total_poll_time(Pace.RESTING))
-        return URGENT_HEAD_START_S if pace is Pace.CHANGING else RESTING_HEAD_START_S
+        if (pace := self._last_poll[slot][0]) is PollingPace.EMPTY:
+            return min(MAX_EMPTY_HEAD_START_S, self._total_poll_time(PollingPace.RESTING))
+        return URGENT_HEAD_START_S if pace is PollingPace.CHANGING else RESTING_HEAD_START_S

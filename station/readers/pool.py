@@ -19,7 +19,7 @@ from station.core.model import Passport
 from station.core.state import State
 from station.readers.addresses import is_plugged_in, make_reader
 from station.readers.driver import Reader, ReaderError, ScanResult, TagMemory
-from station.readers.loans import IgnoredTags, Loan
+from station.readers.loans import IgnoredTags, ReaderLoan
 from station.readers.pacing import URGENT_HEAD_START_S, Pacing
 from station.readers.power_cycler import PowerCycler
 from station.readers.presence import Presence
@@ -75,7 +75,7 @@ class ReaderPool:
         self._readers = {reader.id: make_reader(reader.address) for reader in config.readers}
         self._neighbours = config.neighbours()
         self.arbiter = RfArbiter(self._neighbours)
-        self._loans: dict[str, Loan] = {}
+        self._loans: dict[str, ReaderLoan] = {}
         self._ignored = {slot: IgnoredTags() for slot in self._readers}
         # Where taps count, a brief touch is enough, and a tag need not rest on the reader.
         self._counts_taps = counts_taps = {
@@ -110,9 +110,9 @@ class ReaderPool:
         with self._lock:
             self._presence.report_again()
 
-    def lend(self, slot: str) -> Loan:
+    def lend(self, slot: str) -> ReaderLoan:
         """Ask a reader's thread to give up its device until the loan is returned."""
-        loan = self._loans[slot] = Loan()
+        loan = self._loans[slot] = ReaderLoan()
         return loan
 
     def close(self) -> None:
@@ -148,7 +148,7 @@ class ReaderPool:
             )
         reader.close()
 
-    def _wait_for_return(self, slot: str, loan: Loan) -> None:
+    def _wait_for_return(self, slot: str, loan: ReaderLoan) -> None:
         """Hand the reader to its borrower, and wait. That time counts towards no fault."""
         self._readers[slot].close()
         self._status[slot].trying_since = self._status[slot].last_error = None

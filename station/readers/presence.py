@@ -37,7 +37,7 @@ MEMORY_TIMEOUT_S = 1.0  # after this a tag arrives with as much of its memory as
 FADING_MISSES = 3  # after this many misses a tag is "fading": not yet lifted, but no longer read
 
 
-class Pace(Enum):
+class PollingPace(Enum):
     """A Pace says how much is happening on a slot, which decides how often its reader polls."""
 
     EMPTY = auto()
@@ -102,13 +102,13 @@ class Presence:
         for slot_state in self._slots.values():
             slot_state.reported = None
 
-    def pace(self, slot: str) -> Pace:
+    def pace(self, slot: str) -> PollingPace:
         tracks = self._slots[slot].tracks.values()
         if any(
             track.misses or track.busy or not (track.resting or track.contested) for track in tracks
         ):
-            return Pace.CHANGING
-        return Pace.RESTING if tracks else Pace.EMPTY
+            return PollingPace.CHANGING
+        return PollingPace.RESTING if tracks else PollingPace.EMPTY
 
     def seems_emptied(self, slot: str) -> bool:
         """Return whether all the slot's tags missed the last poll, and need more misses to lift."""

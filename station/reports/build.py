@@ -25,7 +25,7 @@ from station.reports.faults import FaultTracker
 from station.reports.pars import ParTracker
 from station.reports.people import PeopleTracker
 from station.reports.positions import positions
-from station.reports.replay import Step
+from station.reports.replay import ReplayStep
 from station.reports.timeline import timeline
 from station.reports.times import ToLocalTime
 from station.reports.units import UnitTracker
@@ -122,7 +122,7 @@ def build(
     )
 
 
-def _is_correction(step: Step) -> bool:
+def _is_correction(step: ReplayStep) -> bool:
     """Return whether the step's event corrects an earlier one, or lost to another board's."""
     event = step.record.event
     return bool(
@@ -133,7 +133,7 @@ def _is_correction(step: Step) -> bool:
 
 
 def _summary(
-    steps: list[Step], until: int, zone: tzinfo, name_of: Callable[[str], str]
+    steps: list[ReplayStep], until: int, zone: tzinfo, name_of: Callable[[str], str]
 ) -> m.IncidentSummary:
     """Return the facts that head the report. `until` is the wall time at which the report ends."""
     last = steps[-1]
@@ -171,7 +171,7 @@ def _summary(
 
 
 def _notes(
-    steps: list[Step],
+    steps: list[ReplayStep],
     timeline: list[m.TimelineEntry],
     outline: source.IncidentOutline,
     chain_breaks: list[str],
@@ -220,7 +220,7 @@ def _caveat(record: e.Record) -> str | None:
     return None
 
 
-def _moment(steps: list[Step], wall: int, until: int, local_time: ToLocalTime) -> m.Moment:
+def _moment(steps: list[ReplayStep], wall: int, until: int, local_time: ToLocalTime) -> m.Moment:
     """Return where everyone was at the wall time `wall`, which must be within the incident."""
     # A time in whole seconds may be up to 1000 ms before the start that it stands for.
     if not steps[0].wall - 1000 < wall <= until:

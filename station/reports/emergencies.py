@@ -10,9 +10,9 @@ from collections.abc import Callable, Iterator
 
 from station.core import events as e, rescues
 from station.core.crew import WhereLost
-from station.core.par.evacuation import not_out
+from station.core.par.evacuation import not_yet_evacuated
 from station.reports import model as m
-from station.reports.replay import Step
+from station.reports.replay import ReplayStep
 from station.reports.times import ToLocalTime
 
 UNNAMED = "not named"  # shown for people who are missing only by a short PAR count
@@ -27,7 +27,7 @@ class EmergencyTracker:
         # The emergencies under way, each with the time that it began.
         self._open: dict[object, tuple[m.Emergency, int]] = {}
 
-    def follow(self, step: Step) -> None:
+    def follow(self, step: ReplayStep) -> None:
         """Start, update and end emergencies to match the state after one replayed event."""
         # Only the events that all stations in the incident share can change an emergency.
         if not isinstance(step.record.event, e.SharedEvent):
@@ -66,7 +66,7 @@ class EmergencyTracker:
                     round((step.wall - began) / 1000),
                 )
 
-    def _follow_rescues(self, step: Step) -> None:
+    def _follow_rescues(self, step: ReplayStep) -> None:
         """Note what each victim has said, each team that is sent to them, and each ticked step."""
         state = step.after
         for rescue in rescues.under_way(state) if self._open else ():
@@ -92,7 +92,7 @@ class EmergencyTracker:
                 [*teams, *(s for s in steps if s not in teams)], key=lambda s: s.time
             )
 
-    def _under_way(self, step: Step) -> Iterator[tuple[object, m.Emergency, bool]]:
+    def _under_way(self, step: ReplayStep) -> Iterator[tuple[object, m.Emergency, bool]]:
         """Yield each emergency that is under way after a step.
 
         Each comes as a key that stays the same while the emergency lasts, a new row for the report,
@@ -138,9 +138,10 @@ class EmergencyTracker:
                 key = total or key
                 yield key, m.Emergency("missing", who, place, None, *time_and_source), False
         # Journals of format 1 record the end of an evacuation without waiting for a victim.
-        # So it counts as under way only while `not_out` lists someone, or if nobody was inside.
+        # So it counts as under way only while `not_yet_evacuated` lists someone, or if nobody was
+        # inside.
         if (evacuation := incident.evacuation) and (
-            not_out(step.after) or not evacuation.anyone_inside
+            not_yet_evacuated(step.after) or not evacuation.anyone_inside
         ):
             reason = getattr(step.record.event, "reason", None)
             ordered = isinstance(step.record.event, e.EvacuationOrdered)

@@ -9,7 +9,7 @@ times, in Unix milliseconds.
 from station.core import events as e
 from station.core.state import State
 from station.reports import model as m
-from station.reports.replay import Step
+from station.reports.replay import ReplayStep
 from station.reports.times import ToLocalTime
 
 
@@ -29,7 +29,7 @@ class FaultTracker:
         for kind, text in state.troubles.items():
             self._set_fault(station, kind.replace("_", " "), text, wall)
 
-    def follow(self, step: Step) -> None:
+    def follow(self, step: ReplayStep) -> None:
         """Start or end the faults that one replayed event tells of."""
         event, station, wall = step.record.event, step.record.stamp.station, step.wall
         journal = step.record.stamp.journal

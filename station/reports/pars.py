@@ -9,10 +9,10 @@ from collections import defaultdict
 from collections.abc import Callable
 
 from station.core import events as e
-from station.core.crew import ParClock, sooner
+from station.core.crew import ParClock, stricter_par_clock
 from station.core.state import State
 from station.reports import model as m
-from station.reports.replay import Step
+from station.reports.replay import ReplayStep
 from station.reports.times import ToLocalTime
 
 # A request is a PAR, the row for one crew's or person's answer, and the time of asking.
@@ -27,7 +27,7 @@ def _par_clock(state: State, who: str) -> ParClock | None:
     # and one from being asked by name. `sooner` takes the earlier deadlines and the worse status.
     entry = state.incident.clock_ins.get(who)
     entry_clock = entry.par if entry and entry.par and entry.par.status != "ok" else None
-    return sooner(state.incident.asked_by_name.get(who), entry_clock)
+    return stricter_par_clock(state.incident.asked_by_name.get(who), entry_clock)
 
 
 def _owes_answer(state: State, who: str) -> bool:
@@ -46,7 +46,7 @@ class ParTracker:
         # The requests that each `who` answered last, because that answer can be retracted.
         self._answered: dict[str, list[Request]] = {}
 
-    def follow(self, step: Step) -> None:
+    def follow(self, step: ReplayStep) -> None:
         """Update the PARs from one replayed event."""
         event = step.record.event
         source = step.record.source  # what caused it, such as a tag, a button or the clock
@@ -110,7 +110,7 @@ class ParTracker:
         par.answers.append(answer := m.ParAnswer(who, self._name_of(who)))
         self._waiting[who].append((par, answer, asked_at))
 
-    def _record_answer(self, step: Step, who: str, count: int | None) -> list[Request]:
+    def _record_answer(self, step: ReplayStep, who: str, count: int | None) -> list[Request]:
         """Mark every open request to `who` as answered, and return those requests.
 
         An answer that nobody asked for gets a PAR of its own.

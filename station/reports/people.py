@@ -15,7 +15,7 @@ from station.core.crew import Crew
 from station.core.model import SOLO_PREFIX, Member
 from station.core.state import State
 from station.reports import model as m
-from station.reports.replay import Step
+from station.reports.replay import ReplayStep
 from station.reports.times import ToLocalTime
 from station.reports.unknown_tags import UnknownTagTracker
 
@@ -52,7 +52,7 @@ class PeopleTracker:
         person = self.people.get(person_or_crew.removeprefix(SOLO_PREFIX))
         return person.name if person else person_or_crew
 
-    def follow(self, step: Step) -> None:
+    def follow(self, step: ReplayStep) -> None:
         """Update the times of everyone whom one replayed event affects."""
         event, affected = step.record.event, set()
         for old, new in step.changed_crews:
@@ -121,7 +121,7 @@ class PeopleTracker:
         if status is None and visit.ended is None:
             visit.ended = wall
 
-    def _settle_doubt(self, person: str, step: Step) -> None:
+    def _settle_doubt(self, person: str, step: ReplayStep) -> None:
         """Once a person can no longer be the unnamed victim, add or drop their time in doubt.
 
         The time is added for whoever is named as the victim. If a short count ends with nobody

@@ -4,12 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 from station.core import events as e
-from station.reports.replay import Step
+from station.reports.replay import ReplayStep
 
 POSTS = {"command": "Incident Commander", "accountability": "Accountability Officer"}
 
 
-def positions(steps: Iterable[Step]) -> dict[str, list[str]]:
+def positions(steps: Iterable[ReplayStep]) -> dict[str, list[str]]:
     """Return, by person, each position that they held, in order. Crew members have none."""
     held: dict[str, dict[str, None]] = defaultdict(dict)
     leaders: dict[str, str] = {}  # by crew

@@ -24,7 +24,7 @@ from station.reports.source import DatedRecord
 
 
 @dataclass(frozen=True)
-class Step:
+class ReplayStep:
     """A step is one replayed event, with the state before and after it."""
 
     record: e.Record  # as it was recorded, without later corrections
@@ -97,7 +97,7 @@ def _with_corrections(dated_records: list[DatedRecord]) -> list[e.Record]:
     return records[::-1]
 
 
-def steps(dated_records: list[DatedRecord]) -> Iterator[Step]:
+def steps(dated_records: list[DatedRecord]) -> Iterator[ReplayStep]:
     """Yield a step for each event of an incident. The times in the states are wall times."""
     state = State(
         own_stamp=next(
@@ -128,10 +128,10 @@ def steps(dated_records: list[DatedRecord]) -> Iterator[Step]:
         overruled = state.incident.conflicts is not before.incident.conflicts and any(
             conflict.yielded_by == record.stamp for conflict in state.incident.conflicts.values()
         )
-        yield Step(item.record, item.wall, item.trusted, before, state, overruled)
+        yield ReplayStep(item.record, item.wall, item.trusted, before, state, overruled)
 
 
-def incident_steps(dated_records: list[DatedRecord]) -> list[Step]:
+def incident_steps(dated_records: list[DatedRecord]) -> list[ReplayStep]:
     """Return the steps from the incident's opening to its end, without those around it."""
     every = list(steps(dated_records))
     inside = [

@@ -21,11 +21,11 @@ from pathlib import Path
 from station import wire
 from station.core import events as e
 from station.core.apply import apply
-from station.core.model import DAY, ClockAnchor
+from station.core.model import DAY_MS, ClockAnchor
 from station.core.state import State
 from station.errors import UserError, suggest
 from station.records.archive import JournalReader, Row, open_journal, with_earlier_journals
-from station.reports.times import WallClock, parse, wall_of
+from station.reports.times import WallClock, parse, to_wall_ms
 
 
 @dataclass(frozen=True)
@@ -241,13 +241,13 @@ def _redate_before_peer_restarts(dated_records: list[DatedRecord]) -> Iterator[D
             if (item.record.stamp.journal, item.record.seq) in trusted_before_restart
             else None
         )
-        use_theirs = item.trusted and their_wall is not None and 0 < item.wall - their_wall < DAY
+        use_theirs = item.trusted and their_wall is not None and 0 < item.wall - their_wall < DAY_MS
         yield replace(item, wall=their_wall) if use_theirs and their_wall else item
 
 
 def recorded_wall(record: e.Record) -> int | None:
     """Return the wall time that the event's own station recorded, or None if it is unreadable."""
     try:
-        return wall_of(datetime.fromisoformat(record.time))
+        return to_wall_ms(datetime.fromisoformat(record.time))
     except (ValueError, TypeError):
         return None

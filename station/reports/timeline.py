@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Iterator
 from station.core import events as e
 from station.core.narration import narrate
 from station.reports import model as m, source, times
-from station.reports.replay import Step
+from station.reports.replay import ReplayStep
 from station.reports.times import ToLocalTime
 
 MARKED_CORRECTION_MS = 2_000  # an event's time is marked as corrected if it moved this much
@@ -18,11 +18,11 @@ DERIVED_EVENTS, SAME_LINE_MS = (e.ParCompleted, e.AlertRaised), 5_000
 
 
 def timeline(
-    steps: Iterable[Step], local_time: ToLocalTime, name_of: Callable[[str], str]
-) -> Iterator[tuple[Step, m.TimelineEntry]]:
+    steps: Iterable[ReplayStep], local_time: ToLocalTime, name_of: Callable[[str], str]
+) -> Iterator[tuple[ReplayStep, m.TimelineEntry]]:
     """Yield each step that is worth a line, with its line. Maydays are numbered from 1."""
     mayday_numbers: dict[str, int] = {}
-    last_derived: dict[object, Step] = {}
+    last_derived: dict[object, ReplayStep] = {}
     for step in steps:
         event = step.record.event
         if (entry := _timeline_entry(step, local_time, name_of)) is None:
@@ -40,7 +40,7 @@ def timeline(
 
 
 def _timeline_entry(
-    step: Step, local_time: ToLocalTime, name_of: Callable[[str], str]
+    step: ReplayStep, local_time: ToLocalTime, name_of: Callable[[str], str]
 ) -> m.TimelineEntry | None:
     """Return the step's line in the timeline, or None if the step is not worth a line."""
     record = step.record

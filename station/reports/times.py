@@ -16,7 +16,7 @@ from datetime import UTC, datetime, time, timedelta, tzinfo
 from itertools import groupby
 from typing import Literal
 
-from station.core.model import DAY, MS_PER_UNIT, ClockAnchor
+from station.core.model import DAY_MS, MS_PER_UNIT, ClockAnchor
 from station.errors import UserError
 
 # How far an event's time can be relied on: its clock was known to be right, its time has been
@@ -90,9 +90,13 @@ def _without_jumps(boots: list[BootOffset]) -> list[BootOffset]:
         next_trusted = next((later.offset for later in boots[index:] if later.trusted), None)
         previous = adjusted[-1].offset if adjusted else None
         offset = boot.offset
-        if not boot.trusted and next_trusted is not None and not 0 <= next_trusted - offset < DAY:
+        if (
+            not boot.trusted
+            and next_trusted is not None
+            and not 0 <= next_trusted - offset < DAY_MS
+        ):
             offset = next_trusted
-        if not boot.trusted and previous is not None and not 0 <= offset - previous < DAY:
+        if not boot.trusted and previous is not None and not 0 <= offset - previous < DAY_MS:
             offset = previous
         adjusted.append(BootOffset(boot.first, offset, boot.trusted))
     return adjusted
@@ -103,7 +107,7 @@ def to_local_time(wall: int, zone: tzinfo) -> datetime:
     return (EPOCH + timedelta(milliseconds=wall)).astimezone(zone)
 
 
-def wall_of(moment: datetime) -> int:
+def to_wall_ms(moment: datetime) -> int:
     """Return a date and time as a wall time."""
     return (moment - EPOCH) // timedelta(milliseconds=1)
 
@@ -126,7 +130,7 @@ def parse(text: str, zone: tzinfo, began: int, ended: int) -> int:
             moments = [datetime.fromisoformat(text)]
         # Both folds are tried, because an hour occurs twice when daylight saving time ends.
         walls = sorted(
-            wall_of(moment.replace(tzinfo=moment.tzinfo or zone, fold=fold))
+            to_wall_ms(moment.replace(tzinfo=moment.tzinfo or zone, fold=fold))
             for moment in moments
             for fold in (0, 1)
         )

@@ -16,7 +16,7 @@ from station.core.model import SOLO_PREFIX
 from station.core.state import State
 from station.reports import model as m
 from station.reports.people import PeopleTracker
-from station.reports.replay import Step
+from station.reports.replay import ReplayStep
 from station.reports.times import ToLocalTime
 from station.reports.unknown_tags import UnknownTagTracker
 
@@ -49,7 +49,7 @@ class UnitTracker:
         self._open_visits: dict[str, UnitVisit] = {}  # by unit
         self._home_units: dict[str, UnitVisit] = {}  # by person: the unit that they came with
 
-    def follow(self, step: Step) -> None:
+    def follow(self, step: ReplayStep) -> None:
         """Update the stays and visits of the crews that one replayed event changed."""
         for old, new in step.changed_crews:
             self._crew_changed(old, new, step)
@@ -57,7 +57,7 @@ class UnitTracker:
                 if not (new and new.has(person)):
                     self._person_left(person, old, step)
 
-    def _crew_changed(self, old: Crew | None, new: Crew | None, step: Step) -> None:
+    def _crew_changed(self, old: Crew | None, new: Crew | None, step: ReplayStep) -> None:
         """Record that a crew appeared (`old` is None), changed, or left (`new` is None)."""
         if old and (new is None or (new.assignment, new.hazard) != (old.assignment, old.hazard)):
             began = self._assigned_since.pop(old.id)
@@ -79,7 +79,7 @@ class UnitTracker:
             elif visit:
                 visit.ended = step.wall
 
-    def _person_left(self, person: str, crew: Crew | None, step: Step) -> None:
+    def _person_left(self, person: str, crew: Crew | None, step: ReplayStep) -> None:
         """Record that a person left a crew. Someone struck off (who never came) is not counted."""
         home_unit, struck = (
             self._home_units.get(person),
@@ -91,7 +91,7 @@ class UnitTracker:
         elif not step.after.crews_of(person):
             self._home_units.pop(person, None)
 
-    def _reassign_home_unit(self, person: str, step: Step) -> None:
+    def _reassign_home_unit(self, person: str, step: ReplayStep) -> None:
         """Count a person with a crew that still lists them, in place of their first unit."""
         self._home_units.pop(person, None)
         for crew in step.after.crews_of(person):
@@ -175,7 +175,7 @@ def _unit_id(crew: Crew) -> str:
     return crew.team_of or crew.id
 
 
-def _was_momentary(crew: str, began: int, step: Step) -> bool:
+def _was_momentary(crew: str, began: int, step: ReplayStep) -> bool:
     """Return whether a one-person crew is being merged into another just after it appeared.
 
     Someone whose own tag was read a moment (under `ESTABLISHED_MS`) before their crew's card, its

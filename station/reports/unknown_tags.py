@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from station.core import events as e
 from station.core.model import SOLO_PREFIX
-from station.reports.replay import Step
+from station.reports.replay import ReplayStep
 
 # Events this close count as simultaneous, because the events of one decision on another board may
 # be dated slightly apart.
@@ -35,7 +35,7 @@ class UnknownTagTracker:
         # By the id of a crew or person: when their tag was named, and its stays until then.
         self._named: dict[str, tuple[int, list[TagStay]]] = {}
 
-    def follow(self, step: Step) -> None:
+    def follow(self, step: ReplayStep) -> None:
         """Start or end a stay if one replayed event is about an unknown tag."""
         event = step.record.event
         # A tag is flagged when it is read but assigns nobody, cleared or dismissed when someone

@@ -14,11 +14,11 @@ from station.core.rules import Directory
 from station.errors import suggest
 from station.roster import members
 from station.roster.files import ListFiles
-from station.roster.headings import Layout
+from station.roster.headings import ColumnLayout
 from station.roster.ledger import read_ledger
 from station.roster.table import Row, read_table
 
-PASSPORT_LIST_LAYOUT = Layout(
+PASSPORT_LIST_LAYOUT = ColumnLayout(
     headings={
         "unit": ("unit", "unitid", "unitno", "apparatus", "company", "rig", "callsign"),
         "department": members.DEPARTMENT_HEADINGS,

@@ -10,7 +10,7 @@ class AmbiguousHeadings(Exception):
 
 
 @dataclass(frozen=True)
-class Layout:
+class ColumnLayout:
     """A layout describes the columns of one kind of list.
 
     Spellings are in lower case, without spaces or punctuation, and with "#" or "number" as "no".
@@ -43,7 +43,9 @@ def _normalise(cell: str) -> str:
     return re.sub("(number|num|nbr|nr)$", "no", key)
 
 
-def _match(cell: str, layout: Layout, table: Mapping[str, Sequence[str]]) -> tuple[str, int] | None:
+def _match(
+    cell: str, layout: ColumnLayout, table: Mapping[str, Sequence[str]]
+) -> tuple[str, int] | None:
     """Return the column that a heading names and its spelling's rank; rank 0 is preferred."""
     for key in (_normalise(cell), _normalise(re.sub(r"\(.*\)", "", cell))):
         for column, spellings in table.items():
@@ -53,7 +55,7 @@ def _match(cell: str, layout: Layout, table: Mapping[str, Sequence[str]]) -> tup
     return None
 
 
-def matches(cells: list[str], layout: Layout, further: bool) -> dict[int, tuple[str, int]]:
+def matches(cells: list[str], layout: ColumnLayout, further: bool) -> dict[int, tuple[str, int]]:
     """Return, by index, the column that each heading could be and the rank of its spelling.
 
     With `further`, the layout's further headings count too.
@@ -76,12 +78,12 @@ def matches(cells: list[str], layout: Layout, further: bool) -> dict[int, tuple[
     return found
 
 
-def columns_named(cells: list[str], layout: Layout, further: bool = False) -> set[str]:
+def columns_named(cells: list[str], layout: ColumnLayout, further: bool = False) -> set[str]:
     """Return the columns that these cells would name if they were headings."""
     return {column for column, _ in matches(cells, layout, further).values()}
 
 
-def map_columns(heading: list[str], layout: Layout) -> dict[int, str]:
+def map_columns(heading: list[str], layout: ColumnLayout) -> dict[int, str]:
     """Return the column for each index of the heading row that is used.
 
     If several headings name one column, the preferred spelling wins. A tie raises

@@ -17,17 +17,17 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Literal, cast, get_args
 
-from station.core.model import ID, PassportKind
+from station.core.model import ID_PATTERN, PassportKind
 from station.errors import UserError
 from station.roster import members
-from station.roster.headings import Layout
+from station.roster.headings import ColumnLayout
 from station.roster.table import read_table
 
 # "issued" is for a name tag and "card" for a function card. A passport's action is its kind.
 Action = Literal["issued", "card", "revoked"] | PassportKind
 ACTIONS = ("issued", "card", "revoked", *get_args(PassportKind))
 COLUMNS = ("uid", "action", "holder", "time")
-LEDGER_LAYOUT = Layout(
+LEDGER_LAYOUT = ColumnLayout(
     headings={column: (column,) for column in COLUMNS},
     repeatable=(),
     required=(("uid",), ("action",), ("holder",)),
@@ -50,7 +50,7 @@ def read_ledger(path: Path) -> dict[str, LedgerLine]:
         action, holder = row["action"], row["holder"].removeprefix("'")
         if action not in ACTIONS:
             raise row.error(f'"{action}" is not an action. Use one of: {", ".join(ACTIONS)}')
-        if action not in ("card", "revoked") and not re.fullmatch(ID, holder):
+        if action not in ("card", "revoked") and not re.fullmatch(ID_PATTERN, holder):
             raise row.error("the holder needs a department and an id, such as MBL/101")
         # This parses the cell. The empty dict lets a UID appear on any number of lines.
         for uid in members.claim_uids(row, "uid", {}):
@@ -63,7 +63,7 @@ def append_line(path: Path, line: LedgerLine) -> None:
     try:
         last_byte = path.read_bytes()[-1:] if path.exists() else b""
         with path.open("ab") as file:
-            file.write(continuation(last_byte, [line]))
+            file.write(bytes_to_append(last_byte, [line]))
             file.flush()
             os.fsync(file.fileno())
     except OSError as error:
@@ -72,7 +72,7 @@ def append_line(path: Path, line: LedgerLine) -> None:
         ) from None
 
 
-def continuation(ledger: bytes, lines: Iterable[LedgerLine]) -> bytes:
+def bytes_to_append(ledger: bytes, lines: Iterable[LedgerLine]) -> bytes:
     """Return what must follow a ledger's present content, which may be empty, to add the lines."""
     text = io.StringIO(newline="")
     text.write("" if ledger[-1:] in (b"", b"\n") else "\r\n")

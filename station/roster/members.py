@@ -16,7 +16,7 @@ from station.core.model import Person
 from station.core.qualifications import split_cell
 from station.errors import UserError, suggest
 from station.roster import doubts
-from station.roster.headings import Layout
+from station.roster.headings import ColumnLayout
 from station.roster.table import Row, read_table
 from station.roster.written_names import WrittenName, parse_name
 from station.tags import uid
@@ -45,7 +45,7 @@ _FURTHER_ID_WORDS = (
     "pin",
 )
 
-ROSTER_LAYOUT = Layout(
+ROSTER_LAYOUT = ColumnLayout(
     headings={
         "id": (
             "id",
@@ -101,7 +101,7 @@ COLUMNS = (*ROSTER_LAYOUT.headings, "status")
 
 
 @dataclass(frozen=True)
-class Entry:
+class RosterEntry:
     """An entry is one member's row of the roster, with the names and rank as they were written."""
 
     id: str
@@ -123,7 +123,7 @@ class Entry:
 class Roster:
     """A roster holds the members, warnings about the file, and the row that lists each UID."""
 
-    entries: list[Entry] = field(default_factory=list)
+    entries: list[RosterEntry] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     rows_by_uid: dict[str, Row] = field(default_factory=dict)
 
@@ -160,7 +160,7 @@ def read_roster(
         if name.left_out:
             note = f"{' '.join(name.left_out)} on row {row.number}"
             notes[row.location, "left out of names"].append(note)
-        entry = Entry(
+        entry = RosterEntry(
             id=read_code(row, "id"),
             last_name=name.surname,
             first_name=name.given_names,

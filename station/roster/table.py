@@ -15,7 +15,7 @@ from typing import NamedTuple
 from station import textfile
 from station.errors import UserError, suggest
 from station.roster import headings, sheets
-from station.roster.headings import Layout
+from station.roster.headings import ColumnLayout
 
 MAX_BYTES = 16 * 2**20
 HEADING_SEARCH_ROWS = 50
@@ -54,7 +54,7 @@ class SheetStart(NamedTuple):
     sheet: sheets.Sheet
     rows: list[tuple[int, list[str]]]
 
-    def heading_index(self, layout: Layout, further: bool) -> int | None:
+    def heading_index(self, layout: ColumnLayout, further: bool) -> int | None:
         """Return the place in `rows` of the first that has the required columns."""
         for index, (_, raw) in enumerate(self.rows):
             if not layout.lacking(headings.columns_named(_clean_cells(raw), layout, further)):
@@ -63,7 +63,7 @@ class SheetStart(NamedTuple):
 
 
 def read_table(
-    path: Path, layout: Layout, encoding: str | None = None, sheet_names: Collection[str] = ()
+    path: Path, layout: ColumnLayout, encoding: str | None = None, sheet_names: Collection[str] = ()
 ) -> Table:
     """Read the table in a file that has the layout's columns, or raise a UserError.
 
@@ -80,8 +80,8 @@ def read_table(
     return table
 
 
-def outline(
-    path: Path, layout: Layout, sheet_names: Collection[str]
+def headings_and_sheet_names(
+    path: Path, layout: ColumnLayout, sheet_names: Collection[str]
 ) -> tuple[list[str], list[str]]:
     """Return the likeliest headings of these sheets, or of all, and the names of all the sheets."""
     starts = _sheet_starts(path, None, (), [])
@@ -114,7 +114,7 @@ def _sheet_starts(
 
 
 def _find_headings(
-    path: Path, starts: list[SheetStart], layout: Layout, picked: bool, warnings: list[str]
+    path: Path, starts: list[SheetStart], layout: ColumnLayout, picked: bool, warnings: list[str]
 ) -> list[tuple[SheetStart, int]]:
     """Return each sheet to read, with the place of its heading row."""
     for further in (picked, True):
@@ -138,7 +138,7 @@ def _find_headings(
     return found
 
 
-def _likeliest_heading(starts: list[SheetStart], layout: Layout) -> tuple[int, list[str]]:
+def _likeliest_heading(starts: list[SheetStart], layout: ColumnLayout) -> tuple[int, list[str]]:
     """Return the number and cells of the row with the most known headings, or else most cells.
 
     Of two such rows, the earlier is the likelier.
@@ -155,7 +155,7 @@ def _likeliest_heading(starts: list[SheetStart], layout: Layout) -> tuple[int, l
     )
 
 
-def _no_heading_row(path: Path, starts: list[SheetStart], layout: Layout) -> UserError:
+def _no_heading_row(path: Path, starts: list[SheetStart], layout: ColumnLayout) -> UserError:
     """Make the error that shows the headings that were seen, and says which column is lacking."""
     number, cells = _likeliest_heading(starts, layout)
     lacking = layout.lacking(headings.columns_named(cells, layout, True))
@@ -166,7 +166,9 @@ def _no_heading_row(path: Path, starts: list[SheetStart], layout: Layout) -> Use
     return UserError(f"{path}: no heading row was found. {seen} no column for {wanted}. {remedy}.")
 
 
-def _read_rows(path: Path, start: SheetStart, index: int, layout: Layout, table: Table) -> None:
+def _read_rows(
+    path: Path, start: SheetStart, index: int, layout: ColumnLayout, table: Table
+) -> None:
     """Add the rows below a sheet's heading row, which is at `index` among its first rows."""
     sheet, (number, heading) = start.sheet, start.rows[index]
     location = f'{path}, sheet "{sheet.name}"' if sheet.name else str(path)
@@ -209,7 +211,7 @@ def _clean_cell(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and cell[1:2].isdigit() else cell
 
 
-def _check_numbers(row: Row, raw: list[str], columns: dict[int, str], layout: Layout) -> None:
+def _check_numbers(row: Row, raw: list[str], columns: dict[int, str], layout: ColumnLayout) -> None:
     """Refuse a UID that a workbook stores as a number, because it could load as another UID."""
     for index, cell in enumerate(raw):
         if isinstance(cell, sheets.Number) and columns.get(index) in layout.text_only:
@@ -222,7 +224,7 @@ def _check_numbers(row: Row, raw: list[str], columns: dict[int, str], layout: La
 
 
 def _check_shape(
-    row: Row, cells: list[str], heading_count: int, separator: str | None, layout: Layout
+    row: Row, cells: list[str], heading_count: int, separator: str | None, layout: ColumnLayout
 ) -> None:
     """Refuse a row with broken quoting or too many cells, or one that is a second heading row."""
     if cells == [sheets.BROKEN_QUOTE_MARKER]:
@@ -244,7 +246,7 @@ def _check_shape(
         raise row.error("this is a second heading row, unlike the first. Make them one table")
 
 
-def _fill_row(row: Row, cells: list[str], columns: dict[int, str], layout: Layout) -> Row:
+def _fill_row(row: Row, cells: list[str], columns: dict[int, str], layout: ColumnLayout) -> Row:
     """Return `row` with its cells filled in. A repeated column's values are joined by newlines."""
     values: dict[str, str] = {}
     for index, column in columns.items():

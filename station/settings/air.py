@@ -10,7 +10,7 @@ from typing import Annotated
 from pydantic import BeforeValidator, Field
 
 from station.core.air.cylinders import AirSettings, Cylinder, PressureUnit
-from station.core.model import MINUTE
+from station.core.model import MINUTE_MS
 from station.core.rules import Directory
 from station.settings import values
 from station.settings.values import Section
@@ -48,7 +48,7 @@ class AirSection(Section):
     alarm: Annotated[float, Field(ge=0)] | None = None  # where the low-air alarm sounds
     unit: PressureUnit = "psi"
     use: Amount = 100  # litres a minute
-    warning: values.Duration = 3 * MINUTE  # air is `due` this long before it is `low`
+    warning: values.Duration = 3 * MINUTE_MS  # air is `due` this long before it is `low`
     refill_after: values.Duration | None = None  # a stay this long in rehab counts as a refill
     cylinder: Annotated[list[CylinderSection], Field(max_length=10)] = []
 
@@ -96,13 +96,13 @@ def warnings(settings: AirSettings, directory: Directory) -> Iterator[str]:
     for place, cylinder in _named_cylinders(settings):
         if (cylinder.full > HIGHEST_BAR) != (settings.unit == "psi"):
             yield f"{place}, full: {cylinder.full:g} {settings.unit} is unlikely. Check the unit."
-        minutes = cylinder.ms_to_alarm(cylinder.full, cylinder.use) / MINUTE
+        minutes = cylinder.ms_to_alarm(cylinder.full, cylinder.use) / MINUTE_MS
         if not LIKELY_MINUTES[0] <= minutes <= LIKELY_MINUTES[1]:
             yield (
                 f"{place}: {minutes:.0f} minutes from full to the alarm is unlikely. Check use, "
                 "and that litres is the free air that it holds, not its own volume."
             )
-        elif minutes * MINUTE <= settings.warning_ms:
+        elif minutes * MINUTE_MS <= settings.warning_ms:
             yield f"{place}: it lasts {minutes:.0f} minutes, so air is always due. Shorten warning."
         if cylinder.alarm < cylinder.full / 10:
             yield f"{place}, alarm: {cylinder.alarm:g} is unlikely to be in {settings.unit}."

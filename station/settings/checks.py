@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator
 from station.core.model import UNASSIGNED
 from station.errors import suggest
 from station.settings import air
-from station.settings.pins import pins, wired_sections
+from station.settings.pins import pins_in_use, wired_sections
 from station.settings.policy import AssignmentSection
 from station.settings.reader_drivers import driver_for, resolve_symlinks
 from station.settings.schema import Config, MqttSection
@@ -50,7 +50,7 @@ def problems(config: Config) -> Iterator[str]:
         "reader",
         ((f'{kind} "{reader.id}"', resolve_symlinks(reader.address)) for reader in config.readers),
     )
-    yield from _duplicates("pin", pins(config))
+    yield from _duplicates("pin", pins_in_use(config))
     # A PAR is a roll call. A crew owes one each `interval`, and is warned `warning` beforehand.
     if (config.par.warning or 0) > config.par.interval:
         yield "[par], warning: it is longer than the interval. Make it shorter."

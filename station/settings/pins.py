@@ -20,7 +20,7 @@ SPI_PINS = {
 PIN_KEY_SUFFIXES = ("led", "button", "buzzer", "heartbeat", "pulse", "switch")
 
 
-def pins(config: Config) -> Iterator[tuple[str, int]]:
+def pins_in_use(config: Config) -> Iterator[tuple[str, int]]:
     """Yield (user, GPIO number) for every pin in use. A user is a name like "[panel] buzzer"."""
     yield from SPI_PINS.items() if config.uses_spi else ()
     yield from (("reader_power", pin) for pin in sorted({*config.reader_power.values()}))

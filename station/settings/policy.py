@@ -11,9 +11,9 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from station.core.alerts.kinds import ADVICE
-from station.core.model import MINUTE, AssignmentKind, PassportKind
-from station.core.rules import Policy, Trigger
+from station.core.alerts.kinds import ADVICE_ALERT_KINDS
+from station.core.model import MINUTE_MS, AssignmentKind, PassportKind
+from station.core.rules import ParTrigger, Policy
 from station.errors import suggest
 from station.settings import values
 from station.settings.air import AirSection
@@ -27,8 +27,10 @@ Role = Literal["officer", "driver", "member"]
 
 def _check_is_advice(kind: str) -> str:
     """Check that this kind of alert is only advisory, and so may be turned off."""
-    if kind not in ADVICE:
-        raise ValueError(f"only advice can be turned off. {suggest(kind, ADVICE).rstrip('.')}")
+    if kind not in ADVICE_ALERT_KINDS:
+        raise ValueError(
+            f"only advice can be turned off. {suggest(kind, ADVICE_ALERT_KINDS).rstrip('.')}"
+        )
     return kind
 
 
@@ -55,9 +57,11 @@ class ProfileSection(Section):
 class ParSection(Section):
     """The [par] section says when a PAR is due, and how it is given."""
 
-    interval: values.Duration = 20 * MINUTE  # from entering the hazard zone, or a PAR, to overdue
+    interval: values.Duration = (
+        20 * MINUTE_MS
+    )  # from entering the hazard zone, or a PAR, to overdue
     warning: values.Duration | None = None  # a PAR shows as due this long before it is overdue
-    answer_within: values.Duration = MINUTE  # from a called PAR to overdue
+    answer_within: values.Duration = MINUTE_MS  # from a called PAR to overdue
     # From a called PAR to an alarm, for people who are known to be outside the hazard zone.
     outside_answer_within: values.Duration = DEFAULT_POLICY.outside_answer_within
     # Each crew has its own PAR clock, or the incident has one for everyone.
@@ -69,7 +73,7 @@ class ParSection(Section):
         DEFAULT_POLICY.notice_every
     )
     notices_until: values.Label | None = None  # the announced turning point that stops them
-    crew_on: list[Trigger] = []  # what else makes one crew's PAR due
+    crew_on: list[ParTrigger] = []  # what else makes one crew's PAR due
     everyone_on: list[str] = []  # announced turning points that make everyone's PAR due
     count_includes_apparatus: bool = False  # a head count covers those who stay with the rig
     roll_call: bool = False  # the PAR button asks each person by name

@@ -14,7 +14,7 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field
 
-from station.core.rules import Purpose
+from station.core.rules import SlotPurpose
 from station.settings import values
 from station.settings.policy import DEFAULT_POLICY, Profile
 from station.settings.reader_drivers import driver_for
@@ -154,7 +154,7 @@ class Slot(Section):
     assignment: str
     reader: values.ReaderAddress
     # This is set if people tap here: "check_in" on arriving, or "entry" to the hazard zone.
-    purpose: Purpose | None = None
+    purpose: SlotPurpose | None = None
     at: values.Position | None = None  # the slot's centre, in mm from the top left
     led: values.Pin | None = None
     rgb: Rgb | None = None

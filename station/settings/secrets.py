@@ -10,7 +10,7 @@ from station.settings.schema import WebSection
 MIN_PIN_LENGTH = 6
 
 
-def secret(section: str, name: str, path: Path | None, variable: str | None) -> str | None:
+def read_secret(section: str, name: str, path: Path | None, variable: str | None) -> str | None:
     """Read a secret from `path`, or else from the environment `variable`, if either is given.
 
     `section` and `name` identify the config key in the error message.
@@ -27,7 +27,7 @@ def secret(section: str, name: str, path: Path | None, variable: str | None) -> 
 
 def page_pin(web: WebSection) -> str | None:
     """Return the PIN that protects the commander's web page, or None if there is none."""
-    pin = secret("web", "pin", web.pin_file, web.pin_env)
+    pin = read_secret("web", "pin", web.pin_file, web.pin_env)
     if pin is not None and len(pin := pin.strip()) < MIN_PIN_LENGTH:
         raise UserError(
             f"[web]: the PIN is too easy to guess. Use {MIN_PIN_LENGTH} characters or more."

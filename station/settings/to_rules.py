@@ -11,7 +11,7 @@ from pathlib import Path
 from zoneinfo import ZoneInfo
 
 from station.core.assignments import kind_of
-from station.core.model import MINUTE, Assignment
+from station.core.model import MINUTE_MS, Assignment
 from station.core.par.benchmarks import benchmark_name
 from station.core.qualifications import skill
 from station.core.rig import level_one
@@ -54,7 +54,7 @@ def make_rules(config: Config, directory: Directory) -> Rules:
         zone=zone_named(config.station.timezone),
         directory=directory,
         par_interval=par.interval,
-        par_warning=par.warning or min(MINUTE, par.interval // 2),
+        par_warning=par.warning or min(MINUTE_MS, par.interval // 2),
         answer_within=par.answer_within,
         lifted_alert=config.board.lifted_alert,
         silence_for=config.panel.silence_for,

@@ -12,10 +12,10 @@ from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo
 
-from station.core.model import DAY, MS_PER_UNIT, STATION
+from station.core.model import DAY_MS, MS_PER_UNIT, STATION_ID_PATTERN
 from station.settings.reader_drivers import DRIVERS
 
-MAX_DURATION_MS = 7 * DAY
+MAX_DURATION_MS = 7 * DAY_MS
 
 
 class Section(BaseModel):
@@ -47,8 +47,9 @@ def duration_or_off(value: object) -> int | None:
 def _topic_level(value: object) -> str:
     """Check an id that becomes one level of an MQTT topic. A whole number is accepted too."""
     text = str(value) if type(value) is int else value
-    # `STATION` is the pattern of the id of a station, which is one running copy of this program.
-    if not isinstance(text, str) or not re.fullmatch(STATION, text):
+    # `STATION_ID_PATTERN` is the pattern of the id of a station, which is one running copy of this
+    # program.
+    if not isinstance(text, str) or not re.fullmatch(STATION_ID_PATTERN, text):
         raise ValueError(
             "it becomes part of an MQTT topic, so use 1 to 40 letters, digits, dots, "
             "hyphens or underscores"

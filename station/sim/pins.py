@@ -28,7 +28,7 @@ from station.sim import spi
 VARIABLE, CHIPS = "STATION_SIM_PINS", "STATION_SIM_SHIFT_REGISTERS"
 
 
-class ForgetfulPin(MockPin):  # type: ignore[misc]
+class WatchedPin(MockPin):  # type: ignore[misc]
     """This mock pin keeps no history, and calls its `watchers` when its output changes.
 
     gpiozero's own mock pin would remember every flash of an LED for ever.
@@ -50,7 +50,7 @@ class RemoteFactory(MockFactory):  # type: ignore[misc]
     """This gpiozero pin factory runs in the station, and links its mock pins to a `PinBoard`."""
 
     def __init__(self) -> None:
-        super().__init__(pin_class=ForgetfulPin)
+        super().__init__(pin_class=WatchedPin)
         self._socket = socket.socket(socket.AF_UNIX)
         self._socket.connect(os.environ[VARIABLE])
         self._pressed_inputs: set[int] = set()  # shift register inputs whose buttons are down

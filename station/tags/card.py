@@ -8,11 +8,12 @@ store on the tag: magic bytes, a version, a kind, the function and a checksum.
 
 import re
 
-from station.core.model import JOIN, STATION
+from station.core.model import JOIN_CARD_PREFIX, STATION_ID_PATTERN
 from station.tags import fields as f
 
-# Every valid function matches this pattern. `JOIN` is "join:", and `STATION` matches a board's id.
-FUNCTION = rf"\w{{1,40}}|{JOIN}{STATION}(/.{{1,40}})?"
+# Every valid function matches this pattern. `JOIN_CARD_PREFIX` is "join:", and `STATION_ID_PATTERN`
+# matches a board's id.
+FUNCTION_PATTERN = rf"\w{{1,40}}|{JOIN_CARD_PREFIX}{STATION_ID_PATTERN}(/.{{1,40}})?"
 
 
 def encode(function: str) -> tuple[str, bytes]:
@@ -23,8 +24,8 @@ def encode(function: str) -> tuple[str, bytes]:
 
 def title(function: str) -> str:
     """Return a function in words, such as "under control" or "join board-1 as Division A"."""
-    if function.startswith(JOIN):
-        return "join " + function.removeprefix(JOIN).replace("/", " as ", 1)
+    if function.startswith(JOIN_CARD_PREFIX):
+        return "join " + function.removeprefix(JOIN_CARD_PREFIX).replace("/", " as ", 1)
     return function.replace("_", " ")
 
 
@@ -33,6 +34,6 @@ def decode(record: bytes) -> str:
     cursor = f.Cursor(record, len(f.MAGIC) + 2)  # skip the version and kind bytes too
     function = cursor.read_text()
     cursor.verify_checksum()
-    if not re.fullmatch(FUNCTION, function):
+    if not re.fullmatch(FUNCTION_PATTERN, function):
         raise f.Damaged
     return function

@@ -10,7 +10,7 @@ import zlib
 from collections.abc import Sequence
 from dataclasses import replace
 
-from station.core.model import ID, Person
+from station.core.model import ID_PATTERN, Person
 from station.core.names import name_parts
 
 MAGIC = b"PSTN"
@@ -70,7 +70,7 @@ def checksum(data: bytes) -> bytes:
 
 def require_valid_id(value: str) -> str:
     """Return an id such as MBL/101 (department/number), or raise `Damaged` if it is malformed."""
-    if not re.fullmatch(ID, value):
+    if not re.fullmatch(ID_PATTERN, value):
         raise Damaged
     return value
 

@@ -15,7 +15,7 @@ from aiohttp import web
 TIMEOUT_S = 300
 
 
-class Children:
+class ChildProcesses:
     """This runs Python modules as child processes, two at a time. It belongs to one event loop."""
 
     def __init__(self) -> None:

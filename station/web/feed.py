@@ -12,9 +12,9 @@ from typing import Any, Literal, get_args, get_origin
 from unicodedata import combining, normalize
 
 from station import __version__, wire
-from station.core.alerts.kinds import KINDS, LIFE
+from station.core.alerts.kinds import ALERT_KINDS_BY_NAME, LIFE_ALERT_KINDS
 from station.core.decide import COMMANDS, HANDLERS
-from station.core.dispatch import Group
+from station.core.dispatch import MenuGroup
 from station.core.events import Record
 from station.core.model import Person
 from station.core.narration import narrate
@@ -62,9 +62,13 @@ def setup(config: Config, rules: Rules, may_command: bool) -> dict[str, Any]:
             include={"answer_with", "floors", "reports_entry", "roll_call"}
         ),
         "crews": config.crews.model_dump(include={"upside_down", "alone", "levels"}),
-        "remedies": {name: kind.remedy for name, kind in KINDS.items()},  # what to do, by alert
-        "standing_alerts": sorted(LIFE),  # the kinds of alert that cannot be acknowledged
-        "command_groups": get_args(Group),
+        "remedies": {
+            name: kind.remedy for name, kind in ALERT_KINDS_BY_NAME.items()
+        },  # what to do, by alert
+        "standing_alerts": sorted(
+            LIFE_ALERT_KINDS
+        ),  # the kinds of alert that cannot be acknowledged
+        "command_groups": get_args(MenuGroup),
         "commands": {
             command_name: {
                 "label": command.LABEL,

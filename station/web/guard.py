@@ -51,7 +51,7 @@ class WrongTries:
         return lambda: self._tries.remove(entry) if entry in self._tries else None
 
 
-class Guard:
+class AccessControl:
     """The page's access control: the PIN, the session cookie, and the Host and Origin checks.
 
     With no PIN configured, everyone may view and command.

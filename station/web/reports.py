@@ -8,7 +8,7 @@ from collections.abc import Callable
 from aiohttp import web
 
 from station.settings.schema import StationSection
-from station.web.child import Children
+from station.web.child import ChildProcesses
 
 CONTENT_TYPES = {"pdf": "application/pdf", "html": "text/html", "csv": "text/csv"}
 CONTENT_TYPES["json"] = CONTENT_TYPES["neris"] = "application/json"
@@ -24,7 +24,7 @@ class Reports:
         self,
         station: StationSection,
         check_access: Callable[[web.Request], None],
-        children: Children,
+        children: ChildProcesses,
     ) -> None:
         self._station = station
         self._check_access = check_access

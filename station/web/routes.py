@@ -13,7 +13,7 @@ from typing import Any
 
 from aiohttp import WSMsgType, web
 
-from station import distress, wire
+from station import calls_for_help, wire
 from station.core.events import Record
 from station.core.rules import Rules
 from station.core.view import View
@@ -21,8 +21,8 @@ from station.errors import UserError
 from station.inbox import MAX_BYTES, Accept, Inbox
 from station.settings.schema import Config
 from station.web import feed
-from station.web.child import Children
-from station.web.guard import Guard
+from station.web.child import ChildProcesses
+from station.web.guard import AccessControl
 from station.web.reports import Reports
 
 STATIC = Path(__file__).with_name("static")
@@ -49,7 +49,9 @@ class StationAccess:
 class Routes:
     """The request handlers, with the latest view and the WebSockets of the pages that are open."""
 
-    def __init__(self, config: Config, guard: Guard, station: StationAccess, view: View) -> None:
+    def __init__(
+        self, config: Config, guard: AccessControl, station: StationAccess, view: View
+    ) -> None:
         self._config = config
         self._guard = guard
         self._station = station
@@ -62,7 +64,7 @@ class Routes:
     def app(self) -> web.Application:
         app = web.Application(middlewares=[self._guard.middleware], client_max_size=MAX_BODY_BYTES)
         app.on_response_prepare.append(self._guard.add_headers)
-        reports = Reports(self._config.station, self._guard.check_command, Children())
+        reports = Reports(self._config.station, self._guard.check_command, ChildProcesses())
         app.add_routes(
             [
                 web.get("/", self._index),
@@ -217,10 +219,12 @@ async def _read_command_body(request: web.Request) -> bytes:
     mayday.
     """
     body = b""
-    while len(body) < distress.SEARCHED_BYTES and (
-        chunk := await request.content.read(distress.SEARCHED_BYTES)
+    while len(body) < calls_for_help.SEARCHED_BYTES and (
+        chunk := await request.content.read(calls_for_help.SEARCHED_BYTES)
     ):
         body += chunk
-    if len(body) > MAX_BODY_BYTES and not distress.call_for_help(distress.fields_of(body)):
+    if len(body) > MAX_BODY_BYTES and not calls_for_help.call_for_help(
+        calls_for_help.fields_of(body)
+    ):
         raise web.HTTPRequestEntityTooLarge(MAX_BODY_BYTES, request.content_length or len(body))
     return body

@@ -14,7 +14,7 @@ from aiohttp.typedefs import Handler
 from station.core.view import View
 from station.settings.schema import Config
 from station.settings.secrets import page_pin
-from station.web.guard import Guard
+from station.web.guard import AccessControl
 from station.web.routes import Routes, StationAccess
 
 LISTEN_RETRY_S = 2.0
@@ -38,7 +38,7 @@ class WebServer:
         assert config.web is not None
         self._config = config
         self._address = (config.web.host, config.web.port)
-        self._guard = Guard(config.web, page_pin(config.web), config.station.data_dir)
+        self._guard = AccessControl(config.web, page_pin(config.web), config.station.data_dir)
         self._station = station
         self._report_trouble = report_trouble
         self._extra_routes = extra_routes

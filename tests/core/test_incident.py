@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from station.core.alerts.kinds import ADVICE
+from station.core.alerts.kinds import ADVICE_ALERT_KINDS
 from station.core.model import CrewList, Member, Passport, Tag
 from station.core.rules import Policy
 from tests.support.board import MINUTE, PEOPLE, RULES, SECOND, Board
@@ -21,7 +21,7 @@ def inside(board):
 
 
 def advising(*kinds, **policy):
-    return Board(policy=Policy(advice_off=frozenset(ADVICE) - {*kinds}, **policy))
+    return Board(policy=Policy(advice_off=frozenset(ADVICE_ALERT_KINDS) - {*kinds}, **policy))
 
 
 def test_elapsed_time_is_noticed_from_dispatch_and_once_after_a_gap(inside):
@@ -195,7 +195,7 @@ def test_work_without_rehab_and_too_little_rest():
     for slot, minutes in [("1", 25), ("3", 15), ("4", 9), ("1", 0), ("4", 10), ("1", 39)]:
         board.place(slot, "E91")
         board.wait(minutes * MINUTE)
-        seen.append([kind for kind, _ in board.alerts if kind in ADVICE])
+        seen.append([kind for kind, _ in board.alerts if kind in ADVICE_ALERT_KINDS])
     assert seen == [[], ["rehab_due"], [], ["rehab_due", "short_rest"], [], []]
 
 

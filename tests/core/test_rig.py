@@ -7,7 +7,7 @@ import pytest
 
 from station import wire
 from station.core import ranks
-from station.core.cues import cue
+from station.core.cues import choose_cue
 from station.core.inputs import IncidentButton, RigButton
 from station.core.model import CrewList, Member, Passport, Person, Tag
 from station.core.rig.level_one import ASSIGNMENTS
@@ -35,7 +35,7 @@ class Rig(Board):
         """The cue that an act gives."""
         before = len(self.journal)
         act(*arguments)
-        return cue(map(wire.decode_record, self.journal[before:]))
+        return choose_cue(map(wire.decode_record, self.journal[before:]))
 
     def tap(self, *tags):
         heard = None

@@ -16,7 +16,7 @@ from gpiozero.pins.mock import MockFactory
 from hardware import draw, faceplate
 from station.errors import UserError
 from station.settings.config import load_config
-from station.settings.pins import pins
+from station.settings.pins import pins_in_use
 from tests.support.site import station
 
 ROOT = Path(__file__).parents[2]
@@ -64,7 +64,7 @@ def test_the_wiring_has_each_pin_for_the_job_that_the_station_file_gives_it(buil
         assert number == "USB" or header[number].name == name
         drawn += [(int(name[4:]), job)] if name.startswith("GPIO") else []
     assert len({pin for pin, _ in drawn}) == len(drawn), "a pin has two jobs"
-    named = {(pin, re.sub(r"^\[\w+\] ", "", user)) for user, pin in pins(config_of(build))}
+    named = {(pin, re.sub(r"^\[\w+\] ", "", user)) for user, pin in pins_in_use(config_of(build))}
     jobs = {
         pin_and_job for pin_and_job in drawn if pin_and_job[1] not in KERNEL_PINS
     } - UNUSED_PINS[build]
@@ -77,7 +77,7 @@ def test_the_parts_list_has_enough_for_each_build(build):
     columns = ("command-board", "second leaf") if build.endswith("24") else (build,)
     quantities = {row["part"]: sum(int(row[column]) for column in columns) for row in rows}
     config = config_of(build)
-    buttons = sum(user.endswith("button") for user, _ in pins(config)) + len(config.slot)
+    buttons = sum(user.endswith("button") for user, _ in pins_in_use(config)) + len(config.slot)
     assert (quantities["NFC reader"], quantities["Push button"]) == (len(config.readers), buttons)
     assert quantities["Shift register"] == (config.panel.shift_registers or 0)
     assert 4 * quantities["Serial adapter"] >= len(config.slot)

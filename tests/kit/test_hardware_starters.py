@@ -13,7 +13,7 @@ from pypdf import PdfReader
 from hardware import draw
 from station.settings import checks
 from station.settings.config import load_config
-from station.settings.pins import pins
+from station.settings.pins import pins_in_use
 from tests.support.site import station
 
 HARDWARE, STARTER = draw.HARDWARE_DIR, draw.HARDWARE_DIR / "starter"
@@ -33,7 +33,7 @@ def config_of(build):
 
 
 def pins_for(config, job):
-    return [pin for user, pin in pins(config) if user.endswith(job)]
+    return [pin for user, pin in pins_in_use(config) if user.endswith(job)]
 
 
 @pytest.mark.parametrize("build", draw.STARTERS)
@@ -41,7 +41,7 @@ def test_each_passes_check_and_uses_only_free_pins(build):
     checked = station("check", "--config", draw.STATIONS_DIR / f"{build}.toml")
     assert (checked.returncode, checked.stderr) == (0, "")
     config = config_of(build)
-    assert not {pin for _, pin in pins(config)} & (CLAIMED_PINS | SPI_PINS)
+    assert not {pin for _, pin in pins_in_use(config)} & (CLAIMED_PINS | SPI_PINS)
     assert config.station.trust_clock is False, "the parts list has no battery clock"
 
 
@@ -86,7 +86,7 @@ def test_the_picture_takes_each_pin_to_the_part_that_the_station_file_names(buil
         expected[slot.led] = (f"Slot {slot.id} button", "light +")
         expected[slot.button] = (f"Slot {slot.id} button", "switch tab")
     assert drawn == expected
-    assert set(drawn) == {pin for _, pin in pins(config)}
+    assert set(drawn) == {pin for _, pin in pins_in_use(config)}
 
 
 def rectangles(page):

@@ -6,7 +6,7 @@ import urllib.request
 import pytest
 
 from station.diagnostics import machine, running
-from station.mqtt.twins import GONE_AFTER_S, TwinWatch
+from station.mqtt.duplicate_id import GONE_AFTER_S, DuplicateIdDetector
 from station.settings.config import load_config
 from tests.support.broker import Listener, Mosquitto, free_port
 from tests.support.site import BOARD, Site, write_files
@@ -41,7 +41,7 @@ def test_two_stations_with_one_id_both_say_so_and_stop_evicting_each_other(
 
 def test_the_alert_for_a_twin_ends_when_it_falls_silent_and_our_own_word_raises_none():
     reports = []
-    watch = TwinWatch("board-1", reports.append)
+    watch = DuplicateIdDetector("board-1", reports.append)
     for payload in (watch.announcement(1).encode(), b"", b"[]", b"\xff"):
         watch.hear(payload, 1)
     assert reports == []

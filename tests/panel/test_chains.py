@@ -15,7 +15,7 @@ from station.panel import rhythms, spi
 from station.panel.panel import Panel
 from station.panel.presses import UNREADABLE_TEXT
 from station.settings.config import load_config
-from station.sim.pins import ForgetfulPin
+from station.sim.pins import WatchedPin
 from station.sim.spi import Chain, Strip
 from tests.support.site import CHAINED, write_files
 
@@ -55,7 +55,7 @@ class ChainedPanel:
 
 @pytest.fixture
 def factory(monkeypatch):
-    monkeypatch.setattr(Device, "pin_factory", MockFactory(pin_class=ForgetfulPin))
+    monkeypatch.setattr(Device, "pin_factory", MockFactory(pin_class=WatchedPin))
     return Device.pin_factory
 
 

@@ -74,7 +74,7 @@ def test_an_event_of_a_later_release_is_kept_and_leaves_no_gap(net, command, div
     net.heal(7 * SECOND)
     assert command.alerts == [("peer_unreadable", "board-2")]
     command.restart()
-    assert command.state.seen[division.rules.journal][-1][1] == division.state.seq
+    assert command.state.seen[division.rules.journal_id][-1][1] == division.state.seq
 
 
 def test_an_event_that_meets_a_bug_is_not_stored(net, command, withheld, monkeypatch):

@@ -244,7 +244,7 @@ def test_a_stranger_cannot_get_round_the_list_by_claiming_to_be_in_the_incident(
     held = {**command.store.history.parts, **stranger.store.history.parts}
     parts = {name: part.held for name, part in held.items()}
     command.receive(
-        "board-9/beacon", {"journal": stranger.rules.journal, "parts": parts, "word": {}}
+        "board-9/beacon", {"journal": stranger.rules.journal_id, "parts": parts, "word": {}}
     )
     for event in stranger.journal:
         command.receive("board-9/event", event)

@@ -20,7 +20,10 @@ def load(folder, text):
 )
 def test_defaults_follow_the_unit_and_the_full_pressure(tmp_path, text, full, alarm):
     settings = load(tmp_path, f"[air]\n{text}")
-    assert (settings.rules.air.default.full, settings.rules.air.default.alarm) == (full, alarm)
+    assert (
+        settings.rules.air.default.full,
+        settings.rules.air.default.alarm,
+    ) == (full, alarm)
     assert settings.warnings == []
 
 

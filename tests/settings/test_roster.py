@@ -8,13 +8,13 @@ import pytest
 
 from station.errors import UserError
 from station.roster import sheets
-from station.roster.members import Entry, read_roster
+from station.roster.members import RosterEntry, read_roster
 from station.settings.config import load_settings
 from tests.support.site import ADA, BEN, E91, PASSPORTS, ROSTER, station, write_files
 
 HEADING = "id,last_name,first_name,rank,department,qualifications,tags"
 ROW = f"007,Ejemplo Muñoz,José,Lt.,,FF2 RIT,{ADA} {BEN}"
-JOSE = Entry("007", "Ejemplo Muñoz", "José", "Lt.", "", ("FF2", "RIT"), (ADA, BEN))
+JOSE = RosterEntry("007", "Ejemplo Muñoz", "José", "Lt.", "", ("FF2", "RIT"), (ADA, BEN))
 
 
 @pytest.fixture
@@ -95,7 +95,7 @@ def test_rosters_as_people_keep_them(read, content):
     ],
 )
 def test_only_id_and_name_are_needed(read, name, last, first):
-    assert read(f'ID,Name\n1,"{name}"').entries == [Entry("1", last, first, "", "", (), ())]
+    assert read(f'ID,Name\n1,"{name}"').entries == [RosterEntry("1", last, first, "", "", (), ())]
 
 
 def test_a_column_that_is_not_used_is_named(read):
@@ -208,7 +208,7 @@ def test_roster_show_needs_no_config_and_no_utf_8_locale(tmp_path):
 )
 def test_exports_of_records_systems(read, content):
     assert read(content).entries == [
-        Entry("007", "Example", "Ada", "", "", ("Firefighter II",), ())
+        RosterEntry("007", "Example", "Ada", "", "", ("Firefighter II",), ())
     ]
 
 

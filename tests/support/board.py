@@ -5,7 +5,7 @@ from functools import reduce
 
 from station import wire
 from station.core import inputs as i
-from station.core.alerts.kinds import ADVICE
+from station.core.alerts.kinds import ADVICE_ALERT_KINDS
 from station.core.apply import apply
 from station.core.assignments import kind_of
 from station.core.decide import decide
@@ -40,12 +40,12 @@ CREWS = {
 HAZARD = {"Division A": True, "Roof": True, "Rehab": False, "Staging": False, "Cellar": True}
 RULES = Rules(
     station="board-1",
-    journal="test",
-    run="first",
+    journal_id="test",
+    run_id="first",
     slots={"1": "Division A", "2": "Division A", "3": "Roof", "4": "Rehab", "5": "Staging"},
     department="MBL",
     assignments={name: Assignment(name, hazard, kind_of(name)) for name, hazard in HAZARD.items()},
-    policy=Policy(advice_off=frozenset(ADVICE)),
+    policy=Policy(advice_off=frozenset(ADVICE_ALERT_KINDS)),
     directory=Directory(TAGS, {p.id: p for p in PEOPLE.values()}, CREWS),
     par_interval=20 * MINUTE,
     par_warning=MINUTE,

@@ -6,7 +6,7 @@ import signal
 import pytest
 from playwright.sync_api import expect
 
-from station.core.alerts.kinds import KINDS
+from station.core.alerts.kinds import ALERT_KINDS_BY_NAME
 from station.core.decide import COMMANDS, HANDLERS
 from station.core.model import Person
 from station.sim.tags import Ntag
@@ -319,8 +319,8 @@ def test_each_alert_shows_its_own_remedy_in_small_type_under_its_text(crew_page,
     for kind in ("mayday_unacknowledged", "reader_fault"):
         text = crew_page.locator(f"dialog .line[data-key^='{kind} '] p")
         remedy = text.locator("small")
-        expect(remedy).to_have_text(KINDS[kind].remedy)
-        assert text.inner_text().splitlines()[1:] == [KINDS[kind].remedy]
+        expect(remedy).to_have_text(ALERT_KINDS_BY_NAME[kind].remedy)
+        assert text.inner_text().splitlines()[1:] == [ALERT_KINDS_BY_NAME[kind].remedy]
         assert remedy.evaluate(font_size) < text.evaluate(font_size)
 
 

@@ -13,7 +13,7 @@ engine. `txn` is the decision being made: it holds the settings (`rules`) and th
 from collections.abc import Iterator
 
 from station.core import events as e
-from station.core.air.cylinders import PSI_IN, AirSettings
+from station.core.air.cylinders import PSI_PER_UNIT, AirSettings
 from station.core.air.wearers import PersonAir, air_of_crew
 from station.core.dispatch import Command, on_board_or_rig
 from station.core.person_status import PersonStatus
@@ -57,7 +57,7 @@ def _doubt(pressure: float, settings: AirSettings, air: PersonAir) -> str | None
     if pressure > cylinder.full:
         return f"{ABOVE_FULL} {cylinder.full:g}"
     readings = air.use.readings
-    last = round(readings[-1].psi / PSI_IN[settings.unit], 1) if readings else pressure
+    last = round(readings[-1].psi / PSI_PER_UNIT[settings.unit], 1) if readings else pressure
     own = air.who.person if readings and len(readings[-1].lowest_of) == 1 else None
     whose = f"{own.name}'s" if own else "the"
     return f"above {whose} last reading of {last:g}, with no refill" if pressure > last else None
@@ -146,7 +146,7 @@ def _rest_refills(rules: Rules, state: State) -> Iterator[tuple[int, str, str]]:
         return
     for crew in state.crews.values():
         # Of several boards, the one that put the crew in rehab decides.
-        if crew.stay.kind == "rehab" and crew.placements[0].stamp.journal == rules.journal:
+        if crew.stay.kind == "rehab" and crew.placements[0].stamp.journal == rules.journal_id:
             for air in air_of_crew(state, crew.id):
                 use, resting = air.use, not (air.use.on_air or air.who.apart)
                 refilled = use.refilled_at is not None and use.refilled_at >= crew.stay.since

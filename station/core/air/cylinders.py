@@ -7,10 +7,10 @@ a department and a name, as in MBL/E91. Durations are in milliseconds.
 from dataclasses import dataclass
 from typing import Literal
 
-from station.core.model import MINUTE
+from station.core.model import MINUTE_MS
 
 PressureUnit = Literal["psi", "bar"]
-PSI_IN: dict[PressureUnit, float] = {"psi": 1.0, "bar": 14.5038}  # how many psi each unit is
+PSI_PER_UNIT: dict[PressureUnit, float] = {"psi": 1.0, "bar": 14.5038}  # how many psi each unit is
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Cylinder:
 
     def ms_to_alarm(self, pressure: float, litres_a_minute: float) -> float:
         """Return how long it lasts from this pressure. That is negative below the alarm."""
-        return self.litres * (pressure - self.alarm) / self.full / litres_a_minute * MINUTE
+        return self.litres * (pressure - self.alarm) / self.full / litres_a_minute * MINUTE_MS
 
 
 @dataclass(frozen=True)

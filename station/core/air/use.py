@@ -10,11 +10,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple, Self
 
-from station.core.air.cylinders import PSI_IN, AirSettings, PressureUnit
-from station.core.model import MINUTE
+from station.core.air.cylinders import PSI_PER_UNIT, AirSettings, PressureUnit
+from station.core.model import MINUTE_MS
 
 # A rate that is worked out from readings closer than this is mostly the error in reading a gauge.
-MIN_RATE_SPAN_MS = 2 * MINUTE
+MIN_RATE_SPAN_MS = 2 * MINUTE_MS
 MAX_READINGS = 20  # kept for each cylinder
 
 
@@ -138,11 +138,11 @@ def estimate(wearer: str, use: AirUse, settings: Iterable[AirSettings]) -> Estim
 
 def _estimate(wearer: str, use: AirUse, settings: AirSettings) -> Estimate:
     cylinder, assumed = settings.cylinder_of(wearer, use.unit)
-    psi_in_unit, last = PSI_IN[settings.unit], use.readings[-1] if use.readings else None
+    psi_in_unit, last = PSI_PER_UNIT[settings.unit], use.readings[-1] if use.readings else None
     pressure = min(cylinder.full, last.psi / psi_in_unit) if last else cylinder.full
     own_rate = None
     if use.psi_per_ms is not None:
-        own_rate = use.psi_per_ms / psi_in_unit * MINUTE * cylinder.litres / cylinder.full
+        own_rate = use.psi_per_ms / psi_in_unit * MINUTE_MS * cylinder.litres / cylinder.full
     # A slow rate is not relied on, because the work may get harder.
     lasts_ms = cylinder.ms_to_alarm(pressure, max(cylinder.use, own_rate or 0))
     low_from_ms = (last.used_ms if last else 0) + round(max(0, lasts_ms))

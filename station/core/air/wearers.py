@@ -12,7 +12,9 @@ from station.core.person_status import PersonStatus
 from station.core.state import State
 
 AirStatus = Literal["ok", "due", "low"]  # worst last
-LEFT_OUT = " (missing)"  # follows the id of a crew, to name the people whom its count left out
+MISSING_ID_SUFFIX = (
+    " (missing)"  # follows the id of a crew, to name the people whom its count left out
+)
 
 
 class PersonAir(NamedTuple):
@@ -37,7 +39,7 @@ def wearer_of(who: PersonStatus) -> str | None:
     """Return the wearer that an entry's air is recorded under, or None if it has no air clock."""
     if who.kind == "short":
         total = who.where_lost and who.where_lost.short_total_of  # of a supervisor's several crews
-        return (total or who.id) + LEFT_OUT
+        return (total or who.id) + MISSING_ID_SUFFIX
     has_people = who.kind == "unnamed" and (who.number or not who.crews[0].members)
     return who.id if has_people or who.kind == "named" else None
 
@@ -56,7 +58,7 @@ def air_of_crew(state: State, crew_id: str) -> list[PersonAir]:
     return [air for who in people if (air := air_of(state, who))]
 
 
-def lowest(people: list[PersonAir]) -> PersonAir | None:
+def first_to_run_low(people: list[PersonAir]) -> PersonAir | None:
     """Return whichever of those who are on air will be low first."""
     on_air = (air for air in people if air.use.on_air)
     return min(on_air, key=lambda air: air.estimate.low_at, default=None)

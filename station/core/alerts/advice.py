@@ -19,7 +19,7 @@ from station.core import assignments
 from station.core.alerts.kinds import AlertCause, AlertKind
 from station.core.alerts.phrases import name_and_id
 from station.core.crew import Crew
-from station.core.model import MINUTE, UNASSIGNED, chain_of_command
+from station.core.model import MINUTE_MS, UNASSIGNED, chain_of_command
 from station.core.person_status import PersonStatus
 from station.core.rules import Rules
 from station.core.state import State
@@ -70,12 +70,12 @@ def _unfit_for_work(rules: Rules, crew: Crew) -> Iterator[AlertCause]:
     if names := _names_lacking(rules, crew, policy.hazard_skills):
         text = f"In {crew.assignment} but not certified: {names}."
         yield AlertKind.UNCERTIFIED.about(crew.id, text)
-    text = f"{crew.id} has worked {policy.work_limit // MINUTE} minutes without rehab."
+    text = f"{crew.id} has worked {policy.work_limit // MINUTE_MS} minutes without rehab."
     # `worked` is the time inside between the crew's last full rest and this stay.
     rest_due_at = crew.stay.since + policy.work_limit - crew.stay.worked
     yield AlertKind.REHAB_DUE.about(crew.id, text, start=rest_due_at)
     if crew.stay.short_rest:
-        text = f"{crew.id} went back in with less than {policy.rest // MINUTE} minutes of rest."
+        text = f"{crew.id} went back in with less than {policy.rest // MINUTE_MS} minutes of rest."
         yield AlertKind.SHORT_REST.about(crew.id, text)
 
 

@@ -10,7 +10,7 @@ until its `end`, if it has one.
 
 from collections.abc import Iterator
 
-from station.core.air.wearers import PersonAir, air_of_crew, lowest
+from station.core.air.wearers import PersonAir, air_of_crew, first_to_run_low
 from station.core.alerts.kinds import AlertCause, AlertKind
 from station.core.crew import Crew
 from station.core.rules import Rules
@@ -22,11 +22,13 @@ def causes(rules: Rules, state: State) -> Iterator[AlertCause]:
         people = air_of_crew(state, crew.id)
         # An alert sounds again when its text changes. So a victim's air, which stays low while the
         # crew comes out and goes back, is an alert apart from that of the people with the crew.
-        if first := lowest([air for air in people if not air.who.lost]):
+        if first := first_to_run_low([air for air in people if not air.who.lost]):
             alone = first.who.person if first.who.apart and not crew.solo else None
             name = f"{alone.name} of {crew.id}" if alone else crew.id
             yield from _running_out(crew.id, name, first, crew.slot)
-        if victim := lowest([air for air in people if air.who.lost and air.who.crews[0] is crew]):
+        if victim := first_to_run_low(
+            [air for air in people if air.who.lost and air.who.crews[0] is crew]
+        ):
             person = victim.who.person
             name = person.name if person else f"the victim from {crew.id}"
             yield from _running_out(

@@ -95,7 +95,7 @@ def _passport_off_the_board(
     """Yield the alert for a crew whose passport was lifted at `since` and has not come back."""
     # A placement is one board's record of where it put the crew. A board is known by its journal's
     # id. `sent_to` is set while a relieved crew is on its way to its next assignment.
-    here = crew.placement_by_board(rules.journal)
+    here = crew.placement_by_board(rules.journal_id)
     elsewhere = any(other.passport == "placed" for other in crew.placements if other is not here)
     if crew.sent_to or elsewhere or state.is_placed(crew):
         return

@@ -135,19 +135,32 @@ class AlertKind(Enum):
         return AlertCause(self.name.lower(), subject, text, lit, start)
 
 
-KINDS = {kind.name.lower(): kind for kind in AlertKind}  # by published name
-LIFE = frozenset(name for name, kind in KINDS.items() if kind.urgency == "life")
-URGENT = LIFE | {name for name, kind in KINDS.items() if kind.urgency == "danger"}
-ADVICE = tuple(name for name, kind in KINDS.items() if kind.urgency == "advice")
-_RANK = {name: rank for rank, name in enumerate(KINDS)}
+ALERT_KINDS_BY_NAME = {kind.name.lower(): kind for kind in AlertKind}  # by published name
+LIFE_ALERT_KINDS = frozenset(
+    name for name, kind in ALERT_KINDS_BY_NAME.items() if kind.urgency == "life"
+)
+URGENT_ALERT_KINDS = LIFE_ALERT_KINDS | {
+    name for name, kind in ALERT_KINDS_BY_NAME.items() if kind.urgency == "danger"
+}
+ADVICE_ALERT_KINDS = tuple(
+    name for name, kind in ALERT_KINDS_BY_NAME.items() if kind.urgency == "advice"
+)
+_RANK = {name: rank for rank, name in enumerate(ALERT_KINDS_BY_NAME)}
 
 
-def ranked(state: State) -> list[Alert]:
+def alerts_by_urgency(state: State) -> list[Alert]:
     """The open alerts, most urgent first, with those that have been acknowledged last."""
     return sorted(state.alerts, key=lambda a: (a.acknowledged, _RANK[a.kind], a.since))
 
 
-def sound(state: State) -> Sound:
+def buzzer_sound(state: State) -> Sound:
     """What the buzzer plays: the sound of the most urgent alert that still has one."""
-    live = (a for a in ranked(state) if a.silenced_until is None and not a.acknowledged)
-    return next((KINDS[a.kind].sound for a in live if KINDS[a.kind].sound != "off"), "off")
+    live = (a for a in alerts_by_urgency(state) if a.silenced_until is None and not a.acknowledged)
+    return next(
+        (
+            ALERT_KINDS_BY_NAME[a.kind].sound
+            for a in live
+            if ALERT_KINDS_BY_NAME[a.kind].sound != "off"
+        ),
+        "off",
+    )

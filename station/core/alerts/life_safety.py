@@ -15,7 +15,7 @@ from station.core.alerts.kinds import AlertCause, AlertKind
 from station.core.alerts.phrases import name_and_id
 from station.core.crew import Crew, LastKnown
 from station.core.incident_state import Mayday
-from station.core.model import UNASSIGNED, in_words
+from station.core.model import UNASSIGNED, place_phrase
 from station.core.par import evacuation
 from station.core.person_status import PersonStatus
 from station.core.rules import Rules
@@ -29,7 +29,7 @@ def causes(rules: Rules, state: State) -> Iterator[AlertCause]:
         kind = AlertKind.MAYDAY if heard else AlertKind.MAYDAY_UNACKNOWLEDGED
         yield kind.about(mayday.id, _mayday_text(state, mayday))
     if incident.evacuation:
-        not_out = evacuation.not_out(state)
+        not_out = evacuation.not_yet_evacuated(state)
         names = ", ".join("an unknown caller" if id in incident.maydays else id for id in not_out)
         heard = incident.evacuation.acknowledged_at is not None
         kind = AlertKind.EVACUATION if heard else AlertKind.EVACUATION_UNACKNOWLEDGED
@@ -48,7 +48,7 @@ def _mayday_text(state: State, mayday: Mayday) -> str:
     names = [name_and_id(mayday.person) if mayday.person else None, mayday.crew]
     # A "solo:" crew is one person assigned alone, so its id would only repeat the name.
     caller = " of ".join(name for name in names if name and not name.startswith("solo:"))
-    place = f"Last known {in_words(mayday.last_known.assignment)}." if mayday.last_known else ""
+    place = f"Last known {place_phrase(mayday.last_known.assignment)}." if mayday.last_known else ""
     note = f"({mayday.note})" if mayday.note else ""
     location = rescues.location_of(mayday)
     said = {"Where": location and location.text, "Air": mayday.air, "Needs": mayday.needs}
@@ -63,7 +63,7 @@ def _place_and_time(rules: Rules, state: State, place: LastKnown) -> str:
     # `place.at` is in the program's own monotonic ms, and the offset turns it into Unix ms.
     wall = place.at + (state.anchor.wall_offset if state.anchor else 0)
     time_of_day = datetime.fromtimestamp(wall / 1000, rules.zone)
-    return f"{in_words(place.assignment)} at {time_of_day:%H:%M}"
+    return f"{place_phrase(place.assignment)} at {time_of_day:%H:%M}"
 
 
 def _is_outside(place: LastKnown) -> bool:

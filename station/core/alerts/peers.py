@@ -17,7 +17,7 @@ from station.core.crew import Crew
 from station.core.incident_state import Board, Conflict
 from station.core.rules import Rules
 from station.core.sharing import placements, rigs
-from station.core.sharing.joining import has_new_journal, may_join_unasked, requests
+from station.core.sharing.joining import has_new_journal, may_join_unasked, pending_join_requests
 from station.core.sharing.neighbours import BoardContact, RigContact
 from station.core.state import State
 from station.errors import suggest
@@ -79,7 +79,7 @@ def causes(rules: Rules, state: State) -> Iterator[AlertCause]:
         yield from _placed_twice(crew, state)
     for journal, board in state.other_boards.items():
         yield from _joined_board(rules, state, journal, board)
-    for station, _ in requests(rules, state):
+    for station, _ in pending_join_requests(rules, state):
         if not may_join_unasked(rules, state, station):
             text = f"{station} asks to join this board's incident, and is not on its list."
             yield AlertKind.JOIN_REQUESTED.about(station, text)
@@ -177,7 +177,7 @@ def _board_in_another_incident(
         return
     # `joins` is the other board's request to join, and `state.seen` has the journals whose events
     # this board holds.
-    followed_us = joins and rules.journal in joins.admitted_by and journal not in state.seen
+    followed_us = joins and rules.journal_id in joins.admitted_by and journal not in state.seen
     we_follow = state.board.join and state.board.join.board == other.station and not state.joining
     if followed_us or (we_follow and journal in incident.boards and incident.boards[journal].left):
         text = (

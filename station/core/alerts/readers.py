@@ -7,7 +7,7 @@ lie on a reader, by UID (the chip's serial number).
 
 from collections.abc import Iterator
 
-from station.core.alerts.kinds import KINDS, AlertCause, AlertKind
+from station.core.alerts.kinds import ALERT_KINDS_BY_NAME, AlertCause, AlertKind
 from station.core.model import SOLO_PREFIX
 from station.core.rules import Rules
 from station.core.state import State
@@ -16,7 +16,7 @@ from station.core.state import State
 def causes(rules: Rules, state: State) -> Iterator[AlertCause]:
     # Troubles are the station's own faults, such as a low battery, by kind of alert.
     for kind, text in state.troubles.items():
-        yield KINDS[kind].about(rules.station, text)
+        yield ALERT_KINDS_BY_NAME[kind].about(rules.station, text)
     for slot, cause in state.faults.items():
         reader = f'The "{slot}" reader' if rules.rig else f"The reader of slot {slot}"
         yield AlertKind.READER_FAULT.about(slot, f"{reader} is not working: {cause}")

@@ -1,8 +1,8 @@
 """Raising, clearing, acknowledging and silencing alerts.
 
 A cause is something in the state that calls for an alert from its `start` time on. An alert is
-identified by its kind and its subject, the id of what it is about. The kinds in `kinds.LIFE`
-concern someone's life, and stand until their cause has gone.
+identified by its kind and its subject, the id of what it is about. The kinds in
+`kinds.LIFE_ALERT_KINDS` concern someone's life, and stand until their cause has gone.
 """
 
 from collections.abc import Iterator
@@ -54,7 +54,7 @@ class Silence(Command, name="alarm.silence", label="Silence the buzzer", group="
 
 @on_board_or_rig
 def silence(txn: Transaction, command: Silence) -> None:
-    if kinds.sound(txn.state) != "off":
+    if kinds.buzzer_sound(txn.state) != "off":
         txn.emit(e.AlarmSilenced(txn.rules.silence_for))
 
 
@@ -67,7 +67,7 @@ class Acknowledge(Command, name="alert.ack", label="Acknowledge an alert", group
 
 @on_board_or_rig
 def acknowledge(txn: Transaction, command: Acknowledge) -> None:
-    for alert in kinds.ranked(txn.state):
+    for alert in kinds.alerts_by_urgency(txn.state):
         if command.kind not in (None, alert.kind) or command.subject not in (None, alert.subject):
             continue
         if alert.kind == "mayday_unacknowledged":
@@ -76,7 +76,7 @@ def acknowledge(txn: Transaction, command: Acknowledge) -> None:
             return txn.emit(e.EvacuationAcknowledged())
         if alert.kind == "resume_incident":
             return txn.emit(e.IncidentResumed())
-        if alert.kind not in kinds.LIFE and not alert.acknowledged:
+        if alert.kind not in kinds.LIFE_ALERT_KINDS and not alert.acknowledged:
             return txn.emit(e.AlertAcknowledged(alert.kind, alert.subject))
     raise Refusal("There is no such alert to acknowledge. One about a life clears with its cause.")
 

@@ -14,10 +14,10 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from station.core import events as e
-from station.core.air.cylinders import PSI_IN
+from station.core.air.cylinders import PSI_PER_UNIT
 from station.core.air.use import AirUse, Reading, estimate
-from station.core.air.wearers import LEFT_OUT, wearer_of
-from station.core.apply.reducer import edit_crew, edit_incident, reducer, without
+from station.core.air.wearers import MISSING_ID_SUFFIX, wearer_of
+from station.core.apply.reducer import edit_crew, edit_incident, reducer, without_key
 from station.core.crew import Crew
 from station.core.model import SOLO_PREFIX
 from station.core.person_status import PersonStatus
@@ -37,7 +37,7 @@ def _edit(state: State, wearers: Iterable[str], change: Callable[[AirUse], AirUs
 def air_configured(event: e.AirConfigured, state: State) -> State:
     """Store the settings of the board that made the event, under the id of its journal."""
     board = state.stamp.journal
-    settings = without(state.incident.air_settings, board)
+    settings = without_key(state.incident.air_settings, board)
     return edit_incident(
         state, air_settings=settings | ({board: event.settings} if event.settings else {})
     )
@@ -49,7 +49,7 @@ def air_reported(event: e.AirReported, state: State) -> State:
 
     def take_in(use: AirUse) -> AirUse:
         use = use.without_last_reading(event.wearers) if event.corrects else use
-        return use.with_reading(event.pressure * PSI_IN[event.unit], state.at, event.wearers)
+        return use.with_reading(event.pressure * PSI_PER_UNIT[event.unit], state.at, event.wearers)
 
     return _edit(state, () if event.questioned else event.wearers, take_in)
 
@@ -101,7 +101,7 @@ def follow_people(event: e.Event, before: State, state: State) -> State:
             air[wearer] = _after_event(event, before, state, who, use)
     for wearer, use in old.items():
         # Someone who is released keeps their used cylinder, in case they come back.
-        if wearer not in air and not wearer.endswith(LEFT_OUT):
+        if wearer not in air and not wearer.endswith(MISSING_ID_SUFFIX):
             gone = replace(use.until(state.at), on_air=False, assignment=None)
             air[wearer] = gone if use.assignment else use
     return state if air == old else edit_incident(state, air=air)
@@ -169,7 +169,7 @@ def _inherited(event: e.Event, state: State, who: PersonStatus, wearer: str) -> 
         others = [] if who.apart and not who.lost else [*crews, *inside]
     elif who.lost and not own.lost and any(crew.takes_along(who.id) for crew in who.crews):
         total = who.where_lost and who.where_lost.short_total_of
-        others = [id + LEFT_OUT for id in (*crews, total) if id]
+        others = [id + MISSING_ID_SUFFIX for id in (*crews, total) if id]
     if own is None and who.kind == "named":  # a crew that had unnamed people long ago has none now
         recent = state.at - ONE_READ_MS
         others = [id for id in others if id in air and (air[id].assignment or air[id].at >= recent)]

@@ -19,7 +19,7 @@ a name to, and a `uid` is a tag's serial number.
 from dataclasses import replace
 
 from station.core import events as e
-from station.core.apply.reducer import edit_board, edit_crew, edit_incident, reducer, without
+from station.core.apply.reducer import edit_board, edit_crew, edit_incident, reducer, without_key
 from station.core.crew import LastKnown
 from station.core.incident_state import Admission, JoinRequest
 from station.core.model import HAZARD_ZONE
@@ -85,7 +85,7 @@ def tag_dismissed(event: e.TagDismissed, state: State) -> State:
         kept = {tag: since for tag, since in board.unknown_tags.items() if tag.uid != event.uid}
         boards[journal] = replace(board, unknown_tags=kept)
     # `flagged_tags` is this board's own list of the tags that someone has yet to deal with.
-    state = replace(state, flagged_tags=without(state.flagged_tags, event.uid))
+    state = replace(state, flagged_tags=without_key(state.flagged_tags, event.uid))
     return edit_incident(state, boards=boards)
 
 

@@ -19,8 +19,15 @@ from dataclasses import replace
 from station.core import events as e
 from station.core.apply import emergencies, rescues
 from station.core.apply.members import forget_departed, with_members, without_members
-from station.core.apply.reducer import clock, edit_crew, edit_incident, if_local, put_crew, reducer
-from station.core.crew import Crew, LastKnown, LastMove, Placement, Stay, sooner
+from station.core.apply.reducer import (
+    edit_crew,
+    edit_incident,
+    if_made_on_this_board,
+    par_clock_from_timer,
+    put_crew,
+    reducer,
+)
+from station.core.crew import Crew, LastKnown, LastMove, Placement, Stay, stricter_par_clock
 from station.core.incident_state import Evacuation
 from station.core.model import Passport
 from station.core.sharing import placements
@@ -49,14 +56,17 @@ def crew_assigned(event: e.CrewAssigned, state: State) -> State:
     if old is None:
         state = edit_incident(state, tours={**incident.tours, crew.id: crew.tour})
     if old is None or crew.stay is not old.stay:
-        seq = if_local(state, state.stamp.seq)
+        seq = if_made_on_this_board(state, state.stamp.seq)
         move = LastMove(seq, old.stay if old else None, before.slot, before.last_accounted)
         crew = replace(crew, last_move=move, sent_to=None)
     elif crew.sent_to and crew.sent_to.assignment == event.assignment:
         crew = replace(crew, sent_to=None)
 
     # A move can start a PAR clock, but never makes a deadline later.
-    par = replace(crew.par, clock=sooner(crew.par.clock, clock(event.timer, state.at)))
+    par = replace(
+        crew.par,
+        clock=stricter_par_clock(crew.par.clock, par_clock_from_timer(event.timer, state.at)),
+    )
     if event.hazard:
         state = _note_hazard_entry(event, state, old)
         if state.incident.evacuation:

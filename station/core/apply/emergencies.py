@@ -16,11 +16,11 @@ from dataclasses import replace
 
 from station.core import events as e
 from station.core.apply import short_totals
-from station.core.apply.reducer import edit_crew, edit_incident, edit_par, reducer, without
+from station.core.apply.reducer import edit_crew, edit_incident, edit_par, reducer, without_key
 from station.core.crew import Crew, LastKnown, MissingReport, ReportedLocation, WhereLost
 from station.core.incident_state import Evacuation, Mayday
 from station.core.model import Member
-from station.core.person_status import PersonStatus, place_unknown, where_lost
+from station.core.person_status import PersonStatus, lost_in_unknown_place, where_lost
 from station.core.sharing.stamps import Stamp
 from station.core.state import State
 
@@ -104,7 +104,7 @@ def member_found(event: e.MemberFound, state: State) -> State:
         return state
     missing = replace(old, found=(*old.found, event.member) if event.member else old.found)
     if event.member and event.member in old.named:
-        missing = replace(missing, named=without(old.named, event.member))
+        missing = replace(missing, named=without_key(old.named, event.member))
     else:  # nobody said where they were found, so a victim in the hazard zone stays missing
         outside_first = sorted(old.unnamed, key=lambda lost: lost.place.hazard)
         missing = replace(missing, unnamed=tuple(outside_first[1:]))
@@ -165,14 +165,14 @@ def _with_victims(
     def place_of(person_id: str, status: PersonStatus | None) -> WhereLost:
         if old and (at_first_call := old.place_of(person_id, event.crew)):
             return at_first_call
-        lost = where_lost(status, state.at) if status else place_unknown(state.at)
+        lost = where_lost(status, state.at) if status else lost_in_unknown_place(state.at)
         if status and (status.lost or (status.in_hazard and not event.person)):
             return lost
         if reported and reported.hazard:  # the board that took the call may know better
             return replace(lost, place=reported)
         # Someone whom the board did not have at the time of the call may have been anywhere.
         unknown_then = old and not (old.crew or old.person or lost.place.hazard)
-        return place_unknown(state.at) if unknown_then else lost
+        return lost_in_unknown_place(state.at) if unknown_then else lost
 
     if event.person:
         lost = place_of(event.person.id, state.personnel.person(event.person.id))
@@ -262,7 +262,7 @@ def mayday_acknowledged(event: e.MaydayAcknowledged, state: State) -> State:
 
 @reducer.register
 def mayday_cleared(event: e.MaydayCleared, state: State) -> State:
-    return edit_incident(state, maydays=without(state.incident.maydays, event.mayday))
+    return edit_incident(state, maydays=without_key(state.incident.maydays, event.mayday))
 
 
 @reducer.register

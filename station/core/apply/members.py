@@ -17,8 +17,15 @@ from dataclasses import replace
 
 from station.core import events as e
 from station.core.apply import emergencies
-from station.core.apply.reducer import clock, edit_crew, edit_incident, if_local, put_crew, reducer
-from station.core.crew import Crew, LastKnown, sooner
+from station.core.apply.reducer import (
+    edit_crew,
+    edit_incident,
+    if_made_on_this_board,
+    par_clock_from_timer,
+    put_crew,
+    reducer,
+)
+from station.core.crew import Crew, LastKnown, stricter_par_clock
 from station.core.incident_state import EntryClock
 from station.core.model import Member
 from station.core.state import State
@@ -148,8 +155,10 @@ def member_entered_or_exited(event: e.MemberEntered | e.MemberExited, state: Sta
         total_ms += event.inside_ms if old and old.inside else 0
         entry = EntryClock(False, state.at, total_ms)
     else:
-        name, slot = event.assignment, if_local(state, event.slot)
+        name, slot = event.assignment, if_made_on_this_board(state, event.slot)
         entry_point = None if name is None else LastKnown(name, slot, state.at, hazard=True)
-        deadline = sooner(old.par if old else None, clock(event.timer, state.at))
+        deadline = stricter_par_clock(
+            old.par if old else None, par_clock_from_timer(event.timer, state.at)
+        )
         entry = EntryClock(True, state.at, total_ms, entry_point, deadline)
     return edit_incident(state, clock_ins={**state.incident.clock_ins, event.member: entry})

@@ -19,13 +19,13 @@ from dataclasses import replace
 from station.core import events as e
 from station.core.apply import emergencies, short_totals
 from station.core.apply.reducer import (
-    clock,
     edit_crew,
     edit_incident,
     edit_par,
-    if_local,
+    if_made_on_this_board,
+    par_clock_from_timer,
     reducer,
-    without,
+    without_key,
 )
 from station.core.crew import (
     Crew,
@@ -36,7 +36,7 @@ from station.core.crew import (
     ReportedLocation,
     ShortTotal,
     UnconfirmedShortCount,
-    sooner,
+    stricter_par_clock,
 )
 from station.core.incident_state import Evacuation, OpenPar
 from station.core.state import State
@@ -49,7 +49,7 @@ def _union(first: tuple[str, ...], second: tuple[str, ...]) -> tuple[str, ...]:
 def set_called(crew: Crew, call: e.ParCalled, at: int) -> Crew:
     """Mark the crew as owing an answer to a call made at `at`. No earlier count can answer it."""
     count = crew.par.unconfirmed_count and replace(crew.par.unconfirmed_count, outdated=True)
-    deadline = sooner(_deadline(call, at), crew.par.clock)
+    deadline = stricter_par_clock(_deadline(call, at), crew.par.clock)
     par = replace(crew.par, clock=deadline, called=True, unconfirmed_count=count)
     if call.short_by and call.assignment:  # a second short total gives the crew no more time
         old, missing_at = par.short_total, at + call.answer_within_ms
@@ -72,11 +72,13 @@ def par_called(event: e.ParCalled, state: State) -> State:
     asked = dict(incident.asked_by_name)
     for person in event.members:
         if person in on_scene:
-            asked[person] = sooner(deadline, asked.get(person)) or deadline
+            asked[person] = stricter_par_clock(deadline, asked.get(person)) or deadline
     # If the crew comes out before it answers, members who stay clocked in still owe their answer.
     inside = {member.person.id for crew in called if crew.hazard for member in crew.working}
     clocked_in = {p: due for p, entry in incident.clock_ins.items() if (due := entry.par)}
-    tightened = {p: sooner(deadline, due) for p, due in clocked_in.items() if p in inside}
+    tightened = {
+        p: stricter_par_clock(deadline, due) for p, due in clocked_in.items() if p in inside
+    }
     if event.short_by:
         state = short_totals.set_missing_at(state, event.members, deadline.overdue_at)
     if event.mark_ms is not None:  # the incident's own timer called it
@@ -123,7 +125,11 @@ def _open_par_with(call: e.ParCalled, state: State) -> OpenPar:
 def par_retimed(event: e.ParRetimed, state: State) -> State:
     """Start the crew's clock or bring its deadline forward. A deadline never gets later here."""
     old = state.crews[event.crew].par.clock
-    return edit_par(state, event.crew, clock=sooner(old, clock(event.timer, state.at)))
+    return edit_par(
+        state,
+        event.crew,
+        clock=stricter_par_clock(old, par_clock_from_timer(event.timer, state.at)),
+    )
 
 
 @reducer.register
@@ -151,7 +157,7 @@ def par_answered(event: e.ParAnswered, state: State) -> State:
         missing = missing.without_totals()  # it counted all but its known victims
     # Taking this answer back brings back only a report that it ended.
     before = replace(crew.par, missing=None) if missing is crew.par.missing else crew.par
-    next_par, clock_ins = clock(event.timer, state.at), state.incident.clock_ins
+    next_par, clock_ins = par_clock_from_timer(event.timer, state.at), state.incident.clock_ins
     # An answer from outside does not speak for someone who is still clocked in, and no answer
     # speaks for those in `event.without`, who are missing or in a mayday.
     covered = {m.person.id for m in crew.working if next_par} - {*event.without}
@@ -170,7 +176,7 @@ def par_answered(event: e.ParAnswered, state: State) -> State:
         location=location or crew.location,
         last_accounted=replace(crew.place, at=state.at),
         last_answer=LastAnswer(
-            if_local(state, state.stamp.seq),
+            if_made_on_this_board(state, state.stamp.seq),
             state.at,
             before,
             crew.last_accounted,
@@ -263,8 +269,12 @@ def par_completed(event: e.ParCompleted, state: State) -> State:
 def member_answered(event: e.MemberAnswered, state: State) -> State:
     state = short_totals.set_missing_at(state, (event.member,), None)
     if event.timer:
-        state = _set_entry_clocks(state, {event.member: clock(event.timer, state.at)})
-    return edit_incident(state, asked_by_name=without(state.incident.asked_by_name, event.member))
+        state = _set_entry_clocks(
+            state, {event.member: par_clock_from_timer(event.timer, state.at)}
+        )
+    return edit_incident(
+        state, asked_by_name=without_key(state.incident.asked_by_name, event.member)
+    )
 
 
 @reducer.register

@@ -27,7 +27,7 @@ def reducer(event: Event, state: State) -> State:
     return state
 
 
-def without(mapping: Mapping[str, V], key: str) -> dict[str, V]:
+def without_key(mapping: Mapping[str, V], key: str) -> dict[str, V]:
     """Copy the mapping, leaving out the key if it is there."""
     return {other: value for other, value in mapping.items() if other != key}
 
@@ -67,7 +67,7 @@ def edit_board(state: State, **changes: Any) -> State:
     return edit_incident(state, id=lead.opened_id or incident.id, drill=drills == {True})
 
 
-def if_local(state: State, value: V) -> V | None:
+def if_made_on_this_board(state: State, value: V) -> V | None:
     """Give the value if this board made the event, and otherwise None.
 
     A slot (one of a board's tag readers), the UID of a tag on it or a `seq` (an event's number)
@@ -76,6 +76,6 @@ def if_local(state: State, value: V) -> V | None:
     return value if state.event_is_local else None
 
 
-def clock(timer: Timer | None, at: int) -> ParClock | None:
+def par_clock_from_timer(timer: Timer | None, at: int) -> ParClock | None:
     """Turn an event's timer, which counts in ms from `at`, into the deadlines of the next PAR."""
     return ParClock(at + timer.due_in_ms, at + timer.overdue_in_ms) if timer else None

@@ -13,7 +13,7 @@ from dataclasses import replace
 from typing import Any
 
 from station.core import events as e
-from station.core.apply.reducer import reducer, without
+from station.core.apply.reducer import reducer, without_key
 from station.core.model import CrewList
 from station.core.state import Rider, State
 
@@ -85,5 +85,5 @@ def tag_stuck(event: e.TagStuck, state: State) -> State:
     A stuck tag is read whenever the passport is, so reading it is no tap. `event.uid` is the name
     tag's serial number, and `event.passport` the passport's.
     """
-    stuck = without(state.rig.stuck, event.uid)
+    stuck = without_key(state.rig.stuck, event.uid)
     return _edit_rig(state, stuck=stuck | ({event.uid: event.passport} if event.passport else {}))

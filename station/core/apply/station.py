@@ -9,7 +9,7 @@ message that lasts as long as its cause, and is identified by its kind and subje
 from dataclasses import replace
 
 from station.core import events as e
-from station.core.apply.reducer import reducer, without
+from station.core.apply.reducer import reducer, without_key
 from station.core.state import Alert, State
 
 
@@ -47,7 +47,7 @@ def trouble_began(event: e.TroubleBegan, state: State) -> State:
 
 @reducer.register
 def trouble_ended(event: e.TroubleEnded, state: State) -> State:
-    return replace(state, troubles=without(state.troubles, event.kind))
+    return replace(state, troubles=without_key(state.troubles, event.kind))
 
 
 @reducer.register

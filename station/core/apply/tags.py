@@ -12,8 +12,8 @@ None of these events moves a crew.
 from dataclasses import replace
 
 from station.core import events as e
-from station.core.apply.reducer import edit_crew, edit_incident, reducer, without
-from station.core.model import ARRIVING, Tag
+from station.core.apply.reducer import edit_crew, edit_incident, reducer, without_key
+from station.core.model import TAG_SETTLING_MS, Tag
 from station.core.state import FlaggedTag, RestingTag, State
 
 
@@ -29,7 +29,7 @@ def reader_fault(event: e.ReaderFault, state: State) -> State:
 
 @reducer.register
 def reader_ok(event: e.ReaderOk, state: State) -> State:
-    return replace(state, faults=without(state.faults, event.slot))
+    return replace(state, faults=without_key(state.faults, event.slot))
 
 
 @reducer.register
@@ -39,7 +39,7 @@ def reader_interference(event: e.ReaderInterference, state: State) -> State:
     A *contested* tag is read here while it rests on another slot. A *blocked* reader cannot list
     past one of its tags, which may therefore hide others.
     """
-    contested = without(state.contested, event.slot)
+    contested = without_key(state.contested, event.slot)
     if event.contested:
         contested[event.slot] = event.contested
     blocked = {*state.blocked, event.slot} if event.blocked else {*state.blocked} - {event.slot}
@@ -54,8 +54,10 @@ def reader_interference(event: e.ReaderInterference, state: State) -> State:
 def tag_seen(event: e.TagSeen, state: State) -> State:
     """Note the slot and time of a tag's first read, and forget touches that are not recent."""
     arriving = state.arriving_tags
-    # `ARRIVING` is how many ms after its first read a tag may still prove to be placed.
-    recent = {uid: (slot, at) for uid, (slot, at) in arriving.items() if state.at - at < ARRIVING}
+    # `TAG_SETTLING_MS` is how many ms after its first read a tag may still prove to be placed.
+    recent = {
+        uid: (slot, at) for uid, (slot, at) in arriving.items() if state.at - at < TAG_SETTLING_MS
+    }
     return replace(state, arriving_tags=recent | {event.uid: (event.slot, state.at)})
 
 
@@ -66,7 +68,7 @@ def tag_placed(event: e.TagPlaced, state: State) -> State:
     # A name tag that comes with a passport is only being carried.
     carried = event.tag.person and any(r.tag.passport for r in state.resting.values())
     touch = state.last_touch if carried or event.tag.function else (event.tag, state.at)
-    arriving = without(state.arriving_tags, event.tag.uid)
+    arriving = without_key(state.arriving_tags, event.tag.uid)
     state = replace(state, arriving_tags=arriving, last_touch=touch)
     resting = {**state.resting, event.tag.uid: RestingTag(event.slot, event.tag, state.at)}
     return replace(state, resting=resting)
@@ -84,7 +86,7 @@ def tag_lifted(event: e.TagLifted, state: State) -> State:
     crew = state.crews.get(_crew_id(state, state.resting[event.uid].tag))
     if crew and crew.slot == event.slot:
         state = edit_crew(state, crew.id, lifted_at=state.at)
-    resting = without(state.resting, event.uid)
+    resting = without_key(state.resting, event.uid)
     # Each passport on the slot remembers, in `shed`, the last 16 tags that were lifted from beside
     # it: 15 earlier ones and this one.
     for uid, other in resting.items():
@@ -114,8 +116,8 @@ def tag_overdue(event: e.TagOverdue, state: State) -> State:
 @reducer.register
 def tag_cleared(event: e.TagCleared, state: State) -> State:
     """Forget a flagged tag or, on a rig (the copy in a fire engine), a lost passport."""
-    rig = replace(state.rig, passports=without(state.rig.passports, event.uid))
-    return replace(state, flagged_tags=without(state.flagged_tags, event.uid), rig=rig)
+    rig = replace(state.rig, passports=without_key(state.rig.passports, event.uid))
+    return replace(state, flagged_tags=without_key(state.flagged_tags, event.uid), rig=rig)
 
 
 @reducer.register
@@ -125,13 +127,13 @@ def button_held(event: e.ButtonHeld, state: State) -> State:
 
 @reducer.register
 def button_released(event: e.ButtonReleased, state: State) -> State:
-    return replace(state, buttons_held=without(state.buttons_held, event.slot))
+    return replace(state, buttons_held=without_key(state.buttons_held, event.slot))
 
 
 @reducer.register
 def tag_bound(event: e.TagBound, state: State) -> State:
     """Let a tag stand for a person or a passport until the incident ends, or stop it doing so."""
-    bound = without(state.incident.lent_tags, event.uid)
+    bound = without_key(state.incident.lent_tags, event.uid)
     awaiting_passport = state.incident.awaiting_passport
     if holder := event.passport or event.person:
         bound[event.uid] = holder

@@ -18,7 +18,7 @@ from station.core.incident.leftovers import leftovers
 from station.core.incident.lent_tags import DismissTag
 from station.core.incident.placed_tags import TakeIn
 from station.core.inputs import SlotButton, Touch
-from station.core.model import ARRIVING, Tag
+from station.core.model import TAG_SETTLING_MS, Tag
 from station.core.par.answers import AnswerForSelf, AnswerPar
 from station.core.state import State
 from station.core.transaction import Transaction
@@ -100,11 +100,12 @@ def _only_person_awaited(state: State, slot: str) -> str | None:
 def _press_is_ambiguous(txn: Transaction, slot: str) -> bool:
     """Whether a tag at this slot suggests that the press is meant for someone who is not on it."""
     state, crews = txn.state, txn.state.crews_on(slot)
-    # These tags were first read within the last `ARRIVING` ms, and may be about to be put down.
+    # These tags were first read within the last `TAG_SETTLING_MS` ms, and may be about to be put
+    # down.
     landing = (
         state.resolve(txn.rules.directory.identify(Tag(uid)))
         for uid, (where, at) in state.arriving_tags.items()
-        if where == slot and txn.now.at - at < ARRIVING
+        if where == slot and txn.now.at - at < TAG_SETTLING_MS
     )
     # A spare passport lives on the board, and a name tag on a passport is only being carried.
     lying = [tag for tag in state.tags_on(slot) if tag.known and not tag.function]

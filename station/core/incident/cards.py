@@ -1,15 +1,16 @@
 """Function cards: tags that give a command when they are tapped on any reader.
 
-A card's function is a key of `FUNCTIONS`, `REFILL`, a request to join the incident that another
-board (command-post station) keeps, or a benchmark: a turning point such as "under_control". A PAR
-is a personnel accountability report, and a roll call is one in which each person answers by name.
+A card's function is a key of `CARD_COMMANDS`, `REFILL_FUNCTION`, a request to join the incident
+that another board (command-post station) keeps, or a benchmark: a turning point such as
+"under_control". A PAR is a personnel accountability report, and a roll call is one in which each
+person answers by name.
 """
 
 from station.core import events as e
 from station.core.air.commands import RefillAir
 from station.core.alerts.update import Acknowledge
 from station.core.dispatch import Command
-from station.core.model import JOIN, Tag
+from station.core.model import JOIN_CARD_PREFIX, Tag
 from station.core.par.benchmarks import Benchmark
 from station.core.par.calls import CallPar
 from station.core.par.evacuation import Evacuate
@@ -17,20 +18,26 @@ from station.core.par.maydays import CallMayday
 from station.core.sharing.joining import JoinIncident
 from station.core.transaction import Transaction
 
-FUNCTIONS: dict[str, Command] = {
+CARD_COMMANDS: dict[str, Command] = {
     "par": CallPar("command's request"),
     "roll_call": CallPar("command's request", roll_call=True),
     "mayday": CallMayday(),
     "evacuation": Evacuate(),
     "acknowledge": Acknowledge(),
 }
-REFILL = "air_refill"  # the function of the card that says that a crew has new air cylinders
+REFILL_FUNCTION = (
+    "air_refill"  # the function of the card that says that a crew has new air cylinders
+)
 
 
 def tap(txn: Transaction, slot: str, tag: Tag) -> None:
     """Carry out the card's command, and record the tap with the reason if it was refused."""
     assert tag.function is not None
-    error = _refill(txn, slot) if tag.function == REFILL else txn.attempt(_command(tag.function))
+    error = (
+        _refill(txn, slot)
+        if tag.function == REFILL_FUNCTION
+        else txn.attempt(_command(tag.function))
+    )
     txn.emit(e.CardTapped(tag.uid, slot, tag.function, error))
 
 
@@ -46,8 +53,8 @@ def _refill(txn: Transaction, slot: str) -> str | None:
 
 def _command(function: str) -> Command:
     """Give the command that a card's function stands for. An unlisted one names a benchmark."""
-    if function.startswith(JOIN):
+    if function.startswith(JOIN_CARD_PREFIX):
         # For example "join:board-1", or "join:board-1/Division A" to join as that division.
-        station, _, assignment = function.removeprefix(JOIN).partition("/")
+        station, _, assignment = function.removeprefix(JOIN_CARD_PREFIX).partition("/")
         return JoinIncident(station, assignment or None)
-    return FUNCTIONS.get(function) or Benchmark(function)
+    return CARD_COMMANDS.get(function) or Benchmark(function)

@@ -15,7 +15,7 @@ import re
 from station.core import events as e
 from station.core.dispatch import Command, on_board, on_board_or_rig
 from station.core.incident import members, moves
-from station.core.model import ID, SOLO_PREFIX, Member, Passport, Person, Tag
+from station.core.model import ID_PATTERN, SOLO_PREFIX, Member, Passport, Person, Tag
 from station.core.par import clocks
 from station.core.state import FlaggedTag
 from station.core.transaction import Refusal, Transaction
@@ -138,7 +138,7 @@ def typed_crew_id(txn: Transaction, typed: str) -> str:
     typed = typed.strip()
     is_complete = "/" in typed or typed in txn.state.crews
     crew_id = typed if is_complete else f"{txn.rules.department}/{typed}"
-    well_formed = crew_id in txn.state.crews or re.fullmatch(ID, crew_id)
+    well_formed = crew_id in txn.state.crews or re.fullmatch(ID_PATTERN, crew_id)
     if crew_id.startswith(SOLO_PREFIX) or not well_formed:
         raise Refusal("A crew is a department and a unit, such as ELM/T3.")
     return crew_id

@@ -14,7 +14,7 @@ from datetime import datetime
 
 from station.core import events as e
 from station.core.dispatch import Command, on_board, on_board_or_rig
-from station.core.model import DAY, MINUTE, MS_PER_UNIT
+from station.core.model import DAY_MS, MINUTE_MS, MS_PER_UNIT
 from station.core.par import clocks
 from station.core.person_status import PersonStatus
 from station.core.sharing.joining import has_new_journal
@@ -212,7 +212,7 @@ def _ms_since_dispatch(txn: Transaction, text: str) -> int:
             ago = txn.now.wall - round(moment.timestamp() * 1000)
         except (ValueError, OverflowError):
             raise Refusal('dispatched is how long ago, as "7m", or 2026-03-01T14:07:00Z.') from None
-    if not txn.now.at - txn.incident.started_at - MINUTE <= ago <= DAY:
+    if not txn.now.at - txn.incident.started_at - MINUTE_MS <= ago <= DAY_MS:
         raise Refusal(
             "dispatched must be within the day before the incident opened. The station's clock "
             f'says {txn.now.iso()}; if that is wrong, say how long ago, as "7m".'

@@ -18,7 +18,7 @@ from typing import Literal
 from station.core import events as e
 from station.core.crew import Crew
 from station.core.dispatch import Command, on_board, on_board_or_rig
-from station.core.model import ID, CrewList, Member, Person, Tag
+from station.core.model import ID_PATTERN, CrewList, Member, Person, Tag
 from station.core.par import answers, calls
 from station.core.transaction import Refusal, Transaction
 
@@ -174,7 +174,7 @@ def person(
         alike = [f"{p.id} ({p.name})" for p in roster if member.casefold() in p.name.casefold()][:5]
         hint = f"Did you mean {' or '.join(alike)}? " if alike else ""
         raise Refusal(f'"{member}" is not in the roster. {hint}To add a guest, give their name.')
-    if member is not None and not re.fullmatch(ID, member):
+    if member is not None and not re.fullmatch(ID_PATTERN, member):
         raise Refusal("A member is a department and an id, such as OAK/17.")
     # Two people of one name are still two people.
     person_id = member or f"{txn.rules.station}/{txn.new_id()}"

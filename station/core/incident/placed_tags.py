@@ -23,7 +23,7 @@ from station.core.incident import cards, entry, lent_tags, members, moves, relea
 from station.core.incident.leftovers import leftovers
 from station.core.inputs import Sighting
 from station.core.model import SOLO_PREFIX, Assignment, Passport, Person, Tag
-from station.core.state import SPARE, State
+from station.core.state import SPARE_ID_SUFFIX, State
 from station.core.transaction import Refusal, Transaction
 
 # Someone assigned alone for this long is really here, whatever the list of a crew that they then
@@ -135,8 +135,8 @@ def _identify_spare(txn: Transaction, slot: str, arrived: Sequence[Tag]) -> Tag 
         crew_id = waiting[0].id
     elif spare.crew is None:
         return None
-    elif spare.crew.endswith(SPARE):  # its own unit is here already, on another passport
-        crew_id = teams.team_id(txn, spare.crew.removesuffix(SPARE))
+    elif spare.crew.endswith(SPARE_ID_SUFFIX):  # its own unit is here already, on another passport
+        crew_id = teams.team_id(txn, spare.crew.removesuffix(SPARE_ID_SUFFIX))
     else:
         crew_id = spare.crew
     lent_tags.bind(txn, spare.uid, Passport(crew_id))

@@ -16,7 +16,7 @@ from station.core.crew import Crew
 from station.core.dispatch import Command, on_board, on_board_or_rig
 from station.core.incident import members
 from station.core.par import answers
-from station.core.person_status import worst
+from station.core.person_status import worst_status
 from station.core.transaction import Refusal, Transaction
 
 Act = Literal["moved", "struck", "released"]  # "moved" is split off, or lent to another crew
@@ -110,7 +110,9 @@ def why_unsafe(txn: Transaction, crew: Crew, person: str | None, act: Act) -> st
     whole_crew = txn.state.personnel.of_crew(crew.id)
     entries = [entry for entry in whole_crew if person in (None, entry.id)]
     missing = crew.par.missing  # anyone may be the one whom a count left out
-    if worst(entries) == "missing" or (missing and (missing.unnamed or person in missing.named)):
+    if worst_status(entries) == "missing" or (
+        missing and (missing.unnamed or person in missing.named)
+    ):
         return f"{crew.id} has someone missing"
     if crew.par.unconfirmed_count and act != "struck":
         return f"{crew.id} has counted short, and its unconfirmed members need settling"
@@ -118,7 +120,7 @@ def why_unsafe(txn: Transaction, crew: Crew, person: str | None, act: Act) -> st
         return f"{crew.id} has not answered since {total.assignment} counted short"
     if act == "moved":
         return None
-    if worst(entries) == "mayday":
+    if worst_status(entries) == "mayday":
         return f"{crew.id} has a mayday open"
     inside = txn.state.incident.evacuation and any(entry.in_hazard for entry in entries)
     if act == "released" and (crew.par.evacuating or inside):

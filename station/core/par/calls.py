@@ -19,12 +19,12 @@ from collections.abc import Collection, Iterable
 from dataclasses import replace
 
 from station.core import assignments, events as e
-from station.core.air.wearers import air_of_crew, lowest
+from station.core.air.wearers import air_of_crew, first_to_run_low
 from station.core.crew import Crew
 from station.core.dispatch import Command, on_board_or_rig
 from station.core.model import chain_of_command
 from station.core.person_status import PersonStatus
-from station.core.rules import Rules, Trigger
+from station.core.rules import ParTrigger, Rules
 from station.core.state import State
 from station.core.transaction import Refusal, Transaction
 
@@ -84,7 +84,11 @@ def ask_all_with_clocks(
     `among` limits the call to these ids of crews and people.
     """
     state = txn.state
-    crews = [c.id for c in state.crews.values() if c.par.clock or lowest(air_of_crew(state, c.id))]
+    crews = [
+        c.id
+        for c in state.crews.values()
+        if c.par.clock or first_to_run_low(air_of_crew(state, c.id))
+    ]
     people = [person.id for person in alone_inside(txn.state)]
     if among is not None:
         # The PAR of a crew that is inside is also that of its members who have clocked in.
@@ -94,7 +98,7 @@ def ask_all_with_clocks(
         ask(txn, reason, crews, members=people, time_unknown=True)
 
 
-def ask_if_policy_requires(txn: Transaction, trigger: Trigger, *crews: str) -> None:
+def ask_if_policy_requires(txn: Transaction, trigger: ParTrigger, *crews: str) -> None:
     """Ask these crews for a PAR, if the department's policy calls for one on this trigger.
 
     The trigger is "relief", "transfer" or "split", and the policy says which of them call a PAR.

@@ -21,7 +21,7 @@ from collections.abc import Iterator
 from station.core import events as e
 from station.core.crew import ParClock
 from station.core.incident_state import Incident
-from station.core.model import MINUTE
+from station.core.model import MINUTE_MS
 from station.core.par import calls
 from station.core.rules import Rules
 from station.core.state import FlaggedTag, State
@@ -57,7 +57,7 @@ def record_passed_deadlines(txn: Transaction) -> None:
     if not incident.is_open:
         return
     if (notice := _next_notice(rules, incident)) is not None and notice <= now:
-        txn.emit(e.IncidentElapsed((now - origin(rules, incident)) // MINUTE))
+        txn.emit(e.IncidentElapsed((now - origin(rules, incident)) // MINUTE_MS))
     if (timed := _next_timed_par(rules, incident)) is not None and timed <= now:
         elapsed = now - origin(rules, incident)
         calls.ask_everyone(txn, "timed", mark_ms=elapsed - elapsed % rules.par_interval)

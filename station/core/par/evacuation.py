@@ -57,7 +57,7 @@ def cancel_evacuation(txn: Transaction, command: CancelEvacuation) -> None:
     txn.emit(e.EvacuationEnded(command.reason.strip() or "no reason given"))
 
 
-def not_out(state: State) -> list[str]:
+def not_yet_evacuated(state: State) -> list[str]:
     """The crews, people, unknown tags and unknown callers that an evacuation is waiting for."""
     crews = [c.id for c in state.crews.values() if c.par.evacuating or c.par.missing]
     apart = (who for who in state.personnel if who.apart and who.status != "missing")
@@ -68,7 +68,7 @@ def end_evacuation_if_all_out(txn: Transaction) -> None:
     order = txn.state.incident.evacuation
     # If nobody was known to be inside, the order still sounds until someone acknowledges it.
     may_end = order and (order.anyone_inside or order.acknowledged_at is not None)
-    if may_end and not not_out(txn.state):
+    if may_end and not not_yet_evacuated(txn.state):
         txn.emit(e.EvacuationEnded(None))
 
 

@@ -22,7 +22,7 @@ from station.core.incident import members, teams
 from station.core.incident_state import Mayday
 from station.core.model import UNASSIGNED, Member, Person
 from station.core.par import answers, calls, missing
-from station.core.person_status import place_unknown
+from station.core.person_status import lost_in_unknown_place
 from station.core.transaction import Refusal, Transaction
 
 
@@ -113,7 +113,7 @@ def identify(txn: Transaction, command: IdentifyMayday) -> None:
     people = [call.person] if call.person else txn.state.personnel.of_crew(call.crew or "")
     places = (lost.place for who in people if (lost := old.place_of(who.id, call.crew)))
     # If their place then is not known, they are taken to be inside.
-    assumed = None if call.hazard else place_unknown(old.at).place
+    assumed = None if call.hazard else lost_in_unknown_place(old.at).place
     txn.emit(_with_place(max(places, key=lambda place: place.hazard, default=assumed), call))
     _put_on_scene(txn, call.person)
     # An answer that the crew gave while all of it was in the mayday was for none of its people.

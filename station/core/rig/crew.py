@@ -29,7 +29,9 @@ def board(txn: Transaction, person: Person) -> None:
     If the whole of the old shift has gone stale, its riders are removed first.
     """
     crew, riders = txn.rig.crew, txn.state.rig.riders
-    wall = txn.now.wall if txn.now.trusted else None  # Unix ms, if the clock is known to be right
+    wall = (
+        txn.now.wall if txn.now.wall_trusted else None
+    )  # Unix ms, if the clock is known to be right
     # Someone who came in early is of the new shift, and does not keep the old crew going.
     staying = [r for r in riders if r.member.confirmed and not shifts.came_early(txn, r)]
     if not staying and not all(rider.member.confirmed for rider in riders):

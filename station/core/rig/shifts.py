@@ -14,7 +14,7 @@ from dataclasses import replace
 from datetime import datetime, timedelta, tzinfo
 
 from station.core import events as e
-from station.core.model import DAY, Now
+from station.core.model import DAY_MS, Now
 from station.core.rules import RigRules, Rules
 from station.core.state import Rider, State
 from station.core.transaction import Transaction
@@ -38,21 +38,21 @@ def stale_at(rules: Rules, rider: Rider, now: Now) -> int | None:
     if (rig := rules.rig) is None or not rider.member.confirmed:
         return None
     offset, tapped = now.wall - now.at, rider.tapped_at
-    if now.trusted and rider.tapped_wall is not None:
+    if now.wall_trusted and rider.tapped_wall is not None:
         tapped = min(tapped, rider.tapped_wall - offset)  # counts time without power too
     limits = [] if rig.stale_after is None else [tapped + rig.stale_after]
     if rig.shift_changes:
         start = tapped + rig.early_tap  # whoever comes in early belongs to the coming shift
-        if now.trusted:
+        if now.wall_trusted:
             limits.append(_next_shift_change(rig, rules.zone, start + offset) - offset)
         else:
-            limits.append(start + DAY)  # whatever the time of day, a shift has changed by then
+            limits.append(start + DAY_MS)  # whatever the time of day, a shift has changed by then
     return min(limits, default=None)
 
 
 def came_early(txn: Transaction, rider: Rider) -> bool:
     """Whether the rider last tapped just before a shift change that has now passed."""
-    if not (txn.rig.shift_changes and txn.now.trusted) or rider.tapped_wall is None:
+    if not (txn.rig.shift_changes and txn.now.wall_trusted) or rider.tapped_wall is None:
         return False
     change = _next_shift_change(txn.rig, txn.rules.zone, rider.tapped_wall)
     return change <= min(txn.now.wall, rider.tapped_wall + txn.rig.early_tap)

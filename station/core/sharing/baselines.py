@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 
 from station.core import events as e
 from station.core.sharing import conflict_rules
-from station.core.sharing.stamps import NO_STAMP, Order, missing_spans
+from station.core.sharing.stamps import NO_STAMP, EventSortKey, missing_ranges
 from station.core.state import State
 
 
@@ -22,7 +22,7 @@ class Baseline:
 
     state: State
     number: int = 0  # how many baselines came before it
-    last: Order = NO_STAMP.order  # the place in the order of its last event
+    last: EventSortKey = NO_STAMP.order  # the place in the order of its last event
     # The first and last `seq` of its events that can conflict with others, by journal and part.
     contestable: Mapping[tuple[str, str | None], tuple[int, int]] = field(default_factory=dict)
     # Its timed PAR calls, which are the only old events that the rules for conflicts look up.
@@ -34,7 +34,7 @@ class Baseline:
         return stamp.order > self.last and not (
             _can_conflict(record.event)
             and any(
-                missing_spans((span,), stamp.seen.get(journal, ()))
+                missing_ranges((span,), stamp.seen.get(journal, ()))
                 for (journal, _), span in self.contestable.items()
                 if journal != stamp.journal
             )
@@ -53,7 +53,7 @@ class Baseline:
         )
 
 
-def thinned(baselines: Iterable[Baseline], newest: Baseline) -> list[Baseline]:
+def add_and_thin_out(baselines: Iterable[Baseline], newest: Baseline) -> list[Baseline]:
     """Add a baseline, and keep ever fewer of the older ones: about one for each doubling of age."""
     return [
         *(

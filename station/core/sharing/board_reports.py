@@ -35,7 +35,7 @@ def tell_other_boards(txn: Transaction) -> None:
     if (unknown, tuple(state.faults)) != (tuple(board.unknown_tags), board.faults):
         txn.emit(e.BoardReported(unknown, tuple(state.faults)))
     for crew in state.crews.values():
-        placement = crew.placement_by_board(rules.journal)
+        placement = crew.placement_by_board(rules.journal_id)
         if placement and placement.passport != (status := passport_status(rules, state, crew)):
             txn.emit(e.PassportReported(crew.id, status))
     _match_slots_to_passports(txn)
@@ -52,7 +52,7 @@ def _match_slots_to_passports(txn: Transaction) -> None:
     passports = {state.resolve(r.tag).crew: r for r in state.resting.values() if r.tag.passport}
     for crew in state.crews.values():
         resting = passports.get(crew.id)
-        if crew.placement_by_board(rules.journal) or not (resting or crew.slot):
+        if crew.placement_by_board(rules.journal_id) or not (resting or crew.slot):
             continue
         slot, known = resting.slot if resting else crew.slot, assignments.all_known(rules, state)
         # The slot agrees if it stands for the crew's assignment, or for one above it.

@@ -36,12 +36,18 @@ from dataclasses import replace
 from station.core import events as e
 from station.core.apply import apply, with_stamp
 from station.core.apply.par import set_called
-from station.core.apply.reducer import clock, edit_incident, edit_par, put_crew, without
-from station.core.crew import ParClock, sooner
+from station.core.apply.reducer import (
+    edit_incident,
+    edit_par,
+    par_clock_from_timer,
+    put_crew,
+    without_key,
+)
+from station.core.crew import ParClock, stricter_par_clock
 from station.core.incident_state import Conflict
 from station.core.sharing import conflict_rules
 from station.core.sharing.conflict_rules import ANYONE, Fact
-from station.core.sharing.stamps import Order, Stamp, missing_spans
+from station.core.sharing.stamps import EventSortKey, Stamp, missing_ranges
 from station.core.state import State
 
 SAME_REPORT_MS = 30_000  # deadlines closer than this are taken to come from one radio report
@@ -55,7 +61,9 @@ class ConflictResolver:
     def __init__(self) -> None:
         self._stating: Index = defaultdict(lambda: defaultdict(list))
         self._overruled_by: Index = defaultdict(lambda: defaultdict(list))
-        self._rivals: defaultdict[Order, list[Rival]] = defaultdict(list)  # by the event at risk
+        self._rivals: defaultdict[EventSortKey, list[Rival]] = defaultdict(
+            list
+        )  # by the event at risk
 
     def add(self, record: e.Record) -> list[e.Record]:
         """Index an event, and give the events already added that may now apply differently."""
@@ -143,7 +151,7 @@ def _seq(record: e.Record) -> int:
     return record.stamp.seq
 
 
-def _rival_order(rival: Rival) -> tuple[Order, Fact]:
+def _rival_order(rival: Rival) -> tuple[EventSortKey, Fact]:
     fact, record = rival
     return record.stamp.order, fact
 
@@ -154,7 +162,7 @@ def _crossed(index: Index, fact: Fact, stamp: Stamp) -> Iterator[e.Record]:
         if journal != stamp.journal:
             indexed = ((records[0].seq, records[-1].seq),)
             # Of the events that the stamp's maker had not heard, keep those that had not heard it.
-            for first, last in missing_spans(indexed, stamp.seen.get(journal, ())):
+            for first, last in missing_ranges(indexed, stamp.seen.get(journal, ())):
                 start = bisect_left(records, first, key=_seq)
                 end = bisect_right(records, last, key=_seq)
                 yield from (record for record in records[start:end] if not record.stamp.saw(stamp))
@@ -162,7 +170,7 @@ def _crossed(index: Index, fact: Fact, stamp: Stamp) -> Iterator[e.Record]:
 
 def _clock_set_by(record: e.Record) -> ParClock | None:
     """Give the PAR clock that the event's timer starts, if it has a timer."""
-    return clock(getattr(record.event, "timer", None), record.at)
+    return par_clock_from_timer(getattr(record.event, "timer", None), record.at)
 
 
 def _only_sets_deadline(rival: Rival) -> bool:
@@ -200,7 +208,7 @@ def _restore_deadlines(state: State, answer: Stamp, crew_id: str, rivals: list[R
             standing[rival.stamp.journal].append(rival)
     deadline = crew.par.clock
     for rival in (rival for records in standing.values() for rival in records):
-        deadline = sooner(deadline, _clock_set_by(rival))
+        deadline = stricter_par_clock(deadline, _clock_set_by(rival))
     return edit_par(put_crew(state, crew), crew_id, clock=deadline)
 
 
@@ -219,5 +227,5 @@ def _clear_conflict(state: State, event: e.Event) -> State:
     conflict = conflicts.get(_subject(event)) if conflicts else None
     # `yielded` is the type of the event that was overruled.
     if conflict and (conflict.yielded == event.TYPE or isinstance(event, e.CrewReleased)):
-        return edit_incident(state, conflicts=without(conflicts, _subject(event)))
+        return edit_incident(state, conflicts=without_key(conflicts, _subject(event)))
     return state

@@ -22,10 +22,10 @@ from dataclasses import dataclass, replace
 
 from station.core import events as e
 from station.core.apply import apply
-from station.core.apply.reducer import without
-from station.core.sharing.baselines import Baseline, thinned
+from station.core.apply.reducer import without_key
+from station.core.sharing.baselines import Baseline, add_and_thin_out
 from station.core.sharing.conflicts import ConflictResolver
-from station.core.sharing.stamps import Order, Spans, merge_spans
+from station.core.sharing.stamps import EventSortKey, SeqRanges, merge_ranges
 from station.core.state import State
 
 CHECKPOINT_EVENTS = 64  # how many events are applied between one checkpoint and the next
@@ -39,7 +39,7 @@ class Part:
 
     station: str
     journal: str
-    held: Spans  # ranges of `seq`
+    held: SeqRanges  # ranges of `seq`
     at: int  # the time of its latest event, in ms on this board's clock
 
 
@@ -137,7 +137,7 @@ class History:
             cut = index * CHECKPOINT_EVENTS
             baseline = self._baselines[-1].extended(self._records[:cut], self._checkpoints[index])
             if all(map(baseline.precedes, self._records[cut:])):
-                self._baselines = thinned(self._baselines, baseline)
+                self._baselines = add_and_thin_out(self._baselines, baseline)
                 self._start_from_baseline(self._records[cut:], self._checkpoints[index:])
                 return
 
@@ -167,16 +167,16 @@ class History:
         stamp = record.stamp
         if stamp.part:
             old = self.parts.get(stamp.part) or Part(stamp.station, stamp.journal, (), record.at)
-            held = merge_spans((*old.held, (stamp.seq, stamp.seq)))
+            held = merge_ranges((*old.held, (stamp.seq, stamp.seq)))
             self.parts[stamp.part] = Part(old.station, old.journal, held, max(old.at, record.at))
 
-    def _seen(self) -> dict[str, Spans]:
+    def _seen(self) -> dict[str, SeqRanges]:
         """Give the ranges of `seq` that are held from each other board's journal."""
-        held: dict[str, Spans] = {}
+        held: dict[str, SeqRanges] = {}
         for part in sorted(self.parts.values(), key=lambda part: part.journal):
-            held[part.journal] = merge_spans((*held.get(part.journal, ()), *part.held))
-        return without(held, self.state.own_stamp.journal)
+            held[part.journal] = merge_ranges((*held.get(part.journal, ()), *part.held))
+        return without_key(held, self.state.own_stamp.journal)
 
 
-def _order(record: e.Record) -> Order:
+def _order(record: e.Record) -> EventSortKey:
     return record.stamp.order

@@ -20,7 +20,7 @@ from station.core import events as e
 from station.core.dispatch import Command, on_board, on_board_or_rig
 from station.core.incident_state import Admission
 from station.core.inputs import PeersChanged
-from station.core.model import STATION
+from station.core.model import STATION_ID_PATTERN
 from station.core.par import calls
 from station.core.rules import Rules
 from station.core.state import State
@@ -39,7 +39,7 @@ class JoinIncident(Command, name="incident.join", label="Join another board", gr
 @on_board
 def join(txn: Transaction, command: JoinIncident) -> None:
     rules, state = txn.rules, txn.state
-    if not re.fullmatch(STATION, command.station):
+    if not re.fullmatch(STATION_ID_PATTERN, command.station):
         raise Refusal(f'"{command.station}" is not a station id, such as board-1.')
     if command.station == rules.station:
         raise Refusal(f"This is {rules.station}. Give the id of the board that it is to join.")
@@ -69,7 +69,9 @@ class AdmitBoard(Command, name="board.admit", label="Let a board join", group="I
 def admit_board(txn: Transaction, command: AdmitBoard) -> None:
     if txn.state.incident.questioned_at is not None:
         raise Refusal("An old incident may still be open here. Resume it or start afresh first.")
-    if (admission := dict(requests(txn.rules, txn.state)).get(command.station)) is None:
+    if (
+        admission := dict(pending_join_requests(txn.rules, txn.state)).get(command.station)
+    ) is None:
         raise Refusal(f'"{command.station}" is not asking to join this board just now.')
     _grant(txn, command.station, admission)
 
@@ -110,7 +112,7 @@ def _join_configured_board(txn: Transaction) -> None:
 
 def _admit(txn: Transaction) -> None:
     """Admit each board in touch that asks to join this one, if it may join unasked."""
-    for station, admission in list(requests(txn.rules, txn.state)):
+    for station, admission in list(pending_join_requests(txn.rules, txn.state)):
         if may_join_unasked(txn.rules, txn.state, station):
             _grant(txn, station, admission)
 
@@ -130,15 +132,15 @@ def may_join_unasked(rules: Rules, state: State, station: str) -> bool:
     )
 
 
-def requests(rules: Rules, state: State) -> Iterator[tuple[str, Admission]]:
+def pending_join_requests(rules: Rules, state: State) -> Iterator[tuple[str, Admission]]:
     """Yield the id of each board in touch that waits to be admitted, and what it asks for."""
     for journal, contact in rules.neighbours.boards.items():
         joins = contact.announcement.joins
         if not (contact.live and joins and joins.station == rules.station):
             continue
         # An admission is the host, the guest, and the `seq` of the event in which the guest asked.
-        wanted = Admission(rules.journal, journal, joins.request)
-        granted = rules.journal in joins.admitted_by or wanted in state.incident.admitted
+        wanted = Admission(rules.journal_id, journal, joins.request)
+        granted = rules.journal_id in joins.admitted_by or wanted in state.incident.admitted
         # Just after an incident has ended, an announcement that was still on its way must not
         # open another one.
         if not granted and (state.incident.is_open or _is_new_request(state, wanted)):

@@ -38,9 +38,11 @@ def take_in_rig_news(txn: Transaction) -> None:
         # questioned when the board comes back on after a long or unknown time.
         here_today = incident.questioned_at is None or unit in incident.active_since_restart
         # Only a board that has placed the crew itself takes its list and clock.
-        if here_today and crew.placement_by_board(txn.rules.journal):
+        if here_today and crew.placement_by_board(txn.rules.journal_id):
             if announced.members and announced.revision > (crew.revision or 0):
-                take_list = _add_latecomers if unit in txn.began.crews else _read_list_on_arrival
+                take_list = (
+                    _add_latecomers if unit in txn.state_before.crews else _read_list_on_arrival
+                )
                 take_list(txn, crew, rig)
             if level_one and not begun_since_placed(txn.state, crew, rig):
                 _carry_clock(txn, unit, rig, level_one)

@@ -11,15 +11,15 @@ events *crossed*: each board made its own before hearing the other's.
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
-Spans = tuple[tuple[int, int], ...]  # ranges of `seq` in order, each (first, last) inclusive
-Order = tuple[int, str, int, str]  # an event's sort key: tick, journal, seq and part
+SeqRanges = tuple[tuple[int, int], ...]  # ranges of `seq` in order, each (first, last) inclusive
+EventSortKey = tuple[int, str, int, str]  # an event's sort key: tick, journal, seq and part
 
 
-def covers(spans: Spans, seq: int) -> bool:
+def covers(spans: SeqRanges, seq: int) -> bool:
     return any(first <= seq <= last for first, last in spans)
 
 
-def merge_spans(spans: Iterable[tuple[int, int]]) -> Spans:
+def merge_ranges(spans: Iterable[tuple[int, int]]) -> SeqRanges:
     """Sort the ranges, and join those that overlap or touch."""
     merged: list[tuple[int, int]] = []
     for first, last in sorted(spans):
@@ -30,7 +30,7 @@ def merge_spans(spans: Iterable[tuple[int, int]]) -> Spans:
     return tuple(merged)
 
 
-def missing_spans(wanted: Spans, held: Spans) -> Spans:
+def missing_ranges(wanted: SeqRanges, held: SeqRanges) -> SeqRanges:
     """Give the ranges that are in `wanted` but not in `held`."""
     gaps = []
     for first, last in wanted:
@@ -54,11 +54,11 @@ class Stamp:
     # board that comes back having lost its last few events reuses their `seq`, but never their
     # part.
     part: str | None = None
-    seen: Mapping[str, Spans] = field(default_factory=dict)  # the events held, by journal
+    seen: Mapping[str, SeqRanges] = field(default_factory=dict)  # the events held, by journal
     from_other_board: bool = False
 
     @property
-    def order(self) -> Order:
+    def order(self) -> EventSortKey:
         """The event's sort key, which is the same on every station and puts causes first."""
         return self.tick, self.journal, self.seq, self.part or ""
 

@@ -11,7 +11,7 @@ place or a job for crews). `rules` is the station's settings.
 from dataclasses import dataclass
 from typing import Literal
 
-from station.core.alerts.kinds import URGENT, Sound, ranked, sound
+from station.core.alerts.kinds import URGENT_ALERT_KINDS, Sound, alerts_by_urgency, buzzer_sound
 from station.core.model import Now
 from station.core.rules import Rules
 from station.core.state import State
@@ -85,7 +85,7 @@ def view(rules: Rules, state: State, now: Now) -> View:
     return View(
         station=rules.station,
         role=rules.role,
-        journal=rules.journal,
+        journal=rules.journal_id,
         seq=state.seq,
         time=now.iso(),
         incident=whole_incident.incident_view(rules, state, now),
@@ -101,12 +101,19 @@ def view(rules: Rules, state: State, now: Now) -> View:
         touched=touch_view(rules, state, now),
         unknown_tags=_unknown_tag_views(rules, state, now),
         counts=counts(state),
-        # `URGENT` holds the kinds of alert in which a life may be at risk.
+        # `URGENT_ALERT_KINDS` holds the kinds of alert in which a life may be at risk.
         alerts=tuple(
-            AlertView(a.kind, a.subject, a.text, now.iso(a.since), a.kind in URGENT, a.acknowledged)
-            for a in ranked(state)
+            AlertView(
+                a.kind,
+                a.subject,
+                a.text,
+                now.iso(a.since),
+                a.kind in URGENT_ALERT_KINDS,
+                a.acknowledged,
+            )
+            for a in alerts_by_urgency(state)
         ),
-        buzzer=sound(state),
+        buzzer=buzzer_sound(state),
         rig=rig_view(rules, state, now),
         peers=other_stations.peer_views(rules, state, now),
         nearby=other_stations.nearby_views(rules, state),

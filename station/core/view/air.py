@@ -6,8 +6,8 @@ Someone is on air while they are taken to be breathing from their cylinder. Time
 from dataclasses import dataclass
 from typing import Literal
 
-from station.core.air.cylinders import PSI_IN, PressureUnit
-from station.core.air.wearers import AirStatus, PersonAir, lowest
+from station.core.air.cylinders import PSI_PER_UNIT, PressureUnit
+from station.core.air.wearers import AirStatus, PersonAir, first_to_run_low
 from station.core.model import Now
 
 
@@ -28,7 +28,7 @@ class AirView:
 
 def air_view(people: list[PersonAir], now: Now) -> AirView | None:
     """Return the air of the lowest of these people, or None if none of them is on air."""
-    if (air := lowest(people)) is None:
+    if (air := first_to_run_low(people)) is None:
         return None
     use, unit, rate = air.use, air.estimate.pressure_unit, air.estimate.litres_a_minute
     known = use.unknown_from_ms is None
@@ -38,13 +38,13 @@ def air_view(people: list[PersonAir], now: Now) -> AirView | None:
         member=air.who.id if air.who.person else None,
         basis="unknown" if not known else "reading" if use.readings else "full",
         assumed=air.estimate.assumed,
-        reading=round(use.readings[-1].psi / PSI_IN[unit], 1) if use.readings else None,
+        reading=round(use.readings[-1].psi / PSI_PER_UNIT[unit], 1) if use.readings else None,
         unit=unit,
         rate=None if rate is None else round(rate, 1),
     )
 
 
-def left_ms(people: list[PersonAir]) -> int | None:
+def least_air_left_ms(people: list[PersonAir]) -> int | None:
     """Return the least that is left in the used cylinders of those who are off air, if any."""
     used = (air.left_ms for air in people if air.use.in_use and not air.use.on_air)
     return min(used, default=None)

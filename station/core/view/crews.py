@@ -18,12 +18,12 @@ from station.core.air.wearers import air_of, air_of_crew
 from station.core.crew import Crew
 from station.core.model import Member, Now, PassportKind, PassportStatus
 from station.core.par import answers
-from station.core.person_status import PersonStatus, Status, worst
+from station.core.person_status import PersonStatus, Status, worst_status
 from station.core.rules import Rules
 from station.core.sharing import handover
 from station.core.sharing.board_reports import passport_status
 from station.core.state import State
-from station.core.view.air import AirView, air_view, left_ms
+from station.core.view.air import AirView, air_view, least_air_left_ms
 
 BEST_FIRST = get_args(PassportStatus)  # placed, unknown, lifted, manual
 # A published PAR status; "missing" covers a mayday.
@@ -182,7 +182,7 @@ def _member_view(state: State, member: Member, own: PersonStatus | None, now: No
         status=own.status if own else "ok",
         maybe_lost=person.id in state.personnel.maybe_lost,
         air=air_view(air, now),
-        air_left_ms=left_ms(air),
+        air_left_ms=least_air_left_ms(air),
         cylinders=air[0].use.cylinders if air else 0,
     )
 
@@ -194,8 +194,10 @@ def _par(status: Status) -> Par:
 
 def _best_passport_status(rules: Rules, state: State, crew: Crew) -> PassportStatus:
     """Return the best status that any board reports for the crew's passport."""
-    reported = [other.passport for other in crew.placements if other.stamp.journal != rules.journal]
-    if crew.placement_by_board(rules.journal):
+    reported = [
+        other.passport for other in crew.placements if other.stamp.journal != rules.journal_id
+    ]
+    if crew.placement_by_board(rules.journal_id):
         reported.append(passport_status(rules, state, crew))
     return min(reported, key=BEST_FIRST.index)
 
@@ -203,7 +205,7 @@ def _best_passport_status(rules: Rules, state: State, crew: Crew) -> PassportSta
 def _crew(rules: Rules, state: State, crew: Crew, within: tuple[str, ...], now: Now) -> CrewView:
     """Build one crew's view. `within` names the assignments above its own, nearest first."""
     people, stay = state.personnel.of_crew(crew.id), crew.stay
-    status = worst(people)
+    status = worst_status(people)
     # A victim's deadline has passed, and would hide when the others must next report.
     clocks = [crew.par.clock, *(person.clock for person in people if not person.lost)]
     deadline = min((clock.overdue_at for clock in clocks if clock), default=None)
@@ -232,7 +234,7 @@ def _crew(rules: Rules, state: State, crew: Crew, within: tuple[str, ...], now: 
         location=location.text if location else None,
         location_at=now.iso(location.at) if location else None,
         air=air_view(air, now),
-        air_left_ms=left_ms(air),
+        air_left_ms=least_air_left_ms(air),
         rit="deployed" if crew.deployment else "standing_by" if stay.kind == "rit" else None,
         worked_ms=stay.worked,
         rested_at=now.iso(stay.since + rules.policy.rest) if stay.kind == "rehab" else None,

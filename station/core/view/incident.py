@@ -19,7 +19,7 @@ from station.core.state import State
 
 
 @dataclass(frozen=True)
-class Named:
+class NamedPerson:
     """A person's id and name."""
 
     id: str
@@ -55,8 +55,8 @@ class IncidentView:
     strategy: Strategy | None  # None until one is declared
     strategy_ordered: Strategy | None  # a change that is complete once everyone has given PAR
     air_unit: PressureUnit | None  # of gauge readings; None if there is no air clock
-    commander: Named | None
-    accountability: Named | None  # the accountability officer
+    commander: NamedPerson | None
+    accountability: NamedPerson | None  # the accountability officer
     evacuation: EvacuationView | None
     lead: str  # the board whose incident it is
     joining: str | None  # the board that this one has asked to join, until it is admitted
@@ -68,7 +68,7 @@ class MaydayView:
 
     id: str
     crew: str | None
-    member: Named | None
+    member: NamedPerson | None
     assignment: str | None  # where the caller was last known to be
     note: str | None
     since: str
@@ -77,7 +77,7 @@ class MaydayView:
     location_at: str | None  # when that was said
     air: str | None
     needs: str | None
-    may_be: tuple[Named, ...]  # for an unknown caller, the named victims who may have called
+    may_be: tuple[NamedPerson, ...]  # for an unknown caller, the named victims who may have called
 
 
 @dataclass(frozen=True)
@@ -116,11 +116,11 @@ class AssignmentView:
     side: str | None  # of the building
     floor: str | None
     interior: bool  # work there is inside the building and on air
-    supervisor: Named | None
+    supervisor: NamedPerson | None
 
 
-def _named(person: Person | None) -> Named | None:
-    return Named(person.id, person.name) if person else None
+def _named(person: Person | None) -> NamedPerson | None:
+    return NamedPerson(person.id, person.name) if person else None
 
 
 def incident_view(rules: Rules, state: State, now: Now) -> IncidentView | None:
@@ -153,7 +153,10 @@ def incident_view(rules: Rules, state: State, now: Now) -> IncidentView | None:
 def _evacuation_view(state: State, now: Now) -> EvacuationView | None:
     if (order := state.incident.evacuation) is None:
         return None
-    acknowledged, not_out = order.acknowledged_at is not None, tuple(evacuation.not_out(state))
+    acknowledged, not_out = (
+        order.acknowledged_at is not None,
+        tuple(evacuation.not_yet_evacuated(state)),
+    )
     return EvacuationView(now.iso(order.at), order.reason, acknowledged, not_out)
 
 
@@ -175,7 +178,9 @@ def _mayday_view(state: State, mayday: Mayday, now: Now) -> MaydayView:
         location_at=now.iso(location.at) if location else None,
         air=mayday.air,
         needs=mayday.needs,
-        may_be=tuple(Named(who.id, who.name) for who in rescues.possible_callers(state, mayday)),
+        may_be=tuple(
+            NamedPerson(who.id, who.name) for who in rescues.possible_callers(state, mayday)
+        ),
     )
 
 

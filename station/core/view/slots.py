@@ -13,8 +13,8 @@ from station.core import assignments
 from station.core.air.wearers import air_of
 from station.core.incident.leftovers import leftovers
 from station.core.model import Now, chain_of_command
-from station.core.person_status import PersonStatus, worst
-from station.core.rules import Purpose, Rules
+from station.core.person_status import PersonStatus, worst_status
+from station.core.rules import Rules, SlotPurpose
 from station.core.state import State
 
 Light = Literal["off", "ok", "due", "overdue", "emergency", "attention", "fault"]
@@ -29,7 +29,9 @@ class SlotView:
     id: str
     assignment: str
     hazard: bool
-    purpose: Purpose | None  # set on a slot that takes taps, for checking in or for entry control
+    purpose: (
+        SlotPurpose | None
+    )  # set on a slot that takes taps, for checking in or for entry control
     reader: Literal["ok", "fault"]
     light: Light
     signal: Signal
@@ -90,7 +92,7 @@ def lights(
     `fault` is a failed reader, and `attention` an unacknowledged alert. People come before
     equipment: a failed reader never hides a late accountability report.
     """
-    incident, status = state.incident, worst(people)
+    incident, status = state.incident, worst_status(people)
     # With an evacuation, or a mayday from an unknown place, everyone inside is in danger.
     place_unknown = any(mayday.last_known is None for mayday in incident.maydays.values())
     danger_to_all = incident.evacuation or place_unknown

@@ -16,7 +16,7 @@ from aiohttp import web
 
 from station.core.model import Passport, Person
 from station.demo.scene import OFFICE_PASSWORD, Scene
-from station.settings.pins import pins
+from station.settings.pins import pins_in_use
 from station.tags.decode import decode
 
 STATIC_FOLDER = Path(__file__).with_name("static")
@@ -83,7 +83,7 @@ class DemoControls:
             reader = station.readers[action["reader"]]
             await asyncio.to_thread(reader.unplug if reader.plugged else reader.plug)
         elif station and action["do"] == "button":
-            station.hold(dict(pins(station.config))[action["button"]], bool(action["down"]))
+            station.hold(dict(pins_in_use(station.config))[action["button"]], bool(action["down"]))
         else:
             raise ValueError(action["do"])
 
@@ -116,7 +116,9 @@ class DemoControls:
                     "port": station.config.web and station.config.web.port,
                     "readers": {name: reader.plugged for name, reader in station.readers.items()},
                     "slots": {slot.id: slot.assignment for slot in station.config.slot},
-                    "pins": {name: station.is_high(pin) for name, pin in pins(station.config)},
+                    "pins": {
+                        name: station.is_high(pin) for name, pin in pins_in_use(station.config)
+                    },
                 }
                 for station in stations
             ],

@@ -18,16 +18,16 @@ from paho.mqtt.enums import MQTTErrorCode
 
 from station.mqtt.endpoint import Endpoint
 
-SLOW_S = 0.5  # A link is slow if a picture takes this long, and fast again at half of that.
-MIN_PICTURE_BYTES = 8_192  # A smaller picture that is late shows a delay, and not a slow link.
+SLOW_LINK_S = 0.5  # A link is slow if a picture takes this long, and fast again at half of that.
+MIN_LARGE_VIEW_BYTES = 8_192  # A smaller picture that is late shows a delay, and not a slow link.
 SHARE = 0.75  # of the link's measured rate that pictures may take
 PIECE_BYTES = 1_024
 MAX_BACKLOG_S = 0.2  # If the last piece takes longer than this to arrive, the rate is too high.
 MIN_RATE = 1_000
 
 
-class SlowLane:
-    """A SlowLane publishes one picture at a time on its own thread, and calls `wake` after each."""
+class PacedViewSender:
+    """A sender publishes one picture at a time on its own thread, and calls `wake` after each."""
 
     def __init__(self, endpoint: Endpoint, link_rate: float, wake: Callable[[], None]) -> None:
         self._endpoint, self._wake = endpoint, wake
@@ -86,7 +86,7 @@ class SlowLane:
         else:
             # A link that has cleared is caught up with quickly, and a full one is probed gently.
             self._rate *= 2 if done - self._last_piece_at < PIECE_BYTES / self._rate / 4 else 1.05
-        self.finished, self.busy = len(picture) / self._rate < SLOW_S / 2, False
+        self.finished, self.busy = len(picture) / self._rate < SLOW_LINK_S / 2, False
         if not self._closed:
             self._wake()
 

@@ -24,8 +24,8 @@ class Instance:
     run: str  # an id that is new each time that the program starts
 
 
-class TwinWatch:
-    """A TwinWatch announces this run, and calls `report` with an alert's text or with None."""
+class DuplicateIdDetector:
+    """A detector announces this run, and calls `report` with an alert's text or with None."""
 
     def __init__(self, station: str, report: Callable[[str | None], None]) -> None:
         self._station, self._report = station, report

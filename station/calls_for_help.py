@@ -15,7 +15,7 @@ from typing import Any
 
 from station import wire
 from station.core.decide import COMMANDS
-from station.core.dispatch import MAX_TEXT, Command
+from station.core.dispatch import MAX_TEXT_LENGTH, Command
 from station.core.par.evacuation import Evacuate
 from station.core.par.maydays import CallMayday
 from station.core.par.missing import ReportMissing
@@ -90,9 +90,9 @@ def _clean_text(key: str, value: object, flaws: list[str]) -> str:
     if text != given:
         flaws.append(f'control characters were dropped from "{key}"')
         text = " ".join(text.split())
-    if len(text) > MAX_TEXT:
-        flaws.append(f'all after {MAX_TEXT} characters was dropped from "{key}"')
-    return text[:MAX_TEXT]
+    if len(text) > MAX_TEXT_LENGTH:
+        flaws.append(f'all after {MAX_TEXT_LENGTH} characters was dropped from "{key}"')
+    return text[:MAX_TEXT_LENGTH]
 
 
 def _printable(text: str) -> str:

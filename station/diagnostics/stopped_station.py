@@ -57,7 +57,7 @@ def lock_out_daemon(config: Config) -> Iterator[None]:
 
 
 @contextmanager
-def bench(config: Config) -> Iterator[StoppedPanel]:
+def started_panel(config: Config) -> Iterator[StoppedPanel]:
     """Start the panel, which also powers the readers, for the length of a `with` block."""
     inputs: list[Input] = []
     done = threading.Event()
