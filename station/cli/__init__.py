@@ -1,9 +1,11 @@
 """This package is the `station` command, and this module registers its subcommands.
 
-Each subcommand imports what it needs only when it runs, so that the command starts quickly. Typer
-shows the docstring of a subcommand's function to users as its help. A station is one running copy
-of this program. A passport is an NFC card that stands for a crew, and a board is the station on
-which passports are laid.
+Each module imported from `station.cli` below holds one subcommand, or one group of them. Each
+subcommand imports what it needs only when it runs, so that the command starts quickly. Typer shows
+the docstring of a subcommand's function to users as its help.
+
+A station is one running copy of this program. A passport is an NFC card that stands for a crew, and
+a board is the station on which passports are laid.
 """
 
 import io
@@ -41,20 +43,21 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+# These simulate a fire, write a starting config, validate it, run the daemon and show its state.
 for command in (demo.demo, init.init, check.check, run.run, status.status):
     app.command()(command)
-app.command(cls=send.SendCommand)(send.send)
-app.command("map")(mapping.map_readers)
-app.command()(office.office)
-app.command()(doctor.doctor)
-app.command()(blank.blank)
-app.command()(report.report)
-app.command()(attendance.attendance)
-app.command()(labels.labels)
-app.command()(asyncapi.asyncapi)
-app.add_typer(journal.app, name="journal")
-app.add_typer(roster.app, name="roster")
-app.add_typer(tag.app, name="tag")
+app.command(cls=send.SendCommand)(send.send)  # sends an order to a running station
+app.command("map")(mapping.map_readers)  # learns which port each NFC reader is plugged into
+app.command()(office.office)  # turns on the web pages in which a station is managed
+app.command()(doctor.doctor)  # checks the hardware and the host
+app.command()(blank.blank)  # turns off the lights and the buzzer
+app.command()(report.report)  # reports on one incident
+app.command()(attendance.attendance)  # adds up each member's incidents and times
+app.command()(labels.labels)  # makes printable labels for NFC tags
+app.command()(asyncapi.asyncapi)  # describes the MQTT topics
+app.add_typer(journal.app, name="journal")  # checks or copies the file of recorded events
+app.add_typer(roster.app, name="roster")  # shows the list of members
+app.add_typer(tag.app, name="tag")  # reads, writes and revokes NFC tags
 
 
 def _print_version(requested: bool) -> None:

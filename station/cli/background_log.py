@@ -11,6 +11,7 @@ from contextlib import contextmanager, suppress
 from queue import Full, Queue
 
 MAX_QUEUED_LINES = 10_000  # Further lines are dropped. Events are stored apart from this log.
+STDERR_FD = 2
 
 
 class _QueueHandler(logging.Handler):
@@ -33,7 +34,7 @@ class _QueueHandler(logging.Handler):
         # Use the file descriptor, because a write stuck inside sys.stderr would block the exit too.
         for line in iter(self.lines.get, None):
             with suppress(OSError):
-                os.write(2, f"{line}\n".encode(errors="replace"))
+                os.write(STDERR_FD, f"{line}\n".encode(errors="replace"))
 
 
 @contextmanager
@@ -48,4 +49,4 @@ def background_log(verbose: bool) -> Iterator[None]:
         yield
     finally:
         handler.enqueue(None)
-        writer.join(1)
+        writer.join(timeout=1)

@@ -13,6 +13,6 @@ def blank(config: ConfigOption = DEFAULT_CONFIG) -> None:
     from station.settings.config import load_config
 
     station_config = load_config(config)
-    with lock_out_daemon(station_config):
+    with lock_out_daemon(station_config):  # This fails if the station is running.
         # The callbacks ignore button presses, and say that the main loop is not alive.
-        Panel(station_config, lambda pressed: None, lambda: False).close()
+        Panel(station_config, report=lambda pressed: None, alive=lambda: False).close()

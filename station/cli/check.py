@@ -20,9 +20,12 @@ def check(config: ConfigOption = DEFAULT_CONFIG) -> None:
     if settings.config.web:
         page_pin(settings.config.web)  # This fails if the web page's PIN cannot be loaded.
     warn(settings.warnings)
+    # `config` is the file as it was written, and `rules` the same settings as the daemon uses them.
     rules = settings.rules
+    # These say which of the roster's qualifications count for nothing, and who is uncertified.
     for sentence in about_qualifications(rules):
         print(printable(sentence))
+    # The directory holds the people and tags that are in the department's lists.
     tags = rules.directory.tags.values()
     counts = {
         "readers" if rules.rig else "slots": len(rules.readers),
@@ -33,8 +36,9 @@ def check(config: ConfigOption = DEFAULT_CONFIG) -> None:
     summary = ", ".join(f"{label}: {count}" for label, count in counts.items())
     if settings.config.station.profile:
         profile = settings.config.profile
-        # `silent` lists the topics that the department's written procedure does not cover.
+        # `source` cites the department's written procedure, and `silent` lists what that omits.
         defaults_note = f" The defaults hold where it is silent: {'; '.join(profile.silent)}."
         profile_line = f"Profile: {profile.name}, {profile.source}."
         print(printable(profile_line + (defaults_note if profile.silent else "")))
-    print(printable(f"{config} is good. {rules.role.capitalize()} {rules.station}, {summary}."))
+    board_or_rig, station_id = rules.role.capitalize(), rules.station
+    print(printable(f"{config} is good. {board_or_rig} {station_id}, {summary}."))

@@ -60,7 +60,8 @@ def running_station(config: Path, timeout: float) -> Iterator["StationClient"]:
     from station.settings.config import load_config
 
     try:
-        with connect_to_station(endpoint(load_config(config)), timeout) as client:
+        connection_settings = endpoint(load_config(config))
+        with connect_to_station(connection_settings, timeout) as client:
             yield client
     except Unreachable as error:
         print_problem(str(error))

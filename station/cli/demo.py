@@ -40,9 +40,11 @@ def demo(
     # SIGTERM raises KeyboardInterrupt, so that it cleans up as Ctrl-C does.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        with open_scene(mqtt_port, web_port, control_routes) as scene:
+        # `control_routes` makes the web pages under /demo/, on which the user works the scene.
+        with open_scene(mqtt_port, web_port, make_routes=control_routes) as scene:
             page_url = f"http://127.0.0.1:{scene.web_port}/"
             print(f"The commander's page: {page_url}\nTry it with your own hands: {page_url}demo/")
+            # The office is the set of web pages in which a department manages a station.
             print(f"The office: {page_url}office/ with the password: {OFFICE_PASSWORD}")
             print(f"Follow along with: mosquitto_sub -p {scene.mqtt_port} -t '#' -v")
             print(f"or: station status --config {scene.command_board.config_path}\n", flush=True)
@@ -51,7 +53,7 @@ def demo(
             _show_and_play(scene, pause, once)
     except KeyboardInterrupt:
         return
-    except StepFailed as error:
+    except StepFailed as error:  # A station did not do what the story expected of it.
         print_problem(str(error))
         raise typer.Exit(1) from None
 
@@ -68,18 +70,20 @@ def _show_and_play(scene: "Scene", pause_s: float, once: bool) -> None:
     console, board, division_board = Console(), scene.command_board, scene.division_board
 
     def render() -> RenderableType:
+        # A slot's `rgb` gives the pins of its three-colour LED.
         leds_on = {slot.id: board.is_lit(slot.rgb) for slot in board.config.slot}
         # A station's `view` is the state that it last published, as JSON.
         rig_views = (render_status(rig.view) for rig in scene.rigs.values())
         division_views = (
             [render_status(division_board.view)] if division_board.view["incident"] else []
         )
-        command_view = render_status(board.view, leds_on if console.is_terminal else None)
+        command_view = render_status(board.view, leds_on=leds_on if console.is_terminal else None)
         return Group(Text(), *rig_views, command_view, *division_views)
 
     with Live(console=console, get_renderable=render, refresh_per_second=12):
         while scene.play_requested.wait():
             with scene.playing_story():
+                # The story is a generator, which yields a line of narration for each step.
                 for caption in house_fire(scene):
                     scene.caption = caption
                     console.print(Text(scene.caption, "cyan"))

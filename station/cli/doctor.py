@@ -34,6 +34,7 @@ def doctor(
     root: Annotated[Path, typer.Option(hidden=True)] = Path("/"),
 ) -> None:
     """The morning check. Exits 1 if anything fails."""
+    # These modules check the attached devices, the host computer and a running station.
     from station.diagnostics import devices, machine, running
     from station.diagnostics.stopped_station import lock_out_daemon
     from station.records import lock
@@ -46,26 +47,32 @@ def doctor(
 
     def run_checks() -> Iterator["Finding"]:
         permissions_finding = machine.permissions(station_config, root, user)
+        # A running station holds a lock in its data folder, which `lock_out_daemon` also takes.
         is_running = lock.is_held(station_config.station.data_dir)
         if is_running and not hands_on:
             yield from running.check(station_config)
         else:
             with lock_out_daemon(station_config):
-                yield from devices.check(station_config, prompt if hands_on else None, timeout)
+                yield from devices.check(
+                    station_config, prompt=prompt if hands_on else None, timeout=timeout
+                )
         yield from (
-            machine.broker(station_config),
+            machine.broker(station_config),  # the MQTT broker
             machine.clock(station_config, root),
             machine.disk(station_config, root),
         )
         yield from (
-            *machine.supply(root),
+            *machine.supply(root),  # the supply voltage and the temperature
             *machine.wifi(root),
             permissions_finding,
-            *machine.drivers(station_config, root),
+            *machine.drivers(station_config, root),  # other software that would take the readers
         )
         yield machine.lists(station_config)  # the lists of members and of crews' tags
+        # A stopped station is a failure if it is installed as a service, unless this is hands-on.
         yield from () if is_running else (machine.service(root, hands_on),)
 
+    # A finding has the name of its `check`, a `status` such as "fail", what was seen (`detail`)
+    # and perhaps what to do about it (`remedy`).
     findings = []
     for finding in run_checks():
         findings.append(finding)

@@ -26,17 +26,22 @@ def enrol_roster(
     assume_yes: bool,
     timeout_s: float,
 ) -> None:
-    """Prompt for tags and write them, in roster order, until every member has enough."""
+    """Prompt for tags and write them, in roster order, until every member has enough.
+
+    `reader_option` is the NFC reader's address from --reader, if that was given. `assume_yes`
+    overwrites and reuses tags without asking.
+    """
     # The directory holds the known people by id, and the known tags by UID.
     directory, ledger_path = settings.rules.directory, settings.config.station.issued
     people = _members_from(settings, first_member)
     # A UID in the roster may belong to a tag that was never written, so only the ledger counts.
+    # A line's holder is the id of the person who was given the tag.
     holder_by_uid = {
         uid: line.holder
         for uid, line in read_ledger(ledger_path).items()
         if line.action == "issued"
     }
-    with issuing.open_desk_reader(reader_option, settings.config) as desk:
+    with issuing.open_desk_reader(reader_option, settings.config) as desk_reader:
         while True:
             tags_held = Counter(holder_by_uid.values())
             tags_done = sum(min(tags_per_member, tags_held[person.id]) for person in people)
@@ -51,12 +56,13 @@ def enrol_roster(
             progress = f"[{tags_done}/{tags_per_member * len(people)}]"
             which_tag = f"tag {tags_held[person.id] + 1} of {tags_per_member}"
             tell_user(f"{progress} {name_and_id(person)}: put {which_tag} on the reader.")
-            tag = issuing.read_next_tag(desk, timeout_s)
+            tag = issuing.read_next_tag(desk_reader, timeout_s)
             try:
                 if holder_by_uid.get(tag.uid) == person.id:
                     raise NotIssued(f"Tag {tag.uid} is already theirs. Take another.")
                 confirm = issuing.confirmer(assume_yes)
-                tell_user(issue(desk, tag, person, directory, ledger_path, confirm))
+                # `issue` writes the tag, records it in the ledger, and says what the tag now is.
+                tell_user(issue(desk_reader, tag, person, directory, ledger_path, confirm))
             except NotIssued as refusal:
                 tell_user(str(refusal))
             else:
@@ -65,7 +71,7 @@ def enrol_roster(
                 tags = {**directory.tags, tag.uid: Tag(tag.uid, person=person)}
                 directory = replace(directory, tags=tags, revoked=directory.revoked - {tag.uid})
             tell_user("Take the tag off the reader.")
-            desk.wait_until_gone(tag.uid)
+            desk_reader.wait_until_gone(tag.uid)
 
 
 def _members_from(settings: Settings, first_member: str | None) -> list[Person]:
@@ -75,6 +81,7 @@ def _members_from(settings: Settings, first_member: str | None) -> list[Person]:
         raise UserError("There is nobody to enrol. Name a roster under [station].")
     if first_member is None:
         return list(people.values())
+    # A full id is a department and a number, such as MBL/101. The user may give only the number.
     first_id = (
         first_member
         if first_member in people

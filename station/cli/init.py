@@ -2,7 +2,7 @@
 
 The station file configures one copy of this program: either a board, on which passports (NFC cards
 that stand for crews) are laid, or a rig, which rides in a fire engine. A reference build is one of
-the project's documented sets of hardware.
+the project's documented sets of hardware. `BUILDS` names them, and each has its own starter file.
 """
 
 from importlib.resources import files

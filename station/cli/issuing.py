@@ -1,4 +1,8 @@
-"""This module holds what the `station tag` commands share: their reader, prompts and questions."""
+"""This module holds what the `station tag` commands share: their reader, prompts and questions.
+
+Those commands read and write NFC tags one at a time, on a reader at the user's desk. The station
+file is this program's configuration, and a UID is a tag's serial number.
+"""
 
 import sys
 from collections.abc import Callable, Iterator
@@ -27,7 +31,7 @@ def open_desk_reader(reader_option: str | None, config: Config | None) -> Iterat
     with ExitStack() as stack:
         if reader_option is not None:
             try:
-                address = reader_address(reader_option, Path.cwd())
+                address = reader_address(reader_option, folder=Path.cwd())
             except ValueError as error:
                 raise UserError(f"--reader: {error}.") from None
         elif config is None:
@@ -40,18 +44,20 @@ def open_desk_reader(reader_option: str | None, config: Config | None) -> Iterat
             and config.reader_power
             and address in {configured.address for configured in config.readers}
         ):
+            # The daemon must not run while this process drives the GPIO pins. The panel is the
+            # driver of those pins, and starting it switches on the readers' power.
             stack.enter_context(lock_out_daemon(config))
-            stack.enter_context(started_panel(config))  # This switches on the readers' power.
+            stack.enter_context(started_panel(config))
         yield stack.enter_context(DeskReader(address))
 
 
-def read_next_tag(desk: DeskReader, timeout_s: float) -> Tag:
+def read_next_tag(desk_reader: DeskReader, timeout_s: float) -> Tag:
     """Wait for a single tag on the reader and read it. Exit with code 1 on timeout."""
-    uid = desk.wait(timeout_s, tell_user)
+    uid = desk_reader.wait(timeout_s, advise=tell_user)
     if uid is None:
         tell_user(f"No single tag came within {timeout_s:g} seconds.")
         raise typer.Exit(1)
-    return desk.read(uid)
+    return desk_reader.read(uid)
 
 
 def confirmer(assume_yes: bool) -> Callable[[str], bool]:

@@ -24,8 +24,8 @@ MAX_BREAKS_LISTED = 20  # Further breaks in the hash chain are not listed.
 def locate_journal(config: Path, journal: Path | None) -> tuple[Path, "StationSection | None"]:
     """Return the journal's path and the `[station]` section of the station file.
 
-    A journal named with `--journal` needs no station file, and the section is None if there is
-    none.
+    The station file, at `config`, is this program's configuration. A journal that the user names
+    with `--journal` needs no station file, and the section is None if there is none.
     """
     from station.settings.config import load_config
 
@@ -100,9 +100,8 @@ def backup(
         raise UserError(f"{destination} is not a folder. Is the drive mounted?")
     with open_journal(path) as journal_reader:
         if out.is_dir():
-            out /= (
-                f"{journal_reader.station}-{journal_reader.id}-{journal_reader.head.number}.sqlite3"
-            )
+            station_id, journal_id = journal_reader.station, journal_reader.id
+            out /= f"{station_id}-{journal_id}-{journal_reader.head.number}.sqlite3"
         if out.exists():
             raise UserError(f"{out} exists already, and is kept. Name another file.")
         with atomic_output(out) as temporary:

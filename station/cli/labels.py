@@ -36,11 +36,12 @@ def labels(
     settings = load_settings(config)
     warn(settings.warnings)
     station_config, rules, station = settings.config, settings.rules, settings.config.station
+    # The directory holds, by id, the people in the roster and the units in the passport list. An id
+    # starts with a department, as in MBL/101 or MBL/E91, and the user may leave out their own.
     known_ids = {"--member": [*rules.directory.people], "--unit": [*rules.directory.crews]}
     # A station that rides in a fire engine (a rig) also knows its own unit, listed or not.
-    known_ids["--unit"] += (
-        [rules.rig.crew] if rules.rig and rules.rig.crew not in known_ids["--unit"] else []
-    )
+    if rules.rig and (own_unit := rules.rig.crew) not in known_ids["--unit"]:
+        known_ids["--unit"].append(own_unit)
     # With no option, everything is printed. With any option, only what was asked for is printed.
     chosen_ids = dict(known_ids)
     for option, given_ids in (
@@ -66,6 +67,7 @@ def labels(
             "List members and units in the roster and the passport list, or choose with --member."
         )
     # The output may not overwrite the roster, the passport list or the list of issued tags.
-    with atomic_output(out, (station.roster, station.passports, station.issued)) as temporary:
+    protected = (station.roster, station.passports, station.issued)
+    with atomic_output(out, protected) as temporary:
         temporary.write_bytes(label_sheets.render(name_tags, passports, paper))
     print(f"Wrote {out}. Name tags: {len(name_tags)}, passports: {len(passports)}.")

@@ -30,9 +30,9 @@ def map_readers(
     from station.settings.config import load_config
     from station.settings.rewrite import set_readers
 
-    give_up_root(config)
+    give_up_root(config)  # The rewritten file must stay writable by the service's user.
     station_config = load_config(config)
-    descriptions = mapping.describe_readers(station_config)
+    descriptions = mapping.describe_readers(station_config)  # by reader id, which is the slot's id
     for reader_id in slot or ():
         if reader_id not in descriptions:
             raise UserError(
@@ -40,14 +40,14 @@ def map_readers(
             )
     if not os.access(config.resolve().parent, os.W_OK):
         raise UserError(f"{config} cannot be written. Try sudo.")
+    # These are glob patterns of device files. A rig's reader may also be on a built-in serial port.
     patterns = ports or [mapping.USB_PORTS, *[mapping.UARTS] * bool(station_config.rig)]
     configured = (reader.address for reader in station_config.readers)
     ids_to_map = [reader_id for reader_id in descriptions if not slot or reader_id in slot]
     with (
-        lock_out_daemon(station_config),
-        started_panel(
-            station_config
-        ) as test_bench,  # This powers the readers and drives the lights.
+        lock_out_daemon(station_config),  # This fails if the station is running.
+        started_panel(station_config) as panel,  # This powers the readers and drives the lights.
+        # The survey opens every address. Each is then in `working`, or has a message in `faults`.
         ReaderSurvey(mapping.candidate_addresses(configured, patterns)) as survey,
     ):
         if len(survey.working) < len(ids_to_map):
@@ -58,13 +58,13 @@ def map_readers(
             )
         try:
             addresses = mapping.find_readers(
-                test_bench,
+                panel,
                 survey,
                 ids_to_map,
-                lambda line: print(printable(line), flush=True),
-                timeout,
+                say=lambda line: print(printable(line), flush=True),
+                timeout=timeout,
             )
-        except mapping.NoTap as reader:
+        except mapping.NoTap as reader:  # The exception's message describes the reader.
             print_problem(f"no tap came for {reader}, so {config} is unchanged.")
             raise typer.Exit(1) from None
     set_readers(config, addresses)

@@ -53,7 +53,11 @@ def atomic_output(path: Path, protected: tuple[Path | None, ...] = ()) -> Iterat
 def write_output(
     content: bytes, out: Path | None, file_format: str | None, lists: ListFiles | None
 ) -> None:
-    """Write to `out`, but never over one of the station's lists. With no `out`, print."""
+    """Write to the file `out`, or to standard output if that is None.
+
+    `lists` gives the paths of three files that must not be overwritten: the lists of members
+    (`roster`), of crews' cards (`passports`) and of issued tags (`issued`).
+    """
     if out:
         protected = (lists.roster, lists.passports, lists.issued) if lists else ()
         with atomic_output(out, protected) as temporary:

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from station.reports.model import Report
     from station.reports.source import IncidentOutline
 
+# NERIS is the United States' national system for reporting incidents.
 Format = Literal["json", "csv", "html", "pdf", "neris"]
 
 
@@ -71,6 +72,7 @@ def report(
     from station.reports import build, source
     from station.settings.to_rules import zone_named
 
+    # `station` is the [station] section of the config file, or None if there is no such file.
     path, station = locate_journal(config, journal)
     zone = zone_named(timezone or (station.timezone if station else None))
     suffix = out.suffix.lower().lstrip(".") if out else None
@@ -78,39 +80,49 @@ def report(
         (known for known in get_args(Format) if known == suffix), None
     )
     warnings: list[str] = []
+    # This outlines the incidents in the journal and in any earlier ones that it replaced, by file.
     by_journal = source.incidents_by_journal(path, warnings)
     warn(warnings)
     # An incident that was open when its journal was replaced is in both, and the later counts.
-    latest = {each.id: (each, file) for file, listed in by_journal.items() for each in listed}
+    file_by_id = {outline.id: file for file, outlines in by_journal.items() for outline in outlines}
     incidents = [
-        each for file, listed in by_journal.items() for each in listed if latest[each.id][1] == file
+        outline
+        for file, outlines in by_journal.items()
+        for outline in outlines
+        if file_by_id[outline.id] == file
     ]
     if list_incidents:
         content = _render_incident_list(incidents, zone, output_format)
     else:
-        selected = source.choose(incidents, incident or source.incident_id_at(incidents, at, zone))
-        file = latest[selected.id][1]
+        # If --at includes a date, that picks the incident. With no id, the latest is chosen.
+        wanted_id = incident or source.incident_id_at(incidents, at, zone)
+        selected = source.choose(incidents, wanted_id)
+        file = file_by_id[selected.id]
         now = _station_time_now(path, incidents[-1]) if file == path else None
         department = department or (station.department if station else None)
         with open_journal(file) as journal_reader:
-            made = build.build(journal_reader, selected, zone, at, now, department)
-        warn(f"{file}: {problem}." for problem in made.journal.problems)
-        given = {"number": number, "address": address, "type": incident_type}
-        made.incident = replace(made.incident, **{k: v for k, v in given.items() if v})  # type: ignore[arg-type]
-        content = _render_report(made, output_format or "json", table, paper, appendix)
-    write_output(content, out, output_format, station)
+            incident_report = build.build(journal_reader, selected, zone, at, now, department)
+        warn(f"{file}: {problem}." for problem in incident_report.journal.problems)
+        options = {"number": number, "address": address, "type": incident_type}
+        overrides = {field: value for field, value in options.items() if value}
+        incident_report.incident = replace(incident_report.incident, **overrides)  # type: ignore[arg-type]
+        content = _render_report(incident_report, output_format or "json", table, paper, appendix)
+    # `lists` names the station's own files, such as its roster, which must not be overwritten.
+    write_output(content, out, output_format, lists=station)
 
 
 def _station_time_now(journal: Path, latest: "IncidentOutline") -> int | None:
     """Return the station time (monotonic milliseconds), or None if the station is not running.
 
-    The report uses this time to count an open incident up to the present.
+    The report uses this time to count an open incident up to the present. `latest` is the last
+    incident in the journal.
     """
     from station.clock import SystemClocks
     from station.records import lock
 
-    # The anchor ties station time to the machine's uptime during one boot. Its `boot_at`
-    # is the station time at which the machine booted. A running station holds the lock.
+    # The anchor ties station time to the machine's uptime during one boot. Its `boot` is the id of
+    # that boot, and `boot_at` is the station time at which the machine booted. A running station
+    # holds a lock in the journal's folder.
     machine, anchor = SystemClocks(), latest.wall_clock.anchor
     running = anchor and anchor.boot == machine.boot() and lock.is_held(journal.parent)
     return anchor.boot_at + machine.uptime() if anchor and running else None
@@ -143,7 +155,7 @@ def _render_incident_list(
         for incident in incidents
     )
     text = (
-        wire.dumps(rows)
+        wire.dumps(rows)  # compact JSON
         if output_format
         else "\n".join(map(printable, lines)) or "No incident yet."
     )
@@ -157,16 +169,17 @@ def _render_report(
     paper: Literal["letter", "a4"],
     appendix: bool,
 ) -> bytes:
-    """Return the report in the given format. `table` names the one table that a CSV holds."""
+    """Return the report in the given format. `table` names the one table that a CSV holds.
+
+    `appendix` says whether a PDF or HTML report also has the tables and forms.
+    """
     from station import wire
     from station.reports import tables, to_csv, to_html, to_neris
 
     if output_format == "csv":
-        tables_by_name, name = (
-            tables.tables(incident_report),
-            # The "at" table says where everyone was at the time given with --at.
-            table or ("at" if incident_report.at else "timeline"),
-        )
+        tables_by_name = tables.tables(incident_report)
+        # The "at" table says where everyone was at the time given with --at.
+        name = table or ("at" if incident_report.at else "timeline")
         if name not in tables_by_name:
             raise UserError(f'--table: there is no "{name}". {suggest(name, tables_by_name)}')
         return to_csv.render(tables_by_name[name])
@@ -180,4 +193,5 @@ def _render_report(
         return to_html.render(incident_report, appendix)
     if output_format == "neris":
         return to_neris.render(incident_report)
+    # `wire.adapter` gives the pydantic serialiser for a class.
     return wire.adapter(type(incident_report)).dump_json(incident_report, indent=1) + b"\n"

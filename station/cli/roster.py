@@ -1,4 +1,8 @@
-"""`station roster show` prints a roster file as the station understands it, as a table or JSON."""
+"""`station roster show` prints a roster file as the station understands it, as a table or JSON.
+
+A roster lists a fire department's members, each with their qualifications and the serial numbers
+of their NFC tags.
+"""
 
 import json
 from dataclasses import asdict, astuple, fields
@@ -31,8 +35,11 @@ def show(
 
     if any("=" not in choice for choice in column or ()):
         raise UserError('--column: give the column and its heading, as in "id=Badge".')
-    columns = {c.partition("=")[0].strip(): c.partition("=")[2].strip() for c in column or ()}
-    roster = read_roster(file, "", encoding, columns, sheet or ())
+    choices = (choice.partition("=") for choice in column or ())
+    columns = {name.strip(): heading.strip() for name, _, heading in choices}
+    roster = read_roster(
+        file, own_department="", encoding=encoding, columns=columns, sheets=sheet or ()
+    )
     warn(roster.warnings)
     if as_json:
         print(json.dumps([asdict(entry) for entry in roster.entries], indent=1))

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 POWER_OFF_EXIT_CODE = 3  # At this exit code, the systemd service shuts the machine down.
 STOP_SIGNALS = (signal.SIGTERM, signal.SIGINT, signal.SIGQUIT)
 THREAD_SWITCH_S = 0.0005
-M_ARENA_MAX = -8  # from malloc.h
+M_ARENA_MAX = -8  # from malloc.h: the option that limits how many heaps malloc keeps
 
 log = logging.getLogger(__name__)
 
@@ -34,7 +34,8 @@ def run(
     ] = None,
 ) -> None:
     """Run the station until it is stopped. SIGHUP reloads the roster."""
-    # paho loads dnspython wherever it is installed. That takes 3 MB, for look-ups that we never do.
+    # The MQTT library, paho, loads dnspython wherever it is installed. That takes 3 MB, for
+    # look-ups that we never do, so make that import fail.
     sys.modules.setdefault("dns", None)  # type: ignore[arg-type]
     from station.office.office import OfficeOptions
     from station.office.supervisor import Supervisor
@@ -42,6 +43,8 @@ def run(
     # glibc would keep a separate heap for each reader's thread, though only one runs at a time.
     if set_malloc_option := getattr(ctypes.CDLL(None), "mallopt", None):
         set_malloc_option(M_ARENA_MAX, 1)
+    # The supervisor runs the daemon, and starts it again when its settings are changed in the
+    # office, which is the set of web pages for managing it.
     supervisor = Supervisor(config, OfficeOptions(setup_page=_setup_page(setup) if setup else None))
     crashed = threading.Event()
 
@@ -54,7 +57,8 @@ def run(
         crashed.set()
         stop()
 
-    # By default a thread waits 5 ms for a busy one, and a tap passes through three threads.
+    # By default a thread waits 5 ms for a busy one. That would delay the response to an NFC tag,
+    # whose reading passes through three threads.
     sys.setswitchinterval(THREAD_SWITCH_S)
     threading.excepthook = thread_died
     for stop_signal in STOP_SIGNALS:
@@ -67,11 +71,12 @@ def run(
         supervisor.run()
     if crashed.is_set():
         raise typer.Exit(1)
-    if supervisor.power_off:
+    if supervisor.power_off:  # The daemon stopped because its power is about to fail.
         raise typer.Exit(POWER_OFF_EXIT_CODE)
 
 
 def _setup_page(address: str) -> "WebSection":
+    """Turn HOST:PORT into the [web] config section with which the set-up page is served."""
     from station.settings.schema import WebSection
 
     host, _, port = address.rpartition(":")

@@ -36,9 +36,8 @@ class SendCommand(TyperCommand):
 
 
 def send(
-    command_name: Annotated[
-        str, typer.Argument(metavar="COMMAND")
-    ],  # `SendCommand` supplies the help.
+    # `SendCommand` supplies this argument's help.
+    command_name: Annotated[str, typer.Argument(metavar="COMMAND")],
     pairs: Annotated[list[str] | None, typer.Argument(metavar="[KEY=VALUE]...")] = None,
     config: ConfigOption = DEFAULT_CONFIG,
     as_json: JsonOption = False,
@@ -53,9 +52,9 @@ def send(
     elif reply["ok"]:
         print("ok")
         if warning := reply.get("warning"):
-            common.print_problem(warning, "warning")
+            common.print_problem(warning, label="warning")
     else:
-        common.print_problem(reply["error"], "refused")
+        common.print_problem(reply["error"], label="refused")
     raise typer.Exit(0 if reply["ok"] else 1)
 
 
@@ -65,6 +64,7 @@ def build_command(command_name: str, pairs: Iterable[str]) -> dict[str, Any]:
     from station.calls_for_help import CALLS_FOR_HELP
     from station.core.decide import COMMANDS
 
+    # `COMMANDS` gives each command's class by its name, and `wire` converts those from and to JSON.
     key_types = wire.command_keys(command_name) if command_name in COMMANDS else {}
     command: dict[str, Any] = {"do": command_name}
     # A call for help, such as a mayday, is sent unchecked, so that a typing slip cannot stop it.

@@ -1,7 +1,9 @@
-"""This module keeps a command that root runs from upsetting an installed station's files.
+"""This module lets a command that root runs switch to the account under which the daemon runs.
 
-Once a station has an office, the service's user may write in the folder of its settings. A file
-that root made there could not be changed by the office, and a link could lead root anywhere.
+That account is the service's user. Once the office (the web pages for managing the daemon) is
+turned on, that user may write in the folder of the station file, which is the daemon's config.
+Root should then not work in that folder: the office could not change a file that root had made,
+and a symbolic link put there could lead root to write anywhere.
 """
 
 import os
@@ -17,7 +19,7 @@ SHARED_FOLDER_MODE = stat.S_ISVTX | 0o775
 
 
 def service_user() -> pwd.struct_passwd | None:
-    """Return the service's user, if there is one and this process is root's."""
+    """Return the service's user, if that account exists and this process is running as root."""
     with suppress(KeyError):
         return pwd.getpwnam(SERVICE_USER) if os.geteuid() == 0 else None
     return None
@@ -31,4 +33,5 @@ def give_up_root(config: Path) -> None:
             os.initgroups(user.pw_name, user.pw_gid)
             os.setgid(user.pw_gid)
             os.setuid(user.pw_uid)
-            os.environ["LG_WD"] = user.pw_dir  # lgpio needs a folder that it may write in.
+            # The GPIO library, lgpio, needs a working directory that it may write in.
+            os.environ["LG_WD"] = user.pw_dir

@@ -25,7 +25,7 @@ def status(
     if as_json:
         print(json.dumps(view, indent=2))
     else:
-        if not online:
+        if not online:  # The view is old, and the station is not timing any crew.
             print("OFFLINE. This is the last picture, and no clock in it is being watched.")
         Console().print(render_status(view))
     if not online:

@@ -47,6 +47,7 @@ def render_status(
     `leds_on` says, by slot id, whether each LED is lit at this instant. Only the demo can see that.
     """
     alerts = [_text(f"! {alert['text']}", "bold") for alert in view["alerts"]]
+    # "rig" is set only in a rig's view, and "incident" only while a fire or other call is open.
     if view["rig"] and not view["incident"]:
         return Group(_rig_line(view), *alerts)
     table = Table("Slot", "Assignment", "Light", "Crew", "PAR", box=box.SIMPLE_HEAD)
@@ -62,9 +63,8 @@ def render_status(
         ] or [[]]:
             table.add_row(*slot_cells, *crew_cells)
             slot_cells = [Text()] * 3
-    for (
-        crew
-    ) in unlisted_crews.values():  # Only the crews that are on none of this board's slots are left.
+    # The crews that are left are on none of this board's slots. "station" says which board has one.
+    for crew in unlisted_crews.values():
         table.add_row(
             _text(crew["station"] if view["peers"] else "-"),
             _text(crew["assignment"] or "-"),
@@ -95,6 +95,7 @@ def _open_par_lines(par: Mapping[str, Any] | None) -> list[Text]:
     """Return a line that says who has yet to answer the open PAR, or no line if none is open."""
     if par is None:
         return []
+    # An unknown tag is one that was read, but that the station cannot put a name to.
     waiting = ", ".join([*par["crews"], *par["members"], *par["unknown_tags"]])
     return [_text(f"PAR ({par['reason']}) is waiting for: {waiting}", "yellow")]
 
@@ -114,8 +115,10 @@ def _member_names(crew: Mapping[str, Any]) -> str:
 
     def name_with_notes(member: Mapping[str, Any]) -> str:
         notes = [member["role"]] if member["role"] != "member" else []
-        notes += ["with the rig"] * member["with_apparatus"]
-        if member.get("status") in ("missing", "mayday"):  # The first release sends no status.
+        notes += ["with the rig"] * member["with_apparatus"]  # They stay at the vehicle.
+        # A mayday is a call for help. A station that runs an older version sends no status.
+        if member.get("status") in ("missing", "mayday"):
+            # `place_phrase` gives words such as "in Division A".
             notes.append(f"{member['status'].upper()} {place_phrase(member['assignment'])}")
         # An unconfirmed member may be left over from another shift.
         notes += ["unconfirmed"] * (not member["confirmed"])
@@ -144,7 +147,10 @@ def _headline(view: Mapping[str, Any]) -> Text:
 
 
 def _crew_cells(crew: Mapping[str, Any], row_assignment: str | None) -> list[Text]:
-    """Return the Crew, PAR and Members cells of a crew's row."""
+    """Return the Crew, PAR and Members cells of a crew's row.
+
+    `row_assignment` is the assignment that the row already shows, which is not repeated.
+    """
     par_text = crew["par"]  # a status such as "due"; `par_due` is when it becomes overdue
     if crew["par_due"] and par_text != "missing":
         par_text += (
@@ -154,7 +160,9 @@ def _crew_cells(crew: Mapping[str, Any], row_assignment: str | None) -> list[Tex
         )
     elif par_text == "ok":
         par_text = "-"
-    if air := crew.get("air"):  # It is an estimate. The first release sends none.
+    # This is an estimate, if the station makes one, of the crew's breathing air. `low_at` is when
+    # the air is expected to run low.
+    if air := crew.get("air"):
         low = air["status"] == "low"
         par_text += ", air LOW?" if low else f", air about {_time_from_now(air['low_at'])}"
     note = PASSPORT_NOTES.get(crew["passport"], "")

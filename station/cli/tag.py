@@ -54,12 +54,14 @@ def read(
     from station.issuing.tags import describe_tag
 
     settings = _load_settings_if_any(config)
-    with issuing.open_desk_reader(reader, settings.config if settings else None) as desk:
+    with issuing.open_desk_reader(reader, settings.config if settings else None) as desk_reader:
         issuing.tell_user("Put a tag on the reader.")
-        tag = issuing.read_next_tag(desk, timeout)
+        tag = issuing.read_next_tag(desk_reader, timeout)
+    # `identify` fills in the holder from the lists, or removes the holder of a revoked tag.
     tag = settings.rules.directory.identify(tag) if settings else tag
     if as_json:
-        print(json.dumps(wire.plain(tag), indent=1))
+        tag_as_dict = wire.plain(tag)
+        print(json.dumps(tag_as_dict, indent=1))
         return
     lines = [describe_tag(tag)]
     if tag.person:
@@ -84,6 +86,7 @@ def write(
     unit: Annotated[str | None, typer.Option(help="A passport for this unit.")] = None,
     function: Annotated[str | None, typer.Option(help="A card, such as defensive.")] = None,
     rank: Annotated[str, typer.Option(help="With --name.")] = "",
+    # This is the kind of passport, such as a unit's "primary" one or its "backup".
     kind: Annotated[str, typer.Option(help="With --unit.")] = "primary",
     department: Annotated[str | None, typer.Option(help="Default: the station's.")] = None,
     config: OptionalConfigOption = None,
@@ -101,6 +104,7 @@ def write(
     directory = settings.rules.directory if settings else Directory()
     if sum(given is not None for given in (member or name, unit, function)) != 1:
         raise UserError("Say what to write: --member, --name, --unit or --function.")
+    # This checks the options now, and returns a function that makes the holder once a tag is read.
     holder_for_uid = holders.holder_factory(
         settings,
         member=member,
@@ -111,13 +115,14 @@ def write(
         function=function,
         department=department,
     )
-    with issuing.open_desk_reader(reader, settings.config if settings else None) as desk:
+    with issuing.open_desk_reader(reader, settings.config if settings else None) as desk_reader:
         issuing.tell_user("Put a tag on the reader.")
-        tag = issuing.read_next_tag(desk, timeout)
+        tag = issuing.read_next_tag(desk_reader, timeout)
         ledger_path = settings.config.station.issued if settings else None
         holder, confirm = holder_for_uid(tag.uid), issuing.confirmer(yes)
         try:
-            issuing.tell_user(issue(desk, tag, holder, directory, ledger_path, confirm))
+            # `issue` writes the tag, records it in the ledger, and says what the tag now is.
+            issuing.tell_user(issue(desk_reader, tag, holder, directory, ledger_path, confirm))
         except NotIssued as refusal:
             issuing.tell_user(str(refusal))
             raise typer.Exit(1) from None
@@ -141,10 +146,9 @@ def enrol(
 
     settings = _load_settings_if_any(config)
     assert settings is not None
-    # `name_tags.each` is how many name tags the department gives each member.
-    enrol_roster(
-        settings, reader, tags or settings.config.name_tags.each, first_member, yes, timeout
-    )
+    # The default comes from the profile, which is the file of the department's rules.
+    tags_per_member = tags or settings.config.name_tags.each
+    enrol_roster(settings, reader, tags_per_member, first_member, assume_yes=yes, timeout_s=timeout)
 
 
 @app.command()
@@ -154,12 +158,12 @@ def revoke(
 ) -> None:
     """Make a lost tag count as unknown at every station that has this ledger."""
     from station.issuing import tags
-    from station.tags.uid import parse
+    from station.tags.uid import parse as parse_uid
 
     settings = _load_settings_if_any(config)
     assert settings is not None
     try:
-        uid = parse(uid)
+        uid = parse_uid(uid)
     except ValueError as error:
         raise UserError(f"{error}.") from None
     ledger_path = settings.config.station.issued
@@ -168,12 +172,16 @@ def revoke(
 
 
 def _load_settings_if_any(config: Path | None) -> "Settings | None":
-    """Load the named station file, or else the default one. Return None if there is neither."""
+    """Load the named station file, or else the default one. Return None if there is neither.
+
+    The station file is this program's configuration. The result has that file's content as
+    `config`, and the directory as `rules.directory`.
+    """
     from station.settings.config import load_settings
 
     if config is None and not DEFAULT_CONFIG.exists():
         return None
-    give_up_root(config or DEFAULT_CONFIG)
+    give_up_root(config or DEFAULT_CONFIG)  # The ledger must stay writable by the service's user.
     settings = load_settings(config or DEFAULT_CONFIG)
     warn(settings.warnings)
     return settings

@@ -18,6 +18,7 @@ from station.roster.headings import ColumnLayout
 from station.roster.ledger import read_ledger
 from station.roster.table import Row, read_table
 
+# `headings` gives the spellings that are accepted for each column's heading.
 PASSPORT_LIST_LAYOUT = ColumnLayout(
     headings={
         "unit": ("unit", "unitid", "unitno", "apparatus", "company", "rig", "callsign"),
@@ -25,14 +26,17 @@ PASSPORT_LIST_LAYOUT = ColumnLayout(
         "kind": ("kind", "type", "passportkind", "passporttype"),
         "uid": members.TAG_HEADINGS,
     },
-    repeatable=("uid",),
+    repeatable=("uid",),  # A file may have several such columns.
     required=(("unit",), ("uid",)),
-    text_only=("uid",),
+    text_only=("uid",),  # A workbook may not store these cells as numbers.
 )
 
 
 def load_directory(files: ListFiles) -> tuple[Directory, list[str]]:
-    """Return the directory, and warnings about how its files were read."""
+    """Return the directory, and warnings about how its files were read.
+
+    `files` gives the lists' paths (`issued` is the ledger's), and how they are to be read.
+    """
     roster = members.Roster()
     if files.roster:
         roster = members.read_roster(
@@ -44,7 +48,7 @@ def load_directory(files: ListFiles) -> tuple[Directory, list[str]]:
         )
     tags, people = {}, {}
     for entry in roster.entries:
-        person = entry.person(files.department)
+        person = entry.person(own_department=files.department)
         people[person.id] = person
         tags.update({uid: Tag(uid, person=person) for uid in entry.tags})
     crews: dict[str, dict[str, Tag]] = {}  # passports, by unit and then by UID
@@ -53,11 +57,12 @@ def load_directory(files: ListFiles) -> tuple[Directory, list[str]]:
         tags.update({tag.uid: tag for tag in passports})
         roster.warnings += warnings
     revoked = set()
+    # The ledger gives its last line about each tag. The holder is the id of a person or a unit.
     for line in read_ledger(files.issued).values():
         # This is whom the other two lists give the tag to: a unit's id, or `SOLO_PREFIX` and a
         # person's id.
-        listed_crew = tags.pop(line.uid, Tag(line.uid)).crew
-        if line.action != "revoked" and listed_crew not in (
+        listed_holder = tags.pop(line.uid, Tag(line.uid)).crew
+        if line.action != "revoked" and listed_holder not in (
             None,
             line.holder,
             SOLO_PREFIX + line.holder,
@@ -72,15 +77,16 @@ def load_directory(files: ListFiles) -> tuple[Directory, list[str]]:
             revoked.add(line.uid)
         elif line.action == "card":
             continue  # a card that gives a command carries that command in its own memory
-        elif line.action != "issued":  # the action is a kind of passport
-            tags[line.uid] = Tag(line.uid, passport=Passport(line.holder, line.action))
-        elif line.holder in people:  # otherwise only the tag can say whose it is
+        elif line.action != "issued":  # the action is a kind of passport, such as "backup"
+            tags[line.uid] = Tag(line.uid, passport=Passport(crew=line.holder, kind=line.action))
+        elif line.holder in people:  # a person's tag; if they are not listed, only it can name them
             tags[line.uid] = Tag(line.uid, person=people[line.holder])
     for tag in tags.values():
         if tag.passport:
             crews.setdefault(tag.passport.crew, {})[tag.uid] = tag
-    held = frozenset().union(*(skills(entry.qualifications) for entry in roster.entries))
-    return Directory(tags, people, crews, frozenset(revoked), held), roster.warnings
+    # `skills` turns qualifications as they were written into standard codes, such as FF1.
+    all_skills = frozenset().union(*(skills(entry.qualifications) for entry in roster.entries))
+    return Directory(tags, people, crews, frozenset(revoked), all_skills), roster.warnings
 
 
 def _read_passports(
@@ -88,14 +94,17 @@ def _read_passports(
 ) -> tuple[list[Tag], list[str]]:
     """Read the passport list, and return its tags and any warnings.
 
-    Each unit is also added to `crews`, and each UID to `rows_by_uid`.
+    Each unit is also added to `crews`, by its full id, such as MBL/E91. `claim_uids` adds each UID
+    to `rows_by_uid`, and refuses one that is already there for another row.
     """
     table = read_table(path, PASSPORT_LIST_LAYOUT, files.encoding)
     tags = []
     spellings: dict[str, str] = {}
     for row in table.rows:
         crew = members.full_id(
-            members.read_department(row), members.read_code(row, "unit"), files.department
+            members.read_department(row),
+            members.read_code(row, "unit"),
+            own_department=files.department,
         )
         if spellings.setdefault(crew.casefold(), crew) != crew:
             raise row.error(f"{crew} is spelt {spellings[crew.casefold()]} above. Use one spelling")

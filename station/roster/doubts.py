@@ -1,6 +1,8 @@
-"""This module finds the rows of a roster that are no member, and the members who look doubtful.
+"""This module spots what looks wrong in a roster, the list of a fire department's members.
 
-A doubtful member is still read, because someone who turns up at a fire must be known.
+It finds rows that stand for nobody, such as footers, and words the warnings about members who may
+have left, about departments and about qualifications. A member who may have left is still read,
+because someone who turns up at a fire must be known.
 """
 
 import re
@@ -11,9 +13,9 @@ from station.core.qualifications import skills
 from station.core.rules import Rules
 from station.roster.table import Row
 
-MAX_NAMED = 20  # in one warning
+MAX_ITEMS_LISTED = 20  # in one warning
 NAME_COLUMNS = ("name", "last_name", "first_name")
-SECTION = re.compile(
+SECTION_TITLE_WORD = re.compile(
     r"\b(station|sta|shift|platoon|company|battalion|division|district|engine|ladder|truck|rescue"
     r"|squad|officers|chiefs|firefighters|members|volunteers|probationary|juniors|reserves?)\b",
     re.IGNORECASE,
@@ -22,31 +24,39 @@ FOOTER = re.compile(r"(printed|generated|updated|revised|run date|page \d+)\b", 
 VACANCY = re.compile(
     r"\W*(vacant|vacancy|open|unfilled|unassigned|tb[ad])( position)?\W*", re.IGNORECASE
 )
-GONE = re.compile(
+INACTIVE_STATUS = re.compile(
     r"retired|inactive|resigned|terminated|deceased|former|separated|suspended|leave|^(no?|false)$",
     re.IGNORECASE,
 )
 
 
 def why_no_member(row: Row) -> str | None:
-    """Say what a row is if it stands for nobody, or return None. A row with a tag is somebody."""
+    """Say what a row is if it stands for nobody, or return None.
+
+    A row gives its cells by column name. One that lists an NFC tag is always somebody.
+    """
     texts = list(row.cells.values())
     if row["tags"] or not texts:
         return None
-    if VACANCY.fullmatch(" ".join(dict.fromkeys(filter(None, map(row.__getitem__, NAME_COLUMNS))))):
+    distinct_names = dict.fromkeys(row[column] for column in NAME_COLUMNS if row[column])
+    if VACANCY.fullmatch(" ".join(distinct_names)):
         return "a vacant post"
     if FOOTER.match(row["id"] or texts[0]):
         return "a footer"
     # An id such as "Engine 2" may be a call sign, so two cells must both look like a title.
-    is_title = len(texts) <= 2 and all(map(SECTION.search, texts))
+    is_title = len(texts) <= 2 and all(map(SECTION_TITLE_WORD.search, texts))
     return "the title of a section" if is_title else None
 
 
 def about_members(members: Iterable[tuple[Row, str]]) -> Iterator[str]:
-    """Yield warnings about members who may have left. Each comes as a row and a description."""
+    """Yield warnings about members who may have left.
+
+    Each member comes as their row and the words that name them. A row's `location` is its file
+    and sheet.
+    """
     doubtful: dict[tuple[str, str], list[str]] = defaultdict(list)
     for row, who in members:
-        if GONE.search(row["status"]):
+        if INACTIVE_STATUS.search(row["status"]):
             doubtful[row.location, f'marked "{row["status"]}"'].append(f"{who} on row {row.number}")
         if row.crossed_out:
             doubtful[row.location, "hidden or struck through"].append(f"{who} on row {row.number}")
@@ -55,7 +65,11 @@ def about_members(members: Iterable[tuple[Row, str]]) -> Iterator[str]:
 
 
 def about_departments(departments: set[str], own: str) -> Iterator[str]:
-    """Yield warnings about the departments in the members' ids. `own` is empty if not known."""
+    """Yield warnings about the departments in the members' ids.
+
+    An id is a department and a number, such as MBL/101. `own` is our own department, or empty if
+    that is not known. Mutual aid means people who come from another department.
+    """
     if own and departments and own not in departments:
         likely = min(departments)
         yield (
@@ -72,19 +86,25 @@ def about_departments(departments: set[str], own: str) -> Iterator[str]:
 
 def some_of(items: list[str]) -> str:
     """List the items, or the first of them and how many more there are."""
-    more = f", and {len(items) - MAX_NAMED:,} more" if items[MAX_NAMED:] else ""
-    return ", ".join(items[:MAX_NAMED]) + more
+    more = f", and {len(items) - MAX_ITEMS_LISTED:,} more" if items[MAX_ITEMS_LISTED:] else ""
+    return ", ".join(items[:MAX_ITEMS_LISTED]) + more
 
 
 def about_qualifications(rules: Rules) -> Iterator[str]:
-    """Yield sentences on which qualifications the rules do not know, and who is uncertified."""
+    """Yield sentences on which qualifications the rules do not know, and who is uncertified.
+
+    `rules` holds the roster's people in its `directory`, and the department's `policy`. A skill is
+    the standard code of a qualification, such as FF1. Any one of `hazard_skills` certifies a person
+    to work in the hazard zone, and any of `rit_skills` for the team that rescues firefighters.
+    """
     people, policy = rules.directory.people.values(), rules.policy
     known = policy.hazard_skills | policy.rit_skills
     written = {text for person in people for text in person.qualifications or ()}
     if unknown := sorted(text for text in written if skills((text,)).isdisjoint(known)):
         yield f"These qualifications are shown, but certify nobody: {some_of(unknown)}."
     wanted = " or ".join(sorted(policy.hazard_skills))
-    lacking = [p for p in people if rules.directory.lacks(p, policy.hazard_skills)]
+    # `lacks` is false for everyone if none of the skills is in the roster (`directory.skills`).
+    lacking = [person for person in people if rules.directory.lacks(person, policy.hazard_skills)]
     if lacking:
         names = some_of([f"{person.name} ({person.id})" for person in lacking])
         yield f"Without {wanted}, these count as uncertified in the hazard zone: {names}."

@@ -1,7 +1,8 @@
 """This module keeps copies of the last roster, passport list and ledger that loaded.
 
 These list the department's members, its crews' cards, and the tags issued and revoked. The program
-can start from the copies, so that a mistake in a list cannot keep it from running.
+can start from the copies, so that a mistake in a list cannot keep it from running. `ListFiles` is
+the part of the config that gives each list's path, and the program's data folder, `data_dir`.
 """
 
 from contextlib import suppress

@@ -23,10 +23,12 @@ from station.roster import members
 from station.roster.headings import ColumnLayout
 from station.roster.table import read_table
 
-# "issued" is for a name tag and "card" for a function card. A passport's action is its kind.
+# "issued" is for a name tag and "card" for a function card. A passport's action is its kind,
+# such as "primary" or "backup".
 Action = Literal["issued", "card", "revoked"] | PassportKind
 ACTIONS = ("issued", "card", "revoked", *get_args(PassportKind))
 COLUMNS = ("uid", "action", "holder", "time")
+# Each column's heading has one spelling, no column may come twice, and the time may be left out.
 LEDGER_LAYOUT = ColumnLayout(
     headings={column: (column,) for column in COLUMNS},
     repeatable=(),
@@ -52,8 +54,9 @@ def read_ledger(path: Path) -> dict[str, LedgerLine]:
             raise row.error(f'"{action}" is not an action. Use one of: {", ".join(ACTIONS)}')
         if action not in ("card", "revoked") and not re.fullmatch(ID_PATTERN, holder):
             raise row.error("the holder needs a department and an id, such as MBL/101")
-        # This parses the cell. The empty dict lets a UID appear on any number of lines.
-        for uid in members.claim_uids(row, "uid", {}):
+        # `claim_uids` parses the cell, and refuses a UID that `rows_by_uid` has for another row.
+        # That is empty here, because a UID may appear on any number of lines.
+        for uid in members.claim_uids(row, "uid", rows_by_uid={}):
             lines[uid] = LedgerLine(uid, cast(Action, action), holder)
     return lines
 

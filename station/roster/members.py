@@ -3,6 +3,8 @@
 A UID is a tag's serial number. The roster is a CSV file or a workbook, often exported from other
 software, so many spellings of each heading are accepted. The lists of crews' cards and of issued
 tags use some of the same cell readers. In those, a unit is a vehicle with its crew, such as E91.
+
+A `Row` gives a cell's text by column name, and knows its `location` (file and sheet) and `number`.
 """
 
 import re
@@ -33,6 +35,7 @@ _MEMBER_WORDS = (
     *("member", "employee", "emp", "badge", "personnel", "staff", "firefighter", "ff"),
     *("payroll", "volunteer", "vol", "reg", "registration", "roster"),
 )
+# Less usual headings for the id, such as "Radio No", start with one of these words.
 _FURTHER_ID_WORDS = (
     "radio",
     "call",
@@ -45,6 +48,7 @@ _FURTHER_ID_WORDS = (
     "pin",
 )
 
+# Spellings are in lower case, without spaces or punctuation, and with "#" or "number" as "no".
 ROSTER_LAYOUT = ColumnLayout(
     headings={
         "id": (
@@ -79,9 +83,10 @@ ROSTER_LAYOUT = ColumnLayout(
         ),
         "tags": TAG_HEADINGS,
     },
-    repeatable=("tags", "qualifications"),
-    required=(("id",), ("name", "last_name")),
-    text_only=("tags",),
+    repeatable=("tags", "qualifications"),  # A file may have several such columns.
+    required=(("id",), ("name", "last_name")),  # It must have one column from each group.
+    text_only=("tags",),  # A workbook may not store these cells as numbers.
+    # These spellings count only for a column that has none of those above.
     further_headings={
         "id": (
             "callsign",
@@ -92,6 +97,7 @@ ROSTER_LAYOUT = ColumnLayout(
         "qualifications": ("certificates", "credentials", "training"),
         "status": ("status", "memberstatus", "employeestatus", "membership", "active"),
     },
+    # This ends an error message about a heading that is missing or ambiguous.
     how_to_choose=(
         ', or choose it: --column "{column}={heading}" on the command line, or '
         'roster_columns = {{ {column} = "{heading}" }} under [station]'
@@ -116,7 +122,7 @@ class RosterEntry:
         """Return this member as a person, whose id includes the department."""
         name = f"{self.first_name} {self.last_name}".strip()
         person_id = full_id(self.department, self.id, own_department)
-        return Person(person_id, name, self.rank, self.qualifications, self.last_name)
+        return Person(person_id, name, self.rank, self.qualifications, surname=self.last_name)
 
 
 @dataclass
@@ -152,12 +158,13 @@ def read_roster(
     rows_by_id: dict[str, Row] = {}
     notes: dict[tuple[str, str], list[str]] = defaultdict(list)  # by place and kind of note
     for row in table.rows:
+        # The `doubts` module spots rows such as footers, and words the warnings about a roster.
         if why := doubts.why_no_member(row):
             text = " ".join(row.cells.values())[:40]
             notes[row.location, "passed over"].append(f"row {row.number} ({text}) as {why}")
             continue
         name = _read_name(row)
-        if name.left_out:
+        if name.left_out:  # remarks and credentials that were written with the name
             note = f"{' '.join(name.left_out)} on row {row.number}"
             notes[row.location, "left out of names"].append(note)
         entry = RosterEntry(
@@ -183,6 +190,7 @@ def read_roster(
     )
     departments = {person.id.partition("/")[0] for person in people}
     roster.warnings += [
+        # `some_of` lists the first few items, and counts the rest.
         *(f"{place}: {kind}: {doubts.some_of(items)}." for (place, kind), items in notes.items()),
         *doubts.about_members(zip(rows_by_id.values(), described, strict=True)),
         *(f"{path}: {text}" for text in doubts.about_departments(departments, own_department)),
@@ -249,9 +257,10 @@ def _read_name(row: Row) -> WrittenName:
         for column in ("last_name", "first_name", "name")
     )
     if last:  # "Name" beside "Surname" is the first name
-        return WrittenName(last, first or ("" if last in full_name else full_name), "", [])
+        given_names = first or ("" if last in full_name else full_name)
+        return WrittenName(surname=last, given_names=given_names, rank="", left_out=[])
     if first and full_name and first not in full_name:  # "Name" beside "First name" is the surname
-        return WrittenName(full_name, first, "", [])
+        return WrittenName(surname=full_name, given_names=first, rank="", left_out=[])
     if not (name := parse_name(full_name)).surname.strip(", "):
         raise row.error("the surname is empty. Fill it in, or remove the row")
     return name

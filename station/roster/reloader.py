@@ -22,7 +22,7 @@ class Reloader:
     """A reloader is a context manager that runs a thread, which reads the lists on request.
 
     That thread calls `on_loaded` with the new directory of tags and people, or `on_failed` with an
-    error message.
+    error message. `files` gives the lists' paths, and how they are to be read.
     """
 
     def __init__(

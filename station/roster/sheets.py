@@ -38,6 +38,7 @@ class Sheet:
 
 
 def too_many_rows(location: object) -> UserError:
+    """Return the error for a file or sheet, named by `location`, that has too many rows."""
     return UserError(f"{location}: over the limit of {MAX_ROWS:,} rows. Split the list.")
 
 
@@ -64,7 +65,8 @@ def csv_sheets(text: str) -> list[Sheet]:
     """
     declared = re.match(r'"?sep=(.)"?\n', text)
     return [
-        Sheet("", _csv_rows(text, sep), sep) for sep in (declared[1] if declared else SEPARATORS)
+        Sheet(name="", rows=_csv_rows(text, separator), separator=separator)
+        for separator in (declared[1] if declared else SEPARATORS)
     ]
 
 

@@ -2,6 +2,9 @@
 
 It looks for the heading row, recognises each column by the usual spellings of its heading, and
 refuses a damaged row with a message that says where it is and how to mend it.
+
+A `ColumnLayout` describes one kind of list, such as the roster: the spellings of each column's
+heading, and which columns are required. Its "further" headings are fallback spellings.
 """
 
 import re
@@ -20,6 +23,8 @@ from station.roster.headings import ColumnLayout
 MAX_BYTES = 16 * 2**20
 HEADING_SEARCH_ROWS = 50
 EMPTY_MARKERS = ("NULL", "N/A", "n/a", "-", "--")  # how exports write an empty cell
+XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
+ZIP_SIGNATURE = b"PK\x03\x04"  # An xlsx workbook is a zip file.
 
 
 @dataclass(frozen=True)
@@ -52,12 +57,15 @@ class SheetStart(NamedTuple):
     """This is a sheet, with the first rows, among which its headings must be."""
 
     sheet: sheets.Sheet
-    rows: list[tuple[int, list[str]]]
+    rows: list[tuple[int, list[str]]]  # each row's number and cells
 
     def heading_index(self, layout: ColumnLayout, further: bool) -> int | None:
-        """Return the place in `rows` of the first that has the required columns."""
-        for index, (_, raw) in enumerate(self.rows):
-            if not layout.lacking(headings.columns_named(_clean_cells(raw), layout, further)):
+        """Return the index in `rows` of the first that lacks none of the required columns.
+
+        With `further`, the layout's fallback spellings count too.
+        """
+        for index, (_, raw_cells) in enumerate(self.rows):
+            if not layout.lacking(headings.columns_named(_clean_cells(raw_cells), layout, further)):
                 return index
         return None
 
@@ -72,7 +80,8 @@ def read_table(
     table = Table()
     try:
         starts = _sheet_starts(path, encoding, sheet_names, table.warnings)
-        for start, index in _find_headings(path, starts, layout, bool(sheet_names), table.warnings):
+        user_chose_sheets = bool(sheet_names)
+        for start, index in _find_headings(path, starts, layout, user_chose_sheets, table.warnings):
             _read_rows(path, start, index, layout, table)
     except MemoryError:
         table.rows.clear()
@@ -84,7 +93,7 @@ def headings_and_sheet_names(
     path: Path, layout: ColumnLayout, sheet_names: Collection[str]
 ) -> tuple[list[str], list[str]]:
     """Return the likeliest headings of these sheets, or of all, and the names of all the sheets."""
-    starts = _sheet_starts(path, None, (), [])
+    starts = _sheet_starts(path, encoding=None, names=(), warnings=[])
     chosen = [start for start in starts if start.sheet.name in sheet_names] or starts
     return _likeliest_heading(chosen, layout)[1], [s.sheet.name for s in starts if s.sheet.name]
 
@@ -95,11 +104,11 @@ def _sheet_starts(
     """Read the start of each sheet. A CSV file gives a nameless one for each likely separator."""
     data = textfile.read_bytes(path, MAX_BYTES)
     # The readers of workbooks are slow to import, and most rosters are CSV.
-    if data.startswith(b"\xd0\xcf\x11\xe0") or b"opendocument.spreadsheet" in data[:200]:
+    if data.startswith(XLS_SIGNATURE) or b"opendocument.spreadsheet" in data[:200]:
         from station.roster import xls_ods
 
         found = xls_ods.workbook_sheets(path, data)
-    elif data.startswith(b"PK\x03\x04"):  # the signature of a zip file
+    elif data.startswith(ZIP_SIGNATURE):
         from station.roster import xlsx
 
         found = xlsx.workbook_sheets(path, data)
@@ -114,21 +123,29 @@ def _sheet_starts(
 
 
 def _find_headings(
-    path: Path, starts: list[SheetStart], layout: ColumnLayout, picked: bool, warnings: list[str]
+    path: Path,
+    starts: list[SheetStart],
+    layout: ColumnLayout,
+    user_chose_sheets: bool,
+    warnings: list[str],
 ) -> list[tuple[SheetStart, int]]:
-    """Return each sheet to read, with the place of its heading row."""
-    for further in (picked, True):
+    """Return each sheet to read, with the index of its heading row."""
+    # Unless the user chose the sheets, fallback spellings are tried only if no sheet has the usual.
+    for further in (user_chose_sheets, True):
         indexes = ((start, start.heading_index(layout, further)) for start in starts)
         if found := [(start, index) for start, index in indexes if index is not None]:
             break
     else:
         raise _no_heading_row(path, starts, layout)
-    if not found[0][0].sheet.name:
+    if not found[0][0].sheet.name:  # It is CSV, so take the first separator that gives headings.
         return found[:1]
     names = " and ".join(f'"{start.sheet.name}"' for start, _ in found)
-    kinds = {frozenset(_clean_cells(start.rows[index][1])) - {""} for start, index in found}
-    if found[1:] and not picked:
-        if len(kinds) > 1 or any(start.sheet.hidden for start, _ in found):
+    distinct_headings = {
+        frozenset(_clean_cells(start.rows[index][1])) - {""} for start, index in found
+    }
+    if found[1:] and not user_chose_sheets:
+        if len(distinct_headings) > 1 or any(start.sheet.hidden for start, _ in found):
+            # Only a layout with `how_to_choose`, which is the roster's, lets the user choose.
             how = ", or choose with --sheet or roster_sheets" * bool(layout.how_to_choose)
             raise UserError(f"{path}: sheets {names} each hold such a list. Keep one{how}.")
         warnings.append(f"{path}: sheets {names} are read as one list.")
@@ -144,13 +161,17 @@ def _likeliest_heading(starts: list[SheetStart], layout: ColumnLayout) -> tuple[
     Of two such rows, the earlier is the likelier.
     """
     rows = [
-        (number, [cell for cell in _clean_cells(raw) if cell and cell.isprintable()])
+        (number, [cell for cell in _clean_cells(raw_cells) if cell and cell.isprintable()])
         for start in starts
-        for number, raw in start.rows
+        for number, raw_cells in start.rows
     ]
     return max(
         rows,
-        key=lambda row: (len(headings.columns_named(row[1], layout, True)), len(row[1]), -row[0]),
+        key=lambda row: (
+            len(headings.columns_named(row[1], layout, further=True)),
+            len(row[1]),
+            -row[0],
+        ),
         default=(0, []),
     )
 
@@ -158,11 +179,12 @@ def _likeliest_heading(starts: list[SheetStart], layout: ColumnLayout) -> tuple[
 def _no_heading_row(path: Path, starts: list[SheetStart], layout: ColumnLayout) -> UserError:
     """Make the error that shows the headings that were seen, and says which column is lacking."""
     number, cells = _likeliest_heading(starts, layout)
-    lacking = layout.lacking(headings.columns_named(cells, layout, True))
+    lacking = layout.lacking(headings.columns_named(cells, layout, further=True))
     seen = ", ".join(f'"{cell[:40]}"' for cell in cells[:30])
     seen = f"Row {number} has {seen}, but" if cells else "The file has"
+    # `chosen` holds the heading that the user has named for a column, if any.
     wanted = " or ".join(f'"{layout.chosen.get(column, column)}"' for column in lacking)
-    remedy = layout.remedy(lacking[0], "Its heading", "the right one")
+    remedy = layout.remedy(lacking[0], heading="Its heading", which="the right one")
     return UserError(f"{path}: no heading row was found. {seen} no column for {wanted}. {remedy}.")
 
 
@@ -174,8 +196,8 @@ def _read_rows(
     location = f'{path}, sheet "{sheet.name}"' if sheet.name else str(path)
     try:
         columns = headings.map_columns(heading := _clean_cells(heading), layout)
-    except headings.AmbiguousHeadings as doubt:
-        raise Row(location, number, {}).error(str(doubt)) from None
+    except headings.AmbiguousHeadings as ambiguity:
+        raise Row(location, number, cells={}).error(str(ambiguity)) from None
     if unused := [cell for index, cell in enumerate(heading) if cell and index not in columns]:
         table.warnings.append(f"{location}: these columns are not used: {', '.join(unused)}.")
     # The rows are counted before any is looked at, so that a huge file is refused at once.
@@ -183,14 +205,20 @@ def _read_rows(
     room = sheets.MAX_ROWS - len(table.rows)
     if len(rows := list(islice(filled, room + 1))) > room:
         raise sheets.too_many_rows(location)
-    for number, raw in rows:
-        cells, row = _clean_cells(raw), Row(location, number, {}, number in sheet.crossed_out)
+    for number, raw_cells in rows:
+        cells = _clean_cells(raw_cells)
+        row = Row(location, number, cells={}, crossed_out=number in sheet.crossed_out)
         if any(cells) and cells != heading:  # printed reports repeat the heading on each page
-            _check_shape(row, raw, len(heading), sheet.separator, layout)
-            _check_numbers(row, raw, columns, layout)
+            _check_shape(row, raw_cells, len(heading), sheet.separator, layout)
+            _check_numbers(row, raw_cells, columns, layout)
             table.rows.append(_fill_row(row, cells, columns, layout))
-    ids = [index for index, column in columns.items() if column == "id" and not sheet.has_formats]
-    if any(isinstance(raw[index], sheets.Number) for _, raw in rows for index in ids):
+    # `has_formats` is false if the sheet was read without its number formats, such as 000 for 007.
+    id_indexes = [
+        index for index, column in columns.items() if column == "id" and not sheet.has_formats
+    ]
+    if any(
+        isinstance(raw_cells[index], sheets.Number) for _, raw_cells in rows for index in id_indexes
+    ):
         table.warnings.append(
             f"{location}: its ids are numbers. If the sheet shows them with leading zeros, those "
             "are not read. To keep them, save it as xlsx or CSV."
@@ -211,9 +239,14 @@ def _clean_cell(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and cell[1:2].isdigit() else cell
 
 
-def _check_numbers(row: Row, raw: list[str], columns: dict[int, str], layout: ColumnLayout) -> None:
-    """Refuse a UID that a workbook stores as a number, because it could load as another UID."""
-    for index, cell in enumerate(raw):
+def _check_numbers(
+    row: Row, raw_cells: list[str], columns: dict[int, str], layout: ColumnLayout
+) -> None:
+    """Refuse a UID that a workbook stores as a number, because it could load as another UID.
+
+    A UID is an NFC tag's serial number, and the layout's `text_only` columns are those with UIDs.
+    """
+    for index, cell in enumerate(raw_cells):
         if isinstance(cell, sheets.Number) and columns.get(index) in layout.text_only:
             letters = chr(64 + index // 26) * (index >= 26) + chr(65 + index % 26)
             raise row.error(
@@ -227,6 +260,7 @@ def _check_shape(
     row: Row, cells: list[str], heading_count: int, separator: str | None, layout: ColumnLayout
 ) -> None:
     """Refuse a row with broken quoting or too many cells, or one that is a second heading row."""
+    # A marker stands in for a cell that could not be read. It is a NUL and then an error message.
     if cells == [sheets.BROKEN_QUOTE_MARKER]:
         raise row.error(sheets.BROKEN_QUOTE_MARKER[1:])
     if any(map(_clean_cell, cells[heading_count:])):
@@ -251,7 +285,7 @@ def _fill_row(row: Row, cells: list[str], columns: dict[int, str], layout: Colum
     values: dict[str, str] = {}
     for index, column in columns.items():
         cell = cells[index] if index < len(cells) else ""
-        if cell == sheets.DATE_MARKER:
+        if cell == sheets.DATE_MARKER:  # The workbook holds a date here. A message follows the NUL.
             raise row.error(f"{column}: {sheets.DATE_MARKER[1:]}")
         if re.search(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", cell):
             raise row.error(f"{column} holds a control character. Type it again")

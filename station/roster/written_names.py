@@ -5,20 +5,25 @@ from typing import NamedTuple
 
 from station.core.names import SUFFIX, split_name
 
-# Words that are also names, such as Eng and Major, count only with a full stop or not at all.
+# This matches a fire service rank. A word that is also a name counts only with a full stop (Eng),
+# or not at all (Major).
 RANK = (
     r"(?:(?:(?:asst|assistant|dep|deputy|batt|battalion|district|division|fire)\.? )*chief"
     r"|capt|captain|cpt|lt|lieut|lieutenant|sgt|sergeant|ff|firefighter|engineer|probie|emt)\.?"
     r"|eng\.|prob\."
 )
+# This matches a medical or academic credential, such as EMT-B, RN or PhD.
 CREDENTIAL = (
     r"(?:nr|a)?emt(?:[-/ ]?(?:[bip]|basic|paramedic))?|nrp|emr|paramedic|rn|m\.?d\.?|ph\.?d\.?"
 )
+# A remark is anything in brackets, or asterisks at the end.
 _REMARK = re.compile(r" ?[(\[][^)\]]*[)\]]| ?\*+$")
 # "(Lt)" is a rank, but "(Probie)" and "(EMT)" are remarks on someone who has one.
 _RANK_REMARK = re.compile(rf".(?!prob|emt)(?:{RANK}).", re.IGNORECASE)
-_AFTER = re.compile(rf"(?:, ?| - | ?/ ?| )({CREDENTIAL}|{RANK})$", re.IGNORECASE)
-_BEFORE = re.compile(rf"(?:^|(?<=, ))(?:({RANK})|(?:mrs?|ms|dr)\.?) (?=\w)", re.IGNORECASE)
+_TITLE_AFTER_NAME = re.compile(rf"(?:, ?| - | ?/ ?| )({CREDENTIAL}|{RANK})$", re.IGNORECASE)
+_TITLE_BEFORE_NAME = re.compile(
+    rf"(?:^|(?<=, ))(?:({RANK})|(?:mrs?|ms|dr)\.?) (?=\w)", re.IGNORECASE
+)
 
 
 class WrittenName(NamedTuple):
@@ -38,14 +43,18 @@ def parse_name(text: str) -> WrittenName:
         rank = ranks[0][1:-1]
         left_out.remove(ranks[0])
     # At least two words must remain, so that "Ada Captain" keeps her surname.
-    while (after := _AFTER.search(text)) and re.search("[ ,]", text[: after.start()].strip(", ")):
+    while (after := _TITLE_AFTER_NAME.search(text)) and re.search(
+        "[ ,]", text[: after.start()].strip(", ")
+    ):
         text = text[: after.start()]
         if re.fullmatch(RANK, after[1], re.IGNORECASE) and not rank:
             rank = after[1]
         else:
             left_out.append(after[1])
-    if before := _BEFORE.search(text):
+    if before := _TITLE_BEFORE_NAME.search(text):
         text, rank = text[: before.start()] + text[before.end() :], before[1] or rank
+    # `SUFFIX` matches Jr, Sr, II, III or IV. A comma means that the surname comes first, except in
+    # a name such as "John Smith, Jr.".
     has_comma = re.fullmatch(f"([^,]+(?:, ?{SUFFIX})?) ?, ?(.*)", text, re.IGNORECASE)
     if has_comma and not re.fullmatch(f"[^,]+ [^, ]+, {SUFFIX}", text, re.IGNORECASE):
         surname, given_names = has_comma[1].strip(), has_comma[2]

@@ -22,7 +22,7 @@ from station.roster.sheets import Sheet
 
 MAX_MEMORY_BYTES = 512 * 2**20
 TIMEOUT_S = 60
-TOO_LONG = 3  # the child's exit code for a sheet with too many rows
+TOO_MANY_ROWS_EXIT_CODE = 3  # of the child process
 
 
 def workbook_sheets(path: Path, data: bytes) -> list[Sheet]:
@@ -33,7 +33,7 @@ def workbook_sheets(path: Path, data: bytes) -> list[Sheet]:
         child = subprocess.run(
             command, input=data, capture_output=True, timeout=TIMEOUT_S, check=False
         )
-    if child and child.returncode == TOO_LONG:
+    if child and child.returncode == TOO_MANY_ROWS_EXIT_CODE:
         raise sheets.too_many_rows(path)
     if child is None or child.returncode:
         raise UserError(
@@ -46,14 +46,15 @@ def workbook_sheets(path: Path, data: bytes) -> list[Sheet]:
             iter([(number, list(map(_cell_text, cells))) for number, cells in rows]),
             empty=not rows,
             hidden=hidden,
-            crossed_out=crossed_out,
-            has_formats=False,
+            crossed_out=crossed_out,  # the numbers of rows that are hidden or struck through
+            has_formats=False,  # calamine gives no number formats, so 007 is read as 7
         )
         for name, hidden, crossed_out, rows in json.loads(child.stdout)
     ]
 
 
 def _cell_text(value: str | float | None) -> str:
+    """Return a cell's text. A date comes as None, and becomes a marker that is refused if used."""
     if isinstance(value, str | bool):
         return str(value)
     return sheets.DATE_MARKER if value is None else sheets.number_text(value)
@@ -62,12 +63,12 @@ def _cell_text(value: str | float | None) -> str:
 def _crossed_out_in_ods(data: bytes) -> dict[str, list[int]]:
     """Return the numbers of each sheet's hidden or struck rows, which calamine does not give."""
     rows: dict[str, list[int]] = defaultdict(list)
-    struck_styles, name, number, filled = set(), "", 0, 0
+    struck_styles, name, number, filled_rows = set(), "", 0, 0
     content = zipfile.Path(io.BytesIO(data), "content.xml").open("rb")
     for event, element in iterparse(content, ("start", "end")):
         tag = element.tag.rpartition("}")[2]
         if (event, tag) == ("start", "table"):
-            name, number, filled = _attribute(element, "name"), 0, 0
+            name, number, filled_rows = _attribute(element, "name"), 0, 0
         elif (event, tag) == ("end", "style"):
             if any(_attribute(e, "text-line-through-style") not in ("", "none") for e in element):
                 struck_styles.add(_attribute(element, "name"))
@@ -77,14 +78,15 @@ def _crossed_out_in_ods(data: bytes) -> dict[str, list[int]]:
             struck = any(_attribute(cell, "style-name") in struck_styles for cell in cells)
             if cells and (struck or _attribute(element, "visibility") not in ("", "visible")):
                 rows[name].append(number + 1)
-            number, filled = number + repeats, filled + repeats * bool(cells)
-            if filled > sheets.MAX_ROWS:
-                sys.exit(TOO_LONG)
+            number, filled_rows = number + repeats, filled_rows + repeats * bool(cells)
+            if filled_rows > sheets.MAX_ROWS:
+                sys.exit(TOO_MANY_ROWS_EXIT_CODE)
             element.clear()
     return rows
 
 
 def _attribute(element: Any, name: str) -> str:
+    """Return an XML element's attribute, in whatever namespace, or "" if it has none."""
     return next((text for key, text in element.items() if key.endswith(f"}}{name}")), "")
 
 
@@ -92,17 +94,17 @@ def _print_workbook(data: bytes) -> None:
     """Print each sheet as JSON, with null for a date. This runs in the child."""
     from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
-    crossed_out = _crossed_out_in_ods(data) if data.startswith(b"PK") else {}
+    crossed_out = _crossed_out_in_ods(data) if data.startswith(b"PK") else {}  # ods is a zip file
     book, found = CalamineWorkbook.from_filelike(io.BytesIO(data)), []
-    for about in book.sheets_metadata:
-        cells = book.get_sheet_by_name(about.name).to_python(skip_empty_area=False)
+    for metadata in book.sheets_metadata:
+        cells = book.get_sheet_by_name(metadata.name).to_python(skip_empty_area=False)
         rows = [
             (number, row[: sheets.MAX_COLUMNS])
             for number, row in enumerate(cells, 1)
             if any(cell != "" for cell in row)
         ]
-        hidden = about.visible != SheetVisibleEnum.Visible
-        found.append((about.name, hidden, crossed_out.get(about.name, []), rows))
+        hidden = metadata.visible != SheetVisibleEnum.Visible
+        found.append((metadata.name, hidden, crossed_out.get(metadata.name, []), rows))
     json.dump(found, sys.stdout, default=lambda _: None)
 
 

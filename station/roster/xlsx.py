@@ -19,9 +19,9 @@ from station.errors import UserError
 from station.roster import sheets
 from station.roster.sheets import Sheet
 
-MAX_UNPACKED = 2**30  # bytes in a workbook, once it is unzipped
-MAX_KEPT = 200 * 2**20  # of those, once the empty rows are gone
-TITLE_ROWS = 50  # allowed for beyond the limit on rows
+MAX_UNPACKED_BYTES = 2**30  # of a workbook, once it is unzipped
+MAX_KEPT_BYTES = 200 * 2**20  # of those, once the empty rows are gone
+TITLE_ROWS = 50  # rows allowed beyond the limit, for the titles and headings above a table
 # These match a cell that has a formula but no stored value, a cell's content, and kinds of row.
 UNCALCULATED_FORMULA = re.compile(rb'<c (?![^>]*t="str")[^>]*><f[ >][^<]*</f>(<v ?/>|<v></v>)?</c>')
 CONTENT = re.compile(rb"</(\w+:)?(v|is|f)>")
@@ -32,7 +32,7 @@ HIDDEN_ROW = re.compile(rb'<row r="(\d+)"[^>]* hidden="(?:1|true)"')
 def workbook_sheets(path: Path, data: bytes) -> list[Sheet]:
     """Return every worksheet in the xlsx bytes `data`. `path` is only for error messages."""
     try:
-        trimmed, hidden_rows = _trim(path, data)
+        trimmed, hidden_rows = _strip_empty_rows(path, data)
         with warnings.catch_warnings(action="ignore"):
             book = openpyxl.load_workbook(trimmed, read_only=True, data_only=True)
             return [_read_sheet(sheet, hidden_rows) for sheet in book.worksheets]
@@ -44,11 +44,14 @@ def workbook_sheets(path: Path, data: bytes) -> list[Sheet]:
         ) from None
 
 
-def _trim(path: Path, data: bytes) -> tuple[io.BytesIO, dict[str, set[int]]]:
-    """Return the workbook without its empty rows, and the hidden rows by the name of each part."""
+def _strip_empty_rows(path: Path, data: bytes) -> tuple[io.BytesIO, dict[str, set[int]]]:
+    """Return the workbook without its empty rows, and the numbers of its hidden rows.
+
+    A workbook is a zip archive with an XML file for each sheet. The numbers are keyed by file name.
+    """
     archive, trimmed, kept_bytes = zipfile.ZipFile(io.BytesIO(data)), io.BytesIO(), 0
-    too_large = UserError(f"{path}: it unpacks to over {MAX_KEPT >> 20} MiB. Save it as CSV.")
-    if sum(part.file_size for part in archive.filelist) > MAX_UNPACKED:
+    too_large = UserError(f"{path}: it unpacks to over {MAX_KEPT_BYTES >> 20} MiB. Save it as CSV.")
+    if sum(file.file_size for file in archive.filelist) > MAX_UNPACKED_BYTES:
         raise too_large
     hidden_rows: dict[str, set[int]] = {}
     with zipfile.ZipFile(trimmed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as copy:
@@ -59,7 +62,7 @@ def _trim(path: Path, data: bytes) -> tuple[io.BytesIO, dict[str, set[int]]]:
                 for piece in _pieces(source, is_sheet="/sheet" in name):
                     if (rows := rows + piece.count(b"row>")) > sheets.MAX_ROWS + TITLE_ROWS:
                         raise sheets.too_many_rows(path)
-                    if (kept_bytes := kept_bytes + len(piece)) > MAX_KEPT:
+                    if (kept_bytes := kept_bytes + len(piece)) > MAX_KEPT_BYTES:
                         raise too_large
                     if UNCALCULATED_FORMULA.search(piece):
                         remedy = "Open it, and save it again."
@@ -70,7 +73,7 @@ def _trim(path: Path, data: bytes) -> tuple[io.BytesIO, dict[str, set[int]]]:
 
 
 def _pieces(source: IO[bytes], is_sheet: bool) -> Iterator[bytes]:
-    """Yield a part's bytes in pieces that end between rows, without a sheet's empty rows."""
+    """Yield a zipped file's bytes in pieces that end between rows, without a sheet's empty rows."""
     rest = b""
     while chunk := source.read(2**20):
         rest += chunk
@@ -85,6 +88,7 @@ def _pieces(source: IO[bytes], is_sheet: bool) -> Iterator[bytes]:
 def _read_sheet(sheet: Any, hidden_rows: dict[str, set[int]]) -> Sheet:
     """Read the rows of an openpyxl worksheet that are not empty."""
     sheet.reset_dimensions()  # some programs write a size that leaves rows out
+    # A row is crossed out if it is hidden or struck through.
     rows, crossed_out = [], hidden_rows.get(sheet._worksheet_path, set())
     for number, cells in enumerate(sheet.iter_rows(), 1):
         if filled := [cell for cell in cells if cell.value is not None]:
@@ -96,6 +100,7 @@ def _read_sheet(sheet: Any, hidden_rows: dict[str, set[int]]) -> Sheet:
 
 
 def _cell_text(cell: Any) -> str:
+    """Return a cell's text. A date becomes a marker, which is refused if its column is used."""
     if cell.value is None or isinstance(cell.value, str | bool):
         return "" if cell.value is None else str(cell.value)
     if isinstance(cell.value, int | float):

@@ -1,6 +1,8 @@
 """This module defines the [air] section, which turns on the estimate of breathing air.
 
-A unit is a vehicle with its crew, such as E91. An id with no department is one of our own.
+Firefighters breathe from cylinders, and the section says how long those last. `units` are vehicles
+with their crews, such as E91, whereas `unit` is the unit of pressure. A full id starts with a
+department, as in MBL/E91, and an id with no department is one of our own.
 Durations are held in milliseconds. docs/reference/air.md describes every key.
 """
 
@@ -22,7 +24,7 @@ Id = Annotated[
     BeforeValidator(lambda id: str(id) if type(id) is int else id),
     Field(min_length=1, max_length=81),
 ]
-USUAL_FULL = {"psi": 4500, "bar": 300}
+USUAL_FULL_PRESSURE = {"psi": 4500, "bar": 300}
 EUROPEAN_ALARM_BAR = 55  # elsewhere, the low-air alarm sounds at a third of the full pressure
 LIKELY_MINUTES = (4, 75)  # how long a full cylinder can be expected to last
 HIGHEST_BAR = 600  # no cylinder is filled to more bar than this, or to fewer psi
@@ -33,7 +35,8 @@ class CylinderSection(Section):
 
     units: Annotated[list[Id], Field(max_length=50)] = []
     members: Annotated[list[Id], Field(max_length=200)] = []
-    # Each key that is left out is the default's. `alarm` is then the same share of `full`.
+    # These mean the same as in [air] below, and each that is left out takes its value from there.
+    # An `alarm` that is left out is the same fraction of `full` as it is there.
     litres: Amount | None = None
     full: Amount | None = None
     alarm: Annotated[float, Field(ge=0)] | None = None
@@ -45,17 +48,19 @@ class AirSection(Section):
 
     litres: Amount = 1800  # of free air in a full cylinder
     full: Amount | None = None  # the pressure of a full cylinder
-    alarm: Annotated[float, Field(ge=0)] | None = None  # where the low-air alarm sounds
+    alarm: Annotated[float, Field(ge=0)] | None = None  # the pressure that sounds the low-air alarm
     unit: PressureUnit = "psi"
-    use: Amount = 100  # litres a minute
-    warning: values.Duration = 3 * MINUTE_MS  # air is `due` this long before it is `low`
-    refill_after: values.Duration | None = None  # a stay this long in rehab counts as a refill
+    use: Amount = 100  # the litres that one person breathes in a minute
+    # Air is shown as "due" for this long before the low-air alarm is expected to sound.
+    warning: values.Duration = 3 * MINUTE_MS
+    # A stay this long in rehab, where crews rest, counts as a change to a full cylinder.
+    refill_after: values.Duration | None = None
     cylinder: Annotated[list[CylinderSection], Field(max_length=10)] = []
 
 
 def air_settings(air: AirSection, department: str) -> AirSettings:
     """Return the section in the form that the decision-making code reads, with its defaults."""
-    full = air.full or USUAL_FULL[air.unit]
+    full = air.full or USUAL_FULL_PRESSURE[air.unit]
     usual_alarm = EUROPEAN_ALARM_BAR if air.unit == "bar" else full / 3
     default = Cylinder(air.litres, full, usual_alarm if air.alarm is None else air.alarm, air.use)
 
@@ -66,7 +71,11 @@ def air_settings(air: AirSection, department: str) -> AirSettings:
         return Cylinder(other.litres or air.litres, own_full, alarm, other.use or air.use, worn_by)
 
     return AirSettings(
-        department, air.unit, default, tuple(map(cylinder, air.cylinder)), air.warning
+        department,
+        air.unit,
+        default,
+        others=tuple(map(cylinder, air.cylinder)),
+        warning_ms=air.warning,
     )
 
 
@@ -92,11 +101,12 @@ def problems(settings: AirSettings) -> Iterator[str]:
 
 def warnings(settings: AirSettings, directory: Directory) -> Iterator[str]:
     """Yield a message for each thing that is allowed, but is probably a slip."""
+    # These are the ids of the people in the roster, and of the units in the list of crews' cards.
     known = {*directory.people, *directory.crews}
     for place, cylinder in _named_cylinders(settings):
         if (cylinder.full > HIGHEST_BAR) != (settings.unit == "psi"):
             yield f"{place}, full: {cylinder.full:g} {settings.unit} is unlikely. Check the unit."
-        minutes = cylinder.ms_to_alarm(cylinder.full, cylinder.use) / MINUTE_MS
+        minutes = cylinder.ms_to_alarm(cylinder.full, litres_a_minute=cylinder.use) / MINUTE_MS
         if not LIKELY_MINUTES[0] <= minutes <= LIKELY_MINUTES[1]:
             yield (
                 f"{place}: {minutes:.0f} minutes from full to the alarm is unlikely. Check use, "

@@ -1,6 +1,10 @@
 """This module lists the builds: the sets of hardware for which a station file is shipped.
 
-The installer reads the list too, so this module needs no library.
+A station file is this program's configuration. It is for either a board, whose slots take crews'
+NFC cards to show where they work, or a rig, which rides in a fire engine. A division board is for
+the supervisor of one part of a fire. A dock is a reader on which a rig's card rests.
+
+The installer reads the list too, so this module must import only the standard library.
 """
 
 from typing import NamedTuple

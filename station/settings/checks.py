@@ -27,6 +27,7 @@ def problems(config: Config) -> Iterator[str]:
     yield from _duplicates(
         "id", ((f"[[slot]] number {n}", slot.id) for n, slot in enumerate(config.slot, 1))
     )
+    # With `assign_on_page`, the commander assigns crews on a web page and not by the slots.
     for slot in config.slot:
         if slot.assignment not in names and not config.board.assign_on_page:
             yield (
@@ -35,14 +36,14 @@ def problems(config: Config) -> Iterator[str]:
             )
     yield from _assignment_problems(config.assignment)
     if config.board.assign_on_page:
-        yield from _one_reader_problems(config)
+        yield from _assign_on_page_problems(config)
     for assignment in config.assignment:
         if assignment.interior and not assignment.hazard:
             yield (
                 f'assignment "{assignment.name}", interior: work inside the building is in the '
                 "hazard zone. Add hazard = true."
             )
-    if config.air:
+    if config.air:  # the section on estimating firefighters' breathing air
         yield from air.problems(air.air_settings(config.air, config.station.department))
     yield from _light_and_button_problems(config)
     kind = "reader" if config.rig else "slot"
@@ -51,7 +52,8 @@ def problems(config: Config) -> Iterator[str]:
         ((f'{kind} "{reader.id}"', resolve_symlinks(reader.address)) for reader in config.readers),
     )
     yield from _duplicates("pin", pins_in_use(config))
-    # A PAR is a roll call. A crew owes one each `interval`, and is warned `warning` beforehand.
+    # A PAR is a crew's report that all its people are accounted for. A crew owes one each
+    # `interval`, and is warned `warning` beforehand.
     if (config.par.warning or 0) > config.par.interval:
         yield "[par], warning: it is longer than the interval. Make it shorter."
     yield from _mqtt_problems(config.mqtt)
@@ -73,8 +75,9 @@ def warnings(config: Config) -> Iterator[str]:
                 f'assignment "{assignment.name}" does not say hazard = true or false. It counts '
                 "as safe, so crews there get no PAR clock."
             )
-    if config.board.join and config.mqtt.embedded:
+    if config.board.join and config.mqtt.embedded:  # An embedded MQTT broker runs in this process.
         yield "[board] has join, but no other machine can reach the embedded broker. Add [mqtt]."
+    # Readers that are close together must take turns, or their radio fields interfere.
     for reader in config.readers:
         close = [other.id for other in config.readers if config.close_together(reader, other)]
         driver = driver_for(reader.address)
@@ -87,7 +90,7 @@ def warnings(config: Config) -> Iterator[str]:
 
 def _light_and_button_problems(config: Config) -> Iterator[str]:
     """Check that each light and button is wired in one way, and has its own place in its chain."""
-    for name, section in wired_sections(config):
+    for name, section in wired_sections(config):  # the sections that can name GPIO pins
         for keys in (("led", "rgb", "pixel"), ("button", "input")):
             if len(given := [key for key in keys if getattr(section, key, None) is not None]) > 1:
                 yield f"{name} has both {given[0]} and {given[1]}. Keep one."
@@ -105,7 +108,11 @@ def _light_and_button_problems(config: Config) -> Iterator[str]:
 
 
 def _assignment_problems(assignments: list[AssignmentSection]) -> Iterator[str]:
-    """Check that no assignment has the reserved name, an undefined parent or a loop of parents."""
+    """Check that no assignment has the reserved name, an undefined parent or a loop of parents.
+
+    A parent is the assignment that another reports to. `UNASSIGNED` is the built-in assignment of
+    a crew that has not been given one.
+    """
     parents = {assignment.name: assignment.parent for assignment in assignments}
     for name, parent in parents.items():
         if name == UNASSIGNED.name:
@@ -120,8 +127,11 @@ def _assignment_problems(assignments: list[AssignmentSection]) -> Iterator[str]:
             parent = parents.get(parent or "")
 
 
-def _one_reader_problems(config: Config) -> Iterator[str]:
-    """Check that a board whose crews are assigned on the page assigns nobody by a touch."""
+def _assign_on_page_problems(config: Config) -> Iterator[str]:
+    """Check that a board whose crews are assigned on the page assigns nobody by a touch.
+
+    In "tap" mode, passports are only touched to a reader and do not rest on it.
+    """
     if config.board.mode != "tap":
         yield '[board], assign_on_page: passports are only touched to the reader. Add mode = "tap".'
     for slot in config.slot:

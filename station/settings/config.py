@@ -40,15 +40,17 @@ def load_settings(path: Path, *, fall_back: bool = False) -> Settings:
     """
     config, warnings = _load_with_warnings(path)
     try:
+        # `config.station` is the file's [station] section, which gives the lists' paths.
         directory, notes = load_directory(config.station)
     except UserError as error:
         if not (fall_back and (copies := fallback.last_good_copies(config.station))):
             raise
-        directory = Directory()
+        directory = Directory()  # It stays empty if the copies do not load either.
         with suppress(UserError):
             directory = load_directory(config.station.model_copy(update=copies))[0]
-        return Settings(config, make_rules(config, directory), warnings, str(error))
+        return Settings(config, make_rules(config, directory), warnings, lists_fault=str(error))
     rules = make_rules(config, directory)
+    # `rules.air` is set if the station estimates how much breathing air firefighters have left.
     notes += [f"{path}: {note}" for note in air.warnings(rules.air, directory)] if rules.air else []
     return Settings(config, rules, warnings + notes)
 
@@ -60,9 +62,9 @@ def load_config(path: Path) -> Config:
 
 def _load_with_warnings(path: Path) -> tuple[Config, list[str]]:
     """Return the checked config and its warnings, or raise UserError at the first mistake."""
-    raw, warnings = toml.read(path)
+    station_file, warnings = toml.read(path)
     # The station file is validated alone first, so that its errors point into that file.
-    config = toml.validate(path, raw, Config)
+    config = toml.validate(path, station_file, Config)
     if config.station.profile is not None:
         source = _profile_path(path, config.station.profile)
         profile, notes = toml.read(source)
@@ -70,7 +72,7 @@ def _load_with_warnings(path: Path) -> tuple[Config, list[str]]:
         warnings += notes
         if config.rig:  # a station that rides in a fire engine has only built-in assignments
             profile.pop("assignment", None)
-        config = toml.validate(path, _overlay(profile, raw), Config)
+        config = toml.validate(path, _overlay(profile, station_file), Config)
     if problem := next(checks.problems(config), None):
         raise UserError(f"{path}: {problem}")
     return config, warnings + [f"{path}: {warning}" for warning in checks.warnings(config)]
@@ -95,10 +97,10 @@ def _overlay(profile: dict[str, Any], station_file: dict[str, Any]) -> dict[str,
     for section, keys in profile.items():
         if isinstance(keys, dict):
             merged[section] = keys | station_file.get(section, {})
-    named = {assignment["name"] for assignment in station_file.get("assignment", ())}
+    overridden = {assignment["name"] for assignment in station_file.get("assignment", ())}
     extra = [
         assignment
         for assignment in profile.get("assignment", ())
-        if assignment["name"] not in named
+        if assignment["name"] not in overridden
     ]
     return merged | {"assignment": [*station_file.get("assignment", ()), *extra]}

@@ -28,7 +28,9 @@ class NameTagStyle:
 
 def surname_key(person: Person) -> str:
     """Return what two people share if their name tags need an initial to tell them apart."""
-    return re.sub(f",? {SUFFIX}$", "", name_parts(person)[1], flags=re.IGNORECASE).casefold()
+    _, surname = name_parts(person)
+    # `SUFFIX` matches Jr, Sr, II, III or IV.
+    return re.sub(f",? {SUFFIX}$", "", surname, flags=re.IGNORECASE).casefold()
 
 
 def name_tag(
@@ -37,13 +39,15 @@ def name_tag(
     """Return the style of this person's name tag.
 
     `shared` says whether someone else has the same surname. A `printed` tag can also show our own
-    department, the county and the call sign, which a screen leaves out.
+    department, the county and the call sign, which a screen leaves out. `config` holds the
+    profile's sections, and `rules` holds our own department, its policy and its roster.
     """
     style, traits = config.name_tags, _traits(rules, person)
     department, _, number = person.id.partition("/")
     in_our_department = department == rules.department
     given_names, surname = name_parts(person)
     initial = f"{given_names[0]}." if given_names else ""
+    # `style.text` lists which of these fields the tag shows, in order.
     text_fields = {
         "name": person.name,
         "rank": ranks.abbreviation(person.rank),
@@ -55,6 +59,7 @@ def name_tag(
         "county": config.passports.county * (printed and in_our_department),
         "call_sign": number * printed,
     }
+    # Each of the style's marks gives a colour, a dot or a stripe to people with the trait `when`.
     marks = [mark for mark in style.marks if mark.when in traits]
     # Another department's colour is not known here.
     department_colour = style.department_colour if in_our_department else "white"
@@ -71,14 +76,17 @@ def _traits(rules: Rules, person: Person) -> set[str]:
     policy = rules.policy
     seniority = ranks.seniority(person.rank)  # a lower number is a higher rank
     traits = {
+        # `CHIEF` and `OFFICER` are the seniority of the lowest rank that counts as each.
         "chief": seniority <= ranks.CHIEF,
         "officer": seniority <= ranks.OFFICER,
         "ems": ranks.abbreviation(person.rank).upper() in EMS_RANKS,
-        # Qualified for the rapid intervention team, which rescues firefighters.
+        # Qualified for the rapid intervention team, which rescues firefighters. `skills` turns
+        # qualifications as they were written into standard codes, such as FF1.
         "rit": not skills(person.qualifications or ()).isdisjoint(policy.rit_skills),
         # Known to have no qualification for the hazard zone.
         "uncertified": rules.directory.lacks(person, policy.hazard_skills),
-        # A make-up tag is made on scene, so its id starts with the id of this device.
+        # A make-up tag is made at the fire for someone with none. In place of a department, its id
+        # starts with `rules.station`, the id of this device.
         "make_up": person.id.startswith(f"{rules.station}/"),
     }
     return {trait for trait, applies in traits.items() if applies}

@@ -16,17 +16,19 @@ SPI_PINS = {
     "SPI select": 8,
     "SPI spare select": 7,
 }
-# A config key that ends in one of these words holds a pin number.
+# A config key that ends in one of these words holds a pin number. A heartbeat is a light that shows
+# that the program is running, and a pulse feeds a timer that cuts the lights if it stops.
 PIN_KEY_SUFFIXES = ("led", "button", "buzzer", "heartbeat", "pulse", "switch")
 
 
 def pins_in_use(config: Config) -> Iterator[tuple[str, int]]:
     """Yield (user, GPIO number) for every pin in use. A user is a name like "[panel] buzzer"."""
     yield from SPI_PINS.items() if config.uses_spi else ()
+    # `reader_power` gives, by reader, the pin that switches its power. Readers may share a pin.
     yield from (("reader_power", pin) for pin in sorted({*config.reader_power.values()}))
     for name, section in wired_sections(config):
         for key, value in section:
-            if isinstance(value, Rgb):
+            if isinstance(value, Rgb):  # the three pins of a colour LED
                 yield from (
                     (f"{name} {colour}", getattr(value, colour))
                     for colour in ("red", "green", "blue")

@@ -3,7 +3,8 @@
 A station file, the config of one device, may override any of their keys. Durations are held in
 milliseconds. A PAR (personnel accountability report) is a crew's word that all its people are
 accounted for. A RIT (rapid intervention team) stands by to rescue firefighters. A unit is a rig (a
-vehicle) with its crew, and a passport is the card that stands for that crew.
+vehicle) with its crew, and a passport is the card that stands for that crew. A name tag is one
+firefighter's NFC tag. The hazard zone is wherever people can be lost, trapped or run out of air.
 docs/reference/profiles.md describes every key.
 """
 
@@ -19,7 +20,7 @@ from station.settings import values
 from station.settings.air import AirSection
 from station.settings.values import Section
 
-DEFAULT_POLICY = Policy()
+DEFAULT_POLICY = Policy()  # the built-in rules, from which many keys below take their defaults
 MAX_CHECKLIST_STEPS = 20
 Colour = Literal["white", "yellow", "orange", "red", "green", "lime", "blue", "black"]
 Role = Literal["officer", "driver", "member"]
@@ -50,16 +51,15 @@ class ProfileSection(Section):
     """The [profile] section names the written policy that the profile follows."""
 
     name: str = "Default"
-    source: str = ""
+    source: str = ""  # cites the written policy
     silent: list[str] = []  # subjects that the policy does not cover
 
 
 class ParSection(Section):
     """The [par] section says when a PAR is due, and how it is given."""
 
-    interval: values.Duration = (
-        20 * MINUTE_MS
-    )  # from entering the hazard zone, or a PAR, to overdue
+    # A crew's PAR is overdue this long after it enters the hazard zone, or after its last PAR.
+    interval: values.Duration = 20 * MINUTE_MS
     warning: values.Duration | None = None  # a PAR shows as due this long before it is overdue
     answer_within: values.Duration = MINUTE_MS  # from a called PAR to overdue
     # From a called PAR to an alarm, for people who are known to be outside the hazard zone.
@@ -73,11 +73,13 @@ class ParSection(Section):
         DEFAULT_POLICY.notice_every
     )
     notices_until: values.Label | None = None  # the announced turning point that stops them
-    crew_on: list[ParTrigger] = []  # what else makes one crew's PAR due
+    # A crew's PAR also falls due when it is relieved, transferred or split, if that is listed here.
+    crew_on: list[ParTrigger] = []
     everyone_on: list[str] = []  # announced turning points that make everyone's PAR due
     count_includes_apparatus: bool = False  # a head count covers those who stay with the rig
     roll_call: bool = False  # the PAR button asks each person by name
-    before_defensive: bool = False  # going defensive is complete only once everyone gives PAR
+    # Going defensive (pulling out to fight from outside) is complete only once everyone gives PAR.
+    before_defensive: bool = False
     final_par: bool = False  # everyone must give a last PAR before the incident can end
     answer_with: Literal["word", "count", "location"] = "word"  # what the web page prompts for
     # The floors that the web page offers for a location.
@@ -93,6 +95,7 @@ class MaydaySection(Section):
     """The [mayday] section says what is done when a firefighter calls for help or is missing."""
 
     defer_par: bool = False  # the mayday calls no PAR, which waits for the commander's call
+    # These are the steps that the commander is prompted to take.
     checklist: Annotated[
         list[Annotated[str, AfterValidator(_check_step)]], Field(max_length=MAX_CHECKLIST_STEPS)
     ] = list(DEFAULT_POLICY.mayday_checklist)
@@ -110,15 +113,15 @@ class CrewsSection(Section):
         "driver",
         "member",
     ]
-    upside_down: Literal["driver", "anyone"] = "driver"  # who may stay with the rig
+    # This is who may stay with the rig, which is shown by a name tag that is turned upside down.
+    upside_down: Literal["driver", "anyone"] = "driver"
     # Someone who arrives alone is sent to one of these kinds of assignment, in order of preference.
     alone_reports_to: list[AssignmentKind] = list(DEFAULT_POLICY.alone_reports_to)
     # Likewise once each person clocks in and out of the hazard zone (Level III), if that differs.
     alone_at_level_3: list[AssignmentKind] = []
     alone: str = ""  # the policy on arriving alone, in a sentence
-    levels: Annotated[
-        list[str], Field(max_length=3)
-    ] = []  # a sentence on each of the three levels of how closely people are tracked
+    # This has a sentence on each of the three levels of how closely people are tracked.
+    levels: Annotated[list[str], Field(max_length=3)] = []
 
 
 class AdviceSection(Section):
@@ -150,14 +153,16 @@ class NameTagMark(Section):
 class NameTagsSection(Section):
     """The [name_tags] section says what name tags show, and how many each person has."""
 
-    each: Annotated[int, Field(ge=1, le=20)] = 1
+    each: Annotated[int, Field(ge=1, le=20)] = 1  # how many name tags each person has
+    # These fields are shown, in this order. "initial_if_shared" is shown only if someone else has
+    # the same surname, and "department_or_ems" is "EMS" for medical staff.
     text: list[
         Literal[
             "name", "rank", "surname", "initial", "initial_if_shared",
             "department", "department_or_ems", "county", "call_sign",
         ]
     ] = ["rank", "name"]  # fmt: skip
-    colour: Colour | Literal["department"] = "white"
+    colour: Colour | Literal["department"] = "white"  # "department" means `department_colour`
     department_colour: Colour = "white"
     marks: list[NameTagMark] = []
 
@@ -165,12 +170,12 @@ class NameTagsSection(Section):
 class IssuedPassport(Section):
     """An IssuedPassport is one of the passports that the department issues to each unit."""
 
-    kind: PassportKind
+    kind: PassportKind  # such as "primary", "backup" or "reserve"
     colour: Colour = "white"
     goes_to: str = ""  # where the passport is kept, in words; this is only recorded
     stays_on_rig: bool = False  # the board notes when a crew hands in this one
     label: str = ""  # extra words for the printed heading
-    never: list[str] = []  # names that such a passport may not have
+    never: list[str] = []  # unit names that may not be written on such a passport
 
 
 class PassportsSection(Section):
@@ -182,6 +187,7 @@ class PassportsSection(Section):
     ] = ["department", "unit"]
     issued: list[IssuedPassport] = []
     command_keeps_one: bool = False  # a crew's second passport lies with command, and moves nobody
+    # These are the words that are printed for the fields of the same names in `text`.
     county: str = ""
     division: str = ""
     jurisdiction: str = ""
@@ -192,8 +198,8 @@ class AssignmentSection(Section):
 
     name: values.Label
     hazard: bool = False  # whether it is in the hazard zone
-    interior: bool | None = None  # work there is in the building and on air; by default `hazard`
-    kind: AssignmentKind | None = None  # if None, it is told from the name
+    interior: bool | None = None  # in the building, breathing from cylinders; default: `hazard`
+    kind: AssignmentKind | None = None  # such as "staging"; if None, it is guessed from the name
     parent: str | None = None  # the assignment that it reports to
     side: Literal["A", "B", "C", "D"] | None = None  # of the building
     floor: values.Label | None = None

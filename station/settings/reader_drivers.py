@@ -4,7 +4,8 @@ A reader's address is "scheme:device", as in "pn532:/dev/ttyUSB0", and its schem
 To add a driver, write a class that implements `station.readers.driver.Reader`, and add a row to
 DRIVERS. A row names its class in a string, because settings may not import the readers package,
 and so that a driver's library is loaded only by a station (a running copy of this program) that
-uses that driver. The installer reads the table too, so this module needs no library.
+uses that driver. The installer reads the table too, so this module must import only the standard
+library.
 """
 
 import os
@@ -32,7 +33,7 @@ class Driver:
     parse_device: Callable[[str, Path], str | None]
     device_is_path: bool = False  # the device is a file, which exists while it is plugged in
     tried_on_serial_ports: bool = False  # `station map` tries this driver on each port it finds
-    field_always_on: bool = False  # the radio field cannot be turned off for a neighbour's turn
+    field_always_on: bool = False  # its radio cannot be turned off while a nearby reader polls
     conflicts: tuple[Conflict, ...] = ()
     # What its library needs, if that is an optional extra. The extra is named after the scheme.
     debian_packages: tuple[str, ...] = ()

@@ -1,8 +1,9 @@
 """This module changes some keys of the station file, and leaves the rest as it was written.
 
-The file is for either a board, which has one reader in each [[slot]], or a rig (a fire engine). A
-board's readers have their slots' ids. A rig's are "rig", and "dock-1" and so on for the docks on
-which its crew's cards rest.
+The station file is this program's TOML configuration. It is for either a board, which has one NFC
+reader in each [[slot]], or a rig (a fire engine). A board's readers have their slots' ids. A rig's
+are "rig", and "dock-1" and so on for the docks on which its crew's cards rest. A reader's address
+is its driver and device, as in "pn532:/dev/ttyUSB0".
 """
 
 import os
@@ -22,8 +23,8 @@ from station.settings.config import load_config
 
 def read_document(path: Path) -> Any:
     """Return the file as a tomlkit document, which keeps its comments and its layout."""
-    toml.read(path)  # This explains any mistake in the file.
-    content = textfile.decode(path, textfile.read_bytes(path, toml.MAX_BYTES))[0]
+    toml.read(path)  # This is called only to raise a helpful error if the file is not valid TOML.
+    content, _warning = textfile.decode(path, textfile.read_bytes(path, limit=toml.MAX_BYTES))
     return tomlkit.parse(content.replace("\xa0", " "))  # TOML refuses no-break spaces
 
 
@@ -41,11 +42,12 @@ def put_keys(table: Any, keys: Mapping[str, object]) -> None:
 def _add_key(table: Any, key: str, value: object) -> None:
     """Add a key above the comments that end a table, which may be a section to uncomment."""
     body = table.value.body if isinstance(table, Table) else []
-    ending = []
+    # The body is a list of (key, item) pairs, in which comments and blank lines have no key.
+    trailing_comments = []
     while body and body[-1][0] is None:
-        ending.append(body.pop())
+        trailing_comments.append(body.pop())
     table[key] = value
-    body.extend(reversed(ending))
+    body.extend(reversed(trailing_comments))
 
 
 def put_section(document: Any, section: str, keys: Mapping[str, object]) -> None:
@@ -56,9 +58,14 @@ def put_section(document: Any, section: str, keys: Mapping[str, object]) -> None
 
 
 def document_bytes(document: Any, before: Path) -> bytes:
-    """Return a changed document's text. A comment of what was removed moves to the end."""
+    """Return a changed document's text.
+
+    Any comment that is in the original file, at `before`, but no longer in the document is added
+    at the end.
+    """
     text = tomlkit.dumps(document)
     old_lines = tomlkit.dumps(read_document(before)).splitlines() if before.exists() else []
+    # This strips each line up to the first "#" that is not in a quoted string.
     comments = (
         re.sub(r"""^(?:[^#"']|"(?:\\.|[^"\\])*"|'[^']*')*""", "", line) for line in old_lines
     )
@@ -70,9 +77,8 @@ def put_readers(document: Any, addresses: Mapping[str, str]) -> None:
     """Put new addresses, which are keyed by reader id, into a document."""
     for reader_id, address in addresses.items():
         if "rig" not in document:
-            next(slot for slot in document["slot"] if str(slot["id"]) == reader_id)["reader"] = (
-                address
-            )
+            slot = next(slot for slot in document["slot"] if str(slot["id"]) == reader_id)
+            slot["reader"] = address
         elif reader_id == "rig":
             document["rig"]["reader"] = address
         else:

@@ -29,12 +29,12 @@ ChainPosition = Annotated[int, Field(ge=0, le=63)]  # a place in a chain of ligh
 class StationSection(Section):
     """The [station] section says which station this is, and where its files are."""
 
-    id: values.TopicLevel
+    id: values.TopicLevel  # a short name that is safe as one level of an MQTT topic
     role: Literal["board", "rig"] = "board"
-    department: values.Department
+    department: values.Department  # the fire department's short code, such as MBL
     profile: str | None = None  # the name or path of a file of the department's rules
     data_dir: Annotated[values.FilePath, Field(default="data", validate_default=True)]
-    roster: values.FilePath | None = None
+    roster: values.FilePath | None = None  # the list of members
     roster_columns: dict[str, str] = Field(default_factory=dict)  # each column's heading
     roster_sheets: list[str] = Field(default_factory=list)  # of a workbook
     passports: values.FilePath | None = None  # the list of units' passports
@@ -58,10 +58,10 @@ class MqttSection(Section):
     host: Annotated[str, Field(min_length=1, max_length=253)] = "127.0.0.1"
     port: values.Port | None = None
     prefix: values.TopicPrefix = "fireground"  # the start of every topic
-    embedded: bool = False
+    embedded: bool = False  # run a broker inside the station
     username: str | None = None
     password_file: values.FilePath | None = None
-    password_env: str | None = None
+    password_env: str | None = None  # the environment variable that holds the password
     tls: bool = False
     ca_file: values.FilePath | None = None
     cert_file: values.FilePath | None = None
@@ -100,13 +100,14 @@ class BoardSection(Section):
     rf_clearance_mm: Annotated[float, Field(ge=0)] = 160  # readers closer than this take turns
     # This is how long the passport of a crew in the hazard zone may be off its slot.
     lifted_alert: values.Duration = 60_000
-    # After being off for this long with an incident open, the board asks whether to resume it.
-    resume_after: values.Duration = DEFAULT_POLICY.resume_after
+    # If it is switched off for this long with an incident open, the board asks whether to resume.
+    resume_after: values.Duration = DEFAULT_POLICY.resume_after  # the built-in default
     size: values.Position | None = None  # the board's width and height, in mm
     join: values.TopicLevel | None = None  # the board whose incidents this board joins
-    # Only these boards may join without the commander's leave. With no list, any board may.
+    # Only these boards may join without the commander's approval. With no list, any board may.
     admit: list[values.TopicLevel] | None = None
-    division: values.Label | None = None  # the assignment of that board as which this one joins
+    # This is the area that this board supervises. It is an assignment of the `join` board.
+    division: values.Label | None = None
 
 
 class PanelSection(Section):
@@ -116,8 +117,9 @@ class PanelSection(Section):
     silence_button: values.Pin | None = None  # stops the buzzer for a while
     silence_for: values.Duration = 60_000
     heartbeat: values.Pin | None = None  # a light that shows that the station is running
-    par_button: values.Pin | None = None  # calls a PAR, which is a roll call of the crews
-    mayday_button: values.Pin | None = None
+    # This calls for a PAR, in which each crew reports that all its people are accounted for.
+    par_button: values.Pin | None = None
+    mayday_button: values.Pin | None = None  # declares that a firefighter needs help
     acknowledge_button: values.Pin | None = None  # records that the most urgent alert was seen
     afresh_button: values.Pin | None = None  # closes an incident left open at switch-off
     pulse: values.Pin | None = None  # feeds a timer that cuts the lights if the station stops
@@ -134,7 +136,7 @@ class PowerSection(Section):
 
     low_battery: values.Pin | None = None
     after_low_battery: values.Duration = 60_000
-    ignition: values.Pin | None = None
+    ignition: values.Pin | None = None  # senses the vehicle's ignition
     after_ignition: values.Duration = 10 * 60_000
 
 
@@ -174,11 +176,12 @@ class RigSection(Section):
     # The least distance between any two of these readers. Without it they all take turns.
     reader_spacing_mm: Annotated[float, Field(ge=0)] = 0
     seats: Annotated[int, Field(ge=1)] | None = None
+    # At these times of day, the people who tapped earlier may be left over from the last shift.
     shift_change: Annotated[list[values.TimeOfDay], BeforeValidator(values.one_or_many)] = Field(
         default_factory=list
     )
     early_tap: values.Duration = 30 * 60_000  # a tap this early counts for the coming shift
-    stale_after: values.Duration | None = None  # from a tap until its rider may be off shift
+    stale_after: values.Duration | None = None  # from a person's tap until they may be off shift
     led: values.Pin | None = None
     rgb: Rgb | None = None
     passport_led: values.Pin | None = None  # shows whether the passports hold the present crew
@@ -213,16 +216,22 @@ class Config(Profile):
 
     @property
     def readers(self) -> list[ConfiguredReader]:
+        """Return a board's reader for each slot, or a rig's own reader and then its docks."""
         if self.rig is None:
             return [
                 ConfiguredReader(
-                    slot.id, slot.reader, self.board.mode == "tap" or bool(slot.purpose), slot.at
+                    slot.id,
+                    slot.reader,
+                    counts_taps=self.board.mode == "tap" or bool(slot.purpose),
+                    at=slot.at,
                 )
                 for slot in self.slot
             ]
         spacing = self.rig.reader_spacing_mm
         return [
-            ConfiguredReader(f"dock-{n}" if n else "rig", address, True, [n * spacing, 0])
+            ConfiguredReader(
+                f"dock-{n}" if n else "rig", address, counts_taps=True, at=[n * spacing, 0]
+            )
             for n, address in enumerate([self.rig.reader, *self.rig.docks])
         ]
 

@@ -16,7 +16,8 @@ def read_secret(section: str, name: str, path: Path | None, variable: str | None
     `section` and `name` identify the config key in the error message.
     """
     if path:
-        return textfile.decode(path, textfile.read_bytes(path, 4096))[0].rstrip("\n")
+        text, _warning = textfile.decode(path, textfile.read_bytes(path, limit=4096))
+        return text.rstrip("\n")
     if variable and variable not in os.environ:
         raise UserError(
             f"[{section}], {name}_env: the variable {variable} is not set. "
@@ -26,8 +27,11 @@ def read_secret(section: str, name: str, path: Path | None, variable: str | None
 
 
 def page_pin(web: WebSection) -> str | None:
-    """Return the PIN that protects the commander's web page, or None if there is none."""
-    pin = read_secret("web", "pin", web.pin_file, web.pin_env)
+    """Return the PIN that protects the commander's web page, or None if there is none.
+
+    `web` is the [web] section of station.toml, which is this program's configuration.
+    """
+    pin = read_secret(section="web", name="pin", path=web.pin_file, variable=web.pin_env)
     if pin is not None and len(pin := pin.strip()) < MIN_PIN_LENGTH:
         raise UserError(
             f"[web]: the PIN is too easy to guess. Use {MIN_PIN_LENGTH} characters or more."

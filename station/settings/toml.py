@@ -28,7 +28,7 @@ REMEDY_BY_ERROR_TYPE = {
 
 def read(path: Path) -> tuple[dict[str, Any], list[str]]:
     """Return the file's tables, and any warning about its encoding."""
-    content, warning = textfile.decode(path, textfile.read_bytes(path, MAX_BYTES))
+    content, warning = textfile.decode(path, textfile.read_bytes(path, limit=MAX_BYTES))
     try:
         # A no-break space comes with text pasted from a web page.
         return tomllib.loads(content.replace("\xa0", " ")), [warning] if warning else []
@@ -41,6 +41,7 @@ def read(path: Path) -> tuple[dict[str, Any], list[str]]:
 def validate(path: Path, raw: dict[str, Any], model: type[ModelT]) -> ModelT:
     """Build the model from the tables that were read from `path`, or raise UserError."""
     try:
+        # The model's validators resolve relative paths against "folder".
         return model.model_validate(raw, context={"folder": path.absolute().parent})
     except ValidationError as error:
         # A misspelt key also shows up as a missing one; the misspelling is the cause.
@@ -67,6 +68,7 @@ def _explain(error: Any, model: type[BaseModel]) -> str:
     if kind == "extra_forbidden":
         if (parents, key) in ((["mqtt"], "password"), (["web"], "pin")):
             return f"a secret does not belong in this file. Use {key}_file or {key}_env."
+        # `suggest` gives a sentence that points to the nearest valid name, or lists them all.
         what = "key" if parents else "section"
         return f"unknown {what}. {suggest(key, _model_at(model, parents).model_fields)}"
     remedy = REMEDY_BY_ERROR_TYPE.get(kind) or error["msg"].removeprefix("Value error, ").replace(

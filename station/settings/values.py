@@ -47,8 +47,7 @@ def duration_or_off(value: object) -> int | None:
 def _topic_level(value: object) -> str:
     """Check an id that becomes one level of an MQTT topic. A whole number is accepted too."""
     text = str(value) if type(value) is int else value
-    # `STATION_ID_PATTERN` is the pattern of the id of a station, which is one running copy of this
-    # program.
+    # Every such id follows the same pattern as that of a station (a running copy of this program).
     if not isinstance(text, str) or not re.fullmatch(STATION_ID_PATTERN, text):
         raise ValueError(
             "it becomes part of an MQTT topic, so use 1 to 40 letters, digits, dots, "
@@ -64,12 +63,14 @@ def _topic_prefix(value: str) -> str:
 
 
 def _label(value: str) -> str:
+    """Check a short name that is shown to people."""
     if not 0 < len(value) <= 40 or not value.isprintable() or value != value.strip():
         raise ValueError("use 1 to 40 printable characters with no space at either end")
     return value
 
 
 def _department(value: str) -> str:
+    """Check a fire department's code, which becomes the start of ids such as MBL/101."""
     if re.search("[/:]", value) or not value[0].isalnum():
         raise ValueError('use a short code without "/" or ":", such as "MBL"')
     return value
@@ -86,7 +87,7 @@ def _path(value: object, info: ValidationInfo) -> Path:
 def reader_address(value: str, folder: Path) -> str:
     """Return an NFC reader's "scheme:device" address in its standard form, or raise ValueError.
 
-    A relative device path starts from `folder`.
+    The scheme is the name of a driver in `DRIVERS`. A relative device path starts from `folder`.
     """
     scheme, _, written = value.partition(":")
     if scheme in DRIVERS and (device := DRIVERS[scheme].parse_device(written, folder)) is not None:
