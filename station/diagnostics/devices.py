@@ -2,8 +2,11 @@
 
 A station is one copy of this program. A slot is one position on its board, with an NFC reader, a
 light and a button. The button is on a GPIO pin (`slot.button`) or on an input of a chain of 74HC165
-shift registers (`slot.input`). Cross-talk is one tag being read by two readers. A `StoppedPanel`
-has the lights and buttons, and a `ReaderSurvey` polls the readers.
+shift registers (`slot.input`). Cross-talk is one tag being read by two readers.
+
+`station doctor` is the self-test command, and a `Finding` is one of its results: the check's name,
+a status, what was found, and a remedy. A `StoppedPanel` gives use of the panel (the lights, buttons
+and buzzer) while the station is stopped, and a `ReaderSurvey` opens and polls the readers.
 """
 
 import time
@@ -21,7 +24,7 @@ from station.settings.schema import Config
 POLLS = 10  # how many times each reader is polled in a check
 HANDS_ON_REMEDY = "Run station doctor --hands-on."
 NOTHING_HAPPENED = "Nothing happened."
-Prompt = Callable[[str], None]
+Prompt = Callable[[str], None]  # shows an instruction to the person who is testing
 
 
 def check(config: Config, prompt: Prompt | None, timeout: float) -> Iterator[Finding]:
@@ -38,27 +41,29 @@ def check(config: Config, prompt: Prompt | None, timeout: float) -> Iterator[Fin
             hardware = None
         began = time.monotonic()
         survey = stack.enter_context(ReaderSurvey(reader.address for reader in config.readers))
-        names = {reader.address: reader.id for reader in config.readers}
-        readers_by_tag = _find_readers_by_tag(survey, names)
-        for address, name in names.items():
+        # An address names a reader's device, as in "pn532:/dev/ttyUSB0". By address, the survey
+        # holds the `working` readers, and in `faults` the error of each that could not be opened.
+        reader_ids = {reader.address: reader.id for reader in config.readers}
+        readers_by_tag = _find_readers_by_tag(survey, reader_ids)
+        for address, name in reader_ids.items():
             if survey.failed_polls[address] and address not in survey.faults:
                 detail = f"{survey.failed_polls[address]} of {POLLS} polls failed."
                 yield Finding(f"reader {name}", "warn", detail, "Check its wires and its supply.")
             elif address in survey.working and (warning := survey.working[address].warning):
+                # The reader works, but its driver had to work around a flaw.
                 detail, _, remedy = warning.partition(". ")
                 yield Finding(f"reader {name}", "warn", f"{detail}.", remedy)
             else:
-                yield reader_finding(name, survey.faults.get(address))
+                yield reader_finding(name, fault=survey.faults.get(address))
         if hardware:
             # Let the start-up test of the lights end, and give a broken button chain time to show.
-            time.sleep(
-                max(0, began + rhythms.LAMP_TEST.length + spi.FAULT_AFTER - time.monotonic())
-            )
+            settled_at = began + rhythms.LAMP_TEST.length + spi.FAULT_AFTER_S
+            time.sleep(max(0, settled_at - time.monotonic()))
             yield from _check_idle_panel(hardware, hands_on=prompt is not None)
         if hardware and prompt:
             yield from hands_on_round(hardware, survey, prompt, timeout, readers_by_tag)
         else:
-            yield _check_cross_talk(readers_by_tag, len(names))
+            yield _check_cross_talk(readers_by_tag, len(reader_ids))
 
 
 def hands_on_round(
@@ -68,30 +73,31 @@ def hands_on_round(
     timeout: float,
     readers_by_tag: list[set[str]],
 ) -> Iterator[Finding]:
-    """Have a person try each reader and button. `readers_by_tag` holds what is known already."""
-    names = {reader.address: reader.id for reader in hardware.config.readers}
+    """Have a person try each reader and button.
+
+    `readers_by_tag` holds, for each tag that has been found so far, the ids of its readers.
+    """
+    reader_ids = {reader.address: reader.id for reader in hardware.config.readers}
     for address in survey.working:
         yield _check_reader_by_hand(
-            hardware, survey, names, address, readers_by_tag, prompt, timeout
+            hardware, survey, reader_ids, address, readers_by_tag, prompt, timeout
         )
     yield from _check_buttons_by_hand(hardware, survey, prompt, timeout)
-    yield _check_cross_talk(readers_by_tag, len(names))
+    yield _check_cross_talk(readers_by_tag, len(reader_ids))
 
 
-def _find_readers_by_tag(survey: ReaderSurvey, names: Mapping[str, str]) -> list[set[str]]:
+def _find_readers_by_tag(survey: ReaderSurvey, reader_ids: Mapping[str, str]) -> list[set[str]]:
     """Poll several times, and return for each tag the ids of the readers that found it."""
     found: dict[str, set[str]] = {}
     for _ in range(POLLS):
         for address, uids in survey.poll().items():
-            for uid in uids:
-                found.setdefault(uid, set()).add(names[address])
+            for uid in uids:  # a UID is a tag's serial number
+                found.setdefault(uid, set()).add(reader_ids[address])
     return list(found.values())
 
 
 def _check_cross_talk(readers_by_tag: list[set[str]], reader_count: int) -> Finding:
-    if shared := sorted(
-        {" and ".join(sorted(names)) for names in readers_by_tag if len(names) > 1}
-    ):
+    if shared := sorted({" and ".join(sorted(ids)) for ids in readers_by_tag if len(ids) > 1}):
         remedy = "Move those readers apart, or put a strip of aluminium between them."
         return failed("cross-talk", f"One tag is read by {'; '.join(shared)}.", remedy)
     if not readers_by_tag and reader_count > 1:
@@ -112,6 +118,7 @@ def _button_pins(config: Config) -> dict[str, int]:
 def _held_buttons(hardware: StoppedPanel) -> set[str]:
     """Return the names of the buttons that are held down now."""
     config, registers = hardware.config, hardware.panel.wiring.registers
+    # A pressed button grounds its pin, and `registers.down` holds the chain's pressed inputs.
     down = {name for name, pin in _button_pins(config).items() if hardware.panel.is_grounded(pin)}
     return down | {
         f'slot "{slot.id}" button'
@@ -124,7 +131,7 @@ def _check_idle_panel(hardware: StoppedPanel, hands_on: bool) -> Iterator[Findin
     """Check the lights, buttons and battery while nobody is touching them."""
     # `low_battery` is the GPIO pin, if any, that is grounded when the battery runs low.
     panel, battery = hardware.panel, hardware.config.power.low_battery
-    if not panel.devices.outputs:
+    if not panel.devices.outputs:  # the lights and the buzzer
         yield passed("lights", "The station file names none.")
     elif not hands_on:
         yield Finding(
@@ -145,7 +152,7 @@ def _check_idle_panel(hardware: StoppedPanel, hands_on: bool) -> Iterator[Findin
 def _check_reader_by_hand(
     hardware: StoppedPanel,
     survey: ReaderSurvey,
-    names: Mapping[str, str],
+    reader_ids: Mapping[str, str],
     address: str,
     readers_by_tag: list[set[str]],
     prompt: Prompt,
@@ -155,23 +162,26 @@ def _check_reader_by_hand(
 
     The prompt does not name the slot, so the person finds it only if its light works.
     """
-    name, config = names[address], hardware.config
+    name, config = reader_ids[address], hardware.config
     slot = next((slot for slot in config.slot if slot.id == name), None)
     has_button = slot is not None and (slot.button, slot.input) != (None, None)
-    where = "the slot that flashes" if hardware.light(name) and slot else f'"{name}"'
+    is_flashing = hardware.flash_only(name)  # False if the reader has no light
+    where = "the slot that flashes" if is_flashing and slot else f'"{name}"'
     prompt(f"Put a tag on {where}{', and press its button' if has_button else ''}.")
-    earlier_inputs, deadline = len(hardware.inputs), time.monotonic() + timeout
+    # `hardware.inputs` grows by a message at each press or release of a button. A slot button's
+    # message has its `slot`, and whether it went `down`.
+    earlier_input_count, deadline = len(hardware.inputs), time.monotonic() + timeout
     pressed: list[str] = []
     while time.monotonic() < deadline and not pressed:
         uids = survey.poll()[address]
         presses = (
             getattr(received, "slot", "")
-            for received in hardware.inputs[earlier_inputs:]
+            for received in hardware.inputs[earlier_input_count:]
             if getattr(received, "down", 0)
         )
         pressed = list(presses) if has_button else [name] * bool(uids)
-    found_now = _find_readers_by_tag(survey, names) if pressed else []
-    hardware.light(None)
+    found_now = _find_readers_by_tag(survey, reader_ids) if pressed else []
+    hardware.flash_only(reader_id=None)
     readers_by_tag += found_now
     check_name = f"slot {name}" if slot else f"tap on {name}"
     if not pressed:
@@ -196,10 +206,10 @@ def _check_buttons_by_hand(
         prompt(f"Press the {label}.")
         deadline = time.monotonic() + timeout
         while name not in _held_buttons(hardware) and time.monotonic() < deadline:
-            survey.check()
+            survey.raise_if_cancelled()
             time.sleep(0.005)
         if time.monotonic() < deadline:
-            hardware.panel.cue("accepted")
+            hardware.panel.cue("accepted")  # The buzzer confirms the press.
             yield passed(label, "It works.")
         else:
             yield failed(label, NOTHING_HAPPENED, "Check its wires and its pin.")

@@ -1,4 +1,4 @@
-"""This module defines the findings that `station doctor` reports."""
+"""This module defines the findings that `station doctor`, the self-test command, reports."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -23,7 +23,7 @@ def failed(check: str, detail: str, remedy: str) -> Finding:
 
 
 def reader_finding(name: str, fault: str | None) -> Finding:
-    """Make a reader's finding from its driver's error message, or from None if it works.
+    """Make an NFC reader's finding from its driver's error message, or from None if it works.
 
     The message's first sentence is the cause, and anything after that is the remedy.
     """

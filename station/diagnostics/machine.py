@@ -2,6 +2,9 @@
 
 A station is one running copy of this program. The checks use none of its devices, so they can run
 while it does. `root` is the root of the file system, which tests replace with a folder.
+
+`station doctor` is the self-test command, and a `Finding` is one of its results: the check's name,
+a status, what was found, and a remedy.
 """
 
 import os
@@ -28,7 +31,7 @@ from station.settings.schema import Config
 
 SET_THE_CLOCK = "On the page, open Menu and then Health, and set the clock from the tablet."
 NFC_MODULES = {"pn533", "pn533_usb", "nfc"}
-UDEV_RULES = "etc/udev/rules.d/70-passport-station.rules"
+UDEV_RULES = "etc/udev/rules.d/70-passport-station.rules"  # keeps ModemManager off the readers
 READ, READ_WRITE, READ_WRITE_ENTER = 0o4, 0o6, 0o7  # permission bits
 
 
@@ -42,7 +45,8 @@ def _read_text(path: Path) -> str:
 def service(root: Path, hands_on: bool) -> Finding:
     """Report that the station is not running.
 
-    That is a failure if it is installed as a service, unless it was stopped for a hands-on check.
+    That is a failure if it is installed as a service, unless it was stopped for a hands-on check,
+    in which a person tries each reader and button.
     """
     installed = (root / SYSTEMD_UNIT).exists()
     remedy = HOW_TO_START if installed else "Start it, with: station run"
@@ -53,7 +57,8 @@ def service(root: Path, hands_on: bool) -> Finding:
 def lists(config: Config) -> Finding:
     """Check that the roster and the list of passports (crews' NFC cards) load."""
     try:
-        directory = load_directory(config.station)[0]
+        # The directory is what those files list: the people, and the crews (one for each vehicle).
+        directory, _warnings = load_directory(config.station)
     except UserError as error:
         return failed("lists", str(error), "Mend that, and reload the service.")
     return passed("lists", f"Members: {len(directory.people)}, units: {len(directory.crews)}.")
@@ -61,27 +66,28 @@ def lists(config: Config) -> Finding:
 
 def broker(config: Config) -> Finding:
     """Check that the MQTT broker can be reached, and accepts this station's messages."""
-    if config.mqtt.embedded:
+    if config.mqtt.embedded:  # the broker runs inside the station
         return passed("broker", "It is embedded, and serves this machine only.")
     try:
-        where = endpoint(config)
-        if limit := broker_limit(where):
-            raise Unreachable(limit)
-        with connect_to_station(where, 3) as caller:
-            caller.check_publish_access()
+        broker_endpoint = endpoint(config)  # the broker's address, with the login for it
+        # This is a message if the broker states a limit that is too tight for the station.
+        if limit_problem := broker_limit(broker_endpoint):
+            raise Unreachable(limit_problem)
+        with connect_to_station(broker_endpoint, timeout=3) as client:
+            client.check_publish_access()
     except (Unreachable, UserError) as error:
         cause, _, remedy = str(error).partition(". ")
         return failed("broker", f"{cause}.", remedy)
-    return passed("broker", f"{where} takes this station's messages.")
+    return passed("broker", f"{broker_endpoint} takes this station's messages.")
 
 
 def clock(config: Config, root: Path) -> Finding:
     """Check that the date is plausible, and can be trusted after a power cut."""
     # `trust_clock` is True, False, or "rtc" to trust the date only with a real-time clock.
-    machine, trust = SystemClocks(root), config.station.trust_clock
-    if machine.wall() < EARLIEST_PLAUSIBLE_WALL_MS:
+    clocks, trust = SystemClocks(root), config.station.trust_clock
+    if clocks.wall() < EARLIEST_PLAUSIBLE_WALL_MS:  # the wall clock, in Unix milliseconds
         return failed("clock", "The date is wrong.", SET_THE_CLOCK)
-    if trust == "rtc" and not machine.rtc_agrees():
+    if trust == "rtc" and not clocks.rtc_agrees():  # with the wall clock
         remedy = f"Check its wires and battery. {SET_THE_CLOCK}"
         return failed("clock", "No real-time clock has the right time.", remedy)
     if trust:
@@ -94,7 +100,7 @@ def clock(config: Config, root: Path) -> Finding:
 def disk(config: Config, root: Path) -> Finding:
     """Check that the data folder is writable, has room, and survives a power cut."""
     folder = config.station.data_dir.resolve()
-    free = health.free_bytes(folder) or 0
+    free_bytes = health.free_bytes(folder) or 0
     rows = (line.split() for line in _read_text(root / "proc/mounts").splitlines())
     mounts = [row for row in rows if len(row) > 3 and folder.is_relative_to(row[1])]
     # A row is device, mount point, type and options. The deepest, latest mount holds the folder.
@@ -105,19 +111,21 @@ def disk(config: Config, root: Path) -> Finding:
         return failed(
             "disk", f"{folder} is read-only.", "Restart. If it stays so, replace the card."
         )
-    if free < health.LOW_DISK_BYTES:
-        return failed("disk", f"Only {free >> 20} MB is free.", "Make room, or fit a larger card.")
+    if free_bytes < health.LOW_DISK_BYTES:
+        return failed(
+            "disk", f"Only {free_bytes >> 20} MB is free.", "Make room, or fit a larger card."
+        )
     if file_system in ("overlay", "tmpfs"):
         detail = f"{folder} is on {file_system}, which a power cut may wipe."
         return Finding("disk", "warn", detail, "Put data_dir on a partition of its own.")
-    return passed("disk", f"{free >> 20:,} MB is free.")
+    return passed("disk", f"{free_bytes >> 20:,} MB is free.")
 
 
 def supply(root: Path) -> Iterator[Finding]:
     """Check the Pi's supply voltage and its temperature, where they can be read."""
-    if (sagging := health.is_under_voltage(root)) is not None:
+    if (under_voltage := health.is_under_voltage(root)) is not None:
         low = failed("supply", "It is below 4.63 V.", "Use shorter, thicker wires to the Pi.")
-        yield low if sagging else passed("supply", "It is above 4.63 V.")
+        yield low if under_voltage else passed("supply", "It is above 4.63 V.")
     if (degrees := health.temperature(root)) is not None:
         detail = f"The processor is at {degrees:.0f} °C."
         hot = failed("heat", detail, "Give the station shade, air and a heat sink.")
@@ -148,10 +156,13 @@ def permissions(config: Config, root: Path, name: str | None) -> Finding:
             raise UserError(f'--user: there is no user "{name}".') from None
         user = pwd.getpwuid(os.getuid())
     groups = os.getgrouplist(user.pw_name, user.pw_gid)
+    # `needed` gives the permission bits that each path requires. Only some readers have a path.
     ports = (device_path(reader.address) for reader in config.readers)
     needed = {port: READ_WRITE for port in ports if port}
     needed |= {root / "dev/gpiochip0": READ_WRITE} if any(pins_in_use(config)) else {}
     needed |= {root / "dev/spidev0.0": READ_WRITE} if config.uses_spi else {}
+    # These are the lists of people and of crews' NFC cards, and the broker's password. `pin_file`
+    # holds the PIN code of the station's web page.
     files = (config.station.roster, config.station.passports, config.mqtt.password_file)
     needed |= {path: READ for path in (*files, config.web.pin_file if config.web else None) if path}
     denied = []
@@ -170,7 +181,10 @@ def permissions(config: Config, root: Path, name: str | None) -> Finding:
 
 def drivers(config: Config, root: Path) -> Iterator[Finding]:
     """Check for other software that would take the configured readers away from the station."""
-    possible = {name for reader in config.readers for name in driver_for(reader.address).conflicts}
+    # Each reader's driver names, in `conflicts`, the software that is known to take such readers.
+    possible_conflicts = {
+        name for reader in config.readers for name in driver_for(reader.address).conflicts
+    }
     on_uart = any(
         re.search("/tty(AMA|S)|/serial[01]$", reader.address) for reader in config.readers
     )
@@ -180,18 +194,18 @@ def drivers(config: Config, root: Path) -> Iterator[Finding]:
     # Each key is a problem and its remedy, and its value is true if that problem is present.
     conflicts = {
         ("The kernel's NFC modules have seized the USB reader.", install): (
-            "kernel_nfc_modules" in possible and modules & NFC_MODULES
+            "kernel_nfc_modules" in possible_conflicts and modules & NFC_MODULES
         ),
         ("pcscd has the USB reader.", "Disable pcscd.socket, or use a pcsc: address."): (
-            "pcscd" in possible and "pcscd" in processes
+            "pcscd" in possible_conflicts and "pcscd" in processes
         ),
         ("ModemManager will probe the serial ports.", install): (
-            "modem_manager" in possible
+            "modem_manager" in possible_conflicts
             and "ModemManager" in processes
             and not (root / UDEV_RULES).exists()
         ),
         ("brltty takes USB serial adapters for Braille displays.", "Remove brltty."): (
-            "brltty" in possible and "brltty" in processes
+            "brltty" in possible_conflicts and "brltty" in processes
         ),
         ("The kernel's console is on a reader's UART.", install): (
             on_uart

@@ -26,8 +26,10 @@ class NoTap(Exception):
 
 def describe_readers(config: Config) -> dict[str, str]:
     """Return, by id, what each reader is called when someone is asked to touch a tag to it."""
-    if config.rig:
+    if config.rig:  # this device rides in a fire engine, and has readers but no slots
         return {reader.id: f'the reader "{reader.id}"' for reader in config.readers}
+    # A slot normally stands for an assignment (a place or a job). With `assign_on_page`, crews are
+    # assigned on a web page instead.
     if config.board.assign_on_page and len(config.slot) == 1:
         return {config.slot[0].id: "the reader"}
     return {slot.id: f"slot {slot.id} ({slot.assignment})" for slot in config.slot}
@@ -40,11 +42,15 @@ def find_readers(
     say: Callable[[str], None],
     timeout: float,
 ) -> dict[str, str]:
-    """Light each of these readers in turn, wait for a tap, and return their addresses by id."""
+    """Light each of these readers in turn, wait for a tap, and return their addresses by id.
+
+    `hardware` has the lights and the buzzer, and `survey` polls every reader that might be the one.
+    `say` shows an instruction, and `timeout` is the seconds allowed for each tap.
+    """
     descriptions = describe_readers(hardware.config)
     taps, addresses = TapWatcher(survey, say), dict[str, str]()
     for reader_id in reader_ids:
-        flashing_note = ", which is flashing" if hardware.light(reader_id) else ""
+        flashing_note = ", which is flashing" if hardware.flash_only(reader_id) else ""
         say(f"Touch a tag to {descriptions[reader_id]}{flashing_note}.")
         taken = {address: descriptions[other_id] for other_id, address in addresses.items()}
         if (address := taps.wait(taken, timeout)) is None:
@@ -58,8 +64,8 @@ def wait_until_lifted(survey: ReaderSurvey, addresses: Sequence[str]) -> None:
     """Return when no tag is left on any of these readers."""
     empty_polls = 0
     while empty_polls < STEADY_POLLS:
-        found = survey.poll()
-        empty_polls = 0 if any(map(found.get, addresses)) else empty_polls + 1
+        uids_by_address = survey.poll()
+        empty_polls = 0 if any(map(uids_by_address.get, addresses)) else empty_polls + 1
 
 
 def candidate_addresses(known: Iterable[str], port_patterns: Iterable[str]) -> list[str]:
@@ -88,7 +94,7 @@ class TapWatcher:
         self._read_counts: dict[tuple[str, str], int] = {}  # by reader address and UID
         for _ in range(STEADY_POLLS):  # a tag that is already lying on a reader is not a tap
             self._read_counts |= dict.fromkeys(self._poll(), STEADY_POLLS)
-        self._misses: dict[tuple[str, str], int] = {}
+        self._misses: dict[tuple[str, str], int] = {}  # polls in a row that did not read the tag
 
     def _poll(self) -> set[tuple[str, str]]:
         """Poll every reader, and return an (address, UID) pair for each tag found."""
@@ -120,6 +126,7 @@ class TapWatcher:
             uids = {uid for _, uid in arrivals}
             readers = {address for address, uid in self._read_counts if uid in uids}
             if len(readers) > 1:
+                # Count the tag as already lying there, so that it must be lifted to tap again.
                 self._read_counts |= {
                     key: STEADY_POLLS for key in self._read_counts if key[1] in uids
                 }
@@ -127,5 +134,6 @@ class TapWatcher:
             elif readers and (address := readers.pop()) in taken:
                 self._say(f"That is the reader of {taken[address]}. Lift it, and try again.")
             elif arrivals:
-                return arrivals[0][0]
+                tapped_address, _ = arrivals[0]
+                return tapped_address
         return None

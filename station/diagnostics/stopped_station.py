@@ -23,24 +23,23 @@ from station.settings.schema import Config
 HOW_TO_STOP = "Stop it first. For the service: sudo systemctl stop passport-station"
 HOW_TO_START = "Start it, with: sudo systemctl start passport-station"
 SYSTEMD_UNIT = "etc/systemd/system/passport-station.service"
-READER_POWER_UP_S = 0.1
+READER_POWER_UP_S = 0.1  # how long the readers need once their power is on
 
 
 class StoppedPanel:
     """This holds a stopped station's panel of lights and buttons, and the presses received."""
 
     def __init__(self, config: Config, panel: Panel, inputs: list[Input]) -> None:
+        """`inputs` is the list to which the panel adds a message for each use of a button."""
         self.config, self.panel, self.inputs = config, panel, inputs
 
-    def light(self, reader: str | None) -> bool:
+    def flash_only(self, reader_id: str | None) -> bool:
         """Flash only this reader's light, if any, and return whether the reader has a light."""
-        lamp = (
-            reader
-            if not (self.config.rig and reader)
-            else TAP_LAMP
-            if reader == "rig"  # the id of the reader that people tap
-            else PASSPORT_LAMP
-        )
+        lamp = reader_id  # on a board, a light is named after its reader
+        if self.config.rig and reader_id:
+            # "rig" is the id of the reader that people tap.
+            lamp = TAP_LAMP if reader_id == "rig" else PASSPORT_LAMP
+        # IDENTIFY is the pattern of flashes that points a reader out. Other lights go dark.
         self.panel.play({lamp: rhythms.IDENTIFY} if lamp else {})
         return lamp in self.panel.devices.lamps
 
@@ -61,8 +60,8 @@ def started_panel(config: Config) -> Iterator[StoppedPanel]:
     """Start the panel, which also powers the readers, for the length of a `with` block."""
     inputs: list[Input] = []
     done = threading.Event()
-    # The callbacks collect button presses, and say that the main loop is alive.
-    with closing(Panel(config, inputs.append, lambda: True)) as panel:
+    # A panel goes dark unless `alive` says that the program that drives it is still running.
+    with closing(Panel(config, report=inputs.append, alive=lambda: True)) as panel:
 
         def pulse_watchdog() -> None:
             """Keep pulsing the watchdog timer, which would otherwise cut the lights."""

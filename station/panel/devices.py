@@ -29,7 +29,9 @@ TAP_LAMP, PASSPORT_LAMP = "rig taps", "rig passports"
 class PanelDevices:
     """The panel's opened devices. `lamps` holds a board's lamps by slot id, or a rig's two lamps.
 
-    `report` sends an input to the main loop. `wake` makes the panel's thread run at once.
+    The panel is a station's lights, buzzer and buttons, and `wiring` opens their GPIO pins. An
+    `Output` is one lamp or buzzer. `report` sends an input to the main loop. `wake` makes the
+    thread that drives the panel run at once.
     """
 
     def __init__(
@@ -40,27 +42,29 @@ class PanelDevices:
         wake: Callable[[], None],
     ) -> None:
         self._wiring, self._report, self._wake = wiring, report, wake
-        self.press_filter = PressFilter(report)
-        panel = config.panel
+        self.press_filter = PressFilter(report)  # drops accidental presses of slot buttons
+        panel = config.panel  # the pin number of each device, or None if it is not fitted
         lamps = (
             self._open_rig_devices(config.rig) if config.rig else self._open_slot_devices(config)
         )
         self.lamps = {name: lamp for name, lamp in lamps.items() if lamp}
         self.heartbeat = wiring.open_lamp(panel.heartbeat)  # blinks while the station runs
-        self.buzzer = wiring.open_lamp(panel.buzzer)
+        self.buzzer = wiring.open_lamp(panel.buzzer)  # switched on and off as a lamp is
         self.outputs = [*self.lamps.values(), *filter(None, (self.heartbeat, self.buzzer))]
-        self._on_press(panel.silence_button, Silence())
-        # A PAR (personnel accountability report) asks crews to account for their people.
-        call_par = CallPar("command's request", roll_call=config.par.roll_call)
+        self._on_press(panel.silence_button, Silence())  # stops the buzzer for a while
+        # A PAR (personnel accountability report) asks crews to account for their people. In a roll
+        # call each person answers by name.
+        call_par = CallPar(reason="command's request", roll_call=config.par.roll_call)
         self._on_press(panel.par_button, call_par)
-        self._on_press(panel.acknowledge_button, Acknowledge())
-        self._on_hold(panel.mayday_button, CallMayday())
-        # Closes an incident left open at power-off.
+        self._on_press(panel.acknowledge_button, Acknowledge())  # the most urgent alert was seen
+        self._on_hold(panel.mayday_button, CallMayday())  # a firefighter needs help
+        # Starting afresh closes an incident that was left open at power-off.
         self._on_hold(panel.afresh_button, StartAfresh())
+        # These inputs dim the lights, warn of a flat battery, and follow the vehicle's ignition.
         for pin in (panel.night_switch, config.power.low_battery, config.power.ignition):
             if pin is not None:
                 wiring.open_input(pin)  # these are polled later, through `wiring.inputs`
-        for pin in config.reader_power.values():
+        for pin in config.reader_power.values():  # the pins that switch the tag readers' power
             wiring.set_pin(pin, on=True)
         if panel.pulse is not None:  # the pin that feeds the hardware watchdog timer
             wiring.set_pin(panel.pulse, on=False)
@@ -68,7 +72,8 @@ class PanelDevices:
     def _open_slot_devices(self, config: Config) -> dict[str, Output | None]:
         """Watch each slot's button, and return each slot's lamp, or None if it has none."""
         wiring, slots = self._wiring, config.slot
-        # `slot.pixel` and `slot.input` are positions in the SPI chains of lights and of buttons.
+        # `slot.pixel` and `slot.input` are positions in two chains on the SPI bus: one of lights,
+        # and one of shift register chips that read buttons. `slot.button` is a GPIO pin.
         if config.uses_spi:
             pixel_count = max(
                 (slot.pixel + 1 for slot in slots if slot.pixel is not None), default=0
@@ -80,18 +85,24 @@ class PanelDevices:
         for slot in slots:
             on_change = partial(self._on_slot_button, slot.id)
             if slot.button is not None and wiring.watch_button(slot.button, on_change):
-                on_change(True, False)  # a button that is already down at start-up is not a press
+                # The button is already down at start-up, which is not a press.
+                on_change(down=True, edge_seen=False)
             elif slot.input is not None and wiring.registers:
-                wiring.registers.watchers[slot.input] = on_change
+                wiring.registers.watchers[slot.input] = on_change  # called when the input changes
         return {slot.id: wiring.open_lamp(slot.led, slot.rgb, slot.pixel) for slot in slots}
 
     def _open_rig_devices(self, rig: RigSection) -> dict[str, Output | None]:
         """Watch the rig's buttons, and return its two lamps by name."""
+        # After one of these, the next person to tap leaves the crew, or becomes its driver.
         self._on_press(rig.sign_off_button, RigButton("sign_off"))
         self._on_press(rig.driver_button, RigButton("driver"))
-        # `IncidentButton` is given True for a long hold, and False for a short press.
-        self._on_hold(rig.incident_button, IncidentButton(True), IncidentButton(False))
-        self._on_hold(rig.clear_button, ClearCrew())
+        # This button lets a rig run an incident by itself, with no board.
+        self._on_hold(
+            rig.incident_button,
+            long_press=IncidentButton(held=True),
+            short_press=IncidentButton(held=False),
+        )
+        self._on_hold(rig.clear_button, ClearCrew())  # takes everyone off the crew
         wiring = self._wiring
         return {
             TAP_LAMP: wiring.open_lamp(rig.led, rig.rgb),

@@ -22,7 +22,8 @@ def choose_pin_factory() -> None:
 
     wanted = os.environ.get("GPIOZERO_PIN_FACTORY")
     if Device.pin_factory is None and wanted in (None, "lgpio"):
-        with suppress(ImportError), _same_directory():  # gpiozero then says what it lacks
+        # If lgpio is missing, `ensure_pin_factory` below says so.
+        with suppress(ImportError), _restore_working_directory():
             import lgpio
             from gpiozero.pins.lgpio import LGPIOFactory
 
@@ -31,7 +32,7 @@ def choose_pin_factory() -> None:
 
 
 @contextmanager
-def _same_directory() -> Iterator[None]:
+def _restore_working_directory() -> Iterator[None]:
     """Undo lgpio's move to its own working directory on import, which loses any relative path."""
     directory = Path.cwd()
     try:

@@ -1,4 +1,8 @@
-"""This module plays rhythms, which are timed patterns of colours, on one light or buzzer."""
+"""This module plays rhythms, which are timed patterns of colours, on one light or buzzer.
+
+A rhythm's `steps` are pairs of a colour and its seconds, and its `length` is their total. `DARK` is
+the colour of an output that is off, and `OFF` is the rhythm that stays dark.
+"""
 
 from collections import deque
 from collections.abc import Callable
@@ -23,11 +27,9 @@ class Output:
         if rhythm != self._rhythm:
             # A lamp that is already lit starts on its first gap, so the change shows at once.
             skip_first_step = self._colour != DARK and len(rhythm.steps) > 1
-            # `steps[0][1]` is the first step's seconds, and 1e-6 lands just past its end.
-            self._rhythm, self._started_at = (
-                rhythm,
-                now - (rhythm.steps[0][1] + 1e-6 if skip_first_step else 0),
-            )
+            _, first_step_s = rhythm.steps[0]
+            skipped_s = first_step_s + 1e-6 if skip_first_step else 0  # just past that step's end
+            self._rhythm, self._started_at = rhythm, now - skipped_s
 
     def cue(self, rhythm: Rhythm, now: float) -> None:
         """Play a rhythm once, after a gap that sets it apart from the one before."""
@@ -39,9 +41,9 @@ class Output:
     def drive(self, now: float) -> float:
         """Set the output for this instant, and return the seconds until its next change."""
         while self._cues and now - self._cues[0][1] >= self._cues[0][0].length:
-            self._cues.popleft()
+            self._cues.popleft()  # the oldest cue has played to its end
         rhythm, started_at = self._cues[0] if self._cues else (self._rhythm, self._started_at)
-        colour, remaining_s = rhythm.at(max(0, now - started_at))
+        colour, remaining_s = rhythm.at(elapsed=max(0, now - started_at))
         self.set(colour)
         return remaining_s
 

@@ -28,7 +28,8 @@ class Panel:
     """A station's lights, buzzer and buttons, and the thread that drives them.
 
     `report` sends a button's input to the main loop, and `alive` says whether that loop is still
-    running. `devices` holds the opened lamps, buzzer and buttons.
+    running. `pin_factory` is gpiozero's source of GPIO pins, or None for the default. `wiring`
+    holds the open pins, and `devices` the lamps, buzzer and buttons on them.
     """
 
     def __init__(
@@ -41,7 +42,7 @@ class Panel:
         self._panel_config = config.panel
         self._alive = alive
         self.wiring = Wiring(pin_factory)
-        self._changed = threading.Condition()
+        self._changed = threading.Condition()  # guards the outputs, and wakes the thread
         self._stopping = False
         self._thread = threading.Thread(target=self._run, name="panel", daemon=True)
         try:
@@ -51,19 +52,25 @@ class Panel:
             raise
 
     def start(self, heartbeat: bool = True) -> None:
-        """Test the lamps and buzzer, start the heartbeat lamp if asked, and start the thread."""
+        """Test the lamps and buzzer, start the heartbeat lamp if asked, and start the thread.
+
+        The heartbeat lamp blinks to show that the station is running. An output (a lamp or the
+        buzzer) repeats a rhythm that is given to `play`, and plays one given to `cue` once.
+        """
         now, devices = time.monotonic(), self.devices
         if devices.heartbeat and heartbeat:
-            devices.heartbeat.play(rhythms.HEARTBEAT, 0)
+            devices.heartbeat.play(rhythms.HEARTBEAT, now=0)
         for output in devices.outputs:
             output.cue(rhythms.BUZZER_TEST if output is devices.buzzer else rhythms.LAMP_TEST, now)
         self._thread.start()
 
     def show(self, view: View) -> None:
         """Set the lamps and the buzzer to match the view."""
-        busy = () if view.incident else view.busy_readers
-        busy_lamps = dict.fromkeys([TAP_LAMP] if view.rig and busy else busy, rhythms.BUSY)
-        self.play(_lamp_rhythms(view) | busy_lamps, rhythms.SOUNDS[view.buzzer])
+        # A busy reader is one that is lent out, as for writing new tags. Its lamp shows that only
+        # while no incident is open. `view.rig` is None on a board.
+        busy_ids = () if view.incident else view.busy_readers
+        busy_lamps = dict.fromkeys([TAP_LAMP] if view.rig and busy_ids else busy_ids, rhythms.BUSY)
+        self.play(_lamp_rhythms(view) | busy_lamps, sound=rhythms.SOUNDS[view.buzzer])
 
     def play(
         self, lamps: Mapping[str, rhythms.Rhythm], sound: rhythms.Rhythm = rhythms.OFF
@@ -119,18 +126,21 @@ class Panel:
             self._changed.notify()
 
     def _run(self) -> None:
-        registers = self.wiring.registers
+        """Update the outputs and read the slot buttons, sleeping until the next is due."""
+        registers = self.wiring.registers  # the shift registers that read the buttons, if any
         while not self._stopping:
             with self._changed:
                 now, waits_s = time.monotonic(), [BUTTON_POLL_S if registers else MAX_SLEEP_S]
                 if self._alive():
+                    # `drive` sets an output, and returns the seconds until it next changes.
                     waits_s += [output.drive(now) for output in self.devices.outputs]
                 else:
                     self._go_dark()  # a view that is no longer updated must not look live
                 self._send_pixels(now)
                 if registers:
                     registers.poll(now)
-                    self.devices.press_filter.broken = registers.broken
+                    self.devices.press_filter.broken = registers.broken  # they cannot be read
+                # The filter reports deliberate presses, and returns the seconds until it is due.
                 waits_s.append(self.devices.press_filter.advance(now))
                 if not self._stopping:
                     self._changed.wait(min(waits_s))
@@ -149,13 +159,14 @@ class Panel:
 
 def _lamp_rhythms(view: View) -> dict[str, rhythms.Rhythm]:
     """Return the rhythm that each lamp should repeat for this view, by the lamp's name."""
+    # A `signal` is the name of the state that a lamp shows, and `LIGHTS` has the rhythm for each.
     if (rig := view.rig) is None:
         return {slot.id: rhythms.LIGHTS[slot.signal] for slot in view.slots}
     statuses = {passport.status for passport in rig.passports}
     # The passport lamp borrows a slot's rhythms: "overdue" if a write failed, and "due" if a
     # passport is out of date.
     passport_light: Light = "overdue" if "failed" in statuses else "due" if statuses else "off"
-    # `rig.armed` is set after a button has given the next tap a special meaning.
+    # `rig.armed` is set after a button has given the next tap a special meaning, such as "driver".
     return {
         TAP_LAMP: rhythms.ARMED[rig.armed] if rig.armed else rhythms.LIGHTS[rig.signal],
         PASSPORT_LAMP: rhythms.LIGHTS["ok" if rig.passports_current else passport_light],

@@ -29,7 +29,7 @@ class PressFilter:
     """A filter that reports deliberate presses of the slot buttons, and stuck or unreadable
     buttons.
 
-    All times are monotonic seconds.
+    `report` sends each `Input` (a message) to the main loop. All times are monotonic seconds.
     """
 
     def __init__(self, report: Callable[[Input], None]) -> None:
@@ -59,11 +59,11 @@ class PressFilter:
                 self._pending_slot = slot if alone and edge_seen and debounced else None
             elif (since := self._down_since.pop(slot, None)) is not None:
                 if self._pending_slot == slot:
-                    self._resolve_pending(edge_seen)
+                    self._resolve_pending(accept=edge_seen)
                 if slot in self._accepted_slots:
                     self._accepted_slots.remove(slot)
-                    # Report the release with the ms held, or with 0 if the release was not seen.
-                    self._report(SlotButton(slot, False, round((now - since) * 1000) * edge_seen))
+                    held_ms = round((now - since) * 1000) if edge_seen else 0
+                    self._report(SlotButton(slot, down=False, held_ms=held_ms))
 
     def advance(self, now: float) -> float:
         """Accept a press that has been held long enough, and report any change of fault.
@@ -72,16 +72,16 @@ class PressFilter:
         """
         with self._lock:
             if self._pending_slot and now - self._down_since[self._pending_slot] >= ACCEPT_AFTER_S:
-                self._resolve_pending(True)
+                self._resolve_pending(accept=True)
             stuck = ", ".join(self._stuck_slots(now))
             stuck_text = (
                 f"Held down or stuck, and giving no PAR: the button of slot {stuck}. Free it."
             )
-            if (
-                fault := UNREADABLE_TEXT if self.broken else stuck_text if stuck else None
-            ) != self._reported_fault:
+            fault = UNREADABLE_TEXT if self.broken else stuck_text if stuck else None
+            if fault != self._reported_fault:
                 self._reported_fault = fault
-                self._report(Trouble("buttons_fault", fault))
+                # A `Trouble` raises an alert with this text, or ends the alert if the text is None.
+                self._report(Trouble(kind="buttons_fault", text=fault))
             return (
                 self._down_since[self._pending_slot] + ACCEPT_AFTER_S - now
                 if self._pending_slot
@@ -96,4 +96,4 @@ class PressFilter:
         slot, self._pending_slot = self._pending_slot, None
         if slot and accept:
             self._accepted_slots.add(slot)
-            self._report(SlotButton(slot, True))
+            self._report(SlotButton(slot, down=True))

@@ -50,6 +50,7 @@ def _blink(colour: Colour, *seconds: float) -> Rhythm:
 
 
 OFF = _blink(DARK, inf)
+# A signal is the state that a lamp shows, and a sound is the state of the buzzer.
 LIGHTS: dict[Signal, Rhythm] = {
     "off": OFF,  # no crew is here
     "ok": _blink(GREEN, inf),  # a crew is here, and all is well
@@ -83,7 +84,8 @@ ARMED: dict[NextTap, Rhythm] = {
     "driver_stays": _blink(BLUE, 0.15, 0.15, 0.15, 0.55),  # a driver who stays with the engine
 }
 IDENTIFY = _blink(WHITE, 0.4, 0.1)  # shows the user which reader to touch during set-up
-BUSY = _blink(WHITE, 0.2, 0.2, 0.6, 0.2)  # the office is using the reader, as to issue a tag
+BUSY = _blink(WHITE, 0.2, 0.2, 0.6, 0.2)  # the reader is lent out, as for writing a new tag
 HEARTBEAT = _blink(WHITE, 0.1, 0.9)  # shows that the station is running
+# These two are played once, at start-up.
 LAMP_TEST = Rhythm(((RED, 0.2), (GREEN, 0.2), (BLUE, 0.2), (DARK, 0.1)))
 BUZZER_TEST = _blink(WHITE, 0.1, 0.1)

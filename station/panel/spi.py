@@ -1,5 +1,5 @@
 """This module drives a chain of APA102 lights and reads buttons through a chain of 74HC165 shift
-registers. Both chains share SPI0.
+registers. Both chains share SPI0, a Raspberry Pi's first SPI bus.
 
 The lights have no select line, so they receive every transfer. The buttons are read by sending
 zeros, which an APA102 takes as the start of a frame that never comes.
@@ -11,7 +11,7 @@ from typing import Protocol
 from station.panel.rhythms import DARK, Colour
 
 REFRESH_S = 1.0  # the lights forget when their power is cut, and a nearby radio can garble them
-FAULT_AFTER = 0.5  # seconds of invalid readings before the button chain counts as broken
+FAULT_AFTER_S = 0.5  # seconds of invalid readings before the button chain counts as broken
 
 
 class Spi(Protocol):
@@ -25,7 +25,7 @@ class Pixels:
 
     def __init__(self, spi: Spi, count: int) -> None:
         self._spi = spi
-        self._colours = [DARK] * count
+        self._colours = [DARK] * count  # a colour is red, green and blue, each 0 or 1
         self._last_frame: list[int] = []
         self._last_sent_at = 0.0
 
@@ -40,7 +40,8 @@ class Pixels:
         frame = [0] * 4
         for red, green, blue in self._colours:
             frame += [0xFF, blue * level, green * level, red * level]
-        # Each light delays the data by half a clock. An SK9822 latches only after 32 more zeros.
+        # Each light delays the data by half a clock. The SK9822, a clone of the APA102, shows
+        # its colour only after 32 more zeros.
         frame += [0] * (4 + len(self._colours) // 16 + 1)
         if frame != self._last_frame or now - self._last_sent_at >= REFRESH_S:
             self._spi.transfer(frame)
@@ -51,8 +52,8 @@ class ShiftRegisters:
     """A chain of 74HC165 chips with a button on each input. `down` holds the pressed inputs.
 
     The chain's last input is tied high and its serial input low, so a valid reading ends in a one
-    and then zeros. Without that check, a loose wire would read as every button pressed, and so as
-    every crew reporting that it is safe.
+    and then zeros. Without that check, a loose wire would read as every button pressed. That would
+    be dangerous, because a press reports that a crew of firefighters is safe.
     """
 
     def __init__(self, spi: Spi, chip_count: int) -> None:
@@ -61,7 +62,7 @@ class ShiftRegisters:
         # between two valid readings.
         self.watchers: dict[int, Callable[[bool, bool], None]] = {}
         self.down: frozenset[int] = frozenset()
-        self.broken = False
+        self.broken = False  # readings have been invalid for FAULT_AFTER_S
         self._last_reading: frozenset[int] | None = None
         self._was_valid = False  # whether the last accepted reading was valid
         self._invalid_since: float | None = None
@@ -82,7 +83,7 @@ class ShiftRegisters:
         self._last_reading = reading
         if reading is None:
             self._invalid_since = self._invalid_since or now
-            if now - self._invalid_since >= FAULT_AFTER:
+            if now - self._invalid_since >= FAULT_AFTER_S:
                 self._update(frozenset(), broken=True)
         elif reading == previous:  # two equal readings in a row rule out a bounce or a glitch
             self._invalid_since = None

@@ -1,5 +1,5 @@
 """This module opens GPIO pins and the SPI bus through gpiozero. It imports gpiozero only when
-something is opened, so a station with no pins never loads that library.
+something is opened, so a device that is configured with no pins never loads that library.
 """
 
 import time
@@ -16,8 +16,8 @@ from station.panel.rhythms import DARK, Colour
 from station.panel.spi import Pixels, ShiftRegisters
 from station.settings.schema import Rgb
 
-# lgpio reports a level only once it has held this long, which also filters out the
-# interference from a radio that transmits nearby.
+# lgpio, the library below gpiozero, reports a level only once it has held this long, which also
+# filters out the interference from a radio that transmits nearby.
 DEBOUNCE_S = 0.03
 LONG_PRESS_S = 2.0
 
@@ -30,6 +30,7 @@ class Wiring:
     """
 
     def __init__(self, pin_factory: Any = None) -> None:
+        """`pin_factory` is gpiozero's source of pins. With None, the Pi's own header is used."""
         self._factory = pin_factory
         self._devices = ExitStack()
         self._output_pins: dict[int, Any] = {}
@@ -50,6 +51,7 @@ class Wiring:
         return Output(write)
 
     def rgb_output(self, pins: Rgb) -> Output:
+        """Open a colour LED. One with a common anode is lit by driving its pins low."""
         device = self._open(
             "RGBLED", pins.red, pins.green, pins.blue, active_high=not pins.common_anode, pwm=False
         )
@@ -63,7 +65,8 @@ class Wiring:
         self, led: int | None, rgb: Rgb | None = None, pixel: int | None = None
     ) -> Output | None:
         """Open a lamp as a pixel, an RGB LED or a single pin, whichever is given first in that
-        order. Return None if none is given.
+        order. Return None if none is given. `pixel` is a position in the chain of lights, and `led`
+        is a pin number.
         """
         if pixel is not None and self.pixels:
             return Output(partial(self.pixels.set, pixel))

@@ -1,6 +1,7 @@
 """This module turns a reader's address, such as "pn532:/dev/ttyUSB0", into a driver object.
 
-The table in `station.settings.reader_drivers` says which class serves each kind of address.
+A reader is an NFC reader. The part of its address before the colon names the kind of reader, and
+the rest names the device.
 """
 
 import pkgutil
@@ -18,6 +19,7 @@ def is_plugged_in(address: str) -> bool:
 
 def make_reader(address: str) -> Reader:
     """Import the address's driver, and return a reader that has not been opened yet."""
+    # This is a row of the table of drivers. Its `reader_class` is text, as in "module:Class".
     driver = driver_for(address)
     try:
         reader_class = pkgutil.resolve_name(driver.reader_class)
@@ -26,5 +28,6 @@ def make_reader(address: str) -> Reader:
             raise
         message = driver.missing_library_message.format(error=error)
         raise UserError(f"{address}: {message}") from None
-    reader: Reader = reader_class(address.partition(":")[2])
+    _, _, device = address.partition(":")
+    reader: Reader = reader_class(device)
     return reader

@@ -1,7 +1,8 @@
 """This module reads and writes one tag at a time on a single reader, for issuing tags at a desk.
 
-A UID is a tag's serial number. A holder is what a tag is written to stand for: a person, a crew or
-a command. A `TagJob` does the reading and writing, a short step at each poll.
+The tags are NFC tags, and a UID is a tag's serial number. To issue a tag is to write its `Holder`
+on it: the person, crew or command that it stands for. A `Tag` is a UID with what was read from that
+tag. A poll is one scan for tags, and a `TagJob` reads or writes a short step at each poll.
 """
 
 import time
@@ -17,12 +18,13 @@ from station.readers.driver import Reader, ReaderError, TagMemory, TagVisitor
 from station.readers.tag_job import TagJob
 from station.tags import uid as uids
 
-PAUSE_S = 0.01
+POLL_PAUSE_S = 0.01
 # A tag has gone after both this time and this many missed polls. The time alone is not enough,
 # because one poll can take that long on a busy machine.
 GONE_AFTER_S = 0.6
-GONE_POLLS = 3
-OPEN_TRIES = 4  # enough to try every speed that a PN532 may have been left at
+GONE_AFTER_POLLS = 3
+JOB_STEP_S = 0.2  # about how long a job may read or write in each poll
+OPEN_TRIES = 4  # enough to try every speed that a PN532 reader chip may have been left at
 OPEN_TIMEOUT_S = 2.0  # a Pi's USB can hold back a newly opened port for a second
 SEVERAL_TAGS = "There are several tags on the reader. Leave just one."
 RANDOM_UID = "That gives a new number at every tap, as a phone does. Use a tag with a fixed one."
@@ -42,7 +44,7 @@ def open_with_retries(reader: Reader) -> None:
         except ReaderError:
             if tries >= OPEN_TRIES and time.monotonic() > deadline:
                 raise
-        time.sleep(PAUSE_S)
+        time.sleep(POLL_PAUSE_S)
 
 
 class DeskReader:
@@ -52,7 +54,7 @@ class DeskReader:
         self, address: str, turn: Callable[[], AbstractContextManager[None]] = nullcontext
     ) -> None:
         """Each poll is made inside `turn`, which may wait for nearby readers or raise to stop."""
-        self._turn = turn
+        self._take_turn = turn
         self._reader = make_reader(address)
         self._saw_random_uid = False  # in the latest poll
 
@@ -90,38 +92,40 @@ class DeskReader:
         """Return what the tag holds, or as much as had been read when the tag was removed."""
         job = TagJob(uid)
         try:
-            self._run_job(job, uid, None)
+            self._run_job(job, uid, to_write=None)
         except TagRemoved:
             return job.partial_tag
-        return job.tag or job.partial_tag
+        return job.tag or job.partial_tag  # `job.tag` is None unless the tag was read to the end
 
     def write(self, uid: str, holder: Holder) -> Tag:
         """Replace what the tag holds, and return what was read back. This may raise TagRemoved."""
-        job = TagJob(uid, reissue=True)
-        self._run_job(job, uid, None)
+        job = TagJob(uid, reissue=True)  # overwrite the whole tag, instead of updating it
+        self._run_job(job, uid, to_write=None)
         # The first run only read the tag, because a write is planned from what the tag holds.
-        self._run_job(job, uid, holder)
+        self._run_job(job, uid, to_write=holder)
         if job.unfinished or job.tag is None:
             raise TagRemoved
         return job.tag
 
-    def _run_job(self, job: TagJob, uid: str, wanted: Holder | None) -> None:
+    def _run_job(self, job: TagJob, uid: str, to_write: Holder | None) -> None:
         """Poll until the job is done or has stalled. Raise TagRemoved if the tag leaves first."""
 
-        def on_tag(found: str, memory: TagMemory | None) -> None:
-            if found == uid:
-                # The job may work for about 0.2 seconds in each poll.
-                job.advance(memory, wanted, time.monotonic() + 0.2)
+        def on_tag(found_uid: str, memory: TagMemory | None) -> None:
+            if found_uid == uid:
+                job.advance(memory, to_write, deadline=time.monotonic() + JOB_STEP_S)
 
         for _ in self._poll_while_present(uid, on_tag):
-            if not job.busy:
+            if not job.busy:  # it has finished, or has stalled on repeated failures
                 return
         raise TagRemoved
 
     def _poll_while_present(self, uid: str, on_tag: TagVisitor | None = None) -> Iterator[None]:
-        """Yield after each poll that finds the tag, and stop when the tag has gone."""
+        """Yield after each poll that finds the tag, and stop when the tag has gone.
+
+        `on_tag` is called with each tag found: its UID, and its memory if that can be used.
+        """
         last_seen, missed = time.monotonic(), 0
-        while missed < GONE_POLLS or time.monotonic() - last_seen < GONE_AFTER_S:
+        while missed < GONE_AFTER_POLLS or time.monotonic() - last_seen < GONE_AFTER_S:
             if uid in self._poll(on_tag):
                 last_seen, missed = time.monotonic(), 0
                 yield
@@ -141,11 +145,12 @@ class DeskReader:
                 if on_tag:
                     on_tag(uid, memory)
 
-        time.sleep(PAUSE_S)
+        time.sleep(POLL_PAUSE_S)
         try:
-            with self._turn():
-                self._reader.scan(visit, ())
-                self._reader.field_off()
+            with self._take_turn():
+                expected_uids = ()  # no tag in particular is looked for
+                self._reader.scan(visit, expected_uids)
+                self._reader.field_off()  # the radio field, which powers the tags
         except ReaderError:
             self._open()
         return found

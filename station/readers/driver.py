@@ -37,7 +37,8 @@ class TagMemory(Protocol):
         """Write one page. Like `read`, this raises TagError if the tag refuses or has gone."""
 
 
-# A visitor is called with a tag's UID, and with its memory if it is an NTAG, the kind we write.
+# A visitor is called with a tag's UID, and with its memory if it is an NTAG (the family of tag
+# chips that this program writes). For any other tag the memory is None.
 TagVisitor = Callable[[str, TagMemory | None], None]
 
 
@@ -55,7 +56,7 @@ class Reader(Protocol):
     def scan(self, visit: TagVisitor, expected: Collection[str]) -> ScanResult:
         """Call `visit` for each tag in the field, as soon as the tag is found.
 
-        `expected` holds the UIDs that should be there, to ask for by name if a tag hides others.
+        `expected` holds the UIDs that should be there, to ask for one by one if a tag hides others.
         """
 
     def field_off(self) -> None:

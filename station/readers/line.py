@@ -1,8 +1,8 @@
 """This module is the serial link to a PN532 chip. It skips noise and gives each command a deadline.
 
-It replaces nfcpy's transport, which assumes that the next byte starts a frame, mistakes a late
-reply to an earlier command for the current one's, and waits for ever on a chip that keeps
-acknowledging.
+It replaces `TTY`, the serial transport of the nfcpy library, which assumes that the next byte
+starts a frame, mistakes a late reply to an earlier command for the current one's, and waits for
+ever on a chip that keeps acknowledging.
 
 The PN532 is an NFC reader. It answers each command twice: at once with a fixed acknowledgement
 frame (ACK), and later with the reply. A frame is a start code, a length, the length's checksum, a

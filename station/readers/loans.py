@@ -1,7 +1,8 @@
-"""This module keeps track of the readers that a running station has lent, as for issuing tags.
+"""This module supports lending an NFC reader to another task, such as writing new tags.
 
-A lent reader's thread closes its device and waits, so that the borrower can open it as the commands
-do. Nothing that it reads meanwhile reaches the station. A "slot" is any reader's id.
+Normally a thread polls each reader, and a tag found there assigns a crew to a job. While the reader
+is lent, that thread closes the device and waits, so that the borrower can open it. Afterwards the
+thread ignores the tags that the borrower left on the reader. A UID is a tag's serial number.
 """
 
 import threading
@@ -12,16 +13,18 @@ FORGET_AFTER_POLLS = 3  # An ignored tag that misses this many polls has been ta
 
 @dataclass
 class ReaderLoan:
-    """A Loan is the lending of one reader."""
+    """A ReaderLoan holds the signals between a reader's polling thread and its borrower."""
 
+    # The polling thread sets this once it has closed the device.
     handed_over: threading.Event = field(default_factory=threading.Event)
+    # The borrower sets this when it has finished with the device.
     returned: threading.Event = field(default_factory=threading.Event)
     # The UIDs of tags that the borrower was writing. They must assign nobody while they lie there.
     ignored: set[str] = field(default_factory=set)
 
 
 class IgnoredTags:
-    """These are the tags that a borrower left on one reader. Only its thread uses them."""
+    """These are the tags that a borrower left on one reader. Only its polling thread calls this."""
 
     def __init__(self) -> None:
         self._polls_unseen: dict[str, int] = {}  # by UID
@@ -29,13 +32,14 @@ class IgnoredTags:
     def add(self, uids: set[str]) -> None:
         self._polls_unseen |= dict.fromkeys(uids, 0)
 
-    def still_holds(self, uid: str) -> bool:
-        """Note that a tag was read, and return whether it is ignored."""
-        if held := uid in self._polls_unseen:
+    def check_and_renew(self, uid: str) -> bool:
+        """Return whether a tag that was just read is ignored, and if so reset its missed polls."""
+        if is_ignored := uid in self._polls_unseen:
             self._polls_unseen[uid] = 0
-        return held
+        return is_ignored
 
     def finish_poll(self) -> None:
+        """Count one more poll for each tag, and stop ignoring those that have been taken away."""
         self._polls_unseen = {
             uid: polls + 1
             for uid, polls in self._polls_unseen.items()

@@ -12,11 +12,12 @@ from station.readers.presence import PollingPace
 
 # These are the shortest and the longest pause between polls at each pace.
 PAUSE_RANGES_S = {
-    PollingPace.EMPTY: (0.025, 0.2),
-    PollingPace.CHANGING: (0.03, 0.03),
-    PollingPace.RESTING: (0.15, 0.6),
+    PollingPace.EMPTY: (0.025, 0.2),  # no tag is on the reader
+    PollingPace.CHANGING: (0.03, 0.03),  # a tag is arriving, leaving, or being read or written
+    PollingPace.RESTING: (0.15, 0.6),  # its tags are lying still
 }
-CONCURRENT_POLLS = 1.3  # polls under way at each pace, on average
+# Pauses are sized so that, among the slots at one pace, about this many are polling at any moment.
+CONCURRENT_POLLS = 1.3
 # Where a brief tap counts, no pause may be long enough to miss a tap. A rig is the station
 # in a fire engine, and a board is the one with many slots at the command post.
 TAP_PAUSE_S = {"rig": 0.003, "board": 0.025}
@@ -32,6 +33,7 @@ class Pacing:
     def __init__(self, counts_taps: Mapping[str, bool], role: str) -> None:
         """`counts_taps` says, by slot, whether a brief tap counts. `role` is "rig" or "board"."""
         self._counts_taps, self._tap_pause = counts_taps, TAP_PAUSE_S[role]
+        # This holds, by slot, the pace after its last poll and that poll's duration.
         self._last_poll = dict.fromkeys(counts_taps, (PollingPace.CHANGING, 0.0))
 
     def record_poll(self, slot: str, pace: PollingPace, duration: float) -> None:
@@ -48,7 +50,8 @@ class Pacing:
         """Return how long the slot's reader should wait before its next poll."""
         if self._counts_taps[slot]:
             return self._tap_pause
-        shortest, longest = PAUSE_RANGES_S[pace := self._last_poll[slot][0]]
+        pace, _ = self._last_poll[slot]
+        shortest, longest = PAUSE_RANGES_S[pace]
         return min(longest, max(shortest, self._total_poll_time(pace) / CONCURRENT_POLLS))
 
     def head_start(self, slot: str) -> float:
@@ -56,6 +59,7 @@ class Pacing:
 
         An empty slot gets just enough to pass all the slots whose tags are at rest.
         """
-        if (pace := self._last_poll[slot][0]) is PollingPace.EMPTY:
+        pace, _ = self._last_poll[slot]
+        if pace is PollingPace.EMPTY:
             return min(MAX_EMPTY_HEAD_START_S, self._total_poll_time(PollingPace.RESTING))
         return URGENT_HEAD_START_S if pace is PollingPace.CHANGING else RESTING_HEAD_START_S

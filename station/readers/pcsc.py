@@ -1,8 +1,8 @@
 """This module drives a PC/SC reader, such as an ACR122U or ACR1252U, through the pcscd daemon.
 
-Such a reader shows one tag at a time and keeps its radio field on. pyscard's low-level `scard`
-module is used directly, because its high-level API hands out connections whose context it has
-already released.
+PC/SC is the standard interface to smart card readers, and it calls an NFC tag a card. Such a reader
+shows one tag at a time and keeps its radio field on. pyscard's low-level `scard` module is used
+directly, because its high-level API hands out connections whose context it has already released.
 """
 
 from collections.abc import Collection
@@ -13,13 +13,14 @@ from smartcard import scard
 from station.readers.driver import ReaderError, ScanResult, TagError, TagVisitor
 from station.tags import uid as uids
 
-# These begin the commands (APDUs) that get a tag's serial number, read pages and write one.
+# These begin the commands (APDUs) that get a tag's UID (serial number), read pages and write one.
 GET_UID, READ, WRITE = [0xFF, 0xCA, 0, 0, 0], [0xFF, 0xB0, 0], [0xFF, 0xD6, 0]
 # PC/SC part 3 puts this marker in the ATR (answer to reset) of a memory card. One byte later come
 # two bytes that name the type of card.
 MEMORY_CARD_MARKER = bytes.fromhex("A000000306")
-# Cards of these types give only their UID, because their memory is not laid out as an NTAG's.
-MIFARE_CLASSIC_NAMES = (b"\x00\x01", b"\x00\x02", b"\x00\x26")
+# Cards of these types give only their UID, because their memory is not laid out as that of an NTAG,
+# the tag chip that this program writes, which has pages of four bytes.
+MIFARE_CLASSIC_TYPES = (b"\x00\x01", b"\x00\x02", b"\x00\x26")
 NO_PCSCD = "pcscd is not running. Install the Debian package pcscd, and start pcscd.socket."
 IN_USE = "another program has the reader to itself. Stop that program."
 REMEDIES = {
@@ -40,7 +41,7 @@ class Pcsc:
     def __init__(self, wanted: str) -> None:
         self._wanted_name = wanted
         self._name = ""
-        self.warning: str | None = None
+        self.warning: str | None = None  # for a flaw that was worked around; this driver sets none
         self._context: Any = None
         self._card: tuple[Any, int] | None = None  # handle and protocol
 
@@ -58,6 +59,11 @@ class Pcsc:
         """Return at once, because the reader's own firmware is always searching."""
 
     def scan(self, visit: TagVisitor, expected: Collection[str]) -> ScanResult:
+        """Call `visit` with the tag's UID and its memory (None if unusable), if there is a tag.
+
+        The scan is always COMPLETE: this reader cannot look for more tags, so it makes no use of
+        `expected`, the UIDs that should be there.
+        """
         query = [(self._name, scard.SCARD_STATE_UNAWARE)]
         result, states = scard.SCardGetStatusChange(self._context, 0, query)
         _raise_on_failure(result)
@@ -72,12 +78,10 @@ class Pcsc:
             uid = self._transmit(GET_UID)
         except TagError:
             return ScanResult.COMPLETE  # the tag is leaving, and pcscd takes a moment to say so
-        if len(uid) in uids.UID_BYTES:
+        if len(uid) in uids.UID_BYTES:  # the lengths that a UID can have
             _, marker, after_marker = bytes(atr).partition(MEMORY_CARD_MARKER)
-            visit(
-                uids.from_bytes(uid),
-                self if marker and after_marker[1:3] not in MIFARE_CLASSIC_NAMES else None,
-            )
+            has_usable_memory = marker and after_marker[1:3] not in MIFARE_CLASSIC_TYPES
+            visit(uids.from_bytes(uid), self if has_usable_memory else None)
         return ScanResult.COMPLETE
 
     def read(self, page: int, count: int) -> bytes:

@@ -1,8 +1,11 @@
 """This module drives a PN532 NFC chip on a serial port, at any path.
 
+It builds on the nfcpy library, whose `chipset` object sends commands to the chip over the serial
+link, or "line". A target is the chip's word for a tag, and a UID is a tag's serial number.
+
 nfcpy's `init` is not used: it passes the path to a shell, and raises the port to a speed at which
-the chip cannot be reached after a crash. This driver stays at 115200 baud, and recovers a chip that
-another program left at a higher speed.
+the chip cannot be reached after a crash. This driver stays at `BAUD` (115200), and recovers a chip
+that another program left at a higher speed.
 """
 
 import errno
@@ -39,9 +42,12 @@ OPEN_ERRORS = {
     errno.EBUSY: "is in use by another program. Stop that program",
 }
 DIAGNOSE = 0x00  # the command code; its data starts with 0 to have the rest echoed
-SHORT_ECHO = bytes(range(20))  # as long as the longest frame that is used without FAST_READ
-# These set how often a search is repeated before the chip says "no tag".
+# This echo test is as long as the longest frame that is needed to read a tag 16 bytes at a time.
+SHORT_ECHO = bytes(range(20))
+# Sent with the RF_CONFIGURATION command, these set how often a search is made before the chip
+# says "no tag".
 SEARCH_TWICE, SEARCH_FOR_EVER = b"\x05\x01\x00\x01", b"\x05\x01\x00\xff"
+RADIO_FIELD_SETTING, FIELD_OFF = 0x01, b"\x00"  # an item of the radio's configuration, and a value
 SHORT_FRAMES_WARNING = (
     "Its line loses long frames, so tags are read more slowly. "
     "Try shorter wires, or another USB adapter."
@@ -54,8 +60,9 @@ class TolerantChipset(pn532.Chipset):  # type: ignore[misc]
     short_frames_only = False
 
     def diagnose(self, test: str, test_data: bytes | None = None) -> bool:
+        """Run nfcpy's test of the line, and if that fails twice, try a short echo instead."""
         for _ in range(2):  # One damaged frame is only noise.
-            with suppress(*LINK_ERRORS):
+            with suppress(*LINK_ERRORS):  # what a damaged frame or a vanished port raises
                 if super().diagnose(test, test_data):
                     return True
         self.short_frames_only = True
@@ -69,12 +76,12 @@ class Pn532(Pn53x):
         super().__init__()
         self._path = path
         self._line: SerialLine | None = None
-        self._failures = 0
+        self._failed_opens = 0
         self._searching_for_ever = False
         self._other_bauds = cycle(OTHER_BAUDS)
 
     def open(self) -> None:
-        self._failures += 1
+        self._failed_opens += 1
         try:
             if self._line is None:
                 self._line = SerialLine(self._path)
@@ -86,25 +93,32 @@ class Pn532(Pn53x):
             self._start_chip(self._line)
         except LINK_ERRORS as error:
             problem = self._describe_failure(error)
-            if self._failures % REOPEN_AFTER_FAILURES == 0 or not self._port_works():
+            if self._failed_opens % REOPEN_AFTER_FAILURES == 0 or not self._port_works():
                 self.close()
             raise ReaderError(problem) from None
-        self._failures, self._searching_for_ever, self._found_while_waiting = 0, False, None
+        self._failed_opens = 0
+        self._searching_for_ever = False
+        self._found_while_waiting = None
         self._short_frames_only = self.chipset.short_frames_only
         self.warning = SHORT_FRAMES_WARNING if self._short_frames_only else None
 
     def wait_for_tag(self, timeout_s: float) -> None:
-        """Let the chip search by itself. nfcpy cancels the search when the time is up."""
+        """Let the chip search by itself, and keep any tag that it finds for the next scan.
+
+        nfcpy cancels the search when the time is up.
+        """
         assert self._line is not None
         self._searching_for_ever = True
         self._command(RF_CONFIGURATION, SEARCH_FOR_EVER)
         self._line.reply_timeout_s = timeout_s
         with suppress(*LINK_ERRORS):  # The scan that follows meets any real fault again.
+            # This command searches for one tag of ISO 14443 type A, and its reply lists the tag.
             reply = bytes(self.chipset.command(IN_LIST_PASSIVE_TARGET, SEARCH_TYPE_A, timeout_s))
             self._found_while_waiting = target_in(reply) if is_target_list(reply) else None
         self._line.reply_timeout_s = REPLY_TIMEOUT_S
 
     def _select_tag(self, uid: str = "") -> Target | None:
+        """Search briefly for a tag, or for the one with `uid`, and select it for reading."""
         if self._searching_for_ever:
             self._command(RF_CONFIGURATION, SEARCH_TWICE)
             self._searching_for_ever = False
@@ -125,9 +139,10 @@ class Pn532(Pn53x):
                 self.chipset.set_serial_baudrate(BAUD)
                 line.tty.flush()
             self._wake(line, BAUD)
-        self.chipset.rf_configuration(0x01, b"\x00")  # radio field off; a crash may leave it on
+        self.chipset.rf_configuration(RADIO_FIELD_SETTING, FIELD_OFF)  # a crash may leave it on
         pn532.Device(self.chipset, logger=chip_log)  # tests the line, and sets up the radio
-        self.chipset.rf_configuration(0x01, b"\x00")  # nfcpy has just turned AutoRFCA on
+        # nfcpy has just told the chip to hold its field back near another field. This undoes that.
+        self.chipset.rf_configuration(RADIO_FIELD_SETTING, FIELD_OFF)
 
     def _wake(self, line: SerialLine, baud: int) -> None:
         line.baudrate = baud

@@ -1,10 +1,11 @@
 """This module lists, reads and writes tags with an NXP PN53x chip, through nfcpy's chipset layer.
 
-nfcpy's `sense` turns the radio field off first, and so always finds the same tag. Here each tag is
-halted once it is read, which lets the next one answer; only an explicit "no target" ends the list.
-A tag's SAK (select acknowledge) byte says what type of tag it is. A target is the chip's word for a
-tag, a UID is a tag's serial number, and an NTAG is the type whose memory we use, in pages of four
-bytes.
+A target is the chip's word for an NFC tag, and a UID is a tag's serial number. A tag's SAK (select
+acknowledge) byte gives its type. NTAG is the type whose memory we use, in pages of four bytes.
+
+The nfcpy library's own search, `sense`, turns the radio field off first, and so always finds the
+same tag. Here each tag is halted (told to keep quiet) once it is read, which lets the next one
+answer; only an explicit "no target" ends the list.
 """
 
 import logging
@@ -18,19 +19,24 @@ from nfc.clf.pn53x import Chipset
 from station.readers.driver import ReaderError, ScanResult, TagError, TagVisitor
 from station.tags import uid as uids
 
-# These are the chip's command codes.
-IN_LIST_PASSIVE_TARGET, IN_DESELECT, RF_CONFIGURATION = 0x4A, 0x44, 0x32
-IN_DATA_EXCHANGE, IN_COMMUNICATE_THRU = 0x40, 0x42
-READ, FAST_READ, WRITE = 0x30, 0x3A, 0xA2  # the tag's command codes
+# These are the chip's command codes, named as in its manual.
+IN_LIST_PASSIVE_TARGET = 0x4A  # search for a tag, and select it
+IN_DESELECT = 0x44  # halt the selected tag
+RF_CONFIGURATION = 0x32  # change a setting of the radio
+IN_DATA_EXCHANGE = 0x40  # send a standard command to the tag whose number comes first in the data
+IN_COMMUNICATE_THRU = 0x42  # send raw bytes to the selected tag
+# These are the tag's command codes. READ gives four pages, and FAST_READ any range of pages.
+READ, FAST_READ, WRITE = 0x30, 0x3A, 0xA2
 FAST_READ_PAGES = 48  # the reply must fit the smallest chip frame
 NTAG_SAK = 0
 SEARCH_TYPE_A = b"\x01\x00"  # asks for one tag, of ISO 14443 type A
-# Item 1 is the field, and bit 0 clear turns it off. Bit 1 (AutoRFCA) is clear too. nfcpy sets it,
-# but the chip would then hold its field back beside a phone or a reader, and resting tags would
-# seem to have been lifted.
+# Setting 1 is the field, and bit 0 clear turns it off. Bit 1 (RF collision avoidance) is clear too.
+# nfcpy sets it, but the chip would then hold its field back beside a phone or a reader, and resting
+# tags would seem to have been lifted.
 FIELD_OFF = b"\x01\x00"
 MAX_TRIES = 4  # for each command to the chip
 MAX_TAGS = 16  # a scan stops searching once it has found more than this
+COMMAND_TIMEOUT_S = 0.3
 SCAN_TIMEOUT_S = 0.6
 # nfcpy and pyserial raise these for a damaged frame or a vanished port.
 LINK_ERRORS = (OSError, termios.error, IndexError, ValueError, Chipset.Error)
@@ -49,9 +55,9 @@ class Pn53x:
 
     def __init__(self) -> None:
         self.chipset: Any = None
-        self.warning: str | None = None
-        self._short_frames_only = False
-        self._found_while_waiting: Target | None = None
+        self.warning: str | None = None  # a flaw that was worked around when the chip was opened
+        self._short_frames_only = False  # the link to the chip loses long replies
+        self._found_while_waiting: Target | None = None  # by a subclass's `wait_for_tag`
         self._selected_uid = ""
         self._refused_uids: set[str] = set()  # tags that refused a command during this scan
         self._no_fast_read_uids: set[str] = set()
@@ -60,7 +66,12 @@ class Pn53x:
         """Return at once. A subclass that can cancel a search overrides this."""
 
     def scan(self, visit: TagVisitor, expected: Collection[str]) -> ScanResult:
-        """Visit every tag that answers. If one hides others, ask for each expected UID directly."""
+        """Visit every tag that answers. If one hides others, ask for each expected UID directly.
+
+        `visit` is called with each tag's UID, and with its memory if it is an NTAG. The result is
+        COMPLETE if every tag was listed, BLOCKED if one tag kept answering in place of the rest,
+        and CUT_SHORT if time ran out.
+        """
         deadline = time.monotonic() + SCAN_TIMEOUT_S
         listed: set[str] = set()
         wasted_searches = 0
@@ -72,7 +83,7 @@ class Pn53x:
             if (target := target or self._select_tag()) is None:
                 self._no_fast_read_uids &= listed
                 return ScanResult.COMPLETE
-            uid = target[0]
+            uid, _ = target
             # Some tags ignore the halt, and a phone comes back under a new UID each time. A tag
             # that has refused a command also comes back once, because it was no longer listening.
             wasted_searches += uids.is_random(uid) or (
@@ -96,26 +107,26 @@ class Pn53x:
 
     def read(self, page: int, count: int) -> bytes:
         if count <= 4 or self._short_frames_only or self._selected_uid in self._no_fast_read_uids:
-            return self._exchange(IN_DATA_EXCHANGE, bytes([1, READ, page]), 16)
+            return self._exchange(IN_DATA_EXCHANGE, bytes([1, READ, page]), reply_size=16)
         count = min(count, FAST_READ_PAGES)
         try:
             command = bytes([FAST_READ, page, page + count - 1])
-            return self._exchange(IN_COMMUNICATE_THRU, command, 4 * count)
+            return self._exchange(IN_COMMUNICATE_THRU, command, reply_size=4 * count)
         except TagError:  # not every tag has FAST_READ, and a weak one manages only short frames
             self._no_fast_read_uids.add(self._selected_uid)
             raise
 
     def write(self, page: int, data: bytes) -> None:
-        self._exchange(IN_DATA_EXCHANGE, bytes([1, WRITE, page]) + data, 0)
+        self._exchange(IN_DATA_EXCHANGE, bytes([1, WRITE, page]) + data, reply_size=0)
 
-    def _exchange(self, code: int, command: bytes, size: int) -> bytes:
-        """Send a command to the selected tag, and return `size` bytes of its reply."""
+    def _exchange(self, code: int, command: bytes, reply_size: int) -> bytes:
+        """Send a command to the selected tag, and return `reply_size` bytes of its reply."""
         # The reply must not be empty. Its first byte is a status, which is 0 for success.
-        reply = self._command(code, command, bool)
-        if reply[0] != 0 or len(reply) <= size:
+        reply = self._command(code, command, is_valid=bool)
+        if reply[0] != 0 or len(reply) <= reply_size:
             self._refused_uids.add(self._selected_uid)
             raise TagError
-        return reply[1 : 1 + size]
+        return reply[1 : 1 + reply_size]
 
     def field_off(self) -> None:
         self._command(RF_CONFIGURATION, FIELD_OFF)
@@ -123,12 +134,12 @@ class Pn53x:
     def _select_tag(self, uid: str = "") -> Target | None:
         """Select one tag that is not halted, or only the tag with `uid` if that is given."""
         wanted = bytes.fromhex(uid)
-        if len(wanted) > 4:  # longer UIDs go in three-byte cascade levels, each marked 88
+        if len(wanted) > 4:  # longer UIDs go in three-byte cascade levels, each marked 0x88
             wanted = b"\x88" + wanted
         if len(wanted) > 8:
             wanted = wanted[:4] + b"\x88" + wanted[4:]
         search = SEARCH_TYPE_A + wanted
-        return target_in(self._command(IN_LIST_PASSIVE_TARGET, search, is_target_list))
+        return target_in(self._command(IN_LIST_PASSIVE_TARGET, search, is_valid=is_target_list))
 
     def _command(
         self, code: int, data: bytes, is_valid: Callable[[bytes], bool] | None = None
@@ -139,7 +150,7 @@ class Pn53x:
         while tries_used < MAX_TRIES:
             began = time.monotonic()
             try:
-                reply = bytes(self.chipset.command(code, data, 0.3))
+                reply = bytes(self.chipset.command(code, data, COMMAND_TIMEOUT_S))
                 if is_valid is None or is_valid(reply):
                     return reply
             except LINK_ERRORS as error:
@@ -161,11 +172,18 @@ class Pn53x:
 
 def target_in(reply: bytes) -> Target | None:
     """Return the tag that a valid reply to a search lists, if it lists one."""
-    return (uids.from_bytes(reply[6 : 6 + reply[5]]), reply[4]) if reply[0] else None
+    if not reply[0]:  # the count of tags
+        return None
+    sak, uid_length = reply[4], reply[5]
+    return uids.from_bytes(reply[6 : 6 + uid_length]), sak
 
 
 def is_target_list(reply: bytes) -> bool:
-    """Return whether a reply lists no tag, or one: count, number, ATQA, SAK, UID length, UID."""
+    """Return whether a reply to a search is well formed, and lists either no tag or one.
+
+    Its bytes are the count of tags, the tag's number, two more about its type, its SAK, the length
+    of its UID (one of `UID_BYTES`) and the UID.
+    """
     if reply == b"\x00":
         return True
     return len(reply) > 5 and reply[5] in uids.UID_BYTES and len(reply) >= 6 + reply[5]

@@ -1,9 +1,10 @@
 """This module runs all of a station's readers: one thread polls each, and a watchdog finds faults.
 
-A station is one running copy of this program. The threads only report what they read; its main loop
-decides what a tag means. A "slot" here is any reader's id, and a UID is a tag's serial number. A
-passport is a tag that stands for a crew, and has the crew's names written on it. Readers that are
-close together take turns to switch on their radio fields.
+A station is one running copy of this program. The threads only report what they read, each report
+as an `Input`; its main loop decides what a tag means. A "slot" here is any NFC reader's id, and a
+UID is a tag's serial number. A passport is a tag that stands for a crew, and has the crew's names
+written on it. Neighbours, which are readers close together, take turns to switch on their radio
+fields.
 """
 
 import logging
@@ -33,12 +34,14 @@ MAX_BACKDATE_S = 0.3  # up to this much of that time may have passed before the 
 RETRY_DELAYS_S = (0.02, 0.1, 0.25, 0.5)  # after one, two, three, and more failures in a row
 FIRST_OPEN_TIMEOUT_S = 0.5  # how long a reader waits at start-up for the others to open
 MEMORY_TIME_PER_POLL_S = 0.12  # for reading and writing tags; then nearby readers get their turn
-LIFT_CHECK_S = 0.4  # how long a reader may keep its turn to confirm that its tags have gone
+CONFIRM_REMOVAL_S = 0.4  # how long a reader may keep its turn to confirm that its tags have gone
 TAG_WAIT_S = 0.25  # how long a reader with no neighbours waits for a tap in one poll
 RANDOM_UID_GAP_S = 1.0  # reads of random UIDs that are closer together than this are one tap
 WATCHDOG_TICK_S = 0.1
 START_UP_GRACE_S = 1.5  # Start-up is busy, and a Pi's USB can hold back a new port for a second.
-MAX_EXCUSED_EVERY_S = 3.0  # A program that keeps stalling must still notice a dead reader.
+# A stall of the whole program is not blamed on the readers, but a program that keeps stalling must
+# still notice a dead reader.
+MIN_GAP_BETWEEN_EXCUSED_STALLS_S = 3.0
 
 log = logging.getLogger(__name__)
 
@@ -61,29 +64,32 @@ class ReaderPool:
     def __init__(
         self,
         config: Config,
-        known: State,
+        saved_state: State,
         report: Callable[[Input], None],
         power: Callable[[int, bool], None] = lambda pin, on: None,
     ) -> None:
-        """`known` is the state at start-up, which says which tags were already resting on slots.
+        """`saved_state` says which tags were resting on slots when the station last ran.
 
         `report` is called from the pool's threads. `power(pin, on)` switches readers' power.
         """
         self._report, self._set_power = report, power
-        self._power_cycler = PowerCycler(config.reader_power)
+        self._power_cycler = PowerCycler(pins=config.reader_power)  # restarts hung readers
         self._addresses = {reader.id: reader.address for reader in config.readers}
         self._readers = {reader.id: make_reader(reader.address) for reader in config.readers}
         self._neighbours = config.neighbours()
-        self.arbiter = RfArbiter(self._neighbours)
+        self.arbiter = RfArbiter(self._neighbours)  # grants the turns
+        # A reader can be lent, as for writing new tags. Tags that the borrower leaves on it are
+        # ignored until they are taken away.
         self._loans: dict[str, ReaderLoan] = {}
-        self._ignored = {slot: IgnoredTags() for slot in self._readers}
+        self._ignored_tags = {slot: IgnoredTags() for slot in self._readers}
         # Where taps count, a brief touch is enough, and a tag need not rest on the reader.
         self._counts_taps = counts_taps = {
             reader.id: reader.counts_taps for reader in config.readers
         }
+        # `Pacing` sets the pause between polls. `role` says which kind of station this is.
         self._pacing = Pacing(counts_taps, config.station.role)
         # `Presence` turns raw reads into reports of tags placed and lifted.
-        self._presence = Presence(counts_taps, known, time.monotonic())
+        self._presence = Presence(counts_taps, saved_state, now=time.monotonic())
         self._passports_to_write: Mapping[str, Passport] = {}
         self._status = {slot: PollStatus() for slot in self._readers}
         self._lock = threading.Lock()  # guards presence and status, so reports keep their order
@@ -137,8 +143,9 @@ class ReaderPool:
                 jobs.clear()  # Any tag on the reader may have been rewritten.
                 ready, failures = False, 0
                 continue
-            if (latest := self._power_cycler.ready_at(slot)) > powered_at:
-                powered_at = latest
+            # `ready_at` is when the reader can be used again after its latest power cut.
+            if (ready_at := self._power_cycler.ready_at(slot)) > powered_at:
+                powered_at = ready_at
                 self._wait_for_power(slot, powered_at)
                 ready, failures = False, 0  # The chip has lost its settings.
             ready = (ready or self._open(slot, reader)) and self._poll(slot, reader, jobs)
@@ -155,7 +162,7 @@ class ReaderPool:
         loan.handed_over.set()
         while not (loan.returned.wait(WATCHDOG_TICK_S) or self._stopping.is_set()):
             pass
-        self._ignored[slot].add(loan.ignored)
+        self._ignored_tags[slot].add(loan.ignored)
 
     def _wait_for_power(self, slot: str, ready_at: float) -> None:
         """Sit out a cut of the reader's power, and forget the failures that the cut caused."""
@@ -171,6 +178,7 @@ class ReaderPool:
         except ReaderError as error:
             self._status[slot].last_error = str(error)
             return False
+        # A warning is a flaw that the driver worked around. It is logged only at start-up.
         if reader.warning and self._status[slot].reported is None:
             log.warning("reader %s: %s", slot, reader.warning)
         return True
@@ -185,12 +193,13 @@ class ReaderPool:
             with self.arbiter.turn(
                 slot, URGENT_HEAD_START_S if status.last_error else self._pacing.head_start(slot)
             ):
-                turn_ends = time.monotonic() + LIFT_CHECK_S
+                turn_ends = time.monotonic() + CONFIRM_REMOVAL_S
                 while not self._stopping.is_set():
                     self._scan(slot, reader, jobs)
                     with self._lock:
                         emptied = self._presence.seems_emptied(slot)
-                    # Otherwise each of the misses that make a lift would wait for another turn.
+                    # A tag counts as lifted only after many scans have missed it. A reader whose
+                    # tags seem to have gone keeps its turn, so as not to queue for each such scan.
                     if not (emptied and self._neighbours[slot]) or time.monotonic() > turn_ends:
                         break
         except ReaderError as error:
@@ -221,7 +230,7 @@ class ReaderPool:
             result = reader.scan(visit, expected)
         finally:
             reader.field_off()
-        self._ignored[slot].finish_poll()
+        self._ignored_tags[slot].finish_poll()
         self._record_success(slot, result, began)
 
     def _at_fault(self, slot: str) -> bool:
@@ -241,8 +250,8 @@ class ReaderPool:
         uid: str,
         memory: TagMemory | None,
     ) -> None:
-        """Record that a tag was read, and work on its memory until the deadline."""
-        if self._ignored[slot].still_holds(uid):
+        """Record that a tag was read, and work on its memory (if usable) until the deadline."""
+        if self._ignored_tags[slot].check_and_renew(uid):
             return
         if uids.is_random(uid):  # a phone or a badge that gives a new UID each time
             status, now = self._status[slot], time.monotonic()
@@ -254,21 +263,25 @@ class ReaderPool:
             for report in self._presence.record_read(slot, uid, time.monotonic()):
                 self._report(report)
         job = jobs.setdefault(uid, TagJob(uid))
-        job.advance(memory, self._passports_to_write.get(uid), deadline)
+        job.advance(memory, wanted=self._passports_to_write.get(uid), deadline=deadline)
         with self._lock:
-            # `partial_tag` is what has been read so far, and `busy` says that work remains.
+            # `tag` is the tag's contents once all are read, `partial_tag` is what has been read so
+            # far, and `busy` says that work remains.
             self._presence.record_memory(slot, uid, job.tag, job.partial_tag, job.busy)
 
     def _record_success(self, slot: str, result: ScanResult, began: float) -> None:
-        """Clear the reader's fault after a successful poll, and report what has changed."""
+        """Clear the reader's fault after a successful poll, and report what has changed.
+
+        `result` says whether the scan listed every tag, and `began` is when it started.
+        """
         with self._lock:
             status, now = self._status[slot], time.monotonic()
             status.trying_since, status.last_error, status.polled_at = None, None, now
-            self._report_health(slot, None)
+            self._report_health(slot, fault=None)
             for report in self._presence.finish_poll(slot, result, now):
                 self._report(report)
             # The pace says how much is happening on the slot, and so how soon to poll it again.
-            self._pacing.record_poll(slot, self._presence.pace(slot), now - began)
+            self._pacing.record_poll(slot, self._presence.pace(slot), duration=now - began)
 
     def _watchdog(self) -> None:
         """Report readers that have stopped working, and cycle the power of those that have hung.
@@ -281,7 +294,10 @@ class ReaderPool:
         while not self._stopping.wait(WATCHDOG_TICK_S):
             last_tick, now = now, time.monotonic()
             # If the whole program stood still, no reader had a chance to answer meanwhile.
-            if now - last_tick > FAULT_AFTER_S / 2 and now - resumed_at > MAX_EXCUSED_EVERY_S:
+            if (
+                now - last_tick > FAULT_AFTER_S / 2
+                and now - resumed_at > MIN_GAP_BETWEEN_EXCUSED_STALLS_S
+            ):
                 resumed_at = now
             with self._lock:
                 for slot, status in self._status.items():
@@ -296,7 +312,8 @@ class ReaderPool:
                 hung = []  # A cut would also stop the lent readers, perhaps in mid-write.
             were_off, pins_off = pins_off, self._power_cycler.pins_to_hold_off(hung, now)
             for pin in were_off ^ pins_off:
-                self._set_power(pin, pin in were_off)
+                turn_on = pin in were_off
+                self._set_power(pin, turn_on)
 
     def _report_health(self, slot: str, fault: str | None) -> None:
         """Report the reader's fault, or None for a working reader, if that has changed."""

@@ -21,16 +21,15 @@ class PowerCycler:
         self._pins = pins  # each reader's power pin, by slot
         self._hung_since: dict[str, float] = {}
         self._backoff_step: dict[str, int] = {}  # each slot's index into BACKOFF_S
-        self._cut_at: dict[int, float] = {}  # by pin
+        self._cut_at: dict[int, float] = {}  # when each pin's latest cut began
 
     def pins_to_hold_off(self, hung: Collection[str], now: float) -> set[int]:
         """Return the power pins that should be off now, given the slots whose readers have hung."""
         self._hung_since = {slot: self._hung_since.get(slot, now) for slot in hung}
         for slot, pin in self._pins.items():
-            step, since_cut = (
-                self._backoff_step.get(slot, 0),
-                now - self._cut_at.get(pin, -BACKOFF_S[-1]),
-            )
+            step = self._backoff_step.get(slot, 0)
+            # A pin that has never been cut counts as cut longer ago than any backoff.
+            since_cut = now - self._cut_at.get(pin, -BACKOFF_S[-1])
             if slot not in hung:
                 # A working reader's backoff starts again once the last cut is a minute old.
                 self._backoff_step[slot] = step if since_cut < BACKOFF_S[-2] else 0

@@ -2,7 +2,8 @@
 
 A slot here is one NFC reader, a poll is one scan by it, and a UID is a tag's serial number. This
 module does no I/O and reads no clock: the caller passes the time in seconds. It reports a `Touch`
-at a tag's first read, and a `Sighting` of all the tags on a slot whenever they change.
+at a tag's first read, and a `Sighting` of all the tags on a slot whenever they change. Both are
+kinds of `Input`, a message to the main loop. A `Tag` is a UID with what was read from that tag.
 
 - A tag has arrived once it has been read for SETTLE_S on one slot and on no other.
 - A tag is lifted after both LIFT_MISSES complete polls and LIFT_AFTER_S without a read. A reader
@@ -25,8 +26,9 @@ SETTLE_S = 0.3
 # Even if one poll in five misses a tag, the chance of 10 misses in a row is 1 in 10 million.
 LIFT_MISSES, LIFT_AFTER_S = 10, 1.0
 # A new tag that goes unread for this long was only passing, so its settling time starts again.
-GAP_MISSES, GAP_S = 2, 0.12
-# Tags put down together are reported together, though one of them misses a poll.
+PASSING_MISSES, PASSING_GAP_S = 2, 0.12
+# A new tag waits for this many polls and this long, so that tags put down together are reported
+# together even if one of them misses a poll.
 GATHER_POLLS, GATHER_S = 3, 0.1
 GATHER_LIMIT_S = 0.5  # the longest that a settled tag waits for the others
 # A tag is contested once two slots have both been reading it for this long. The shorter time
@@ -38,28 +40,32 @@ FADING_MISSES = 3  # after this many misses a tag is "fading": not yet lifted, b
 
 
 class PollingPace(Enum):
-    """A Pace says how much is happening on a slot, which decides how often its reader polls."""
+    """A PollingPace says how much is happening on a slot, and so how often its reader polls."""
 
     EMPTY = auto()
-    CHANGING = auto()
-    RESTING = auto()
+    CHANGING = auto()  # a tag is arriving, has missed a poll, or is being read or written
+    RESTING = auto()  # every tag is lying still
 
 
 @dataclass(eq=False)
-class Track:
-    """A Track is the history of one tag on one reader."""
+class TagTrack:
+    """A TagTrack is the history of one tag on one reader."""
 
     tag: Tag
     first_read_at: float
     last_read_at: float
     steady_since: float  # when the current unbroken run of reads began
     counts_taps: bool = False  # a brief tap counts on this reader
-    polls: int = 0
+    polls: int = 0  # of this reader, since the tag was first read
     misses: int = 0  # polls in a row that did not read the tag
     resting: bool = False  # the tag counts as placed on this slot
     busy: bool = False  # its memory is being read or written
-    shared_until: float | None = None  # when the slot that holds it last read it too
-    contested: bool = False
+    shared_until: float | None = None  # when another slot, where it rests, last read it too
+    contested: bool = False  # it is read here only by cross-talk
+
+
+def _new_track(tag: Tag, now: float) -> TagTrack:
+    return TagTrack(tag, first_read_at=now, last_read_at=now, steady_since=now)
 
 
 @dataclass
@@ -67,9 +73,9 @@ class SlotState:
     """A SlotState holds the tags that one reader is tracking, and its latest report."""
 
     counts_taps: bool  # a brief tap counts here, so a tag need not settle
-    tracks: dict[str, Track] = field(default_factory=dict)
+    tracks: dict[str, TagTrack] = field(default_factory=dict)  # by UID
     read_this_poll: set[str] = field(default_factory=set)
-    working: bool = True
+    working: bool = True  # False while the reader is faulty
     blocked_since: float | None = None  # since when every scan has been incomplete
     ready_since: float | None = None  # when the first of a group of new tags had settled
     reported: Sighting | None = None
@@ -78,20 +84,20 @@ class SlotState:
 class Presence:
     """Presence tracks the tags on every slot, and decides when each is placed or lifted."""
 
-    def __init__(self, counts_taps: Mapping[str, bool], known: State, now: float) -> None:
+    def __init__(self, counts_taps: Mapping[str, bool], saved: State, now: float) -> None:
         """`counts_taps` says, by slot, whether a brief tap counts as a placement.
 
-        `known` is the state saved before a restart. Tags that rest on a slot in it start as
-        resting, and do not arrive again.
+        `saved` is the state from before a restart, with the contested UIDs by slot and the resting
+        tags by UID. Those tags start as they were, and do not arrive again.
         """
         self._slots = {slot: SlotState(taps_count) for slot, taps_count in counts_taps.items()}
         for slot, slot_state in self._slots.items():
-            for uid in known.contested.get(slot, ()):
-                slot_state.tracks[uid] = Track(
-                    Tag(uid), now, now, now, shared_until=now, contested=True
+            for uid in saved.contested.get(slot, ()):
+                slot_state.tracks[uid] = replace(
+                    _new_track(Tag(uid), now), shared_until=now, contested=True
                 )
-            for tag in (resting.tag for resting in known.resting.values() if resting.slot == slot):
-                slot_state.tracks[tag.uid] = Track(tag, now, now, now, resting=True)
+            for tag in (resting.tag for resting in saved.resting.values() if resting.slot == slot):
+                slot_state.tracks[tag.uid] = replace(_new_track(tag, now), resting=True)
 
     def expected_uids(self, slot: str) -> list[str]:
         """Return the UIDs of the tags that the slot's reader is tracking."""
@@ -131,14 +137,16 @@ class Presence:
         slot_state.read_this_poll.add(uid)
         track = slot_state.tracks.get(uid)
         if track is None:
-            slot_state.tracks[uid] = Track(Tag(uid), now, now, now, slot_state.counts_taps)
+            slot_state.tracks[uid] = replace(
+                _new_track(Tag(uid), now), counts_taps=slot_state.counts_taps
+            )
             return [Touch(slot, uid)]
-        if track.misses >= GAP_MISSES and now - track.last_read_at > GAP_S:
+        if track.misses >= PASSING_MISSES and now - track.last_read_at > PASSING_GAP_S:
             track.steady_since = now
         track.last_read_at, track.misses = now, 0
         if track.resting:
             for elsewhere in self._tracks_elsewhere(slot, track):
-                self._record_overlap(elsewhere, track)
+                self._record_overlap(elsewhere, resting_track=track)
         return []
 
     def record_memory(
@@ -146,7 +154,8 @@ class Presence:
     ) -> None:
         """Record what a tag's memory holds. `tag` is None until all the memory has been read.
 
-        Until then, a tag that is arriving uses `partial_tag`, which holds what has been read.
+        Until then, a tag that is arriving uses `partial_tag`, which holds what has been read. Its
+        `memory` field, the outcome of the read, is "half_read". `busy` says that work remains.
         """
         if track := self._slots[slot].tracks.get(uid):
             track.busy = busy
@@ -154,7 +163,11 @@ class Presence:
                 track.tag = tag or partial_tag
 
     def finish_poll(self, slot: str, result: ScanResult, now: float) -> list[Input]:
-        """Count this poll's misses, settle arrivals and lifts, and return any sighting."""
+        """Count this poll's misses, settle arrivals and lifts, and return any sighting.
+
+        `result` is COMPLETE if the scan listed every tag, and CUT_SHORT if it ran out of time. It
+        can also be that one tag blocked the scan, by answering in place of the rest.
+        """
         slot_state = self._slots[slot]
         slot_state.working = True
         if result is ScanResult.COMPLETE:
@@ -171,7 +184,7 @@ class Presence:
             track.resting, track.shared_until, track.contested = True, None, False
             for elsewhere in self._tracks_elsewhere(slot, track):
                 if elsewhere.first_read_at <= track.last_read_at:
-                    self._record_overlap(elsewhere, track)
+                    self._record_overlap(elsewhere, resting_track=track)
             # Only a faulty reader can still have this tag resting on it.
             for other in self._slots.values():
                 if other is not slot_state and not other.working:
@@ -183,15 +196,15 @@ class Presence:
                 del slot_state.tracks[uid]
         return self._report(slot, arrivals, now)
 
-    def _record_overlap(self, track: Track, holder: Track) -> None:
-        """Record that `track`'s tag is also being read on the slot where it rests, as `holder`."""
-        track.shared_until = holder.last_read_at
-        overlap = min(track.last_read_at, holder.last_read_at) - max(
-            track.first_read_at, holder.first_read_at
+    def _record_overlap(self, track: TagTrack, resting_track: TagTrack) -> None:
+        """Record that `track`'s tag is also being read on the slot where it rests."""
+        track.shared_until = resting_track.last_read_at
+        overlap = min(track.last_read_at, resting_track.last_read_at) - max(
+            track.first_read_at, resting_track.first_read_at
         )
         track.contested |= overlap > (TAP_CONTEST_AFTER_S if track.counts_taps else CONTEST_AFTER_S)
 
-    def _tracks_elsewhere(self, slot: str, track: Track) -> list[Track]:
+    def _tracks_elsewhere(self, slot: str, track: TagTrack) -> list[TagTrack]:
         """Return the tracks of the same tag on other readers.
 
         A faulty reader is left out unless the tag is contested, so that known cross-talk does not
@@ -203,7 +216,7 @@ class Presence:
             if name != slot and track.tag.uid in other.tracks and (other.working or track.contested)
         ]
 
-    def _has_settled(self, track: Track) -> bool:
+    def _has_settled(self, track: TagTrack) -> bool:
         """Return whether a new tag has been read here for long enough to count as placed."""
         if track.shared_until is not None:
             # Two readers had the tag at once. When it is lifted from both, one reads it last,
@@ -215,7 +228,7 @@ class Presence:
             or track.last_read_at - track.steady_since >= SETTLE_S
         )
 
-    def _arrivals(self, slot: str, now: float) -> list[Track]:
+    def _arrivals(self, slot: str, now: float) -> list[TagTrack]:
         """Return the tags that count as placed now. Tags put down together wait for each other."""
         slot_state = self._slots[slot]
         ready, more_coming = [], False
@@ -233,7 +246,7 @@ class Presence:
             reading = track.busy and track.misses < FADING_MISSES and age < MEMORY_TIMEOUT_S
             if self._has_settled(track) and gathered and not (held_elsewhere or reading):
                 ready.append(track)
-            elif track.misses < GAP_MISSES and not track.contested:
+            elif track.misses < PASSING_MISSES and not track.contested:
                 more_coming = True
         if not ready:
             slot_state.ready_since = None
@@ -245,7 +258,7 @@ class Presence:
         slot_state.ready_since = None
         return ready
 
-    def _report(self, slot: str, arrivals: list[Track], now: float) -> list[Input]:
+    def _report(self, slot: str, arrivals: list[TagTrack], now: float) -> list[Input]:
         """Return a sighting of the slot, if a tag has arrived or the sighting has changed."""
         slot_state = self._slots[slot]
         resting = [track for track in slot_state.tracks.values() if track.resting]

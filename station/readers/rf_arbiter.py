@@ -14,7 +14,7 @@ MAX_TURN_S = 1.5
 
 
 class RfArbiter:
-    """An RfArbiter grants turns to the readers' threads. A `slot` is a reader's id."""
+    """An RfArbiter grants RF (radio) turns to NFC readers' threads. A `slot` is a reader's id."""
 
     def __init__(self, neighbours: Mapping[str, set[str]]) -> None:
         """`neighbours` gives, for each slot, the slots that may not be on at the same time."""
@@ -43,6 +43,7 @@ class RfArbiter:
     def _grant_turns(self) -> None:
         """Start the turn of every waiting reader that may go now. The caller holds the lock."""
         now = time.monotonic()
+        # These slots have their fields on. Each waiting slot joins them, in order of rank.
         ahead = {slot for slot, began in self._active.items() if now - began < MAX_TURN_S}
         for slot, (_, granted) in sorted(self._waiting.items(), key=lambda item: item[1][0]):
             if ahead.isdisjoint(self._neighbours[slot]):

@@ -1,8 +1,8 @@
 """This module opens many readers at once, to find which of them answer and which tags each reads.
 
-`station doctor` and `station map` use it while the station is stopped. An address names a reader,
-as in "pn532:/dev/ttyUSB0". A UID is a tag's serial number; the random ones that phones give are
-ignored.
+The tools that test NFC readers, and that find which port each is on, use it. An address names a
+reader, as in "pn532:/dev/ttyUSB0". A UID is a tag's serial number; the random ones that phones give
+are ignored.
 """
 
 from collections.abc import Callable, Iterable
@@ -22,9 +22,11 @@ class ReaderSurvey:
     `working`, `faults` (error messages) and `failed_polls` are all keyed by the reader's address.
     """
 
-    def __init__(self, addresses: Iterable[str], check: Callable[[], None] = lambda: None) -> None:
-        """`check` is called before each reader is polled, and may raise to stop the work."""
-        self.check = check
+    def __init__(
+        self, addresses: Iterable[str], raise_if_cancelled: Callable[[], None] = lambda: None
+    ) -> None:
+        """`raise_if_cancelled` is called before each reader is polled."""
+        self.raise_if_cancelled = raise_if_cancelled
         self._addresses = list(addresses)
         self.working: dict[str, Reader] = {}
         self.faults: dict[str, str] = {}
@@ -54,10 +56,10 @@ class ReaderSurvey:
 
     def _scan(self, address: str, reader: Reader) -> set[str]:
         found: set[str] = set()
-        self.check()
+        self.raise_if_cancelled()
         try:
-            reader.scan(lambda uid, memory: found.add(uid), ())
-            reader.field_off()
+            reader.scan(lambda uid, memory: found.add(uid), expected=())
+            reader.field_off()  # the radio field, which powers the tags
         except ReaderError:
             self.failed_polls[address] += 1
             try:

@@ -2,9 +2,11 @@
 
 A tag is read once, when it arrives, and read back after a write. The work is cut into short steps,
 so that a write never makes the reader miss a tap or keeps nearby readers waiting. A `Holder` is
-what a tag can be written to hold, such as a person or a passport (a crew's card, with its list of
-members). Memory comes in pages of four bytes, laid out as NFC Forum Type 2. `Tag.memory` is not
-those bytes, but a word for how reading them went, such as "half_read" or "corrupt".
+what a tag can be written to hold: a person, a passport (a crew's card, with its list of members) or
+a function (a command). Memory comes in pages of four bytes, laid out as NFC Forum Type 2 (`type2`).
+
+A `Tag` is the result: the tag's UID (serial number) and its holder. `Tag.memory` is not the tag's
+bytes, but a word for how reading them went, such as "half_read" or "corrupt".
 """
 
 import time
@@ -15,7 +17,7 @@ from station.readers.driver import TagError, TagMemory
 from station.tags import plans, type2
 from station.tags.decode import decode
 
-WRITE_STEP_S = 0.03
+WRITE_STEP_S = 0.03  # about how long writing may go on in one poll
 MAX_FAILURES = 5  # failures in a row on a tag that answers every poll
 RETRY_EVERY_POLLS = 10  # for a tag that could not be read
 # The image is our copy of the tag's memory. The first pages hold only the UID, so are not read.
@@ -79,11 +81,12 @@ class TagJob:
                 self._pending_writes, self._rewrites = [], MAX_FAILURES
                 self._read_again()
             elif self._failures >= MAX_FAILURES and not (self.tag or self.partial_tag.known):
+                # Not even the holder could be read, so the tag probably has a password.
                 self.partial_tag = replace(self.partial_tag, flaw="protected")
 
     def _read(self, memory: TagMemory, deadline: float) -> None:
         """Read more pages. One read is always sent, so every tag in a pile makes progress."""
-        while (missing_bytes := type2.read_layout(self._image).needed - len(self._image)) > 0:
+        while (missing_bytes := type2.read_layout(self._image).bytes_needed - len(self._image)) > 0:
             is_first_read = len(self._image) == len(EMPTY_IMAGE)
             # The first four pages begin the layout. After them, round up to whole pages.
             count = 4 if is_first_read else -(-missing_bytes // type2.PAGE_BYTES)
@@ -100,7 +103,10 @@ class TagJob:
         self._verify_writes()
 
     def _plan_writes(self, wanted: Holder) -> None:
-        """Work out the page writes that make the tag hold `wanted`."""
+        """Work out the page writes that make the tag hold `wanted`.
+
+        `plans.issue` overwrites the whole tag, and `plans.update_passport` only its crew list.
+        """
         try:
             if self._reissue or not isinstance(wanted, Passport):
                 self._pending_writes = plans.issue(self._image, wanted)
@@ -122,7 +128,7 @@ class TagJob:
     def _verify_writes(self) -> None:
         """Compare what was read back with what was written, and retry the write if they differ."""
         written, self._writes_to_verify = self._writes_to_verify, []
-        read = dict(type2.pages(0, self._image))
+        read = dict(type2.pages(start=0, data=self._image))
         if self._wanted is None or all(read.get(page, data) == data for page, data in written):
             return
         if self._rewrites < 2:
@@ -139,20 +145,22 @@ class TagJob:
         self.tag = replace(self._decoded(), unwritten=why)
 
     def _decoded(self) -> Tag:
+        """Return the tag as far as the image shows it."""
         contents = decode(self._image)
         return Tag(
             self._uid,
-            contents.person,
-            contents.passport,
-            contents.memory,
+            person=contents.person,
+            passport=contents.passport,
+            memory=contents.memory,
             function=contents.function,
             flaw=self._flaw(),
         )
 
     def _flaw(self) -> TagFlaw | None:
         """Return what the first read shows to be wrong with the tag, if anything."""
-        data = self._image[type2.NDEF_START :]
+        data = self._image[type2.NDEF_START :]  # NDEF is the standard format of a tag's data
         # Where a password protects the data, a read rolls over to page 0, which starts the UID.
         if data[:3] + data[4:8] == bytes.fromhex(self._uid):
             return "protected"
-        return "unformatted" if data and not any(self._image[12 : type2.NDEF_START]) else None
+        format_page = self._image[12 : type2.NDEF_START]  # page 3, all zeros until formatted
+        return "unformatted" if data and not any(format_page) else None

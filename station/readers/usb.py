@@ -1,6 +1,8 @@
 """This module drives a USB reader without pcscd: an ACR122U, or a PN533 stick like the SCL3711.
 
 These are NFC readers, reached through the nfcpy library. pcscd is the system's smart card daemon.
+`Pn53x` is the driver for the family of chips inside them, and `LINK_ERRORS` are the exceptions that
+a damaged frame or a vanished device raises.
 """
 
 import errno
@@ -44,8 +46,8 @@ class Usb(Pn53x):
         driver, bus, address = self._find_device()
         try:
             self._transport = UsbTransport(bus, address)
-            self.chipset = driver.init(self._transport).chipset
-            self.field_off()
+            self.chipset = driver.init(self._transport).chipset  # sends commands to the chip
+            self.field_off()  # the radio field, which powers the tags
         except (*LINK_ERRORS, usb1.USBError, AttributeError) as error:
             denied = isinstance(error, usb1.USBErrorAccess)
             code = errno.EACCES if denied else getattr(error, "errno", 0)
@@ -62,6 +64,7 @@ class Usb(Pn53x):
         """Return the nfcpy driver, bus number and device address of the one reader that matches."""
         try:
             with usb1.USBContext() as context:
+                # `usb_device_map` gives nfcpy's name for the driver of each model that it knows.
                 found = {
                     _port_name(device): (name, device.getBusNumber(), device.getDeviceAddress())
                     for device in context.getDeviceList(skip_on_error=True)
@@ -83,6 +86,7 @@ class Usb(Pn53x):
         return NFCPY_DRIVERS[name], bus, address
 
     def _matches(self, device: Any) -> bool:
+        """Return whether the selector names this device. Only "bus:device" has short numbers."""
         vendor, numbers = f"{device.getVendorID():04x}", self._selector.split(":")
         if len(numbers) == 2 and max(map(len, numbers)) <= 3:
             return list(map(int, numbers)) == [device.getBusNumber(), device.getDeviceAddress()]

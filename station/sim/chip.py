@@ -3,7 +3,7 @@
 The host is the computer that sends the chip commands. The field is the radio field that powers the
 tags on the antenna. A halted tag stays silent until the field is switched off. Type A is the ISO
 14443 radio protocol that NTAG tags use. A tag identifies itself by its UID (serial number), and by
-ATQA and SAK bytes that give its type.
+ATQA and SAK bytes that give its type. A `Card` is any simulated tag.
 """
 
 import threading
@@ -25,9 +25,11 @@ FIRST_FIND_S, FIELD_OFF_S, REGISTER_S = 0.021, 0.005, 0.001
 # the first find goes on starting the field, and how much on selecting the tag.
 SEARCH_ATTEMPT_S, SELECT_S, HALT_S = 0.0015, 0.009, 0.001
 FIELD_ON_S = FIRST_FIND_S - SELECT_S
+# These are one byte sent by radio, the tag's delay before it answers, and writing a 4-byte page.
 BYTE_ON_AIR_S, TURNAROUND_S, PAGE_WRITE_S = 0.000085, 0.0005, 0.0041
 RETRY_FOR_EVER = 0xFF
-AUTO_RFCA = 0x02  # With this bit set, the chip holds its field back while it senses another.
+# With this bit (automatic RF collision avoidance), the chip holds its field back near another one.
+AUTO_RFCA = 0x02
 
 
 class Chip:
@@ -38,7 +40,7 @@ class Chip:
         # Tests set these hooks to watch the field switch, and each command that goes to a tag.
         self.on_field: Callable[[bool], None] = lambda on: None
         self.on_exchange: Callable[[Card, bytes], None] = lambda tag, command: None
-        self.on_place: Callable[[], None] = lambda: None  # The serial side listens for new tags.
+        self.on_place: Callable[[], None] = lambda: None  # called when tags are put on the antenna
         self.outside_field = False  # whether a phone or another reader is radiating nearby
         self.polls = 0  # how many times the field has come on
         self._random = random
@@ -50,8 +52,8 @@ class Chip:
 
     def reset(self) -> None:
         """Return to the state that follows a power cut."""
-        self._set_field(False)
-        self.baud = self.next_baud = 115200  # `next_baud` takes effect at the host's ACK.
+        self._set_field(on=False)
+        self.baud = self.next_baud = 115200  # `next_baud` applies once the host acknowledges.
         self.air_time = 0.0  # seconds that the chip spent on the last command
         self._auto_rfca = False
         self._selected: Card | None = None
@@ -83,6 +85,7 @@ class Chip:
         """
         self.air_time = REGISTER_S
         with self._lock:
+            # Each comment gives the command's name in the PN532's manual.
             match code, tuple(data):
                 case 0x00, (0, *_):  # Diagnose: echo
                     return data
@@ -100,11 +103,11 @@ class Chip:
                 case ((0x12 | 0x14), (_, *_)):  # SetParameters, SAMConfiguration
                     return b""
                 case 0x16, (_, *_):  # PowerDown
-                    self._set_field(False)
+                    self._set_field(on=False)
                     return OK
                 case 0x32, (item, *values):  # RFConfiguration
                     return self._configure_radio(item, values)
-                case 0x4A, (1 | 2, modulation, *_):  # InListPassiveTarget
+                case 0x4A, (1 | 2, modulation, *_):  # InListPassiveTarget: search for a tag
                     return self._select_tag(modulation, data[2:])
                 case ((0x44 | 0x52), (_,)):  # InDeselect, InRelease
                     return self._halt()
@@ -149,7 +152,7 @@ class Chip:
             )
         # Anticollision always favours the same UID, so the next tag shows only once it is halted.
         for tag in sorted(self._tags if self.field else (), key=lambda tag: tag.uid, reverse=True):
-            uid = tag.wake()
+            uid = tag.wake()  # the UID that it gives this time, which a phone makes up afresh
             if modulation == 0 and tag not in self._silent_tags and wanted_uid in (b"", uid):
                 self._selected, self.air_time = tag, starting_s + SELECT_S
                 # The reply begins with the number of tags found, and this tag's number.

@@ -25,7 +25,7 @@ from gpiozero.pins.mock import MockFactory, MockPin
 from station.sim import spi
 
 # These environment variables hold the socket's path and the number of shift registers.
-VARIABLE, CHIPS = "STATION_SIM_PINS", "STATION_SIM_SHIFT_REGISTERS"
+SOCKET_PATH_VARIABLE, REGISTER_COUNT_VARIABLE = "STATION_SIM_PINS", "STATION_SIM_SHIFT_REGISTERS"
 
 
 class WatchedPin(MockPin):  # type: ignore[misc]
@@ -39,7 +39,7 @@ class WatchedPin(MockPin):  # type: ignore[misc]
         super().__init__(*arguments)
 
     def _change_state(self, value: bool) -> bool:
-        del self.states[:-1]
+        del self.states[:-1]  # gpiozero's history of the pin
         changed = bool(super()._change_state(value))
         for watcher in self.watchers if changed and self.function == "output" else ():
             watcher(value)
@@ -52,7 +52,7 @@ class RemoteFactory(MockFactory):  # type: ignore[misc]
     def __init__(self) -> None:
         super().__init__(pin_class=WatchedPin)
         self._socket = socket.socket(socket.AF_UNIX)
-        self._socket.connect(os.environ[VARIABLE])
+        self._socket.connect(os.environ[SOCKET_PATH_VARIABLE])
         self._pressed_inputs: set[int] = set()  # shift register inputs whose buttons are down
         for number in range(28):  # A Raspberry Pi's header has GPIO 0 to 27.
             self.pin(number).watchers.append(partial(self._send_line, "pin", number))
@@ -60,10 +60,12 @@ class RemoteFactory(MockFactory):  # type: ignore[misc]
 
     def spi(self, **arguments: Any) -> Any:
         """Open the SPI bus, with a simulated LED strip and shift registers wired to it."""
+        # The bus's own pins (clock, data out and chip select) are not reported over the socket.
         for number in (spi.CLOCK, spi.MOSI, spi.SELECT):
             self.pin(number).watchers.clear()
-        spi.Strip(self, lambda index, colour: self._send_line("pixel", index, *colour))
-        spi.Chain(self, int(os.environ[CHIPS])).down = self._pressed_inputs
+        spi.Strip(self, on_colour=lambda index, colour: self._send_line("pixel", index, *colour))
+        shift_registers = spi.Chain(self, chips=int(os.environ[REGISTER_COUNT_VARIABLE]))
+        shift_registers.down = self._pressed_inputs
         return super().spi(**arguments)
 
     def _send_line(self, kind: str, *numbers: int) -> None:
@@ -88,8 +90,8 @@ class PinBoard:
     """This is the test's end of the socket, which records outputs and presses buttons."""
 
     def __init__(self, path: Path, shift_registers: int = 1) -> None:
-        self.environment = {"GPIOZERO_PIN_FACTORY": "station-sim", VARIABLE: str(path)}
-        self.environment[CHIPS] = str(shift_registers)
+        self.environment = {"GPIOZERO_PIN_FACTORY": "station-sim", SOCKET_PATH_VARIABLE: str(path)}
+        self.environment[REGISTER_COUNT_VARIABLE] = str(shift_registers)
         self.pixels: dict[int, tuple[int, ...]] = {}  # each LED's red, green and blue
         # Each pin's watchers are called with its new level.
         self.watchers: dict[int, list[Callable[[bool], None]]] = defaultdict(list)
@@ -111,19 +113,19 @@ class PinBoard:
         """Return whether an output pin is high now."""
         return bool(self.edges[pin]) and self.edges[pin][-1][1]
 
-    def hold(self, pin: int, down: bool, word: str = "pin") -> None:
+    def hold(self, pin: int, down: bool, kind: str = "pin") -> None:
         """Push down or release a button.
 
-        `word` is "pin" for a GPIO pin, or "input" for a shift register's input.
+        `kind` is "pin" for a GPIO pin, or "input" for a shift register's input.
         """
         assert self._connection is not None, "no station has opened its pins"
-        self._connection.sendall(f"{word} {pin} {not down:d}\n".encode())
+        self._connection.sendall(f"{kind} {pin} {not down:d}\n".encode())
 
-    def press(self, pin: int, word: str = "pin") -> None:
-        """Press and release a button. `word` is as for `hold`."""
-        self.hold(pin, True, word)
-        time.sleep(0.05 if word == "pin" else 0.4)  # Mock SPI is slow.
-        self.hold(pin, False, word)
+    def press(self, pin: int, kind: str = "pin") -> None:
+        """Press and release a button. `kind` is as for `hold`."""
+        self.hold(pin, down=True, kind=kind)
+        time.sleep(0.05 if kind == "pin" else 0.4)  # Mock SPI is slow.
+        self.hold(pin, down=False, kind=kind)
 
     def _serve(self) -> None:
         """Accept one station after another, and record the outputs that each reports."""
@@ -134,7 +136,7 @@ class PinBoard:
                 return
             with self._connection, self._connection.makefile() as lines, suppress(OSError):
                 for number in self.stuck:
-                    self.hold(number, True, "input")
+                    self.hold(number, down=True, kind="input")
                 for line in lines:
                     kind, *numbers = line.split()
                     self._record_output(kind, *map(int, numbers))

@@ -2,7 +2,7 @@
 
 The host is the program that opens the terminal, as it would open a real reader's serial port. The
 chip answers each command frame with an acknowledgement (ACK), and then with a reply. `Chip` runs
-the commands, and a `Card` is any simulated tag.
+the commands, `frames` builds and parses the frames, and a `Card` is any simulated tag.
 """
 
 import os
@@ -21,7 +21,7 @@ from station.sim import frames
 from station.sim.chip import FIRST_FIND_S, Chip
 from station.sim.tags import Card
 
-WAKE_UP = b"\x55\x55"
+WAKE_UP = b"\x55\x55"  # the host sends these bytes to wake the chip
 
 
 @dataclass
@@ -94,6 +94,7 @@ class VirtualPN532:
         os.set_blocking(self._master, False)
         self.path.unlink(missing_ok=True)
         self.path.symlink_to(os.ttyname(self._slave))
+        # This descriptor becomes readable when a tag is placed, which wakes a waiting search.
         self._tag_placed = os.eventfd(0, os.EFD_NONBLOCK)
         self.chip.on_place = lambda: os.eventfd_write(self._tag_placed, 1)
         self._plugged.set()
@@ -122,7 +123,8 @@ class VirtualPN532:
                 continue
             received = os.read(self._master, 4096)
             speed = termios.tcgetattr(self._slave)[5]  # the baud rate that the host has set
-            # The host's ACK to a change of speed is sent just before the host itself changes.
+            # Bytes at the wrong speed are lost, except while a change to `next_baud` is pending:
+            # the host's ACK to that change is sent just before the host itself changes.
             changing_baud = self.chip.next_baud != self.chip.baud
             if self.faults.silent or not (changing_baud or speed == _termios_speed(self.chip.baud)):
                 continue
@@ -153,6 +155,7 @@ class VirtualPN532:
     def _run_command(self, code: int, data: bytes) -> None:
         """Run a command on the chip, and send its reply if it has one."""
         try:
+            # The reply is None for a search that has found no tag, and is set to go on for ever.
             reply = self.chip.execute(code, data)
             if reply is None and (reply := self._keep_searching(code, data)) is None:
                 return
@@ -162,7 +165,8 @@ class VirtualPN532:
         # Anything that the host sends meanwhile cancels the command, as on the real chip.
         if self.faults.delay and select.select([self._master], [], [], self.faults.delay)[0]:
             return
-        self._send(self._last_reply, self.chip.air_time)
+        # `air_time` is the seconds that a real chip would have spent on the command.
+        self._send(self._last_reply, delay_s=self.chip.air_time)
 
     def _keep_searching(self, code: int, data: bytes) -> bytes | None:
         """Repeat a search until a tag comes. Return None if the host or a fault ends it first."""
@@ -173,7 +177,8 @@ class VirtualPN532:
             if ready:
                 os.eventfd_read(self._tag_placed)
                 if reply := self.chip.execute(code, data):
-                    # No log shows that a field that is already on finds a new tag any sooner.
+                    # This is how long a real chip takes to find a tag after its radio was off.
+                    # Nothing shows that it is any quicker with the radio already on.
                     self.chip.air_time = FIRST_FIND_S
                     return reply
         return None

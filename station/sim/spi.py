@@ -1,7 +1,8 @@
 """This module simulates the two devices on the Pi's SPI bus, bit by bit, on mock GPIO pins.
 
 They are a strip of APA102 LEDs and a chain of 74HC165 shift registers that read buttons, connected
-as in hardware/wiring. `factory` is a gpiozero pin factory whose pins each have a `watchers` list.
+as in hardware/wiring. `factory` is a gpiozero pin factory whose pins each have `watchers`, a list
+of functions that are called with the pin's new level.
 """
 
 from collections.abc import Callable
@@ -11,13 +12,13 @@ CLOCK, MOSI, MISO, SELECT = 11, 10, 9, 8  # GPIO numbers; MOSI is data out, and 
 
 
 class Strip:
-    """This is a strip of APA102 LEDs, which calls `shown` with each LED's index and RGB colour.
+    """This is a strip of APA102 LEDs. It calls `on_colour` with each LED's index and RGB colour.
 
     After a start frame of 32 zeros, each LED takes the next 32 bits that begin with three ones.
     """
 
-    def __init__(self, factory: Any, shown: Callable[[int, tuple[int, ...]], None]) -> None:
-        self._mosi, self._on_colour = factory.pin(MOSI), shown
+    def __init__(self, factory: Any, on_colour: Callable[[int, tuple[int, ...]], None]) -> None:
+        self._mosi, self._on_colour = factory.pin(MOSI), on_colour
         self._zero_run, self._led_index = 0, -1  # -1 until a start frame has come
         self._bits: list[int] = []
         factory.pin(CLOCK).watchers.append(self._on_clock)

@@ -15,7 +15,8 @@ from typing import Self
 from station.core.model import Holder
 from station.tags import plans
 
-# These are the codes of the commands that an NTAG accepts.
+# These are the codes of the commands that an NTAG accepts. READ gives four pages, and FAST_READ any
+# range. COMPATIBLE_WRITE, for older readers, takes 16 bytes and writes the first four.
 READ, FAST_READ, WRITE, COMPATIBLE_WRITE, GET_VERSION = 0x30, 0x3A, 0xA2, 0xA0, 0x60
 
 
@@ -59,13 +60,13 @@ class Model:
     pages: int
     size_byte: int  # the NDEF area's size in units of 8 bytes, as in the capability container
     storage_byte: int  # the storage size code in the reply to GET_VERSION
-    pages_a_lock_bit: int  # how many pages each dynamic lock bit protects
+    pages_per_lock_bit: int  # how many pages each dynamic lock bit protects
 
 
 MODELS = {
-    "NTAG213": Model(45, 0x12, 0x0F, 2),
-    "NTAG215": Model(135, 0x3E, 0x11, 16),
-    "NTAG216": Model(231, 0x6D, 0x13, 16),
+    "NTAG213": Model(pages=45, size_byte=0x12, storage_byte=0x0F, pages_per_lock_bit=2),
+    "NTAG215": Model(pages=135, size_byte=0x3E, storage_byte=0x11, pages_per_lock_bit=16),
+    "NTAG216": Model(pages=231, size_byte=0x6D, storage_byte=0x13, pages_per_lock_bit=16),
 }
 
 
@@ -91,9 +92,9 @@ class Ntag(Card):
         )
 
     def holding(self, holder: Holder) -> Self:
-        """Return this tag, written to stand for a person, a crew or a command.
+        """Return this tag, written to stand for `holder`: a person, a crew or a command.
 
-        The memory is left as `station tag write` would leave it.
+        `plans.issue` gives the page writes that the real program would make for that.
         """
         for page, data in plans.issue(bytes(self.memory), holder):
             self.memory[4 * page : 4 * page + 4] = data
@@ -152,5 +153,5 @@ class Ntag(Card):
             self.memory[4 * dynamic_lock_page : 4 * dynamic_lock_page + 2], "little"
         )
         return 16 <= page < dynamic_lock_page and bool(
-            lock_bits >> (page - 16) // self.model.pages_a_lock_bit & 1
+            lock_bits >> (page - 16) // self.model.pages_per_lock_bit & 1
         )

@@ -9,7 +9,7 @@ store on the tag: magic bytes, a version, a kind, the function and a checksum.
 import re
 
 from station.core.model import JOIN_CARD_PREFIX, STATION_ID_PATTERN
-from station.tags import fields as f
+from station.tags import fields
 
 # Every valid function matches this pattern. `JOIN_CARD_PREFIX` is "join:", and `STATION_ID_PATTERN`
 # matches a board's id.
@@ -18,8 +18,8 @@ FUNCTION_PATTERN = rf"\w{{1,40}}|{JOIN_CARD_PREFIX}{STATION_ID_PATTERN}(/.{{1,40
 
 def encode(function: str) -> tuple[str, bytes]:
     """Return the line of text that a phone shows for the card, and the card's record."""
-    body = f.MAGIC + bytes([f.VERSION]) + f.CARD + f.encode_text(function)
-    return f"Card: {title(function)}", body + f.checksum(body)
+    body = fields.MAGIC + bytes([fields.VERSION]) + fields.CARD_KIND + fields.encode_text(function)
+    return f"Card: {title(function)}", body + fields.checksum(body)
 
 
 def title(function: str) -> str:
@@ -30,10 +30,12 @@ def title(function: str) -> str:
 
 
 def decode(record: bytes) -> str:
-    """Return the function in a card's record, or raise `Damaged`."""
-    cursor = f.Cursor(record, len(f.MAGIC) + 2)  # skip the version and kind bytes too
+    """Return the function in a card's record, or raise `Damaged` if the record is not valid."""
+    cursor = fields.Cursor(
+        record, offset=len(fields.MAGIC) + 2
+    )  # skip the version and kind bytes too
     function = cursor.read_text()
     cursor.verify_checksum()
     if not re.fullmatch(FUNCTION_PATTERN, function):
-        raise f.Damaged
+        raise fields.Damaged
     return function

@@ -5,7 +5,8 @@ command that tapping it gives. A passport has a header and two copies of its cre
 with the higher revision is in use, and the other is the spare.
 
 An image is a tag's memory from page 0 on. It holds a message in NDEF, the standard NFC format,
-one of whose records is ours. Any bytes at all give an outcome, never an exception.
+one of whose records is ours. Ours starts with magic bytes, a version byte and a kind byte. Any
+bytes at all give an outcome, never an exception.
 """
 
 from contextlib import suppress
@@ -14,7 +15,7 @@ from dataclasses import dataclass, replace
 import ndef
 
 from station.core.model import CrewList, Passport, Person, ReadOutcome
-from station.tags import card, fields as f, name_tag, passport, type2
+from station.tags import card, fields, name_tag, passport, type2
 from station.tags.passport import Header
 
 RECORD_TYPE = "unknown"  # NDEF's type for data that only its writer can name
@@ -36,54 +37,59 @@ class Contents:
 
 def decode(image: bytes) -> Contents:
     """Return the contents of a tag's memory image, which may be incomplete or damaged."""
+    # The tags are of NFC Forum Type 2. `layout.message` is the slice of the image that holds the
+    # NDEF message, or None if none can be found.
     layout = type2.read_layout(image)
-    if len(image) < layout.needed:
-        return _salvage(image, "half_read", "half_read")
+    if len(image) < layout.bytes_needed:
+        return _salvage(image, if_ours="half_read", otherwise="half_read")
     if layout.message is None:
-        return _salvage(image, "corrupt", "foreign")
+        return _salvage(image, if_ours="corrupt", otherwise="foreign")
     if not (message := image[layout.message]):
         return Contents("blank")
     try:
         records = list(ndef.message_decoder(message, known_types={}))
     except (ndef.DecodeError, ValueError):
-        return _salvage(image, "corrupt", "foreign")
+        return _salvage(image, if_ours="corrupt", otherwise="foreign")
     if not any(record.type or record.data for record in records):
         return Contents("blank")  # how phones erase a tag
-    ours = (bytes(one.data) for one in records if one.type == RECORD_TYPE)
-    record = next((data for data in ours if data.startswith(f.MAGIC)), None)
+    candidates = (bytes(one.data) for one in records if one.type == RECORD_TYPE)
+    record = next((data for data in candidates if data.startswith(fields.MAGIC)), None)
     # A phone may have added a record after ours. Only a passport is rewritten in place, and so must
     # be found at the end of the message.
-    is_passport = record and record[len(f.MAGIC) + 1 :].startswith(f.PASSPORT)
+    is_passport = record and record[len(fields.MAGIC) + 1 :].startswith(fields.PASSPORT_KIND)
     if record is None or (is_passport and not message.endswith(record)):
-        ours_is_lost = record or records[-1].type != RECORD_TYPE
-        return _salvage(image, "corrupt", "foreign") if ours_is_lost else Contents("foreign")
+        may_be_ours = record or records[-1].type != RECORD_TYPE
+        if may_be_ours:
+            return _salvage(image, if_ours="corrupt", otherwise="foreign")
+        return Contents("foreign")
     try:
-        return _decode_record(record, layout.message.stop)
-    except f.Damaged:
-        return _salvage(image, "corrupt", "corrupt")
+        return _decode_record(record, end=layout.message.stop)
+    except fields.Damaged:
+        return _salvage(image, if_ours="corrupt", otherwise="corrupt")
 
 
 def _decode_record(record: bytes, end: int) -> Contents:
     """Decode one of our records, which ends at offset `end` of the image, or raise `Damaged`."""
-    cursor = f.Cursor(record, len(f.MAGIC))
-    version, kind = cursor.read_number(1), cursor.read_bytes(1)
-    if version > f.VERSION:
+    cursor = fields.Cursor(record, offset=len(fields.MAGIC))
+    version, kind = cursor.read_number(size=1), cursor.read_bytes(count=1)
+    if version > fields.VERSION:
         return Contents("newer")
-    if kind == f.NAME_TAG:
+    if kind == fields.NAME_TAG_KIND:
         return Contents("ok", person=name_tag.decode(record))
-    if kind == f.CARD:
+    if kind == fields.CARD_KIND:
         return Contents("ok", function=card.decode(record))
-    if kind != f.PASSPORT:
-        raise f.Damaged
+    if kind != fields.PASSPORT_KIND:
+        raise fields.Damaged
+    # `header.raw` is the header's bytes, and `header.passport` is the passport with no crew list.
     header = passport.decode_header(record)
     copy_size = header.copy_size
     # The smallest copy, of an empty crew, fills three 4-byte pages. Copies lie on page boundaries.
     if copy_size < 12 or len(header.raw) + 2 * copy_size > len(record) or copy_size % 4 or end % 4:
-        raise f.Damaged
+        raise fields.Damaged
     copies = [record[-2 * copy_size : -copy_size], record[-copy_size:]]
     crews: dict[int, CrewList] = {}
     for index, copy in enumerate(copies):
-        with suppress(f.Damaged):
+        with suppress(fields.Damaged):
             crews[index] = passport.decode_copy(header, copy)
     if not crews:
         return Contents(
@@ -91,7 +97,8 @@ def _decode_record(record: bytes, end: int) -> Contents:
         )
     newest = max(crews, key=lambda index: crews[index].revision)
     spare = 1 - newest
-    # A spare copy that is damaged but not unused shows that a write was cut off ("torn").
+    # An unused copy starts with four zeros. A spare copy that is damaged but not unused shows that
+    # a write was cut off ("torn"). `written` is the passport's crew list.
     return Contents(
         "torn" if spare not in crews and any(copies[spare][:4]) else "ok",
         passport=replace(header.passport, written=crews[newest]),
@@ -106,8 +113,8 @@ def _salvage(image: bytes, if_ours: ReadOutcome, otherwise: ReadOutcome) -> Cont
     The image is ours if it holds our magic bytes. A passport's header has its own checksum, so the
     unit can be known even when the crew is not.
     """
-    _, magic, rest = image[type2.NDEF_START :].partition(f.MAGIC)
-    if rest[:2] == bytes([f.VERSION]) + f.PASSPORT:
-        with suppress(f.Damaged):
+    _, magic, rest = image[type2.NDEF_START :].partition(fields.MAGIC)
+    if rest[:2] == bytes([fields.VERSION]) + fields.PASSPORT_KIND:
+        with suppress(fields.Damaged):
             return Contents(if_ours, passport=passport.decode_header(magic + rest).passport)
     return Contents(if_ours if magic else otherwise)

@@ -15,7 +15,7 @@ from station.core.names import name_parts
 
 MAGIC = b"PSTN"
 VERSION = 1
-NAME_TAG, PASSPORT, CARD = b"N", b"P", b"F"  # the values of the kind byte
+NAME_TAG_KIND, PASSPORT_KIND, CARD_KIND = b"N", b"P", b"F"  # the values of the kind byte
 
 
 class Damaged(Exception):
@@ -47,7 +47,7 @@ class Cursor:
         except UnicodeDecodeError:
             raise Damaged from None
         if re.search(r"[\x00-\x1f\x7f-\x9f]", value):
-            raise Damaged
+            raise Damaged  # it has a control character
         return value
 
     def verify_checksum(self) -> None:
@@ -93,15 +93,19 @@ def shorten_name(person: Person, max_bytes: int) -> Person:
 def encode_surnames(body: bytes, people: Sequence[Person]) -> bytes:
     """Return the block that says where each surname starts, or nothing if none is known.
 
-    It follows `body`, where the first release does not look. Its checksum covers `body` too, so a
-    block that is left over from an earlier write never passes.
+    A surname is the end of a person's name, so the block holds only its length in bytes. The block
+    is written after `body`, the encoded people, where software that knows no surnames ignores it.
+    Its checksum covers `body` too, so a block that is left over from an earlier write never passes.
     """
     lengths = bytes(len((person.surname or "").encode()) for person in people)
     return lengths + checksum(body + lengths) if any(lengths) else b""
 
 
 def with_surnames(body: bytes, rest: bytes, people: Sequence[Person]) -> list[Person]:
-    """Return the people with their surnames, if the bytes after `body` start with that block."""
+    """Return the people with their surnames, if `rest` starts with a valid block of them.
+
+    `body` is the encoded people, and `rest` is the bytes after it. See `encode_surnames`.
+    """
     lengths = rest[: len(people)]
     if rest[len(people) : len(people) + 4] != checksum(body + lengths):
         return list(people)

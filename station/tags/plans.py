@@ -1,7 +1,8 @@
 """This module plans which pages of an NFC tag to write, and in what order.
 
 The order ensures that lifting the tag at any point does no harm. A page is four bytes, an image is
-the tag's memory from page 0 on, and NDEF is the standard format of the message in it.
+the tag's memory from page 0 on, and NDEF is the standard format of the message in it. `type2` knows
+the memory layout of these tags, which are NFC Forum Type 2.
 
 A tag's holder is what it stands for: a person, a passport or a card's function (a command). A
 passport stands for the crew of a unit, which is one vehicle. Its `crew` is the unit's id, and
@@ -14,11 +15,11 @@ from collections.abc import Iterable
 import ndef
 
 from station.core.model import CrewList, Holder, Passport, Person, WriteFailure
-from station.tags import card, fields as f, name_tag, passport, type2
+from station.tags import card, fields, name_tag, passport, type2
 from station.tags.decode import RECORD_TYPE, decode
 
 Plan = list[tuple[int, bytes]]  # page numbers and their four bytes, in the order to write them
-MIN_PASSPORT_BYTES = 496  # the capacity of an NTAG215
+MIN_PASSPORT_BYTES = 496  # the capacity of an NTAG215, the smallest chip that will do
 
 
 class CannotWrite(Exception):
@@ -37,10 +38,10 @@ def update_passport(image: bytes, wanted: Passport) -> Plan:
     if contents.passport is None or contents.passport.crew != wanted.crew:
         raise CannotWrite("occupied")
     if contents.header is None or contents.spare_offset is None:
-        return issue(image, wanted)  # the passport's framing is damaged
+        return issue(image, wanted)  # it is too damaged to show where the spare copy is
     _require_writable(image)
     # The checksum is written first, so a write that is cut off can be recognised.
-    plan = type2.pages(contents.spare_offset, _encode_crew(contents.header, wanted))
+    plan = type2.pages(start=contents.spare_offset, data=_encode_crew(contents.header, wanted))
     return [(page, data) for page, data in plan if image[4 * page : 4 * page + 4] != data]
 
 
@@ -53,11 +54,13 @@ def issue(image: bytes, holder: Holder) -> Plan:
     if isinstance(holder, Passport):
         first, *rest = _new_passport_pages(holder, capacity)
     else:
+        # Each encoding is a line of text for phones and our own record, the fullest one first.
         encodings = (
             name_tag.encodings(holder) if isinstance(holder, Person) else [card.encode(holder)]
         )
         first, *rest = type2.pages(type2.NDEF_START, _first_that_fits(encodings, capacity))
-    return [(first[0], type2.BLANK_PAGE), *rest, first]
+    first_page_number, _ = first
+    return [(first_page_number, type2.BLANK_PAGE), *rest, first]
 
 
 def _require_writable(image: bytes) -> int:
@@ -73,24 +76,26 @@ def _require_writable(image: bytes) -> int:
 def _ndef_message(line: str, record: bytes) -> bytes:
     """Return an NDEF message of a line of text for phones, followed by our own record."""
     return b"".join(
-        ndef.message_encoder([ndef.TextRecord(line), ndef.Record(RECORD_TYPE, "", record)])
+        ndef.message_encoder(
+            [ndef.TextRecord(line), ndef.Record(RECORD_TYPE, name="", data=record)]
+        )
     )
 
 
 def _first_that_fits(encodings: Iterable[tuple[str, bytes]], capacity: int) -> bytes:
-    """Return the NDEF area for the first pair of a line and a record that fits the capacity."""
+    """Return the NDEF area (the message, framed and padded) for the first encoding that fits."""
     try:
         areas = (type2.ndef_area(_ndef_message(*encoding)) for encoding in encodings)
         return next(area for area in areas if len(area) <= capacity)
-    except (f.DoesNotFit, StopIteration):
+    except (fields.DoesNotFit, StopIteration):
         raise CannotWrite("overflow") from None
 
 
 def _encode_crew(header: passport.Header, wanted: Passport) -> bytes:
     """Return one encoded copy of the wanted crew, or raise `CannotWrite` if it does not fit."""
     try:
-        return passport.encode_copy(header, wanted.written or CrewList(0, ()))
-    except f.DoesNotFit:
+        return passport.encode_copy(header, wanted.written or CrewList(revision=0, members=()))
+    except fields.DoesNotFit:
         raise CannotWrite("overflow") from None
 
 
@@ -98,14 +103,15 @@ def _new_passport_pages(wanted: Passport, capacity: int) -> Plan:
     """Return the pages of a new passport, with the crew in the first copy and the second unused."""
     if capacity < MIN_PASSPORT_BYTES:
         raise CannotWrite("too_small")
-    line = f.truncate(f"Passport {wanted.crew} ({wanted.kind})", 48)
+    line = fields.truncate(f"Passport {wanted.crew} ({wanted.kind})", max_bytes=48)
     # The message fills the tag, except for the four bytes before it that give its type and length,
     # and a last page for the terminator.
     end = capacity - type2.PAGE_BYTES
     # A trial record of 256 bytes measures NDEF's overhead, which is less for shorter records.
     record_size = end - 4 - (len(_ndef_message(line, bytes(256))) - 256)
     # Each copy gets half of what the header leaves, rounded down to whole pages.
-    copy_size = (record_size - len(passport.encode_header(wanted, 0).raw)) // 8 * 4
+    header_size = len(passport.encode_header(wanted, copy_size=0).raw)  # `raw` is its bytes
+    copy_size = (record_size - header_size) // 8 * 4
     header = passport.encode_header(wanted, copy_size)
     copy = _encode_crew(header, wanted)
     record = header.raw.ljust(record_size - 2 * copy_size, b"\0") + copy.ljust(2 * copy_size, b"\0")

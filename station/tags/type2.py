@@ -11,7 +11,7 @@ PAGE_BYTES = 4  # a page is the unit in which a tag is written
 FIRST_READ_PAGE = 2  # one read from this page gives the lock bits, the size and the first TLVs
 NDEF_START = 16  # the offset in bytes of the NDEF area
 NDEF_MAGIC = 0xE1  # page 3 starts with this byte on a tag that is formatted for NDEF
-NULL_TLV, NDEF_TLV, TERMINATOR_TLV = 0x00, 0x03, 0xFE
+NULL_TLV, NDEF_TLV, TERMINATOR_TLV = 0x00, 0x03, 0xFE  # the types: padding, message and end
 BLANK_PAGE = bytes([NDEF_TLV, 0, TERMINATOR_TLV, 0])  # a page with an empty message
 
 
@@ -24,31 +24,31 @@ class Layout:
     # Where the message is in the image. The slice is empty on a blank tag, and None stands for
     # TLVs that make no sense or have not all been read.
     message: slice | None
-    needed: int  # how many bytes of the image must be read to have the whole message
+    bytes_needed: int  # how many bytes of the image must be read to have the whole message
 
 
 def read_layout(image: bytes) -> Layout:
     """Return a tag's layout, as far as the part of the image that has been read shows it."""
     if len(image) < NDEF_START + PAGE_BYTES:
-        return Layout(0, False, None, NDEF_START + PAGE_BYTES)
+        return Layout(capacity=0, locked=False, message=None, bytes_needed=NDEF_START + PAGE_BYTES)
     # Byte 15 can deny write access, and bytes 10 and 11 hold the bits that lock data pages.
     locked = image[15] & 0x0F != 0 or image[10] & 0xF0 != 0 or image[11] != 0
     if image[12] != NDEF_MAGIC:
-        return Layout(0, locked, None, NDEF_START)
+        return Layout(capacity=0, locked=locked, message=None, bytes_needed=NDEF_START)
     # Byte 14 is the size of the NDEF area in units of 8 bytes.
     capacity = min(image[14] * 8, 1024 - NDEF_START)  # a page number is one byte
     end, offset = NDEF_START + capacity, NDEF_START
     if not any(image[NDEF_START : NDEF_START + PAGE_BYTES]):  # wiped with zeros
-        return Layout(capacity, locked, slice(0, 0), NDEF_START)
+        return Layout(capacity, locked, message=slice(0, 0), bytes_needed=NDEF_START)
     while offset < end:
         tlv_header = image[offset : offset + 4]
         if not tlv_header or (
             tlv_header[0] not in (NULL_TLV, TERMINATOR_TLV)
             and len(tlv_header) < _tlv_header_size(tlv_header)
         ):
-            return Layout(capacity, locked, None, min(offset + 4, end))
+            return Layout(capacity, locked, message=None, bytes_needed=min(offset + 4, end))
         if tlv_header[0] == TERMINATOR_TLV:
-            return Layout(capacity, locked, slice(0, 0), offset)
+            return Layout(capacity, locked, message=slice(0, 0), bytes_needed=offset)
         if tlv_header[0] == NULL_TLV:
             offset += 1
             continue
@@ -57,9 +57,9 @@ def read_layout(image: bytes) -> Layout:
             int.from_bytes(tlv_header[2:4]) if tlv_header[1] == 0xFF else tlv_header[1]
         )
         if tlv_header[0] == NDEF_TLV and offset <= end:
-            return Layout(capacity, locked, slice(start, offset), offset)
+            return Layout(capacity, locked, message=slice(start, offset), bytes_needed=offset)
     # No message was found, but 128 bytes are enough to tell whose tag this was.
-    return Layout(capacity, locked, None, min(end, NDEF_START + 128))
+    return Layout(capacity, locked, message=None, bytes_needed=min(end, NDEF_START + 128))
 
 
 def _tlv_header_size(tlv_header: bytes) -> int:
