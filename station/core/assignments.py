@@ -4,10 +4,7 @@ An assignment is a place or a job for crews, such as Division A or Rehab. A boar
 tracks crews at a command post, and each of its slots is a tag reader that stands for one
 assignment. An assignment comes from this board's config, from another board in the incident, or
 from a command given during the incident. `UNASSIGNED` is where a crew waits until it is given one.
-`rules` holds this board's settings.
-
-A placement is one board's record of where it put a crew, and a crew's placements are ranked with
-the one that counts first. A board is known by the id of its journal, which is its file of events.
+`rules` holds this board's settings, and `state` all that it knows of the incident.
 """
 
 import re
@@ -23,7 +20,7 @@ from station.core.state import State
 # For each kind, a regular expression that matches its usual names in lower case. Crews wait in
 # staging and rest in rehab, and "rit" is the rapid intervention team, which rescues firefighters.
 # A division (by place) or a group (by job) is several crews under one supervisor.
-KIND_BY_NAME: dict[AssignmentKind, str] = {
+NAME_PATTERNS: dict[AssignmentKind, str] = {
     "staging": r"\b(staging|manpower)\b",
     "rehab": r"\brehab",
     "rit": r"\b(rit|ric|rapid intervention)\b",
@@ -35,34 +32,39 @@ KIND_BY_NAME: dict[AssignmentKind, str] = {
 
 def kind_of(name: str) -> AssignmentKind:
     """Guess an assignment's kind from its name, for use when no kind was given."""
-    matches = (kind for kind, pattern in KIND_BY_NAME.items() if re.search(pattern, name.lower()))
+    matches = (kind for kind, pattern in NAME_PATTERNS.items() if re.search(pattern, name.lower()))
     return next(matches, "task")
 
 
 def configured(rules: Rules, state: State) -> dict[str, Assignment]:
     """Return the assignments in this board's config, by name.
 
-    If the board joined the incident as a division, its top-level tasks report to that division.
+    If this board joined another's incident to supervise a division (`state.board.division`), each
+    of its tasks that has no `parent` is put under that division.
     """
-    known, division = dict(rules.assignments), state.board.division
+    by_name, division = dict(rules.assignments), state.board.division
     for name, assignment in rules.assignments.items():
         top_level_task = assignment.kind == "task" and assignment.parent is None
         if division and top_level_task and name != division:
-            known[name] = replace(assignment, parent=division)
-    return known
+            by_name[name] = replace(assignment, parent=division)
+    return by_name
 
 
 def all_known(rules: Rules, state: State) -> dict[str, Assignment]:
     """Return every assignment by name: this board's, other boards' and those added by command."""
-    ours, added = configured(rules, state), state.incident.added_assignments
+    configured_here, added = configured(rules, state), state.incident.added_assignments
     on_any_board = placements.known_assignments(state.incident)
-    theirs = {name: assignment for name, assignment in on_any_board.items() if name not in ours}
-    return {**ours, **theirs, **added, UNASSIGNED.name: UNASSIGNED}
+    on_other_boards = {
+        name: assignment for name, assignment in on_any_board.items() if name not in configured_here
+    }
+    return {**configured_here, **on_other_boards, **added, UNASSIGNED.name: UNASSIGNED}
 
 
 def as_seen_by(rules: Rules, state: State, crew: Crew) -> Mapping[str, Assignment]:
     """Return the assignments by name, as defined by the board that placed this crew."""
     if state.other_boards:
+        # `crew.placements` has a record from each board that assigned the crew, with the one in
+        # force first. The record's `stamp.journal` is the id of that board.
         placing_board = crew.placements[0].stamp.journal
         return placements.known_assignments(state.incident, preferred_board=placing_board)
     return all_known(rules, state)
@@ -74,7 +76,11 @@ def path(rules: Rules, state: State, crew: Crew) -> tuple[str, ...]:
 
 
 def by_slot(rules: Rules, state: State) -> dict[str, str]:
-    """Map each slot to its assignment's name. A label given in the incident beats the config."""
+    """Map each slot's id to the name of its assignment.
+
+    `rules.slots` has the configured names. `slot_labels` has those that were given to slots during
+    the incident, which take precedence.
+    """
     known, labels = all_known(rules, state), state.incident.slot_labels
     return {
         slot: labels[slot] if labels.get(slot) in known else assignment
@@ -88,8 +94,8 @@ def division(rules: Rules, state: State, crew: Crew) -> str:
     That is the nearest division or group, or failing that the highest assignment below command.
     """
     known = as_seen_by(rules, state, crew)
-    chain = chain_of_command(known, crew.assignment)
-    kinds = {name: known[name].kind if name in known else None for name in chain}
+    names_upward = chain_of_command(known, crew.assignment)
+    kinds = {name: known[name].kind if name in known else None for name in names_upward}
     below_command = [name for name, kind in kinds.items() if kind != "command"]
-    supervised = (name for name, kind in kinds.items() if kind in ("division", "group"))
-    return next(supervised, below_command[-1] if below_command else crew.assignment)
+    divisions_and_groups = (name for name, kind in kinds.items() if kind in ("division", "group"))
+    return next(divisions_and_groups, below_command[-1] if below_command else crew.assignment)

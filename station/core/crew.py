@@ -4,7 +4,8 @@ A PAR (personnel accountability report) is a crew's report that all of its peopl
 often with a count of them. A board is a station at a command post, and a crew is assigned by
 putting its passport (an NFC card that lists its people) on one of the board's slots (tag readers).
 A rig is a fire engine, or the station in it, and may keep a second copy of the passport. A member
-who is not `confirmed` may be left on the list from another shift.
+who is not `confirmed` may be left on the list from another shift, and one who is `with_apparatus`
+stays with the rig. The hazard zone is wherever people can be lost, trapped or run out of air.
 
 Times are station time, in monotonic milliseconds. People and crews are referred to by id. A `Stamp`
 identifies an event and the board that made it, and a `seq` is an event's number in that board's
@@ -141,7 +142,7 @@ class MissingReport:
         return tuple(self.named)
 
     def without_totals(self) -> Self | None:
-        """Return what is known to be this crew's own loss, and not only perhaps another crew's."""
+        """Drop the people whom only a supervisor's total lacked, who may be another crew's."""
         own = tuple(lost for lost in self.unnamed if not lost.short_total_of)
         return replace(self, unnamed=own) if own or self.named else None
 
@@ -158,7 +159,7 @@ class MissingReport:
             self.roll + other.roll,
             min(self.at, other.at),
             max(self.last_rise_at, other.last_rise_at),
-            max(self.last_rise, other.last_rise, key=lambda stamp: stamp.order),
+            max(self.last_rise, other.last_rise, key=lambda stamp: stamp.order),  # the later
         )
 
 
@@ -175,14 +176,14 @@ class ParStatus:
 
     def joined(self, other: "ParStatus") -> "ParStatus":
         """Combine two statuses, as when crews merge, keeping whatever either still owes."""
-        missing, held = self.missing or other.missing, self.unconfirmed_count
+        missing, own_count = self.missing or other.missing, self.unconfirmed_count
         if self.missing and other.missing:
             missing = self.missing.joined(other.missing)
         return ParStatus(
             clock=stricter_par_clock(self.clock, other.clock),
             called=self.called or other.called,
             missing=missing,
-            unconfirmed_count=held and replace(held, outdated=True),
+            unconfirmed_count=own_count and replace(own_count, outdated=True),
             evacuating=self.evacuating or other.evacuating,
             short_total=self.short_total or other.short_total,
         )
@@ -198,7 +199,7 @@ class Stay:
     since: int
     worked: int = 0  # ms in the hazard zone between its last full rest and this stay
     short_rest: bool = False  # the crew left rehab before its rest was over
-    interior: bool = False  # work there is inside the building and on air
+    interior: bool = False  # work there is inside the building, breathing from a cylinder
     hazard_since: int | None = None  # when it entered the hazard zone; None if it is outside
 
 
@@ -242,7 +243,7 @@ class Crew:
 
     id: str
     stay: Stay  # its current assignment
-    placements: tuple[Placement, ...]  # one for each board; the one that counts comes first
+    placements: tuple[Placement, ...]  # one for each board that placed it; the one in force first
     formed: Stamp  # the event that brought the crew into the incident
     slot: str | None = None  # on this board
     placed_by_uid: str | None = None  # the tag that placed it; None after a manual move
@@ -258,7 +259,7 @@ class Crew:
     par: ParStatus = ParStatus()
     high_count: HighCount | None = None
     location: ReportedLocation | None = None  # the last that it gave with a PAR
-    air_question: str | None = None  # why its last gauge reading was not believed
+    air_question: str | None = None  # why its last air gauge reading was not believed
     deployment: Deployment | None = None  # set while it is on a rescue
     placed_by_rig_copy: bool = False  # the passport that placed it should have stayed on the rig
     sent_to: LastKnown | None = None  # where it is on its way to, after being relieved of its job
@@ -267,7 +268,7 @@ class Crew:
     revision: int | None = None  # of the newest crew list read from its passports
     listed: tuple[str, ...] = ()  # the people on that list
     struck: tuple[str, ...] = ()  # people taken off the crew, whom an old list must not put back
-    list_doubt: ReadOutcome | None = None  # why the passport's list cannot be relied on
+    list_doubt: ReadOutcome | None = None  # the read fault that puts the passport's list in doubt
     only_on_older_list: tuple[Person, ...] = ()  # people whom only an older passport lists
     last_answer: LastAnswer | None = None
     last_move: LastMove | None = None
@@ -294,7 +295,7 @@ class Crew:
     @property
     def solo(self) -> bool:
         """Whether this is one person who was assigned alone, by their name tag."""
-        return self.id.startswith(SOLO_PREFIX)
+        return self.id.startswith(SOLO_PREFIX)  # the rest of such an id is the person's id
 
     @cached_property
     def working(self) -> tuple[Member, ...]:
@@ -305,11 +306,11 @@ class Crew:
     def leader(self) -> Member | None:
         """The member who was made officer or, failing that, the ranking one of those who go in."""
 
-        def standing(member: Member) -> tuple[bool, bool, bool, int]:
+        def precedence(member: Member) -> tuple[bool, bool, bool, int]:
             rank = ranks.seniority(member.person.rank)  # lower for a higher rank
             return not member.officer, not member.confirmed, member.with_apparatus, rank
 
-        return None if self.solo else min(self.members, key=standing, default=None)
+        return None if self.solo else min(self.members, key=precedence, default=None)
 
     @property
     def at_command_post(self) -> bool:

@@ -9,16 +9,20 @@ from typing import Literal, get_args
 
 from station.core import events as e
 
-# Worst first. "failed" is a tap, a command card or a passport write that did not work, and
-# "unknown" a tag that was ignored. "crowded" means that a rig has more people than seats,
-# "signed_off" that people left the crew or the hazard zone, and "written" that a passport now holds
-# the latest crew list. "notice" is the periodic reminder of how long the incident has run, or the
-# warning that a crew will soon be low on air.
-Cue = Literal["failed", "unknown", "crowded", "signed_off", "accepted", "written", "notice"]
+# Worst first.
+Cue = Literal[
+    "failed",  # a tap, a card that gives a command, or the writing of a passport did not work
+    "unknown",  # a tag was ignored
+    "crowded",  # a rig has more people than seats
+    "signed_off",  # people left the crew or the hazard zone
+    "accepted",  # a tap did what it was meant to
+    "written",  # a passport now holds the latest crew list
+    "notice",  # a reminder of how long the incident has run, or that air will soon be low
+]
 
 
 def choose_cue(records: Iterable[e.Record]) -> Cue | None:
-    """Return the worst cue that any of one decision's events calls for, or None."""
+    """Return the worst cue that any of these recorded events calls for, or None."""
     cues = [cue for record in records for cue in _cues(record.event)]
     return min(cues, key=get_args(Cue).index, default=None)
 
@@ -37,11 +41,14 @@ def _cues(event: e.Event) -> Iterator[Cue]:
         # `stale=False` means that the whole crew was cleared, not only an earlier shift.
         case e.MemberSignedOff() | e.CrewCleared(stale=False) | e.MemberExited():
             yield "signed_off"
+        # Someone joined the rig's crew, or tapped again while already on it.
         case e.MemberBoarded() | e.MemberTapped():
             yield "accepted"
+        # A card's command was carried out, or someone answered a roll call or entered the hazard
+        # zone.
         case e.CardTapped() | e.MemberAnswered() | e.MemberEntered():
             yield "accepted"
         case e.IncidentElapsed() | e.AlertRaised(kind="air_due"):
             yield "notice"
-        case e.PassportRead(current=True):
+        case e.PassportRead(current=True):  # it holds the latest crew list
             yield "written"

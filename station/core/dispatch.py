@@ -1,7 +1,8 @@
 """Commands, and the table that takes each input to the rule that handles it.
 
-A rule is a function that turns one type of input into events. A station is one running copy of this
-program: a board at the command post, or a rig in a fire engine.
+An `Input` is anything that the program is told: a command, a tag reader's report, or that time has
+passed. A rule is a function that turns one type of input into events. A station is one running copy
+of this program: a board at the command post, or a rig in a fire engine.
 
 A command is declared beside its rule: a `Command` class, then a function marked `@on_board`,
 `@on_rig` or `@on_board_or_rig`. Tapped command cards, buttons, the web page and MQTT all reach the
@@ -14,14 +15,15 @@ from typing import Any, ClassVar, Literal, TypeVar
 from station.core.inputs import Input
 
 MAX_TEXT_LENGTH = 200  # characters in any one value of a command
-# The headings of the page's menu. A PAR (personnel accountability report) is a crew's head count.
+# The headings of the web page's menu. A PAR (personnel accountability report) is a crew's head
+# count, and a post is a job that one person holds, such as commander.
 MenuGroup = Literal[
     "PAR", "Emergency", "Air", "Crews", "People", "Places and posts", "Incident", "Other"
 ]
 Role = Literal["board", "rig"]
 Rule = TypeVar("Rule", bound=Callable[[Any, Any], None])
 
-COMMANDS: dict[str, type["Command"]] = {}  # by name; complete once `decide` has been imported
+COMMANDS: dict[str, type["Command"]] = {}  # by name; each is added as its class is defined
 # For each role of station, the rule that handles each type of input.
 HANDLERS: dict[Role, dict[type[Input], Callable[[Any, Any], None]]] = {"board": {}, "rig": {}}
 
@@ -33,7 +35,8 @@ class Command(Input):
     LABEL: ClassVar[str]  # on its button
     GROUP: ClassVar[MenuGroup]  # the heading that the page's menu puts it under
     CONFIRM: ClassVar[str | None] = None  # what the page asks before it sends this
-    # Pydantic reads this to parse a command. A misspelt `count` must not pass as an uncounted PAR.
+    # Pydantic reads this to parse a command. Unknown keys are refused: if a misspelt `count` were
+    # ignored, a PAR with people missing would pass as a PAR with no count.
     __pydantic_config__: ClassVar[dict[str, object]] = {
         "extra": "forbid",
         "strict": True,

@@ -31,7 +31,8 @@ class OpenPar:
     final: bool  # completing it allows the incident to end
     crews: tuple[str, ...]  # every crew that was asked, whether or not it has answered
     members: tuple[str, ...]  # likewise the people who were asked to answer for themselves
-    call: Stamp  # the event of the widest of its calls
+    # The widest call is the latest one for everyone or, if there is none, the latest of all.
+    call: Stamp  # the event of the widest call
     assignment: str | None  # the assignment that the widest call was for, if any
     crews_called: tuple[str, ...]  # the crews that the widest call has been put to
 
@@ -43,7 +44,7 @@ class Mayday:
     id: str
     crew: str | None
     person: Person | None
-    last_known: LastKnown | None
+    last_known: LastKnown | None  # the caller's assignment; None if they could be anywhere
     note: str | None
     at: int
     stamp: Stamp  # of the event that first raised it
@@ -51,7 +52,7 @@ class Mayday:
     calls: int = 1  # how many times it has been raised, including to name the caller
     # The caller or, for a whole crew's mayday, its members.
     victims: Mapping[str, WhereLost] = field(default_factory=dict)
-    unlisted: bool = False  # the crew had people with no name, whose names may still come
+    unlisted: bool = False  # the crew had people whose names were not known at the time
     # While the caller is unknown: where everyone was at the time of the call.
     places_at_call: Mapping[str, WhereLost] = field(default_factory=dict)
     crew_location: ReportedLocation | None = None  # the last that the caller's crew had reported
@@ -59,7 +60,7 @@ class Mayday:
     location: ReportedLocation | None = None
     air: str | None = None
     needs: str | None = None
-    said_at: int = 0  # when they last spoke of either of those two
+    said_at: int = 0  # when they last gave `air` or `needs`
 
     def place_of(self, person: str, crew: str | None) -> WhereLost | None:
         """Return where someone was at the time of the call, or else where their crew was."""
@@ -80,7 +81,7 @@ class CheckedStep:
 class StrategyOrder:
     """A change of strategy that has been ordered, and is complete once everyone has given PAR."""
 
-    strategy: Strategy
+    strategy: Strategy  # to fight the fire from inside (offensive) or from outside (defensive)
     at: int
 
 
@@ -96,14 +97,15 @@ class Evacuation:
 
 @dataclass(frozen=True)
 class EntryClock:
-    """One person's time in the hazard zone at Level III, where each person clocks in and out."""
+    """One person's time in the hazard zone, if each person clocks in and out with their tag."""
 
     inside: bool
     at: int  # when they last clocked in or out
     total: int  # ms spent inside up to `at`
     where: LastKnown | None = None  # the entry point that they tapped at
     par: ParClock | None = None  # their own deadline, while they are inside
-    # When they count as missing, if a supervisor's total may have lacked them and they stay silent.
+    # Set if a supervisor's head count was short, and may have lacked this person. They count as
+    # missing from this time, unless they have answered by then.
     missing_at: int | None = None
 
 
@@ -128,16 +130,17 @@ class Admission:
 class Board:
     """One of the boards in an incident, which may be this one."""
 
-    station: str
+    station: str  # its name, which stays the same if it starts a new journal
     opened_id: str = ""  # the id that it gave the incident
-    tick: int = 0  # the Lamport clock of the event with which it opened the incident
+    # The Lamport clock (a counter that orders all boards' events) when it opened the incident.
+    tick: int = 0
     drill: bool | None = False  # None if it opened the incident only to join or admit
-    join: JoinRequest | None = None
-    division: str | None = None  # the division that it joined as
+    join: JoinRequest | None = None  # its request, if it asked to join another board
+    division: str | None = None  # the area of the incident that it joined to supervise
     assignments: Mapping[str, Assignment] = field(default_factory=dict)  # from its config, by name
     divisions: tuple[str, ...] = ()  # it receives the crews that are sent to these assignments
     joined_at: int = 0
-    # Its unknown tags, and since when.
+    # The tags on it that nobody can put a name to, each with the time since which it is there.
     unknown_tags: Mapping[UnknownTag, int] = field(default_factory=dict)
     faults: tuple[str, ...] = ()  # its slots whose readers have failed
     left: bool = False  # it has left the incident
@@ -170,7 +173,7 @@ class Incident:
     benchmarks: tuple[str, ...] = ()  # the milestones reached, such as "under_control", latest last
     last_notice_at: int | None = None  # when the last elapsed-time notice was given
     last_timed_par_at: int | None = None  # when the last timed PAR for everyone was called
-    last_mark_ms: int = 0  # how far into the incident that PAR fell
+    last_mark_ms: int = 0  # how far into the incident that PAR was scheduled
     last_general_par: Stamp | None = None  # the event that last asked everyone for a PAR
     final_par: bool = False  # everyone has given the final PAR, so the incident may end
     strategy: Strategy | None = None  # None until command declares one
@@ -179,7 +182,7 @@ class Incident:
     # When the station, after being off, asked whether to resume the incident. It is None if there
     # is no such question.
     questioned_at: int | None = None
-    asked_to_resume: bool = False  # a PAR was open when it asked, and completing the PAR resumes
+    asked_to_resume: bool = False  # a PAR was open when it asked, whose completion means yes
     # The crews, people and UIDs that have been dealt with since it asked.
     active_since_restart: frozenset[str] = frozenset()
     open_par: OpenPar | None = None
@@ -189,9 +192,10 @@ class Incident:
     evacuation: Evacuation | None = None
     # Everyone who has ever clocked in, by person.
     clock_ins: Mapping[str, EntryClock] = field(default_factory=dict)
-    # What each board assumes about breathing air, by journal. With none, there is no air clock.
+    # What each board assumes about air cylinders, by journal. With none, air is not estimated.
     air_settings: Mapping[str, AirSettings] = field(default_factory=dict)
-    air: Mapping[str, AirUse] = field(default_factory=dict)  # by person, or by crew for the unnamed
+    # How much air has been breathed, by person or, for people whose names are not known, by crew.
+    air: Mapping[str, AirUse] = field(default_factory=dict)
     commander: Person | None = None
     accountability: Person | None = None  # the accountability officer
     supervisors: Mapping[str, Person] = field(default_factory=dict)  # by assignment
@@ -206,7 +210,7 @@ class Incident:
     tours: Mapping[str, int] = field(default_factory=dict)  # how many times each crew has arrived
     boards: Mapping[str, Board] = field(default_factory=dict)  # by journal
     admitted: tuple[Admission, ...] = ()  # every board's admission to the incident
-    admitted_stations: frozenset[str] = frozenset()  # the ids of those guests
+    admitted_stations: frozenset[str] = frozenset()  # the station names of the admitted boards
     # By the crew or person that each is about.
     conflicts: Mapping[str, Conflict] = field(default_factory=dict)
     # The ids of the incidents, maydays and missing reports that have been taken over from rigs.
@@ -218,6 +222,7 @@ class Incident:
         guests = {admission.guest for admission in self.admitted}
 
         def rank(journal: str) -> tuple[bool, bool, int, str]:
+            """Prefer a board that opened an incident and joined none, then the highest `tick`."""
             board = self.boards[journal]
             return not board.opened_id, bool(board.join) or journal in guests, -board.tick, journal
 

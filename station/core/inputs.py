@@ -1,4 +1,4 @@
-"""What readers, buttons and the daemon tell the core.
+"""The inputs: what tag readers, buttons and the running program tell the decision logic.
 
 People's orders are inputs too. Each is a `dispatch.Command`, declared beside its rule.
 
@@ -15,7 +15,7 @@ from station.core.model import ClockAnchor, Tag
 
 @dataclass_transform(frozen_default=True)
 class Input:
-    """Something for the core to decide on. Every subclass is made a frozen dataclass."""
+    """Something to decide on. Every subclass is made a frozen dataclass."""
 
     def __init_subclass__(cls) -> None:
         dataclass(frozen=True)(cls)
@@ -31,7 +31,7 @@ class Started(Input):
     version: str  # of the software
     anchor: ClockAnchor  # ties the station's monotonic time to this boot and to the wall clock
     gap_known: bool  # whether the time since the last event could be measured
-    history_lost: bool = False  # the event file was damaged or unreadable, so some may be missing
+    history_lost: bool = False  # the file of events was damaged or unreadable, so some may be lost
 
 
 class Stopping(Input):
@@ -87,7 +87,7 @@ class SlotButton(Input):
 
     slot: str
     down: bool
-    held_ms: int | None = None  # as the panel timed it, which no stall of the loop can stretch
+    held_ms: int | None = None  # how long it was down, timed at the button and not on receipt
 
 
 class RigButton(Input):
@@ -104,7 +104,7 @@ class PeersChanged(Input):
     """Other boards' events have been applied, or there is news of other stations."""
 
     # Ids of the crews and people whose deadlines for a PAR (personnel accountability report) were
-    # set by another board's event of unknown age.
+    # set by another board's event, when it cannot be told how long ago that event happened.
     unaged: tuple[str, ...] = ()
 
 

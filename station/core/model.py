@@ -27,16 +27,17 @@ PassportStatus = Literal["placed", "unknown", "lifted", "manual"]
 MS_PER_UNIT = {"h": 3_600_000, "m": 60_000, "s": 1_000}  # milliseconds in each unit of a duration
 MINUTE_MS, DAY_MS = MS_PER_UNIT["m"], 24 * MS_PER_UNIT["h"]  # in milliseconds
 SOLO_PREFIX = "solo:"  # followed by a person's id, this is the crew id of someone assigned alone
-JOIN_CARD_PREFIX = (
-    "join:"  # on a card, joins another board's incident: join:board-1, join:board-1/Division A
-)
+# Begins the command on a card that makes this board join another board's incident, as in
+# "join:board-1" or "join:board-1/Division A".
+JOIN_CARD_PREFIX = "join:"
 # The pattern of a station's id, which must be safe as a level of an MQTT topic.
 STATION_ID_PATTERN = r"[A-Za-z0-9][A-Za-z0-9_.-]{0,39}"
-TAG_SETTLING_MS = 3_000  # ms after a tag's first read during which it may still prove to be placed
-ID_PATTERN = r"[^/:]{1,40}/.{1,40}"  # the pattern of a person's or a unit's id
-# What came of reading a tag. `torn` is a passport that still holds the crew before a cut-off
-# write, `newer` a later format, and `none` a card whose memory is not ours to read. `foreign` holds
-# data that this program did not write.
+# For this long after a tag's first read, it may be either passing the reader or coming to rest.
+TAG_SETTLING_MS = 3_000
+ID_PATTERN = r"[^/:]{1,40}/.{1,40}"  # of a person's or a unit's id, such as MBL/101 or MBL/E91
+# What came of reading a tag. `torn` is a passport whose last write was cut off, so that it still
+# holds the crew from before. `foreign` holds data that this program did not write, `newer` is in a
+# later format, and `none` is a card whose memory this program does not read.
 ReadOutcome = Literal["ok", "torn", "blank", "foreign", "half_read", "corrupt", "newer", "none"]
 # A more exact reason than the `ReadOutcome` for why a tag cannot be read. A `protected` tag has a
 # password, and one with a `random_uid` gives a new serial number at every tap.
@@ -82,8 +83,8 @@ class Person:
     name: str
     rank: str = ""
     qualifications: tuple[str, ...] | None = None  # None if no tag or roster has given them
-    # The end of `name`, or None if that is not known. An older station drops it, and that must not
-    # look like a change of person.
+    # The end of `name`, or None if that is not known. It is not compared, because a station that
+    # runs an older release leaves it out, and that must not look like a change of person.
     surname: str | None = field(default=None, compare=False)
 
 
@@ -124,19 +125,19 @@ class Assignment:
     """A place or a job that crews are assigned to, such as Division A or Rehab."""
 
     name: str
-    hazard: bool  # whether it is in the hazard zone
+    hazard: bool  # it is in the hazard zone, where people can be lost, trapped or run out of air
     kind: AssignmentKind = "task"
     parent: str | None = None  # the name of the assignment that it reports to
     side: str | None = None  # of the building
     floor: str | None = None
-    interior: bool | None = None  # work there is in the building and on air; by default `hazard`
+    interior: bool | None = None  # work there is indoors, on cylinder air; by default `hazard`
 
     def __post_init__(self) -> None:
         if self.interior is None:
             object.__setattr__(self, "interior", self.hazard)
 
 
-UNASSIGNED = Assignment("Unassigned", hazard=False)
+UNASSIGNED = Assignment("Unassigned", hazard=False)  # where a crew waits to be given an assignment
 # Two places that people can be in, though no crew is assigned to them on a board.
 AT_THE_RIG = Assignment("At the rig", hazard=False)
 HAZARD_ZONE = Assignment("Hazard zone", hazard=True)
@@ -183,6 +184,7 @@ class Tag:
 
     @property
     def known(self) -> bool:
+        """Whether the tag stands for a person, a crew or a command."""
         return bool(self.person or self.passport or self.function)
 
     @property

@@ -1,18 +1,21 @@
 """Finds the surname in a person's name.
 
-A roster keeps the surname apart, and so does a tag that was written from one. Only a name that was
-typed as one text, or read from an older tag, has to be split by its look.
+`Person.name` is the whole name. `Person.surname` is its end, if the department's roster or the
+person's NFC name tag says which part that is. Otherwise the surname is guessed from the words.
 """
 
 import re
 
 from station.core.model import Person
 
-SUFFIX = r"(?:Jr|Sr|II|III|IV)\.?"
+SUFFIX = r"(?:Jr|Sr|II|III|IV)\.?"  # counts as part of the surname
 # These words begin a surname, as in "Jo De La Fake" and "Lee St. Bogus", unless they come first.
-PARTICLES = r"(?:d[aeiou]|d[ao]s|de[lnr]|dell[ao]|l[ae]|l[ao]s|v[ao]n|vander|te[nr]|ste?\.?|mac|mc)"
+SURNAME_PARTICLE = (
+    r"(?:d[aeiou]|d[ao]s|de[lnr]|dell[ao]|l[ae]|l[ao]s|v[ao]n|vander|te[nr]|ste?\.?|mac|mc)"
+)
+# Group 1 is the given names, if any. Group 2 is the surname: any particles, a word and any suffix.
 _NAME = re.compile(
-    rf"(?:(.+?) )??((?:(?<= ){PARTICLES} )*[^ ]+(?: {SUFFIX})?)", re.IGNORECASE | re.DOTALL
+    rf"(?:(.+?) )??((?:(?<= ){SURNAME_PARTICLE} )*[^ ]+(?: {SUFFIX})?)", re.IGNORECASE | re.DOTALL
 )
 
 

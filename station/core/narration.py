@@ -12,43 +12,50 @@ from station.core import events as e
 from station.core.model import SOLO_PREFIX, place_phrase
 
 NameOf = Callable[[str], str]  # gives the name to show for an id
-# What is said of the person who takes each post.
-POSTS = {"command": "has command", "accountability": "is the accountability officer"}
+# What is said of the person who takes each post (a job that one person holds).
+POST_PHRASES = {"command": "has command", "accountability": "is the accountability officer"}
 
 
-def narrate(event: e.Event, name: NameOf) -> str | None:
+def narrate(event: e.Event, name_of: NameOf) -> str | None:
     """Return a line that describes the event, or None if the event is only bookkeeping.
 
-    `name` gives a person's name from their id.
+    `name_of` gives a person's name from their id.
     """
 
-    def crew(crew_id: str) -> str:
+    def crew_name(crew_id: str) -> str:
         """Return the crew's id or, for a crew of one person alone, that person's name."""
-        person = crew_id.removeprefix(SOLO_PREFIX)
-        return crew_id if person == crew_id else name(person)
+        # The id of a crew of one is `SOLO_PREFIX`, followed by the person's id.
+        person_id = crew_id.removeprefix(SOLO_PREFIX)
+        return crew_id if person_id == crew_id else name_of(person_id)
 
-    return _crew_line(event, name, crew) or _par_line(event, name, crew) or _other_line(event, name)
+    return (
+        _crew_line(event, name_of, crew_name)
+        or _par_line(event, name_of, crew_name)
+        or _other_line(event, name_of)
+    )
 
 
-def _crew_line(event: e.Event, name: NameOf, crew: NameOf) -> str | None:
+def _crew_line(event: e.Event, name_of: NameOf, crew_name: NameOf) -> str | None:
     """Describe an event about crews and members."""
     match event:
         case e.CrewAssigned(corrects=int()):  # it replaces an earlier move that was wrong
-            return f"Correction: {crew(event.crew)} is in {event.assignment}"
+            return f"Correction: {crew_name(event.crew)} is in {event.assignment}"
         case e.CrewAssigned():
+            # `rescue` is set if the crew goes as the rapid intervention team, to rescue someone. A
+            # passport is the card that is put on a slot to assign the crew.
             verb = "deployed as the RIT to" if event.rescue else "assigned to"
             note = ", with the rig's copy of its passport" * event.rig_copy
-            return f"{crew(event.crew)} {verb} {event.assignment}{note}"
-        case e.CrewRelieved():
-            return f"{crew(event.crew)} relieved, and sent to {event.assignment}"
+            return f"{crew_name(event.crew)} {verb} {event.assignment}{note}"
+        case e.CrewRelieved():  # replaced at its work
+            return f"{crew_name(event.crew)} relieved, and sent to {event.assignment}"
         case e.CrewSplit():
-            return f"{event.team} formed: {', '.join(map(name, event.members))}"
+            return f"{event.team} formed: {', '.join(map(name_of, event.members))}"
         case e.CrewMerged():
-            return f"{crew(event.crew)} merged into {event.into}"
+            return f"{crew_name(event.crew)} merged into {event.into}"
         case e.CrewCounted():
-            return f"{crew(event.crew)} has a strength of {event.count}"
+            return f"{crew_name(event.crew)} has a strength of {event.count}"
         case e.CrewReleased():
-            return f"{crew(event.crew)} released"
+            return f"{crew_name(event.crew)} released"
         case e.MemberJoined() | e.MemberBoarded() if not event.crew.startswith(SOLO_PREFIX):
             return f"{event.entry.person.name} is on {event.crew}"
         case e.MemberChanged() | e.RiderChanged():
@@ -58,85 +65,88 @@ def _crew_line(event: e.Event, name: NameOf, crew: NameOf) -> str | None:
             description = ", ".join(fact for fact, applies in facts.items() if applies)
             return f"{entry.person.name}: {description or 'confirmed, and with the crew'}"
         case e.MemberDetailed():  # lent to another crew
-            return f"{name(event.member)} detailed from {event.crew} to {event.into}"
+            return f"{name_of(event.member)} detailed from {event.crew} to {event.into}"
         case e.MemberStruck():  # taken off the list, because they never came
-            return f"{name(event.member)} struck from {event.crew}"
+            return f"{name_of(event.member)} struck from {event.crew}"
         case e.MemberReleased():
-            return f"{name(event.member)} released"
+            return f"{name_of(event.member)} released"
         case e.MemberSignedOff():
-            return f"{name(event.member)} signed off"
-        case e.CrewCleared():
+            return f"{name_of(event.member)} signed off"
+        case e.CrewCleared():  # a rig's crew list was cleared
             return f"{event.crew} starts a new crew"
         case e.MemberEntered() | e.MemberExited():  # into or out of the hazard zone
             direction = "in" if isinstance(event, e.MemberEntered) else "out"
-            return f"{name(event.member)} clocked {direction}"
-        case e.AirReported(questioned=str()):
-            return f"Air reading from {crew(event.crew)} not believed: {event.questioned}"
+            return f"{name_of(event.member)} clocked {direction}"
+        case e.AirReported(questioned=str()):  # `questioned` is why the gauge reading is doubted
+            return f"Air reading from {crew_name(event.crew)} not believed: {event.questioned}"
         case e.AirReported():
             reading = f"{event.pressure:g} {event.unit}{', correcting the last' * event.corrects}"
-            return f"Air of {_wearers(event, name)}: {reading}"
+            return f"Air of {_whose_air(event, name_of)}: {reading}"
         case e.AirRefilled():
-            return f"New cylinders for {_wearers(event, name)}"
-        case e.AirSwitched():
-            return f"{'On' if event.on else 'Off'} air: {_wearers(event, name)}"
+            return f"New cylinders for {_whose_air(event, name_of)}"
+        case e.AirSwitched():  # "on air" is breathing from a cylinder
+            return f"{'On' if event.on else 'Off'} air: {_whose_air(event, name_of)}"
         case e.AlertRaised(kind="air_low"):
             return event.text
         case e.StatusReported():
-            return f"{crew(event.crew)}: {event.text or 'asked for a status report'}"
+            return f"{crew_name(event.crew)}: {event.text or 'asked for a status report'}"
     return None
 
 
-def _wearers(event: e.AirReported | e.AirRefilled | e.AirSwitched, name: NameOf) -> str:
-    """Name the people whose air an event is about. A crew's id stands for its unnamed people."""
-    names = ", ".join(map(name, event.wearers))
-    return (
-        names
-        if event.crew.startswith(SOLO_PREFIX) or names == event.crew
-        else f"{event.crew} ({names})"
-    )
+def _whose_air(event: e.AirReported | e.AirRefilled | e.AirSwitched, name_of: NameOf) -> str:
+    """Name the people whose air an event is about.
+
+    `event.wearers` holds their ids. A crew's id there stands for its people with no known names.
+    """
+    names = ", ".join(map(name_of, event.wearers))
+    crew_adds_nothing = event.crew.startswith(SOLO_PREFIX) or names == event.crew
+    return names if crew_adds_nothing else f"{event.crew} ({names})"
 
 
-def _par_line(event: e.Event, name: NameOf, crew: NameOf) -> str | None:
-    """Describe an event about a PAR or an emergency."""
+def _par_line(event: e.Event, name_of: NameOf, crew_name: NameOf) -> str | None:
+    """Describe an event about a PAR or an emergency, such as a mayday (a call for help)."""
     match event:
         case e.ParCalled():
-            asked = [*map(crew, event.crews)] or [*map(name, event.members)]
+            asked = [*map(crew_name, event.crews)] or [*map(name_of, event.members)]
             whom = "everyone" if event.everyone else ", ".join(asked)
             return f"{'Roll call' if event.roll_call else 'PAR called'} for {whom}: {event.reason}"
         case e.ParOverdue():
-            return f"PAR overdue: {crew(event.crew)}"
+            return f"PAR overdue: {crew_name(event.crew)}"
         case e.MemberOverdue():
-            return f"PAR overdue: {name(event.member)}"
+            return f"PAR overdue: {name_of(event.member)}"
         case e.TagOverdue():
             return f"PAR overdue: unknown tag {event.uid}"
         case e.ParAnswered():
             details = [str(event.count)] * (event.count is not None) + [event.location or ""]
             if event.without:  # members who are missing or in a mayday
-                details.append(f"but not for {' or '.join(map(name, event.without))}")
+                details.append(f"but not for {' or '.join(map(name_of, event.without))}")
             details.append(f"relayed by {event.relayed_by}" if event.relayed_by else "")
-            return ", ".join(filter(None, [f"{crew(event.crew)} gave PAR", *details]))
+            return ", ".join(filter(None, [f"{crew_name(event.crew)} gave PAR", *details]))
         case e.MemberAnswered():
             relayed = f", relayed by {event.relayed_by}" if event.relayed_by else ""
-            return f"{name(event.member)} answered{relayed}"
+            return f"{name_of(event.member)} answered{relayed}"
         case e.ParRetracted():
-            return f"Correction: {crew(event.crew)} did not give PAR"
+            return f"Correction: {crew_name(event.crew)} did not give PAR"
         case e.ParQueried():  # `roll` is the people that the count was compared with
             return f"{event.crew} counted {event.count} of {len(event.roll)}, some unconfirmed"
         case e.ParShort():  # `absent` is the missing who are known by name; `short` is how many
-            missing = ", ".join(map(name, event.absent)) or f"{event.short} not named"
+            missing = ", ".join(map(name_of, event.absent)) or f"{event.short} not named"
+            # `total_of` is set if it was a supervisor's total for that assignment that was short.
             others = f" or another crew of {event.total_of}" if event.total_of else ""
-            return f"MISSING from {crew(event.crew)}{others}: {missing}"
+            return f"MISSING from {crew_name(event.crew)}{others}: {missing}"
         case e.MemberFound():
-            return f"Found: {name(event.member) if event.member else f'one of {event.crew}'}"
+            return f"Found: {name_of(event.member) if event.member else f'one of {event.crew}'}"
         case e.ParCompleted():
             return f"PAR complete after {event.took_ms // 1000} s"
         case e.MaydayRaised():
-            caller = event.person.name if event.person else crew(event.crew or "an unknown caller")
+            caller = (
+                event.person.name if event.person else crew_name(event.crew or "an unknown caller")
+            )
             place = f", last known {place_phrase(event.assignment)}" if event.assignment else ""
-            return f"MAYDAY {event.mayday} from {caller}{place}{_details(event)}"
+            return f"MAYDAY {event.mayday} from {caller}{place}{_caller_details(event)}"
         case e.MaydayUpdated():
-            return f"Mayday {event.mayday}{_details(event)}"
-        case e.MaydayChecked():
+            return f"Mayday {event.mayday}{_caller_details(event)}"
+        case e.MaydayChecked():  # a step of the rescue checklist was ticked, or unticked
             return f"Checklist{'' if event.done else ', not done after all'}: {event.step}"
         case e.MaydayAcknowledged():
             return f"Mayday {event.mayday} acknowledged"
@@ -152,22 +162,22 @@ def _par_line(event: e.Event, name: NameOf, crew: NameOf) -> str | None:
     return None
 
 
-def _details(event: e.MaydayRaised | e.MaydayUpdated) -> str:
+def _caller_details(event: e.MaydayRaised | e.MaydayUpdated) -> str:
     """Word what a mayday's caller has said, to follow the rest of a line."""
     said = {"Where": event.location, "Air": event.air, "Needs": event.needs}
     return "".join(f". {label}: {text}" for label, text in said.items() if text)
 
 
-def _other_line(event: e.Event, name: NameOf) -> str | None:
+def _other_line(event: e.Event, name_of: NameOf) -> str | None:
     """Describe an event about the incident as a whole, a tag or the station."""
     match event:
         case e.IncidentStarted():
             return f"{'Drill' if event.drill else 'Incident'} opened {event.name or ''}".strip()
         case e.IncidentEnded():
-            staying = ", ".join(name(who.removeprefix(SOLO_PREFIX)) for who in event.staying)
+            staying = ", ".join(name_of(who.removeprefix(SOLO_PREFIX)) for who in event.staying)
             ended = f"Incident ended by force: {event.reason}" if event.forced else "Incident ended"
             return f"{ended}. Still in the hazard zone: {staying}" if staying else ended
-        case e.IncidentJoined():
+        case e.IncidentJoined():  # this board asked to share another board's incident
             role = f" as {event.assignment}" if event.assignment else ""
             return f"Asked to join {event.board}{role}"
         case e.BoardAdmitted():
@@ -180,12 +190,12 @@ def _other_line(event: e.Event, name: NameOf) -> str | None:
             return f"{event.minutes} minutes elapsed"
         case e.IncidentResumed():
             return "Incident resumed"
-        case e.BenchmarkReached(after_par=True):
+        case e.BenchmarkReached(after_par=True):  # a benchmark is an announced milestone
             return f"Benchmark: {event.name} is ordered, and complete once everyone has given PAR"
         case e.BenchmarkReached():
             return f"Benchmark: {event.name.replace('_', ' ')}"
         case e.PostFilled():
-            duty = POSTS.get(event.post) or f"supervises {event.assignment}"
+            duty = POST_PHRASES.get(event.post) or f"supervises {event.assignment}"
             return f"{event.person.name} {duty}"
         case e.SlotLabelled():
             return f"Slot {event.slot} now stands for {event.assignment}"
@@ -201,7 +211,7 @@ def _other_line(event: e.Event, name: NameOf) -> str | None:
             return f"Reader {event.slot} works again"
         case e.AlarmSilenced():
             return "Buzzer silenced"
-        case e.TroubleBegan():
+        case e.TroubleBegan():  # a fault of the station's own, such as a failing disk
             return event.text
         case e.StationStarted() | e.StationStopped():
             return f"Station {'started' if isinstance(event, e.StationStarted) else 'stopped'}"

@@ -27,8 +27,8 @@ class PersonStatus(NamedTuple):
     kind: PersonKind
     id: str  # the person's; for the other kinds the crew's, the tag's or the mayday's
     person: Person | None
-    crews: tuple[Crew, ...]  # a person may be listed on several; the one that counts is first
-    place: LastKnown
+    crews: tuple[Crew, ...]  # a person may be listed on several; their main one is first
+    place: LastKnown  # an assignment, since when, and whether it is in the hazard zone (`hazard`)
     clock: ParClock | None  # their PAR deadline, if they have one
     status: Status
     apart: bool = True  # they are not where their crew is
@@ -37,7 +37,7 @@ class PersonStatus(NamedTuple):
     # than `number`, because a victim with no name may be someone who is counted already.
     on_scene: int = 1
     inside: int = 0
-    where_lost: WhereLost | None = None  # set for a victim
+    where_lost: WhereLost | None = None  # for a victim, where and when they were lost
 
     @property
     def in_hazard(self) -> bool:
@@ -55,9 +55,10 @@ class PersonStatus(NamedTuple):
 
     @property
     def location(self) -> ReportedLocation | None:
-        """The last that their crew reported from where they are, before they were lost."""
+        """Where their crew last said that it was, such as "2nd floor", before they were lost."""
         lost, place = self.where_lost, self.last_known
         reports = [lost.location] if lost else [crew.location for crew in self.crews]
+        # `within` rules out a report that was made from another assignment.
         return next((report for report in reports if report and report.within(place)), None)
 
     @property
@@ -66,7 +67,8 @@ class PersonStatus(NamedTuple):
         vague = self.place.assignment == HAZARD_ZONE.name  # inside, but at no particular place
         if self.lost or (self.apart and not vague):
             return self.place
-        goes_with = (c for c in self.crews if not self.person or c.takes_along(self.id))
+        # A crew takes along each member who does not stay with its fire engine.
+        goes_with = (crew for crew in self.crews if not self.person or crew.takes_along(self.id))
         places = (*(crew.last_known for crew in goes_with), self.place)
         return max(places, key=lambda place: place.hazard)
 
@@ -77,46 +79,57 @@ def worst_status(people: Iterable[PersonStatus]) -> Status:
 
 
 def where_lost(person: PersonStatus, at: int) -> WhereLost:
-    """Return where someone stays if they are lost at `at`. With no assignment, that is inside."""
+    """Return where to search for someone who is lost at the time `at`.
+
+    Someone with no assignment is taken to be in the hazard zone.
+    """
     place = person.last_known
     place = replace(place, hazard=True) if place.assignment == UNASSIGNED.name else place
     at = at if person.lost_at is None else person.lost_at
     deadline = min(at, person.clock.overdue_at) if person.clock else at
-    return WhereLost(place, at, deadline, person.location)
+    return WhereLost(place, at=at, deadline=deadline, location=person.location)
 
 
 def lost_in_unknown_place(at: int) -> WhereLost:
     """Return the place of a victim who could be anywhere, and so is taken to be inside."""
-    return WhereLost(LastKnown(UNASSIGNED.name, None, at, hazard=True), at, at)
+    return WhereLost(LastKnown(UNASSIGNED.name, slot=None, at=at, hazard=True), at=at, deadline=at)
 
 
 def once_for_each_short_total(
     everyone: list[PersonStatus], identified: list[WhereLost]
 ) -> list[PersonStatus]:
-    """Merge the entries of people whom a supervisor's total lacked.
+    """Merge the entries of people whom a supervisor's total lacked, so that each counts once.
 
-    Each crew that may be the short one has a missing report, and all are about the same people.
-    `identified` has those of them who have since called a mayday, and so have their own entries.
+    Nobody knows which crew lacks them, so each of the supervisor's crews has a missing report
+    (`crew.par.missing`) about the same people. The report's `unnamed` has a `WhereLost` for each
+    person, whose `short_total_of` names the supervisor's assignment. `identified` has those of them
+    who have since called a mayday, and so have their own entries.
     """
     kept: list[PersonStatus] = []
-    by_total: dict[str, list[PersonStatus]] = {}
+    by_assignment: dict[str, list[PersonStatus]] = {}
     for entry in everyone:
-        total = entry.where_lost and entry.where_lost.short_total_of
-        if total and entry.kind == "short":
-            by_total.setdefault(total, []).append(entry)
+        assignment = entry.where_lost and entry.where_lost.short_total_of
+        if assignment and entry.kind == "short":
+            by_assignment.setdefault(assignment, []).append(entry)
         else:
             kept.append(entry)
-    for total, entries in by_total.items():
-        first = max(entries, key=lambda entry: (entry.number, entry.in_hazard))
-        crews = {crew.id: crew for entry in (first, *entries) for crew in entry.crews}
+    for assignment, entries in by_assignment.items():
+        largest = max(entries, key=lambda entry: (entry.number, entry.in_hazard))
+        crews = {crew.id: crew for entry in (largest, *entries) for crew in entry.crews}
         reports = (crew.par.missing for crew in crews.values() if crew.par.missing)
-        lacked = max(sum(lost.short_total_of == total for lost in r.unnamed) for r in reports)
-        lacked -= sum(lost.short_total_of == total for lost in identified)
-        number = min(lacked, sum(entry.number for entry in entries))
-        if any(entry.place.assignment != first.place.assignment for entry in entries):
+        shortfall = max(
+            sum(lost.short_total_of == assignment for lost in report.unnamed) for report in reports
+        )
+        shortfall -= sum(lost.short_total_of == assignment for lost in identified)
+        number = min(shortfall, sum(entry.number for entry in entries))
+        # If the crews are in different places, only the supervisor's assignment is certain.
+        if any(entry.place.assignment != largest.place.assignment for entry in entries):
             hazard = any(entry.in_hazard for entry in entries)
-            first = first._replace(place=LastKnown(total, None, first.place.at, hazard))
-        on_scene, inside = min(e.on_scene for e in entries), max(e.inside for e in entries)
-        merged = first._replace(crews=(*crews.values(),), on_scene=on_scene, inside=inside)
-        kept += [merged._replace(number=number)] * (number > 0)
+            place = LastKnown(assignment, slot=None, at=largest.place.at, hazard=hazard)
+            largest = largest._replace(place=place)
+        on_scene = min(entry.on_scene for entry in entries)
+        inside = max(entry.inside for entry in entries)
+        merged = largest._replace(crews=(*crews.values(),), on_scene=on_scene, inside=inside)
+        if number > 0:
+            kept.append(merged._replace(number=number))
     return kept

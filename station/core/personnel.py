@@ -1,7 +1,7 @@
 """Works out each person's place, whether it is in the hazard zone, their deadline and their status.
 
-Counts, lights, alerts, reports, an evacuation, a release and the ending all read this one answer,
-and none works out for itself who is inside. The first of these that applies gives the place:
+Everything that needs to know who is inside (in the hazard zone) reads this one answer, which has an
+entry, a `PersonStatus`, for each person. The first of these that applies gives the place:
 
 1. A victim (someone missing or in a mayday) is where they were lost, wherever their passport goes.
 2. Someone whose crew is in the hazard zone is there, unless they stay with the rig.
@@ -42,8 +42,10 @@ class Personnel:
     def __init__(self, state: "State") -> None:
         # Keeping the state itself would make a cycle, which only the garbage collector frees.
         self._crews, self._incident = state.crews, state.incident
-        self._own_tags, self._other_boards = state.flagged_tags, state.other_boards
-        self._victims: dict[str, tuple[Status, WhereLost]] = {}
+        self._flagged_tags, self._other_boards = state.flagged_tags, state.other_boards
+        self._victims: dict[str, tuple[Status, WhereLost]] = {}  # by person id
+        # `crew.par.missing` is the crew's report of missing people. Its `named` says where each was
+        # lost, by id, and its `unnamed` does the same for those whom a count did not identify.
         for crew in state.crews.values():
             for person, lost in crew.par.missing.named.items() if crew.par.missing else ():
                 self._victims.setdefault(person, ("missing", lost))
@@ -57,7 +59,8 @@ class Personnel:
 
     def person(self, person_id: str) -> PersonStatus | None:
         """Return one person's entry, without working out everyone else's."""
-        listings = [(c, m) for c in self._crews.values() if (m := c.member(person_id))]
+        crews = self._crews.values()
+        listings = [(crew, member) for crew in crews if (member := crew.member(person_id))]
         on_scene = listings or person_id in self._victims
         return self._named_entry(person_id, listings) if on_scene else None
 
@@ -93,10 +96,12 @@ class Personnel:
         """The ids of victims who were reported by name. A whole crew's mayday names nobody."""
         reports = (crew.par.missing for crew in self._crews.values())
         named = {person for missing in reports if missing for person in missing.named}
-        return named | {m.person.id for m in self._incident.maydays.values() if m.person}
+        maydays = self._incident.maydays.values()
+        return named | {mayday.person.id for mayday in maydays if mayday.person}
 
     @cached_property
     def _entries(self) -> list[PersonStatus]:
+        """Every entry: named people, crews' unnamed people, unknown tags and unknown callers."""
         listings: dict[str, list[tuple[Crew, Member]]] = {}
         for crew in self._crews.values():
             for member in crew.members:
@@ -105,11 +110,14 @@ class Personnel:
         named = {person: self._named_entry(person, listed) for person, listed in listings.items()}
         everyone, identified = [*named.values()], list[WhereLost]()
         for crew in self._crews.values():
+            # `crew.unnamed` is how many of its people are known only from a count, and
+            # `crew.working` is its named members who do not stay with the rig.
             unnamed = [self._unnamed_entry(crew)] if crew.unnamed or not crew.working else []
             everyone += unnamed
             if crew.par.missing:
                 candidates = [*unnamed, *map(named.get, self._possibly_missing(crew))]
                 everyone += self._short_entries(crew, candidates, identified)
+        # If a supervisor's total for several crews was short, each of them lists the same victims.
         everyone = once_for_each_short_total(everyone, identified)
         everyone += sorted(self._unknown_tags(), key=lambda tag: tag.id)  # same on every board
         return [*everyone, *self._unknown_callers(everyone)]
@@ -127,8 +135,8 @@ class Personnel:
         if person_id not in self._victims:
             return self._as_assigned(person_id, listings)
         victim = self._victim_entry(person_id, listings)
-        # Being lost outside does not hide that someone has been sent in since. A crew that goes
-        # in leaves behind only a victim whose name is known.
+        # A victim who was lost outside counts as inside if they have been assigned there since. The
+        # exception is one who was reported by name, whose crew is taken to have gone without them.
         if listings and not victim.in_hazard:
             assigned = self._as_assigned(person_id, listings)
             alone = assigned.apart or assigned.crews[0].strength == 1
@@ -138,18 +146,21 @@ class Personnel:
 
     def _as_assigned(self, person_id: str, listings: list[tuple[Crew, Member]]) -> PersonStatus:
         """Return a named person's entry as it would be if they were not a victim."""
-        if len(listings) > 1:  # they count where they are in most danger
+        if len(listings) > 1:  # they count with the crew that puts them in most danger
             listings = sorted(listings, key=lambda row: (row[1].with_apparatus, not row[0].hazard))
         crew, member = listings[0]
+        # `apart` means not where the crew is, and `with_apparatus` that they stay with the rig.
         place, apart = crew.place, member.with_apparatus
         if apart:
-            place = LastKnown(AT_THE_RIG.name, None, crew.joined_at, hazard=False)
+            place = LastKnown(AT_THE_RIG.name, slot=None, at=crew.joined_at, hazard=False)
         clocks = [c.par.clock for c, m in listings if self._shares_crew_clock(c, m)]
-        clocks.append(self._incident.asked_by_name.get(person_id))
+        clocks.append(self._incident.asked_by_name.get(person_id))  # if asked for their own PAR
+        # A clock-in has the entry point (`where`), the time (`at`) and its own deadline (`par`).
         if (entry := self._incident.clock_ins.get(person_id)) and entry.inside:
             clocks.append(entry.par)
             if not place.hazard:
-                place = entry.where or LastKnown(HAZARD_ZONE.name, None, entry.at, hazard=True)
+                anywhere_inside = LastKnown(HAZARD_ZONE.name, slot=None, at=entry.at, hazard=True)
+                place = entry.where or anywhere_inside
                 apart = True
         clock, crews = reduce(stricter_par_clock, clocks), tuple([crew for crew, _ in listings])
         status = clock.status if clock else "ok"
@@ -164,12 +175,13 @@ class Personnel:
         For someone who stays with the rig, it applies only if the whole crew stays there, if they
         have clocked in, or if everyone was asked and they were not asked separately.
         """
-        entry = self._incident.clock_ins.get(member.person.id)
-        if not member.with_apparatus or crew.all_at_the_rig or (entry and entry.inside):
+        clock_in = self._incident.clock_ins.get(member.person.id)
+        if not member.with_apparatus or crew.all_at_the_rig or (clock_in and clock_in.inside):
             return True
-        call = self._incident.open_par
-        everyone = crew.par.called and call and call.everyone
-        return bool(everyone and call and member.person.id not in call.members)
+        open_par = self._incident.open_par
+        # `called` means that the crew was asked in the open PAR, and has yet to answer.
+        everyone_asked = crew.par.called and open_par and open_par.everyone
+        return bool(everyone_asked and open_par and member.person.id not in open_par.members)
 
     def _victim_entry(self, person_id: str, listings: list[tuple[Crew, Member]]) -> PersonStatus:
         """Return a named victim's entry, at the place where they were lost."""
@@ -177,7 +189,9 @@ class Personnel:
         crews = tuple(crew for crew, _ in listings)
         callers = (mayday.person for mayday in self._incident.maydays.values())
         known = (*(member.person for _, member in listings), *filter(None, callers))
-        person = next((who for who in known if who.id == person_id), Person(person_id, person_id))
+        person = next(
+            (who for who in known if who.id == person_id), Person(person_id, name=person_id)
+        )
         # The report may be on a crew that does not list them, as when it came from a rig.
         crews += tuple(
             crew
@@ -197,17 +211,23 @@ class Personnel:
             if mayday.crew == crew.id and mayday.unlisted and mayday.last_known:
                 sent_in = crew.hazard and not mayday.last_known.hazard
                 place = crew.place if sent_in else mayday.last_known
-                lost = WhereLost(place, mayday.at, mayday.at, mayday.crew_location)
-                return _lost_entry("unnamed", crew.id, (crew,), lost, "mayday", crew.unnamed or 1)
+                lost = WhereLost(
+                    place, mayday.at, deadline=mayday.at, location=mayday.crew_location
+                )
+                number = crew.unnamed or 1
+                return _lost_entry("unnamed", crew.id, (crew,), lost, "mayday", number)
         clock, number = crew.par.clock, crew.unnamed
         status, inside = clock.status if clock else "ok", number * crew.hazard
-        group = PersonStatus("unnamed", crew.id, None, (crew,), crew.place, clock, status)
+        crews, place = (crew,), crew.place
+        group = PersonStatus(
+            "unnamed", crew.id, person=None, crews=crews, place=place, clock=clock, status=status
+        )
         return group._replace(apart=False, number=number, on_scene=number, inside=inside)
 
     def _possibly_missing(self, crew: Crew) -> list[str]:
         """Return the ids of the named people who may be one that the crew's count left out.
 
-        `missing.roll` holds everyone whom a full count must cover.
+        `missing.roll` holds everyone whom a full count must cover, and `found` those found since.
         """
         missing = crew.par.missing
         assert missing is not None
@@ -223,24 +243,26 @@ class Personnel:
         """Yield entries for the unidentified people whom the crew's count left out.
 
         Each is taken to be one of the `candidates`, who are counted already, so the head counts
-        grow only if there are too few candidates. Those who have called since go into `identified`.
+        grow only if there are too few candidates. One who has since called a mayday gets no entry
+        here, and is appended to `identified`.
         """
         assert crew.par.missing is not None
-        could_be = [entry for entry in candidates if entry]
+        possible = [entry for entry in candidates if entry]
         # Someone who calls a mayday from the same place is taken to be the missing person, for as
         # long as the mayday is open.
-        callers = [entry for entry in could_be if entry.id in self.named_victims]
+        callers = [entry for entry in possible if entry.id in self.named_victims]
         outside_first = sorted(crew.par.missing.unnamed, key=lambda lost: lost.place.hazard)
         for caller in callers:
             assignment = caller.place.assignment
-            same = (lost for lost in outside_first if lost.place.assignment == assignment)
-            if explained := next(same, None):
+            lost_there = (lost for lost in outside_first if lost.place.assignment == assignment)
+            if explained := next(lost_there, None):
                 outside_first.remove(explained)
-                could_be.remove(caller)
+                possible.remove(caller)
                 identified.append(explained)
-        on_scene, inside = sum(c.on_scene for c in could_be), sum(c.inside for c in could_be)
+        on_scene, inside = sum(c.on_scene for c in possible), sum(c.inside for c in possible)
         for lost, number in Counter(outside_first).items():
-            if lost.short_total_of:  # the rest of what the total lacked must be another crew's
+            # If it was a supervisor's total that was short, this crew cannot lack more than it has.
+            if lost.short_total_of:
                 number = min(number, max(1, on_scene))
             in_hazard = number * lost.place.hazard
             yield _lost_entry("short", crew.id, (crew,), lost, "missing", number)._replace(
@@ -253,13 +275,13 @@ class Personnel:
 
         A tag may be a person, a crew or a hotel key, so it adds to neither head count.
         """
-        for own in self._own_tags.values():
-            if own.person is None:
-                place = LastKnown(own.assignment, own.slot, own.since, own.hazard)
-                yield _tag_entry(own.uid, place, own.overdue)
+        for flagged in self._flagged_tags.values():  # the tags on this board that assigned nobody
+            if flagged.person is None:
+                place = LastKnown(flagged.assignment, flagged.slot, flagged.since, flagged.hazard)
+                yield _tag_entry(flagged.uid, place, flagged.overdue)
         for board in self._other_boards.values():
             for tag, since in board.unknown_tags.items():
-                place = LastKnown(tag.assignment, None, since, tag.hazard)
+                place = LastKnown(tag.assignment, slot=None, at=since, hazard=tag.hazard)
                 yield _tag_entry(tag.uid, place, tag.overdue)
 
     def _unknown_callers(self, everyone: list[PersonStatus]) -> Iterator[PersonStatus]:
@@ -277,10 +299,10 @@ class Personnel:
                 inside.update(*map(self._possibly_missing, entry.crews))
         for mayday in unknown:  # a second call, as from a button held twice, may be the same voice
             first = mayday is unknown[0]
+            # `places_at_call` is where everyone was when the mayday was called.
             possible = [who for who, lost in mayday.places_at_call.items() if lost.place.hazard]
-            yield _lost_entry(
-                "caller", mayday.id, (), lost_in_unknown_place(mayday.at), "mayday"
-            )._replace(
+            lost = lost_in_unknown_place(mayday.at)
+            yield _lost_entry("caller", mayday.id, crews=(), lost=lost, status="mayday")._replace(
                 on_scene=int(first and on_scene.isdisjoint(possible)),
                 inside=int(first and inside.isdisjoint(possible)),
             )
@@ -295,12 +317,25 @@ def _lost_entry(
     number: int = 1,
 ) -> PersonStatus:
     """Build the entry for `number` victims who were lost in one place."""
-    clock, inside = ParClock(lost.deadline, lost.deadline, "overdue"), number * lost.place.hazard
-    victim = PersonStatus(kind, id, None, crews, lost.place, clock, status)
+    clock = ParClock(due_at=lost.deadline, overdue_at=lost.deadline, status="overdue")
+    place, inside = lost.place, number * lost.place.hazard
+    victim = PersonStatus(
+        kind, id, person=None, crews=crews, place=place, clock=clock, status=status
+    )
     return victim._replace(number=number, on_scene=number, inside=inside, where_lost=lost)
 
 
 def _tag_entry(uid: str, place: LastKnown, overdue: bool) -> PersonStatus:
     """Build the entry for an unknown tag."""
     status: Status = "overdue" if overdue else "ok"
-    return PersonStatus("tag", uid, None, (), place, None, status, number=0, on_scene=0)
+    return PersonStatus(
+        "tag",
+        uid,
+        person=None,
+        crews=(),
+        place=place,
+        clock=None,
+        status=status,
+        number=0,
+        on_scene=0,
+    )

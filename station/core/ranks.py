@@ -1,7 +1,4 @@
-"""Orders and abbreviates firefighters' ranks, however a roster spells them.
-
-The stored spelling is kept.
-"""
+"""Orders and abbreviates firefighters' ranks, however a department's roster spells them."""
 
 import re
 from functools import lru_cache
@@ -22,10 +19,10 @@ RANKS = (
     ("EMT",),
     ("Prob", "probationary", "probationaryfirefighter", "probie", "recruit", "cadet", "trainee"),
 )
-_ROW_OF = {spelling.lower(): n for n, row in enumerate(RANKS) for spelling in row}
+_ROW_OF = {spelling.lower(): index for index, row in enumerate(RANKS) for spelling in row}
 # The `seniority` of the lowest rank that counts as a chief, an officer and a firefighter.
 CHIEF, OFFICER, FIREFIGHTER = _ROW_OF["bc"], _ROW_OF["sgt"], _ROW_OF["ff"]
-_MEDICAL = (_ROW_OF["pm"], _ROW_OF["emt"])
+_MEDICAL_ROWS = (_ROW_OF["pm"], _ROW_OF["emt"])  # paramedic, and emergency medical technician
 
 
 @lru_cache(maxsize=1024)
@@ -39,15 +36,15 @@ def _row(rank: str) -> int | None:
         return _ROW_OF[whole]
     rows = [_row_of_words(part) for part in re.split(r"[/,&(-]", rank.lower()) if part.strip()]
     highest = min((row for row in rows if row is not None), default=None)
-    # "Fire Marshal-EMT" holds some other rank, and is a medic only as well.
-    return None if highest in _MEDICAL and rows[0] is None else highest
+    # In "Fire Marshal-EMT" the real rank is the unknown first part, so it must not rank as an EMT.
+    return None if highest in _MEDICAL_ROWS and rows[0] is None else highest
 
 
 def _row_of_words(part: str) -> int | None:
     """Return the row of the longest run of words that is a rank, as in "Acting Battalion Chief"."""
     words = re.findall(r"\w+", part)
     for length in range(len(words), 0, -1):
-        runs = ("".join(words[at : at + length]) for at in range(len(words) - length + 1))
+        runs = ("".join(words[start : start + length]) for start in range(len(words) - length + 1))
         if rows := [_ROW_OF[run] for run in runs if run in _ROW_OF]:
             return min(rows)
     return None

@@ -1,8 +1,9 @@
 """Records which NFC tags rest on a reader, and leaves it to the caller what the changes mean.
 
 A slot is one reader, and a `Sighting` is its report of all the tags on it. A tag is `known` if it
-stands for a person, a crew (the tag is then a passport) or a command (its `function`). `txn` is the
-decision in the making, which applies each emitted event to `txn.state` at once.
+stands for a person, a crew (the tag is then a passport) or a command (its `function`). A UID is a
+tag's serial number. `txn` is a transaction, which applies each emitted event to `txn.state` at
+once. `state.resting` has the tags that lie on any slot, by UID.
 """
 
 from dataclasses import dataclass, replace
@@ -27,9 +28,11 @@ class Changes:
 def record(txn: Transaction, sighting: Sighting) -> Changes:
     """Emit an event for each way in which the sighting differs from the state."""
     slot = sighting.slot
+    # `identify` fills in whom a tag stands for, from the department's roster and passport list.
     present = {tag.uid: txn.rules.directory.identify(tag) for tag in sighting.tags}
     # A tag was lifted if it has gone from this slot, or has come here from another slot.
-    lifted = [r for uid, r in txn.state.resting.items() if (r.slot == slot) != (uid in present)]
+    before = txn.state.resting.items()
+    lifted = [resting for uid, resting in before if (resting.slot == slot) != (uid in present)]
     for resting in lifted:
         txn.emit(e.TagLifted(resting.tag.uid, resting.slot))
     arrived, reread = [], []
@@ -38,8 +41,10 @@ def record(txn: Transaction, sighting: Sighting) -> Changes:
         # Learning whose a resting tag is counts as its arrival.
         if old is None or (tag.known and _holder(tag) != _holder(old.tag)):
             txn.emit(e.TagPlaced(slot, tag))
-            arrived.append(txn.state.resolve(tag))  # as whoever it stands for in this incident
-            if tag.known and tag.uid in txn.state.flagged_tags:  # it was shown as unknown or stray
+            # `resolve` allows for a tag that is lent to someone else for this incident.
+            arrived.append(txn.state.resolve(tag))
+            # A tag is flagged, to keep it in sight, while it has assigned nobody.
+            if tag.known and tag.uid in txn.state.flagged_tags:
                 txn.emit(e.TagCleared(tag.uid))
             continue
         if not tag.known:  # removed from the roster, or now unreadable, but still the same tag

@@ -27,7 +27,8 @@ ParTrigger = Literal["relief", "transfer", "split"]
 # A benchmark is an announced milestone of the incident, such as "under_control".
 ANY_BENCHMARK = "*"  # in `Policy.general_par_benchmarks`, this matches every benchmark
 
-# The steps of a rescue that a board cannot see for itself, for a department that lists none.
+# What the commander ticks off after a mayday (a firefighter's call for help), for a department that
+# lists no steps. RIT is the rapid intervention team, and EMS the emergency medical services.
 MAYDAY_CHECKLIST = (
     "Declare emergency radio traffic",
     "Call another alarm",
@@ -52,7 +53,8 @@ class Policy:
     count_includes_apparatus: bool = False
     # From a called PAR to an alarm, for people who are known to be outside the hazard zone.
     outside_answer_within: int = 5 * MINUTE_MS
-    par_before_defensive: bool = False  # going defensive is complete only once everyone gives PAR
+    # A change to fighting the fire from outside is complete only once everyone has given a PAR.
+    par_before_defensive: bool = False
     defer_mayday_par: bool = False  # a mayday calls no PAR, which waits for the commander's call
     mayday_checklist: tuple[str, ...] = MAYDAY_CHECKLIST
     command_keeps_passport: bool = False  # one of a crew's passports stays at the command post
@@ -62,19 +64,19 @@ class Policy:
     smallest_crew: int = 2  # the fewest people that a crew in the hazard zone should have
     stay_whole: bool = False  # advise against splitting a crew or lending its members
     order: tuple[str, ...] = ("officer", "driver", "member")  # in which members are shown
-    # Where someone who arrives alone is assigned, in order of preference.
+    # The kinds of assignment for someone who arrives alone, best first. Crews wait in staging.
     alone_reports_to: tuple[AssignmentKind, ...] = ("staging", "command")
     # Likewise once each person clocks in and out of the hazard zone (Level III), if that differs.
     alone_at_level_3: tuple[AssignmentKind, ...] = ()
     advice_off: frozenset[str] = frozenset()  # the kinds of advisory alert that are turned off
     advice_after: int = MINUTE_MS  # the grace period before some advisory alerts
-    # Any one of these qualifies a person for the hazard zone.
+    # Any one of these (by default Firefighter I or II) qualifies a person for the hazard zone.
     hazard_skills: frozenset[str] = frozenset({"FF1", "FF2"})
     rit_skills: frozenset[str] = frozenset({"RIT"})  # likewise for the rapid intervention team
     span: int = 5  # span of control: the most crews or units under one supervisor
     # The longest that a crew should work in the hazard zone between rests.
     work_limit: int = 40 * MINUTE_MS
-    rest: int = 10 * MINUTE_MS  # how long in rehab or staging counts as a full rest
+    rest: int = 10 * MINUTE_MS  # how long in rehab (the rest area) or staging is a full rest
     cylinders: int = 2  # how many air cylinders a person may use between rests
     refill_after: int | None = None  # a stay this long in rehab counts as a change of cylinder
     transit: int = 5 * MINUTE_MS  # how long a relieved crew may take to reach its next assignment
@@ -82,20 +84,20 @@ class Policy:
 
 @dataclass(frozen=True)
 class Directory:
-    """Everyone and everything in the roster and the passport list."""
+    """The department's roster and its list of passports. A UID is a tag's serial number."""
 
     tags: Mapping[str, Tag] = field(default_factory=dict)  # by UID
     people: Mapping[str, Person] = field(default_factory=dict)  # by id
     # Passports, by unit and then by UID.
     crews: Mapping[str, Mapping[str, Tag]] = field(default_factory=dict)
-    revoked: frozenset[str] = frozenset()  # UIDs
-    skills: frozenset[str] = frozenset()  # every qualification in the roster, normalised
+    revoked: frozenset[str] = frozenset()  # the UIDs of tags that have been withdrawn
+    skills: frozenset[str] = frozenset()  # the standard code of each qualification in the roster
 
     def identify(self, tag: Tag) -> Tag:
         """Return the tag with whom it stands for filled in, or removed if the tag is revoked.
 
-        What is written on a tag comes before the lists, as it does at every other department's
-        board.
+        What is written on a tag takes precedence over the lists, so that the tag means the same
+        here as on the board of another department, which does not have them.
         """
         if tag.uid in self.revoked:
             return replace(tag, person=None, passport=None, function=None, revoked=True)
@@ -112,9 +114,10 @@ class Directory:
         If the roster gives them to nobody, it is taken not to record them, and nobody lacks them.
         """
         held = person.qualifications
-        known = bool(held) or (held is not None and person.id in self.people)
-        recorded = not self.skills.isdisjoint(wanted)
-        return known and recorded and skills(held or ()).isdisjoint(wanted)
+        person_has_record = bool(held) or (held is not None and person.id in self.people)
+        roster_records_them = not self.skills.isdisjoint(wanted)
+        # `skills` turns qualifications as they were written into their standard codes.
+        return person_has_record and roster_records_them and skills(held or ()).isdisjoint(wanted)
 
     def passports_of(self, crew: str) -> Mapping[str, Tag]:
         """Return a unit's listed passports, by UID."""
@@ -144,20 +147,21 @@ class Rules:
     station: str  # this station's id
     journal_id: str = ""  # the id of its journal, known only once the daemon runs
     run_id: str = ""  # an id that is new each time that the daemon starts; also set only then
-    department: str
+    department: str  # the fire department's code, which begins its people's and units' ids
     board_to_join: str | None = None  # the board whose incidents this one is part of
     boards_to_admit: frozenset[str] | None = None  # those that may join unasked; None for any
     division: str | None = None  # the area of that incident that this board supervises
     # The other boards and rigs that have announced themselves on the network.
     neighbours: Neighbours = NO_NEIGHBOURS
-    busy_readers: tuple[str, ...] = ()  # the ids of those that the office is using just now
+    # The ids of the readers that the administration web pages are using, as to issue a tag.
+    busy_readers: tuple[str, ...] = ()
     rig: RigRules | None = None  # None on a board
     mode: Literal["place", "tap"] = "place"  # whether passports rest on slots or are only tapped
-    assign_on_page: bool = False  # A touch brings a crew on scene, and only a command moves it.
+    # If set, tapping a passport only brings its crew on scene, and the web page assigns it.
+    assign_on_page: bool = False
     slots: Mapping[str, str]  # slot id to assignment, in board order
-    slot_purposes: Mapping[str, SlotPurpose] = field(
-        default_factory=dict
-    )  # of slots that take taps
+    # By slot id, for the slots that take a person's own tap.
+    slot_purposes: Mapping[str, SlotPurpose] = field(default_factory=dict)
     assignments: Mapping[str, Assignment]  # by name
     policy: Policy = Policy()
     air: AirSettings | None = None  # None if the station estimates nobody's breathing air

@@ -21,10 +21,9 @@ from station.core.model import ClockAnchor, CrewList, Member, Person, ReadOutcom
 from station.core.personnel import Personnel
 from station.core.sharing.stamps import NO_STAMP, SeqRanges, Stamp
 
-EMPTY_CREW_LIST = CrewList(0, ())
-SPARE_ID_SUFFIX = (
-    " (spare)"  # added to the crew id of a spare passport, so that it does not move its unit
-)
+EMPTY_CREW_LIST = CrewList(revision=0, members=())
+# Added to the crew id on a spare passport, so that the spare does not move the crew of that id.
+SPARE_ID_SUFFIX = " (spare)"
 
 
 @dataclass(frozen=True)
@@ -34,7 +33,9 @@ class RestingTag:
     slot: str
     tag: Tag
     since: int
-    shed: tuple[str, ...] = ()  # for a passport, the UIDs lifted from its slot while it stayed
+    # For a passport, the UIDs of the latest tags that were lifted from its slot while it stayed. If
+    # one of them is read again, it has only flickered, and has not newly arrived.
+    shed: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -47,14 +48,14 @@ class FlaggedTag:
     uid: str
     slot: str
     assignment: str
-    hazard: bool
+    hazard: bool  # whether the slot's assignment is in the hazard zone
     person: Person | None  # None for an unknown tag
     memory: ReadOutcome  # what came of reading the tag
-    revoked: bool
+    revoked: bool  # the tag has been withdrawn, and stands for nobody
     carried: bool  # it came with a passport, so it is not a crew of its own
     since: int  # when it came to a place as hazardous as this
     overdue: bool = False  # it has been in the hazard zone for a whole PAR interval
-    flaw: TagFlaw | None = None
+    flaw: TagFlaw | None = None  # why it cannot be read, such as a password
 
 
 @dataclass(frozen=True)
@@ -81,7 +82,7 @@ class Rig:
     # Name tags that are stuck on a passport: each one's UID, and the passport's.
     stuck: Mapping[str, str] = field(default_factory=dict)
     armed: NextTap | None = None  # what the next tap will do, after a button press
-    armed_at: int = 0
+    armed_at: int = 0  # when that button was pressed
 
     def rider(self, person_id: str) -> Rider | None:
         return next((rider for rider in self.riders if rider.member.person.id == person_id), None)
@@ -130,8 +131,8 @@ class State(Snapshot):
 
     own_stamp: Stamp = NO_STAMP  # the stamp of this station's latest event
     stamp: Stamp = field(default=NO_STAMP, compare=False)  # of the event being applied
-    tick: int = 0  # the highest tick of any event held; this Lamport clock orders boards' events
-    # The ranges of seq that are held from each other board's journal.
+    tick: int = 0  # a Lamport clock, which orders boards' events: the highest of any event held
+    # Which events have been received from each other board: ranges of seq, by journal.
     seen: Mapping[str, SeqRanges] = field(default_factory=dict)
     at: int = 0  # the time of the latest event
     ended_at: int = 0  # when the last incident ended
@@ -139,8 +140,8 @@ class State(Snapshot):
     history_lost_at: int | None = None  # when the station started with part of its history lost
     # Tags that have just been read but are not yet placed: UID to slot and time.
     arriving_tags: Mapping[str, tuple[str, int]] = field(default_factory=dict)
-    # The latest tag to be put down that stands for a crew, with the time. The page offers that
-    # crew's assignments, so this is no part of what stations must agree on.
+    # The latest tag to be put down that stands for a crew, with the time. It only tells the web
+    # page which crew to offer assignments for, so it is left out when states are compared.
     last_touch: tuple[Tag, int] | None = field(default=None, compare=False)
     incident: Incident = NO_INCIDENT
     crews: Mapping[str, Crew] = field(default_factory=dict)
@@ -173,8 +174,8 @@ class State(Snapshot):
     @cached_property
     def other_boards(self) -> Mapping[str, Board]:
         """The other boards in the incident, by journal."""
-        own_journal = self.own_stamp.journal
-        return {j: board for j, board in self.incident.boards.items() if j != own_journal}
+        own_journal, boards = self.own_stamp.journal, self.incident.boards.items()
+        return {journal: board for journal, board in boards if journal != own_journal}
 
     @property
     def shares_incident(self) -> bool:
@@ -184,6 +185,8 @@ class State(Snapshot):
     @property
     def joining(self) -> str | None:
         """The board that this one has asked to join, until this one hears that it is admitted."""
+        # `join` is this board's request to join, and `request` the seq of its event. An admission
+        # names the `guest` by its journal, and the request that it grants.
         join, journal = self.board.join, self.own_stamp.journal
         admitted = {(admission.guest, admission.request) for admission in self.incident.admitted}
         return join.board if join and (journal, join.request) not in admitted else None
@@ -191,14 +194,19 @@ class State(Snapshot):
     @property
     def leads(self) -> bool:
         """Whether this board may end the incident for every board."""
-        lead = self.incident.lead
+        lead = self.incident.lead  # the board that the others joined
         if not self.other_boards:
             return self.board.join is None
         return lead is not None and lead.station == self.own_stamp.station
 
     @property
     def people_asked(self) -> tuple[str, ...]:
-        """The people who owe a PAR of their own: asked by name, or due and clocked in alone."""
+        """The ids of the people who owe a PAR of their own.
+
+        They were asked by name, or they clocked in (tapped their tag on entering the hazard zone),
+        are `apart` from their crew and are due to report. Anyone who is `lost` (missing
+        or in a mayday) is left out of the second group.
+        """
         clock_ins = self.incident.clock_ins.items()
         due = (person for person, entry in clock_ins if entry.par and entry.par.status != "ok")
         clocked_in = map(self.personnel.person, due)
@@ -218,11 +226,11 @@ class State(Snapshot):
             return replace(tag, person=holder, passport=None)
         if holder:
             return replace(tag, person=None, passport=holder)
+        # An `empty_spare` is a spare passport with no members written on it.
         if tag.passport and tag.empty_spare and tag.crew in self.crews:
-            # Its unit is here on another passport, and a spare lying about must not move it.
-            return replace(
-                tag, passport=replace(tag.passport, crew=tag.passport.crew + SPARE_ID_SUFFIX)
-            )
+            # Its crew is here on another passport, and a spare lying about must not move it.
+            renamed = replace(tag.passport, crew=tag.passport.crew + SPARE_ID_SUFFIX)
+            return replace(tag, passport=renamed)
         return tag
 
     def tags_on(self, slot: str | None) -> list[Tag]:

@@ -6,9 +6,7 @@ Several boards can share one incident. A snapshot is an event that holds all tha
 incident.
 
 An assignment is a place or a job for crews. `rules.journal_id` is the id of this station's file of
-events, and `rules.air` holds its settings for the air clock, an estimate of breathing air. `now.at`
-is monotonic time in milliseconds, and `now.wall_trusted` says that the wall clock is known to be
-right. An incident's `drill` is None if it opens only to join another's, which decides that.
+events. `now.at` is monotonic time in milliseconds, and `now.iso()` the wall-clock time as text.
 """
 
 from dataclasses import fields
@@ -46,7 +44,8 @@ class Transaction:
         self.records: list[e.Record] = []
 
     def dispatch(self, given: Input) -> None:
-        """Run the input's rule. Cards and buttons give the same commands as the page and MQTT."""
+        """Run the rule for the given input, or refuse if this kind of station has none."""
+        # `HANDLERS` has the rule for each type of input, by the station's role: board or rig.
         if (handler := HANDLERS[self.rules.role].get(type(given))) is None:
             rules = self.rules
             raise Refusal(f"{rules.station} is a {rules.role}, and does not take that command.")
@@ -54,24 +53,23 @@ class Transaction:
 
     def attempt(self, given: Input) -> str | None:
         """Dispatch an input. If it is refused, undo only its own events and return the reason."""
-        state, emitted = self.state, len(self.records)
+        saved_state, saved_count = self.state, len(self.records)
         try:
             self.dispatch(given)
         except Refusal as refusal:
-            self.state = state
-            del self.records[emitted:]
+            self.state = saved_state
+            del self.records[saved_count:]
             return str(refusal)
         return None
 
     def emit(self, event: e.Event) -> None:
         """Stamp the event, apply it to the state, and add it to the decision's records."""
         rules, state = self.rules, self.state
+        # `seq` is the event's number in this station's file. `part` is the id of a stretch of the
+        # file: the events of one incident in one run of the program, which `run_id` identifies.
         seq, part = state.seq + 1, state.part
-        # A new part (one board's events in one incident and one run of the program) starts with
-        # each incident, and with each restart during an incident. `seq` is the event's number.
-        if isinstance(event, e.IncidentStarted) or (
-            part and not part.startswith(f"{rules.run_id}-")
-        ):
+        restarted = part and not part.startswith(f"{rules.run_id}-")
+        if isinstance(event, e.IncidentStarted) or restarted:
             part = f"{rules.run_id}-{seq}"
         # A `SharedEvent` goes to the other boards, so its stamp says which of their events had been
         # seen here. `tick` is a Lamport clock, which puts all boards' events in one order.
@@ -97,6 +95,7 @@ class Transaction:
     def crew(self, crew_id: str) -> Crew:
         """Return the crew that a command names, or refuse if it is not on scene."""
         if crew_id not in self.state.crews:
+            # `suggest` gives a sentence such as 'Did you mean "E91"?', or lists the choices.
             hint = suggest(crew_id, self.state.crews)
             raise Refusal(f'Crew "{crew_id}" is not on scene. {hint}')
         return self.state.crews[crew_id]
@@ -129,27 +128,31 @@ class Transaction:
         return self.state.incident
 
     def open_incident(self, name: str | None = None, drill: bool | None = False) -> None:
-        """Open an incident, unless one is open already."""
+        """Open an incident, unless one is open already.
+
+        `drill` is None if it opens only so that boards can join, and another board decides that.
+        """
         if not self.state.incident.is_open:
             if self.state.part:  # the last incident has had no snapshot yet
                 self.write_snapshot()
             # The sequence number keeps ids apart when the wall clock repeats itself.
             minute = "".join(c for c in self.now.iso()[:16] if c not in "-:")  # as in 20240131T0945
-            incident = f"{self.rules.station}-{minute}-{self.state.seq + 1}"
+            incident_id = f"{self.rules.station}-{minute}-{self.state.seq + 1}"
             level = 1 if self.rules.rig else 2  # Level I is tracking by a rig alone, II by a board
-            self.emit(e.IncidentStarted(incident, name, level, drill, self.now.wall_trusted))
+            trusted = self.now.wall_trusted  # whether the wall clock is known to be right
+            self.emit(e.IncidentStarted(incident_id, name, level, drill, clock_trusted=trusted))
             self.record_air_settings()
 
     def record_air_settings(self) -> None:
-        """Put the settings of the air clock into the open incident, unless they are there."""
+        """Record what this station assumes about air cylinders, unless the open incident has it."""
         incident = self.state.incident
         if incident.is_open and incident.air_settings.get(self.rules.journal_id) != self.rules.air:
             self.emit(e.AirConfigured(self.rules.air))
 
     def write_snapshot(self) -> None:
         """Write a snapshot, so that start-up need not replay earlier incidents."""
-        # If the last incident (`closed`) was shared, first tell the other boards that this one
-        # left.
+        # If events were `seen` from other boards, first tell those boards that this one has left
+        # the last incident, whose id is `closed`.
         if self.state.seen and not any(isinstance(r.event, e.IncidentLeft) for r in self.records):
             self.emit(e.IncidentLeft(self.state.closed or "", reason=None))
         lasting = {field.name: getattr(self.state, field.name) for field in fields(Snapshot)}

@@ -1,7 +1,9 @@
 """Events about breathing air. Going on and off air with an assignment needs no event of its own.
 
-A *wearer* is a person's id or, for people whose names are not known, their crew's id. Every board
-(a station at a command post) in the incident applies a `SharedEvent`.
+Someone is *on air* while they breathe from the cylinder on their back, and the *air clock* is the
+estimate of how long it will last. A *wearer* is a person's id or, for people whose names are not
+known, their crew's id. A station is one running copy of this program, and a `SharedEvent` is sent
+to the other stations in the incident.
 """
 
 from typing import Literal
@@ -13,7 +15,7 @@ from station.core.events.base import SharedEvent
 class AirConfigured(SharedEvent, name="air.configured"):
     """This station began to keep an air clock in the incident, or its settings changed."""
 
-    settings: AirSettings | None  # None if it keeps one no longer
+    settings: AirSettings | None  # what it assumes about cylinders; None if it keeps no clock now
 
 
 class AirReported(SharedEvent, name="air.reported"):
@@ -32,7 +34,7 @@ class AirRefilled(SharedEvent, name="air.refilled"):
 
     crew: str
     wearers: tuple[str, ...]
-    # It was said of one member or of the crew, or is taken for granted after a rest in rehab.
+    # It was said of one member or of the crew, or is taken for granted after a long rest.
     basis: Literal["member", "crew", "rest"]
 
 
@@ -50,6 +52,6 @@ class AirCarried(SharedEvent, name="air.carried"):
 
     wearer: str
     used_ms: int  # their time on air with it
-    psi: float | None  # its last reading, if there was one
-    read_at_used_ms: int  # their time on air with it by that reading
+    psi: float | None  # its last gauge reading, in pounds per square inch, if there was one
+    read_at_used_ms: int  # what `used_ms` was at the time of that reading
     psi_per_ms: float | None  # how fast their readings showed them to breathe

@@ -10,7 +10,8 @@ from typing import ClassVar, Literal, dataclass_transform
 
 from station.core.sharing.stamps import Stamp
 
-# What led to an event; "station" is the station's own conclusion.
+# What led to an event: an NFC tag, a button, the web page, an MQTT message, the passing of time, or
+# the station's own conclusion.
 Source = Literal["tag", "button", "page", "mqtt", "clock", "station"]
 EVENTS: dict[str, type["Event"]] = {}  # every event class, by its `TYPE`
 

@@ -42,14 +42,14 @@ class BoardDescribed(SharedEvent, name="board.described"):
 class BoardReported(SharedEvent, name="board.reported"):
     """This board told the other boards of its unknown tags and failed readers."""
 
-    unknown_tags: tuple[UnknownTag, ...]
+    unknown_tags: tuple[UnknownTag, ...]  # the tags on its slots that nobody can put a name to
     faults: tuple[str, ...]  # the slots whose readers have failed
 
 
 class TagDismissed(SharedEvent, name="tag.dismissed"):
     """Someone dismissed an unknown tag that is on another board."""
 
-    uid: str
+    uid: str  # the tag's serial number
 
 
 class PassportReported(SharedEvent, name="passport.reported"):
@@ -65,9 +65,11 @@ class CrewSlotted(Event, name="crew.slotted"):
     crew: str
     # Where its passport lies here; None if that slot no longer fits its assignment.
     slot: str | None
-    uid: str | None  # of that passport
+    uid: str | None  # the serial number of that passport
 
 
+# A rig can run an incident by itself until its crew reaches a board, which then carries it over. A
+# mayday is a firefighter's call for help.
 class CrewCarried(SharedEvent, name="crew.carried"):
     """A rig's own incident, mayday or missing report was taken into this incident."""
 
@@ -78,4 +80,4 @@ class CrewCarried(SharedEvent, name="crew.carried"):
     # When the rig's incident started, if that is known and recent.
     started_ms_ago: int | None = None
     hazard: bool = False  # the rig had people in the hazard zone
-    inside_ms: int = 0  # how long the crew had been in the hazard zone under the rig
+    inside_ms: int = 0  # how long the crew had been in the hazard zone in the rig's incident

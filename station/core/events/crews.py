@@ -17,15 +17,15 @@ class CrewAssigned(SharedEvent, name="crew.assigned"):
     assignment: str
     slot: str | None
     hazard: bool  # whether the assignment is in the hazard zone
-    kind: AssignmentKind
-    uid: str | None  # the tag that placed the crew; None for a move by command
+    kind: AssignmentKind  # the sort of assignment, such as "division" or "staging"
+    uid: str | None  # the serial number of the tag that placed the crew; None for a move by command
     timer: Timer | None  # None unless the move starts a PAR clock
     worked_ms: int  # the crew's time in the hazard zone since its last full rest
     short_rest: bool  # the crew left rehab (where crews rest) before its rest was over
     corrects: int | None = None  # the sequence number of the wrong move that this one replaces
     interior: bool | None = None  # work there is in the building; None means the same as `hazard`
     rescue: str | None = None  # the id of the mayday, person or crew that it is sent to rescue
-    rig_copy: bool = False  # the passport that placed it is the one that should stay on the rig
+    rig_copy: bool = False  # it was placed by the passport that should stay on its fire engine
     since_ms_ago: int = 0  # how long it had really been there, if that came to light later
 
 
@@ -62,9 +62,9 @@ class CrewListed(SharedEvent, name="crew.listed"):
     """The crew list on a passport was read, or could not be read in full."""
 
     crew: str
-    revision: int | None  # of the newest list read so far
+    revision: int | None  # the version number of the newest list read so far
     members: tuple[str, ...]  # the people on that list
-    doubt: ReadOutcome | None  # why the passport's list cannot be relied on
+    doubt: ReadOutcome | None  # why the list cannot be relied on, such as "half_read"
     others: tuple[Person, ...] = ()  # people whom only an older passport lists
 
 
@@ -120,7 +120,7 @@ class MemberEntered(SharedEvent, name="member.entered"):
     member: str
     assignment: str | None  # of the entry point; None if no slot was named
     slot: str | None
-    timer: Timer | None = None  # their own PAR clock; None in events of the first stored format
+    timer: Timer | None = None  # their own PAR deadlines; None in events from the first release
 
 
 class MemberExited(SharedEvent, name="member.exited"):
@@ -134,4 +134,4 @@ class StatusReported(SharedEvent, name="status.reported"):
     """A crew reported its progress, or was asked to. Neither counts as a PAR."""
 
     crew: str
-    text: str | None  # None if command asked for a report
+    text: str | None  # None if the commander asked for a report

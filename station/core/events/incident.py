@@ -17,8 +17,10 @@ class IncidentStarted(SharedEvent, name="incident.started"):
 
     incident: str  # its id
     name: str | None
-    level: int  # of accountability: 1 is a rig alone, 2 a board, and 3 adds entry control
-    drill: bool | None  # None if it opens only so that boards can join
+    # How closely people are tracked: 1 is by a rig alone, 2 is on a board, and 3 also records each
+    # person's way into and out of the hazard zone.
+    level: int
+    drill: bool | None  # whether it is an exercise; None if it opens only so that boards can join
     clock_trusted: bool = False  # whether the wall clock was known to be right
 
 
@@ -26,7 +28,7 @@ class IncidentUpdated(SharedEvent, name="incident.updated"):
     """The incident's name, level, drill flag, dispatch time or other details were changed."""
 
     name: str | None  # None leaves the name as it was
-    level: int  # of accountability, as in `IncidentStarted`
+    level: int  # as in `IncidentStarted`
     drill: bool
     dispatched_ms_ago: int | None  # None leaves the dispatch time as it was
     # For these three too, None changes nothing. An empty text removes the value.
@@ -63,7 +65,9 @@ class BenchmarkReached(SharedEvent, name="benchmark.reached"):
     """Command announced a milestone of the incident, such as "under_control"."""
 
     name: str
-    after_par: bool = False  # it is a change of strategy, complete once everyone has given a PAR
+    # It is a change of strategy, which is complete only once every crew has given a PAR (personnel
+    # accountability report), its word that all its people are accounted for.
+    after_par: bool = False
 
 
 class AssignmentAdded(SharedEvent, name="assignment.added"):

@@ -23,9 +23,9 @@ class ParCalled(SharedEvent, name="par.called"):
     everyone: bool = False  # it was called for the whole incident
     roll_call: bool = False  # each person answers by name
     final: bool = False  # completing it allows the incident to end
-    mark_ms: int | None = None  # for a timed PAR, how far into the incident it falls
+    mark_ms: int | None = None  # for a PAR at a set interval, how far into the incident it falls
     assignment: str | None = None  # the assignment that it was called for, if any
-    short_by: int = 0  # it is called because a supervisor's total lacked this many people
+    short_by: int = 0  # it is called because a supervisor's head count lacked this many people
     time_unknown: bool = False  # it is called because the station cannot tell how long has passed
 
 
@@ -53,7 +53,7 @@ class ParAnswered(SharedEvent, name="par.answered"):
 
     crew: str
     count: int | None  # None if no number was given, or while someone stays missing
-    expected: int | None  # the number that a full count gives; None if the strength is unknown
+    expected: int | None  # the number that a full count gives; None if the crew's size is unknown
     timer: Timer | None  # the crew's next deadline; None if it has none
     location: str | None = None  # where the crew said that it was
     # Members who are missing or in a mayday, for whom it does not answer.
@@ -147,7 +147,7 @@ class MaydayRaised(SharedEvent, name="mayday.raised"):
     slot: str | None  # the board's tag reader that stands for that place
     note: str | None  # anything else that the commander wrote down about it
     # Whether `assignment` is in the hazard zone. It is None with no assignment, and in events of
-    # the first stored format.
+    # the first release.
     hazard: bool | None = None
     # What the caller said of where they are, how much air they have and what they need.
     location: str | None = None

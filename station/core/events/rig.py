@@ -52,14 +52,15 @@ class RigRevised(Event, name="rig.revised"):
     """The rig made a new revision of the crew list that its passports should hold."""
 
     crew: str
-    revision: int
+    revision: int  # the list's version number, which rises at each change
     members: tuple[Member, ...]
 
 
 class RigArmed(Event, name="rig.armed"):
     """A button press set what the rig's next tap will do, or that setting ended."""
 
-    action: NextTap | None  # None if the next tap is an ordinary one again
+    # Such as to sign off whoever taps, or make them the driver. None is an ordinary tap.
+    action: NextTap | None
 
 
 class PassportRead(Event, name="passport.read"):

@@ -58,7 +58,7 @@ class AlertRaised(Event, name="alert.raised"):
     kind: str
     subject: str  # the id of what it is about, such as a crew or a slot
     text: str
-    slots: tuple[str, ...]  # the slots whose `attention` light it turns on
+    slots: tuple[str, ...]  # the slots whose lights it sets to ask for attention
 
 
 class AlertAcknowledged(Event, name="alert.acknowledged"):
@@ -78,7 +78,7 @@ class AlertCleared(Event, name="alert.cleared"):
 class AlarmSilenced(Event, name="alarm.silenced"):
     """The buzzer was silenced for a time, for the alerts that were raised so far."""
 
-    for_ms: int
+    for_ms: int  # how long the silence lasts
 
 
 class AlarmResumed(Event, name="alarm.resumed"):

@@ -73,7 +73,7 @@ class TagFlagged(Event, name="tag.flagged"):
     memory: ReadOutcome  # what came of reading the tag
     revoked: bool  # the tag has been withdrawn, and stands for nobody
     carried: bool  # it came with a passport, so it is not a crew of its own
-    flaw: TagFlaw | None = None
+    flaw: TagFlaw | None = None  # why it cannot be read, such as a password
 
 
 class TagOverdue(Event, name="tag.overdue"):
@@ -96,11 +96,12 @@ class TagBound(SharedEvent, name="tag.bound"):
     person: Person | None  # with neither a person nor a passport, the loan ends
 
 
+# A spare passport is one with no crew written on it.
 class PassportAwaited(Event, name="passport.awaited"):
     """A crew began to wait for a spare passport, and will take one that is put on its slot."""
 
     crew: str
-    only: bool = False  # other crews on its slot wait no longer
+    only: bool = False  # it is now the only crew on its slot that waits for one
 
 
 class CardTapped(Event, name="card.tapped"):

@@ -1,7 +1,7 @@
-"""Builds the view: the state as the lights, the page and MQTT show it.
+"""Builds the view: the state as the lights, the commander's web page and MQTT show it.
 
-`View` is the payload of the `state` topic, so the field names in this package are published. Times
-in a view are wall-clock times in ISO 8601.
+`View` is the payload of the MQTT topic `state`, so the field names in this package are published.
+Times in a view are wall-clock times in ISO 8601, which `now.iso` makes from the state's times.
 
 A station is one running copy of this program: a board at the command post, or a rig in a fire
 engine. A board's slots are tag readers, each with a light, and each stands for an assignment (a
@@ -42,7 +42,7 @@ class AlertView:
 class UnknownView:
     """A tag that stands for nobody known, on any board in the incident."""
 
-    uid: str
+    uid: str  # its serial number
     station: str  # the board that it is on
     slot: str
     assignment: str
@@ -60,21 +60,22 @@ class View:
     seq: int  # the sequence number of this station's latest event
     time: str
     incident: whole_incident.IncidentView | None
-    maydays: tuple[whole_incident.MaydayView, ...]
+    maydays: tuple[whole_incident.MaydayView, ...]  # firefighters' open calls for help
     victims: tuple[VictimView, ...]  # everyone who is missing or in a mayday
     rescues: tuple[RescueView, ...]  # the same people, with what is being done for them
     par: whole_incident.ParView | None  # the open personnel accountability report
     assignments: tuple[whole_incident.AssignmentView, ...]
     slots: tuple[SlotView, ...]
-    busy_readers: tuple[str, ...]  # the ids of those that the office is using, as to issue a tag
+    # The ids of the readers that the administration web pages are using, as to issue a tag.
+    busy_readers: tuple[str, ...]
     crews: tuple[CrewView, ...]
     # These two are empty unless the board's crews are assigned on the page.
     waiting: tuple[str, ...]  # the crews that are on scene with no assignment yet
-    touched: TouchView | None
+    touched: TouchView | None  # the tag last touched to the reader, whose crew is to be assigned
     unknown_tags: tuple[UnknownView, ...]
-    counts: Counts
+    counts: Counts  # how many people are on scene, and in the hazard zone
     alerts: tuple[AlertView, ...]  # most urgent first
-    buzzer: Sound
+    buzzer: Sound  # what the buzzer plays
     rig: RigView | None  # None on a board
     peers: tuple[other_stations.PeerView, ...]  # the other boards in the incident
     nearby: tuple[other_stations.NearbyView, ...]  # boards on the network that are not in it
@@ -101,17 +102,16 @@ def view(rules: Rules, state: State, now: Now) -> View:
         touched=touch_view(rules, state, now),
         unknown_tags=_unknown_tag_views(rules, state, now),
         counts=counts(state),
-        # `URGENT_ALERT_KINDS` holds the kinds of alert in which a life may be at risk.
         alerts=tuple(
             AlertView(
-                a.kind,
-                a.subject,
-                a.text,
-                now.iso(a.since),
-                a.kind in URGENT_ALERT_KINDS,
-                a.acknowledged,
+                kind=alert.kind,
+                subject=alert.subject,
+                text=alert.text,
+                since=now.iso(alert.since),
+                urgent=alert.kind in URGENT_ALERT_KINDS,
+                acknowledged=alert.acknowledged,
             )
-            for a in alerts_by_urgency(state)
+            for alert in alerts_by_urgency(state)
         ),
         buzzer=buzzer_sound(state),
         rig=rig_view(rules, state, now),
@@ -123,10 +123,11 @@ def view(rules: Rules, state: State, now: Now) -> View:
 
 def _unknown_tag_views(rules: Rules, state: State, now: Now) -> tuple[UnknownView, ...]:
     """Return this board's unknown tags, then those of the other boards."""
+    # A flagged tag is one that assigned nobody. It is unknown unless it names a person.
     ours = (
         UnknownView(tag.uid, rules.station, tag.slot, tag.assignment, now.iso(tag.since))
         for tag in state.flagged_tags.values()
-        if tag.person is None  # the other flagged tags are name tags that were read out of place
+        if tag.person is None
     )
     theirs = (
         UnknownView(tag.uid, board.station, tag.slot, tag.assignment, now.iso(since))

@@ -2,11 +2,13 @@
 
 A slot is a tag reader on a board (the station at the command post), where a crew's passport (the
 NFC card that stands for it) is put to assign the crew. Each board that does so keeps a placement of
-the crew, and the first of `crew.placements` counts. A rig is a fire engine, or the station in it.
+the crew, and the first of `crew.placements` is in force. Its `stamp` names that board by `station`
+and by `journal`, the id of its file of events. A rig is a fire engine, or the station in it.
 
 A PAR (personnel accountability report) is a crew's word that all its people are accounted for. A
 victim is someone who is missing or in a mayday (a call for help). To clock in is to tap one's own
-tag on entering the hazard zone. Times are wall-clock times in ISO 8601.
+tag on entering the hazard zone. To be on air is to breathe from a cylinder. Times are wall-clock
+times in ISO 8601. `rules` is this station's settings.
 """
 
 from collections.abc import Sequence
@@ -25,7 +27,7 @@ from station.core.sharing.board_reports import passport_status
 from station.core.state import State
 from station.core.view.air import AirView, air_view, least_air_left_ms
 
-BEST_FIRST = get_args(PassportStatus)  # placed, unknown, lifted, manual
+PASSPORT_STATUSES_BEST_FIRST = get_args(PassportStatus)  # placed, unknown, lifted, manual
 # A published PAR status; "missing" covers a mayday.
 Par = Literal["ok", "due", "overdue", "missing"]
 
@@ -49,7 +51,7 @@ class MemberView:
     assignment: str | None  # None on a rig with no incident
     in_hazard: bool
     par_due: str | None  # when they become overdue
-    status: Status
+    status: Status  # "ok", "due" or "overdue" for a PAR, or "missing" or "mayday"
     maybe_lost: bool  # a count left someone out, who may be this person
     air: AirView | None  # None unless they are on air, by the estimate
     air_left_ms: int | None  # while they are off air, what is left of a used cylinder
@@ -75,7 +77,7 @@ class CrewView:
     assignment: str | None = None
     within: tuple[str, ...] = ()  # what its assignment reports to, nearest first
     hazard: bool = False
-    station: str | None = None  # the board whose placement counts
+    station: str | None = None  # the board whose placement is in force
     slot: str | None = None  # on this board
     passport: PassportStatus  # whether its passport lies on a reader
     par: Par = "ok"  # `status`, with a mayday shown as "missing"
@@ -116,26 +118,29 @@ class Counts:
 def crew_views(rules: Rules, state: State, now: Now) -> tuple[CrewView, ...]:
     """Return every crew in the incident. A rig always includes its own crew."""
     views: list[CrewView] = []
-    # A cache of `within`, by placing board and assignment.
-    paths: dict[tuple[str, str], tuple[str, ...]] = {}
+    # The assignments above each assignment, by the placing board and the assignment's name.
+    within_cache: dict[tuple[str, str], tuple[str, ...]] = {}
     for crew in state.crews.values():
-        if (key := (crew.placements[0].stamp.journal, crew.assignment)) not in paths:
-            paths[key] = assignments.path(rules, state, crew)[1:]
-        views.append(_crew(rules, state, crew, paths[key], now))
+        if (key := (crew.placements[0].stamp.journal, crew.assignment)) not in within_cache:
+            within_cache[key] = assignments.path(rules, state, crew)[1:]
+        views.append(_crew_view(rules, state, crew, within_cache[key], now))
     if rules.rig and rules.rig.crew not in state.crews:
         aboard = state.rig.crew_list.members
-        in_reach = any(resting.tag.crew == rules.rig.crew for resting in state.resting.values())
+        passport_on_reader = any(
+            resting.tag.crew == rules.rig.crew for resting in state.resting.values()
+        )
         own_crew = CrewView(
             id=rules.rig.crew,
-            passport="placed" if in_reach else "lifted",
+            passport="placed" if passport_on_reader else "lifted",
             strength=len(aboard),
-            members=member_views(rules, state, aboard, (), now),
+            members=member_views(rules, state, aboard, people=(), now=now),
         )
         views.insert(0, own_crew)
     return tuple(views)
 
 
 def counts(state: State) -> Counts:
+    """Add up `state.personnel`, whose entries each say how many they add to each head count."""
     people = state.personnel
     inside = sum(person.inside for person in people.inside)
     return Counts(
@@ -159,10 +164,10 @@ def member_views(
 def _member_view(state: State, member: Member, own: PersonStatus | None, now: Now) -> MemberView:
     """Build one member's view. `own` is their own place and status; None with no incident."""
     person = member.person
-    asked = state.incident.asked_by_name.get(person.id)
-    entry = state.incident.clock_ins.get(person.id)
-    own_clock = asked or (entry and entry.par and entry.par.status != "ok")
-    air = [found] if own and (found := air_of(state, own)) else []
+    asked_for_par = state.incident.asked_by_name.get(person.id)
+    clock_in = state.incident.clock_ins.get(person.id)
+    owes_own_par = asked_for_par or (clock_in and clock_in.par and clock_in.par.status != "ok")
+    air = [own_air] if own and (own_air := air_of(state, own)) else []
     return MemberView(
         id=person.id,
         name=person.name,
@@ -173,9 +178,10 @@ def _member_view(state: State, member: Member, own: PersonStatus | None, now: No
         role="officer" if member.officer else "driver" if member.driver else "member",
         confirmed=member.confirmed,
         disputed=member.disputed,
-        par=_par(own.status) if own and (own.lost or own_clock) else None,
-        inside_since=now.iso(entry.at) if entry and entry.inside else None,
-        inside_ms=entry.total if entry else 0,
+        # `lost` means that they are a victim.
+        par=_par(own.status) if own and (own.lost or owes_own_par) else None,
+        inside_since=now.iso(clock_in.at) if clock_in and clock_in.inside else None,
+        inside_ms=clock_in.total if clock_in else 0,
         assignment=own.place.assignment if own else None,
         in_hazard=own.in_hazard if own else False,
         par_due=now.iso(own.clock.overdue_at) if own and own.clock else None,
@@ -195,23 +201,29 @@ def _par(status: Status) -> Par:
 def _best_passport_status(rules: Rules, state: State, crew: Crew) -> PassportStatus:
     """Return the best status that any board reports for the crew's passport."""
     reported = [
-        other.passport for other in crew.placements if other.stamp.journal != rules.journal_id
+        placement.passport
+        for placement in crew.placements
+        if placement.stamp.journal != rules.journal_id
     ]
     if crew.placement_by_board(rules.journal_id):
         reported.append(passport_status(rules, state, crew))
-    return min(reported, key=BEST_FIRST.index)
+    return min(reported, key=PASSPORT_STATUSES_BEST_FIRST.index)
 
 
-def _crew(rules: Rules, state: State, crew: Crew, within: tuple[str, ...], now: Now) -> CrewView:
+def _crew_view(
+    rules: Rules, state: State, crew: Crew, within: tuple[str, ...], now: Now
+) -> CrewView:
     """Build one crew's view. `within` names the assignments above its own, nearest first."""
+    # `stay` is the crew's unbroken time in its present assignment.
     people, stay = state.personnel.of_crew(crew.id), crew.stay
     status = worst_status(people)
     # A victim's deadline has passed, and would hide when the others must next report.
     clocks = [crew.par.clock, *(person.clock for person in people if not person.lost)]
     deadline = min((clock.overdue_at for clock in clocks if clock), default=None)
-    placed, heading = state.resting.get(crew.placed_by_uid or ""), handover.heading(state, crew)
+    placed = state.resting.get(crew.placed_by_uid or "")  # the tag that placed it, if on a reader
+    heading = handover.heading(state, crew)  # where it was sent, if it has yet to arrive
     members = [replace(m, officer=True) if m is crew.leader else m for m in crew.members]
-    location = crew.location and crew.location.within(crew.place)
+    location = crew.location and crew.location.within(crew.place)  # None if said from elsewhere
     air = air_of_crew(state, crew.id)
     return CrewView(
         id=crew.id,
@@ -256,14 +268,15 @@ def _missing_view(crew: Crew, people: Sequence[PersonStatus], now: Now) -> Missi
         return None
     if report := crew.par.missing:
         # A "short" entry stands for people whom a count left out but did not name. The report's
-        # `roll` is everyone whom a full count must cover.
+        # `roll` is everyone whom a full count must cover. Its `named` and `unnamed` are the missing
+        # people whose names are and are not known.
         left_out = [victim for victim in lost if victim.kind == "short"]
         # Someone whom the count left out may have since called a mayday, and so have a name now.
         on_roll = [victim for victim in lost if victim.id in report.roll]
         callers = [victim for victim in on_roll if victim.id not in report.named]
-        explained = callers[: len(report.unnamed) - sum(victim.number for victim in left_out)]
+        identified = callers[: len(report.unnamed) - sum(victim.number for victim in left_out)]
         named = [victim for victim in lost if victim.id in report.named]
-        lost = [*named, *explained, *left_out] or lost
+        lost = [*named, *identified, *left_out] or lost
     place = min(lost, key=lambda victim: (not victim.in_hazard, victim.lost_at)).place
     return MissingView(
         short=sum(victim.number for victim in lost),

@@ -49,12 +49,14 @@ class IncidentView:
     started: str
     mayday: bool  # whether any mayday is open
     origin: str  # the time from which the incident's clock runs: dispatch or arrival
-    level: int  # of accountability: 1 is a rig alone, 2 a board, and 3 adds entry control
+    # How closely people are tracked: 1 is by a rig alone, 2 is on a board, and 3 also records each
+    # person's way into and out of the hazard zone.
+    level: int
     drill: bool
     benchmarks: tuple[str, ...]  # the milestones reached, latest last
-    strategy: Strategy | None  # None until one is declared
+    strategy: Strategy | None  # offensive (inside) or defensive (outside); None until declared
     strategy_ordered: Strategy | None  # a change that is complete once everyone has given PAR
-    air_unit: PressureUnit | None  # of gauge readings; None if there is no air clock
+    air_unit: PressureUnit | None  # of gauge readings; None if breathing air is not estimated
     commander: NamedPerson | None
     accountability: NamedPerson | None  # the accountability officer
     evacuation: EvacuationView | None
@@ -75,8 +77,8 @@ class MaydayView:
     acknowledged: str | None  # when it was acknowledged
     location: str | None  # where they say that they are, or else where their crew last reported
     location_at: str | None  # when that was said
-    air: str | None
-    needs: str | None
+    air: str | None  # what they said of how much air they have
+    needs: str | None  # what they said that they need
     may_be: tuple[NamedPerson, ...]  # for an unknown caller, the named victims who may have called
 
 
@@ -99,7 +101,7 @@ class ParView:
     roll_call: bool  # each person answers by name
     crews: tuple[str, ...]  # the crews that have yet to answer
     members: tuple[str, ...]  # the people who have yet to answer for themselves
-    # The UIDs of unknown tags in the hazard zone, if everyone was asked.
+    # If everyone was asked, the serial numbers of unidentified NFC tags in the hazard zone.
     unknown_tags: tuple[str, ...]
     answered: tuple[str, ...]  # the crews that have answered
     assignments: tuple[Tally, ...]  # each tally includes the assignments below its own
@@ -110,12 +112,12 @@ class AssignmentView:
     """A place or a job that crews can be assigned to."""
 
     name: str
-    hazard: bool
-    kind: AssignmentKind
+    hazard: bool  # whether it is in the hazard zone
+    kind: AssignmentKind  # such as "division" or "staging"
     parent: str | None  # the assignment that it reports to
     side: str | None  # of the building
     floor: str | None
-    interior: bool  # work there is inside the building and on air
+    interior: bool  # work there is inside the building, breathing from a cylinder
     supervisor: NamedPerson | None
 
 
@@ -126,7 +128,8 @@ def _named(person: Person | None) -> NamedPerson | None:
 def incident_view(rules: Rules, state: State, now: Now) -> IncidentView | None:
     if not (incident := state.incident).is_open:
         return None
-    air = rules.air or next(iter(incident.air_settings.values()), None)
+    # This station's assumptions about air cylinders or, if it has none, another board's.
+    air_settings = rules.air or next(iter(incident.air_settings.values()), None)
     return IncidentView(
         id=incident.id,
         name=incident.name,
@@ -141,11 +144,11 @@ def incident_view(rules: Rules, state: State, now: Now) -> IncidentView | None:
         benchmarks=incident.benchmarks,
         strategy=incident.strategy,
         strategy_ordered=incident.strategy_order.strategy if incident.strategy_order else None,
-        air_unit=air.unit if air else None,
+        air_unit=air_settings.unit if air_settings else None,
         commander=_named(incident.commander),
         accountability=_named(incident.accountability),
         evacuation=_evacuation_view(state, now),
-        lead=(incident.lead or state.board).station,
+        lead=(incident.lead or state.board).station,  # `state.board` is this board
         joining=state.joining,
     )
 
@@ -153,10 +156,8 @@ def incident_view(rules: Rules, state: State, now: Now) -> IncidentView | None:
 def _evacuation_view(state: State, now: Now) -> EvacuationView | None:
     if (order := state.incident.evacuation) is None:
         return None
-    acknowledged, not_out = (
-        order.acknowledged_at is not None,
-        tuple(evacuation.not_yet_evacuated(state)),
-    )
+    acknowledged = order.acknowledged_at is not None
+    not_out = tuple(evacuation.not_yet_evacuated(state))
     return EvacuationView(now.iso(order.at), order.reason, acknowledged, not_out)
 
 
@@ -185,35 +186,40 @@ def _mayday_view(state: State, mayday: Mayday, now: Now) -> MaydayView:
 
 
 def par_view(rules: Rules, state: State, now: Now) -> ParView | None:
-    if (call := state.incident.open_par) is None:
+    if (open_par := state.incident.open_par) is None:
         return None
-    people = state.people_asked  # the ids of those who still owe an answer of their own
+    people_waiting = state.people_asked  # the ids of those who still owe an answer of their own
+    # A crew is waited for if it was `called` on and has yet to answer, or has someone `missing`.
     waiting = [c.id for c in state.crews.values() if c.par.called or c.par.missing]
-    involved = dict.fromkeys([*(c for c in call.crews if c in state.crews), *waiting])
-    open_crews = {*waiting}
+    involved = dict.fromkeys([*(c for c in open_par.crews if c in state.crews), *waiting])
+    waiting_ids = {*waiting}
     asked: Counter[str] = Counter()
     outstanding: Counter[str] = Counter()
     for crew in map(state.crews.__getitem__, involved):
-        owes_answer = crew.id in open_crews or any(m.person.id in people for m in crew.members)
+        owes_answer = crew.id in waiting_ids or any(
+            m.person.id in people_waiting for m in crew.members
+        )
         for name in assignments.path(rules, state, crew):  # its assignment, and each one above
             asked[name] += 1
             outstanding[name] += owes_answer
     return ParView(
-        reason=call.reason,
-        called=now.iso(call.at),
-        everyone=call.everyone,
-        roll_call=call.roll_call,
+        reason=open_par.reason,
+        called=now.iso(open_par.at),
+        everyone=open_par.everyone,
+        roll_call=open_par.roll_call,
         crews=tuple(waiting),
-        members=tuple(people),
-        unknown_tags=tuple(calls.unknown_inside(state)) if call.everyone else (),
-        answered=tuple(crew for crew in involved if crew not in open_crews),
+        members=tuple(people_waiting),
+        unknown_tags=tuple(calls.unknown_inside(state)) if open_par.everyone else (),
+        answered=tuple(crew for crew in involved if crew not in waiting_ids),
         assignments=tuple(Tally(name, asked[name], outstanding[name]) for name in asked),
     )
 
 
 def assignment_views(rules: Rules, state: State) -> tuple[AssignmentView, ...]:
     known, supervisors = assignments.all_known(rules, state), state.incident.supervisors
+    # `UNASSIGNED` only stands in for a crew's lack of an assignment, so it is not listed.
     real = (place for place in known.values() if place is not UNASSIGNED)
     return tuple(
-        AssignmentView(**vars(p), supervisor=_named(supervisors.get(p.name))) for p in real
+        AssignmentView(**vars(assignment), supervisor=_named(supervisors.get(assignment.name)))
+        for assignment in real
     )

@@ -15,7 +15,8 @@ from station.core.sharing.joining import has_new_journal
 from station.core.sharing.neighbours import BoardContact
 from station.core.state import State
 
-# "replaced" means that the same station is in the incident again, with a new journal.
+# A board is "live" while it is heard, and otherwise "silent". "left" means that it has left the
+# incident, and "replaced" that the same station is in the incident again, with a new journal.
 Status = Literal["live", "silent", "left", "replaced"]
 
 
@@ -46,7 +47,7 @@ class HeardRigView:
     crew: str
     station: str
     online: bool
-    revision: int  # of its crew list
+    revision: int  # the version number of its crew list
     members: tuple[str, ...]  # person ids
 
 
@@ -54,30 +55,33 @@ def peer_views(rules: Rules, state: State, now: Now) -> tuple[PeerView, ...]:
     views = []
     for journal, board in state.other_boards.items():
         # A board that has never been heard counts as silent since the incident started.
-        unheard = BoardContact(board.station, silent_since=state.incident.started_at)
-        since = rules.neighbours.boards.get(journal, unheard).silent_since
-        status: Status = "live" if since is None else "silent"
+        never_heard = BoardContact(board.station, silent_since=state.incident.started_at)
+        silent_since = rules.neighbours.boards.get(journal, never_heard).silent_since
+        status: Status = "live" if silent_since is None else "silent"
         if board.left or has_new_journal(state, rules, journal):
             status = "left" if board.left else "replaced"
-        heard = None if since is None else now.iso(since)
-        views.append(PeerView(board.station, journal, status, heard, board.divisions, board.faults))
+        last_heard = None if silent_since is None else now.iso(silent_since)
+        views.append(
+            PeerView(board.station, journal, status, last_heard, board.divisions, board.faults)
+        )
     return tuple(views)
 
 
 def nearby_views(rules: Rules, state: State) -> tuple[NearbyView, ...]:
     boards = rules.neighbours.boards.items()
     not_joined = (contact for journal, contact in boards if journal not in state.incident.boards)
-    return tuple(NearbyView(c.station, c.announcement.incident) for c in not_joined if c.live)
+    live = (contact for contact in not_joined if contact.live)
+    return tuple(NearbyView(contact.station, contact.announcement.incident) for contact in live)
 
 
 def rig_views(rules: Rules) -> tuple[HeardRigView, ...]:
     return tuple(
         HeardRigView(
-            crew=unit,
+            crew=crew_id,
             station=rig.station,
             online=rig.online,
             revision=rig.announcement.revision,
             members=tuple(member.person.id for member in rig.announcement.members),
         )
-        for unit, rig in rules.neighbours.rigs.items()
+        for crew_id, rig in rules.neighbours.rigs.items()
     )

@@ -48,10 +48,10 @@ class RescueView:
     last_known: str | None  # when they were last known to be there
     location: str | None  # where in that assignment
     location_at: str | None  # when that was said
-    air: str | None
-    air_estimate: AirView | None  # by the air clock, whereas `air` is the caller's own word
-    needs: str | None
-    since: str
+    air: str | None  # what the caller said of how much breathing air they have
+    air_estimate: AirView | None  # what this program estimates that they have
+    needs: str | None  # what the caller said that they need
+    since: str  # when they were lost
     par_called: bool  # whether everyone has been asked for a PAR since
     rit: tuple[DeployedView, ...]
     checklist: tuple[StepView, ...]
@@ -62,14 +62,20 @@ def rescue_views(rules: Rules, state: State, now: Now) -> tuple[RescueView, ...]
 
 
 def _rescue_view(rules: Rules, state: State, rescue: Rescue, now: Now) -> RescueView:
-    place, location, par = rescue.place, rescue.location, state.incident.last_general_par
+    place, location = rescue.place, rescue.location
+    # `last_general_par` identifies the event that last asked everyone for a PAR, and `reported` the
+    # one that began the rescue. The later event has the higher `order`.
+    general_par = state.incident.last_general_par
+    par_since = general_par is not None and general_par.order > rescue.reported.order
     deployed = ((crew.id, crew.deployment) for crew in rescues.deployed_to(state, rescue))
-    done = {step: now.iso(tick.at) for step, tick in rescues.steps_done(state, rescue).items()}
-    steps = dict.fromkeys([*rules.policy.mayday_checklist, *done])
-    called = {person for mayday in rescue.maydays for person in mayday.victims}
+    done_at = {
+        step: now.iso(checked.at) for step, checked in rescues.steps_done(state, rescue).items()
+    }
+    steps = dict.fromkeys([*rules.policy.mayday_checklist, *done_at])
+    mayday_victims = {person for mayday in rescue.maydays for person in mayday.victims}
     # A crew's id stands for its people whose names are not known.
-    ids = {rescue.person.id} if rescue.person else {*called, *rescue.crews}
-    victims = (who for who in state.personnel.victims if who.id in ids)
+    victim_ids = {rescue.person.id} if rescue.person else {*mayday_victims, *rescue.crews}
+    victims = (who for who in state.personnel.victims if who.id in victim_ids)
     return RescueView(
         id=rescue.id,
         status="mayday" if rescue.maydays else "missing",
@@ -85,7 +91,11 @@ def _rescue_view(rules: Rules, state: State, rescue: Rescue, now: Now) -> Rescue
         air_estimate=air_view([air for who in victims if (air := air_of(state, who))], now),
         needs=rescue.needs,
         since=now.iso(rescue.since),
-        par_called=not rescue.maydays or (par is not None and par.order > rescue.reported.order),
-        rit=tuple(DeployedView(crew, now.iso(sent.at)) for crew, sent in deployed if sent),
-        checklist=tuple(StepView(step, done.get(step)) for step in steps),
+        par_called=not rescue.maydays or par_since,
+        rit=tuple(
+            DeployedView(crew, now.iso(deployment.at))
+            for crew, deployment in deployed
+            if deployment
+        ),
+        checklist=tuple(StepView(step, done_at.get(step)) for step in steps),
     )

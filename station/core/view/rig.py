@@ -27,7 +27,7 @@ class ReaderView:
 class PassportView:
     """One of the rig's passports."""
 
-    uid: str
+    uid: str  # its serial number
     kind: PassportKind  # such as "primary" or "backup"
     status: passports.Status  # whether it holds the latest crew list
     in_reach: bool  # it lies on one of the rig's readers
@@ -40,11 +40,11 @@ class RigView:
     crew: str  # the id of the rig's unit
     revision: int  # the version number of the crew list that its passports should hold
     seats: int | None
-    armed: NextTap | None  # what the next tap will do, after a button press
+    armed: NextTap | None  # what the next tap will do after a button press, such as "sign_off"
     readers: tuple[ReaderView, ...]
     passports: tuple[PassportView, ...]
     passports_current: bool  # it has passports, and all of them hold the latest crew list
-    light: Light
+    light: Light  # the state that its lamp stands for, such as "ok" or "overdue"
     signal: Signal  # what its lamp plays, which is `light` unless the crew is low on air
 
 
@@ -52,22 +52,31 @@ def rig_view(rules: Rules, state: State, now: Now) -> RigView | None:
     if rules.rig is None:
         return None
     attention = any(not alert.acknowledged for alert in state.alerts)
-    known = tuple(
+    passport_views = tuple(
         PassportView(
-            tag.uid, tag.passport.kind, passports.status(state, tag), tag.uid in state.resting
+            uid=tag.uid,
+            kind=tag.passport.kind,
+            status=passports.status(state, tag),
+            in_reach=tag.uid in state.resting,
         )
-        for tag in passports.known(rules, state)
+        for tag in passports.known(rules, state)  # those that the rig should keep up to date
         if tag.passport
     )
-    light, signal = lights(state, [*state.personnel], bool(state.faults), attention, now)
+    all_current = all(passport.status == "current" for passport in passport_views)
+    everyone = [*state.personnel]  # each person's status
+    # `state.faults` holds the ids of the readers that have failed.
+    light, signal = lights(state, everyone, fault=bool(state.faults), attention=attention, now=now)
     return RigView(
         crew=rules.rig.crew,
         revision=state.rig.crew_list.revision,
         seats=rules.rig.seats,
         armed=state.rig.armed,
-        readers=tuple(ReaderView(r, "fault" if r in state.faults else "ok") for r in rules.readers),
-        passports=known,
+        readers=tuple(
+            ReaderView(reader, "fault" if reader in state.faults else "ok")
+            for reader in rules.readers
+        ),
+        passports=passport_views,
         light=light,
         signal=signal,
-        passports_current=bool(known) and all(passport.status == "current" for passport in known),
+        passports_current=bool(passport_views) and all_current,
     )

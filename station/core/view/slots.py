@@ -2,7 +2,8 @@
 
 A board is the station at a command post. Each slot stands for an assignment (a place or a job), and
 a crew is assigned by putting its passport (its NFC card) on the slot. A rig is the station in a
-fire engine. "due" and "overdue" refer to a crew's next report that its people are safe.
+fire engine. "due" and "overdue" refer to a crew's next report that its people are safe. A mayday is
+a firefighter's call for help. `rules` is the settings, and `state.personnel` each person's status.
 """
 
 from collections.abc import Collection
@@ -18,7 +19,8 @@ from station.core.rules import Rules, SlotPurpose
 from station.core.state import State
 
 Light = Literal["off", "ok", "due", "overdue", "emergency", "attention", "fault"]
-# What a lamp plays. `Light` is published and can take no new values, so low air is a value here.
+# What the lamp really shows. It is the `Light`, except that it can also show that someone is low on
+# breathing air, which `Light` cannot because other programs rely on its set of values.
 Signal = Light | Literal["air_low"]
 
 
@@ -28,10 +30,9 @@ class SlotView:
 
     id: str
     assignment: str
-    hazard: bool
-    purpose: (
-        SlotPurpose | None
-    )  # set on a slot that takes taps, for checking in or for entry control
+    hazard: bool  # whether the assignment is in the hazard zone
+    # Set if people tap their own tags here, to check in or to enter and leave the hazard zone.
+    purpose: SlotPurpose | None
     reader: Literal["ok", "fault"]
     light: Light
     signal: Signal
@@ -41,19 +42,32 @@ class SlotView:
 
 def slot_views(rules: Rules, state: State, now: Now) -> tuple[SlotView, ...]:
     known = assignments.all_known(rules, state)
-    people: dict[str | None, list[PersonStatus]] = {}
+    people_by_slot: dict[str | None, list[PersonStatus]] = {}
     for person in state.personnel:
         # The place where someone was lost stays lit, wherever their passport has gone since.
-        for where in (*(crew.slot for crew in person.crews), slot_of(rules, state, person)):
-            people.setdefault(where, []).append(person)
+        for lit_slot in (*(crew.slot for crew in person.crews), slot_of(rules, state, person)):
+            people_by_slot.setdefault(lit_slot, []).append(person)
     alerted = {slot for alert in state.alerts if not alert.acknowledged for slot in alert.slots}
-    idle = {slot: leftovers(state, slot) for slot in {r.slot for r in state.resting.values()}}
-    idle = {slot: tags for slot, tags in idle.items() if tags and slot not in rules.slot_purposes}
+    # Leftovers are tags that lie on a slot but are not in the incident, as after a crew goes home.
+    unused_tags = {
+        slot: leftovers(state, slot)
+        for slot in {resting.slot for resting in state.resting.values()}
+    }
+    unused_tags = {
+        slot: tags for slot, tags in unused_tags.items() if tags and slot not in rules.slot_purposes
+    }
     if not state.incident.is_open:  # a passport left from the last fire must not look assigned
-        alerted |= idle.keys()
+        alerted |= unused_tags.keys()
     slots = assignments.by_slot(rules, state)
     shown = {
-        s: lights(state, people.get(s, ()), s in state.faults, s in alerted, now) for s in slots
+        slot_id: lights(
+            state,
+            people_by_slot.get(slot_id, ()),
+            fault=slot_id in state.faults,
+            attention=slot_id in alerted,
+            now=now,
+        )
+        for slot_id in slots
     }
     return tuple(
         SlotView(
@@ -65,7 +79,7 @@ def slot_views(rules: Rules, state: State, now: Now) -> tuple[SlotView, ...]:
             light=shown[slot][0],
             signal=shown[slot][1],
             crews=tuple(crew.id for crew in state.crews_on(slot)),
-            not_in_use=tuple(dict.fromkeys(tag.crew or "" for tag in idle.get(slot, ()))),
+            not_in_use=tuple(dict.fromkeys(tag.crew or "" for tag in unused_tags.get(slot, ()))),
         )
         for slot, assignment in slots.items()
     )
@@ -76,10 +90,12 @@ def slot_of(rules: Rules, state: State, person: PersonStatus) -> str | None:
     if not person.apart or person.kind == "tag":  # they are with their crew, or are an unknown tag
         return person.place.slot
     slots, place = assignments.by_slot(rules, state), person.place
-    above = list(chain_of_command(assignments.all_known(rules, state), place.assignment))
+    assignment_and_above = list(
+        chain_of_command(assignments.all_known(rules, state), place.assignment)
+    )
     # The recorded slot counts only if it stands for that assignment or one above it. It may have
     # been relabelled since, and for a task on another board it is the division's slot.
-    if slots.get(place.slot or "") in above:
+    if slots.get(place.slot or "") in assignment_and_above:
         return place.slot
     return next((slot for slot, name in slots.items() if name == place.assignment), None)
 
@@ -101,18 +117,26 @@ def lights(
     # A crew is `evacuating` from the order to leave until it is known to be out.
     not_out = incident.evacuation and any(person.crews[0].par.evacuating for person in on_crews)
     on_air = (air for who in people if (air := air_of(state, who)) and air.use.on_air)
-    low = [air.who for air in on_air if air.status(now.at) == "low"]
-    # Low air ranks with a late report until it is acknowledged, and then gives way to one.
-    sounding = {a.subject for a in state.alerts if a.kind == "air_low" and not a.acknowledged}
-    unheard = any(crew.id in sounding for who in low for crew in who.crews)
+    low_on_air = [air.who for air in on_air if air.status(now.at) == "low"]
+    # Low air is shown ahead of a late report until its alert is acknowledged, and then behind one.
+    # The `subject` of that alert is the crew's id.
+    crews_with_air_alarm = {
+        alert.subject
+        for alert in state.alerts
+        if alert.kind == "air_low" and not alert.acknowledged
+    }
+    air_alarm_sounding = any(
+        crew.id in crews_with_air_alarm for who in low_on_air for crew in who.crews
+    )
+    # Each row is a light, a signal and whether they apply. The first row that applies is chosen.
     choices: list[tuple[Light, Signal, bool]] = [
         ("emergency", "emergency", status in ("missing", "mayday") or bool(in_danger or not_out)),
-        ("overdue", "air_low", unheard),
+        ("overdue", "air_low", air_alarm_sounding),
         ("overdue", "overdue", status == "overdue"),
         ("due", "due", status == "due"),
-        ("attention", "air_low", bool(low)),
+        ("attention", "air_low", bool(low_on_air)),
         ("fault", "fault", fault),
         ("attention", "attention", attention),
         ("ok", "ok", bool(on_crews)),
     ]
-    return next(((light, signal) for light, signal, shown in choices if shown), ("off", "off"))
+    return next(((light, signal) for light, signal, applies in choices if applies), ("off", "off"))

@@ -1,7 +1,8 @@
-"""Says which crews the page must ask about, on a board whose crews are assigned on the page.
+"""Says which crews the commander's web page should offer to assign.
 
-Such a board has one reader for every assignment. A crew's first touch of its passport (its NFC
-card) brings it on scene, where it waits. Any later touch only chooses it.
+This is for a board (the station at a command post) with a single tag reader, which has the setting
+`rules.assign_on_page`. The first touch of a crew's passport (its NFC card) to the reader brings the
+crew on scene, where it waits as `UNASSIGNED`. Any later touch only selects the crew on the page.
 """
 
 from dataclasses import dataclass
@@ -15,19 +16,21 @@ from station.core.state import State
 class TouchView:
     """The tag that was touched last, unless its crew has been assigned since."""
 
-    uid: str
+    uid: str  # its serial number
     crew: str | None  # None if it stands for no crew on scene, as when nobody knows the tag
-    time: str
+    time: str  # when it was touched, in ISO 8601
 
 
 def touch_view(rules: Rules, state: State, now: Now) -> TouchView | None:
     if not (rules.assign_on_page and state.last_touch):
         return None
-    tag, at = state.last_touch
+    tag, touched_at = state.last_touch
+    # `resolve` allows for a tag that is lent to another crew for this incident.
     if crew := state.crews.get(state.resolve(tag).crew or ""):
-        unmoved = crew.moved_at < at or crew.assignment == UNASSIGNED.name
-        return TouchView(tag.uid, crew.id, now.iso(at)) if unmoved else None
-    return TouchView(tag.uid, None, now.iso(at)) if tag.uid in state.flagged_tags else None
+        needs_assignment = crew.moved_at < touched_at or crew.assignment == UNASSIGNED.name
+        return TouchView(tag.uid, crew.id, now.iso(touched_at)) if needs_assignment else None
+    flagged = tag.uid in state.flagged_tags  # it assigned nobody, and has yet to be dealt with
+    return TouchView(tag.uid, crew=None, time=now.iso(touched_at)) if flagged else None
 
 
 def waiting_crews(rules: Rules, state: State) -> tuple[str, ...]:

@@ -19,12 +19,12 @@ class VictimView:
     """One victim, or several with no names who were lost together. Times are in ISO 8601."""
 
     member: NamedPerson | None  # None for people whose names are not known
-    crew: str | None
+    crew: str | None  # the id of their crew; None if they are on none, as for an unknown caller
     count: int  # how many people this is
     status: Status  # "missing" or "mayday"
-    assignment: str  # where they were lost
+    assignment: str  # the place or job in which they were lost
     slot: str | None  # the slot of this board that stands for that place
-    in_hazard: bool
+    in_hazard: bool  # whether that place is in the hazard zone
     since: str  # when they were lost
     last_known: str  # when they were last known to be there
 
