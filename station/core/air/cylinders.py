@@ -1,7 +1,8 @@
 """A department's breathing-air cylinders, and who wears which.
 
 A person's id is a department and a number, as in MBL/101, and a unit's (a vehicle with its crew) is
-a department and a name, as in MBL/E91. Durations are in milliseconds.
+a department and a name, as in MBL/E91. Durations are in milliseconds. A station is one running
+copy of this program.
 """
 
 from dataclasses import dataclass
@@ -34,17 +35,20 @@ class AirSettings:
 
     department: str  # whose cylinders these are
     unit: PressureUnit  # of every pressure here, and of the gauge readings that the station takes
-    default: Cylinder
+    default: Cylinder  # worn by everyone who is not listed for another
     others: tuple[Cylinder, ...]
-    warning_ms: int  # air is `due` this long before it is `low`
+    warning_ms: int  # the warning starts this long before the low-air alarm is expected
 
-    def cylinder_of(self, wearer: str, unit: str) -> tuple[Cylinder, bool]:
+    def cylinder_of(self, person_id: str, unit_id: str) -> tuple[Cylinder, bool]:
         """Return the cylinder of a person who came with this unit, and whether it is only assumed.
 
-        A guest's is assumed, because their own department may use another.
+        It is assumed for someone from another department, which may use another size.
         """
-        department = wearer.partition("/")[0]
-        for id in (wearer, unit) if unit.startswith(f"{department}/") else (wearer,):
-            if listed := next((other for other in self.others if id in other.worn_by), None):
+        department = person_id.partition("/")[0]
+        # A person's own listing comes first. Their unit's counts only if it is of their department.
+        for owner_id in (
+            (person_id, unit_id) if unit_id.startswith(f"{department}/") else (person_id,)
+        ):
+            if listed := next((other for other in self.others if owner_id in other.worn_by), None):
                 return listed, False
         return self.default, department != self.department

@@ -2,8 +2,9 @@
 
 Someone is *on air* while they are taken to be breathing from their cylinder. A *reading* is a
 pressure that they read off their gauge, and a *refill* is a change to a full cylinder. Several
-stations can share an incident, each with settings of its own, and then the lowest estimate counts.
-Times are monotonic milliseconds.
+stations (running copies of this program) can share an incident, each with settings of its own, and
+then the lowest estimate counts. A *wearer* is the id that someone's air is recorded under. Times
+are monotonic milliseconds.
 """
 
 from collections.abc import Iterable
@@ -47,11 +48,12 @@ class AirUse:
     refilled_at: int | None = None
     # How things stood before their crew's last refill, in case they turn out to have missed it.
     before_refill: "AirUse | None" = None
-    # What the commander has said, against where they are. It lasts until they move on.
+    # The commander's word that they are on or off air, which overrides what their place implies. It
+    # lasts until they move on.
     told: Literal["on", "off"] | None = None
     assignment: str | None = None  # where they were when last looked at; None if not on scene
-    with_crew: str | None = None  # whom they were with then; None if they had clocked in
-    last_on_air_in: str | None = None
+    with_crew: str | None = None  # the id of their crew then; None if they had gone in alone
+    last_on_air_in: str | None = None  # the assignment in which they were last on air
     lost: bool = False  # they were then missing or in a mayday
 
     @property
@@ -89,17 +91,23 @@ class AirUse:
         if use.rises_to(psi):  # another station's reading, which was lower, stands
             return self
         # A reading from another station may be older than the time that this stands at.
-        used_ms, rate = max(0, use.used_ms - max(0, use.at - at) * use.on_air), use.psi_per_ms
+        used_since_ms = max(0, use.at - at) if use.on_air else 0
+        used_ms, rate = max(0, use.used_ms - used_since_ms), use.psi_per_ms
         for old in use.readings:
-            # Someone who has joined the crew since may have come with less air, which is no rate.
+            # Someone who has joined the crew since may have come with less air, so only readings
+            # that covered the same people show a rate.
             if used_ms - old.used_ms >= MIN_RATE_SPAN_MS and set(wearers) <= set(old.lowest_of):
                 rate = (old.psi - psi) / (used_ms - old.used_ms)
-        reading = Reading(psi, used_ms, at, wearers, use.psi_per_ms)
+        reading = Reading(psi, used_ms, at, lowest_of=wearers, earlier_rate=use.psi_per_ms)
         readings = (*use.readings, reading)[-MAX_READINGS:]
         return replace(use, readings=readings, psi_per_ms=rate, unknown_from_ms=None)
 
     def refilled(self, at: int, *, by_name: bool) -> Self:
-        """Start a full cylinder. How fast the person breathes is kept."""
+        """Start a full cylinder. How fast the person breathes is kept.
+
+        `by_name` says that the refill was reported for this person and not for their whole crew, so
+        they cannot turn out to have missed it.
+        """
         use = self.until(at)
         before = replace(use, before_refill=None) if use.in_use else use.before_refill
         return replace(
@@ -116,8 +124,8 @@ class AirUse:
 
     def with_cylinder_of(self, other: "AirUse") -> Self:
         """Take over another's cylinder, for someone who turns out to be that person."""
-        state = ("at", "on_air", "used_ms", "readings", "unknown_from_ms")
-        return replace(self, **{name: getattr(other, name) for name in state})
+        cylinder_fields = ("at", "on_air", "used_ms", "readings", "unknown_from_ms")
+        return replace(self, **{name: getattr(other, name) for name in cylinder_fields})
 
 
 class Estimate(NamedTuple):
@@ -125,7 +133,7 @@ class Estimate(NamedTuple):
 
     low_at: int
     due_at: int  # when the warning starts
-    assumed: bool  # they are a guest, whose cylinder may be another than the default
+    assumed: bool  # they are from another department, so their size of cylinder is a guess
     pressure_unit: PressureUnit
     litres_a_minute: float | None  # their own rate, if readings have shown it
 
@@ -138,15 +146,26 @@ def estimate(wearer: str, use: AirUse, settings: Iterable[AirSettings]) -> Estim
 
 def _estimate(wearer: str, use: AirUse, settings: AirSettings) -> Estimate:
     cylinder, assumed = settings.cylinder_of(wearer, use.unit)
-    psi_in_unit, last = PSI_PER_UNIT[settings.unit], use.readings[-1] if use.readings else None
-    pressure = min(cylinder.full, last.psi / psi_in_unit) if last else cylinder.full
-    own_rate = None
+    psi_per_unit, last_reading = (
+        PSI_PER_UNIT[settings.unit],
+        use.readings[-1] if use.readings else None,
+    )
+    # A cylinder holds `litres` of free air at its `full` pressure.
+    pressure = (
+        min(cylinder.full, last_reading.psi / psi_per_unit) if last_reading else cylinder.full
+    )
+    own_litres_a_minute = None
     if use.psi_per_ms is not None:
-        own_rate = use.psi_per_ms / psi_in_unit * MINUTE_MS * cylinder.litres / cylinder.full
-    # A slow rate is not relied on, because the work may get harder.
-    lasts_ms = cylinder.ms_to_alarm(pressure, max(cylinder.use, own_rate or 0))
-    low_from_ms = (last.used_ms if last else 0) + round(max(0, lasts_ms))
+        own_litres_a_minute = (
+            use.psi_per_ms / psi_per_unit * MINUTE_MS * cylinder.litres / cylinder.full
+        )
+    # `cylinder.use` is the standard rate in litres a minute. A slower one is not relied on, because
+    # the work may get harder.
+    lasts_ms = cylinder.ms_to_alarm(pressure, max(cylinder.use, own_litres_a_minute or 0))
+    low_from_ms = (last_reading.used_ms if last_reading else 0) + round(max(0, lasts_ms))
     if use.unknown_from_ms is not None:
         low_from_ms = min(low_from_ms, use.unknown_from_ms)
     low_at = use.at + low_from_ms - use.used_ms
-    return Estimate(low_at, low_at - settings.warning_ms, assumed, settings.unit, own_rate)
+    return Estimate(
+        low_at, low_at - settings.warning_ms, assumed, settings.unit, own_litres_a_minute
+    )

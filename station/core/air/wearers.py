@@ -1,8 +1,11 @@
-"""Finds whose air is whose: the air of each entry of `state.personnel`, and of each crew.
+"""Finds the breathing air of each person at an incident, and of each crew.
 
-Air is recorded by *wearer*. That is a person's id or, for people whose names are not known, their
-crew's. People whom a head count left out (entries of the kind "short") are a wearer of their own,
-because they go on breathing where they were lost while their crew comes out and refills.
+`who` is an entry of `state.personnel`. Its kind is "named" for one person, "unnamed" for a crew's
+people whose names are not known, or "short" for people whom a head count left out.
+
+Air is recorded by *wearer*. That is a person's id or, for unnamed people, their crew's. Those whom
+a count left out are a wearer of their own, because they go on breathing where they were lost while
+their crew comes out and refills. Someone is *on air* while they breathe from their cylinder.
 """
 
 from typing import Literal, NamedTuple
@@ -12,17 +15,16 @@ from station.core.person_status import PersonStatus
 from station.core.state import State
 
 AirStatus = Literal["ok", "due", "low"]  # worst last
-MISSING_ID_SUFFIX = (
-    " (missing)"  # follows the id of a crew, to name the people whom its count left out
-)
+# This follows the id of a crew, to name the people whom its count left out.
+MISSING_ID_SUFFIX = " (missing)"
 
 
 class PersonAir(NamedTuple):
     """One wearer's use of air, with the estimate that follows from it."""
 
     who: PersonStatus
-    use: AirUse
-    estimate: Estimate
+    use: AirUse  # what they had used by the time `use.at`
+    estimate: Estimate  # when their low-air alarm is expected (`low_at`), and warned of (`due_at`)
 
     def status(self, now: int) -> AirStatus:
         """Say how the air of someone who is on air stands at this monotonic time."""
@@ -36,16 +38,20 @@ class PersonAir(NamedTuple):
 
 
 def wearer_of(who: PersonStatus) -> str | None:
-    """Return the wearer that an entry's air is recorded under, or None if it has no air clock."""
+    """Return the wearer that an entry's air is recorded under, or None if it is not tracked."""
     if who.kind == "short":
-        total = who.where_lost and who.where_lost.short_total_of  # of a supervisor's several crews
-        return (total or who.id) + MISSING_ID_SUFFIX
+        # If it was a supervisor's total for several crews that was short, their crew is not known,
+        # and they go by the name of the supervisor's assignment.
+        supervised_assignment = who.where_lost and who.where_lost.short_total_of
+        return (supervised_assignment or who.id) + MISSING_ID_SUFFIX
+    # `number` is how many they are. A crew with no members listed has people, but nobody knows how
+    # many.
     has_people = who.kind == "unnamed" and (who.number or not who.crews[0].members)
     return who.id if has_people or who.kind == "named" else None
 
 
 def air_of(state: State, who: PersonStatus) -> PersonAir | None:
-    """Return an entry's air, or None if the incident has no air clock or the entry has none."""
+    """Return an entry's air, or None if the incident does not track air, or not this entry's."""
     settings, use = state.incident.air_settings, state.incident.air.get(wearer_of(who) or "")
     if not settings or use is None:
         return None

@@ -5,8 +5,9 @@ assignment (a place or a job). A passport is the tag that stands for a crew and 
 whose own name tags may be stuck on it. In "place" mode passports stay on their slots, and in "tap"
 mode they are only touched to them.
 
-Each cause is made by `about(subject, text, *slots to light)`, and raises no alert before its
-`start`. `slots` maps each slot to the name of its assignment.
+`AlertKind.X.about(subject id, text, *slots to light)` makes a cause for an alert, which is not
+raised before its `start` time. `rules` holds the board's settings, and `slots` maps each slot to
+the name of its assignment. Times are in milliseconds.
 """
 
 from collections import Counter
@@ -24,12 +25,12 @@ from station.core.state import State
 
 # A passport and its name tags are lifted a poll or two apart; that is not worth an alert.
 LIFT_GRACE_MS = 2_000
-CARRY_TIME_MS = 10_000  # time enough to carry a passport to another slot
+MOVE_PASSPORT_MS = 10_000  # time enough to carry a passport to another slot
 
 
 def causes(rules: Rules, state: State) -> Iterator[AlertCause]:
     slots = assignments.by_slot(rules, state)
-    if state.incident.questioned_at is not None:
+    if state.incident.questioned_at is not None:  # when the station asked whether to resume
         text = "An incident was still open when the station came on. Resume it, or start afresh?"
         occupied = (crew.slot for crew in state.crews.values())
         yield AlertKind.RESUME_INCIDENT.about(state.incident.id, text, *occupied)
@@ -40,7 +41,8 @@ def causes(rules: Rules, state: State) -> Iterator[AlertCause]:
             yield from _passport_off_the_board(rules, state, slots, crew, crew.lifted_at)
     yield from _on_two_crews(state)
     known = assignments.all_known(rules, state) if rules.policy.command_keeps_passport else {}
-    # Between incidents no tag is out of place. The slots with a purpose are for people's own taps.
+    # Between incidents no tag is out of place. The slots in `slot_purposes` are not for passports:
+    # people tap their own tags there, to check in or to enter the hazard zone.
     for slot, name in slots.items() if state.incident.is_open else ():
         if slot not in rules.slot_purposes:
             keeps_copies = name in known and known[name].kind == "command"
@@ -50,7 +52,7 @@ def causes(rules: Rules, state: State) -> Iterator[AlertCause]:
 
 
 def _crew_list_in_doubt(crew: Crew) -> Iterator[AlertCause]:
-    if crew.list_doubt:
+    if crew.list_doubt:  # what went wrong in reading its passport
         why = MEMORY_PROBLEMS[crew.list_doubt]
         text = f"Check {crew.id}'s crew by eye. Its passport counts, but {why}."
         yield AlertKind.CREW_LIST_DOUBTFUL.about(crew.id, text, crew.slot)
@@ -70,7 +72,7 @@ def _crew_list_in_doubt(crew: Crew) -> Iterator[AlertCause]:
 def _assignment_in_doubt(
     rules: Rules, state: State, slots: Mapping[str, str], crew: Crew
 ) -> Iterator[AlertCause]:
-    if crew.slot is not None and not _stands_for(rules, state, slots.get(crew.slot), crew):
+    if crew.slot is not None and not _slot_fits_crew(rules, state, slots.get(crew.slot), crew):
         text = (
             f"{crew.id} is still in {crew.assignment}, which slot {crew.slot} no longer stands "
             "for. Assign the crew again."
@@ -83,43 +85,48 @@ def _assignment_in_doubt(
         )
         subject = crew.placed_by_uid or crew.id
         yield AlertKind.TAG_CONFLICT.about(subject, text, crew.slot, crew.also_read_on)
-    if heading := handover.heading(state, crew):
-        text = f"{crew.id} was sent to {heading.assignment}, and nobody has received it."
-        start = heading.at + rules.policy.transit
+    # A crew that was sent elsewhere has the `transit` time to be received there.
+    if destination := handover.heading(state, crew):
+        text = f"{crew.id} was sent to {destination.assignment}, and nobody has received it."
+        start = destination.at + rules.policy.transit
         yield AlertKind.HANDOVER_PENDING.about(crew.id, text, crew.slot, start=start)
 
 
 def _passport_off_the_board(
-    rules: Rules, state: State, slots: Mapping[str, str], crew: Crew, since: int
+    rules: Rules, state: State, slots: Mapping[str, str], crew: Crew, lifted_at: int
 ) -> Iterator[AlertCause]:
-    """Yield the alert for a crew whose passport was lifted at `since` and has not come back."""
+    """Yield the alert for a crew whose passport was lifted and has not come back."""
     # A placement is one board's record of where it put the crew. A board is known by its journal's
     # id. `sent_to` is set while a relieved crew is on its way to its next assignment.
-    here = crew.placement_by_board(rules.journal_id)
-    elsewhere = any(other.passport == "placed" for other in crew.placements if other is not here)
-    if crew.sent_to or elsewhere or state.is_placed(crew):
+    own_placement = crew.placement_by_board(rules.journal_id)
+    on_another_board = any(
+        other.passport == "placed" for other in crew.placements if other is not own_placement
+    )
+    if crew.sent_to or on_another_board or state.is_placed(crew):  # or it is back on its slot
         return
-    if crew.hazard:
+    if crew.hazard:  # it is in the hazard zone
         text = f"{crew.id} is in {crew.assignment}, but its passport is off the board."
-        start = since + rules.lifted_alert
+        start = lifted_at + rules.lifted_alert  # how long a passport may be off the board
         yield AlertKind.PASSPORT_LIFTED.about(crew.id, text, crew.slot, start=start)
-    elif dead_slots := _dead_hazard_slots(rules, state, slots):
+    elif failed_slots := _failed_hazard_slots(rules, state, slots):
         # If the passport lies on one of them, the crew is inside with no deadline to report by.
         text = (
             f"{crew.id}'s passport has left {crew.assignment}, and cannot be seen if it is on "
-            f"{' or '.join(dead_slots)}. Use a working slot, or assign the crew on the page."
+            f"{' or '.join(failed_slots)}. Use a working slot, or assign the crew on the page."
         )
-        yield AlertKind.PASSPORT_UNSEEN.about(crew.id, text, crew.slot, start=since + CARRY_TIME_MS)
+        yield AlertKind.PASSPORT_UNSEEN.about(
+            crew.id, text, crew.slot, start=lifted_at + MOVE_PASSPORT_MS
+        )
 
 
-def _dead_hazard_slots(rules: Rules, state: State, slots: Mapping[str, str]) -> list[str]:
+def _failed_hazard_slots(rules: Rules, state: State, slots: Mapping[str, str]) -> list[str]:
     """Name the slots that stand for the hazard zone and whose readers have failed."""
     known = assignments.all_known(rules, state) if state.faults else {}
-    dead = ((slot, name) for slot, name in slots.items() if slot in state.faults)
-    return [f"slot {slot} ({name})" for slot, name in dead if known[name].hazard]
+    failed = ((slot, name) for slot, name in slots.items() if slot in state.faults)
+    return [f"slot {slot} ({name})" for slot, name in failed if known[name].hazard]
 
 
-def _stands_for(rules: Rules, state: State, assignment: str | None, crew: Crew) -> bool:
+def _slot_fits_crew(rules: Rules, state: State, assignment: str | None, crew: Crew) -> bool:
     """Whether a slot of this assignment is a right place for the crew.
 
     With several boards, that includes the crew's division, and wherever another board has put it.
@@ -127,18 +134,23 @@ def _stands_for(rules: Rules, state: State, assignment: str | None, crew: Crew) 
     if not state.other_boards:
         return assignment == crew.assignment
     placed = (placement.stay.assignment for placement in crew.placements)
-    return assignment in (*placed, *assignments.path(rules, state, crew))
+    own_and_above = assignments.path(rules, state, crew)
+    return assignment in (*placed, *own_and_above)
 
 
 def _on_two_crews(state: State) -> Iterator[AlertCause]:
-    times = Counter(member.person.id for crew in state.crews.values() for member in crew.members)
-    for person in (person for person, count in times.items() if count > 1):
+    crew_counts = Counter(
+        member.person.id for crew in state.crews.values() for member in crew.members
+    )
+    for person in (person for person, count in crew_counts.items() if count > 1):
         crews = state.crews_of(person)
-        places = " and ".join(f"{c.id} ({c.assignment})" for c in crews)
+        places = " and ".join(f"{listed_on.id} ({listed_on.assignment})" for listed_on in crews)
         member = crews[-1].member(person)
         assert member is not None
         text = f"{name_and_id(member.person)} is on {places}."
-        yield AlertKind.MEMBER_ON_TWO_CREWS.about(person, text, *(c.slot for c in crews))
+        yield AlertKind.MEMBER_ON_TWO_CREWS.about(
+            person, text, *(listed_on.slot for listed_on in crews)
+        )
 
 
 def _tags_out_of_place(
@@ -149,26 +161,34 @@ def _tags_out_of_place(
     `keeps_copies` says that command keeps a second passport of each crew on this slot.
     """
     tags = state.tags_on(slot)
-    if left_over := leftovers(state, slot):
-        passports = [tag.passport.crew for tag in left_over if tag.passport]
-        names = ", ".join(passports or [name_and_id(tag.person) for tag in left_over if tag.person])
+    if not_in_incident := leftovers(state, slot):
+        crew_ids = [tag.passport.crew for tag in not_in_incident if tag.passport]
+        names = ", ".join(
+            crew_ids or [name_and_id(tag.person) for tag in not_in_incident if tag.person]
+        )
         text = (
             f"{names} lies on slot {slot} but is not in the incident. "
             "Press the slot's button to take it in, or remove it."
         )
         yield AlertKind.PASSPORT_LEFT.about(slot, text, slot)
-    passports = [tag.passport.crew for tag in tags if tag.passport]
+    passport_crews = [tag.passport.crew for tag in tags if tag.passport]
     # `struck` holds the people who have been taken off a crew.
-    taken_off = {p for unit in passports if unit in state.crews for p in state.crews[unit].struck}
+    taken_off = {
+        person_id
+        for unit in passport_crews
+        if unit in state.crews
+        for person_id in state.crews[unit].struck
+    }
     for tag in tags:
         crew = state.crews.get(tag.crew or "")
-        # With one reader for every assignment, a tag that lies on it says nothing of a place.
+        # With `assign_on_page`, one reader serves every assignment and crews are assigned on the
+        # commander's web page, so a tag that lies on it says nothing of a place.
         if (keeps_copies and tag.passport) or (rules.assign_on_page and (tag.passport or crew)):
             continue
-        if crew and crew.slot != slot and (tag.passport or not passports):
+        if crew and crew.slot != slot and (tag.passport or not passport_crews):
             text = f"{crew.id} is in {crew.assignment}, but its passport lies on slot {slot}."
             yield AlertKind.PASSPORT_MISPLACED.about(crew.id, text, slot)
-        elif crew and tag.person and len(set(passports)) > 1:
+        elif crew and tag.person and len(set(passport_crews)) > 1:
             text = (
                 f"{name_and_id(tag.person)} was read with several passports on slot {slot}, and is "
                 "tracked alone. Put the tag and its own passport on a slot by themselves."
@@ -180,21 +200,24 @@ def _tags_out_of_place(
                 f"{slot}. Add them if they are here, or take the tag off."
             )
             yield AlertKind.NAME_TAG_IGNORED.about(tag.person.id, text)
-        elif not crew and tag.person and not passports:
-            own = state.crews_of(tag.person.id)
-            if own and all(c.slot != slot for c in own):
-                yield _stray_name_tag(tag.person, slot, own[0], own[0].moved_at + LIFT_GRACE_MS)
+        elif not crew and tag.person and not passport_crews:
+            their_crews = state.crews_of(tag.person.id)
+            if their_crews and all(other.slot != slot for other in their_crews):
+                start = their_crews[0].moved_at + LIFT_GRACE_MS
+                yield _stray_name_tag(tag.person, slot, their_crews[0], start)
 
 
 def _unknown_and_stray_tags(state: State) -> Iterator[AlertCause]:
+    """Yield an alert for each flagged tag: one that was read, but assigned nobody."""
     for flagged in state.flagged_tags.values():
         if flagged.person is None:
+            # `memory` is what came of reading the tag, and `flaw` a more exact reason if any.
             why = why_unknown(flagged.flaw or flagged.memory, flagged.revoked)
             where = f"slot {flagged.slot} ({flagged.assignment})"
             text = f"Unknown tag {flagged.uid} on {where}: {why}."
             yield AlertKind.UNKNOWN_TAG.about(flagged.uid, text, flagged.slot)
-        elif own := state.crews_of(flagged.person.id):
-            yield _stray_name_tag(flagged.person, flagged.slot, own[0], 0)
+        elif their_crews := state.crews_of(flagged.person.id):
+            yield _stray_name_tag(flagged.person, flagged.slot, their_crews[0], start=0)
 
 
 def _stray_name_tag(person: Person, slot: str, crew: Crew, start: int) -> AlertCause:

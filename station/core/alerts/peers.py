@@ -2,11 +2,12 @@
 
 A station is one running copy of this program: a board, on whose slots crews' passports (NFC cards)
 are placed at a command post, or a rig, which rides in a fire engine. Boards can join to share one
-incident, and each is known by the id of its journal, its file of events. A contact holds what
-another station last announced of itself over the network, and the state of the link.
+incident, and each is known by the id of its journal, its file of events. `state.board` is this one.
+`rules.neighbours` has a contact for each other station, which holds what it last announced of
+itself over the network, and the state of the link.
 
-Level I is an incident that a rig runs by itself. A PAR is a personnel accountability report. A
-cause raises no alert before its `start`.
+A PAR is a personnel accountability report. `AlertKind.X.about(subject id, text, *slots to light)`
+makes a cause for an alert, which is not raised before its `start` time.
 """
 
 from collections.abc import Iterator
@@ -80,6 +81,7 @@ def causes(rules: Rules, state: State) -> Iterator[AlertCause]:
     for journal, board in state.other_boards.items():
         yield from _joined_board(rules, state, journal, board)
     for station, _ in pending_join_requests(rules, state):
+        # A board that the config lists, or that is in the incident already, needs no approval.
         if not may_join_unasked(rules, state, station):
             text = f"{station} asks to join this board's incident, and is not on its list."
             yield AlertKind.JOIN_REQUESTED.about(station, text)
@@ -92,6 +94,7 @@ def _overruled(state: State, subject: str, conflict: Conflict) -> AlertCause:
     crews = [state.crews[subject]] if subject in state.crews else state.crews_of(subject)
     member = next(filter(None, (crew.member(subject) for crew in crews)), None)
     who = name_and_id(member.person) if member else subject
+    # `yielded` and `stood` are the events' types, and `yielded_by` and `stood_by` their makers.
     overruled = OVERRULED_EVENTS[conflict.yielded].format(who)
     safer = OVERRULING_EVENTS.get(conflict.stood, "a change to the crew")
     text = (
@@ -103,11 +106,18 @@ def _overruled(state: State, subject: str, conflict: Conflict) -> AlertCause:
 
 
 def _placed_twice(crew: Crew, state: State) -> Iterator[AlertCause]:
-    """Yield an alert if boards disagree on where a crew is. Its first placement counts."""
-    if others := placements.contradicted(state.incident, crew.placements):
-        said = (f"{s.stay.assignment} on {s.stamp.station}" for s in (crew.placements[0], *others))
+    """Yield an alert if boards disagree on where a crew is.
+
+    A placement is one board's record of the crew's `stay` in an assignment, and its `stamp` names
+    that board. The crew's first placement counts.
+    """
+    if conflicting := placements.contradicted(state.incident, crew.placements):
+        claims = (
+            f"{placement.stay.assignment} on {placement.stamp.station}"
+            for placement in (crew.placements[0], *conflicting)
+        )
         text = (
-            f"{crew.id} was put in {' and in '.join(said)} at once, and counts in "
+            f"{crew.id} was put in {' and in '.join(claims)} at once, and counts in "
             f"{crew.assignment}. Ask where it is, and place or assign it again."
         )
         yield AlertKind.PLACED_TWICE.about(crew.id, text, crew.slot)
@@ -119,6 +129,7 @@ def _joined_board(rules: Rules, state: State, journal: str, board: Board) -> Ite
         text = f"Unknown tag {tag.uid} on {board.station}, slot {tag.slot} ({tag.assignment})."
         yield AlertKind.UNKNOWN_TAG.about(tag.uid, text)
     contact = rules.neighbours.boards.get(journal)
+    # A board that is back with a new journal, as after a new SD card, is silent under its old one.
     if contact is None or board.left or has_new_journal(state, rules, journal):
         return
     if contact.unreadable:
@@ -129,6 +140,7 @@ def _joined_board(rules: Rules, state: State, journal: str, board: Board) -> Ite
             f"{board.station} is silent. Its crews stay as last heard, and nothing done here "
             "reaches it. Use the radio."
         )
+        # `neighbours.since` is when this station began to listen.
         start = max(contact.silent_since, rules.neighbours.since) + GRACE_MS
         yield AlertKind.PEER_SILENT.about(board.station, text, start=start)
     elif contact.behind:
@@ -137,6 +149,7 @@ def _joined_board(rules: Rules, state: State, journal: str, board: Board) -> Ite
 
 
 def _join_pending(state: State) -> Iterator[AlertCause]:
+    """Yield an alert if this board has asked another to let it join, and is still waiting."""
     if station := state.joining:
         text = f"{station} has not been reached, or has not let this board in. It works alone."
         yield AlertKind.JOIN_PENDING.about(station, text, start=state.board.joined_at + GRACE_MS)
@@ -152,14 +165,14 @@ def _division_unknown(state: State) -> Iterator[AlertCause]:
 
 
 def _rig_in_level_one(state: State, crew: Crew, rig: RigContact) -> Iterator[AlertCause]:
-    """Yield what a crew's rig tracks by itself (Level I) and this board has not taken over."""
-    level_one = rig.announcement.level_one
-    if level_one and not rig.current and (level_one.maydays or level_one.missing):
+    """Yield alerts about a Level I incident, one that a crew's rig runs by itself."""
+    rig_incident = rig.announcement.level_one
+    # An announcement is `current` if it is known to be of today.
+    if rig_incident and not rig.current and (rig_incident.maydays or rig_incident.missing):
         text = f"{crew.id}'s rig had an emergency open when last heard, who knows when. Ask them."
         yield AlertKind.RIG_EMERGENCY.about(crew.id, text, crew.slot)
-    if crew.placement_by_board(state.own_stamp.journal) and rigs.begun_since_placed(
-        state, crew, rig
-    ):
+    placed_here = crew.placement_by_board(state.own_stamp.journal)  # this board's own journal
+    if placed_here and rigs.begun_since_placed(state, crew, rig):
         text = (
             f"{crew.id} has begun Level I on its rig since it was placed here. If that is this "
             "fire, put its passport down again. If it has gone to another, release it."
@@ -171,22 +184,28 @@ def _board_in_another_incident(
     rules: Rules, state: State, journal: str, other: BoardContact
 ) -> Iterator[AlertCause]:
     """Warn if a board with another incident has our crews too, or was meant to share ours."""
-    announced, incident, joins = other.announcement, state.incident, other.announcement.joins
+    announced, incident, its_request = other.announcement, state.incident, other.announcement.joins
     # `carried` holds the ids of the rigs' incidents that the other board has taken over.
     if announced.incident in (None, incident.id) or incident.id in announced.carried:
         return
-    # `joins` is the other board's request to join, and `state.seen` has the journals whose events
-    # this board holds.
-    followed_us = joins and rules.journal_id in joins.admitted_by and journal not in state.seen
-    we_follow = state.board.join and state.board.join.board == other.station and not state.joining
-    if followed_us or (we_follow and journal in incident.boards and incident.boards[journal].left):
+    # `admitted_by` has the journals of the boards that granted the other's request to join, and
+    # `state.seen` those whose events this board holds. `state.board.join` is this board's own
+    # request, and `state.joining` names the board that it asked, until that one grants it.
+    it_joined_us = (
+        its_request and rules.journal_id in its_request.admitted_by and journal not in state.seen
+    )
+    we_joined_it = (
+        state.board.join and state.board.join.board == other.station and not state.joining
+    )
+    it_left = journal in incident.boards and incident.boards[journal].left
+    if it_joined_us or (we_joined_it and it_left):
         text = (
             f"{other.station} and this board are no longer in one incident, and hear nothing of "
             "each other's crews. End the old one, or join them again."
         )
         yield AlertKind.PARTED.about(other.station, text)
     stations = {board.station for board in incident.boards.values() if not board.left}
-    is_joining_us = joins and not joins.admitted_by and joins.station in stations
+    is_joining_us = its_request and not its_request.admitted_by and its_request.station in stations
     if is_joining_us or state.joining == other.station:
         return  # they are about to be one incident
     remedy = "Place its passport there again" if rules.rig else "Join them"

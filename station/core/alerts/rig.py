@@ -3,6 +3,9 @@
 A rig is the station in a fire engine. Its riders join the crew by tapping their name tags, and it
 writes the crew list to its passports, the NFC cards that stand for the crew at a fire.
 `state.resting` holds the tags that lie on a reader, by UID (the chip's serial number).
+
+`rules.rig` is the rig's settings, where `crew` is the id of its unit, and `state.rig` is its state.
+`AlertKind.X.about(subject id, text)` makes a cause for an alert.
 """
 
 from collections.abc import Iterator
@@ -30,10 +33,10 @@ def causes(rules: Rules, state: State) -> Iterator[AlertCause]:
     aboard = sum(rider.member.confirmed for rider in state.rig.riders)
     if seats is not None and aboard > seats:
         yield AlertKind.OVER_SEATS.about(unit, f"{unit} has {aboard} people for {seats} seats.")
-    for tag in passports.known(rules, state):
+    for tag in passports.known(rules, state):  # those that ought to hold the crew list
         if passports.status(state, tag) == "failed":
             # `unwritten` is why a write failed. `memory` is what came of reading the tag, and is
-            # "none" for a card that shows only its UID.
+            # "none" for a card that shows only its UID. `flaw` is a more exact reason, if any.
             why = WRITE_FAILURES.get(tag.flaw or tag.unwritten or "")
             why = why or MEMORY_PROBLEMS[tag.flaw or tag.memory]
             text = f"Passport {tag.uid} does not hold the crew: {why}."

@@ -1,8 +1,12 @@
 """Raising, clearing, acknowledging and silencing alerts.
 
-A cause is something in the state that calls for an alert from its `start` time on. An alert is
-identified by its kind and its subject, the id of what it is about. The kinds in
+A cause is something in the state that calls for an alert from its `start` time to its `end`. An
+alert is identified by its kind and its subject, the id of what it is about. The kinds in
 `kinds.LIFE_ALERT_KINDS` concern someone's life, and stand until their cause has gone.
+
+`txn` is the decision being made: it holds the settings (`rules`), the state and the time (`now.at`,
+in monotonic milliseconds), and its `emit` records an event. `@on_board_or_rig` makes a function the
+handler of its command, both at a command post (a board) and in a fire engine (a rig).
 """
 
 from collections.abc import Iterator
@@ -25,15 +29,26 @@ def causes(rules: Rules, state: State) -> Iterator[AlertCause]:
     yield from board.causes(rules, state)
     if rules.rig:  # this station rides in a fire engine, and is not a command-post board
         yield from rig.causes(rules, state)
-    yield from peers.causes(rules, state)
-    yield from (c for c in advice.causes(rules, state) if c.kind not in rules.policy.advice_off)
+    yield from peers.causes(rules, state)  # about other stations on the network
+    turned_off = rules.policy.advice_off  # the kinds of advice that the department does not want
+    yield from (cause for cause in advice.causes(rules, state) if cause.kind not in turned_off)
 
 
 def update_alerts(txn: Transaction) -> list[int]:
     """Raise and clear alerts to match their causes. Give the times at which to look again."""
-    found = [c for c in causes(txn.rules, txn.state) if c.end is None or txn.now.at < c.end]
-    begun = (cause for cause in found if cause.start <= txn.now.at)
-    wanted = {(c.kind, c.subject): e.AlertRaised(c.kind, c.subject, c.text, c.slots) for c in begun}
+    not_ended = [
+        cause
+        for cause in causes(txn.rules, txn.state)
+        if cause.end is None or txn.now.at < cause.end
+    ]
+    begun = (cause for cause in not_ended if cause.start <= txn.now.at)
+    # An alert's `slots` are the positions on the board whose lights it turns on.
+    wanted = {
+        (cause.kind, cause.subject): e.AlertRaised(
+            cause.kind, cause.subject, cause.text, cause.slots
+        )
+        for cause in begun
+    }
     for alert in txn.state.alerts:
         key = (alert.kind, alert.subject)
         if key not in wanted:
@@ -42,10 +57,10 @@ def update_alerts(txn: Transaction) -> list[int]:
             del wanted[key]  # it is open already and has not changed, so it is not raised again
     for raised in wanted.values():
         txn.emit(raised)
-    if any(until <= txn.now.at for until in _silences(txn.state)):
+    if any(until <= txn.now.at for until in _silence_end_times(txn.state)):
         txn.emit(e.AlarmResumed())
-    changes = (c.start if c.start > txn.now.at else c.end for c in found)
-    return [*(at for at in changes if at is not None), *_silences(txn.state)]
+    change_times = (cause.start if cause.start > txn.now.at else cause.end for cause in not_ended)
+    return [*(at for at in change_times if at is not None), *_silence_end_times(txn.state)]
 
 
 class Silence(Command, name="alarm.silence", label="Silence the buzzer", group="Other"):
@@ -55,7 +70,7 @@ class Silence(Command, name="alarm.silence", label="Silence the buzzer", group="
 @on_board_or_rig
 def silence(txn: Transaction, command: Silence) -> None:
     if kinds.buzzer_sound(txn.state) != "off":
-        txn.emit(e.AlarmSilenced(txn.rules.silence_for))
+        txn.emit(e.AlarmSilenced(for_ms=txn.rules.silence_for))
 
 
 class Acknowledge(Command, name="alert.ack", label="Acknowledge an alert", group="Other"):
@@ -81,6 +96,6 @@ def acknowledge(txn: Transaction, command: Acknowledge) -> None:
     raise Refusal("There is no such alert to acknowledge. One about a life clears with its cause.")
 
 
-def _silences(state: State) -> Iterator[int]:
+def _silence_end_times(state: State) -> Iterator[int]:
     """Give the times at which silenced alerts sound again."""
     return (alert.silenced_until for alert in state.alerts if alert.silenced_until is not None)

@@ -32,22 +32,24 @@ def incident_joined(event: e.IncidentJoined, state: State) -> State:
     """Note that a board has asked to join another board's incident."""
     # `event.board` is the board that was asked, and `event.assignment` the division that the asker
     # joins as, if any. The request is known by this event's number.
-    request = JoinRequest(event.board, state.stamp.seq)
+    request = JoinRequest(board=event.board, request=state.stamp.seq)
     return edit_board(state, join=request, joined_at=state.at, division=event.assignment)
 
 
 @reducer.register
 def board_admitted(event: e.BoardAdmitted, state: State) -> State:
     """Note that the board that made the event has granted another's request to join."""
-    # These are the admitting board, the asking board, and the number of the event that asked.
-    admission = Admission(state.stamp.journal, event.board_journal, event.request)
+    # `event.request` is the number of the event in which the guest asked to join.
+    admission = Admission(
+        host=state.stamp.journal, guest=event.board_journal, request=event.request
+    )
+    # The guest's station id (`event.board`) is kept too, because it outlasts a new memory card and
+    # the id of its journal does not.
+    admitted, stations = (*state.incident.admitted, admission), state.incident.admitted_stations
+    state = edit_incident(state, admitted=admitted, admitted_stations=stations | {event.board})
     # With no changes, `edit_board` makes sure that the admitting board has an entry, and works out
     # again which board's id the incident goes by.
-    # A station's id (`event.board`) outlasts a new memory card, and its journal's id does not.
-    admitted, stations = (*state.incident.admitted, admission), state.incident.admitted_stations
-    return edit_board(
-        edit_incident(state, admitted=admitted, admitted_stations=stations | {event.board})
-    )
+    return edit_board(state)
 
 
 @reducer.register
@@ -70,11 +72,11 @@ def board_described(event: e.BoardDescribed, state: State) -> State:
 
 @reducer.register
 def board_reported(event: e.BoardReported, state: State) -> State:
-    """Store a board's unknown tags, each with when it was first reported, and reader faults."""
+    """Store a board's unknown tags, each with when it was first reported, and failed readers."""
     board = state.incident.boards.get(state.stamp.journal)
-    since = {tag.uid: at for tag, at in board.unknown_tags.items()} if board else {}
-    unknown = {tag: since.get(tag.uid, state.at) for tag in event.unknown_tags}
-    return edit_board(state, unknown_tags=unknown, faults=event.faults)
+    first_reported_at = {tag.uid: at for tag, at in board.unknown_tags.items()} if board else {}
+    unknown = {tag: first_reported_at.get(tag.uid, state.at) for tag in event.unknown_tags}
+    return edit_board(state, unknown_tags=unknown, faults=event.faults)  # `faults` holds slot ids
 
 
 @reducer.register
@@ -128,9 +130,9 @@ def crew_carried(event: e.CrewCarried, state: State) -> State:
         # A crew's `last_known` place is worked out from `last_accounted`, the one last vouched for.
         inside = LastKnown(HAZARD_ZONE.name, slot=None, at=state.at, hazard=True)
         state = edit_crew(state, event.crew, last_accounted=inside)
-    carried = incident.carried_from_rigs.union([event.fact])
+    taken_over_ids = incident.carried_from_rigs.union([event.fact])
     # The incident dates from the rig's start if that was earlier. If it has no name yet, it takes
     # the name of the rig's incident.
     started_at = min(incident.started_at, state.at - (event.started_ms_ago or 0))
     name = incident.name or event.name
-    return edit_incident(state, carried_from_rigs=carried, name=name, started_at=started_at)
+    return edit_incident(state, carried_from_rigs=taken_over_ids, name=name, started_at=started_at)

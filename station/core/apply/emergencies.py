@@ -1,15 +1,15 @@
 """How missing reports, maydays and evacuations change the state.
 
 A *victim* is someone who is missing or in a *mayday*, a firefighter's call for help. Each has a
-`WhereLost`, and stays there until found, wherever their crew's *passport* (the card that assigns
-it) goes. A PAR is a crew's head count, and a *short* one opens a missing report. That report has
-`named` victims, and `unnamed` ones whom the count left out; its `roll` is everyone whom a full
+`WhereLost`, and stays there until found, wherever their crew goes. A PAR is a crew's head count,
+and a *short* one opens a missing report. That report has `named` victims, and `unnamed` ones whom
+the count left out; its `short` is how many there are in all, and its `roll` is everyone whom a full
 count must cover. In `state.personnel`, someone is `lost` if they are a victim, and `apart` if they
 are not where their crew is. A member who is `with_apparatus` stays at the *rig*, the fire engine.
 
-A *board* is a copy of this program at a command post, and a *stamp* identifies an event and its
-board. Two events *crossed* if each board made its own before hearing the other's. *Format 1* is the
-first release's format for stored events, which say less.
+A *board* is a copy of this program at a command post, and a `slot` is one of its tag readers. A
+*stamp* identifies an event and its board, and `state.stamp` and `state.at` are the stamp and time
+of the event that is being applied. *Format 1* is the oldest format of stored events.
 """
 
 from dataclasses import replace
@@ -31,9 +31,16 @@ def par_short(event: e.ParShort, state: State) -> State:
 
     `event.short` is how many are missing, and `event.absent` those whose names are known.
     `event.inside` is where in the hazard zone the reporting board had them, if it had them there.
+
+    A supervisor may give one total for all the crews in an assignment. If that is short, the crew
+    has a `short_total` while it is asked for its own count. If it does not answer, `event.total_of`
+    names the assignment, and the victims, who may be another crew's, are marked with
+    `short_total_of`.
     """
     crew, at = state.crews[event.crew], state.at
-    old = crew.par.missing or MissingReport({}, (), (), at, at, state.stamp, reports=0)
+    old = crew.par.missing or MissingReport(
+        named={}, unnamed=(), roll=(), at=at, last_rise_at=at, last_rise=state.stamp, reports=0
+    )
     named, unnamed = dict(old.named), list(old.unnamed)
     if event.total_of:
         return short_totals.count_as_missing(
@@ -53,7 +60,7 @@ def par_short(event: e.ParShort, state: State) -> State:
         """
         if event.inside is None or event.inside == lost.place.assignment:
             return lost
-        return replace(lost, place=LastKnown(event.inside, None, at, hazard=True))
+        return replace(lost, place=LastKnown(event.inside, slot=None, at=at, hazard=True))
 
     for person in (person for person in event.absent if person not in named):
         status = state.personnel.person(person)
@@ -72,18 +79,23 @@ def par_short(event: e.ParShort, state: State) -> State:
     unnamed += [lost] * (short - len(named) - len(unnamed))
     roll = tuple(dict.fromkeys(event.roll + old.roll))
     missing = replace(old, named=named, unnamed=tuple(unnamed), roll=roll)
+    # `found` holds those found since the latest report, and `reports` counts the reports.
     missing = replace(missing, found=(), reports=old.reports + 1)
     # `last_rise` is the event that last raised the number of missing people.
     if short > old.short:
         missing = replace(missing, last_rise_at=at, last_rise=state.stamp)
-    state = edit_crew(
-        short_totals.set_missing_at(state, event.absent, None), crew.id, high_count=None
-    )
+    # Stop the countdown to being missing for those who now are, and drop any too-high count.
+    state = short_totals.set_missing_at(state, event.absent, at=None)
+    state = edit_crew(state, crew.id, high_count=None)
     # Only people who were not known to be lost can be those whom a supervisor's total lacked.
-    before, after = (sum(not w.short_total_of for w in r.unnamed) for r in (old, missing))
+    unnamed_before, unnamed_after = (
+        sum(not lost.short_total_of for lost in report.unnamed) for report in (old, missing)
+    )
     newly_lost = {*named} - {victim.id for victim in state.personnel.victims}
-    state = short_totals.explain(state, crew, max(0, len(newly_lost) + after - before))
+    rise = max(0, len(newly_lost) + unnamed_after - unnamed_before)
+    state = short_totals.explain(state, crew, people=rise)  # other crews are in doubt for fewer
     total = None if event.count is not None else state.crews[crew.id].par.short_total
+    # An `unconfirmed_count` is a short count that awaited the commander's ruling.
     return edit_par(state, crew.id, missing=missing, unconfirmed_count=None, short_total=total)
 
 
@@ -92,7 +104,7 @@ def _worst_place_in(state: State, crew: Crew) -> WhereLost:
     people = [person for person in state.personnel.of_crew(crew.id) if not person.lost]
     people.sort(key=lambda person: person.apart)  # of places alike, the crew's own is taken
     places = [where_lost(person, state.at) for person in people]
-    crew_place = WhereLost(crew.last_known, state.at, state.at)
+    crew_place = WhereLost(crew.last_known, at=state.at, deadline=state.at)
     return max(places, key=lambda lost: lost.place.hazard, default=crew_place)
 
 
@@ -121,11 +133,13 @@ def mayday_raised(event: e.MaydayRaised, state: State) -> State:
     """Open a mayday, or update one that is called again or whose caller has been named."""
     old = state.incident.maydays.get(event.mayday)
     at, stamp = (old.at, old.stamp) if old else (state.at, state.stamp)
-    mayday = Mayday(event.mayday, event.crew, event.person, None, event.note, at, stamp)
+    mayday = Mayday(
+        event.mayday, event.crew, event.person, last_known=None, note=event.note, at=at, stamp=stamp
+    )
     if old:
         mayday = replace(mayday, acknowledged_at=old.acknowledged_at, calls=old.calls + 1)
         mayday = replace(mayday, location=old.location, air=old.air, needs=old.needs)
-        mayday = replace(mayday, said_at=old.said_at)
+        mayday = replace(mayday, said_at=old.said_at)  # when they last gave their air or needs
     mayday = _with_details(mayday, event, state.at)
     if event.crew or event.person:
         return put_mayday(state, _with_victims(mayday, event, state, old))
@@ -156,11 +170,15 @@ def _with_victims(
 
     `old` is this mayday as it was, if it is being called again or its caller named.
     """
-    crew, reported = state.crews.get(event.crew or ""), None
+    crew, reported_place = state.crews.get(event.crew or ""), None
     if event.assignment:
+        # A slot means something only on its own board. For another board's event, use the slot on
+        # which the crew was last accounted for here.
         slot = event.slot if state.event_is_local else crew.last_accounted.slot if crew else None
-        # Format 1 does not say whether its place is a hazard, and gives a driver their crew's.
-        reported = LastKnown(event.assignment, slot, state.at, bool(event.hazard or crew is None))
+        # Format 1 does not say whether the place is in the hazard zone. It is then taken to be only
+        # if the crew is not known, because that format gives a driver the place of their crew.
+        hazard = bool(event.hazard or crew is None)
+        reported_place = LastKnown(event.assignment, slot, state.at, hazard)
 
     def place_of(person_id: str, status: PersonStatus | None) -> WhereLost:
         if old and (at_first_call := old.place_of(person_id, event.crew)):
@@ -168,8 +186,8 @@ def _with_victims(
         lost = where_lost(status, state.at) if status else lost_in_unknown_place(state.at)
         if status and (status.lost or (status.in_hazard and not event.person)):
             return lost
-        if reported and reported.hazard:  # the board that took the call may know better
-            return replace(lost, place=reported)
+        if reported_place and reported_place.hazard:  # the board that took the call may know better
+            return replace(lost, place=reported_place)
         # Someone whom the board did not have at the time of the call may have been anywhere.
         unknown_then = old and not (old.crew or old.person or lost.place.hazard)
         return lost_in_unknown_place(state.at) if unknown_then else lost
@@ -178,10 +196,11 @@ def _with_victims(
         lost = place_of(event.person.id, state.personnel.person(event.person.id))
         # If two boards gave one caller different names, both people stay victims.
         victims = {**(old.victims if old and old.person else {}), event.person.id: lost}
-        place = lost.place if reported else None
+        # `crew_location` is where the caller's crew last said over the radio that it was.
+        place = lost.place if reported_place else None
         return replace(mayday, victims=victims, last_known=place, crew_location=lost.location)
     if crew is None:
-        return replace(mayday, last_known=reported)
+        return replace(mayday, last_known=reported_place)
     people = [status for status in state.personnel.of_crew(crew.id) if _is_with_crew(crew, status)]
     places = [place_of(status.id, status) for status in people]
     victims = {who.id: lost for who, lost in zip(people, places, strict=True) if who.person}
@@ -215,7 +234,9 @@ def add_possible_victim(state: State, crew: Crew, member: Member) -> State:
     for mayday in state.incident.maydays.values():
         if mayday.crew == crew.id and mayday.unlisted:
             assert mayday.last_known is not None
-            lost = WhereLost(mayday.last_known, mayday.at, mayday.at, mayday.crew_location)
+            lost = WhereLost(
+                mayday.last_known, at=mayday.at, deadline=mayday.at, location=mayday.crew_location
+            )
             victims = {member.person.id: lost, **mayday.victims}
             state = put_mayday(state, replace(mayday, victims=victims))
     return state
@@ -224,9 +245,10 @@ def add_possible_victim(state: State, crew: Crew, member: Member) -> State:
 def relocate_victims(state: State, before: Crew, *, wrong_since: int | None) -> State:
     """Correct where a crew's victims were lost, if the crew turns out to have been inside then.
 
-    That is so when a move into the hazard zone crossed the report, and when a move or a PAR
-    answer is taken back. `wrong_since` is when that move or answer was recorded, and `before` is
-    the crew as it was before the event that is being applied.
+    That is so when a move into the hazard zone *crossed* the report (each board made its event
+    before hearing the other's), and when a move or a PAR answer is taken back. `wrong_since` is
+    when that move or answer was recorded, and `before` is the crew as it was before the event that
+    is being applied.
     """
     crew = state.crews[before.id]
 
@@ -242,15 +264,16 @@ def relocate_victims(state: State, before: Crew, *, wrong_since: int | None) -> 
         unnamed = tuple(corrected(lost, missing.last_rise) for lost in missing.unnamed)
         state = edit_par(state, crew.id, missing=replace(missing, named=named, unnamed=unnamed))
     for mayday in state.incident.maydays.values():
-        possible = {
+        places_at_call = {
             who: corrected(lost, mayday.stamp) if who == crew.id or crew.has(who) else lost
             for who, lost in mayday.places_at_call.items()
         }
         if mayday.crew == crew.id and mayday.last_known:
             victims = {who: corrected(lost, mayday.stamp) for who, lost in mayday.victims.items()}
-            caller = corrected(WhereLost(mayday.last_known, mayday.at, mayday.at), mayday.stamp)
+            at_call = WhereLost(mayday.last_known, at=mayday.at, deadline=mayday.at)
+            caller = corrected(at_call, mayday.stamp)
             mayday = replace(mayday, victims=victims, last_known=caller.place)
-        state = put_mayday(state, replace(mayday, places_at_call=possible))
+        state = put_mayday(state, replace(mayday, places_at_call=places_at_call))
     return state
 
 
@@ -267,7 +290,10 @@ def mayday_cleared(event: e.MaydayCleared, state: State) -> State:
 
 @reducer.register
 def evacuation_ordered(event: e.EvacuationOrdered, state: State) -> State:
-    """Start an evacuation, and mark each crew that it must wait for."""
+    """Start an evacuation, and mark each crew that it must wait for.
+
+    A crew's `evacuating` is the assignment that it was ordered out of, until it is known to be out.
+    """
     # A crew that has just come out, and has yet to say so, is not known to be out.
     anyone_inside = any(person.last_known.hazard for person in state.personnel)
     for crew in state.crews.values():
@@ -285,14 +311,17 @@ def evacuation_acknowledged(event: e.EvacuationAcknowledged, state: State) -> St
 
 @reducer.register
 def evacuation_ended(event: e.EvacuationEnded, state: State) -> State:
-    """End the evacuation, unless it claims that everyone is out while there are victims."""
+    """End the evacuation, unless it claims that everyone is out while there are victims.
+
+    `event.cancelled` is the reason for calling it off, or None if it ends because everyone is out.
+    """
     if event.cancelled is None and state.personnel.victims:
         return state  # format 1 takes a victim to have come out with their crew
     for crew in state.crews.values():
         if crew.par.evacuating:
             state = edit_par(state, crew.id, evacuating=None)
-        if event.cancelled and (last := crew.last_answer):
+        if event.cancelled and (answer := crew.last_answer):
             # Taking back the crew's last PAR answer must not bring back a cancelled evacuation.
-            before = replace(last.before, evacuating=None)
-            state = edit_crew(state, crew.id, last_answer=replace(last, before=before))
+            par_before_answer = replace(answer.before, evacuating=None)
+            state = edit_crew(state, crew.id, last_answer=replace(answer, before=par_before_answer))
     return edit_incident(state, evacuation=None)

@@ -1,9 +1,9 @@
 """How events about a crew's members change the state: who is on it, how many, and who clocked in.
 
-A crew's `counted` is how many people it has been counted to have, named or not, and `high_count` is
-a count that was above its list. Its `struck` are the people who have been taken off it. A member
-who is `with_apparatus` stays with the *rig*, the fire engine, and one who is not `confirmed` may be
-left over from another shift. In an event, `member` is a person's id and `entry` is that person with
+A crew's `counted` is how many people it has been counted to have, and `unnamed` how many of those
+have no name. Its `struck` are the people who have been taken off it. A member who is
+`with_apparatus` stays with the *rig*, the fire engine, and one who is not `confirmed` may be left
+over from another shift. In an event, `member` is a person's id and `entry` is that person with
 their role on the crew.
 
 A PAR (personnel accountability report) is a report that people are safe, and a PAR *clock* is the
@@ -46,25 +46,33 @@ def with_members(crew: Crew, members: Collection[Member], source: Crew, counted:
     new = [member for member in members if not crew.has(member.person.id)]
     if any(member.officer for member in crew.members):
         new = [replace(member, officer=False) for member in new]
-    ids = {member.person.id for member in members}
-    # People who are inside, or have moved since their last PAR, are last known where they were.
-    unreported = source.hazard or source.last_accounted.assignment != source.assignment
+    incoming_ids = {member.person.id for member in members}
+    # `last_accounted` is where a crew gave its last PAR, or has entered the hazard zone since.
+    # People who are inside (`hazard`), or have moved since that PAR, bring theirs with them.
+    source_not_reported_out = source.hazard or source.last_accounted.assignment != source.assignment
     everyone, unnamed = (*crew.members, *new), crew.unnamed + max(0, counted - len(members))
     return replace(
         crew,
         members=everyone,
         counted=len(everyone) + unnamed if unnamed else crew.counted + min(counted, len(new)),
-        struck=tuple(person for person in crew.struck if person not in ids),
-        par=crew.par.joined(source.par),
-        last_accounted=(source if unreported and not crew.hazard else crew).last_accounted,
+        struck=tuple(person for person in crew.struck if person not in incoming_ids),
+        par=crew.par.joined(source.par),  # whatever either crew owes is still owed
+        last_accounted=(
+            source if source_not_reported_out and not crew.hazard else crew
+        ).last_accounted,
     )
 
 
 def forget_departed(state: State) -> State:
     """Stop waiting for the answers, exits and passports of people and crews who have left."""
     incident = state.incident
+    # `asked_by_name` holds the deadlines of people who must answer a PAR for themselves.
     asked = {who: due for who, due in incident.asked_by_name.items() if state.crews_of(who)}
-    clock_ins = {p: c for p, c in incident.clock_ins.items() if not c.inside or state.crews_of(p)}
+    clock_ins = {
+        person: clock_in
+        for person, clock_in in incident.clock_ins.items()
+        if not clock_in.inside or state.crews_of(person)
+    }
     awaiting_passport = incident.awaiting_passport.intersection(state.crews)
     return edit_incident(
         state, asked_by_name=asked, clock_ins=clock_ins, awaiting_passport=awaiting_passport
@@ -76,6 +84,7 @@ def crew_listed(event: e.CrewListed, state: State) -> State:
     """Note whom the crew's passport or rig lists. Separate events add the members themselves.
 
     A higher `revision` is a newer list, and `event.doubt` is why the list cannot be relied on.
+    `event.others` are the people whom only an older passport lists.
     """
     if (event.revision or 0) < (state.crews[event.crew].revision or 0):
         return state  # another board has read a newer list
@@ -91,6 +100,7 @@ def crew_listed(event: e.CrewListed, state: State) -> State:
 
 @reducer.register
 def crew_counted(event: e.CrewCounted, state: State) -> State:
+    """Set the crew's head count, which settles any `high_count`: a PAR count above its list."""
     return edit_crew(state, event.crew, counted=event.count, high_count=None)
 
 
@@ -99,7 +109,7 @@ def member_joined(event: e.MemberJoined, state: State) -> State:
     crew = state.crews[event.crew]
     struck = tuple(person for person in crew.struck if person != event.member)
     members = (*crew.members, event.entry)
-    if old := crew.member(event.member):  # two boards added them, so keep the less hopeful entry
+    if old := crew.member(event.member):  # two boards added them, so assume the greater danger
         at_the_rig = old.with_apparatus and event.entry.with_apparatus
         confirmed = old.confirmed or event.entry.confirmed
         combined = replace(old, with_apparatus=at_the_rig, confirmed=confirmed)
@@ -107,18 +117,27 @@ def member_joined(event: e.MemberJoined, state: State) -> State:
     still_high = crew.high_count and crew.high_count.count > len(members)
     high_count = crew.high_count if still_high else None
     state = edit_crew(state, crew.id, members=members, struck=struck, high_count=high_count)
+    # If people with no name are lost from this crew, the new member may be one of them.
     return emergencies.add_possible_victim(state, crew, event.entry)
 
 
 @reducer.register
 def member_changed(event: e.MemberChanged, state: State) -> State:
     crew, open_par = state.crews[event.crew], state.incident.open_par
-    members = tuple(event.entry if m.person.id == event.member else m for m in crew.members)
+    members = tuple(
+        event.entry if member.person.id == event.member else member for member in crew.members
+    )
     old = crew.member(event.member)
     left_the_rig = old and old.with_apparatus and not event.entry.with_apparatus
+    # `called` says that the crew has yet to answer the `open_par`, the PAR that is under way. In a
+    # `roll_call`, each person answers by name.
     if left_the_rig and crew.par.called and open_par and not open_par.roll_call:
         # They have joined a crew that has yet to answer, and its answer will cover them.
-        asked = {p: due for p, due in state.incident.asked_by_name.items() if p != event.member}
+        asked = {
+            person: due
+            for person, due in state.incident.asked_by_name.items()
+            if person != event.member
+        }
         state = edit_incident(state, asked_by_name=asked)
     return edit_crew(state, event.crew, members=members)
 
@@ -127,10 +146,11 @@ def member_changed(event: e.MemberChanged, state: State) -> State:
 def member_struck_or_released(event: e.MemberStruck | e.MemberReleased, state: State) -> State:
     """Take someone off a crew, because they never came (struck) or may go (released)."""
     crew = state.crews[event.crew]
-    rest, member = without_members(crew, [event.member]), crew.member(event.member)
+    remaining, member = without_members(crew, [event.member]), crew.member(event.member)
     if isinstance(event, e.MemberStruck) and member and not member.confirmed:
-        rest = replace(rest, counted=crew.counted)  # whoever was counted in their place is here
-    return forget_departed(put_crew(state, rest))
+        # Whoever was counted in their place is here.
+        remaining = replace(remaining, counted=crew.counted)
+    return forget_departed(put_crew(state, remaining))
 
 
 @reducer.register
@@ -142,7 +162,8 @@ def member_detailed(event: e.MemberDetailed, state: State) -> State:
     # In their new crew they have no role, and they are confirmed: whoever sent them has seen them.
     lent = [Member(member.person) for member in crew.members if member.person.id == event.member]
     source = replace(crew, par=replace(crew.par, missing=None))
-    state = put_crew(state, with_members(into, lent, source, len(lent)))
+    state = put_crew(state, with_members(into, lent, source, counted=len(lent)))
+    # `broken_up` marks a crew that is no longer whole.
     return put_crew(state, replace(without_members(crew, [event.member]), broken_up=True))
 
 
@@ -153,12 +174,17 @@ def member_entered_or_exited(event: e.MemberEntered | e.MemberExited, state: Sta
     total_ms = old.total if old else 0
     if isinstance(event, e.MemberExited):
         total_ms += event.inside_ms if old and old.inside else 0
-        entry = EntryClock(False, state.at, total_ms)
+        clock_in = EntryClock(inside=False, at=state.at, total=total_ms)
     else:
-        name, slot = event.assignment, if_made_on_this_board(state, event.slot)
-        entry_point = None if name is None else LastKnown(name, slot, state.at, hazard=True)
+        # The slot is the tag reader that they tapped, which means nothing on another board.
+        assignment, slot = event.assignment, if_made_on_this_board(state, event.slot)
+        entry_point = (
+            None if assignment is None else LastKnown(assignment, slot, state.at, hazard=True)
+        )
         deadline = stricter_par_clock(
             old.par if old else None, par_clock_from_timer(event.timer, state.at)
         )
-        entry = EntryClock(True, state.at, total_ms, entry_point, deadline)
-    return edit_incident(state, clock_ins={**state.incident.clock_ins, event.member: entry})
+        clock_in = EntryClock(
+            inside=True, at=state.at, total=total_ms, where=entry_point, par=deadline
+        )
+    return edit_incident(state, clock_ins={**state.incident.clock_ins, event.member: clock_in})

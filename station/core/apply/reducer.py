@@ -37,13 +37,13 @@ def put_crew(state: State, crew: Crew) -> State:
     return replace(state, crews={**state.crews, crew.id: crew})
 
 
-def edit_crew(state: State, crew: str, **changes: Any) -> State:
-    return put_crew(state, replace(state.crews[crew], **changes))
+def edit_crew(state: State, crew_id: str, **changes: Any) -> State:
+    return put_crew(state, replace(state.crews[crew_id], **changes))
 
 
-def edit_par(state: State, crew: str, **changes: Any) -> State:
+def edit_par(state: State, crew_id: str, **changes: Any) -> State:
     """Change fields of one crew's PAR status."""
-    return edit_crew(state, crew, par=replace(state.crews[crew].par, **changes))
+    return edit_crew(state, crew_id, par=replace(state.crews[crew_id].par, **changes))
 
 
 def edit_incident(state: State, **changes: Any) -> State:
@@ -60,11 +60,13 @@ def edit_board(state: State, **changes: Any) -> State:
     and is a drill only if every board that has said either way calls it one.
     """
     stamp, incident = state.stamp, state.incident
-    board = replace(incident.boards.get(stamp.journal) or Board(stamp.station), **changes)
+    board = replace(incident.boards.get(stamp.journal) or Board(station=stamp.station), **changes)
     state = edit_incident(state, boards={**incident.boards, stamp.journal: board})
-    lead = state.incident.lead or board
-    drills = {each.drill for each in state.incident.boards.values()} - {None}
-    return edit_incident(state, id=lead.opened_id or incident.id, drill=drills == {True})
+    leading_board = state.incident.lead or board
+    drill_flags = {other.drill for other in state.incident.boards.values()} - {None}
+    return edit_incident(
+        state, id=leading_board.opened_id or incident.id, drill=drill_flags == {True}
+    )
 
 
 def if_made_on_this_board(state: State, value: V) -> V | None:
@@ -78,4 +80,7 @@ def if_made_on_this_board(state: State, value: V) -> V | None:
 
 def par_clock_from_timer(timer: Timer | None, at: int) -> ParClock | None:
     """Turn an event's timer, which counts in ms from `at`, into the deadlines of the next PAR."""
-    return ParClock(at + timer.due_in_ms, at + timer.overdue_in_ms) if timer else None
+    if timer is None:
+        return None
+    # A PAR is due when its warning starts, and overdue when it is late.
+    return ParClock(due_at=at + timer.due_in_ms, overdue_at=at + timer.overdue_in_ms)

@@ -22,20 +22,25 @@ def _edit_rig(state: State, **changes: Any) -> State:
     return replace(state, rig=replace(state.rig, **changes))
 
 
-def _edit_rider(state: State, person: str, **changes: Any) -> State:
+def _edit_rider(state: State, person_id: str, **changes: Any) -> State:
     riders = state.rig.riders
-    changed = (replace(r, **changes) if r.member.person.id == person else r for r in riders)
+    changed = (
+        replace(rider, **changes) if rider.member.person.id == person_id else rider
+        for rider in riders
+    )
     return _edit_rig(state, riders=tuple(changed))
 
 
 @reducer.register
 def member_boarded(event: e.MemberBoarded, state: State) -> State:
-    rider = Rider(event.entry, state.at, event.wall)
+    """Add someone to the rig's crew."""
+    rider = Rider(member=event.entry, tapped_at=state.at, tapped_wall=event.wall)
     return _edit_rig(state, riders=(*state.rig.riders, rider))
 
 
 @reducer.register
 def member_tapped(event: e.MemberTapped, state: State) -> State:
+    """Note that someone who is on the crew already has tapped again."""
     return _edit_rider(state, event.member, tapped_at=state.at, tapped_wall=event.wall)
 
 
@@ -63,7 +68,7 @@ def crew_cleared(event: e.CrewCleared, state: State) -> State:
 
 @reducer.register
 def rig_revised(event: e.RigRevised, state: State) -> State:
-    """Store the crew list that the rig's passports should now hold."""
+    """Store the crew list that the rig's passports should now hold, with its version number."""
     return _edit_rig(state, crew_list=CrewList(event.revision, event.members))
 
 
@@ -75,6 +80,7 @@ def rig_armed(event: e.RigArmed, state: State) -> State:
 
 @reducer.register
 def passport_read(event: e.PassportRead, state: State) -> State:
+    """Remember what one of the rig's passports held when last read, by its serial number."""
     return _edit_rig(state, passports={**state.rig.passports, event.tag.uid: event.tag})
 
 

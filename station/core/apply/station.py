@@ -27,11 +27,11 @@ def station_started(event: e.StationStarted, state: State) -> State:
 @reducer.register
 def station_summary(event: e.StationSummary, state: State) -> State:
     """Start again from a snapshot, which holds everything that outlives an incident."""
-    fresh = State(**vars(event.lasting))  # `event.lasting` is the snapshot
+    restored = State(**vars(event.lasting))  # `event.lasting` is the snapshot
     # The station keeps its place in the run of events: `own_stamp` identifies its latest event,
     # `seq` is that event's number, and `tick` is the counter that orders all stations' events.
     return replace(
-        fresh, own_stamp=state.own_stamp, tick=state.tick, at=state.at, snapshot_seq=state.seq
+        restored, own_stamp=state.own_stamp, tick=state.tick, at=state.at, snapshot_seq=state.seq
     )
 
 
@@ -52,6 +52,7 @@ def trouble_ended(event: e.TroubleEnded, state: State) -> State:
 
 @reducer.register
 def alert_raised(event: e.AlertRaised, state: State) -> State:
+    """Open an alert, or replace the one that has the same kind and subject."""
     alerts = {(alert.kind, alert.subject): alert for alert in state.alerts}
     old = alerts.get((event.kind, event.subject))
     # New wording keeps an alert's age, but is news, so it is no longer silenced.
@@ -62,19 +63,25 @@ def alert_raised(event: e.AlertRaised, state: State) -> State:
 @reducer.register
 def alert_cleared(event: e.AlertCleared, state: State) -> State:
     key = (event.kind, event.subject)
-    return replace(state, alerts=tuple(a for a in state.alerts if (a.kind, a.subject) != key))
+    return replace(
+        state, alerts=tuple(alert for alert in state.alerts if (alert.kind, alert.subject) != key)
+    )
 
 
 @reducer.register
 def alarm_silenced_or_resumed(event: e.AlarmSilenced | e.AlarmResumed, state: State) -> State:
+    """Silence the buzzer for the alerts that are open now, or let them sound again."""
     until = state.at + event.for_ms if isinstance(event, e.AlarmSilenced) else None
-    return replace(state, alerts=tuple(replace(a, silenced_until=until) for a in state.alerts))
+    return replace(
+        state, alerts=tuple(replace(alert, silenced_until=until) for alert in state.alerts)
+    )
 
 
 @reducer.register
 def alert_acknowledged(event: e.AlertAcknowledged, state: State) -> State:
     key = (event.kind, event.subject)
     alerts = (
-        replace(a, acknowledged=True) if (a.kind, a.subject) == key else a for a in state.alerts
+        replace(alert, acknowledged=True) if (alert.kind, alert.subject) == key else alert
+        for alert in state.alerts
     )
     return replace(state, alerts=tuple(alerts))

@@ -1,12 +1,12 @@
 """How events from readers, the tags on them and the buttons beside them change the state.
 
 A *board* is a copy of this program at a command post. Each of its *slots* has an NFC reader and a
-button, and stands for a place or a job. A tag is known by its `uid`, and may be a *passport*, which
-stands for a crew, or one person's name tag. A *spare* passport has no crew written on it.
+button, and stands for a place or a job. A tag is known by its `uid`. It may be a *passport*, which
+stands for a crew, one person's name tag, or a card that gives a command (its `function`).
 
-A *resting* tag lies on a slot, and a *touched* one (in `arriving_tags`) was read just now and may
-only be passing. A *flagged* tag assigned nobody, and is kept in sight until someone deals with it.
-None of these events moves a crew.
+A tag is *arriving* from its first read, when it may only be passing, and *resting* once it lies on
+a slot. A *flagged* tag assigned nobody, and is kept in sight until someone deals with it.
+`state.at` is the event's time in milliseconds. None of these events moves a crew.
 """
 
 from dataclasses import replace
@@ -16,10 +16,12 @@ from station.core.apply.reducer import edit_crew, edit_incident, reducer, withou
 from station.core.model import TAG_SETTLING_MS, Tag
 from station.core.state import FlaggedTag, RestingTag, State
 
+LIFTED_TAGS_KEPT = 16  # for each passport
+
 
 def _crew_id(state: State, tag: Tag) -> str:
     """Give the id of the crew that the tag stands for, or "" if it stands for none."""
-    return state.resolve(tag).crew or ""
+    return state.resolve(tag).crew or ""  # `resolve` allows for tags that have been lent out
 
 
 @reducer.register
@@ -52,7 +54,7 @@ def reader_interference(event: e.ReaderInterference, state: State) -> State:
 
 @reducer.register
 def tag_seen(event: e.TagSeen, state: State) -> State:
-    """Note the slot and time of a tag's first read, and forget touches that are not recent."""
+    """Note the slot and time of a tag's first read, and forget first reads that are not recent."""
     arriving = state.arriving_tags
     # `TAG_SETTLING_MS` is how many ms after its first read a tag may still prove to be placed.
     recent = {
@@ -63,14 +65,16 @@ def tag_seen(event: e.TagSeen, state: State) -> State:
 
 @reducer.register
 def tag_placed(event: e.TagPlaced, state: State) -> State:
+    """Note that a tag rests on a slot, which ends any doubt about which slot its crew is on."""
     if (crew := _crew_id(state, event.tag)) in state.crews:
         state = edit_crew(state, crew, also_read_on=None)
-    # A name tag that comes with a passport is only being carried.
-    carried = event.tag.person and any(r.tag.passport for r in state.resting.values())
-    touch = state.last_touch if carried or event.tag.function else (event.tag, state.at)
+    # `last_touch` is the latest tag put down for a crew, whose assignments the commander's page
+    # then offers. A command card does not count, nor does a name tag that comes with a passport.
+    on_a_passport = event.tag.person and any(other.tag.passport for other in state.resting.values())
+    touch = state.last_touch if on_a_passport or event.tag.function else (event.tag, state.at)
     arriving = without_key(state.arriving_tags, event.tag.uid)
     state = replace(state, arriving_tags=arriving, last_touch=touch)
-    resting = {**state.resting, event.tag.uid: RestingTag(event.slot, event.tag, state.at)}
+    resting = {**state.resting, event.tag.uid: RestingTag(event.slot, event.tag, since=state.at)}
     return replace(state, resting=resting)
 
 
@@ -83,15 +87,15 @@ def tag_read(event: e.TagRead, state: State) -> State:
 
 @reducer.register
 def tag_lifted(event: e.TagLifted, state: State) -> State:
+    """Take a tag off its slot, and note on its crew when it was lifted."""
     crew = state.crews.get(_crew_id(state, state.resting[event.uid].tag))
     if crew and crew.slot == event.slot:
         state = edit_crew(state, crew.id, lifted_at=state.at)
     resting = without_key(state.resting, event.uid)
-    # Each passport on the slot remembers, in `shed`, the last 16 tags that were lifted from beside
-    # it: 15 earlier ones and this one.
+    # Each passport on the slot remembers, in `shed`, the latest tags to be lifted from beside it.
     for uid, other in resting.items():
         if other.slot == event.slot and other.tag.passport and event.uid not in other.shed:
-            resting[uid] = replace(other, shed=(*other.shed[-15:], event.uid))
+            resting[uid] = replace(other, shed=(*other.shed, event.uid)[-LIFTED_TAGS_KEPT:])
     return replace(state, resting=resting)
 
 
@@ -99,7 +103,7 @@ def tag_lifted(event: e.TagLifted, state: State) -> State:
 def tag_flagged(event: e.TagFlagged, state: State) -> State:
     old = state.flagged_tags.get(event.uid)
     tag = FlaggedTag(**vars(event), since=state.at)
-    if old and old.hazard == event.hazard:  # a move to a place as hazardous restarts no clock
+    if old and old.hazard == event.hazard:  # it has not entered or left the hazard zone
         tag = replace(tag, since=old.since, overdue=old.overdue)
     return replace(state, flagged_tags={**state.flagged_tags, event.uid: tag})
 
@@ -133,18 +137,18 @@ def button_released(event: e.ButtonReleased, state: State) -> State:
 @reducer.register
 def tag_bound(event: e.TagBound, state: State) -> State:
     """Let a tag stand for a person or a passport until the incident ends, or stop it doing so."""
-    bound = without_key(state.incident.lent_tags, event.uid)
+    lent_tags = without_key(state.incident.lent_tags, event.uid)
     awaiting_passport = state.incident.awaiting_passport
     if holder := event.passport or event.person:
-        bound[event.uid] = holder
+        lent_tags[event.uid] = holder
     if event.passport:
         awaiting_passport -= {event.passport.crew}
-    return edit_incident(state, lent_tags=bound, awaiting_passport=awaiting_passport)
+    return edit_incident(state, lent_tags=lent_tags, awaiting_passport=awaiting_passport)
 
 
 @reducer.register
 def passport_awaited(event: e.PassportAwaited, state: State) -> State:
-    """Have the crew take the next spare passport that is put on its slot.
+    """Have the crew take the next spare passport (one with no crew on it) put on its slot.
 
     With `event.only`, the other crews on that slot stop waiting for one.
     """

@@ -6,6 +6,9 @@ settings, where `crew` is its unit's id, and `txn.state.rig` is its state.
 
 A tap of a name tag only ever adds someone. Leaving takes a button and a tap, or a command. A rider
 who may be left over from an earlier shift is stale, and is marked as not confirmed.
+
+`txn` is the decision being made, and its `emit` records an event. `@on_rig` makes a function the
+rig's handler of its command. A command's `CONFIRM` is the question that a user is asked first.
 """
 
 from dataclasses import replace
@@ -28,19 +31,20 @@ def board(txn: Transaction, person: Person) -> None:
 
     If the whole of the old shift has gone stale, its riders are removed first.
     """
-    crew, riders = txn.rig.crew, txn.state.rig.riders
-    wall = (
-        txn.now.wall if txn.now.wall_trusted else None
-    )  # Unix ms, if the clock is known to be right
-    # Someone who came in early is of the new shift, and does not keep the old crew going.
-    staying = [r for r in riders if r.member.confirmed and not shifts.came_early(txn, r)]
-    if not staying and not all(rider.member.confirmed for rider in riders):
-        txn.emit(e.CrewCleared(crew, stale=True))
+    unit, riders = txn.rig.crew, txn.state.rig.riders
+    wall = txn.now.wall if txn.now.wall_trusted else None  # Unix ms, if the clock is right
+    # Someone who tapped just before the shift changed is of the new shift, and does not keep the
+    # old crew going.
+    still_on_shift = [
+        rider for rider in riders if rider.member.confirmed and not shifts.came_early(txn, rider)
+    ]
+    if not still_on_shift and not all(rider.member.confirmed for rider in riders):
+        txn.emit(e.CrewCleared(unit, stale=True))  # removes only the stale riders
     if rider := txn.state.rig.rider(person.id):
-        txn.emit(e.MemberTapped(person.id, crew, wall))
+        txn.emit(e.MemberTapped(person.id, unit, wall))
         update_rider(txn, replace(rider.member, confirmed=True))
     else:
-        txn.emit(e.MemberBoarded(person.id, crew, Member(person), wall))
+        txn.emit(e.MemberBoarded(person.id, unit, Member(person), wall))
 
 
 def update_rider(txn: Transaction, member: Member) -> None:
@@ -65,6 +69,7 @@ def board_by_hand(txn: Transaction, command: BoardMember) -> None:
     if rider:
         board(txn, rider.member.person)
     else:
+        # Find them in the incident or the roster, or make a guest of the name and rank given.
         board(txn, members.person(txn, command.member, command.name, command.rank))
 
 
@@ -93,8 +98,9 @@ def clear(txn: Transaction, command: ClearCrew) -> None:
 
 
 def set_role(txn: Transaction, command: SetRole) -> None:
+    """Give a rider a role, such as officer or driver, and take it from whoever had it."""
     _require_rider(txn, command.member)
-    for member in members.with_role((r.member for r in txn.state.rig.riders), command):
+    for member in members.with_role((rider.member for rider in txn.state.rig.riders), command):
         update_rider(txn, member)
 
 
@@ -106,15 +112,20 @@ def listing(rig: Rig) -> tuple[Member, ...]:
     crew = [rider.member for rider in rig.riders]
     officer = min(
         crew,
-        key=lambda m: (not m.confirmed, not m.officer, ranks.seniority(m.person.rank)),
+        # `seniority` is lower for a higher rank.
+        key=lambda candidate: (
+            not candidate.confirmed,
+            not candidate.officer,
+            ranks.seniority(candidate.person.rank),
+        ),
         default=None,
     )
     return tuple(replace(member, officer=member is officer) for member in crew)
 
 
-def _require_rider(txn: Transaction, person: str) -> Rider:
+def _require_rider(txn: Transaction, person_id: str) -> Rider:
     """Return the rider with this person id, or refuse the command if there is none."""
-    if rider := txn.state.rig.rider(person):
+    if rider := txn.state.rig.rider(person_id):
         return rider
-    hint = suggest(person, (rider.member.person.id for rider in txn.state.rig.riders))
-    raise Refusal(f'"{person}" is not on {txn.rig.crew}. {hint}')
+    did_you_mean = suggest(person_id, (rider.member.person.id for rider in txn.state.rig.riders))
+    raise Refusal(f'"{person_id}" is not on {txn.rig.crew}. {did_you_mean}')

@@ -3,6 +3,10 @@
 A rig is the station in a fire engine, and a board is the one at the command post. The rig keeps its
 own crew's clock for the PAR (personnel accountability report), until a board takes the incident
 over. `txn.rig.crew` is the id of that crew, and its members on the rig are its riders.
+
+`txn` is the decision being made, and its `dispatch` carries out a command. `@on_rig` makes a
+function the rig's handler of the input that it takes. Most of these prepare the rig's crew, and
+then call the handler that a board uses.
 """
 
 from station.core.dispatch import on_rig
@@ -40,6 +44,7 @@ def mayday(txn: Transaction, command: CallMayday) -> None:
 def report_missing(txn: Transaction, command: ReportMissing) -> None:
     """Report someone missing from the rig's own crew, the only one that it announces to boards."""
     _send_crew_in(txn)
+    # Someone who is in the department's roster is first put on the crew, if they are not on it.
     if person := txn.rules.directory.people.get(command.member):
         members.put(txn, txn.rig.crew, txn.crew(txn.rig.crew).member(person.id) or Member(person))
     missing.report_missing(txn, command)
@@ -51,7 +56,7 @@ def press(txn: Transaction, button: IncidentButton) -> None:
     if button.held and txn.state.personnel.victims:
         raise Refusal("Someone is missing, or a mayday is open.")
     if button.held:
-        txn.dispatch(EndIncident(True, "ended with the rig's button"))  # True ends it by force
+        txn.dispatch(EndIncident(force=True, reason="ended with the rig's button"))
     elif txn.rig.crew in txn.state.crews:
         txn.dispatch(AnswerPar(txn.rig.crew))
     else:
@@ -69,14 +74,15 @@ def set_role(txn: Transaction, command: SetRole) -> None:
 
 
 def follow_rig_crew(txn: Transaction) -> None:
-    """Add the rig's crew to the incident as a board reads a passport, which removes nobody.
+    """Add any new riders to the crew in the incident. This removes nobody.
 
     Then end the incident if a board has taken it over.
     """
     unit = txn.rig.crew
-    # A passport is the NFC card that lists a crew. This one is made up, so its tag has no UID.
+    # The list is taken in as if from a passport, the NFC card that lists a crew. This one is made
+    # up, so its tag has no serial number, and `memory="ok"` says that it was read in full.
     passport = Passport(unit, written=txn.state.rig.crew_list)
-    members.read_passport(txn, Tag("", passport=passport, memory="ok"))
+    members.read_passport(txn, Tag(uid="", passport=passport, memory="ok"))
     _end_if_taken_over(txn)
 
 
@@ -87,16 +93,18 @@ def _end_if_taken_over(txn: Transaction) -> None:
     """
     state = txn.state
     incident, emergency = state.incident, state.incident.evacuation or state.personnel.victims
+    # A contact holds what a board last announced over the network, and is `live` while it is heard.
     for contact in txn.rules.neighbours.boards.values():
         # `carried` holds the ids of the rigs' incidents that the board says it has taken over.
         if contact.live and incident.id in contact.announcement.carried and not emergency:
             reason = f"carried over to {contact.station}"
-            return lifecycle.end(txn, EndIncident(True, reason))
+            return lifecycle.end(txn, EndIncident(force=True, reason=reason))
     return None
 
 
 def _send_crew_in(txn: Transaction) -> None:
     """Put the rig's crew in the hazard zone, unless it is in the incident already."""
     if txn.rig.crew not in txn.state.crews:
-        moves.move(txn, txn.rig.crew, HAZARD_ZONE, None)
+        # A rig has no slots, the readers on which a board's crews are placed.
+        moves.move(txn, txn.rig.crew, HAZARD_ZONE, slot=None)
         follow_rig_crew(txn)

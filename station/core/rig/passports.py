@@ -4,8 +4,10 @@ A rig is the station in a fire engine, and its passports are the NFC cards that 
 Each version of the list has a revision number, by which a board (the station at the command post)
 tells which passport is newer. Revision 0 means that the rig has had no crew yet.
 
-`state.resting` holds the tags that lie on a reader, by UID (the chip's serial number). A tag's
-`memory` is what came of reading it, and `unwritten` is why an attempt to write it failed.
+`rules.rig` and `txn.rig` are the rig's settings, where `crew` is the id of its unit. `state.rig`
+has its latest `crew_list`, and its `passports` as they were last read. `state.resting` holds the
+tags that lie on a reader, by UID (the chip's serial number). A tag's `memory` is what came of
+reading it, and `unwritten` is why an attempt to write it failed.
 """
 
 from dataclasses import replace
@@ -22,20 +24,27 @@ Status = Literal["current", "outdated", "failed"]
 
 
 def revise_crew_list(txn: Transaction) -> None:
-    """Give each change of the crew a revision above any that the passports have carried."""
+    """Give each change of the crew a revision above any that the passports have carried.
+
+    Also record each passport that reads differently from last time. `txn` is the decision being
+    made, and its `emit` records an event.
+    """
     rig, unit = txn.state.rig, txn.rig.crew
-    in_reach = [r.tag for r in txn.state.resting.values() if r.tag.crew == unit]
-    wanted = CrewList(rig.crew_list.revision, crew.listing(rig))
+    on_readers = [resting.tag for resting in txn.state.resting.values() if resting.tag.crew == unit]
+    wanted = CrewList(rig.crew_list.revision, members=crew.listing(rig))
     # A passport is ahead if the rig's SD card was replaced. Until someone taps on such a rig,
     # the passport knows better, and is left alone.
-    written = (crew_list for tag in in_reach if (crew_list := _written_list(tag)))
+    written = (crew_list for tag in on_readers if (crew_list := _written_list(tag)))
     differing = (crew_list for crew_list in written if not _same_list(crew_list, wanted))
-    ahead = [crew_list.revision for crew_list in differing if crew_list.revision >= wanted.revision]
-    if wanted != rig.crew_list or (ahead and wanted.revision):
-        txn.emit(e.RigRevised(unit, max([wanted.revision, *ahead]) + 1, wanted.members))
-    for tag in in_reach:
+    revisions_ahead = [
+        crew_list.revision for crew_list in differing if crew_list.revision >= wanted.revision
+    ]
+    if wanted != rig.crew_list or (revisions_ahead and wanted.revision):
+        revision = max([wanted.revision, *revisions_ahead]) + 1
+        txn.emit(e.RigRevised(unit, revision, wanted.members))
+    for tag in on_readers:
         if tag != rig.passports.get(tag.uid):
-            txn.emit(e.PassportRead(tag, status(txn.state, tag) == "current"))
+            txn.emit(e.PassportRead(tag, current=status(txn.state, tag) == "current"))
 
 
 def status(state: State, tag: Tag) -> Status:
@@ -51,15 +60,17 @@ def status(state: State, tag: Tag) -> Status:
 def known(rules: Rules, state: State) -> list[Tag]:
     """Return the passports that ought to be current.
 
-    These are the unit's listed or seen passports, except revoked ones and spares not on a reader.
+    These are the unit's passports that the rig has read or that the `directory` (the department's
+    lists) has. Revoked ones are left out, and so are spares that are not on a reader.
     """
     assert rules.rig is not None
-    in_list = rules.directory.passports_of(rules.rig.crew)
-    listed = {uid: replace(tag, memory="blank") for uid, tag in in_list.items()}
-    in_reach = {uid: resting.tag for uid, resting in state.resting.items()}
+    in_directory = rules.directory.passports_of(rules.rig.crew)
+    # A listed passport counts as blank until it has been read.
+    listed = {uid: replace(tag, memory="blank") for uid, tag in in_directory.items()}
+    on_readers = {uid: resting.tag for uid, resting in state.resting.items()}
     return [
         tag
-        for uid, tag in (listed | dict(state.rig.passports) | in_reach).items()
+        for uid, tag in (listed | dict(state.rig.passports) | on_readers).items()
         if tag.passport and tag.crew == rules.rig.crew and uid not in rules.directory.revoked
         if tag.passport.kind not in SPARE_KINDS or uid in state.resting
     ]
@@ -86,6 +97,8 @@ def _same_list(first: CrewList, second: CrewList) -> bool:
 
     def ids_and_roles(crew_list: CrewList) -> list[tuple[object, ...]]:
         members = crew_list.members
+        # Someone `with_apparatus` stays with the rig, and someone not `confirmed` may be left over
+        # from an earlier shift.
         return [(m.person.id, m.officer, m.driver, m.with_apparatus, m.confirmed) for m in members]
 
     return first.revision == second.revision and ids_and_roles(first) == ids_and_roles(second)

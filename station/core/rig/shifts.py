@@ -6,7 +6,8 @@ Only time that is known to have passed counts: a wall clock that is not trusted 
 neither does a power cut of unknown length.
 
 Times are in milliseconds. `at` is station time, which only runs forward, and `wall` is Unix time.
-`rules.rig` and `txn.rig` are the settings of the rig, the station in a fire engine.
+`rules.rig` and `txn.rig` are the settings of the rig, the station in a fire engine. `txn` is the
+decision being made, and its `emit` records an event.
 """
 
 from collections.abc import Iterator
@@ -35,19 +36,22 @@ def wake_times(rules: Rules, state: State, now: Now) -> Iterator[int]:
 
 def stale_at(rules: Rules, rider: Rider, now: Now) -> int | None:
     """Return the station time at which the rider goes stale; None if never, or if stale already."""
-    if (rig := rules.rig) is None or not rider.member.confirmed:
+    if (settings := rules.rig) is None or not rider.member.confirmed:
         return None
-    offset, tapped = now.wall - now.at, rider.tapped_at
+    wall_offset, tapped_at = now.wall - now.at, rider.tapped_at
     if now.wall_trusted and rider.tapped_wall is not None:
-        tapped = min(tapped, rider.tapped_wall - offset)  # counts time without power too
-    limits = [] if rig.stale_after is None else [tapped + rig.stale_after]
-    if rig.shift_changes:
-        start = tapped + rig.early_tap  # whoever comes in early belongs to the coming shift
+        tapped_at = min(tapped_at, rider.tapped_wall - wall_offset)  # counts time without power too
+    # `stale_after` is how long a tap lasts, and `shift_changes` are local times of day.
+    stale_times = [] if settings.stale_after is None else [tapped_at + settings.stale_after]
+    if settings.shift_changes:
+        # A tap up to `early_tap` before a shift change counts for the coming shift.
+        counts_from = tapped_at + settings.early_tap
         if now.wall_trusted:
-            limits.append(_next_shift_change(rig, rules.zone, start + offset) - offset)
+            change_wall = _next_shift_change(settings, rules.zone, counts_from + wall_offset)
+            stale_times.append(change_wall - wall_offset)
         else:
-            limits.append(start + DAY_MS)  # whatever the time of day, a shift has changed by then
-    return min(limits, default=None)
+            stale_times.append(counts_from + DAY_MS)  # a shift has surely changed by then
+    return min(stale_times, default=None)
 
 
 def came_early(txn: Transaction, rider: Rider) -> bool:

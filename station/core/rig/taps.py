@@ -7,7 +7,11 @@ A passport is the NFC card on which the rig writes the crew list. After a button
 The first reader takes taps, and the others are docks for passports. A name tag that arrives with a
 passport is taken to be stuck on it, and is not a tap. If the name tag soon leaves while the
 passport stays, it was in someone's hand after all, and counts as a tap then. `state.rig.stuck` maps
-each such tag's UID to its passport's, and `TagStuck(uid, None)` removes it.
+each such tag's UID (serial number) to its passport's.
+
+`@on_rig` makes a function the rig's handler of the input that it takes, and `@on_board_or_rig` that
+of a command post's station too. `txn` is the decision being made: `emit` records an event, and
+`dispatch` carries out a command.
 """
 
 from collections.abc import Iterator
@@ -36,29 +40,35 @@ NEXT_ACTION: dict[tuple[str, NextTap | None], NextTap | None] = {
 
 @on_rig
 def read_tags(txn: Transaction, sighting: Sighting) -> None:
-    """Act on each tag that has arrived on a reader or left it."""
+    """Act on each tag that has arrived on a reader or left it.
+
+    A sighting is one reader's report of the tags on it, and its `slot` names that reader.
+    `state.resting` holds the tags that lie on any reader.
+    """
     changes = resting_tags.record(txn, sighting)
     takes_taps = sighting.slot == txn.rig.readers[0]  # `txn.rig` is the rig's configuration
     being_read = {tag.uid for tag in changes.being_read}
-    for gone in changes.lifted:
-        brief = txn.now.at - gone.since < HAND_HELD_MS
-        if brief and txn.state.rig.stuck.get(gone.tag.uid) in being_read:
-            txn.emit(e.TagStuck(gone.tag.uid, None))
-            _tap(txn, gone.tag)
-    for uid, passport in txn.state.rig.stuck.items():
-        if passport not in txn.state.resting:
-            txn.emit(e.TagStuck(uid, None))
-    carrier = next((tag for tag in changes.arrived if tag.passport), None)
+    for lifted in changes.lifted:
+        brief = txn.now.at - lifted.since < HAND_HELD_MS
+        if brief and txn.state.rig.stuck.get(lifted.tag.uid) in being_read:
+            txn.emit(e.TagStuck(lifted.tag.uid, passport=None))  # it is stuck no longer
+            _tap(txn, lifted.tag)
+    for uid, passport_uid in txn.state.rig.stuck.items():
+        if passport_uid not in txn.state.resting:
+            txn.emit(e.TagStuck(uid, passport=None))
+    arrived_passport = next((tag for tag in changes.arrived if tag.passport), None)
     for tag in changes.arrived:
         if tag.function:  # a card that gives a command
             cards.tap(txn, sighting.slot, tag)
         elif tag.passport:
             if txn.state.resting[tag.uid].tag.crew != txn.rig.crew:
+                # It is another unit's. `failed` would give the error signal, which is for a tap
+                # that did not work.
                 txn.emit(e.TapRefused(tag.uid, failed=False))
-        elif carrier and takes_taps:
-            txn.emit(e.TagStuck(tag.uid, carrier.uid))
+        elif arrived_passport and takes_taps:
+            txn.emit(e.TagStuck(tag.uid, passport=arrived_passport.uid))
         elif tag.uid in txn.state.rig.stuck:
-            continue  # at the edge of the field, so it comes and goes
+            continue  # it is at the edge of the reader's range, so it comes and goes
         elif takes_taps:
             _tap(txn, tag)
         elif not any(other.passport for other in changes.being_read):
@@ -67,7 +77,11 @@ def read_tags(txn: Transaction, sighting: Sighting) -> None:
 
 @on_board_or_rig
 def refuse_random_uid(txn: Transaction, tapped: RandomUid) -> None:
-    """Give the error signal for a phone or such a badge. A rig's tap reader also shows why."""
+    """Give the error signal for a phone or a badge that makes up a new UID at each tap.
+
+    A rig's tap reader also shows why, by flagging the tag: keeping it in sight until someone deals
+    with it.
+    """
     if txn.rules.rig is None or tapped.slot != txn.rig.readers[0]:
         txn.emit(e.TapRefused(tapped.uid, failed=True))
         return
@@ -85,7 +99,7 @@ def press(txn: Transaction, button: RigButton) -> None:
 
 def expire_button_press(txn: Transaction) -> None:
     if any(at <= txn.now.at for at in wake_times(txn.state)):
-        txn.emit(e.RigArmed(None))
+        txn.emit(e.RigArmed(action=None))
 
 
 def wake_times(state: State) -> Iterator[int]:
@@ -105,14 +119,13 @@ def _tap(txn: Transaction, tag: Tag) -> None:
             assignment="",
             hazard=False,
             person=None,
-            memory=tag.memory,
+            memory=tag.memory,  # what came of reading it
             revoked=tag.revoked,
-            carried=False,
-            flaw=tag.flaw,
+            carried=False,  # it did not come with a passport
+            flaw=tag.flaw,  # a more exact reason why it cannot be read, if any
         )
         txn.emit(flagged)
-        # "newer" is a tag in a later format. `failed` gives the error signal, which a tag that is
-        # merely unknown does not get.
+        # "newer" is a tag in a later format. A tag that is merely unknown gets no error signal.
         unreadable = bool(tag.flaw) or tag.memory in ("half_read", "corrupt", "newer")
         txn.emit(e.TapRefused(tag.uid, failed=unreadable))
     elif len(riders) >= crew.MAX_RIDERS and not txn.state.rig.rider(tag.person.id):
@@ -124,11 +137,11 @@ def _tap(txn: Transaction, tag: Tag) -> None:
 def _board_or_sign_off(txn: Transaction, person: Person) -> None:
     """Sign the person off or put them aboard, according to any button pressed before the tap."""
     if armed := txn.state.rig.armed:
-        txn.emit(e.RigArmed(None))
+        txn.emit(e.RigArmed(action=None))
     # Someone who is not aboard cannot be signing off. They are boarding, just after a press.
     if armed == "sign_off" and txn.state.rig.rider(person.id):
         txn.dispatch(SignOff(person.id))
         return
-    crew.board(txn, person)
+    crew.board(txn, person)  # puts them on the crew
     if armed in ("driver", "driver_stays"):
-        txn.dispatch(SetRole(person.id, armed == "driver_stays", "driver"))
+        txn.dispatch(SetRole(person.id, with_apparatus=armed == "driver_stays", role="driver"))
