@@ -27,7 +27,8 @@ from station.peers.messages import Ask, Beacon, Replay
 
 Json = dict[str, Any]
 SCHEMA_REF_PREFIX = "#/components/schemas/"
-# Code generators name their types after the schemas, so these keep the names of the first release.
+# Each key is the name of a Python class, and its value is the name under which that class's schema
+# is published. Code generators name their types after the schemas, so these must never change.
 PUBLISHED_NAMES = {
     "AddAssignment": "AddPlace",
     "AnnouncedJoin": "Joins",
@@ -63,9 +64,9 @@ class Topic:
     sent_by_station: bool = True  # False means that the station receives it.
 
 
-# "The will" is the MQTT last will, which says `offline` for a station that vanishes. "The picture"
-# is the view, the state as it is shown. An ask requests past events and a replay holds them. A
-# beacon is a board's regular message about itself and the events that it holds.
+# In these descriptions, "the will" is the MQTT last will, which says `offline` for a station that
+# vanishes, and "the picture" is the `View`, the state as it is shown. `EVENTS` and `COMMANDS` map
+# the name of each event and command to its class.
 TOPICS = {
     "status": Topic("{station}/status", "Also the will.", {"status": wire.Status}, retain=True),
     "state": Topic("{station}/state", "The whole picture.", {"state": View}, retain=True),
@@ -80,18 +81,22 @@ TOPICS = {
         "{station}/command", "An id acts once.", dict(COMMANDS), sent_by_station=False
     ),
     "reply": Topic("{station}/reply", "What came of a command.", {"reply": wire.Reply}),
+    # An ask requests a range of past events, and a replay is the answer that holds them.
     "ask": Topic(
         "{asker}/ask/{station}", "For past events.", {"ask": Ask}, qos=0, sent_by_station=False
     ),
     "replay": Topic("{station}/replay/{asker}", "Past events.", {"replay": Replay}, qos=0),
     "crew": Topic("{station}/crew", "A rig's crew.", {"crew": RigAnnouncement}, retain=True),
+    # A beacon is a board's regular message about itself and the events that it holds.
     "beacon": Topic("{station}/beacon", "For other stations.", {"beacon": Beacon}, qos=0),
+    # An instance message holds a random id that is new each time that the program starts.
     "instance": Topic(
         "{station}/instance",
         "To notice a second station with this id.",
         {"instance": Instance},
         qos=0,
     ),
+    # A main station keeps the lists of people, vehicles and NFC tags for those paired with it.
     **{
         name: Topic(f"{{station}}/lists/{level}", description, {name: message}, retain=True)
         for name, level, description, message in (
@@ -100,25 +105,28 @@ TOPICS = {
             ("lists_held", "held", "Names a paired station's lists.", ListsHeld),
         )
     },
+    # A tap is a touch of an NFC tag to a reader.
     "tag": Topic("{station}/tag", "Each tap, for Home Assistant.", {"tag": Scan}, qos=0),
 }
 
 
 def document() -> Json:
     """Return the whole AsyncAPI document, ready to be written as JSON."""
+    # The envelope is the keys that every event carries beside its own, such as its time.
     models: list[tuple[type, JsonSchemaMode]] = [(wire.Envelope, "serialization")]
     for topic in TOPICS.values():
         mode: JsonSchemaMode = "serialization" if topic.sent_by_station else "validation"
         models += [(cls, mode) for cls in topic.message_classes.values()]
+    # `wire.adapter` gives a class's pydantic TypeAdapter.
     refs_by_model, definitions = TypeAdapter.json_schemas(
         [(cls, mode, wire.adapter(cls)) for cls, mode in models],
         ref_template=SCHEMA_REF_PREFIX + "{model}",
     )
     refs = {cls: _draft_7(ref) for (cls, _), ref in refs_by_model.items()}
-    named = {
+    by_published_name = {
         PUBLISHED_NAMES.get(name, name): schema for name, schema in definitions["$defs"].items()
     }
-    schemas = {name: _draft_7(named[name]) for name in sorted(named)}
+    schemas = {name: _draft_7(by_published_name[name]) for name in sorted(by_published_name)}
     schemas["Replay"]["properties"]["events"]["items"] = refs[wire.Envelope]
     return {
         "asyncapi": "3.0.0",
@@ -142,6 +150,7 @@ def _messages(
 ) -> Iterator[tuple[str, Json]]:
     """Yield the name and definition of each message on a topic.
 
+    `refs` holds a JSON reference to each class's schema, and `schemas` holds the schemas by name.
     This also adds to each schema the keys that are sent beside the fields of its class: an
     event's "type", a command's "id" and "do" (its name), and "v", the version of the format.
     """
@@ -158,6 +167,7 @@ def _messages(
             _add_required(schema, v={"const": wire.VERSION})
         elif name == "ask":
             schema["properties"]["v"] = {"const": wire.VERSION}
+        # A command's `LABEL` is its short name for people to read.
         labels = {"title": cls.LABEL, "summary": cls.__doc__} if issubclass(cls, Command) else {}
         yield message_name, {"name": message_name, **labels, "payload": payload}
 

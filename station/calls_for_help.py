@@ -2,8 +2,8 @@
 
 A call for help is a mayday (a firefighter in danger), an evacuation or a report of a missing
 person. Any other command with a mistake in it is refused, so that it can be sent again. The sender
-of a mayday may get no second chance, so whatever can be recognised as one is raised, with as much
-of its details as can be read.
+of a mayday may get no second chance, so whatever can be recognised as one is raised (carried out),
+with as many of its details as can be read.
 
 A command is a JSON object in which "do" names the command and "id" matches it to its reply.
 """
@@ -20,7 +20,7 @@ from station.core.par.evacuation import Evacuate
 from station.core.par.maydays import CallMayday
 from station.core.par.missing import ReportMissing
 
-CALLS_FOR_HELP = (CallMayday, Evacuate, ReportMissing)
+CALLS_FOR_HELP = (CallMayday, Evacuate, ReportMissing)  # the classes of these three commands
 SEARCHED_BYTES = 32 * 1024  # Only this many bytes at each end of a payload are parsed.
 MAX_FLAWS_IN_REPLY = 10
 # This matches a key and its text or number, in JSON that may be cut short or have the wrong quotes.
@@ -55,10 +55,11 @@ def call_for_help(data: dict[str, Any]) -> tuple[Command, list[str]] | None:
     # Reversing makes the first of two keys win when they differ only in case or spaces.
     data = {key.strip().lower(): value for key, value in reversed(data.items())}
     command_name = str(data.get("do")).strip().lower()
+    # `COMMANDS` maps each command's name to its class.
     if COMMANDS.get(command_name) not in CALLS_FOR_HELP:
         return None
     allowed_keys, flaws = wire.command_keys(command_name), []
-    kept = {"do": command_name}
+    kept_fields = {"do": command_name}
     for key, value in reversed(data.items()):
         if key in ("id", "do") or value is None:
             continue
@@ -69,11 +70,11 @@ def call_for_help(data: dict[str, Any]) -> tuple[Command, list[str]] | None:
         elif isinstance(value, dict | bool):
             flaws.append(f'"{key}" was dropped, because it is not text')
         else:
-            kept[key] = _clean_text(key, value, flaws)
+            kept_fields[key] = _clean_text(key, value, flaws)
     # A missing report is of no use without "member", the id of the person who is missing.
-    if COMMANDS[command_name] is ReportMissing and "member" not in kept:
+    if COMMANDS[command_name] is ReportMissing and "member" not in kept_fields:
         return None
-    return wire.parse_command(kept), flaws[:MAX_FLAWS_IN_REPLY]
+    return wire.parse_command(kept_fields), flaws[:MAX_FLAWS_IN_REPLY]
 
 
 def warning_for_reply(flaws: list[str], error: str) -> str:
@@ -83,11 +84,11 @@ def warning_for_reply(flaws: list[str], error: str) -> str:
 
 def _clean_text(key: str, value: object, flaws: list[str]) -> str:
     """Return a value as printable text of a legal length, adding each change to `flaws`."""
-    given = ", ".join(map(str, value)) if isinstance(value, list) else str(value)
-    text = _printable(given)
+    original = ", ".join(map(str, value)) if isinstance(value, list) else str(value)
+    text = _printable(original)
     if not isinstance(value, str):
         flaws.append(f'"{key}" was taken as text')
-    if text != given:
+    if text != original:
         flaws.append(f'control characters were dropped from "{key}"')
         text = " ".join(text.split())
     if len(text) > MAX_TEXT_LENGTH:

@@ -19,7 +19,7 @@ from station.errors import UserError
 MAX_BYTES = 4096  # the size limit of one command
 MAX_ID_LENGTH = 128
 COMMANDS_PER_SECOND, BURST_COMMANDS = 20, 100
-# Only calls for help may go this far over the rate limit, so that no flood shuts one out.
+# Calls for help may go this many commands over the rate limit, so that no flood shuts one out.
 HELP_RESERVE = 50
 
 
@@ -64,7 +64,10 @@ class Inbox:
         self._rate_limit = TokenBucket(COMMANDS_PER_SECOND, BURST_COMMANDS)
 
     def receive(self, payload: bytes, reply: Reply) -> None:
-        """Pass the command in a payload on to `accept`, or refuse it through `reply`."""
+        """Pass the command in a payload on to `accept`, or refuse it through `reply`.
+
+        A payload is a JSON object. Its "do" names the command, and its "id" is echoed in the reply.
+        """
         command_id = None
         try:
             data = _json_object(payload)
@@ -83,13 +86,13 @@ class Inbox:
         self, payload: bytes, command_id: str | None, error: str, reply: Reply
     ) -> None:
         """Handle a malformed command: pass on a call for help, and refuse anything else."""
-        data = calls_for_help.fields_of(payload)
+        data = calls_for_help.fields_of(payload)  # whatever keys and values can be made out
         call = calls_for_help.call_for_help(data)
         if call or len(payload) > MAX_BYTES:  # Recover the id, so the sender can match the reply.
             command_id = _valid_id(data.get("id"))
         if call is None:
             return reply(command_id, error)
-        command, flaws = call
+        command, flaws = call  # The flaws say what had to be changed or left out.
         warning_text = calls_for_help.warning_for_reply(flaws, error)
 
         def reply_with_warning(
@@ -102,7 +105,7 @@ class Inbox:
     def _accept_if_allowed(self, command_id: str, command: Command, reply: Reply) -> None:
         """Give a command to `accept`, unless it is over the rate limit."""
         urgent = isinstance(command, CALLS_FOR_HELP)
-        if self._rate_limit.take(self._clock_seconds(), HELP_RESERVE if urgent else 0):
+        if self._rate_limit.take(self._clock_seconds(), reserve=HELP_RESERVE if urgent else 0):
             self._accept(command_id, command, reply)
         else:
             reply(

@@ -18,6 +18,7 @@ BYTE_ORDER_MARKS = (
 # These are in order of likelihood. All use one byte for a letter and agree on ASCII, so a wrong
 # guess can misspell a name but cannot change an id or a serial number that is written in ASCII.
 WESTERN_ENCODINGS = ("cp1252", "mac_roman", "cp850", "cp1250")
+# These are told apart by statistics, if no Western encoding gives plausible words.
 OTHER_ENCODINGS = (
     "cp1251",
     "cp1253",
@@ -90,6 +91,7 @@ def _detect_encoding(path: Path, data: bytes) -> tuple[str, bool]:
             return encoding, True
     from charset_normalizer import from_bytes  # slow to import, and seldom needed
 
+    # `cp_isolation` limits the guess to these encodings.
     if best := from_bytes(data, cp_isolation=[*OTHER_ENCODINGS, *WESTERN_ENCODINGS]).best():
         return best.encoding, True
     raise UserError(f"{path}: its encoding cannot be told. Save it as UTF-8.")

@@ -21,7 +21,7 @@ from station.core.events import EVENTS, Event, Record, Source
 from station.core.sharing.stamps import SeqRanges, Stamp, merge_ranges
 from station.errors import UserError, suggest
 
-VERSION = 1
+VERSION = 1  # of the JSON format; messages carry it under the key "v"
 _adapters: dict[type, TypeAdapter[Any]] = {}
 
 
@@ -69,8 +69,11 @@ class Envelope:
     source: Source  # what led to the event, such as a tag, a button or the clock
     type: str  # the event's name, such as "crew.assigned"
     tick: int  # a Lamport clock, which orders the events of joined boards
-    part: str | None  # the id of this board's events in this incident since the program started
-    # These are the ranges of `seq` that the station held of other boards' events, by journal.
+    # A part is the series of events that one station makes in one incident without restarting. This
+    # is its id, or None outside an incident.
+    part: str | None
+    # These are the other boards' events that the station had received when it made this one. Each
+    # journal's id maps to (first, last) ranges of `seq`.
     seen: Mapping[str, SeqRanges] = field(default_factory=dict)
 
 
@@ -130,13 +133,13 @@ def record_from(data: object, from_other_board: bool) -> Record:
     event, which changes nothing.
     """
     envelope: Envelope = adapter(Envelope).validate_python(data)
-    if envelope.type in EVENTS:
+    if envelope.type in EVENTS:  # `EVENTS` maps each event's name to its class.
         event = adapter(EVENTS[envelope.type]).validate_python(data)
     elif from_other_board:
         event = Event()
     else:
         raise ValueError(f"there is no event {envelope.type!r}")
-    seen = {journal: merge_ranges(spans) for journal, spans in envelope.seen.items()}
+    seen = {journal: merge_ranges(ranges) for journal, ranges in envelope.seen.items()}
     stamp = Stamp(
         envelope.station,
         envelope.journal,
@@ -151,18 +154,19 @@ def record_from(data: object, from_other_board: bool) -> Record:
 
 def parse_command(data: Mapping[str, Any]) -> Command:
     """Return the command in a JSON object, or raise UserError. The caller must check the `id`."""
-    # "do" names the command, and every other key but "id" is one of its fields.
+    # "do" names the command, and every other key but "id" is one of its fields. `COMMANDS` maps
+    # each name to its class, and `suggest` words a hint such as 'Did you mean "x"?'.
     command_name = data.get("do")
     if not isinstance(command_name, str):
-        raise UserError(f'"do" must name a command. {suggest("", COMMANDS)}')
+        raise UserError(f'"do" must name a command. {suggest(given="", choices=COMMANDS)}')
     if command_name not in COMMANDS:
         raise UserError(
             f"There is no command {command_name[:60]!r}. {suggest(command_name, COMMANDS)}"
         )
     command_class = COMMANDS[command_name]
-    given = {key: value for key, value in data.items() if key not in ("id", "do")}
+    arguments = {key: value for key, value in data.items() if key not in ("id", "do")}
     allowed_keys = command_keys(command_name)
-    for key, value in given.items():
+    for key, value in arguments.items():
         if key not in allowed_keys:
             raise UserError(
                 f"{command_name} does not take {key[:60]!r}. {suggest(key, allowed_keys)}"
@@ -170,20 +174,21 @@ def parse_command(data: Mapping[str, Any]) -> Command:
         if not all(text.isprintable() for text in _strings_in(value)):
             raise UserError(f'{command_name}: "{key}" holds a control character. Send plain text.')
     try:
-        command: Command = adapter(command_class).validate_json(json.dumps(given))
+        command: Command = adapter(command_class).validate_json(json.dumps(arguments))
     except ValidationError as error:
-        first = error.errors()[0]
-        key = str(first["loc"][0]) if first["loc"] else "a value"
-        if first["type"] == "missing":
+        first_error = error.errors()[0]
+        key = str(first_error["loc"][0]) if first_error["loc"] else "a value"
+        if first_error["type"] == "missing":
             raise UserError(f'{command_name} needs "{key}".') from None
-        raise UserError(f'{command_name}: "{key}" is wrong: {first["msg"].lower()}.') from None
+        reason = first_error["msg"].lower()
+        raise UserError(f'{command_name}: "{key}" is wrong: {reason}.') from None
     return command
 
 
 def reply(command_id: str | None, error: str | None, warning: str | None = None) -> dict[str, Any]:
     """Return the answer to a command as a JSON object, leaving out an absent error or warning."""
     data: dict[str, Any] = adapter(Reply).dump_python(
-        Reply(command_id, error is None, error, warning), exclude_defaults=True
+        Reply(command_id, ok=error is None, error=error, warning=warning), exclude_defaults=True
     )
     return data
 

@@ -1,1 +1,1 @@
-"""This package assembles a running station and holds the main loop, which owns the state."""
+"""This package assembles the running program and holds its main loop, which owns the state."""

@@ -1,11 +1,11 @@
-"""This module keeps the rules, the journal and the state in step.
+"""This module turns inputs into events, stores the events and applies them to the state.
 
-An input, such as a tag's tap or a command, is first decided, which gives events. The events are
-then stored in the journal (the station's file of events), and only then applied to the state. A
-record is an event with its time and origin.
+An input, such as an NFC tag's tap or a command, is first decided, which gives events. The events
+are then stored in the journal (the file of events), and only then applied to the state, which the
+journal's `history` keeps. A record is an event with its time and origin.
 
-Peers are other stations, that is, other running copies of this program. `rules` holds the settings
-that decisions consult, and its `neighbours` is what peers last said of themselves.
+A station is one running copy of this program, and its peers are the other stations. `rules` holds
+the settings that decisions consult, and its `neighbours` is what peers last said of themselves.
 """
 
 from dataclasses import replace
@@ -26,10 +26,11 @@ class Engine:
     """The engine turns inputs and peers' events into stored events and a new state."""
 
     def __init__(self, rules: Rules, journal: Journal) -> None:
-        # `run` is an id that is new at each start of the program.
+        # `run_id` is an id that is new at each start of the program.
         self.rules = replace(rules, journal_id=journal.id, run_id=new_id())
         self._journal = journal
-        # This is the next deadline, in monotonic milliseconds, when the rules need a `Tick` input.
+        # This is the next deadline, in monotonic milliseconds, at which the caller must tell the
+        # engine that time has passed.
         self.wake_at: int | None = None
 
     @property
@@ -39,7 +40,8 @@ class Engine:
     def decide(self, given: i.Input, source: e.Source, now: Now) -> list[e.Record] | Refusal:
         """Return the events that an input causes, or the reason for refusing the input.
 
-        The caller must `commit` the events before it uses the engine for anything else.
+        `given` is the input, and `source` is where it came from, such as "tag" or "button". The
+        caller must `commit` the events before it uses the engine for anything else.
         """
         if isinstance(result := decide(self.rules, self.state, given, source, now), Refusal):
             return result
@@ -67,10 +69,13 @@ class Engine:
         old_rules, snapshot_seq = self.rules, self.state.snapshot_seq
         self.rules = replace(old_rules, neighbours=update.neighbours)
         try:
-            # `hear` applies peers' events. The view is built only to see that building it works.
+            # `hear` applies peers' events. The view (the state as it is shown) is built only to see
+            # that building it works.
             self._journal.history.hear([received.record for received in update.events])
             view(self.rules, self.state, now)
-            records = self.decide(i.PeersChanged(update.unknown_age_ids), "station", now)
+            # The ids are of the crews and people whose timers a peer set at an unknown time.
+            peers_changed = i.PeersChanged(update.unknown_age_ids)
+            records = self.decide(peers_changed, source="station", now=now)
             assert not isinstance(records, Refusal)
         except Exception:
             self.rules = old_rules

@@ -2,12 +2,12 @@
 
 For each input the loop decides which events follow, stores them in the journal, applies them to the
 state, and shows the new view (the state as people see it). Other threads only put inputs on the
-queue and read finished views. Station time is in monotonic milliseconds.
+queue and read finished views. A record is an event with its time and origin. Station time, which is
+`now.at` and every `wake_at` (when something next needs attention), is in monotonic milliseconds.
 
 A station is one running copy of this program: a board, which tracks crews at the command post, or a
 rig, which rides in a fire engine. Its peers are the other stations. A passport is an NFC card that
-stands for a crew, and a PAR (personnel accountability report) is a leader's word, due at intervals,
-that the whole crew is accounted for.
+stands for a crew. A trouble is a fault of the station itself, which is shown as an alert.
 """
 
 import logging
@@ -56,10 +56,10 @@ class Display(Protocol):
 class Components:
     """These are the pieces of a running station that the main loop drives."""
 
-    engine: Engine  # decides inputs, and holds the rules and the state
+    engine: Engine  # decides inputs, and holds the state and the rules (the settings)
     journal: Journal  # the file of events
     clock: Clock
-    link: MqttLink
+    link: MqttLink  # the connection to the MQTT broker
     panel: Panel  # the lights, buttons and sounder
     pool: ReaderPool  # the NFC tag readers
     notifier: Notifier  # talks to systemd
@@ -75,6 +75,7 @@ class MainLoop:
         self._journal = components.journal
         self._clock = components.clock
         self._mailbox = components.link.mailbox  # true while a peer's message is waiting
+        # The exchange fetches peers' events, and announces this station to them.
         self._exchange = PeerExchange(
             components.engine.rules, components.journal, self._mailbox, self._station_time
         )
@@ -102,15 +103,16 @@ class MainLoop:
             if self._engine.wake_at is not None:
                 wait_seconds = min(wait_seconds, (self._engine.wake_at - self._station_time) / 1000)
             if wait_seconds <= 0:  # A deadline goes before whatever is queued.
-                self.handle(QueuedInput(i.Tick(), "clock"))
+                self.handle(QueuedInput(i.Tick(), source="clock"))  # Time has passed.
             elif message := self._queue.take(wait_seconds):
                 began = time.monotonic()
                 self.handle(message)
                 self._queue.record_handling_time(time.monotonic() - began)
 
     def feed_watchdogs(self) -> None:
-        """Feed the three watchdogs: the queue's heartbeat, systemd's and the lights' timer.
+        """Feed the three watchdogs: the queue's heartbeat, systemd's and the panel's.
 
+        The panel's is a hardware timer that turns the lights off when it is no longer pulsed.
         Only this loop feeds them, so that they all notice if it stalls.
         """
         self._queue.last_heartbeat = time.monotonic()
@@ -120,16 +122,17 @@ class MainLoop:
     def finish(self) -> None:
         """Handle what is still queued, so that a last press or tap counts, and record the stop."""
         for _ in range(len(self._queue)):
-            if message := self._queue.take(0):
+            if message := self._queue.take(timeout=0):
                 self.handle(message)
-        self.handle(QueuedInput(i.Stopping(), "station"))
+        self.handle(QueuedInput(i.Stopping(), source="station"))
 
     def _exchange_with_peers(self) -> None:
         """Take in peers' messages and answer them, for no longer than an alarm can wait."""
         deadline, records = time.monotonic() + PEER_READ_SECONDS, None
         try:
             while time.monotonic() < deadline and (incoming := self._mailbox.take_incoming()):
-                self._exchange.receive(*incoming, self._station_time)
+                topic, payload = incoming
+                self._exchange.receive(topic, payload, self._station_time)
             now = self._clock.now()
             records = self._engine.apply_peer_update(self._exchange.poll(now.at), now)
         except Exception:  # The board must keep working, whatever it is sent.
@@ -143,9 +146,10 @@ class MainLoop:
 
     def _housekeeping(self) -> None:
         """Record any change of the wall clock, and save whatever the journal has not yet stored."""
-        if self._clock.follow_wall_clock():
-            self.handle(QueuedInput(i.ClockChanged(self._clock.anchor), "clock"))
+        if self._clock.follow_wall_clock():  # The anchor ties station time to the wall clock.
+            self.handle(QueuedInput(i.ClockChanged(self._clock.anchor), source="clock"))
         self._journal.save()
+        # The mark is the last event's number, kept in another file so that a lost end is noticed.
         self._journal.sync_mark()
         self._report_journal_fault()
 
@@ -157,29 +161,35 @@ class MainLoop:
             return
         if isinstance(message, Directory):
             self._engine.rules = replace(self._engine.rules, directory=message)
-            self._components.pool.report_again()  # A tag on a reader may be known now.
-            message = QueuedInput(i.ListsLoaded(), "station")
+            # Readers report their tags again, because the new directory may name an unknown one.
+            self._components.pool.report_again()
+            message = QueuedInput(i.ListsLoaded(), source="station")
         self._process_input(message)
         self._report_journal_fault()
 
     def _report_journal_fault(self) -> None:
-        """Raise or clear the `journal_fault` trouble (a fault of the station itself) as needed."""
+        """Raise or clear the trouble that says why the journal cannot store events."""
         if self._journal.fault != self._engine.state.troubles.get("journal_fault"):
             self._process_input(
-                QueuedInput(i.Trouble("journal_fault", self._journal.fault), "station")
+                QueuedInput(i.Trouble("journal_fault", self._journal.fault), source="station")
             )
 
     def _process_input(self, message: QueuedInput) -> None:
-        """Decide, store, show and reply to one input. A repeated command gets its first reply."""
-        command_id = stored_as = message.command_id
+        """Decide, store, show and reply to one input. A repeated command gets its first reply.
+
+        `message.given` is the input itself. The journal keeps each command's outcome under its id:
+        the digest (hash) of the command, and the error if it was refused.
+        """
+        command_id = outcome_key = message.command_id
         digest = ""
         if command_id is not None and message.reply:
             digest = _digest(message.given)
             earlier = self._journal.command_outcome(command_id)
             if earlier and earlier.digest != digest and isinstance(message.given, CALLS_FOR_HELP):
-                # A call for help is raised even if its id was used for another command. It is
-                # stored under the id and the digest, so that a repeat still acts only once.
-                earlier = self._journal.command_outcome(stored_as := f"{command_id}\n{digest}")
+                # A call for help (a mayday, an evacuation or a missing person) is carried out even
+                # if its id was used for another command. It is stored under the id and the digest,
+                # so that a repeat still acts only once.
+                earlier = self._journal.command_outcome(outcome_key := f"{command_id}\n{digest}")
             if earlier:
                 reused = "This id was already used for another command. Send a new id."
                 message.reply(command_id, earlier.error if earlier.digest == digest else reused)
@@ -198,7 +208,7 @@ class MainLoop:
             self._queue.report_trouble("software_fault", text)
             result = Refusal("The station failed to handle this command; see its log.")
         error, records = (str(result), []) if isinstance(result, Refusal) else (None, result)
-        command = None if stored_as is None else (stored_as, CommandOutcome(digest, error))
+        command = None if outcome_key is None else (outcome_key, CommandOutcome(digest, error))
         self._engine.commit(records, command)
         if records:
             self._show(records, now)
@@ -226,11 +236,13 @@ class MainLoop:
 def _refuse_stale_answer(message: QueuedInput) -> Refusal | None:
     """Refuse a PAR answer that waited in the queue while the station was stalled.
 
-    Such an answer would also cover a PAR that fell due meanwhile, and would set its next deadline
-    too late.
+    A PAR (personnel accountability report) is a leader's word, due at intervals, that the whole
+    crew is accounted for. A stale answer would also cover a PAR that fell due meanwhile, and would
+    set the next deadline too late.
     """
-    # Pressing a slot's button on a board, or briefly a rig's incident button, can also answer a
-    # PAR.
+    # A PAR is answered by pressing the button of a crew's slot (its position on a board), by a
+    # short press of a rig's incident button, or by a command: for a crew, for one person, or
+    # relayed by a supervisor.
     match message.given:
         case i.SlotButton(down=True) | i.IncidentButton(held=False):
             answers = True
@@ -247,8 +259,9 @@ def _digest(command: i.Input) -> str:
     Default values are left out, so the hash stays the same when a later release adds optional keys.
     """
     assert isinstance(command, Command)
-    given = wire.adapter(type(command)).dump_json(command, exclude_defaults=True)
-    return sha256(command.DO.encode() + given).hexdigest()[:16]
+    command_name = command.DO
+    fields_json = wire.adapter(type(command)).dump_json(command, exclude_defaults=True)
+    return sha256(command_name.encode() + fields_json).hexdigest()[:16]
 
 
 def _log_events(records: list[e.Record]) -> None:

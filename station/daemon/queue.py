@@ -1,7 +1,8 @@
 """This module is the queue through which every other thread gives inputs to the main loop.
 
-An input is anything that the station is told, such as a tag's tap, a button press or a command. A
-call for help is a firefighter's mayday, an evacuation or a report of a missing person.
+An input is anything that the station (the running program) is told, such as an NFC tag's tap, a
+button press or a command. A call for help is a command that reports a firefighter's mayday, orders
+an evacuation or reports a missing person.
 """
 
 import time
@@ -26,7 +27,7 @@ MAX_BACKLOG_SECONDS = 0.5
 class QueuedInput:
     """A queued input holds an input, its source and, for a command, its id and reply callback."""
 
-    given: i.Input
+    given: i.Input  # the input itself
     source: Source  # where the input came from, such as "tag", "button" or "mqtt"
     command_id: str | None = None
     reply: Reply | None = None
@@ -54,22 +55,25 @@ class InputQueue:
     def __init__(self) -> None:
         self._items: SimpleQueue[QueuedInput | Directory | Task | None] = SimpleQueue()
         self.stopping = False
-        self.last_heartbeat = time.monotonic()
+        self.last_heartbeat = time.monotonic()  # The main loop sets this regularly.
         self._seconds_per_input = 0.0  # a moving average
 
     def record_handling_time(self, seconds: float) -> None:
         """Add the time that one input took to the moving average, capping any spike."""
         # Each new time has a weight of one eighth.
-        self._seconds_per_input += (
-            min(seconds, MAX_BACKLOG_SECONDS / 5) - self._seconds_per_input
-        ) / 8
+        capped_seconds = min(seconds, MAX_BACKLOG_SECONDS / 5)
+        self._seconds_per_input += (capped_seconds - self._seconds_per_input) / 8
 
     def alive(self) -> bool:
         """Return whether the main loop has given a heartbeat recently."""
         return time.monotonic() - self.last_heartbeat < STALLED_AFTER
 
     def submit(self, source: Source, given: i.Input) -> None:
-        """Queue an input. A reader's health or a fault always gets the source "station"."""
+        """Queue an input.
+
+        A report of a tag reader's health, or of a `Trouble` (a fault of the station itself), always
+        gets the source "station".
+        """
         is_health_report = isinstance(given, i.ReaderHealth | i.Trouble)
         self._items.put(QueuedInput(given, "station" if is_health_report else source))
 
@@ -83,12 +87,11 @@ class InputQueue:
         """Queue a command, or refuse it if the loop is busy and it is not a call for help.
 
         Even a call for help keeps its place in the queue, because a mayday that overtook an earlier
-        `mayday.clear` would be cleared by it.
+        command to clear maydays would be cleared by it.
         """
-        if len(self) * self._seconds_per_input > MAX_BACKLOG_SECONDS and not isinstance(
-            command, CALLS_FOR_HELP
-        ):
-            reply(command_id, "The station is busy. Send it again.")
+        backlog_seconds = len(self) * self._seconds_per_input
+        if backlog_seconds > MAX_BACKLOG_SECONDS and not isinstance(command, CALLS_FOR_HELP):
+            reply(command_id, error="The station is busy. Send it again.")
         else:
             self._items.put(QueuedInput(command, source, command_id, reply))
 

@@ -1,7 +1,9 @@
 """This module gives the office, which runs on other threads, a safe way to use a running station.
 
-The office is the part of the web page in which a department manages its station. Whatever it does
-gives way to an incident: a borrowed reader goes back, and a restart is refused.
+A station is one running copy of this program, which tracks firefighters with NFC tag readers and
+buttons. The office is the set of web pages in which a fire department manages its station. Whatever
+the office does gives way to an incident (a fire or other call): a borrowed reader goes back, and a
+restart is refused. Only the main loop, which takes its inputs from a queue, may change the state.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -28,21 +30,29 @@ Result = TypeVar("Result")
 
 
 class PressRouter:
-    """This passes button presses to the main loop, or collects them during a test of buttons."""
+    """This passes button presses to the main loop, or collects them during a test of buttons.
+
+    A call for help, such as a firefighter's mayday, always goes to the main loop.
+    """
 
     def __init__(self, queue: InputQueue) -> None:
         self._queue = queue
-        self.collected: list[Input] | None = None
+        self.collected: list[Input] | None = None  # None unless a test is running
 
     def report(self, press: Input) -> None:
         if (collected := self.collected) is None or isinstance(press, CALLS_FOR_HELP):
-            self._queue.submit("button", press)
+            self._queue.submit(source="button", given=press)
         else:
             collected.append(press)
 
 
 class RunningStation:
-    """Every method is safe on any thread but the main loop's, and may block for a moment."""
+    """This is the office's handle on the station.
+
+    Every method is safe on any thread but the main loop's, and may block for a moment. Among the
+    `components`, the `engine` holds the state and the rules, the `pool` holds the tag readers, and
+    the `panel` is the lights, buttons and sounder.
+    """
 
     def __init__(
         self,
@@ -58,6 +68,7 @@ class RunningStation:
 
     @property
     def rules(self) -> Rules:
+        """Return the settings that the station consults when it handles an input."""
         return self._components.engine.rules
 
     @property
@@ -80,23 +91,27 @@ class RunningStation:
         self._when_idle(self._restart)
 
     def use_directory(self, directory: Directory) -> None:
-        """Make the station use these people and tags, and return when it does."""
+        """Make the station use this directory of people and tags, and return when it does."""
         self._queue.submit_directory(directory)
-        self._between_inputs(lambda: None)
+        self._run_on_main_loop(lambda: None)  # The queue is in order, so this waits for the above.
 
     def send(self, command: Command) -> None:
-        """Give a command, as the page does, and raise UserError if it is refused."""
+        """Give a command as the commander's web page does, and raise UserError if it is refused."""
         outcome: Future[str | None] = Future()
 
         def reply(_: str | None, /, error: str | None, warning: str | None = None) -> None:
             outcome.set_result(error)
 
-        self._queue.submit_command("page", f"office-{uuid4().hex}", command, reply)
+        command_id = f"office-{uuid4().hex}"
+        self._queue.submit_command("page", command_id, command, reply)
         if error := _wait_for(outcome):
             raise UserError(error)
 
     def turn(self, reader_id: str) -> AbstractContextManager[None]:
-        """Return a context in which a borrowed reader may poll without disturbing those near it."""
+        """Return a context in which a borrowed reader may poll without disturbing those near it.
+
+        Readers' radio fields interfere with each other, so an arbiter makes them take turns.
+        """
         return self._components.pool.arbiter.turn(reader_id)
 
     @contextmanager
@@ -104,6 +119,8 @@ class RunningStation:
         """Take these readers from the station for the block, during which they show as busy.
 
         The borrower must call `require_idle` at every poll, so that an incident ends the block.
+        A loan holds two threading events: the reader's own thread sets `handed_over` when it has
+        let go of the device, and takes the device back once `returned` is set.
         """
         self._when_idle(lambda: self._show_busy(reader_ids))
         loans = {reader_id: self._components.pool.lend(reader_id) for reader_id in reader_ids}
@@ -114,7 +131,7 @@ class RunningStation:
         finally:
             for loan in loans.values():
                 loan.returned.set()
-            self._queue.submit_task(lambda: self._show_busy(()))
+            self._queue.submit_task(lambda: self._show_busy(reader_ids=()))
 
     @contextmanager
     def collect_presses(self) -> Iterator[list[Input]]:
@@ -136,9 +153,10 @@ class RunningStation:
             self.require_idle()
             act()
 
-        self._between_inputs(checked)
+        self._run_on_main_loop(checked)
 
-    def _between_inputs(self, act: Callable[[], None]) -> None:
+    def _run_on_main_loop(self, act: Callable[[], None]) -> None:
+        """Run `act` on the main loop, wait for it, and raise any UserError that it raised."""
         done: Future[None] = Future()
 
         def run() -> None:

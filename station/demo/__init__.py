@@ -1,1 +1,1 @@
-"""This package is the demo: a fire played on simulated hardware, with real daemons and MQTT."""
+"""This package is the demo: a scripted fire, run by the real program on simulated hardware."""

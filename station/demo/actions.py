@@ -1,9 +1,12 @@
 """This module holds the things that people do in the demo's story, such as laying down a passport.
 
-A rig is the station (a running copy of this program) in a fire engine. It writes its crew's names
-on their passport, an NFC card. A board is a station with slots, each of which stands for an
-assignment. A PAR is a personnel accountability report. Each action returns once it has taken
-effect.
+The scene is the demo's stations (running copies of this program) and its simulated NFC tags. A rig
+is the station in a fire engine. It writes its crew's names on their passport, an NFC card. A board
+is a station with slots, each of which has a tag reader and a button, and stands for an assignment
+(a place or job). The commander has one board, and the supervisor of a division has the other.
+
+A station's `view` is the state that it last published, and its `crew(id)` is one crew's entry in
+that view. Each action returns once it has taken effect.
 """
 
 from collections.abc import Callable
@@ -16,15 +19,18 @@ class Actions:
     """These act on one scene. A slot is named by its assignment, whichever board it is on."""
 
     def __init__(self, scene: Scene) -> None:
-        self._scene, self._command = scene, scene.command_board
+        self._scene, self._command_board = scene, scene.command_board
         self._slots: dict[str, tuple[DemoStation, Slot]] = {
             slot.assignment: (board, slot)
             for board in (scene.command_board, scene.division_board)
-            for slot in board.config.slot
+            for slot in board.config.slot  # the list of the board's slots
         }
 
     def staff_rig(self, crew: str, *members: str) -> None:
-        """Tap each member's tag at the crew's rig, and wait for it to write the passport."""
+        """Tap each member's tag at the crew's rig, and wait for it to write the passport.
+
+        The passport rests on the rig's reader "dock-1", and people tap at its reader "rig".
+        """
         rig = self._scene.rigs[crew]
         rig.readers["dock-1"].place(self._scene.tags[crew])
         for member in members:
@@ -41,23 +47,28 @@ class Actions:
         board, slot = self._slots[assignment]
         self._scene.lift(self._scene.tags[crew])
         board.readers[slot.id].place(self._scene.tags[crew])
-        self._command.wait_until(lambda: self._command.crew(crew).get("assignment") == assignment)
+        self._command_board.wait_until(
+            lambda: self._command_board.crew(crew).get("assignment") == assignment
+        )
 
     def tap(self, card: str, assignment: str, until: Callable[[], object]) -> None:
-        """Hold a function card on a slot, until what it is meant to do has happened."""
+        """Hold a card that gives a command on a slot, until the command has taken effect."""
         board, slot = self._slots[assignment]
         board.readers[slot.id].place(self._scene.tags[card])
         board.wait_until(until)
         self._scene.lift(self._scene.tags[card])
 
     def record_pars(self, *crews: str) -> None:
-        """Press the button of each crew's slot."""
+        """Press the button of each crew's slot, which records the crew's PAR.
+
+        A PAR (personnel accountability report) says that all of a crew's people are accounted for.
+        """
         for crew in crews:
             self._record_par(crew)
 
     def _record_par(self, crew: str) -> None:
-        before = self._command.crew(crew)
-        board, slot = self._slots[before["assignment"]]
-        last_answer = board.crew(crew)["last_answer"]
+        assignment = self._command_board.crew(crew)["assignment"]
+        board, slot = self._slots[assignment]
+        last_answer = board.crew(crew)["last_answer"]  # the event number of its latest PAR
         board.press(slot.button)
         board.wait_until(lambda: board.crew(crew)["last_answer"] != last_answer)

@@ -39,12 +39,13 @@ from station.sim.tags import Ntag
 
 STEP_TIMEOUT_S = 60  # how long a station may take to do what the story expects
 DEFAULT_WEB_PORT = 8080
-OFFICE_PASSWORD = "only a demo"
+OFFICE_PASSWORD = "only a demo"  # for the office, the web pages in which a station is managed
 JOIN_CARD = "Card: join as Division A"  # the label of the card that joins the two boards
 REFILL_CARD = "Card: air refill"  # the label of the card that records new air cylinders
 # A PAR (personnel accountability report) is a crew's word that its people are accounted for.
 IDLE_CAPTION = "It is all yours. Here a PAR is due every 2 minutes, and a cylinder lasts 4."
-# These crews' rigs are not simulated, so their passports are written already. The officer is first.
+# These crews' rigs are not simulated, so their passports are written already. A crew's id is its
+# fire department's code and its vehicle's name. The officer, who leads the crew, is listed first.
 OTHER_CREWS = {
     "MBL/E93": ("Fay Invented", "Gil Imaginary", "Hana Pretend"),
     "MBL/R94": ("Ivo Notreal", "Jo Specimen"),
@@ -79,18 +80,20 @@ class DemoStation:
         self._interrupted = interrupted
         self.config_path = config_path
         self.settings = load_settings(config_path)
-        self.config = self.settings.config  # the station file alone, without its lists or rules
+        self.config = self.settings.config  # what the TOML file at `config_path` says
         self.view: dict[str, Any] = {}  # the latest JSON from the station's `state` topic
         self.pins = MockFactory(pin_class=WatchedPin)
+        # A PN532 is an NFC reader. Each simulated one appears at the device path in the config.
         self.readers = {
             reader.id: stack.enter_context(
                 VirtualPN532(Path(reader.address.removeprefix("pn532:")))
             )
             for reader in self.config.readers
         }
-        self._endpoint = endpoint(self.config)
+        self._endpoint = endpoint(self.config)  # the broker's address and the station's topics
         self._subscribe_to_view(stack)
-        options = OfficeOptions(demo=True)
+        options = OfficeOptions(demo=True)  # This keeps the office away from the real machine.
+        # The supervisor runs the daemon, and starts it again whenever it asks for a restart.
         supervisor = Supervisor(config_path, options, pin_factory=self.pins, extra_routes=routes)
         thread = threading.Thread(target=supervisor.run, name=self.config.station.id)
         thread.start()
@@ -107,7 +110,7 @@ class DemoStation:
         client = self._endpoint.client()
         client.on_message = on_message
         self._endpoint.connect(client)
-        client.subscribe(self._endpoint.topic("state"), 1)
+        client.subscribe(self._endpoint.topic("state"), qos=1)
         client.loop_start()
         stack.callback(client.loop_stop)
         stack.callback(client.disconnect)
@@ -139,9 +142,9 @@ class DemoStation:
 
     def press(self, pin: int | None, seconds: float = 0.1) -> None:
         """Press and release the button on a GPIO pin."""
-        self.hold(pin, True)
+        self.hold(pin, down=True)
         time.sleep(seconds)
-        self.hold(pin, False)
+        self.hold(pin, down=False)
 
     def hold(self, pin: int | None, down: bool) -> None:
         """Push down or release the button on a GPIO pin."""
@@ -169,7 +172,7 @@ class Scene:
     ) -> None:
         folder = Path(stack.enter_context(TemporaryDirectory(prefix="station-demo-")))
         self.mqtt_port = stack.enter_context(embedded_broker(mqtt_port))
-        self.web_port = free_port("The page", web_port, DEFAULT_WEB_PORT)
+        self.web_port = free_port("The page", requested=web_port, default=DEFAULT_WEB_PORT)
         self.caption = IDLE_CAPTION  # the line of narration that is on show
         self.playing = False
         self.play_requested = threading.Event()  # set when someone asks for the story
@@ -181,26 +184,32 @@ class Scene:
         for source in files("station.demo").joinpath("files").iterdir():
             text = source.read_text()
             if source.name.endswith(".toml"):
-                port = self.web_port if source.name == "board.toml" else free_port("A page", 0, 0)
+                port = self.web_port
+                if source.name != "board.toml":  # Port 0 means any free port.
+                    port = free_port("A page", requested=0, default=0)
                 text += f"\n[mqtt]\nport = {self.mqtt_port}\n[web]\nport = {port}\n"
             (folder / source.name).write_text(text)
         for path in sorted(folder.glob("rig-*.toml")):
-            rig = self._start_station(stack, path, [])
+            rig = self._start_station(stack, path, routes=[])
             self.rigs[rig.view["rig"]["crew"]] = rig
+            # The rig's directory says whom each tag stands for, by the tag's serial number (`uid`).
+            # Each `Ntag` is a simulated tag with a made-up serial number.
             for uid, tag in rig.settings.rules.directory.tags.items():
                 if tag.person:
                     self._add_tag(tag.person.id, Ntag(uid), tag.person)
                 elif tag.passport:
-                    self._add_tag(tag.passport.crew, Ntag(uid, "NTAG215"), tag.passport)
+                    self._add_tag(tag.passport.crew, Ntag(uid, model="NTAG215"), tag.passport)
         for number, (crew, names) in enumerate(OTHER_CREWS.items()):
-            self._add_tag(crew, Ntag(f"04B3000000000{number}", "NTAG215"), _passport(crew, names))
+            self._add_tag(
+                crew, Ntag(f"04B3000000000{number}", model="NTAG215"), _passport(crew, names)
+            )
         # A card's function is the command given by tapping it. This one announces that the fire is
-        # now fought from outside. Each `Ntag` is a simulated tag with a made-up serial number.
+        # now fought from outside.
         self._add_tag("Card: going defensive", Ntag("04C00000000001"), "defensive")
         self._add_tag(REFILL_CARD, Ntag("04C00000000004"), "air_refill")
-        self.tags["Blank tag"] = Ntag("04C00000000002", "NTAG215")
+        self.tags["Blank tag"] = Ntag("04C00000000002", model="NTAG215")
         self._add_tag(JOIN_CARD, Ntag("04C00000000003"), "join:board-1/Division A")
-        self.division_board = self._start_station(stack, folder / "division.toml", [])
+        self.division_board = self._start_station(stack, folder / "division.toml", routes=[])
         self.command_board = self._start_station(stack, folder / "board.toml", make_routes(self))
         office_folder = OfficeFolder(self.command_board.config.station.data_dir)
         Credentials(folder / "board.toml", office_folder).set_password(OFFICE_PASSWORD)
@@ -252,10 +261,10 @@ def _passport(crew: str, names: Sequence[str]) -> Passport:
     """Return a passport that lists these people. MBL/E93's are MBL/931, MBL/932 and so on."""
     ranks = ("Lieutenant", "Firefighter", "Firefighter")
     members = (
-        Member(Person(f"MBL/{crew[-2:]}{seat + 1}", name, ranks[seat]), officer=seat == 0)
+        Member(Person(f"MBL/{crew[-2:]}{seat + 1}", name, rank=ranks[seat]), officer=seat == 0)
         for seat, name in enumerate(names)
     )
-    return Passport(crew, written=CrewList(1, tuple(members)))
+    return Passport(crew, written=CrewList(revision=1, members=tuple(members)))
 
 
 @contextmanager

@@ -1,9 +1,12 @@
 """This module is the demo's story: a short, scripted house fire.
 
-The script only moves tags, presses buttons and sends commands, as people would. Its captions use
-the field card's words. A PAR is a personnel accountability report, which a crew gives to say that
-its members are accounted for. The RIT (rapid intervention team) stands by to rescue firefighters. A
-station's `view` is the state that it last published.
+The script only moves tags, presses buttons and sends commands, as people would. A PAR is a
+personnel accountability report, which a crew gives to say that its members are accounted for. The
+RIT (rapid intervention team) stands by to rescue firefighters. Colours and rhythms in the captions,
+such as "Red, threes", describe how a slot's light flashes.
+
+The scene holds the simulated stations and tags. A station's `view` is the state that it last
+published, and `crew(id)` and `slot(id)` are entries in that view.
 
 A rig is the station (a running copy of this program) in a fire engine. Firefighters tap their name
 tags on it, and it writes their names on the crew's passport, an NFC card that rests on its dock
@@ -22,20 +25,21 @@ from station.reports import build, source
 
 # An id is a fire department's code, and then a vehicle's name or a member's number.
 E91, L92, E93, R94, E95 = "MBL/E91", "OAK/L92", "MBL/E93", "MBL/R94", "MBL/E95"
-VICTIM = "MBL/942"
-MAYDAY_HOLD_S = 2.3
+VICTIM = "MBL/942"  # the firefighter who calls the mayday
+MAYDAY_HOLD_S = 2.3  # The mayday button acts only when it is held down.
 
 
 def house_fire(scene: Scene) -> Iterator[str]:
     """Play the story, yielding each caption once the stations show that it is true."""
     _reset_scene(scene)
-    for part in (_arrival, _late_par, _low_air, _mayday, _ending):
-        yield from part(scene, Actions(scene))
+    for chapter in (_arrival, _late_par, _low_air, _mayday, _ending):
+        yield from chapter(scene, Actions(scene))
 
 
 def _arrival(scene: Scene, do: Actions) -> Iterator[str]:
     board = scene.command_board
     yield "A kitchen fire at 12 Example Street. The board is on, and empty."
+    # Staffing a rig taps these members' name tags on it.
     do.staff_rig(E91, "MBL/101", "MBL/102", "MBL/103")
     yield "Three firefighters tap their tags at Engine 91's rig, which writes its passport."
     do.staff_rig(L92, "OAK/201", "OAK/202")
@@ -50,7 +54,7 @@ def _arrival(scene: Scene, do: Actions) -> Iterator[str]:
     yield "Engine 93 stands by as the RIT, Ladder 92 goes to the roof, and Engine 95 waits."
     # This card joins the division board to the command board's incident. `heading_to` is an
     # assignment that a crew has been sent to and has yet to reach.
-    do.tap(JOIN_CARD, "Search", until=lambda: board.crew(E91)["heading_to"])
+    do.tap(JOIN_CARD, assignment="Search", until=lambda: board.crew(E91)["heading_to"])
     yield "Division A's supervisor sets up a board and taps a card. Both boards show one incident."
     do.assign(E91, "Fire attack")
     do.assign(R94, "Search")
@@ -85,13 +89,14 @@ def _low_air(scene: Scene, do: Actions) -> Iterator[str]:
     yield "Long red, short white: low on air, by estimate. Command calls them out."
     do.assign(E91, "Rehab")
     do.record_pars(E91)
-    do.tap(REFILL_CARD, "Rehab", until=lambda: board.crew(E91)["air_left_ms"] is None)
+    # `air_left_ms` is what remains in the crew's used air cylinders, so a refill makes it None.
+    do.tap(REFILL_CARD, assignment="Rehab", until=lambda: board.crew(E91)["air_left_ms"] is None)
     yield "A crew that comes out owes a PAR. Then the air refill card records its new cylinders."
 
 
 def _mayday(scene: Scene, do: Actions) -> Iterator[str]:
     board = scene.command_board
-    board.press(board.config.panel.mayday_button, MAYDAY_HOLD_S)
+    board.press(board.config.panel.mayday_button, seconds=MAYDAY_HOLD_S)
     board.wait_until(lambda: board.view["maydays"])
     board.press(board.config.panel.acknowledge_button)
     yield '"Mayday, mayday, mayday!" Command holds mayday, then presses ack. Red, threes.'
@@ -107,7 +112,7 @@ def _mayday(scene: Scene, do: Actions) -> Iterator[str]:
     do.record_pars(R94)
     yield "Rescue 94's officer comes out. Jo stays on the board, in Search, where she was lost."
     board.send("member.found", member=VICTIM)
-    board.wait_until(lambda: not board.view["rescues"])
+    board.wait_until(lambda: not board.view["rescues"])  # No victim is left to rescue.
     yield 'The RIT has her. Command touches "Victim is out", which alone ends a mayday.'
 
 
@@ -121,11 +126,13 @@ def _ending(scene: Scene, do: Actions) -> Iterator[str]:
     for crew in (E91, L92, E93, R94, E95):
         board.send("par.answer", crew=crew)
     board.send("incident.end")
-    scene.lift()
+    scene.lift()  # This takes every tag off its reader.
     board.wait_until(lambda: not board.view["incident"] and not board.view["alerts"])
     yield "They answer, the incident ends, and the crews take their passports. Everyone goes home."
+    # The incident's report is built from the journal, the board's file of events.
     with open_journal(board.config.station.journal) as journal:
-        report = build.build(journal, source.incidents(journal)[-1], UTC, None, None)
+        last_incident = source.incidents(journal)[-1]
+        report = build.build(journal, last_incident, zone=UTC, at=None, now=None)
     people, mayday_s = len(report.people), report.emergencies[0].lasted_s
     yield (
         f"The report has written itself: {people} people, and a mayday of {mayday_s} seconds. "
@@ -140,7 +147,7 @@ def _reset_scene(scene: Scene) -> None:
         for reader in station.readers.values():
             reader.plug()
         if station.view["incident"]:
-            scene.pause(1.5)  # The station needs this long to notice that the tags have gone.
+            scene.pause(seconds=1.5)  # The station must notice that the tags have gone.
             with suppress(StepFailed):  # The other board may just have ended the incident.
                 station.send("incident.end", force=True, reason="the demo starts again")
         for tag in station.view["unknown_tags"]:

@@ -1,6 +1,6 @@
-"""This module runs an MQTT broker inside the station's process, for a station with no other.
+"""This module runs an MQTT broker inside this program, for use where no broker is installed.
 
-The broker is amqtt, and it listens on loopback only.
+The broker is amqtt, and it listens on loopback only. "The station" is the running program.
 """
 
 import asyncio
@@ -21,19 +21,21 @@ def embedded_broker(requested_port: int | None) -> Iterator[int]:
 
     If no port is requested, the broker takes 1883, or any free port when 1883 is in use.
     """
-    port = free_port("The embedded broker", requested_port, PLAIN_PORT)
+    port = free_port(
+        server_name="The embedded broker", requested=requested_port, default=PLAIN_PORT
+    )
     stopping = threading.Event()
     listening = threading.Event()
     thread = threading.Thread(
         target=lambda: asyncio.run(_serve(port, listening, stopping)), name="broker", daemon=True
     )
     thread.start()
-    listening.wait(5)
+    listening.wait(timeout=5)
     try:
         yield port
     finally:
         stopping.set()
-        thread.join(2.5)
+        thread.join(timeout=2.5)
 
 
 async def _serve(port: int, listening: threading.Event, stopping: threading.Event) -> None:
@@ -54,7 +56,9 @@ async def _serve(port: int, listening: threading.Event, stopping: threading.Even
         async def _publish_retained_messages_for_subscription(
             self, subscription: tuple[str, int], session: object
         ) -> None:
-            if any(session is other for other, _ in self._subscriptions.get(subscription[0], ())):
+            topic_filter = subscription[0]
+            subscribers = self._subscriptions.get(topic_filter, ())
+            if any(session is subscriber for subscriber, _qos in subscribers):
                 await super()._publish_retained_messages_for_subscription(subscription, session)
 
     broker = PatchedBroker(
@@ -78,4 +82,4 @@ async def _serve(port: int, listening: threading.Event, stopping: threading.Even
     # amqtt acknowledges the station's final `offline` status before it has sent it to subscribers.
     await asyncio.sleep(0.5)
     with suppress(TimeoutError):
-        await asyncio.wait_for(broker.shutdown(), 1)
+        await asyncio.wait_for(broker.shutdown(), timeout=1)

@@ -1,7 +1,8 @@
 """This module is the MQTT client that command-line tools use to talk to a running station.
 
-A station is one running copy of this program. Its view is its state as it is shown, and
-`endpoint.root` is the start of all its topics: `<prefix>/<station id>`.
+A station is one running copy of this program, and its view is its state as it is shown. An
+`Endpoint` has the broker's address and login. Its `root`, `<prefix>/<station id>`, is the start of
+all the station's topics, and its `topic(name)` is the full name of one of them.
 """
 
 import json
@@ -20,7 +21,7 @@ from station.core.model import STATION_ID_PATTERN
 from station.mqtt.endpoint import Endpoint
 from station.mqtt.limits import size_limit_advice
 
-LARGE_PROBE_BYTES = 16_384  # about a picture of 30 people, and still quick on a slow link
+LARGE_PROBE_BYTES = 16_384  # about the size of a view of 30 people; quick even on a slow link
 
 
 class Unreachable(Exception):
@@ -49,19 +50,21 @@ class StationClient:
         """
         if not self._says_online():
             return False
-        endpoint, probe = self._endpoint, f"probe-{uuid.uuid4().hex}"
+        endpoint, probe_id = self._endpoint, f"probe-{uuid.uuid4().hex}"
         asker, station = endpoint.username or "probe", endpoint.root.rpartition("/")[2]
-        if (
-            re.fullmatch(STATION_ID_PATTERN, asker) and asker != station
-        ):  # ask for a replay of no events
+        if re.fullmatch(STATION_ID_PATTERN, asker) and asker != station:
+            # A station answers an `ask` for a range of its past events with a `replay` of them.
+            # This range is empty, so the answer shows only that the station is running.
             self.client.subscribe(endpoint.topic(f"replay/{asker}"))
-            ask = {"id": probe, "after": 0, "until": 0}
+            ask = {"id": probe_id, "after": 0, "until": 0}
             self.client.publish(f"{endpoint.prefix}{asker}/ask/{station}", json.dumps(ask))
-        if endpoint.username:  # It may be allowed only commands. An empty one is safely refused.
-            self.client.publish(endpoint.topic("command"), json.dumps({"id": probe}), 1)
+        if endpoint.username:
+            # The account may be allowed to send only commands. The station refuses this empty
+            # command, and the refusal is answer enough.
+            self.client.publish(endpoint.topic("command"), json.dumps({"id": probe_id}), qos=1)
         with suppress(Unreachable):
-            self._wait_until(lambda: probe in self._replies_by_id, "")
-        return probe in self._replies_by_id
+            self._wait_until(lambda: probe_id in self._replies_by_id, failure_text="")
+        return probe_id in self._replies_by_id
 
     def _says_online(self) -> bool:
         return self._read_retained("status").get("state") == "online"
@@ -75,7 +78,7 @@ class StationClient:
         if not self._says_online():
             raise Unreachable(f"{self._endpoint.root} is offline, so nothing was sent. Start it.")
         message = {"id": uuid.uuid4().hex, **command}
-        self.client.publish(self._endpoint.topic("command"), json.dumps(message), 1)
+        self.client.publish(self._endpoint.topic("command"), json.dumps(message), qos=1)
         self._wait_until(
             lambda: message["id"] in self._replies_by_id,
             f"{self._endpoint.root} did not reply, so the command may or may not have acted. "
@@ -89,8 +92,8 @@ class StationClient:
         A broker gives no error when it drops a message that an account may not send.
         """
         self._wait_until(self.client.is_connected, f"{self._endpoint} does not answer. Restart it.")
-        # The made-up reply takes its id from `station doctor`. The last argument is the QoS.
-        self.client.publish(self._endpoint.topic("reply"), '{"id": "doctor", "ok": true}', 1)
+        # This made-up reply is named after `station doctor`, the command that runs this check.
+        self.client.publish(self._endpoint.topic("reply"), '{"id": "doctor", "ok": true}', qos=1)
         self._wait_until(
             lambda: "doctor" in self._replies_by_id,
             f"{self._endpoint} does not let this account use {self._endpoint.root}/. Mend its ACL.",
@@ -98,7 +101,7 @@ class StationClient:
         # Some limits on size are not stated, and the broker drops the message without a word.
         # Spaces may follow any JSON, so this is the same reply to a subscriber.
         padded = '{"id": "doctor-large", "ok": true}'.ljust(LARGE_PROBE_BYTES)
-        self.client.publish(self._endpoint.topic("reply"), padded, 1)
+        self.client.publish(self._endpoint.topic("reply"), padded, qos=1)
         self._wait_until(
             lambda: "doctor-large" in self._replies_by_id,
             size_limit_advice(
@@ -119,7 +122,7 @@ class StationClient:
         """Serve the connection until `done()` is true, or raise Unreachable with `failure_text`."""
         deadline = time.monotonic() + self._timeout
         while not done():
-            disconnected = self.client.loop(0.05) != MQTTErrorCode.MQTT_ERR_SUCCESS
+            disconnected = self.client.loop(timeout=0.05) != MQTTErrorCode.MQTT_ERR_SUCCESS
             if not done() and (disconnected or time.monotonic() > deadline):
                 raise Unreachable(failure_text)
 
@@ -129,7 +132,8 @@ class StationClient:
                 f"The broker at {self._endpoint} refused the connection: {reason}. "
                 "Check the username and password."
             )
-        client.subscribe([(self._endpoint.topic(name), 1) for name in ("reply", "state", "status")])
+        names, qos = ("reply", "state", "status"), 1
+        client.subscribe([(self._endpoint.topic(name), qos) for name in names])
 
     def _on_message(self, client: Client, _: Any, message: MQTTMessage) -> None:
         with suppress(ValueError):

@@ -1,9 +1,8 @@
-"""This module notices a twin: a second running station with this one's id, as from a copied card.
+"""This module notices a duplicate: a second running station that has this station's id.
 
-A broker drops a client when another connects under the same name, so twins would evict each other
-for ever, and never hear each other. A station whose connections keep ending early therefore takes
-a name of its own. Each station also says regularly which run of the program it is, on its
-`instance` topic, and listens there for any other. Times are monotonic seconds.
+A station is one running copy of this program, and a copied SD card gives two of them one id. Each
+station regularly publishes a random id for this run of the program on its MQTT `instance` topic,
+and listens there. Any other run id comes from a duplicate. Times are monotonic seconds.
 """
 
 import uuid
@@ -14,7 +13,7 @@ from dataclasses import dataclass
 from station import wire
 
 ANNOUNCE_EVERY_S = 5.0
-GONE_AFTER_S = 12.0
+GONE_AFTER_S = 12.0  # A duplicate that is silent for this long has gone.
 
 
 @dataclass(frozen=True)
@@ -25,36 +24,40 @@ class Instance:
 
 
 class DuplicateIdDetector:
-    """A detector announces this run, and calls `report` with an alert's text or with None."""
+    """A detector announces this run, and listens for a duplicate.
 
-    def __init__(self, station: str, report: Callable[[str | None], None]) -> None:
-        self._station, self._report = station, report
-        self.run = uuid.uuid4().hex[:12]
-        self._announce_at = 0.0
-        self._twin_heard_at: float | None = None
+    It calls `report` with an alert's text on first hearing one, and with None once it has gone.
+    """
+
+    def __init__(self, station_id: str, report: Callable[[str | None], None]) -> None:
+        self._station_id, self._report = station_id, report
+        self.run_id = uuid.uuid4().hex[:12]
+        self._next_announcement_at = 0.0
+        self._duplicate_heard_at: float | None = None
 
     def announce_soon(self) -> None:
-        self._announce_at = 0.0
+        self._next_announcement_at = 0.0
 
     def announcement(self, now: float) -> str | None:
-        """Return the payload to publish if one is due, and end the alert if the twin has gone."""
-        if self._twin_heard_at is not None and now - self._twin_heard_at > GONE_AFTER_S:
-            self._twin_heard_at = None
+        """Return the JSON to publish if it is due, and end the alert if the duplicate has gone."""
+        if self._duplicate_heard_at is not None and now - self._duplicate_heard_at > GONE_AFTER_S:
+            self._duplicate_heard_at = None
             self._report(None)
-        if now < self._announce_at:
+        if now < self._next_announcement_at:
             return None
-        self._announce_at = now + ANNOUNCE_EVERY_S
-        return wire.encode(Instance(self.run))
+        self._next_announcement_at = now + ANNOUNCE_EVERY_S
+        return wire.encode(Instance(self.run_id))
 
     def hear(self, payload: bytes, now: float) -> None:
         """Take a live message from the `instance` topic, which may be this station's own."""
         with suppress(ValueError):
-            if wire.adapter(Instance).validate_json(payload).run == self.run:
+            sender: Instance = wire.adapter(Instance).validate_json(payload)  # parsed by pydantic
+            if sender.run == self.run_id:
                 return
-            if self._twin_heard_at is None:
-                self.announce_soon()  # so that the twin learns of it at once too
+            if self._duplicate_heard_at is None:
+                self.announce_soon()  # so that the duplicate learns of it at once too
                 self._report(
-                    f"Another station on the network is also called {self._station}, perhaps from "
-                    "a copied card. Commands reach both, and others see a mixture of the two."
+                    f"Another station on the network is also called {self._station_id}, perhaps "
+                    "from a copied card. Commands reach both, and others see a mixture of the two."
                 )
-            self._twin_heard_at = now
+            self._duplicate_heard_at = now

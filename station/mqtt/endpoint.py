@@ -1,10 +1,13 @@
-"""This module works out from the config where the broker is and what the topics are called."""
+"""This module works out from the config where the MQTT broker is and what the topics are called.
+
+A station is one running copy of this program. It uses either a separate broker or an embedded one,
+which runs inside its own process.
+"""
 
 import socket
 import ssl
 from contextlib import suppress
 from dataclasses import dataclass, field
-from pathlib import Path
 
 from paho.mqtt.client import Client, MQTTv311
 from paho.mqtt.enums import CallbackAPIVersion, MQTTProtocolVersion
@@ -13,7 +16,7 @@ from station.errors import UserError
 from station.settings.schema import Config, MqttSection
 from station.settings.secrets import read_secret
 
-PLAIN_PORT, TLS_PORT = 1883, 8883
+PLAIN_PORT, TLS_PORT = 1883, 8883  # MQTT's standard ports, without and with TLS
 # The broker publishes the station's last will after 1.5 times this long with no packet.
 KEEPALIVE_SECONDS = 5
 PORT_FILE = "broker-port"  # This file in the data directory holds the embedded broker's port.
@@ -73,27 +76,34 @@ def endpoint(config: Config) -> Endpoint:
     mqtt = config.mqtt
     port = mqtt.port or (TLS_PORT if mqtt.tls else PLAIN_PORT)
     if mqtt.embedded and mqtt.port is None:
-        with suppress(OSError, ValueError):  # The daemon writes down which port its broker got.
+        with suppress(OSError, ValueError):  # A running station writes down its broker's port.
             port = int((config.station.data_dir / PORT_FILE).read_text())
     root = f"{mqtt.prefix}/{config.station.id}"
-    password = read_secret("mqtt", "password", mqtt.password_file, mqtt.password_env)
-    discovery = config.home_assistant.discovery_prefix if config.home_assistant.enabled else None
-    return Endpoint(mqtt.host, port, root, mqtt.username, password, _tls_context(mqtt), discovery)
+    # The password is kept in a file or in an environment variable, not in the config itself.
+    password = read_secret(
+        section="mqtt", name="password", path=mqtt.password_file, variable=mqtt.password_env
+    )
+    discovery_prefix = (
+        config.home_assistant.discovery_prefix if config.home_assistant.enabled else None
+    )
+    return Endpoint(
+        mqtt.host, port, root, mqtt.username, password, _tls_context(mqtt), discovery_prefix
+    )
 
 
 def _tls_context(mqtt: MqttSection) -> ssl.SSLContext | None:
     """Return the TLS context that the config asks for, or None if TLS is off."""
     if not mqtt.tls:
         return None
-    loading: tuple[str, Path | None] = ("ca_file", mqtt.ca_file)
+    config_keys, path = "ca_file", mqtt.ca_file  # what is being loaded, for the error message
     try:
         context = ssl.create_default_context(cafile=mqtt.ca_file)
         if mqtt.cert_file:
-            loading = ("cert_file and key_file", mqtt.cert_file)
+            config_keys, path = "cert_file and key_file", mqtt.cert_file
             context.load_cert_chain(mqtt.cert_file, mqtt.key_file, password="")
     except OSError as error:
         raise UserError(
-            f"[mqtt], {loading[0]}: cannot load {loading[1]} ({error.strerror}). "
+            f"[mqtt], {config_keys}: cannot load {path} ({error.strerror}). "
             "Give readable PEM files, the key without a passphrase."
         ) from None
     return context

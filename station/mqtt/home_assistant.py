@@ -52,7 +52,10 @@ def escape_id(text: str) -> str:
 
 
 def discovery_topic(prefix: str, root: str) -> str:
-    """Return the topic of the discovery message for the station whose topics are under `root`."""
+    """Return the topic of the discovery message for the station whose topics are under `root`.
+
+    `prefix` is the start of the topics on which Home Assistant looks for devices.
+    """
     return f"{prefix}/device/{escape_id(root)}/config"
 
 
@@ -61,8 +64,8 @@ def discovery_message(root: str, view: View) -> Json:
     return {
         "device": {
             "identifiers": [escape_id(root)],
-            "name": view.station,
-            "model": f"Passport Station {view.role}",
+            "name": view.station,  # the station's id
+            "model": f"Passport Station {view.role}",  # The role is "board" or "rig".
             "sw_version": __version__,
         },
         "origin": {"name": "Passport Station", "sw_version": __version__},
@@ -85,6 +88,7 @@ def _components(root: str, view: View) -> Iterator[tuple[str, Json]]:
     for slot in view.slots:
         slot_topic = f"{root}/slot/{slot.id}"
         light = _entity("sensor", f"Slot {slot.id}", slot_topic, "value_json.light")
+        # `Light` is a Literal of everything that a slot's light can show.
         choices = {"device_class": "enum", "options": get_args(Light)}
         yield f"slot_{escape_id(slot.id)}", light | choices | {"json_attributes_topic": slot_topic}
         fault = "value_json.reader == 'fault'"
@@ -92,6 +96,7 @@ def _components(root: str, view: View) -> Iterator[tuple[str, Json]]:
             f"reader_{escape_id(slot.id)}",
             _problem_sensor(f"Reader {slot.id}", slot_topic, fault),
         )
+    # A rig has tag readers but no slots. On a board, `view.rig` is None.
     for number, reader in enumerate(view.rig.readers if view.rig else ()):
         fault = f"value_json.rig.readers[{number}].reader == 'fault'"
         yield (

@@ -1,7 +1,9 @@
 """This module asks a broker about the limits that would stop a station from using it.
 
-A station speaks MQTT 3.1.1, in which a broker that dislikes a message can only hang up. A broker
-states its limits to a client that connects with MQTT 5, so one such connection is made to ask.
+A station (a running copy of this program) speaks MQTT 3.1.1, in which a broker that dislikes a
+message can only hang up. A broker states its limits to a client that connects with MQTT 5, so one
+such connection is made to ask. An `Endpoint` has the broker's address and login, and prints as
+`host:port`.
 """
 
 import time
@@ -13,34 +15,35 @@ from paho.mqtt.enums import MQTTErrorCode
 
 from station.mqtt.endpoint import Endpoint
 
-NEEDED_PACKET_BYTES = 256 * 1024  # the largest message between stations
+NEEDED_PACKET_BYTES = 256 * 1024  # the max_packet_bytes message between stations
 TIMEOUT_S = 2.0
 
 
 def broker_limit(endpoint: Endpoint) -> str | None:
     """Return a cause and a remedy if the broker states a limit that is too tight, or else None."""
-    stated: list[Any] = []
+    stated_properties: list[Any] = []  # what the broker states in its answer to the connection
     client = endpoint.client(protocol=MQTTv5)
-    client.on_connect = lambda _, __, flags, reason, properties: stated.append(properties)
+    client.on_connect = lambda _, __, flags, reason, properties: stated_properties.append(
+        properties
+    )
     deadline = time.monotonic() + TIMEOUT_S
     with suppress(OSError, ValueError, KeyError):  # An older broker's refusal may not parse.
         endpoint.connect(client)
-        while not stated and time.monotonic() < deadline:
-            if client.loop(0.05) != MQTTErrorCode.MQTT_ERR_SUCCESS:
+        while not stated_properties and time.monotonic() < deadline:
+            if client.loop(timeout=0.05) != MQTTErrorCode.MQTT_ERR_SUCCESS:
                 break
         client.disconnect()
     if sock := client.socket():
         sock.close()
-    properties = stated[0] if stated else None
+    properties = stated_properties[0] if stated_properties else None
     if not getattr(properties, "RetainAvailable", True):
         return (
             f"The broker at {endpoint} keeps no retained messages, which a station needs. "
             "Turn them on: in Mosquitto, that is retain_available."
         )
-    if (
-        largest := getattr(properties, "MaximumPacketSize", None)
-    ) and largest < NEEDED_PACKET_BYTES:
-        return size_limit_advice(endpoint, f"takes no packet over {largest:,} bytes")
+    max_packet_bytes = getattr(properties, "MaximumPacketSize", None)
+    if max_packet_bytes and max_packet_bytes < NEEDED_PACKET_BYTES:
+        return size_limit_advice(endpoint, f"takes no packet over {max_packet_bytes:,} bytes")
     return None
 
 

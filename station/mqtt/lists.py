@@ -1,7 +1,9 @@
-"""This module defines the messages by which a main station shares its lists with paired stations.
+"""This module defines the MQTT messages by which a main station shares its lists.
 
-The lists are the roster of members, the list of units and their passports, and the ledger of issued
-and revoked tags. A paired station fetches the content only when the version is not its own.
+A station is one running copy of this program. A main station keeps a fire department's lists for
+the other stations that are paired with it. There are three: the roster of members, the units
+(vehicles) with their passports (the NFC cards that stand for their crews), and the ledger of issued
+and revoked NFC tags. A paired station fetches the content only when the version is not its own.
 """
 
 from dataclasses import dataclass
@@ -24,8 +26,8 @@ class ListsContent:
 
     version: str
     members: str  # the roster, as CSV
-    units: str  # the passport list, as CSV
-    ledger: tuple[LedgerLine, ...]  # the last line about each tag
+    units: str  # the units and their passports, as CSV
+    ledger: tuple[LedgerLine, ...]  # for each tag, the latest entry: issued to whom, or revoked
 
 
 @dataclass(frozen=True)

@@ -17,8 +17,9 @@ TRUNCATE_AT_BYTES = 256 * 1024 + 1
 class Mailbox:
     """A mailbox holds incoming and outgoing messages, and wakes the thread that must handle them.
 
-    When it is full it drops new incoming messages, because a station asks again for any event that
-    it lacks. A mailbox is true while an incoming message is waiting.
+    `wake_loop` wakes the main loop, and `wake_link` wakes the MQTT thread. A full mailbox drops new
+    incoming messages, which is safe because a station asks its peers again for whatever it lacks.
+    A mailbox is true while an incoming message is waiting.
     """
 
     def __init__(self, wake_loop: Callable[[], None], wake_link: Callable[[], None]) -> None:
@@ -56,7 +57,7 @@ class Mailbox:
         return bool(self._incoming)
 
     def publish(self, name: str, payload: str) -> None:
-        """Publish a message now or never, so that no broker stores it."""
+        """Publish a message that is not retained, and is dropped if the broker is out of reach."""
         self.outgoing.append((name, payload))
         self._wake_link()
 

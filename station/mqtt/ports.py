@@ -24,6 +24,6 @@ def free_port(server_name: str, requested: int | None, default: int) -> int:
                 f"{server_name} cannot listen on port {requested}: {error.strerror}. "
                 "Choose another port."
             ) from None
-    port = free_port(server_name, 0, default)
+    port = free_port(server_name, requested=0, default=default)  # Port 0 means any free port.
     log.warning("port %d is taken. %s uses port %d.", default, server_name, port)
     return port

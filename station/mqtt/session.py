@@ -3,14 +3,9 @@
 Only the MQTT thread touches the paho client. So no callback races with a publish, and an exception
 in a callback ends the connection instead of being hidden.
 
-The view is the station's state as it is shown, and a slot is one position on its board, with a tag
-reader and a light. The mailbox holds messages for and from peers, the other stations on the broker.
-
-A picture is the view as JSON. `PacedViewSender` is a second connection that carries pictures over a
-slow link. It is `busy` while one is on its way, and `finished` once it has failed or is not needed.
-It calls `wake` to tell this thread of either. A twin is another running station with this one's id,
-for which `DuplicateIdDetector` raises an alert. Discovery messages describe the station to Home
-Assistant.
+A station is one running copy of this program, and its peers are the other stations on the broker.
+It publishes its events, and its view (its state as it is shown) as JSON on the `state` topic. Its
+topics start with `endpoint.root`, which is a `prefix` that all stations share and then its own id.
 """
 
 import select
@@ -31,6 +26,7 @@ from station.mqtt.mailbox import Mailbox
 from station.mqtt.paced_views import MIN_LARGE_VIEW_BYTES, SLOW_LINK_S, PacedViewSender
 from station.mqtt.retained import RetainedCleaner
 
+QOS_0, QOS_1 = 0, 1  # MQTT's levels of delivery: at most once, and at least once
 MAX_UNACKED_EVENTS = 50
 MAX_UNACKED_MESSAGES = 200  # With this many of any kind, views and replies wait.
 
@@ -53,19 +49,22 @@ class Session:
         outbox: Outbox,
         on_command: Callable[[bytes], None],
         mailbox: Mailbox,
-        twins: DuplicateIdDetector,
+        duplicate_detector: DuplicateIdDetector,
         wake: Callable[[], None],
         *,
-        own_name: bool,
-        read_old_state: bool,
+        unique_client_id: bool,
+        read_retained_view: bool,
     ) -> None:
-        """With `own_name`, the client's name is one that no twin of this station would use.
+        """Start connecting to the broker at `endpoint`, or raise OSError.
 
-        With `read_old_state`, the broker's retained picture is in `old_state` once connected.
+        `mailbox` holds the messages for and from peers. `duplicate_detector` watches for another
+        running station with this one's id, and `unique_client_id` picks an MQTT client id that such
+        a station would not use. `wake` interrupts `poll` from another thread. With
+        `read_retained_view`, the view that the broker holds is in `retained_view` once connected.
         """
-        self._twins, self._wake = twins, wake
-        self._read_old_state = read_old_state
-        self.old_state = b""
+        self._duplicate_detector, self._wake = duplicate_detector, wake
+        self._read_retained_view = read_retained_view
+        self.retained_view = b""
         self._endpoint = endpoint
         self._outbox = outbox
         self._on_command = on_command
@@ -79,14 +78,17 @@ class Session:
         self._published_status: str | None = None
         self._cleaner: RetainedCleaner | None = None
         self.connected = False
-        self._view_id: int | None = None  # the MQTT message id of the last picture
-        self._view_sent = (b"", 0.0)  # that picture, and when it was published
+        self._view_message_id: int | None = None  # of the last view, until it is acknowledged
+        self._view_json, self._view_sent_at = b"", 0.0  # the last view, and when it was published
+        # On a slow network this carries the views on a second connection, so no event waits behind
+        # one. It is `busy` while a view is on its way, and `finished` once it fails or is needless.
         self._paced_sender: PacedViewSender | None = None
-        # Under the usual name, a restarted station replaces its dead connection at once.
-        name = f"station:{endpoint.root}" + (f":{twins.run}" if own_name else "")
-        self._client = client = endpoint.client(name)
+        # Under the usual client id, a restarted station replaces its dead connection at once.
+        suffix = f":{duplicate_detector.run_id}" if unique_client_id else ""
+        self._client = client = endpoint.client(f"station:{endpoint.root}{suffix}")
         client.max_inflight_messages_set(0)  # This class applies its own limits instead.
-        client.will_set(endpoint.topic("status"), wire.encode(wire.Status("offline")), 1, True)
+        offline_json, retain = wire.encode(wire.Status("offline")), True
+        client.will_set(endpoint.topic("status"), offline_json, QOS_1, retain)
         client.on_connect = self._on_connect
         client.on_message = self._on_message
         client.on_publish = self._on_acknowledged
@@ -99,12 +101,12 @@ class Session:
 
     @property
     def sending_view(self) -> bool:
-        """Return whether the last picture is still on its way to the broker."""
-        return self._view_id in self._unacked or self.view_on_second_connection
+        """Return whether the last view is still on its way to the broker."""
+        return self._view_message_id in self._unacked or self.view_on_second_connection
 
     @property
     def view_on_second_connection(self) -> bool:
-        """Return whether a message that is published now could overtake the last picture."""
+        """Return whether a message that is published now could overtake the last view."""
         return bool(self._paced_sender and self._paced_sender.busy)
 
     @property
@@ -131,10 +133,10 @@ class Session:
         ):
             if needed and step() != MQTTErrorCode.MQTT_ERR_SUCCESS:
                 raise ConnectionError("the connection was lost")
-        if (lane := self._paced_sender) and lane.finished:
+        if (paced_sender := self._paced_sender) and paced_sender.finished:
             self._paced_sender = None
-            if lane.busy:  # Its picture has not arrived, so send that the ordinary way.
-                self._view_id = self._publish("state", self._view_sent[0], retain=True)
+            if paced_sender.busy:  # Its view has not arrived, so send that the ordinary way.
+                self._view_message_id = self._publish("state", self._view_json, retain=True)
 
     def send_events(self) -> None:
         """Publish the outbox's next events, as far as the limit on unacknowledged events allows."""
@@ -146,25 +148,27 @@ class Session:
     def send_opening_messages(self, view: View) -> None:
         """Publish the present view, and start cleaning up old retained messages.
 
-        Subscribers must get the view before any backlog of events, and before `online`.
+        Subscribers must get the view before any backlog of events, and before `online`. The cleaner
+        removes what an earlier config left on the broker. It also gives the discovery messages,
+        which describe the station to Home Assistant.
         """
         self._mailbox.outgoing.clear()  # Messages queued while offline are out of date.
         self._cleaner = RetainedCleaner(self._endpoint, view)
-        self._client.subscribe([(topic, 0) for topic in self._cleaner.filters])
+        self._client.subscribe([(topic, QOS_0) for topic in self._cleaner.topic_filters])
         self.send_view(view)
         self._publish_retained(self._cleaner.discovery_messages())
 
     def _publish_retained(self, messages: Iterable[tuple[str, str]]) -> None:
         for topic, payload in messages:
-            self._client.publish(topic, payload, 0, retain=True)
+            self._client.publish(topic, payload, QOS_0, retain=True)
 
     def send_view(self, view: View) -> None:
-        """Publish the view, and the topic of each slot that has changed."""
-        self._view_sent = (picture := wire.encode(view).encode(), time.monotonic())
+        """Publish the view, and each changed slot (a position on the board) on its own topic."""
+        self._view_json, self._view_sent_at = wire.encode(view).encode(), time.monotonic()
         if self._paced_sender:
-            self._paced_sender.send(picture)
+            self._paced_sender.send(self._view_json)
         else:
-            self._view_id = self._publish("state", picture, retain=True)
+            self._view_message_id = self._publish("state", self._view_json, retain=True)
         for slot in view.slots:
             if self._published_slots.get(slot.id) != slot:
                 self._publish(f"slot/{slot.id}", wire.encode(slot), retain=True)
@@ -175,7 +179,7 @@ class Session:
         mailbox, client, prefix = self._mailbox, self._client, self._endpoint.prefix
         topics, retained = mailbox.subscriptions, mailbox.retained
         if added := topics - self._subscriptions:
-            client.subscribe([(prefix + topic, 1) for topic in sorted(added)])
+            client.subscribe([(prefix + topic, QOS_1) for topic in sorted(added)])
         if removed := self._subscriptions - topics:
             client.unsubscribe([prefix + topic for topic in removed])
         for name, payload in retained.items():
@@ -185,7 +189,7 @@ class Session:
         # Stop when the socket is full, so that no backlog builds up for a stalled broker.
         while mailbox.outgoing and not client.want_write():
             name, payload = mailbox.outgoing.popleft()
-            client.publish(self._endpoint.topic(name), payload, 0)
+            client.publish(self._endpoint.topic(name), payload, QOS_0)
 
     def send_status(self, status: Literal["online", "offline"]) -> None:
         """Publish the status, if it has changed."""
@@ -194,9 +198,9 @@ class Session:
             self._published_status = status
 
     def send_instance(self) -> None:
-        """Say which run of the program this is, if that is due."""
-        if payload := self._twins.announcement(time.monotonic()):
-            self._client.publish(self._endpoint.topic("instance"), payload, 0)
+        """Publish this run's id when it is due, so that a station with our id can notice us."""
+        if payload := self._duplicate_detector.announcement(time.monotonic()):
+            self._client.publish(self._endpoint.topic("instance"), payload, QOS_0)
 
     def send_reply(self, payload: str) -> None:
         self._publish("reply", payload)
@@ -217,7 +221,7 @@ class Session:
         self, name: str, payload: str | bytes, *, retain: bool = False, seq: int | None = None
     ) -> int:
         """Publish at QoS 1 below our root, and return the message's id. An event has a `seq`."""
-        sent = self._client.publish(self._endpoint.topic(name), payload, 1, retain)
+        sent = self._client.publish(self._endpoint.topic(name), payload, QOS_1, retain)
         if sent.rc != MQTTErrorCode.MQTT_ERR_SUCCESS:
             raise ConnectionError("the connection was lost")
         self._unacked[sent.mid] = seq
@@ -227,13 +231,15 @@ class Session:
         if reason.is_failure:
             raise ConnectionError(f"it refused the connection: {reason}")
         topic = self._endpoint.topic
-        client.subscribe([(topic("command"), 1), (topic("instance"), 0), (topic("status"), 0)])
-        self._twins.announce_soon()
-        self.connected = not self._read_old_state
-        if self._read_old_state:
+        client.subscribe(
+            [(topic("command"), QOS_1), (topic("instance"), QOS_0), (topic("status"), QOS_0)]
+        )
+        self._duplicate_detector.announce_soon()
+        self.connected = not self._read_retained_view
+        if self._read_retained_view:
             # A broker sends any retained message before it answers the request that follows.
             client.on_unsubscribe = lambda *_: setattr(self, "connected", True)
-            client.subscribe(topic("state"), 0)
+            client.subscribe(topic("state"), QOS_0)
             client.unsubscribe(topic("state"))
 
     def _on_message(self, client: Client, _: Any, message: MQTTMessage) -> None:
@@ -242,9 +248,9 @@ class Session:
             if message.retain:
                 self._publish_retained(self._cleaner.corrections(topic, payload))
         elif topic == self._endpoint.topic("state"):
-            self.old_state = payload
+            self.retained_view = payload
         elif topic == self._endpoint.topic("status"):
-            # The will of an earlier connection, or of a twin, has said that we are gone.
+            # The will of an earlier connection, or of a station with our id, says we are gone.
             if b"offline" in payload and not message.retain and self._published_status == "online":
                 self._published_status = None
         elif message.retain and not topic.endswith(("/crew", "/status")):
@@ -254,7 +260,7 @@ class Session:
         elif topic == self._endpoint.topic("command"):
             self._on_command(payload)
         elif topic == self._endpoint.topic("instance"):
-            self._twins.hear(payload, time.monotonic())
+            self._duplicate_detector.hear(payload, time.monotonic())
         else:
             self._mailbox.put_incoming(topic.removeprefix(self._endpoint.prefix), payload)
 
@@ -263,18 +269,18 @@ class Session:
     ) -> None:
         """Advance `outbox.sent` to just before the oldest event that is still unacknowledged.
 
-        If a picture was slow to arrive, send the next ones apart from the events.
+        If a large view was slow to arrive, send the next ones on a second connection.
         """
-        picture, sent_at = self._view_sent
-        if message_id == self._view_id:
-            self._view_id, took_s = None, time.monotonic() - sent_at
+        if message_id == self._view_message_id:
+            self._view_message_id, took_s = None, time.monotonic() - self._view_sent_at
+            view_bytes = len(self._view_json)
             if (
-                len(picture) > MIN_LARGE_VIEW_BYTES
+                view_bytes > MIN_LARGE_VIEW_BYTES
                 and took_s > SLOW_LINK_S
                 and not self._paced_sender
             ):
                 self._paced_sender = PacedViewSender(
-                    self._endpoint, len(picture) / took_s, self._wake
+                    self._endpoint, link_bytes_per_s=view_bytes / took_s, wake=self._wake
                 )
         if self._unacked.pop(message_id, None) is not None:
             before_unacked = (seq - 1 for seq in self._unacked.values() if seq is not None)

@@ -1,4 +1,5 @@
-"""This package lets a station find its peers (other stations) and exchange events with them.
+"""This package lets a station (a running copy of this program) exchange events with its peers.
 
-It does no I/O and reads no clock: its caller passes in the messages and the time.
+Its peers are the other stations on the same MQTT broker. The package does no I/O and reads no
+clock: its caller passes in the messages and the time.
 """

@@ -5,11 +5,12 @@ rig, which rides in a fire engine. An announcement is what a station says of its
 station time, in monotonic milliseconds.
 
 A board sends its announcement as the `word` of a regular beacon, which also lists the parts that it
-holds. A part is one board's events in one incident and one run (from a start of the program to its
-stop). Boards are told apart by the id of their journal, their file of events.
+holds. A part is the series of events that one station makes in one incident without restarting.
+Boards are told apart by the id of their journal, their file of events.
 
-A rig announces its crew, and its Level I: the incident that it tracks by itself until a board takes
-over, with its maydays (calls for help) and the times at which its crew must next report.
+A rig announces its crew, and its Level I (`level_one`): the incident that it tracks by itself until
+a board takes over, with its maydays (calls for help). Its crew's next report that all is well falls
+due at `due_at`, and is late at `overdue_at`.
 """
 
 import re
@@ -59,7 +60,7 @@ class HeardRig:
 
 @dataclass
 class OnlineStatus:
-    """This is a station's `online` status, which is believed only once there is fresh word from it.
+    """This is a station's `online` status, which is believed only after a sign of life.
 
     A broker that loses power comes back still saying `online` for stations that have gone.
     """
@@ -70,7 +71,11 @@ class OnlineStatus:
 
 
 class Contacts:
-    """This class records what other stations have said, and sums it up for the rules."""
+    """This class records what other stations have said, and sums it up as `Neighbours`.
+
+    `clocks` sends requests (asks) to other stations. From their round trips it keeps `offsets`: by
+    part id, what to add to that station's time to get ours.
+    """
 
     def __init__(self, clocks: PeerClocks, now: int) -> None:
         self._clocks = clocks
@@ -95,13 +100,14 @@ class Contacts:
             self._rigs.pop(station, None)
             return
         maydays = announcement.level_one.maydays if announcement.level_one else ()
+        # `MAX_RIDERS` is the most people that a rig lets on to its crew.
         if (
             not re.fullmatch(ID_PATTERN, announcement.crew)
             or max(len(announcement.members), len(maydays)) > 2 * MAX_RIDERS
         ):
             raise UnreadableMessage("it is not a crew that a rig could have")
         if station in self._rigs and self._rigs[station].announcement != announcement:
-            self.record_fresh_word(station, now)  # so a new mayday never waits for an answer
+            self.record_sign_of_life(station, now)  # so a new mayday never waits for an answer
         if station in self._rigs or len(self._rigs) < MAX_STATIONS:
             self._rigs[station] = HeardRig(announcement, now)
 
@@ -109,9 +115,9 @@ class Contacts:
         """Record a status message. The broker sends one again after each of its restarts."""
         self._online.pop(station, None)
         if online and len(self._online) < 2 * MAX_STATIONS:
-            self._online[station] = OnlineStatus(now, now)
+            self._online[station] = OnlineStatus(at=now, next_ask_at=now)
 
-    def record_fresh_word(self, station: str, alive_at: int) -> None:
+    def record_sign_of_life(self, station: str, alive_at: int) -> None:
         """Record that a station has shown itself to be running at this time."""
         if (status := self._online.get(station)) and alive_at >= status.at:
             status.confirmed = True
@@ -123,7 +129,7 @@ class Contacts:
             status.next_ask_at = now + (
                 1_000 if now - status.at < ASK_OFTEN_FOR_MS else ASK_OFTEN_FOR_MS
             )
-            self._clocks.ask(station, Ask(0, 0), now)  # This asks for no events, only for a reply.
+            self._clocks.ask(station, Ask(after=0, until=0), now)  # no events, only a reply
         return bool(status and status.confirmed)
 
     def record_unreadable(self, station: str, now: int) -> bool:
@@ -141,17 +147,21 @@ class Contacts:
     ) -> Neighbours:
         """Return what is known of every other board and rig, and forget long-silent strangers.
 
-        A stranger is a board of which we hold no events. `history` holds this incident's events.
-        `lagging_since` says, for each journal whose events we lack, when we began to lack them.
+        A stranger is a board of which we hold no events, so its journal is not in `state.seen`.
+        `history` holds this incident's events, and each of its `parts` has the time (`at`) of its
+        latest. `lagging_since` says, for each journal whose events we lack, when that began.
         """
         for station, heard in list(self.beacons.items()):
             if now - heard.at >= FORGET_AFTER_MS and heard.beacon.journal not in history.state.seen:
                 del self.beacons[station]
-        # Each board whose events we hold counts as silent since the last, unless it has a beacon.
+        # A board counts as silent since its last event, unless a beacon below says otherwise.
         boards = {}
+        own_journal = history.state.own_stamp.journal
         for part in sorted(history.parts.values(), key=lambda part: part.at):
-            if part.journal != history.state.own_stamp.journal:
-                boards[part.journal] = BoardContact(part.station, BoardAnnouncement(), part.at)
+            if part.journal != own_journal:
+                boards[part.journal] = BoardContact(
+                    part.station, BoardAnnouncement(), silent_since=part.at
+                )
         for station, heard in self.beacons.items():
             beacon, old = heard.beacon, boards.get(heard.beacon.journal)
             interval_ms = INCIDENT_BEACON_MS if beacon.parts else IDLE_BEACON_MS
@@ -159,23 +169,23 @@ class Contacts:
             last_heard_at = max(heard.at, old.silent_since or heard.at) if old else heard.at
             behind = now - lagging_since.get(beacon.journal, now) >= BEHIND_AFTER_MS
             boards[beacon.journal] = BoardContact(
-                station, beacon.word, None if live else last_heard_at, behind
+                station, beacon.word, silent_since=None if live else last_heard_at, behind=behind
             )
         for journal, contact in boards.items():
             unreadable_at = self._unreadable_at.get(contact.station)
             if unreadable_at is not None and now - unreadable_at < UNREADABLE_FOR_MS:
                 boards[journal] = replace(contact, unreadable=True)
         rigs = (self._rig_contact(station, rig, now) for station, rig in self._rigs.items())
-        # If two rigs announce one crew, the one that sorts last is kept: online, then newest.
+        # If two rigs announce one crew, the one that sorts last is kept: the one that is online,
+        # and then the one whose crew list has the higher revision number.
         best_last = sorted(
             rigs, key=lambda rig: (rig.announcement.crew, rig.online, rig.announcement.revision)
         )
-        return Neighbours(
-            boards, {rig.announcement.crew: rig for rig in best_last}, self._listening_since
-        )
+        rigs_by_crew = {rig.announcement.crew: rig for rig in best_last}
+        return Neighbours(boards, rigs_by_crew, self._listening_since)
 
     def _rig_contact(self, station: str, rig: HeardRig, now: int) -> RigContact:
-        """Describe a rig for the rules, with its Level I times put on our clock if they can be.
+        """Describe a rig, with its Level I times put on our clock if they can be.
 
         `timed` says that they were, and `current` that the announcement is known to be recent.
         """
@@ -185,15 +195,18 @@ class Contacts:
         if online:
             self._clocks.refresh_offset(station, level_one.part, now)
         if offset := self._clocks.offsets.get(level_one.part):
-            announcement = replace(
-                announcement, level_one=_on_our_clock(level_one, offset.after_drift(rig.at))
-            )
+            offset_ms = offset.after_drift(rig.at)  # allows for drift since it was measured
+            announcement = replace(announcement, level_one=_on_our_clock(level_one, offset_ms))
         elif now - rig.at < RIG_CLOCK_WAIT_MS and not level_one.maydays:
             # Hold the Level I back briefly, until the rig's clock has been read.
             announcement = replace(announcement, level_one=None)
         clock_read_lately = offset is not None and now - offset.measured_at < FORGET_AFTER_MS
         return RigContact(
-            station, announcement, online, offset is not None, online or clock_read_lately
+            station,
+            announcement,
+            online,
+            timed=offset is not None,
+            current=online or clock_read_lately,
         )
 
 

@@ -4,9 +4,9 @@ A station is one running copy of this program: a board, which tracks crews at th
 rig, which rides in a fire engine. Its peers are the other stations.
 
 A board publishes a regular beacon, which holds its announcement (what it says of itself) and lists
-the events that it has, by part. A part is one board's events in one incident and one run (from a
-start of the program to its stop). A rig publishes its crew. A board that lacks events sends an ask,
-and gets them in a replay. All times are station time, in monotonic milliseconds.
+the events that it has, by part. A part is the series of events that one board makes in one incident
+without restarting. A rig publishes its crew. A board that lacks events sends an ask, and gets them
+in a replay. Events are numbered by `seq`, and all times are in monotonic milliseconds.
 """
 
 import logging
@@ -18,7 +18,7 @@ from station import wire
 from station.core.model import STATION_ID_PATTERN
 from station.core.rules import Rules
 from station.core.sharing import beacons
-from station.core.sharing.neighbours import BoardAnnouncement, Neighbours, RigAnnouncement
+from station.core.sharing.neighbours import Neighbours, RigAnnouncement
 from station.peers import intake, messages
 from station.peers.clocks import PeerClocks
 from station.peers.contacts import IDLE_BEACON_MS, INCIDENT_BEACON_MS, Contacts
@@ -35,7 +35,7 @@ class MessagePort(Protocol):
     """A message port carries this station's messages to its peers, and chooses what it receives."""
 
     def publish(self, name: str, payload: str) -> None:
-        """Publish a message now or never, so that no broker stores it."""
+        """Publish a message that is not retained, and is dropped if the broker is out of reach."""
 
     def publish_retained(self, name: str, payload: str) -> None:
         """Publish a retained message, now and again on each new connection."""
@@ -54,14 +54,19 @@ class PeerUpdate:
 
 
 class PeerExchange:
-    """The exchange reads peers' messages, fetches their events and announces this station."""
+    """The exchange reads peers' messages, fetches their events and announces this station.
+
+    `rules` holds the settings: `station` is this station's id, and `rig` is None on a board.
+    `archive` holds the events. Its `history` has the present `state`, and this incident's `parts`
+    by id, each with the station that made it and the ranges of `seq` that are `held` here.
+    """
 
     def __init__(self, rules: Rules, archive: EventArchive, port: MessagePort, now: int) -> None:
         self._rules = rules
         self._archive = archive
         self._port = port
-        self._clocks = PeerClocks(rules.run_id, port.publish)
-        self._contacts = Contacts(self._clocks, now)
+        self._clocks = PeerClocks(rules.run_id, port.publish)  # sends asks, and times the replies
+        self._contacts = Contacts(self._clocks, now)  # what each peer last said of itself
         self._replay_server = ReplayServer(archive, port.publish)
         self._fetcher, self._snapshot_seq = self._new_fetcher(), -1
         # This is set when a board comes into reach, which should not have to wait for our beacon.
@@ -74,7 +79,8 @@ class PeerExchange:
     def _current_fetcher(self) -> Fetcher:
         """Return the fetcher for the present incident, making a new one after each snapshot.
 
-        A snapshot is the summary event written between incidents, and `snapshot_seq` is its number.
+        A fetcher asks for missing events, and keeps those that arrive waiting in its `intake`. A
+        snapshot is the summary event written between incidents, and `snapshot_seq` is its number.
         Events that were waiting when it was written belong to no later incident.
         """
         if self._snapshot_seq != (snapshot_seq := self._archive.history.state.snapshot_seq):
@@ -92,10 +98,11 @@ class PeerExchange:
         that its commander has let in, and those whose events any of these have passed on.
         """
         listed, history = self._rules.boards_to_admit, self._archive.history
-        join = history.state.board.join
+        join_request = history.state.board.join  # this board's request to join another, if any
+        joined_board = join_request and join_request.board
         return (
             listed is None
-            or station in {*listed, join and join.board, *history.state.incident.admitted_stations}
+            or station in {*listed, joined_board, *history.state.incident.admitted_stations}
             or any(part.station == station for part in history.parts.values())
         )
 
@@ -108,7 +115,7 @@ class PeerExchange:
             if name.startswith("ask/"):
                 self._replay_server.answer(station, payload, now)
             elif name == "crew" and not payload:  # Someone has cleared the retained message.
-                self._contacts.record_rig(station, None, now)
+                self._contacts.record_rig(station, announcement=None, now=now)
             else:
                 self._dispatch(station, name.partition("/")[0], messages.load_json(payload), now)
         except UnreadableMessage as error:
@@ -127,13 +134,14 @@ class PeerExchange:
             # These are ids of journals (files of events), which no two stations may share.
             if beacon.journal == self._rules.journal_id:
                 raise UnreadableMessage("it has a copy of this station's journal")
-            if self._contacts.record_beacon(station, beacon, now):
+            came_into_reach = self._contacts.record_beacon(station, beacon, now)
+            if came_into_reach:
                 self._current_fetcher.reset_backoff()
                 self._beacon_soon = True
         elif name == "crew":
             self._contacts.record_rig(station, messages.parse(RigAnnouncement, data), now)
         elif name == "status":
-            self._contacts.record_status(station, data.get("state") == "online", now)
+            self._contacts.record_status(station, online=data.get("state") == "online", now=now)
 
     def _take_event(self, station: str, data: dict[str, Any], now: int, live: bool) -> None:
         """Check an event and give it to the fetcher. `live` is false for an event in a replay."""
@@ -147,10 +155,13 @@ class PeerExchange:
             raise UnreadableMessage(f"this release has no event {received.type[:60]!r}")
 
     def _take_replay(self, station: str, replay: Replay, now: int) -> None:
-        """Take the events in a replay, if it answers one of our asks."""
+        """Take the events in a replay, if it answers one of our asks.
+
+        `sent.ask` is that ask, for a part's events with a `seq` above `after` and at most `until`.
+        """
         if (sent := self._clocks.record_reply(station, replay, now)) is None:
             return
-        self._contacts.record_fresh_word(station, sent.at)
+        self._contacts.record_sign_of_life(station, alive_at=sent.sent_at)
         for data in replay.events:
             try:
                 self._take_event(station, data, now, live=False)
@@ -159,7 +170,7 @@ class PeerExchange:
                 seq = data.get("seq")
                 if sent.ask.part and type(seq) is int and sent.ask.after < seq <= sent.ask.until:
                     # Otherwise this event would be asked for again, and block all later ones.
-                    self._current_fetcher.intake.mark_taken(sent.ask.part, seq)
+                    self._current_fetcher.intake.mark_handled(sent.ask.part, seq)
 
     def _report_unreadable(
         self, station: str, name: str, error: UnreadableMessage, now: int
@@ -177,12 +188,13 @@ class PeerExchange:
         if not self._rules.rig:
             fetcher.request_missing(history, now)
             if fetcher.ready(history, now):
+                # The offsets put each event's time on our clock.
                 events, unknown_age_ids = fetcher.intake.release(self._clocks.offsets, now)
         if fetcher.intake.waiting:
             self.wake_at = now + SHORT_WAIT_MS
-        return PeerUpdate(
-            events, unknown_age_ids, self._contacts.neighbours(history, fetcher.lagging_since, now)
-        )
+        # `lagging_since` says, for each board whose events we lack, when we began to lack them.
+        neighbours = self._contacts.neighbours(history, fetcher.lagging_since, now)
+        return PeerUpdate(events, unknown_age_ids, neighbours)
 
     def announce(self, now: int) -> None:
         """Publish this station's beacon or crew if it is due, and update the subscriptions.
@@ -194,25 +206,22 @@ class PeerExchange:
         topics = {f"+/ask/{rules.station}"}
         if rules.rig:
             topics |= {"+/beacon"} if state.incident.is_open else set()
-            if (crew := beacons.of_rig(rules, state)) != announced:
-                self._last_announced = (crew, now)
-                self._port.publish_retained("crew", messages.encode(crew))
+            if (rig_announcement := beacons.of_rig(rules, state)) != announced:
+                self._last_announced = (rig_announcement, now)
+                self._port.publish_retained("crew", messages.encode(rig_announcement))
         else:
             stations = {part.station for part in history.parts.values()} - {rules.station}
             topics |= {"+/beacon", "+/crew", "+/status", f"+/replay/{rules.station}"}
             topics |= {f"{station}/event" for station in stations}
-            content: tuple[BoardAnnouncement, set[str]] = (
-                beacons.of_board(state),
-                {*history.parts},
-            )
+            board_announcement = beacons.of_board(state)
+            content = (board_announcement, {*history.parts})
             usual_ms = INCIDENT_BEACON_MS if history.parts else IDLE_BEACON_MS
             interval_ms = SHORT_WAIT_MS if self._beacon_soon else usual_ms
             if content != announced or now - announced_at >= interval_ms:
                 self._last_announced, self._beacon_soon = (content, now), False
-                parts = {name: part.held for name, part in history.parts.items()}
-                self._port.publish(
-                    "beacon", messages.encode(Beacon(rules.journal_id, parts, content[0]))
-                )
+                held_by_part = {part_id: part.held for part_id, part in history.parts.items()}
+                beacon = Beacon(rules.journal_id, held_by_part, board_announcement)
+                self._port.publish("beacon", messages.encode(beacon))
         if topics != self._subscriptions:
             self._subscriptions = frozenset(topics)
             self._port.set_subscriptions(self._subscriptions)

@@ -1,13 +1,13 @@
 """This module checks other boards' events, drops duplicates and puts their times on our clock.
 
 A board is a station (a running copy of this program) that tracks crews at the command post, and its
-peers are the other stations. A part is one board's events in one incident and one run (from a start
-of the program to its stop), and its author is that board. Spans are ranges of `seq`, an event's
-number in its author's journal (file of events). The history is the events that this board has
-already applied.
+peers are the other stations. An event's author is the board that made it, and `seq` is its number
+in the author's journal (file of events). `SeqRanges` are (first, last) ranges of `seq`. A part is
+the series of events that one board makes in one incident without restarting.
 
-An event's `stamp` gives its author, part and `seq`, and in `seen` the spans of other boards' events
-that the author held, by journal. Its `at` is its time, in monotonic milliseconds.
+The `history` is the events that this board has already applied: its `parts` say which ranges are
+`held` of each part, and its `state` is their result. An event arrives in a `record`, whose `at` is
+its time in monotonic milliseconds, and whose `stamp` gives its station, journal, part id and `seq`.
 """
 
 import re
@@ -33,16 +33,16 @@ from station.peers import messages
 from station.peers.clocks import ClockOffset
 from station.peers.messages import UnreadableMessage
 
-PART_ID_PATTERN = r"\w{1,32}-\d{1,13}"  # the id of the run, and the part's first `seq`
+PART_ID_PATTERN = r"\w{1,32}-\d{1,13}"  # a random id, and the `seq` of the part's first event
 MAX_GAPS = 32  # in one part's `seq`; an event that would open more is dropped and fetched later
-# An event's `tick` (its Lamport clock) may be this far ahead of ours, so that one bad event cannot
-# use up the whole range.
+# An event's `tick` (its Lamport clock) may be no further ahead of ours than this, so that one bad
+# event cannot use up the whole range.
 MAX_TICK_LEAP = 10**9
 
 
 def parse_event(data: dict[str, Any]) -> wire.Received:
     """Parse a peer's event, or raise UnreadableMessage. Its `at` stays on its author's clock."""
-    messages.check_limits(data)
+    messages.check_limits(data)  # on the size of numbers and ids, and on nesting
     try:
         record = wire.record_from(data, from_other_board=True)
     except ValidationError as error:
@@ -56,7 +56,7 @@ def parse_event(data: dict[str, Any]) -> wire.Received:
     )
     if not (names_valid and part_valid and stamp.tick > 0):
         raise UnreadableMessage("its envelope is wrong")
-    return wire.Received(record, str(data["type"]), wire.dumps(data))
+    return wire.Received(record, type=str(data["type"]), body=wire.dumps(data))
 
 
 class Intake:
@@ -66,13 +66,13 @@ class Intake:
         self.waiting: list[wire.Received] = []
         self.waiting_since = 0  # when the oldest waiting event arrived
         # For each part, these events were accepted or refused, and are not to be asked for again.
-        self._taken: dict[str, SeqRanges] = {}
-        self.waiting_authors: dict[str, Stamp] = {}  # by part, for the waiting events
+        self._handled: dict[str, SeqRanges] = {}
+        self.waiting_authors: dict[str, Stamp] = {}  # a waiting event's stamp, by part id
 
-    def held_spans(self, history: History, part: str) -> SeqRanges:
-        """Return the spans of a part that need not be asked for: applied, waiting or refused."""
-        applied = history.parts[part].held if part in history.parts else ()
-        return merge_ranges((*applied, *self._taken.get(part, ())))
+    def held_ranges(self, history: History, part_id: str) -> SeqRanges:
+        """Return the ranges of a part that need not be asked for: applied, waiting or refused."""
+        applied = history.parts[part_id].held if part_id in history.parts else ()
+        return merge_ranges((*applied, *self._handled.get(part_id, ())))
 
     def authors(self, history: History) -> dict[str, Part | Stamp]:
         """Return the author's station and journal for each part that is applied or waiting."""
@@ -90,33 +90,39 @@ class Intake:
             raise UnreadableMessage("its part is another station's")
         if stamp.tick > history.state.tick + MAX_TICK_LEAP:
             raise UnreadableMessage("its tick is out of range")
-        held = self.held_spans(history, stamp.part)
-        too_many_gaps = len(merge_ranges((*held, (stamp.seq, stamp.seq)))) > max(
-            MAX_GAPS, len(held)
-        )
-        if covers(held, stamp.seq) or too_many_gaps or stamp.part == history.state.part:
+        held = self.held_ranges(history, stamp.part)
+        held_with_event = merge_ranges((*held, (stamp.seq, stamp.seq)))
+        too_many_gaps = len(held_with_event) > max(MAX_GAPS, len(held))
+        own_part_id = history.state.part
+        if covers(held, stamp.seq) or too_many_gaps or stamp.part == own_part_id:
             return False
         self.waiting_since = self.waiting_since if self.waiting else now
         self.waiting.append(received)
         self.waiting_authors[stamp.part] = stamp
-        self.mark_taken(stamp.part, stamp.seq)
+        self.mark_handled(stamp.part, stamp.seq)
         return True
 
-    def mark_taken(self, part: str, seq: int) -> None:
+    def mark_handled(self, part_id: str, seq: int) -> None:
         """Note that an event need not be asked for again."""
-        self._taken[part] = merge_ranges((*self._taken.get(part, ()), (seq, seq)))
+        self._handled[part_id] = merge_ranges((*self._handled.get(part_id, ()), (seq, seq)))
 
-    def lacks_causes(self, history: History) -> bool:
-        """Return whether a waiting event's author had seen an event that we do not have."""
+    def lacks_earlier_events(self, history: History) -> bool:
+        """Return whether a waiting event's author had seen an event that we do not have.
+
+        A stamp's `seen` gives, by journal, the ranges of other boards' events that its author held.
+        `state.seen` gives the same for this board, and `own_stamp` is that of its latest event.
+        """
         state, held = history.state, dict(history.state.seen)
-        for part, stamp in self.waiting_authors.items():
-            held[stamp.journal] = merge_ranges((*held.get(stamp.journal, ()), *self._taken[part]))
+        for part_id, stamp in self.waiting_authors.items():
+            held[stamp.journal] = merge_ranges(
+                (*held.get(stamp.journal, ()), *self._handled[part_id])
+            )
         stamps = (received.record.stamp for received in self.waiting)
         latest = {stamp.part: stamp for stamp in stamps if stamp.seen}
         return any(
-            missing_ranges(spans, held.get(journal, ()))
+            missing_ranges(ranges, held.get(journal, ()))
             for stamp in latest.values()
-            for journal, spans in stamp.seen.items()
+            for journal, ranges in stamp.seen.items()
             if journal != state.own_stamp.journal
         )
 
@@ -125,18 +131,25 @@ class Intake:
     ) -> tuple[list[wire.Received], tuple[str, ...]]:
         """Remove the waiting events and return them, with their times put on our clock.
 
-        If an author's clock is unknown, its newest event is dated now. The second result has the
-        ids of the crews and people whose timers were set by such events. A timer counts down to the
-        next PAR (personnel accountability report), by which a crew or person says that all is well.
+        `offsets` gives, by part id, what to add to an author's time to get ours, and `after_drift`
+        allows for the clocks' drift since it was measured. If a part has no offset, its newest
+        event is dated now.
+
+        The second result has the ids of the crews and people whose timers were set by events with
+        no offset. A timer counts down to the next PAR (personnel accountability report), by which a
+        crew or person says that all is well. It starts on being assigned, on entering the hazard
+        zone and on each answer.
         """
-        newest: dict[str | None, int] = {}
+        newest_at: dict[str | None, int] = {}
         for record in (received.record for received in self.waiting):
-            newest[record.stamp.part] = max(record.at, newest.get(record.stamp.part, record.at))
+            newest_at[record.stamp.part] = max(
+                record.at, newest_at.get(record.stamp.part, record.at)
+            )
         on_our_clock, unknown_age_ids = [], set()
         for received in self.waiting:
             record = received.record
             offset = offsets.get(record.stamp.part or "")
-            offset_ms = offset.after_drift(now) if offset else now - newest[record.stamp.part]
+            offset_ms = offset.after_drift(now) if offset else now - newest_at[record.stamp.part]
             on_our_clock.append(
                 received._replace(record=replace(record, at=min(now, record.at + offset_ms)))
             )

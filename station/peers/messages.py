@@ -1,9 +1,9 @@
 """This module defines the messages between stations other than events, and checks all that arrives.
 
 A station is one running copy of this program, and its peers are the other stations. A board is a
-station that tracks crews at the command post. A part is one board's events in one incident and one
-run (from a start of the program to its stop). Spans are ranges of `seq`, an event's number in the
-journal (file of events) of the board that made it.
+station that tracks crews at the command post. It numbers its events by `seq` in its journal, its
+file of events. A part is the series of events that one board makes in one incident without
+restarting, and each part has an id.
 """
 
 import json
@@ -18,7 +18,7 @@ from station import wire
 from station.core.sharing.neighbours import BoardAnnouncement
 from station.core.sharing.stamps import SeqRanges
 
-MAX_BYTES = 256 * 1024
+MAX_BYTES = 256 * 1024  # the size limit of one message
 MAX_NUMBER = 10**13  # In milliseconds this is three centuries, so a sum of a few is still a date.
 MAX_DEPTH = 12  # levels of nested lists and objects
 MAX_ID_LENGTH = 200  # No command could name a longer id.
@@ -36,8 +36,10 @@ class Beacon:
     """A board publishes a beacon regularly, to say what it is doing and which events it holds."""
 
     journal: str  # the id of the sender's journal
-    parts: Mapping[str, SeqRanges]  # the incident's events that the board holds, whoever made them
-    word: BoardAnnouncement  # what the board says of itself
+    # These are the incident's events that the board holds, whoever made them. Each part's id maps
+    # to (first, last) ranges of `seq`.
+    parts: Mapping[str, SeqRanges]
+    word: BoardAnnouncement  # its incident, its crews and any request to join another board
 
 
 @dataclass(frozen=True)
@@ -58,13 +60,15 @@ class Replay:
     journal: str  # the id of the sender's journal
     seq: int
     events: tuple[dict[str, Any], ...] = ()
-    clocks: Mapping[str, int] = field(default_factory=dict)  # by part, its clock in ms at sending
+    # Each part's id maps to the time on its maker's clock, in milliseconds, when this was sent.
+    clocks: Mapping[str, int] = field(default_factory=dict)
     error: str | None = None  # why the ask could not be read
 
 
 def encode(message: object) -> str:
     """Return a message as JSON text, with the protocol's version under "v"."""
-    return wire.dumps({"v": wire.VERSION} | wire.plain(message))
+    message_dict = wire.plain(message)
+    return wire.dumps({"v": wire.VERSION} | message_dict)
 
 
 def load_json(payload: bytes) -> dict[str, Any]:
@@ -87,7 +91,8 @@ def parse(message_class: type[MessageT], data: dict[str, Any]) -> MessageT:
     # A replay's events are checked later, one by one, so that a bad one does not spoil the rest.
     check_limits({key: value for key, value in data.items() if key != "events"})
     try:
-        message: MessageT = wire.adapter(message_class).validate_python(data)
+        pydantic_adapter = wire.adapter(message_class)
+        message: MessageT = pydantic_adapter.validate_python(data)
     except ValidationError as error:
         raise unreadable_from(error) from None
     return message

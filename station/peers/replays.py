@@ -1,9 +1,10 @@
 """This module answers an ask (a request for past events) with a replay that holds the events.
 
 The asker may be another station (another running copy of this program, also called a peer) or any
-MQTT client. A part is one station's events in one incident and one run (from a start of the program
-to its stop). `seq` is an event's number in its maker's journal, or file of events. Times are in
-monotonic milliseconds.
+MQTT client. `seq` is an event's number in its maker's journal, or file of events. A part is the
+series of events that one station makes in one incident without restarting, and each part has an id.
+An ask names a part, and wants its events with a `seq` above `after` and at most `until`. Times are
+in monotonic milliseconds.
 """
 
 from collections.abc import Callable
@@ -17,13 +18,14 @@ from station.peers.messages import Ask, Replay, UnreadableMessage
 
 MAX_EVENTS, MAX_BYTES = 200, 64 * 1024  # limits of one reply
 ASKS_PER_SECOND, BURST_ASKS = 50, 200  # the rate limit for each asker
-MAX_ASKERS = 500
+MAX_ASKERS = 500  # With more rate limits than this in memory, all are forgotten.
+MAX_ASK_ID_LENGTH = 128  # A longer id is cut short in the replay.
 
 
 class EventArchive(Protocol):
     """An archive gives access to the events that this station holds."""
 
-    history: History
+    history: History  # has the present `state`, and the present incident's `parts` by id
 
     def events_for_replay(
         self, part: str | None, after: int, until: int, limit: int
@@ -39,7 +41,7 @@ class ReplayServer:
 
     def __init__(self, archive: EventArchive, publish: Callable[[str, str], None]) -> None:
         self._archive = archive
-        self._publish = publish
+        self._publish = publish  # takes a topic below this station's own, and a payload
         self._rate_limits: dict[str, TokenBucket] = {}
 
     def answer(self, asker: str, payload: bytes, now: int) -> None:
@@ -49,29 +51,34 @@ class ReplayServer:
         rate_limit = self._rate_limits.setdefault(asker, TokenBucket(ASKS_PER_SECOND, BURST_ASKS))
         if not rate_limit.take(now / 1000):
             return  # Sending an error for each excess ask would only repeat the flood.
-        # The stamp of our latest event gives our journal's id and our highest `seq`.
-        own = self._archive.history.state.own_stamp
+        # A stamp identifies an event. Our latest gives our journal's id and our highest `seq`.
+        own_stamp = self._archive.history.state.own_stamp
         try:
             reply = self._build_replay(messages.parse(Ask, messages.load_json(payload)), now)
         except UnreadableMessage as error:
             problem = f'The ask cannot be read: {error}. Send one like {{"after": 41}}.'
-            reply = Replay(None, own.journal, own.seq, error=problem)
+            reply = Replay(id=None, journal=own_stamp.journal, seq=own_stamp.seq, error=problem)
         self._publish(f"replay/{asker}", messages.encode(reply))
 
     def _build_replay(self, ask: Ask, now: int) -> Replay:
-        """Build the reply to an ask, with the present time on the clock of each part in it."""
+        """Build the reply to an ask, with the present time on the clock of each part's maker."""
         history, size_bytes = self._archive.history, 0
         events: list[dict[str, Any]] = []
-        own = history.state.own_stamp
-        clocks = {name: now for name, part in history.parts.items() if part.journal == own.journal}
-        for body, our_time in self._archive.events_for_replay(
+        own_stamp = history.state.own_stamp
+        clocks = {
+            part_id: now
+            for part_id, part in history.parts.items()
+            if part.journal == own_stamp.journal
+        }
+        for event_json, our_time in self._archive.events_for_replay(
             ask.part, ask.after, ask.until, MAX_EVENTS
         ):
-            size_bytes += len(body.encode())
+            size_bytes += len(event_json.encode())
             if events and size_bytes > MAX_BYTES:
                 break
-            events.append(event := wire.loads(body))
+            events.append(event := wire.loads(event_json))
             if event["part"]:
                 # A peer's clock now reads the event's own time, `at`, plus the event's age.
                 clocks[event["part"]] = now if our_time is None else event["at"] + now - our_time
-        return Replay(ask.id and ask.id[:128], own.journal, own.seq, tuple(events), clocks)
+        ask_id = ask.id and ask.id[:MAX_ASK_ID_LENGTH]
+        return Replay(ask_id, own_stamp.journal, own_stamp.seq, tuple(events), clocks)

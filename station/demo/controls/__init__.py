@@ -17,7 +17,7 @@ from aiohttp import web
 from station.core.model import Passport, Person
 from station.demo.scene import OFFICE_PASSWORD, Scene
 from station.settings.pins import pins_in_use
-from station.tags.decode import decode
+from station.tags.decode import decode as decode_tag
 
 STATIC_FOLDER = Path(__file__).with_name("static")
 TAP_DURATION_S = 0.5  # how long a name tag stays on a rig's reader
@@ -49,7 +49,7 @@ class DemoControls:
             if (description := self._describe_scene()) != last_sent:
                 await socket.send_json(last_sent := description)
             with suppress(TimeoutError):
-                await socket.receive(REFRESH_INTERVAL_S)
+                await socket.receive(timeout=REFRESH_INTERVAL_S)
         return socket
 
     async def _handle_action(self, request: web.Request) -> web.Response:
@@ -69,7 +69,7 @@ class DemoControls:
             scene.play_again()
             return
         station = scene.stations[action["station"]] if action.get("station") else None
-        scene.take_over()
+        scene.take_over()  # This interrupts the scripted story, if it is playing.
         if action["do"] == "move":
             tag = scene.tags[action["tag"]]
             reader = station.readers[action["reader"]] if station else None
@@ -77,13 +77,14 @@ class DemoControls:
             if reader:
                 reader.place(tag)
                 # The reader called "rig" is for tapping, so any tag but a passport soon lifts off.
-                if action["reader"] == "rig" and not decode(bytes(tag.memory)).passport:
+                if action["reader"] == "rig" and not decode_tag(bytes(tag.memory)).passport:
                     asyncio.get_running_loop().call_later(TAP_DURATION_S, reader.lift, tag)
         elif station and action["do"] == "plug":
             reader = station.readers[action["reader"]]
             await asyncio.to_thread(reader.unplug if reader.plugged else reader.plug)
         elif station and action["do"] == "button":
-            station.hold(dict(pins_in_use(station.config))[action["button"]], bool(action["down"]))
+            gpio_pin_by_name = dict(pins_in_use(station.config))
+            station.hold(gpio_pin_by_name[action["button"]], down=bool(action["down"]))
         else:
             raise ValueError(action["do"])
 
@@ -91,6 +92,7 @@ class DemoControls:
         """Return what the page draws: the caption, the tags and the stations' hardware."""
         scene = self._scene
         stations = list(scene.stations.values())
+        # A `uid` is a tag's serial number, and `chip.tags` are the tags that lie on a reader.
         location_by_uid = {
             tag.uid: [station.config.station.id, name]
             for station in stations
@@ -98,9 +100,9 @@ class DemoControls:
             for tag in reader.chip.tags
         }
         return {
-            "story": scene.caption,
+            "story": scene.caption,  # the line of narration that is on show
             "playing": scene.playing,
-            "office_password": OFFICE_PASSWORD,
+            "office_password": OFFICE_PASSWORD,  # for the pages in which a station is managed
             "tags": [
                 {
                     "id": key,
@@ -112,9 +114,10 @@ class DemoControls:
             "stations": [
                 {
                     "id": station.config.station.id,
-                    "unit": station.config.rig and station.config.rig.unit,
+                    "unit": station.config.rig and station.config.rig.unit,  # a rig's vehicle
                     "port": station.config.web and station.config.web.port,
                     "readers": {name: reader.plugged for name, reader in station.readers.items()},
+                    # Each slot stands for an assignment, the place or job that a crew is given.
                     "slots": {slot.id: slot.assignment for slot in station.config.slot},
                     "pins": {
                         name: station.is_high(pin) for name, pin in pins_in_use(station.config)
@@ -131,7 +134,7 @@ def control_routes(scene: Scene) -> list[web.AbstractRouteDef]:
 
 
 def _kind_and_label(key: str, holder: object) -> dict[str, str]:
-    """Return how the page shows a tag, given the person, passport or function written on it."""
+    """Return how the page shows a tag. `holder` is the person, passport or command on it."""
     if isinstance(holder, Person):
         return {"kind": "name", "label": holder.name}
     if isinstance(holder, Passport):
