@@ -1,4 +1,4 @@
-"""This module says at which addresses a browser can find this machine's page.
+"""This module says at which addresses a browser can find this machine's web page.
 
 It uses only the standard library, because the installer runs it before anything is installed.
 """
@@ -17,6 +17,7 @@ def own_addresses() -> list[str]:
     with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as probe:
         for _, name in socket.if_nameindex():
             with suppress(OSError):  # It has no address.
+                # The request and the answer are a `struct ifreq`, with the address at byte 20.
                 answer = fcntl.ioctl(probe, SIOCGIFADDR, name.encode().ljust(256, b"\0"))
                 found.append(socket.inet_ntoa(answer[20:24]))
     return [address for address in found if not ip_address(address).is_loopback]

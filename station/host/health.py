@@ -9,16 +9,14 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-OVERHEAT_C, COOLED_C = (
-    80,
-    75,
-)  # °C at which the alert starts and ends; a Pi slows itself down from 80
-LOW_DISK_BYTES = 100 * 1024 * 1024  # bytes
+# The alert starts and ends at these temperatures in °C. A Pi slows itself down from 80.
+OVERHEAT_C, COOLED_C = 80, 75
+LOW_DISK_BYTES = 100 * 1024 * 1024
 UNDER_VOLTAGE_SHOWN_S = 60.0  # the kernel's flag lasts only as long as the voltage is low
 
 
 def _read_sensor(
-    root: Path, folder_glob: str, name_file: str, sensor_name: str, value_file: str
+    root: Path, folder_glob: str, *, name_file: str, sensor_name: str, value_file: str
 ) -> int | None:
     """Return the value of the first sysfs sensor with this name, or None if there is none."""
     for folder in root.glob(folder_glob):
@@ -30,14 +28,24 @@ def _read_sensor(
 
 def is_under_voltage(root: Path) -> bool | None:
     """Return whether the supply voltage is too low at this moment."""
-    flag = _read_sensor(root, "sys/class/hwmon/*", "name", "rpi_volt", "in0_lcrit_alarm")
+    flag = _read_sensor(
+        root,
+        "sys/class/hwmon/*",
+        name_file="name",
+        sensor_name="rpi_volt",
+        value_file="in0_lcrit_alarm",
+    )
     return None if flag is None else bool(flag)
 
 
 def temperature(root: Path) -> float | None:
     """Return the processor's temperature in °C."""
     millidegrees = _read_sensor(
-        root, "sys/class/thermal/thermal_zone*", "type", "cpu-thermal", "temp"
+        root,
+        "sys/class/thermal/thermal_zone*",
+        name_file="type",
+        sensor_name="cpu-thermal",
+        value_file="temp",
     )
     return None if millidegrees is None else millidegrees / 1000
 

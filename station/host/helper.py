@@ -1,6 +1,7 @@
-"""This module asks the helper, a small program that runs as root, to do what the station may not.
+"""This module asks the helper, a small program that runs as root, for privileged work.
 
-The installer sets the helper up, and `systemd/installer/helper.py` lists its acts.
+The station (this daemon) runs without privileges. An act is one thing that the helper can do, such
+as "set_wifi". The installer sets the helper up, and `systemd/installer/helper.py` has the acts.
 """
 
 import json

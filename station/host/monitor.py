@@ -44,7 +44,7 @@ class HostMonitor:
 
     def __exit__(self, *_: object) -> None:
         self._stopping.set()
-        self._thread.join(1)
+        self._thread.join(timeout=1)
 
     def _run(self) -> None:
         reported: dict[str, str | None] = {}
@@ -58,6 +58,7 @@ class HostMonitor:
             decision = self._power_policy.decide(
                 battery_low, ignition_off, self._incident_open(), now
             )
+            # Both sources give each kind of alert with its text, or with None if all is well.
             for kind, text in (*decision.troubles.items(), *self._health.troubles(now)):
                 if reported.get(kind) != text:
                     reported[kind] = text

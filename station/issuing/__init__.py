@@ -1,1 +1,4 @@
-"""This package issues tags, for both the `station tag` commands and the office."""
+"""This package issues NFC tags: it writes on each whom it stands for, and records that.
+
+Both the `station tag` commands and the office (the management web pages) use it.
+"""

@@ -25,17 +25,18 @@ HolderFactory = Callable[[str], Holder]  # It takes the tag's UID.
 
 def card_functions(settings: Settings | None) -> set[str]:
     """Return what a card can do, other than join a board to another."""
-    # A card may also announce a benchmark: a turning point such as "under_control". A general
-    # PAR is a check that every crew is accounted for.
+    # A card may also announce a benchmark: a turning point such as "under_control". The department
+    # may name its own, among those after which every crew must be accounted for (a general PAR).
+    # ANY_BENCHMARK is a wildcard, not a name.
     policy_benchmarks = (
         settings.rules.policy.general_par_benchmarks - {ANY_BENCHMARK} if settings else ()
     )
     return {
-        *CARD_COMMANDS,
-        REFILL_FUNCTION,
-        *benchmarks.STRATEGY_BENCHMARKS,
-        *benchmarks.SUDDEN_BENCHMARKS,
-        *benchmarks.ROUTINE_BENCHMARKS,
+        *CARD_COMMANDS,  # such as "mayday"
+        REFILL_FUNCTION,  # says that a crew has fresh air cylinders
+        *benchmarks.STRATEGY_BENCHMARKS,  # such as "defensive"
+        *benchmarks.SUDDEN_BENCHMARKS,  # such as "collapse"
+        *benchmarks.ROUTINE_BENCHMARKS,  # such as "all_clear"
         *policy_benchmarks,
     }
 
@@ -78,11 +79,12 @@ def card_factory(function: str, settings: Settings | None) -> HolderFactory:
 def passport_factory(
     unit: str, kind: str, department: str | None, settings: Settings | None
 ) -> HolderFactory:
-    """Check `--unit` and `--kind`, which describe a passport."""
+    """Check `--unit` and `--kind`, which describe a passport, such as E91's "backup" one."""
     kinds: dict[str, PassportKind] = {name: name for name in get_args(PassportKind)}
     if kind not in kinds:
         raise UserError(f'--kind: "{kind}" is not a kind of passport. {suggest(kind, kinds)}')
-    # The profile (the department's rules) lists in `never` the names that a kind may not have.
+    # The profile (the department's rules) has an entry for each kind of passport that is issued.
+    # Its `never` lists the names that such a passport may not have.
     for issue_rule in settings.config.passports.issued if settings else ():
         if issue_rule.kind == kind and unit.upper() in map(str.upper, issue_rule.never):
             raise UserError(f'--unit: the profile keeps "{unit}" off {kind} passports. Rename it.')
@@ -122,7 +124,7 @@ def person_factory(
 
 
 def _directory(settings: Settings | None) -> Directory:
-    """Return the contents of the roster and passport list, which are empty with no station file."""
+    """Return the contents of the roster and passport list, which are empty with no settings."""
     return settings.rules.directory if settings else Directory()
 
 
@@ -136,7 +138,7 @@ def _full_id(
     if not (department or station_department):
         raise UserError("Give the holder's department with --department, or use --config.")
     _require_printable(short_id, department or station_department)
-    typed_id = full_id(department or "", short_id.strip(), station_department)
+    typed_id = full_id(department or "", short_id.strip(), own_department=station_department)
     if not re.fullmatch(ID_PATTERN, typed_id) or "/" in (department or ""):
         raise UserError(
             f'"{typed_id}": use up to 40 characters each, and no "/" or ":" in the first.'

@@ -7,7 +7,8 @@ is the one NFC reader that is used for this, and the directory is everything in 
 passport list.
 
 `Tag.memory` is not the tag's bytes, but a word for how reading them went, such as "ok", "blank",
-"half_read", or "none" for a card that gives only its UID (serial number).
+"half_read", or "none" for a card that gives only its UID (serial number). `Tag.flaw` is a more
+exact reason why it cannot be read, such as a password. MEMORY_PROBLEMS has a phrase for each fault.
 """
 
 from collections.abc import Callable
@@ -66,9 +67,8 @@ def reasons_to_confirm(tag: Tag, holder: Holder, directory: Directory) -> list[s
     elif tag.memory not in ("blank", "none"):
         reasons.append(MEMORY_PROBLEMS[tag.memory])
     listed_tag = directory.tags.get(tag.uid, Tag(tag.uid))
-    if (listed_holder := listed_tag.person or listed_tag.passport) and holder_id(
-        listed_holder
-    ) != holder_id(holder):
+    listed_holder = listed_tag.person or listed_tag.passport
+    if listed_holder and holder_id(listed_holder) != holder_id(holder):
         reasons.append(f"it is listed as {describe(listed_holder)}")
     if tag.uid in directory.revoked:
         reasons.append("it has been revoked")
@@ -102,6 +102,7 @@ def issue(
     ):
         raise NotIssued(f"Card {tag.uid} cannot be written, and works only for a listed holder.")
     if ledger_path:
+        # The ledger's action is "card" for a function, "issued" for a person, or a passport's kind.
         action: ledger.Action = "card" if isinstance(holder, str) else "issued"
         action = holder.kind if isinstance(holder, Passport) else action
         ledger.append_line(ledger_path, ledger.LedgerLine(tag.uid, action, holder_id(holder)))

@@ -1,7 +1,8 @@
-"""This module lists what a browser that has signed in can ask the office to do.
+"""This module lists the actions that a browser can ask for, once it has signed in to the office.
 
-An action is a function of the office and of named fields, which are checked against its
-annotations. A change is refused while an incident is open, and only one is made at a time.
+The office is the set of web pages in which a department manages its station (this program). An
+action is a function that takes the `Office` and the request's JSON fields, which are checked
+against its annotations. A job is background work that needs someone's hands, such as writing a tag.
 """
 
 from collections.abc import Callable
@@ -19,6 +20,7 @@ Action = Callable[..., dict[str, Any] | None]
 
 
 def answer_job(office: Office, yes: bool) -> None:
+    """Answer the yes-or-no question that the running job has asked."""
     if office.job:
         office.job.answer(yes)
 
@@ -32,27 +34,29 @@ def recent_changes(office: Office) -> dict[str, Any]:
 
 
 def restart(office: Office) -> None:
-    """Start again, as after the station file was changed by hand."""
-    office.check({})
+    """Start again, as after the settings file was changed by hand."""
+    office.check(files={})  # This raises UserError unless the settings on disk would load.
     office.running().restart()
 
 
-AT_ANY_TIME: dict[str, Action] = {
-    "backup.list": backup.list_replaced,
+# These actions are allowed even during an incident. "first_run" is the set-up of a new station.
+ALWAYS_ALLOWED: dict[str, Action] = {
+    "backup.list": backup.list_replaced,  # the backups of settings that were replaced
     "changes": recent_changes,
     "first_run.choices": first_run.choices,
-    "first_run.crews": first_run.crews_on_scene,
-    "first_run.end": first_run.end_practice,
+    "first_run.crews": first_run.crews_on_scene,  # shows whether the first crew card works
+    "first_run.end": first_run.end_practice,  # ends the set-up, and the drill that tried that card
     "job.answer": answer_job,
     "job.end": end_job,
     "people": people.overview,
-    "roster.compare": people.compare_upload,
-    "rules": rules.current,
-    "stations": pairing.overview,
-    "tags": tags.choices,
+    "roster.compare": people.compare_upload,  # what an uploaded roster would change
+    "rules": rules.current,  # the department's rules, as a form
+    "stations": pairing.overview,  # Paired stations share one network and one roster.
+    "tags": tags.choices,  # what can be written on a tag, and with which reader
 }
+# These actions are refused while an incident is open, and only one runs at a time.
 CHANGES: dict[str, Action] = {
-    "backup.examine": restore.examine,
+    "backup.examine": restore.examine,  # says what an uploaded backup holds
     "backup.restore": restore.restore,
     "first_run.again": set_up_again,
     "first_run.back": first_run.go_back,
@@ -61,44 +65,46 @@ CHANGES: dict[str, Action] = {
     "member.retire": people.retire_member,
     "member.save": people.save_member,
     "password.change": access.change_password,
-    "pin.change": access.change_pin,
-    "readers.find": readers.find,
-    "readers.try": readers.hands_on,
+    "pin.change": access.change_pin,  # the PIN that lets a tablet give orders at a fire
+    "readers.find": readers.find,  # learns which socket each tag reader is plugged into
+    "readers.try": readers.hands_on,  # has someone try each reader, light and button
     "restart": restart,
     "roster.accept": people.accept_upload,
     "rules.save": rules.save,
-    "stations.code": pairing.make_code,
+    "stations.code": pairing.make_code,  # the code with which another station pairs with this one
     "stations.join": pairing.join,
     "stations.leave": pairing.leave,
     "stations.remove": pairing.remove,
     "tag.issue": tags.issue_tag,
     "tag.read": tags.read_tag,
     "tag.revoke": tags.revoke_tag,
-    "unit.add": people.add_unit,
+    "unit.add": people.add_unit,  # A unit is a fire engine with its crew.
     "unit.remove": people.remove_unit,
-    "wifi.plan": pairing.plan_wifi,
+    "wifi.plan": pairing.plan_wifi,  # the name and key of the network that it would offer
     "wifi.set": pairing.set_wifi,
 }
-NAMES = {*AT_ANY_TIME, *CHANGES}
+NAMES = {*ALWAYS_ALLOWED, *CHANGES}
 
 
 def run(office: Office, name: str, fields: dict[str, Any]) -> dict[str, Any]:
+    """Run the action of this name, and return its answer for the browser."""
     if name in CHANGES:
         return change(office, CHANGES[name], fields)
-    return _call(office, AT_ANY_TIME[name], fields)
+    return _call(office, ALWAYS_ALLOWED[name], fields)
 
 
 def change(office: Office, action: Action, fields: dict[str, Any]) -> dict[str, Any]:
     """Run an action that changes something. Its answer says whether a restart has begun."""
-    with office.sole_change():
-        starts = office.starts
+    with office.sole_change():  # a lock, which is refused during an incident
+        starts_before = office.starts  # how many times the station has been started
         answer = _call(office, action, fields)
-    return answer | {"restarting": office.starts != starts or not office.ready}
+    return answer | {"restarting": office.starts != starts_before or not office.ready}
 
 
 def _call(office: Office, action: Action, fields: dict[str, Any]) -> dict[str, Any]:
+    """Call an action, and turn a field that is not valid into a UserError that names it."""
     try:
-        return _checked(action)(office, **fields) or {}
+        return _with_validation(action)(office, **fields) or {}
     except ValidationError as error:
         first = error.errors()[0]
         field = " ".join(step for step in first["loc"] if isinstance(step, str)).replace("_", " ")
@@ -108,5 +114,5 @@ def _call(office: Office, action: Action, fields: dict[str, Any]) -> dict[str, A
 
 
 @cache
-def _checked(action: Action) -> Action:
+def _with_validation(action: Action) -> Action:
     return validate_call(config=ConfigDict(arbitrary_types_allowed=True))(action)

@@ -1,7 +1,8 @@
 """This module keeps the office's password, its set-up code, and the sessions of those signed in.
 
-The set-up code is printed at the station itself, so it proves that a visitor has been there. It
-works once, to choose the password. A station with neither has no office.
+The office is the set of web pages in which a department manages its station. The set-up code is
+printed at the station itself, so it proves that a visitor has been there. It works once, to choose
+the password. A station with neither has its office turned off.
 """
 
 import hashlib
@@ -15,7 +16,7 @@ from pathlib import Path
 from station.errors import UserError
 from station.office.folder import OWNER_ONLY_MODE, OfficeFolder, replace_file
 
-CODE_FILE = "office-code"  # beside the station file, where the installer can write it safely
+CODE_FILE = "office-code"  # beside the settings file, where the installer can write it safely
 CODE_LETTERS = "ABCDEFGHJKMNPQRSTUVWXYZ23456789"  # none that look alike
 MIN_PASSWORD_LENGTH, MAX_PASSWORD_LENGTH = 10, 200
 SESSION_IDLE_S = 30 * 60
@@ -34,7 +35,10 @@ def same_code(typed: str, code: str) -> bool:
 
 
 class Credentials:
-    """These are the ways into one station's office. Checking a password takes a moment."""
+    """These are the ways into one station's office. Checking a password takes a moment.
+
+    `config_path` is the settings file. `folder` stores JSON files by name, such as "password".
+    """
 
     def __init__(self, config_path: Path, folder: OfficeFolder) -> None:
         self.code_file, self._folder = config_path.with_name(CODE_FILE), folder
@@ -42,6 +46,7 @@ class Credentials:
 
     @property
     def code(self) -> str:
+        """Return the set-up code, or "" if there is none."""
         with suppress(OSError, ValueError):
             return self.code_file.read_text().strip()
         return ""
@@ -51,7 +56,7 @@ class Credentials:
         return bool(self._folder.read("password"))
 
     def make_code(self) -> str:
-        self.code_file.unlink(missing_ok=True)  # It may be a link.
+        self.code_file.unlink(missing_ok=True)  # so that a symbolic link is not written through
         replace_file(self.code_file, f"{(code := new_code())}\n".encode(), OWNER_ONLY_MODE)
         return code
 

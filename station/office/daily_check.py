@@ -1,4 +1,8 @@
-"""This module words the findings of `station doctor` for someone who has only the office."""
+"""This module rewords the results of the self-test, `station doctor`, for the office.
+
+The office is the station's management web pages, whose user has no terminal. "Rules" and "Other
+stations" are two of those pages, and the hands-on round is its test of readers and buttons.
+"""
 
 import re
 from typing import Any
@@ -17,6 +21,7 @@ OFFICE_REMEDIES = {
 
 
 def in_office_words(finding: dict[str, Any]) -> dict[str, Any]:
+    """Return one test's result, with its remedy replaced if that would need a terminal."""
     remedy = finding["remedy"] or ""
-    own = (text for pattern, text in OFFICE_REMEDIES.items() if re.match(pattern, remedy))
-    return finding | {"remedy": next(own, finding["remedy"])}
+    replacements = (text for pattern, text in OFFICE_REMEDIES.items() if re.match(pattern, remedy))
+    return finding | {"remedy": next(replacements, finding["remedy"])}

@@ -1,8 +1,12 @@
-"""This module takes a new station from no settings to its first passport.
+"""This module takes a new station from no settings to its first passport (a crew's NFC card).
 
-The steps are kept in the office's folder, so that a reload or a power cut loses none. They are
-"rules", "readers" and "start" on a draft of the station file, and then "passport" and "land" on the
-running station.
+A station is one copy of this program: a command board, or a rig (the one in a fire engine). It is
+set up in the office, its management web pages. The steps "rules", "readers" and "start" edit a
+draft of the station file, which holds the settings. On the running station, the user then writes a
+passport ("passport") and puts it on a reader ("land").
+
+So that a power cut loses nothing, `office.folder` keeps the step in the JSON file "first-run", and
+the first form's answers in "first-answers".
 """
 
 import re
@@ -23,10 +27,11 @@ from station.office.office import BROKER_PASSWORD_FILE, MEMBERS_FILE, UNITS_FILE
 from station.settings.builds import BUILDS
 from station.settings.rewrite import put_section
 
-TRIAL_LASTS_S = 600  # from writing the first passport
+PRACTICE_LASTS_S = 600  # from writing the first passport
 
 
 def choices(office: Office) -> dict[str, Any]:
+    """Return the builds (the sets of hardware) to choose from, and any earlier answers."""
     builds = {name: build._asdict() for name, build in BUILDS.items()}
     return {"builds": builds, "answers": office.folder.read("first-answers")}
 
@@ -34,9 +39,12 @@ def choices(office: Office) -> dict[str, Any]:
 def begin(
     office: Office, department: str, build: str, pin: str, unit: str = "", timezone: str = ""
 ) -> None:
-    """Write the draft of the station file, from the build's shipped one."""
-    page = office.options.setup_page
-    if not (office.first_run and page):
+    """Write the draft of the station file, starting from the one shipped for this build.
+
+    `pin` is the code that lets a tablet give orders. `unit` is a rig's name, such as E91.
+    """
+    web_settings = office.options.setup_page
+    if not (office.first_run and web_settings):
         raise UserError("This station is set up already.")
     if build not in BUILDS:
         raise UserError("There is no such build. Choose one from the list.")
@@ -49,21 +57,24 @@ def begin(
     if office.folder.read("first-answers").get("build") != build:
         office.draft_path.unlink(missing_ok=True)
     document = office.document() if office.draft_path.exists() else _shipped_document(build)
-    own = {
+    keys = {
         "id": _new_station_id(role, unit),
         "department": department,
         "timezone": timezone or None,
     }
-    own |= {"data_dir": str(office.data_dir), "roster": MEMBERS_FILE, "passports": UNITS_FILE}
-    put_section(document, "station", own)
+    keys |= {"data_dir": str(office.data_dir), "roster": MEMBERS_FILE, "passports": UNITS_FILE}
+    # `put_section` sets keys in a section of the TOML document, and removes those given as None.
+    put_section(document, "station", keys)
     put_section(document, "rig", {"unit": unit if role == "rig" else None})
-    put_section(document, "web", {"host": page.host, "port": page.port})
-    new_files = put_pin(office, document, pin)
-    if not office.folder.read("first-answers"):  # Otherwise the lists are the office's own.
+    put_section(document, "web", {"host": web_settings.host, "port": web_settings.port})
+    new_files = put_pin(office, document, pin)  # the content of each file to write, by path
+    # The first attempt starts with empty lists, beside the station file. Later ones keep them.
+    if not office.folder.read("first-answers"):
         empty = {MEMBERS_FILE: list_files.members_csv([]), UNITS_FILE: list_files.units_csv([])}
         for name, content in empty.items():
             list_files.keep_a_copy(office, office.beside(name))
             new_files[office.beside(name)] = content.encode("utf-8-sig")
+    # This checks and writes the files, and logs the sentence as a change.
     office.change(f"Set-up began, as the {build} build of {department}.", document, new_files)
     office.folder.write("first-answers", {"department": department, "build": build, "unit": unit})
     office.folder.write("first-run", {"step": "rules"})
@@ -74,7 +85,8 @@ def _shipped_document(build: str) -> Any:
     # The shipped file's first comments are instructions for setting it up by hand.
     heading = "# The office writes this file, and keeps your comments. Restart after editing it.\n"
     document = tomlkit.parse(heading + re.sub(r"\A(#.*\n)+", "", text))
-    document.pop("par", None)  # The times are then those of whichever profile is chosen.
+    # [par] times the checks on crews. Without it, the department's chosen rules set the times.
+    document.pop("par", None)
     return document
 
 
@@ -88,7 +100,10 @@ def go_back(office: Office) -> None:
 
 
 def start_station(office: Office) -> None:
-    """Make the draft the station file. With the installer's broker, the station gets an account."""
+    """Make the draft the station file, and start the station with it.
+
+    The installer leaves an MQTT broker, and a root helper that makes the station an account on it.
+    """
     if not office.first_run:
         raise UserError("This station is set up already.")
     document, station_id = office.document(), office.config().station.id
@@ -103,7 +118,7 @@ def start_station(office: Office) -> None:
 
 
 def broker_keys(host: str, port: int, station_id: str) -> dict[str, object]:
-    """Return the whole [mqtt] section of a station whose account the office made."""
+    """Return the [mqtt] keys for an account that the office made, with None for unused ones."""
     unused = ("embedded", "prefix", "password_env", "tls", "ca_file", "cert_file", "key_file")
     keys = {"host": host, "port": port, "username": station_id}
     return dict.fromkeys(unused) | keys | {"password_file": BROKER_PASSWORD_FILE}
@@ -112,12 +127,12 @@ def broker_keys(host: str, port: int, station_id: str) -> dict[str, object]:
 def crews_on_scene(office: Office) -> dict[str, Any]:
     """Return where the first passport has landed: on a board's slot, or in a rig's reader."""
     station = office.running()
-    if station.rules.rig:
-        landed = [each.tag.passport for each in station.state.resting.values()]
-        lines = [f"{each.crew} is on the reader." for each in landed if each]
+    if station.rules.rig:  # `rules` holds the settings, and `resting` the tags lying on readers.
+        passports = [each.tag.passport for each in station.state.resting.values()]
+        lines = [f"{passport.crew} is on the reader." for passport in passports if passport]
         return {"instruction": "Put the passport on the reader.", "landed": lines}
     crews = station.state.crews.values()
-    if station.rules.assign_on_page:
+    if station.rules.assign_on_page:  # Crews get their jobs on the web page, and not by slot.
         lines = [f"{crew.id} is on scene, and waits for an assignment." for crew in crews]
         return {"instruction": "Touch the passport to the reader.", "landed": lines}
     lines = [f"{crew.id} is on scene, in {crew.assignment}." for crew in crews]
@@ -132,10 +147,13 @@ def end_practice(office: Office) -> None:
     station = office.running()
     state = station.state
     crews = list(state.crews.values())
-    is_trial = len(crews) == 1 and not (crews[0].strength or state.personnel.victims)
-    step = office.folder.file("first-run")
-    is_recent = step.exists() and 0 <= time.time() - step.stat().st_mtime < TRIAL_LASTS_S
-    if is_trial and is_recent and office.folder.read("first-run").get("step") == "land":
+    # The practice has one crew with no people (`strength`), and nobody missing or in a mayday.
+    is_practice = len(crews) == 1 and not (crews[0].strength or state.personnel.victims)
+    step_file = office.folder.file("first-run")
+    is_recent = (
+        step_file.exists() and 0 <= time.time() - step_file.stat().st_mtime < PRACTICE_LASTS_S
+    )
+    if is_practice and is_recent and office.folder.read("first-run").get("step") == "land":
         station.send(UpdateIncident(name="Set-up", drill=True))
         station.send(EndIncident(force=True, reason="the end of set-up"))
     office.folder.remove("first-run")

@@ -1,4 +1,7 @@
-"""This module keeps the office's own files, which are in a folder inside the station's data."""
+"""This module keeps the office's own files, and writes files so that a power cut damages none.
+
+The office is the set of web pages in which a department manages its station.
+"""
 
 import json
 import os
@@ -14,26 +17,29 @@ CHANGES_SHOWN = 100
 
 
 def replace_file(path: Path, content: bytes, new_mode: int = 0o640) -> None:
-    """Write a file so that a power cut leaves all of the old content or all of the new."""
-    # Root follows no link here, because the service's user may have made it.
+    """Write a file so that a power cut leaves all of the old content or all of the new.
+
+    A file that exists keeps its permissions, and a new one gets `new_mode`.
+    """
+    # Root (user id 0) follows no symbolic link, because a less trusted user may have made it.
     target = path.resolve() if os.geteuid() else path
-    draft = target.with_name(f".{target.name}.new")
+    temporary = target.with_name(f".{target.name}.new")
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         mode = target.stat().st_mode if target.exists() and not target.is_symlink() else new_mode
-        draft.unlink(missing_ok=True)
+        temporary.unlink(missing_ok=True)
         with os.fdopen(
-            os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_EXCL, OWNER_ONLY_MODE), "wb"
+            os.open(temporary, os.O_WRONLY | os.O_CREAT | os.O_EXCL, OWNER_ONLY_MODE), "wb"
         ) as file:
             file.write(content)
             file.flush()
             os.fchmod(file.fileno(), mode)
             os.fsync(file.fileno())
-        draft.replace(target)
+        temporary.replace(target)
         sync_folder(target.parent)
     except OSError as error:
         with suppress(OSError):
-            draft.unlink()
+            temporary.unlink()
         denied = isinstance(error, PermissionError)
         remedy = "Run sudo station office on the station" if denied else "Check its memory card"
         raise UserError(f"{path} cannot be written: {error.strerror}. {remedy}.") from None
@@ -54,7 +60,7 @@ def time_stamp() -> str:
 
 
 class OfficeFolder:
-    """The folder holds small JSON files, known here by name, and the record of changes."""
+    """The folder holds small JSON files, known here by name, and the log of changes."""
 
     def __init__(self, data_dir: Path) -> None:
         self.path = data_dir.absolute() / "office"
@@ -79,7 +85,7 @@ class OfficeFolder:
             sync_folder(self.path)
 
     def record(self, text: str) -> None:
-        """Add a line to the record of changes. On a failed disk the change itself has failed."""
+        """Add a line to the log of changes. A disk error is ignored."""
         entry = {"time": datetime.now(UTC).isoformat(timespec="seconds"), "text": text}
         with suppress(OSError):
             self.path.mkdir(parents=True, exist_ok=True)
@@ -88,7 +94,7 @@ class OfficeFolder:
                 os.fsync(file.fileno())
 
     def recent_changes(self) -> list[dict[str, str]]:
-        """Return the latest entries of that record, newest first."""
+        """Return the latest entries of the log of changes, newest first."""
         entries = []
         with suppress(OSError):
             for line in self.changes_file.read_bytes().splitlines()[-CHANGES_SHOWN:]:

@@ -1,7 +1,8 @@
-"""This module runs a job: office work that needs someone's hands, such as issuing a tag.
+"""This module runs a job: background work that needs someone's hands, such as writing an NFC tag.
 
-A job has the station's readers, so it must not outlast the person. It ends when an incident opens,
-when their browser stops asking after it, and when one step takes too long.
+A person starts a job from the office, the station's management web pages. The job borrows the tag
+readers that are needed at a fire, so it must not outlast the person. It ends when an incident
+opens, when their browser stops polling it, and when one step takes too long.
 """
 
 import logging
@@ -21,19 +22,20 @@ log = logging.getLogger(__name__)
 class BackgroundJob:
     """A job runs `work` on a thread of its own. `work` returns a sentence about how it ended.
 
-    It must call `check` several times a second. `give_way` raises UserError if it has to end.
+    `work` must call `check` several times a second. `require_idle` raises UserError when the
+    station needs its readers back.
     """
 
     def __init__(
-        self, title: str, work: Callable[["BackgroundJob"], str], give_way: Callable[[], None]
+        self, title: str, work: Callable[["BackgroundJob"], str], require_idle: Callable[[], None]
     ) -> None:
         self.id = secrets.token_urlsafe(16)
-        self.findings: list[dict[str, Any]] = []  # the results of a check, as they come
-        self._title, self._work, self._give_way = title, work, give_way
+        self.findings: list[dict[str, Any]] = []  # results that `work` adds, for the page to list
+        self._title, self._work, self._require_idle = title, work, require_idle
         self._text, self._state = "One moment…", "running"
         self._answer: bool | None = None
         self._cancelled = False
-        self._step_began = self._watched_at = time.monotonic()
+        self._step_began_at = self._last_polled_at = time.monotonic()
         self._thread = threading.Thread(target=self._run, name="office job", daemon=True)
         self._thread.start()
 
@@ -43,13 +45,13 @@ class BackgroundJob:
 
     def progress(self) -> dict[str, Any]:
         """Return what the page shows. Asking for it is what keeps the job going."""
-        self._watched_at = time.monotonic()
+        self._last_polled_at = time.monotonic()
         shown = {"id": self.id, "title": self._title, "state": self._state, "text": self._text}
         return shown | {"findings": list(self.findings)}
 
     def say(self, text: str) -> None:
         """Tell the person what to do next."""
-        self._text, self._step_began = text, time.monotonic()
+        self._text, self._step_began_at = text, time.monotonic()
 
     def ask(self, question: str) -> bool:
         """Wait for a yes or a no."""
@@ -70,15 +72,18 @@ class BackgroundJob:
         self._cancelled = True
 
     def wait(self) -> None:
-        self._thread.join(5)
+        self._thread.join(timeout=5)
 
     def check(self) -> None:
         """Raise UserError if the job must end now."""
-        self._give_way()
+        self._require_idle()
         now = time.monotonic()
         if self._cancelled:
             raise UserError("It was cancelled.")
-        if now - self._watched_at > ABANDONED_AFTER_S or now - self._step_began > STEP_TIMEOUT_S:
+        if (
+            now - self._last_polled_at > ABANDONED_AFTER_S
+            or now - self._step_began_at > STEP_TIMEOUT_S
+        ):
             raise UserError("Nothing happened for a while, so the readers went back to work.")
 
     def _run(self) -> None:

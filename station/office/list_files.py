@@ -1,7 +1,12 @@
-"""This module reads the members and units as the station has them, and writes the office's lists.
+"""This module reads and writes the lists of a department's members, units and tags.
 
-The office never rewrites a department's own file. It keeps the roster and the passport list in two
-plain CSV files of its own, and points the station file at those.
+The roster lists the members. The passport list has the units (fire engines with their crews) and
+their passports (the NFC cards that stand for crews). The ledger logs the tags issued and revoked. A
+UID is a tag's serial number. A `StationSection` is the part of the settings that has these files'
+paths.
+
+The office (the management web pages) never rewrites a department's own file. It keeps two plain CSV
+files of its own beside the settings file, and points the settings at those.
 """
 
 import csv
@@ -30,26 +35,27 @@ class UnitRow(NamedTuple):
     """This is one row of the passport list. A unit with no listed passport has an empty `uid`."""
 
     crew: str  # such as MBL/E91
-    kind: str = "primary"
+    kind: str = "primary"  # which of the unit's passports this is, such as "backup"
     uid: str = ""
 
 
 def members_of(station: StationSection) -> dict[str, RosterEntry]:
-    """Return the roster's rows, by each member's full id."""
+    """Return the roster's rows, by each member's full id, such as MBL/101."""
     if station.roster is None:
         return {}
+    # These say how to read a department's own file: which headings, and which sheets of a workbook.
     options = (station.encoding, station.roster_columns, station.roster_sheets)
     return by_id(read_roster(station.roster, station.department, *options).entries, station)
 
 
 def last_good_members(station: StationSection) -> dict[str, RosterEntry]:
-    """Return the roster's rows. If it is damaged, return those that the station is running on."""
+    """Return the roster's rows. If it is damaged, return those of the last copy that loaded."""
     try:
         return members_of(station)
     except UserError:
-        if not (copies := last_good_copies(station)):
+        if not (paths_of_copies := last_good_copies(station)):
             raise
-        return members_of(station.model_copy(update=copies))
+        return members_of(station.model_copy(update=paths_of_copies))
 
 
 def by_id(entries: Iterable[RosterEntry], station: StationSection) -> dict[str, RosterEntry]:
@@ -58,9 +64,11 @@ def by_id(entries: Iterable[RosterEntry], station: StationSection) -> dict[str, 
 
 def units_of(station: StationSection) -> list[UnitRow]:
     """Return the passport list's rows, without what the ledger adds."""
-    alone = station.model_copy(update={"roster": None, "issued": station.data_dir / "no ledger"})
+    # "issued" is the ledger's path, and a file that does not exist counts as an empty ledger.
+    other_lists_off = {"roster": None, "issued": station.data_dir / "no ledger"}
+    directory, _warnings = load_directory(station.model_copy(update=other_lists_off))
     rows = []
-    for crew, tags in load_directory(alone)[0].crews.items():
+    for crew, tags in directory.crews.items():  # Each unit has its passports' tags, by UID.
         listed = [
             UnitRow(crew, tag.passport.kind, tag.uid) for tag in tags.values() if tag.passport
         ]
@@ -84,7 +92,7 @@ def units_csv(units: Iterable[UnitRow]) -> str:
 
 
 def ledger_with(path: Path, lines: Sequence[LedgerLine]) -> dict[Path, bytes]:
-    """Return the ledger's file with these lines added, or no file if there are none."""
+    """Return the ledger's content with these lines added, by its path, or {} if there are none."""
     content = path.read_bytes() if path.exists() else b""
     return {path: content + bytes_to_append(content, lines)} if lines else {}
 
@@ -114,8 +122,11 @@ def save_lists(
     units: str | None = None,
     other_files: Mapping[Path, bytes] | None = None,
 ) -> None:
-    """Make this CSV text the roster, or the passport list, or both."""
-    document, files = office.document(), dict(other_files or {})
+    """Make this CSV text the roster, or the passport list, or both.
+
+    `summary` is the sentence for the log of changes. `other_files` are written in the same change.
+    """
+    document, files = office.document(), dict(other_files or {})  # the settings, as editable TOML
     for key, name, text in (("roster", MEMBERS_FILE, members), ("passports", UNITS_FILE, units)):
         if text is None:
             continue
@@ -123,9 +134,9 @@ def save_lists(
         if path.exists() and not path.read_bytes().startswith(headings):
             keep_a_copy(office, path)  # It is the department's own file, under the same name.
         put_section(document, "station", {key: name})
-        # The mark at the start tells a spreadsheet, and the station, that this is UTF-8.
+        # The byte order mark tells a spreadsheet, and the station, that this is UTF-8.
         files[path] = text.encode("utf-8-sig")
-    if members is not None:
+    if members is not None:  # None removes these keys, which the office's own file does not need.
         put_section(document, "station", {"roster_columns": None, "roster_sheets": None})
     office.change(summary, document, files)
 

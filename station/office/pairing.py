@@ -1,8 +1,12 @@
-"""This module pairs stations, so that one uses another's broker, Wi-Fi and lists.
+"""This module pairs two stations (copies of this program) so that they work together.
 
-The station that gives the pairing code is the main station. The other brings the code to its page,
-and gets an account and the Wi-Fi key in return. The office's files "paired" (each paired station's
-password, by id), "main" and "wifi" hold the outcome.
+The main station shows a pairing code, which is typed into the other. That one sends the code over
+HTTP, and gets an account on the main station's MQTT broker, and its Wi-Fi key. From then on it also
+receives the main station's lists of people and tags.
+
+The office is a station's management web pages. `office.folder` keeps the outcome in JSON files:
+"paired" (each paired station's password, by id), "main" (this station's main station) and "wifi".
+`office.ask_helper` has a root program change the broker's accounts or the Wi-Fi.
 """
 
 import json
@@ -29,7 +33,8 @@ from station.settings.rewrite import put_section
 CODE_LASTS_S = 600
 MAX_PAIRED = 200
 ANSWER_TIMEOUT_S, MAX_ANSWER_BYTES = 20, 4096
-ACCESS_POINT_ADDRESS = "10.42.0.1"  # as in firmware_config/access-point.nmconnection
+# This is a main station's address on its own Wi-Fi (firmware_config/access-point.nmconnection).
+ACCESS_POINT_ADDRESS = "10.42.0.1"
 StationId = Annotated[str, Field(pattern=f"^(?:{STATION_ID_PATTERN})$")]
 
 
@@ -45,12 +50,13 @@ class Welcome(BaseModel):
     """This is what a main station tells one that it has paired."""
 
     station: StationId
-    port: int
+    port: int  # of its broker
     password: Annotated[str, Field(pattern=r"^[\w-]{8,100}$")]
     wifi: Wifi | None
 
 
 def overview(office: Office) -> dict[str, Any]:
+    """Return this station's main station, if any, and the Wi-Fi that it offers itself."""
     return {"main": office.folder.read("main").get("station"), "wifi": offered_wifi(office)}
 
 
@@ -60,19 +66,23 @@ def make_code(office: Office) -> dict[str, Any]:
     mqtt, web = config.mqtt, config.web
     if main := office.folder.read("main").get("station"):
         raise UserError(f"This station is paired with {main}. Get the code there.")
+    # An `embedded` broker runs inside this program. `prefix` starts every topic, and a paired
+    # station uses the default one.
     if mqtt.embedded or mqtt.host not in ("127.0.0.1", "localhost") or mqtt.prefix != "fireground":
         raise UserError("Only an installed station that uses its own broker can pair others.")
     assert web is not None
-    office.pairing_code = (new_code(), time.monotonic() + CODE_LASTS_S)
+    code, expires_at = new_code(), time.monotonic() + CODE_LASTS_S
+    office.pairing_code = (code, expires_at)
     addresses = page_addresses(web.host, web.port)
-    return {"code": office.pairing_code[0], "minutes": CODE_LASTS_S // 60, "addresses": addresses}
+    return {"code": code, "minutes": CODE_LASTS_S // 60, "addresses": addresses}
 
 
 def admit(office: Office, code: str, station: StationId, department: str) -> dict[str, Any]:
     """Give an account to a station that has brought the right code, which that uses up."""
     running, paired = office.running(), office.folder.read("paired")
-    own = running.config.station
-    if not same_code(code, office.pairing_code[0]):
+    own = running.config.station  # the [station] section of the settings
+    expected_code, _expires_at = office.pairing_code
+    if not same_code(code, expected_code):
         raise UserError("Another station has just used that code. Get a new one.")
     if department != own.department:
         raise UserError(f"{own.id} is of the department {own.department}. Only its own can pair.")
@@ -82,9 +92,9 @@ def admit(office: Office, code: str, station: StationId, department: str) -> dic
         raise UserError(f"{own.id} has {MAX_PAIRED} paired stations already. Remove one.")
     password = secrets.token_urlsafe(18)
     port = office.ask_helper("add_account", name=station, password=password)["port"]
-    office.pairing_code = ("", 0)
+    office.pairing_code = ("", 0)  # no code
     office.folder.write("paired", paired | {station: password})
-    office.folder.record(f"{station} was paired with this station.")
+    office.folder.record(f"{station} was paired with this station.")  # in the log of changes
     share_lists(office, running)
     return {"station": own.id, "port": port, "password": password, "wifi": offered_wifi(office)}
 
@@ -94,17 +104,18 @@ def join(office: Office, address: str, code: str) -> dict[str, Any]:
     office.refuse_in_demo()
     if office.folder.read("paired"):
         raise UserError("Other stations are paired with this one. Remove them first.")
-    typed = re.fullmatch(
+    host_and_port = re.fullmatch(
         r"(?:http://)?([A-Za-z0-9.-]{1,253})(?::(\d{1,5}))?(/.*)?", address.strip()
     )
-    if not typed:
+    if not host_and_port:
         raise UserError(
             "Type the address as the other station shows it, such as 192.168.1.20:8080."
         )
-    host, own = typed[1], office.config().station
+    host, own = host_and_port[1], office.config().station
     request = {"code": code, "station": own.id, "department": own.department}
-    welcome = _ask_to_pair(f"{host}:{typed[2] or 8080}", request)
-    office.require_idle()  # The answer may have been slow, and a tablet now depend on this Wi-Fi.
+    welcome = _ask_to_pair(f"{host}:{host_and_port[2] or 8080}", request)
+    # An incident may have opened during the wait, and its tablet would depend on this network.
+    office.require_idle()
     note, wifi = "", welcome.wifi and welcome.wifi.model_dump()
     if wifi:
         try:
@@ -113,11 +124,13 @@ def join(office: Office, address: str, code: str) -> dict[str, Any]:
             note, wifi = f"It stays on this network, and not the other's Wi-Fi. {error}", None
         else:
             note, host = "It now moves to that station's Wi-Fi.", ACCESS_POINT_ADDRESS
+    # The document is the TOML settings file, and the password goes in a file beside it.
     put_section(document := office.document(), "mqtt", broker_keys(host, welcome.port, own.id))
     main = {"station": welcome.station, "wifi": wifi}
     new_files = {office.beside(BROKER_PASSWORD_FILE): f"{welcome.password}\n".encode()}
     new_files[office.folder.file("main")] = json.dumps(main).encode()
     try:
+        # This checks and writes the files, and restarts the station.
         office.change(f"This station was paired with {welcome.station}.", document, new_files)
     except UserError:
         if wifi:
@@ -133,7 +146,7 @@ def leave(office: Office) -> None:
         raise UserError("This station is paired with no other.")
     document, password = office.document(), secrets.token_urlsafe(18)
     document.pop("mqtt", None)
-    with suppress(NoHelper):  # The station then runs a broker of its own.
+    with suppress(NoHelper):  # Without the root program, the station uses an embedded broker.
         port = office.ask_helper("add_account", name=station_id, password=password)["port"]
         put_section(document, "mqtt", broker_keys("127.0.0.1", port, station_id))
     new_files = {office.beside(BROKER_PASSWORD_FILE): f"{password}\n".encode()}
@@ -159,8 +172,11 @@ def plan_wifi(office: Office) -> dict[str, Any]:
     The user must have them first, because their browser may lose the station when it changes over.
     """
     if not office.folder.read("wifi"):
-        new = {"name": office.config().station.id[:32], "key": new_code().replace("-", "").lower()}
-        office.folder.write("wifi", offered_wifi(office) or new)
+        network = {
+            "name": office.config().station.id[:32],
+            "key": new_code().replace("-", "").lower(),
+        }
+        office.folder.write("wifi", offered_wifi(office) or network)
     return office.folder.read("wifi")
 
 
@@ -185,8 +201,9 @@ def offered_wifi(office: Office) -> dict[str, str] | None:
 
 
 def _ask_to_pair(address: str, fields: dict[str, str]) -> Welcome:
+    """Post the pairing request to the main station, and return its answer or raise UserError."""
     body, headers = json.dumps(fields).encode(), {"Content-Type": "application/json"}
-    request = urllib.request.Request(f"http://{address}/office/pair", body, headers)
+    request = urllib.request.Request(f"http://{address}/office/pair", data=body, headers=headers)
     # With only this handler, no proxy or redirect is used.
     opener = urllib.request.OpenerDirector()
     opener.add_handler(urllib.request.HTTPHandler())

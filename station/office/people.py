@@ -1,7 +1,10 @@
-"""This module holds the office's actions on the members and the units.
+"""This module edits a department's members and units for the office, the management web pages.
 
-A member's or a unit's id here is the full one, such as MBL/101. An uploaded roster waits in the
-office's folder, with how it was read, until it is accepted.
+A unit is a fire engine with its crew, and a passport is the NFC card that stands for it. A full id
+includes the department, as in MBL/101 or MBL/E91. A UID is a tag's serial number.
+
+`office.config().station` is the section of the settings that says where the lists are, and
+`office.running().rules.directory` is their content, as the running station has it.
 """
 
 import re
@@ -30,10 +33,11 @@ from station.roster.members import RosterEntry, full_id
 from station.settings.schema import StationSection
 
 UPLOAD_FILE, ROWS_SHOWN = "roster-upload", 200
-COMPARED = ("last_name", "first_name", "rank", "qualifications", "tags")
+COMPARED_FIELDS = ("last_name", "first_name", "rank", "qualifications", "tags")
 
 
 def require_own_lists(office: Office) -> None:
+    """Raise UserError if this station receives its lists from another, its main station."""
     if main := office.folder.read("main").get("station"):
         raise UserError(f"This station gets its people and tags from {main}. Change them there.")
 
@@ -43,14 +47,16 @@ def overview(office: Office) -> dict[str, Any]:
     rules, station = office.running().rules, office.config().station
     tags = _tags_by_holder(office)
     members = [
-        {**asdict(entry), "full_id": key, "tags": [tag["uid"] for tag in tags[key]]}
-        for key, entry in last_good_members(station).items()
+        {**asdict(entry), "full_id": member_id, "tags": [tag["uid"] for tag in tags[member_id]]}
+        # If the roster is damaged, these come from the last copy of it that loaded.
+        for member_id, entry in last_good_members(station).items()
     ]
     return {
         "department": station.department,
         "members": members,
         "units": [{"id": crew, "tags": tags[crew]} for crew in sorted(rules.directory.crews)],
-        "notes": list(about_qualifications(rules)),
+        "notes": list(about_qualifications(rules)),  # warnings of unknown or missing ones
+        # This says whether the roster is the department's own file, and not the office's.
         "own_file": station.roster not in (None, office.beside(MEMBERS_FILE)),
     }
 
@@ -68,17 +74,22 @@ def save_member(
     """Add a member, or change one. An id never changes, because it is written on their tags."""
     require_own_lists(office)
     members = members_of(station := office.config().station)
-    entry = RosterEntry(id, last_name, first_name, rank, department, split_cell(qualifications), ())
+    entry = RosterEntry(
+        id, last_name, first_name, rank, department, split_cell(qualifications), tags=()
+    )
+    # Writing the entry as CSV and reading it back checks it, and puts it in its stored form.
     (entry,) = list_files.as_read_back([entry], station.department)
-    key = full_id(entry.department, entry.id, station.department)
+    member_id = full_id(entry.department, entry.id, station.department)
     if new and (
-        taken := next((each for each in members if each.casefold() == key.casefold()), None)
+        taken_id := next(
+            (each for each in members if each.casefold() == member_id.casefold()), None
+        )
     ):
-        raise UserError(f"{taken} is already {_name(members[taken])}. Choose another id.")
-    if not new and key not in members:
-        raise UserError(f"{key} is no longer in the roster. Add them again.")
-    members[key] = entry if new else replace(entry, tags=members[key].tags)
-    summary = f"{_name(entry)} ({key}) was {'added' if new else 'changed'}."
+        raise UserError(f"{taken_id} is already {_name(members[taken_id])}. Choose another id.")
+    if not new and member_id not in members:
+        raise UserError(f"{member_id} is no longer in the roster. Add them again.")
+    members[member_id] = entry if new else replace(entry, tags=members[member_id].tags)
+    summary = f"{_name(entry)} ({member_id}) was {'added' if new else 'changed'}."
     save_lists(office, summary, members=members_csv(members.values()))
 
 
@@ -94,6 +105,7 @@ def retire_member(office: Office, member: str) -> None:
 
 
 def add_unit(office: Office, unit: str) -> None:
+    """Add a unit, given as E91 or with its department, to the list of units."""
     require_own_lists(office)
     units = units_of(station := office.config().station)
     department, _, name = unit.strip().rpartition("/")
@@ -107,45 +119,55 @@ def add_unit(office: Office, unit: str) -> None:
 
 
 def remove_unit(office: Office, unit: str) -> None:
+    """Take a unit off the list, and revoke its passports."""
     require_own_lists(office)
-    kept = list_files.units_csv(
+    remaining_csv = list_files.units_csv(
         row for row in units_of(office.config().station) if row.crew != unit
     )
     summary = f"The unit {unit} was removed, and its passports were revoked."
-    save_lists(office, summary, units=kept, other_files=_with_tags_revoked(office, unit))
+    save_lists(office, summary, units=remaining_csv, other_files=_with_tags_revoked(office, unit))
 
 
 def compare_upload(office: Office) -> dict[str, Any]:
-    """Return how the uploaded roster was read, and what accepting it would change."""
+    """Return how the uploaded roster was read, and what accepting it would change.
+
+    The office's JSON file "upload" holds the result of reading it, until it is accepted.
+    """
     station, upload = office.config().station, office.folder.read("upload")
     old = last_good_members(station)
     new = _uploaded_members(upload, old, station)
     changed = [
-        f"{_name(old[key])} ({key}): {', '.join(differences)}"
-        for key in new
-        if key in old and (differences := _differences(old[key], new[key]))
+        f"{_name(old[member_id])} ({member_id}): {', '.join(differences)}"
+        for member_id in new
+        if member_id in old and (differences := _differences(old[member_id], new[member_id]))
     ]
     tags = _tags_by_holder(office)
     renamed = [
-        key for key in new if key in old and _name(old[key]) != _name(new[key]) and tags[key]
+        member_id
+        for member_id in new
+        if member_id in old and _name(old[member_id]) != _name(new[member_id]) and tags[member_id]
     ]
     warnings = [
-        f"The tags of {_name(old[key])} would stand for {_name(new[key])}, who has the id {key}. "
-        "If that is another person, do not accept this."
-        for key in renamed
+        f"The tags of {_name(old[member_id])} would stand for {_name(new[member_id])}, "
+        f"who has the id {member_id}. If that is another person, do not accept this."
+        for member_id in renamed
     ]
     return upload | {
         "warnings": [*upload.get("warnings", ()), *warnings[:ROWS_SHOWN]],
         "entries": [asdict(entry) for entry in list(new.values())[:ROWS_SHOWN]],
         "count": len(new),
-        "added": [f"{_name(new[key])} ({key})" for key in new if key not in old],
-        "removed": [f"{_name(old[key])} ({key})" for key in old if key not in new],
+        "added": [
+            f"{_name(new[member_id])} ({member_id})" for member_id in new if member_id not in old
+        ],
+        "removed": [
+            f"{_name(old[member_id])} ({member_id})" for member_id in old if member_id not in new
+        ],
         "changed": changed,
     }
 
 
 def accept_upload(office: Office, reading: str) -> None:
-    """Make the uploaded roster the station's. `reading` names the reading that the user saw."""
+    """Make the uploaded roster the station's. `reading` is the id of the result the user saw."""
     require_own_lists(office)
     station, upload = office.config().station, office.folder.read("upload")
     if upload.get("reading") != reading or upload["error"] or not upload["entries"]:
@@ -168,9 +190,9 @@ def _uploaded_members(
     ]
     listed = {uid for entry in entries for uid in entry.tags}
     new = list_files.by_id(entries, station)
-    for key in new.keys() & old.keys():
-        kept = tuple(uid for uid in old[key].tags if uid not in listed)
-        new[key] = replace(new[key], tags=new[key].tags or kept)
+    for member_id in new.keys() & old.keys():
+        kept = tuple(uid for uid in old[member_id].tags if uid not in listed)
+        new[member_id] = replace(new[member_id], tags=new[member_id].tags or kept)
     return new
 
 
@@ -178,7 +200,7 @@ def _differences(old: RosterEntry, new: RosterEntry) -> list[str]:
     def shown(value: str | tuple[str, ...]) -> str:
         return (value if isinstance(value, str) else " ".join(value)) or "nothing"
 
-    pairs = ((shown(getattr(old, key)), shown(getattr(new, key))) for key in COMPARED)
+    pairs = ((shown(getattr(old, key)), shown(getattr(new, key))) for key in COMPARED_FIELDS)
     return [f"{before} becomes {after}" for before, after in pairs if before != after]
 
 
@@ -187,6 +209,7 @@ def _name(entry: RosterEntry) -> str:
 
 
 def _tags_by_holder(office: Office) -> dict[str, list[dict[str, str]]]:
+    """Return the tags of each member and unit, by full id. A member's are of the kind "name"."""
     found = defaultdict(list)
     for tag in office.running().rules.directory.tags.values():
         if holder := tag.person or tag.passport:
@@ -196,6 +219,9 @@ def _tags_by_holder(office: Office) -> dict[str, list[dict[str, str]]]:
 
 
 def _with_tags_revoked(office: Office, holder: str) -> dict[Path, bytes]:
-    """Return the ledger as it will be when all of this holder's tags are revoked."""
+    """Return the ledger's new content, by its path, with this member's or unit's tags revoked.
+
+    The ledger is the log of issued and revoked tags, and the setting `issued` is its path.
+    """
     lines = [LedgerLine(tag["uid"], "revoked", holder) for tag in _tags_by_holder(office)[holder]]
     return list_files.ledger_with(office.config().station.issued, lines)

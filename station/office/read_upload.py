@@ -1,8 +1,9 @@
 """This module is a child process that reads an uploaded roster, and prints the result as JSON.
 
-A large workbook takes much time and memory, which the station itself cannot spare. The arguments
-are the file, the department, and a JSON object with the `columns` and `sheets` that were
-chosen, and `all_ours` to ignore what the file says of departments.
+The roster is a fire department's list of members, as CSV or a workbook. A large one takes time and
+memory that the main program cannot spare. The arguments are the file, the department's code, and a
+JSON object of the user's choices: `columns` (the heading to read for each field), `sheets` (those
+of a workbook to read) and `all_ours` (whether to ignore what the file says of departments).
 """
 
 import json
@@ -18,18 +19,21 @@ from station.roster.table import headings_and_sheet_names
 
 
 def read_upload(path: Path, department: str, choices: dict[str, Any]) -> dict[str, Any]:
+    """Return the file's headings and sheet names, its members (`entries`), and any problems."""
     result: dict[str, Any] = {"headings": [], "sheets": [], "entries": [], "warnings": []}
     with suppress(UserError):  # Reading the roster gives the same error.
+        # ROSTER_LAYOUT lists the headings that a roster may have, by which that row is found.
         result["headings"], result["sheets"] = headings_and_sheet_names(
             path, ROSTER_LAYOUT, choices["sheets"]
         )
     try:
-        roster = read_roster(path, department, None, choices["columns"], choices["sheets"])
+        roster = read_roster(path, department, columns=choices["columns"], sheets=choices["sheets"])
     except UserError as error:
         return result | {"error": str(error)}
     entries, warnings = [asdict(entry) for entry in roster.entries], roster.warnings
     if choices["all_ours"]:
         entries = [entry | {"department": ""} for entry in entries]
+        # The warnings about "mutual aid" are those about members of another department.
         warnings = [warning for warning in warnings if "mutual aid" not in warning]
         if len({entry["id"] for entry in entries}) < len(entries):
             return result | {"error": "Two of them have the same id, so not all can be yours."}

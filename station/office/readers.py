@@ -1,6 +1,11 @@
-"""This module holds the office's jobs that use all the readers: finding them, and trying them.
+"""This module finds and tests a station's NFC readers, with the help of a person who has a tag.
 
-Finding a reader means learning which socket it is plugged into, from a tag that is touched to it.
+Finding a reader means learning its address (the socket it is plugged into) from a tap, which is a
+touch of a tag. Each task is a background job, started from the office (the management web pages).
+`job.say` shows the person an instruction, and `job.check` raises UserError when the job must end.
+
+A `ReaderSurvey` opens readers by address and polls them. Those that answer are in its `working`,
+and the others' error messages in its `faults`.
 """
 
 import math
@@ -22,9 +27,9 @@ from station.readers.usb import plugged_in_addresses
 from station.settings.rewrite import put_readers
 from station.settings.schema import Config
 
-HANDS_ON_STEP_S = 25
+HANDS_ON_STEP_TIMEOUT_S = 25
 MAX_UNANSWERED_STEPS = 3  # in a row; by then the person has been called away
-TAP_TITLE = "Prove that you are at the station"
+TAP_JOB_TITLE = "Prove that you are at the station"
 
 
 def find(office: Office, reader: str | None = None) -> None:
@@ -36,19 +41,23 @@ def find(office: Office, reader: str | None = None) -> None:
 
     def run(job: BackgroundJob) -> str:
         known = [each.address for each in config.readers]
-        candidates = _candidates(office, known, with_uarts=bool(config.rig))
-        with _hardware(office, config) as hardware, ReaderSurvey(candidates, job.check) as survey:
+        # A rig, the station in a fire engine, may have a reader wired to a serial port (UART).
+        candidates = _candidate_addresses(office, known, with_uarts=bool(config.rig))
+        with (
+            _lights_and_buttons(office, config) as panel,
+            ReaderSurvey(candidates, job.check) as survey,
+        ):
             if len(survey.working) < len(wanted):
                 raise UserError(
                     f"Readers needed: {len(wanted)}. Readers that answer: {len(survey.working)}. "
                     f"{' '.join(survey.faults.values())} Plug the others in, and try again."
                 )
-            addresses = mapping.find_readers(hardware, survey, wanted, job.say, math.inf)
+            addresses = mapping.find_readers(panel, survey, wanted, job.say, timeout=math.inf)
             job.say("Take every tag off the readers.")  # It would otherwise start an incident.
             mapping.wait_until_lifted(survey, list(addresses.values()))
-        put_readers(document := office.document(), addresses)
+        put_readers(document := office.document(), addresses)  # into the TOML settings
         office.change(f"Readers were found: {', '.join(addresses)}.", document)
-        if office.first_run:
+        if office.first_run:  # A new station's set-up goes on to its next step.
             office.folder.write("first-run", {"step": "start"})
         return "Each reader is found. Keep every plug in its own socket."
 
@@ -61,13 +70,20 @@ def hands_on(office: Office) -> None:
 
     def run(job: BackgroundJob) -> str:
         addresses = [each.address for each in config.readers]
-        with _hardware(office, config) as hardware, ReaderSurvey(addresses, job.check) as survey:
+        with (
+            _lights_and_buttons(office, config) as panel,
+            ReaderSurvey(addresses, job.check) as survey,
+        ):
+            # A finding is one test's result. `in_office_words` rewords its remedy for someone who
+            # has no terminal.
             job.findings += [
                 in_office_words(asdict(reader_finding(each.id, survey.faults[each.address])))
                 for each in config.readers
                 if each.address in survey.faults
             ]
-            for finding in devices.hands_on_round(hardware, survey, job.say, HANDS_ON_STEP_S, []):
+            for finding in devices.hands_on_round(
+                panel, survey, job.say, HANDS_ON_STEP_TIMEOUT_S, readers_by_tag=[]
+            ):
                 job.findings.append(in_office_words(asdict(finding)))
                 latest = [each["detail"] for each in job.findings[-MAX_UNANSWERED_STEPS:]]
                 if latest == [devices.NOTHING_HAPPENED] * MAX_UNANSWERED_STEPS:
@@ -76,23 +92,24 @@ def hands_on(office: Office) -> None:
             mapping.wait_until_lifted(survey, _all_but_docks(config))
         failures = sum(each["status"] == "fail" for each in job.findings)
         outcome = f"Faults found: {failures}." if failures else "Everything works."
-        office.folder.record(f"The hands-on round was done. {outcome}")
+        office.folder.record(f"The hands-on round was done. {outcome}")  # in the log of changes
         return outcome
 
     office.start_job("Hands-on round", run)
 
 
 def code_for_a_tap(office: Office, job_id: object) -> dict[str, Any]:
-    """With no id, start waiting for a tap. With that job's id, give the code once a tap has come.
+    """Give the set-up code, needed to choose the first password, to a visitor who taps a reader.
 
-    Only one browser waits at a time, so a person at the station can see that it is theirs.
+    With no `job_id`, this starts waiting for a tap. The browser then polls with that job's id. Only
+    one browser waits at a time, so a person at the station can see that it is theirs.
     """
     if not office.first_run or office.credentials.has_password:
         raise UserError("This station has an office password already.")
     if job_id is None:
         if office.job and office.job.running:
             raise UserError("Another browser is waiting for a tap. Do not tap; use the code.")
-        office.start_job(TAP_TITLE, lambda job: _wait_for_tap(office, job))
+        office.start_job(TAP_JOB_TITLE, lambda job: _wait_for_tap(office, job))
     elif not (office.job and office.job.id == job_id):
         raise UserError("Another browser has asked since. Do not tap; use the code.")
     assert office.job is not None
@@ -101,40 +118,49 @@ def code_for_a_tap(office: Office, job_id: object) -> dict[str, Any]:
 
 
 def _wait_for_tap(office: Office, job: BackgroundJob) -> str:
-    with ReaderSurvey(_candidates(office, (), with_uarts=True), job.check) as survey:
+    with ReaderSurvey(_candidate_addresses(office, known=(), with_uarts=True), job.check) as survey:
         if not survey.working:
             raise UserError("No reader answers yet. Plug one in, or use the code.")
         taps = mapping.TapWatcher(survey, job.say)
         job.say("Touch any tag to one of the station's readers.")
-        taps.wait({}, math.inf)
+        taps.wait(taken={}, timeout=math.inf)  # No reader is ruled out as already taken.
     return "That was your tap, and the code is filled in."
 
 
 def _all_but_docks(config: Config) -> list[str]:
-    """Return the readers on which a tag that is left behind would count as a tap or a move."""
+    """Return the addresses of the readers on which a tag that is left behind would count.
+
+    They are a rig's main reader, or the one in each slot of a command board. A rig's other readers
+    are docks, on which cards are meant to rest.
+    """
     return [config.rig.reader] if config.rig else [slot.reader for slot in config.slot]
 
 
-def _candidates(office: Office, known: Sequence[str], *, with_uarts: bool) -> list[str]:
+def _candidate_addresses(office: Office, known: Sequence[str], *, with_uarts: bool) -> list[str]:
     """Return the address of everything that may be a reader."""
     if office.options.demo:
         return list(known)
-    if other_ports := os.environ.get("STATION_PORTS"):
-        return mapping.candidate_addresses(known, [other_ports])
-    # A USB reader is named by its port, so that it is not opened twice under two names.
+    if port_pattern := os.environ.get("STATION_PORTS"):  # a glob, in place of the usual ports
+        return mapping.candidate_addresses(known, [port_pattern])
+    # A USB reader is named by its port, so that it is not opened twice under two names. For the
+    # same reason none is added if the settings reach readers through the PC/SC smart card service.
     usb = [] if any(each.startswith("pcsc:") for each in known) else plugged_in_addresses()
-    kept = [each for each in known if not each.startswith("usb:")]
-    patterns = [mapping.USB_PORTS, *[mapping.UARTS] * with_uarts]
-    return mapping.candidate_addresses([*kept, *usb], patterns)
+    not_usb = [each for each in known if not each.startswith("usb:")]
+    port_patterns = [mapping.USB_PORTS, *[mapping.UARTS] * with_uarts]
+    return mapping.candidate_addresses([*not_usb, *usb], port_patterns)
 
 
 @contextmanager
-def _hardware(office: Office, config: Config) -> Iterator[StoppedPanel]:
-    """Give the lights and buttons, with every reader powered and free to be opened."""
+def _lights_and_buttons(office: Office, config: Config) -> Iterator[StoppedPanel]:
+    """Give the panel of lights and buttons, with every reader powered and free to be opened.
+
+    A `StoppedPanel` is the panel while it is out of normal service, and the buttons pressed.
+    """
     if office.first_run:
-        with started_panel(config) as hardware:
-            yield hardware
+        with started_panel(config) as panel:
+            yield panel
         return
     station = office.running()
-    with station.borrow(station.rules.readers), station.collect_presses() as presses:
+    reader_ids = station.rules.readers
+    with station.borrow(reader_ids), station.collect_presses() as presses:
         yield StoppedPanel(config, station.panel, presses)

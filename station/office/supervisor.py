@@ -1,7 +1,10 @@
-"""This module runs a station through its first run and its restarts, with its office beside it.
+"""This module starts a station (the daemon), and starts it again when its settings change.
 
-A restart happens inside the process. If the station does not come up with a change that the office
-made, the last good settings are put back, and it starts with those.
+Settings are changed in the office, the station's management web pages. With no settings file, only
+the office is served, for the first run: the set-up. A restart happens inside the process.
+
+A change is on trial until the station has started with it. If it cannot, the `Trial` puts the
+earlier files back, and the station starts with those.
 """
 
 import logging
@@ -24,7 +27,10 @@ log = logging.getLogger(__name__)
 
 
 class Supervisor:
-    """The demo gives it a gpiozero `pin_factory` and `extra_routes`, which are for the `Daemon`."""
+    """A Supervisor makes a new `Daemon` for each run of the station, and keeps the `Office`.
+
+    Only the demo gives a gpiozero `pin_factory` and `extra_routes` for the web server.
+    """
 
     def __init__(
         self,
@@ -41,7 +47,7 @@ class Supervisor:
         self._daemon: Daemon | None = None
         self._office: Office | None = None
         self._disk_failed = False  # whether a change could not be undone, and so must stand
-        self._undone: str | None = None  # what to tell the user about a change that was undone
+        self._undo_notice: str | None = None  # tells the user of a change that was undone
 
     @property
     def power_off(self) -> bool:
@@ -55,15 +61,18 @@ class Supervisor:
             self._daemon.stop()
 
     def reload(self) -> None:
-        """Read the lists again. This is safe in a signal handler."""
+        """Read the lists of people and tags again. This is safe in a signal handler."""
         if self._daemon:
             self._daemon.reload()
 
     def run(self) -> None:
         """Run the station, and return when it has stopped for good."""
+        # A trial that is found in either stage was cut short: while its files were being written,
+        # or while the station was starting with them.
         if self._trial.stage in ("writing", "started"):
             self._undo("The station stopped or lost power before the change was complete.")
         while not self._stopping.is_set():
+            # `setup_page` is the address at which to serve the first run, if that is allowed.
             if self._options.setup_page and not os.path.lexists(self._config_path):
                 self._serve_first_run()
                 continue
@@ -86,16 +95,18 @@ class Supervisor:
         # With `fall_back`, a list that does not load gives way to its last good copy.
         settings = load_settings(self._config_path, fall_back=not self._on_trial)
         if self._on_trial:  # A restore or a new set-up may have given the station another id.
+            # If so, the old id's journal (its database of events) is renamed and kept.
             set_aside_if_foreign(settings.config.station.journal, settings.config.station.id)
         for warning in settings.warnings:
             log.warning("%s", warning)
-        office = self._office_on(settings.config.station.data_dir)
+        office = self._office_for_start(settings.config.station.data_dir)
         self._daemon = daemon = Daemon(
             settings,
             pin_factory=self._pin_factory,
             extra_routes=[*self._extra_routes, *_office_routes(office, settings)],
+            # This passes on the id of a journal that was found to have lost its last events.
             short_journal=self._daemon.short_journal if self._daemon else None,
-            on_ready=lambda station: self._came_up(office, station),
+            on_ready=lambda station: self._on_station_ready(office, station),
         )
         if self._stopping.is_set():
             return False
@@ -105,42 +116,49 @@ class Supervisor:
             office.station = None
         return daemon.start_again and not daemon.power_off
 
-    def _came_up(self, office: Office, station: RunningStation) -> None:
+    def _on_station_ready(self, office: Office, station: RunningStation) -> None:
         """Accept any change that was on trial, and give the office its station."""
         self._trial.end()
         with suppress(OSError):
-            office.draft_path.unlink()
+            office.draft_path.unlink()  # the first run's draft of the settings
         office.first_run, office.station = False, station
+        # A main station sends its lists of people and tags to the stations paired with it.
         if office.folder.read("paired") or office.folder.read("main"):
             from station.office.list_sharing import share_lists
 
             share_lists(office, station)
 
     def _undo(self, reason: str) -> None:
+        """Put back the files from before the change on trial, and prepare a notice of that."""
         try:
             summary = self._trial.undo()
         except (UserError, OSError) as error:
             self._disk_failed = True
-            self._undone = f"The last change may be only half made, and cannot be undone. {error}"
+            self._undo_notice = (
+                f"The last change may be only half made, and cannot be undone. {error}"
+            )
         else:
-            self._undone = f"Undone, and the earlier settings are back: {summary} {reason}"
-        log.error("%s", self._undone)
+            self._undo_notice = f"Undone, and the earlier settings are back: {summary} {reason}"
+        log.error("%s", self._undo_notice)
 
-    def _office_on(self, data_dir: Path) -> Office:
-        """Return the office, which keeps its sessions as long as its data stays where it is."""
+    def _office_for_start(self, data_dir: Path) -> Office:
+        """Return the office, after counting this start and telling it of any undone change.
+
+        The same Office is used, and so keeps its sessions, as long as the data folder is the same.
+        """
         if self._office is None or self._office.data_dir != data_dir.absolute():
             self._office = Office(self._config_path, data_dir, self._options)
-        if self._undone:
-            self._office.folder.record(self._undone)
-            self._office.notice, self._undone = self._undone, None
+        if self._undo_notice:
+            self._office.folder.record(self._undo_notice)  # in the log of changes
+            self._office.notice, self._undo_notice = self._undo_notice, None
         self._office.starts += 1
         return self._office
 
     def _serve_first_run(self) -> None:
         from station.office.setup_server import serve_first_run
 
-        default = self._config_path.absolute().with_name("data")
-        office = self._office_on(Path(os.environ.get("STATE_DIRECTORY", default)))
+        default_data_dir = self._config_path.absolute().with_name("data")
+        office = self._office_for_start(Path(os.environ.get("STATE_DIRECTORY", default_data_dir)))
         office.first_run = True
         office.first_run_ended.clear()
         serve_first_run(office, self._stopping)

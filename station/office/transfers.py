@@ -1,7 +1,8 @@
-"""This module handles the files that go to and from the office, and the work of child processes.
+"""This module handles the uploads and downloads of the office, the management web pages.
 
-Reports, labels, attendance and the daily check are made by the commands themselves, each in a child
-process of low priority.
+Reports, labels, attendance and the daily self-test are made by the `station` command line, each in
+a child process of low priority. `children.run` runs a Python module so, and returns its output.
+`office.folder` stores the uploads, and small JSON files by name.
 """
 
 import asyncio
@@ -31,7 +32,7 @@ Transfer = Callable[[Office, web.Request, ChildProcesses], Awaitable[web.StreamR
 
 async def _receive(office: Office, request: web.Request, name: str, limit: int) -> None:
     """Store an upload in the office's folder, once it has arrived whole."""
-    office.require_idle()
+    office.require_idle()  # This raises UserError while an incident is open.
     check_upload_size(request, limit, office.folder.path)
     with TemporaryDirectory(dir=office.folder.path) as scratch:
         with (partial := Path(scratch, name)).open("wb") as file:
@@ -53,7 +54,7 @@ async def _send(request: web.Request, path: Path, name: str) -> web.StreamRespon
     return response
 
 
-def _options(request: web.Request, *known: str) -> list[str]:
+def _query_as_options(request: web.Request, *known: str) -> list[str]:
     """Return the query as options of a command. Only the `known` ones may be in it."""
     for key, value in request.query.items():
         if key not in known or not value.isprintable() or len(value) > 200:
@@ -64,8 +65,9 @@ def _options(request: web.Request, *known: str) -> list[str]:
 async def upload_roster(
     office: Office, request: web.Request, children: ChildProcesses
 ) -> web.Response:
-    people.require_own_lists(office)
-    office.folder.remove("upload")
+    """Store an uploaded roster (the list of members), for `read_roster` to read."""
+    people.require_own_lists(office)  # It refuses if the roster comes from another station.
+    office.folder.remove("upload")  # the result of reading the previous upload
     await _receive(office, request, people.UPLOAD_FILE, MAX_ROSTER_BYTES)
     return web.json_response({})
 
@@ -73,8 +75,12 @@ async def upload_roster(
 async def read_roster(
     office: Office, request: web.Request, children: ChildProcesses
 ) -> web.Response:
-    """Read the uploaded roster with the columns and sheets in the query, and keep the reading."""
-    _options(request, "file", "sheet", "all_ours", *COLUMNS)
+    """Read the uploaded roster as the query says, and store the result as "upload".
+
+    For each of a roster's COLUMNS, the query may give the heading to read. `sheet` chooses a
+    workbook's sheets, `all_ours` ignores the members' departments, and `file` is the name to show.
+    """
+    _query_as_options(request, "file", "sheet", "all_ours", *COLUMNS)  # only to check the query
     query, path = request.query, office.folder.path / people.UPLOAD_FILE
     choices = {
         "columns": {column: query[column] for column in COLUMNS if query.get(column)},
@@ -96,6 +102,7 @@ async def read_roster(
         reading |= {"entries": [], "error": f"The office keeps up to {MAX_MEMBERS:,} members."}
     reading["error"] = reading["error"] and reworded(reading["error"])
     reading["warnings"] = [*map(reworded, reading["warnings"])]
+    # The random id lets the user later accept exactly the result that they were shown.
     reading |= {"name": name, "reading": secrets.token_hex(8), "chosen": choices}
     await asyncio.to_thread(office.folder.write, "upload", reading)
     return web.json_response({})
@@ -112,35 +119,38 @@ async def upload_backup(
 async def download_backup(
     office: Office, request: web.Request, children: ChildProcesses
 ) -> web.StreamResponse:
-    """Send a new backup, or with `replaced` one of what a restore replaced."""
+    """Send a new backup, or the backup of earlier settings that `replaced` in the query names."""
     if name := request.query.get("replaced"):
         if name not in backup.list_replaced(office)["replaced"]:
             raise web.HTTPNotFound(text="There is no such backup.")
         return await _send(request, office.folder.path / backup.REPLACED_FOLDER / name, name)
-    name = f"{office.running().rules.station}-{time_stamp()}.zip"
+    station_id = office.running().rules.station
+    name = f"{station_id}-{time_stamp()}.zip"
 
     def write(target: Path) -> None:
-        with office.sole_change():
+        with office.sole_change():  # so that no change is made meanwhile
             backup.write_backup(office, target)
 
     with TemporaryDirectory(dir=office.folder.path) as scratch:
         await asyncio.to_thread(write, Path(scratch, name))
         response = await _send(request, Path(scratch, name), name)
-    office.folder.record("A backup was downloaded.")
+    office.folder.record("A backup was downloaded.")  # in the log of changes
     return response
 
 
 async def labels(
     office: Office, request: web.Request, children: ChildProcesses
 ) -> web.StreamResponse:
-    options = _options(request, "member", "unit", "blank", "paper")
+    """Send a PDF of labels to print and stick on tags."""
+    options = _query_as_options(request, "member", "unit", "blank", "paper")
     return await _made_by_command(office, request, children, "labels.pdf", "labels", *options)
 
 
 async def attendance(
     office: Office, request: web.Request, children: ChildProcesses
 ) -> web.StreamResponse:
-    options = _options(request, "format", "from", "to", "member", "paper")
+    """Send a table of who attended which incidents."""
+    options = _query_as_options(request, "format", "from", "to", "member", "paper")
     if (ending := request.query.get("format")) not in ("json", "csv", "xlsx", "pdf"):
         raise web.HTTPBadRequest(text="Give a format: json, csv, xlsx or pdf.")
     name = f"attendance.{ending}"
@@ -150,6 +160,7 @@ async def attendance(
 async def _made_by_command(
     office: Office, request: web.Request, children: ChildProcesses, name: str, *command: str
 ) -> web.StreamResponse:
+    """Run a `station` command that writes a file, and send that file under `name`."""
     with TemporaryDirectory() as scratch:
         out = Path(scratch, name)
         await children.run("station", *command, f"--config={office.config_path}", f"--out={out}")
@@ -159,8 +170,10 @@ async def _made_by_command(
 async def daily_check(
     office: Office, request: web.Request, children: ChildProcesses
 ) -> web.Response:
+    """Run the self-test, and send its results with remedies that need no terminal."""
     command = ("station", "doctor", "--json", f"--config={office.config_path}")
-    found = json.loads(await children.run(*command, good_codes=(0, 1)) or "{}")
+    # Exit status 1 means that the test ran and found a fault.
+    found = json.loads(await children.run(*command, ok_exit_codes=(0, 1)) or "{}")
     if "checks" not in found:
         raise UserError("The check itself failed; see the station's log.")
     return web.json_response({"findings": [*map(in_office_words, found["checks"])]})
@@ -176,9 +189,12 @@ async def report(office: Office, request: web.Request, children: ChildProcesses)
 
 def _reports(office: Office, children: ChildProcesses) -> Reports:
     # The office's routes have checked the session already.
-    return Reports(office.running().config.station, lambda request: None, children)
+    return Reports(
+        office.running().config.station, check_access=lambda request: None, children=children
+    )
 
 
+# Each handler is keyed by the HTTP method and the last word of the URL.
 TRANSFERS: dict[tuple[str, str], Transfer] = {
     ("PUT", "roster"): upload_roster,
     ("GET", "roster"): read_roster,

@@ -21,8 +21,10 @@ class ChildProcesses:
     def __init__(self) -> None:
         self._limit = asyncio.Semaphore(2)  # such as one download and one listing
 
-    async def run(self, module: str, *arguments: str, good_codes: Collection[int] = (0,)) -> bytes:
-        """Return what the module prints, or raise an HTTP error with its last complaint."""
+    async def run(
+        self, module: str, *arguments: str, ok_exit_codes: Collection[int] = (0,)
+    ) -> bytes:
+        """Return what the module prints, or raise an HTTP error with its last line of stderr."""
         if self._limit.locked():
             raise web.HTTPTooManyRequests(text="Other reports are being made. Try again shortly.")
         async with self._limit:
@@ -31,7 +33,8 @@ class ChildProcesses:
                 stdout=asyncio.subprocess.PIPE,
                 stderr=asyncio.subprocess.PIPE,
                 cwd="/",
-                # The station file may be half edited, so it is read only if the arguments name it.
+                # STATION_CONFIG names the default settings file. That may be half edited, so the
+                # child reads it only if the arguments name it.
                 env=os.environ | {"STATION_CONFIG": ""},
             )
             try:
@@ -41,17 +44,15 @@ class ChildProcesses:
                 with suppress(OSError):
                     os.setpriority(os.PRIO_PROCESS, process.pid, 5)
                     Path(f"/proc/{process.pid}/oom_score_adj").write_text("1000")
-                output, complaints = await asyncio.wait_for(process.communicate(), TIMEOUT_S)
+                output, stderr = await asyncio.wait_for(process.communicate(), TIMEOUT_S)
             except TimeoutError:
                 raise web.HTTPServiceUnavailable(text="That took too long to make.") from None
             finally:
                 if process.returncode is None:
                     process.kill()
-        if process.returncode not in good_codes:
-            last_line = (complaints.decode(errors="replace").splitlines() or ["It was stopped."])[
-                -1
-            ]
+        if process.returncode not in ok_exit_codes:
+            error_lines = stderr.decode(errors="replace").splitlines() or ["It was stopped."]
             # Exit status 2 means that the request was at fault.
             error = web.HTTPBadRequest if process.returncode == 2 else web.HTTPServiceUnavailable
-            raise error(text=last_line.removeprefix("error: "))
+            raise error(text=error_lines[-1].removeprefix("error: "))
         return output

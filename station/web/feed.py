@@ -42,39 +42,39 @@ def setup(config: Config, rules: Rules, may_command: bool) -> dict[str, Any]:
         "profile": config.profile.name,  # the name of the department's set of rules
         "zone": getattr(rules.zone, "key", None),  # the time zone's name
         "mode": rules.mode,  # whether crews' cards rest on the board, or are only touched to it
-        "assign_on_page": rules.assign_on_page,
-        # The highest pressure that a breathing-air gauge can show.
+        "assign_on_page": rules.assign_on_page,  # whether only the page gives crews their jobs
+        # A breathing-air gauge goes up to the highest full pressure of any type of cylinder.
         "air_full": air and max(cylinder.full for cylinder in (air.default, *air.others)),
         "units": sorted(rules.directory.crews),
         "benchmarks": list(
             dict.fromkeys(
                 [
-                    *benchmarks.STRATEGY_BENCHMARKS,
-                    *benchmarks.SUDDEN_BENCHMARKS,
-                    *benchmarks.ROUTINE_BENCHMARKS,
+                    *benchmarks.STRATEGY_BENCHMARKS,  # such as "defensive"
+                    *benchmarks.SUDDEN_BENCHMARKS,  # such as "collapse"
+                    *benchmarks.ROUTINE_BENCHMARKS,  # such as "all_clear"
                     *department_benchmarks,
                 ]
             )
         ),
-        # The department's rules for the page to show: how a PAR is answered, who may stay with the
-        # rig (`upside_down`), and its sentences on arriving alone and on the levels of tracking.
+        # These say what a PAR's answer must give, which floors are offered as locations, whether
+        # crews report going into danger, and whether each person answers by name.
         "par": config.par.model_dump(
             include={"answer_with", "floors", "reports_entry", "roll_call"}
         ),
+        # These say who may stay with the fire engine (`upside_down`), and give the department's
+        # sentences on arriving alone and on the levels of tracking.
         "crews": config.crews.model_dump(include={"upside_down", "alone", "levels"}),
-        "remedies": {
-            name: kind.remedy for name, kind in ALERT_KINDS_BY_NAME.items()
-        },  # what to do, by alert
-        "standing_alerts": sorted(
-            LIFE_ALERT_KINDS
-        ),  # the kinds of alert that cannot be acknowledged
-        "command_groups": get_args(MenuGroup),
+        # A remedy says what to do about an alert.
+        "remedies": {name: kind.remedy for name, kind in ALERT_KINDS_BY_NAME.items()},
+        # These alerts mean that a life is at risk, so they cannot be acknowledged away.
+        "standing_alerts": sorted(LIFE_ALERT_KINDS),
+        "command_groups": get_args(MenuGroup),  # the headings in the menu of commands
         "commands": {
             command_name: {
                 "label": command.LABEL,
                 "group": command.GROUP,
                 "help": command.__doc__,
-                "confirm": command.CONFIRM,
+                "confirm": command.CONFIRM,  # a question to ask before sending it, or None
                 "keys": [_describe_field(field) for field in fields(command)],
             }
             for command_name, command in COMMANDS.items()
@@ -93,12 +93,13 @@ def view_payload(config: Config, rules: Rules, view: View) -> dict[str, Any]:
         for member in crew.members
     }
     surnames = Counter(map(surname_key, people.values()))
+    # `shared` says that someone else has the same surname, so the tag needs an initial.
     tag_styles = {
         person.id: name_tag(config, rules, person, shared=surnames[surname_key(person)] > 1)
         for person in people.values()
     }
     return {
-        "state": wire.plain(view),
+        "state": wire.plain(view),  # as the dicts and lists of JSON
         "looks": {member_id: vars(style) for member_id, style in tag_styles.items()},
     }
 
@@ -113,10 +114,10 @@ def timeline(records: list[Record], rules: Rules, view: View) -> list[dict[str, 
 
     return [
         {
-            "station": record.stamp.station,
-            "seq": record.seq,
+            "station": record.stamp.station,  # the id of the station that made the event
+            "seq": record.seq,  # the event's sequence number
             "time": record.time,
-            "source": record.source,
+            "source": record.source,  # what caused it, such as a button or the page
             "text": text,
         }
         for record in reversed(records)
@@ -126,16 +127,16 @@ def timeline(records: list[Record], rules: Rules, view: View) -> list[dict[str, 
 
 def search_roster(rules: Rules, query: str) -> list[dict[str, str]]:
     """Return the first people on the roster whose id or name contains every word of the query."""
-    search_terms = _plain(query).split()
+    search_terms = _fold_for_search(query).split()
     found = (
         {"id": person.id, "name": person.name, "rank": person.rank}
         for person in rules.directory.people.values()
-        if all(term in _plain(f"{person.id} {person.name}") for term in search_terms)
+        if all(term in _fold_for_search(f"{person.id} {person.name}") for term in search_terms)
     )
     return list(islice(found, MAX_MATCHES))
 
 
-def _plain(text: str) -> str:
+def _fold_for_search(text: str) -> str:
     """Return text without its accents and capitals, so that "munoz" finds Muñoz."""
     return "".join(c for c in normalize("NFD", text.casefold()) if not combining(c))
 

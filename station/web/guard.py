@@ -18,7 +18,7 @@ from aiohttp.typedefs import Handler
 from station.settings.schema import WebSection
 
 COOKIE_PREFIX = "station-session"
-KEY_FILE = "page-key"
+KEY_FILE = "page-key"  # holds the secret from which the session cookie is derived
 WRONG_PIN_WINDOW_S = 60
 MAX_WRONG_PINS_PER_CLIENT, MAX_WRONG_PINS_IN_TOTAL = 5, 30  # within that window
 CONTENT_SECURITY_POLICY = (
@@ -28,7 +28,10 @@ CONTENT_SECURITY_POLICY = (
 
 
 class WrongTries:
-    """This counts recent wrong guesses at a secret, so that it cannot be found by trying."""
+    """This counts recent wrong guesses at a secret, so that it cannot be found by trying.
+
+    `what` is the word for the guesses in the refusal, such as "PINs".
+    """
 
     def __init__(self, what: str, clock: Callable[[], float] = time.monotonic) -> None:
         self._what, self._clock = what, clock
@@ -66,7 +69,7 @@ class AccessControl:
     ) -> None:
         self._web_config = web_config
         self._pin = pin
-        self._wrong_pins = WrongTries("PINs", clock)
+        self._wrong_pins = WrongTries(what="PINs", clock=clock)
         # Browsers share cookies between the ports of a host, so the name includes the port.
         self._cookie_name = f"{COOKIE_PREFIX}-{web_config.port}"
         # A session survives a restart, so that nobody has to type the PIN during a fire.
@@ -75,6 +78,7 @@ class AccessControl:
             pin and hmac.new(_load_or_create_key(data_dir), pin.encode(), "sha256").hexdigest()
         )
         hostname = socket.gethostname().lower()
+        # `hosts` has further names for this machine. `loopback` means that it serves only itself.
         self._host_names = {"localhost", *map(str.lower, web_config.hosts)}
         self._host_names |= set() if web_config.loopback else {hostname, f"{hostname}.local"}
 

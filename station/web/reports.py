@@ -11,6 +11,7 @@ from station.settings.schema import StationSection
 from station.web.child import ChildProcesses
 
 CONTENT_TYPES = {"pdf": "application/pdf", "html": "text/html", "csv": "text/csv"}
+# NERIS is the United States' national system for reporting incidents.
 CONTENT_TYPES["json"] = CONTENT_TYPES["neris"] = "application/json"
 
 
@@ -26,7 +27,7 @@ class Reports:
         check_access: Callable[[web.Request], None],
         children: ChildProcesses,
     ) -> None:
-        self._station = station
+        self._station_settings = station
         self._check_access = check_access
         self._children = children
 
@@ -40,10 +41,8 @@ class Reports:
         """Respond with one report, made with the options in the query string."""
         self._check_access(request)
         options = {"format": "json"} | dict(request.query)
-        file_format, flags = (
-            options["format"],
-            ["--no-appendix"] * (options.pop("appendix", "") == "no"),
-        )
+        file_format = options["format"]
+        flags = ["--no-appendix"] if options.pop("appendix", "") == "no" else []
         # Each key is passed on as the option of `station report` that has the same name.
         keys_known = options.keys() <= {"format", "incident", "at", "table", "paper"}
         values_printable = all(
@@ -54,7 +53,7 @@ class Reports:
                 text=f"Give a format ({', '.join(CONTENT_TYPES)}), "
                 "and incident, at, table, paper or appendix=no."
             )
-        name = re.sub("[^A-Za-z0-9.-]", "_", options.get("incident", self._station.id))
+        name = re.sub("[^A-Za-z0-9.-]", "_", options.get("incident", self._station_settings.id))
         headers = {"Content-Disposition": f'attachment; filename="report-{name}.{file_format}"'}
         return web.Response(
             body=await self._run_report_command(options, *flags),
@@ -65,10 +64,10 @@ class Reports:
     async def _run_report_command(self, options: dict[str, str], *flags: str) -> bytes:
         """Run `station report` at low priority and return its output, or raise an HTTP error."""
         options = options | {
-            "journal": str(self._station.journal),
-            "department": self._station.department,
+            "journal": str(self._station_settings.journal),
+            "department": self._station_settings.department,
         }
-        if self._station.timezone:
-            options["timezone"] = self._station.timezone
+        if self._station_settings.timezone:
+            options["timezone"] = self._station_settings.timezone
         arguments = (f"--{key}={value}" for key, value in options.items())
         return await self._children.run("station", "report", *flags, *arguments)

@@ -18,7 +18,7 @@ from station.core.events import Record
 from station.core.rules import Rules
 from station.core.view import View
 from station.errors import UserError
-from station.inbox import MAX_BYTES, Accept, Inbox
+from station.inbox import MAX_BYTES as MAX_COMMAND_BYTES, Accept, Inbox
 from station.settings.schema import Config
 from station.web import feed
 from station.web.child import ChildProcesses
@@ -29,7 +29,7 @@ STATIC = Path(__file__).with_name("static")
 HEARTBEAT_S = 0.5  # the page treats the station as lost after five missed heartbeats
 SEND_TIMEOUT_S = 5.0
 MAX_VIEWERS = 32
-MAX_BODY_BYTES = 2 * MAX_BYTES
+MAX_BODY_BYTES = 2 * MAX_COMMAND_BYTES
 REPLY_TIMEOUT_S = 10.0
 
 
@@ -37,7 +37,7 @@ REPLY_TIMEOUT_S = 10.0
 class StationAccess:
     """The functions by which the page reaches the daemon. Each is safe to call on any thread."""
 
-    rules: Callable[[], Rules]
+    rules: Callable[[], Rules]  # the present settings, with the roster
     accept: Accept  # queues a command for the main loop
     alive: Callable[[], bool]  # whether the main loop is still running
     wall: Callable[[], int]  # the wall clock, in milliseconds since 1970
@@ -47,7 +47,10 @@ class StationAccess:
 
 
 class Routes:
-    """The request handlers, with the latest view and the WebSockets of the pages that are open."""
+    """The request handlers, with the latest view and the WebSockets of the pages that are open.
+
+    The guard's `check_view` and `check_command` raise 401 if a request lacks a PIN that it needs.
+    """
 
     def __init__(
         self, config: Config, guard: AccessControl, station: StationAccess, view: View
@@ -55,7 +58,7 @@ class Routes:
         self._config = config
         self._guard = guard
         self._station = station
-        self._inbox = Inbox(station.accept)
+        self._inbox = Inbox(station.accept)  # parses commands, and passes on the valid ones
         # Each open page has an event that is set when there is a new view to send it.
         self._viewers: dict[web.WebSocketResponse, asyncio.Event] = {}
         self._view = view
@@ -94,17 +97,20 @@ class Routes:
         return web.FileResponse(STATIC / "index.html")
 
     async def _setup(self, request: web.Request) -> web.Response:
+        """Respond with what the page needs once, when it connects: settings and commands."""
         self._guard.check_view(request)
-        allowed = self._guard.may_command(request)
-        return web.json_response(feed.setup(self._config, self._station.rules(), allowed))
+        may_command = self._guard.may_command(request)
+        return web.json_response(feed.setup(self._config, self._station.rules(), may_command))
 
     async def _state(self, request: web.Request) -> web.Response:
+        """Respond with the view as JSON."""
         self._guard.check_view(request)
         if not self._station.alive():
             raise web.HTTPServiceUnavailable(text="The station has stalled.")
         return web.json_response(wire.plain(self._view))
 
     async def _timeline(self, request: web.Request) -> web.Response:
+        """Respond with a line of text for each recent event."""
         self._guard.check_view(request)
         station, view = self._station, self._view
         lines = await asyncio.to_thread(
@@ -113,6 +119,7 @@ class Routes:
         return web.json_response(lines)
 
     async def _people(self, request: web.Request) -> web.Response:
+        """Respond with the people in the roster who match the search text `q`."""
         self._guard.check_command(request)  # the list of all staff reveals more than the view
         return web.json_response(
             feed.search_roster(self._station.rules(), request.query.get("q", ""))
@@ -218,11 +225,12 @@ async def _read_command_body(request: web.Request) -> bytes:
     """Read a command's body, and refuse an oversized one unless it is a call for help such as a
     mayday.
     """
-    body = b""
+    body = b""  # Reading stops at SEARCHED_BYTES, as much as is searched for a call for help.
     while len(body) < calls_for_help.SEARCHED_BYTES and (
         chunk := await request.content.read(calls_for_help.SEARCHED_BYTES)
     ):
         body += chunk
+    # `fields_of` makes out what keys and values it can, even in JSON that was cut short.
     if len(body) > MAX_BODY_BYTES and not calls_for_help.call_for_help(
         calls_for_help.fields_of(body)
     ):

@@ -18,13 +18,14 @@ from station.web.guard import AccessControl
 from station.web.routes import Routes, StationAccess
 
 LISTEN_RETRY_S = 2.0
-LAST_ANSWER_S = 3
+DRAIN_TIMEOUT_S = 3  # how long a shutdown waits for POST requests to be answered
 log = logging.getLogger(__name__)
 
 
 class WebServer:
     """The web server and its thread. Call `show` at least once before `start`.
 
+    `station` has the functions by which requests reach the daemon that tracks the crews.
     `report_trouble` is given the reason why the server cannot listen, or None once it is listening.
     """
 
@@ -38,6 +39,7 @@ class WebServer:
         assert config.web is not None
         self._config = config
         self._address = (config.web.host, config.web.port)
+        # The guard decides who may view the page, and who has the PIN that allows commands.
         self._guard = AccessControl(config.web, page_pin(config.web), config.station.data_dir)
         self._station = station
         self._report_trouble = report_trouble
@@ -59,7 +61,7 @@ class WebServer:
     def close(self) -> None:
         if self._thread.is_alive():
             self._loop.call_soon_threadsafe(self._stopping.set)
-            self._thread.join(3)
+            self._thread.join(timeout=3)
         if not self._thread.is_alive():
             self._loop.close()
 
@@ -70,18 +72,18 @@ class WebServer:
         assert self._routes is not None
         app = self._routes.app()
         app.add_routes(self._extra_routes)
-        posts: set[int] = set()  # the ids of the POST requests that are being answered
+        pending_posts: set[int] = set()  # the ids of the POST requests that are being answered
 
         @web.middleware
-        async def note_posts(request: web.Request, handler: Handler) -> web.StreamResponse:
+        async def track_posts(request: web.Request, handler: Handler) -> web.StreamResponse:
             if request.method == "POST":
-                posts.add(id(request))
+                pending_posts.add(id(request))
             try:
                 return await handler(request)
             finally:
-                posts.discard(id(request))
+                pending_posts.discard(id(request))
 
-        app.middlewares.append(note_posts)
+        app.middlewares.append(track_posts)
         runner = web.AppRunner(app, access_log=None, shutdown_timeout=0.2, keepalive_timeout=15)
         await runner.setup()
         async with asyncio.TaskGroup() as tasks:  # so that an error in a task ends this thread
@@ -89,8 +91,8 @@ class WebServer:
             await self._stopping.wait()
             listening.cancel()
         # The request that caused a restart must still get its answer.
-        deadline = time.monotonic() + LAST_ANSWER_S
-        while posts and time.monotonic() < deadline:
+        deadline = time.monotonic() + DRAIN_TIMEOUT_S
+        while pending_posts and time.monotonic() < deadline:
             await asyncio.sleep(0.02)
         await runner.cleanup()
 
