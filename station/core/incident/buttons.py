@@ -8,6 +8,10 @@ One press gives one command, and never on a guess. Taking in a leftover passport
 the board but is not in the incident) comes before a PAR: a crew wrongly taken in is a nuisance, a
 PAR wrongly given can kill. No press takes anyone off the board, so an unknown tag, which may be a
 person, is dismissed only by the `tag.dismiss` command.
+
+The decorators register a function as the handler of its input on a board, or also on a rig (in a
+fire engine). `txn` is the decision being made: it holds the settings (`rules`) and the state, and
+its `emit` records an event.
 """
 
 from station.core import events as e
@@ -23,8 +27,8 @@ from station.core.par.answers import AnswerForSelf, AnswerPar
 from station.core.state import State
 from station.core.transaction import Transaction
 
-# A hold this long is deliberate. Past the limit the button is taken to be stuck.
-HOLD_MS, HOLD_LIMIT_MS = 2_000, 15_000
+DELIBERATE_HOLD_MS = 2_000  # a button that is held this long is held on purpose
+HOLD_LIMIT_MS = 15_000  # one that is held longer than this is taken to be stuck
 
 
 @on_board
@@ -35,7 +39,7 @@ def press(txn: Transaction, button: SlotButton) -> None:
     if not button.down:
         _button_released(txn, slot, button.held_ms)
     elif leftovers(state, slot):
-        txn.dispatch(TakeIn(slot))
+        txn.dispatch(TakeIn(slot))  # brings the leftovers into the incident
     elif len(crews) > 1 or (
         crews and (_press_is_ambiguous(txn, slot) or _only_person_awaited(state, slot))
     ):
@@ -44,10 +48,10 @@ def press(txn: Transaction, button: SlotButton) -> None:
         txn.dispatch(AnswerPar(crews[0].id))
     elif spares := [tag for tag in tags if tag.passport and tag.crew not in state.crews]:
         # These are spare passports, with no crew list written on them. The press puts them to use.
-        placed_tags.take_in(txn, slot, spares, tags)
+        placed_tags.take_in(txn, slot, arrived=spares, present=tags)
     else:
-        # A stray is a crew member's name tag that was read without its passport. The press
-        # dismisses those that no longer lie on a reader.
+        # Flagged tags are those that assigned nobody. One that has a `person` is a stray: a crew
+        # member's name tag, read without its passport. The press dismisses strays that have gone.
         for stray in state.flagged_tags.values():
             if stray.person and stray.slot == slot and stray.uid not in state.resting:
                 txn.dispatch(DismissTag(stray.uid))
@@ -55,7 +59,11 @@ def press(txn: Transaction, button: SlotButton) -> None:
 
 @on_board_or_rig
 def touch(txn: Transaction, touched: Touch) -> None:
-    """Record a tag's first read. If the slot's button is being held, answer for that crew."""
+    """Record a tag's first read. If the slot's button is being held, answer for that crew.
+
+    `state.resting` holds the tags that lie on readers, by UID (serial number). `buttons_held` gives
+    the time at which each held button was pressed, in monotonic ms like `now.at`.
+    """
     state, slot = txn.state, touched.slot
     resting = state.resting.get(touched.uid)
     if resting and resting.slot == slot:
@@ -63,11 +71,13 @@ def touch(txn: Transaction, touched: Touch) -> None:
     txn.emit(e.TagSeen(touched.uid, slot))
     if slot not in state.buttons_held or txn.now.at - state.buttons_held[slot] > HOLD_LIMIT_MS:
         return
-    named = state.resolve(txn.rules.directory.identify(Tag(touched.uid))).crew
+    # `identify` looks the tag up in the department's lists, and `resolve` allows for its having
+    # been lent to another crew or person for this incident.
+    touched_crew_id = state.resolve(txn.rules.directory.identify(Tag(touched.uid))).crew
     for crew in state.crews_on(slot):
-        if crew.id == named or crew.placed_by_uid == touched.uid:
-            txn.source = "button"
-            txn.attempt(AnswerPar(crew.id))
+        if crew.id == touched_crew_id or crew.placed_by_uid == touched.uid:
+            txn.source = "button"  # what the record gives as the origin of the answer
+            txn.attempt(AnswerPar(crew.id))  # like `dispatch`, but a refusal is not raised
             # One answer a press: a second passport shifted by the same hand gives no PAR.
             txn.emit(e.ButtonReleased(slot))
             return
@@ -75,13 +85,14 @@ def touch(txn: Transaction, touched: Touch) -> None:
 
 def _button_released(txn: Transaction, slot: str, held_ms: int | None) -> None:
     """Answer for the one person who is still awaited, if the button was held on purpose."""
-    if (since := txn.state.buttons_held.get(slot)) is None:
+    if (pressed_at := txn.state.buttons_held.get(slot)) is None:
         return
     txn.emit(e.ButtonReleased(slot))
-    held = txn.now.at - since if held_ms is None else held_ms
-    person = _only_person_awaited(txn.state, slot)
-    if person and HOLD_MS <= held <= HOLD_LIMIT_MS and not _press_is_ambiguous(txn, slot):
-        txn.dispatch(AnswerForSelf(person))
+    duration_ms = txn.now.at - pressed_at if held_ms is None else held_ms
+    person_id = _only_person_awaited(txn.state, slot)
+    deliberate = DELIBERATE_HOLD_MS <= duration_ms <= HOLD_LIMIT_MS
+    if person_id and deliberate and not _press_is_ambiguous(txn, slot):
+        txn.dispatch(AnswerForSelf(person_id))  # that one person's own PAR
 
 
 def _only_person_awaited(state: State, slot: str) -> str | None:
@@ -90,10 +101,11 @@ def _only_person_awaited(state: State, slot: str) -> str | None:
     They must be `apart` from their crew: left with the vehicle, or in the hazard zone without it.
     """
     crews = state.crews_on(slot)
+    # `par.clock` is a crew's PAR deadline, whose status is "ok" until the PAR falls due.
     if any(crew.par.clock and crew.par.clock.status != "ok" for crew in crews):
         return None
-    people = (entry for crew in crews for entry in state.personnel.of_crew(crew.id))
-    waiting = [entry for entry in people if entry.status in ("due", "overdue")]
+    people = (person for crew in crews for person in state.personnel.of_crew(crew.id))
+    waiting = [person for person in people if person.status in ("due", "overdue")]
     return waiting[0].id if len(waiting) == 1 and waiting[0].apart else None
 
 
@@ -102,19 +114,20 @@ def _press_is_ambiguous(txn: Transaction, slot: str) -> bool:
     state, crews = txn.state, txn.state.crews_on(slot)
     # These tags were first read within the last `TAG_SETTLING_MS` ms, and may be about to be put
     # down.
-    landing = (
+    just_read = (
         state.resolve(txn.rules.directory.identify(Tag(uid)))
-        for uid, (where, at) in state.arriving_tags.items()
-        if where == slot and txn.now.at - at < TAG_SETTLING_MS
+        for uid, (read_on, read_at) in state.arriving_tags.items()
+        if read_on == slot and txn.now.at - read_at < TAG_SETTLING_MS
     )
-    # A spare passport lives on the board, and a name tag on a passport is only being carried.
-    lying = [tag for tag in state.tags_on(slot) if tag.known and not tag.function]
-    passports = [tag for tag in lying if tag.passport and tag.crew in state.crews]
-    suggestive = passports or [tag for tag in lying if tag.person]
-    if not all(any(_stands_for(tag, crew) for crew in crews) for tag in (*landing, *suggestive)):
+    # A `known` tag stands for a crew, a person or a command (its `function`). Spare passports are
+    # kept on the board, and name tags may be stuck on a passport, so neither shows who is meant.
+    resting = [tag for tag in state.tags_on(slot) if tag.known and not tag.function]
+    passports = [tag for tag in resting if tag.passport and tag.crew in state.crews]
+    identifying = passports or [tag for tag in resting if tag.person]
+    if not all(any(_stands_for(tag, crew) for crew in crews) for tag in (*just_read, *identifying)):
         return True
-    # An unknown tag that came here with no passport may be someone too. In tap mode tags are only
-    # touched to a slot, so it counts even though it has gone.
+    # An unknown tag may be someone too, unless it came with a passport (`carried`). In tap mode
+    # tags are only touched to a slot, so it counts even though it has gone.
     return any(
         flagged.uid in state.resting or txn.rules.mode == "tap"
         for flagged in state.flagged_tags.values()
@@ -124,5 +137,5 @@ def _press_is_ambiguous(txn: Transaction, slot: str) -> bool:
 
 def _stands_for(tag: Tag, crew: Crew) -> bool:
     """Whether this is the crew's passport, or the name tag of one of its members."""
-    own = tag.uid == crew.placed_by_uid or tag.crew == crew.id
-    return own or (tag.person is not None and crew.has(tag.person.id))
+    stands_for_crew = tag.uid == crew.placed_by_uid or tag.crew == crew.id
+    return stands_for_crew or (tag.person is not None and crew.has(tag.person.id))

@@ -4,6 +4,9 @@ A card's function is a key of `CARD_COMMANDS`, `REFILL_FUNCTION`, a request to j
 that another board (command-post station) keeps, or a benchmark: a turning point such as
 "under_control". A PAR is a personnel accountability report, and a roll call is one in which each
 person answers by name.
+
+`txn` is the decision being made. Its `attempt` carries out a command, and gives the reason if that
+is refused. Its `emit` records an event. A slot is one of a board's tag readers.
 """
 
 from station.core import events as e
@@ -19,15 +22,14 @@ from station.core.sharing.joining import JoinIncident
 from station.core.transaction import Transaction
 
 CARD_COMMANDS: dict[str, Command] = {
-    "par": CallPar("command's request"),
-    "roll_call": CallPar("command's request", roll_call=True),
+    "par": CallPar(reason="command's request"),
+    "roll_call": CallPar(reason="command's request", roll_call=True),
     "mayday": CallMayday(),
     "evacuation": Evacuate(),
-    "acknowledge": Acknowledge(),
+    "acknowledge": Acknowledge(),  # tells the station that its alerts have been noticed
 }
-REFILL_FUNCTION = (
-    "air_refill"  # the function of the card that says that a crew has new air cylinders
-)
+# The function of the card that says that a crew has new air cylinders.
+REFILL_FUNCTION = "air_refill"
 
 
 def tap(txn: Transaction, slot: str, tag: Tag) -> None:
@@ -43,12 +45,14 @@ def tap(txn: Transaction, slot: str, tag: Tag) -> None:
 
 def _refill(txn: Transaction, slot: str) -> str | None:
     """Refill the crew on this slot, or a fire engine's own. Give the reason if that is refused."""
+    # `assign_on_page` is set on a board with one reader, whose crews are assigned on a web page.
     if txn.rules.assign_on_page:
         return "With one reader the card cannot say which crew. Record new cylinders on the page."
-    crews = [txn.rig.crew] if txn.rules.rig else [crew.id for crew in txn.state.crews_on(slot)]
-    if len(crews) != 1:  # air must not go to a crew that has not changed its cylinders
+    # `rules.rig` is set if this station rides in a fire engine, and `rig.crew` is its crew.
+    crew_ids = [txn.rig.crew] if txn.rules.rig else [crew.id for crew in txn.state.crews_on(slot)]
+    if len(crew_ids) != 1:  # air must not go to a crew that has not changed its cylinders
         return "The card must be tapped on a slot that holds one crew."
-    return txn.attempt(RefillAir(crews[0]))
+    return txn.attempt(RefillAir(crew_ids[0]))
 
 
 def _command(function: str) -> Command:

@@ -11,18 +11,19 @@ from station.core.state import State
 
 
 def leftovers(state: State, slot: str) -> list[Tag]:
-    """Give the passports and name tags on this slot that a press of its button would take in.
+    """Give the passports and name tags on this slot that a press of its button would bring in.
 
     An empty spare passport lives on the board, so it is no leftover. Nor is a name tag on a
     working crew's passport: there it must not get between the button and that crew's PAR.
     """
     tags = state.tags_on(slot)
     passports = [tag for tag in tags if tag.passport]
-    off_scene = [tag for tag in passports if tag.crew not in state.crews]
-    if passports and not off_scene:
+    # `tag.crew` is the id of the passport's crew, and `state.crews` holds the incident's crews.
+    leftover_passports = [tag for tag in passports if tag.crew not in state.crews]
+    if passports and not leftover_passports:
         return []
-    names = [tag for tag in tags if tag.person and not state.crews_of(tag.person.id)]
+    leftover_name_tags = [tag for tag in tags if tag.person and not state.crews_of(tag.person.id)]
     # Empty spares count only if name tags came with them, and no working crew's passport is here.
-    if not names or len(off_scene) < len(passports):
-        off_scene = [tag for tag in off_scene if not tag.empty_spare]
-    return off_scene + names if off_scene or not passports else []
+    if not leftover_name_tags or len(leftover_passports) < len(passports):
+        leftover_passports = [tag for tag in leftover_passports if not tag.empty_spare]
+    return leftover_passports + leftover_name_tags if leftover_passports or not passports else []

@@ -8,6 +8,10 @@ who is `with_apparatus` stays with the vehicle when the crew goes in.
 Tags only ever add people. When a newer crew list leaves someone out, they are marked as disputed,
 and the incident commander says which is right. Someone is unconfirmed if they may be left from
 another shift. A PAR is a personnel accountability report, in which a crew counts its people.
+
+The decorators register a function as the handler of its command on a board (at a command post), or
+also on a rig (in a fire engine). `txn` is the decision being made: it holds the settings (`rules`)
+and the state, and its `emit` records an event.
 """
 
 import re
@@ -40,11 +44,12 @@ def put(txn: Transaction, crew_id: str, member: Member) -> None:
     old = crew.member(member.person.id)
     left_out_of_counts = member.with_apparatus and not txn.rules.policy.count_includes_apparatus
     if old is None and crew.unnamed and left_out_of_counts:
-        # The unnamed are known only from a count. It left this person out, so they are one more.
-        txn.emit(e.CrewCounted(crew_id, crew.counted + 1, crew.counted))
+        # `counted` is the crew's head count, and `unnamed` how many of those have no name. That
+        # count left this person out, so they are one more.
+        txn.emit(e.CrewCounted(crew_id, count=crew.counted + 1, previous=crew.counted))
     if old != member:
-        kind = e.MemberChanged if old else e.MemberJoined
-        txn.emit(kind(member.person.id, crew_id, member))
+        event_type = e.MemberChanged if old else e.MemberJoined
+        txn.emit(event_type(member.person.id, crew_id, member))
 
 
 def read_passport(txn: Transaction, tag: Tag) -> None:
@@ -52,27 +57,30 @@ def read_passport(txn: Transaction, tag: Tag) -> None:
     crew = txn.state.crews.get(tag.crew or "")
     if crew is None or tag.passport is None:
         return
-    written, revision, listed = tag.passport.written, crew.revision, crew.listed
-    doubt = tag.memory if tag.memory in UNRELIABLE_READS else None
-    named = tuple(member.person.id for member in written.members) if written else ()
-    others: tuple[Person, ...] = ()
-    if written and revision is not None and written.revision < revision:
+    crew_list, revision, listed = tag.passport.written, crew.revision, crew.listed
+    read_problem = tag.memory if tag.memory in UNRELIABLE_READS else None
+    ids_on_tag = tuple(member.person.id for member in crew_list.members) if crew_list else ()
+    only_on_older_list: tuple[Person, ...] = ()
+    if crew_list and revision is not None and crew_list.revision < revision:
         # Revisions start again when a rig loses its SD card, so a lower one may be the newer
-        # list. The people whom only it names are kept, to be shown to command.
-        people = (member.person for member in written.members)
-        others = tuple(p for p in people if not crew.has(p.id) and p.id not in crew.struck)
-        doubt = crew.list_doubt
-    elif written and (written.revision, named) != (revision, listed):
-        _merge_crew_list(txn, crew, written)
-        revision, listed = written.revision, named
+        # list. The people whom only it names are kept, to be shown to the commander.
+        people = (member.person for member in crew_list.members)
+        only_on_older_list = tuple(
+            p for p in people if not crew.has(p.id) and p.id not in crew.struck
+        )
+        read_problem = crew.list_doubt  # keep the one that is on record for the newer list
+    elif crew_list and (crew_list.revision, ids_on_tag) != (revision, listed):
+        _merge_crew_list(txn, crew, crew_list)
+        revision, listed = crew_list.revision, ids_on_tag
     recorded = (crew.revision, crew.listed, crew.list_doubt, crew.only_on_older_list)
-    if (revision, listed, doubt, others) != recorded:
-        txn.emit(e.CrewListed(crew.id, revision, listed, doubt, others))
+    if (revision, listed, read_problem, only_on_older_list) != recorded:
+        txn.emit(e.CrewListed(crew.id, revision, listed, read_problem, only_on_older_list))
 
 
-def _merge_crew_list(txn: Transaction, crew: Crew, written: CrewList) -> None:
+def _merge_crew_list(txn: Transaction, crew: Crew, crew_list: CrewList) -> None:
     """Add or update those on the list, and mark those whom it leaves out."""
-    for member in written.members:
+    for member in crew_list.members:
+        # The roster's entry is preferred, because a tag may be old or hold a shortened name.
         member = replace(member, person=txn.rules.directory.latest_record_of(member.person))
         if old := crew.member(member.person.id):
             # A list must not count someone out of the hazard zone once they may be inside.
@@ -85,18 +93,19 @@ def _merge_crew_list(txn: Transaction, crew: Crew, written: CrewList) -> None:
                 with_apparatus=member.with_apparatus and may_stay_outside,
                 confirmed=member.confirmed or (old.confirmed and bool(crew.listed)),
             )
-        # Someone whom command took off this crew returns only if they have tapped in at the rig
-        # this shift, and are on no other crew.
-        back = member.confirmed and not txn.state.crews_of(member.person.id)
-        if old or back or member.person.id not in crew.struck:
+        # Someone whom the commander took off this crew returns only if they have tapped in at the
+        # rig this shift (`confirmed`), and are on no other crew.
+        may_return = member.confirmed and not txn.state.crews_of(member.person.id)
+        if old or may_return or member.person.id not in crew.struck:
             put(txn, crew.id, member)
-    named = {member.person.id for member in written.members}
+    ids_on_list = {member.person.id for member in crew_list.members}
     for member in crew.members:
-        if member.person.id in named:
+        if member.person.id in ids_on_list:
             continue
         if member.person.id in crew.listed:
             put(txn, crew.id, replace(member, disputed=True, officer=False, driver=False))
-        elif named and not crew.listed:  # known only from a name tag, read before the list was
+        elif ids_on_list and not crew.listed:
+            # They are known only from a name tag, which was read before the list was.
             put(txn, crew.id, replace(member, confirmed=False))
 
 
@@ -119,8 +128,8 @@ def with_role(members: Iterable[Member], command: SetRole) -> list[Member]:
             member = replace(member, officer=chosen)
         elif command.role == "driver" and (chosen or member.driver):
             # A driver who is relieved has not said that they will stay outside.
-            stays = chosen and member.with_apparatus
-            member = replace(member, driver=chosen, with_apparatus=stays)
+            stays_with_apparatus = chosen and member.with_apparatus
+            member = replace(member, driver=chosen, with_apparatus=stays_with_apparatus)
         elif command.role == "member" and chosen:
             member = replace(member, officer=False, driver=False)
         if chosen and command.with_apparatus is not None:
@@ -134,13 +143,19 @@ def set_role(txn: Transaction, command: SetRole) -> None:
     for crew in txn.require_crews_of(command.member):
         for member in with_role(crew.members, command):
             put(txn, crew.id, member)
+        # The open PAR is one that has been called and still waits for answers. `par.called` marks
+        # the crews that have yet to give theirs.
         open_par = txn.state.incident.open_par
-        # The crew's answer will no longer cover them, so they are asked for themselves.
-        changed = txn.state.crews[crew.id]
-        apart = command.with_apparatus and calls.driver_answers_separately(txn.rules, changed)
-        if apart and crew.par.called and open_par and open_par.everyone:
-            within = txn.rules.answer_within
-            txn.emit(e.ParCalled(open_par.reason, (), (command.member,), within))
+        updated = txn.state.crews[crew.id]
+        # If the crew's answer will no longer cover them, they are asked for their own.
+        own_par = command.with_apparatus and calls.driver_answers_separately(txn.rules, updated)
+        if own_par and crew.par.called and open_par and open_par.everyone:
+            within_ms = txn.rules.answer_within
+            txn.emit(
+                e.ParCalled(
+                    open_par.reason, crews=(), members=(command.member,), answer_within_ms=within_ms
+                )
+            )
 
 
 class ConfirmMember(Command, name="member.confirm", label="Confirm", group="People"):
@@ -162,7 +177,10 @@ def confirm(txn: Transaction, command: ConfirmMember) -> None:
 def person(
     txn: Transaction, member: str | None, name: str | None, rank: str | None = None
 ) -> Person:
-    """Find the person whom a command names: on scene, in the roster, or new and typed in."""
+    """Find the person whom a command names: on scene, in the roster, or new and typed in.
+
+    `member` is a person's id, such as OAK/17, which is the form that `ID_PATTERN` matches.
+    """
     on_scene = (m.person for crew in txn.state.crews_of(member or "") for m in crew.members)
     known = next((candidate for candidate in on_scene if candidate.id == member), None)
     if known := known or txn.rules.directory.people.get(member or ""):
@@ -176,17 +194,17 @@ def person(
         raise Refusal(f'"{member}" is not in the roster. {hint}To add a guest, give their name.')
     if member is not None and not re.fullmatch(ID_PATTERN, member):
         raise Refusal("A member is a department and an id, such as OAK/17.")
-    # Two people of one name are still two people.
+    # Two people of one name are still two people, so each guest gets a new id under this station's.
     person_id = member or f"{txn.rules.station}/{txn.new_id()}"
     return Person(person_id, (name or "").strip(), rank or "")
 
 
 def listing_of(txn: Transaction, person: str, crew_id: str | None) -> tuple[Crew, Member]:
     """Find the one crew that lists this person, and their entry on it."""
-    found = txn.require_crews_of(person, crew_id)
-    if len(found) > 1:
-        crews = " and ".join(crew.id for crew in found)
+    their_crews = txn.require_crews_of(person, crew_id)  # refuses if there is none
+    if len(their_crews) > 1:
+        crews = " and ".join(crew.id for crew in their_crews)
         raise Refusal(f"{person} is on {crews}. Say which with crew.")
-    member = found[0].member(person)
+    member = their_crews[0].member(person)
     assert member is not None
-    return found[0], member
+    return their_crews[0], member

@@ -6,6 +6,11 @@ present one, and a division is a part of the scene with its own supervisor.
 
 A move always goes through, and never postpones the deadline of the crew's next PAR (personnel
 accountability report). An event's `seq` is its number in the journal, the stored file of events.
+
+The decorators register a function as the handler of its command on a board (at a command post), or
+also on a rig (in a fire engine). `txn.slots` names each slot's assignment, and `hazard` means in
+the hazard zone. `txn` is the decision being made: it holds the settings (`rules`) and the state,
+and its `emit` records an event.
 """
 
 from dataclasses import replace
@@ -39,19 +44,22 @@ def move(
 
     `uid` is the tag that placed it. `since` is when it really got there, if that was before now.
     `corrects` is the `seq` of a wrong move that this one replaces. `rescue` is the id of the
-    mayday, missing person or short crew that it is sent to.
+    mayday, the missing person or the crew with someone missing that it is sent to help.
     """
     txn.open_incident()
     crew = txn.state.crews.get(crew_id)
+    # A crew that has a PAR deadline (`par.clock`) keeps it. Otherwise going inside starts one.
     timer = None if crew and crew.par.clock else clocks.timer(txn, place.hazard, since)
-    worked, short_rest = _work_since_rest(txn, crew, place)
+    worked_ms, short_rest = _work_since_rest(txn, crew, place)
     where = (place.name, slot, place.hazard, place.kind)
-    moved = e.CrewAssigned(crew_id, *where, uid, timer, worked, short_rest, corrects)
+    event = e.CrewAssigned(crew_id, *where, uid, timer, worked_ms, short_rest, corrects)
+    # `resting` holds the tags that lie on slots, and `resolve` says whom each stands for.
     resting = txn.state.resting.get(uid or "")
     passport = resting and txn.state.resolve(resting.tag).passport
-    rig_copy = bool(passport and passport.kind in txn.rules.policy.rig_copies)
-    moved = replace(moved, since_ms_ago=0 if since is None else max(0, txn.now.at - since))
-    txn.emit(replace(moved, interior=place.interior, rescue=rescue, rig_copy=rig_copy))
+    # `rig_copies` are the kinds of passport that should stay on the fire engine.
+    is_rig_copy = bool(passport and passport.kind in txn.rules.policy.rig_copies)
+    event = replace(event, since_ms_ago=0 if since is None else max(0, txn.now.at - since))
+    txn.emit(replace(event, interior=place.interior, rescue=rescue, rig_copy=is_rig_copy))
     lost_at = txn.state.history_lost_at
     if crew and not corrects:
         ask_after_move(txn, crew, crew_id)
@@ -60,17 +68,19 @@ def move(
         calls.ask(txn, HISTORY_LOST, [crew_id], time_unknown=True)
 
 
-def ask_after_move(txn: Transaction, was: Crew, crew_id: str) -> None:
+def ask_after_move(txn: Transaction, crew_before: Crew, crew_id: str) -> None:
     """Call the PAR for leaving the hazard zone, or for a transfer to another division within it.
 
-    `was` is the crew that these people were with before, as it was then.
+    `crew_before` is the crew that these people were with before, as it was then.
     """
     rules, state, crew = txn.rules, txn.state, txn.state.crews[crew_id]
-    transfer = assignments.division(rules, state, was) != assignments.division(rules, state, crew)
-    if was.hazard and not crew.hazard:
+    division_before = assignments.division(rules, state, crew_before)
+    changed_division = division_before != assignments.division(rules, state, crew)
+    if crew_before.hazard and not crew.hazard:
         calls.ask(txn, "leaving the hazard zone", [crew_id])
-    # A crew that was relieved (`sent_to`) has been asked already, and one on a rescue is too busy.
-    elif was.hazard and transfer and not (was.sent_to or crew.deployment):
+    # A crew that was relieved (`sent_to`) has been asked already, and one that is on a rescue
+    # (`deployment`) is too busy.
+    elif crew_before.hazard and changed_division and not (crew_before.sent_to or crew.deployment):
         calls.ask_if_policy_requires(txn, "transfer", crew_id)
 
 
@@ -98,7 +108,7 @@ def assign(txn: Transaction, command: AssignCrew) -> None:
         hint = suggest(command.slot, slots)
         raise Refusal(f'Slot "{command.slot}" is not one of {place.name}. {hint}')
     move(txn, command.crew, place, command.slot or best_slot(txn, command.crew, place))
-    if person:
+    if person:  # they are assigned alone, and become the one member of their crew
         members.enlist(txn, command.crew, person)
 
 
@@ -115,7 +125,7 @@ def relieve(txn: Transaction, command: RelieveCrew) -> None:
     if place.name == crew.assignment:
         raise Refusal(f"{crew.id} is in {place.name} already.")
     txn.emit(e.CrewRelieved(crew.id, place.name))
-    if txn.rules.policy.crew_par_triggers & {"relief", "transfer"}:
+    if txn.rules.policy.crew_par_triggers & {"relief", "transfer"}:  # what calls for a crew's PAR
         calls.ask(txn, "relief", [crew.id])
 
 
@@ -129,28 +139,29 @@ class Correct(Command, name="event.correct", label="Correct an event", group="Ot
 @on_board_or_rig
 def correct(txn: Transaction, command: Correct) -> None:
     for crew in txn.state.crews.values():
-        # `before` is what the answer or the move replaced: the crew's PAR status, or its stay.
+        # `before` is what the answer or the move replaced: the crew's PAR status, or its stay. A
+        # status is `called` if the crew had been asked for a PAR and still owed it.
         if crew.last_answer and crew.last_answer.seq == command.seq:
             was_called = crew.last_answer.before.called
             txn.emit(e.ParRetracted(crew.id, command.seq))
             # Those whom the answer covered and who have changed crews since are asked again too.
-            gone = [person for person in crew.last_answer.members if not crew.has(person)]
-            asked = [other.id for person in gone for other in txn.state.crews_of(person)]
-            if asked := [crew.id] * was_called + list(dict.fromkeys(asked)):
-                calls.ask(txn, "an answer was taken back", asked)
+            moved_away = [person for person in crew.last_answer.members if not crew.has(person)]
+            to_ask = [other.id for person in moved_away for other in txn.state.crews_of(person)]
+            if to_ask := [crew.id] * was_called + list(dict.fromkeys(to_ask)):
+                calls.ask(txn, "an answer was taken back", to_ask)
             return
         if crew.last_move and crew.last_move.seq == command.seq:
-            before = crew.last_move.before
-            name = command.assignment or (before and before.assignment)
+            stay_before = crew.last_move.before
+            name = command.assignment or (stay_before and stay_before.assignment)
             if not name:
                 raise Refusal(f"That was {crew.id}'s arrival. Give the right assignment.")
             place = txn.assignment(name)
-            same = txn.slots.get(crew.last_move.slot or "") == name
-            slot = crew.last_move.slot if same else best_slot(txn, crew.id, place)
+            old_slot_fits = txn.slots.get(crew.last_move.slot or "") == name
+            slot = crew.last_move.slot if old_slot_fits else best_slot(txn, crew.id, place)
             # It has been in the right place all along, so its clock runs from the wrong move.
             move(txn, crew.id, place, slot, since=crew.stay.since, corrects=command.seq)
-            if before:
-                ask_after_move(txn, replace(crew, stay=before), crew.id)
+            if stay_before:
+                ask_after_move(txn, replace(crew, stay=stay_before), crew.id)
             for team in txn.state.crews.values() if place.hazard else ():
                 # A team that was split off in the wrong place, and not moved since, was there too.
                 if team.split_from == crew.id and team.stay == crew.stay and not team.last_move:
@@ -165,18 +176,19 @@ def correct(txn: Transaction, command: Correct) -> None:
 def best_slot(txn: Transaction, crew_id: str, place: Assignment) -> str | None:
     """Choose a slot for a crew that is moved by hand, which still needs a light and a button."""
 
-    def fit(slot: str) -> tuple[bool, bool, bool, bool, int]:
+    def suitability(slot: str) -> tuple[bool, bool, bool, bool, int]:
         # Higher is better, and an earlier item of the result outweighs all later ones.
-        crews = [crew.id for crew in txn.state.crews_on(slot)]
-        lying = {tag.crew for tag in txn.state.tags_on(slot)}
-        for_crews = slot not in txn.rules.slot_purposes  # and not for people's own taps
+        crews_here = [crew.id for crew in txn.state.crews_on(slot)]
+        tag_crews = {tag.crew for tag in txn.state.tags_on(slot)}
+        # The slots in `slot_purposes` are for people's own taps, to check in or clock in.
+        for_crews = slot not in txn.rules.slot_purposes
         # A slot's button gives no PAR answer while the passport of a crew that has moved away lies
         # there, because it is then unclear which crew is meant.
-        clear = lying.isdisjoint(txn.state.crews.keys() - {*crews})
-        return crew_id in lying, crew_id in crews, for_crews, clear, -len(crews)
+        usable = tag_crews.isdisjoint(txn.state.crews.keys() - {*crews_here})
+        return crew_id in tag_crews, crew_id in crews_here, for_crews, usable, -len(crews_here)
 
     slots = (slot for slot, name in txn.slots.items() if name == place.name)
-    if found := max(slots, key=fit, default=None):
+    if found := max(slots, key=suitability, default=None):
         return found
     # The assignment may be on another board, such as "Search" under "Division 2". If the crew's
     # slot here stands for one of the assignments above it, the crew keeps that slot.
@@ -186,13 +198,17 @@ def best_slot(txn: Transaction, crew_id: str, place: Assignment) -> str | None:
 
 
 def _work_since_rest(txn: Transaction, crew: Crew | None, place: Assignment) -> tuple[int, bool]:
-    """Give the crew's working time since its last full rest, and whether it cut a rest short."""
+    """Give the crew's working time since its last full rest, and whether it cut a rest short.
+
+    `stay.worked` and `stay.short_rest` are those two values as they were when the stay began. Crews
+    rest in rehab or staging, and `policy.rest` is the length of a full rest in ms.
+    """
     if crew is None:
         return 0, False
-    stay, spent = crew.stay, txn.now.at - crew.stay.since
-    if stay.hazard and stay.kind != "rit":  # standing by as the rescue team is not work
-        return stay.worked + spent, stay.short_rest and place.hazard
-    if stay.kind in ("rehab", "staging") and spent >= txn.rules.policy.rest:
+    stay, stay_ms = crew.stay, txn.now.at - crew.stay.since
+    if stay.hazard and stay.kind != "rit":  # standing by as the rescue team (RIT) is no work
+        return stay.worked + stay_ms, stay.short_rest and place.hazard
+    if stay.kind in ("rehab", "staging") and stay_ms >= txn.rules.policy.rest:
         return 0, False
     return stay.worked, stay.worked > 0 and (stay.kind == "rehab" or stay.short_rest)
 
@@ -200,8 +216,9 @@ def _work_since_rest(txn: Transaction, crew: Crew | None, place: Assignment) -> 
 def _check_crew_exists(txn: Transaction, crew_id: str) -> Person | None:
     """Check that the crew exists; for a person newly assigned alone, give that person.
 
-    An unlisted id is refused because a typing slip would move a phantom and leave the real
-    crew where it was.
+    An unlisted id is refused, because a typing slip would create a crew and leave the real one
+    where it was. The `directory` lists the department's crews and people. The crew id of someone
+    assigned alone is `SOLO_PREFIX` followed by their own.
     """
     directory = txn.rules.directory
     # `neighbours.rigs` are the fire engines that this station has heard from over the network.

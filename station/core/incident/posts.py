@@ -4,6 +4,10 @@ An assignment is a place or a job that crews are given. A slot is one position o
 command post, and stands for an assignment. A post is a job that one person holds: command,
 accountability (keeping track of everyone), or supervising an assignment. Its holder is given as
 `member`, an id in the roster, or as `name`, for someone who is not in it.
+
+`@on_board` registers a function as the handler of its command on a board. A `Refusal` rejects the
+command, and `suggest` words a hint at the nearest valid name. `txn` is the decision being made: it
+holds the settings (`rules`) and the state, and its `emit` records an event.
 """
 
 from typing import Literal
@@ -42,14 +46,14 @@ def add_assignment(txn: Transaction, command: AddAssignment) -> None:
     if name.casefold() in map(str.casefold, known):
         raise Refusal(f'There is an assignment "{name}" already.')
     parent = None if command.parent is None else txn.assignment(command.parent).name
-    kind = command.kind or assignments.kind_of(name)
+    kind = command.kind or assignments.kind_of(name)  # a guess from the name
     if command.interior and not command.hazard:
         raise Refusal(
             "Work inside the building is in the hazard zone. Set hazard, or not interior."
         )
-    txn.open_incident()
-    where = (command.side, command.floor, command.interior)
-    txn.emit(e.AssignmentAdded(Assignment(name, command.hazard, kind, parent, *where)))
+    txn.open_incident()  # unless one is open already
+    details = (command.side, command.floor, command.interior)
+    txn.emit(e.AssignmentAdded(Assignment(name, command.hazard, kind, parent, *details)))
 
 
 class LabelSlot(Command, name="slot.label", label="Re-label a slot", group="Places and posts"):
@@ -69,7 +73,8 @@ def label_slot(txn: Transaction, command: LabelSlot) -> None:
     txn.open_incident()
     txn.emit(e.SlotLabelled(command.slot, place.name))
     for crew in txn.state.crews_on(command.slot) if command.move else ():
-        moves.move(txn, crew.id, place, command.slot, crew.placed_by_uid)
+        # `placed_by_uid` is the serial number of the NFC tag that put the crew on the slot.
+        moves.move(txn, crew.id, place, command.slot, uid=crew.placed_by_uid)
 
 
 class TransferCommand(
@@ -83,8 +88,8 @@ class TransferCommand(
 
 @on_board
 def transfer_command(txn: Transaction, command: TransferCommand) -> None:
-    person = members.person(txn, command.member, command.name)
-    _fill_post(txn, "command", None, person, txn.state.incident.commander)
+    person = members.person(txn, command.member, command.name)  # found by id, or made from the name
+    _fill_post(txn, "command", person, previous=txn.state.incident.commander)
 
 
 class AssignAccountability(
@@ -99,7 +104,7 @@ class AssignAccountability(
 @on_board
 def assign_accountability(txn: Transaction, command: AssignAccountability) -> None:
     person = members.person(txn, command.member, command.name)
-    _fill_post(txn, "accountability", None, person, txn.state.incident.accountability)
+    _fill_post(txn, "accountability", person, previous=txn.state.incident.accountability)
 
 
 class Supervise(
@@ -116,23 +121,24 @@ class Supervise(
 def supervise(txn: Transaction, command: Supervise) -> None:
     place = txn.assignment(command.assignment)
     person = members.person(txn, command.member, command.name)
-    _fill_post(txn, "supervisor", place, person, txn.state.incident.supervisors.get(place.name))
+    previous = txn.state.incident.supervisors.get(place.name)
+    _fill_post(txn, "supervisor", person, previous, place)
 
 
 def _fill_post(
     txn: Transaction,
     post: Literal["command", "accountability", "supervisor"],
-    place: Assignment | None,
     person: Person,
     previous: Person | None,
+    place: Assignment | None = None,
 ) -> None:
     """Give a person a post. `place` is the assignment that a supervisor is in charge of."""
     txn.open_incident()
     # Whoever holds a post is on scene, so that a call to account for everyone includes them.
     if not txn.state.crews_of(person.id):
-        teams.assign_alone(txn, person, place or _command_assignment(txn))
-    assignment, before = place.name if place else None, previous.id if previous else None
-    txn.emit(e.PostFilled(post, assignment, person, before))
+        teams.assign_alone(txn, person, place or _command_assignment(txn))  # as a crew of one
+    assignment, previous_id = place.name if place else None, previous.id if previous else None
+    txn.emit(e.PostFilled(post, assignment, person, previous_id))
 
 
 def _command_assignment(txn: Transaction) -> Assignment:

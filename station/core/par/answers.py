@@ -13,7 +13,7 @@ A crew's `working` members are those who do not stay with the fire engine, and a
 person assigned alone. Someone who has *clocked in* has tapped at an entry point of the hazard zone,
 and has a deadline of their own in `incident.clock_ins`. A *board* is a copy of this program at a
 command post. `txn` is the decision being made: it holds the settings (`rules`) and the state, and
-its `emit` records an event.
+its `emit` records an event. `@on_board_or_rig` registers a function as a command's handler.
 """
 
 from collections.abc import Sequence
@@ -60,7 +60,7 @@ def answer(txn: Transaction, command: AnswerPar) -> None:
         count = len(roll) - len(absent) + crew.unnamed
         _judge_count(txn, txn.crew(crew.id), count, absent, location)
     elif command.count is not None:
-        _judge_count(txn, crew, command.count, (), location)
+        _judge_count(txn, crew, command.count, absent=(), location=location)
     elif crew.par.missing:
         raise Refusal(
             f"{crew.id} has someone missing. Only a full count or member.found clears it."
@@ -69,7 +69,8 @@ def answer(txn: Transaction, command: AnswerPar) -> None:
         raise Refusal(f"{crew.id} counted short. Confirm or strike its unconfirmed members first.")
     else:
         accept(txn, crew, location=location)
-    # The PAR stands whatever is wrong with the reading, which then goes on the record as text.
+    # The PAR stands even if the reading is refused. `attempt` then gives the reason, and the
+    # reading goes on the record as text.
     if command.pressure is not None and txn.attempt(ReportAir(crew.id, command.pressure)):
         txn.emit(e.StatusReported(crew.id, f"air {command.pressure:g}"))
 
@@ -90,13 +91,17 @@ def answer_for_self(txn: Transaction, command: AnswerForSelf) -> None:
     for crew in txn.require_crews_of(command.member):
         roll = roll_of(txn.rules, crew)
         must_answer = [person for person in roll if person not in _named_victims(txn, roll)] or roll
-        open_par, waiting = txn.state.incident.open_par, txn.state.incident.asked_by_name
-        called = open_par.members if asked_by_name and open_par else (command.member,)
+        # `open_par.members` is everyone whom the PAR that is under way has asked by name, and
+        # `asked_by_name` is those of them who have yet to answer.
+        open_par, still_awaited = txn.state.incident.open_par, txn.state.incident.asked_by_name
+        people_called = open_par.members if asked_by_name and open_par else (command.member,)
         # The crew has answered once each of its people has, in their own voice.
-        all_heard = all(person in called and person not in waiting for person in must_answer)
+        all_heard = all(
+            person in people_called and person not in still_awaited for person in must_answer
+        )
         in_question = crew.unnamed or crew.par.missing or crew.par.unconfirmed_count
         if command.member in must_answer and all_heard and not in_question:
-            accept(txn, crew, len(must_answer))
+            accept(txn, crew, count=len(must_answer))
 
 
 def confirm_present(txn: Transaction, person: str) -> None:
@@ -118,7 +123,8 @@ def rejudge_held_count(txn: Transaction, crew_id: str) -> None:
         if not _explained_by_unconfirmed(crew, roll, short, absent):
             record_missing(txn, crew, held.count, short, absent)
     elif held.outdated or roll != roll_of(txn.rules, crew):
-        # Nobody was missing, but the count cannot answer for a later call or a changed crew.
+        # Nobody was missing, but the count cannot answer for a later call (it is `outdated`) or for
+        # a changed crew. So the question is closed, and the crew still owes a PAR.
         txn.emit(e.ParSettled(crew.id))
     else:
         accept(txn, crew, held.count, given_at=held.at)
@@ -139,7 +145,8 @@ def report_status(txn: Transaction, command: ReportStatus) -> None:
 def roll_of(rules: Rules, crew: Crew) -> list[str]:
     """Give the ids of the named people whom the crew's count stands for.
 
-    Whoever may be missing stays on the roll, so that a change of role cannot find them.
+    Whoever may be missing stays on the roll, so that a change of role cannot count them as found.
+    `par.missing` is the crew's missing report, which keeps the roll of the count that was short.
     """
     members = crew.working if calls.driver_answers_separately(rules, crew) else crew.members
     maybe_missing = filter(crew.has, crew.par.missing.roll if crew.par.missing else ())
@@ -165,27 +172,34 @@ def record_missing(
     if that was not the crew's whole roll.
     """
     lost_before = _number_lost(txn, crew.id)
-    old = crew.par.missing
-    if old and count is not None:
-        old = old.without_totals()  # the crew's own count says more than its supervisor's total
-    if old:  # a second short count can make things worse, but finds nobody
+    earlier = crew.par.missing
+    if earlier and count is not None:
+        # Drop those whom only a supervisor's total for several crews lacked. The crew's own count
+        # says more.
+        earlier = earlier.without_totals()
+    if earlier:  # a second short count can make things worse, but finds nobody
         # Someone who was not on the earlier roll cannot be one of the people that it lacked.
-        extra = sum(person not in old.roll for person in absent)
-        absent, short = tuple(dict.fromkeys(old.absent + absent)), max(short, old.short + extra)
+        newly_short = sum(person not in earlier.roll for person in absent)
+        absent = tuple(dict.fromkeys(earlier.absent + absent))
+        short = max(short, earlier.short + newly_short)
     short = max(short, len(absent))
     roll = tuple(dict.fromkeys([*(among or roll_of(txn.rules, crew)), *absent]))
     # The event says where in the hazard zone this board had the new victim, since another board
     # may have them outside. With no new name, the victim may be anyone who is not yet lost.
-    new = {*absent} - {*(old.named if old else ())}
+    newly_named = {*absent} - {*(earlier.named if earlier else ())}
     people = txn.state.personnel.of_crew(crew.id)
-    places = (who.last_known for who in people if (who.id in new if new else not who.lost))
-    inside = next((place.assignment for place in places if place.hazard), None)
-    txn.emit(e.ParShort(crew.id, count, short, absent, roll, inside if len(new) < 2 else None))
+    places = (
+        who.last_known for who in people if (who.id in newly_named if newly_named else not who.lost)
+    )
+    hazard_assignment = next((place.assignment for place in places if place.hazard), None)
+    lost_in = hazard_assignment if len(newly_named) < 2 else None
+    txn.emit(e.ParShort(crew.id, count, short, absent, roll, inside=lost_in))
     if _number_lost(txn, crew.id) > lost_before:
         calls.ask_everyone(txn, f"{crew.id} has someone missing")
 
 
 def _number_lost(txn: Transaction, crew_id: str) -> int:
+    """Count the crew's victims. An entry of `personnel` may stand for a `number` of people."""
     return sum(person.number for person in txn.state.personnel.of_crew(crew_id) if person.lost)
 
 
@@ -220,8 +234,8 @@ def _judge_count(
         if missing and missing.unnamed:  # the people whom the earlier count lacked now have names
             txn.emit(e.ParShort(crew.id, count, missing.short, victims, missing.roll))
         if count > 0:
-            # An answer with a count would say that the missing are back, also to a board of the
-            # first release. So the count is left out while anyone is missing.
+            # An answer with a count would say that the missing are back, also to a board that runs
+            # this program's first release. So the count is left out while anyone is missing.
             return accept(txn, crew, None if missing else count, location=location)
 
     # 4. Hold the count if the others left out may be unconfirmed members who never came.
@@ -229,12 +243,13 @@ def _judge_count(
     others_absent = tuple(person for person in absent if person not in victims)
     others_short = short - len(victims)
     if others_short > 0 and _explained_by_unconfirmed(crew, others, others_short, others_absent):
-        if not crew.par.called:
+        if not crew.par.called:  # it is not already being asked for a PAR
             calls.ask(txn, "a short count to settle", [crew.id])
         return txn.emit(e.ParQueried(crew.id, count, tuple(others), others_absent))
 
     # 5. Otherwise people are missing.
-    return record_missing(txn, crew, count, short, tuple(dict.fromkeys(victims + absent)), roll)
+    absent = tuple(dict.fromkeys(victims + absent))
+    return record_missing(txn, crew, count, short, absent, among=roll)
 
 
 def accept(
@@ -246,7 +261,11 @@ def accept(
     given_at: int | None = None,
     relayed_by: str | None = None,
 ) -> None:
-    """Record the crew's PAR as answered. Its next interval runs from `given_at`, or from now."""
+    """Record the crew's PAR as answered. Its next interval runs from `given_at`, or from now.
+
+    `relayed_by` is the assignment whose supervisor passed the answer on. `timer` is the next
+    deadline, if the crew is in the hazard zone. Someone who is `apart` is not with their crew.
+    """
     if crew.solo and not relayed_by:  # the PAR of someone assigned alone is in their own voice
         for person in txn.state.personnel.of_crew(crew.id):
             if person.apart and not person.lost:
@@ -261,15 +280,16 @@ def accept(
 
 def _answer_if_awaited(txn: Transaction, person: str) -> None:
     """Record the person's own answer, if they were asked by name or are clocked in."""
-    entry = txn.state.incident.clock_ins.get(person)
-    if person in txn.state.incident.asked_by_name or (entry and entry.inside):
+    clock_in = txn.state.incident.clock_ins.get(person)
+    if person in txn.state.incident.asked_by_name or (clock_in and clock_in.inside):
         record_own_answer(txn, person)
 
 
 def record_own_answer(txn: Transaction, person: str, relayed_by: str | None = None) -> None:
     """Record that the person has answered, which restarts their clock if they are clocked in."""
-    entry = txn.state.incident.clock_ins.get(person)
-    txn.emit(e.MemberAnswered(person, clocks.timer(txn, bool(entry and entry.inside)), relayed_by))
+    clock_in = txn.state.incident.clock_ins.get(person)
+    timer = clocks.timer(txn, hazard=bool(clock_in and clock_in.inside))
+    txn.emit(e.MemberAnswered(person, timer, relayed_by))
 
 
 def _named_victims(txn: Transaction, roll: Sequence[str]) -> list[str]:
@@ -287,7 +307,7 @@ def _explained_by_unconfirmed(
 ) -> bool:
     """Whether unconfirmed members, who may never have come, could be the whole shortfall.
 
-    They cannot if the crew has been counted at more than it would have without them.
+    They cannot if the crew's known head count (`counted`) is more than it would have without them.
     """
     unconfirmed = {m.person.id for m in crew.members if not m.confirmed and m.person.id in roll}
     never_counted = max(len(roll), len(crew.working)) - crew.counted

@@ -49,21 +49,25 @@ class Benchmark(Command, name="benchmark", label="Benchmark", group="PAR"):
 
 @on_board_or_rig
 def benchmark(txn: Transaction, command: Benchmark) -> None:
-    name, extra = benchmark_name(command.name), txn.rules.policy.general_par_benchmarks
-    triggers = {*STRATEGY_BENCHMARKS, *SUDDEN_BENCHMARKS, *extra}
+    name = benchmark_name(command.name)
+    department_triggers = txn.rules.policy.general_par_benchmarks
+    triggers = {*STRATEGY_BENCHMARKS, *SUDDEN_BENCHMARKS, *department_triggers}
     if not name:
         raise Refusal("A benchmark needs a name, such as under_control.")
     # Any name goes on the record, but a slip in "collapse" must not pass without a PAR. So
     # refuse an unknown name whose one best match among the triggers is at least 80% alike.
     if name not in {*triggers, *ROUTINE_BENCHMARKS} and (
-        near := get_close_matches(name, triggers, 1, 0.8)
+        closest := get_close_matches(name, triggers, n=1, cutoff=0.8)
     ):
-        raise Refusal(f'There is no benchmark "{command.name}". Did you mean "{near[0]}"?')
+        raise Refusal(f'There is no benchmark "{command.name}". Did you mean "{closest[0]}"?')
     if not txn.state.incident.is_open:
         raise Refusal("No incident is open.")
     goes_defensive = name == "defensive" != txn.incident.strategy
-    txn.emit(e.BenchmarkReached(name, goes_defensive and txn.rules.policy.par_before_defensive))
-    if name in triggers or ANY_BENCHMARK in extra:
+    # In some departments, going defensive takes effect only after everyone has given a PAR.
+    after_par = goes_defensive and txn.rules.policy.par_before_defensive
+    txn.emit(e.BenchmarkReached(name, after_par))
+    # A department that lists `ANY_BENCHMARK` calls a PAR at every one.
+    if name in triggers or ANY_BENCHMARK in department_triggers:
         calls.ask_everyone(txn, name)
 
 
@@ -76,12 +80,13 @@ class DeclareStrategy(Command, name="strategy.declare", label="Strategy", group=
 @on_board_or_rig
 def declare_strategy(txn: Transaction, command: DeclareStrategy) -> None:
     """Record the benchmark. Saying at the start how the fire will be fought is no change."""
-    txn.open_incident()
-    incident, order = txn.incident, txn.incident.strategy_order
-    was = order.strategy if order else incident.strategy
+    txn.open_incident()  # unless one is open already
+    # `strategy_order` is a change of strategy that has been ordered, and waits for everyone's PAR.
+    incident, pending_order = txn.incident, txn.incident.strategy_order
+    previous = pending_order.strategy if pending_order else incident.strategy
     # Until a strategy is declared, crews in the hazard zone show that it is offensive.
-    was = was or ("offensive" if txn.state.personnel.inside else command.strategy)
-    if was == command.strategy:
-        txn.emit(e.BenchmarkReached(command.strategy, after_par=order is not None))
+    previous = previous or ("offensive" if txn.state.personnel.inside else command.strategy)
+    if previous == command.strategy:
+        txn.emit(e.BenchmarkReached(command.strategy, after_par=pending_order is not None))
     else:
         benchmark(txn, Benchmark(command.strategy))

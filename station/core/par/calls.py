@@ -48,7 +48,7 @@ def ask(
     these crews has just lacked. `time_unknown` says that their clocks cannot be trusted.
     """
     people = tuple(dict.fromkeys((*_asked_by_name(txn, crews, roll_call, apart), *members)))
-    call = e.ParCalled(reason, tuple(crews), people, txn.rules.answer_within)
+    call = e.ParCalled(reason, tuple(crews), people, answer_within_ms=txn.rules.answer_within)
     call = replace(call, roll_call=roll_call, assignment=assignment)
     txn.emit(replace(call, short_by=short_by, time_unknown=time_unknown))
 
@@ -65,14 +65,16 @@ def _asked_by_name(
     victims = state.personnel.named_victims  # they cannot answer, and are looked for instead
     asked = []
     for crew in (state.crews[crew_id] for crew_id in crew_ids):
-        for who in state.personnel.of_crew(crew.id):
-            separately = who.in_hazard or driver_answers_separately(txn.rules, crew)
-            separately |= crew.at_command_post  # that crew is not asked, so cannot cover them
-            away = who.apart and not who.lost and separately
-            wanted = roll_call or who.id in in_roll_call or (apart and away)
-            beside_commander = apart and crew.at_command_post and not who.apart
-            if wanted and who.person and who.id not in victims and not beside_commander:
-                asked.append(who.id)
+        # A status has no `person` if it stands for people whose names are not known.
+        for status in state.personnel.of_crew(crew.id):
+            answers_separately = status.in_hazard or driver_answers_separately(txn.rules, crew)
+            # A crew at the command post is not asked, so its answer cannot cover them.
+            answers_separately |= crew.at_command_post
+            away_from_crew = status.apart and not status.lost and answers_separately
+            wanted = roll_call or status.id in in_roll_call or (apart and away_from_crew)
+            beside_commander = apart and crew.at_command_post and not status.apart
+            if wanted and status.person and status.id not in victims and not beside_commander:
+                asked.append(status.id)
     return tuple(dict.fromkeys(asked))
 
 
@@ -81,7 +83,8 @@ def ask_all_with_clocks(
 ) -> None:
     """Ask the crews and people whose PAR or air clocks are running, when those cannot be trusted.
 
-    `among` limits the call to these ids of crews and people.
+    An air clock estimates when someone's breathing air runs low, and `first_to_run_low` gives None
+    if nobody is on air. `among` limits the call to these ids of crews and people.
     """
     state = txn.state
     crews = [
@@ -115,7 +118,8 @@ def ask_everyone(
     Whoever is at the command post is in the commander's sight, and is not asked. For a timed PAR,
     `mark_ms` is how far into the incident it falls.
     """
-    # A final PAR is one whose completion allows the incident to end.
+    # A final PAR is one whose completion allows the incident to end. `benchmarks` are the turning
+    # points that the commander has announced, and `inside` is everyone in the hazard zone.
     final = "under_control" in txn.state.incident.benchmarks or not txn.state.personnel.inside
     crews = tuple(crew.id for crew in txn.state.crews.values() if not crew.at_command_post)
     people = _asked_by_name(txn, txn.state.crews, roll_call, apart=True)
@@ -126,7 +130,8 @@ def ask_everyone(
 def driver_answers_separately(rules: Rules, crew: Crew) -> bool:
     """Whether members who stay with the rig are left out of the crew's PAR.
 
-    A crew that has only such members answers as one.
+    A crew that has only such members answers as one. So does every crew if the department's head
+    counts include those at the rig (`count_includes_apparatus`).
     """
     return not crew.all_at_the_rig and not rules.policy.count_includes_apparatus
 
@@ -151,16 +156,20 @@ def call(txn: Transaction, command: CallPar) -> None:
         people = [person.id for person in alone_inside(txn.state) if crew.has(person.id)]
         ask(txn, command.reason, [crew.id], command.roll_call, members=people)
     elif (name := command.assignment) is not None:
-        within, people = in_assignment(txn, name)
+        there, people = in_assignment(txn, name)
         # An assignment that all the others report to may be the command post itself.
-        crews = [crew.id for crew in within if not crew.at_command_post] or [c.id for c in within]
+        crews = [crew.id for crew in there if not crew.at_command_post] or [c.id for c in there]
         ask(txn, command.reason, crews, command.roll_call, assignment=name, members=people)
     else:
         ask_everyone(txn, command.reason, roll_call=command.roll_call)
 
 
 def in_assignment(txn: Transaction, name: str) -> tuple[list[Crew], list[str]]:
-    """Give the crews in an assignment or below it, and the ids of people who are there alone."""
+    """Give the crews in an assignment or below it, and the ids of people who are there alone.
+
+    `assignments.path` (for a crew) and `chain_of_command` (for a name) both give an assignment and
+    then each one above it.
+    """
     rules, state = txn.rules, txn.state
     crews = [crew for crew in state.crews.values() if name in assignments.path(rules, state, crew)]
     known = assignments.all_known(rules, state)
@@ -188,12 +197,12 @@ def unknown_inside(state: State) -> list[str]:
 
 def complete_open_par(txn: Transaction) -> None:
     """Record the open PAR as complete, once nobody is left to answer it."""
-    if txn.state.seen:  # other boards' events are in the state
+    if txn.state.seen:  # events have been received from other boards
         _ask_the_overlooked(txn)
     state = txn.state
     open_par = state.incident.open_par
     if open_par and not (state.awaits_answers or (open_par.everyone and unknown_inside(state))):
-        txn.emit(e.ParCompleted(open_par.reason, txn.now.at - open_par.at))
+        txn.emit(e.ParCompleted(open_par.reason, took_ms=txn.now.at - open_par.at))
     # `asked_to_resume` means that a PAR was open when the program, after being switched off, asked
     # whether the incident is still going.
     if state.incident.asked_to_resume and txn.state.incident.open_par is None:
@@ -213,8 +222,9 @@ def _ask_the_overlooked(txn: Transaction) -> None:
         return
 
     def is_overlooked(crew: Crew) -> bool:
-        # These stamps identify the events that formed and placed the crew. `open_par.call` is the
-        # stamp of the call, and `open_par.crews_called` holds the crews that it has been put to.
+        # A stamp identifies an event. These are of the events that formed the crew, and that placed
+        # it on each board. `open_par.call` is the stamp of the call, and `open_par.crews_called`
+        # holds the crews that it has been put to.
         stamps = (crew.formed, *(placement.stamp for placement in crew.placements))
         if crew.id in open_par.crews_called or not any(map(open_par.call.crossed, stamps)):
             return False

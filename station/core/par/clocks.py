@@ -38,7 +38,9 @@ def origin(rules: Rules, incident: Incident) -> int:
 def timer(txn: Transaction, hazard: bool, since: int | None = None) -> e.Timer | None:
     """Give the next deadline of a crew that was accounted for at `since`, or just now.
 
-    Outside the hazard zone there is none.
+    Outside the hazard zone there is none. The settings give the time between PARs (`par_interval`),
+    how long before the deadline the warning starts (`par_warning`), and the time allowed for
+    answering a call (`answer_within`).
     """
     if not hazard:
         return None
@@ -46,9 +48,9 @@ def timer(txn: Transaction, hazard: bool, since: int | None = None) -> e.Timer |
     since = now if since is None else since
     if rules.policy.timing == "incident":
         mark = _next_mark(rules, txn.state.incident, since)
-        return e.Timer(mark - now, mark + rules.answer_within - now)
+        return e.Timer(due_in_ms=mark - now, overdue_in_ms=mark + rules.answer_within - now)
     deadline = since + rules.par_interval
-    return e.Timer(deadline - rules.par_warning - now, deadline - now)
+    return e.Timer(due_in_ms=deadline - rules.par_warning - now, overdue_in_ms=deadline - now)
 
 
 def record_passed_deadlines(txn: Transaction) -> None:
@@ -56,11 +58,11 @@ def record_passed_deadlines(txn: Transaction) -> None:
     rules, incident, now = txn.rules, txn.state.incident, txn.now.at
     if not incident.is_open:
         return
-    if (notice := _next_notice(rules, incident)) is not None and notice <= now:
-        txn.emit(e.IncidentElapsed((now - origin(rules, incident)) // MINUTE_MS))
-    if (timed := _next_timed_par(rules, incident)) is not None and timed <= now:
+    if (notice_at := _next_notice(rules, incident)) is not None and notice_at <= now:
+        txn.emit(e.IncidentElapsed(minutes=(now - origin(rules, incident)) // MINUTE_MS))
+    if (timed_par_at := _next_timed_par(rules, incident)) is not None and timed_par_at <= now:
         elapsed = now - origin(rules, incident)
-        calls.ask_everyone(txn, "timed", mark_ms=elapsed - elapsed % rules.par_interval)
+        calls.ask_everyone(txn, reason="timed", mark_ms=elapsed - elapsed % rules.par_interval)
     for crew in txn.state.crews.values():
         clock = crew.par.clock
         if clock and clock.status != "overdue" and now >= clock.overdue_at:
@@ -80,8 +82,8 @@ def start_missing_clocks(txn: Transaction) -> None:
     """Start a clock for anyone who is clocked in alone with no deadline.
 
     Another board (a copy of this program at a command post) clocks people in without one if it runs
-    the first release. The clock is put on their crew, because such a board can follow only a crew's
-    clock.
+    the program's first release. The clock is put on their crew, because such a board can follow
+    only a crew's clock. It runs from when they went in (`place.at`), or the crew's last PAR since.
     """
     for person in calls.alone_inside(txn.state):
         crew = person.crews[0]
@@ -117,14 +119,15 @@ def _next_change(clock: ParClock) -> int:
 
 
 def _personal_clocks(incident: Incident) -> list[tuple[str, ParClock]]:
-    """Give the clocks of people who are asked by name or clocked in, unless they are overdue."""
-    clocked_in = ((person, entry.par) for person, entry in incident.clock_ins.items())
+    """Give each person's id and clock, if they are asked by name or clocked in, and not overdue."""
+    clocked_in = ((person, clock_in.par) for person, clock_in in incident.clock_ins.items())
     both = (*incident.asked_by_name.items(), *clocked_in)
     return [(person, clock) for person, clock in both if clock and clock.status != "overdue"]
 
 
 def timed_tags(state: State) -> list[FlaggedTag]:
     """Give the unknown tags in the hazard zone that are not yet overdue."""
+    # Flagged tags are those that assigned nobody. An unknown one has no `person`.
     flagged = state.flagged_tags.values()
     return [tag for tag in flagged if tag.hazard and not (tag.person or tag.overdue)]
 
@@ -136,6 +139,7 @@ def _mark_after(start: int, step: int, at: int) -> int:
 
 def _next_notice(rules: Rules, incident: Incident) -> int | None:
     """Give when the next notice of the elapsed time falls, if the department wants them."""
+    # Notices stop at the benchmark (an announced turning point) that `notices_until` names.
     if rules.policy.notice_every is None or rules.policy.notices_until in incident.benchmarks:
         return None
     start = origin(rules, incident)
@@ -153,7 +157,8 @@ def _next_mark(rules: Rules, incident: Incident, after: int) -> int:
     """Give the first mark after this time for which nobody has been asked yet."""
     start = origin(rules, incident)
     if (called_at := incident.last_timed_par_at) is not None:
-        # A board of the first release calls a mark's PAR early, when the warning starts.
+        # `last_mark_ms` is how far into the incident the last mark fell. A board that runs this
+        # program's first release calls a mark's PAR early, when the warning starts.
         mark = min(start + incident.last_mark_ms, called_at + rules.par_warning)
         after = max(after, called_at, mark)
     return _mark_after(start, rules.par_interval, after)

@@ -20,14 +20,15 @@ class Evacuate(Command, name="evacuation", label="Evacuate", group="Emergency"):
     """Order everyone out of the hazard zone, and call a PAR for everyone."""
 
     reason: str | None = None
+    # The question that the web page asks before it sends this command.
     CONFIRM = "Order everyone out of the hazard zone?"
 
 
 @on_board_or_rig
 def evacuate(txn: Transaction, command: Evacuate) -> None:
-    txn.open_incident()
+    txn.open_incident()  # unless one is open already
     txn.emit(e.EvacuationOrdered(command.reason))
-    calls.ask_everyone(txn, "evacuation")
+    calls.ask_everyone(txn, reason="evacuation")
 
 
 class AcknowledgeEvacuation(
@@ -54,14 +55,19 @@ class CancelEvacuation(
 @on_board_or_rig
 def cancel_evacuation(txn: Transaction, command: CancelEvacuation) -> None:
     _require_evacuation(txn)
-    txn.emit(e.EvacuationEnded(command.reason.strip() or "no reason given"))
+    txn.emit(e.EvacuationEnded(cancelled=command.reason.strip() or "no reason given"))
 
 
 def not_yet_evacuated(state: State) -> list[str]:
-    """The crews, people, unknown tags and unknown callers that an evacuation is waiting for."""
-    crews = [c.id for c in state.crews.values() if c.par.evacuating or c.par.missing]
-    apart = (who for who in state.personnel if who.apart and who.status != "missing")
-    return list(dict.fromkeys([*crews, *(who.id for who in apart if who.in_hazard or who.lost)]))
+    """Give the ids of the crews and people that an evacuation is waiting for.
+
+    `par.missing` is set for a crew that has someone missing. `state.personnel` has everyone's place
+    and status, and counts an unidentified tag or mayday caller as a person who is apart.
+    """
+    crew_ids = [crew.id for crew in state.crews.values() if crew.par.evacuating or crew.par.missing]
+    apart = (person for person in state.personnel if person.apart and person.status != "missing")
+    person_ids = (person.id for person in apart if person.in_hazard or person.lost)
+    return list(dict.fromkeys([*crew_ids, *person_ids]))
 
 
 def end_evacuation_if_all_out(txn: Transaction) -> None:
@@ -69,7 +75,7 @@ def end_evacuation_if_all_out(txn: Transaction) -> None:
     # If nobody was known to be inside, the order still sounds until someone acknowledges it.
     may_end = order and (order.anyone_inside or order.acknowledged_at is not None)
     if may_end and not not_yet_evacuated(txn.state):
-        txn.emit(e.EvacuationEnded(None))
+        txn.emit(e.EvacuationEnded(cancelled=None))
 
 
 def _require_evacuation(txn: Transaction) -> None:

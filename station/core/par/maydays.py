@@ -2,10 +2,9 @@
 
 A *mayday* is a firefighter's call for help. It comes from a member, from a whole crew, or from an
 *unknown caller*, who can be identified later. It calls a PAR (personnel accountability report) for
-everyone, in which each crew must say that its people are safe, unless the department leaves that
-to the commander. A
-*victim*, marked `lost`, is someone who is missing or in a mayday, and someone who is `apart` is not
-with their crew. A `solo` crew is one person assigned alone.
+everyone, in which each crew must say that its people are safe, unless the department leaves that to
+the commander. A *victim*, marked `lost`, is someone who is missing or in a mayday. A `solo` crew is
+one person assigned alone.
 
 A *station* is one running copy of this program: a *board* at a command post, or a *rig* in a fire
 engine. The decorators say which of them takes a command. A board assigns a crew by its *passport*,
@@ -33,7 +32,7 @@ class CallMayday(Command, name="mayday", label="Mayday", group="Emergency"):
     member: str | None = None
     note: str | None = None
     location: str | None = None  # where the caller says that they are
-    air: str | None = None  # how much they have
+    air: str | None = None  # how much breathing air they have
     needs: str | None = None
 
 
@@ -53,7 +52,7 @@ def _add_to_named_crew(txn: Transaction, crew_id: str | None, member: str | None
 
     They may be one of that crew's people who have no name yet.
     """
-    person = txn.rules.directory.people.get(member or "")
+    person = txn.rules.directory.people.get(member or "")  # from the department's roster
     crew = txn.state.crews.get(crew_id or "")
     if person and crew and not crew.solo and not txn.state.crews_of(person.id):
         members.put(txn, crew.id, Member(person))
@@ -62,9 +61,9 @@ def _add_to_named_crew(txn: Transaction, crew_id: str | None, member: str | None
 def _put_on_scene(txn: Transaction, caller: Person | None) -> None:
     """Record that the caller is here. They stay on the board after the mayday, until released."""
     if caller and not txn.state.crews_of(caller.id):
-        teams.assign_alone(txn, caller, UNASSIGNED)
+        teams.assign_alone(txn, caller, UNASSIGNED)  # as a crew of one, with no place or job yet
     elif caller:
-        answers.confirm_present(txn, caller.id)
+        answers.confirm_present(txn, caller.id)  # they are not just listed from another shift
 
 
 def raise_mayday(txn: Transaction, call: e.MaydayRaised) -> None:
@@ -80,7 +79,8 @@ def raise_mayday(txn: Transaction, call: e.MaydayRaised) -> None:
     if not repeated:
         txn.emit(call)
     elif txn.state.shares_incident or txn.rules.rig:
-        # Where other boards are involved, one may have cleared it unheard, so it is recorded again.
+        # Where other stations are involved, one may have cleared it without this one knowing, so it
+        # is recorded again under the same id.
         old = repeated[0]
         txn.emit(_with_place(old.last_known, replace(call, mayday=old.id, note=old.note)))
     elif call.location or call.air or call.needs:
@@ -102,22 +102,28 @@ class IdentifyMayday(Command, name="mayday.identify", label="Identify a caller",
 def identify(txn: Transaction, command: IdentifyMayday) -> None:
     """Raise the mayday again under the same id, with its caller named."""
     maydays = [m for m in txn.incident.maydays.values() if command.mayday in (None, m.id)]
-    unknown = [m for m in maydays if not (m.crew or m.person)]
-    of_crew = [m for m in maydays if not m.person and command.member in m.victims]
-    old = _exactly_one(unknown + of_crew, "from an unknown caller")
+    from_unknown_caller = [m for m in maydays if not (m.crew or m.person)]
+    # The `victims` of a whole crew's mayday are its members.
+    from_their_crew = [m for m in maydays if not m.person and command.member in m.victims]
+    original = _exactly_one(from_unknown_caller + from_their_crew, "from an unknown caller")
     _add_to_named_crew(txn, command.crew, command.member)
-    call = mayday_event(txn, old.id, command.crew, command.member, old.note)
+    call = mayday_event(txn, original.id, command.crew, command.member, original.note)
     if not (call.crew or call.person):
         raise Refusal("Give a crew that is on scene, or a member who is on scene or in the roster.")
-    # They called from where they were then, wherever their passport has gone since.
+    # They called from where they were then (`place_of`), wherever their passport has gone since.
     people = [call.person] if call.person else txn.state.personnel.of_crew(call.crew or "")
-    places = (lost.place for who in people if (lost := old.place_of(who.id, call.crew)))
-    # If their place then is not known, they are taken to be inside.
-    assumed = None if call.hazard else lost_in_unknown_place(old.at).place
-    txn.emit(_with_place(max(places, key=lambda place: place.hazard, default=assumed), call))
+    places = (
+        where_lost.place
+        for person in people
+        if (where_lost := original.place_of(person.id, call.crew))
+    )
+    # If their place then is not known, they are taken to be in the hazard zone (`hazard`).
+    assumed_place = None if call.hazard else lost_in_unknown_place(original.at).place
+    txn.emit(_with_place(max(places, key=lambda place: place.hazard, default=assumed_place), call))
     _put_on_scene(txn, call.person)
-    # An answer that the crew gave while all of it was in the mayday was for none of its people.
-    crew = txn.state.crews.get(old.crew or "")
+    # An answer that the crew gave while all of it was in the mayday was for none of its people. So
+    # it is asked again, unless it still owes an answer (`par.called`). `attempt` ignores a refusal.
+    crew = txn.state.crews.get(original.crew or "")
     if crew and not (crew.par.called or txn.rules.policy.defer_mayday_par):
         txn.attempt(calls.CallPar(reason="mayday", crew=crew.id))
 
@@ -145,6 +151,7 @@ class ClearMayday(Command, name="mayday.clear", label="Clear a mayday", group="E
     crew: str | None = None
     member: str | None = None
     mayday: str | None = None
+    # The question that the web page asks before it sends this command.
     CONFIRM = "Clear this mayday? Everyone in it must be safe."
 
 
@@ -152,7 +159,8 @@ class ClearMayday(Command, name="mayday.clear", label="Clear a mayday", group="E
 def clear(txn: Transaction, command: ClearMayday) -> None:
     for cleared in _of_one_caller(_matching([*txn.incident.maydays.values()], command), "to clear"):
         txn.emit(e.MaydayCleared(cleared.id))
-    # A caller who was also reported missing is one victim, found when their last mayday ends.
+    # A caller who was also reported missing by name (`missing.named`) is one victim, found when
+    # their last mayday ends.
     caller, others = cleared.person, txn.incident.maydays.values()
     if caller and not any(other.person and other.person.id == caller.id for other in others):
         for crew in txn.state.crews.values():
@@ -171,20 +179,23 @@ def mayday_event(
     # Of several crews that list the caller, prefer the one named, then one in the hazard zone.
     crews = sorted(state.crews_of(member or ""), key=lambda c: (c.id != crew_id, not c.hazard))
     crew = crews[0] if crews else state.crews.get(crew_id or "")
-    entry = crew.member(member or "") if crew else None
-    person = entry.person if entry else txn.rules.directory.people.get(member or "")
+    listing = crew.member(member or "") if crew else None
+    person = listing.person if listing else txn.rules.directory.people.get(member or "")
     unknown = [name for name, known in ((crew_id, crew), (member, person)) if name and not known]
     if unknown:
         note = "; ".join(filter(None, [f"called as {' '.join(unknown)}", note]))
-    caller = state.personnel.person(member or "")
+    caller = state.personnel.person(member or "")  # their place and status, if they are on scene
     place = caller.last_known if caller else crew.last_known if crew else None
+    # `takes_along` means that they go where the crew goes, and do not stay with the fire engine.
     if caller and crew and crew.hazard and crew.takes_along(caller.id) and not caller.lost:
         place = crew.last_known  # of two crews that list them, they are with the one chosen above
-    call = e.MaydayRaised(mayday_id, crew.id if crew else None, person, None, None, note)
+    known_crew = crew.id if crew else None
+    call = e.MaydayRaised(mayday_id, known_crew, person, assignment=None, slot=None, note=note)
     return _with_place(place, call)
 
 
 def _with_place(place: LastKnown | None, call: e.MaydayRaised) -> e.MaydayRaised:
+    """Add the caller's assignment, and its slot (position on the board), if the place is known."""
     if place is None:
         return call
     return replace(call, assignment=place.assignment, slot=place.slot, hazard=place.hazard)
@@ -204,8 +215,8 @@ def _matching(maydays: list[Mayday], command: AcknowledgeMayday | ClearMayday) -
         and called_as(mayday, command.member, mayday.person.id if mayday.person else None)
     ]
     # A crew's own mayday is meant before those of its members.
-    whole = [mayday for mayday in chosen if mayday.person is None]
-    return whole if command.crew and not command.member and whole else chosen
+    of_whole_crew = [mayday for mayday in chosen if mayday.person is None]
+    return of_whole_crew if command.crew and not command.member and of_whole_crew else chosen
 
 
 def _of_one_caller(maydays: list[Mayday], purpose: str) -> list[Mayday]:

@@ -30,9 +30,9 @@ class ReportMissing(Command, name="member.missing", label="Report missing", grou
 
 @on_board
 def report_missing(txn: Transaction, command: ReportMissing) -> None:
-    person = txn.rules.directory.people.get(command.member)
+    person = txn.rules.directory.people.get(command.member)  # from the department's roster
     if person and not txn.state.crews_of(person.id):  # they came, and never reported in
-        teams.assign_alone(txn, person, UNASSIGNED)
+        teams.assign_alone(txn, person, UNASSIGNED)  # as a crew of one, with no place or job yet
     # Of several crews that list them, take one that is in the hazard zone.
     crew = max(txn.require_crews_of(command.member), key=lambda crew: crew.hazard)
     # Nobody was counted, so the number missing is worked out from `absent`.
@@ -45,6 +45,7 @@ class ReportFound(Command, name="member.found", label="Report found", group="PAR
     member: str | None = None
     crew: str | None = None
     assignment: str | None = None  # where they are now, if they are not back with their crew
+    # The question that the web page asks before it sends this command.
     CONFIRM = "Are they out, and seen to be safe?"
 
 
@@ -59,8 +60,10 @@ def report_found(txn: Transaction, command: ReportFound) -> None:
         for crew, missing in reports
         if person in (None, *missing.absent) or crew.has(person or "")
     ]
+    # If there is just one missing victim or group, and several crews may lack them, any one of
+    # those crews will do.
     if person is None and sum(who.status == "missing" for who in txn.state.personnel.victims) == 1:
-        short_crews = [crew for crew in short_crews if _short_totals(crew)][:1] or short_crews
+        short_crews = [crew for crew in short_crews if _missing_by_total(crew)][:1] or short_crews
     if person is None and len(short_crews) > 1:
         raise Refusal("People are missing from several crews. Say who was found, or from which.")
     if person is None and short_crews:
@@ -79,34 +82,39 @@ def report_found(txn: Transaction, command: ReportFound) -> None:
     for mayday in maydays:
         txn.emit(e.MaydayCleared(mayday.id))
     if person:
-        answers.confirm_present(txn, person)
+        answers.confirm_present(txn, person)  # they are not just listed from another shift
     if command.assignment is not None:
         _send_alone(txn, person, command.assignment)
 
 
 def _send_alone(txn: Transaction, person: str | None, assignment: str) -> None:
     """Move someone who has been found, as a team of one, and leave their crew where it is."""
-    if person is None or txn.rules.rig:
+    if person is None or txn.rules.rig:  # a rig is the station in a fire engine
         raise Refusal("Only a board can give an assignment, and only to a member who is named.")
     place, crew = txn.assignment(assignment), txn.require_crews_of(person)[0]
+    # `strength` is the crew's number of people, and `form_team` splits some off as a new crew.
     team = crew.id if crew.strength == 1 else teams.form_team(txn, crew, [person])
-    moves.move_by_hand(txn, team, place)
+    moves.move_by_hand(txn, team, place)  # a move by command, with no tag
 
 
-def _short_totals(crew: Crew) -> Counter[str]:
-    """Count the crew's missing people who may be another crew's, by the total that lacked them."""
+def _missing_by_total(crew: Crew) -> Counter[str]:
+    """Count the crew's missing people who are known only from a supervisor's total.
+
+    A supervisor gives one total for all the crews in an assignment. If it is short, each of them
+    may be the crew that lacks someone. The keys are those assignments (`short_total_of`).
+    """
     unnamed = crew.par.missing.unnamed if crew.par.missing else ()
     return Counter(lost.short_total_of or "" for lost in unnamed if lost.short_total_of)
 
 
 def record_found(txn: Transaction, crew: Crew, person: str | None) -> None:
     """Take the victim off the crew's report, and off that of each other crew that may lack them."""
-    before = _short_totals(txn.state.crews[crew.id])
+    before = _missing_by_total(txn.state.crews[crew.id])
     txn.emit(e.MemberFound(person, crew.id))
-    for total in before - _short_totals(txn.state.crews[crew.id]):
+    for assignment in before - _missing_by_total(txn.state.crews[crew.id]):
         for other in txn.state.crews.values():
-            if other.id != crew.id and total in _short_totals(other):
-                txn.emit(e.MemberFound(None, other.id))
+            if other.id != crew.id and assignment in _missing_by_total(other):
+                txn.emit(e.MemberFound(member=None, crew=other.id))
 
 
 def _only_one_missing(crew: Crew) -> str | None:
@@ -118,6 +126,6 @@ def _only_one_missing(crew: Crew) -> str | None:
 def _could_be_missing(crew: Crew, person: str | None) -> bool:
     """Whether the crew's report names this person, or lacks someone unnamed who may be them."""
     missing = crew.par.missing
-    if missing is None or person in missing.found:
+    if missing is None or person in missing.found:  # found already
         return False
     return person in missing.named or (bool(missing.unnamed) and person in (None, *missing.roll))

@@ -33,46 +33,52 @@ class RelayPar(Command, name="par.relay", label="A supervisor's PAR", group="PAR
 
 @on_board
 def relay(txn: Transaction, command: RelayPar) -> None:
-    name, total = command.assignment, command.count
+    assignment, total = command.assignment, command.count
     crews, alone = _answered_for(txn, command)
     if total is not None:
-        able, expected, most = _expected_totals(txn, crews, alone)
-        if total < expected and total != able:
-            nearest = able if total < able else expected
-            return _ask_which_crew_is_short(txn, name, crews, alone, total, nearest)
-        if total < expected:  # it leaves out a crew that has called a mayday as a whole
+        without_victims, with_mayday_crews, with_everyone = _expected_totals(txn, crews, alone)
+        if total < with_mayday_crews and total != without_victims:
+            expected = without_victims if total < without_victims else with_mayday_crews
+            return _ask_which_crew_is_short(txn, assignment, crews, alone, total, expected)
+        if total < with_mayday_crews:  # it leaves out a crew that has called a mayday as a whole
             people = txn.state.personnel
-            crews = [c for c in crews if not all(who.lost for who in people.of_crew(c.id))]
-        if command.crews is None and (unknown := [c.id for c in crews if not c.strength]):
+            crews = [c for c in crews if not all(status.lost for status in people.of_crew(c.id))]
+        # A crew's `strength` is its number of people, or None if that is not known.
+        if command.crews is None and (uncounted := [c.id for c in crews if not c.strength]):
             raise Refusal(
-                f"The strength of {unknown[0]} is not known, so a total cannot be checked. "
+                f"The strength of {uncounted[0]} is not known, so a total cannot be checked. "
                 "Name the crews."
             )
-        if total > most and all(crew.strength for crew in crews):
+        if total > with_everyone and all(crew.strength for crew in crews):
             raise Refusal(
-                f"The board has {most} there, not {total}. Ask who else is, and add or move them. "
-                "Or name the crews, with no total."
+                f"The board has {with_everyone} there, not {total}. "
+                "Ask who else is, and add or move them. Or name the crews, with no total."
             )
-    # A crew that has counted short has to settle that itself. A short total needs a better total.
-    settled = [
+    # A crew that has counted short has to settle that itself. One that was part of a short total
+    # (`short_total`) can be answered for only by a new total.
+    answerable = [
         c for c in crews if not (_has_counted_short(c) or (c.par.short_total and total is None))
     ]
-    if not (settled or alone):
+    if not (answerable or alone):
         raise Refusal("A count was short, or a mayday is open. Each crew must give its own count.")
-    for crew in settled:
+    for crew in answerable:
         has_victim = any(person.lost for person in txn.state.personnel.of_crew(crew.id))
         # A count would say that the missing are back, so there is none while anyone is lost.
         counted = total is not None and not (has_victim or crew.par.missing)
-        count = answers.expected(txn.rules, crew) if counted else None
-        answers.accept(txn, crew, count, relayed_by=name)
+        count = answers.expected(txn.rules, crew) if counted else None  # its full head count
+        answers.accept(txn, crew, count, relayed_by=assignment)  # records its PAR as given
+    # The open PAR is the one that is under way. In a roll call each answers in their own voice.
     roll_call = txn.incident.open_par and txn.incident.open_par.roll_call
-    for person in () if roll_call else alone:  # in a roll call each answers in their own voice
-        answers.record_own_answer(txn, person, relayed_by=name)
+    for person in () if roll_call else alone:
+        answers.record_own_answer(txn, person, relayed_by=assignment)
     return None
 
 
 def _has_counted_short(crew: Crew) -> bool:
-    """Whether the crew lacks someone who has no name, so that "the others" could be anyone."""
+    """Whether the crew's own count lacked someone, and it is not known whom.
+
+    An `unconfirmed_count` was short only by members who may be listed from another shift.
+    """
     return bool(crew.par.unconfirmed_count or (crew.par.missing and crew.par.missing.unnamed))
 
 
@@ -94,56 +100,79 @@ def _answered_for(txn: Transaction, command: RelayPar) -> tuple[list[Crew], list
 
 
 def _expected_totals(txn: Transaction, crews: list[Crew], alone: list[str]) -> tuple[int, int, int]:
-    """Give the total with no victim, with only crews that called a mayday as a whole, and with all.
+    """Give three totals that a supervisor might rightly report, smallest first.
 
-    Such a crew may well be in its supervisor's sight. A crew of unknown strength counts as one.
+    The first leaves out every victim. The second includes crews that called a mayday as a whole,
+    which may well be in the supervisor's sight. The third includes everyone. A crew of unknown
+    strength counts as one.
     """
-    personnel, ids = txn.state.personnel, {crew.id for crew in crews}
+    personnel, crew_ids = txn.state.personnel, {crew.id for crew in crews}
     people = {*alone, *(person for crew in crews for person in answers.roll_of(txn.rules, crew))}
-    most = len(people) + sum(crew.unnamed if crew.strength else 1 for crew in crews)
+    with_everyone = len(people) + sum(crew.unnamed if crew.strength else 1 for crew in crews)
+    # `without_totals` keeps a crew's own losses, and drops those known only from a short total.
     reports = (crew.par.missing.without_totals() for crew in crews if crew.par.missing)
-    # One of a crew's unnamed victims may have called a mayday since, and so have a name as well.
-    left_out = sum(v.number for v in personnel.victims if v.kind == "short" and v.id in ids)
+    # A victim entry stands for a `number` of people. Those of the kind "short" were left out of a
+    # count, and those of the kind "unnamed" are a crew's unnamed people. Both have the crew's id.
+    # One who was left out may have called a mayday since, and so be among `named_victims` as well.
+    left_out = sum(v.number for v in personnel.victims if v.kind == "short" and v.id in crew_ids)
     left_out = min(left_out, sum(len(report.unnamed) for report in reports if report))
-    expected = most - len(people & personnel.named_victims) - left_out
-    others = (
+    with_mayday_crews = with_everyone - len(people & personnel.named_victims) - left_out
+    in_crew_maydays = (
         v
         for v in personnel.victims
-        if v.id in people - personnel.named_victims or (v.kind == "unnamed" and v.id in ids)
+        if v.id in people - personnel.named_victims or (v.kind == "unnamed" and v.id in crew_ids)
     )
-    return expected - sum(victim.number for victim in others), expected, most
+    without_victims = with_mayday_crews - sum(victim.number for victim in in_crew_maydays)
+    return without_victims, with_mayday_crews, with_everyone
 
 
 def _ask_which_crew_is_short(
-    txn: Transaction, name: str, crews: list[Crew], alone: list[str], total: int, expected: int
+    txn: Transaction,
+    assignment: str,
+    crews: list[Crew],
+    alone: list[str],
+    total: int,
+    expected: int,
 ) -> None:
     """Ask each crew for its own PAR. With only one crew, there is nothing to ask."""
-    reason, short = f"{name} counted {total} of {expected}", expected - total
+    reason, short = f"{assignment} counted {total} of {expected}", expected - total
     if len(crews) == 1 and not alone:
-        crew, by_name = crews[0], txn.state.personnel.named_victims
-        known = tuple(person for person in answers.roll_of(txn.rules, crew) if person in by_name)
-        answers.record_missing(
-            txn, crew, total, (answers.expected(txn.rules, crew) or 1) - total, known
+        crew, named_victims = crews[0], txn.state.personnel.named_victims
+        absent = tuple(
+            person for person in answers.roll_of(txn.rules, crew) if person in named_victims
         )
+        full_count = answers.expected(txn.rules, crew) or 1
+        answers.record_missing(txn, crew, count=total, short=full_count - total, absent=absent)
     else:
         asked = [crew.id for crew in crews]
-        calls.ask(txn, reason, asked, assignment=name, members=alone, short_by=short)
+        calls.ask(txn, reason, asked, assignment=assignment, members=alone, short_by=short)
 
 
 def report_unexplained_totals(txn: Transaction) -> None:
-    """Report as missing those who have not answered in time, after a total that was short."""
+    """Report as missing those who have not answered in time, after a total that was short.
+
+    `missing_at` is the deadline, in monotonic ms like `now.at`. A report's `short` is how many are
+    missing, and `absent` is those whose names are known. `clock_ins` has the people who were
+    recorded one by one as they entered the hazard zone.
+    """
     state, now, assignment = txn.state, txn.now.at, None
     for crew in state.crews.values():
         if (total := crew.par.short_total) and total.missing_at <= now:
-            own = crew.par.missing and crew.par.missing.without_totals()
-            short, absent = total.short + (own.short if own else 0), own.absent if own else ()
+            own_report = crew.par.missing and crew.par.missing.without_totals()
+            short = total.short + (own_report.short if own_report else 0)
+            absent = own_report.absent if own_report else ()
             roll, assignment = tuple(answers.roll_of(txn.rules, crew)), total.assignment
-            txn.emit(e.ParShort(crew.id, None, short, absent, roll, total_of=assignment))
+            txn.emit(
+                e.ParShort(
+                    crew.id, count=None, short=short, absent=absent, roll=roll, total_of=assignment
+                )
+            )
     if assignment:
         calls.ask_everyone(txn, f"{assignment} has someone missing")
     for person, clock_in in state.incident.clock_ins.items():  # those who were there alone
         if clock_in.missing_at and clock_in.missing_at <= now:
-            answers.record_missing(txn, txn.state.crews_of(person)[0], None, 0, (person,))
+            their_crew = txn.state.crews_of(person)[0]
+            answers.record_missing(txn, their_crew, count=None, short=0, absent=(person,))
 
 
 def wake_times(state: State) -> Iterator[int]:

@@ -5,6 +5,10 @@ and two events *crossed* if each board made its own before hearing the other's. 
 state after all the events up to some point in that order. It can stand in for those events as long
 as every later event comes after them and crossed none of them. A *part* is one board's events in
 one incident and one run of the program, and `seq` is an event's number at the board that made it.
+
+A *record* is an event with its *stamp*. The stamp's `journal` identifies the board that made the
+event, its `order` is the event's sort key, and `seen` has the ranges of `seq` that the board had
+heard from each other journal.
 """
 
 from collections.abc import Iterable, Mapping
@@ -22,20 +26,22 @@ class Baseline:
 
     state: State
     number: int = 0  # how many baselines came before it
-    last: EventSortKey = NO_STAMP.order  # the place in the order of its last event
+    last: EventSortKey = NO_STAMP.order  # its last event's sort key; by default, the lowest
     # The first and last `seq` of its events that can conflict with others, by journal and part.
     contestable: Mapping[tuple[str, str | None], tuple[int, int]] = field(default_factory=dict)
-    # Its timed PAR calls, which are the only old events that the rules for conflicts look up.
+    # Its timed calls for a PAR (personnel accountability report), which every board makes at set
+    # times (`mark_ms`) into the incident. Settling a conflict looks up no other old events.
     timed_calls: tuple[e.Record, ...] = ()
 
     def precedes(self, record: e.Record) -> bool:
         """Whether an event comes after all of the baseline's events, and crossed none of them."""
         stamp = record.stamp
+        # It crossed one of them if its board had not heard all of another board's contestable ones.
         return stamp.order > self.last and not (
             _can_conflict(record.event)
             and any(
-                missing_ranges((span,), stamp.seen.get(journal, ()))
-                for (journal, _), span in self.contestable.items()
+                missing_ranges(wanted=(seq_range,), held=stamp.seen.get(journal, ()))
+                for (journal, _), seq_range in self.contestable.items()
                 if journal != stamp.journal
             )
         )
@@ -67,4 +73,5 @@ def add_and_thin_out(baselines: Iterable[Baseline], newest: Baseline) -> list[Ba
 
 
 def _can_conflict(event: e.Event) -> bool:
+    """Whether the event can overrule an event that crossed it, or be overruled by one."""
     return any(conflict_rules.facts_stated(event)) or any(conflict_rules.facts_that_overrule(event))

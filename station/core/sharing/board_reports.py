@@ -23,18 +23,23 @@ def tell_other_boards(txn: Transaction) -> None:
     rules, state = txn.rules, txn.state
     if not (state.incident.is_open and state.shares_incident):
         return
+    # `board` is what the incident has on record about this board, and so what the others know.
     board, known = state.board, assignments.configured(rules, state)
-    # `divisions` are the assignments whose crews are handed over to this board. For a board that
-    # has joined another, they are the one that it joined as, and the parents of its slots' own.
+    # `divisions` are the assignments whose crews are handed over to this board. If it has joined
+    # another board (`join`), they are the `division` that it joined as, and each assignment that
+    # those of its slots report to (`parent`).
     parents = (known[name].parent for name in rules.slots.values() if board.join and name in known)
     divisions = tuple(sorted({board.division, *parents} - {None}, key=str))
     if (known, divisions) != (board.assignments, board.divisions):
         txn.emit(e.BoardDescribed(tuple(known.values()), tuple(map(str, divisions))))
+    # Flagged tags are those that assigned nobody, and the ones with no `person` are unknown. Such a
+    # tag is `overdue` if it has been in the hazard zone for as long as a crew may go unreported.
     tags = (tag for tag in state.flagged_tags.values() if tag.person is None)
-    unknown = tuple(UnknownTag(t.uid, t.slot, t.assignment, t.hazard, t.overdue) for t in tags)
-    if (unknown, tuple(state.faults)) != (tuple(board.unknown_tags), board.faults):
-        txn.emit(e.BoardReported(unknown, tuple(state.faults)))
+    unknown_tags = tuple(UnknownTag(t.uid, t.slot, t.assignment, t.hazard, t.overdue) for t in tags)
+    if (unknown_tags, tuple(state.faults)) != (tuple(board.unknown_tags), board.faults):
+        txn.emit(e.BoardReported(unknown_tags, tuple(state.faults)))
     for crew in state.crews.values():
+        # A placement's `passport` is the status that this board last reported.
         placement = crew.placement_by_board(rules.journal_id)
         if placement and placement.passport != (status := passport_status(rules, state, crew)):
             txn.emit(e.PassportReported(crew.id, status))
@@ -55,21 +60,23 @@ def _match_slots_to_passports(txn: Transaction) -> None:
         if crew.placement_by_board(rules.journal_id) or not (resting or crew.slot):
             continue
         slot, known = resting.slot if resting else crew.slot, assignments.all_known(rules, state)
-        # The slot agrees if it stands for the crew's assignment, or for one above it.
+        # The slot agrees if it stands for the crew's assignment, or for one above it. `path` and
+        # `chain_of_command` both give an assignment and then each one above it.
         slot_chain = tuple(chain_of_command(known, slots.get(slot or "", "")))
         agrees = assignments.path(rules, state, crew)[-len(slot_chain) :] == slot_chain
-        if crew.slot != (wanted := slot if agrees else None):
+        if crew.slot != (new_slot := slot if agrees else None):
             uid = resting.tag.uid if resting and agrees else None
-            txn.emit(e.CrewSlotted(crew.id, wanted, uid))
+            txn.emit(e.CrewSlotted(crew.id, new_slot, uid))
 
 
 def passport_status(rules: Rules, state: State, crew: Crew) -> PassportStatus:
     """Say where the crew's passport is, as far as this board can see.
 
     "manual" means that the crew was placed by a command, and "unknown" that no working reader
-    watches its slot.
+    watches its slot. `placed_by_uid` is the serial number of the tag that placed the crew, if one
+    did, and `lifted_at` is when its passport was taken off its slot.
     """
-    placed = state.is_placed(crew)
+    placed = state.is_placed(crew)  # its passport was last seen lying on its slot
     if not placed and crew.placed_by_uid is None and crew.lifted_at is None:
         return "manual"
     if crew.slot in state.faults or crew.slot not in rules.slots:

@@ -72,7 +72,7 @@ def facts_stated(event: e.Event) -> Iterator[Fact]:
         # `event.into` is the crew that receives people, here and when a member is detailed (lent).
         case e.CrewMerged():
             yield "grew", event.into
-        case e.CrewCounted() if event.count > (event.previous or 0):
+        case e.CrewCounted() if event.count > (event.previous or 0):  # its head count was raised
             yield "grew", event.crew
         case e.MemberJoined() | e.MemberChanged():
             yield "listed", event.member
@@ -92,13 +92,14 @@ def facts_stated(event: e.Event) -> Iterator[Fact]:
                 yield from (*_each(event.crews, "missing"), ("active", ANYONE))
             if event.mark_ms is not None:
                 yield "mark", str(event.mark_ms)
-        case e.ParRetimed():
+        case e.ParRetimed():  # the crew's PAR clock was started or brought forward
             yield "timed", event.crew
         case e.ParAnswered():
             yield from _each([event.crew], "answered", "timed")
         case e.MemberAnswered():
             yield "answered", event.member
-        case e.ParShort() | e.ParQueried():  # a queried count is short, but perhaps harmlessly
+        # Both are short counts. A queried one may lack only members who never came to this fire.
+        case e.ParShort() | e.ParQueried():
             yield from (("missing", event.crew), ("inside", ANYONE), ("active", ANYONE))
         case e.MemberFound():
             yield "found", event.crew
@@ -110,6 +111,8 @@ def facts_stated(event: e.Event) -> Iterator[Fact]:
                 yield "mayday", event.person.id
         case e.EvacuationOrdered():
             yield from _each([ANYONE], "evacuation", "active")
+        # A gauge reading is `questioned` if it is not believed. `AirSwitched` says that people are
+        # on or off their breathing air, and `wearers` are the ids of those people.
         case e.AirReported(questioned=None) | e.AirSwitched(on=True):
             yield from _each(event.wearers, "air")
         case e.BenchmarkReached(name="defensive"):
@@ -135,21 +138,22 @@ def facts_that_overrule(event: e.Event) -> Iterator[Fact]:
             yield from _each([event.crew], "missing", "found")
         case e.ParSettled():  # a queried count proved to have nobody missing
             yield "missing", event.crew
-        case e.ParCompleted():
+        case e.ParCompleted():  # everyone who was asked has answered
             yield "placed", ANYONE
         case e.MaydayAcknowledged() | e.MaydayCleared():
             yield "mayday", event.mayday
-        case e.EvacuationAcknowledged() | e.EvacuationEnded(cancelled=str()):
+        case e.EvacuationAcknowledged() | e.EvacuationEnded(cancelled=str()):  # with a reason
             yield "evacuation", ANYONE
-        case e.EvacuationEnded():
+        case e.EvacuationEnded():  # because everyone is out
             yield from _each([ANYONE], "evacuation", "inside")
+        # New cylinders, or a reading that replaces a wrong one.
         case e.AirRefilled() | e.AirReported(corrects=True):
             yield from _each(event.wearers, "air")
         case e.AirSwitched(on=False):
             yield from (*_each(event.wearers, "air", "mayday"), ("inside", event.crew))
         case e.BenchmarkReached(name="offensive"):
             yield "defensive", ANYONE
-        case e.MemberExited():
+        case e.MemberExited():  # clocked out of the hazard zone
             yield "entered", event.member
         case e.MemberChanged() if event.entry.with_apparatus:
             yield from (("working", event.member), ("mayday", event.crew), ("missing", event.crew))

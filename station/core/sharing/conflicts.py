@@ -59,11 +59,11 @@ class ConflictResolver:
     """An index of an incident's events, which finds each event's rivals as the events arrive."""
 
     def __init__(self) -> None:
+        # For each fact, the events that state it, and the events that it would overrule.
         self._stating: Index = defaultdict(lambda: defaultdict(list))
         self._overruled_by: Index = defaultdict(lambda: defaultdict(list))
-        self._rivals: defaultdict[EventSortKey, list[Rival]] = defaultdict(
-            list
-        )  # by the event at risk
+        # Each event's rivals, under that event's `stamp.order`.
+        self._rivals: defaultdict[EventSortKey, list[Rival]] = defaultdict(list)
 
     def add(self, record: e.Record) -> list[e.Record]:
         """Index an event, and give the events already added that may now apply differently."""
@@ -100,12 +100,14 @@ class ConflictResolver:
             state = _restore_deadlines(apply(state, record), record.stamp, event.crew, rivals)
             rivals = [(fact, rival) for fact, rival in rivals if not _same_report(record, rival)]
         else:
-            state = with_stamp(state, record)  # the event is overruled, and changes nothing else
+            # The event is overruled, so only its time and its stamp are noted in the state.
+            state = with_stamp(state, record)
         # A board works out DERIVED events, such as "overdue", from its clock. Nobody's action was
         # overruled, so there is no conflict to report.
         if not rivals or isinstance(event, conflict_rules.DERIVED):
             return state
         _, winner = rivals[-1]
+        # `TYPE` is an event's name, such as "par.answered". The overruled event comes first.
         conflict = Conflict(event.TYPE, winner.event.TYPE, record.stamp, winner.stamp)
         conflicts = {**state.incident.conflicts, _subject(event): conflict}
         return edit_incident(state, conflicts=conflicts)
@@ -162,14 +164,17 @@ def _crossed(index: Index, fact: Fact, stamp: Stamp) -> Iterator[e.Record]:
         if journal != stamp.journal:
             indexed = ((records[0].seq, records[-1].seq),)
             # Of the events that the stamp's maker had not heard, keep those that had not heard it.
-            for first, last in missing_ranges(indexed, stamp.seen.get(journal, ())):
+            for first, last in missing_ranges(wanted=indexed, held=stamp.seen.get(journal, ())):
                 start = bisect_left(records, first, key=_seq)
                 end = bisect_right(records, last, key=_seq)
                 yield from (record for record in records[start:end] if not record.stamp.saw(stamp))
 
 
 def _clock_set_by(record: e.Record) -> ParClock | None:
-    """Give the PAR clock that the event's timer starts, if it has a timer."""
+    """Give the PAR clock (the times of the warning and the deadline) that the event sets, if any.
+
+    An event's `timer` holds those times in ms from the event's own time, `record.at`.
+    """
     return par_clock_from_timer(getattr(record.event, "timer", None), record.at)
 
 
@@ -183,10 +188,10 @@ def _same_report(answer: e.Record, rival: e.Record) -> bool:
     """Whether two boards took one radio report: their deadlines are close, or neither set any."""
     if isinstance(rival.event, e.ParCalled):
         return False
-    ours, theirs = _clock_set_by(answer), _clock_set_by(rival)
-    if ours is None or theirs is None:
-        return ours is theirs
-    return abs(ours.overdue_at - theirs.overdue_at) < SAME_REPORT_MS
+    answer_clock, rival_clock = _clock_set_by(answer), _clock_set_by(rival)
+    if answer_clock is None or rival_clock is None:
+        return answer_clock is rival_clock
+    return abs(answer_clock.overdue_at - rival_clock.overdue_at) < SAME_REPORT_MS
 
 
 def _restore_deadlines(state: State, answer: Stamp, crew_id: str, rivals: list[Rival]) -> State:
@@ -198,17 +203,18 @@ def _restore_deadlines(state: State, answer: Stamp, crew_id: str, rivals: list[R
         return state
     crew = state.crews[crew_id]
     # For each board, the events that set a deadline, from that board's own last answer onwards.
-    standing: dict[str, list[e.Record]] = defaultdict(list)
+    deadline_events: dict[str, list[e.Record]] = defaultdict(list)
     for rival in (rival for _, rival in rivals if rival.stamp.order < answer.order):
         if isinstance(rival.event, e.ParCalled):
-            crew = set_called(crew, rival.event, rival.at)
+            crew = set_called(crew, rival.event, rival.at)  # it owes an answer to that call again
         elif isinstance(rival.event, e.ParAnswered):
-            standing[rival.stamp.journal] = [rival]
+            deadline_events[rival.stamp.journal] = [rival]
         else:
-            standing[rival.stamp.journal].append(rival)
+            deadline_events[rival.stamp.journal].append(rival)
     deadline = crew.par.clock
-    for rival in (rival for records in standing.values() for rival in records):
+    for rival in (rival for records in deadline_events.values() for rival in records):
         deadline = stricter_par_clock(deadline, _clock_set_by(rival))
+    # The state is immutable. This gives a copy with the changed crew, and its new PAR clock.
     return edit_par(put_crew(state, crew), crew_id, clock=deadline)
 
 

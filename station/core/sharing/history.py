@@ -35,11 +35,11 @@ FORGET_EVENTS = 512  # about this many are forgotten at a time
 
 @dataclass(frozen=True)
 class Part:
-    """What is held of one board's events in one incident and one run, from start to stop."""
+    """What is held of a *part*: one board's events in one incident and one run of the program."""
 
     station: str
     journal: str
-    held: SeqRanges  # ranges of `seq`
+    held: SeqRanges  # the (first, last) ranges of `seq` that this board has
     at: int  # the time of its latest event, in ms on this board's clock
 
 
@@ -48,7 +48,8 @@ class History:
 
     A board by itself keeps no events in memory. `read_own` gives its own events since the last
     snapshot. `read_heard` gives the other boards' events that have been stored: it takes the
-    snapshot's `seq`, and the lowest `tick` that is wanted.
+    snapshot's `seq`, and the lowest `tick` that is wanted. A tick is a counter (a Lamport clock),
+    and is the first item of a stamp's sort key, its `order`.
     """
 
     def __init__(
@@ -65,7 +66,7 @@ class History:
         self._baselines: list[Baseline] = []  # empty until another board has been heard
         self._records: list[e.Record] = []  # those after the last baseline, in order
         self._checkpoints: list[State] = []
-        self._resolver = ConflictResolver()
+        self._resolver = ConflictResolver()  # applies events so that the safer of two stands
         self._forget_at = 0  # how many records there must be before some are forgotten
 
     def append(self, records: Iterable[e.Record]) -> None:
@@ -91,17 +92,20 @@ class History:
         before, new = self.state, [r for r in records if isinstance(r.event, e.SharedEvent)]
         for record in records:
             self._add_to_part(record)
+        # A baseline `precedes` an event that comes after all of its events, and crossed none of
+        # them.
         if not (self._baselines and all(map(self._baselines[-1].precedes, new))):
             new = self._go_back_for(new)
         new.sort(key=_order)
+        # Adding an event gives the events that it may overrule, which must be applied again.
         affected = [earlier for record in new for earlier in self._resolver.add(record)]
         state = before
         if new:
             start = bisect_left(self._records, min(map(_order, new[:1] + affected)), key=_order)
             self._records[start:] = sorted(self._records[start:] + new, key=_order)
             state = self._apply_from(start)
-        # This station's own last stamp and time do not change with what it hears. Its `tick`, the
-        # counter that orders events, catches up so that its next event comes after all of these.
+        # This station's own last stamp and time (`at`) do not change with what it hears. Its `tick`
+        # catches up, so that its next event comes after all of these.
         tick = max(before.tick, *(record.stamp.tick for record in records))
         self.state = replace(
             state, own_stamp=before.own_stamp, at=before.at, tick=tick, seen=self._seen()
@@ -114,29 +118,32 @@ class History:
 
     def _go_back_for(self, new: list[e.Record]) -> list[e.Record]:
         """Return to the last baseline that precedes the new events, and give all events since."""
-        own, first = list(self._read_own()), State(own_stamp=self.state.own_stamp)
+        own, initial_state = list(self._read_own()), State(own_stamp=self.state.own_stamp)
         if own and isinstance(own[0].event, e.StationSummary):
-            first = apply(first, own.pop(0))
+            initial_state = apply(initial_state, own.pop(0))
         heard_before = bool(self._baselines)
-        self._baselines = self._baselines or [Baseline(first)]
+        self._baselines = self._baselines or [Baseline(initial_state)]
         while not all(map(self._baselines[-1].precedes, new)):
             self._baselines.pop()
-        last = self._baselines[-1].last
-        heard = self._read_heard(self.state.snapshot_seq, last[0]) if heard_before else ()
+        last_order = self._baselines[-1].last  # the sort key of the baseline's last event
+        heard = self._read_heard(self.state.snapshot_seq, last_order[0]) if heard_before else ()
         shared = (record for record in heard if isinstance(record.event, e.SharedEvent))
-        self._start_from_baseline([], [self._baselines[-1].state])
-        return [record for record in (*own, *shared, *new) if _order(record) > last]
+        self._start_from_baseline(records=[], checkpoints=[self._baselines[-1].state])
+        return [record for record in (*own, *shared, *new) if _order(record) > last_order]
 
     def _forget_old_events(self) -> None:
         """Put the oldest events behind a new baseline, at a point that no conflict spans."""
         if len(self._records) < max(self._forget_at, KEPT_EVENTS + FORGET_EVENTS):
             return
         self._forget_at = len(self._records) + CHECKPOINT_EVENTS  # if no such point is found now
+        # This is the index of the latest checkpoint that would leave enough events in memory.
         latest = (len(self._records) - KEPT_EVENTS) // CHECKPOINT_EVENTS
         for index in range(latest, max(0, latest - FORGET_EVENTS // CHECKPOINT_EVENTS), -1):
             cut = index * CHECKPOINT_EVENTS
+            # This is the next baseline, which also stands for the events before the cut.
             baseline = self._baselines[-1].extended(self._records[:cut], self._checkpoints[index])
             if all(map(baseline.precedes, self._records[cut:])):
+                # Of the older baselines, ever fewer are kept.
                 self._baselines = add_and_thin_out(self._baselines, baseline)
                 self._start_from_baseline(self._records[cut:], self._checkpoints[index:])
                 return
@@ -145,6 +152,8 @@ class History:
         """Keep only these events and checkpoints, which follow the last baseline."""
         self._records, self._checkpoints, self._forget_at = records, checkpoints, 0
         self._resolver = ConflictResolver()
+        # The only older events that the resolver looks up are the calls, made at set times, for
+        # everyone to report that they are safe.
         for record in (*self._baselines[-1].timed_calls, *records):
             self._resolver.add(record)
 
@@ -166,7 +175,9 @@ class History:
         """Note that this event of its part is now held."""
         stamp = record.stamp
         if stamp.part:
-            old = self.parts.get(stamp.part) or Part(stamp.station, stamp.journal, (), record.at)
+            old = self.parts.get(stamp.part) or Part(
+                stamp.station, stamp.journal, held=(), at=record.at
+            )
             held = merge_ranges((*old.held, (stamp.seq, stamp.seq)))
             self.parts[stamp.part] = Part(old.station, old.journal, held, max(old.at, record.at))
 

@@ -3,7 +3,8 @@
 A *station* is one running copy of this program: a *board* at a command post, or a *rig* in a fire
 engine. A board is identified by the id of its *journal*, its event log, in which each event has a
 number, its `seq`. A *Level I* incident is one that a rig runs by itself, before its crew reaches a
-board. A PAR (personnel accountability report) is a crew's word that its people are safe.
+board. A PAR (personnel accountability report) is a crew's word that its people are safe. A
+*mayday* is a firefighter's call for help. Times are in monotonic milliseconds.
 
 Announcements are not stored. Only the events that a board decides on because of them are.
 """
@@ -27,9 +28,9 @@ class AnnouncedJoin:
 class BoardAnnouncement:
     """What a board says of itself. It is empty while the board has no incident to share."""
 
-    incident: str | None = None
-    crews: tuple[str, ...] = ()
-    joins: AnnouncedJoin | None = None
+    incident: str | None = None  # its id
+    crews: tuple[str, ...] = ()  # the ids of the crews on scene
+    joins: AnnouncedJoin | None = None  # its request to join another board, if it has made one
     carried: tuple[str, ...] = ()  # ids of the incidents and reports taken over from rigs
 
 
@@ -38,8 +39,8 @@ class RigMayday:
     """A mayday that is open on a rig. Its id changes each time that it is called again."""
 
     id: str
-    person: Person | None
-    note: str | None
+    person: Person | None  # the caller, if one is named
+    note: str | None  # anything else that was written down about the call
     # What the caller has said of where they are, how much air they have and what they need.
     location: str | None = None
     air: str | None = None
@@ -71,7 +72,7 @@ class LevelOne:
     overdue_at: int | None  # that PAR's deadline
     maydays: tuple[RigMayday, ...]
     missing: RigMissing | None
-    counted: int = 0  # the highest count that the crew has given
+    counted: int = 0  # the highest head count that the crew has given
     # A mayday or a missing report opened it, so `hazard` is only assumed. A board may know better.
     opened_by_emergency: bool = False
     worked_ms: int = 0  # the crew's time in the hazard zone before its present assignment
@@ -81,9 +82,9 @@ class LevelOne:
 class RigAnnouncement:
     """What a rig says of itself: its crew list, and its own incident if it has one."""
 
-    crew: str
+    crew: str  # its id
     revision: int  # of the crew list; a higher one is later
-    members: tuple[Member, ...]
+    members: tuple[Member, ...]  # each is a person with their role on the crew
     level_one: LevelOne | None
 
 
@@ -93,7 +94,7 @@ class BoardContact:
 
     station: str
     announcement: BoardAnnouncement = BoardAnnouncement()
-    silent_since: int | None = None
+    silent_since: int | None = None  # None while it is in touch
     behind: bool = False  # it has made events that have not reached us for some time
     unreadable: bool = False  # it has sent something that this release cannot read
 
@@ -118,7 +119,7 @@ class Neighbours:
     """Every other station that this one has heard."""
 
     boards: Mapping[str, BoardContact] = field(default_factory=dict)  # by journal
-    rigs: Mapping[str, RigContact] = field(default_factory=dict)  # by crew
+    rigs: Mapping[str, RigContact] = field(default_factory=dict)  # by crew id
     since: int = 0  # when this station began to listen
 
 

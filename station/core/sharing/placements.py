@@ -22,7 +22,10 @@ from station.core.model import Assignment, chain_of_command
 
 
 def known_assignments(incident: Incident, preferred_board: str = "") -> dict[str, Assignment]:
-    """Give every board's assignments. If two use one name, the board with this journal decides."""
+    """Give every board's assignments. If two share a name, the `preferred_board` decides.
+
+    `added_assignments` are those that were added by command during the incident.
+    """
     boards = sorted(incident.boards.items(), key=lambda row: (row[0] == preferred_board, row[0]))
     known = {name: place for _, board in boards for name, place in board.assignments.items()}
     return known | dict(incident.added_assignments)
@@ -35,6 +38,7 @@ def _chain(incident: Incident, placement: Placement) -> tuple[str, ...]:
 
 
 def same_place(incident: Incident, one: Placement, other: Placement) -> bool:
+    """Whether both have the same assignment, with the same ones above it and the same hazard."""
     return one.stay.hazard == other.stay.hazard and _chain(incident, one) == _chain(incident, other)
 
 
@@ -45,9 +49,9 @@ def _refines(incident: Incident, task: Placement, division: Placement) -> bool:
     already heard of the placement in the division.
     """
     inner, outer = _chain(incident, task), _chain(incident, division)
-    within = len(inner) > len(outer) and inner[-len(outer) :] == outer
+    is_under = len(inner) > len(outer) and inner[-len(outer) :] == outer
     safe = task.stay.hazard or not division.stay.hazard or task.stamp.saw(division.stamp)
-    return within and safe
+    return is_under and safe
 
 
 def _confirms(incident: Incident, one: Placement, other: Placement) -> bool:
@@ -84,5 +88,5 @@ def ranked(incident: Incident, placements: Sequence[Placement]) -> tuple[Placeme
 
 def contradicted(incident: Incident, placements: Sequence[Placement]) -> list[Placement]:
     """Give those of a crew's ranked placements that conflict with the one that counts."""
-    first, *rest = placements
-    return [other for other in rest if not _confirms(incident, first, other)]
+    counting, *rest = placements
+    return [other for other in rest if not _confirms(incident, counting, other)]

@@ -15,14 +15,14 @@ SeqRanges = tuple[tuple[int, int], ...]  # ranges of `seq` in order, each (first
 EventSortKey = tuple[int, str, int, str]  # an event's sort key: tick, journal, seq and part
 
 
-def covers(spans: SeqRanges, seq: int) -> bool:
-    return any(first <= seq <= last for first, last in spans)
+def covers(ranges: SeqRanges, seq: int) -> bool:
+    return any(first <= seq <= last for first, last in ranges)
 
 
-def merge_ranges(spans: Iterable[tuple[int, int]]) -> SeqRanges:
+def merge_ranges(ranges: Iterable[tuple[int, int]]) -> SeqRanges:
     """Sort the ranges, and join those that overlap or touch."""
     merged: list[tuple[int, int]] = []
-    for first, last in sorted(spans):
+    for first, last in sorted(ranges):
         if merged and first <= merged[-1][1] + 1:
             merged[-1] = (merged[-1][0], max(last, merged[-1][1]))
         else:
@@ -46,7 +46,7 @@ def missing_ranges(wanted: SeqRanges, held: SeqRanges) -> SeqRanges:
 class Stamp:
     """Which station made an event, and which of other boards' events it held at the time."""
 
-    station: str
+    station: str  # the name of the station that made the event
     journal: str  # an id that is new with each SD card; it, not the name, tells stations apart
     seq: int
     tick: int  # a counter (a Lamport clock), above the tick of every event that the maker held
@@ -55,7 +55,7 @@ class Stamp:
     # part.
     part: str | None = None
     seen: Mapping[str, SeqRanges] = field(default_factory=dict)  # the events held, by journal
-    from_other_board: bool = False
+    from_other_board: bool = False  # the event was received, and not made by this station
 
     @property
     def order(self) -> EventSortKey:
@@ -78,4 +78,5 @@ def first_seq_of_part(part: str) -> int:
     return int(part.rpartition("-")[2])
 
 
-NO_STAMP = Stamp("", "", 0, 0)  # stands in until there has been an event
+# This stands in until there has been an event.
+NO_STAMP = Stamp(station="", journal="", seq=0, tick=0)
