@@ -1,9 +1,14 @@
-"""This module makes one incident of the records that several journals have of it.
+"""This module makes one incident of the records that several journals (event logs) have of it.
 
-Joined boards each record the whole incident under shared ids. A rig, the station in a fire engine,
-records its crew's first minutes as a Level I incident of its own. A board that heard the rig names
-that incident. Otherwise the two are matched by a person who was at both at once. Wall times are
-Unix milliseconds.
+A board is the device that tracks crews at a command post. Boards that have joined each record the
+whole incident, under shared `ids`. A rig, the device in a fire engine, records its crew's first
+minutes as an incident of its own, called a Level I. A board that was in touch with the rig lists
+that incident's id in `taken_over`. Otherwise the two are matched by a person who was at both at
+once.
+
+A record runs from `started` to `until`, in Unix milliseconds. Its `people` maps each person's id to
+their `Presence`: when they arrived, and their seconds on scene, in the hazard zone and on air
+(breathing from a cylinder). To mark a presence is to add a remark that puts it in doubt.
 """
 
 from bisect import bisect_left
@@ -23,23 +28,27 @@ def merge(records: Iterable[IncidentRecord]) -> list[IncidentRecord]:
     """Return each incident once, oldest first, with each person's time counted once."""
     incidents = _merge_copies(records)
     boards = [incident for incident in incidents if not incident.level_one]
-    named = {rig_id: index for index, board in enumerate(boards) for rig_id in board.carried}
-    arrivals: dict[str, list[tuple[int, int]]] = defaultdict(list)  # by person: time and index
+    board_index_by_rig_id = {
+        rig_id: index for index, board in enumerate(boards) for rig_id in board.taken_over
+    }
+    arrivals: dict[str, list[tuple[int, int]]] = defaultdict(list)  # by person: time, board index
     for index, board in enumerate(boards):
         for person, presence in board.people.items():
             arrivals[person].append((presence.arrived, index))
     for times in arrivals.values():
         times.sort()
-    alone = []
+    unmatched_rigs = []
     for rig in (incident for incident in incidents if incident.level_one):
-        found = _board_that_followed(rig, arrivals)
-        if found is not None and boards[found].drill != rig.drill:
-            found = None  # Timing alone must not turn a call into a drill.
-        if (found := named.get(rig.id, found)) is None:
-            alone.append(rig)
+        board_index = _board_that_followed(rig, arrivals)
+        if board_index is not None and boards[board_index].drill != rig.drill:
+            board_index = None  # Timing alone must not merge a real incident with a drill.
+        if (board_index := board_index_by_rig_id.get(rig.id, board_index)) is None:
+            unmatched_rigs.append(rig)
         else:
-            boards[found] = _with_level_one(boards[found], rig)
-    return _mark_overlaps(sorted([*boards, *alone], key=lambda each: (each.started, each.id)))
+            boards[board_index] = _with_level_one(boards[board_index], rig)
+    return _mark_overlaps(
+        sorted([*boards, *unmatched_rigs], key=lambda each: (each.started, each.id))
+    )
 
 
 def _mark_overlaps(incidents: list[IncidentRecord]) -> list[IncidentRecord]:
@@ -62,21 +71,26 @@ def _merge_copies(records: Iterable[IncidentRecord]) -> list[IncidentRecord]:
     for record in sorted(records, key=lambda record: (record.started, record.id, record.until)):
         merged = record
         for other in {id(by_id[key]): by_id[key] for key in record.ids if key in by_id}.values():
-            merged = _fuller(merged, other)
+            merged = _merge_two_copies(merged, other)
         by_id |= dict.fromkeys(merged.ids, merged)
     return list({id(record): record for record in by_id.values()}.values())
 
 
-def _fuller(one: IncidentRecord, other: IncidentRecord) -> IncidentRecord:
+def _merge_two_copies(one: IncidentRecord, other: IncidentRecord) -> IncidentRecord:
     """Merge two records of the same events. A board that left early or was cut off has less."""
-    first, last = sorted(
+    lesser, fuller = sorted(
         (one, other), key=lambda each: (not each.is_open, each.until - each.started)
     )
-    people = {**first.people, **last.people}
-    for person in first.people.keys() & last.people.keys():
-        people[person] = max(last.people[person], first.people[person], key=lambda p: p.on_scene_s)
+    people = {**lesser.people, **fuller.people}
+    for person in lesser.people.keys() & fuller.people.keys():
+        people[person] = max(
+            fuller.people[person], lesser.people[person], key=lambda presence: presence.on_scene_s
+        )
     return replace(
-        last, ids=one.ids | other.ids, carried={**first.carried, **last.carried}, people=people
+        fuller,
+        ids=one.ids | other.ids,
+        taken_over={**lesser.taken_over, **fuller.taken_over},
+        people=people,
     )
 
 
@@ -86,42 +100,55 @@ def _board_that_followed(
     """Return the index of the first board to take in one of a Level I's people while it ran."""
     limit = rig.started + MAX_LEVEL_ONE_MS
     end = limit if rig.is_open else min(limit, rig.until + HANDOVER_MS)
-    firsts = (
-        arrivals[person][at : at + 1]
+    first_arrivals = (
+        arrivals[person][index : index + 1]
         for person in rig.people
-        for at in [bisect_left(arrivals[person], (rig.started - HANDOVER_MS, 0))]
+        for index in [bisect_left(arrivals[person], (rig.started - HANDOVER_MS, 0))]
     )
-    during = [arrival for first in firsts for arrival in first if arrival[0] <= end]
-    return min(during)[1] if during else None
+    while_it_ran = [
+        arrival
+        for first_arrival in first_arrivals
+        for arrival in first_arrival
+        if arrival[0] <= end
+    ]
+    return min(while_it_ran)[1] if while_it_ran else None
 
 
 def _with_level_one(board: IncidentRecord, rig: IncidentRecord) -> IncidentRecord:
     """Add to a board's incident the time that a rig's people had before the board took over."""
-    lasted_ms, people = board.carried.get(rig.id), dict(board.people)
-    for person, early in rig.people.items():
-        if (later := people.get(person)) is None:
+    lasted_ms, people = board.taken_over.get(rig.id), dict(board.people)
+    for person, under_rig in rig.people.items():
+        if (under_board := people.get(person)) is None:
             outlasted = rig.until > board.until + MAX_LEVEL_ONE_MS
-            people[person] = early.marked("left open") if outlasted else early
+            people[person] = under_rig.marked("left open") if outlasted else under_rig
             continue
         # The board's measure of how long the Level I had run holds even if a clock was wrong.
-        handover = later.arrived if lasted_ms is None else rig.started + lasted_ms
-        people[person] = _joined(early, later, handover, air_carried=lasted_ms is not None)
+        handover = under_board.arrived if lasted_ms is None else rig.started + lasted_ms
+        people[person] = _add_rig_time(
+            under_rig, under_board, handover, board_has_rig_air=lasted_ms is not None
+        )
     started = min(board.started, *(presence.arrived for presence in people.values()), board.started)
     return replace(board, ids=board.ids | rig.ids, started=started, people=people)
 
 
-def _joined(early: Presence, later: Presence, handover: int, air_carried: bool) -> Presence:
-    """Add a person's time under a rig, up to the handover, to their time under the board."""
-    scene_s = min(early.on_scene_s, max(0, round((handover - early.arrived) / 1000)))
-    hazard_ms = sum(max(0, min(end, handover) - start) for start, end in early.hazard_spans)
+def _add_rig_time(
+    under_rig: Presence, under_board: Presence, handover: int, board_has_rig_air: bool
+) -> Presence:
+    """Add a person's time under a rig, up to the handover, to their time under the board.
+
+    With `board_has_rig_air`, the board's time on air already includes that under the rig.
+    `hazard_spans` has the start and end of each stretch in the hazard zone.
+    """
+    scene_s = min(under_rig.on_scene_s, max(0, round((handover - under_rig.arrived) / 1000)))
+    hazard_ms = sum(max(0, min(end, handover) - start) for start, end in under_rig.hazard_spans)
     hazard_s = round(hazard_ms / 1000)
-    on_air_s = later.on_air_s
-    if early.on_air_s and not (air_carried and later.on_air_s):
-        on_air_s = (later.on_air_s or 0) + min(early.on_air_s, hazard_s)
+    on_air_s = under_board.on_air_s
+    if under_rig.on_air_s and not (board_has_rig_air and under_board.on_air_s):
+        on_air_s = (under_board.on_air_s or 0) + min(under_rig.on_air_s, hazard_s)
     return replace(
-        later,
-        arrived=later.arrived - scene_s * 1000,
-        on_scene_s=later.on_scene_s + scene_s,
-        hazard_s=later.hazard_s + hazard_s,
+        under_board,
+        arrived=under_board.arrived - scene_s * 1000,
+        on_scene_s=under_board.on_scene_s + scene_s,
+        hazard_s=under_board.hazard_s + hazard_s,
         on_air_s=on_air_s,
     )

@@ -1,8 +1,11 @@
 """This module reads who was at each incident in a station's journal, its file of events.
 
 It replays each incident as the incident report does, so the two agree. Years of incidents are
-shared among the machine's processors. A rig is the station in a fire engine, and Level I is an
-incident that a rig runs by itself. Wall times are Unix milliseconds.
+shared among the machine's processors. An outline says where one incident lies in a journal.
+
+A station is one running copy of this program. A board is a station at a command post, and several
+can join in one incident. A rig is the station in a fire engine, and Level I is an incident that a
+rig runs by itself. Wall times are Unix milliseconds.
 """
 
 import os
@@ -23,11 +26,21 @@ from station.reports.unknown_tags import UnknownTagTracker
 
 BATCH = 100  # incidents that a processor takes at a time
 # Events whose types start like this never say where a person is, so they are not even decoded.
-IRRELEVANT = ("tag.seen", "tag.placed", "tag.lifted", "tag.read", "alert.", "alarm.", "reader.")
+IRRELEVANT_PREFIXES = (
+    "tag.seen",
+    "tag.placed",
+    "tag.lifted",
+    "tag.read",
+    "alert.",
+    "alarm.",
+    "reader.",
+)
 # Nor do those of roll calls (PARs), unless someone was lost or another board took part.
-ROLL_CALLS = ("par.", "member.due", "member.overdue", "member.answered")
-MAX_QUIET_MS = 6 * 60 * 60_000  # An incident at which nobody moves for this long was forgotten.
-EMERGENCIES = {"par.short", "par.queried", "mayday.raised"}
+ROLL_CALL_PREFIXES = ("par.", "member.due", "member.overdue", "member.answered")
+# An incident at which nobody does anything for this long is taken to have been left open.
+MAX_QUIET_MS = 6 * 60 * 60_000
+# These show that someone may be lost: a head count that came up short, or a call for help.
+EMERGENCY_TYPES = {"par.short", "par.queried", "mayday.raised"}
 
 
 @dataclass(frozen=True)
@@ -38,11 +51,13 @@ class Presence:
     crews: tuple[str, ...]
     arrived: int  # wall time
     on_scene_s: int
-    hazard_s: int
-    on_air_s: int | None  # None if the station had no air clock
-    marks: tuple[str, ...]  # any of "unconfirmed", "struck", "overlaps" and "left open"
-    typed_in: bool  # Their id was made up on scene, and is of no use to a reader.
-    hazard_spans: tuple[tuple[int, int], ...] = ()  # in wall time; kept only for Level I
+    hazard_s: int  # seconds in the hazard zone
+    on_air_s: int | None  # seconds breathing from a cylinder; None if that was not tracked
+    # Doubts about these times: "unconfirmed" (perhaps listed from another shift), "struck" (taken
+    # off a crew list), "overlaps" (still at an earlier incident) and "left open" (ended late).
+    marks: tuple[str, ...]
+    typed_in: bool  # They had no NFC tag, so their id was made up on scene.
+    hazard_spans: tuple[tuple[int, int], ...] = ()  # start and end wall times; only for Level I
 
     def marked(self, mark: str) -> "Presence":
         return self if mark in self.marks else replace(self, marks=(*self.marks, mark))
@@ -55,23 +70,26 @@ class IncidentRecord:
     ids: frozenset[str]  # every id that a board gave it
     id: str
     name: str | None
-    number: str | None
+    number: str | None  # as dispatch gave it
     address: str | None
-    type: str | None
+    type: str | None  # such as "Structure fire"
     drill: bool
-    started: int
-    until: int
+    started: int  # wall time
+    until: int  # the wall time of its last event
     is_open: bool
     level_one: bool
     # By id, the Level I incidents that it took over, with how long each had lasted if known (ms).
-    carried: Mapping[str, int | None]
-    people: Mapping[str, Presence]
+    taken_over: Mapping[str, int | None]
+    people: Mapping[str, Presence]  # by person id
 
 
 def read_incidents(
     wanted: Mapping[Path, Sequence[IncidentOutline]], advance: Callable[[int], None]
 ) -> Iterator[IncidentRecord]:
-    """Yield the record of each of these incidents, telling `advance` how many more are done."""
+    """Yield the record of each incident in `wanted`, which lists them by their journal's path.
+
+    `advance` moves a progress bar, and is told how many more incidents are done.
+    """
     batches = [
         (path, outlines[start : start + BATCH])
         for path, outlines in wanted.items()
@@ -92,48 +110,63 @@ def _read_batch(path: Path, outlines: Sequence[IncidentOutline]) -> list[Inciden
 
 
 def _relevant_rows(archive: JournalReader, outline: IncidentOutline) -> list[Row]:
+    """Return the incident's stored events, without those that cannot affect anyone's times."""
     rows = list(archive.rows(outline.first, outline.last))
-    ordinary = not any(row.type in EMERGENCIES or row.heard_at is not None for row in rows)
-    skipped = IRRELEVANT + ROLL_CALLS * ordinary
+    # `heard_at` is set only on an event that came from another board.
+    skip_roll_calls = not any(
+        row.type in EMERGENCY_TYPES or row.heard_at is not None for row in rows
+    )
+    skipped_prefixes = IRRELEVANT_PREFIXES + ROLL_CALL_PREFIXES * skip_roll_calls
     # An open incident counts up to its last event, whatever that is.
-    return rows if outline.ended is None else [r for r in rows if not r.type.startswith(skipped)]
+    return (
+        rows
+        if outline.ended is None
+        else [row for row in rows if not row.type.startswith(skipped_prefixes)]
+    )
 
 
 def _read_incident(archive: JournalReader, outline: IncidentOutline) -> IncidentRecord | None:
+    # Each step has an event's `record`, its `wall` time, and the state `before` and `after` it.
     steps = replay.incident_steps(source.dated(_relevant_rows(archive, outline), outline))
     if not steps:  # The journal is damaged where the incident opened.
         return None
-    tracker = PeopleTracker(partial(times.to_local_time, zone=UTC), tags := UnknownTagTracker())
-    carried = {}
+    tag_tracker = UnknownTagTracker()  # for the time that people's NFC tags spent unidentified
+    people_tracker = PeopleTracker(partial(times.to_local_time, zone=UTC), tag_tracker)
+    taken_over = {}
     for step in steps:
-        tags.follow(step)
-        tracker.follow(step)
+        tag_tracker.follow(step)
+        people_tracker.follow(step)
+        # `CrewCarried` means that a board took something over from a rig, and `fact` is its id. A
+        # Level I's id ends in "?" if the rig's clock could not be read.
         if isinstance(event := step.record.event, e.CrewCarried):
-            carried[event.fact.removesuffix("?")] = event.started_ms_ago
+            taken_over[event.fact.removesuffix("?")] = event.started_ms_ago
     last = steps[-1]
     state = last.after if last.after.incident.is_open else last.before
-    tracker.finish(last.after, last.wall)
-    tracker.add_air(state, last.wall)
+    people_tracker.finish(last.after, last.wall)
+    people_tracker.add_air(state, last.wall)
     opening, incident = steps[0].record.event, state.incident
     level_one = isinstance(opening, e.IncidentStarted) and opening.level == 1
-    stations = {archive.station, *(board.station for board in incident.boards.values())}
-    acts = [step.wall for step in steps if step.record.source not in ("clock", "station")]
+    station_ids = {archive.station, *(board.station for board in incident.boards.values())}
+    human_action_times = [
+        step.wall for step in steps if step.record.source not in ("clock", "station")
+    ]
     left_open = any(
-        later - earlier > MAX_QUIET_MS for earlier, later in pairwise([*acts, last.wall])
+        later - earlier > MAX_QUIET_MS
+        for earlier, later in pairwise([*human_action_times, last.wall])
     )
     people = {
         person: Presence(
-            row.name,
-            tuple(row.crews),
-            times.to_wall_ms(row.arrived),
-            row.on_scene_s,
-            row.hazard_s,
-            row.on_air_s,
-            (*filter(None, [row.note]), *["left open"] * left_open),
-            person.partition("/")[0] in stations,
-            tuple(tracker.hazard_spans(person)) if level_one else (),
+            name=row.name,
+            crews=tuple(row.crews),
+            arrived=times.to_wall_ms(row.arrived),
+            on_scene_s=row.on_scene_s,
+            hazard_s=row.hazard_s,
+            on_air_s=row.on_air_s,
+            marks=(*filter(None, [row.note]), *["left open"] * left_open),
+            typed_in=person.partition("/")[0] in station_ids,  # a made-up id starts with one
+            hazard_spans=tuple(people_tracker.hazard_spans(person)) if level_one else (),
         )
-        for person, row in tracker.people.items()
+        for person, row in people_tracker.people.items()
         if row.note != "never came"
     }
     return IncidentRecord(
@@ -148,6 +181,6 @@ def _read_incident(archive: JournalReader, outline: IncidentOutline) -> Incident
         until=last.wall,
         is_open=last.after.incident.is_open,
         level_one=level_one,
-        carried=carried,
+        taken_over=taken_over,
         people=people,
     )

@@ -1,7 +1,8 @@
 """This module adds up each member's incidents, drills and times, and lays them out as tables.
 
 The field names of these dataclasses are the keys of `station attendance --format json`. A field
-whose name ends in `_s` is a duration in whole seconds.
+whose name ends in `_s` is a duration in whole seconds. A presence is one person's time at one
+incident, and a journal is the file of events from which incidents are read.
 """
 
 from collections.abc import Iterable, Mapping
@@ -22,9 +23,9 @@ class MemberTotal:
     incidents: int = 0  # not counting drills
     drills: int = 0
     on_scene_s: int = 0
-    hazard_s: int = 0
-    on_air_s: int | None = None  # an estimate; None if none of them had an air clock
-    typed_in: bool = False  # They had no tag, so their id was made up for one incident.
+    hazard_s: int = 0  # in the hazard zone
+    on_air_s: int | None = None  # estimated time breathing from a cylinder; None if never tracked
+    typed_in: bool = False  # They had no NFC tag, so their id was made up for one incident.
 
 
 @dataclass
@@ -35,11 +36,12 @@ class Totals:
     last_day: date | None
     incidents: int
     drills: int
-    journals: list[str]
-    notes: list[str]
+    journals: list[str]  # the paths of those that were read
+    notes: list[str]  # warnings, such as of a journal that could not be read
     people: list[MemberTotal]
 
     def in_words(self) -> str:
+        """Return a summary. An incident is known only if someone tapped their tag on a reader."""
         span = f" from {self.first_day} to {self.last_day}" if self.first_day else ""
         return (
             f"Incidents seen{span}: {self.incidents:,}, and drills: {self.drills:,}. "
@@ -52,7 +54,8 @@ def member_totals(
 ) -> list[MemberTotal]:
     """Return the totals of all who came, in order of id, with those who were typed in last.
 
-    `listed` gives the roster's names."""
+    `listed` maps each id on the department's roster to its name, which is preferred.
+    """
     totals: dict[str, MemberTotal] = {}
     for incident in incidents:
         for person, presence in incident.people.items():
@@ -73,13 +76,19 @@ def _duration(seconds: int | None) -> timedelta | None:
 
 
 def totals_table(people: Iterable[MemberTotal]) -> Table:
+    """Return a row for each person's totals. `columns` maps each heading to its width."""
     columns = {"Id": 16, "Name": 28, "Incidents": 9, "Drills": 7}
     rows: list[tuple[Cell, ...]] = [
         (
-            *("typed in" if each.typed_in else each.id, each.name, each.incidents, each.drills),
-            *map(_duration, (each.on_scene_s, each.hazard_s, each.on_air_s)),
+            *(
+                "typed in" if total.typed_in else total.id,
+                total.name,
+                total.incidents,
+                total.drills,
+            ),
+            *map(_duration, (total.on_scene_s, total.hazard_s, total.on_air_s)),
         )
-        for each in people
+        for total in people
     ]
     return Table("Members", columns | {"On scene": 12, "Hazard zone": 12, "On air": 12}, rows)
 
@@ -87,8 +96,12 @@ def totals_table(people: Iterable[MemberTotal]) -> Table:
 def presences_table(
     incidents: Iterable[IncidentRecord], people: Iterable[MemberTotal], zone: tzinfo
 ) -> Table:
-    """Return a row for each of these people at each incident. Printing leaves out who it is."""
-    names = {each.id: each.name for each in people}
+    """Return a row for each of these people at each incident.
+
+    A column of width 0 is left out in print. A presence's `marks` are remarks that put its times in
+    doubt, such as "unconfirmed".
+    """
+    names = {total.id: total.name for total in people}
     columns = {"Id": 0, "Name": 0, "Arrived": 19, "Incident": 0, "Kind": 9, "Number": 12}
     columns |= {"Where": 24, "Type": 15, "Crew": 11, "On scene": 10, "Hazard zone": 10}
     columns |= {"On air": 10, "Note": 13}
@@ -99,7 +112,7 @@ def presences_table(
             to_local_time(presence.arrived, zone),
             incident.id,
             "drill" if incident.drill else "incident",
-            incident.number,
+            incident.number,  # as dispatch gave it
             incident.address or incident.name,
             incident.type,
             ", ".join(presence.crews),

@@ -23,7 +23,8 @@ from station.settings.schema import JOURNAL_FILE_NAME
 
 # An entry's hash covers these columns of its table. `seq` is the event's number at the station that
 # made it, and `part` names that station's events in one incident and one run of the program. `log`
-# is the `seq` of our last summary between incidents, and `at` is the event's time on our clock.
+# is the `seq` of our last snapshot, the event that is written between incidents. `at` is the
+# event's time on our clock, and `body` is its JSON text.
 OWN_COLUMNS = "station, seq, type, part, body"
 HEARD_COLUMNS = "log, part, seq, type, at, body"
 MAX_ENTRY_NUMBER = 2**62  # higher than any real entry's number
@@ -45,8 +46,12 @@ class JournalReader:
     """
 
     def __init__(self, db: sqlite3.Connection, mark: Mapping[str, int] | None = None) -> None:
-        """`mark` gives, by journal id, the `seq` of the last event that the station gave out."""
-        self._db, self._mark = db, mark or {}
+        """`mark` gives, by journal id, the `seq` of the last event that the station gave out.
+
+        This high-water mark is kept outside the journal, so it shows if the journal lost its end.
+        """
+        self._db, self._high_water_mark = db, mark or {}
+        # The table `meta` has the journal's ids, its number of entries and the last entry's hash.
         meta = dict(db.execute("SELECT key, value FROM meta"))
         self.station, self.id = str(meta["station"]), str(meta["journal"])
         self.head = ChainLink(int(meta["entries"]), str(meta["hash"]))
@@ -72,7 +77,10 @@ class JournalReader:
     def landmarks(self) -> Iterator[Row]:
         """Yield the events that open, close and name incidents, and those that set the clock."""
         return map(
-            Row._make, self._select_both_tables("body, NULL, type", "body, at, type", IS_LANDMARK)
+            Row._make,
+            self._select_both_tables(
+                own_columns="body, NULL, type", heard_columns="body, at, type", where=IS_LANDMARK
+            ),
         )
 
     def link(self, number: int) -> ChainLink | None:
@@ -86,21 +94,24 @@ class JournalReader:
 
     def breaks(self, first: int = 1, last: int = MAX_ENTRY_NUMBER) -> Iterator[str]:
         """Yield a description of each break in the hash chain from entry `first` to `last`."""
-        before, end = (
+        link_before, last_link = (
             self.link(first - 1),
             self.link(last) if last < self.head.number else self.head,
         )
-        if before is None or end is None:
-            yield f"entry {first - 1 if before is None else last} is missing"
+        if link_before is None or last_link is None:
+            yield f"entry {first - 1 if link_before is None else last} is missing"
             return
         rows = self._select_both_tables(
             f"hash, {OWN_COLUMNS}", f"hash, {HEARD_COLUMNS}", "number BETWEEN ? AND ?", first, last
         )
-        yield from chain.breaks(before, rows, end)
+        yield from chain.breaks(link_before, rows, last_link)
         query = "SELECT coalesce(max(seq), 0) FROM events WHERE station = ?"
-        (stored,) = self._db.execute(query, (self.station,)).fetchone()
-        if end == self.head and (given_out := self._mark.get(self.id, 0)) > stored:
-            yield f"its last events, {stored + 1} to {given_out}, are missing"
+        (last_stored_seq,) = self._db.execute(query, (self.station,)).fetchone()
+        if (
+            last_link == self.head
+            and (last_given_seq := self._high_water_mark.get(self.id, 0)) > last_stored_seq
+        ):
+            yield f"its last events, {last_stored_seq + 1} to {last_given_seq}, are missing"
 
     def damage(self) -> list[str]:
         """Return what SQLite finds wrong with the file itself."""
@@ -118,14 +129,14 @@ def open_journal(path: Path) -> Iterator[JournalReader]:
     """Open a journal for reading. Any SQLite error inside the block becomes a UserError."""
     try:
         path.open("rb").close()
-        # The mark is read first, because a running station may add events at any time.
+        # The high-water mark is read first, because a running station may add events at any time.
         mark = high_water.read_mark(Path(f"{path}{high_water.SUFFIX}"))
         with closing(connect_read_only(path)) as db:
             # Damaged text must not raise here, because the check of the hash chain reports it.
             db.text_factory = lambda raw: raw.decode(errors="replace")
             db.execute("BEGIN")
             (version,) = db.execute("PRAGMA user_version").fetchone()
-            if version > FORMAT:
+            if version > FORMAT:  # the version of the tables that this release writes
                 raise UserError(f"{path} has format {version}, from a newer release. Upgrade.")
             try:
                 journal_reader = JournalReader(db, mark)
@@ -162,25 +173,26 @@ def with_earlier_journals(path: Path) -> list[Path]:
     """Return the journals that a station's own has replaced, oldest first, and then `path`."""
     if path.name != JOURNAL_FILE_NAME:
         return [path]
+    # These are the names that `aside_path` gives, such as damaged-1-<name>.
     earlier = path.parent.glob(f"*-[0-9]*-{path.name}")
     return [*sorted(earlier, key=lambda each: each.stat().st_mtime), path]
 
 
 def aside_path(path: Path, why: str = "damaged") -> Path:
-    """Return a free name under which to keep another journal beside the one at `path`."""
+    """Return an unused path beside `path`, starting with `why`, at which to keep an old journal."""
     names = (path.with_name(f"{why}-{n}-{path.name}") for n in count(1))
     return next(name for name in names if not name.exists())
 
 
 def set_aside_if_foreign(path: Path, station: str) -> None:
-    """Make a journal of another station id into an earlier one, which is still reported from."""
+    """Rename the journal if it belongs to another station id. Reports can still read it."""
     try:
         with open_journal(path) as journal:
             if journal.station == station:
                 return
-    except UserError:  # There is none, or the station will deal with its damage.
+    except UserError:  # There is no journal, or it is damaged and start-up will replace it.
         return
     aside = aside_path(path, "earlier")
-    for suffix in ("-wal", "-shm", ""):
+    for suffix in ("-wal", "-shm", ""):  # SQLite's two side files, and then the journal itself
         with suppress(FileNotFoundError):
             Path(f"{path}{suffix}").rename(f"{aside}{suffix}")

@@ -1,9 +1,10 @@
 """This module keeps the high-water mark: the number of the last event that a station has given out.
 
 The journal, a station's file of events, cannot tell that it has lost its own end. That happens when
-a card drops its last writes, when events could not be stored before a restart, and when an old copy
-is put back. The mark is kept outside the journal, so start-up can see that events are missing, and
-does not give their numbers (`seq`) to other events.
+an SD card drops its last writes, when events could not be stored before a restart, and when an old
+copy is put back. The mark is kept outside the journal, so start-up can see that events are missing,
+and does not give their numbers (`seq`) to other events. A station is one running copy of this
+program.
 """
 
 import os
@@ -11,7 +12,7 @@ from contextlib import suppress
 from pathlib import Path
 
 SUFFIX = "-mark"  # added to the journal's name
-SIZE = 64  # The size never changes, so the mark can be rewritten on a full disk.
+FILE_BYTES = 64  # The size never changes, so the mark can be rewritten on a full disk.
 
 
 def read_mark(path: Path) -> dict[str, int]:
@@ -25,7 +26,7 @@ def read_mark(path: Path) -> dict[str, int]:
 class HighWaterMark:
     """The mark is a small file beside the journal, and a copy in memory if systemd offers a place.
 
-    The copy still works when the card has turned read-only. No method raises for a failed disk.
+    The copy still works when the SD card has turned read-only. No method raises for a failed disk.
     """
 
     def __init__(self, journal: Path) -> None:
@@ -35,6 +36,7 @@ class HighWaterMark:
         self._synced = True
 
     def read(self, journal_id: str) -> int:
+        """Return the highest `seq` that either copy has for this journal, or 0."""
         return max(read_mark(path).get(journal_id, 0) for path in self._paths)
 
     def write(self, journal_id: str, seq: int) -> None:
@@ -43,7 +45,7 @@ class HighWaterMark:
             with suppress(OSError):
                 descriptor = os.open(path, os.O_WRONLY | os.O_CREAT, 0o644)
                 try:
-                    os.write(descriptor, f"{journal_id} {seq}".ljust(SIZE).encode())
+                    os.write(descriptor, f"{journal_id} {seq}".ljust(FILE_BYTES).encode())
                 finally:
                     os.close(descriptor)
         self._synced = False

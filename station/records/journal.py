@@ -2,10 +2,11 @@
 
 When the disk fails, events wait in memory, `fault` says why, and every later `save` tries again.
 
-A station is one running copy of this program, and its peers are the other stations. `seq` numbers a
-station's own events. A snapshot is the `station.summary` event written between incidents, from
-which start-up replays. A part is one station's events in one incident and one run (from a start of
-the program to its stop).
+A station is one running copy of this program. Its peers are the other stations, also called boards,
+and it publishes its events to them through an MQTT broker. A `Record` is an event with its time and
+origin, and `seq` numbers a station's own events. A snapshot is the `station.summary` event written
+between incidents, from which start-up replays. A part is one station's events in one incident and
+one run (from a start of the program to its stop).
 """
 
 import logging
@@ -41,14 +42,15 @@ class Journal:
         """`short_journal` is the id of a journal that a broker has shown to have lost events."""
         self._station = station
         self._path = data_dir / JOURNAL_FILE_NAME
-        self._store: Store | None = None
-        self._mark = HighWaterMark(self._path)
-        self._short_journal = short_journal
+        self._store: Store | None = None  # the open SQLite file
+        # This keeps the last `seq` outside the file, to show if the file has lost its end.
+        self._high_water_mark = HighWaterMark(self._path)
+        self._truncated_journal_id = short_journal
         self._replacing = False  # whether a damaged file has yet to be replaced
-        self._lock = threading.Lock()
+        self._lock = threading.Lock()  # guards `_recent`
         self._recent: deque[StoredEvent] = deque()
         self._unsaved: list[StoredEvent] = []
-        self._unsaved_outcomes: dict[str, CommandOutcome] = {}
+        self._unsaved_outcomes: dict[str, CommandOutcome] = {}  # by command id
         self._unsaved_peer_events: list[HeardEvent] = []
         self.id = new_id()
         self.history = self._new_history()  # the current events, and the state they give
@@ -67,7 +69,7 @@ class Journal:
     def _open(self) -> None:
         """Open the file, replacing it if it is damaged."""
         if recovery.replacement_path(self._path).exists() and not self._path.exists():
-            recovery.swap_in_replacement(self._path)  # The power failed partway through that.
+            recovery.swap_in_replacement(self._path)  # finish a swap that a power cut interrupted
         try:
             if self._path.exists() and self._path.stat().st_size == 0:
                 raise ValueError("the file is empty")  # SQLite would take it for a new one.
@@ -94,10 +96,10 @@ class Journal:
     def _write_replacement(self) -> None:
         """Write the new journal in full, and only then set the damaged one aside.
 
-        Until that works, as on a full or read-only card, each start salvages the old file again.
+        While that fails, as on a full or read-only disk, each start salvages the old file again.
         """
         path = recovery.replacement_path(self._path)
-        for suffix in ("", "-wal", "-shm"):
+        for suffix in ("", "-wal", "-shm"):  # the file, and SQLite's two side files
             Path(f"{path}{suffix}").unlink(missing_ok=True)
         with closing(Store(path, self._station, id_if_new=self.id)) as store:
             store.write(self._unsaved, self._unsaved_peer_events, self._unsaved_outcomes, self.sent)
@@ -111,9 +113,9 @@ class Journal:
         self._store = store = self._connect()
         store.check_chain()
         self.rebuild()
-        if (given_out := self._mark.read(store.id)) > self.history.state.seq:
-            raise ValueError(f"events {self.history.state.seq + 1} to {given_out} were lost")
-        if store.id == self._short_journal:
+        if (last_given_seq := self._high_water_mark.read(store.id)) > self.history.state.seq:
+            raise ValueError(f"events {self.history.state.seq + 1} to {last_given_seq} were lost")
+        if store.id == self._truncated_journal_id:
             raise ValueError("it lacks events that the broker has had")
         self.id, self.sent = store.id, store.sent
 
@@ -131,7 +133,8 @@ class Journal:
         """Work out the history afresh from the events that are stored or waiting to be stored."""
         history = self._new_history()
         history.append(self._own_events())
-        history.hear(self._peer_events(history.state.snapshot_seq, 0))
+        # `append` applies our own events, and `hear` merges in those of peers.
+        history.hear(self._peer_events(history.state.snapshot_seq, from_tick=0))
         self.history = history
 
     def _new_history(self) -> History:
@@ -140,10 +143,11 @@ class Journal:
     def _peer_events(self, snapshot_seq: int, from_tick: int) -> list[Record]:
         """Return other boards' events since our snapshot, each at its time on our clock.
 
-        Those that are ordered before `from_tick` may be left out.
+        An event's tick is the counter that orders events across boards. Those with a tick below
+        `from_tick` may be left out.
         """
         stored = self._store.peer_events(snapshot_seq, from_tick) if self._store else ()
-        # An event's `log` is the `seq` of our last snapshot before it.
+        # An event's `log` is the `seq` of our last snapshot before it, and `body` is its JSON text.
         unsaved = (event for event in self._unsaved_peer_events if event.log == snapshot_seq)
         events = {(event.part, event.seq): event for event in chain(stored, unsaved)}
         return [wire.decode_record(event.body, event.at) for event in events.values()]
@@ -180,7 +184,12 @@ class Journal:
         """Queue peers' events. The next `append` stores them and its own in one transaction."""
         self._unsaved_peer_events += [
             HeardEvent(
-                snapshot_seq, record.stamp.part or "", record.seq, event_type, record.at, body
+                log=snapshot_seq,
+                part=record.stamp.part or "",
+                seq=record.seq,
+                type=event_type,
+                at=record.at,
+                body=body,
             )
             for record, event_type, body in events
         ]
@@ -201,7 +210,7 @@ class Journal:
         if self._has_unsaved:
             self.save()
         if entries and self._store:
-            self._mark.write(self.id, entries[-1].seq)
+            self._high_water_mark.write(self.id, entries[-1].seq)
         with self._lock:  # Only now that saving has been tried may MQTT publish the events.
             self._recent.extend(entries)
             while len(self._recent) > RECENT_EVENTS + len(self._unsaved):
@@ -209,8 +218,8 @@ class Journal:
 
     def save(self) -> None:
         """Try to write everything that is waiting, and set or clear `fault` accordingly."""
-        has_news = self._store and (self._has_unsaved or self.sent != self._store.sent)
-        if not (has_news or self._replacing):
+        has_changes = self._store and (self._has_unsaved or self.sent != self._store.sent)
+        if not (has_changes or self._replacing):
             return
         try:
             if self._store is None:
@@ -229,8 +238,8 @@ class Journal:
             self.fault = None
 
     def sync_mark(self) -> None:
-        """Put the high-water mark on the disk. No tap waits for this, as each does for `save`."""
-        self._mark.sync()
+        """Flush the high-water mark to the disk. `save` skips this, so that it stays fast."""
+        self._high_water_mark.sync()
 
     def _cannot_write(self, error: Exception) -> None:
         """Set `fault` after a failed write, unless it is already set."""
@@ -251,10 +260,10 @@ class Journal:
     def events_for_replay(
         self, part: str | None, after: int, until: int, limit: int
     ) -> list[tuple[str, int | None]]:
-        """Return up to `limit` events of a part, or our own if `part` is None, by range of `seq`.
+        """Return up to `limit` events of a part, or our own if `part` is None.
 
-        They are for a replay, the answer to a request for past events. Each is its JSON text, with
-        its time on our clock if it is a peer's event and None if not.
+        They answer a request for past events, and have a `seq` above `after` and at most `until`.
+        Each is its JSON text, with its time on our clock if it is a peer's event and None if not.
         """
         after = max(0, after)
         if part is None:
@@ -294,6 +303,6 @@ class Journal:
             try:
                 recent = store.after(seq, limit) or recent
             except sqlite3.Error as error:
-                # Skip ahead, because subscribers can notice a gap in `seq` but not a stuck outbox.
+                # Skip ahead: subscribers can notice a gap in `seq`, but not that sending is stuck.
                 log.error("events after %d cannot be read for the broker: %s", seq, error)
         return [(entry.seq, entry.body) for entry in recent]

@@ -2,7 +2,8 @@
 
 A journal is the SQLite file in which a station (a running copy of this program) stores its events,
 and `seq` numbers the station's own. Only the events from the latest snapshot on are needed: a
-snapshot is the `station.summary` event written between incidents.
+snapshot is the `station.summary` event written between incidents. A `StoredEvent` has an event's
+JSON text as its `body`, and a `Record` is the decoded event with its time and origin.
 """
 
 import json
@@ -59,6 +60,7 @@ def replacement_path(path: Path) -> Path:
 def swap_in_replacement(path: Path) -> None:
     """Set any damaged journal aside, with the files beside it, and put its replacement in place."""
     kept_as = aside_path(path)
+    # These are SQLite's two side files, the file that holds the last `seq`, and the journal itself.
     for suffix in ("-wal", "-shm", high_water.SUFFIX, ""):
         with suppress(FileNotFoundError):
             Path(f"{path}{suffix}").rename(f"{kept_as}{suffix}")
@@ -70,16 +72,13 @@ def salvage(path: Path, station: str) -> list[Record]:
     bodies = _scan_raw_bytes(path, station)
     if path.stat().st_size:  # SQLite would write to an empty file on opening it.
         with suppress(sqlite3.Error, ValueError, TypeError), closing(connect_read_only(path)) as db:
-            for entry in select_current_events(db, station):
+            for entry in select_current_events(db, station):  # from the latest snapshot on
                 bodies[int(entry.seq)] = entry.body
     records: list[Record] = []
     for seq in sorted(bodies, reverse=True):
         with suppress(TypeError, *BAD_EVENT_ERRORS):
-            records.append(
-                wire.record_from(
-                    json.JSONDecoder().raw_decode(bodies[seq])[0], from_other_board=False
-                )
-            )
+            parsed, _ = json.JSONDecoder().raw_decode(bodies[seq])  # ignores any text that follows
+            records.append(wire.record_from(parsed, from_other_board=False))  # it is our own
             if isinstance(records[-1].event, StationSummary):
                 break
     return records[::-1]
@@ -92,15 +91,16 @@ def _scan_raw_bytes(path: Path, station: str) -> dict[int, str]:
     """
     # The pattern is a look-ahead, because one match may run on into the next event's text.
     event_pattern = rb'(?=({"v":1,"station":"%b","journal":"(\w+)","seq":(\d{1,13}),[^\0-\x1f]*))'
-    journals: dict[bytes, dict[int, str]] = defaultdict(dict)
-    for name in (path, Path(f"{path}-wal")):
-        with suppress(OSError), name.open("rb") as file:
-            file.seek(max(0, name.stat().st_size - SCANNED_BYTES))
+    bodies_by_journal: dict[bytes, dict[int, str]] = defaultdict(dict)
+    for file_path in (path, Path(f"{path}-wal")):
+        with suppress(OSError), file_path.open("rb") as file:
+            file.seek(max(0, file_path.stat().st_size - SCANNED_BYTES))
             for match in re.finditer(event_pattern % re.escape(station).encode(), file.read()):
-                journals[match[2]][int(match[3])] = match[1].decode(errors="replace")
-    # Any other journal id is from an earlier journal of this station, whose events a peer sent
-    # back.
-    return max(journals.values(), key=len, default={})
+                body, journal_id, seq = match.groups()
+                bodies_by_journal[journal_id][int(seq)] = body.decode(errors="replace")
+    # The id with the most events is this journal's. Any other is that of an earlier journal of this
+    # station, whose events another station sent back.
+    return max(bodies_by_journal.values(), key=len, default={})
 
 
 def renumbered(records: Iterable[Record], journal_id: str) -> list[Record]:
@@ -114,6 +114,6 @@ def renumbered(records: Iterable[Record], journal_id: str) -> list[Record]:
             part = part or f"{journal_id}-{seq}"
         record = replace(old, stamp=Stamp(old.stamp.station, journal_id, seq, old.stamp.tick, part))
         with suppress(*BAD_EVENT_ERRORS):
-            state = apply(state, record)
+            state = apply(state, record)  # raises if the event does not fit the state so far
             kept.append(record)
     return kept

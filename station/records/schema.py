@@ -11,6 +11,7 @@ that station's events in one incident and one run (from a start of the program t
 from station.core.events import StationSummary
 
 FORMAT = 1  # stored as SQLite's `user_version`
+# By table, the columns that identify an event, so that none is stored twice.
 UNIQUE_COLUMNS = {"events": "station, seq", "heard": "log, part, seq"}
 IS_SNAPSHOT = f"type = '{StationSummary.TYPE}'"
 # Landmarks are the events that open, close and name incidents or set the clock. They are indexed,
@@ -20,8 +21,10 @@ LANDMARKS = (
     "incident.joined", "board.admitted", "incident.ended", "incident.left",
 )  # fmt: skip
 IS_LANDMARK = f"type IN {LANDMARKS}"
-# `number` counts the entries of both tables as they were written, and `hash` chains them.
+# `number` counts the entries of both tables as they were written, and each one's `hash` also
+# covers the entry before it, so that a change shows.
 SCHEMA = (
+    # This holds the ids of the station and the journal, and how far writing and publishing got.
     "CREATE TABLE meta (key TEXT PRIMARY KEY, value NOT NULL)",
     """CREATE TABLE events (number INTEGER PRIMARY KEY, hash TEXT NOT NULL, station TEXT NOT NULL,
        seq INTEGER NOT NULL, type TEXT NOT NULL, part TEXT, body TEXT NOT NULL,

@@ -58,8 +58,8 @@ def new_id() -> str:
 class Store:
     """A store is an open journal file.
 
-    `id` is the journal's id, and `sent` is the `seq` of the last event that the broker
-    acknowledged.
+    `id` is the journal's id, and `sent` is the `seq` of the last event that the MQTT broker
+    acknowledged. The table `meta` keeps both, with the number of `entries` and the last one's hash.
     """
 
     def __init__(
@@ -79,10 +79,10 @@ class Store:
             self._db.close()
             raise
 
-    def _prepare(self, journal: str) -> None:
+    def _prepare(self, journal_id: str) -> None:
         """Create a new file's tables, or check an existing file's format, owner and length."""
         (version,) = self._db.execute("PRAGMA user_version").fetchone()
-        if version > FORMAT:
+        if version > FORMAT:  # the version of the tables that this release writes
             raise UserError(
                 f"{self._path}: this journal has format {version}, from a newer release. "
                 "Upgrade the station, or give it another data_dir."
@@ -90,13 +90,13 @@ class Store:
         if self.writable:
             self._db.execute("PRAGMA journal_mode = WAL")
             self._db.execute("PRAGMA synchronous = FULL")
-        if version == 0:
+        if version == 0:  # the file is new
             with self._db:
                 self._db.execute("BEGIN IMMEDIATE")
                 for statement in SCHEMA:
                     self._db.execute(statement)
-                meta = {"station": self._station, "journal": journal, "sent": 0}
-                meta |= {"entries": 0, "hash": chain.first_link(self._station, journal).hash}
+                meta = {"station": self._station, "journal": journal_id, "sent": 0}
+                meta |= {"entries": 0, "hash": chain.first_link(self._station, journal_id).hash}
                 self._db.executemany("INSERT INTO meta VALUES (?, ?)", meta.items())
         meta = dict(self._db.execute("SELECT key, value FROM meta"))
         if meta["station"] != self._station:
@@ -117,9 +117,9 @@ class Store:
     def check_chain(self) -> None:
         """Raise ValueError if an entry since the latest snapshot is not as it was written."""
         query = f"SELECT number FROM events WHERE station = ? AND {IS_SNAPSHOT} ORDER BY seq DESC"
-        (first,) = self._db.execute(query, (self._station,)).fetchone() or (1,)
-        if problem := next(JournalReader(self._db).breaks(first), None):
-            raise ValueError(problem)
+        (snapshot_number,) = self._db.execute(query, (self._station,)).fetchone() or (1,)
+        if first_break := next(JournalReader(self._db).breaks(snapshot_number), None):
+            raise ValueError(first_break)
 
     def close(self) -> None:
         self._db.close()
@@ -131,13 +131,17 @@ class Store:
         outcomes: Mapping[str, CommandOutcome],
         sent: int,
     ) -> None:
-        """Write everything in one transaction, so that a decision is stored whole or not at all."""
+        """Write everything in one transaction, so that it is stored whole or not at all.
+
+        `entries` are our own events, and `outcomes` is by command id.
+        """
         with self._db:
             self._db.execute("BEGIN IMMEDIATE")
             meta = dict(self._db.execute("SELECT key, value FROM meta"))
+            # A link of the hash chain is an entry's number and hash.
             last_link = ChainLink(meta["entries"], meta["hash"])
-            own = (("events", (self._station, *entry)) for entry in entries)
-            for table, values in (*(("heard", event) for event in peer_events), *own):
+            own_rows = (("events", (self._station, *entry)) for entry in entries)
+            for table, values in (*(("heard", event) for event in peer_events), *own_rows):
                 link = chain.next_link(last_link, values)
                 # A commit can report failure and still have landed, so a retry may repeat rows.
                 query = f"""INSERT INTO {table} VALUES (?, ?{", ?" * len(values)})
@@ -146,7 +150,7 @@ class Store:
                     last_link = link
             self._db.executemany(
                 "INSERT OR IGNORE INTO commands VALUES (?, ?, ?)",
-                ((command, *outcome) for command, outcome in outcomes.items()),
+                ((command_id, *outcome) for command_id, outcome in outcomes.items()),
             )
             changed = ((sent, "sent"), (last_link.number, "entries"), (last_link.hash, "hash"))
             self._db.executemany("UPDATE meta SET value = ? WHERE key = ?", changed)
@@ -174,7 +178,10 @@ class Store:
     def events_of_part(
         self, snapshot_seq: int, part: str, after: int, until: int, limit: int
     ) -> list[tuple[int, str, int | None]]:
-        """Return a part's events as `seq`, JSON text and, for a peer's event, time on our clock."""
+        """Return a part's events as `seq`, JSON text and, for a peer's event, time on our clock.
+
+        There are at most `limit`, each with a `seq` above `after` and at most `until`.
+        """
         within = "part = :part AND seq > :after AND seq <= :until"
         query = f"""SELECT seq, body, NULL FROM events WHERE {within} UNION ALL
                     SELECT seq, body, at FROM heard WHERE log = :log AND {within}
@@ -199,9 +206,9 @@ class Store:
 
 def select_current_events(db: sqlite3.Connection, station: str) -> Iterator[StoredEvent]:
     """Return a station's own events from its latest snapshot on, which give the present state."""
-    latest = f"SELECT max(seq) FROM events WHERE station = ? AND {IS_SNAPSHOT}"
-    (start,) = db.execute(latest, (station,)).fetchone()
-    return _select_events(db, station, (start or 1) - 1, -1)
+    query = f"SELECT max(seq) FROM events WHERE station = ? AND {IS_SNAPSHOT}"
+    (snapshot_seq,) = db.execute(query, (station,)).fetchone()
+    return _select_events(db, station, after=(snapshot_seq or 1) - 1, limit=-1)
 
 
 def _select_events(

@@ -1,11 +1,12 @@
 """This module builds the report of one incident by replaying its events from the journal.
 
-The journal is the event log of a station, which is one running copy of this program. Several boards
-(stations that track crews at the scene) can join in one incident.
+The journal is the log of numbered events kept by a station, which is one running copy of this
+program. Several boards (stations that track crews at the scene) can join in one incident.
 
-Each replayed event is a step, which the trackers turn into the report's tables. A wall time is Unix
-time in milliseconds. A PAR is a roll call, and a stay is a crew's time in one assignment. ICS 211
-is the check-in list, ICS 214 is the activity log, and NERIS is the US incident reporting system.
+Each replayed event is a step, which holds the event's `record`, its `wall` time (Unix milliseconds)
+and the state `before` and `after` it. Trackers follow the steps to fill the report's tables. A PAR
+is a roll call, and a stay is a crew's time in one assignment. ICS 211 is the check-in list, ICS 214
+is the activity log, and NERIS is the US incident reporting system.
 """
 
 from collections import Counter
@@ -52,69 +53,81 @@ def build(
     now: int | None,
     department: str | None = None,
 ) -> m.Report:
-    """Return the report of the incident `outline`, with its times in `zone`.
+    """Return the report of the incident that `outline` locates in the journal `archive`.
 
-    `at` is the text of the `--at` option, which adds where everyone was at that time. `now` is the
-    station's monotonic time if it is still running, so that an open incident is counted up to now.
-    With no `department`, the report is that of the department with the most people there.
+    Its times are in `zone`. `at` is the text of the `--at` option, which adds where everyone was at
+    that time. `now` is the station's monotonic time if it is still running, so that an open
+    incident is counted up to now. With no `department`, the report is that of the department with
+    the most people there.
     """
     local_time = partial(times.to_local_time, zone=zone)
     steps = replay.incident_steps(source.events(archive, outline))
-    first, last = steps[0], steps[-1]
-    until = last.wall
-    if last.after.incident.is_open and now is not None and outline.ended is None:
+    first_step, last_step = steps[0], steps[-1]
+    until = last_step.wall
+    if last_step.after.incident.is_open and now is not None and outline.ended is None:
+        # `outline.first` and `outline.last` number the incident's first and last journal entries.
+        # The `offset` turns monotonic time into wall time, for the boot that wrote the last.
         until = max(until, now + outline.wall_clock.boot_of(outline.last).offset)
-    people = PeopleTracker(local_time, unknown_tags := UnknownTagTracker())
-    units, pars = (
-        UnitTracker(local_time, unknown_tags, people),
-        ParTracker(local_time, people.name_of),
-    )
+    unknown_tags = UnknownTagTracker()  # for the time that NFC tags spent unidentified
+    people = PeopleTracker(local_time, unknown_tags)
+    units = UnitTracker(local_time, unknown_tags, people)  # a unit is a vehicle with its crew
+    pars = ParTracker(local_time, people.name_of)
     emergencies, faults = EmergencyTracker(local_time, people.name_of), FaultTracker(local_time)
-    faults.begin(first.before, archive.station, first.wall)
+    faults.begin(first_step.before, archive.station, first_step.wall)
     for step in steps:
         for tracker in (unknown_tags, people, units):
             tracker.follow(step)
-    people.finish(last.after, until)
-    people.add_air(last.after if last.after.incident.is_open else last.before, until)
+    people.finish(last_step.after, until)
+    # Add each person's time on breathing air, which a closed incident's state no longer holds.
+    people.add_air(last_step.after if last_step.after.incident.is_open else last_step.before, until)
     for step in steps:  # a second pass, because these trackers need everyone's name
         for second_pass_tracker in (pars, emergencies, faults):
             second_pass_tracker.follow(step)
     narrated = list(timeline(steps, local_time, people.name_of))
     summary = _summary(steps, until, zone, people.name_of)
-    held = positions(steps)
+    positions_by_person = positions(steps)  # such as "Incident Commander"
     for person in people.people.values():
-        person.positions = held.get(person.id, [])
+        person.positions = positions_by_person.get(person.id, [])
+        # An id starts with a department, as in MBL/101. Someone with no tag is typed in on scene,
+        # and their id starts with a station's id instead.
         person.typed_in = person.id.partition("/")[0] in (*summary.boards, archive.station)
-    tagged = (person.id for person in people.people.values() if not person.typed_in)
-    commonest = Counter(person_id.partition("/")[0] for person_id in tagged).most_common(1)
-    summary.department = department or (commonest[0][0] if commonest else None)
-    late = (answer for par in pars.pars for answer in par.answers if answer.late_s)
-    summary.late_answers = len({(answer.who, answer.time) for answer in late})
+    ids_from_tags = (person.id for person in people.people.values() if not person.typed_in)
+    commonest_department = Counter(
+        person_id.partition("/")[0] for person_id in ids_from_tags
+    ).most_common(1)
+    summary.department = department or (
+        commonest_department[0][0] if commonest_department else None
+    )
+    late_answers = (answer for par in pars.pars for answer in par.answers if answer.late_s)
+    summary.late_answers = len({(answer.who, answer.time) for answer in late_answers})
     # The report shows at most ten breaks in the hash chain that guards the journal.
-    problems = list(islice(archive.breaks(outline.first, outline.last), 10))
+    chain_breaks = list(islice(archive.breaks(outline.first, outline.last), 10))
+    last_link = archive.link(outline.last)  # the number and hash of the incident's last entry
     return m.Report(
-        v=1,
+        v=1,  # the version of the report's format
         incident=summary,
-        notes=_notes(steps, [entry for _, entry in narrated], outline, problems),
+        notes=_notes(steps, [entry for _, entry in narrated], outline, chain_breaks),
         at=None
         if at is None
-        else _moment(steps, times.parse(at, zone, first.wall, until), until, local_time),
+        else _moment(
+            steps, times.parse(at, zone, began=first_step.wall, ended=until), until, local_time
+        ),
         timeline=[entry for _, entry in narrated],
         pars=[par for par in pars.pars if par.answers],
         emergencies=emergencies.emergencies,
         people=list(people.people.values()),
-        stays=list(units.stays(last.after, until)),
+        stays=list(units.stays(last_step.after, until)),
         faults=faults.faults,
         corrections=[entry for step, entry in narrated if _is_correction(step)],
         ics_211=list(units.check_ins()),
         ics_214=[
             entry for step, entry in narrated if not isinstance(step.record.event, ROUTINE_EVENTS)
         ],
-        neris=list(units.responses()),
+        neris=list(units.responses()),  # each unit's staffing and times
         journal=m.Provenance(
-            archive.station, archive.id, str(archive.link(outline.last)), problems
+            station=archive.station, id=archive.id, ends_on=str(last_link), problems=chain_breaks
         ),
-        benchmarks=[
+        benchmarks=[  # the milestones that the commander announced
             m.Benchmark(step.record.event.name, local_time(step.wall))
             for step in steps
             if isinstance(step.record.event, e.BenchmarkReached) and not step.overruled
@@ -123,12 +136,12 @@ def build(
 
 
 def _is_correction(step: ReplayStep) -> bool:
-    """Return whether the step's event corrects an earlier one, or lost to another board's."""
+    """Return whether the event corrects an earlier one, or was overruled by another board's."""
     event = step.record.event
     return bool(
         step.overruled
         or isinstance(event, CORRECTION_EVENTS)
-        or getattr(event, "corrects", None)  # an earlier event's number, or true of an air reading
+        or getattr(event, "corrects", None)  # set on an event that replaces a mistaken one
     )
 
 
@@ -137,11 +150,10 @@ def _summary(
 ) -> m.IncidentSummary:
     """Return the facts that head the report. `until` is the wall time at which the report ends."""
     last = steps[-1]
-    incident, last_event = (
-        (last.after if last.after.incident.is_open else last.before).incident,
-        last.record.event,
-    )
+    incident = (last.after if last.after.incident.is_open else last.before).incident
+    last_event = last.record.event
     events = [step.record.event for step in steps]
+    # A post is a job that one person holds, and "command" is the incident commander's.
     commanders = [
         event.person.name
         for event in events
@@ -158,14 +170,16 @@ def _summary(
         dispatched=None
         if incident.dispatched_at is None
         else times.to_local_time(incident.dispatched_at, zone),
+        # The closing event has a `reason` if the ending was forced.
         forced_because=getattr(last_event, "reason", None) if closed else None,
         boards=sorted({board.station for board in incident.boards.values()}),
         commanders=commanders,
         zone=getattr(zone, "key", None) or times.to_local_time(until, zone).tzname() or "UTC",
-        strategy=incident.strategy,
+        strategy=incident.strategy,  # "offensive" or "defensive"
         number=incident.number,
         address=incident.address,
         type=incident.type,
+        # The closing event's `staying` lists whoever was still in the hazard zone.
         stayed=[name_of(who) for who in getattr(last_event, "staying", ())],
     )
 
@@ -179,6 +193,8 @@ def _notes(
     """Return the warnings that a reader needs in order to know how far to trust the report."""
     last = steps[-1]
     left_early = isinstance(last.record.event, e.IncidentLeft) and bool(last.before.other_boards)
+    # Each warning maps to whether it applies. A step is `trusted` if its clock was known to be
+    # right.
     notes = {
         f"THE JOURNAL HAS BEEN CHANGED OR DAMAGED: {'; '.join(chain_breaks)}.": chain_breaks,
         "The incident is still open.": last.after.incident.is_open,
@@ -204,14 +220,15 @@ def _notes(
 def _caveat(record: e.Record) -> str | None:
     """Return a warning if the event shows that another station knows more than this report does."""
     event = record.event
-    # The crew began work under the station in its own fire engine (`event.rig`), and a board took
-    # over when the crew's card (its passport) was brought there.
+    # `CrewCarried` means that a board took over a crew from the station in the crew's own fire
+    # engine (`event.rig`), when the crew's card (its passport) was brought to the board.
     if isinstance(event, e.CrewCarried) and event.started_ms_ago:
         return (
             f"{event.crew} had been at work for {ceil(event.started_ms_ago / 60_000)} min before "
             f"its passport came. THAT IS NOT COUNTED HERE; it is in the report of {event.rig}."
         )
-    # Another board came back on, and asked whether to resume the incident.
+    # `IncidentQuestioned` means that a board came back on, and asked whether to resume the
+    # incident. The record's `stamp` says which station that was.
     if isinstance(event, e.IncidentQuestioned) and record.stamp.from_other_board:
         return (
             f"{record.stamp.station} was off for a long or unknown time. If it was out of touch "

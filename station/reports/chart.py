@@ -43,7 +43,7 @@ class Lane:
 
     name: str
     bars: list[Bar] = field(default_factory=list)
-    answers: dict[float, bool] = field(default_factory=dict)  # PAR answers: position to was late
+    answers: dict[float, bool] = field(default_factory=dict)  # by position: was the PAR late?
 
 
 @dataclass(frozen=True)
@@ -56,6 +56,7 @@ class Chart:
 
 
 def build_chart(report: m.Report) -> Chart:
+    """Return a report's chart, from the incident's start to where the report ends (`until`)."""
     start = report.incident.started
     length_s = max(1.0, report.incident.until.timestamp() - start.timestamp())
 
@@ -64,11 +65,21 @@ def build_chart(report: m.Report) -> Chart:
 
     lanes: dict[str, Lane] = {}
     for stay in report.stays:
+        # A stay's `kind` is the sort of assignment, and `hazard` says that it is in the hazard
+        # zone.
         kind = "Hazard zone" if stay.hazard else stay.kind.capitalize()
         colour = COLOURS.get(kind, COLOURS["Elsewhere"])
-        bar = Bar(position(stay.began), position(stay.ended), colour, stay.assignment, stay.hazard)
+        bar = Bar(
+            left=position(stay.began),
+            right=position(stay.ended),
+            colour=colour,
+            text=stay.assignment,
+            dark=stay.hazard,
+        )
         lanes.setdefault(stay.crew, Lane(stay.name)).bars.append(bar)
     for answer in (answer for par in report.pars for answer in par.answers):
+        # `who` is the id of the crew or person asked, and `late_s` is the seconds past the
+        # deadline.
         if answer.outcome == "answered" and answer.time and answer.who in lanes:
             lanes[answer.who].answers[position(answer.time)] = bool(answer.late_s)
     # Take the shortest interval that divides the axis into at most eight parts.
@@ -89,7 +100,9 @@ def build_chart(report: m.Report) -> Chart:
         if tick_time.timestamp() <= start.timestamp() + length_s
     ]
     return Chart(
-        list(lanes.values()), ticks, [position(emergency.began) for emergency in report.emergencies]
+        lanes=list(lanes.values()),
+        ticks=ticks,
+        emergencies=[position(emergency.began) for emergency in report.emergencies],
     )
 
 

@@ -2,7 +2,8 @@
 
 A name tag stands for one firefighter, and a passport is a card that stands for the crew of one unit
 (a fire engine or other rig). The department's profile, its file of rules, gives their wording and
-colours. Lengths are in millimetres, and font sizes are in points.
+colours. `config` holds the settings with that profile, and `rules.directory` is the department's
+list of people and passports. Lengths are in millimetres, and font sizes are in points.
 """
 
 from collections import Counter
@@ -25,7 +26,7 @@ HEX_COLOURS = {
     "red": "#c8141e", "green": "#1c7b3a", "blue": "#144f9e", "black": "#000000",
 }  # fmt: skip
 DARK_COLOURS = ("red", "green", "blue", "black")
-BLANK = NameTagStyle("", "white", None)  # a name tag to be filled in by hand
+BLANK = NameTagStyle(text="", colour="white", mark=None)  # a name tag to be filled in by hand
 
 
 @dataclass(frozen=True)
@@ -43,43 +44,55 @@ def name_tags(config: Config, rules: Rules, people: Collection[str]) -> Iterator
     everyone = rules.directory.people
     surnames = Counter(surname_key(person) for person in everyone.values())
     for person in map(everyone.__getitem__, people):
-        style = name_tag(
-            config, rules, person, shared=surnames[surname_key(person)] > 1, printed=True
-        )
-        yield from [style] * config.name_tags.each
+        surname_is_shared = surnames[surname_key(person)] > 1
+        style = name_tag(config, rules, person, shared=surname_is_shared, printed=True)
+        copies = config.name_tags.each
+        yield from [style] * copies
 
 
 def passports(config: Config, rules: Rules, units: Collection[str]) -> Iterator[PassportLabel]:
     """Yield the passport labels of the units with these ids.
 
-    A unit gets each kind of passport that the profile issues to a rig, and any other kind that the
-    passport list has for that unit.
+    A unit gets each kind of passport (such as "primary" or "backup") that the profile issues to a
+    rig, and any other kind that the passport list has for that unit.
     """
-    style = config.passports
-    issued = {issue.kind: issue for issue in style.issued} or {
-        "primary": IssuedPassport(kind="primary")
-    }
-    for crew in units:
-        # `directory.of` gives the unit's tags in the department's list of passports.
+    settings = config.passports
+    issued_by_kind = {
+        issued_passport.kind: issued_passport for issued_passport in settings.issued
+    } or {"primary": IssuedPassport(kind="primary")}
+    for unit_id in units:
         listed_kinds = {
-            tag.passport.kind for tag in rules.directory.passports_of(crew).values() if tag.passport
+            tag.passport.kind
+            for tag in rules.directory.passports_of(unit_id).values()
+            if tag.passport
         }
         # A "general" passport is a spare that belongs to no rig, so it comes with no other kinds.
-        kinds = [kind for kind in issued if kind != "general" and listed_kinds != {"general"}]
-        department, _, unit = crew.partition("/")
+        kinds = [
+            kind for kind in issued_by_kind if kind != "general" and listed_kinds != {"general"}
+        ]
+        department, _, unit = unit_id.partition("/")  # as in MBL/E91
         heading_fields = {"department": department, "unit": unit}
         is_own_department = department == rules.department
         subheading_fields = {
-            key: getattr(style, key) * is_own_department
+            key: getattr(settings, key) * is_own_department
             for key in ("county", "division", "jurisdiction")
         }
         for kind in dict.fromkeys([*kinds, *sorted(listed_kinds)]):
-            issue = issued.get(kind) or IssuedPassport(kind=kind)
+            issued_passport = issued_by_kind.get(kind) or IssuedPassport(kind=kind)
+            # `settings.text` names the fields to print, and `label` is extra words for the heading.
             heading = (
-                " ".join(filter(None, [*map(heading_fields.get, style.text), issue.label])) or unit
+                " ".join(
+                    filter(None, [*map(heading_fields.get, settings.text), issued_passport.label])
+                )
+                or unit
             )
-            subheading = " · ".join(filter(None, map(subheading_fields.get, style.text)))
-            yield PassportLabel(heading, subheading, issue.colour, "task_strip" in style.text)
+            subheading = " · ".join(filter(None, map(subheading_fields.get, settings.text)))
+            yield PassportLabel(
+                heading,
+                subheading,
+                issued_passport.colour,
+                task_strip="task_strip" in settings.text,
+            )
 
 
 def render(
@@ -116,8 +129,8 @@ def _label_positions(
 def _new_sheet(pdf: PdfDocument) -> None:
     """Start a page with a bar on it by which the printer's scale can be checked."""
     pdf.add_page()
-    pdf.use_font(8)
-    pdf.set_text_color(0)
+    pdf.use_font(size=8)
+    pdf.set_text_color(0)  # one number is a grey, from 0 for black to 255 for white
     pdf.set_draw_color(0)
     pdf.rect(12, 12, 2 * MM_PER_INCH, 2)
     pdf.text(15 + 2 * MM_PER_INCH, 14, 'Print at actual size. This bar is then 2" (50.8 mm) long.')
@@ -128,7 +141,7 @@ def _draw_box(pdf: PdfDocument, colour: str, x: float, y: float, size: tuple[flo
     pdf.set_draw_color(90)
     pdf.set_line_width(0.15)
     pdf.set_fill_color(HEX_COLOURS[colour])
-    pdf.rect(x, y, *size, "DF")
+    pdf.rect(x, y, *size, style="DF")  # draw the outline, and fill it
     pdf.set_text_color(255 if colour in DARK_COLOURS else 0)
 
 
@@ -159,10 +172,17 @@ def _draw_name_tag(pdf: PdfDocument, style: NameTagStyle, x: float, y: float) ->
     _draw_box(pdf, style.colour, x, y, NAME_TAG_SIZE)
     # A mark, which is a dot or a stripe, takes the last 5 mm.
     text_width = width - (5 if style.mark else 0)
-    _draw_fitted_text(pdf, style.text, x + text_width / 2, y + height / 2, text_width - 3, 14)
+    _draw_fitted_text(
+        pdf,
+        style.text,
+        centre_x=x + text_width / 2,
+        centre_y=y + height / 2,
+        max_width=text_width - 3,
+        max_font_size=14,
+    )
     if style.mark == "dot":
         pdf.set_fill_color(255 if style.colour in DARK_COLOURS else 0)
-        pdf.circle(x + width - 3.5, y + height / 2, 1.6, "F")
+        pdf.circle(x + width - 3.5, y + height / 2, radius=1.6, style="F")  # filled
     elif style.mark == "stripe":
         _draw_box(pdf, "orange", x + width - 5, y, (3.5, height))
 
@@ -175,13 +195,18 @@ def _draw_passport(pdf: PdfDocument, label: PassportLabel, x: float, y: float) -
     _draw_fitted_text(
         pdf,
         label.heading,
-        x + text_width / 2,
-        heading_y,
-        text_width - 6,
-        20 if label.subheading else 26,
+        centre_x=x + text_width / 2,
+        centre_y=heading_y,
+        max_width=text_width - 6,
+        max_font_size=20 if label.subheading else 26,
     )
     _draw_fitted_text(
-        pdf, label.subheading, x + text_width / 2, y + HEADING_BAND_HEIGHT - 2.4, text_width - 6, 8
+        pdf,
+        label.subheading,
+        centre_x=x + text_width / 2,
+        centre_y=y + HEADING_BAND_HEIGHT - 2.4,
+        max_width=text_width - 6,
+        max_font_size=8,
     )
     pdf.set_draw_color(255 if label.colour in DARK_COLOURS else 90)
     pdf.line(x, y + HEADING_BAND_HEIGHT, x + width, y + HEADING_BAND_HEIGHT)

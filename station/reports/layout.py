@@ -1,8 +1,8 @@
 """This module decides what a printed report says and in what order, for both HTML and PDF.
 
-Page one stands alone, and the people follow it. The appendix has the other tables, the check-in
-list (form ICS 211) and the activity log (form ICS 214). The numbers in the forms' labels are those
-of their blocks.
+Page one is a summary that can be filed by itself, and the list of people follows it. The appendix
+has the other tables, the check-in list (form ICS 211) and the activity log (form ICS 214). The
+numbers in the forms' labels are those of the boxes on the official forms.
 
 A PAR is a roll call of crews. A board is a station (a running copy of this program) that tracks
 crews at the scene, and a journal is a station's event log.
@@ -78,7 +78,8 @@ def text_table(
 ) -> TextTable:
     """Format a table for printing, without its columns of zero width.
 
-    A time that was corrected gets an asterisk.
+    `table.columns` maps each heading to its width. A time that was corrected, because its clock was
+    wrong, gets an asterisk. `start` and `always_date` are as in `_cell_text`.
     """
     shown_indexes = [index for index, width in enumerate(table.columns.values()) if width]
     rows = []
@@ -89,7 +90,11 @@ def text_table(
         rows.append(cells)
     columns = {name: width for name, width in table.columns.items() if width}
     return TextTable(
-        table.title if title is None else title, [*columns], [*columns.values()], rows, table.note
+        title=table.title if title is None else title,
+        headings=[*columns],
+        widths=[*columns.values()],
+        rows=rows,
+        note=table.note,
     )
 
 
@@ -106,11 +111,18 @@ def _one_line(text: str) -> str:
 
 
 def _plain_words(report: m.Report) -> Callable[[str], str]:
-    """Return a function that rewrites a text's ids as people say them: E91, OAK L92 or a name."""
+    """Return a function that rewrites a text's ids as people say them: E91, OAK L92 or a name.
+
+    An id is a department and a unit or number, such as MBL/E91. Someone who had no NFC tag is
+    `typed_in`, and has a made-up id, for which their name is shown.
+    """
     words = {person.id: person.name for person in report.people if person.typed_in}
+    # A stay is a crew's time in one assignment. Its `name` is the crew's id, unless the crew is one
+    # person alone.
     for crew in (stay.crew for stay in report.stays if stay.name == stay.crew):
         department, _, unit = crew.partition("/")
-        # A unit that is typed with no department gets ours, even "Oakdale Engine 7".
+        # Our department is left out. It is also in the id of any unit that was typed in with no
+        # department, even a visitor such as "Oakdale Engine 7".
         words[crew] = unit if department == report.incident.department else f"{department} {unit}"
     ids = re.compile("|".join(map(re.escape, sorted(words, key=len, reverse=True))) or "(?!)")
     return lambda text: ids.sub(lambda found: words[found[0]], text)
@@ -118,22 +130,28 @@ def _plain_words(report: m.Report) -> Callable[[str], str]:
 
 def sections(report: m.Report, appendix: bool = True) -> Iterator[Section]:
     """Yield the sections to print, with ids put into plain words."""
-    plain, typed = _plain_words(report), {who.id for who in report.people if who.typed_in}
+    in_plain_words, made_up_ids = (
+        _plain_words(report),
+        {person.id for person in report.people if person.typed_in},
+    )
     for section in _sections(report, appendix):
         text_tables = [
             replace(
                 table,
-                rows=[["typed in" if c in typed else plain(c) for c in row] for row in table.rows],
+                rows=[
+                    ["typed in" if cell in made_up_ids else in_plain_words(cell) for cell in row]
+                    for row in table.rows
+                ],
             )
             for table in section.tables
         ]
-        for lane in section.chart.lanes if section.chart else ():
-            lane.name = plain(lane.name)
+        for lane in section.chart.lanes if section.chart else ():  # each is one crew's row
+            lane.name = in_plain_words(lane.name)
         yield replace(
             section,
-            facts=[(label, plain(_one_line(text))) for label, text in section.facts],
+            facts=[(label, in_plain_words(_one_line(text))) for label, text in section.facts],
             tables=text_tables,
-            warnings=[plain(warning) for warning in section.warnings],
+            warnings=[in_plain_words(warning) for warning in section.warnings],
         )
 
 
@@ -142,30 +160,38 @@ def _sections(report: m.Report, appendix: bool) -> Iterator[Section]:
 
     def printed(*names: str) -> list[TextTable]:
         """Return those of the named tables that have rows."""
-        return [text_table(by_name[n], start) for n in names if n in by_name and by_name[n].rows]
+        return [
+            text_table(by_name[name], start)
+            for name in names
+            if name in by_name and by_name[name].rows
+        ]
 
     emergencies = text_table(by_name["emergencies"], start)
-    if later := emergencies.rows[EMERGENCIES_ON_PAGE_ONE:]:
-        note = f"There were {len(later)} more, which are listed after the people."
-        emergencies = replace(emergencies, rows=emergencies.rows[: -len(later)], note=note)
+    if overflow := emergencies.rows[EMERGENCIES_ON_PAGE_ONE:]:
+        note = f"There were {len(overflow)} more, which are listed after the people."
+        emergencies = replace(emergencies, rows=emergencies.rows[: -len(overflow)], note=note)
     yield Section(
-        title(report),
-        _facts(report),
-        [emergencies],
-        report.notes,
-        build_chart(report),
-        f"Reviewed by.  {SIGNATURE_LINE}",
+        title=title(report),
+        facts=_facts(report),
+        tables=[emergencies],
+        warnings=report.notes,
+        chart=build_chart(report),
+        closing=f"Reviewed by.  {SIGNATURE_LINE}",
     )
-    people = printed("at", "people", "air", *["emergencies"] * bool(later))
+    # "at" is where everyone was at a chosen time, and "air" is their use of breathing air.
+    people = printed("at", "people", "air", *["emergencies"] * bool(overflow))
     journal = report.journal
+    # `ends_on` is the number and hash of the incident's last journal entry.
     provenance = [
         ("Recorded as", f"{report.incident.id}, on {', '.join(report.incident.boards)}"),
         ("Journal", f"{journal.id} of {journal.station}, up to {journal.ends_on}"),
     ]
-    yield Section("Who was there", provenance, people or [text_table(by_name["people"], start)])
+    yield Section(
+        "Who was there", facts=provenance, tables=people or [text_table(by_name["people"], start)]
+    )
     if appendix:
         others = printed("rescues", "pars", "stays", "faults", "corrections", "timeline")
-        yield Section("Appendix", [], others, new_page=False)
+        yield Section("Appendix", facts=[], tables=others, new_page=False)
         yield from _ics_forms(report, by_name)
 
 
@@ -173,13 +199,14 @@ def _facts(report: m.Report) -> list[tuple[str, str]]:
     """Return the facts for page one. Those that a chief must file are left blank if not known."""
     incident = report.incident
     attended = sum(person.note != "never came" for person in report.people)
-    # `report.neris` has a row for each unit's visit.
+    # `report.neris`, the data for the national reporting system, has a row for each unit's visit.
     totals = {"People": attended, "units": len(report.neris), "PARs": len(report.pars)}
     totals["late answers"] = incident.late_answers
     answers = (answer for par in report.pars for answer in par.answers)
     totals["crews with a PAR unanswered"] = len(
         {answer.who for answer in answers if answer.outcome == "unanswered"}
     )
+    # A benchmark is a milestone that the commander announced, such as "under control".
     benchmarks = (f"{each.time:%H:%M} {each.name.replace('_', ' ')}" for each in report.benchmarks)
     facts = {
         "Department": incident.department or "",
@@ -200,6 +227,7 @@ def _facts(report: m.Report) -> list[tuple[str, str]]:
 
 
 def _ics_forms(report: m.Report, by_name: dict[str, Table]) -> Iterator[Section]:
+    """Yield the check-in list and the activity log. `by_name` holds the report's tables."""
     incident, start = report.incident, report.incident.started
     name = ("1. Incident name", incident.name or incident.address or "")
     yield Section(
@@ -222,6 +250,9 @@ def _ics_forms(report: m.Report, by_name: dict[str, Table]) -> Iterator[Section]
             ("4. ICS position", "Incident Commander" if incident.commanders else ""),
             ("5. Home agency (and unit)", incident.department or ""),
         ],
-        [text_table(by_name[key], start, True) for key in ("ics_214_resources", "ics_214")],
+        [
+            text_table(by_name[key], start, always_date=True)
+            for key in ("ics_214_resources", "ics_214")
+        ],
         closing=f"8. Prepared by.  {SIGNATURE_LINE}",
     )

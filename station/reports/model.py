@@ -37,7 +37,7 @@ class IncidentSummary:
     department: str | None = None  # whose report this is
     number: str | None = None  # as dispatch gave it
     address: str | None = None
-    type: str | None = None
+    type: str | None = None  # such as "Structure fire"
     late_answers: int = 0  # One answer counts once, though it may have answered several PARs.
 
 
@@ -59,7 +59,7 @@ class TimelineEntry:
     station: str
     seq: int  # the event's sequence number at its station
     source: Source
-    type: str
+    type: str  # of the event, such as "crew.assigned"
     text: str
     overruled: bool  # the event conflicted with another board's, and gave way
 
@@ -69,7 +69,7 @@ class ParAnswer:
     """A PAR answer is the outcome of asking one crew or person for a PAR."""
 
     who: str  # a crew's id, or a person's
-    name: str
+    name: str  # the person's name, or else the crew's id
     # "short" is a head count that left someone out, and "retracted" an answer that was taken back.
     # "not needed" means that a crew's answer came to cover this one.
     outcome: Literal["answered", "short", "retracted", "not needed", "unanswered"] = "unanswered"
@@ -85,7 +85,7 @@ class ParAnswer:
 class Par:
     """A PAR is one roll call, with an answer for each crew or person who was asked."""
 
-    reason: str
+    reason: str  # why it was called, such as "interval" for a deadline that came round
     called: datetime
     source: Source
     answers: list[ParAnswer] = field(default_factory=list)
@@ -115,7 +115,7 @@ class Emergency:
     lasted_s: int | None = None
     location: str | None = None  # where in that assignment, as last reported
     air: str | None = None  # what the caller last said of their air
-    needs: str | None = None
+    needs: str | None = None  # what the caller last said that they need
     steps: list[RescueStep] = field(default_factory=list)
 
 
@@ -136,8 +136,8 @@ class Attendance:
     # "struck" is removed from a crew list as being on it by mistake, and "never came" is struck
     # without ever being confirmed. "unconfirmed" may be left over from another shift.
     note: Literal["never came", "struck", "unconfirmed"] | None = None
-    on_air_s: int | None = None  # by the estimate; None if the incident had no air clock
-    cylinders: int | None = None  # how many they breathed from
+    on_air_s: int | None = None  # estimated time breathing from a cylinder; None if not tracked
+    cylinders: int | None = None  # how many air cylinders they breathed from
     positions: list[str] = field(default_factory=list)  # such as "Incident Commander"
     typed_in: bool = False  # The id was made up on scene, for someone who had no tag.
 
@@ -146,8 +146,8 @@ class Attendance:
 class Stay:
     """A stay is one crew's unbroken time in one assignment."""
 
-    crew: str
-    name: str
+    crew: str  # its id
+    name: str  # the person's name for a crew of one person alone, or else the crew's id
     assignment: str
     hazard: bool  # whether the assignment is in the hazard zone
     kind: str  # of assignment, such as "division", "staging" or "rehab"
@@ -170,12 +170,12 @@ class Fault:
 class CheckIn:
     """A check-in is one row of form ICS 211: the arrival of a unit, or of a person alone."""
 
-    agency: str
-    resource: str
+    agency: str  # the department; empty if it is not known
+    resource: str  # the name of the unit or the person
     checked_in: datetime
     leader: str | None
-    personnel: int | None
-    assignment: str
+    personnel: int | None  # how many people; None if it is not known
+    assignment: str  # the first that was given
     qualifications: list[str]
 
 
@@ -183,13 +183,13 @@ class CheckIn:
 class UnitResponse:
     """A unit response is one unit's staffing and times.
 
-    Most fields are named as in NERIS, the US national incident reporting system. `to_neris` makes
-    the rows that pass its schema.
+    Most fields are named as in NERIS, the US national incident reporting system. The module
+    `to_neris` turns these rows into that system's own format.
     """
 
     reported_unit_id: str
-    staffing: int | None
-    on_scene: datetime
+    staffing: int | None  # how many people; None if it is not known
+    on_scene: datetime  # when the unit arrived
     staging: datetime | None  # when it first waited for an assignment, which is not NERIS's meaning
     unit_clear: datetime | None  # when the unit left
     department: str  # not a NERIS field, but two departments may each have an E1
@@ -199,7 +199,7 @@ class UnitResponse:
 class Whereabouts:
     """Whereabouts say where one person, or one group with no names, was at a given moment."""
 
-    member: str | None  # the person's id; None for people with no names, or an unknown tag
+    member: str | None  # the person's id; None for people with no names, or an unknown NFC tag
     name: str
     crew: str | None
     assignment: str
@@ -221,7 +221,7 @@ class Provenance:
     """The provenance names the journal that the report came from, so that it can be checked."""
 
     station: str
-    id: str
+    id: str  # of the journal
     ends_on: str  # the number and hash of the incident's last journal entry
     problems: list[str]  # breaks in the journal's hash chain
 
@@ -233,14 +233,14 @@ class Report:
     v: int  # the version of this format
     incident: IncidentSummary
     notes: list[str]  # warnings about how far the report can be trusted
-    at: Moment | None  # only if the `--at` option asked for it
+    at: Moment | None  # where everyone was at the time that the `--at` option gave, if any
     timeline: list[TimelineEntry]
     pars: list[Par]
     emergencies: list[Emergency]
     people: list[Attendance]
     stays: list[Stay]
     faults: list[Fault]
-    corrections: list[TimelineEntry]
+    corrections: list[TimelineEntry]  # the events that corrected others, or were overruled
     ics_211: list[CheckIn]  # the check-in list
     ics_214: list[TimelineEntry]  # the activity log
     neris: list[UnitResponse]  # for the US national incident reporting system

@@ -24,13 +24,13 @@ class PdfDocument(FPDF):
         super().__init__(format=size)
         self._font_folder = TemporaryDirectory()  # fpdf2 reads a font only from a file
         # These are the regular and the bold Noto Sans. The installer keeps no other font.
-        for style, name in (("", "notos"), ("B", "notosbo")):
-            path = Path(self._font_folder.name, f"{name}.ttf")
-            path.write_bytes(pymupdf_fonts.myfont(name))
+        for style, font_name in (("", "notos"), ("B", "notosbo")):
+            path = Path(self._font_folder.name, f"{font_name}.ttf")
+            path.write_bytes(pymupdf_fonts.myfont(font_name))
             self.add_font(FONT_FAMILY, style, path)
         self.set_font(FONT_FAMILY, size=9)
         font: Any = self.current_font
-        self._code_points = font.cmap
+        self._code_points = font.cmap  # of the letters that the font has
         self.alias_nb_pages("")  # otherwise "{nb}" in a name would become the page count
 
     def normalize_text(self, text: str) -> str:

@@ -1,8 +1,11 @@
 """This module lists an incident's PARs (roll calls): who was asked, and what came of it.
 
-A PAR is called by the commander or by an event, or falls due when a PAR clock (the deadline for the
-next answer) runs down. `who` is the id of a crew or of a person. Times are wall times, in Unix
-milliseconds.
+A PAR is called by the commander or by an event, or falls due when a PAR clock runs down. That
+clock's `status` goes from "ok" to "due" at `due_at`, and to "overdue" at `overdue_at`. `who` is the
+id of a crew or of a person.
+
+Each step of a replayed incident has an event's `record`, its `wall` time (Unix milliseconds) and
+the state `before` and `after` it.
 """
 
 from collections import defaultdict
@@ -23,11 +26,13 @@ def _par_clock(state: State, who: str) -> ParClock | None:
     """Return the PAR clock that is running for a crew or a person, if there is one."""
     if who in state.crews:
         return state.crews[who].par.clock
-    # A person can have two clocks: one from tapping in at the entry to the hazard zone,
-    # and one from being asked by name. `sooner` takes the earlier deadlines and the worse status.
-    entry = state.incident.clock_ins.get(who)
-    entry_clock = entry.par if entry and entry.par and entry.par.status != "ok" else None
-    return stricter_par_clock(state.incident.asked_by_name.get(who), entry_clock)
+    # A person can have two clocks: one from clocking in (tapping their own tag at the entry to the
+    # hazard zone), and one from being asked by name. The stricter has the earlier deadlines.
+    clock_in = state.incident.clock_ins.get(who)
+    clock_in_clock = (
+        clock_in.par if clock_in and clock_in.par and clock_in.par.status != "ok" else None
+    )
+    return stricter_par_clock(state.incident.asked_by_name.get(who), clock_in_clock)
 
 
 def _owes_answer(state: State, who: str) -> bool:
@@ -58,13 +63,15 @@ class ParTracker:
                 self._start_par(event.reason, step.wall, source, asked)
             case e.ParDue() | e.ParOverdue() if not self._waiting[event.crew]:
                 if (clock := _par_clock(step.after, event.crew)) and clock.status != "ok":
-                    self._start_par("interval", clock.due_at, "clock", [event.crew])
+                    self._start_par("interval", clock.due_at, source="clock", asked=[event.crew])
             case e.MemberDue() if not self._waiting[event.member]:
                 person = step.after.personnel.person(event.member)
                 # `apart` is away from their crew, and `lost` is missing or in a mayday.
-                # `clock` is the sooner of their clocks.
+                # `clock` is the stricter of their PAR clocks.
                 if person and person.apart and person.clock and not person.lost:
-                    self._start_par("interval", person.clock.due_at, "clock", [event.member])
+                    self._start_par(
+                        "interval", person.clock.due_at, source="clock", asked=[event.member]
+                    )
             case e.CrewSplit():
                 # The team that is split off owes every answer that its crew owes.
                 for par, _, asked_at in self._waiting[event.crew]:
@@ -74,15 +81,16 @@ class ParTracker:
                 if not (step.overruled and _owes_answer(step.after, event.crew)):
                     self._record_answer(step, event.crew, event.count)
             case e.MemberAnswered() if self._waiting[event.member] and not step.overruled:
-                self._record_answer(step, event.member, None)
+                self._record_answer(step, event.member, count=None)
             case e.ParShort() | e.ParQueried() if (
                 event.count is not None and event.crew in step.before.crews
             ):
-                # The count left someone out. With `ParQueried`, command has been asked whether that
-                # person is here at all, because they may be listed from an earlier shift.
+                # The head count left someone out. With `ParQueried`, the commander is asked whether
+                # they are here at all, because they may be listed from an earlier shift.
                 self._ask_again(self._record_answer(step, event.crew, event.count), "short")
-            case e.ParRetracted():
+            case e.ParRetracted():  # the crew's last answer was taken back
                 self._ask_again(self._answered.pop(event.crew, []), "retracted")
+        # If any PAR clock may have changed, close the requests of whoever no longer has one.
         if (
             step.before.crews is not step.after.crews
             or step.before.incident.asked_by_name is not step.after.incident.asked_by_name
@@ -96,8 +104,10 @@ class ParTracker:
                 for _, answer, _ in self._waiting.pop(who):
                     # Whoever has merged into a crew, gone back to one or clocked out of the hazard
                     # zone no longer answers separately. Anyone else has gone without answering.
-                    covered = isinstance(event, e.CrewMerged | e.MemberChanged | e.MemberExited)
-                    answer.outcome = "not needed" if covered else "unanswered"
+                    answered_for = isinstance(
+                        event, e.CrewMerged | e.MemberChanged | e.MemberExited
+                    )
+                    answer.outcome = "not needed" if answered_for else "unanswered"
 
     def _start_par(self, reason: str, asked_at: int, source: e.Source, asked: list[str]) -> None:
         """Start a new PAR, and ask each of `asked` for an answer."""
@@ -113,7 +123,8 @@ class ParTracker:
     def _record_answer(self, step: ReplayStep, who: str, count: int | None) -> list[Request]:
         """Mark every open request to `who` as answered, and return those requests.
 
-        An answer that nobody asked for gets a PAR of its own.
+        `count` is the head count, if one was given. An answer that nobody asked for gets a PAR of
+        its own.
         """
         if not self._waiting[who]:
             self._start_par("before it was due", step.wall, step.record.source, [who])
@@ -121,6 +132,7 @@ class ParTracker:
         for _, answer, asked_at in answered:
             answer.outcome, answer.time = "answered", self._local_time(step.wall)
             answer.count, answer.source = count, step.record.source
+            # `relayed_by` names the assignment whose supervisor passed the answer on, if one did.
             answer.relayed_by = getattr(step.record.event, "relayed_by", None)
             answer.delay_s = round((step.wall - asked_at) / 1000)
             answer.late_s = round(max(0, step.wall - clock.overdue_at) / 1000) if clock else 0

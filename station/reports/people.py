@@ -1,10 +1,13 @@
 """This module adds up each person's time on scene, in the hazard zone and in rehab (resting).
 
-People are on scene while a board, the device on whose slots crews' tags are laid, lists them. A
+It follows a replay of the incident, in which each step has an event's `record`, its `wall` time
+(Unix milliseconds) and the state `before` and `after` it. A state's `personnel` gives each person's
+place and status.
+
+People are on scene while a board, the device on whose slots crews' NFC tags are laid, lists them. A
 victim is someone who is missing or has called a mayday. A victim may have no name at first, as when
-the head count in a PAR (a crew's roll call) is short or a mayday's caller is unknown. The time of
-everyone who could be that victim is kept aside until the doubt is settled. Times are wall times in
-Unix milliseconds, and durations are in milliseconds.
+a crew's head count is short or a mayday's caller is unknown. The time of everyone who could be that
+victim is kept aside until the doubt is settled.
 """
 
 from collections import Counter
@@ -35,7 +38,7 @@ class Visit:
     # What to add to `spent_ms` if this person turns out to be the victim who has no name.
     in_doubt_ms: Counter[str] = field(default_factory=Counter)
     maybe_inside: bool = False  # may now be a victim with no name in the hazard zone
-    hazard_spans: list[tuple[int, int]] = field(default_factory=list)  # each from and to
+    hazard_spans: list[tuple[int, int]] = field(default_factory=list)  # start and end times
 
 
 class PeopleTracker:
@@ -55,7 +58,7 @@ class PeopleTracker:
     def follow(self, step: ReplayStep) -> None:
         """Update the times of everyone whom one replayed event affects."""
         event, affected = step.record.event, set()
-        for old, new in step.changed_crews:
+        for old, new in step.changed_crews:  # None where the crew did not exist
             affected |= {member.person.id for crew in (old, new) if crew for member in crew.members}
             for member in new.members if new else ():
                 assert new is not None
@@ -63,8 +66,8 @@ class PeopleTracker:
         if step.before.incident.maydays is not step.after.incident.maydays:
             victims = (*step.before.personnel.victims, *step.after.personnel.victims)
             for victim in victims:
-                if victim.person and not victim.crews:  # a caller who had never reported in
-                    self._register(Member(victim.person), None, step.wall)
+                if victim.person and not victim.crews:  # a mayday's caller who is on no crew
+                    self._register(Member(victim.person), crew=None, wall=step.wall)
                 affected.add(victim.id)
             affected |= {*_maybe_inside(step.before), *_maybe_inside(step.after)}
         for person in (affected | {getattr(event, "member", "")}) & self.people.keys():
@@ -77,24 +80,29 @@ class PeopleTracker:
     def _register(self, member: Member, crew: Crew | None, wall: int) -> None:
         """Give a member a row if they have none, and start a visit unless one is under way."""
         person = member.person
-        new_row = m.Attendance(person.id, person.name, person.rank, [], [], self._local_time(wall))
-        row, visits = (
-            self.people.setdefault(person.id, new_row),
-            self._visits.setdefault(person.id, []),
+        new_row = m.Attendance(
+            person.id,
+            person.name,
+            person.rank,
+            qualifications=[],
+            crews=[],
+            arrived=self._local_time(wall),
         )
+        row = self.people.setdefault(person.id, new_row)
+        visits = self._visits.setdefault(person.id, [])
         row.qualifications = list(person.qualifications or row.qualifications)
+        # A `solo` crew is one person who was assigned alone, and is not listed as their crew.
         row.crews += [crew.id] if crew and not crew.solo and crew.id not in row.crews else []
         if not visits or visits[-1].ended is not None:
-            visits.append(visit := Visit(wall, wall))
+            visits.append(visit := Visit(began=wall, counted_to=wall))
             # Time that the person's tag or their crew's spent unidentified on a slot counts too.
+            # Each stay is the tag's unbroken time in one assignment.
             earlier_stays = self._unknown_tags.stays_before_naming
             for stay in earlier_stays(person.id, wall) or earlier_stays(
                 crew.id if crew else "", wall
             ):
-                duration_ms, visit.began = (
-                    (stay.ended or wall) - stay.began,
-                    min(visit.began, stay.began),
-                )
+                duration_ms = (stay.ended or wall) - stay.began
+                visit.began = min(visit.began, stay.began)
                 visit.spent_ms.update(scene=duration_ms, hazard=duration_ms * stay.hazard)
         visits[-1].confirmed |= member.confirmed
 
@@ -113,10 +121,8 @@ class PeopleTracker:
         # a crew's `stay` is its present assignment.
         in_rehab = status and not status.apart and status.crews[0].stay.kind == "rehab"
         applies = {"scene": status, "hazard": status and status.in_hazard, "rehab": in_rehab}
-        visit.counted_to, visit.activities = (
-            wall,
-            {activity for activity in applies if applies[activity]},
-        )
+        visit.counted_to = wall
+        visit.activities = {activity for activity in applies if applies[activity]}
         visit.maybe_inside = person in _maybe_inside(state)
         if status is None and visit.ended is None:
             visit.ended = wall
@@ -125,20 +131,22 @@ class PeopleTracker:
         """Once a person can no longer be the unnamed victim, add or drop their time in doubt.
 
         The time is added for whoever is named as the victim. If a short count ends with nobody
-        named, the time is added for everyone who could have been the victim.
+        named, the time is added for everyone who could have been the victim (`maybe_lost`).
         """
         visit, event = self._visits[person][-1], step.record.event
         if visit.maybe_inside or not visit.in_doubt_ms:
             return
-        before, after = (
+        victims_before, victims_after = (
             {victim.id for victim in state.personnel.victims} for state in (step.before, step.after)
         )
-        named = (after - before) | (
+        newly_named = (victims_after - victims_before) | (
             step.after.personnel.named_victims - step.before.personnel.named_victims
         )
         if isinstance(event, e.MemberFound) and event.member:
-            named.add(event.member)
-        if person in named or (not named and person in step.before.personnel.maybe_lost):
+            newly_named.add(event.member)
+        if person in newly_named or (
+            not newly_named and person in step.before.personnel.maybe_lost
+        ):
             visit.spent_ms.update(visit.in_doubt_ms)
         visit.in_doubt_ms.clear()
 
@@ -148,7 +156,7 @@ class PeopleTracker:
             self._accrue_time(person, state, wall)
             if person in state.personnel.maybe_lost:
                 self._visits[person][-1].spent_ms.update(self._visits[person][-1].in_doubt_ms)
-            # Someone who was confirmed keeps their time, because the strike may be the mistake.
+            # Someone who was confirmed keeps their time, as striking them off may be the mistake.
             counted_visits = [
                 visit for visit in self._visits[person] if visit.confirmed or not visit.struck
             ]
@@ -173,12 +181,13 @@ class PeopleTracker:
         return [span for visit in self._visits[person] for span in visit.hazard_spans]
 
     def add_air(self, state: State, wall: int) -> None:
-        """Fill in each person's time on air up to `wall`, from the incident's last state."""
+        """Fill in each person's time on breathing air up to `wall`, from the last state."""
         for person, row in self.people.items():
-            if use := state.incident.air.get(person):
-                use = use.until(wall)
-                row.on_air_s = round((use.earlier_ms + use.used_ms) / 1000)
-                row.cylinders = use.cylinders
+            if air_use := state.incident.air.get(person):
+                air_use = air_use.until(wall)
+                # `earlier_ms` is the time on earlier air cylinders, and `used_ms` on this one.
+                row.on_air_s = round((air_use.earlier_ms + air_use.used_ms) / 1000)
+                row.cylinders = air_use.cylinders
 
 
 def _maybe_inside(state: State) -> set[str]:
@@ -188,6 +197,7 @@ def _maybe_inside(state: State) -> set[str]:
     """
     # `maybe_lost` maps each person whom a count may have left out to where the victim was lost.
     places = [*state.personnel.maybe_lost.items()]
+    # While a mayday's caller is unknown, `places_at_call` has where everyone was when it came.
     for mayday in state.incident.maydays.values():
         places += [(person, lost.place) for person, lost in mayday.places_at_call.items()]
     return {person for person, place in places if place.hazard}

@@ -3,11 +3,12 @@
 A journal is the event log of a station, which is one running copy of this program. Its entries are
 numbered, and a snapshot (`StationSummary`) separates one incident from the next. Several boards
 (stations that track crews at the scene) can join in one incident, and all of them apply each
-`SharedEvent`. An event's stamp says which journal made it, and whether that is another
-board's.
+`SharedEvent`. An event's record adds its time and its stamp, which says which journal made it and
+whether that is another board's.
 
 A wall time is Unix time in milliseconds. A record's `at` is in station time, which is monotonic,
-and a clock anchor ties that to wall time.
+and a clock anchor ties that to wall time for one boot of the machine. Adding that boot's `offset`
+gives wall time, which is `trusted` if the clock was known to be right.
 """
 
 import re
@@ -35,7 +36,7 @@ class IncidentOutline:
     id: str
     other_ids: frozenset[str]  # the id that each board gave the incident before they joined
     name: str | None
-    drill: bool
+    drill: bool  # it was an exercise
     first: int  # the numbers of the incident's first and last journal entries
     last: int
     started: int  # wall time, in milliseconds
@@ -54,7 +55,10 @@ class DatedRecord:
 
 
 def _decode_rows(rows: Iterable[Row]) -> Iterator[tuple[int, e.Record]]:
-    """Yield the entry number and the record of each row that can be decoded."""
+    """Yield the entry number and the record of each row that can be decoded.
+
+    A row's `body` is its JSON text. `heard_at` is our station time for another board's event.
+    """
     for row in rows:
         try:
             yield row.number, wire.decode_record(row.body, row.heard_at)
@@ -65,22 +69,24 @@ def _decode_rows(rows: Iterable[Row]) -> Iterator[tuple[int, e.Record]]:
 def incidents(archive: JournalReader) -> list[IncidentOutline]:
     """Return the outline of every incident in the journal, oldest first."""
     anchors: list[tuple[int, ClockAnchor]] = []  # each with its entry number
-    logs: list[list[tuple[int, e.Record]]] = [[]]  # a new one starts at each snapshot
+    # A section is the numbered records from one snapshot to the next, so at most one incident.
+    sections: list[list[tuple[int, e.Record]]] = [[]]
     rows = list(archive.landmarks())  # those that open, name or close incidents, or set the clock
     decoded = dict(_decode_rows(iter(rows)))
     for number, record in decoded.items():
-        event, own = record.event, not record.stamp.from_other_board
-        if own and isinstance(event, e.StationStarted | e.ClockSet):
+        event, is_own = record.event, not record.stamp.from_other_board
+        if is_own and isinstance(event, e.StationStarted | e.ClockSet):
             anchors.append((number, event.anchor))
-        elif own and isinstance(event, e.StationSummary):
+        elif is_own and isinstance(event, e.StationSummary):
             # `lasting` is the snapshot's content: all that outlives an incident.
-            if event.lasting.anchor and not anchors:  # a salvaged journal has no other anchor
+            if event.lasting.anchor and not anchors:  # a journal rebuilt after damage has no other
                 anchors.append((number, event.lasting.anchor))
-            logs.append([(number, record)])
+            sections.append([(number, record)])
         elif isinstance(event, e.SharedEvent):
-            logs[-1].append((number, record))
-    lasts = [*(log[0][0] - 1 for log in logs[1:]), archive.head.number]
-    firsts = [1, *(log[0][0] for log in logs[1:])]
+            sections[-1].append((number, record))
+    # `archive.head` is the journal's last entry.
+    last_numbers = [*(section[0][0] - 1 for section in sections[1:]), archive.head.number]
+    first_numbers = [1, *(section[0][0] for section in sections[1:])]
     boots = [list(group) for _, group in groupby(anchors, key=lambda entry: entry[1].boot)]
     boot_starts = [boot[0][0] for boot in boots]
 
@@ -91,24 +97,24 @@ def incidents(archive: JournalReader) -> list[IncidentOutline]:
         return around + anchors[-1:] * (end < len(boots))
 
     outlines = [
-        _outline(log, first, last, anchors_around(first, last))
-        for log, first, last in zip(logs, firsts, lasts, strict=True)
+        _outline(section, first, last, anchors_around(first, last))
+        for section, first, last in zip(sections, first_numbers, last_numbers, strict=True)
     ]
     damaged = [row.number for row in rows if row.number not in decoded]
     # An ending with no start before it also shows that entries were lost.
-    for log, outline in zip(logs, outlines, strict=True):
+    for section, outline in zip(sections, outlines, strict=True):
         damaged += [
             entry_number
-            for entry_number, logged in log
-            if outline is None and isinstance(logged.event, e.IncidentEnded)
+            for entry_number, section_record in section
+            if outline is None and isinstance(section_record.event, e.IncidentEnded)
         ]
-    doubts = tuple(
+    damage_warnings = tuple(
         f"An incident may be missing: the journal is damaged at or before entry {number}."
         for number in damaged[:3]
     )
-    if doubts and not any(outlines):
-        raise UserError(f"{doubts[0]} `station journal verify` shows where.")
-    return [replace(outline, damage_warnings=doubts) for outline in outlines if outline]
+    if damage_warnings and not any(outlines):
+        raise UserError(f"{damage_warnings[0]} `station journal verify` shows where.")
+    return [replace(outline, damage_warnings=damage_warnings) for outline in outlines if outline]
 
 
 def incidents_by_journal(path: Path, warnings: list[str]) -> dict[Path, list[IncidentOutline]]:
@@ -130,21 +136,26 @@ def incidents_by_journal(path: Path, warnings: list[str]) -> dict[Path, list[Inc
 
 
 def _outline(
-    log: list[tuple[int, e.Record]], first: int, last: int, anchors: list[tuple[int, ClockAnchor]]
+    section: list[tuple[int, e.Record]],
+    first: int,
+    last: int,
+    anchors: list[tuple[int, ClockAnchor]],
 ) -> IncidentOutline | None:
     """Return the outline of the incident in entries `first` to `last`, or None if none began.
 
-    `log` holds the numbered events that open, name and close the incident.
+    `section` holds the numbered events that open, name and close the incident.
     """
     starts = [
-        (number, record) for number, record in log if isinstance(record.event, e.IncidentStarted)
+        (number, record)
+        for number, record in section
+        if isinstance(record.event, e.IncidentStarted)
     ]
     if not starts:
         return None
-    state, wall_clock = State(), WallClock(anchors, starts[0][0], last)
+    state, wall_clock = State(), WallClock(anchors, first=starts[0][0], last=last)
     closings = []  # for each: whether this board only left the incident, and the wall time
     # `stamp.order` puts causes before their effects, whichever board made them.
-    for number, record in sorted(log, key=lambda entry: entry[1].stamp.order):
+    for number, record in sorted(section, key=lambda entry: entry[1].stamp.order):
         board_left = isinstance(record.event, e.IncidentLeft) and not record.stamp.from_other_board
         if board_left or isinstance(record.event, e.IncidentEnded):
             closings.append((board_left, record.at + wall_clock.boot_of(number).offset))
@@ -152,20 +163,21 @@ def _outline(
             state = apply(state, record)
     incident = state.incident
     started = min(record.at + wall_clock.boot_of(number).offset for number, record in starts)
+    # This board's leaving counts as the end only if the incident was not ended for all boards.
     endings = [wall for board_left, wall in closings if not board_left] or [
         wall for _, wall in closings
     ]
-    ids = frozenset(board.opened_id for board in incident.boards.values())
+    other_ids = frozenset(board.opened_id for board in incident.boards.values())
     return IncidentOutline(
-        incident.id,
-        ids,
-        incident.name or incident.address,
-        incident.drill,
-        first,
-        last,
-        started,
-        max(endings, default=None),
-        wall_clock,
+        id=incident.id,
+        other_ids=other_ids,
+        name=incident.name or incident.address,
+        drill=incident.drill,
+        first=first,
+        last=last,
+        started=started,
+        ended=max(endings, default=None),
+        wall_clock=wall_clock,
     )
 
 
@@ -179,16 +191,21 @@ def choose(outlines: list[IncidentOutline], wanted: str | None) -> IncidentOutli
         if wanted is None or wanted in (outline.id, *outline.other_ids)
     ]
     if not matching:
-        hint = suggest(wanted or "", (outline.id for outline in outlines))
-        raise UserError(f'--incident: there is no "{wanted}". {hint} `--list` shows them all.')
+        did_you_mean = suggest(wanted or "", (outline.id for outline in outlines))
+        raise UserError(
+            f'--incident: there is no "{wanted}". {did_you_mean} `--list` shows them all.'
+        )
     return matching[-1]
 
 
 def incident_id_at(outlines: list[IncidentOutline], at: str | None, zone: tzinfo) -> str | None:
-    """Return the id of the last incident to begin by the time `at`, if `at` includes a date."""
+    """Return the id of the last incident to begin by the time `at`, if `at` includes a date.
+
+    `at` is the text of the `--at` option.
+    """
     if at is None or not re.match(r"\s*\d{4}-", at):
         return None
-    wall = parse(at, zone, 0, 0)
+    wall = parse(at, zone, began=0, ended=0)  # a full date needs no incident to count from
     # `at` is in whole seconds, so an incident that began within those 1000 ms counts too.
     return next(
         (outline.id for outline in reversed(outlines) if outline.started < wall + 1000), None
@@ -210,24 +227,28 @@ def dated(rows: Iterable[Row], incident: IncidentOutline) -> list[DatedRecord]:
 
 
 def _redate_before_peer_restarts(dated_records: list[DatedRecord]) -> Iterator[DatedRecord]:
-    """Correct the times of events that another board made before it restarted.
+    """Correct the times of events that a peer (another board) made before it restarted.
 
     A board with no real-time clock loses the time that it is off, so its earlier events look too
     recent. The time that it recorded is then better, if both boards' clocks were trusted.
     """
-    heard = sorted(
-        (item.record for item in dated_records if item.record.stamp.from_other_board),
+    peer_records = sorted(
+        (
+            dated_record.record
+            for dated_record in dated_records
+            if dated_record.record.stamp.from_other_board
+        ),
         key=lambda record: record.seq,
     )
     # `seq` is an event's number in the journal that made it.
     last_restart_seq = {
         record.stamp.journal: record.seq
-        for record in heard
+        for record in peer_records
         if isinstance(record.event, e.StationStarted)
     }
     trusted: dict[str, bool] = {}  # by journal: whether its clock was known to be right
     trusted_before_restart = set()
-    for record in heard:
+    for record in peer_records:
         event, journal = record.event, record.stamp.journal
         if isinstance(event, e.IncidentStarted):
             trusted[journal] = event.clock_trusted
@@ -235,14 +256,19 @@ def _redate_before_peer_restarts(dated_records: list[DatedRecord]) -> Iterator[D
             trusted[journal] = event.anchor.trusted
         if trusted.get(journal) and record.seq < last_restart_seq.get(journal, 0):
             trusted_before_restart.add((journal, record.seq))
-    for item in dated_records:
+    for dated_record in dated_records:
         their_wall = (
-            recorded_wall(item.record)
-            if (item.record.stamp.journal, item.record.seq) in trusted_before_restart
+            recorded_wall(dated_record.record)
+            if (dated_record.record.stamp.journal, dated_record.record.seq)
+            in trusted_before_restart
             else None
         )
-        use_theirs = item.trusted and their_wall is not None and 0 < item.wall - their_wall < DAY_MS
-        yield replace(item, wall=their_wall) if use_theirs and their_wall else item
+        use_theirs = (
+            dated_record.trusted
+            and their_wall is not None
+            and 0 < dated_record.wall - their_wall < DAY_MS
+        )
+        yield replace(dated_record, wall=their_wall) if use_theirs and their_wall else dated_record
 
 
 def recorded_wall(record: e.Record) -> int | None:

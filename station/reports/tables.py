@@ -2,7 +2,8 @@
 
 A PAR is a roll call of crews, a stay is a crew's time in one assignment, and a station is one
 running copy of this program. NERIS is the US incident reporting system, ICS 211 is the standard
-check-in list, and ICS 214 is the standard activity log.
+check-in list, and ICS 214 is the standard activity log. A `source` is how an event was entered,
+such as by NFC tag or button, and a field whose name ends in `_s` is a duration in seconds.
 """
 
 from collections.abc import Iterable
@@ -51,11 +52,17 @@ def _timeline_table(title: str, entries: Iterable[m.TimelineEntry]) -> Table:
 
 
 def _rescue_rows(emergency: m.Emergency) -> list[tuple[Cell, ...]]:
-    """Return a row for what a victim said, and one for each step that was taken for them."""
+    """Return a row for what a victim said, and one for each step that was taken for them.
+
+    The columns are the victim, the time, how long after the emergency began that was, and the text.
+    What the victim said (of their place, breathing air and needs) has neither time.
+    """
     said = {"Where": emergency.location, "Air": emergency.air, "Needs": emergency.needs}
-    known = ". ".join(f"{label}: {text}" for label, text in said.items() if text)
-    rows: list[tuple[Cell, ...]] = [(emergency.who, None, None, known)] if known else []
-    return rows + [(emergency.who, s.time, _duration(s.after_s), s.what) for s in emergency.steps]
+    said_text = ". ".join(f"{label}: {text}" for label, text in said.items() if text)
+    rows: list[tuple[Cell, ...]] = [(emergency.who, None, None, said_text)] if said_text else []
+    return rows + [
+        (emergency.who, step.time, _duration(step.after_s), step.what) for step in emergency.steps
+    ]
 
 
 def tables(report: m.Report) -> dict[str, Table]:
@@ -103,7 +110,7 @@ def tables(report: m.Report) -> dict[str, Table]:
                 emergency.began,
                 emergency.kind,
                 emergency.who,
-                emergency.last_known,
+                emergency.last_known,  # the assignment where the victim last was
                 emergency.note,
                 emergency.source,
                 _duration(emergency.acknowledged_s),
@@ -116,6 +123,8 @@ def tables(report: m.Report) -> dict[str, Table]:
     by_name["rescues"] = Table(
         "Rescues", {"For": 25, "Time": 11, "After": 9, "What": 55}, rescue_rows
     )
+    # Rehab is where crews rest. To clock in is to tap one's own tag on entering the hazard zone,
+    # and the rig is the crew's vehicle.
     by_name["people"] = Table(
         "People",
         {
@@ -141,19 +150,26 @@ def tables(report: m.Report) -> dict[str, Table]:
                 _duration(person.on_scene_s),
                 _duration(person.hazard_s),
                 _duration(person.rehab_s),
-                person.note,
+                person.note,  # such as "never came"
             )
             for person in report.people
         ],
         "Time in the hazard zone is time assigned there or clocked in, less time with the rig.",
     )
+    # Someone is on air while they breathe from an air cylinder.
     by_name["air"] = Table(
         "Air",
         {"Name": 35, "Id": 20, "Crews": 20, "On air": 13, "Cylinders": 12},
         [
-            (who.name, who.id, ", ".join(who.crews), _duration(who.on_air_s), who.cylinders)
-            for who in report.people
-            if who.cylinders
+            (
+                person.name,
+                person.id,
+                ", ".join(person.crews),
+                _duration(person.on_air_s),
+                person.cylinders,
+            )
+            for person in report.people
+            if person.cylinders
         ],
         "These are estimates, from the time that each person was assigned inside the building.",
     )
@@ -180,9 +196,9 @@ def tables(report: m.Report) -> dict[str, Table]:
                 answer.time,
                 _duration(answer.delay_s),
                 _duration(answer.late_s or None),
-                answer.count,
+                answer.count,  # the head count
                 answer.source,
-                answer.relayed_by,
+                answer.relayed_by,  # the assignment whose supervisor passed the answer on
             )
             for par in report.pars
             for answer in par.answers
@@ -227,10 +243,10 @@ def tables(report: m.Report) -> dict[str, Table]:
             (
                 unit.department,
                 unit.reported_unit_id,
-                unit.staffing,
+                unit.staffing,  # how many people
                 unit.on_scene,
-                unit.staging,
-                unit.unit_clear,
+                unit.staging,  # when it first waited for an assignment
+                unit.unit_clear,  # when it left
             )
             for unit in report.neris
         ],
@@ -240,7 +256,7 @@ def tables(report: m.Report) -> dict[str, Table]:
 
 
 def _ics_forms(report: m.Report) -> dict[str, Table]:
-    """Return the tables of forms ICS 211 and 214. Headings carry the forms' block numbers."""
+    """Return the tables of forms ICS 211 and 214. Headings have the official forms' numbers."""
     attended = [person for person in report.people if person.note != "never came"]
     return {
         "ics_211": Table(
@@ -289,9 +305,11 @@ def _ics_forms(report: m.Report) -> dict[str, Table]:
 
 def _home_agency(person: m.Attendance) -> str:
     """Return a person's department and first unit, as far as they are known."""
-    # An id starts with its department, as in MBL/101 and MBL/E91.
+    # An id starts with its department, as in MBL/101 and MBL/E91. That is not so for someone who
+    # had no tag and was `typed_in`.
     department = "" if person.typed_in else person.id.partition("/")[0]
     unit_department, _, unit = (person.crews or [""])[0].partition("/")
+    # A name with a space, such as "Oakdale Engine 7", was typed in and may be any department's.
     if not department and " " not in unit:
         department = unit_department
     return ", ".join(filter(None, [department, unit]))

@@ -1,8 +1,9 @@
 """This module converts between station time, wall time and the local time of day.
 
 Station time is this program's own monotonic milliseconds, and wall time is Unix milliseconds. A
-clock anchor in the journal (the log of numbered events) records the offset between them, and is
-"trusted" if the wall clock was known to be right.
+clock anchor in the journal (the log of numbered events) records the offset between them
+(`wall_offset`) and the id of the machine's `boot`. It is `trusted` if the wall clock was known to
+be right.
 
 Within one boot, station time is right and only the offset may be wrong. So all of a boot's events
 get one offset, the best that the boot ever had, even if the clock was set after the incident.
@@ -30,7 +31,7 @@ EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 class BootOffset:
     """A boot offset converts station time to wall time for one boot of the machine."""
 
-    first: int  # the number of the boot's first journal entry
+    first_entry: int  # the number of the boot's first journal entry
     offset: int  # wall time less station time
     trusted: bool
 
@@ -40,6 +41,7 @@ class WallClock:
 
     def __init__(self, anchors: Sequence[tuple[int, ClockAnchor]], first: int, last: int) -> None:
         """Cover journal entries `first` to `last`, given every anchor with its entry number."""
+        # `boot_anchors[0][0]` is the entry number of a boot's first anchor, where the boot begins.
         anchors_by_boot = [
             list(boot_anchors)
             for _, boot_anchors in groupby(anchors, key=lambda entry: entry[1].boot)
@@ -53,14 +55,15 @@ class WallClock:
             for boot_anchors in begun_by_last[max(0, count_begun_by_first - 1) :]
         ]
         self.anchor = anchors[-1][1] if anchors else None  # the latest in the whole journal
-        self._boots = _without_jumps(boots) or [BootOffset(0, 0, False)]
-        # A Pi with no real-time clock does not know how long it was off.
+        self._boots = _without_jumps(boots) or [BootOffset(first_entry=0, offset=0, trusted=False)]
+        # Whether the time between boots is in doubt. A machine with no real-time clock does not
+        # know how long it was off.
         self.gaps_unknown = len(boots) > 1 and not all(boot.trusted for boot in boots)
 
     def boot_of(self, entry_number: int) -> BootOffset:
         """Return the boot in which a journal entry was written, with its offset."""
         return self._boots[
-            max(0, bisect_right(self._boots, entry_number, key=lambda boot: boot.first) - 1)
+            max(0, bisect_right(self._boots, entry_number, key=lambda boot: boot.first_entry) - 1)
         ]
 
 
@@ -70,14 +73,14 @@ def _best_offset(boot_anchors: list[tuple[int, ClockAnchor]], last: int) -> Boot
     The first trusted anchor wins, trying the one in force at the end, then later ones, then earlier
     ones. If none is trusted, the boot's latest is used.
     """
-    before = [anchor for number, anchor in boot_anchors if number <= last]
+    up_to_last = [anchor for number, anchor in boot_anchors if number <= last]
     candidates = [
-        before[-1],
+        up_to_last[-1],
         *(anchor for number, anchor in boot_anchors if number > last),
-        *reversed(before),
+        *reversed(up_to_last),
     ]
     best = next((anchor for anchor in candidates if anchor.trusted), boot_anchors[-1][1])
-    return BootOffset(boot_anchors[0][0], best.wall_offset, best.trusted)
+    return BootOffset(first_entry=boot_anchors[0][0], offset=best.wall_offset, trusted=best.trusted)
 
 
 def _without_jumps(boots: list[BootOffset]) -> list[BootOffset]:
@@ -98,7 +101,7 @@ def _without_jumps(boots: list[BootOffset]) -> list[BootOffset]:
             offset = next_trusted
         if not boot.trusted and previous is not None and not 0 <= offset - previous < DAY_MS:
             offset = previous
-        adjusted.append(BootOffset(boot.first, offset, boot.trusted))
+        adjusted.append(BootOffset(boot.first_entry, offset, boot.trusted))
     return adjusted
 
 
@@ -113,7 +116,7 @@ def to_wall_ms(moment: datetime) -> int:
 
 
 def parse(text: str, zone: tzinfo, began: int, ended: int) -> int:
-    """Return the wall time for the text of `--at`: 14:32, +12m or an ISO date and time.
+    """Return the wall time for the text of the `--at` option: 14:32, +12m or an ISO timestamp.
 
     `began` and `ended` are the incident's wall times. "+12m" counts from `began`, and a time of day
     means its first occurrence within the incident.

@@ -27,6 +27,7 @@ def _format_cell(cell: Cell) -> str | int | None:
 
 
 def render(table: Table) -> bytes:
+    """Return a CSV file of the table's headings (its `columns`) and rows."""
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(table.columns)

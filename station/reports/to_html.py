@@ -26,6 +26,7 @@ LETTER_WIDTH = 6.6  # of an average letter
 
 
 def render(report: Report, appendix: bool = True) -> bytes:
+    """Return the HTML file. The `appendix` has the detailed tables and the standard forms."""
     head = (
         '<!doctype html><html lang="en"><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width">'
@@ -48,7 +49,7 @@ def _body(report: Report, appendix: bool) -> Iterator[str]:
         for table in section.tables:
             yield from _table(table)
         yield from _chart(section.chart) if section.chart else ()
-        yield f"<p>{escape(section.closing)}</p></section>"
+        yield f"<p>{escape(section.closing)}</p></section>"  # the line for a signature
 
 
 def _table(table: TextTable) -> Iterator[str]:
@@ -66,7 +67,12 @@ def _table(table: TextTable) -> Iterator[str]:
 
 
 def _chart(crew_chart: chart.Chart) -> Iterator[str]:
-    """Yield the chart of crews against time as inline SVG, followed by its legend."""
+    """Yield the chart of crews against time as inline SVG, followed by its legend.
+
+    The chart gives every horizontal position as a fraction of its width. Each bar is a crew's time
+    in one assignment, `ticks` mark the time axis, and a black line marks where each emergency
+    began.
+    """
 
     def to_x(fraction: float) -> float:
         return round(NAME_COLUMN_WIDTH + fraction * (CHART_WIDTH - NAME_COLUMN_WIDTH - 30), 1)

@@ -1,4 +1,9 @@
-"""This module writes a report as a PDF. Lengths are in millimetres, and font sizes in points."""
+"""This module writes a report as a PDF, with the library fpdf2.
+
+Lengths are in millimetres, and font sizes in points. A colour that is one number is a grey, from 0
+for black to 255 for white. To fpdf2, a width of 0 means up to the right margin, `ln` moves down the
+page, and the style "DF" draws an outline and fills it.
+"""
 
 from fpdf.enums import Align, XPos, YPos
 from fpdf.fonts import FontFace
@@ -25,7 +30,7 @@ class ReportPdf(PdfDocument):
         self._footer_title = title
         self.set_title(title)
         self.set_margin(MARGIN)
-        self.set_auto_page_break(True, MARGIN + 2)
+        self.set_auto_page_break(auto=True, margin=MARGIN + 2)
 
     def footer(self) -> None:
         """Draw the footer. fpdf2 calls this at the end of each page."""
@@ -33,25 +38,26 @@ class ReportPdf(PdfDocument):
         self.use_font(7)
         self.set_text_color(0)
         self.cell(
-            0,
-            4,
-            f"{chart.truncate(self._footer_title, 110)}  ·  page {self.page_no()}",
+            w=0,
+            h=4,
+            text=f"{chart.truncate(self._footer_title, max_letters=110)}  ·  page {self.page_no()}",
             align=Align.C,
         )
 
     def paragraph(self, text: str, size: float, bold: bool = False, border: bool = False) -> None:
         self.use_font(size, bold)
         options = {"new_x": XPos.LMARGIN, "new_y": YPos.NEXT, "align": Align.L}
-        self.multi_cell(0, size * 0.5, text, border=1 if border else 0, **options)  # type: ignore[arg-type]
+        self.multi_cell(w=0, h=size * 0.5, text=text, border=1 if border else 0, **options)  # type: ignore[arg-type]
 
     def heading(self, text: str) -> None:
         if self.will_page_break(28):  # a heading must not be alone at the foot of a page
             self.add_page()
         self.ln(4)
-        self.paragraph(text, 11, bold=True)
+        self.paragraph(text, size=11, bold=True)
 
 
 def render(report: Report, size: PaperSize, appendix: bool = True) -> bytes:
+    """Return the PDF. The `appendix` has the detailed tables and the standard forms."""
     return render_sections(list(layout.sections(report, appendix)), size)
 
 
@@ -64,35 +70,35 @@ def render_sections(sections: list[Section], size: PaperSize) -> bytes:
             _draw_table(pdf, text_table)
         if section.chart:
             _draw_chart(pdf, section.chart)
-            pdf.set_auto_page_break(True, MARGIN + 2)
+            pdf.set_auto_page_break(auto=True, margin=MARGIN + 2)
         elif section.closing:
             pdf.ln(8)
-            pdf.paragraph(section.closing, 8)
+            pdf.paragraph(section.closing, size=8)
     return pdf.finish()
 
 
 def _start_section(pdf: ReportPdf, section: Section) -> None:
-    """Start a section, with its title, warnings and facts."""
+    """Start a section, with its title, warnings and facts. Its `closing` is a signature line."""
     pdf.add_page() if section.new_page or pdf.will_page_break(60) else pdf.ln(8)
     if section.chart:  # The signature goes first, so that no long chart pushes it off this page.
         pdf.use_font(8)
         pdf.text(MARGIN + 1, pdf.h - MARGIN - 5, section.closing)
-        pdf.set_auto_page_break(True, MARGIN + 16)
-    pdf.paragraph(chart.truncate(section.title, 120), 15, bold=True)
+        pdf.set_auto_page_break(auto=True, margin=MARGIN + 16)
+    pdf.paragraph(chart.truncate(section.title, max_letters=120), size=15, bold=True)
     pdf.ln(2)
     for warning in section.warnings:
-        pdf.paragraph(warning, 8, bold=True, border=True)
+        pdf.paragraph(warning, size=8, bold=True, border=True)
         pdf.ln(1)
     for label, value in section.facts:
         pdf.use_font(9, bold=True)
-        pdf.cell(48, 4.8, label)
-        pdf.paragraph(value or "_" * 40, 9.6)  # A fact that is not known can be written in.
+        pdf.cell(w=48, h=4.8, text=label)
+        pdf.paragraph(value or "_" * 40, size=9.6)  # A fact that is not known can be written in.
 
 
 def _draw_table(pdf: ReportPdf, text_table: TextTable) -> None:
     pdf.heading(text_table.title) if text_table.title else pdf.ln(4)
     if not text_table.rows:
-        pdf.paragraph("None.", 9)
+        pdf.paragraph("None.", size=9)
         return
     pdf.use_font(7.5)
     pdf.set_draw_color(170)
@@ -108,51 +114,58 @@ def _draw_table(pdf: ReportPdf, text_table: TextTable) -> None:
     ) as table:
         table.row(text_table.headings)
         for row in text_table.rows:
-            table.row([chart.truncate(cell, 400) for cell in row])  # a row must fit on a page
+            table.row(
+                [chart.truncate(cell, max_letters=400) for cell in row]
+            )  # a row must fit on a page
     if text_table.note:
-        pdf.paragraph(text_table.note, 7.5)
+        pdf.paragraph(text_table.note, size=7.5)
 
 
 def _draw_chart(pdf: ReportPdf, crew_chart: chart.Chart) -> None:
     """Draw the chart of crews against time and its legend, squeezed onto the page if it can be."""
     pdf.heading("Crews against time")
     lanes = crew_chart.lanes
+    # `page_break_trigger` is how far down the page fpdf2 goes before it starts a new one.
     room = pdf.page_break_trigger - pdf.y - 6 - LEGEND_HEIGHT
-    height = min(LANE_HEIGHT, max(MIN_LANE_HEIGHT, room / max(1, len(lanes))))
+    lane_height = min(LANE_HEIGHT, max(MIN_LANE_HEIGHT, room / max(1, len(lanes))))
     while lanes:
-        lanes_that_fit = max(1, int((pdf.page_break_trigger - pdf.y - 6) // height))
-        _draw_lanes(pdf, crew_chart, lanes[:lanes_that_fit], height)
+        lanes_that_fit = max(1, int((pdf.page_break_trigger - pdf.y - 6) // lane_height))
+        _draw_lanes(pdf, crew_chart, lanes[:lanes_that_fit], lane_height)
         if lanes := lanes[lanes_that_fit:]:
             pdf.add_page()
     if pdf.will_page_break(10):
         pdf.add_page()
     for name, colour in chart.COLOURS.items():
         pdf.set_fill_color(colour)
-        pdf.cell(4, 4, fill=True)
-        pdf.cell(24, 4, name)
+        pdf.cell(w=4, h=4, fill=True)
+        pdf.cell(w=24, h=4, text=name)
     pdf.ln(4.5)
-    pdf.paragraph(chart.LEGEND, 7.5)
+    pdf.paragraph(chart.LEGEND, size=7.5)
 
 
 def _draw_lanes(
-    pdf: ReportPdf, crew_chart: chart.Chart, lanes: list[chart.Lane], height: float
+    pdf: ReportPdf, crew_chart: chart.Chart, lanes: list[chart.Lane], lane_height: float
 ) -> None:
-    """Draw one page's lanes, with the time axis and the lines that mark emergencies."""
+    """Draw one page's lanes, with the time axis and the lines that mark emergencies.
+
+    The chart gives every horizontal position as a fraction of its width. Each bar is a crew's time
+    in one assignment, and `ticks` mark the time axis.
+    """
 
     def to_x(fraction: float) -> float:
         # `epw` is fpdf2's width of the page between its margins.
         return MARGIN + NAME_COLUMN_WIDTH + fraction * (pdf.epw - NAME_COLUMN_WIDTH - 6)
 
     top = pdf.y + 5
-    bottom, bar_height = top + height * len(lanes), min(4.4, height - 1.5)
-    pdf.use_font(7 if height > 5 else 6)
+    bottom, bar_height = top + lane_height * len(lanes), min(4.4, lane_height - 1.5)
+    pdf.use_font(7 if lane_height > 5 else 6)
     pdf.set_line_width(0.15)
     pdf.set_draw_color(200)
     for fraction, label in crew_chart.ticks:
         pdf.line(to_x(fraction), top - 1, to_x(fraction), bottom)
         pdf.text(to_x(fraction) - pdf.get_string_width(label) / 2, top - 2, label)
     for number, lane in enumerate(lanes):
-        y = top + height * number
+        y = top + lane_height * number
         baseline = y + bar_height / 2 + 0.85
         pdf.text(MARGIN + 1, baseline, chart.truncate(lane.name, NAME_COLUMN_WIDTH / LETTER_WIDTH))
         for bar in lane.bars:
@@ -169,7 +182,7 @@ def _draw_lanes(
         # Each answer to a roll call is a dot, or a ring if it was late.
         for fraction, late in lane.answers.items():
             pdf.set_fill_color(255 if late else 0)
-            pdf.circle(to_x(fraction), y + (bar_height + height) / 2, height / 9, "DF")
+            pdf.circle(to_x(fraction), y + (bar_height + lane_height) / 2, lane_height / 9, "DF")
     pdf.set_line_width(0.5)
     for fraction in crew_chart.emergencies:
         pdf.line(to_x(fraction), top - 1, to_x(fraction), bottom)

@@ -16,6 +16,7 @@ MAX_ROWS = 2**20 - 1  # below the headings, in one sheet
 
 
 def render(tables: Iterable[Table]) -> bytes:
+    """Return an Excel file with one sheet for each table."""
     book = Workbook(write_only=True)
     for table in tables:
         if len(table.rows) > MAX_ROWS:
@@ -23,7 +24,9 @@ def render(tables: Iterable[Table]) -> bytes:
                 f"A sheet holds {MAX_ROWS:,} rows. Use CSV, or a shorter span of dates."
             )
         sheet = book.create_sheet(table.title)
-        sheet.freeze_panes = "A2"
+        sheet.freeze_panes = "A2"  # the headings stay in view
+        # `table.columns` maps each heading to its width. A column of width 0, which a printed
+        # report leaves out, gets a default here.
         for number, width in enumerate(table.columns.values(), 1):
             sheet.column_dimensions[get_column_letter(number)].width = 2 + (width or 22)
         for row in (tuple(table.columns), *table.rows):
@@ -41,5 +44,5 @@ def _cell(sheet: Any, value: Cell) -> Any:
     if not isinstance(value, str) or (value.isprintable() and value[:1].isalnum()):
         return value
     cell = WriteOnlyCell(sheet, "".join(c if c.isprintable() else " " for c in value))
-    cell.data_type = "s"
+    cell.data_type = "s"  # a string, even if it looks like a formula
     return cell

@@ -3,7 +3,10 @@
 A unit is the crew of one rig (a fire engine or the like) together with any teams split from it. Its
 id is a department and a name, such as MBL/E91. A person who is assigned alone is a crew whose id
 starts with `SOLO_PREFIX`. A stay is a crew's unbroken time in one assignment, such as staging,
-where crews wait for work. Times are wall times, in Unix milliseconds.
+where crews wait for work.
+
+Each step of a replayed incident has an event's `record`, its `wall` time (Unix milliseconds) and
+the state `after` it.
 """
 
 from collections.abc import Iterator
@@ -29,15 +32,15 @@ class UnitVisit:
     began: int
     assignment: str  # the first one
     people: list[str] = field(default_factory=list)
-    head_count: int = 0  # including people with no name; 0 if there are none of those
+    head_count: int = 0  # set only if some people have no name, and then it includes them
     leader: str | None = None
-    has_officer: bool = False  # `leader` was made officer, and does not only have the highest rank
+    has_officer: bool = False  # `leader` was made officer, and is not just the highest in rank
     staged: int | None = None  # when the unit was first in staging
     ended: int | None = None
 
 
 class UnitTracker:
-    """This tracker follows a replayed incident, and gives its stays, check-ins and responses."""
+    """This tracker follows a replayed incident, and lists crews' stays and units' visits."""
 
     def __init__(
         self, local_time: ToLocalTime, unknown_tags: UnknownTagTracker, people: PeopleTracker
@@ -59,6 +62,7 @@ class UnitTracker:
 
     def _crew_changed(self, old: Crew | None, new: Crew | None, step: ReplayStep) -> None:
         """Record that a crew appeared (`old` is None), changed, or left (`new` is None)."""
+        # A crew's `hazard` says whether its assignment is in the hazard zone.
         if old and (new is None or (new.assignment, new.hazard) != (old.assignment, old.hazard)):
             began = self._assigned_since.pop(old.id)
             if not _was_momentary(old.id, began, step):
@@ -81,10 +85,8 @@ class UnitTracker:
 
     def _person_left(self, person: str, crew: Crew | None, step: ReplayStep) -> None:
         """Record that a person left a crew. Someone struck off (who never came) is not counted."""
-        home_unit, struck = (
-            self._home_units.get(person),
-            isinstance(step.record.event, e.MemberStruck),
-        )
+        home_unit = self._home_units.get(person)
+        struck = isinstance(step.record.event, e.MemberStruck)
         if struck and home_unit and crew and home_unit.unit == _unit_id(crew):
             home_unit.people.remove(person)
             self._reassign_home_unit(person, step)
@@ -114,7 +116,7 @@ class UnitTracker:
             ):
                 visit.people.append(person.id)
         leader = crew.leader or next(iter(crew.members), None)
-        # Until someone is made officer, the ranking member leads, who may not be the first read.
+        # Until someone is made officer the leader may change, as a member of higher rank is added.
         if leader and crew.id == visit.unit and not visit.has_officer:
             visit.leader, visit.has_officer = leader.person.name, leader.officer
         if crew.id == visit.unit:
@@ -128,11 +130,15 @@ class UnitTracker:
             (*self._stays, *unfinished), key=lambda stay: (stay[0].joined_at, stay[0].id, stay[1])
         )
         for crew, began, ended in stays:
-            place, name = (
-                (crew.assignment, crew.hazard, crew.stay.kind),
-                self._people.name_of(crew.id),
+            yield m.Stay(
+                crew=crew.id,
+                name=self._people.name_of(crew.id),
+                assignment=crew.assignment,
+                hazard=crew.hazard,
+                kind=crew.stay.kind,
+                began=self._local_time(began),
+                ended=self._local_time(ended),
             )
-            yield m.Stay(crew.id, name, *place, self._local_time(began), self._local_time(ended))
 
     def check_ins(self) -> Iterator[m.CheckIn]:
         """Yield a row of the check-in list (form ICS 211) for each visit."""
@@ -145,16 +151,25 @@ class UnitTracker:
             resource = (
                 self._people.name_of(visit.unit) if visit.unit.startswith(SOLO_PREFIX) else unit
             )
-            # A unit that is typed with no department gets ours, as in "MBL/Oakdale Engine 7", and
-            # a person who is typed in gets the board's id. Neither is known to be the agency.
-            typed = all(row.typed_in for row in attendances)
-            agency = "" if typed and (" " in unit or visit.unit.startswith(SOLO_PREFIX)) else agency
-            time, count = (
-                self._local_time(visit.began),
-                max(len(attendances), visit.head_count) or None,
+            # Whoever has no NFC tag is typed in. A unit's id then starts with our own department,
+            # as in "MBL/Oakdale Engine 7", and a person's with the id of the device that was used.
+            # Neither is known to be their agency (their department).
+            all_typed_in = all(row.typed_in for row in attendances)
+            agency = (
+                ""
+                if all_typed_in and (" " in unit or visit.unit.startswith(SOLO_PREFIX))
+                else agency
             )
+            checked_in = self._local_time(visit.began)
+            head_count = max(len(attendances), visit.head_count) or None
             yield m.CheckIn(
-                agency, resource, time, visit.leader, count, visit.assignment, qualifications
+                agency,
+                resource,
+                checked_in,
+                visit.leader,
+                head_count,
+                visit.assignment,
+                qualifications,
             )
 
     def responses(self) -> Iterator[m.UnitResponse]:
@@ -166,13 +181,18 @@ class UnitTracker:
             )
             staffing = max(len(visit.people), visit.head_count) or None
             yield m.UnitResponse(
-                unit, staffing, self._local_time(visit.began), staged, ended, department
+                unit,
+                staffing,
+                on_scene=self._local_time(visit.began),
+                staging=staged,
+                unit_clear=ended,
+                department=department,
             )
 
 
 def _unit_id(crew: Crew) -> str:
     """Return the id of the unit that a crew or a team belongs to."""
-    return crew.team_of or crew.id
+    return crew.team_of or crew.id  # `team_of` is set only on a team
 
 
 def _was_momentary(crew: str, began: int, step: ReplayStep) -> bool:

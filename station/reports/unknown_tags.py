@@ -1,8 +1,8 @@
 """This module remembers where each NFC tag lay on a board before anyone knew whose it was.
 
 A board is the device on which tags are laid to give people and crews their assignments. When a tag
-is given a name, that earlier time counts for its person or crew. Times are wall times, in Unix
-milliseconds.
+is given a name, that earlier time counts for its person or crew. Each step of a replayed incident
+has an event's `record` and its `wall` time, in Unix milliseconds.
 """
 
 from collections import defaultdict
@@ -12,14 +12,14 @@ from station.core import events as e
 from station.core.model import SOLO_PREFIX
 from station.reports.replay import ReplayStep
 
-# Events this close count as simultaneous, because the events of one decision on another board may
-# be dated slightly apart.
+# Events this close count as simultaneous, because events that another board made at one moment may
+# be dated slightly apart here.
 SIMULTANEOUS_MS = 1_000
 
 
 @dataclass
 class TagStay:
-    """A tag stay is one unknown tag's unbroken time in one assignment."""
+    """A tag stay is one unknown tag's unbroken time in one assignment (a place or a job)."""
 
     assignment: str
     hazard: bool  # whether the assignment is in the hazard zone
@@ -31,15 +31,16 @@ class UnknownTagTracker:
     """This tracker follows a replayed incident, and keeps the stays of its unknown tags."""
 
     def __init__(self) -> None:
-        self._stays: dict[str, list[TagStay]] = defaultdict(list)  # by the tag's serial number
+        self._stays: dict[str, list[TagStay]] = defaultdict(list)  # by `uid`, the tag's serial
         # By the id of a crew or person: when their tag was named, and its stays until then.
         self._named: dict[str, tuple[int, list[TagStay]]] = {}
 
     def follow(self, step: ReplayStep) -> None:
         """Start or end a stay if one replayed event is about an unknown tag."""
         event = step.record.event
-        # A tag is flagged when it is read but assigns nobody, cleared or dismissed when someone
-        # deals with it, and bound when it is named as a person's tag or as a crew's (a passport).
+        # A tag is flagged when it is read but assigns nobody, and is unknown if it then has no
+        # `person`. It is cleared or dismissed when someone deals with it, and bound when it is
+        # named as a person's tag or as a crew's (a passport).
         if not isinstance(event, e.TagFlagged | e.TagCleared | e.TagDismissed | e.TagBound):
             return
         stays = self._stays[event.uid]

@@ -2,8 +2,8 @@
 
 Each entry of `state.personnel` is of one `kind`: a "named" person, a crew's "unnamed" people, those
 whom a "short" head count left out, an unknown NFC "tag", or the unknown "caller" of a mayday. Its
-`number` is how many people it stands for, or 0 if nobody knows. A rig is a crew's vehicle, and a
-PAR is a roll call.
+`number` is how many people it stands for, or 0 if nobody knows. A rig, or apparatus, is a crew's
+vehicle. A PAR is a roll call, and a mayday is a call for help.
 """
 
 from collections.abc import Iterator
@@ -22,6 +22,7 @@ def whereabouts(state: State, local_time: ToLocalTime) -> Iterator[m.Whereabouts
         key=lambda entry: crew_order[entry.crews[0].id] if entry.crews else len(crew_order),
     )
     for entry in by_crew:
+        # Several crews may list one person, and the first is the one that counts.
         crew = entry.crews[0] if entry.crews else None
         if entry.kind == "unnamed" and not entry.number and crew and crew.members:
             continue  # the crew's known members all stay with the rig, and have their own rows
@@ -29,9 +30,9 @@ def whereabouts(state: State, local_time: ToLocalTime) -> Iterator[m.Whereabouts
             member=entry.person.id if entry.person else None,
             name=_name(entry),
             crew=crew.id if crew else None,
-            assignment="" if entry.kind == "caller" else entry.place.assignment,
-            in_hazard=entry.in_hazard,
-            since=local_time(entry.place.at),
+            assignment="" if entry.kind == "caller" else entry.place.assignment,  # a place or a job
+            in_hazard=entry.in_hazard,  # in the hazard zone
+            since=local_time(entry.place.at),  # when they came to that place
             status=_status(state, entry),
         )
 
@@ -49,8 +50,9 @@ def _name(entry: PersonStatus) -> str:
 def _status(state: State, entry: PersonStatus) -> str:
     """Return the remarks that apply to an entry, such as "MISSING, unconfirmed"."""
     member = entry.crews[0].member(entry.id) if entry.crews else None
+    # This is the crew's report of missing people. Its `unnamed` has an item for each with no name.
     missing = entry.crews[0].par.missing if entry.crews else None
-    notes = {
+    remarks = {  # each with whether it applies
         "MISSING": entry.status == "missing",
         "with the rig": member and member.with_apparatus and not entry.in_hazard,
         "unconfirmed": member and not member.confirmed,  # may be left over from another shift
@@ -61,4 +63,4 @@ def _status(state: State, entry: PersonStatus) -> str:
         ),
         f"PAR {entry.status}": entry.status in ("due", "overdue"),
     }
-    return ", ".join(note for note, applies in notes.items() if applies)
+    return ", ".join(remark for remark, applies in remarks.items() if applies)
