@@ -8,7 +8,7 @@ import { live } from "./live.js";
 import { choosePerson } from "./people.js";
 import { commandButton, mayCommand, open, row, section } from "./sheet.js";
 import { crewTile, nameTag } from "./tiles.js";
-import { assignmentNamed, crewName, isAloneInside, isSolo, joined, notOnScene, peerProblem, STATE_LABELS, tagName, timeSince } from "./words.js";
+import { assignmentNamed, crewById, crewName, isAloneInside, isSolo, joined, notOnScene, peerProblem, STATE_LABELS, tagName, timeSince } from "./words.js";
 
 const TILE_WIDTH_PX = 312; // the narrowest that holds three figures at their full size
 
@@ -38,7 +38,9 @@ function places() {
   const newPlace = (assignment, hazard, slot) => ({ assignment, hazard, slot, crews: [], victims: [], alone: [], tags: [] });
   const all = slots.map((slot) => newPlace(slot.assignment, slot.hazard, slot));
   function put(list, item, slotId, assignment, hazard) {
-    let place = all.find(({ slot }) => slot && slot.id === slotId) ?? all.find((other) => !other.slot && other.assignment === assignment);
+    // A victim can count as inside where their crew does not, and must not draw it into the hazard zone.
+    const candidates = list === "victims" && hazard ? all.filter((other) => other.hazard) : all;
+    let place = candidates.find(({ slot }) => slot && slot.id === slotId) ?? candidates.find((other) => !other.slot && other.assignment === assignment);
     if (!place) all.push((place = newPlace(assignment, hazard)));
     place.hazard ||= hazard;
     place[list].push(item);
@@ -79,7 +81,9 @@ function placeSection(place, columns) {
 
 function victimLine({ member, crew, count, status }) {
   const unit = crew && !isSolo(crew) && crewName(crew);
-  return h("p.victim", {}, h("b", {}, `${STATE_LABELS[status]} ${member?.name ?? `${count} not named`}`), unit && ` of ${unit}`);
+  const uncounted = status === "mayday" && crewById(crew)?.strength === null;
+  const who = member?.name ?? (uncounted ? "Everyone" : `${count} not named`);
+  return h("p.victim", {}, h("b", {}, `${STATE_LABELS[status]} ${who}`), unit && ` of ${unit}`);
 }
 
 function emptySlot(place) {

@@ -55,7 +55,8 @@ function zone(title, crews, ...others) {
   const single = groups.filter(([, group]) => group.length === 1).map(([, [crew]]) => crewButton(crew));
   const groupSection = ([name, group]) =>
     h("div.group", { "data-key": name },
-      mayCommand("par.relay") ? button(`${name} answers`, () => openRelay(name), "supervisor") : h("h4", {}, name),
+      // Crews that have no assignment have no supervisor either.
+      mayCommand("par.relay") && assignmentNamed(name) ? button(`${name} answers`, () => openRelay(name), "supervisor") : h("h4", {}, name),
       h("div.answers", {}, group.map(crewButton)));
   return (crews.length > 0 || others.flat().length > 0) &&
     h("section", {}, h("h3", {}, title), groups.filter(([, group]) => group.length > 1).map(groupSection), h("div.answers", {}, single, others));

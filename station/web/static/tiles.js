@@ -5,7 +5,7 @@
 import { openCrew } from "./crew.js";
 import { h } from "./dom.js";
 import { live, now } from "./live.js";
-import { airLeft, crewName, doubtedReading, isSolo, isVictim, joined, parSeverity, parStatus, peerProblem, roughMinutes, STATE_LABELS, timeSince, timeUntil } from "./words.js";
+import { airLeft, crewName, doubtedReading, isSolo, isVictim, isWhollyLost, joined, parSeverity, parStatus, peerProblem, roughMinutes, STATE_LABELS, timeSince, timeUntil } from "./words.js";
 
 const LONG_NAME = 11; // characters; a longer name would not fit beside the head count at full size
 const PASSPORT_NOTES = { lifted: "passport off", unknown: "passport unseen" };
@@ -32,7 +32,8 @@ export function crewTile(crew, shownIn) {
 // Returns how many people are where the crew is, which is also the number that its PAR should give.
 function headCount(crew) {
   if (crew.strength === null) return "?";
-  const away = crew.members.filter((member) => crew.assignment && member.assignment !== crew.assignment && (isVictim(member) || crew.hazard || member.in_hazard));
+  const isElsewhere = (member) => member.assignment !== crew.assignment || (isVictim(member) && member.in_hazard !== crew.hazard);
+  const away = crew.members.filter((member) => crew.assignment && isElsewhere(member) && (isVictim(member) || crew.hazard || member.in_hazard));
   return crew.strength - away.length;
 }
 
@@ -58,7 +59,7 @@ function footnotes(crew, shownIn) {
   const lost = live.state.rescues.filter((rescue) => rescue.crews.includes(crew.id)).reduce((sum, rescue) => sum + rescue.count, 0);
   const peer = live.state.peers.find(({ station, status }) => station === crew.station && status !== "replaced");
   return [
-    lost > 0 && `${lost} lost`,
+    lost > 0 && `${crew.strength === null && isWhollyLost(crew) ? "all" : lost} lost`,
     live.state.waiting.includes(crew.id) && "WAITING",
     crew.rit === "deployed" && "RIT",
     doubtedReading(crew.id) && "reading not believed",
