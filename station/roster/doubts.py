@@ -90,7 +90,7 @@ def some_of(items: list[str]) -> str:
     return ", ".join(items[:MAX_ITEMS_LISTED]) + more
 
 
-def about_qualifications(rules: Rules) -> Iterator[str]:
+def qualification_warnings(rules: Rules) -> Iterator[str]:
     """Yield sentences on which qualifications the rules do not know, and who is uncertified.
 
     `rules` holds the roster's people in its `directory`, and the department's `policy`. A skill is

@@ -250,6 +250,11 @@ def _read_limited(row: Row, column: str, limit: int) -> str:
     return row[column]
 
 
+def _has_words(text: str, words: str) -> bool:
+    """Return whether the text holds these as whole words, which "Johnson" does not for "John"."""
+    return re.search(rf"(?<!\w){re.escape(words)}(?!\w)", text) is not None
+
+
 def _read_name(row: Row) -> WrittenName:
     """Return the member's name, from whichever name columns the row has."""
     last, first, full_name = (
@@ -257,9 +262,10 @@ def _read_name(row: Row) -> WrittenName:
         for column in ("last_name", "first_name", "name")
     )
     if last:  # "Name" beside "Surname" is the first name
-        given_names = first or ("" if last in full_name else full_name)
+        given_names = first or ("" if _has_words(full_name, last) else full_name)
         return WrittenName(surname=last, given_names=given_names, rank="", left_out=[])
-    if first and full_name and first not in full_name:  # "Name" beside "First name" is the surname
+    # "Name" beside "First name" is the surname, unless it is the whole name.
+    if first and full_name and not _has_words(full_name, first):
         return WrittenName(surname=full_name, given_names=first, rank="", left_out=[])
     if not (name := parse_name(full_name)).surname.strip(", "):
         raise row.error("the surname is empty. Fill it in, or remove the row")

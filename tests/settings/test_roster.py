@@ -212,6 +212,19 @@ def test_exports_of_records_systems(read, content):
     ]
 
 
+@pytest.mark.parametrize(
+    ("content", "first", "last"),
+    [
+        ("id,First name,Name\n1,John,Johnson", "John", "Johnson"),
+        ("id,First name,Name\n1,John,John Johnson", "John", "Johnson"),
+        ("id,Surname,Name\n1,Lee,Leeroy", "Leeroy", "Lee"),
+    ],
+)
+def test_a_name_that_starts_with_the_other_name_loses_neither(read, content, first, last):
+    (entry,) = read(content).entries
+    assert (entry.first_name, entry.last_name) == (first, last)
+
+
 @pytest.mark.parametrize(("number_format", "shown"), [("0000;@", "0007"), ("00\\-000", "00-007")])
 def test_a_workbook_id_is_as_it_is_shown_and_other_sheets_are_named(tmp_path, number_format, shown):
     roster = read_roster(workbook(tmp_path, [["id", "name"], [7, "A"]], {"A2": number_format}))
