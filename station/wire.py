@@ -94,7 +94,7 @@ class Reply:
     warning: str | None = None
 
 
-class Received(NamedTuple):
+class ReceivedEvent(NamedTuple):
     """This is another station's event: the parsed record, its type's name and its JSON text."""
 
     record: Record

@@ -1,5 +1,8 @@
 """The scripts that break the code on purpose still find the lines that they change."""
 
+import subprocess
+import sys
+
 import pytest
 
 from tests.break_rules import BREAKS
@@ -11,3 +14,6 @@ from tests.support.mutation import broken
 def test_each_change_applies_and_is_valid_python(change):
     _, name, old, new = change
     assert compile(broken(name, old, new), name, "exec")
+    # A change that names something undefined would fail any test, and so seem to be noticed.
+    undefined_names = [sys.executable, "-m", "ruff", "check", "--isolated", "--select=F821", "-"]
+    subprocess.run(undefined_names, input=broken(name, old, new), text=True, check=True)

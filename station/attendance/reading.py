@@ -24,7 +24,7 @@ from station.reports.people import PeopleTracker
 from station.reports.source import IncidentOutline
 from station.reports.unknown_tags import UnknownTagTracker
 
-BATCH = 100  # incidents that a processor takes at a time
+INCIDENTS_PER_BATCH = 100  # incidents that a processor takes at a time
 # Events whose types start like this never say where a person is, so they are not even decoded.
 IRRELEVANT_PREFIXES = (
     "tag.seen",
@@ -91,11 +91,11 @@ def read_incidents(
     `advance` moves a progress bar, and is told how many more incidents are done.
     """
     batches = [
-        (path, outlines[start : start + BATCH])
+        (path, outlines[start : start + INCIDENTS_PER_BATCH])
         for path, outlines in wanted.items()
-        for start in range(0, len(outlines), BATCH)
+        for start in range(0, len(outlines), INCIDENTS_PER_BATCH)
     ]
-    if sum(map(len, wanted.values())) <= BATCH:
+    if sum(map(len, wanted.values())) <= INCIDENTS_PER_BATCH:
         yield from (record for batch in batches for record in _read_batch(*batch))
         return
     with ProcessPoolExecutor(len(os.sched_getaffinity(0))) as pool:

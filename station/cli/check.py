@@ -11,7 +11,7 @@ from station.cli.common import DEFAULT_CONFIG, ConfigOption, printable, warn
 def check(config: ConfigOption = DEFAULT_CONFIG) -> None:
     """Check the station file, roster and passport list. No device is touched."""
     from station.mqtt.endpoint import endpoint
-    from station.roster.doubts import about_qualifications
+    from station.roster.doubts import qualification_warnings
     from station.settings.config import load_settings
     from station.settings.secrets import page_pin
 
@@ -23,7 +23,7 @@ def check(config: ConfigOption = DEFAULT_CONFIG) -> None:
     # `config` is the file as it was written, and `rules` the same settings as the daemon uses them.
     rules = settings.rules
     # These say which of the roster's qualifications count for nothing, and who is uncertified.
-    for sentence in about_qualifications(rules):
+    for sentence in qualification_warnings(rules):
         print(printable(sentence))
     # The directory holds the people and tags that are in the department's lists.
     tags = rules.directory.tags.values()

@@ -34,6 +34,7 @@ class Decision(NamedTuple):
 
     records: list[Record]  # each event, with its time and its source
     wake_at: int | None  # when a `Tick` is next needed, in the station's monotonic milliseconds
+    state: State  # with the events applied
 
 
 @on_board_or_rig
@@ -83,4 +84,4 @@ def decide(
     wake_times += [*relay.wake_times(txn.state), *air.wake_times(rules, txn.state)]
     if rules.rig:
         wake_times += [*shifts.wake_times(rules, txn.state, now), *taps.wake_times(txn.state)]
-    return Decision(txn.records, min(wake_times, default=None))
+    return Decision(txn.records, min(wake_times, default=None), txn.state)

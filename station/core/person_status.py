@@ -95,7 +95,7 @@ def lost_in_unknown_place(at: int) -> WhereLost:
     return WhereLost(LastKnown(UNASSIGNED.name, slot=None, at=at, hazard=True), at=at, deadline=at)
 
 
-def once_for_each_short_total(
+def merge_short_total_entries(
     everyone: list[PersonStatus], identified: list[WhereLost]
 ) -> list[PersonStatus]:
     """Merge the entries of people whom a supervisor's total lacked, so that each counts once.

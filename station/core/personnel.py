@@ -29,7 +29,7 @@ from station.core.person_status import (
     PersonStatus,
     Status,
     lost_in_unknown_place,
-    once_for_each_short_total,
+    merge_short_total_entries,
 )
 
 if TYPE_CHECKING:
@@ -118,7 +118,7 @@ class Personnel:
                 candidates = [*unnamed, *map(named.get, self._possibly_missing(crew))]
                 everyone += self._short_entries(crew, candidates, identified)
         # If a supervisor's total for several crews was short, each of them lists the same victims.
-        everyone = once_for_each_short_total(everyone, identified)
+        everyone = merge_short_total_entries(everyone, identified)
         everyone += sorted(self._unknown_tags(), key=lambda tag: tag.id)  # same on every board
         return [*everyone, *self._unknown_callers(everyone)]
 

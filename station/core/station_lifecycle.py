@@ -18,10 +18,10 @@ from station.core.state import State
 from station.core.transaction import Transaction
 
 # Between incidents, a snapshot is written after this many events.
-SUMMARY_EVERY = 1_000
+EVENTS_BETWEEN_SNAPSHOTS = 1_000
 # For this many milliseconds after a shared incident has ended, a board that was cut off can still
 # reopen it, so no snapshot is written.
-LINGER = 2 * 60 * 60_000
+SHARED_SNAPSHOT_DELAY_MS = 2 * 60 * 60_000
 
 
 @on_board_or_rig
@@ -54,7 +54,7 @@ def _continue_incident(txn: Transaction, started: inputs.Started, gap_ms: int) -
     """
     crews = txn.state.crews.values()
     if started.history_lost:
-        calls.ask_all_with_clocks(txn, reason=moves.HISTORY_LOST)
+        calls.ask_all_with_clocks(txn, reason=moves.HISTORY_LOST_REASON)
     elif not started.gap_known:
         calls.ask_all_with_clocks(txn, reason="the station was off for an unknown time")
         # Unidentified tags in the hazard zone cannot be asked, so they are overdue at once.
@@ -113,10 +113,10 @@ def snapshot_if_due(txn: Transaction) -> None:
     board_just_left = any(isinstance(record.event, e.IncidentLeft) for record in txn.records)
     # `seen` says which events came from other boards, so it is set if the incident was shared.
     if state.seen and not board_just_left:
-        due = txn.now.at >= state.ended_at + LINGER
+        due = txn.now.at >= state.ended_at + SHARED_SNAPSHOT_DELAY_MS
     else:
         # `part` is set if an incident has opened since the last snapshot. `seq` counts events.
-        due = bool(state.part) or state.seq - state.snapshot_seq >= SUMMARY_EVERY
+        due = bool(state.part) or state.seq - state.snapshot_seq >= EVENTS_BETWEEN_SNAPSHOTS
     if due:
         txn.write_snapshot()
 
@@ -124,4 +124,4 @@ def snapshot_if_due(txn: Transaction) -> None:
 def wake_times(state: State) -> Iterator[int]:
     """Yield the station time at which a shared incident's delayed snapshot is due."""
     if state.seen and not state.incident.is_open:
-        yield state.ended_at + LINGER
+        yield state.ended_at + SHARED_SNAPSHOT_DELAY_MS

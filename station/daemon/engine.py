@@ -11,12 +11,12 @@ the settings that decisions consult, and its `neighbours` is what peers last sai
 from dataclasses import replace
 
 from station.core import events as e, inputs as i
-from station.core.decide import decide
+from station.core.decide import Decision, decide
 from station.core.model import Now
 from station.core.rules import Rules
 from station.core.state import State
 from station.core.transaction import Refusal
-from station.core.view import view
+from station.core.view import View, view
 from station.peers.exchange import PeerUpdate
 from station.records.journal import Journal
 from station.records.store import CommandOutcome, new_id
@@ -32,10 +32,23 @@ class Engine:
         # This is the next deadline, in monotonic milliseconds, at which the caller must tell the
         # engine that time has passed.
         self.wake_at: int | None = None
+        self._last_decision: Decision | None = None
+        self._last_view: tuple[Rules, State, Now, View] | None = None
 
     @property
     def state(self) -> State:
         return self._journal.history.state
+
+    def view(self, now: Now) -> View:
+        """Return the state as it is shown. Asking again with nothing changed costs nothing."""
+        match self._last_view:
+            case (rules, state, then, built) if (
+                rules is self.rules and state is self.state and then == now
+            ):
+                return built
+        built = view(self.rules, self.state, now)
+        self._last_view = (self.rules, self.state, now, built)
+        return built
 
     def decide(self, given: i.Input, source: e.Source, now: Now) -> list[e.Record] | Refusal:
         """Return the events that an input causes, or the reason for refusing the input.
@@ -45,7 +58,7 @@ class Engine:
         """
         if isinstance(result := decide(self.rules, self.state, given, source, now), Refusal):
             return result
-        self.wake_at = result.wake_at
+        self.wake_at, self._last_decision = result.wake_at, result
         return result.records
 
     def commit(
@@ -53,7 +66,10 @@ class Engine:
     ) -> None:
         """Store the events, with the id and outcome of any command, and apply them to the state."""
         self._journal.append(records, command)
-        self._journal.history.append(records)
+        # Deciding has applied these events once, and worked out everyone's status from the result.
+        decision, self._last_decision = self._last_decision, None
+        applied = decision.state if decision and decision.records is records else None
+        self._journal.history.append(records, applied)
 
     def apply_peer_update(self, update: PeerUpdate, now: Now) -> list[e.Record] | None:
         """Apply and store what has arrived from other stations.
@@ -69,10 +85,9 @@ class Engine:
         old_rules, snapshot_seq = self.rules, self.state.snapshot_seq
         self.rules = replace(old_rules, neighbours=update.neighbours)
         try:
-            # `hear` applies peers' events. The view (the state as it is shown) is built only to see
-            # that building it works.
+            # `hear` applies peers' events. The view is built here to see that building it works.
             self._journal.history.hear([received.record for received in update.events])
-            view(self.rules, self.state, now)
+            self.view(now)
             # The ids are of the crews and people whose timers a peer set at an unknown time.
             peers_changed = i.PeersChanged(update.unknown_age_ids)
             records = self.decide(peers_changed, source="station", now=now)

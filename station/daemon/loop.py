@@ -28,7 +28,7 @@ from station.core.par.relay import RelayPar
 from station.core.rig.passports import pending_writes
 from station.core.rules import Directory
 from station.core.transaction import Refusal
-from station.core.view import View, view
+from station.core.view import View
 from station.daemon.engine import Engine
 from station.daemon.queue import InputQueue, QueuedInput, Task
 from station.host.notify import Notifier
@@ -223,7 +223,7 @@ class MainLoop:
         """Pass new events and any changed view to the displays, the readers and the log."""
         rules, state = self._engine.rules, self._engine.state
         self._components.link.events_stored(records)
-        new_view = view(rules, state, now)
+        new_view = self._engine.view(now)
         if self._shown_view is None or replace(self._shown_view, time=new_view.time) != new_view:
             self._shown_view = new_view
             for display in self._components.displays:

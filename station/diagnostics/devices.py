@@ -5,8 +5,8 @@ light and a button. The button is on a GPIO pin (`slot.button`) or on an input o
 shift registers (`slot.input`). Cross-talk is one tag being read by two readers.
 
 `station doctor` is the self-test command, and a `Finding` is one of its results: the check's name,
-a status, what was found, and a remedy. A `StoppedPanel` gives use of the panel (the lights, buttons
-and buzzer) while the station is stopped, and a `ReaderSurvey` opens and polls the readers.
+a status, what was found, and a remedy. A `StoppedStationPanel` gives use of the panel (the lights,
+buttons and buzzer) while the station is stopped, and a `ReaderSurvey` opens and polls the readers.
 """
 
 import time
@@ -14,7 +14,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack
 
 from station.diagnostics.findings import Finding, failed, passed, reader_finding
-from station.diagnostics.stopped_station import StoppedPanel, started_panel
+from station.diagnostics.stopped_station import StoppedStationPanel, started_panel
 from station.errors import UserError
 from station.panel import rhythms, spi
 from station.readers.survey import ReaderSurvey
@@ -67,7 +67,7 @@ def check(config: Config, prompt: Prompt | None, timeout: float) -> Iterator[Fin
 
 
 def hands_on_round(
-    hardware: StoppedPanel,
+    hardware: StoppedStationPanel,
     survey: ReaderSurvey,
     prompt: Prompt,
     timeout: float,
@@ -115,7 +115,7 @@ def _button_pins(config: Config) -> dict[str, int]:
     return {name: pin for name, pin in pins_in_use(config) if name.endswith("button")}
 
 
-def _held_buttons(hardware: StoppedPanel) -> set[str]:
+def _held_buttons(hardware: StoppedStationPanel) -> set[str]:
     """Return the names of the buttons that are held down now."""
     config, registers = hardware.config, hardware.panel.wiring.registers
     # A pressed button grounds its pin, and `registers.down` holds the chain's pressed inputs.
@@ -127,7 +127,7 @@ def _held_buttons(hardware: StoppedPanel) -> set[str]:
     }
 
 
-def _check_idle_panel(hardware: StoppedPanel, hands_on: bool) -> Iterator[Finding]:
+def _check_idle_panel(hardware: StoppedStationPanel, hands_on: bool) -> Iterator[Finding]:
     """Check the lights, buttons and battery while nobody is touching them."""
     # `low_battery` is the GPIO pin, if any, that is grounded when the battery runs low.
     panel, battery = hardware.panel, hardware.config.power.low_battery
@@ -150,7 +150,7 @@ def _check_idle_panel(hardware: StoppedPanel, hands_on: bool) -> Iterator[Findin
 
 
 def _check_reader_by_hand(
-    hardware: StoppedPanel,
+    hardware: StoppedStationPanel,
     survey: ReaderSurvey,
     reader_ids: Mapping[str, str],
     address: str,
@@ -197,7 +197,7 @@ def _check_reader_by_hand(
 
 
 def _check_buttons_by_hand(
-    hardware: StoppedPanel, survey: ReaderSurvey, prompt: Prompt, timeout: float
+    hardware: StoppedStationPanel, survey: ReaderSurvey, prompt: Prompt, timeout: float
 ) -> Iterator[Finding]:
     """Have a person press each button that belongs to no slot."""
     # Such a button's name starts with its section of the configuration, as in "[panel]".

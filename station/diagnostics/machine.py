@@ -23,7 +23,7 @@ from station.host import SERVICE_USER, health
 from station.host.wifi import wifi_country
 from station.mqtt.client import Unreachable, connect_to_station
 from station.mqtt.endpoint import endpoint
-from station.mqtt.limits import broker_limit
+from station.mqtt.limits import broker_limit_advice
 from station.roster.directory import load_directory
 from station.settings.pins import pins_in_use
 from station.settings.reader_drivers import device_path, driver_for
@@ -71,7 +71,7 @@ def broker(config: Config) -> Finding:
     try:
         broker_endpoint = endpoint(config)  # the broker's address, with the login for it
         # This is a message if the broker states a limit that is too tight for the station.
-        if limit_problem := broker_limit(broker_endpoint):
+        if limit_problem := broker_limit_advice(broker_endpoint):
             raise Unreachable(limit_problem)
         with connect_to_station(broker_endpoint, timeout=3) as client:
             client.check_publish_access()

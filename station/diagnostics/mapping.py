@@ -9,7 +9,7 @@ import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 
-from station.diagnostics.stopped_station import StoppedPanel
+from station.diagnostics.stopped_station import StoppedStationPanel
 from station.readers.addresses import is_plugged_in
 from station.readers.survey import ReaderSurvey
 from station.settings.reader_drivers import DRIVERS, resolve_symlinks
@@ -36,7 +36,7 @@ def describe_readers(config: Config) -> dict[str, str]:
 
 
 def find_readers(
-    hardware: StoppedPanel,
+    hardware: StoppedStationPanel,
     survey: ReaderSurvey,
     reader_ids: Sequence[str],
     say: Callable[[str], None],

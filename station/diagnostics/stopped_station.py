@@ -26,7 +26,7 @@ SYSTEMD_UNIT = "etc/systemd/system/passport-station.service"
 READER_POWER_UP_S = 0.1  # how long the readers need once their power is on
 
 
-class StoppedPanel:
+class StoppedStationPanel:
     """This holds a stopped station's panel of lights and buttons, and the presses received."""
 
     def __init__(self, config: Config, panel: Panel, inputs: list[Input]) -> None:
@@ -56,7 +56,7 @@ def lock_out_daemon(config: Config) -> Iterator[None]:
 
 
 @contextmanager
-def started_panel(config: Config) -> Iterator[StoppedPanel]:
+def started_panel(config: Config) -> Iterator[StoppedStationPanel]:
     """Start the panel, which also powers the readers, for the length of a `with` block."""
     inputs: list[Input] = []
     done = threading.Event()
@@ -75,7 +75,7 @@ def started_panel(config: Config) -> Iterator[StoppedPanel]:
         panel.start(heartbeat=False)
         time.sleep(READER_POWER_UP_S)
         try:
-            yield StoppedPanel(config, panel, inputs)
+            yield StoppedStationPanel(config, panel, inputs)
         finally:
             done.set()
             pulsing.join()

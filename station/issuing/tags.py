@@ -8,13 +8,14 @@ passport list.
 
 `Tag.memory` is not the tag's bytes, but a word for how reading them went, such as "ok", "blank",
 "half_read", or "none" for a card that gives only its UID (serial number). `Tag.flaw` is a more
-exact reason why it cannot be read, such as a password. MEMORY_PROBLEMS has a phrase for each fault.
+exact reason why it cannot be read, such as a password. TAG_READ_PROBLEMS has a phrase for each
+fault.
 """
 
 from collections.abc import Callable
 from pathlib import Path
 
-from station.core.alerts.phrases import MEMORY_PROBLEMS, name_and_id
+from station.core.alerts.phrases import TAG_READ_PROBLEMS, name_and_id
 from station.core.model import Holder, Passport, Person, Tag
 from station.core.rules import Directory
 from station.readers.desk import DeskReader, TagRemoved
@@ -54,7 +55,7 @@ def describe_tag(tag: Tag) -> str:
     """Return a sentence that says whose a tag is, and what is wrong with its memory."""
     holder = tag.person or tag.passport or tag.function
     description = describe(holder) if holder else "revoked" if tag.revoked else "nobody's"
-    problem = f"; {MEMORY_PROBLEMS[tag.flaw or tag.memory]}" if tag.memory != "ok" else ""
+    problem = f"; {TAG_READ_PROBLEMS[tag.flaw or tag.memory]}" if tag.memory != "ok" else ""
     return f"Tag {tag.uid} is {description}{problem}."
 
 
@@ -65,7 +66,7 @@ def reasons_to_confirm(tag: Tag, holder: Holder, directory: Directory) -> list[s
         if not (isinstance(written_holder, Person) and written_holder.id == holder_id(holder)):
             reasons.append(f"it holds {describe(written_holder)}")
     elif tag.memory not in ("blank", "none"):
-        reasons.append(MEMORY_PROBLEMS[tag.memory])
+        reasons.append(TAG_READ_PROBLEMS[tag.memory])
     listed_tag = directory.tags.get(tag.uid, Tag(tag.uid))
     listed_holder = listed_tag.person or listed_tag.passport
     if listed_holder and holder_id(listed_holder) != holder_id(holder):
@@ -88,7 +89,7 @@ def issue(
     If that would replace anything, `confirm` is given the question to ask first.
     """
     if tag.flaw:
-        raise NotIssued(f"Tag {tag.uid} cannot be issued: {MEMORY_PROBLEMS[tag.flaw]}.")
+        raise NotIssued(f"Tag {tag.uid} cannot be issued: {TAG_READ_PROBLEMS[tag.flaw]}.")
     if tag.memory == "half_read":
         raise NotIssued(f"Tag {tag.uid} could not be read to the end. Put it down again.")
     reasons = ", and ".join(reasons_to_confirm(tag, holder, directory))

@@ -19,7 +19,7 @@ NEEDED_PACKET_BYTES = 256 * 1024  # the max_packet_bytes message between station
 TIMEOUT_S = 2.0
 
 
-def broker_limit(endpoint: Endpoint) -> str | None:
+def broker_limit_advice(endpoint: Endpoint) -> str | None:
     """Return a cause and a remedy if the broker states a limit that is too tight, or else None."""
     stated_properties: list[Any] = []  # what the broker states in its answer to the connection
     client = endpoint.client(protocol=MQTTv5)

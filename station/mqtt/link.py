@@ -21,7 +21,7 @@ from station.inbox import Accept, Inbox
 from station.mqtt.duplicate_id import DuplicateIdDetector
 from station.mqtt.endpoint import Endpoint
 from station.mqtt.home_assistant import Scan
-from station.mqtt.limits import broker_limit
+from station.mqtt.limits import broker_limit_advice
 from station.mqtt.mailbox import Mailbox
 from station.mqtt.session import Outbox, Session
 
@@ -168,7 +168,7 @@ class MqttLink:
             # A broker drops a client when another connects with the same client id. It also drops
             # one that breaks a limit, such as on the size of a message.
             self._unique_client_id = True
-            if limit_advice := broker_limit(self._endpoint):
+            if limit_advice := broker_limit_advice(self._endpoint):
                 return f"{limit_advice} The station carries on."
         return f"no broker at {self._endpoint}: {error}. The station carries on."
 

@@ -19,7 +19,7 @@ from station.office.office import Office
 from station.office.pairing import offered_wifi
 from station.office.requests import require_room
 from station.records.archive import open_journal, with_earlier_journals
-from station.settings.config import PROFILES
+from station.settings.config import PROFILES_FOLDER
 from station.settings.secrets import page_pin
 
 FORMAT = 1  # the version of the zip file's layout
@@ -60,8 +60,10 @@ def write_backup(office: Office, target: Path, *, with_journals: bool = True) ->
     paths_by_name = {STATION_FILE: office.config_path, CHANGES: office.folder.changes_file}
     for name, (section, key) in NAMED_FILES.items():
         value = getattr(getattr(config, section), key)
-        # A profile that comes with the program, in the folder PROFILES, needs no backup.
-        if value and not (key == "profile" and value in {p.stem for p in PROFILES.glob("*.toml")}):
+        # A profile that comes with the program, in the folder PROFILES_FOLDER, needs no backup.
+        if value and not (
+            key == "profile" and value in {p.stem for p in PROFILES_FOLDER.glob("*.toml")}
+        ):
             paths_by_name[name] = office.config_path.parent / value
     target.touch(0o600)
     with zipfile.ZipFile(

@@ -27,7 +27,7 @@ from station.office.list_files import (
     units_of,
 )
 from station.office.office import MEMBERS_FILE, Office
-from station.roster.doubts import about_qualifications
+from station.roster.doubts import qualification_warnings
 from station.roster.ledger import LedgerLine
 from station.roster.members import RosterEntry, full_id
 from station.settings.schema import StationSection
@@ -55,7 +55,7 @@ def overview(office: Office) -> dict[str, Any]:
         "department": station.department,
         "members": members,
         "units": [{"id": crew, "tags": tags[crew]} for crew in sorted(rules.directory.crews)],
-        "notes": list(about_qualifications(rules)),  # warnings of unknown or missing ones
+        "notes": list(qualification_warnings(rules)),  # warnings of unknown or missing ones
         # This says whether the roster is the department's own file, and not the office's.
         "own_file": station.roster not in (None, office.beside(MEMBERS_FILE)),
     }

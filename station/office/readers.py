@@ -17,7 +17,7 @@ from typing import Any
 
 from station.diagnostics import devices, mapping
 from station.diagnostics.findings import reader_finding
-from station.diagnostics.stopped_station import StoppedPanel, started_panel
+from station.diagnostics.stopped_station import StoppedStationPanel, started_panel
 from station.errors import UserError
 from station.office.daily_check import in_office_words
 from station.office.jobs import BackgroundJob
@@ -151,10 +151,10 @@ def _candidate_addresses(office: Office, known: Sequence[str], *, with_uarts: bo
 
 
 @contextmanager
-def _lights_and_buttons(office: Office, config: Config) -> Iterator[StoppedPanel]:
+def _lights_and_buttons(office: Office, config: Config) -> Iterator[StoppedStationPanel]:
     """Give the panel of lights and buttons, with every reader powered and free to be opened.
 
-    A `StoppedPanel` is the panel while it is out of normal service, and the buttons pressed.
+    A `StoppedStationPanel` is the panel while it is out of normal service, and the buttons pressed.
     """
     if office.first_run:
         with started_panel(config) as panel:
@@ -163,4 +163,4 @@ def _lights_and_buttons(office: Office, config: Config) -> Iterator[StoppedPanel
     station = office.running()
     reader_ids = station.rules.readers
     with station.borrow(reader_ids), station.collect_presses() as presses:
-        yield StoppedPanel(config, station.panel, presses)
+        yield StoppedStationPanel(config, station.panel, presses)

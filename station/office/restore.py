@@ -42,7 +42,7 @@ from station.records.archive import aside_path, open_journal, with_earlier_journ
 from station.reports.source import incidents
 from station.roster.ledger import bytes_to_append, read_ledger
 from station.roster.table import MAX_BYTES as MAX_LIST_BYTES
-from station.settings.config import PROFILES, Settings, load_settings
+from station.settings.config import PROFILES_FOLDER, Settings, load_settings
 from station.settings.rewrite import put_section, read_document
 from station.settings.schema import JOURNAL_FILE_NAME
 
@@ -240,7 +240,9 @@ def _adapt_station_file(office: Office, folder: Path, manifest: Manifest) -> Non
                 name = f"{zip_name}-workbook"  # The station tells a workbook's kind by its content.
             (folder / zip_name).rename(folder / name)
         put_section(document, section, {key: name if present else None})
-    if profile in (each.stem for each in PROFILES.glob("*.toml")):  # those shipped with the program
+    if profile in (
+        each.stem for each in PROFILES_FOLDER.glob("*.toml")
+    ):  # those shipped with the program
         put_section(document, "station", {"profile": profile})
     if not (folder / LEDGER_FILE).exists():  # Otherwise a ledger that is here already would count.
         (folder / LEDGER_FILE).write_bytes(bytes_to_append(ledger=b"", lines=[]))  # headings only

@@ -20,7 +20,7 @@ from station.errors import UserError
 from station.office.office import Office
 from station.settings import toml
 from station.settings.air import HIGHEST_BAR, air_settings
-from station.settings.config import PROFILES
+from station.settings.config import PROFILES_FOLDER
 from station.settings.policy import ParSection, Profile
 from station.settings.rewrite import put_keys, put_section
 from station.settings.schema import MAX_SLOTS, Config
@@ -250,7 +250,7 @@ def _station_file_hash(office: Office) -> str:
 def _profiles(config: Config) -> dict[str, dict[str, Any]]:
     """Return what the form shows of each profile, by its key. The empty key is for none."""
     found = {"": Profile()}
-    for path in sorted(PROFILES.glob("*.toml")):  # the profiles that come with the program
+    for path in sorted(PROFILES_FOLDER.glob("*.toml")):  # the profiles that come with the program
         tables, _warnings = toml.read(path)
         found[path.stem] = toml.validate(path, tables, Profile)
     if config.station.profile and config.station.profile not in found:

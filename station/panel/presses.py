@@ -11,13 +11,13 @@ import math
 import threading
 from collections.abc import Callable
 
-from station.core.incident.buttons import HOLD_LIMIT_MS
+from station.core.incident.buttons import STUCK_BUTTON_MS
 from station.core.inputs import Input, SlotButton, Trouble
 
 ACCEPT_AFTER_S = 0.3  # a button that is the only one down for this long counts as pressed
 # Not every pin library debounces, and a second press could mean something other than the first.
 MIN_PRESS_GAP_S = 0.25
-STUCK_AFTER_S = HOLD_LIMIT_MS / 1000  # a button that is down for this long counts as stuck
+STUCK_AFTER_S = STUCK_BUTTON_MS / 1000  # a button that is down for this long counts as stuck
 MAX_STUCK_BUTTONS = 2  # with more stuck than this, something is lying on the board
 UNREADABLE_TEXT = (
     "The slot buttons cannot be read, and give no PAR. Use the page or the radio, and check the "

@@ -48,7 +48,7 @@ class MessagePort(Protocol):
 class PeerUpdate:
     """An update holds peers' events that are ready to apply, and what is known of each peer."""
 
-    events: list[wire.Received]
+    events: list[wire.ReceivedEvent]
     unknown_age_ids: tuple[str, ...]  # crews and people whose timers were set at an unknown time
     neighbours: Neighbours
 
@@ -183,7 +183,7 @@ class PeerExchange:
         """Ask for missing events, and return the events that are ready to apply."""
         history, fetcher = self._archive.history, self._current_fetcher
         self.wake_at = now + LONG_WAIT_MS
-        events: list[wire.Received] = []
+        events: list[wire.ReceivedEvent] = []
         unknown_age_ids: tuple[str, ...] = ()
         if not self._rules.rig:
             fetcher.request_missing(history, now)

@@ -78,7 +78,7 @@ class Fetcher:
         """Allow every request to be repeated at once, because a board is back in reach."""
         self._attempts.clear()
 
-    def take(self, history: History, received: wire.Received, now: int, live: bool) -> bool:
+    def take(self, history: History, received: wire.ReceivedEvent, now: int, live: bool) -> bool:
         """Keep an event if it is new and of this incident, and return whether it was kept.
 
         `live` is false for an event that came in a replay. Raises UnreadableMessage.

@@ -40,7 +40,7 @@ MAX_GAPS = 32  # in one part's `seq`; an event that would open more is dropped a
 MAX_TICK_LEAP = 10**9
 
 
-def parse_event(data: dict[str, Any]) -> wire.Received:
+def parse_event(data: dict[str, Any]) -> wire.ReceivedEvent:
     """Parse a peer's event, or raise UnreadableMessage. Its `at` stays on its author's clock."""
     messages.check_limits(data)  # on the size of numbers and ids, and on nesting
     try:
@@ -56,14 +56,14 @@ def parse_event(data: dict[str, Any]) -> wire.Received:
     )
     if not (names_valid and part_valid and stamp.tick > 0):
         raise UnreadableMessage("its envelope is wrong")
-    return wire.Received(record, type=str(data["type"]), body=wire.dumps(data))
+    return wire.ReceivedEvent(record, type=str(data["type"]), body=wire.dumps(data))
 
 
 class Intake:
     """The intake holds peers' events that have arrived but are not yet in the history."""
 
     def __init__(self) -> None:
-        self.waiting: list[wire.Received] = []
+        self.waiting: list[wire.ReceivedEvent] = []
         self.waiting_since = 0  # when the oldest waiting event arrived
         # For each part, these events were accepted or refused, and are not to be asked for again.
         self._handled: dict[str, SeqRanges] = {}
@@ -78,7 +78,7 @@ class Intake:
         """Return the author's station and journal for each part that is applied or waiting."""
         return {**self.waiting_authors, **history.parts}
 
-    def add(self, history: History, received: wire.Received, now: int) -> bool:
+    def add(self, history: History, received: wire.ReceivedEvent, now: int) -> bool:
         """Add an event to those waiting, and return whether it was added.
 
         An event is left out if it is already held, is of our own part or would open too many gaps.
@@ -128,7 +128,7 @@ class Intake:
 
     def release(
         self, offsets: Mapping[str, ClockOffset], now: int
-    ) -> tuple[list[wire.Received], tuple[str, ...]]:
+    ) -> tuple[list[wire.ReceivedEvent], tuple[str, ...]]:
         """Remove the waiting events and return them, with their times put on our clock.
 
         `offsets` gives, by part id, what to add to an author's time to get ours, and `after_drift`

@@ -180,7 +180,7 @@ class Journal:
     def _has_unsaved(self) -> bool:
         return bool(self._unsaved or self._unsaved_peer_events or self._unsaved_outcomes)
 
-    def add_peer_events(self, snapshot_seq: int, events: Iterable[wire.Received]) -> None:
+    def add_peer_events(self, snapshot_seq: int, events: Iterable[wire.ReceivedEvent]) -> None:
         """Queue peers' events. The next `append` stores them and its own in one transaction."""
         self._unsaved_peer_events += [
             HeardEvent(

@@ -14,7 +14,7 @@ from dataclasses import dataclass, field
 
 from station.core import events as e
 from station.core.crew import Crew
-from station.core.incident.placed_tags import ESTABLISHED_MS
+from station.core.incident.placed_tags import SOLO_CONFIRMED_AFTER_MS
 from station.core.model import SOLO_PREFIX
 from station.core.state import State
 from station.reports import model as m
@@ -198,8 +198,8 @@ def _unit_id(crew: Crew) -> str:
 def _was_momentary(crew: str, began: int, step: ReplayStep) -> bool:
     """Return whether a one-person crew is being merged into another just after it appeared.
 
-    Someone whose own tag was read a moment (under `ESTABLISHED_MS`) before their crew's card, its
-    passport, was never really a crew of their own.
+    Someone whose own tag was read a moment (under `SOLO_CONFIRMED_AFTER_MS`) before their crew's
+    card, its passport, was never really a crew of their own.
     """
     merged = isinstance(step.record.event, e.CrewMerged)
-    return merged and crew.startswith(SOLO_PREFIX) and step.wall - began < ESTABLISHED_MS
+    return merged and crew.startswith(SOLO_PREFIX) and step.wall - began < SOLO_CONFIRMED_AFTER_MS

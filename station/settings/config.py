@@ -20,7 +20,7 @@ from station.settings.policy import Profile
 from station.settings.schema import Config
 from station.settings.to_rules import make_rules
 
-PROFILES = Path(__file__).with_name("profiles")
+PROFILES_FOLDER = Path(__file__).with_name("profiles")
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,7 @@ def _load_with_warnings(path: Path) -> tuple[Config, list[str]]:
 
 def _profile_path(config_path: Path, name: str) -> Path:
     """Find the shipped profile with this name, or else a file relative to the station file."""
-    shipped = {file.stem: file for file in PROFILES.glob("*.toml")}
+    shipped = {file.stem: file for file in PROFILES_FOLDER.glob("*.toml")}
     if name in shipped:
         return shipped[name]
     if "\0" in name or not (config_path.parent / name).is_file():

@@ -63,8 +63,10 @@ class RemoteFactory(MockFactory):  # type: ignore[misc]
         # The bus's own pins (clock, data out and chip select) are not reported over the socket.
         for number in (spi.CLOCK, spi.MOSI, spi.SELECT):
             self.pin(number).watchers.clear()
-        spi.Strip(self, on_colour=lambda index, colour: self._send_line("pixel", index, *colour))
-        shift_registers = spi.Chain(self, chips=int(os.environ[REGISTER_COUNT_VARIABLE]))
+        spi.LedStrip(self, on_colour=lambda index, colour: self._send_line("pixel", index, *colour))
+        shift_registers = spi.ShiftRegisterChain(
+            self, chips=int(os.environ[REGISTER_COUNT_VARIABLE])
+        )
         shift_registers.down = self._pressed_inputs
         return super().spi(**arguments)
 

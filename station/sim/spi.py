@@ -11,7 +11,7 @@ from typing import Any
 CLOCK, MOSI, MISO, SELECT = 11, 10, 9, 8  # GPIO numbers; MOSI is data out, and MISO data in
 
 
-class Strip:
+class LedStrip:
     """This is a strip of APA102 LEDs. It calls `on_colour` with each LED's index and RGB colour.
 
     After a start frame of 32 zeros, each LED takes the next 32 bits that begin with three ones.
@@ -43,7 +43,7 @@ class Strip:
             self._bits, self._zero_run, self._led_index = [], 0, self._led_index + 1
 
 
-class Chain:
+class ShiftRegisterChain:
     """This is a chain of 74HC165 shift registers, with eight button inputs on each chip.
 
     Select and clock reach the chips through inverters, so the chain loads its inputs while it is

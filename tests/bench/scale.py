@@ -15,7 +15,6 @@ from tempfile import TemporaryDirectory
 from station import wire
 from station.core.model import Now
 from station.core.rules import Policy
-from station.core.view import view
 from station.daemon.engine import Engine
 from station.records.journal import Journal
 from tests.bench.tools import hold_back
@@ -33,7 +32,7 @@ def cost(people):
         for at, keys in enumerate(islice(traffic(people), ROUNDS), 1):
             began, now = time.perf_counter(), Now(at, WALL + at, True)
             engine.commit(records := engine.decide(wire.parse_command(keys), "mqtt", now))
-            wire.encode(picture := view(engine.rules, engine.state, now))
+            wire.encode(picture := engine.view(now))
             times += [time.perf_counter() - began] * bool(records)
         assert picture.counts.on_scene == people
         return statistics.median(times) * 1000

@@ -4,7 +4,7 @@ import pytest
 
 from station.core.decide import COMMANDS, HANDLERS
 from station.core.events import EVENTS
-from station.core.station_lifecycle import SUMMARY_EVERY
+from station.core.station_lifecycle import EVENTS_BETWEEN_SNAPSHOTS
 
 E91 = "MBL/E91"
 
@@ -63,7 +63,7 @@ def test_a_summary_follows_each_incident_and_every_long_quiet_spell(board):
     board.place("4", "E91", "UNKNOWN")
     board.send("incident.end")
     assert board.state.snapshot_seq == board.state.seq
-    while len(board.journal) < 2 * SUMMARY_EVERY:
+    while len(board.journal) < 2 * EVENTS_BETWEEN_SNAPSHOTS:
         board.place("1", "SPARE")
         board.lift("SPARE")
     assert len(board.events("station.summary")) == 2

@@ -79,6 +79,13 @@ def test_a_tag_that_nobody_knows_is_the_one_asked_about_and_then_its_crew(board)
     assert (board.view.touched.crew, board.view.waiting) == ("OAK/E5", (E91, "OAK/E5"))
 
 
+def test_a_passport_on_another_reader_does_not_hide_the_touch_of_a_name_tag():
+    board = Board(slots={"1": "Unassigned", "2": "Unassigned"}, mode="tap", assign_on_page=True)
+    board.place("2", "E91")
+    touch(board, "CLEO")
+    assert board.view.touched.crew == "solo:MBL/103"
+
+
 def test_people_who_touch_their_own_tags_can_join_a_crew_whose_passport_lists_nobody(board):
     touch(board, "E91")
     board.send("crew.assign", crew=E91, assignment="Roof")

@@ -1,6 +1,6 @@
 import pytest
 
-from station.core.incident.buttons import HOLD_LIMIT_MS
+from station.core.incident.buttons import STUCK_BUTTON_MS
 from station.core.inputs import Touch
 from tests.support.board import MINUTE, SECOND
 
@@ -79,7 +79,7 @@ def test_a_held_button_turns_no_ordinary_placement_into_a_par(shared, what):
     shared.lift("L92")
     shared.hold("1")
     if what == "stuck":
-        shared.wait(HOLD_LIMIT_MS + 1)
+        shared.wait(STUCK_BUTTON_MS + 1)
     if what == "restart":
         shared.restart()
     shared.place("1", "OAK-E91" if what == "newcomer" else "L92")

@@ -16,7 +16,7 @@ from station.panel.panel import Panel
 from station.panel.presses import UNREADABLE_TEXT
 from station.settings.config import load_config
 from station.sim.pins import WatchedPin
-from station.sim.spi import Chain, Strip
+from station.sim.spi import LedStrip, ShiftRegisterChain
 from tests.support.site import CHAINED, write_files
 
 CONFIG_24_SLOTS = load_config(
@@ -29,8 +29,8 @@ class ChainedPanel:
 
     def __init__(self, factory, chips=4):
         self.lights, self.reports, self.now = {}, [], 100.0
-        Strip(factory, self.lights.__setitem__)
-        self.chain = Chain(factory, chips)
+        LedStrip(factory, self.lights.__setitem__)
+        self.chain = ShiftRegisterChain(factory, chips)
         self.panel = Panel(CONFIG_24_SLOTS, self.reports.append, lambda: True, factory)
         self.pixels, self.registers = self.panel.wiring.pixels, self.panel.wiring.registers
 

@@ -3,7 +3,7 @@
 import pytest
 
 from station.core.model import Tag
-from station.core.station_lifecycle import LINGER
+from station.core.station_lifecycle import SHARED_SNAPSHOT_DELAY_MS
 from tests.support.board import MINUTE, SECOND
 from tests.support.network import DIVISION
 
@@ -143,7 +143,7 @@ def test_a_board_that_was_off_at_the_end_hears_of_it_later_and_joins_the_next(ne
     net.run()
     division.switch_off()
     command.send("incident.end")
-    net.skip(LINGER + MINUTE)
+    net.skip(SHARED_SNAPSHOT_DELAY_MS + MINUTE)
     assert command.state.part is None
     command.place("1", "E91")
     division.restart(gap_known=False)

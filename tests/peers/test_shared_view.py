@@ -140,3 +140,17 @@ def test_commands_slot_works_again_when_the_crew_is_back_from_rehab(net, command
     assert command.light("1") == "due"
     command.press("1")
     assert (command.view.par, command.alerts) == (None, [])
+
+
+@pytest.mark.parametrize("blank", [True, False])
+def test_a_lent_passport_gives_its_crew_a_slot_as_its_own_would(net, command, division, blank):
+    uid = "04AABBCCDDEE01" if blank else "L92"
+    if blank:
+        command.send("crew.assign", crew=L92, assignment="Rehab")
+        command.send("passport.replace", crew=L92, uid=uid)
+    command.place("1", uid)
+    net.run()
+    for assignment, slot in (("Rehab", None), ("Attack", "1")):
+        division.send("crew.assign", crew=L92, assignment=assignment)
+        net.run(3 * SECOND)
+        assert command.crews[L92].slot == slot

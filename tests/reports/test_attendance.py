@@ -194,7 +194,9 @@ def test_attendance_agrees_with_the_reports_of_random_incidents(net, report, see
             if person["note"] != "never came":
                 before = expected.get(person["id"], (0, 0, 0))
                 expected[person["id"]] = tuple(map(sum, zip(before, times, strict=True)))
-    monkeypatch.setattr(reading, "BATCH", 2)  # so that several processes share the work
+    monkeypatch.setattr(
+        reading, "INCIDENTS_PER_BATCH", 2
+    )  # so that several processes share the work
     made = report(board, "--format", "json", command="attendance")
     found = figures(made, "on_scene_s", "hazard_s", "on_air_s")
     assert expected

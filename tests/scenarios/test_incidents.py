@@ -26,7 +26,7 @@ import pytest
 from station import wire
 from station.cli.send import build_command
 from station.core.model import CrewList, Member, Passport, Person, Tag
-from station.settings.config import PROFILES, load_settings
+from station.settings.config import PROFILES_FOLDER, load_settings
 from tests.support.board import MINUTE, SECOND, Board
 
 HERE = Path(__file__).parent
@@ -137,4 +137,6 @@ def test_incident(scenario, tmp_path):
 
 
 def test_every_profile_has_an_incident():
-    assert {path.stem for path in PROFILES.glob("*.toml")} <= {path.stem for path in SCENARIOS}
+    assert {path.stem for path in PROFILES_FOLDER.glob("*.toml")} <= {
+        path.stem for path in SCENARIOS
+    }

@@ -2,7 +2,7 @@
 
 import pytest
 
-from station.settings.config import PROFILES
+from station.settings.config import PROFILES_FOLDER
 from tests.scenarios.test_incidents import Player
 from tests.support.board import SECOND
 
@@ -39,7 +39,9 @@ def answer(board, outside):
         board.send("member.answer", member=person)
 
 
-@pytest.mark.parametrize("profile", ["none", *sorted(p.stem for p in PROFILES.glob("*.toml"))])
+@pytest.mark.parametrize(
+    "profile", ["none", *sorted(p.stem for p in PROFILES_FOLDER.glob("*.toml"))]
+)
 def test_a_correctly_run_fire_raises_no_alert(profile, tmp_path):
     player = Player(tmp_path)
     player.profile(profile)

@@ -3,7 +3,7 @@
 import pytest
 
 from station.errors import UserError
-from station.settings.config import PROFILES, load_settings
+from station.settings.config import PROFILES_FOLDER, load_settings
 from tests.support.site import BOARD, RIG, station, write_files
 
 SHIPPED = ["mclane", "mukwonago", "washington-county", "washtenaw", "westbrook"]
@@ -24,7 +24,7 @@ def test_each_profile_loads_and_says_where_its_policy_is_silent(tmp_path, name, 
 
 
 def test_no_department_is_named_in_code():
-    code = "".join(path.read_text().lower() for path in PROFILES.parents[1].rglob("*.py"))
+    code = "".join(path.read_text().lower() for path in PROFILES_FOLDER.parents[1].rglob("*.py"))
     assert [name for name in SHIPPED if name.partition("-")[0] in code] == []
 
 

@@ -74,7 +74,7 @@ class Board:
         result = decide(self.rules, self.state, given, source, self.now)
         if isinstance(result, Refusal):
             return str(result)
-        records, self.wake_at = result
+        records, self.wake_at = result.records, result.wake_at
         self.journal += [wire.encode_record(record) for record in records]
         self.state = reduce(apply, records, self.state)
         return None

@@ -8,10 +8,11 @@ are monotonic milliseconds.
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Literal, NamedTuple, Self
 
 from station.core.air.cylinders import PSI_PER_UNIT, AirSettings, PressureUnit
+from station.core.frozen import replace  # a faster `dataclasses.replace`
 from station.core.model import MINUTE_MS
 
 # A rate that is worked out from readings closer than this is mostly the error in reading a gauge.

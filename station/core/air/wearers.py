@@ -66,5 +66,5 @@ def air_of_crew(state: State, crew_id: str) -> list[PersonAir]:
 
 def first_to_run_low(people: list[PersonAir]) -> PersonAir | None:
     """Return whichever of those who are on air will be low first."""
-    on_air = (air for air in people if air.use.on_air)
-    return min(on_air, key=lambda air: air.estimate.low_at, default=None)
+    on_air = [air for air in people if air.use.on_air]
+    return min(on_air, key=lambda air: air.estimate.low_at) if on_air else None

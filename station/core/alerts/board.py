@@ -15,7 +15,7 @@ from collections.abc import Iterator, Mapping
 
 from station.core import assignments
 from station.core.alerts.kinds import AlertCause, AlertKind
-from station.core.alerts.phrases import MEMORY_PROBLEMS, name_and_id, why_unknown
+from station.core.alerts.phrases import TAG_READ_PROBLEMS, name_and_id, why_unknown
 from station.core.crew import Crew
 from station.core.incident.leftovers import leftovers
 from station.core.model import Person
@@ -53,7 +53,7 @@ def causes(rules: Rules, state: State) -> Iterator[AlertCause]:
 
 def _crew_list_in_doubt(crew: Crew) -> Iterator[AlertCause]:
     if crew.list_doubt:  # what went wrong in reading its passport
-        why = MEMORY_PROBLEMS[crew.list_doubt]
+        why = TAG_READ_PROBLEMS[crew.list_doubt]
         text = f"Check {crew.id}'s crew by eye. Its passport counts, but {why}."
         yield AlertKind.CREW_LIST_DOUBTFUL.about(crew.id, text, crew.slot)
     elif others := [

@@ -5,7 +5,7 @@ from station.core.model import Person
 # Why the data in an NFC tag's memory cannot be relied on, by the outcome of reading it. A UID is
 # the serial number of a tag's chip, and the rig is the station in a fire engine, which writes crew
 # lists to tags.
-MEMORY_PROBLEMS = {
+TAG_READ_PROBLEMS = {
     "blank": "it is blank",
     "foreign": "it holds someone else's data",
     "half_read": "it was not read to the end; hold it on the reader for longer",
@@ -27,5 +27,5 @@ def name_and_id(person: Person) -> str:
 
 def why_unknown(read_outcome: str, revoked: bool) -> str:
     """Say why a tag's owner is not known. A `revoked` tag is one that has been withdrawn."""
-    problem = MEMORY_PROBLEMS.get(read_outcome, "it is not listed")
+    problem = TAG_READ_PROBLEMS.get(read_outcome, "it is not listed")
     return "it has been revoked" if revoked else problem

@@ -11,7 +11,7 @@ writes the crew list to its passports, the NFC cards that stand for the crew at 
 from collections.abc import Iterator
 
 from station.core.alerts.kinds import AlertCause, AlertKind
-from station.core.alerts.phrases import MEMORY_PROBLEMS, name_and_id, why_unknown
+from station.core.alerts.phrases import TAG_READ_PROBLEMS, name_and_id, why_unknown
 from station.core.rig import passports
 from station.core.rules import Rules
 from station.core.state import State
@@ -38,7 +38,7 @@ def causes(rules: Rules, state: State) -> Iterator[AlertCause]:
             # `unwritten` is why a write failed. `memory` is what came of reading the tag, and is
             # "none" for a card that shows only its UID. `flaw` is a more exact reason, if any.
             why = WRITE_FAILURES.get(tag.flaw or tag.unwritten or "")
-            why = why or MEMORY_PROBLEMS[tag.flaw or tag.memory]
+            why = why or TAG_READ_PROBLEMS[tag.flaw or tag.memory]
             text = f"Passport {tag.uid} does not hold the crew: {why}."
             # The buzzer is for while the passport is in hand, and for what can be mended there.
             urgent = tag.uid in state.resting and tag.memory != "none"

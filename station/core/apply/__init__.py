@@ -12,8 +12,6 @@ nothing, and is applied again when the earlier events arrive.
 A *record* is an event with its time and its *stamp*, which says which station made it.
 """
 
-from dataclasses import replace
-
 from station.core import events as e
 from station.core.apply import (  # noqa: F401 (importing each module registers its rules)
     air,
@@ -29,6 +27,7 @@ from station.core.apply import (  # noqa: F401 (importing each module registers 
     tags,
 )
 from station.core.apply.reducer import reducer
+from station.core.frozen import replace  # a faster `dataclasses.replace`
 from station.core.state import State
 
 

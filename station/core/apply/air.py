@@ -13,7 +13,6 @@ event's time in monotonic milliseconds, and `use.until(at)` brings a use forward
 """
 
 from collections.abc import Callable, Iterable
-from dataclasses import replace
 
 from station.core import events as e
 from station.core.air.cylinders import PSI_PER_UNIT
@@ -21,6 +20,7 @@ from station.core.air.use import AirUse, Reading, estimate
 from station.core.air.wearers import MISSING_ID_SUFFIX, wearer_of
 from station.core.apply.reducer import edit_crew, edit_incident, reducer, without_key
 from station.core.crew import Crew
+from station.core.frozen import replace  # a faster `dataclasses.replace`
 from station.core.model import SOLO_PREFIX
 from station.core.person_status import PersonStatus
 from station.core.state import State

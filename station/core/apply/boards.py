@@ -16,11 +16,10 @@ ranked so that the first counts. An *unknown tag* is an NFC tag that a board has
 a name to, and a `uid` is a tag's serial number.
 """
 
-from dataclasses import replace
-
 from station.core import events as e
 from station.core.apply.reducer import edit_board, edit_crew, edit_incident, reducer, without_key
 from station.core.crew import LastKnown
+from station.core.frozen import replace  # a faster `dataclasses.replace`
 from station.core.incident_state import Admission, JoinRequest
 from station.core.model import HAZARD_ZONE
 from station.core.sharing import placements

@@ -16,8 +16,6 @@ its number on its own board, and `order` sorts all boards' events. Two events *c
 board made its own before hearing the other's.
 """
 
-from dataclasses import replace
-
 from station.core import events as e
 from station.core.apply import emergencies, rescues
 from station.core.apply.members import forget_departed, with_members, without_members
@@ -30,6 +28,7 @@ from station.core.apply.reducer import (
     reducer,
 )
 from station.core.crew import Crew, LastKnown, LastMove, Placement, Stay, stricter_par_clock
+from station.core.frozen import replace  # a faster `dataclasses.replace`
 from station.core.incident_state import Evacuation
 from station.core.model import Passport
 from station.core.sharing import placements

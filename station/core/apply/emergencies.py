@@ -12,12 +12,11 @@ A *board* is a copy of this program at a command post, and a `slot` is one of it
 of the event that is being applied. *Format 1* is the oldest format of stored events.
 """
 
-from dataclasses import replace
-
 from station.core import events as e
 from station.core.apply import short_totals
 from station.core.apply.reducer import edit_crew, edit_incident, edit_par, reducer, without_key
 from station.core.crew import Crew, LastKnown, MissingReport, ReportedLocation, WhereLost
+from station.core.frozen import replace  # a faster `dataclasses.replace`
 from station.core.incident_state import Evacuation, Mayday
 from station.core.model import Member
 from station.core.person_status import PersonStatus, lost_in_unknown_place, where_lost

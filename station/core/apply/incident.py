@@ -11,10 +11,9 @@ in one incident. An event's *stamp* says which board made it, by the id of that 
 event's time in milliseconds.
 """
 
-from dataclasses import replace
-
 from station.core import events as e
 from station.core.apply.reducer import edit_board, edit_incident, reducer
+from station.core.frozen import replace  # a faster `dataclasses.replace`
 from station.core.incident_state import NO_INCIDENT, Incident, StrategyOrder
 from station.core.state import State
 

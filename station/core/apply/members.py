@@ -13,7 +13,6 @@ its people. A *board* is a copy of this program at a command post, and an incide
 """
 
 from collections.abc import Collection
-from dataclasses import replace
 
 from station.core import events as e
 from station.core.apply import emergencies
@@ -26,6 +25,7 @@ from station.core.apply.reducer import (
     reducer,
 )
 from station.core.crew import Crew, LastKnown, stricter_par_clock
+from station.core.frozen import replace  # a faster `dataclasses.replace`
 from station.core.incident_state import EntryClock
 from station.core.model import Member
 from station.core.state import State

@@ -15,7 +15,6 @@ A *board* is a copy of this program at a command post. Several may share an inci
 """
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 from station.core import events as e
 from station.core.apply import emergencies, short_totals
@@ -39,6 +38,7 @@ from station.core.crew import (
     UnconfirmedShortCount,
     stricter_par_clock,
 )
+from station.core.frozen import replace  # a faster `dataclasses.replace`
 from station.core.incident_state import Evacuation, OpenPar
 from station.core.state import State
 
@@ -75,8 +75,9 @@ def par_called(event: e.ParCalled, state: State) -> State:
         if crew_id in state.crews
     ]
     state = replace(state, crews={**state.crews, **{crew.id: crew for crew in called}})
-    on_scene = {member.person.id for crew in state.crews.values() for member in crew.members}
     asked = dict(incident.asked_by_name)
+    crews = state.crews.values() if event.members else ()  # most calls ask nobody by name
+    on_scene = {member.person.id for crew in crews for member in crew.members}
     for person in event.members:
         if person in on_scene:
             asked[person] = stricter_par_clock(deadline, asked.get(person)) or deadline

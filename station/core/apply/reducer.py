@@ -9,12 +9,12 @@ event log). A PAR (personnel accountability report) is a crew's word that its pe
 """
 
 from collections.abc import Mapping
-from dataclasses import replace
 from functools import singledispatch
 from typing import Any, TypeVar
 
 from station.core.crew import Crew, ParClock
 from station.core.events import Event, Timer
+from station.core.frozen import replace  # a faster `dataclasses.replace`
 from station.core.incident_state import Board
 from station.core.state import State
 

@@ -7,11 +7,10 @@ that stands by in an assignment of the kind "rit", until it is *deployed* to a r
 `stay` is its time in its present assignment, and `hazard` says that this is in the hazard zone.
 """
 
-from dataclasses import replace
-
 from station.core import events as e, rescues
 from station.core.apply.reducer import edit_crew, edit_incident, reducer
 from station.core.crew import Crew, Deployment
+from station.core.frozen import replace  # a faster `dataclasses.replace`
 from station.core.incident_state import CheckedStep
 from station.core.state import State
 

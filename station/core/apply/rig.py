@@ -9,11 +9,11 @@ In an event, `member` is a person's id and `entry` is that person with their rol
 is the event's time on a clock that only runs forward.
 """
 
-from dataclasses import replace
 from typing import Any
 
 from station.core import events as e
 from station.core.apply.reducer import reducer, without_key
+from station.core.frozen import replace  # a faster `dataclasses.replace`
 from station.core.model import CrewList
 from station.core.state import Rider, State
 

@@ -11,10 +11,9 @@ report. The `short` of either is how many people it lacks. A report's `unnamed` 
 for each missing person with no name.
 """
 
-from dataclasses import replace
-
 from station.core.apply.reducer import edit_incident, edit_par
 from station.core.crew import Crew, MissingReport, WhereLost
+from station.core.frozen import replace  # a faster `dataclasses.replace`
 from station.core.state import State
 
 

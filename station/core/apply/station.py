@@ -6,10 +6,9 @@ a fault in the station's own machinery, such as its journal (its file of events)
 message that lasts as long as its cause, and is identified by its kind and subject together.
 """
 
-from dataclasses import replace
-
 from station.core import events as e
 from station.core.apply.reducer import reducer, without_key
+from station.core.frozen import replace  # a faster `dataclasses.replace`
 from station.core.state import Alert, State
 
 

@@ -9,10 +9,9 @@ a slot. A *flagged* tag assigned nobody, and is kept in sight until someone deal
 `state.at` is the event's time in milliseconds. None of these events moves a crew.
 """
 
-from dataclasses import replace
-
 from station.core import events as e
 from station.core.apply.reducer import edit_crew, edit_incident, reducer, without_key
+from station.core.frozen import replace  # a faster `dataclasses.replace`
 from station.core.model import TAG_SETTLING_MS, Tag
 from station.core.state import FlaggedTag, RestingTag, State
 
@@ -70,7 +69,7 @@ def tag_placed(event: e.TagPlaced, state: State) -> State:
         state = edit_crew(state, crew, also_read_on=None)
     # `last_touch` is the latest tag put down for a crew, whose assignments the commander's page
     # then offers. A command card does not count, nor does a name tag that comes with a passport.
-    on_a_passport = event.tag.person and any(other.tag.passport for other in state.resting.values())
+    on_a_passport = event.tag.person and any(tag.passport for tag in state.tags_on(event.slot))
     touch = state.last_touch if on_a_passport or event.tag.function else (event.tag, state.at)
     arriving = without_key(state.arriving_tags, event.tag.uid)
     state = replace(state, arriving_tags=arriving, last_touch=touch)

@@ -28,7 +28,7 @@ from station.core.state import State
 from station.core.transaction import Transaction
 
 DELIBERATE_HOLD_MS = 2_000  # a button that is held this long is held on purpose
-HOLD_LIMIT_MS = 15_000  # one that is held longer than this is taken to be stuck
+STUCK_BUTTON_MS = 15_000  # one that is held longer than this is taken to be stuck
 
 
 @on_board
@@ -69,7 +69,7 @@ def touch(txn: Transaction, touched: Touch) -> None:
     if resting and resting.slot == slot:
         return
     txn.emit(e.TagSeen(touched.uid, slot))
-    if slot not in state.buttons_held or txn.now.at - state.buttons_held[slot] > HOLD_LIMIT_MS:
+    if slot not in state.buttons_held or txn.now.at - state.buttons_held[slot] > STUCK_BUTTON_MS:
         return
     # `identify` looks the tag up in the department's lists, and `resolve` allows for its having
     # been lent to another crew or person for this incident.
@@ -90,7 +90,7 @@ def _button_released(txn: Transaction, slot: str, held_ms: int | None) -> None:
     txn.emit(e.ButtonReleased(slot))
     duration_ms = txn.now.at - pressed_at if held_ms is None else held_ms
     person_id = _only_person_awaited(txn.state, slot)
-    deliberate = DELIBERATE_HOLD_MS <= duration_ms <= HOLD_LIMIT_MS
+    deliberate = DELIBERATE_HOLD_MS <= duration_ms <= STUCK_BUTTON_MS
     if person_id and deliberate and not _press_is_ambiguous(txn, slot):
         txn.dispatch(AnswerForSelf(person_id))  # that one person's own PAR
 

@@ -25,7 +25,7 @@ from station.core.transaction import Refusal, Transaction
 from station.errors import suggest
 
 # The reason given for a PAR when the program has started with some of its stored events lost.
-HISTORY_LOST = "the station has lost part of its journal"
+HISTORY_LOST_REASON = "the station has lost part of its journal"
 AFTER_HISTORY_LOST_MS = 60_000  # for this long, a crew found inside is asked for a PAR at once
 
 
@@ -65,7 +65,7 @@ def move(
         ask_after_move(txn, crew, crew_id)
     elif place.hazard and lost_at is not None and txn.now.at - lost_at < AFTER_HISTORY_LOST_MS:
         # Passports found just after such a start may have been overdue on the board for an hour.
-        calls.ask(txn, HISTORY_LOST, [crew_id], time_unknown=True)
+        calls.ask(txn, HISTORY_LOST_REASON, [crew_id], time_unknown=True)
 
 
 def ask_after_move(txn: Transaction, crew_before: Crew, crew_id: str) -> None:

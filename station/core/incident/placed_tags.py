@@ -32,7 +32,7 @@ from station.core.transaction import Refusal, Transaction
 
 # Someone assigned alone for this long is really here, whatever the list of a crew that they then
 # join says. Before that, their tag may just have been read ahead of its passport.
-ESTABLISHED_MS = 10_000
+SOLO_CONFIRMED_AFTER_MS = 10_000
 
 
 class Arrival(NamedTuple):
@@ -245,7 +245,7 @@ def _join_crew(txn: Transaction, slot: str, tag: Tag, person: Person, crew_id: s
     # People own several tags. Another of them, left on a passport in Staging, must not pull
     # someone who is working alone out of the hazard zone.
     if solo and (solo.slot == slot or solo.placed_by_uid == tag.uid):
-        if txn.now.at - solo.joined_at < ESTABLISHED_MS:
+        if txn.now.at - solo.joined_at < SOLO_CONFIRMED_AFTER_MS:
             # This adds them as unconfirmed if the crew's list lacks them.
             members.enlist(txn, crew_id, person)
         txn.emit(e.CrewMerged(solo.id, crew_id))

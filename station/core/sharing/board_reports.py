@@ -54,7 +54,8 @@ def _match_slots_to_passports(txn: Transaction) -> None:
     """
     rules, state, slots = txn.rules, txn.state, txn.slots
     # `resting` holds the tags that lie on slots, and `resolve` says whom each stands for.
-    passports = {state.resolve(r.tag).crew: r for r in state.resting.values() if r.tag.passport}
+    resolved = ((state.resolve(resting.tag), resting) for resting in state.resting.values())
+    passports = {tag.crew: resting for tag, resting in resolved if tag.passport}
     for crew in state.crews.values():
         resting = passports.get(crew.id)
         if crew.placement_by_board(rules.journal_id) or not (resting or crew.slot):

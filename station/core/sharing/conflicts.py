@@ -31,7 +31,6 @@ at a *mark*: a set time into the incident.
 from bisect import bisect_left, bisect_right, insort
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import replace
 
 from station.core import events as e
 from station.core.apply import apply, with_stamp
@@ -44,6 +43,7 @@ from station.core.apply.reducer import (
     without_key,
 )
 from station.core.crew import ParClock, stricter_par_clock
+from station.core.frozen import replace  # a faster `dataclasses.replace`
 from station.core.incident_state import Conflict
 from station.core.sharing import conflict_rules
 from station.core.sharing.conflict_rules import ANYONE, Fact

@@ -18,11 +18,12 @@ comes so late that it belongs before the baseline, they are read from the journa
 
 from bisect import bisect_left
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from station.core import events as e
 from station.core.apply import apply
 from station.core.apply.reducer import without_key
+from station.core.frozen import replace  # a faster `dataclasses.replace`
 from station.core.sharing.baselines import Baseline, add_and_thin_out
 from station.core.sharing.conflicts import ConflictResolver
 from station.core.sharing.stamps import EventSortKey, SeqRanges, merge_ranges
@@ -69,8 +70,14 @@ class History:
         self._resolver = ConflictResolver()  # applies events so that the safer of two stands
         self._forget_at = 0  # how many records there must be before some are forgotten
 
-    def append(self, records: Iterable[e.Record]) -> None:
-        """Apply this station's own new events, which come after everything that it holds."""
+    def append(self, records: Iterable[e.Record], applied: State | None = None) -> None:
+        """Apply this station's own new events, which come after everything that it holds.
+
+        `applied` is the present state with these events applied, if the caller has it already. It
+        is used unless other boards have been heard, whose events may conflict with these.
+        """
+        if self._baselines:
+            applied = None
         for record in records:
             if isinstance(record.event, e.StationSummary):
                 self._reset()
@@ -82,7 +89,7 @@ class History:
                 self.state = self._apply(self.state, len(self._records) - 1)
                 self._forget_old_events()
             else:
-                self.state = apply(self.state, record)
+                self.state = applied or apply(self.state, record)
 
     def hear(self, records: Sequence[e.Record]) -> None:
         """Take in other boards' events, which may be in any order but must not be held already."""

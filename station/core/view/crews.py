@@ -12,12 +12,13 @@ times in ISO 8601. `rules` is this station's settings.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Literal, get_args
 
 from station.core import assignments
 from station.core.air.wearers import air_of, air_of_crew
 from station.core.crew import Crew
+from station.core.frozen import replace  # a faster `dataclasses.replace`
 from station.core.model import Member, Now, PassportKind, PassportStatus
 from station.core.par import answers
 from station.core.person_status import PersonStatus, Status, worst_status

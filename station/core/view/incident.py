@@ -19,7 +19,7 @@ from station.core.state import State
 
 
 @dataclass(frozen=True)
-class NamedPerson:
+class Named:
     """A person's id and name."""
 
     id: str
@@ -57,8 +57,8 @@ class IncidentView:
     strategy: Strategy | None  # offensive (inside) or defensive (outside); None until declared
     strategy_ordered: Strategy | None  # a change that is complete once everyone has given PAR
     air_unit: PressureUnit | None  # of gauge readings; None if breathing air is not estimated
-    commander: NamedPerson | None
-    accountability: NamedPerson | None  # the accountability officer
+    commander: Named | None
+    accountability: Named | None  # the accountability officer
     evacuation: EvacuationView | None
     lead: str  # the board whose incident it is
     joining: str | None  # the board that this one has asked to join, until it is admitted
@@ -70,7 +70,7 @@ class MaydayView:
 
     id: str
     crew: str | None
-    member: NamedPerson | None
+    member: Named | None
     assignment: str | None  # where the caller was last known to be
     note: str | None
     since: str
@@ -79,7 +79,7 @@ class MaydayView:
     location_at: str | None  # when that was said
     air: str | None  # what they said of how much air they have
     needs: str | None  # what they said that they need
-    may_be: tuple[NamedPerson, ...]  # for an unknown caller, the named victims who may have called
+    may_be: tuple[Named, ...]  # for an unknown caller, the named victims who may have called
 
 
 @dataclass(frozen=True)
@@ -118,11 +118,11 @@ class AssignmentView:
     side: str | None  # of the building
     floor: str | None
     interior: bool  # work there is inside the building, breathing from a cylinder
-    supervisor: NamedPerson | None
+    supervisor: Named | None
 
 
-def _named(person: Person | None) -> NamedPerson | None:
-    return NamedPerson(person.id, person.name) if person else None
+def _named(person: Person | None) -> Named | None:
+    return Named(person.id, person.name) if person else None
 
 
 def incident_view(rules: Rules, state: State, now: Now) -> IncidentView | None:
@@ -179,9 +179,7 @@ def _mayday_view(state: State, mayday: Mayday, now: Now) -> MaydayView:
         location_at=now.iso(location.at) if location else None,
         air=mayday.air,
         needs=mayday.needs,
-        may_be=tuple(
-            NamedPerson(who.id, who.name) for who in rescues.possible_callers(state, mayday)
-        ),
+        may_be=tuple(Named(who.id, who.name) for who in rescues.possible_callers(state, mayday)),
     )
 
 

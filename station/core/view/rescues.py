@@ -15,7 +15,7 @@ from station.core.rescues import Rescue
 from station.core.rules import Rules
 from station.core.state import State
 from station.core.view.air import AirView, air_view
-from station.core.view.incident import NamedPerson
+from station.core.view.incident import Named
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class RescueView:
     id: str  # what commands take as `mayday`, to choose this rescue
     status: Literal["mayday", "missing"]
     maydays: tuple[str, ...]  # the ids of its open maydays
-    member: NamedPerson | None  # None for a crew, or for people whose names are not known
+    member: Named | None  # None for a crew, or for people whose names are not known
     crews: tuple[str, ...]  # those that they are, or may be, part of
     count: int  # how many people it is for
     assignment: str | None  # where they were lost; None if that is not known
@@ -80,7 +80,7 @@ def _rescue_view(rules: Rules, state: State, rescue: Rescue, now: Now) -> Rescue
         id=rescue.id,
         status="mayday" if rescue.maydays else "missing",
         maydays=tuple(mayday.id for mayday in rescue.maydays),
-        member=NamedPerson(rescue.person.id, rescue.person.name) if rescue.person else None,
+        member=Named(rescue.person.id, rescue.person.name) if rescue.person else None,
         crews=rescue.crews,
         count=rescue.number,
         assignment=place.assignment if place else None,

@@ -10,7 +10,7 @@ from station.core.model import Now
 from station.core.person_status import Status
 from station.core.rules import Rules
 from station.core.state import State
-from station.core.view.incident import NamedPerson
+from station.core.view.incident import Named
 from station.core.view.slots import slot_of
 
 
@@ -18,7 +18,7 @@ from station.core.view.slots import slot_of
 class VictimView:
     """One victim, or several with no names who were lost together. Times are in ISO 8601."""
 
-    member: NamedPerson | None  # None for people whose names are not known
+    member: Named | None  # None for people whose names are not known
     crew: str | None  # the id of their crew; None if they are on none, as for an unknown caller
     count: int  # how many people this is
     status: Status  # "missing" or "mayday"
@@ -32,7 +32,7 @@ class VictimView:
 def victim_views(rules: Rules, state: State, now: Now) -> tuple[VictimView, ...]:
     return tuple(
         VictimView(
-            member=NamedPerson(victim.id, victim.person.name) if victim.person else None,
+            member=Named(victim.id, victim.person.name) if victim.person else None,
             crew=victim.crews[0].id if victim.crews else None,
             count=victim.number,
             status=victim.status,
