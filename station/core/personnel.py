@@ -92,7 +92,7 @@ class Personnel:
         }
 
     @cached_property
-    def named_victims(self) -> set[str]:
+    def reported_by_name(self) -> set[str]:
         """The ids of victims who were reported by name. A whole crew's mayday names nobody."""
         reports = (crew.par.missing for crew in self._crews.values())
         named = {person for missing in reports if missing for person in missing.named}
@@ -140,7 +140,7 @@ class Personnel:
         if listings and not victim.in_hazard:
             assigned = self._as_assigned(person_id, listings)
             alone = assigned.apart or assigned.crews[0].strength == 1
-            if assigned.in_hazard and (alone or person_id not in self.named_victims):
+            if assigned.in_hazard and (alone or person_id not in self.reported_by_name):
                 return victim._replace(place=assigned.place, inside=1)
         return victim
 
@@ -250,7 +250,7 @@ class Personnel:
         possible = [entry for entry in candidates if entry]
         # Someone who calls a mayday from the same place is taken to be the missing person, for as
         # long as the mayday is open.
-        callers = [entry for entry in possible if entry.id in self.named_victims]
+        callers = [entry for entry in possible if entry.id in self.reported_by_name]
         outside_first = sorted(crew.par.missing.unnamed, key=lambda lost: lost.place.hazard)
         for caller in callers:
             assignment = caller.place.assignment

@@ -156,6 +156,6 @@ def possible_callers(state: State, mayday: Mayday) -> list[Person]:
     """Return the named victims who may be this mayday's unknown caller."""
     if mayday.crew or mayday.person:
         return []
-    # `named_victims` has the ids of those who were reported by name, and not as part of a crew.
-    victims, named = state.personnel.victims, state.personnel.named_victims
+    # `reported_by_name` has the ids of those who were reported by name, and not as part of a crew.
+    victims, named = state.personnel.victims, state.personnel.reported_by_name
     return [victim.person for victim in victims if victim.person and victim.id in named]

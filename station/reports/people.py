@@ -140,7 +140,7 @@ class PeopleTracker:
             {victim.id for victim in state.personnel.victims} for state in (step.before, step.after)
         )
         newly_named = (victims_after - victims_before) | (
-            step.after.personnel.named_victims - step.before.personnel.named_victims
+            step.after.personnel.reported_by_name - step.before.personnel.reported_by_name
         )
         if isinstance(event, e.MemberFound) and event.member:
             newly_named.add(event.member)

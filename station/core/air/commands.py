@@ -135,7 +135,10 @@ def _air_of_those_meant(
     """
     _require_settings(txn)
     crew = txn.require_crews_of(member, crew_id)[0] if member else txn.crew(crew_id)
-    everyone, named_victims = air_of_crew(txn.state, crew.id), txn.state.personnel.named_victims
+    everyone, reported_by_name = (
+        air_of_crew(txn.state, crew.id),
+        txn.state.personnel.reported_by_name,
+    )
 
     def is_meant(who: PersonStatus) -> bool:
         if member or crew.solo:  # a solo crew is one person who was assigned alone
@@ -146,7 +149,7 @@ def _air_of_those_meant(
                 reading
                 and in_crews_assignment
                 and who.status == "mayday"
-                and who.id not in named_victims
+                and who.id not in reported_by_name
             )
         if who.apart:  # at the rig or, if they are in the hazard zone, gone in on their own
             return reading if who.in_hazard else crew.all_at_the_rig

@@ -294,7 +294,7 @@ def record_own_answer(txn: Transaction, person: str, relayed_by: str | None = No
 
 def _named_victims(txn: Transaction, roll: Sequence[str]) -> list[str]:
     """Give the people on the roll whom a missing report or a mayday names."""
-    return [person for person in roll if person in txn.state.personnel.named_victims]
+    return [person for person in roll if person in txn.state.personnel.reported_by_name]
 
 
 def _short_by(crew: Crew, roll: list[str], count: int, absent: tuple[str, ...]) -> int:

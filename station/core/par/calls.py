@@ -62,7 +62,7 @@ def _asked_by_name(
     in_roll_call = {*open_par.members} if open_par and open_par.roll_call else set()
     if not (roll_call or in_roll_call or apart):
         return ()
-    victims = state.personnel.named_victims  # they cannot answer, and are looked for instead
+    victims = state.personnel.reported_by_name  # they cannot answer, and are looked for instead
     asked = []
     for crew in (state.crews[crew_id] for crew_id in crew_ids):
         # A status has no `person` if it stands for people whose names are not known.

@@ -113,14 +113,15 @@ def _expected_totals(txn: Transaction, crews: list[Crew], alone: list[str]) -> t
     reports = (crew.par.missing.without_totals() for crew in crews if crew.par.missing)
     # A victim entry stands for a `number` of people. Those of the kind "short" were left out of a
     # count, and those of the kind "unnamed" are a crew's unnamed people. Both have the crew's id.
-    # One who was left out may have called a mayday since, and so be among `named_victims` as well.
+    # One who was left out may have called a mayday since, and so be among `reported_by_name` as
+    # well.
     left_out = sum(v.number for v in personnel.victims if v.kind == "short" and v.id in crew_ids)
     left_out = min(left_out, sum(len(report.unnamed) for report in reports if report))
-    with_mayday_crews = with_everyone - len(people & personnel.named_victims) - left_out
+    with_mayday_crews = with_everyone - len(people & personnel.reported_by_name) - left_out
     in_crew_maydays = (
         v
         for v in personnel.victims
-        if v.id in people - personnel.named_victims or (v.kind == "unnamed" and v.id in crew_ids)
+        if v.id in people - personnel.reported_by_name or (v.kind == "unnamed" and v.id in crew_ids)
     )
     without_victims = with_mayday_crews - sum(victim.number for victim in in_crew_maydays)
     return without_victims, with_mayday_crews, with_everyone
@@ -137,9 +138,9 @@ def _ask_which_crew_is_short(
     """Ask each crew for its own PAR. With only one crew, there is nothing to ask."""
     reason, short = f"{assignment} counted {total} of {expected}", expected - total
     if len(crews) == 1 and not alone:
-        crew, named_victims = crews[0], txn.state.personnel.named_victims
+        crew, reported_by_name = crews[0], txn.state.personnel.reported_by_name
         absent = tuple(
-            person for person in answers.roll_of(txn.rules, crew) if person in named_victims
+            person for person in answers.roll_of(txn.rules, crew) if person in reported_by_name
         )
         full_count = answers.expected(txn.rules, crew) or 1
         answers.record_missing(txn, crew, count=total, short=full_count - total, absent=absent)
