@@ -7,6 +7,7 @@ of four, 17 are three crews, and 3 are fires with eight crews, four rounds of mo
 """
 
 import json
+import os
 import subprocess
 import time
 from contextlib import closing
@@ -21,6 +22,7 @@ from station.core.rules import Policy
 from station.daemon.engine import Engine
 from station.records.journal import Journal
 from station.records.store import Store, StoredEvent
+from tests.bench.tools import hold_back
 from tests.support.board import RULES, WALL
 from tests.support.crowd import PLACES, arrivals
 from tests.support.site import STATION
@@ -77,6 +79,10 @@ if __name__ == "__main__":
         ten_years(path := Path(folder, "years.sqlite3"), records)
         command = [*STATION, "attendance", "--journal", path, "--format", "json"]
         began = time.monotonic()
-        made = json.loads(subprocess.check_output(command))
+        if os.environ.get("QUARTER"):  # It starts several processes, which must share the quarter.
+            os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])
+        with subprocess.Popen(command, stdout=subprocess.PIPE, start_new_session=True) as adding:
+            hold_back(-adding.pid)  # the whole process group
+            made = json.load(adding.stdout)
         took = time.monotonic() - began
         print(f"{made['incidents']:,} incidents, {COPIES * len(records):,} events: {took:.1f} s")

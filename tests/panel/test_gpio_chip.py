@@ -10,8 +10,6 @@ import sys
 
 import pytest
 
-pytestmark = pytest.mark.skipif(sys.version_info >= (3, 13), reason="lgpio has no wheel for it")
-
 # The argument maps each chip's number to its label, or to null if this user may not open it.
 OPEN_A_PIN = """
 import json, os, sys
