@@ -78,7 +78,7 @@ def decide(
     calls.complete_open_par(txn)  # if everyone who was asked has answered
     evacuation.end_evacuation_if_all_out(txn)
     wake_times = update_alerts(txn)  # raises and clears alerts, and says when to look again
-    station_lifecycle.snapshot_if_due(txn)  # saves the state, so that start-up replays less
+    station_lifecycle.snapshot_if_due(txn)  # between incidents, saves the state for start-up
     # Each module's `wake_times` gives the times at which it next has something to do.
     wake_times += [*clocks.wake_times(rules, txn.state), *station_lifecycle.wake_times(txn.state)]
     wake_times += [*relay.wake_times(txn.state), *air.wake_times(rules, txn.state)]

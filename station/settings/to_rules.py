@@ -44,6 +44,7 @@ def make_rules(config: Config, directory: Directory) -> Rules:
         department=config.station.department,
         rig=_rig_rules(config),
         board_to_join=config.board.join,  # the board whose incidents this one takes part in
+        # These boards may join without the commander's approval. With no list, any board may.
         boards_to_admit=None if config.board.admit is None else frozenset(config.board.admit),
         division=config.board.division,  # the area of such an incident that this board supervises
         mode=config.board.mode,  # whether passports rest on slots, or are only tapped on them
@@ -77,17 +78,21 @@ def _policy(config: Config) -> Policy:
         # A benchmark is an announced turning point of an incident, such as "under control", and
         # `benchmark_name` gives its standard spelling.
         notices_until=par.notices_until and benchmark_name(par.notices_until),
+        # These occasions, such as being relieved or being split, make that crew's PAR due.
         crew_par_triggers=frozenset(par.crew_on),
-        # These benchmarks make everyone's PAR due.
+        # These benchmarks make everyone's PAR due, in addition to the built-in ones.
         general_par_benchmarks=frozenset(
             name if name == ANY_BENCHMARK else benchmark_name(name) for name in par.everyone_on
         ),
         # This says whether a crew's head count covers those who stay with the vehicle.
         count_includes_apparatus=par.count_includes_apparatus,
         outside_answer_within=par.outside_answer_within,  # for those outside the hazard zone
-        par_before_defensive=par.before_defensive,  # Defensive is fighting the fire from outside.
-        defer_mayday_par=config.mayday.defer_par,  # A mayday is a firefighter's call for help.
+        # A change to fighting the fire from outside is complete only once all have given a PAR.
+        par_before_defensive=par.before_defensive,
+        # If this is set, a mayday (a firefighter's call for help) calls no PAR by itself.
+        defer_mayday_par=config.mayday.defer_par,
         mayday_checklist=tuple(dict.fromkeys(config.mayday.checklist)),
+        # If this is set, a crew's second passport lies with the commander, and moves nobody.
         command_keeps_passport=config.passports.command_keeps_one,
         # A crew may have several passports. These are the kinds that should stay on its vehicle.
         rig_copies=frozenset(

@@ -100,6 +100,7 @@ def par_called(event: e.ParCalled, state: State) -> State:
         open_par=_open_par_with(event, state),
         asked_by_name=asked,
         last_general_par=state.stamp if event.everyone else incident.last_general_par,
+        # `final_par` says that a final PAR has been completed, so a new final call clears it.
         final_par=incident.final_par and not event.final,
     )
 
@@ -158,7 +159,8 @@ def par_answered(event: e.ParAnswered, state: State) -> State:
     """Restart or stop the crew's clock, and keep what is needed to take the answer back.
 
     `event.count` is the head count that the crew gave, if any, and `event.expected` is what a full
-    count would be. A `high_count` is any count above that. `crew.counted` is the crew's known size.
+    count would be. A `high_count` is any count above that. `crew.counted` is the crew's size as
+    counts have shown it, and is 0 if it has never been counted, however many members it lists.
     """
     crew = state.crews[event.crew]
     high_count = crew.high_count
@@ -166,6 +168,8 @@ def par_answered(event: e.ParAnswered, state: State) -> State:
         too_many = event.expected is not None and event.count > event.expected
         high_count = HighCount(event.count, event.expected) if too_many else None
     counted = max(crew.counted, _strength_from(crew, event))
+    # This report holds who is missing, and its `unnamed` has an entry for each whose name is not
+    # known. An entry has `short_total_of` if only a supervisor's total lacked that person.
     missing = crew.par.missing
     if missing and event.count is not None:  # a full count finds the crew's own people
         missing = missing.after_full_count(crew)
@@ -219,6 +223,7 @@ def _strength_from(crew: Crew, answer: e.ParAnswered) -> int:
     count, at_the_rig = answer.count or 0, len(crew.members) - len(crew.working)
     if count <= len(crew.members):
         return count
+    # `crew.strength` is the greater of its counted size and the length of its list of members.
     return count + min(at_the_rig, max(0, (crew.strength or 0) - (answer.expected or 0)))
 
 
@@ -287,7 +292,9 @@ def par_settled(event: e.ParSettled, state: State) -> State:
 def par_completed(event: e.ParCompleted, state: State) -> State:
     """Close the open PAR, and make any change of strategy that was ordered to follow it."""
     incident = state.incident
-    if state.awaits_answers:  # they are owed to a call that this event's board had not heard
+    # `awaits_answers` holds while anyone owes an answer or is missing. Here, that is because of a
+    # call or a report that this event's board had not heard.
+    if state.awaits_answers:
         return state
     strategy_order, open_par = incident.strategy_order, incident.open_par
     if strategy_order and open_par and open_par.everyone and open_par.at >= strategy_order.at:

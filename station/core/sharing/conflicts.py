@@ -102,8 +102,8 @@ class ConflictResolver:
         else:
             # The event is overruled, so only its time and its stamp are noted in the state.
             state = with_stamp(state, record)
-        # A board works out DERIVED events, such as "overdue", from its clock. Nobody's action was
-        # overruled, so there is no conflict to report.
+        # A board works out DERIVED events, such as "overdue" or "PAR completed", by itself.
+        # Nobody's action was overruled, so there is no conflict to report.
         if not rivals or isinstance(event, conflict_rules.DERIVED):
             return state
         _, winner = rivals[-1]
