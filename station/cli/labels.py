@@ -36,8 +36,9 @@ def labels(
     settings = load_settings(config)
     warn(settings.warnings)
     station_config, rules, station = settings.config, settings.rules, settings.config.station
-    # The directory holds, by id, the people in the roster and the units in the passport list. An id
-    # starts with a department, as in MBL/101 or MBL/E91, and the user may leave out their own.
+    # The directory holds, by id, the people in the roster, and the units that are in the passport
+    # list or have been issued a passport. An id starts with a department, as in MBL/101 or MBL/E91,
+    # and the user may leave out their own.
     known_ids = {"--member": [*rules.directory.people], "--unit": [*rules.directory.crews]}
     # A station that rides in a fire engine (a rig) also knows its own unit, listed or not.
     if rules.rig and (own_unit := rules.rig.crew) not in known_ids["--unit"]:

@@ -81,6 +81,7 @@ def admit(office: Office, code: str, station: StationId, department: str) -> dic
     """Give an account to a station that has brought the right code, which that uses up."""
     running, paired = office.running(), office.folder.read("paired")
     own = running.config.station  # the [station] section of the settings
+    # The web route has checked the code and its expiry, but another request may have used it since.
     expected_code, _expires_at = office.pairing_code
     if not same_code(code, expected_code):
         raise UserError("Another station has just used that code. Get a new one.")

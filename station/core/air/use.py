@@ -49,8 +49,9 @@ class AirUse:
     refilled_at: int | None = None
     # How things stood before their crew's last refill, in case they turn out to have missed it.
     before_refill: "AirUse | None" = None
-    # The commander's word that they are on or off air, which overrides what their place implies. It
-    # lasts until they move on.
+    # The commander's word that they are on or off air, which overrides what their place implies.
+    # "off" lasts until they move or are lost, and "on" until their crew comes out or goes to rest.
+    # Either ends as soon as their place implies the same.
     told: Literal["on", "off"] | None = None
     assignment: str | None = None  # where they were when last looked at; None if not on scene
     with_crew: str | None = None  # the id of their crew then; None if they had gone in alone

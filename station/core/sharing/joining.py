@@ -104,6 +104,7 @@ def join_and_admit(txn: Transaction) -> None:
 def _join_configured_board(txn: Transaction) -> None:
     """Join as soon as either this board or the one that the config names opens an incident."""
     rules, state = txn.rules, txn.state
+    # `state.board.join` is this board's own request to join, which it keeps once it is admitted.
     if rules.board_to_join is None or state.board.join:
         return
     live = (contact for contact in rules.neighbours.boards.values() if contact.live)
@@ -132,10 +133,11 @@ def _grant(txn: Transaction, station: str, admission: Admission) -> None:
 
 
 def may_join_unasked(rules: Rules, state: State, station: str) -> bool:
-    """Whether the config lets this board in, or it is one that is in the incident already."""
+    """Whether the config lets this board in, or it has been in this incident already."""
     return (
         rules.boards_to_admit is None  # the config has no list, so any board may join
         or station in rules.boards_to_admit
+        # `other_boards` still holds a board that has left the incident.
         or any(board.station == station for board in state.other_boards.values())
     )
 
@@ -148,6 +150,7 @@ def pending_join_requests(rules: Rules, state: State) -> Iterator[tuple[str, Adm
             continue
         # The host and the guest are journal ids. `request` is the `seq` of the event that asked.
         admission = Admission(host=rules.journal_id, guest=journal, request=join_request.request)
+        # `admitted_by` holds the journal ids of the boards that the asker knows to have let it in.
         granted = (
             rules.journal_id in join_request.admitted_by or admission in state.incident.admitted
         )

@@ -223,6 +223,7 @@ def _crew_view(
     deadline = min((clock.overdue_at for clock in clocks if clock), default=None)
     placed = state.resting.get(crew.placed_by_uid or "")  # the tag that placed it, if on a reader
     heading = handover.heading(state, crew)  # where it was sent, if it has yet to arrive
+    # The `leader` is the member who was made officer or, failing that, the one of highest rank.
     members = [replace(m, officer=True) if m is crew.leader else m for m in crew.members]
     location = crew.location and crew.location.within(crew.place)  # None if said from elsewhere
     air = air_of_crew(state, crew.id)
@@ -255,6 +256,7 @@ def _crew_view(
         team_of=crew.team_of,
         tour=crew.tour,
         missing=_missing_view(crew, people, now),
+        # `seq` is None if another board recorded the event, because only that board can correct it.
         last_answer=crew.last_answer.seq if crew.last_answer else None,
         last_move=crew.last_move.seq if crew.last_move else None,
     )
@@ -280,6 +282,7 @@ def _missing_view(crew: Crew, people: Sequence[PersonStatus], now: Now) -> Missi
         lost = [*named, *identified, *left_out] or lost
     place = min(lost, key=lambda victim: (not victim.in_hazard, victim.lost_at)).place
     return MissingView(
+        # An entry stands for `number` people, and has a `person` only if their name is known.
         short=sum(victim.number for victim in lost),
         absent=tuple(victim.id for victim in lost if victim.person),
         since=now.iso(min(victim.lost_at or 0 for victim in lost)),
