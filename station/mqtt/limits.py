@@ -15,7 +15,7 @@ from paho.mqtt.enums import MQTTErrorCode
 
 from station.mqtt.endpoint import Endpoint
 
-NEEDED_PACKET_BYTES = 256 * 1024  # the max_packet_bytes message between stations
+NEEDED_PACKET_BYTES = 256 * 1024  # the largest message between stations
 TIMEOUT_S = 2.0
 
 

@@ -95,7 +95,7 @@ class PeerExchange:
         """Return whether events may be taken from a station, whatever it says of itself.
 
         A board with a list of who may join trusts those, the board that it has joined, the boards
-        that its commander has let in, and those whose events any of these have passed on.
+        that any board has let into the incident, and those whose events any of these has passed on.
         """
         listed, history = self._rules.boards_to_admit, self._archive.history
         join_request = history.state.board.join  # this board's request to join another, if any

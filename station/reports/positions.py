@@ -24,6 +24,7 @@ def positions(steps: Iterable[ReplayStep]) -> dict[str, list[str]]:
             title = POST_TITLES.get(event.post, f"{event.assignment} Supervisor")
             held[event.person.id][title] = None
         for _, crew in step.changed_crews:  # each crew before and after, or None
+            # A crew's `leader` is the member who was made officer or, if none was, its ranking one.
             if crew and crew.leader and not crew.solo:  # `solo` is one person assigned alone
                 leaders[crew.id] = crew.leader.person.id
     # Only the last leader counts, because members' NFC tags are read one by one, in no set order.

@@ -33,7 +33,8 @@ INACTIVE_STATUS = re.compile(
 def why_no_member(row: Row) -> str | None:
     """Say what a row is if it stands for nobody, or return None.
 
-    A row gives its cells by column name. One that lists an NFC tag is always somebody.
+    A row gives its cells by column name, and `cells` holds only those that are filled in. A row
+    that lists an NFC tag is always somebody.
     """
     texts = list(row.cells.values())
     if row["tags"] or not texts:
@@ -104,6 +105,7 @@ def qualification_warnings(rules: Rules) -> Iterator[str]:
         yield f"These qualifications are shown, but certify nobody: {some_of(unknown)}."
     wanted = " or ".join(sorted(policy.hazard_skills))
     # `lacks` is false for everyone if none of the skills is in the roster (`directory.skills`).
+    # It is also false for a person whose qualifications are not recorded.
     lacking = [person for person in people if rules.directory.lacks(person, policy.hazard_skills)]
     if lacking:
         names = some_of([f"{person.name} ({person.id})" for person in lacking])

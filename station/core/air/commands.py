@@ -135,12 +135,15 @@ def _air_of_those_meant(
     """
     _require_settings(txn)
     crew = txn.require_crews_of(member, crew_id)[0] if member else txn.crew(crew_id)
+    # `reported_by_name` has the ids of victims whom a missing report or a mayday names. It leaves
+    # out those who are victims only because their whole crew called a mayday.
     everyone, reported_by_name = (
         air_of_crew(txn.state, crew.id),
         txn.state.personnel.reported_by_name,
     )
 
     def is_meant(who: PersonStatus) -> bool:
+        # `who` is one "named" person, or a group with no names that goes by its crew's id.
         if member or crew.solo:  # a solo crew is one person who was assigned alone
             return who.id == (member or who.id) and who.kind == "named"
         in_crews_assignment = who.place.assignment == crew.assignment

@@ -42,6 +42,7 @@ def take_in_rig_news(txn: Transaction) -> None:
         # Only a board that has placed the crew itself takes its list and clock. `journal_id`
         # identifies this board.
         if here_today and crew.placement_by_board(txn.rules.journal_id):
+            # `crew.revision` is that of the newest list read for the crew, or None if none was.
             if announced.members and announced.revision > (crew.revision or 0):
                 take_list = (
                     _add_latecomers if crew_id in txn.state_before.crews else _read_list_on_arrival
@@ -157,6 +158,8 @@ def _carry_clock(txn: Transaction, crew_id: str, rig: RigContact, level_one: Lev
     txn.emit(
         e.CrewCarried(crew_id, rig.station, carried_id, name, started_ms_ago, inside, inside_ms)
     )
+    # `counted` is a head count that the crew has given, or 0. `strength` is the larger of that and
+    # the number of its listed members.
     if level_one.counted > (crew := txn.state.crews[crew_id]).counted:
         txn.emit(e.CrewCounted(crew_id, count=level_one.counted, previous=crew.strength))
     # `due_at` is when the warning for the crew's PAR starts, and `overdue_at` is the deadline.

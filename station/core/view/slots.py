@@ -79,6 +79,7 @@ def slot_views(rules: Rules, state: State, now: Now) -> tuple[SlotView, ...]:
             light=shown[slot][0],
             signal=shown[slot][1],
             crews=tuple(crew.id for crew in state.crews_on(slot)),
+            # A person's own name tag has a `crew` too: the id of a crew of that one person.
             not_in_use=tuple(dict.fromkeys(tag.crew or "" for tag in unused_tags.get(slot, ()))),
         )
         for slot, assignment in slots.items()
@@ -116,6 +117,7 @@ def lights(
     in_danger = danger_to_all and any(person.in_hazard for person in on_crews)
     # A crew is `evacuating` from the order to leave until it is known to be out.
     not_out = incident.evacuation and any(person.crews[0].par.evacuating for person in on_crews)
+    # Air is "low" once the cylinder's low-air alarm is estimated to have sounded.
     on_air = (air for who in people if (air := air_of(state, who)) and air.use.on_air)
     low_on_air = [air.who for air in on_air if air.status(now.at) == "low"]
     # Low air is shown ahead of a late report until its alert is acknowledged, and then behind one.
