@@ -62,6 +62,8 @@ class ListSharing:
         self._received: dict[str, bytes] = {}  # the latest payload, by its topic's last level
         # A Directory is the lists as loaded. The station makes a new one each time they change.
         self._sent_directory: Directory | None = None
+        # The office compares `lists_version`, the version of this station's own lists, with the one
+        # that each paired station holds. It is None until `_send_lists` has worked it out.
         office.lists_version = None
         self._sent_report: ListsHeld | None = None
         self._refused = ListsHeld(version="")  # a version that could not be taken, and why
@@ -152,7 +154,8 @@ class ListSharing:
     def _store(self, payload: bytes, offered_version: str) -> None:
         """Make these the station's lists. Ledger lines about tags that only it knows are kept."""
         office, ledger_path = self._office, self._station.config.station.issued
-        with office.sole_change():  # a lock, which is refused during an incident
+        # This lock raises UserError during an incident, or while the office is otherwise busy.
+        with office.sole_change():
             try:
                 content = wire.adapter(ListsContent).validate_json(payload[:MAX_CONTENT_BYTES])
                 own_lines_by_uid = read_ledger(ledger_path)

@@ -82,6 +82,7 @@ def issue_tag(
 
         directory = office.running().rules.directory
         ledger = settings.config.station.issued  # the path of the log of issued and revoked tags
+        # `identify` fills in whom the tag stands for. A revoked tag stands for nobody.
         holder, passport = holder_for_uid(tag.uid), directory.identify(tag).passport
         # Another crew's passport may have been put down because a real incident is starting.
         if passport and passport.crew != tags.holder_id(holder):

@@ -66,7 +66,7 @@ class PanelDevices:
                 wiring.open_input(pin)  # these are polled later, through `wiring.inputs`
         for pin in config.reader_power.values():  # the pins that switch the tag readers' power
             wiring.set_pin(pin, on=True)
-        if panel.pulse is not None:  # the pin that feeds the hardware watchdog timer
+        if panel.pulse is not None:  # It feeds a timer that cuts the lights if the station stops.
             wiring.set_pin(panel.pulse, on=False)
 
     def _open_slot_devices(self, config: Config) -> dict[str, Output | None]:
@@ -96,7 +96,8 @@ class PanelDevices:
         # After one of these, the next person to tap leaves the crew, or becomes its driver.
         self._on_press(rig.sign_off_button, RigButton("sign_off"))
         self._on_press(rig.driver_button, RigButton("driver"))
-        # This button lets a rig run an incident by itself, with no board.
+        # This button lets a rig run an incident by itself, with no board. A short press starts the
+        # incident, later ones answer its PAR, and a long press ends it.
         self._on_hold(
             rig.incident_button,
             long_press=IncidentButton(held=True),

@@ -39,7 +39,7 @@ class TagJob:
         self._pending_writes: plans.Plan = []  # (page number, bytes) pairs, in order
         self._writes_to_verify: plans.Plan = []
         # These count failed steps in a row, reads repeated because the data was corrupt, and writes
-        # repeated because they did not read back. The last two stop at 2.
+        # repeated because they did not read back. From 2 on, neither is repeated again.
         self._failures = self._rereads = self._rewrites = 0
 
     @property
@@ -105,7 +105,8 @@ class TagJob:
     def _plan_writes(self, wanted: Holder) -> None:
         """Work out the page writes that make the tag hold `wanted`.
 
-        `plans.issue` overwrites the whole tag, and `plans.update_passport` only its crew list.
+        `plans.issue` overwrites the whole tag. `plans.update_passport` rewrites the crew list on
+        that crew's own passport, or makes a blank tag into one, and refuses any other tag.
         """
         try:
             if self._reissue or not isinstance(wanted, Passport):

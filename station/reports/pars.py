@@ -5,7 +5,7 @@ clock's `status` goes from "ok" to "due" at `due_at`, and to "overdue" at `overd
 id of a crew or of a person.
 
 Each step of a replayed incident has an event's `record`, its `wall` time (Unix milliseconds) and
-the state `before` and `after` it.
+the state `before` and `after` it. The times in those states, such as `due_at`, are wall times too.
 """
 
 from collections import defaultdict

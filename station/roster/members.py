@@ -192,6 +192,7 @@ def read_roster(
     roster.warnings += [
         # `some_of` lists the first few items, and counts the rest.
         *(f"{place}: {kind}: {doubts.some_of(items)}." for (place, kind), items in notes.items()),
+        # This warns of members who may have left: by their status, or a hidden or struck-out row.
         *doubts.about_members(zip(rows_by_id.values(), described, strict=True)),
         *(f"{path}: {text}" for text in doubts.about_departments(departments, own_department)),
     ]

@@ -59,19 +59,21 @@ class UpdateIncident(Command, name="incident.update", label="Incident details", 
 
 @on_board_or_rig
 def update(txn: Transaction, command: UpdateIncident) -> None:
-    incident = txn.incident
+    incident = txn.incident  # Reading `txn.incident` refuses the command if no incident is open.
     if command.level not in (None, 1, 2, 3):
         raise Refusal("level is 1, 2 or 3.")
     name = incident.name if command.name is None else command.name
     drill = incident.drill if command.drill is None else command.drill
     ms_ago = None if command.dispatched is None else _ms_since_dispatch(txn, command.dispatched)
     details = (command.number, command.address, command.type)
+    # In this event, None leaves the dispatch time or a detail as it was.
     txn.emit(e.IncidentUpdated(name, command.level or incident.level, drill, ms_ago, *details))
     # With "incident" timing all PAR deadlines follow one clock, which may start at the dispatch.
     if command.dispatched is not None and txn.rules.policy.timing == "incident":
         for crew in txn.state.crews.values():
             # A timer is a crew's next deadline. There is none unless it is in the hazard zone.
             if timer := clocks.timer(txn, crew.hazard):
+                # This can bring the crew's deadline forward, but never makes it later.
                 txn.emit(e.ParRetimed(crew.id, timer))
 
 
