@@ -209,7 +209,8 @@ class Placement:
 
     stamp: Stamp  # of the event that placed the crew
     stay: Stay
-    passport: PassportStatus  # whether the passport lies on that board, as it last reported
+    # As that board last reported: "placed", "lifted", "unknown" or "manual" (moved by command).
+    passport: PassportStatus
 
 
 @dataclass(frozen=True)

@@ -72,7 +72,7 @@ def _crew_line(event: e.Event, name_of: NameOf, crew_name: NameOf) -> str | None
             return f"{name_of(event.member)} released"
         case e.MemberSignedOff():
             return f"{name_of(event.member)} signed off"
-        case e.CrewCleared():  # a rig's crew list was cleared
+        case e.CrewCleared():  # a rig's crew list was cleared, wholly or of an earlier shift
             return f"{event.crew} starts a new crew"
         case e.MemberEntered() | e.MemberExited():  # into or out of the hazard zone
             direction = "in" if isinstance(event, e.MemberEntered) else "out"
@@ -174,6 +174,7 @@ def _other_line(event: e.Event, name_of: NameOf) -> str | None:
         case e.IncidentStarted():
             return f"{'Drill' if event.drill else 'Incident'} opened {event.name or ''}".strip()
         case e.IncidentEnded():
+            # `staying` holds the ids of crews as well as of people.
             staying = ", ".join(name_of(who.removeprefix(SOLO_PREFIX)) for who in event.staying)
             ended = f"Incident ended by force: {event.reason}" if event.forced else "Incident ended"
             return f"{ended}. Still in the hazard zone: {staying}" if staying else ended

@@ -10,7 +10,8 @@ entry, a `PersonStatus`, for each person. The first of these that applies gives 
 
 People with no name have entries too: those who are known only from a count, a crew of unknown
 strength, an unknown tag and a mayday's unknown caller. An entry's `kind` says which: "short" is for
-people whom a count left out.
+people whom a count left out. Its `on_scene` and `inside` are numbers: what it adds to the head
+counts of the scene and of the hazard zone. They can be 0 even if its place is `in_hazard`.
 
 A passport is the card that is moved on a board (a station at a command post) to assign a crew, and
 the rig is the crew's fire engine. A deadline, or `clock`, is for the next PAR (personnel
@@ -156,6 +157,7 @@ class Personnel:
         clocks = [c.par.clock for c, m in listings if self._shares_crew_clock(c, m)]
         clocks.append(self._incident.asked_by_name.get(person_id))  # if asked for their own PAR
         # A clock-in has the entry point (`where`), the time (`at`) and its own deadline (`par`).
+        # It is kept after they clock out, and its `inside` is then false.
         if (entry := self._incident.clock_ins.get(person_id)) and entry.inside:
             clocks.append(entry.par)
             if not place.hazard:

@@ -2,6 +2,7 @@
 
 The office is the station's management web pages, and `office.folder` holds its own files. The
 station file holds the settings. The ledger lists the NFC tags that were issued and revoked.
+`office.station` is the running station, and is None while a new one is being set up (`first_run`).
 
 Only files with known names are taken, and each goes to a place that this module chooses. A backup's
 journals (databases of events) are put beside the station's own as earlier ones. So they are in
@@ -118,7 +119,7 @@ def restore(office: Office, upload: str) -> None:
         raise UserError("Another file has been uploaded since. Upload the backup again.")
     with _unpacked(office) as unpacked:
         if not office.first_run:  # A station that is still being set up has nothing to keep.
-            backup.keep_settings(office)
+            backup.keep_settings(office)  # saves a backup of the settings that will be replaced
             _keep_revocations(office, unpacked.folder / LEDGER_FILE)
         document = read_document(unpacked.folder / backup.STATION_FILE)
         # Going back to a station's own earlier settings must not pair a stolen station again.

@@ -2,8 +2,9 @@
 
 The air of each of a crew's people has `who` they are, their `use` of air so far, and an `estimate`:
 `due_at` is when the warning starts, and `low_at` when the alarm on their breathing set is expected
-to sound. A crew's air is that of whoever is lowest. Someone who is `lost` is a victim: missing, or
-in a mayday. `rules.policy` holds the department's rules.
+to sound. A crew's air is that of whoever is lowest. `first_to_run_low` looks only at those who are
+breathing from a cylinder now, and gives None if nobody is. Someone who is `lost` is a victim:
+missing, or in a mayday. `rules.policy` holds the department's rules.
 
 `AlertKind.X.about(subject id, text, *slots to light)` makes a cause, which is an alert from its
 `start` time until its `end`, if it has one. A slot is a crew's position on the command board.

@@ -10,6 +10,9 @@ known. `who` is always an entry of `state.personnel`. It is `lost` if it is miss
 and `apart` if it is not with its crew. Its kind is "named", "unnamed", or "short" for people whom a
 head count left out. A crew's `stay` is its time in its present assignment. `state.at` is the
 event's time in monotonic milliseconds, and `use.until(at)` brings a use forward to that time.
+
+A use's `lost`, `assignment` and `with_crew` are as they were when it was last updated, whereas
+`who` is as things are now. Its `assignment` is None while the wearer is not on scene.
 """
 
 from collections.abc import Callable, Iterable
@@ -306,6 +309,7 @@ def _with_side_effects(
             if old and old.stay.worked and old.stay.kind in ("rehab", "staging"):
                 return replace(use, cylinders_at_rest=use.earlier_cylinders + (use.used_ms > 0))
     # Someone who arrived alone wears the cylinders of the first crew that they join.
+    # `in_use` means that the cylinder is known not to be full, even if they are off air now.
     solo_with_full_cylinder = use.unit.startswith(SOLO_PREFIX) and not (use.in_use or use.on_air)
     return (
         replace(use, unit=_unit_of(who))

@@ -83,7 +83,11 @@ def _has_counted_short(crew: Crew) -> bool:
 
 
 def _answered_for(txn: Transaction, command: RelayPar) -> tuple[list[Crew], list[str]]:
-    """Give the crews that the answer is for, and the ids of the people there without a crew."""
+    """Give the crews that the answer is for, and the ids of the people who are there `alone`.
+
+    Those people belong to crews, but have clocked in (tapped their own tag on the way into the
+    hazard zone) without them. Victims are not among them.
+    """
     if not command.crews and (command.count is None or command.crews is not None):
         raise Refusal("Name the crews that the supervisor answers for, or give a count of people.")
     if command.count is not None and not 0 <= command.count <= answers.MAX_COUNT:
@@ -173,6 +177,7 @@ def report_unexplained_totals(txn: Transaction) -> None:
     for person, clock_in in state.incident.clock_ins.items():  # those who were there alone
         if clock_in.missing_at and clock_in.missing_at <= now:
             their_crew = txn.state.crews_of(person)[0]
+            # `record_missing` raises `short` to cover those who are `absent`.
             answers.record_missing(txn, their_crew, count=None, short=0, absent=(person,))
 
 

@@ -47,6 +47,7 @@ def read_tags(txn: Transaction, sighting: Sighting) -> None:
     """
     changes = resting_tags.record(txn, sighting)
     takes_taps = sighting.slot == txn.rig.readers[0]  # `txn.rig` is the rig's configuration
+    # `being_read` is every tag that this reader can read now, whether or not it has just arrived.
     being_read = {tag.uid for tag in changes.being_read}
     for lifted in changes.lifted:
         brief = txn.now.at - lifted.since < HAND_HELD_MS
