@@ -99,6 +99,7 @@ def _board_that_followed(
 ) -> int | None:
     """Return the index of the first board to take in one of a Level I's people while it ran."""
     limit = rig.started + MAX_LEVEL_ONE_MS
+    # A record `is_open` if its incident has not ended, and `until` is then only its last event.
     end = limit if rig.is_open else min(limit, rig.until + HANDOVER_MS)
     first_arrivals = (
         arrivals[person][index : index + 1]
@@ -116,6 +117,7 @@ def _board_that_followed(
 
 def _with_level_one(board: IncidentRecord, rig: IncidentRecord) -> IncidentRecord:
     """Add to a board's incident the time that a rig's people had before the board took over."""
+    # `taken_over` gives how long each Level I had run when it was taken over, or None if unknown.
     lasted_ms, people = board.taken_over.get(rig.id), dict(board.people)
     for person, under_rig in rig.people.items():
         if (under_board := people.get(person)) is None:

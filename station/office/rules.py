@@ -71,6 +71,7 @@ class Rig(Form):
     unit: str  # the vehicle's name, such as E91
     seats: int | None
     shift_change: list[str]  # times of day, such as "07:00"
+    # After this long without a tap of their tag, a person stays on the crew but is unconfirmed.
     stale_hours: Annotated[float, Field(gt=0, le=168)] | None
 
 

@@ -79,7 +79,9 @@ def load_directory(files: ListFiles) -> tuple[Directory, list[str]]:
             continue  # a card that gives a command carries that command in its own memory
         elif line.action != "issued":  # the action is a kind of passport, such as "backup"
             tags[line.uid] = Tag(line.uid, passport=Passport(crew=line.holder, kind=line.action))
-        elif line.holder in people:  # a person's tag; if they are not listed, only it can name them
+        elif line.holder in people:
+            # This is a person's tag. One whose holder is not in the roster is left out, and is then
+            # known only by what is written on it.
             tags[line.uid] = Tag(line.uid, person=people[line.holder])
     for tag in tags.values():
         if tag.passport:

@@ -62,6 +62,7 @@ class SheetStart(NamedTuple):
     def heading_index(self, layout: ColumnLayout, further: bool) -> int | None:
         """Return the index in `rows` of the first that lacks none of the required columns.
 
+        A column whose heading the user has named (in `layout.chosen`) is required as well.
         With `further`, the layout's fallback spellings count too.
         """
         for index, (_, raw_cells) in enumerate(self.rows):

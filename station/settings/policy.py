@@ -60,7 +60,9 @@ class ParSection(Section):
 
     # A crew's PAR is overdue this long after it enters the hazard zone, or after its last PAR.
     interval: values.Duration = 20 * MINUTE_MS
-    warning: values.Duration | None = None  # a PAR shows as due this long before it is overdue
+    # A PAR shows as due this long before it is overdue. None means a minute, or half of `interval`
+    # if that is less.
+    warning: values.Duration | None = None
     answer_within: values.Duration = MINUTE_MS  # from a called PAR to overdue
     # From a called PAR to an alarm, for people who are known to be outside the hazard zone.
     outside_answer_within: values.Duration = DEFAULT_POLICY.outside_answer_within
@@ -75,7 +77,8 @@ class ParSection(Section):
     notices_until: values.Label | None = None  # the announced turning point that stops them
     # A crew's PAR also falls due when it is relieved, transferred or split, if that is listed here.
     crew_on: list[ParTrigger] = []
-    everyone_on: list[str] = []  # announced turning points that make everyone's PAR due
+    # These announced turning points make everyone's PAR due, and "*" stands for all of them.
+    everyone_on: list[str] = []
     count_includes_apparatus: bool = False  # a head count covers those who stay with the rig
     roll_call: bool = False  # the PAR button asks each person by name
     # Going defensive (pulling out to fight from outside) is complete only once everyone gives PAR.

@@ -1,7 +1,8 @@
 """Finds the breathing air of each person at an incident, and of each crew.
 
 `who` is an entry of `state.personnel`. Its kind is "named" for one person, "unnamed" for a crew's
-people whose names are not known, or "short" for people whom a head count left out.
+people whose names are not known, or "short" for people whom a head count left out. For those two,
+`who.id` is the crew's id. The other kinds, an unknown tag or caller, have no air tracked.
 
 Air is recorded by *wearer*. That is a person's id or, for unnamed people, their crew's. Those whom
 a count left out are a wearer of their own, because they go on breathing where they were lost while
@@ -45,13 +46,14 @@ def wearer_of(who: PersonStatus) -> str | None:
         supervised_assignment = who.where_lost and who.where_lost.short_total_of
         return (supervised_assignment or who.id) + MISSING_ID_SUFFIX
     # `number` is how many they are. A crew with no members listed has people, but nobody knows how
-    # many.
+    # many. If it has members, a `number` of 0 means that they all stay with the fire engine.
     has_people = who.kind == "unnamed" and (who.number or not who.crews[0].members)
     return who.id if has_people or who.kind == "named" else None
 
 
 def air_of(state: State, who: PersonStatus) -> PersonAir | None:
     """Return an entry's air, or None if the incident does not track air, or not this entry's."""
+    # `air_settings` has what each station in the incident assumes about cylinders.
     settings, use = state.incident.air_settings, state.incident.air.get(wearer_of(who) or "")
     if not settings or use is None:
         return None

@@ -205,9 +205,11 @@ def _board_in_another_incident(
         )
         yield AlertKind.PARTED.about(other.station, text)
     stations = {board.station for board in incident.boards.values() if not board.left}
+    # A request's `station` is the board that was asked, and not the one that asks.
     is_joining_us = its_request and not its_request.admitted_by and its_request.station in stations
     if is_joining_us or state.joining == other.station:
         return  # they are about to be one incident
+    # `rules.rig` is set if this station is itself a rig.
     remedy = "Place its passport there again" if rules.rig else "Join them"
     for crew in (state.crews[crew_id] for crew_id in announced.crews if crew_id in state.crews):
         text = f"{crew.id} is also in {other.station}'s incident. {remedy}, or release it from one."

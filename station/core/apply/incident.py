@@ -96,6 +96,7 @@ def note_activity(state: State, record: e.Record) -> State:
     person_ids = {getattr(event, "member", None)}
     if isinstance(event, e.TagPlaced):
         tag = state.resolve(event.tag)  # with whom it stands for in this incident
+        # For a person's tag, `tag.crew` is the id of the one-person crew that they form if alone.
         active_ids, person_ids = {tag.uid, tag.crew}, {tag.person and tag.person.id}
         # A passport is a crew's card, and `written` is the crew list that is stored on it.
         written = tag.passport and tag.passport.written

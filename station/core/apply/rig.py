@@ -74,7 +74,7 @@ def rig_revised(event: e.RigRevised, state: State) -> State:
 
 @reducer.register
 def rig_armed(event: e.RigArmed, state: State) -> State:
-    """Note what a button has set the next tap to do, such as signing off."""
+    """Note what a button has set the next tap to do, such as signing off. None undoes that."""
     return _edit_rig(state, armed=event.action, armed_at=state.at)
 
 

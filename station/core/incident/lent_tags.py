@@ -54,7 +54,9 @@ def lend_passport(txn: Transaction, crew_id: str, uid: str | None, *, only: bool
     # `identify` looks in the department's lists, and `resolve` allows for this incident's loans.
     resting = txn.state.resting.get(uid)
     tag = txn.state.resolve(resting.tag if resting else txn.rules.directory.identify(Tag(uid)))
-    # A `known` tag stands for a crew, a person or a command.
+    # A `known` tag stands for a crew, a person or a command. Only a command's card has no `crew`,
+    # because a name tag gives its owner's one-person crew. If an empty spare's unit is on scene,
+    # `resolve` has added " (spare)" to its `crew`, so such a spare can still be lent.
     if tag.known and not (tag.empty_spare and tag.crew not in txn.state.crews):
         raise Refusal(f"Tag {uid} is in use as {tag.crew or 'a card'}. Take a blank or spare one.")
     if not (tag.known or uid in txn.state.flagged_tags or re.fullmatch("([0-9A-F]{2}){4,10}", uid)):
@@ -84,6 +86,7 @@ class NameTag(Command, name="tag.name", label="Name a tag", group="Other"):
 @on_board
 def name_tag(txn: Transaction, command: NameTag) -> None:
     flagged = txn.state.flagged_tags.get(command.uid)
+    # A flagged tag has a `person` if it is stray, and none if it is unknown.
     if flagged is None or flagged.person:
         unknown = (uid for uid, tag in txn.state.flagged_tags.items() if tag.person is None)
         raise Refusal(f'Tag "{command.uid}" is not an unknown tag. {suggest(command.uid, unknown)}')
