@@ -35,7 +35,8 @@ def enrol_roster(
     directory, ledger_path = settings.rules.directory, settings.config.station.issued
     people = _members_from(settings, first_member)
     # A UID in the roster may belong to a tag that was never written, so only the ledger counts.
-    # A line's holder is the id of the person who was given the tag.
+    # `read_ledger` gives the last line about each tag. Only a name tag's action is "issued", and
+    # that line's holder is the id of the person who was given the tag.
     holder_by_uid = {
         uid: line.holder
         for uid, line in read_ledger(ledger_path).items()

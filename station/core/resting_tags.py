@@ -64,5 +64,6 @@ def record(txn: Transaction, sighting: Sighting) -> Changes:
 
 
 def _holder(tag: Tag) -> str | None:
-    """Return the crew or the card function that the tag stands for."""
+    """Return an id for the crew, the person or the card function that the tag stands for."""
+    # A person's tag has a `crew` too: "solo:" and their id, whichever crew they are really on.
     return tag.crew or tag.function

@@ -88,6 +88,7 @@ def crew_assigned(event: e.CrewAssigned, state: State) -> State:
     crew = _with_nobody_at_the_rig(crew) if event.hazard and crew.all_at_the_rig else crew
     state = put_crew(state, replace(crew, par=par, last_accounted=last_accounted))
 
+    # A crew in `awaiting_passport` takes the next spare passport that is put on its slot.
     if event.uid and crew.id in incident.awaiting_passport:  # it has a passport now
         state = edit_incident(state, awaiting_passport=incident.awaiting_passport - {crew.id})
     # The move may send a RIT (rapid intervention team) to a rescue, or withdraw it.
@@ -211,7 +212,8 @@ def crew_split(event: e.CrewSplit, state: State) -> State:
         # A missing report stays with the crew, and a short count that awaits a ruling is void.
         par=replace(crew.par, missing=None, unconfirmed_count=None),
     )
-    # `counted` is a crew's head count, and `working` its members who do not stay with the rig.
+    # `counted` is a crew's size as counts have shown it, and is 0 if it has never been counted,
+    # however many members it lists. `working` are its members who do not stay with the rig.
     if crew.counted >= len(crew.working):
         team = replace(team, counted=len(team.working))
     team = team if team.all_at_the_rig else _with_nobody_at_the_rig(team)

@@ -47,7 +47,7 @@ def press(txn: Transaction, button: SlotButton) -> None:
     elif crews:
         txn.dispatch(AnswerPar(crews[0].id))
     elif spares := [tag for tag in tags if tag.passport and tag.crew not in state.crews]:
-        # These are spare passports, with no crew list written on them. The press puts them to use.
+        # These are spare passports, with no members written on them. The press puts them to use.
         placed_tags.take_in(txn, slot, arrived=spares, present=tags)
     else:
         # Flagged tags are those that assigned nobody. One that has a `person` is a stray: a crew
@@ -72,7 +72,8 @@ def touch(txn: Transaction, touched: Touch) -> None:
     if slot not in state.buttons_held or txn.now.at - state.buttons_held[slot] > STUCK_BUTTON_MS:
         return
     # `identify` looks the tag up in the department's lists, and `resolve` allows for its having
-    # been lent to another crew or person for this incident.
+    # been lent to another crew or person for this incident. A name tag's `crew` is "solo:" and
+    # its owner's id, so it matches only a person who was assigned alone.
     touched_crew_id = state.resolve(txn.rules.directory.identify(Tag(touched.uid))).crew
     for crew in state.crews_on(slot):
         if crew.id == touched_crew_id or crew.placed_by_uid == touched.uid:
@@ -88,6 +89,7 @@ def _button_released(txn: Transaction, slot: str, held_ms: int | None) -> None:
     if (pressed_at := txn.state.buttons_held.get(slot)) is None:
         return
     txn.emit(e.ButtonReleased(slot))
+    # `held_ms` was timed at the button, so a delay in handling the input does not alter it.
     duration_ms = txn.now.at - pressed_at if held_ms is None else held_ms
     person_id = _only_person_awaited(txn.state, slot)
     deliberate = DELIBERATE_HOLD_MS <= duration_ms <= STUCK_BUTTON_MS

@@ -2,8 +2,9 @@
 
 A crew's passport is the NFC card that stands for it. Its rig (the station in its fire engine)
 writes the crew list on it, with a revision number that rises at each change. `crew.listed` holds
-the ids on the newest list read, and `crew.struck` those who have been taken off the crew. A member
-who is `with_apparatus` stays with the vehicle when the crew goes in.
+the ids on the newest list read, and `crew.struck` those who have left the crew for any reason,
+including being split off or lent. A member who is `with_apparatus` stays with the vehicle when the
+crew goes in.
 
 Tags only ever add people. When a newer crew list leaves someone out, they are marked as disputed,
 and the incident commander says which is right. Someone is unconfirmed if they may be left from
@@ -44,8 +45,8 @@ def put(txn: Transaction, crew_id: str, member: Member) -> None:
     old = crew.member(member.person.id)
     left_out_of_counts = member.with_apparatus and not txn.rules.policy.count_includes_apparatus
     if old is None and crew.unnamed and left_out_of_counts:
-        # `counted` is the crew's head count, and `unnamed` how many of those have no name. That
-        # count left this person out, so they are one more.
+        # `counted` is the crew's size as counts have shown it, and `unnamed` is how far that
+        # exceeds its named members. Those counts left this person out, so they are one more.
         txn.emit(e.CrewCounted(crew_id, count=crew.counted + 1, previous=crew.counted))
     if old != member:
         event_type = e.MemberChanged if old else e.MemberJoined
