@@ -23,7 +23,8 @@ def office(config: ConfigOption = DEFAULT_CONFIG) -> None:
     config = config.absolute()
     if not config.parent.is_dir() or not os.access(config.parent, os.W_OK):
         raise UserError(f"{config.parent} cannot be written. Check --config, or try sudo.")
-    # This manages the office's password and one-time code. `OfficeFolder` holds the office's data.
+    # This manages the office's password and its one-time code, which is kept beside the config.
+    # The `OfficeFolder` is only a stand-in: it would hold the password, which is not touched here.
     credentials = Credentials(config, OfficeFolder(config.parent))
     files: list[Path | None] = [config, credentials.code_file]
     host, port, data_gid = "0.0.0.0", 8080, config.parent.stat().st_gid

@@ -53,6 +53,8 @@ def _continue_incident(txn: Transaction, started: inputs.Started, gap_ms: int) -
     or could not be measured (`gap_known`), ask whether this is still the same incident.
     """
     crews = txn.state.crews.values()
+    # `ask_all_with_clocks` asks each crew that has a PAR deadline or is breathing from cylinders,
+    # and each person who has entered the hazard zone without their crew.
     if started.history_lost:
         calls.ask_all_with_clocks(txn, reason=moves.HISTORY_LOST_REASON)
     elif not started.gap_known:

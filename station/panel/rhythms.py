@@ -74,7 +74,8 @@ CUES: dict[Cue, Rhythm] = {
     "unknown": _blink(BLUE, 0.07, 0.07, 0.07, 0.07, 0.07, 0.05),  # the tag was ignored
     "failed": _blink(RED, 1.0, 0.05),  # a tap, a card's command or a write did not work
     "crowded": _blink(YELLOW, 0.15, 0.2, 0.4, 0.1, 0.4, 0.05),  # a rig has more people than seats
-    "notice": _blink(WHITE, 0.04, 0.4, 0.04, 0.05),  # the periodic reminder of the incident's age
+    # This is a reminder of how long the incident has run, or that a crew's air will soon be low.
+    "notice": _blink(WHITE, 0.04, 0.4, 0.04, 0.05),
     "written": _blink(WHITE, 0.07, 0.07, 0.3, 0.05),  # the crew's card holds the latest crew list
 }
 # A rig's tap lamp shows these after a button has given the next tap a special meaning.

@@ -42,7 +42,9 @@ class LedgerLine:
 
     uid: str
     action: Action
-    holder: str  # the id of a person or a unit, such as MBL/101 or MBL/E91
+    # This is the id of a person or a unit, such as MBL/101 or MBL/E91, or a function card's
+    # command. It may be empty for a revoked tag.
+    holder: str
 
 
 def read_ledger(path: Path) -> dict[str, LedgerLine]:

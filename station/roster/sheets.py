@@ -31,7 +31,7 @@ class Sheet:
     name: str  # of a workbook's sheet; empty for CSV
     rows: Iterator[tuple[int, list[str]]]  # with the row numbers that a spreadsheet shows
     separator: str | None = None  # None for a workbook
-    empty: bool = False
+    empty: bool = False  # a workbook's sheet has no rows; never set for CSV
     hidden: bool = False
     crossed_out: Collection[int] = ()  # the numbers of rows that are hidden or struck through
     has_formats: bool = True  # whether a number's text is as the spreadsheet shows it

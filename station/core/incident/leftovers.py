@@ -2,8 +2,9 @@
 
 The board is the panel at the command post, and each of its slots has a tag reader and a button. A
 passport is the card that stands for a crew, and a name tag, which may be stuck on it, stands for
-one person. An empty spare is a passport with no members written on it. A slot's button normally
-gives its crew's PAR (personnel accountability report).
+one person. A spare is a passport of a kind that is not in everyday use, and it is empty if no
+members are written on it. A slot's button normally gives its crew's PAR (personnel accountability
+report).
 """
 
 from station.core.model import Tag

@@ -218,6 +218,7 @@ def _judge_count(
                 record_own_answer(txn, person)
     elif not (crew.last_known.hazard or missing):
         # A crew that is known to be outside does not have them with it, and need not count them.
+        # One that has come out is still `last_known` inside until it has given a PAR.
         absent = tuple(person for person in absent if person not in alone)
         roll = [person for person in roll if person not in alone] or roll
 
@@ -293,7 +294,10 @@ def record_own_answer(txn: Transaction, person: str, relayed_by: str | None = No
 
 
 def _named_victims(txn: Transaction, roll: Sequence[str]) -> list[str]:
-    """Give the people on the roll whom a missing report or a mayday names."""
+    """Give the people on the roll whom a missing report or a mayday names.
+
+    A whole crew's mayday makes its members victims, but names none of them.
+    """
     return [person for person in roll if person in txn.state.personnel.reported_by_name]
 
 

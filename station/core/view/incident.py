@@ -179,6 +179,7 @@ def _mayday_view(state: State, mayday: Mayday, now: Now) -> MaydayView:
         location_at=now.iso(location.at) if location else None,
         air=mayday.air,
         needs=mayday.needs,
+        # These are the people who were reported by name as missing or in another mayday.
         may_be=tuple(Named(who.id, who.name) for who in rescues.possible_callers(state, mayday)),
     )
 
