@@ -200,7 +200,8 @@ def _facts(report: m.Report) -> list[tuple[str, str]]:
     incident = report.incident
     attended = sum(person.note != "never came" for person in report.people)
     # `report.neris`, the data for the national reporting system, has a row for each unit's visit.
-    totals = {"People": attended, "units": len(report.neris), "PARs": len(report.pars)}
+    units = {(visit.department, visit.reported_unit_id) for visit in report.neris}
+    totals = {"People": attended, "units": len(units), "PARs": len(report.pars)}
     totals["late answers"] = incident.late_answers
     answers = (answer for par in report.pars for answer in par.answers)
     totals["crews with a PAR unanswered"] = len(

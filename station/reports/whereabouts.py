@@ -50,17 +50,17 @@ def _name(entry: PersonStatus) -> str:
 def _status(state: State, entry: PersonStatus) -> str:
     """Return the remarks that apply to an entry, such as "MISSING, unconfirmed"."""
     member = entry.crews[0].member(entry.id) if entry.crews else None
-    # This is the crew's report of missing people. Its `unnamed` has an item for each with no name.
-    missing = entry.crews[0].par.missing if entry.crews else None
+    # These are the reports of missing people whose `roll`, everyone whom a head count had to cover,
+    # includes this person. A report's `unnamed` has an item for each missing person with no name.
+    reports = (crew.par.missing for crew in state.crews.values() if crew.par.missing)
+    left_out = max((len(each.unnamed) for each in reports if entry.id in each.roll), default=0)
     remarks = {  # each with whether it applies
         "MISSING": entry.status == "missing",
         "with the rig": member and member.with_apparatus and not entry.in_hazard,
         "unconfirmed": member and not member.confirmed,  # may be left over from another shift
         "mayday": entry.status == "mayday",
         # A head count was short, and this person may be one of those whom it left out.
-        f"{missing and len(missing.unnamed)} of the crew missing": (
-            entry.id in state.personnel.maybe_lost
-        ),
+        f"{left_out} of the crew missing": entry.id in state.personnel.maybe_lost,
         f"PAR {entry.status}": entry.status in ("due", "overdue"),
     }
     return ", ".join(remark for remark, applies in remarks.items() if applies)

@@ -191,3 +191,21 @@ def test_an_air_reading_is_a_correction_only_if_it_says_so(net, report):
     board.send("air.report", crew="MBL/E91", pressure=300)
     board.send("air.report", crew="MBL/E91", pressure=3000, corrects=True)
     assert ["3000 psi" in line["text"] for line in report(board)["corrections"]] == [True]
+
+
+def test_someone_on_two_crews_may_be_missing_from_the_second(board, net, ended):
+    board.place("1", "E91", "ADA")
+    board.place("3", written(1, ADA=True, CLEO=True))
+    board.send("par.answer", crew=L92, count=1)
+    net.skip(2 * MINUTE)
+    people = ended("--at", "+1m")["at"]["people"]
+    (ada,) = (person for person in people if person["member"] == ADA)
+    assert (ada["crew"], ada["status"].split(",")[0]) == (E91, "1 of the crew missing")
+
+
+def test_a_unit_that_comes_back_is_still_one_unit(board, net, ended):
+    board.send("crew.assign", crew=L92, assignment="Rehab")
+    board.send("crew.release", crew=L92)
+    net.skip(MINUTE)
+    board.send("crew.assign", crew=L92, assignment="Rehab")
+    assert b"units: 1," in ended("--format", "html")
