@@ -60,6 +60,8 @@ def under_way(state: State) -> list[Rescue]:
     for mayday in state.incident.maydays.values():
         by_caller.setdefault(mayday.person.id if mayday.person else mayday.id, []).append(mayday)
     missing: dict[str, list[PersonStatus]] = {}
+    # A victim who is both missing and in a mayday has the status "mayday". People with no names
+    # whom a count left out have their crew's `id`, with one entry for each place and time of loss.
     for victim in state.personnel.victims:
         if victim.status == "missing":
             missing.setdefault(victim.id, []).append(victim)

@@ -121,6 +121,7 @@ def ask_everyone(
     # A final PAR is one whose completion allows the incident to end. `benchmarks` are the turning
     # points that the commander has announced, and `inside` is everyone in the hazard zone.
     final = "under_control" in txn.state.incident.benchmarks or not txn.state.personnel.inside
+    # A crew assigned to command is `at_command_post` only once it is known to be out of the zone.
     crews = tuple(crew.id for crew in txn.state.crews.values() if not crew.at_command_post)
     people = _asked_by_name(txn, txn.state.crews, roll_call, apart=True)
     call = e.ParCalled(reason, crews, people, txn.rules.answer_within)
@@ -201,6 +202,7 @@ def complete_open_par(txn: Transaction) -> None:
         _ask_the_overlooked(txn)
     state = txn.state
     open_par = state.incident.open_par
+    # `awaits_answers` is true while anyone owes an answer, or while a crew has anyone missing.
     if open_par and not (state.awaits_answers or (open_par.everyone and unknown_inside(state))):
         txn.emit(e.ParCompleted(open_par.reason, took_ms=txn.now.at - open_par.at))
     # `asked_to_resume` means that a PAR was open when the program, after being switched off, asked
@@ -223,13 +225,13 @@ def _ask_the_overlooked(txn: Transaction) -> None:
 
     def is_overlooked(crew: Crew) -> bool:
         # A stamp identifies an event. These are of the events that formed the crew, and that placed
-        # it on each board. `open_par.call` is the stamp of the call, and `open_par.crews_called`
-        # holds the crews that it has been put to.
+        # it on each board. `open_par.call` is the stamp of the latest call for everyone, or else of
+        # the latest call of all, and `open_par.crews_called` holds the crews that it was put to.
         stamps = (crew.formed, *(placement.stamp for placement in crew.placements))
         if crew.id in open_par.crews_called or not any(map(open_par.call.crossed, stamps)):
             return False
         was_meant = open_par.assignment in assignments.path(txn.rules, state, crew)
-        was_meant |= crew.team_of in open_par.crews_called  # the crew that it was split from
+        was_meant |= crew.team_of in open_par.crews_called  # a team's original, unsplit crew
         return (open_par.everyone or was_meant) and not crew.at_command_post
 
     if overlooked := [crew.id for crew in state.crews.values() if is_overlooked(crew)]:

@@ -68,12 +68,14 @@ def _level_one(crew_id: str, state: State) -> LevelOne | None:
         name=incident.name,
         started_at=incident.started_at,
         hazard=crew.hazard or any(victim.in_hazard for victim in state.personnel.victims),
+        # The warning for the next PAR starts at `due_at`, and its deadline is `overdue_at`.
         due_at=clock.due_at if clock else None,
         overdue_at=clock.overdue_at if clock else None,
         maydays=tuple(map(_mayday, incident.maydays.values())),
         missing=missing,
         counted=crew.counted,  # its head count
-        worked_ms=crew.stay.worked,  # time in the hazard zone before its present assignment
+        # This is its time in the hazard zone between its last full rest and its present assignment.
+        worked_ms=crew.stay.worked,
         opened_by_emergency=any(v.lost_at == incident.started_at for v in state.personnel.victims),
     )
 

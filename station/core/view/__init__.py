@@ -124,6 +124,7 @@ def view(rules: Rules, state: State, now: Now) -> View:
 def _unknown_tag_views(rules: Rules, state: State, now: Now) -> tuple[UnknownView, ...]:
     """Return this board's unknown tags, then those of the other boards."""
     # A flagged tag is one that assigned nobody. It is unknown unless it names a person.
+    # Its `since` starts afresh on a move only if the tag enters or leaves the hazard zone.
     ours = (
         UnknownView(tag.uid, rules.station, tag.slot, tag.assignment, now.iso(tag.since))
         for tag in state.flagged_tags.values()
