@@ -57,6 +57,7 @@ class StationClient:
             # This range is empty, so the answer shows only that the station is running.
             self.client.subscribe(endpoint.topic(f"replay/{asker}"))
             ask = {"id": probe_id, "after": 0, "until": 0}
+            # `endpoint.prefix` is the start that all stations' topics share, with its final slash.
             self.client.publish(f"{endpoint.prefix}{asker}/ask/{station}", json.dumps(ask))
         if endpoint.username:
             # The account may be allowed to send only commands. The station refuses this empty

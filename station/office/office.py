@@ -147,6 +147,7 @@ class Office:
             with self._change_lock:
                 return work(job)
 
+        # The job starts at once on its own thread, and ends early if `require_idle` raises.
         self.job = BackgroundJob(title, work_under_lock, self.require_idle)
 
     def end_job(self) -> None:

@@ -55,7 +55,8 @@ def overview(office: Office) -> dict[str, Any]:
         "department": station.department,
         "members": members,
         "units": [{"id": crew, "tags": tags[crew]} for crew in sorted(rules.directory.crews)],
-        "notes": list(qualification_warnings(rules)),  # warnings of unknown or missing ones
+        # These name the qualifications that certify nobody, and the people who are uncertified.
+        "notes": list(qualification_warnings(rules)),
         # This says whether the roster is the department's own file, and not the office's.
         "own_file": station.roster not in (None, office.beside(MEMBERS_FILE)),
     }
@@ -88,6 +89,7 @@ def save_member(
         raise UserError(f"{taken_id} is already {_name(members[taken_id])}. Choose another id.")
     if not new and member_id not in members:
         raise UserError(f"{member_id} is no longer in the roster. Add them again.")
+    # An entry's `tags` are only the UIDs in the roster file, and not those in the ledger of tags.
     members[member_id] = entry if new else replace(entry, tags=members[member_id].tags)
     summary = f"{_name(entry)} ({member_id}) was {'added' if new else 'changed'}."
     save_lists(office, summary, members=members_csv(members.values()))
@@ -114,6 +116,7 @@ def add_unit(office: Office, unit: str) -> None:
         raise UserError("A unit's name has 1 to 40 letters or digits, such as E91.")
     if crew.casefold() in map(str.casefold, office.running().rules.directory.crews):
         raise UserError(f"{crew} is listed already.")
+    # The list has a row for each listed passport, or one row with no UID for a unit that has none.
     text = list_files.units_csv([*units, UnitRow(crew)])
     save_lists(office, f"The unit {crew} was added.", units=text)
 
@@ -175,6 +178,7 @@ def accept_upload(office: Office, reading: str) -> None:
     members = list(_uploaded_members(upload, last_good_members(station), station).values())
     text = members_csv(list_files.as_read_back(members, station.department))
     summary = f"The roster was replaced by {upload['name']}, with {len(members):,} members."
+    # This archives the file as it was uploaded, under the time and its original name.
     list_files.keep_a_copy(office, office.folder.path / UPLOAD_FILE, upload["name"])
     save_lists(office, summary, members=text)
     office.folder.remove("upload")

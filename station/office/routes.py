@@ -116,7 +116,8 @@ class OfficeRoutes:
                 "main": office.folder.read("main").get("station"),
                 "paired": office.paired_stations(),
                 "notice": office.notice,  # a warning, as when a change was undone
-                # A job is background work that needs hands, such as writing a tag.
+                # A job is background work that needs hands, such as writing a tag. It is given
+                # up if the page stops asking for its `progress`.
                 "job": office.job and office.job.progress(),
             }
         return web.json_response(status)
@@ -137,6 +138,7 @@ class OfficeRoutes:
         """Give the set-up code to a visitor who proves their presence with a tag on a reader."""
         from station.office.readers import code_for_a_tap
 
+        # A request with no "id" starts a job that waits for the tap. Later ones give that job's id.
         return web.json_response(code_for_a_tap(self._office, (await read_json(request)).get("id")))
 
     async def _sign_in(self, request: web.Request) -> web.Response:

@@ -31,8 +31,8 @@ def tap(txn: Transaction, slot: str, person: Person) -> None:
     their_crews = txn.state.crews_of(person.id)
     if not their_crews:
         assignment = txn.assignment(txn.slots[slot])
-        # At Level III a department may name another place for those who arrive alone, unless they
-        # tapped in the hazard zone (`hazard`).
+        # `alone_at_level_3` lists any kinds of place to which the department sends lone arrivals at
+        # Level III. It does not apply if the slot's assignment is in the hazard zone (`hazard`).
         is_level_3 = txn.state.incident.level == 3
         if txn.rules.policy.alone_at_level_3 and is_level_3 and not assignment.hazard:
             assignment = teams.lone_arrival_place(txn)
@@ -98,11 +98,12 @@ def clock_out(txn: Transaction, command: ClockOut) -> None:
 def _check_and_raise_level(txn: Transaction, person_id: str, *, inside: bool) -> None:
     """Refuse unless the person is clocked as `inside` says, and make the incident Level III."""
     txn.require_crews_of(person_id)  # refuses someone who is on no crew
-    incident = txn.incident
+    incident = txn.incident  # Unlike `txn.state.incident`, this refuses if no incident is open.
     clock_record = incident.clock_ins.get(person_id)
     if inside != bool(clock_record and clock_record.inside):
         raise Refusal(f"{person_id} is {'not' if inside else 'already'} clocked in.")
     if incident.level < 3:
+        # Only the level changes, because None leaves the time of dispatch as it was.
         txn.emit(
             e.IncidentUpdated(incident.name, level=3, drill=incident.drill, dispatched_ms_ago=None)
         )

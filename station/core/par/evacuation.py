@@ -65,6 +65,7 @@ def not_yet_evacuated(state: State) -> list[str]:
     and status, and counts an unidentified tag or mayday caller as a person who is apart.
     """
     crew_ids = [crew.id for crew in state.crews.values() if crew.par.evacuating or crew.par.missing]
+    # A victim's `status` is "missing" or "mayday". The missing are covered by their crews' ids.
     apart = (person for person in state.personnel if person.apart and person.status != "missing")
     person_ids = (person.id for person in apart if person.in_hazard or person.lost)
     return list(dict.fromkeys([*crew_ids, *person_ids]))
@@ -79,5 +80,6 @@ def end_evacuation_if_all_out(txn: Transaction) -> None:
 
 
 def _require_evacuation(txn: Transaction) -> None:
+    # Unlike `txn.state.incident`, `txn.incident` refuses the command if no incident is open.
     if txn.incident.evacuation is None:
         raise Refusal("No evacuation is under way.")
