@@ -37,6 +37,7 @@ def show(
         raise UserError('--column: give the column and its heading, as in "id=Badge".')
     choices = (choice.partition("=") for choice in column or ())
     columns = {name.strip(): heading.strip() for name, _, heading in choices}
+    # `own_department` is the department of members whose row names none. It is not known here.
     roster = read_roster(
         file, own_department="", encoding=encoding, columns=columns, sheets=sheet or ()
     )

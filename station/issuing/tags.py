@@ -22,7 +22,7 @@ from station.readers.desk import DeskReader, TagRemoved
 from station.roster import ledger
 from station.tags import card
 
-# These explain each reason that a reader can give for not writing a tag.
+# These explain each reason that the desk reader can give for not writing a tag.
 WRITE_FAILURES = {
     "locked": "it is locked. Use another tag",
     "too_small": "it is too small or not formatted. A passport needs an NTAG215 or NTAG216",
@@ -53,6 +53,8 @@ def describe(holder: Holder) -> str:
 
 def describe_tag(tag: Tag) -> str:
     """Return a sentence that says whose a tag is, and what is wrong with its memory."""
+    # A tag as read has only the holder that is written on it. A listed holder and `revoked` are set
+    # only if the caller has first passed the tag through `Directory.identify`.
     holder = tag.person or tag.passport or tag.function
     description = describe(holder) if holder else "revoked" if tag.revoked else "nobody's"
     problem = f"; {TAG_READ_PROBLEMS[tag.flaw or tag.memory]}" if tag.memory != "ok" else ""

@@ -58,6 +58,8 @@ class ReaderSurvey:
         found: set[str] = set()
         self.raise_if_cancelled()
         try:
+            # `scan` calls back for each tag that it finds. `expected` would name UIDs to ask for
+            # one by one if a tag hides others.
             reader.scan(lambda uid, memory: found.add(uid), expected=())
             reader.field_off()  # the radio field, which powers the tags
         except ReaderError:

@@ -45,6 +45,7 @@ def name_tags(config: Config, rules: Rules, people: Collection[str]) -> Iterator
     surnames = Counter(surname_key(person) for person in everyone.values())
     for person in map(everyone.__getitem__, people):
         surname_is_shared = surnames[surname_key(person)] > 1
+        # A `printed` tag may also show our department, county and call sign, which a screen omits.
         style = name_tag(config, rules, person, shared=surname_is_shared, printed=True)
         copies = config.name_tags.each
         yield from [style] * copies

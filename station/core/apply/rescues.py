@@ -42,6 +42,8 @@ def _infer_rescue_ids(state: State, rit: Crew) -> tuple[str, ...]:
     victim who has waited longest without a RIT.
     """
     # Only rescues whose report had reached the station that made the move can be meant.
+    # `state.stamp` identifies the move's event, and `rescue.reported` the report's. `under_way`
+    # gives the oldest rescue first.
     known = [rescue for rescue in rescues.under_way(state) if state.stamp.saw(rescue.reported)]
     there = [
         rescue for rescue in known if rescue.place and rescue.place.assignment == rit.assignment

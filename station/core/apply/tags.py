@@ -20,7 +20,9 @@ LIFTED_TAGS_KEPT = 16  # for each passport
 
 def _crew_id(state: State, tag: Tag) -> str:
     """Give the id of the crew that the tag stands for, or "" if it stands for none."""
-    return state.resolve(tag).crew or ""  # `resolve` allows for tags that have been lent out
+    # `resolve` allows for tags that have been lent out. A name tag has a `crew` too: the id of the
+    # one-person crew that its owner would be if assigned alone, and not of the crew they are on.
+    return state.resolve(tag).crew or ""
 
 
 @reducer.register
@@ -67,8 +69,8 @@ def tag_placed(event: e.TagPlaced, state: State) -> State:
     """Note that a tag rests on a slot, which ends any doubt about which slot its crew is on."""
     if (crew := _crew_id(state, event.tag)) in state.crews:
         state = edit_crew(state, crew, also_read_on=None)
-    # `last_touch` is the latest tag put down for a crew, whose assignments the commander's page
-    # then offers. A command card does not count, nor does a name tag that comes with a passport.
+    # `last_touch` is the latest tag put down, known or not. The commander's page offers to assign
+    # its crew. A command card does not count, nor does a name tag that comes with a passport.
     on_a_passport = event.tag.person and any(tag.passport for tag in state.tags_on(event.slot))
     touch = state.last_touch if on_a_passport or event.tag.function else (event.tag, state.at)
     arriving = without_key(state.arriving_tags, event.tag.uid)

@@ -107,7 +107,8 @@ def _release_of(crew: Crew) -> e.CrewReleased:
 def is_one_person(crew: Crew) -> bool:
     """Whether the crew is known to be just one person. If not, it outlasts its one known member."""
     # Every member is known for someone assigned alone (`solo`), for a team that was split off
-    # another crew (`team_of`), and for a crew whose written list has been read (`listed`).
+    # another crew (`team_of`), and for a crew whose written list has been read. `listed` holds the
+    # ids of the people on that list.
     list_is_complete = bool(crew.solo or crew.team_of or crew.listed)
     return list_is_complete and crew.strength == len(crew.members) == 1
 

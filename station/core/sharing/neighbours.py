@@ -72,10 +72,11 @@ class LevelOne:
     overdue_at: int | None  # that PAR's deadline
     maydays: tuple[RigMayday, ...]
     missing: RigMissing | None
-    counted: int = 0  # the highest head count that the crew has given
+    counted: int = 0  # how many people the crew has been counted to have; 0 if it has no count
     # A mayday or a missing report opened it, so `hazard` is only assumed. A board may know better.
     opened_by_emergency: bool = False
-    worked_ms: int = 0  # the crew's time in the hazard zone before its present assignment
+    # The crew's time in the hazard zone between its last full rest and its present assignment.
+    worked_ms: int = 0
 
 
 @dataclass(frozen=True)
@@ -110,8 +111,8 @@ class RigContact:
     station: str
     announcement: RigAnnouncement
     online: bool
-    timed: bool  # whether its clock could be compared with ours
-    current: bool  # whether its announcement is known to be of today
+    timed: bool  # whether it has a Level I incident whose times have been put on our clock
+    current: bool  # whether it is online, or its clock was read lately, so that this is not stale
 
 
 @dataclass(frozen=True)
