@@ -42,7 +42,9 @@ ReadOutcome = Literal["ok", "torn", "blank", "foreign", "half_read", "corrupt", 
 # A more exact reason than the `ReadOutcome` for why a tag cannot be read. A `protected` tag has a
 # password, and one with a `random_uid` gives a new serial number at every tap.
 TagFlaw = Literal["protected", "unformatted", "random_uid"]
-# Why a write did not happen.
+# Why a write did not happen. A `too_small` tag is unformatted or too small for any passport, while
+# `overflow` means that this particular data does not fit. An `occupied` tag holds something other
+# than this crew's passport, and a `refused` write did not read back as it was written.
 WriteFailure = Literal["locked", "too_small", "overflow", "occupied", "refused"]
 
 

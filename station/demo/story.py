@@ -52,7 +52,8 @@ def _arrival(scene: Scene, do: Actions) -> Iterator[str]:
     do.assign(L92, "Roof")
     do.assign(E95, "Staging")
     yield "Engine 93 stands by as the RIT, Ladder 92 goes to the roof, and Engine 95 waits."
-    # This card joins the division board to the command board's incident. `heading_to` is an
+    # This card joins the division board to the command board's incident. `assignment` only names
+    # the slot on which a card is tapped, here one of the division board's. `heading_to` is an
     # assignment that a crew has been sent to and has yet to reach.
     do.tap(JOIN_CARD, assignment="Search", until=lambda: board.crew(E91)["heading_to"])
     yield "Division A's supervisor sets up a board and taps a card. Both boards show one incident."

@@ -88,7 +88,7 @@ def _components(root: str, view: View) -> Iterator[tuple[str, Json]]:
     for slot in view.slots:
         slot_topic = f"{root}/slot/{slot.id}"
         light = _entity("sensor", f"Slot {slot.id}", slot_topic, "value_json.light")
-        # `Light` is a Literal of everything that a slot's light can show.
+        # `Light` is a Literal of the values of a slot's `light`, such as "ok" or "overdue".
         choices = {"device_class": "enum", "options": get_args(Light)}
         yield f"slot_{escape_id(slot.id)}", light | choices | {"json_attributes_topic": slot_topic}
         fault = "value_json.reader == 'fault'"

@@ -32,8 +32,9 @@ def read_upload(path: Path, department: str, choices: dict[str, Any]) -> dict[st
         return result | {"error": str(error)}
     entries, warnings = [asdict(entry) for entry in roster.entries], roster.warnings
     if choices["all_ours"]:
+        # An empty department stands for our own, and an entry's `id` does not include it.
         entries = [entry | {"department": ""} for entry in entries]
-        # The warnings about "mutual aid" are those about members of another department.
+        # The warning about "mutual aid" says that nobody in the file is of our own department.
         warnings = [warning for warning in warnings if "mutual aid" not in warning]
         if len({entry["id"] for entry in entries}) < len(entries):
             return result | {"error": "Two of them have the same id, so not all can be yours."}

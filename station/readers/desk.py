@@ -98,7 +98,11 @@ class DeskReader:
         return job.tag or job.partial_tag  # `job.tag` is None unless the tag was read to the end
 
     def write(self, uid: str, holder: Holder) -> Tag:
-        """Replace what the tag holds, and return what was read back. This may raise TagRemoved."""
+        """Replace what the tag holds, and return what was read back.
+
+        If the tag cannot take the write, the result's `unwritten` says why, such as "locked".
+        TagRemoved is raised if the tag leaves, or if reading it keeps failing.
+        """
         job = TagJob(uid, reissue=True)  # overwrite the whole tag, instead of updating it
         self._run_job(job, uid, to_write=None)
         # The first run only read the tag, because a write is planned from what the tag holds.

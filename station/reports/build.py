@@ -98,6 +98,8 @@ def build(
     summary.department = department or (
         commonest_department[0][0] if commonest_department else None
     )
+    # `late_s` is the seconds by which an answer missed its deadline. One answer can be listed under
+    # several PARs, and is counted once.
     late_answers = (answer for par in pars.pars for answer in par.answers if answer.late_s)
     summary.late_answers = len({(answer.who, answer.time) for answer in late_answers})
     # The report shows at most ten breaks in the hash chain that guards the journal.
@@ -170,7 +172,7 @@ def _summary(
         dispatched=None
         if incident.dispatched_at is None
         else times.to_local_time(incident.dispatched_at, zone),
-        # The closing event has a `reason` if the ending was forced.
+        # The closing event's `reason` is required for a forced ending, and optional for any other.
         forced_because=getattr(last_event, "reason", None) if closed else None,
         boards=sorted({board.station for board in incident.boards.values()}),
         commanders=commanders,
@@ -179,7 +181,8 @@ def _summary(
         number=incident.number,
         address=incident.address,
         type=incident.type,
-        # The closing event's `staying` lists whoever was still in the hazard zone.
+        # The closing event's `staying` has the ids of the crews, and people apart from their crews,
+        # still in the hazard zone. It leaves out anyone who was missing or in a mayday.
         stayed=[name_of(who) for who in getattr(last_event, "staying", ())],
     )
 

@@ -117,8 +117,9 @@ class PeopleTracker:
             visit.in_doubt_ms.update(
                 hazard=elapsed_ms, rehab=-elapsed_ms * ("rehab" in visit.activities)
             )
-        # `status` is None for someone who is not on scene. `apart` means away from their crew, and
-        # a crew's `stay` is its present assignment.
+        # `status` is None for someone who is not on scene. `apart` means away from their crew, as
+        # every victim is. `crews[0]` is the crew that they count with, if several list them, and
+        # its `stay` is its present assignment.
         in_rehab = status and not status.apart and status.crews[0].stay.kind == "rehab"
         applies = {"scene": status, "hazard": status and status.in_hazard, "rehab": in_rehab}
         visit.counted_to = wall

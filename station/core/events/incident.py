@@ -58,7 +58,9 @@ class IncidentEnded(SharedEvent, name="incident.ended"):
     forced: bool  # the checks that everyone is out were skipped
     reason: str | None
     unanswered: tuple[str, ...]  # the crews whose accountability report was due or overdue
-    staying: tuple[str, ...] = ()  # the crews, and people on their own, still in the hazard zone
+    # The crews, and people on their own, still in the hazard zone. Anyone who is missing or in a
+    # mayday (a call for help) is left out.
+    staying: tuple[str, ...] = ()
 
 
 class BenchmarkReached(SharedEvent, name="benchmark.reached"):

@@ -26,7 +26,7 @@ CARD_COMMANDS: dict[str, Command] = {
     "roll_call": CallPar(reason="command's request", roll_call=True),
     "mayday": CallMayday(),
     "evacuation": Evacuate(),
-    "acknowledge": Acknowledge(),  # tells the station that its alerts have been noticed
+    "acknowledge": Acknowledge(),  # stops the light and sound of the most urgent alert
 }
 # The function of the card that says that a crew has new air cylinders.
 REFILL_FUNCTION = "air_refill"
@@ -48,7 +48,8 @@ def _refill(txn: Transaction, slot: str) -> str | None:
     # `assign_on_page` is set on a board with one reader, whose crews are assigned on a web page.
     if txn.rules.assign_on_page:
         return "With one reader the card cannot say which crew. Record new cylinders on the page."
-    # `rules.rig` is set if this station rides in a fire engine, and `rig.crew` is its crew.
+    # `rules.rig` is set if this station rides in a fire engine, and `rig.crew` is its crew's id.
+    # `crews_on` gives the crews assigned at a slot, whether or not their tags still lie there.
     crew_ids = [txn.rig.crew] if txn.rules.rig else [crew.id for crew in txn.state.crews_on(slot)]
     if len(crew_ids) != 1:  # air must not go to a crew that has not changed its cylinders
         return "The card must be tapped on a slot that holds one crew."
