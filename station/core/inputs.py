@@ -59,7 +59,7 @@ class ReaderHealth(Input):
 
 
 class Touch(Input):
-    """A tag has been read for the first time on a slot. It may only be passing by."""
+    """A tag has just come within reach of a slot's reader. It may only be passing by."""
 
     slot: str
     uid: str

@@ -6,7 +6,8 @@ draft of the station file, which holds the settings. On the running station, the
 passport ("passport") and puts it on a reader ("land").
 
 So that a power cut loses nothing, `office.folder` keeps the step in the JSON file "first-run", and
-the first form's answers in "first-answers".
+the first form's answers in "first-answers". `office.first_run` is true only until the station
+starts, and meanwhile `office.document()` and `office.config()` read the draft.
 """
 
 import re
@@ -43,6 +44,7 @@ def begin(
 
     `pin` is the code that lets a tablet give orders. `unit` is a rig's name, such as E91.
     """
+    # `setup_page` is the host and port that serve the set-up, or None if it is not allowed.
     web_settings = office.options.setup_page
     if not (office.first_run and web_settings):
         raise UserError("This station is set up already.")
@@ -72,6 +74,7 @@ def begin(
     if not office.folder.read("first-answers"):
         empty = {MEMBERS_FILE: list_files.members_csv([]), UNITS_FILE: list_files.units_csv([])}
         for name, content in empty.items():
+            # Any list that is there already is backed up before it is emptied.
             list_files.keep_a_copy(office, office.beside(name))
             new_files[office.beside(name)] = content.encode("utf-8-sig")
     # This checks and writes the files, and logs the sentence as a change.

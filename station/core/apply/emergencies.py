@@ -6,6 +6,7 @@ and a *short* one opens a missing report. That report has `named` victims, and `
 the count left out; its `short` is how many there are in all, and its `roll` is everyone whom a full
 count must cover. In `state.personnel`, someone is `lost` if they are a victim, and `apart` if they
 are not where their crew is. A member who is `with_apparatus` stays at the *rig*, the fire engine.
+A crew's people with no names share an entry in `state.personnel`, whose `id` is the crew's.
 
 A *board* is a copy of this program at a command post, and a `slot` is one of its tag readers. A
 *stamp* identifies an event and its board, and `state.stamp` and `state.at` are the stamp and time
@@ -36,6 +37,7 @@ def par_short(event: e.ParShort, state: State) -> State:
     names the assignment, and the victims, who may be another crew's, are marked with
     `short_total_of`.
     """
+    # `event.count` is how many the crew counted, or None for a report that came with no count.
     crew, at = state.crews[event.crew], state.at
     old = crew.par.missing or MissingReport(
         named={}, unnamed=(), roll=(), at=at, last_rise_at=at, last_rise=state.stamp, reports=0
@@ -47,7 +49,7 @@ def par_short(event: e.ParShort, state: State) -> State:
         )
     short = max(old.short, event.short, len({*named, *event.absent}))
     if event.count is not None:  # its own count replaces the doubt that a supervisor's total raised
-        own = old.without_totals()
+        own = old.without_totals()  # the report less its `short_total_of` victims; None if empty
         short = max(own.short if own else 0, event.short, len({*named, *event.absent}))
         unnamed.sort(key=lambda lost: bool(lost.short_total_of))
         unnamed = [replace(lost, short_total_of=None) for lost in unnamed[: short - len(named)]]
@@ -103,6 +105,7 @@ def _worst_place_in(state: State, crew: Crew) -> WhereLost:
     people = [person for person in state.personnel.of_crew(crew.id) if not person.lost]
     people.sort(key=lambda person: person.apart)  # of places alike, the crew's own is taken
     places = [where_lost(person, state.at) for person in people]
+    # A crew that has come out is `last_known` to be in the hazard zone until it gives a PAR.
     crew_place = WhereLost(crew.last_known, at=state.at, deadline=state.at)
     return max(places, key=lambda lost: lost.place.hazard, default=crew_place)
 
@@ -180,6 +183,7 @@ def _with_victims(
         reported_place = LastKnown(event.assignment, slot, state.at, hazard)
 
     def place_of(person_id: str, status: PersonStatus | None) -> WhereLost:
+        # `old.place_of` gives the person's place at that call, or failing that their crew's.
         if old and (at_first_call := old.place_of(person_id, event.crew)):
             return at_first_call
         lost = where_lost(status, state.at) if status else lost_in_unknown_place(state.at)
@@ -206,6 +210,7 @@ def _with_victims(
     worst = max(places, key=lambda lost: lost.place.hazard)
     mayday = replace(mayday, last_known=worst.place, crew_location=worst.location)
     # A mayday is `unlisted` if the crew has people with no name, whose names may still come.
+    # `crew.unnamed` is how many it has beyond its `members`, who are those known by name.
     unlisted = bool(crew.unnamed or not crew.members)
     return replace(mayday, victims=victims, unlisted=unlisted)
 

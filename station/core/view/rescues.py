@@ -64,9 +64,10 @@ def rescue_views(rules: Rules, state: State, now: Now) -> tuple[RescueView, ...]
 def _rescue_view(rules: Rules, state: State, rescue: Rescue, now: Now) -> RescueView:
     place, location = rescue.place, rescue.location
     # `last_general_par` identifies the event that last asked everyone for a PAR, and `reported` the
-    # one that began the rescue. The later event has the higher `order`.
+    # first mayday or, with none, the latest rise in the number missing. `order` sorts them in time.
     general_par = state.incident.last_general_par
     par_since = general_par is not None and general_par.order > rescue.reported.order
+    # `deployed_to` leaves out a RIT that has victims of its own.
     deployed = ((crew.id, crew.deployment) for crew in rescues.deployed_to(state, rescue))
     done_at = {
         step: now.iso(checked.at) for step, checked in rescues.steps_done(state, rescue).items()
@@ -88,9 +89,11 @@ def _rescue_view(rules: Rules, state: State, rescue: Rescue, now: Now) -> Rescue
         location=location.text if location else None,
         location_at=now.iso(location.at) if location else None,
         air=rescue.air,
+        # `air_view` shows only the victim whose air will run low first.
         air_estimate=air_view([air for who in victims if (air := air_of(state, who))], now),
         needs=rescue.needs,
         since=now.iso(rescue.since),
+        # Only a mayday calls for a PAR of everyone, so with no mayday this is always true.
         par_called=not rescue.maydays or par_since,
         rit=tuple(
             DeployedView(crew, now.iso(deployment.at))
