@@ -3,7 +3,7 @@
 A station is one running copy of this program, and its view is the JSON that it publishes on its
 `state` topic. A board is a station with slots, each of which stands for an assignment and takes the
 passports (NFC cards) of the crews sent there. A rig is a station in a fire engine, which writes its
-crew's names on the passports. Peers are the other stations on the network.
+crew's names on the passports. Peers are the other boards in the same incident.
 
 A PAR is a personnel accountability report, which a crew gives to say that all of its members are
 accounted for. A crew's strength is how many people it has.
@@ -81,7 +81,8 @@ def render_status(
 
 
 def _peer_line(peer: Mapping[str, Any]) -> Text:
-    """Describe the link to another station, and how long that station has been silent."""
+    """Describe the link to another board, and how long that board has been silent."""
+    # `last_heard` is None for as long as the board is being heard.
     age = f", last heard {_time_from_now(peer['last_heard'])} ago" if peer["last_heard"] else ""
     return _text(f"{peer['station']}: {peer['status']}{age}", "" if not age else STYLES["fault"])
 

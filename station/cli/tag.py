@@ -57,7 +57,8 @@ def read(
     with issuing.open_desk_reader(reader, settings.config if settings else None) as desk_reader:
         issuing.tell_user("Put a tag on the reader.")
         tag = issuing.read_next_tag(desk_reader, timeout)
-    # `identify` fills in the holder from the lists, or removes the holder of a revoked tag.
+    # `identify` looks up the UID in the lists only if no holder is written on the tag. It prefers
+    # the roster's details of a person to the tag's, and removes the holder of a revoked tag.
     tag = settings.rules.directory.identify(tag) if settings else tag
     if as_json:
         tag_as_dict = wire.plain(tag)

@@ -140,8 +140,9 @@ class State(Snapshot):
     history_lost_at: int | None = None  # when the station started with part of its history lost
     # Tags that have just been read but are not yet placed: UID to slot and time.
     arriving_tags: Mapping[str, tuple[str, int]] = field(default_factory=dict)
-    # The latest tag to be put down that stands for a crew, with the time. It only tells the web
-    # page which crew to offer assignments for, so it is left out when states are compared.
+    # The latest tag to be put down, with the time. A card that gives a command does not count, nor
+    # does a name tag beside a passport. It only tells the web page which crew to offer assignments
+    # for, so it is left out when states are compared.
     last_touch: tuple[Tag, int] | None = field(default=None, compare=False)
     incident: Incident = NO_INCIDENT
     crews: Mapping[str, Crew] = field(default_factory=dict)
@@ -262,4 +263,5 @@ class State(Snapshot):
     @cached_property
     def _resting_crews(self) -> set[tuple[str | None, str | None]]:
         """The slot and the crew id of each resting tag."""
+        # A name tag has a `crew` too: the id of the crew that its owner makes when assigned alone.
         return {(r.slot, self.resolve(r.tag).crew) for r in self.resting.values()}

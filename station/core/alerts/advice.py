@@ -6,7 +6,7 @@ unlisted crew, is given the benefit of the doubt: advice that is often wrong is 
 `rules.policy` holds the department's rules, with durations in milliseconds. *Inside* and `hazard`
 mean in the hazard zone. The RIT is the rapid intervention team, which stands by to rescue
 firefighters, and rehab is where crews rest. `crew.stay` is a crew's unbroken time in its present
-assignment, and `crew.working` is its members who do not stay with the vehicle.
+assignment, and `crew.working` is its named members who do not stay with the vehicle.
 `AlertKind.X.about(subject id, text)` makes a cause for an alert, which is not raised before its
 `start` time.
 """
@@ -97,7 +97,8 @@ def _two_in_two_out(rules: Rules, state: State, inside: list[Crew]) -> Iterator[
     first_went_in = min(crew.stay.hazard_since or 0 for crew in inside)
     outside = (who for who in state.personnel if who.crews and _is_ready_outside(who))
     # `who` is a person, or a group with no names whose `number` is 0 if nobody knows it. Of the
-    # crews that list someone, the first counts.
+    # crews that list someone, the first counts. A crew whose `members` all stay with the vehicle
+    # has such a group too, which adds nobody.
     ready = sum(who.number or (0 if who.crews[0].members else OUTSIDE_NEEDED) for who in outside)
     if ready < OUTSIDE_NEEDED:
         text = (

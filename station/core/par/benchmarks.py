@@ -7,7 +7,7 @@ does. A PAR (personnel accountability report) is a crew's word that all its peop
 
 `@on_board_or_rig` makes a function the rule for a command, both at a command post and in a fire
 engine. `txn` is the decision being made: it holds the settings (`rules`) and the state, and its
-`emit` records an event.
+`emit` records an event. Reading `txn.incident` refuses the command if no incident is open.
 """
 
 import re
@@ -84,7 +84,8 @@ def declare_strategy(txn: Transaction, command: DeclareStrategy) -> None:
     # `strategy_order` is a change of strategy that has been ordered, and waits for everyone's PAR.
     incident, pending_order = txn.incident, txn.incident.strategy_order
     previous = pending_order.strategy if pending_order else incident.strategy
-    # Until a strategy is declared, crews in the hazard zone show that it is offensive.
+    # Until a strategy is declared, anyone `inside` (in the hazard zone, where even an unknown tag
+    # counts) shows that it is offensive.
     previous = previous or ("offensive" if txn.state.personnel.inside else command.strategy)
     if previous == command.strategy:
         txn.emit(e.BenchmarkReached(command.strategy, after_par=pending_order is not None))
