@@ -38,7 +38,7 @@ class FaultTracker:
             case e.ReaderFault() | e.ReaderOk():
                 cause = getattr(event, "cause", None)  # None when the reader works again
                 self._set_fault(station, f"reader {event.slot}", cause, wall)
-            # Another board lists all its failed slots. A slot that is left out ends no fault.
+            # Another board lists all its failed slots. That board's own `ReaderOk` ends each fault.
             case e.BoardReported() if step.record.stamp.from_other_board:
                 for slot in event.faults:
                     self._set_fault(station, f"reader {slot}", "It was not working.", wall)
