@@ -25,7 +25,8 @@ def render(report: Report) -> bytes:
     short of the scene, and not when it waits at the scene for an assignment.
     """
     # `ics_211` is the check-in list, in which a `resource` is a unit (a vehicle with its crew) and
-    # its `agency` is its department.
+    # its `agency` is its department. That is empty for a unit that was typed in on scene, whose
+    # `department` below is ours only because it was typed in here.
     units_of_unknown_agency = {
         check_in.resource for check_in in report.ics_211 if not check_in.agency
     }

@@ -7,7 +7,8 @@ is to tap one's own tag on the way into it.
 `who` is one entry of `state.personnel`: a person, or a group whose names are not known. It is
 `lost` if it is a victim (missing or in a mayday), and `apart` if it is not where its crew is. Its
 kind is "short" for unidentified people whom a count left out, "tag" for an unknown NFC tag, and
-"caller" for a mayday's unknown caller.
+"caller" for a mayday's unknown caller. Its `place` is where it is now, and `last_known` is where to
+search: a crew that has come out is last known inside until it gives a PAR.
 
 `AlertKind.X.about(subject id, text, *slots to light)` makes a cause for an alert, which is not
 raised before its `start` time. A slot is a crew's position on the command board.
@@ -36,6 +37,7 @@ def causes(rules: Rules, state: State) -> Iterator[AlertCause]:
         yield kind.about(mayday.id, _mayday_text(state, mayday))
     if incident.evacuation:
         not_out = evacuation.not_yet_evacuated(state)
+        # These are ids of crews, people and tags. An unknown caller has the id of their mayday.
         names = ", ".join("an unknown caller" if id in incident.maydays else id for id in not_out)
         acknowledged = incident.evacuation.acknowledged_at is not None
         kind = AlertKind.EVACUATION if acknowledged else AlertKind.EVACUATION_UNACKNOWLEDGED

@@ -23,10 +23,10 @@ from station.core.transaction import Refusal, Transaction
 def causes(rules: Rules, state: State) -> Iterator[AlertCause]:
     """Yield everything in the state that calls for an alert, now or at a later time."""
     yield from life_safety.causes(rules, state)
-    yield from tactics.causes(rules, state)
-    yield from air.causes(rules, state)
-    yield from readers.causes(rules, state)
-    yield from board.causes(rules, state)
+    yield from tactics.causes(rules, state)  # about crews that the commander should move
+    yield from air.causes(rules, state)  # about breathing air
+    yield from readers.causes(rules, state)  # about tag readers, and this station's own health
+    yield from board.causes(rules, state)  # about doubts over where a crew is, or who is on it
     if rules.rig:  # this station rides in a fire engine, and is not a command-post board
         yield from rig.causes(rules, state)
     yield from peers.causes(rules, state)  # about other stations on the network
@@ -89,6 +89,7 @@ def acknowledge(txn: Transaction, command: Acknowledge) -> None:
             return txn.emit(e.MaydayAcknowledged(alert.subject))
         if alert.kind == "evacuation_unacknowledged":
             return txn.emit(e.EvacuationAcknowledged())
+        # This one asks whether to carry on with an incident that was open at start-up.
         if alert.kind == "resume_incident":
             return txn.emit(e.IncidentResumed())
         if alert.kind not in kinds.LIFE_ALERT_KINDS and not alert.acknowledged:

@@ -79,5 +79,6 @@ class CrewCarried(SharedEvent, name="crew.carried"):
     name: str | None = None  # of the rig's incident
     # When the rig's incident started, if that is known and recent.
     started_ms_ago: int | None = None
-    hazard: bool = False  # the rig had people in the hazard zone
+    # The rig had people in the hazard zone, and did not just assume so because of an emergency.
+    hazard: bool = False
     inside_ms: int = 0  # how long the crew had been in the hazard zone in the rig's incident

@@ -59,6 +59,7 @@ def move(
     # `rig_copies` are the kinds of passport that should stay on the fire engine.
     is_rig_copy = bool(passport and passport.kind in txn.rules.policy.rig_copies)
     event = replace(event, since_ms_ago=0 if since is None else max(0, txn.now.at - since))
+    # In an `interior` place, the crew works inside the building and breathes from air cylinders.
     txn.emit(replace(event, interior=place.interior, rescue=rescue, rig_copy=is_rig_copy))
     lost_at = txn.state.history_lost_at
     if crew and not corrects:
@@ -156,6 +157,7 @@ def correct(txn: Transaction, command: Correct) -> None:
             if not name:
                 raise Refusal(f"That was {crew.id}'s arrival. Give the right assignment.")
             place = txn.assignment(name)
+            # `last_move.slot` is the slot that the crew had before the wrong move.
             old_slot_fits = txn.slots.get(crew.last_move.slot or "") == name
             slot = crew.last_move.slot if old_slot_fits else best_slot(txn, crew.id, place)
             # It has been in the right place all along, so its clock runs from the wrong move.

@@ -199,12 +199,14 @@ def _classify(
 def _flag(txn: Transaction, slot: str, tag: Tag, carried: bool = False) -> None:
     """Keep an unknown or stray tag in sight. `carried` says that it came with a passport."""
     place = txn.assignment(txn.slots[slot])
+    # A `flaw` is a more exact reason why the tag cannot be read, such as a password.
     as_read = (tag.person, tag.memory, tag.revoked)
     txn.emit(e.TagFlagged(tag.uid, slot, place.name, place.hazard, *as_read, carried, tag.flaw))
 
 
 def _assign(txn: Transaction, slot: str, tag: Tag) -> None:
     """Move the crew that a tag stands for to this slot, and read the crew list on the tag."""
+    # A name tag has a `crew` too: its owner's solo crew, whichever crew they are really on.
     assert tag.crew is not None
     place, crew = txn.assignment(txn.slots[slot]), txn.state.crews.get(tag.crew)
     if tag.passport and tag.empty_spare:  # from now on it is that crew's, and no longer spare
@@ -245,6 +247,7 @@ def _join_crew(txn: Transaction, slot: str, tag: Tag, person: Person, crew_id: s
     # People own several tags. Another of them, left on a passport in Staging, must not pull
     # someone who is working alone out of the hazard zone.
     if solo and (solo.slot == slot or solo.placed_by_uid == tag.uid):
+        # `joined_at` is when the solo crew arrived at the incident.
         if txn.now.at - solo.joined_at < SOLO_CONFIRMED_AFTER_MS:
             # This adds them as unconfirmed if the crew's list lacks them.
             members.enlist(txn, crew_id, person)

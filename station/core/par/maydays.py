@@ -9,7 +9,7 @@ one person assigned alone.
 A *station* is one running copy of this program: a *board* at a command post, or a *rig* in a fire
 engine. The decorators say which of them takes a command. A board assigns a crew by its *passport*,
 an NFC card. `txn` is the decision being made: it holds the settings (`rules`) and the state, and
-its `emit` records an event.
+its `emit` records an event. Reading `txn.incident` refuses the command if no incident is open.
 """
 
 from dataclasses import replace
@@ -117,7 +117,8 @@ def identify(txn: Transaction, command: IdentifyMayday) -> None:
         for person in people
         if (where_lost := original.place_of(person.id, call.crew))
     )
-    # If their place then is not known, they are taken to be in the hazard zone (`hazard`).
+    # If their place then is not known, they are taken to be in the hazard zone. `call.hazard` says
+    # that their last known place is in it already, and then that place stands.
     assumed_place = None if call.hazard else lost_in_unknown_place(original.at).place
     txn.emit(_with_place(max(places, key=lambda place: place.hazard, default=assumed_place), call))
     _put_on_scene(txn, call.person)
