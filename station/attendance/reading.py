@@ -79,6 +79,7 @@ class IncidentRecord:
     is_open: bool
     level_one: bool
     # By id, the Level I incidents that it took over, with how long each had lasted if known (ms).
+    # The ids of the maydays and reports that it took over from rigs are here too, with None.
     taken_over: Mapping[str, int | None]
     people: Mapping[str, Presence]  # by person id
 
@@ -136,8 +137,9 @@ def _read_incident(archive: JournalReader, outline: IncidentOutline) -> Incident
     for step in steps:
         tag_tracker.follow(step)
         people_tracker.follow(step)
-        # `CrewCarried` means that a board took something over from a rig, and `fact` is its id. A
-        # Level I's id ends in "?" if the rig's clock could not be read.
+        # `CrewCarried` means that a board took something over from a rig, and `fact` is its id.
+        # That is a Level I, a mayday or a report of missing people, and only a Level I has a
+        # `started_ms_ago`. A Level I's id ends in "?" if the rig's clock could not be read.
         if isinstance(event := step.record.event, e.CrewCarried):
             taken_over[event.fact.removesuffix("?")] = event.started_ms_ago
     last = steps[-1]
@@ -147,6 +149,7 @@ def _read_incident(archive: JournalReader, outline: IncidentOutline) -> Incident
     opening, incident = steps[0].record.event, state.incident
     level_one = isinstance(opening, e.IncidentStarted) and opening.level == 1
     station_ids = {archive.station, *(board.station for board in incident.boards.values())}
+    # An event's `source` is what led to it. These two are time passing and the station's own logic.
     human_action_times = [
         step.wall for step in steps if step.record.source not in ("clock", "station")
     ]
@@ -154,6 +157,8 @@ def _read_incident(archive: JournalReader, outline: IncidentOutline) -> Incident
         later - earlier > MAX_QUIET_MS
         for earlier, later in pairwise([*human_action_times, last.wall])
     )
+    # Each `row` has one person's totals. Its `note` is "unconfirmed", "struck", or "never came" for
+    # someone who was struck off a crew list without ever being confirmed. It may also be None.
     people = {
         person: Presence(
             name=row.name,

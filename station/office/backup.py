@@ -43,6 +43,7 @@ REPLACED_FOLDER = "replaced"  # holds the backups of settings that have since be
 def write_backup(office: Office, target: Path, *, with_journals: bool = True) -> None:
     """Write the zip file at `target`. An incident that opens meanwhile raises UserError."""
     config = office.config()
+    # The journals come oldest first, so the one in use is last and gets the highest number.
     journals = with_earlier_journals(config.station.journal) if with_journals else []
     journal_bytes = sum(each.stat().st_size for each in journals if each.exists())
     require_room(target.parent, size=2 * journal_bytes)  # for a plain copy and a zipped one
@@ -54,7 +55,8 @@ def write_backup(office: Office, target: Path, *, with_journals: bool = True) ->
         "broker_password": endpoint(config).password,
         "wifi": offered_wifi(office),
         "main": office.folder.read("main"),  # the station whose broker this one uses, if any
-        "paired": office.folder.read("paired"),  # the stations that use this one's broker
+        # This maps the id of each station that uses this one's broker to its password.
+        "paired": office.folder.read("paired"),
         "left_out": [],  # the names of earlier journals that could not be read
     }
     paths_by_name = {STATION_FILE: office.config_path, CHANGES: office.folder.changes_file}

@@ -81,6 +81,8 @@ def hands_on(office: Office) -> None:
                 for each in config.readers
                 if each.address in survey.faults
             ]
+            # `readers_by_tag` would list tags that were already seen, each as the set of readers
+            # that read it, for the check that no tag reaches two readers. None has been seen yet.
             for finding in devices.hands_on_round(
                 panel, survey, job.say, HANDS_ON_STEP_TIMEOUT_S, readers_by_tag=[]
             ):
@@ -162,5 +164,7 @@ def _lights_and_buttons(office: Office, config: Config) -> Iterator[StoppedStati
         return
     station = office.running()
     reader_ids = station.rules.readers
+    # `borrow` stops the station from polling these readers. `collect_presses` diverts its button
+    # presses into a list, though a mayday (a call for help) still reaches the station.
     with station.borrow(reader_ids), station.collect_presses() as presses:
         yield StoppedStationPanel(config, station.panel, presses)

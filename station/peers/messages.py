@@ -59,7 +59,7 @@ class Replay:
     id: str | None
     journal: str  # the id of the sender's journal
     seq: int
-    events: tuple[dict[str, Any], ...] = ()
+    events: tuple[dict[str, Any], ...] = ()  # only the first of those asked for, if they are many
     # Each part's id maps to the time on its maker's clock, in milliseconds, when this was sent.
     clocks: Mapping[str, int] = field(default_factory=dict)
     error: str | None = None  # why the ask could not be read

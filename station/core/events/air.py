@@ -23,7 +23,7 @@ class AirReported(SharedEvent, name="air.reported"):
 
     crew: str
     wearers: tuple[str, ...]
-    pressure: float
+    pressure: float  # with several wearers, this is the lowest of their gauges
     unit: PressureUnit
     questioned: str | None  # why it is not believed, if it is not
     corrects: bool  # it replaces their last reading, which was wrong

@@ -77,6 +77,7 @@ class TagStuck(Event, name="tag.stuck"):
     passport: str | None  # the passport's UID; None if the name tag is no longer stuck
 
 
+# A known person's tap also fails if the crew is full, or if it is on a reader meant for passports.
 class TapRefused(Event, name="tap.refused"):
     """A tap stood for nobody. On a rig, it added nobody to the crew."""
 

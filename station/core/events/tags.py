@@ -67,7 +67,7 @@ class TagFlagged(Event, name="tag.flagged"):
 
     uid: str
     slot: str
-    assignment: str
+    assignment: str  # the name of the slot's assignment; empty on a rig
     hazard: bool  # whether the assignment is in the hazard zone
     person: Person | None  # None for an unknown tag
     memory: ReadOutcome  # what came of reading the tag

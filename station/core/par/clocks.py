@@ -86,6 +86,7 @@ def start_missing_clocks(txn: Transaction) -> None:
     only a crew's clock. It runs from when they went in (`place.at`), or the crew's last PAR since.
     """
     for person in calls.alone_inside(txn.state):
+        # A person may be listed on several crews, and the first is their main one.
         crew = person.crews[0]
         since = max(person.place.at, crew.last_answer.at if crew.last_answer else 0)
         if person.clock is None and (deadline := timer(txn, hazard=True, since=since)):
@@ -95,7 +96,8 @@ def start_missing_clocks(txn: Transaction) -> None:
 def tag_deadline(rules: Rules, incident: Incident, since: int) -> int:
     """Give when an unknown tag in the hazard zone goes overdue.
 
-    The tag may be a person, who can go no longer without a PAR than a crew can.
+    The tag may be a person, who can go no longer without a PAR than a crew can. `since` is when the
+    tag came into the zone.
     """
     return max(since, incident.started_at) + rules.par_interval
 

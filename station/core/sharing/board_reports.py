@@ -52,6 +52,8 @@ def _match_slots_to_passports(txn: Transaction) -> None:
     A crew has a slot here, with its light and button, while its passport was left on a slot that
     agrees with where the crew now is. Nobody is moved.
     """
+    # `txn.slots` maps each slot to the name of the assignment that it stands for now. Unlike
+    # `rules.slots`, it allows for slots that were relabelled during the incident.
     rules, state, slots = txn.rules, txn.state, txn.slots
     # `resting` holds the tags that lie on slots, and `resolve` says whom each stands for.
     resolved = ((state.resolve(resting.tag), resting) for resting in state.resting.values())
@@ -77,7 +79,9 @@ def passport_status(rules: Rules, state: State, crew: Crew) -> PassportStatus:
     watches its slot. `placed_by_uid` is the serial number of the tag that placed the crew, if one
     did, and `lifted_at` is when its passport was taken off its slot.
     """
-    placed = state.is_placed(crew)  # its passport was last seen lying on its slot
+    # A crew `is_placed` if the tag that stands for it was last seen lying on its slot. That is its
+    # passport, or the name tag of someone who is assigned alone.
+    placed = state.is_placed(crew)
     if not placed and crew.placed_by_uid is None and crew.lifted_at is None:
         return "manual"
     if crew.slot in state.faults or crew.slot not in rules.slots:
