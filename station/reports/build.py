@@ -182,7 +182,7 @@ def _summary(
         address=incident.address,
         type=incident.type,
         # The closing event's `staying` has the ids of the crews, and people apart from their crews,
-        # still in the hazard zone. It leaves out anyone who was missing or in a mayday.
+        # still in the hazard zone.
         stayed=[name_of(who) for who in getattr(last_event, "staying", ())],
     )
 

@@ -28,7 +28,7 @@ class IncidentSummary:
     ended: datetime | None
     until: datetime  # the ending, or how far the report of an open incident goes
     dispatched: datetime | None
-    forced_because: str | None  # the reason given, if the ending was forced
+    forced_because: str | None  # the reason given for the ending, which a forced one must have
     boards: list[str]  # the ids of the boards that took part
     commanders: list[str]
     zone: str  # the name of the time zone

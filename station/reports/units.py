@@ -37,6 +37,7 @@ class UnitVisit:
     has_officer: bool = False  # `leader` was made officer, and is not just the highest in rank
     staged: int | None = None  # when the unit was first in staging
     ended: int | None = None
+    has_own_tag: bool = False  # it was placed by a tag that stood for it before this incident
 
 
 class UnitTracker:
@@ -75,6 +76,9 @@ class UnitTracker:
                 new.id, tag_stays[-1].began if same_assignment else step.wall
             )
             self._update_visit(new, tag_stays[0].began if tag_stays else step.wall)
+            # `lent_tags` were made to stand for someone on scene, for this incident only.
+            if new.placed_by_uid and new.placed_by_uid not in step.after.incident.lent_tags:
+                self._open_visits[_unit_id(new)].has_own_tag = True
         elif old and not any(_unit_id(crew) == _unit_id(old) for crew in step.after.crews.values()):
             visit = self._open_visits.pop(_unit_id(old), None)
             if visit and _was_momentary(old.id, visit.began, step):
@@ -154,7 +158,7 @@ class UnitTracker:
             # Whoever has no NFC tag is typed in. A unit's id then starts with our own department,
             # as in "MBL/Oakdale Engine 7", and a person's with the id of the device that was used.
             # Neither is known to be their agency (their department).
-            all_typed_in = all(row.typed_in for row in attendances)
+            all_typed_in = not visit.has_own_tag and all(row.typed_in for row in attendances)
             agency = (
                 ""
                 if all_typed_in and (" " in unit or visit.unit.startswith(SOLO_PREFIX))

@@ -209,3 +209,17 @@ def test_a_unit_that_comes_back_is_still_one_unit(board, net, ended):
     net.skip(MINUTE)
     board.send("crew.assign", crew=L92, assignment="Rehab")
     assert b"units: 1," in ended("--format", "html")
+
+
+def test_a_victim_is_among_those_still_inside_at_a_forced_ending(board, ended):
+    board.place("1", "E91", "ADA", "BEN")
+    board.send("mayday", member=BEN)
+    board.send("crew.assign", crew=E91, assignment="Rehab")
+    assert ended()["incident"]["stayed"] == [PEOPLE["BEN"].name]
+
+
+def test_our_own_unit_is_filed_though_it_has_a_space_in_its_name_and_lists_nobody(board, ended):
+    board.place("1", Tag("W", passport=Passport("MBL/Engine 7"), memory="ok"))
+    board.send("crew.add", crew="Oakdale Engine 7", assignment="Rehab")
+    filed = ended("--format", "neris")["unit_responses"]
+    assert rows(filed, "reported_unit_id") == [("Engine 7",)]

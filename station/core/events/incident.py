@@ -58,8 +58,7 @@ class IncidentEnded(SharedEvent, name="incident.ended"):
     forced: bool  # the checks that everyone is out were skipped
     reason: str | None
     unanswered: tuple[str, ...]  # the crews whose accountability report was due or overdue
-    # The crews, and people on their own, still in the hazard zone. Anyone who is missing or in a
-    # mayday (a call for help) is left out.
+    # The crews, and people on their own, still in the hazard zone.
     staying: tuple[str, ...] = ()
 
 
