@@ -197,8 +197,8 @@ class Tag:
         return not (self.passport.written and self.passport.written.members)
 
     @property
-    def crew(self) -> str | None:
-        """The id of the crew that this tag stands for when it lies on a slot by itself."""
+    def crew_or_solo_id(self) -> str | None:
+        """The id of the crew that this tag stands for: a passport's, or a person's crew of one."""
         if self.passport:
             return self.passport.crew
         return SOLO_PREFIX + self.person.id if self.person else None

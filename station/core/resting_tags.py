@@ -65,5 +65,6 @@ def record(txn: Transaction, sighting: Sighting) -> Changes:
 
 def _holder(tag: Tag) -> str | None:
     """Return an id for the crew, the person or the card function that the tag stands for."""
-    # A person's tag has a `crew` too: "solo:" and their id, whichever crew they are really on.
-    return tag.crew or tag.function
+    # A person's tag has a `crew_or_solo_id` too: "solo:" and their id, whichever crew they are
+    # really on.
+    return tag.crew_or_solo_id or tag.function

@@ -228,7 +228,7 @@ class State(Snapshot):
         if holder:
             return replace(tag, person=None, passport=holder)
         # An `empty_spare` is a spare passport with no members written on it.
-        if tag.passport and tag.empty_spare and tag.crew in self.crews:
+        if tag.passport and tag.empty_spare and tag.crew_or_solo_id in self.crews:
             # Its crew is here on another passport, and a spare lying about must not move it.
             renamed = replace(tag.passport, crew=tag.passport.crew + SPARE_ID_SUFFIX)
             return replace(tag, passport=renamed)
@@ -263,5 +263,6 @@ class State(Snapshot):
     @cached_property
     def _resting_crews(self) -> set[tuple[str | None, str | None]]:
         """The slot and the crew id of each resting tag."""
-        # A name tag has a `crew` too: the id of the crew that its owner makes when assigned alone.
-        return {(r.slot, self.resolve(r.tag).crew) for r in self.resting.values()}
+        # A name tag has a `crew_or_solo_id` too: the id of the crew that its owner makes when
+        # assigned alone.
+        return {(r.slot, self.resolve(r.tag).crew_or_solo_id) for r in self.resting.values()}

@@ -120,9 +120,8 @@ class Transaction:
         """The name of the assignment that each slot (a board's tag reader) stands for now."""
         return assignments.by_slot(self.rules, self.state)
 
-    @property
-    def incident(self) -> Incident:
-        """The open incident. Reading this refuses the command if none is open."""
+    def require_incident(self) -> Incident:
+        """Return the open incident, or refuse the command if none is open."""
         if not self.state.incident.is_open:
             raise Refusal("No incident is open.")
         return self.state.incident

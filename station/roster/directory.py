@@ -61,7 +61,7 @@ def load_directory(files: ListFiles) -> tuple[Directory, list[str]]:
     for line in read_ledger(files.issued).values():
         # This is whom the other two lists give the tag to: a unit's id, or `SOLO_PREFIX` and a
         # person's id.
-        listed_holder = tags.pop(line.uid, Tag(line.uid)).crew
+        listed_holder = tags.pop(line.uid, Tag(line.uid)).crew_or_solo_id
         if line.action != "revoked" and listed_holder not in (
             None,
             line.holder,

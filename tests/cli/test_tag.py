@@ -78,7 +78,7 @@ def test_a_make_up_passport(desk):
     card = passport(UNLISTED_UIDS[0])
     write(desk, card, "--unit", "Tanker 3", "--kind", "general")
     assert (written_holder(card).crew, written_holder(card).kind) == ("MBL/Tanker 3", "general")
-    assert look_up_uid(desk, UNLISTED_UIDS[0]).crew == "MBL/Tanker 3"
+    assert look_up_uid(desk, UNLISTED_UIDS[0]).crew_or_solo_id == "MBL/Tanker 3"
     assert "Crew, revision 0: nobody" in run_with_tag(desk, card, "read").stdout
 
 

@@ -170,7 +170,7 @@ def test_a_line_that_loses_long_frames_reads_a_whole_passport_with_a_warning(vir
     virtual.place(Ntag(UIDS[0], "NTAG215").holding(Passport("MBL/E91")))
     job = TagJob(UIDS[0])
     reader.scan(lambda uid, memory: job.advance(memory, None, math.inf), ())
-    assert job.tag.crew == "MBL/E91"
+    assert job.tag.crew_or_solo_id == "MBL/E91"
     virtual.faults = Faults()
     until(lambda: try_open(reader) and reader.warning is None)
 

@@ -34,7 +34,7 @@ TAGS = {uid: Tag(uid, person=person) for uid, person in PEOPLE.items()}
 TAGS["ADA-2"] = Tag("ADA-2", person=PEOPLE["ADA"])
 TAGS |= {uid: Tag(uid, passport=passport) for uid, passport in PASSPORTS.items()}
 CREWS = {
-    passport.crew: {uid: tag for uid, tag in TAGS.items() if tag.crew == passport.crew}
+    passport.crew: {uid: tag for uid, tag in TAGS.items() if tag.crew_or_solo_id == passport.crew}
     for passport in PASSPORTS.values()
 }
 HAZARD = {"Division A": True, "Roof": True, "Rehab": False, "Staging": False, "Cellar": True}

@@ -180,9 +180,10 @@ def _tags_out_of_place(
         for person_id in state.crews[unit].struck
     }
     for tag in tags:
-        # A name tag's `crew` is the id that its person has when assigned alone, and never that of
-        # a crew that lists them. So for a name tag this finds a crew only if they work alone.
-        crew = state.crews.get(tag.crew or "")
+        # A name tag's `crew_or_solo_id` is the id that its person has when assigned alone, and
+        # never that of a crew that lists them. So for a name tag this finds a crew only if they
+        # work alone.
+        crew = state.crews.get(tag.crew_or_solo_id or "")
         # With `assign_on_page`, one reader serves every assignment and crews are assigned on the
         # commander's web page, so a tag that lies on it says nothing of a place.
         if (keeps_copies and tag.passport) or (rules.assign_on_page and (tag.passport or crew)):

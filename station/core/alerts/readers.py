@@ -24,12 +24,14 @@ def causes(rules: Rules, state: State) -> Iterator[AlertCause]:
         reader = f'The "{slot}" reader' if rules.rig else f"The reader of slot {slot}"
         yield AlertKind.READER_FAULT.about(slot, f"{reader} is not working: {reason}")
     for uid, resting_tag in state.resting.items():
-        # The directory is the station's own lists of tags. A tag's `crew` is the id of the crew
-        # that it stands for, which for one person's name tag is `SOLO_PREFIX` followed by their id.
-        listed_tag, written_crew = rules.directory.tags.get(uid), resting_tag.tag.crew
-        if listed_tag and written_crew and listed_tag.crew != written_crew:
+        # The directory is the station's own lists of tags. A tag's `crew_or_solo_id` is the id of
+        # the crew that it stands for, which for one person's name tag is `SOLO_PREFIX` followed by
+        # their id.
+        listed_tag, written_crew = rules.directory.tags.get(uid), resting_tag.tag.crew_or_solo_id
+        if listed_tag and written_crew and listed_tag.crew_or_solo_id != written_crew:
             names = [
-                crew.removeprefix(SOLO_PREFIX) for crew in (written_crew, listed_tag.crew or "")
+                crew.removeprefix(SOLO_PREFIX)
+                for crew in (written_crew, listed_tag.crew_or_solo_id or "")
             ]
             on_tag, in_list = names
             text = f"Tag {uid} counts as {on_tag}, as written on it, but is listed for {in_list}."

@@ -46,8 +46,10 @@ def causes(rules: Rules, state: State) -> Iterator[AlertCause]:
             yield kind.about(tag.uid, text)
     for resting in state.resting.values():
         tag = resting.tag
-        if tag.passport and tag.crew != unit:
-            text = f"The passport of {tag.crew} is on {unit}'s reader. It is left as it is."
+        if tag.passport and tag.crew_or_solo_id != unit:
+            text = (
+                f"The passport of {tag.crew_or_solo_id} is on {unit}'s reader. It is left as it is."
+            )
             yield AlertKind.OTHER_PASSPORT.about(tag.uid, text)
     for uid in state.rig.stuck:  # name tags that are stuck on a passport, and so were no tap
         person = state.resting[uid].tag.person if uid in state.resting else None

@@ -96,8 +96,9 @@ def note_activity(state: State, record: e.Record) -> State:
     person_ids = {getattr(event, "member", None)}
     if isinstance(event, e.TagPlaced):
         tag = state.resolve(event.tag)  # with whom it stands for in this incident
-        # For a person's tag, `tag.crew` is the id of the one-person crew that they form if alone.
-        active_ids, person_ids = {tag.uid, tag.crew}, {tag.person and tag.person.id}
+        # For a person's tag, `crew_or_solo_id` is the id of the one-person crew that they form if
+        # alone.
+        active_ids, person_ids = {tag.uid, tag.crew_or_solo_id}, {tag.person and tag.person.id}
         # A passport is a crew's card, and `written` is the crew list that is stored on it.
         written = tag.passport and tag.passport.written
         active_ids |= person_ids | {

@@ -20,9 +20,10 @@ LIFTED_TAGS_KEPT = 16  # for each passport
 
 def _crew_id(state: State, tag: Tag) -> str:
     """Give the id of the crew that the tag stands for, or "" if it stands for none."""
-    # `resolve` allows for tags that have been lent out. A name tag has a `crew` too: the id of the
-    # one-person crew that its owner would be if assigned alone, and not of the crew they are on.
-    return state.resolve(tag).crew or ""
+    # `resolve` allows for tags that have been lent out. A name tag has a `crew_or_solo_id` too: the
+    # id of the one-person crew that its owner would be if assigned alone, and not of the crew they
+    # are on.
+    return state.resolve(tag).crew_or_solo_id or ""
 
 
 @reducer.register

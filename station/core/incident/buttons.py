@@ -46,7 +46,7 @@ def press(txn: Transaction, button: SlotButton) -> None:
         txn.emit(e.ButtonHeld(slot))
     elif crews:
         txn.dispatch(AnswerPar(crews[0].id))
-    elif spares := [tag for tag in tags if tag.passport and tag.crew not in state.crews]:
+    elif spares := [tag for tag in tags if tag.passport and tag.crew_or_solo_id not in state.crews]:
         # These are spare passports, with no members written on them. The press puts them to use.
         placed_tags.take_in(txn, slot, arrived=spares, present=tags)
     else:
@@ -72,9 +72,9 @@ def touch(txn: Transaction, touched: Touch) -> None:
     if slot not in state.buttons_held or txn.now.at - state.buttons_held[slot] > STUCK_BUTTON_MS:
         return
     # `identify` looks the tag up in the department's lists, and `resolve` allows for its having
-    # been lent to another crew or person for this incident. A name tag's `crew` is "solo:" and
-    # its owner's id, so it matches only a person who was assigned alone.
-    touched_crew_id = state.resolve(txn.rules.directory.identify(Tag(touched.uid))).crew
+    # been lent to another crew or person for this incident. A name tag's `crew_or_solo_id` is
+    # "solo:" and its owner's id, so it matches only a person who was assigned alone.
+    touched_crew_id = state.resolve(txn.rules.directory.identify(Tag(touched.uid))).crew_or_solo_id
     for crew in state.crews_on(slot):
         if crew.id == touched_crew_id or crew.placed_by_uid == touched.uid:
             txn.source = "button"  # what the record gives as the origin of the answer
@@ -124,7 +124,7 @@ def _press_is_ambiguous(txn: Transaction, slot: str) -> bool:
     # A `known` tag stands for a crew, a person or a command (its `function`). Spare passports are
     # kept on the board, and name tags may be stuck on a passport, so neither shows who is meant.
     resting = [tag for tag in state.tags_on(slot) if tag.known and not tag.function]
-    passports = [tag for tag in resting if tag.passport and tag.crew in state.crews]
+    passports = [tag for tag in resting if tag.passport and tag.crew_or_solo_id in state.crews]
     identifying = passports or [tag for tag in resting if tag.person]
     if not all(any(_stands_for(tag, crew) for crew in crews) for tag in (*just_read, *identifying)):
         return True
@@ -139,5 +139,5 @@ def _press_is_ambiguous(txn: Transaction, slot: str) -> bool:
 
 def _stands_for(tag: Tag, crew: Crew) -> bool:
     """Whether this is the crew's passport, or the name tag of one of its members."""
-    stands_for_crew = tag.uid == crew.placed_by_uid or tag.crew == crew.id
+    stands_for_crew = tag.uid == crew.placed_by_uid or tag.crew_or_solo_id == crew.id
     return stands_for_crew or (tag.person is not None and crew.has(tag.person.id))

@@ -91,14 +91,14 @@ class ClockOut(Command, name="member.exit", label="Clock out", group="People"):
 @on_board
 def clock_out(txn: Transaction, command: ClockOut) -> None:
     _check_and_raise_level(txn, command.member, inside=True)
-    entered_at = txn.incident.clock_ins[command.member].at
+    entered_at = txn.require_incident().clock_ins[command.member].at
     txn.emit(e.MemberExited(command.member, inside_ms=txn.now.at - entered_at))
 
 
 def _check_and_raise_level(txn: Transaction, person_id: str, *, inside: bool) -> None:
     """Refuse unless the person is clocked as `inside` says, and make the incident Level III."""
     txn.require_crews_of(person_id)  # refuses someone who is on no crew
-    incident = txn.incident  # Unlike `txn.state.incident`, this refuses if no incident is open.
+    incident = txn.require_incident()
     clock_record = incident.clock_ins.get(person_id)
     if inside != bool(clock_record and clock_record.inside):
         raise Refusal(f"{person_id} is {'not' if inside else 'already'} clocked in.")

@@ -19,8 +19,9 @@ def leftovers(state: State, slot: str) -> list[Tag]:
     """
     tags = state.tags_on(slot)
     passports = [tag for tag in tags if tag.passport]
-    # `tag.crew` is the id of the passport's crew, and `state.crews` holds the incident's crews.
-    leftover_passports = [tag for tag in passports if tag.crew not in state.crews]
+    # `crew_or_solo_id` is the id of the passport's crew, and `state.crews` holds the incident's
+    # crews.
+    leftover_passports = [tag for tag in passports if tag.crew_or_solo_id not in state.crews]
     if passports and not leftover_passports:
         return []
     leftover_name_tags = [tag for tag in tags if tag.person and not state.crews_of(tag.person.id)]

@@ -54,11 +54,14 @@ def lend_passport(txn: Transaction, crew_id: str, uid: str | None, *, only: bool
     # `identify` looks in the department's lists, and `resolve` allows for this incident's loans.
     resting = txn.state.resting.get(uid)
     tag = txn.state.resolve(resting.tag if resting else txn.rules.directory.identify(Tag(uid)))
-    # A `known` tag stands for a crew, a person or a command. Only a command's card has no `crew`,
-    # because a name tag gives its owner's one-person crew. If an empty spare's unit is on scene,
-    # `resolve` has added " (spare)" to its `crew`, so such a spare can still be lent.
-    if tag.known and not (tag.empty_spare and tag.crew not in txn.state.crews):
-        raise Refusal(f"Tag {uid} is in use as {tag.crew or 'a card'}. Take a blank or spare one.")
+    # A `known` tag stands for a crew, a person or a command. Only a command's card has no
+    # `crew_or_solo_id`, because a name tag gives its owner's one-person crew. If an empty spare's
+    # unit is on scene, `resolve` has added " (spare)" to its `crew_or_solo_id`, so such a spare can
+    # still be lent.
+    if tag.known and not (tag.empty_spare and tag.crew_or_solo_id not in txn.state.crews):
+        raise Refusal(
+            f"Tag {uid} is in use as {tag.crew_or_solo_id or 'a card'}. Take a blank or spare one."
+        )
     if not (tag.known or uid in txn.state.flagged_tags or re.fullmatch("([0-9A-F]{2}){4,10}", uid)):
         raise Refusal(f'"{uid}" is not a UID. Leave it out, and put the passport on its slot.')
     bind(txn, uid, Passport(crew_id))

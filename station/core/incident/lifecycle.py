@@ -59,7 +59,7 @@ class UpdateIncident(Command, name="incident.update", label="Incident details", 
 
 @on_board_or_rig
 def update(txn: Transaction, command: UpdateIncident) -> None:
-    incident = txn.incident  # Reading `txn.incident` refuses the command if no incident is open.
+    incident = txn.require_incident()
     if command.level not in (None, 1, 2, 3):
         raise Refusal("level is 1, 2 or 3.")
     name = incident.name if command.name is None else command.name
@@ -88,7 +88,7 @@ class EndIncident(Command, name="incident.end", label="End the incident", group=
 
 @on_board_or_rig
 def end(txn: Transaction, command: EndIncident) -> None:
-    incident = txn.incident
+    incident = txn.require_incident()
     if command.force and not (command.reason or "").strip():
         raise Refusal("Ending by force needs a reason for the record.")
     if not txn.state.leads:
@@ -102,8 +102,8 @@ def end(txn: Transaction, command: EndIncident) -> None:
         crew.id for crew in crews if crew.par.clock and crew.par.clock.status != "ok"
     )
     # The record lists who is still in the hazard zone: by crew, or by person for someone who is
-    # `apart` from their crew. Victims (`lost`: missing or in a mayday) are left out.
-    inside = (person for person in txn.state.personnel.inside if person.crews and not person.lost)
+    # `apart` from their crew, as anyone missing or in a mayday is.
+    inside = (person for person in txn.state.personnel.inside if person.crews)
     staying = tuple(
         dict.fromkeys(person.id if person.apart else person.crews[0].id for person in inside)
     )
@@ -137,7 +137,7 @@ def leave(txn: Transaction, command: EndIncident) -> None:
             f"This board cannot leave the incident: {'; '.join(reasons)}. "
             "Or force it, with a reason."
         )
-    txn.emit(e.IncidentLeft(txn.incident.id, command.reason))
+    txn.emit(e.IncidentLeft(txn.require_incident().id, command.reason))
 
 
 class ResumeIncident(Command, name="incident.resume", label="Resume", group="Incident"):
@@ -152,14 +152,14 @@ def resume(txn: Transaction, command: ResumeIncident) -> None:
 
 def require_restart_time(txn: Transaction) -> int:
     """Give the time at which the station began to ask whether to resume, or refuse."""
-    if (asked_at := txn.incident.questioned_at) is None:
+    if (asked_at := txn.require_incident().questioned_at) is None:
         raise Refusal("The open incident is not in question. To close it, use incident.end.")
     return asked_at
 
 
 def _reasons_not_to_end(txn: Transaction) -> list[str]:
     """List, in words, everything that shows that someone may not be out and accounted for."""
-    state, incident = txn.state, txn.incident
+    state, incident = txn.state, txn.require_incident()
     must_be_out = (person for person in state.personnel if not _may_stay(txn, person))
     reasons = [reason for status in must_be_out if (reason := _why_not_out(status))]
     outside = (crew for crew in state.crews.values() if not (crew.hazard or crew.par.missing))
@@ -182,7 +182,7 @@ def _may_stay(txn: Transaction, person: PersonStatus) -> bool:
     They must be with a crew that has given a PAR since it went in, and is not due again. A crew's
     `stay` is its time in its present assignment, and `hazard_since` is when it went in.
     """
-    incident = txn.incident
+    incident = txn.require_incident()
     if incident.evacuation or not (txn.rules.policy.final_par and incident.final_par):
         return False
     if person.apart or person.status != "ok":  # an unknown tag and a victim are apart too
@@ -242,9 +242,9 @@ def _ms_since_dispatch(txn: Transaction, text: str) -> int:
             ms_ago = txn.now.wall - round(moment.timestamp() * 1000)
         except (ValueError, OverflowError):
             raise Refusal('dispatched is how long ago, as "7m", or 2026-03-01T14:07:00Z.') from None
-    if not txn.now.at - txn.incident.started_at - MINUTE_MS <= ms_ago <= DAY_MS:
+    if not txn.now.at - txn.require_incident().started_at - MINUTE_MS <= ms_ago <= DAY_MS:
         raise Refusal(
             "dispatched must be within the day before the incident opened. The station's clock "
             f'says {txn.now.iso()}; if that is wrong, say how long ago, as "7m".'
         )
-    return max(ms_ago, txn.now.at - txn.incident.started_at)
+    return max(ms_ago, txn.now.at - txn.require_incident().started_at)

@@ -55,7 +55,7 @@ def put(txn: Transaction, crew_id: str, member: Member) -> None:
 
 def read_passport(txn: Transaction, tag: Tag) -> None:
     """Take in the crew list that is written on a passport, unless a newer one has been read."""
-    crew = txn.state.crews.get(tag.crew or "")
+    crew = txn.state.crews.get(tag.crew_or_solo_id or "")
     if crew is None or tag.passport is None:
         return
     crew_list, revision, listed = tag.passport.written, crew.revision, crew.listed

@@ -181,7 +181,7 @@ def best_slot(txn: Transaction, crew_id: str, place: Assignment) -> str | None:
     def suitability(slot: str) -> tuple[bool, bool, bool, bool, int]:
         # Higher is better, and an earlier item of the result outweighs all later ones.
         crews_here = [crew.id for crew in txn.state.crews_on(slot)]
-        tag_crews = {tag.crew for tag in txn.state.tags_on(slot)}
+        tag_crews = {tag.crew_or_solo_id for tag in txn.state.tags_on(slot)}
         # The slots in `slot_purposes` are for people's own taps, to check in or clock in.
         for_crews = slot not in txn.rules.slot_purposes
         # A slot's button gives no PAR answer while the passport of a crew that has moved away lies

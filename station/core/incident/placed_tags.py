@@ -152,14 +152,14 @@ def _identify_spare(txn: Transaction, slot: str, arrived: Sequence[Tag]) -> Tag 
         crew_id = teams.form_team(txn, crew, sorted(people))
     elif len(waiting) == 1:
         crew_id = waiting[0].id
-    elif spare.crew is None:
+    elif spare.crew_or_solo_id is None:
         return None
-    elif spare.crew.endswith(SPARE_ID_SUFFIX):
+    elif spare.crew_or_solo_id.endswith(SPARE_ID_SUFFIX):
         # The suffix means that its own unit is here already, on another passport. The spare gets
         # the unit's next free team name.
-        crew_id = teams.team_id(txn, spare.crew.removesuffix(SPARE_ID_SUFFIX))
+        crew_id = teams.team_id(txn, spare.crew_or_solo_id.removesuffix(SPARE_ID_SUFFIX))
     else:
-        crew_id = spare.crew
+        crew_id = spare.crew_or_solo_id
     lent_tags.bind(txn, spare.uid, Passport(crew_id))
     return txn.state.resolve(spare)  # the same tag, now standing for that crew
 
@@ -170,12 +170,14 @@ def _classify(
     """Work out which crews move, and which crew the name tags belong to. It changes nothing."""
     passports = [tag for tag in present if tag.passport]
     in_use = [
-        tag for tag in passports if tag in arrived or tag in left_over or tag.crew in state.crews
+        tag
+        for tag in passports
+        if tag in arrived or tag in left_over or tag.crew_or_solo_id in state.crews
     ]
     # These are the passports that the name tags may be stuck on. A spare that was lying here empty
     # is one only if there is no other.
     candidates = in_use or passports
-    one_crew = len({tag.crew for tag in candidates}) == 1
+    one_crew = len({tag.crew_or_solo_id for tag in candidates}) == 1
     # A passport that lands on name tags takes those too, because either may be read first.
     passport_arrived = one_crew and any(tag in arrived for tag in candidates)
     name_tags = [tag for tag in (present if passport_arrived else arrived) if tag.person]
@@ -183,7 +185,9 @@ def _classify(
     moving = [tag for tag in candidates if tag in arrived or (has_name_tags and not in_use)]
     if not (has_name_tags or state.incident.is_open):  # an empty spare opens no incident
         moving = list(dropwhile(lambda tag: tag.empty_spare, moving))
-    off_scene = [tag for tag in candidates if tag in left_over and tag.crew not in state.crews]
+    off_scene = [
+        tag for tag in candidates if tag in left_over and tag.crew_or_solo_id not in state.crews
+    ]
     if candidates and not moving and off_scene == candidates:
         # A passport left from the last fire brings nobody in, and a name tag on it that the reader
         # loses and finds again is no arrival. `shed` holds the UIDs that vanished from the slot
@@ -192,7 +196,7 @@ def _classify(
         on_scene = [tag for tag in name_tags if tag.person and state.crews_of(tag.person.id)]
         name_tags = [tag for tag in name_tags if tag.uid not in flickered or tag in on_scene]
         one_crew = False
-    crews = [tag.crew for tag in candidates]
+    crews = [tag.crew_or_solo_id for tag in candidates]
     return Arrival(moving, name_tags, crews, crews[0] if one_crew else None)
 
 
@@ -206,11 +210,12 @@ def _flag(txn: Transaction, slot: str, tag: Tag, carried: bool = False) -> None:
 
 def _assign(txn: Transaction, slot: str, tag: Tag) -> None:
     """Move the crew that a tag stands for to this slot, and read the crew list on the tag."""
-    # A name tag has a `crew` too: its owner's solo crew, whichever crew they are really on.
-    assert tag.crew is not None
-    place, crew = txn.assignment(txn.slots[slot]), txn.state.crews.get(tag.crew)
+    # A name tag has a `crew_or_solo_id` too: its owner's solo crew, whichever crew they are really
+    # on.
+    assert tag.crew_or_solo_id is not None
+    place, crew = txn.assignment(txn.slots[slot]), txn.state.crews.get(tag.crew_or_solo_id)
     if tag.passport and tag.empty_spare:  # from now on it is that crew's, and no longer spare
-        lent_tags.bind(txn, tag.uid, Passport(tag.crew))
+        lent_tags.bind(txn, tag.uid, Passport(tag.crew_or_solo_id))
     new_position = (slot, place.name, place.hazard, tag.uid)
     already_here = (
         crew and (crew.slot, crew.assignment, crew.hazard, crew.placed_by_uid) == new_position
@@ -221,9 +226,9 @@ def _assign(txn: Transaction, slot: str, tag: Tag) -> None:
     # A board with one reader assigns crews on a web page, so a touch says only which crew is meant.
     touch_only_selects = crew and txn.rules.assign_on_page
     if not (settled or touch_only_selects or _is_commands_copy(txn, tag, place)):
-        moves.move(txn, tag.crew, place, slot, tag.uid)
+        moves.move(txn, tag.crew_or_solo_id, place, slot, tag.uid)
     members.read_passport(txn, tag)
-    updated_crew = txn.state.crews[tag.crew]
+    updated_crew = txn.state.crews[tag.crew_or_solo_id]
     # Members who are `with_apparatus` stay with the vehicle (the rig). But here that would be all
     # of a new crew that is sent into the hazard zone.
     if place.hazard and updated_crew.all_at_the_rig and not (crew and crew.members):
@@ -236,7 +241,7 @@ def _is_commands_copy(txn: Transaction, tag: Tag, place: Assignment) -> bool:
 
     `stay.kind` is the kind of the crew's present assignment.
     """
-    crew = txn.state.crews.get(tag.crew or "")
+    crew = txn.state.crews.get(tag.crew_or_solo_id or "")
     kept = txn.rules.policy.command_keeps_passport and place.kind == "command" and tag.passport
     return bool(kept and crew and crew.stay.kind != "command" and crew.placed_by_uid != tag.uid)
 

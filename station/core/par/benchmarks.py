@@ -7,7 +7,7 @@ does. A PAR (personnel accountability report) is a crew's word that all its peop
 
 `@on_board_or_rig` makes a function the rule for a command, both at a command post and in a fire
 engine. `txn` is the decision being made: it holds the settings (`rules`) and the state, and its
-`emit` records an event. Reading `txn.incident` refuses the command if no incident is open.
+`emit` records an event. `require_incident` refuses the command if no incident is open.
 """
 
 import re
@@ -62,7 +62,7 @@ def benchmark(txn: Transaction, command: Benchmark) -> None:
         raise Refusal(f'There is no benchmark "{command.name}". Did you mean "{closest[0]}"?')
     if not txn.state.incident.is_open:
         raise Refusal("No incident is open.")
-    goes_defensive = name == "defensive" != txn.incident.strategy
+    goes_defensive = name == "defensive" != txn.require_incident().strategy
     # In some departments, going defensive takes effect only after everyone has given a PAR.
     after_par = goes_defensive and txn.rules.policy.par_before_defensive
     txn.emit(e.BenchmarkReached(name, after_par))
@@ -82,7 +82,7 @@ def declare_strategy(txn: Transaction, command: DeclareStrategy) -> None:
     """Record the benchmark. Saying at the start how the fire will be fought is no change."""
     txn.open_incident()  # unless one is open already
     # `strategy_order` is a change of strategy that has been ordered, and waits for everyone's PAR.
-    incident, pending_order = txn.incident, txn.incident.strategy_order
+    incident, pending_order = txn.require_incident(), txn.require_incident().strategy_order
     previous = pending_order.strategy if pending_order else incident.strategy
     # Until a strategy is declared, anyone `inside` (in the hazard zone, where even an unknown tag
     # counts) shows that it is offensive.

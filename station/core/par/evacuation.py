@@ -80,6 +80,5 @@ def end_evacuation_if_all_out(txn: Transaction) -> None:
 
 
 def _require_evacuation(txn: Transaction) -> None:
-    # Unlike `txn.state.incident`, `txn.incident` refuses the command if no incident is open.
-    if txn.incident.evacuation is None:
+    if txn.require_incident().evacuation is None:
         raise Refusal("No evacuation is under way.")

@@ -9,7 +9,7 @@ one person assigned alone.
 A *station* is one running copy of this program: a *board* at a command post, or a *rig* in a fire
 engine. The decorators say which of them takes a command. A board assigns a crew by its *passport*,
 an NFC card. `txn` is the decision being made: it holds the settings (`rules`) and the state, and
-its `emit` records an event. Reading `txn.incident` refuses the command if no incident is open.
+its `emit` records an event. `require_incident` refuses the command if no incident is open.
 """
 
 from dataclasses import replace
@@ -101,7 +101,7 @@ class IdentifyMayday(Command, name="mayday.identify", label="Identify a caller",
 @on_board_or_rig
 def identify(txn: Transaction, command: IdentifyMayday) -> None:
     """Raise the mayday again under the same id, with its caller named."""
-    maydays = [m for m in txn.incident.maydays.values() if command.mayday in (None, m.id)]
+    maydays = [m for m in txn.require_incident().maydays.values() if command.mayday in (None, m.id)]
     from_unknown_caller = [m for m in maydays if not (m.crew or m.person)]
     # The `victims` of a whole crew's mayday are its members.
     from_their_crew = [m for m in maydays if not m.person and command.member in m.victims]
@@ -141,7 +141,7 @@ class AcknowledgeMayday(
 
 @on_board_or_rig
 def acknowledge(txn: Transaction, command: AcknowledgeMayday) -> None:
-    waiting = [m for m in txn.incident.maydays.values() if m.acknowledged_at is None]
+    waiting = [m for m in txn.require_incident().maydays.values() if m.acknowledged_at is None]
     for mayday in _of_one_caller(_matching(waiting, command), "to acknowledge"):
         txn.emit(e.MaydayAcknowledged(mayday.id))
 
@@ -158,11 +158,13 @@ class ClearMayday(Command, name="mayday.clear", label="Clear a mayday", group="E
 
 @on_board_or_rig
 def clear(txn: Transaction, command: ClearMayday) -> None:
-    for cleared in _of_one_caller(_matching([*txn.incident.maydays.values()], command), "to clear"):
+    for cleared in _of_one_caller(
+        _matching([*txn.require_incident().maydays.values()], command), "to clear"
+    ):
         txn.emit(e.MaydayCleared(cleared.id))
     # A caller who was also reported missing by name (`missing.named`) is one victim, found when
     # their last mayday ends.
-    caller, others = cleared.person, txn.incident.maydays.values()
+    caller, others = cleared.person, txn.require_incident().maydays.values()
     if caller and not any(other.person and other.person.id == caller.id for other in others):
         for crew in txn.state.crews.values():
             if crew.par.missing and caller.id in crew.par.missing.named:

@@ -68,7 +68,8 @@ def relay(txn: Transaction, command: RelayPar) -> None:
         count = answers.expected(txn.rules, crew) if counted else None  # its full head count
         answers.accept(txn, crew, count, relayed_by=assignment)  # records its PAR as given
     # The open PAR is the one that is under way. In a roll call each answers in their own voice.
-    roll_call = txn.incident.open_par and txn.incident.open_par.roll_call
+    open_par = txn.require_incident().open_par
+    roll_call = open_par and open_par.roll_call
     for person in () if roll_call else alone:
         answers.record_own_answer(txn, person, relayed_by=assignment)
     return None

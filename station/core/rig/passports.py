@@ -30,7 +30,9 @@ def revise_crew_list(txn: Transaction) -> None:
     made, and its `emit` records an event.
     """
     rig, unit = txn.state.rig, txn.rig.crew
-    on_readers = [resting.tag for resting in txn.state.resting.values() if resting.tag.crew == unit]
+    on_readers = [
+        resting.tag for resting in txn.state.resting.values() if resting.tag.crew_or_solo_id == unit
+    ]
     wanted = CrewList(rig.crew_list.revision, members=crew.listing(rig))
     # A passport is ahead if the rig's SD card was replaced. Until someone taps on such a rig,
     # the passport knows better, and is left alone.
@@ -71,7 +73,9 @@ def known(rules: Rules, state: State) -> list[Tag]:
     return [
         tag
         for uid, tag in (listed | dict(state.rig.passports) | on_readers).items()
-        if tag.passport and tag.crew == rules.rig.crew and uid not in rules.directory.revoked
+        if tag.passport
+        and tag.crew_or_solo_id == rules.rig.crew
+        and uid not in rules.directory.revoked
         if tag.passport.kind not in SPARE_KINDS or uid in state.resting
     ]
 

@@ -62,7 +62,7 @@ def read_tags(txn: Transaction, sighting: Sighting) -> None:
         if tag.function:  # a card that gives a command
             cards.tap(txn, sighting.slot, tag)
         elif tag.passport:
-            if txn.state.resting[tag.uid].tag.crew != txn.rig.crew:
+            if txn.state.resting[tag.uid].tag.crew_or_solo_id != txn.rig.crew:
                 # It is another unit's. `failed` would give the error signal, which is for a tap
                 # that did not work.
                 txn.emit(e.TapRefused(tag.uid, failed=False))

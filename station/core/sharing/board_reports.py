@@ -57,7 +57,7 @@ def _match_slots_to_passports(txn: Transaction) -> None:
     rules, state, slots = txn.rules, txn.state, txn.slots
     # `resting` holds the tags that lie on slots, and `resolve` says whom each stands for.
     resolved = ((state.resolve(resting.tag), resting) for resting in state.resting.values())
-    passports = {tag.crew: resting for tag, resting in resolved if tag.passport}
+    passports = {tag.crew_or_solo_id: resting for tag, resting in resolved if tag.passport}
     for crew in state.crews.values():
         resting = passports.get(crew.id)
         if crew.placement_by_board(rules.journal_id) or not (resting or crew.slot):

@@ -64,7 +64,9 @@ def begun_since_placed(state: State, crew: Crew, rig: RigContact) -> bool:
         return False
     # `resting` holds the tags that lie on this board. `moved_at` is when this board last placed the
     # crew, and `stay.since` is when its present assignment began.
-    put_down_at = (r.since for r in state.resting.values() if state.resolve(r.tag).crew == crew.id)
+    put_down_at = (
+        r.since for r in state.resting.values() if state.resolve(r.tag).crew_or_solo_id == crew.id
+    )
     return level_one.started_at > max(crew.moved_at, crew.stay.since, *put_down_at)
 
 

@@ -128,7 +128,7 @@ def crew_views(rules: Rules, state: State, now: Now) -> tuple[CrewView, ...]:
     if rules.rig and rules.rig.crew not in state.crews:
         aboard = state.rig.crew_list.members
         passport_on_reader = any(
-            resting.tag.crew == rules.rig.crew for resting in state.resting.values()
+            resting.tag.crew_or_solo_id == rules.rig.crew for resting in state.resting.values()
         )
         own_crew = CrewView(
             id=rules.rig.crew,

@@ -79,8 +79,11 @@ def slot_views(rules: Rules, state: State, now: Now) -> tuple[SlotView, ...]:
             light=shown[slot][0],
             signal=shown[slot][1],
             crews=tuple(crew.id for crew in state.crews_on(slot)),
-            # A person's own name tag has a `crew` too: the id of a crew of that one person.
-            not_in_use=tuple(dict.fromkeys(tag.crew or "" for tag in unused_tags.get(slot, ()))),
+            # A person's own name tag has a `crew_or_solo_id` too: the id of a crew of that one
+            # person.
+            not_in_use=tuple(
+                dict.fromkeys(tag.crew_or_solo_id or "" for tag in unused_tags.get(slot, ()))
+            ),
         )
         for slot, assignment in slots.items()
     )

@@ -25,9 +25,10 @@ def touch_view(rules: Rules, state: State, now: Now) -> TouchView | None:
     if not (rules.assign_on_page and state.last_touch):
         return None
     tag, touched_at = state.last_touch
-    # `resolve` allows for a tag that is lent to another crew for this incident. The `crew` of a
-    # person's name tag is the one-person crew that they are when assigned alone.
-    if crew := state.crews.get(state.resolve(tag).crew or ""):
+    # `resolve` allows for a tag that is lent to another crew for this incident. The
+    # `crew_or_solo_id` of a person's name tag is the one-person crew that they are when assigned
+    # alone.
+    if crew := state.crews.get(state.resolve(tag).crew_or_solo_id or ""):
         # `moved_at` is when this board last placed the crew. Another board's move does not count.
         needs_assignment = crew.moved_at < touched_at or crew.assignment == UNASSIGNED.name
         return TouchView(tag.uid, crew.id, now.iso(touched_at)) if needs_assignment else None
