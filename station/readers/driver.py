@@ -17,6 +17,13 @@ class TagError(Exception):
     """The reader works, but the tag refused or has gone. Nothing more can be done this scan."""
 
 
+class ReadRefused(TagError):
+    """The tag is still there, and has refused the same read twice, as one with a password does.
+
+    One refusal proves nothing, because a tag also refuses a command that noise has garbled.
+    """
+
+
 class ScanResult(Enum):
     """A ScanResult says whether a scan found every tag in the field."""
 
@@ -31,7 +38,10 @@ class TagMemory(Protocol):
     """TagMemory gives access to the four-byte pages of the tag that a scan has just found."""
 
     def read(self, page: int, count: int) -> bytes:
-        """Read whole pages from `page` on: at least one, but perhaps more or fewer than `count`."""
+        """Read whole pages from `page` on: at least one, but perhaps more or fewer than `count`.
+
+        This raises ReadRefused if the tag will not give `page`, and TagError for other failures.
+        """
 
     def write(self, page: int, data: bytes) -> None:
         """Write one page. Like `read`, this raises TagError if the tag refuses or has gone."""

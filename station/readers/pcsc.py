@@ -10,7 +10,7 @@ from typing import Any
 
 from smartcard import scard
 
-from station.readers.driver import ReaderError, ScanResult, TagError, TagVisitor
+from station.readers.driver import ReaderError, ReadRefused, ScanResult, TagError, TagVisitor
 from station.tags import uid as uids
 
 # These begin the commands (APDUs) that get a tag's UID (serial number), read pages and write one.
@@ -35,6 +35,10 @@ REMEDIES = {
 UNPLUGGED_STATES = scard.SCARD_STATE_UNKNOWN | scard.SCARD_STATE_UNAVAILABLE
 
 
+class _CommandFailed(TagError):
+    """The reader says that a command failed, but not whether the tag refused it or was silent."""
+
+
 class Pcsc:
     """Pcsc drives the reader whose name matches, and also acts as the current tag's memory."""
 
@@ -44,6 +48,7 @@ class Pcsc:
         self.warning: str | None = None  # for a flaw that was worked around; this driver sets none
         self._context: Any = None
         self._card: tuple[Any, int] | None = None  # handle and protocol
+        self._uid = b""  # of the tag that the latest scan found
 
     def open(self) -> None:
         self.close()  # a restart of pcscd ends every context
@@ -75,7 +80,7 @@ class Pcsc:
             return ScanResult.COMPLETE
         try:
             self._connect()
-            uid = self._transmit(GET_UID)
+            self._uid = uid = self._transmit(GET_UID)
         except TagError:
             return ScanResult.COMPLETE  # the tag is leaving, and pcscd takes a moment to say so
         if len(uid) in uids.UID_BYTES:  # the lengths that a UID can have
@@ -86,9 +91,29 @@ class Pcsc:
 
     def read(self, page: int, count: int) -> bytes:
         """Read four pages (16 bytes) from `page` on, whatever `count` is."""
-        if len(data := self._transmit([*READ, page, 16])) != 16:
+        command = [*READ, page, 16]
+        try:
+            data = self._transmit(command)
+        except _CommandFailed:
+            data = self._repeat_read(command)
+        if len(data) != 16:
             raise TagError
         return data
+
+    def _repeat_read(self, command: list[int]) -> bytes:
+        """Repeat a failed read, and raise ReadRefused if it fails although the tag stays there."""
+        self._require_same_tag()
+        try:
+            return self._transmit(command)
+        except _CommandFailed:
+            self._require_same_tag()
+            raise ReadRefused from None
+
+    def _require_same_tag(self) -> None:
+        """Connect again after a failed command, or raise TagError if the tag has gone."""
+        self._connect()
+        if self._transmit(GET_UID) != self._uid:
+            raise TagError
 
     def write(self, page: int, data: bytes) -> None:
         self._transmit([*WRITE, page, len(data), *data])
@@ -124,7 +149,7 @@ class Pcsc:
         self._check_card(result)
         if reply[-2:] != [0x90, 0x00]:  # the status that means success
             self._disconnect(scard.SCARD_RESET_CARD)  # after a refusal an NTAG hears nothing more
-            raise TagError
+            raise _CommandFailed
         return bytes(reply[:-2])
 
     def _check_card(self, result: int) -> None:

@@ -16,7 +16,7 @@ from typing import Any
 
 from nfc.clf.pn53x import Chipset
 
-from station.readers.driver import ReaderError, ScanResult, TagError, TagVisitor
+from station.readers.driver import ReaderError, ReadRefused, ScanResult, TagError, TagVisitor
 from station.tags import uid as uids
 
 # These are the chip's command codes, named as in its manual.
@@ -29,6 +29,9 @@ IN_COMMUNICATE_THRU = 0x42  # send raw bytes to the selected tag
 READ, FAST_READ, WRITE = 0x30, 0x3A, 0xA2
 FAST_READ_PAGES = 48  # the reply must fit the smallest chip frame
 NTAG_SAK = 0
+# These statuses of an exchange say that the tag was silent (1), or that its answer was lost or
+# damaged by radio, as by a wrong CRC (2) or parity (3). Any other failure is taken as a refusal.
+SILENCE_OR_NOISE = range(0x01, 0x13)
 SEARCH_TYPE_A = b"\x01\x00"  # asks for one tag, of ISO 14443 type A
 # Setting 1 is the field, and bit 0 clear turns it off. Bit 1 (RF collision avoidance) is clear too.
 # nfcpy sets it, but the chip would then hold its field back beside a phone or a reader, and resting
@@ -45,6 +48,10 @@ Target = tuple[str, int]  # UID and SAK
 # nfcpy logs every damaged frame as an error, but they are retried here.
 chip_log = logging.getLogger("nfc.clf")
 chip_log.setLevel(logging.CRITICAL)
+
+
+class _Refusal(TagError):
+    """The tag has refused one command, and hears no more until it is selected again."""
 
 
 class Pn53x:
@@ -107,14 +114,34 @@ class Pn53x:
 
     def read(self, page: int, count: int) -> bytes:
         if count <= 4 or self._short_frames_only or self._selected_uid in self._no_fast_read_uids:
-            return self._exchange(IN_DATA_EXCHANGE, bytes([1, READ, page]), reply_size=16)
+            return self._read_four_pages(page)
         count = min(count, FAST_READ_PAGES)
         try:
             command = bytes([FAST_READ, page, page + count - 1])
             return self._exchange(IN_COMMUNICATE_THRU, command, reply_size=4 * count)
         except TagError:  # not every tag has FAST_READ, and a weak one manages only short frames
             self._no_fast_read_uids.add(self._selected_uid)
-            raise
+        # A tap may be over before the next scan, so the tag gets its second chance in this one.
+        self._select_again()
+        return self._read_four_pages(page)
+
+    def _read_four_pages(self, page: int) -> bytes:
+        """Send READ, and repeat it once if it is refused, to tell a password from noise."""
+        command = bytes([1, READ, page])
+        try:
+            return self._exchange(IN_DATA_EXCHANGE, command, reply_size=16)
+        except _Refusal:
+            self._select_again()
+        try:
+            return self._exchange(IN_DATA_EXCHANGE, command, reply_size=16)
+        except _Refusal:
+            raise ReadRefused from None
+
+    def _select_again(self) -> None:
+        """Make the tag listen again after a failed command, or raise TagError if it has gone."""
+        target = self._select_tag(self._selected_uid)
+        if target is None or target[0] != self._selected_uid:
+            raise TagError
 
     def write(self, page: int, data: bytes) -> None:
         self._exchange(IN_DATA_EXCHANGE, bytes([1, WRITE, page]) + data, reply_size=0)
@@ -125,7 +152,7 @@ class Pn53x:
         reply = self._command(code, command, is_valid=bool)
         if reply[0] != 0 or len(reply) <= reply_size:
             self._refused_uids.add(self._selected_uid)
-            raise TagError
+            raise TagError if reply[0] == 0 or reply[0] in SILENCE_OR_NOISE else _Refusal
         return reply[1 : 1 + reply_size]
 
     def field_off(self) -> None:

@@ -55,6 +55,7 @@ class PollStatus:
     polled_at: float = 0.0  # when the last good poll ended
     random_uid_at: float = 0.0  # when a random UID was last read
     last_error: str | None = None
+    warning: str | None = None  # what the driver warned of when the reader was last opened
     reported: ReaderHealth | None = None  # what the main loop was last told
 
 
@@ -178,9 +179,11 @@ class ReaderPool:
         except ReaderError as error:
             self._status[slot].last_error = str(error)
             return False
-        # A warning is a flaw that the driver worked around. It is logged only at start-up.
-        if reader.warning and self._status[slot].reported is None:
+        # A warning is a flaw that the driver worked around. It is logged whenever it is new, and
+        # not at each reopening, so that a reader that keeps failing does not fill the log.
+        if reader.warning and reader.warning != self._status[slot].warning:
             log.warning("reader %s: %s", slot, reader.warning)
+        self._status[slot].warning = reader.warning
         return True
 
     def _poll(self, slot: str, reader: Reader, jobs: dict[str, TagJob]) -> bool:

@@ -13,7 +13,7 @@ import time
 from dataclasses import replace
 
 from station.core.model import Holder, Passport, Tag, TagFlaw, WriteFailure
-from station.readers.driver import TagError, TagMemory
+from station.readers.driver import ReadRefused, TagError, TagMemory
 from station.tags import plans, type2
 from station.tags.decode import decode
 
@@ -75,24 +75,35 @@ class TagJob:
                 self._write(memory, min(deadline, time.monotonic() + WRITE_STEP_S))
             elif self._reading:
                 self._read(memory, deadline)
+        except ReadRefused:
+            self._record_password()
         except TagError:
             self._failures += 1
             if self._pending_writes and self._failures >= MAX_FAILURES:
                 self._pending_writes, self._rewrites = [], MAX_FAILURES
                 self._read_again()
             elif self._failures >= MAX_FAILURES and not (self.tag or self.partial_tag.known):
-                # Not even the holder could be read, so the tag probably has a password.
-                self.partial_tag = replace(self.partial_tag, flaw="protected")
+                # Some readers cannot tell a refusal from silence. A tag that answers every poll
+                # but never gives even its holder probably has a password.
+                self._record_password()
 
     def _read(self, memory: TagMemory, deadline: float) -> None:
         """Read more pages. One read is always sent, so every tag in a pile makes progress."""
-        while (missing_bytes := type2.read_layout(self._image).bytes_needed - len(self._image)) > 0:
-            is_first_read = len(self._image) == len(EMPTY_IMAGE)
-            # The first four pages begin the layout. After them, round up to whole pages.
-            count = 4 if is_first_read else -(-missing_bytes // type2.PAGE_BYTES)
-            self._image += memory.read(len(self._image) // type2.PAGE_BYTES, count)
-            self._failures = 0
+        while self._missing_pages():
+            page, count = len(self._image) // type2.PAGE_BYTES, self._missing_pages()
+            if page == type2.FIRST_READ_PAGE:
+                count = 4  # The first four pages begin the layout.
+            elif self._failures:
+                # If a password starts at the page that failed, a read from the page before rolls
+                # over. That shows the password even on a reader that reports no refusals.
+                page, count = page - 1, 4
+            data = memory.read(page, count)
+            true_data = type2.before_roll_over(data, self._uid)
+            self._image = self._image[: page * type2.PAGE_BYTES] + true_data
             self.partial_tag = self._decoded()
+            if true_data != data and self._missing_pages():
+                raise ReadRefused
+            self._failures = 0
             if time.monotonic() > deadline and self.partial_tag.memory == "half_read":
                 return
         if self.partial_tag.memory == "corrupt" and self._rereads < 2:
@@ -101,6 +112,19 @@ class TagJob:
             return
         self._reading, self.tag = False, self.partial_tag
         self._verify_writes()
+
+    def _missing_pages(self) -> int:
+        """Return how many more pages must be read, as far as the image shows."""
+        missing_bytes = type2.read_layout(self._image).bytes_needed - len(self._image)
+        return max(0, -(-missing_bytes // type2.PAGE_BYTES))
+
+    def _record_password(self) -> None:
+        """Name the password as the flaw, and stall, so that the tag is reported without delay.
+
+        What has been read still counts, and the flaw goes if a later try reads any further.
+        """
+        self.partial_tag = replace(self.partial_tag, flaw="protected")
+        self._failures = max(self._failures + 1, MAX_FAILURES)
 
     def _plan_writes(self, wanted: Holder) -> None:
         """Work out the page writes that make the tag hold `wanted`.
@@ -160,8 +184,5 @@ class TagJob:
     def _flaw(self) -> TagFlaw | None:
         """Return what the first read shows to be wrong with the tag, if anything."""
         data = self._image[type2.NDEF_START :]  # NDEF is the standard format of a tag's data
-        # Where a password protects the data, a read rolls over to page 0, which starts the UID.
-        if data[:3] + data[4:8] == bytes.fromhex(self._uid):
-            return "protected"
         format_page = self._image[12 : type2.NDEF_START]  # page 3, all zeros until formatted
         return "unformatted" if data and not any(format_page) else None

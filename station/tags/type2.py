@@ -6,6 +6,8 @@ NDEF is the standard format for data on NFC tags.
 """
 
 from dataclasses import dataclass
+from functools import reduce
+from operator import xor
 
 PAGE_BYTES = 4  # a page is the unit in which a tag is written
 FIRST_READ_PAGE = 2  # one read from this page gives the lock bits, the size and the first TLVs
@@ -72,6 +74,21 @@ def ndef_area(message: bytes) -> bytes:
     size = bytes([len(message)]) if len(message) < 0xFF else b"\xff" + len(message).to_bytes(2)
     area = bytes([NDEF_TLV]) + size + message + bytes([TERMINATOR_TLV])
     return area + bytes(-len(area) % PAGE_BYTES)
+
+
+def before_roll_over(data: bytes, uid: str) -> bytes:
+    """Return the data from one read, without any pages at its end that came from the tag's start.
+
+    A read of four pages that runs into pages behind a password is not refused. It rolls over to
+    page 0, and so ends in up to three wrong pages, which begin with the UID (the serial number).
+    """
+    uid_bytes = bytes.fromhex(uid)
+    # Page 0 holds three bytes of the UID and their check byte, and page 1 holds the other four.
+    first_pages = uid_bytes[:3] + bytes([reduce(xor, uid_bytes[:3], 0x88)]) + uid_bytes[3:]
+    for offset in range(max(PAGE_BYTES, len(data) - 3 * PAGE_BYTES), len(data), PAGE_BYTES):
+        if first_pages.startswith(data[offset : offset + 2 * PAGE_BYTES]):
+            return data[:offset]
+    return data
 
 
 def pages(start: int, data: bytes) -> list[tuple[int, bytes]]:

@@ -2,8 +2,10 @@ from dataclasses import replace
 
 import pytest
 
-from station.core.inputs import ReaderHealth, Sighting, Touch
-from station.core.model import Tag
+from station import wire
+from station.core.cues import choose_cue
+from station.core.inputs import RandomUid, ReaderHealth, Sighting, Touch
+from station.core.model import Passport, Tag
 from station.core.rules import Directory
 from tests.support.board import MINUTE, RULES, SECOND, Board
 
@@ -290,3 +292,20 @@ def test_in_tap_mode_a_conflict_outlasts_the_touch():
     assert board.alerts == [("tag_conflict", "E91")]
     board.place("4", "E91")
     assert board.alerts == []
+
+
+def test_a_badge_with_a_random_uid_gets_the_error_signal_and_assigns_nobody(board):
+    before = len(board.journal)
+    board.give(RandomUid("1", "08123456"))
+    assert choose_cue(map(wire.decode_record, board.journal[before:])) == "failed"
+    assert (board.view.incident, board.alerts) == (None, [])
+
+
+def test_a_passport_with_a_password_stands_for_its_crew_and_its_alert_says_why(board):
+    half_read = Tag("P", passport=Passport(E91), memory="half_read")
+    board.place("1", half_read)
+    board.place("3", Tag("Q", passport=Passport(L92), memory="half_read"))
+    board.place("1", replace(half_read, flaw="protected"))
+    assert board.crews[E91].assignment == "Division A"
+    names_password = {alert.subject: "password" in alert.text for alert in board.view.alerts}
+    assert names_password == {E91: True, L92: False}

@@ -8,7 +8,7 @@ import pytest
 from station import wire
 from station.core import ranks
 from station.core.cues import choose_cue
-from station.core.inputs import IncidentButton, RigButton
+from station.core.inputs import IncidentButton, RandomUid, RigButton
 from station.core.model import CrewList, Member, Passport, Person, Tag
 from station.core.rig.level_one import ASSIGNMENTS
 from station.core.rig.passports import pending_writes
@@ -308,3 +308,15 @@ def test_level_one_is_one_button(rig):
     rig.send("mayday.clear")
     rig.give(IncidentButton(held=True))
     assert (rig.view.incident, rig.members(E91)) == (None, [BEN, CLEO])
+
+
+def test_a_badge_with_a_random_uid_gets_the_error_signal_on_a_dock(rig):
+    assert rig.hear(rig.give, RandomUid("dock-1", "08123456")) == "failed"
+    assert (rig.aboard, rig.alerts) == ([], [])
+
+
+def test_a_passport_with_a_password_fails_and_its_alert_says_so(rig):
+    rig.tap("ADA")
+    tag = Tag("E91", passport=Passport(E91), memory="half_read", flaw="protected")
+    assert rig.hear(rig.place, "dock-1", tag) == "failed"
+    assert ["password" in alert.text for alert in rig.view.alerts] == [True]

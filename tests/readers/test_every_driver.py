@@ -1,7 +1,8 @@
 """These tests run every reader driver through the same cases, each against an emulated device."""
 
+import math
 import sys
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import replace
 
 import pytest
@@ -12,8 +13,10 @@ from station.core.model import CrewList, Member, Passport, Person
 from station.core.state import State
 from station.errors import UserError
 from station.readers.addresses import make_reader
+from station.readers.desk import open_with_retries
 from station.readers.driver import ReaderError
 from station.readers.pool import ReaderPool
+from station.readers.tag_job import TagJob
 from station.settings.config import load_config
 from station.settings.reader_drivers import DRIVERS
 from station.settings.values import reader_address
@@ -107,6 +110,26 @@ def test_a_tag_that_refuses_writes_is_no_fault_of_the_reader(device, watched):
     device.place(card)
     assert watched.tag(lambda tag: tag.unwritten).unwritten == "refused"
     assert not any(isinstance(report, ReaderHealth) and report.fault for report in watched.reports)
+
+
+@pytest.mark.parametrize("page", [0, 3, 22, 40])
+def test_a_password_is_named_at_the_first_visit_to_the_tag(device, tmp_path, page):
+    device.place(Ntag(E91, "NTAG215").holding(WANTED_PASSPORT).protect(page))
+    flaws = []
+
+    def visit(uid, memory):
+        job = TagJob(uid)
+        job.advance(memory, None, math.inf)
+        flaws.append(job.partial_tag.flaw)
+
+    def visited():
+        with suppress(ReaderError):  # A busy machine can make the emulated device answer late.
+            open_with_retries(reader)
+            reader.scan(visit, ())
+        return flaws
+
+    with closing(make_reader(reader_address(device.address, tmp_path))) as reader:
+        assert until(visited) == ["protected"]
 
 
 def test_the_reader_goes_away_and_comes_back(device, watched):

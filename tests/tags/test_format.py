@@ -269,3 +269,13 @@ def test_a_name_tag_or_card_still_reads_when_a_phone_has_added_a_link(holder, po
     records.insert(position, ndef.UriRecord("https://example.com"))
     contents = decode(image(with_message(*records)))
     assert (contents.memory, contents.person or contents.function) == ("ok", holder)
+
+
+def test_a_passport_with_an_added_record_stands_for_its_crew_until_its_rig_rewrites_it():
+    written = image(Ntag(UID, "NTAG215").holding(crew(3)))
+    records = ndef.message_decoder(written[type2.read_layout(written).message])
+    message = b"".join(ndef.message_encoder([*records, ndef.UriRecord("https://example.com")]))
+    tag = write(Ntag(UID, "NTAG216"), type2.pages(type2.NDEF_START, type2.ndef_area(message)))
+    contents = decode(image(tag))
+    assert (contents.memory, contents.passport) == ("corrupt", E91)
+    assert decode(image(rewritten(tag, crew(3)))).memory == "ok"

@@ -35,7 +35,7 @@ def causes(rules: Rules, state: State) -> Iterator[AlertCause]:
         occupied = (crew.slot for crew in state.crews.values())
         yield AlertKind.RESUME_INCIDENT.about(state.incident.id, text, *occupied)
     for crew in state.crews.values():
-        yield from _crew_list_in_doubt(crew)
+        yield from _crew_list_in_doubt(state, crew)
         yield from _assignment_in_doubt(rules, state, slots, crew)
         if crew.lifted_at is not None and rules.mode == "place":
             yield from _passport_off_the_board(rules, state, slots, crew, crew.lifted_at)
@@ -51,9 +51,17 @@ def causes(rules: Rules, state: State) -> Iterator[AlertCause]:
         yield from _unknown_and_stray_tags(state)
 
 
-def _crew_list_in_doubt(crew: Crew) -> Iterator[AlertCause]:
+def _crew_list_in_doubt(state: State, crew: Crew) -> Iterator[AlertCause]:
     if crew.list_doubt:  # what went wrong in reading its passport
-        why = TAG_READ_PROBLEMS[crew.list_doubt]
+        # A `flaw`, such as a password, is a more exact reason. Only the tag has it, so it is known
+        # while the passport lies on a reader.
+        tags = (state.resolve(resting.tag) for resting in state.resting.values())
+        flaws = (
+            tag.flaw
+            for tag in tags
+            if tag.flaw and (tag.crew_or_solo_id, tag.memory) == (crew.id, crew.list_doubt)
+        )
+        why = TAG_READ_PROBLEMS[next(flaws, crew.list_doubt)]
         text = f"Check {crew.id}'s crew by eye. Its passport counts, but {why}."
         yield AlertKind.CREW_LIST_DOUBTFUL.about(crew.id, text, crew.slot)
     elif others := [

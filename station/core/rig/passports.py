@@ -54,8 +54,9 @@ def status(state: State, tag: Tag) -> Status:
     written = _written_list(tag)
     if written and tag.memory == "ok" and _same_list(written, state.rig.crew_list):
         return "current"
-    # The tag holds someone else's data, is in a later format, or shows only its UID.
-    unusable = tag.memory in ("foreign", "newer", "none")
+    # The tag holds someone else's data, is in a later format, shows only its UID, or has a
+    # password.
+    unusable = tag.memory in ("foreign", "newer", "none") or tag.flaw == "protected"
     return "failed" if tag.unwritten or unusable else "outdated"
 
 
