@@ -112,8 +112,8 @@ def start_station(office: Office) -> None:
     document, station_id = office.document(), office.config().station.id
     password, new_files = secrets.token_urlsafe(18), {}
     with suppress(NoHelper):  # The station then runs a broker of its own.
-        port = office.ask_helper("add_account", name=station_id, password=password)["port"]
-        put_section(document, "mqtt", broker_keys("127.0.0.1", port, station_id))
+        reply = office.ask_helper("add_account", name=station_id, password=password, own=True)
+        put_section(document, "mqtt", broker_keys("127.0.0.1", reply["port"], station_id))
         new_files[office.beside(BROKER_PASSWORD_FILE)] = f"{password}\n".encode()
     new_files[office.config_path] = tomlkit.dumps(document).encode()
     new_files[office.folder.file("first-run")] = b'{"step": "passport"}'

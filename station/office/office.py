@@ -58,6 +58,7 @@ class Office:
         self.job: BackgroundJob | None = None  # work that needs hands, such as writing a tag
         self.starts = 0  # counts the station's starts, so that the page can notice a restart
         self.notice: str | None = None  # a warning for the page, as when a change was undone
+        self.replaced_id: str | None = None  # the station's id before a restore that is on trial
         # The rest is for paired stations: others that receive this station's lists. One pairs by
         # sending this code, which is kept with the monotonic time at which it expires.
         self.pairing_code: tuple[str, float] = ("", 0.0)

@@ -148,8 +148,8 @@ def leave(office: Office) -> None:
     document, password = office.document(), secrets.token_urlsafe(18)
     document.pop("mqtt", None)
     with suppress(NoHelper):  # Without the root program, the station uses an embedded broker.
-        port = office.ask_helper("add_account", name=station_id, password=password)["port"]
-        put_section(document, "mqtt", broker_keys("127.0.0.1", port, station_id))
+        reply = office.ask_helper("add_account", name=station_id, password=password, own=True)
+        put_section(document, "mqtt", broker_keys("127.0.0.1", reply["port"], station_id))
     new_files = {office.beside(BROKER_PASSWORD_FILE): f"{password}\n".encode()}
     new_files[office.folder.file("main")] = b"{}"
     office.change(f"This station left {main['station']}.", document, new_files)

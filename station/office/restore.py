@@ -156,6 +156,8 @@ def restore(office: Office, upload: str) -> None:
         office.folder.file(name): json.dumps(each).encode() for name, each in office_files.items()
     }
     files[office.config_path] = tomlkit.dumps(document).encode()
+    # The supervisor removes this id's broker account once the restore can no longer be undone.
+    office.replaced_id = office.station.rules.station if office.station else None
     office.write(
         f"The backup of {station_id} from {manifest.made} was restored.", files, restart=True
     )
@@ -289,8 +291,9 @@ def _restore_accounts(
     if mqtt.username and mqtt.host in ("127.0.0.1", "localhost") and not manifest.main.station:
         try:
             for name, password in (paired | {mqtt.username: manifest.broker_password}).items():
-                port = office.ask_helper("add_account", name=name, password=password)["port"]
-            put_section(document, "mqtt", {"port": port})
+                own = name == mqtt.username
+                reply = office.ask_helper("add_account", name=name, password=password, own=own)
+            put_section(document, "mqtt", {"port": reply["port"]})
         except UserError as error:
             return [f"The broker's accounts were not restored. {error}"]
     return []

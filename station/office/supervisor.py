@@ -18,6 +18,7 @@ from typing import Any
 from station.daemon.assembly import Daemon
 from station.daemon.running import RunningStation
 from station.errors import UserError
+from station.host.helper import NoHelper
 from station.office.office import Office, OfficeOptions
 from station.office.trial import Trial
 from station.records.archive import set_aside_if_foreign
@@ -122,6 +123,14 @@ class Supervisor:
         with suppress(OSError):
             office.draft_path.unlink()  # the first run's draft of the settings
         office.first_run, office.station = False, station
+        replaced_id, office.replaced_id = office.replaced_id, None
+        # The id is still in use if the restore was undone, or if the backup has it as a paired one.
+        in_use = (station.rules.station, station.config.mqtt.username)
+        if replaced_id and replaced_id not in (*in_use, *office.folder.read("paired")):
+            # The root helper may be slow, and the station must not wait for it.
+            threading.Thread(
+                target=_remove_account, args=(office, replaced_id), daemon=True
+            ).start()
         # A main station sends its lists of people and tags to the stations paired with it.
         if office.folder.read("paired") or office.folder.read("main"):
             from station.office.list_sharing import share_lists
@@ -162,6 +171,16 @@ class Supervisor:
         office.first_run = True
         office.first_run_ended.clear()
         serve_first_run(office, self._stopping)
+
+
+def _remove_account(office: Office, name: str) -> None:
+    """Have the root helper remove an account from the MQTT broker, or say on the page why not."""
+    try:
+        with suppress(NoHelper):  # A station that was not installed has no such account.
+            office.ask_helper("remove_account", name=name)
+    except UserError as error:
+        notice = f"The broker's account for {name} was not removed. {error}"
+        office.notice = " ".join(filter(None, (office.notice, notice)))
 
 
 def _office_routes(office: Office, settings: Settings) -> list[Any]:

@@ -28,14 +28,31 @@ def password_file(name: str) -> str:
     return f"{layout.CONFIG_DIR}/passwords/{name}"
 
 
+def _owners(machine: Machine) -> dict[str, str]:
+    """Return "own" or "paired" for each account whose owner has been recorded.
+
+    The broker's files cannot tell the two apart, and the office leaves no file in passwords/.
+    """
+    lines = (line.partition(" ") for line in (machine.read(layout.OWNERS) or "").splitlines())
+    return {name: owner for name, _, owner in lines}
+
+
+def _record_owner(machine: Machine, name: str, owner: str | None) -> None:
+    """Record whose an account is, or with None forget it."""
+    owners = _owners(machine) | {name: owner}
+    machine.write(layout.OWNERS, "".join(f"{key} {each}\n" for key, each in owners.items() if each))
+
+
 def _former_ids(machine: Machine, station: str | None) -> list[str]:
-    """Return the ids that this station had before, whose passwords it can still read."""
+    """Return the ids that this station had before, which still have rights on the broker."""
+    # An account with no recorded owner is this station's if the station can read its password.
+    files = sorted((machine / password_file("")).glob("*"))
+    owners = {path.name: "own" for path in files if path.stat().st_mode & 0o777 == OWN_MODE}
+    acl = (machine.read(layout.ACL) or "").splitlines()
     return [
-        path.name
-        for path in sorted((machine / password_file("")).glob("*"))
-        if path.name != station
-        and path.stat().st_mode & 0o777 == OWN_MODE
-        and f"user {path.name}" in (machine.read(layout.ACL) or "").splitlines()
+        name
+        for name, owner in (owners | _owners(machine)).items()
+        if owner == "own" and name != station and f"user {name}" in acl
     ]
 
 
@@ -59,6 +76,7 @@ def remove(machine: Machine, name: str) -> None:
         text = re.sub(entry, "", machine.read(path) or "", flags=re.MULTILINE)
         machine.write(path, text, 0o640, "mosquitto")
     machine.remove(password_file(name))
+    _record_owner(machine, name, None)
 
 
 def set_up(machine: Machine, station: str | None, other_stations: list[str]) -> None:
@@ -70,6 +88,8 @@ def set_up(machine: Machine, station: str | None, other_stations: list[str]) -> 
     """
     for name in _former_ids(machine, station):
         remove(machine, name)
+    if station:
+        _record_owner(machine, station, "own")
     stations = [*filter(None, (station, *other_stations))]
     _allow(machine, stations)
     passwords = {}
@@ -85,14 +105,22 @@ def set_up(machine: Machine, station: str | None, other_stations: list[str]) -> 
         _store_hashes(machine, passwords)
 
 
-def add_account(machine: Machine, name: object, password: object) -> dict[str, object]:
-    """Give a station an account with this password, and return the broker's port."""
+def add_account(
+    machine: Machine, name: object, password: object, own: object = False
+) -> dict[str, object]:
+    """Give a station an account with this password, and return the broker's port.
+
+    `own` says that it is for this station and not a paired one, so that a change of id removes it.
+    """
     station = station_name(name)
+    if not isinstance(own, bool):
+        raise InstallError("Say with true or false whether the account is this station's own.")
     if not isinstance(password, str) or not re.fullmatch(r"[!-9;-~]{8,100}", password):
         raise InstallError("A broker's password has 8 to 100 characters, and no space or colon.")
     listener = re.search(r"(?m)^listener (\d+)", machine.read(layout.BROKER_CONFIG) or "")
     if not listener:
         raise InstallError("This machine has no broker of the station's. Install it again.")
+    _record_owner(machine, station, "own" if own else "paired")
     _allow(machine, [station])
     _store_hashes(machine, {station: password})
     machine.systemctl("reload-or-restart", "mosquitto")

@@ -25,6 +25,7 @@ WIFI_CONNECTION = "/etc/NetworkManager/system-connections/passport-station.nmcon
 BROKER_CONFIG = "/etc/mosquitto/conf.d/passport-station.conf"
 SHUTDOWN_HOOK = "/usr/lib/systemd/system-shutdown/passport-station"
 ACL, PASSWORDS = "/etc/mosquitto/station.acl", "/etc/mosquitto/station.passwd"
+OWNERS = "/etc/mosquitto/station.owners"  # says which of the broker's accounts are this station's
 # Each destination maps to its source. These files belong to the release, so an upgrade replaces
 # them and an uninstall removes them.
 SHIPPED_FILES = {

@@ -6,8 +6,11 @@ import time
 import zipfile
 
 import pytest
+import tomlkit
 
 from station.sim.tags import Ntag
+from systemd.installer import accounts, layout
+from systemd.installer.machine import Machine
 from tests.support.office import PASSWORD, PIN, NewStation, OfficeClient, Refused, with_part
 from tests.support.pi import FakePi
 from tests.support.site import ADA, BEN, BUTTON, ROSTER, SILENCE, passport
@@ -154,6 +157,26 @@ def started(new, department="MBL"):
     return client
 
 
+def accounts_of(new):
+    """Return the stations that have either rights or a password on this one's broker."""
+    pi = Machine(new.root, dry_run=False)
+    found = {line.partition(":")[0] for line in pi.read(layout.PASSWORDS).splitlines()}
+    found |= {line[5:] for line in pi.read(layout.ACL).splitlines() if line.startswith("user ")}
+    return found - {"viewer", "commander"}
+
+
+def pair(office, station, department="MBL"):
+    code = office.do("stations.code")["code"]
+    OfficeClient(office.address).post("pair", code=code, station=station, department=department)
+
+
+def test_the_installer_tells_the_offices_own_account_from_a_paired_stations(tmp_path):
+    with NewStation(tmp_path, 0) as new:
+        pair(started(new), "rig-1")
+        accounts.set_up(Machine(new.root, dry_run=False), "board-new", [])
+        assert accounts_of(new) == {"board-new", "rig-1"}
+
+
 def test_a_wrong_set_up_is_done_again_or_restored_over_and_keeps_people_and_records(tmp_path):
     with NewStation(tmp_path, 0) as new:
         office = started(new)
@@ -168,12 +191,32 @@ def test_a_wrong_set_up_is_done_again_or_restored_over_and_keeps_people_and_reco
         assert (names(office), len(incidents(office))) == ({"OAK/1": "Example"}, 1)
         assert first_id not in (new.root / "etc/mosquitto/station.passwd").read_text()
 
+        pair(office, "rig-1", "OAK")
         manifest = json.loads(zipfile.ZipFile(io.BytesIO(backup)).read("backup.json"))
         no_pin = json.dumps(manifest | {"pin": None}).encode()
         office.upload("backup", with_part(backup, "backup.json", no_pin))
         office.do("backup.restore", upload=office.do("backup.examine")["upload"])
         assert (office.status["station"], len(incidents(office))) == (first_id, 1)
         assert "choose the commander's PIN" in office.status["notice"]
+        until(lambda: accounts_of(new) == {first_id, "rig-1"}, lambda: accounts_of(new))
+        accounts.set_up(Machine(new.root, dry_run=False), "board-new", [])
+        assert accounts_of(new) == {"board-new", "rig-1"}
+
+
+def test_a_restore_that_is_undone_leaves_the_station_its_account(tmp_path):
+    with NewStation(tmp_path, 0) as new:
+        office = started(new)
+        own_id = office.status["station"]
+        # The backup's station runs a broker of its own, on a port that is taken here.
+        settings = tomlkit.parse(new.config.read_text().replace(own_id, "board-other"))
+        settings["mqtt"] = {"embedded": True, "port": settings["mqtt"]["port"]}
+        backup = office.request("files/backup")
+        manifest = json.loads(zipfile.ZipFile(io.BytesIO(backup)).read("backup.json"))
+        backup = with_part(backup, "backup.json", json.dumps(manifest | {"broker_password": None}))
+        office.upload("backup", with_part(backup, "station.toml", tomlkit.dumps(settings)))
+        office.post("do/backup.restore", upload=office.do("backup.examine")["upload"])
+        until(lambda: "Undone" in new.log, lambda: new.log)
+        assert (own_id in new.config.read_text(), own_id in accounts_of(new)) == (True, True)
 
 
 def test_a_damaged_roster_is_replaced_by_uploading_it_again(site, office):
