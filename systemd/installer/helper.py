@@ -27,7 +27,13 @@ def set_clock(machine: Machine, unix_ms: object) -> None:
         raise InstallError("That date cannot be right. Set the tablet's own clock first.")
     machine.run("date", "--set", f"@{unix_ms / 1000:.3f}", needs_real_root=True)
     if machine.exists("/dev/rtc0"):
-        machine.run("hwclock", "--systohc", "--utc", needs_real_root=True)
+        try:
+            machine.run("hwclock", "--systohc", "--utc", needs_real_root=True)
+        except InstallError as error:
+            raise InstallError(
+                "The time is set, but the battery-backed clock is not, so the time may be wrong "
+                f"after the station is switched off. {error}"
+            ) from None
 
 
 ACTS: dict[str, Callable[..., dict[str, object] | None]] = {

@@ -56,6 +56,57 @@ def test_a_change_of_id_leaves_nothing_of_the_old_account(tmp_path):
     assert modes == {"rig-1": 0o640, "board-10": 0o600, "viewer": 0o600, "commander": 0o600}
 
 
+@pytest.fixture
+def pi(tmp_path):
+    """A machine as the installer leaves it for the set-up page."""
+    machine = Machine(tmp_path, dry_run=False)
+    accounts.set_up(machine, None, [])
+    machine.write(layout.BROKER_CONFIG, "listener 1883\n")
+    return machine
+
+
+def has_rights_and_password(pi, name):
+    return f"fireground/{name}/#" in pi.read(layout.ACL), f"{name}:" in pi.read(layout.PASSWORDS)
+
+
+@pytest.mark.parametrize("known_from", ["the office", "an upgrade"])
+def test_a_change_of_id_removes_the_account_that_the_office_made(pi, known_from):
+    accounts.add_account(pi, "rig-1", "a-paired-password")
+    if known_from == "the office":
+        accounts.add_account(pi, "board-old", "its-own-password", own=True)
+    else:
+        accounts.add_account(pi, "board-old", "its-own-password")
+        accounts.set_up(pi, "board-old", [])
+    accounts.check_username(pi, "board-old", "board-old")
+    with pytest.raises(InstallError, match="still has username"):
+        accounts.check_username(pi, "board-new", "board-old")
+    accounts.set_up(pi, "board-new", [])
+    assert has_rights_and_password(pi, "board-old") == (False, False)
+    assert has_rights_and_password(pi, "board-new") == (True, True)
+    assert has_rights_and_password(pi, "rig-1") == (True, True)
+
+
+def test_a_paired_station_keeps_an_id_that_was_once_this_ones(pi):
+    accounts.set_up(pi, "board-old", [])
+    accounts.add_account(pi, "board-old", "a-paired-password")
+    accounts.set_up(pi, "board-new", [])
+    assert has_rights_and_password(pi, "board-old") == (True, True)
+
+
+def test_a_battery_clock_that_cannot_be_set_is_named_in_the_reply(tmp_path):
+    class DeadBatteryClock(Machine):
+        def run(self, *command, needs_real_root=False):
+            if command[0] == "hwclock":
+                raise InstallError("It timed out.")
+
+    FakePi(tmp_path).write("dev/rtc0", "")
+    request = b'{"act": "set_clock", "unix_ms": 1800000000000}'
+    reply = helper.answer(DeadBatteryClock(tmp_path, dry_run=False), request)
+    assert reply["ok"] is False
+    assert "battery-backed clock" in reply["error"]
+    assert "It timed out." in reply["error"]
+
+
 @pytest.mark.parametrize(
     "line",
     [
@@ -70,6 +121,7 @@ def test_a_change_of_id_leaves_nothing_of_the_old_account(tmp_path):
         b'{"act": "add_account", "name": "viewer", "password": "12345678"}',
         b'{"act": "add_account", "name": "a\\ntopic #", "password": "12345678"}',
         b'{"act": "add_account", "name": "a", "password": "12345678\\nviewer:x"}',
+        b'{"act": "add_account", "name": "a", "password": "12345678", "own": "no"}',
         b'{"act": "remove_account", "name": "../../shadow"}',
         b'{"act": "set_wifi", "mode": "join", "name": "a\\n[x]", "key": "12345678", "country": ""}',
         b'{"act": "set_wifi", "mode": "join", "name": "a", "key": "12345678", "country": "-x"}',

@@ -114,3 +114,28 @@ def test_the_tablet_offers_its_time_when_the_stations_differs(page, serve, tmp_p
     assert offered == pytest.approx(time.time() + 86_400, abs=120)
     page.get_by_role("button", name="Set the clock from this screen").click()
     expect(page.get_by_role("alert").filter(has_text="helper")).to_be_visible()
+
+
+def test_a_battery_clock_that_was_not_set_is_shown_and_can_be_tried_again(page, serve):
+    # The tablet starts only just out of tolerance, since a large jump in time closes the sheet.
+    page.add_init_script(
+        "window.ahead = 30_500; Date.now = ((real) => () => real() + window.ahead)(Date.now)"
+    )
+    requests = []
+    page.route("**/api/clock", lambda route: requests.append(route))
+    page.goto(serve())
+    set_clock = page.get_by_role("button", name="Set the clock from this screen")
+    error = page.get_by_role("alert").filter(has_text="battery-backed")
+    touch(page, "Menu", ".top")
+    touch(page, "Health")
+    set_clock.click()
+    # The system's clock is set first, so the two agree by the time that the failure is known.
+    until(lambda: page.evaluate("window.ahead = 28_000") and requests)
+    expect(page.locator("dialog")).to_contain_text("agrees with this screen")
+    requests.pop().fulfill(status=409, body="The battery-backed clock was not set.")
+    expect(error).to_be_visible()
+    expect(page.locator("dialog .line", has_text="Clock:")).to_contain_text("FAULT")
+    page.route("**/api/clock", lambda route: route.fulfill(json={"ok": True}))
+    set_clock.click()
+    expect(error).to_have_count(0)
+    expect(set_clock).to_have_count(0)

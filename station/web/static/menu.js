@@ -92,6 +92,8 @@ function openTimeline() {
 
 // A station with no network has nothing else to set its clock by. No deadline moves with it.
 const clockProblem = () => Math.abs(now() - Date.now()) > CLOCK_TOLERANCE_MS && `it says ${new Date(now()).toLocaleString()}, and this screen says ${new Date().toLocaleString()}`;
+// This stays until a later try succeeds, because the battery-backed clock can
+// fail to be set although the time now agrees.
 let clockError = null;
 
 async function setClock() {
@@ -106,6 +108,7 @@ export const openHealth = () =>
     const line = (name, problem, okText) =>
       h("div.line", {}, h("b.badge", { "data-state": problem && "caution" }, problem ? "FAULT" : "✓ OK"), h("p", {}, `${name}: ${problem || okText}`));
     const alertText = (kind, subject) => alerts.find((raised) => raised.kind.startsWith(kind) && (!subject || raised.subject === subject))?.text;
+    const clockFault = clockProblem() || (clockError && "the last try to set it failed");
     return {
       title: `Health of ${station}`,
       body: [
@@ -113,9 +116,9 @@ export const openHealth = () =>
         line("Journal", alertText("journal"), "storing every event"),
         (rig?.readers ?? slots).map((reader) => line(`Reader ${reader.id}`, alertText("reader_", reader.id), "working")),
         peers.filter((peer) => peer.status !== "replaced").map((peer) => line(peer.station, peerProblem(peer), "in touch")),
-        line("Clock", clockProblem(), "agrees with this screen"),
-        clockProblem() && live.setup.may_command && row(button("Set the clock from this screen", setClock)),
-        clockProblem() && clockError && h("p.error", { role: "alert" }, clockError),
+        line("Clock", clockFault, "agrees with this screen"),
+        clockFault && live.setup.may_command && row(button("Set the clock from this screen", setClock)),
+        clockError && h("p.error", { role: "alert" }, clockError),
         h("p", {}, `Version ${live.setup.version} · profile: ${live.setup.profile}`),
       ],
     };
