@@ -102,6 +102,10 @@ def test_install_upgrade_a_failed_upgrade_and_uninstall(root, tmp_path, quick_pi
     assert (
         root / "etc/systemd/system/multi-user.target.wants/passport-station.service"
     ).is_symlink()
+    wifi_unit, units = "passport-station-wifi.service", root / "etc/systemd/system"
+    assert (units / wifi_unit).read_text() == (CHECKOUT / "systemd" / wifi_unit).read_text()
+    assert (units / "multi-user.target.wants" / wifi_unit).is_symlink()
+    assert (current / "share/systemd/rejoin-wifi").is_file()  # The unit runs this script.
     assert "station" in next(
         line for line in (root / "etc/group").read_text().split() if "gpio" in line
     )
