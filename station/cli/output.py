@@ -14,7 +14,7 @@ from station.errors import UserError
 from station.roster.files import ListFiles
 
 SQLITE_HEADER = b"SQLite format 3"
-PROTECTED_SUFFIXES = (".toml", "-wal", "-shm")  # station files, and SQLite's side files
+PROTECTED_SUFFIXES = (".toml", "-wal", "-shm", "-mark")  # station files, and a journal's side files
 
 
 @contextmanager

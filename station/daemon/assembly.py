@@ -20,6 +20,7 @@ from station import __version__, wire
 from station.clock import Clock, SystemClocks
 from station.core import inputs as i
 from station.core.events import Record
+from station.core.state import State
 from station.daemon.engine import Engine
 from station.daemon.loop import Components, Display, MainLoop
 from station.daemon.queue import InputQueue, QueuedInput
@@ -94,8 +95,9 @@ class Daemon:
             # The anchor ties the station's monotonic time to the wall clock. `gap_known` says
             # whether the time for which the station was stopped could be measured.
             started = i.Started(__version__, clock.anchor, clock.gap_known, history_lost)
+            damage = journal.damage or _unacknowledged_damage(components.engine.state)
             loop.handle(QueuedInput(started, source="station"))
-            loop.handle(QueuedInput(i.Trouble("journal_damaged", journal.damage), source="station"))
+            loop.handle(QueuedInput(i.Trouble("journal_damaged", damage), source="station"))
             if self._settings.lists_fault:  # why the lists could not be read
                 self._reload_failed(self._settings.lists_fault)
             else:
@@ -224,6 +226,15 @@ class Daemon:
         """Stop the station because its power is about to fail."""
         self.power_off = True
         self.stop()
+
+
+def _unacknowledged_damage(state: State) -> str | None:
+    """Return the text of an alert about a damaged journal, if nobody has acknowledged it yet.
+
+    A failing power supply damages the journal and also restarts the station, perhaps twice.
+    """
+    unseen = any(each.kind == "journal_damaged" and not each.acknowledged for each in state.alerts)
+    return state.troubles.get("journal_damaged") if unseen else None
 
 
 def _recent_events(components: Components) -> list[Record]:

@@ -8,6 +8,7 @@ A station is one running copy of this program, and its peers are the other stati
 the settings that decisions consult, and its `neighbours` is what peers last said of themselves.
 """
 
+import sqlite3
 from dataclasses import replace
 
 from station.core import events as e, inputs as i
@@ -17,7 +18,7 @@ from station.core.rules import Rules
 from station.core.state import State
 from station.core.transaction import Refusal
 from station.core.view import View, view
-from station.peers.exchange import PeerUpdate
+from station.peers.exchange import PeerExchange, PeerUpdate
 from station.records.journal import Journal
 from station.records.store import CommandOutcome, new_id
 
@@ -70,6 +71,14 @@ class Engine:
         decision, self._last_decision = self._last_decision, None
         applied = decision.state if decision and decision.records is records else None
         self._journal.history.append(records, applied)
+
+    def take_in(self, exchange: PeerExchange, now: Now) -> list[e.Record] | None:
+        """Apply what the exchange with other stations has gathered, as `apply_peer_update` does."""
+        try:
+            return self.apply_peer_update(exchange.poll(now.at), now)
+        except (sqlite3.Error, OSError):  # The disk is at fault, and not the events.
+            exchange.fetch_again()
+            raise
 
     def apply_peer_update(self, update: PeerUpdate, now: Now) -> list[e.Record] | None:
         """Apply and store what has arrived from other stations.

@@ -135,7 +135,7 @@ class MainLoop:
                 self._exchange.receive(topic, payload, self._station_time)
             now = self._clock.now()
             # The records are this station's own resulting events, or None if nothing was new.
-            records = self._engine.apply_peer_update(self._exchange.poll(now.at), now)
+            records = self._engine.take_in(self._exchange, now)
         except Exception:  # The board must keep working, whatever it is sent.
             log.exception("could not take in another station's word")
             text = "The station failed to take in another's word. Check the boards by radio."

@@ -13,7 +13,7 @@ import json
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from importlib.resources import files
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -112,8 +112,12 @@ class DemoStation:
         self._endpoint.connect(client)
         client.subscribe(self._endpoint.topic("state"), qos=1)
         client.loop_start()
-        stack.callback(client.loop_stop)
-        stack.callback(client.disconnect)
+
+        @stack.callback
+        def disconnect() -> None:
+            client.disconnect()
+            with suppress(AttributeError):  # paho raises this if its thread ends during the call.
+                client.loop_stop()
 
     def wait_until(self, condition: Callable[[], object]) -> None:
         """Wait until the condition is true. Raise `StepFailed` on timeout, or `Interrupted`."""

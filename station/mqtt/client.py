@@ -19,9 +19,10 @@ from paho.mqtt.reasoncodes import ReasonCode
 
 from station.core.model import STATION_ID_PATTERN
 from station.mqtt.endpoint import Endpoint
-from station.mqtt.limits import size_limit_advice
+from station.mqtt.limits import NEEDED_PACKET_BYTES, size_limit_advice
 
-LARGE_PROBE_BYTES = 16_384  # about the size of a view of 30 people; quick even on a slow link
+# The first shows how fast the link is. The second is the largest message, less room for its topic.
+PROBE_BYTES = (16_384, NEEDED_PACKET_BYTES - 1_024)
 
 
 class Unreachable(Exception):
@@ -74,6 +75,19 @@ class StationClient:
         """Return the station's latest published view, as parsed JSON."""
         return self._read_retained("state")
 
+    def why_state_is_behind(self) -> str | None:
+        """Wait for the view to show the last event that the station named when `online` asked.
+
+        Return the likely cause if it does not, as when the broker drops large messages unannounced.
+        """
+        last_seq = self._latest_by_topic.get("replay", {}).get("seq", 0)
+        try:
+            self._wait_until(lambda: self.state()["seq"] >= last_seq, failure_text="")
+        except Unreachable:
+            finding = "lacks the station's latest state, because it is slow or limits its size"
+            return size_limit_advice(self._endpoint, finding)
+        return None
+
     def send(self, command: Mapping[str, Any]) -> dict[str, Any]:
         """Send a command, with a new id unless it has one, and return the station's reply."""
         if not self._says_online():
@@ -101,13 +115,22 @@ class StationClient:
         )
         # Some limits on size are not stated, and the broker drops the message without a word.
         # Spaces may follow any JSON, so this is the same reply to a subscriber.
-        padded = '{"id": "doctor-large", "ok": true}'.ljust(LARGE_PROBE_BYTES)
+        seconds_per_byte = 0.0
+        for size in PROBE_BYTES:
+            began = time.monotonic()
+            self._echo(size, extra_seconds=2 * size * seconds_per_byte)
+            seconds_per_byte = (time.monotonic() - began) / size
+
+    def _echo(self, size: int, extra_seconds: float) -> None:
+        """Publish a made-up reply of this many bytes, and wait to hear it back."""
+        reply_id = f"doctor-{size}"
+        padded = json.dumps({"id": reply_id, "ok": True}).ljust(size)
         self.client.publish(self._endpoint.topic("reply"), padded, qos=1)
+        finding = f"did not pass on a message of {size:,} bytes in time"
         self._wait_until(
-            lambda: "doctor-large" in self._replies_by_id,
-            size_limit_advice(
-                self._endpoint, f"did not pass on a message of {len(padded):,} bytes in time"
-            ),
+            lambda: reply_id in self._replies_by_id,
+            size_limit_advice(self._endpoint, finding),
+            extra_seconds,
         )
 
     def _read_retained(self, name: str) -> dict[str, Any]:
@@ -119,9 +142,11 @@ class StationClient:
         )
         return self._latest_by_topic[name]
 
-    def _wait_until(self, done: Callable[[], bool], failure_text: str) -> None:
+    def _wait_until(
+        self, done: Callable[[], bool], failure_text: str, extra_seconds: float = 0
+    ) -> None:
         """Serve the connection until `done()` is true, or raise Unreachable with `failure_text`."""
-        deadline = time.monotonic() + self._timeout
+        deadline = time.monotonic() + self._timeout + extra_seconds
         while not done():
             disconnected = self.client.loop(timeout=0.05) != MQTTErrorCode.MQTT_ERR_SUCCESS
             if not done() and (disconnected or time.monotonic() > deadline):

@@ -32,6 +32,7 @@ class Mailbox:
         self.outgoing: deque[tuple[str, str]] = deque(maxlen=200)
         self.retained: dict[str, str] = {}
         self.subscriptions: frozenset[str] = frozenset()
+        self.link_is_slow = False  # The MQTT thread sets this, so that peers get shorter messages.
 
     def put_incoming(self, topic: str, payload: bytes) -> None:
         """Queue a received message for the main loop."""

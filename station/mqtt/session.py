@@ -177,6 +177,7 @@ class Session:
     def send_mailbox(self) -> None:
         """Bring the subscriptions into line with the mailbox, and publish its outgoing messages."""
         mailbox, client, prefix = self._mailbox, self._client, self._endpoint.prefix
+        mailbox.link_is_slow = self._paced_sender is not None
         topics, retained = mailbox.subscriptions, mailbox.retained
         if added := topics - self._subscriptions:
             client.subscribe([(prefix + topic, QOS_1) for topic in sorted(added)])

@@ -36,7 +36,10 @@ SILENT_AFTER_MS = 4_000  # A board is silent once its beacon is this late.
 BEACON_VALID_MS = 3_000  # how long a beacon's list of events is relied on for fetching
 BEHIND_AFTER_MS = 5_000  # We are behind a board once we have lacked its events for this long.
 RIG_CLOCK_WAIT_MS = 2_000  # how long a rig's Level I waits for its clock to be read
-ASK_OFTEN_FOR_MS = 10_000  # A rig that says `online` is asked each second, and then this often.
+ASK_OFTEN_FOR_MS = 10_000  # A rig that does not answer is asked each second, and then this often.
+ASK_AGAIN_AFTER_MS = 30_000  # how soon a rig that has shown itself to be running is asked again
+GONE_AFTER_MS = 25_000  # A rig that answers no ask for this long is no longer believed to be there.
+STORED_BURST_MS = 2_000  # A broker hands over all its stored messages within this time.
 UNREADABLE_FOR_MS = 60_000  # how long an unreadable message is held against its station
 FORGET_AFTER_MS = 2 * 60 * 60_000  # how long a silent stranger or a rig's clock reading counts
 MAX_STATIONS = 500
@@ -68,6 +71,7 @@ class OnlineStatus:
     at: int  # when it arrived
     next_ask_at: int
     confirmed: bool = False
+    unanswered_since: int | None = None  # when the first ask since the last sign of life was sent
 
 
 class Contacts:
@@ -106,8 +110,11 @@ class Contacts:
             or max(len(announcement.members), len(maydays)) > 2 * MAX_RIDERS
         ):
             raise UnreadableMessage("it is not a crew that a rig could have")
-        if station in self._rigs and self._rigs[station].announcement != announcement:
-            self.record_sign_of_life(station, now)  # so a new mayday never waits for an answer
+        changed = station in self._rigs and self._rigs[station].announcement != announcement
+        # A change shows that the rig is running, so its new mayday need not wait for an answer. One
+        # that comes together with the status may only be what the broker had stored.
+        if changed and (status := self._online.get(station)) and now - status.at > STORED_BURST_MS:
+            self.record_sign_of_life(station, now)
         if station in self._rigs or len(self._rigs) < MAX_STATIONS:
             self._rigs[station] = HeardRig(announcement, now)
 
@@ -120,17 +127,24 @@ class Contacts:
     def record_sign_of_life(self, station: str, alive_at: int) -> None:
         """Record that a station has shown itself to be running at this time."""
         if (status := self._online.get(station)) and alive_at >= status.at:
-            status.confirmed = True
+            status.confirmed, status.unanswered_since = True, None
+            status.next_ask_at = alive_at + ASK_AGAIN_AFTER_MS
 
     def _confirm_online(self, station: str, now: int) -> bool:
-        """Return whether a station is known to be online, and ask it if it only says so."""
-        status = self._online.get(station)
-        if status and not status.confirmed and now >= status.next_ask_at:
-            status.next_ask_at = now + (
-                1_000 if now - status.at < ASK_OFTEN_FOR_MS else ASK_OFTEN_FOR_MS
-            )
+        """Return whether a station is known to be online, and ask it when that is due.
+
+        It is asked again and again, because no `offline` comes over a link that has failed.
+        """
+        if (status := self._online.get(station)) is None:
+            return False
+        if now >= status.next_ask_at:
+            asked_since = status.unanswered_since = status.unanswered_since or now
+            interval_ms = 1_000 if now - asked_since < ASK_OFTEN_FOR_MS else ASK_OFTEN_FOR_MS
+            status.next_ask_at = now + interval_ms
             self._clocks.ask(station, Ask(after=0, until=0), now)  # no events, only a reply
-        return bool(status and status.confirmed)
+        if now - (status.unanswered_since or now) >= GONE_AFTER_MS:
+            status.confirmed = False
+        return status.confirmed
 
     def record_unreadable(self, station: str, now: int) -> bool:
         """Record an unreadable message, and return whether it is the station's first lately."""

@@ -34,6 +34,8 @@ log = logging.getLogger(__name__)
 class MessagePort(Protocol):
     """A message port carries this station's messages to its peers, and chooses what it receives."""
 
+    link_is_slow: bool  # whether a large message takes long to reach the broker
+
     def publish(self, name: str, payload: str) -> None:
         """Publish a message that is not retained, and is dropped if the broker is out of reach."""
 
@@ -88,6 +90,10 @@ class PeerExchange:
             self._snapshot_seq = snapshot_seq
         return self._fetcher
 
+    def fetch_again(self) -> None:
+        """Forget which events have arrived, so that any that were not applied are asked for."""
+        self._fetcher = self._new_fetcher()
+
     def _new_fetcher(self) -> Fetcher:
         return Fetcher(self._clocks, self._contacts.beacons, self._is_trusted)
 
@@ -113,7 +119,7 @@ class PeerExchange:
             return
         try:
             if name.startswith("ask/"):
-                self._replay_server.answer(station, payload, now)
+                self._replay_server.answer(station, payload, now, self._port.link_is_slow)
             elif name == "crew" and not payload:  # Someone has cleared the retained message.
                 self._contacts.record_rig(station, announcement=None, now=now)
             else:

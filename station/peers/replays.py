@@ -17,6 +17,7 @@ from station.peers import messages
 from station.peers.messages import Ask, Replay, UnreadableMessage
 
 MAX_EVENTS, MAX_BYTES = 200, 64 * 1024  # limits of one reply
+MAX_BYTES_ON_SLOW_LINK = 4 * 1024  # A mayday's event may have to wait until a reply has gone.
 ASKS_PER_SECOND, BURST_ASKS = 50, 200  # the rate limit for each asker
 MAX_ASKERS = 500  # With more rate limits than this in memory, all are forgotten.
 MAX_ASK_ID_LENGTH = 128  # A longer id is cut short in the replay.
@@ -44,7 +45,7 @@ class ReplayServer:
         self._publish = publish  # takes a topic below this station's own, and a payload
         self._rate_limits: dict[str, TokenBucket] = {}
 
-    def answer(self, asker: str, payload: bytes, now: int) -> None:
+    def answer(self, asker: str, payload: bytes, now: int, slow_link: bool) -> None:
         """Publish a replay for the asker, with an error in it if the ask cannot be read."""
         if len(self._rate_limits) > MAX_ASKERS:
             self._rate_limits.clear()
@@ -53,14 +54,17 @@ class ReplayServer:
             return  # Sending an error for each excess ask would only repeat the flood.
         # A stamp identifies an event. Our latest gives our journal's id and our highest `seq`.
         own_stamp = self._archive.history.state.own_stamp
+        max_bytes = MAX_BYTES_ON_SLOW_LINK if slow_link else MAX_BYTES
         try:
-            reply = self._build_replay(messages.parse(Ask, messages.load_json(payload)), now)
+            reply = self._build_replay(
+                messages.parse(Ask, messages.load_json(payload)), now, max_bytes
+            )
         except UnreadableMessage as error:
             problem = f'The ask cannot be read: {error}. Send one like {{"after": 41}}.'
             reply = Replay(id=None, journal=own_stamp.journal, seq=own_stamp.seq, error=problem)
         self._publish(f"replay/{asker}", messages.encode(reply))
 
-    def _build_replay(self, ask: Ask, now: int) -> Replay:
+    def _build_replay(self, ask: Ask, now: int, max_bytes: int) -> Replay:
         """Build the reply to an ask, with the present time on the clock of each part's maker."""
         history, size_bytes = self._archive.history, 0
         events: list[dict[str, Any]] = []
@@ -74,7 +78,7 @@ class ReplayServer:
             ask.part, ask.after, ask.until, MAX_EVENTS
         ):
             size_bytes += len(event_json.encode())
-            if events and size_bytes > MAX_BYTES:
+            if events and size_bytes > max_bytes:
                 break
             events.append(event := wire.loads(event_json))
             if event["part"]:

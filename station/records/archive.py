@@ -9,7 +9,7 @@ makes a hash chain.
 
 import heapq
 import sqlite3
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from itertools import count
 from pathlib import Path
@@ -45,12 +45,9 @@ class JournalReader:
     `station` and `id` identify the journal, and `head` is the number and hash of its last entry.
     """
 
-    def __init__(self, db: sqlite3.Connection, mark: Mapping[str, int] | None = None) -> None:
-        """`mark` gives, by journal id, the `seq` of the last event that the station gave out.
-
-        This high-water mark is kept outside the journal, so it shows if the journal lost its end.
-        """
-        self._db, self._high_water_mark = db, mark or {}
+    def __init__(self, db: sqlite3.Connection, marks: Sequence[high_water.Mark] = ()) -> None:
+        """`marks` are kept outside the journal and say how far it had got, so a lost end shows."""
+        self._db, self._marks = db, marks
         # The table `meta` has the journal's ids, its number of entries and the last entry's hash.
         meta = dict(db.execute("SELECT key, value FROM meta"))
         self.station, self.id = str(meta["station"]), str(meta["journal"])
@@ -105,13 +102,12 @@ class JournalReader:
             f"hash, {OWN_COLUMNS}", f"hash, {HEARD_COLUMNS}", "number BETWEEN ? AND ?", first, last
         )
         yield from chain.breaks(link_before, rows, last_link)
-        query = "SELECT coalesce(max(seq), 0) FROM events WHERE station = ?"
-        (last_stored_seq,) = self._db.execute(query, (self.station,)).fetchone()
-        if (
-            last_link == self.head
-            and (last_given_seq := self._high_water_mark.get(self.id, 0)) > last_stored_seq
-        ):
-            yield f"its last events, {last_stored_seq + 1} to {last_given_seq}, are missing"
+        if last_link == self.head:
+            query = "SELECT coalesce(max(seq), 0) FROM events WHERE station = ?"
+            (last_seq,) = self._db.execute(query, (self.station,)).fetchone()
+            stored = high_water.Mark(self.id, last_seq, entries=self.head.number)
+            # Each mark's `loss` says what the journal lacks. The copies usually say the same.
+            yield from dict.fromkeys(filter(None, (mark.loss(stored) for mark in self._marks)))
 
     def damage(self) -> list[str]:
         """Return what SQLite finds wrong with the file itself."""
@@ -130,7 +126,7 @@ def open_journal(path: Path) -> Iterator[JournalReader]:
     try:
         path.open("rb").close()
         # The high-water mark is read first, because a running station may add events at any time.
-        mark = high_water.read_mark(Path(f"{path}{high_water.SUFFIX}"))
+        marks = high_water.read_marks(path)
         with closing(connect_read_only(path)) as db:
             # Damaged text must not raise here, because the check of the hash chain reports it.
             db.text_factory = lambda raw: raw.decode(errors="replace")
@@ -139,7 +135,7 @@ def open_journal(path: Path) -> Iterator[JournalReader]:
             if version > FORMAT:  # the version of the tables that this release writes
                 raise UserError(f"{path} has format {version}, from a newer release. Upgrade.")
             try:
-                journal_reader = JournalReader(db, mark)
+                journal_reader = JournalReader(db, marks)
             except (KeyError, ValueError) as error:
                 raise sqlite3.DatabaseError(f"its heading is wrong: {error}") from None
             yield journal_reader
@@ -192,7 +188,12 @@ def set_aside_if_foreign(path: Path, station: str) -> None:
                 return
     except UserError:  # There is no journal, or it is damaged and start-up will replace it.
         return
-    aside = aside_path(path, "earlier")
+    move_journal(path, aside_path(path, "earlier"))
+
+
+def move_journal(path: Path, aside: Path) -> None:
+    """Rename a journal, with the files that belong to it."""
+    high_water.move_mark(path, aside)
     for suffix in ("-wal", "-shm", ""):  # SQLite's two side files, and then the journal itself
         with suppress(FileNotFoundError):
             Path(f"{path}{suffix}").rename(f"{aside}{suffix}")

@@ -10,21 +10,58 @@ program.
 import os
 from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
+from zlib import crc32
 
 SUFFIX = "-mark"  # added to the journal's name
 FILE_BYTES = 64  # The size never changes, so the mark can be rewritten on a full disk.
+SERVICE_RUNTIME_DIRECTORY = "/run/passport-station"  # where the systemd service keeps its copy
 
 
-def read_mark(path: Path) -> dict[str, int]:
-    """Return the `seq` in a mark's file, keyed by its journal's id, or nothing if there is none."""
-    with suppress(OSError, ValueError):
-        journal_id, seq = path.read_text().split()
-        return {journal_id: int(seq)}
-    return {}
+class Mark(NamedTuple):
+    """A mark says how far a journal had got."""
+
+    journal_id: str
+    seq: int  # of the station's last event
+    entries: int = 0  # how many events the journal held, counting those from other stations
+
+    def loss(self, stored: "Mark") -> str | None:
+        """Say what is missing from a journal that has got only as far as `stored`, if anything."""
+        if self.journal_id != stored.journal_id:
+            return "the station's last events are not in it"
+        if self.seq > stored.seq:
+            return f"its last events, {stored.seq + 1} to {self.seq}, are missing"
+        if self.entries > stored.entries:
+            return "the last events that it heard from other stations are missing"
+        return None
+
+
+def _copy_in(runtime_dir: str, journal: Path) -> Path:
+    """Return the path of the mark's copy in memory, which differs for each journal's path."""
+    return Path(runtime_dir, f"{crc32(os.fsencode(journal.resolve())):08x}{SUFFIX}")
+
+
+def read_marks(journal: Path) -> list[Mark]:
+    """Return each copy of a journal's mark that can be read."""
+    runtime_dir = os.environ.get("RUNTIME_DIRECTORY") or SERVICE_RUNTIME_DIRECTORY
+    marks = []
+    for path in (Path(f"{journal}{SUFFIX}"), _copy_in(runtime_dir, journal)):
+        with suppress(OSError, ValueError, TypeError):
+            journal_id, *numbers = path.read_text().split()
+            marks.append(Mark(journal_id, *map(int, numbers)))
+    return marks
+
+
+def move_mark(journal: Path, moved_to: Path) -> None:
+    """Send the mark after a journal that is set aside, so that it is not held against the next."""
+    with suppress(FileNotFoundError):
+        Path(f"{journal}{SUFFIX}").rename(f"{moved_to}{SUFFIX}")
+    if runtime_dir := os.environ.get("RUNTIME_DIRECTORY"):
+        _copy_in(runtime_dir, journal).unlink(missing_ok=True)
 
 
 class HighWaterMark:
-    """The mark is a small file beside the journal, and a copy in memory if systemd offers a place.
+    """This writes the mark: a small file beside the journal, and a copy in memory under systemd.
 
     The copy still works when the SD card has turned read-only. No method raises for a failed disk.
     """
@@ -32,23 +69,22 @@ class HighWaterMark:
     def __init__(self, journal: Path) -> None:
         self._paths = [Path(f"{journal}{SUFFIX}")]
         if runtime_dir := os.environ.get("RUNTIME_DIRECTORY"):
-            self._paths.append(Path(runtime_dir, self._paths[0].name))
+            self._paths.append(_copy_in(runtime_dir, journal))
+        self._written: Mark | None = None
         self._synced = True
 
-    def read(self, journal_id: str) -> int:
-        """Return the highest `seq` that either copy has for this journal, or 0."""
-        return max(read_mark(path).get(journal_id, 0) for path in self._paths)
-
-    def write(self, journal_id: str, seq: int) -> None:
+    def write(self, mark: Mark) -> None:
         """Record the mark, without waiting for the disk. It lasts if only the program dies."""
+        if mark == self._written:
+            return
         for path in self._paths:
             with suppress(OSError):
                 descriptor = os.open(path, os.O_WRONLY | os.O_CREAT, 0o644)
                 try:
-                    os.write(descriptor, f"{journal_id} {seq}".ljust(FILE_BYTES).encode())
+                    os.write(descriptor, " ".join(map(str, mark)).ljust(FILE_BYTES).encode())
                 finally:
                     os.close(descriptor)
-        self._synced = False
+        self._written, self._synced = mark, False
 
     def sync(self) -> None:
         """Wait until the mark is on the disk, if it has changed."""

@@ -23,7 +23,7 @@ from station.core.events import Record, StationSummary
 from station.core.sharing.history import History
 from station.records import recovery
 from station.records.archive import aside_path
-from station.records.high_water import HighWaterMark
+from station.records.high_water import HighWaterMark, Mark, read_marks
 from station.records.store import CommandOutcome, HeardEvent, Store, StoredEvent, new_id
 from station.settings.schema import JOURNAL_FILE_NAME
 
@@ -46,6 +46,7 @@ class Journal:
         # This keeps the last `seq` outside the file, to show if the file has lost its end.
         self._high_water_mark = HighWaterMark(self._path)
         self._truncated_journal_id = short_journal
+        self._last_seq = 0  # of this station's latest event, stored or not
         self._replacing = False  # whether a damaged file has yet to be replaced
         self._lock = threading.Lock()  # guards `_recent`
         self._recent: deque[StoredEvent] = deque()
@@ -63,7 +64,8 @@ class Journal:
             self._close_store()
             self.fault = (
                 f"The journal {self._path} cannot be opened ({error}). Nothing is being stored, "
-                "and crews from before this start may be missing. Mend the disk, then restart."
+                "and crews from before this start may be missing. A restart would lose what "
+                "happens now. Mend the disk, and restart when the incident is over."
             )
 
     def _open(self) -> None:
@@ -73,6 +75,8 @@ class Journal:
         try:
             if self._path.exists() and self._path.stat().st_size == 0:
                 raise ValueError("the file is empty")  # SQLite would take it for a new one.
+            if not self._path.exists() and read_marks(self._path):
+                raise ValueError("the file is missing")
             self._load()
         except (sqlite3.Error, *recovery.BAD_EVENT_ERRORS) as error:
             if not recovery.is_damage(error):
@@ -82,15 +86,24 @@ class Journal:
 
     def _replace_damaged_file(self, error: Exception) -> None:
         """Start a new journal with the events that survive. `save` puts it in the file's place."""
-        records = recovery.renumbered(recovery.salvage(self._path, self._station), self.id)
+        salvaged = recovery.salvage(self._path, self._station)
+        records = recovery.renumbered(salvaged, self.id)
+        kept = f" and is kept as {aside_path(self._path).name}" if self._path.exists() else ""
         self.damage = (
-            f"The journal was damaged ({error}) and is kept as "
-            f"{aside_path(self._path).name}. Crews may be missing from the picture: "
-            "check it against the passports on the board."
+            f"The journal was damaged ({error}){kept}. Crews, a mayday or an evacuation may be "
+            "missing from the picture: check it against the passports, and ask by radio."
         )
         self._replacing, self.history = True, self._new_history()
-        self.append(records)
+        self._queue(records)
         self.history.append(records)
+        snapshot_seq = self.history.state.snapshot_seq  # Peers' events are filed under it.
+        heard = recovery.salvage_peer_events(self._path, salvaged)
+        self._unsaved_peer_events = [event._replace(log=snapshot_seq) for event in heard]
+        try:
+            self.rebuild()
+        except recovery.BAD_EVENT_ERRORS:  # Their boards can still send them again.
+            self._unsaved_peer_events = []
+        self._recent.extend(self._unsaved)
         self.save()
 
     def _write_replacement(self) -> None:
@@ -111,13 +124,11 @@ class Journal:
     def _load(self) -> None:
         """Connect to the file, check its hash chain and rebuild the state from it."""
         self._store = store = self._connect()
-        store.check_chain()
+        store.check_chain(read_marks(self._path))
         self.rebuild()
-        if (last_given_seq := self._high_water_mark.read(store.id)) > self.history.state.seq:
-            raise ValueError(f"events {self.history.state.seq + 1} to {last_given_seq} were lost")
         if store.id == self._truncated_journal_id:
             raise ValueError("it lacks events that the broker has had")
-        self.id, self.sent = store.id, store.sent
+        self.id, self.sent, self._last_seq = store.id, store.sent, self.history.state.seq
 
     def _connect(self) -> Store:
         """Open the store. On a full or read-only disk, open it for reading only."""
@@ -198,23 +209,37 @@ class Journal:
         self, records: Sequence[Record], command: tuple[str, CommandOutcome] | None = None
     ) -> None:
         """Store this station's new events, with the id and outcome of any command behind them."""
-        entries = [
-            StoredEvent(
-                record.seq, record.event.TYPE, record.stamp.part, wire.encode_record(record)
-            )
-            for record in records
-        ]
-        self._unsaved += entries
+        entries = self._queue(records)
         if command:
             self._unsaved_outcomes[command[0]] = command[1]
         if self._has_unsaved:
             self.save()
-        if entries and self._store:
-            self._high_water_mark.write(self.id, entries[-1].seq)
+        self._write_mark()
         with self._lock:  # Only now that saving has been tried may MQTT publish the events.
             self._recent.extend(entries)
             while len(self._recent) > RECENT_EVENTS + len(self._unsaved):
                 self._recent.popleft()
+
+    def _queue(self, records: Sequence[Record]) -> list[StoredEvent]:
+        """Add this station's events to those that wait to be saved, and return them as stored."""
+        entries = [
+            StoredEvent(each.seq, each.event.TYPE, each.stamp.part, wire.encode_record(each))
+            for each in records
+        ]
+        self._unsaved += entries
+        self._last_seq = entries[-1].seq if entries else self._last_seq
+        return entries
+
+    def _write_mark(self) -> None:
+        """Record how far the journal has got, so that the next start notices any loss.
+
+        While the file cannot be opened, that is worth recording only for an incident's events.
+        """
+        if self._store:
+            entries = self._store.entries + len(self._unsaved) + len(self._unsaved_peer_events)
+            self._high_water_mark.write(Mark(self.id, self._last_seq, entries))
+        elif not self._replacing and self._unsaved and self._unsaved[-1].part:
+            self._high_water_mark.write(Mark(self.id, self._last_seq))
 
     def save(self) -> None:
         """Try to write everything that is waiting, and set or clear `fault` accordingly."""
@@ -236,6 +261,7 @@ class Journal:
         else:
             self._unsaved, self._unsaved_peer_events, self._unsaved_outcomes = [], [], {}
             self.fault = None
+            self._write_mark()
 
     def sync_mark(self) -> None:
         """Flush the high-water mark to the disk. `save` skips this, so that it stays fast."""

@@ -20,9 +20,8 @@ from station.core.apply import apply
 from station.core.events import Record, StationSummary
 from station.core.sharing.stamps import Stamp
 from station.core.state import State
-from station.records import high_water
-from station.records.archive import aside_path, connect_read_only
-from station.records.store import StoredEvent, select_current_events
+from station.records.archive import aside_path, connect_read_only, move_journal
+from station.records.store import HeardEvent, StoredEvent, select_current_events, select_peer_events
 
 # Decoding or applying a damaged event can raise any of these.
 BAD_EVENT_ERRORS = (ValueError, LookupError, AssertionError)
@@ -59,18 +58,14 @@ def replacement_path(path: Path) -> Path:
 
 def swap_in_replacement(path: Path) -> None:
     """Set any damaged journal aside, with the files beside it, and put its replacement in place."""
-    kept_as = aside_path(path)
-    # These are SQLite's two side files, the file that holds the last `seq`, and the journal itself.
-    for suffix in ("-wal", "-shm", high_water.SUFFIX, ""):
-        with suppress(FileNotFoundError):
-            Path(f"{path}{suffix}").rename(f"{kept_as}{suffix}")
+    move_journal(path, aside_path(path))
     replacement_path(path).rename(path)
 
 
 def salvage(path: Path, station: str) -> list[Record]:
     """Return each of our own events, from the latest snapshot on, that can still be read."""
     bodies = _scan_raw_bytes(path, station)
-    if path.stat().st_size:  # SQLite would write to an empty file on opening it.
+    if _has_content(path):
         with suppress(sqlite3.Error, ValueError, TypeError), closing(connect_read_only(path)) as db:
             for entry in select_current_events(db, station):  # from the latest snapshot on
                 bodies[int(entry.seq)] = entry.body
@@ -82,6 +77,27 @@ def salvage(path: Path, station: str) -> list[Record]:
             if isinstance(records[-1].event, StationSummary):
                 break
     return records[::-1]
+
+
+def salvage_peer_events(path: Path, own: list[Record]) -> list[HeardEvent]:
+    """Return the other boards' events that can still be read, given our own salvaged events.
+
+    Those boards may be out of reach, and then nothing else tells of their crews and maydays.
+    """
+    snapshot_seq = own[0].seq if own and isinstance(own[0].event, StationSummary) else 0
+    readable = []
+    if own and _has_content(path):
+        with suppress(sqlite3.Error, ValueError, TypeError), closing(connect_read_only(path)) as db:
+            for event in select_peer_events(db, snapshot_seq):
+                with suppress(TypeError, *BAD_EVENT_ERRORS):
+                    wire.decode_record(event.body, heard_at=int(event.at))
+                    readable.append(event)
+    return readable
+
+
+def _has_content(path: Path) -> bool:
+    """Return whether a file may be opened with SQLite, which would write to an empty one."""
+    return path.exists() and path.stat().st_size > 0
 
 
 def _scan_raw_bytes(path: Path, station: str) -> dict[int, str]:

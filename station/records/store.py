@@ -11,7 +11,7 @@ its stop).
 
 import sqlite3
 import uuid
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
 from pathlib import Path
 from typing import NamedTuple
@@ -20,6 +20,7 @@ from station.errors import UserError
 from station.records import chain
 from station.records.archive import JournalReader, connect_read_only
 from station.records.chain import ChainLink
+from station.records.high_water import Mark
 from station.records.schema import FORMAT, IS_SNAPSHOT, SCHEMA, UNIQUE_COLUMNS
 
 
@@ -98,6 +99,8 @@ class Store:
                 meta = {"station": self._station, "journal": journal_id, "sent": 0}
                 meta |= {"entries": 0, "hash": chain.first_link(self._station, journal_id).hash}
                 self._db.executemany("INSERT INTO meta VALUES (?, ?)", meta.items())
+            # Until the tables are in the file itself, losing the log would leave a new journal.
+            self._db.execute("PRAGMA wal_checkpoint(TRUNCATE)")
         meta = dict(self._db.execute("SELECT key, value FROM meta"))
         if meta["station"] != self._station:
             raise UserError(
@@ -113,12 +116,16 @@ class Store:
         ):
             raise ValueError("its last entries are missing")
         self.id, self.sent = str(meta["journal"]), int(str(meta["sent"]))
+        self.entries = int(str(meta["entries"]))
 
-    def check_chain(self) -> None:
-        """Raise ValueError if an entry since the latest snapshot is not as it was written."""
+    def check_chain(self, marks: Sequence[Mark]) -> None:
+        """Raise ValueError if an entry since the latest snapshot is not as it was written.
+
+        `marks` are kept outside the file and say how far it had got, so a lost end shows too.
+        """
         query = f"SELECT number FROM events WHERE station = ? AND {IS_SNAPSHOT} ORDER BY seq DESC"
         (snapshot_number,) = self._db.execute(query, (self._station,)).fetchone() or (1,)
-        if first_break := next(JournalReader(self._db).breaks(snapshot_number), None):
+        if first_break := next(JournalReader(self._db, marks).breaks(snapshot_number), None):
             raise ValueError(first_break)
 
     def close(self) -> None:
@@ -154,7 +161,7 @@ class Store:
             )
             changed = ((sent, "sent"), (last_link.number, "entries"), (last_link.hash, "hash"))
             self._db.executemany("UPDATE meta SET value = ? WHERE key = ?", changed)
-        self.sent = sent
+        self.sent, self.entries = sent, last_link.number
 
     def command_outcome(self, command_id: str) -> CommandOutcome | None:
         query = "SELECT digest, error FROM commands WHERE id = ?"
@@ -170,10 +177,7 @@ class Store:
 
         Those whose `tick`, the counter that orders events, is below `from_tick` are left out.
         """
-        query = f"""SELECT {", ".join(HeardEvent._fields)} FROM heard
-                    WHERE log = :log AND (:tick = 0 OR json_extract(body, '$.tick') >= :tick)"""
-        rows = self._db.execute(query, {"log": snapshot_seq, "tick": from_tick})
-        return map(HeardEvent._make, rows)
+        return select_peer_events(self._db, snapshot_seq, from_tick)
 
     def events_of_part(
         self, snapshot_seq: int, part: str, after: int, until: int, limit: int
@@ -209,6 +213,15 @@ def select_current_events(db: sqlite3.Connection, station: str) -> Iterator[Stor
     query = f"SELECT max(seq) FROM events WHERE station = ? AND {IS_SNAPSHOT}"
     (snapshot_seq,) = db.execute(query, (station,)).fetchone()
     return _select_events(db, station, after=(snapshot_seq or 1) - 1, limit=-1)
+
+
+def select_peer_events(
+    db: sqlite3.Connection, snapshot_seq: int, from_tick: int = 0
+) -> Iterator[HeardEvent]:
+    """Return the other boards' events that were stored after a snapshot, from this `tick` on."""
+    query = f"""SELECT {", ".join(HeardEvent._fields)} FROM heard
+                WHERE log = :log AND (:tick = 0 OR json_extract(body, '$.tick') >= :tick)"""
+    return map(HeardEvent._make, db.execute(query, {"log": snapshot_seq, "tick": from_tick}))
 
 
 def _select_events(

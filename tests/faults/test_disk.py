@@ -158,6 +158,11 @@ def test_a_journal_that_lost_its_end_is_damaged_and_no_seq_is_used_twice(
         heard.until(lambda: "journal_damaged" in heard.alerts())
         assert heard.crew("MBL/E91")["par"] == "due"
         every.until(lambda: [e for e in every.events("station.started") if e["history_lost"]])
+        site.kill()  # A second start must not hide an alert that nobody has seen.
+        heard.until(lambda: heard.last("status") == {"state": "offline"})
+        site.start(environment={"RUNTIME_DIRECTORY": str(site.folder)})
+        heard.online()
+        assert "journal_damaged" in heard.alerts()
     events = {}
     for event in every.all("event"):
         assert events.setdefault((event["journal"], event["seq"]), event) == event

@@ -77,7 +77,7 @@ def test_rule_7_a_real_time_clock_is_trusted_only_while_it_has_the_time(tmp_path
     FakePi(tmp_path).set(rtc="Invalid argument" if off_by is None else int(time.time()) + off_by)
     machine = SystemClocks(tmp_path)
     machine.synchronised = lambda: False
-    assert Clock(machine, None, 0, trust="rtc").now().trusted is trusted
+    assert Clock(machine, None, 0, trust="rtc").now().wall_trusted is trusted
 
 
 def test_a_reader_that_stays_dead_has_its_power_cut_less_and_less_often():

@@ -9,7 +9,7 @@ from station.diagnostics import machine, running
 from station.mqtt.duplicate_id import GONE_AFTER_S, DuplicateIdDetector
 from station.settings.config import load_config
 from tests.support.broker import Listener, Mosquitto, free_port
-from tests.support.site import BOARD, Site, write_files
+from tests.support.site import BOARD, Site, station, write_files
 from tests.support.slow_link import slow_link
 from tests.support.waiting import until
 
@@ -64,8 +64,24 @@ def test_a_broker_that_is_too_strict_is_named_as_the_cause(tmp_path, setting, ca
         assert "also called" not in site.log
 
 
-def test_doctor_finds_a_size_limit_that_the_broker_does_not_state(tmp_path):
-    with Mosquitto(tmp_path, "allow_anonymous true\nmessage_size_limit 4000") as broker:
+def test_status_says_when_the_broker_has_dropped_the_latest_state(tmp_path):
+    with (
+        Mosquitto(tmp_path, "allow_anonymous true\nmessage_size_limit 6000") as broker,
+        Site(tmp_path) as site,
+        Listener(broker.port, check=False) as heard,
+    ):
+        site.configure(f"[mqtt]\nport = {broker.port}")
+        site.start()
+        heard.online()
+        assert heard.send("crew.add", crew="E1", names=[*"ABCDEFGHIJKLMNOPQRST"])["ok"]
+        shown = station("status", cwd=site.folder)
+    assert (shown.returncode, "OUT OF DATE" in shown.stdout) == (1, True)
+    assert "message_size_limit" in shown.stderr
+
+
+@pytest.mark.parametrize("limit", [4_000, 200_000])
+def test_doctor_finds_a_size_limit_that_the_broker_does_not_state(tmp_path, limit):
+    with Mosquitto(tmp_path, f"allow_anonymous true\nmessage_size_limit {limit}") as broker:
         config = load_config(write_files(tmp_path, f"{BOARD}[mqtt]\nport = {broker.port}"))
         assert "message_size_limit" in machine.broker(config).remedy
 
@@ -90,6 +106,9 @@ def test_on_a_slow_link_a_mayday_overtakes_the_picture_that_is_on_its_way(tmp_pa
         heard.until(lambda: heard.events("crew.assigned"))
         heard.publish('{"id": "help", "do": "mayday"}')
         heard.until(lambda: heard.last("reply").get("id") == "help")
+        heard.client.publish("fireground/viewer/ask/board-1", '{"after": 0}')
+        replay = heard.until(lambda: heard.last("replay/viewer"))
+    assert 0 < len(json.dumps(replay["events"])) < 5_000, "a mayday would wait behind this"
     order = [payload["type"] if topic == "event" else topic for topic, payload in heard.heard]
     assert order.index("mayday.raised") < order.index("state")
     assert heard.last("state")["incident"]["mayday"], "the reply overtook its picture"

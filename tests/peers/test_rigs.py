@@ -156,3 +156,30 @@ def test_a_mayday_of_unknown_age_from_a_rig_that_is_off_is_only_an_alert(net, ri
         ["rig_emergency"],
         "due",
     )
+
+
+def test_someone_whom_only_an_absent_rig_lists_is_unconfirmed(net, rig, command):
+    rig.publish_retained("status", '{"state": "offline"}')
+    net.run()
+    command.place("1", passport(1, "ADA"))
+    assert member_flags(command) == {ADA: (True, False), BEN: (False, False)}
+
+
+def test_a_rig_that_stops_answering_is_gone_though_no_status_says_so(net, rig, command):
+    net.run(2 * MINUTE)
+    assert command.view.rigs[0].online
+    net.cut(rig)
+    net.run(MINUTE)
+    assert not command.view.rigs[0].online
+    net.sides.clear()  # The link is back, and no stored message is sent again.
+    net.run(11 * SECOND)
+    assert command.view.rigs[0].online
+
+
+def test_a_stored_crew_list_that_differs_is_no_sign_of_life(net, rig, command):
+    net.cut(rig)
+    rig.send("member.board", member=CLEO)
+    rig.switch_off()
+    for name in ("status", "crew"):
+        command.receive(f"rig-1/{name}", rig.retained[name])
+    assert [(len(heard.members), heard.online) for heard in command.view.rigs] == [(3, False)]

@@ -165,3 +165,16 @@ def test_a_command_is_not_stored_to_act_later(county):
     time.sleep(0.5)
     assert far.send("incident.start", name="fresh")["ok"]
     near.until(lambda: (near.last("state")["incident"] or {}).get("name") == "fresh")
+
+
+def test_the_bridge_for_a_slow_link_carries_a_mayday_between_boards_and_no_pictures(tmp_path):
+    with County(tmp_path, slow=True) as county:
+        dispatch = county.listener(county.far, "dispatch", "board-1")
+        _, at_command = start(county, county.near, "board-1", BOARD, ["1", "2"])
+        _, at_division = start(county, county.far, "board-2", DIVISION, ["1", "2"])
+        dispatch.online()
+        assert dispatch.send("crew.assign", crew="MBL/E91", assignment="Division A")["ok"]
+        at_division.until(lambda: at_division.crew("MBL/E91"))
+        assert at_command.send("mayday", crew="MBL/E91")["ok"]
+        at_division.until(lambda: at_division.last("state")["maydays"])
+        assert dispatch.all("state") == []

@@ -11,6 +11,7 @@ import socket
 import subprocess
 import threading
 import uuid
+from contextlib import suppress
 from itertools import count
 
 from paho.mqtt.client import Client
@@ -97,7 +98,8 @@ class Listener:
 
     def __exit__(self, *_):
         self.client.disconnect()
-        self.client.loop_stop()
+        with suppress(AttributeError):  # paho raises this if its thread ends during the call.
+            self.client.loop_stop()
         for name, payload in self.heard if self._check else ():
             asyncapi.validate(f"{self.root}/{name}", payload)
 

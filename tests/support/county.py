@@ -1,5 +1,6 @@
 """A board's Mosquitto and the county's, run from the shipped files, with a cable between them."""
 
+import re
 import select
 import socket
 import subprocess
@@ -81,7 +82,7 @@ class Cable:
 class County(ExitStack):
     """`near` and `far` add stations to each broker, as the files' comments say to."""
 
-    def __init__(self, folder, near=(), far=()):
+    def __init__(self, folder, near=(), far=(), slow=False):
         super().__init__()
         self.folder = folder
         make = [tool("openssl"), "req", "-x509", "-newkey", "ec", "-nodes", "-subj", "/CN=test"]
@@ -99,6 +100,8 @@ class County(ExitStack):
         self.far = self.enter_context(self._broker("county", "county.conf"))
         self.cable = self.enter_context(Cable(self.far.port))
         bridge = _for_each(near, self._text("bridge.conf"))
+        if slow:  # as the file's comment says
+            bridge = re.sub(r"topic \S+/# out 0\n", "", bridge).replace("#topic", "topic")
         bridge = bridge.replace("county.example:8883", f"127.0.0.1:{self.cable.port}")
         self.near = self.enter_context(self._broker("station", "board.conf", bridge))
 

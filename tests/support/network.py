@@ -78,6 +78,7 @@ class Node(Board):
         self.journal, self.store, self.on = [], None, False
         self.subscriptions, self.retained = frozenset(), {}
 
+    link_is_slow = False
     at = property(lambda self: self.network.time + self.skew)
     rules = property(lambda self: self.engine.rules)
     wake_at = property(lambda self: self.engine.wake_at)
@@ -89,16 +90,17 @@ class Node(Board):
             self.store.close()
         self.on, self.subscriptions = False, frozenset()
 
-    def restart(self, gap_known=True):
+    def restart(self, gap_known=True, healthy=True):
         """Start the station from its journal. Without `gap_known`, the downtime is unknown."""
         self.switch_off()
         self.store = Journal(self.folder, self.name)
-        assert (self.store.fault, self.store.damage) == (None, None)
+        history_lost = bool(self.store.fault or self.store.damage)
+        assert history_lost != healthy, (self.store.fault, self.store.damage)
         self.engine, self.on = Engine(self._rules, self.store), True
         if not gap_known:  # Station time goes on from the last event, whatever has passed.
             self.skew, self.boot = self.state.at - self.network.time, f"{self.boot}+"
         self.exchange = PeerExchange(self.rules, self.store, self, self.at)
-        self.give(i.Started("test", self.anchor, gap_known), "station")
+        self.give(i.Started("test", self.anchor, gap_known, history_lost), "station")
         self.publish_retained("status", '{"state": "online"}')
         for slot in self.rules.readers:
             self.report(slot)
@@ -128,9 +130,7 @@ class Node(Board):
 
     def poll_peers(self):
         """Apply what has arrived from peers, and announce this station, as the main loop does."""
-        if (
-            records := self.engine.apply_peer_update(self.exchange.poll(self.at), self.now)
-        ) is not None:
+        if (records := self.engine.take_in(self.exchange, self.now)) is not None:
             self._publish_events(records)
         self.exchange.announce(self.at)
 

@@ -5,6 +5,8 @@ import json
 from playwright.sync_api import expect
 from pypdf import PdfReader
 
+from tests.support.waiting import PATIENCE
+
 
 def test_a_report_is_downloaded_and_the_board_stays_on_the_screen(page, serve, listener):
     address = serve()
@@ -15,7 +17,8 @@ def test_a_report_is_downloaded_and_the_board_stays_on_the_screen(page, serve, l
     page.get_by_role("button", name="Reports").click()
     expect(page.locator("#sheet")).to_contain_text("still open")
     page.wait_for_timeout(600)
-    with page.expect_download() as saved:
+    # A report is made at low priority, and so waits for everything else on a busy machine.
+    with page.expect_download(timeout=4 * PATIENCE * 1000) as saved:
         page.get_by_role("button", name="PDF").click()
     assert "Ελένη Example" in PdfReader(saved.value.path()).pages[1].extract_text()
     assert page.url == f"{address}/"
@@ -28,7 +31,9 @@ def test_reports_need_the_pin_and_take_only_their_own_options(page, site, serve,
 
     def get(path, pin="246810"):
         headers = {"Authorization": f"Bearer {pin}"} if pin else {}
-        response = page.request.get(f"{address}/api/{path}", headers=headers)
+        response = page.request.get(
+            f"{address}/api/{path}", headers=headers, timeout=4 * PATIENCE * 1000
+        )
         return response.status, response.text()
 
     assert [get(path, None)[0] for path in ("report", "incidents")] == [401, 401]

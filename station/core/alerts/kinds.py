@@ -64,7 +64,7 @@ class AlertKind(Enum):
     PASSPORT_UNSEEN = "notice", "alarm", "Use a working slot, or assign the crew on the page."
     JOURNAL_FAULT = "notice", "alarm", "Do not restart. Free or mend the disk."
     SOFTWARE_FAULT = "notice", "alarm", "Check the board by eye, and keep the log."
-    JOURNAL_DAMAGED = "notice", "alarm", "Check the crews shown against the passports."
+    JOURNAL_DAMAGED = "notice", "alarm", "Check the crews against the passports, and ask by radio."
     BATTERY_LOW = "notice", "alarm", "Connect power, or change the battery."
     BUTTONS_FAULT = "notice", "alarm", "Free the button, and give PARs on the page meanwhile."
     # A rig cannot write the crew to a passport that is on its reader.

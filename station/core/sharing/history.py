@@ -97,12 +97,12 @@ class History:
             return
         # Only a `SharedEvent` is applied by other boards. The rest concern their maker alone.
         before, new = self.state, [r for r in records if isinstance(r.event, e.SharedEvent)]
-        for record in records:
-            self._add_to_part(record)
         # A baseline `precedes` an event that comes after all of its events, and crossed none of
         # them.
         if not (self._baselines and all(map(self._baselines[-1].precedes, new))):
             new = self._go_back_for(new)
+        for record in records:  # Only now, because going back reads the disk and so may fail.
+            self._add_to_part(record)
         new.sort(key=_order)
         # Adding an event gives the events that it may overrule, which must be applied again.
         affected = [earlier for record in new for earlier in self._resolver.add(record)]
@@ -128,13 +128,13 @@ class History:
         own, initial_state = list(self._read_own()), State(own_stamp=self.state.own_stamp)
         if own and isinstance(own[0].event, e.StationSummary):
             initial_state = apply(initial_state, own.pop(0))
-        heard_before = bool(self._baselines)
-        self._baselines = self._baselines or [Baseline(initial_state)]
-        while not all(map(self._baselines[-1].precedes, new)):
-            self._baselines.pop()
-        last_order = self._baselines[-1].last  # the sort key of the baseline's last event
-        heard = self._read_heard(self.state.snapshot_seq, last_order[0]) if heard_before else ()
-        shared = (record for record in heard if isinstance(record.event, e.SharedEvent))
+        baselines = [*self._baselines] or [Baseline(initial_state)]
+        while not all(map(baselines[-1].precedes, new)):
+            baselines.pop()
+        last_order = baselines[-1].last  # the sort key of the baseline's last event
+        heard = self._read_heard(self.state.snapshot_seq, last_order[0]) if self._baselines else ()
+        shared = [record for record in heard if isinstance(record.event, e.SharedEvent)]
+        self._baselines = baselines
         self._start_from_baseline(records=[], checkpoints=[self._baselines[-1].state])
         return [record for record in (*own, *shared, *new) if _order(record) > last_order]
 

@@ -73,8 +73,8 @@ def begun_since_placed(state: State, crew: Crew, rig: RigContact) -> bool:
 def _read_list_on_arrival(txn: Transaction, crew: Crew, rig: RigContact) -> None:
     """Read the rig's list as if it were the passport's, since the rig knows better who came."""
     listed = rig.announcement.members
-    # If nothing says that this list is today's, its members may be from another shift.
-    if crew.revision is None and not rig.online:
+    # If nothing says that this list is today's, those whom only it names may be from another shift.
+    if not rig.online:
         listed = tuple(replace(member, confirmed=False) for member in listed)
     passport = Passport(crew.id, written=CrewList(rig.announcement.revision, listed))
     # The made-up tag has no serial number, and `memory="ok"` says that it was read in full.
