@@ -97,7 +97,9 @@ class Supervisor:
         settings = load_settings(self._config_path, fall_back=not self._on_trial)
         if self._on_trial:  # A restore or a new set-up may have given the station another id.
             # If so, the old id's journal (its database of events) is renamed and kept.
-            set_aside_if_foreign(settings.config.station.journal, settings.config.station.id)
+            journal = settings.config.station.journal
+            if kept_as := set_aside_if_foreign(journal, settings.config.station.id):
+                self._trial.note_journal_moved(journal, kept_as)
         for warning in settings.warnings:
             log.warning("%s", warning)
         office = self._office_for_start(settings.config.station.data_dir)

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from station.office.folder import OWNER_ONLY_MODE, replace_file, sync_folder
+from station.records.archive import aside_path, move_journal
 
 # "writing" lasts until all the files are written, and "written" until the station is started.
 # "started" lasts until the station is known to be running, which ends the trial.
@@ -40,6 +41,10 @@ class Trial:
         if trial := self._read():
             self._write(trial | {"stage": stage})
 
+    def note_journal_moved(self, journal: Path, kept_as: Path) -> None:
+        """Record that the journal (the file of events) was set aside, so that `undo` returns it."""
+        self._write(self._read() | {"journal": [str(journal), str(kept_as)]})
+
     @property
     def stage(self) -> Stage | None:
         """Return the stage that the trial has reached, or None if none is under way."""
@@ -61,6 +66,11 @@ class Trial:
                 path.unlink(missing_ok=True)
             elif not path.exists() or path.read_bytes() != (self._folder / copy_name).read_bytes():
                 replace_file(path, (self._folder / copy_name).read_bytes())
+        if "journal" in trial:
+            journal, kept_as = map(Path, trial["journal"])
+            if kept_as.exists():  # The trial's own journal, of another station id, makes way.
+                move_journal(journal, aside_path(journal, "earlier"))
+                move_journal(kept_as, journal)
         self.end()
         return str(trial.get("summary", ""))
 

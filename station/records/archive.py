@@ -180,15 +180,19 @@ def aside_path(path: Path, why: str = "damaged") -> Path:
     return next(name for name in names if not name.exists())
 
 
-def set_aside_if_foreign(path: Path, station: str) -> None:
-    """Rename the journal if it belongs to another station id. Reports can still read it."""
+def set_aside_if_foreign(path: Path, station: str) -> Path | None:
+    """Rename the journal if it belongs to another station id, and return its new path.
+
+    Reports can still read it.
+    """
     try:
         with open_journal(path) as journal:
             if journal.station == station:
-                return
+                return None
     except UserError:  # There is no journal, or it is damaged and start-up will replace it.
-        return
-    move_journal(path, aside_path(path, "earlier"))
+        return None
+    move_journal(path, aside := aside_path(path, "earlier"))
+    return aside
 
 
 def move_journal(path: Path, aside: Path) -> None:

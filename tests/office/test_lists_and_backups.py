@@ -8,6 +8,8 @@ import zipfile
 import pytest
 import tomlkit
 
+from station.records.archive import open_journal
+from station.settings.config import load_config
 from station.sim.tags import Ntag
 from systemd.installer import accounts, layout
 from systemd.installer.machine import Machine
@@ -203,10 +205,12 @@ def test_a_wrong_set_up_is_done_again_or_restored_over_and_keeps_people_and_reco
         assert accounts_of(new) == {"board-new", "rig-1"}
 
 
-def test_a_restore_that_is_undone_leaves_the_station_its_account(tmp_path):
+def test_a_restore_that_is_undone_leaves_the_station_its_account_and_its_journal(tmp_path):
     with NewStation(tmp_path, 0) as new:
         office = started(new)
-        own_id = office.status["station"]
+        own_id, journal = office.status["station"], load_config(new.config).station.journal
+        with open_journal(journal) as before:
+            journal_id = before.id
         # The backup's station runs a broker of its own, on a port that is taken here.
         settings = tomlkit.parse(new.config.read_text().replace(own_id, "board-other"))
         settings["mqtt"] = {"embedded": True, "port": settings["mqtt"]["port"]}
@@ -217,6 +221,9 @@ def test_a_restore_that_is_undone_leaves_the_station_its_account(tmp_path):
         office.post("do/backup.restore", upload=office.do("backup.examine")["upload"])
         until(lambda: "Undone" in new.log, lambda: new.log)
         assert (own_id in new.config.read_text(), own_id in accounts_of(new)) == (True, True)
+        office.wait_until_ready()
+        with open_journal(journal) as after:
+            assert (after.id, list(after.breaks())) == (journal_id, [])
 
 
 def test_a_damaged_roster_is_replaced_by_uploading_it_again(site, office):

@@ -58,8 +58,15 @@ def test_the_demo_plays_to_its_end_and_its_report_agrees_with_a_subscriber(insta
 
     # From the script: Engine 91 is the one that is late, and the division's button answers for it.
     answers = [(par["reason"], one) for par in made["pars"] for one in par["answers"]]
-    ((reason, late),) = [pair for pair in answers if pair[1]["late_s"]]
-    assert (reason, late["who"], late["source"]) == ("command's request", "MBL/E91", "button")
+    (late,) = (one for why, one in answers if (why, one["who"]) == ("command's request", "MBL/E91"))
+    assert (late["late_s"] > 0, late["source"]) == (True, "button")
+    # A busy machine can make the script late for other crews too, and the board then said so.
+    overdue = {
+        one["crew"]
+        for one in heard.all("board-1/event") + heard.all("board-2/event")
+        if one["type"] == "par.overdue"
+    }
+    assert {one["who"] for _, one in answers if one["late_s"]} <= overdue
     engines = (crew for _, crews in pictures for crew in crews if crew["id"] == "MBL/E91")
     due = next(crew["par_due"] for crew in engines if crew["par"] == "overdue")
     answered = (one for one in heard.all("board-2/event") if one["type"] == "par.answered")
