@@ -20,7 +20,7 @@ class Table:
     """A table holds unformatted rows under a title, with an optional note to print below them."""
 
     title: str
-    columns: dict[str, int]  # each heading and its share of the width; 0 shows only in CSV
+    columns: dict[str, int]  # each heading and its share of the width; 0 is for spreadsheets only
     rows: list[tuple[Cell, ...]]
     note: str = ""
 

@@ -122,6 +122,7 @@ def tag_overdue(event: e.TagOverdue, state: State) -> State:
 @reducer.register
 def tag_cleared(event: e.TagCleared, state: State) -> State:
     """Forget a flagged tag or, on a rig (the copy in a fire engine), a lost passport."""
+    # `rig.passports` holds every passport that the rig knows of, as it was last read.
     rig = replace(state.rig, passports=without_key(state.rig.passports, event.uid))
     return replace(state, flagged_tags=without_key(state.flagged_tags, event.uid), rig=rig)
 

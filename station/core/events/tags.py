@@ -96,7 +96,7 @@ class TagBound(SharedEvent, name="tag.bound"):
     person: Person | None  # with neither a person nor a passport, the loan ends
 
 
-# A spare passport is one with no crew written on it.
+# The spare that is awaited is a general, reserve or RIT passport with no crew written on it.
 class PassportAwaited(Event, name="passport.awaited"):
     """A crew began to wait for a spare passport, and will take one that is put on its slot."""
 
