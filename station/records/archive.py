@@ -109,6 +109,14 @@ class JournalReader:
             # Each mark's `loss` says what the journal lacks. The copies usually say the same.
             yield from dict.fromkeys(filter(None, (mark.loss(stored) for mark in self._marks)))
 
+    def intact_heard(self, snapshot_seq: int) -> Iterator[Sequence[Any]]:
+        """Yield the `HEARD_COLUMNS` of each event heard since a snapshot, if its hash is right."""
+        query = f"SELECT number, hash, {HEARD_COLUMNS} FROM heard WHERE log = ?"
+        for number, stored_hash, *columns in self._db.execute(query, (snapshot_seq,)):
+            link_before = self.link(number - 1)
+            if link_before and chain.next_link(link_before, columns).hash == stored_hash:
+                yield columns
+
     def damage(self) -> list[str]:
         """Return what SQLite finds wrong with the file itself."""
         return [text for (text,) in self._db.execute("PRAGMA integrity_check(5)") if text != "ok"]

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import NamedTuple
 from zlib import crc32
 
-SUFFIX = "-mark"  # added to the journal's name
+MARK_SUFFIX = "-mark"  # added to the journal's name
 FILE_BYTES = 64  # The size never changes, so the mark can be rewritten on a full disk.
 SERVICE_RUNTIME_DIRECTORY = "/run/passport-station"  # where the systemd service keeps its copy
 
@@ -38,14 +38,14 @@ class Mark(NamedTuple):
 
 def _copy_in(runtime_dir: str, journal: Path) -> Path:
     """Return the path of the mark's copy in memory, which differs for each journal's path."""
-    return Path(runtime_dir, f"{crc32(os.fsencode(journal.resolve())):08x}{SUFFIX}")
+    return Path(runtime_dir, f"{crc32(os.fsencode(journal.resolve())):08x}{MARK_SUFFIX}")
 
 
 def read_marks(journal: Path) -> list[Mark]:
     """Return each copy of a journal's mark that can be read."""
     runtime_dir = os.environ.get("RUNTIME_DIRECTORY") or SERVICE_RUNTIME_DIRECTORY
     marks = []
-    for path in (Path(f"{journal}{SUFFIX}"), _copy_in(runtime_dir, journal)):
+    for path in (Path(f"{journal}{MARK_SUFFIX}"), _copy_in(runtime_dir, journal)):
         with suppress(OSError, ValueError, TypeError):
             journal_id, *numbers = path.read_text().split()
             marks.append(Mark(journal_id, *map(int, numbers)))
@@ -55,7 +55,12 @@ def read_marks(journal: Path) -> list[Mark]:
 def move_mark(journal: Path, moved_to: Path) -> None:
     """Send the mark after a journal that is set aside, so that it is not held against the next."""
     with suppress(FileNotFoundError):
-        Path(f"{journal}{SUFFIX}").rename(f"{moved_to}{SUFFIX}")
+        Path(f"{journal}{MARK_SUFFIX}").rename(f"{moved_to}{MARK_SUFFIX}")
+    forget_copy(journal)
+
+
+def forget_copy(journal: Path) -> None:
+    """Remove the mark's copy in memory, which would otherwise last until the next reboot."""
     if runtime_dir := os.environ.get("RUNTIME_DIRECTORY"):
         _copy_in(runtime_dir, journal).unlink(missing_ok=True)
 
@@ -67,7 +72,7 @@ class HighWaterMark:
     """
 
     def __init__(self, journal: Path) -> None:
-        self._paths = [Path(f"{journal}{SUFFIX}")]
+        self._paths = [Path(f"{journal}{MARK_SUFFIX}")]
         if runtime_dir := os.environ.get("RUNTIME_DIRECTORY"):
             self._paths.append(_copy_in(runtime_dir, journal))
         self._written: Mark | None = None

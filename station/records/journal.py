@@ -23,7 +23,7 @@ from station.core.events import Record, StationSummary
 from station.core.sharing.history import History
 from station.records import recovery
 from station.records.archive import aside_path
-from station.records.high_water import HighWaterMark, Mark, read_marks
+from station.records.high_water import MARK_SUFFIX, HighWaterMark, Mark, forget_copy, read_marks
 from station.records.store import CommandOutcome, HeardEvent, Store, StoredEvent, new_id
 from station.settings.schema import JOURNAL_FILE_NAME
 
@@ -75,8 +75,10 @@ class Journal:
         try:
             if self._path.exists() and self._path.stat().st_size == 0:
                 raise ValueError("the file is empty")  # SQLite would take it for a new one.
-            if not self._path.exists() and read_marks(self._path):
-                raise ValueError("the file is missing")
+            if not self._path.exists():
+                if Path(f"{self._path}{MARK_SUFFIX}").exists():
+                    raise ValueError("the file is missing")
+                forget_copy(self._path)  # Someone has removed all its files, to start a new one.
             self._load()
         except (sqlite3.Error, *recovery.BAD_EVENT_ERRORS) as error:
             if not recovery.is_damage(error):

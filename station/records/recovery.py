@@ -20,8 +20,8 @@ from station.core.apply import apply
 from station.core.events import Record, StationSummary
 from station.core.sharing.stamps import Stamp
 from station.core.state import State
-from station.records.archive import aside_path, connect_read_only, move_journal
-from station.records.store import HeardEvent, StoredEvent, select_current_events, select_peer_events
+from station.records.archive import JournalReader, aside_path, connect_read_only, move_journal
+from station.records.store import HeardEvent, StoredEvent, select_current_events
 
 # Decoding or applying a damaged event can raise any of these.
 BAD_EVENT_ERRORS = (ValueError, LookupError, AssertionError)
@@ -80,19 +80,21 @@ def salvage(path: Path, station: str) -> list[Record]:
 
 
 def salvage_peer_events(path: Path, own: list[Record]) -> list[HeardEvent]:
-    """Return the other boards' events that can still be read, given our own salvaged events.
+    """Return the other boards' events that are intact, given our own salvaged events.
 
-    Those boards may be out of reach, and then nothing else tells of their crews and maydays.
+    Those boards may be out of reach, and then nothing else tells of their crews and maydays. An
+    event that has been altered is left out, so that it is fetched again.
     """
     snapshot_seq = own[0].seq if own and isinstance(own[0].event, StationSummary) else 0
-    readable = []
+    intact = []
     if own and _has_content(path):
-        with suppress(sqlite3.Error, ValueError, TypeError), closing(connect_read_only(path)) as db:
-            for event in select_peer_events(db, snapshot_seq):
-                with suppress(TypeError, *BAD_EVENT_ERRORS):
-                    wire.decode_record(event.body, heard_at=int(event.at))
-                    readable.append(event)
-    return readable
+        with (
+            suppress(sqlite3.Error, TypeError, *BAD_EVENT_ERRORS),
+            closing(connect_read_only(path)) as db,
+        ):
+            for columns in JournalReader(db).intact_heard(snapshot_seq):
+                intact.append(HeardEvent._make(columns))
+    return intact
 
 
 def _has_content(path: Path) -> bool:

@@ -177,7 +177,10 @@ class Store:
 
         Those whose `tick`, the counter that orders events, is below `from_tick` are left out.
         """
-        return select_peer_events(self._db, snapshot_seq, from_tick)
+        query = f"""SELECT {", ".join(HeardEvent._fields)} FROM heard
+                    WHERE log = :log AND (:tick = 0 OR json_extract(body, '$.tick') >= :tick)"""
+        rows = self._db.execute(query, {"log": snapshot_seq, "tick": from_tick})
+        return map(HeardEvent._make, rows)
 
     def events_of_part(
         self, snapshot_seq: int, part: str, after: int, until: int, limit: int
@@ -213,15 +216,6 @@ def select_current_events(db: sqlite3.Connection, station: str) -> Iterator[Stor
     query = f"SELECT max(seq) FROM events WHERE station = ? AND {IS_SNAPSHOT}"
     (snapshot_seq,) = db.execute(query, (station,)).fetchone()
     return _select_events(db, station, after=(snapshot_seq or 1) - 1, limit=-1)
-
-
-def select_peer_events(
-    db: sqlite3.Connection, snapshot_seq: int, from_tick: int = 0
-) -> Iterator[HeardEvent]:
-    """Return the other boards' events that were stored after a snapshot, from this `tick` on."""
-    query = f"""SELECT {", ".join(HeardEvent._fields)} FROM heard
-                WHERE log = :log AND (:tick = 0 OR json_extract(body, '$.tick') >= :tick)"""
-    return map(HeardEvent._make, db.execute(query, {"log": snapshot_seq, "tick": from_tick}))
 
 
 def _select_events(

@@ -54,6 +54,14 @@ def test_a_missing_journal_is_damage_but_one_set_aside_for_a_new_id_is_not(
     assert renamed.damage is None
 
 
+def test_removing_all_of_a_journals_files_starts_a_new_one(command, tmp_path, monkeypatch):
+    monkeypatch.setenv("RUNTIME_DIRECTORY", str(tmp_path))
+    command.restart()
+    old_id = command.store.id
+    command.replace_sd_card()
+    assert (command.store.id != old_id, command.store.damage) == (True, None)
+
+
 @pytest.mark.parametrize("incident", [True, False])
 def test_an_incident_run_from_memory_is_missed_once_the_journal_opens_again(command, incident):
     command.switch_off()
@@ -114,6 +122,18 @@ def test_a_damaged_journal_keeps_the_crews_and_mayday_of_a_board_that_is_off(
     division.send("mayday.clear")
     net.run(3 * SECOND)
     assert (command.view.maydays, list(command.crews)) == ((), list(division.crews))
+
+
+@pytest.mark.usefixtures("joined")
+def test_another_boards_event_that_was_altered_is_fetched_again(net, command, division):
+    division.send("mayday", crew=E91)
+    net.run()
+    command.switch_off()
+    path = command.folder / JOURNAL
+    path.write_bytes(path.read_bytes().replace(b'"mayday.raised"', b'"mayday.raisex"'))
+    command.restart(healthy=False)
+    net.run(10 * SECOND)
+    assert len(command.view.maydays) == 1
 
 
 @pytest.fixture

@@ -10,6 +10,7 @@ import pytest
 from pypdf import PdfReader
 
 from station.attendance import reading
+from station.records.archive import move_journal
 from tests.peers.test_convergence import do_random_action
 from tests.support.board import MINUTE
 from tests.support.fire import AIR
@@ -168,7 +169,7 @@ def test_one_mark_on_a_row_does_not_hide_another(net, board):
 def test_a_journal_that_was_replaced_still_counts_and_is_still_reported(month, report, net):
     month.switch_off()
     path = month.folder / "journal.sqlite3"
-    path.rename(path.with_name("damaged-1-journal.sqlite3"))
+    move_journal(path, path.with_name("damaged-1-journal.sqlite3"))
     path.with_name("damaged-2-journal.sqlite3").write_text("beyond repair")
     month.restart()
     work(net, month, 1, "E91", "BEN")

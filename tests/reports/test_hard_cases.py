@@ -221,5 +221,5 @@ def test_a_victim_is_among_those_still_inside_at_a_forced_ending(board, ended):
 def test_our_own_unit_is_filed_though_it_has_a_space_in_its_name_and_lists_nobody(board, ended):
     board.place("1", Tag("W", passport=Passport("MBL/Engine 7"), memory="ok"))
     board.send("crew.add", crew="Oakdale Engine 7", assignment="Rehab")
-    filed = ended("--format", "neris")["unit_responses"]
+    filed = ended("--format", "neris", "--department", "MBL")["unit_responses"]
     assert rows(filed, "reported_unit_id") == [("Engine 7",)]
