@@ -5,7 +5,7 @@ It serves only the office: the web pages in which a department sets up and manag
 
 import asyncio
 import logging
-import threading
+from collections.abc import Callable
 from contextlib import closing
 
 from aiohttp import web
@@ -22,8 +22,8 @@ from station.web.routes import STATIC as STATIC_FOLDER
 log = logging.getLogger(__name__)
 
 
-def serve_first_run(office: Office, stopping: threading.Event) -> None:
-    """Serve the set-up page until the settings have been written, or `stopping` is set."""
+def serve_first_run(office: Office, stopping: Callable[[], bool]) -> None:
+    """Serve the set-up page until the settings have been written, or `stopping` returns True."""
     # The lock keeps a second station out of the data folder. The Notifier reports to systemd.
     with lock.hold(office.data_dir), closing(Notifier()) as notifier:
         try:
@@ -32,7 +32,7 @@ def serve_first_run(office: Office, stopping: threading.Event) -> None:
             office.end_job()  # A background job may still hold the tag readers and GPIO pins.
 
 
-async def _serve(office: Office, stopping: threading.Event, notifier: Notifier) -> None:
+async def _serve(office: Office, stopping: Callable[[], bool], notifier: Notifier) -> None:
     web_settings, credentials = office.options.setup_page, office.credentials
     assert web_settings is not None
 
@@ -61,7 +61,7 @@ async def _serve(office: Office, stopping: threading.Event, notifier: Notifier) 
         if not credentials.has_password:
             log.warning("Its set-up code is %s", credentials.code or credentials.make_code())
         notifier.say("READY=1")
-        while not (stopping.is_set() or office.first_run_ended.is_set()):
+        while not (stopping() or office.first_run_ended.is_set()):
             notifier.say("WATCHDOG=1")
             await asyncio.sleep(0.1)
     finally:

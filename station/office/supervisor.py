@@ -44,7 +44,8 @@ class Supervisor:
         self._config_path, self._options = config_path, options
         self._pin_factory, self._extra_routes = pin_factory, extra_routes
         self._trial = Trial(config_path)
-        self._stopping = threading.Event()
+        # Setting an Event takes a lock, on which a second signal's handler would wait for ever.
+        self._stopping = False
         self._daemon: Daemon | None = None
         self._office: Office | None = None
         self._disk_failed = False  # whether a change could not be undone, and so must stand
@@ -57,7 +58,7 @@ class Supervisor:
 
     def stop(self) -> None:
         """Ask the station to stop. This is safe in a signal handler and on any thread."""
-        self._stopping.set()
+        self._stopping = True
         if self._daemon:
             self._daemon.stop()
 
@@ -72,7 +73,7 @@ class Supervisor:
         # or while the station was starting with them.
         if self._trial.stage in ("writing", "started"):
             self._undo("The station stopped or lost power before the change was complete.")
-        while not self._stopping.is_set():
+        while not self._stopping:
             # `setup_page` is the address at which to serve the first run, if that is allowed.
             if self._options.setup_page and not os.path.lexists(self._config_path):
                 self._serve_first_run()
@@ -111,7 +112,7 @@ class Supervisor:
             short_journal=self._daemon.short_journal if self._daemon else None,
             on_ready=lambda station: self._on_station_ready(office, station),
         )
-        if self._stopping.is_set():
+        if self._stopping:
             return False
         try:
             daemon.run()
@@ -172,7 +173,7 @@ class Supervisor:
         office = self._office_for_start(Path(os.environ.get("STATE_DIRECTORY", default_data_dir)))
         office.first_run = True
         office.first_run_ended.clear()
-        serve_first_run(office, self._stopping)
+        serve_first_run(office, stopping=lambda: self._stopping)
 
 
 def _remove_account(office: Office, name: str) -> None:

@@ -3,13 +3,17 @@
 import json
 import signal
 import subprocess
+import sys
+import threading
 import time
 from contextlib import suppress
 
+from station.office.office import OfficeOptions
+from station.office.supervisor import Supervisor
 from tests.support.broker import Listener, free_port, listening
 from tests.support.faults import patched
 from tests.support.site import Site
-from tests.support.waiting import until
+from tests.support.waiting import PATIENCE, until
 
 # With this code in the station, SIGUSR1 lists the threads, and raises an error in the thread that
 # the file `target` names.
@@ -81,3 +85,20 @@ def test_signals_that_come_as_it_exits_do_not_change_its_exit_code(site, listene
         site.process.send_signal(signal.SIGTERM)
         time.sleep(0.002)
     assert site.process.returncode == 0
+
+
+def test_a_stop_signal_may_interrupt_the_handler_of_another_at_any_line(tmp_path):
+    supervisor, lines = Supervisor(tmp_path / "station.toml", OfficeOptions()), []
+
+    def second_signal(frame, event, _):
+        lines.append(event)
+        supervisor.stop()
+        return second_signal
+
+    def first_signal():
+        sys.settrace(second_signal)
+        supervisor.stop()
+
+    (handler := threading.Thread(target=first_signal, daemon=True)).start()
+    handler.join(PATIENCE)
+    assert ("line" in lines, handler.is_alive()) == (True, False)
